@@ -1,0 +1,70 @@
+// The labelled controls that toolbars are made of.
+import { element } from "./dom.js";
+
+/**
+ * @param {string} label
+ * @param {(event: MouseEvent) => void} onClick
+ * @param {string} [hint] Shown on hover; the place to name a key.
+ */
+export function button(label, onClick, hint = label) {
+  const node = element("button", { type: "button", class: "tsvis-button", title: hint }, label);
+  node.addEventListener("click", onClick);
+  return node;
+}
+
+/**
+ * A button that stays pressed. Its owner keeps the state, and shows it with `setPressed`.
+ * @param {string} label
+ * @param {(pressed: boolean) => void} onChange
+ * @param {string} [hint]
+ */
+export function toggle(label, onChange, hint) {
+  const node = button(label, () => onChange(node.getAttribute("aria-pressed") !== "true"), hint);
+  setPressed(node, false);
+  return node;
+}
+
+/**
+ * @param {HTMLElement} node
+ * @param {boolean} pressed
+ */
+export function setPressed(node, pressed) {
+  if (node.getAttribute("aria-pressed") !== String(pressed))
+    node.setAttribute("aria-pressed", String(pressed));
+}
+
+/**
+ * Joined buttons of which one is pressed.
+ * @template {string} Value
+ * @param {string} label
+ * @param {{value: Value, label: string, hint?: string}[]} options
+ * @param {(value: Value) => void} onChange
+ */
+export function segmented(label, options, onChange) {
+  const buttons = options.map((option) => toggle(option.label, () => onChange(option.value), option.hint));
+  return {
+    node: element("span", { class: "tsvis-segmented", role: "group", "aria-label": label }, ...buttons),
+    /** @param {Value} value */
+    show(value) {
+      for (const [i, node] of buttons.entries()) setPressed(node, options[i].value === value);
+    },
+  };
+}
+
+/**
+ * A drop-down list.
+ * @param {string} label
+ * @param {{value: string, label: string}[]} options
+ * @param {(value: string) => void} onChange
+ */
+export function select(label, options, onChange) {
+  const items = options.map((option) => element("option", { value: option.value }, option.label));
+  const node = element("select", { class: "tsvis-input", "aria-label": label, title: label }, ...items);
+  node.addEventListener("change", () => onChange(node.value));
+  return node;
+}
+
+/** Pushes the controls after it to the far end of the toolbar. */
+export function spacer() {
+  return element("span", { class: "tsvis-spacer" });
+}

@@ -1,0 +1,141 @@
+import { element, setText } from "./dom.js";
+import { Emitter } from "./emitter.js";
+import { KernelError, Link } from "./link.js";
+import { readTheme, watchTheme } from "./theme.js";
+
+/** What every view of every widget has: a toolbar, a body, a status line, a theme and a place for errors. */
+export class Shell extends Emitter {
+  toolbar = element("div", { class: "tsvis-toolbar", role: "toolbar", "aria-label": "Controls" });
+  body = element("div", { class: "tsvis-body" });
+  footer = element("div", { class: "tsvis-footer" });
+  #status = element("div", { class: "tsvis-status" });
+  #errorText = element("span");
+  #error = element("div", { class: "tsvis-error", role: "alert", hidden: "" }, this.#errorText);
+
+  /**
+   * @param {HTMLElement} host
+   * @param {Link} link
+   * @param {{name: string, label: string}} widget
+   * @param {AbortSignal} signal Aborts when the view is removed.
+   */
+  constructor(host, link, { name, label }, signal) {
+    super();
+    this.signal = signal;
+    this.root = element(
+      "div",
+      {
+        class: `tsvis tsvis-${name}`,
+        role: "group",
+        "aria-label": label,
+        "aria-busy": "true",
+        tabindex: 0,
+        "data-lm-suppress-shortcuts": "true", // or JupyterLab takes the keys
+      },
+      this.toolbar,
+      this.#error,
+      this.body,
+      this.footer,
+      this.#status,
+    );
+    host.append(this.root);
+    signal.addEventListener("abort", () => this.root.remove());
+
+    const dismiss = element("button", { type: "button", class: "tsvis-button" }, "Dismiss");
+    dismiss.addEventListener("click", () => this.#error.toggleAttribute("hidden", true));
+    this.#error.append(dismiss);
+    link.on("error", (message) => this.showError(message), signal);
+
+    const setHeight = () => this.root.style.setProperty("--tsvis-height", `${link.model.get("height")}px`);
+    link.watch("height", setHeight, signal);
+    setHeight();
+
+    this.theme = readTheme(this.root);
+    this.#applyTheme();
+    watchTheme(this.root, () => this.refreshTheme(), signal);
+  }
+
+  /** @param {boolean} busy From the moment the view needs data until that data is painted. */
+  setBusy(busy) {
+    if (this.root.getAttribute("aria-busy") !== String(busy))
+      this.root.setAttribute("aria-busy", String(busy));
+  }
+
+  /** @param {string} text */
+  setStatus(text) {
+    setText(this.#status, text);
+  }
+
+  /** @param {unknown} error */
+  showError(error) {
+    if (error instanceof KernelError) return;
+    if (error instanceof Error) console.error(error);
+    setText(this.#errorText, String(error));
+    this.#error.hidden = false;
+  }
+
+  /**
+   * Binds keys, by `KeyboardEvent.key`, while the widget has the focus and no control wants them.
+   * @param {Record<string, (event: KeyboardEvent) => void>} bindings
+   */
+  bindKeys(bindings) {
+    this.root.addEventListener("keydown", (event) => {
+      const target = /** @type {HTMLElement} */ (event.target);
+      const presses = target.matches("button") && [" ", "Enter"].includes(event.key);
+      if (presses || target.matches("input, select") || event.altKey) return;
+      const key = event.ctrlKey || event.metaKey ? `Control+${event.key}` : event.key;
+      if (!Object.hasOwn(bindings, key)) return;
+      event.preventDefault();
+      event.stopPropagation();
+      bindings[key](event);
+    });
+  }
+
+  /** Reads the theme again, and emits "theme" if it changed. */
+  refreshTheme() {
+    const theme = readTheme(this.root);
+    if (theme.background === this.theme.background && theme.font === this.theme.font) return;
+    this.theme = theme;
+    this.#applyTheme();
+    this.emit("theme");
+  }
+
+  #applyTheme() {
+    this.root.style.colorScheme = this.theme.dark ? "dark" : "light";
+    for (const role of /** @type {const} */ (["background", "ink", "muted", "grid", "accent"])) {
+      this.root.style.setProperty(`--tsvis-${role}`, this.theme[role]);
+    }
+  }
+}
+
+/**
+ * Makes a bundle's default export.
+ * @template State
+ * @param {object} widget
+ * @param {string} widget.name The root's class is `tsvis-${name}`.
+ * @param {string} widget.label The root's accessible name.
+ * @param {(link: Link, signal: AbortSignal) => State} widget.createState Once per widget: caches, clocks.
+ * @param {(state: State, shell: Shell) => unknown} widget.createView Once per place that it is displayed.
+ * @returns {import("@anywidget/types").AnyWidget}
+ */
+export function defineWidget(widget) {
+  return () => {
+    /** @type {Link} */
+    let link;
+    /** @type {State} */
+    let state;
+    return {
+      initialize({ model, signal }) {
+        link = new Link(model, signal);
+        state = widget.createState(link, signal);
+      },
+      render({ el, signal }) {
+        const shell = new Shell(el, link, widget, signal);
+        try {
+          widget.createView(state, shell);
+        } catch (error) {
+          shell.showError(error);
+        }
+      },
+    };
+  };
+}

@@ -1,0 +1,44 @@
+"""Jupyter widgets for time series too long, too live or too wide for ordinary plots."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from . import datasets
+    from .chart import TimeSeriesChart, arppf, hausdorff, rppf
+    from .pca import StreamingPCA
+    from .video import PixelVideo, order_channels
+
+__all__ = [
+    "PixelVideo",
+    "StreamingPCA",
+    "TimeSeriesChart",
+    "arppf",
+    "datasets",
+    "hausdorff",
+    "order_channels",
+    "rppf",
+]
+
+# A subpackage is imported on first use, so that one widget's first picture does not wait for the others.
+_HOMES = {
+    "TimeSeriesChart": "chart",
+    "arppf": "chart",
+    "hausdorff": "chart",
+    "rppf": "chart",
+    "StreamingPCA": "pca",
+    "PixelVideo": "video",
+    "order_channels": "video",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "datasets":
+        return import_module(".datasets", __name__)
+    if name in _HOMES:
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

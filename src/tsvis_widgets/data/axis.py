@@ -1,0 +1,138 @@
+"""What the numbers along x mean, and how they pass between the user, the cores and the page.
+
+A position is an exact `Fraction`: nanoseconds for times (since 1970, UTC) and durations, else the number itself.
+"""
+
+import math
+from dataclasses import dataclass
+from datetime import tzinfo
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any, Literal, TypeAlias, cast
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Span: TypeAlias = tuple[Fraction, Fraction]
+Unit: TypeAlias = Literal["s", "ms", "us", "ns"]
+
+NANOSECONDS: dict[Unit, int] = {"ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9}
+INT64_MAX = 2**63 - 1
+
+
+@dataclass(frozen=True)
+class Axis:
+    kind: Literal["time", "duration", "integer", "number"]
+    """Coordinates are stored as float64 for "number", and as int64 for the rest."""
+    unit: Unit = "ns"
+    zone: tzinfo | None = None
+
+    @property
+    def temporal(self) -> bool:
+        return self.kind in ("time", "duration")
+
+    @property
+    def scale(self) -> int:
+        """The position of the stored coordinate 1."""
+        return NANOSECONDS[self.unit]
+
+    def position(self, coordinate: Any) -> Fraction:
+        """The position of a stored coordinate."""
+        return Fraction(float(coordinate) if self.kind == "number" else int(coordinate) * self.scale)
+
+    def parse(self, value: Any) -> Fraction:
+        """The position of a user's value. A time without a zone is taken to be in the data's zone."""
+        if self.kind == "time":
+            return self._parse_time(value)
+        return self.parse_length(value)
+
+    def parse_length(self, value: Any) -> Fraction:
+        """The length of a user's interval: "5min" or a timedelta along times, else a number."""
+        if self.temporal:
+            if _is_number(value) or pd.isna(length := pd.Timedelta(value)):
+                raise ValueError(f"{value!r} is not a duration. Give text such as '5min', or a timedelta.")
+            return _nanoseconds(length)
+        if not _is_number(value) or not math.isfinite(value):
+            raise ValueError(f"x holds numbers here, and {value!r} is not a finite number.")
+        return Fraction(int(value) if isinstance(value, Integral) else float(value))
+
+    def parse_span(self, name: str, pair: Any, extent: Span | None = None) -> Span:
+        """The positions of a user's (start, end). With an `extent`, None stands for its start or end."""
+        if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
+            raise ValueError(f"{name} must be a pair (start, end), not {pair!r}.")
+        start, end = (extent[i] if v is None and extent else self.parse(v) for i, v in enumerate(pair))
+        if start > end:
+            raise ValueError(f"{name} starts at {self.value(start)}, after its end {self.value(end)}.")
+        return start, end
+
+    def value(self, position: Fraction) -> Any:
+        """A position as users see it: a Timestamp, a Timedelta or a number."""
+        if not self.temporal:
+            whole = self.kind == "integer" and (position.denominator == 1 or abs(position) > 2**53)
+            return round(position) if whole else float(position)
+        unit: Unit = next((u for u, size in NANOSECONDS.items() if abs(position) < size * INT64_MAX), "s")
+        return self.values(np.array([round(position / NANOSECONDS[unit])]), unit)[0]
+
+    def values(self, coordinates: NDArray[Any], unit: Unit | None = None) -> "pd.Index[Any]":
+        """Stored coordinates as users see them."""
+        if self.kind == "duration":
+            return pd.TimedeltaIndex(coordinates.view(f"timedelta64[{unit or self.unit}]"))
+        if self.kind != "time":
+            return cast("pd.Index[Any]", pd.Index(coordinates))
+        times = pd.DatetimeIndex(coordinates.view(f"datetime64[{unit or self.unit}]"))
+        return times if self.zone is None else times.tz_localize("UTC").tz_convert(self.zone)
+
+    def describe(self) -> dict[str, Any]:
+        """The `Axis` of js/shared/span.js."""
+        return {"kind": self.kind, "zone": None if self.zone is None else _zone_name(self.zone)}
+
+    def encode(self, span: Span) -> dict[str, Any]:
+        """The `WireSpan` of js/shared/span.js: floats from an exact origin, since epochs exceed 2**53."""
+        origin = 0 if self.kind == "number" else math.floor(span[0])
+        return {"origin": str(origin), "from": float(span[0] - origin), "to": float(span[1] - origin)}
+
+    def decode(self, span: dict[str, Any]) -> Span:
+        origin = int(span["origin"])
+        return origin + Fraction(span["from"]), origin + Fraction(span["to"])
+
+    def offsets(self, coordinates: NDArray[Any], position: Fraction) -> NDArray[np.float64]:
+        """How far each stored coordinate lies past `position`, exact wherever a float can be."""
+        if self.kind == "number":
+            return np.asarray(coordinates - float(position), np.float64)
+        base = min(max(math.floor(position / self.scale), -INT64_MAX), INT64_MAX)
+        # In halves, since the difference of two int64 can overflow.
+        high, low = (coordinates >> 32) - (base >> 32), (coordinates & 0xFFFFFFFF) - (base & 0xFFFFFFFF)
+        steps: NDArray[np.float64] = high * 2.0**32 + low
+        return steps * self.scale - float(position - base * self.scale)
+
+    def _parse_time(self, value: Any) -> Fraction:
+        try:
+            time = pd.NaT if _is_number(value) else pd.Timestamp(value)
+        except (TypeError, ValueError):
+            time = pd.NaT
+        if not isinstance(time, pd.Timestamp):
+            raise ValueError(f"x holds times here, and {value!r} is not one. Try '2024-03-01 12:00'.")
+        if time.tzinfo is not None and self.zone is None:
+            raise ValueError(f"{value!r} has a time zone, but the data's times have none. Leave it off.")
+        if time.tzinfo is None and self.zone is not None:
+            time = time.tz_localize(self.zone, ambiguous=True, nonexistent="shift_forward")
+        return _nanoseconds(time)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, np.timedelta64)
+
+
+def _nanoseconds(value: pd.Timestamp | pd.Timedelta) -> Fraction:
+    return Fraction(int(value.asm8.view(np.int64)) * NANOSECONDS[value.unit])
+
+
+def _zone_name(zone: tzinfo) -> str:
+    """An IANA name, or a fixed offset such as "-07:00"."""
+    if name := getattr(zone, "key", None) or getattr(zone, "zone", None):  # zoneinfo, pytz
+        return str(name)
+    if "zoneinfo/" in (path := getattr(zone, "_filename", "")):  # dateutil
+        return str(path.rpartition("zoneinfo/")[2])
+    offset = pd.Timestamp(0, tz=zone).strftime("%z")
+    return f"{offset[:3]}:{offset[3:5]}"

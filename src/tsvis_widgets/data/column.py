@@ -1,0 +1,70 @@
+"""One column of the user's data, converted only when it is used."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from datetime import tzinfo
+from functools import cached_property
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Kind: TypeAlias = Literal["number", "time", "duration", "other"]
+Floats: TypeAlias = NDArray[np.floating[Any]]
+
+
+def read_only(values: NDArray[Any], dtype: Any = None) -> NDArray[Any]:
+    """A contiguous, read-only array, copied only if it has to be.
+
+    numba compiles once per layout, so kernels get this one; nor can they then modify the user's data.
+    """
+    view = np.require(values, dtype, ["C_CONTIGUOUS", "ALIGNED", "ENSUREARRAY"]).view()
+    view.flags.writeable = False
+    return view
+
+
+@dataclass
+class Column:
+    name: Hashable
+    kind: Kind
+    load: Callable[[], NDArray[Any]]
+    zone: tzinfo | None = None
+    label: str = ""
+    """The name as text, unique within its table."""
+
+    @cached_property
+    def values(self) -> NDArray[Any]:
+        """The values in their own type. `pandas.isna` finds the missing; zoned times are in UTC."""
+        return self.load()
+
+    def numbers(self) -> Floats:
+        """The values as `read_only` floats: float32 where that holds them exactly, else float64."""
+        values = self.numeric()
+        narrow = values.dtype.itemsize <= 2 or (values.dtype.kind == "f" and values.dtype.itemsize == 4)
+        return read_only(values, np.float32 if narrow else np.float64)
+
+    def numeric(self) -> NDArray[Any]:
+        """The values in whatever numeric type and layout they have, or an error that says why not."""
+        if self.kind == "number":
+            return self.values
+        if self.kind != "other":
+            raise TypeError(f"Column {self.label!r} holds {self.kind}s, not numbers. Leave it out.")
+        cells = pd.Series(self.values, dtype=object)
+        if (text := cells.notna() & pd.to_numeric(cells, errors="coerce").isna()).any():
+            row = int(text.to_numpy().argmax())
+        elif cells.notna().any():
+            row = int(cells.notna().to_numpy().argmax())
+        else:
+            return np.full(len(cells), np.nan)
+        raise TypeError(
+            f"Column {self.label!r} is not numeric: row {row:,} holds {cells.iloc[row]!r}. "
+            "Leave the column out, or convert it with pandas.to_numeric(..., errors='coerce')."
+        )
+
+    def to_pandas(self) -> "pd.Index[Any]":
+        """The values as pandas shows them, zone included: for ids, groups and results."""
+        index = pd.Index(self.values, name=self.name, tupleize_cols=False)
+        if self.zone is not None:
+            return pd.DatetimeIndex(index).tz_localize("UTC").tz_convert(self.zone)
+        return index

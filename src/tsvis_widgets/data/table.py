@@ -1,0 +1,79 @@
+"""Named columns of one length: the form that every input takes."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .checks import suggest
+from .column import Column
+
+
+class Table:
+    def __init__(self, columns: list[Column], length: int, index: Column | range | None = None) -> None:
+        self.columns = columns
+        self.length = length
+        self.index = index
+        """A pandas index, unless it merely numbers the rows from 0."""
+        labels = unique_labels(column.name for column in columns)
+        for column, label in zip(columns, labels, strict=True):
+            column.label = label
+
+    def matches(self, name: Any) -> list[Column]:
+        """The columns of that name, or else of that label."""
+        try:
+            return self._by_name.get(name, [])
+        except TypeError:  # unhashable, so not a name
+            return []
+
+    def column(self, name: Any) -> Column:
+        """The one column (or the index) of that name."""
+        if not self.matches(name) and isinstance(self.index, Column) and self.index.name == name:
+            return self.index
+        first, *others = self._existing(name)
+        if others:
+            raise ValueError(f"{len(others) + 1} columns are named {name!r}. Rename all but one.")
+        return first
+
+    def select(self, names: Any, *, exclude: Sequence[Column | None] = ()) -> list[Column]:
+        """The columns with a name or a list of names; for None, the numeric ones not in `exclude`."""
+        if names is None:
+            others = [c for c in self.columns if not any(c is excluded for excluded in exclude)]
+            return [column for column in others if column.kind == "number"]
+        if self.matches(names) or isinstance(names, str) or not isinstance(names, Iterable):
+            names = [names]
+        return list({id(column): column for name in names for column in self._existing(name)}.values())
+
+    def matrix(self, columns: Sequence[Column], rows: slice = slice(None)) -> NDArray[np.float64]:
+        """A new float64 array [rows, columns], in Fortran order. Take large tables a slice at a time."""
+        out = np.empty((len(range(self.length)[rows]), len(columns)), order="F")
+        for position, column in enumerate(columns):
+            out[:, position] = column.numeric()[rows]
+        return out
+
+    def _existing(self, name: Any) -> list[Column]:
+        if found := self.matches(name):
+            return found
+        raise ValueError(f"There is no column {name!r}. {suggest(name, [c.label for c in self.columns])}")
+
+    @cached_property
+    def _by_name(self) -> dict[Hashable, list[Column]]:
+        named: dict[Hashable, list[Column]] = {}
+        for column in self.columns:
+            named.setdefault(column.name, []).append(column)
+        return {column.label: [column] for column in self.columns} | named
+
+
+def unique_labels(names: Iterable[Hashable]) -> list[str]:
+    """Names as text, with repeats numbered: "a", "a (2)"."""
+    labels: dict[str, None] = {}
+    repeats: dict[str, int] = {}
+    for name in names:
+        label = text = " / ".join(map(str, name)) if isinstance(name, tuple) else str(name)
+        while label in labels:
+            repeats[text] = repeats.get(text, 1) + 1
+            label = f"{text} ({repeats[text]})"
+        labels[label] = None
+    return list(labels)

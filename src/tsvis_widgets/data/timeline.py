@@ -1,0 +1,89 @@
+"""The x of a table: which column it is, and its coordinates as exact integers or floats."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .axis import INT64_MAX, Axis, Unit
+from .column import Column, read_only
+from .sources import as_column
+from .table import Table
+
+NAT = -INT64_MAX - 1
+
+
+@dataclass(frozen=True)
+class Timeline:
+    axis: Axis
+    coordinates: NDArray[Any] | range
+    """In source order, with NaT as `NAT`. Row numbers stay a range, and so take no memory."""
+    column: Column | None = None
+
+    @classmethod
+    def of(cls, column: Column) -> "Timeline":
+        if column.kind in ("time", "duration"):
+            unit = cast(Unit, np.datetime_data(column.values.dtype)[0])
+            return cls(Axis(column.kind, unit, column.zone), read_only(column.values).view(np.int64), column)
+        if column.kind == "other" and len(column.values):
+            raise TypeError(
+                f"Column {column.label!r} cannot be x: row 0 holds {column.values[0]!r}, which is neither a "
+                "time nor a number. Convert the column with pandas.to_datetime or pandas.to_numeric."
+            )
+        values = column.numeric()
+        if values.dtype.kind == "f" or (values.dtype == np.uint64 and values.max(initial=0) > INT64_MAX):
+            return cls(Axis("number"), read_only(values, np.float64), column)
+        return cls(Axis("integer"), read_only(values, np.int64), column)
+
+    @property
+    def label(self) -> str:
+        return "" if self.column is None else self.column.label
+
+    def array(self) -> NDArray[Any]:
+        """The coordinates, with a range written out."""
+        x = self.coordinates
+        return read_only(np.arange(x.start, x.stop, x.step, dtype=np.int64)) if isinstance(x, range) else x
+
+    def present(self) -> NDArray[np.bool_]:
+        """Which rows have an x: not NaT, NaN or infinite."""
+        x = self.array()
+        return np.isfinite(x) if self.axis.kind == "number" else np.not_equal(x, NAT)
+
+
+def split_time(table: Table, x: Any = None, y: Any = None) -> tuple[Timeline, list[Column]]:
+    """The timeline that `x` names or holds, and the columns that `y` names: by default, all other numbers."""
+    timeline = _default_timeline(table) if x is None else _given_timeline(table, x)
+    columns = table.select(y, exclude=[timeline.column])
+    if not columns:
+        for column in table.columns:
+            if column.kind == "other" and table.length and y is None:
+                column.numeric()  # says what is wrong with it
+        others = [c for c in table.columns if c.kind == "other" and c is not timeline.column]
+        if not others or y is not None:
+            raise ValueError("The data has no numeric column to show besides x.")
+        columns = others  # empty so far, so they may yet hold numbers
+    return timeline, columns
+
+
+def _given_timeline(table: Table, x: Any) -> Timeline:
+    if table.matches(x) or isinstance(x, str) or not hasattr(x, "__len__"):
+        return Timeline.of(table.column(x))
+    if len(x) != table.length:
+        raise ValueError(f"x has {len(x):,} rows, but the data has {table.length:,}. Give them one length.")
+    name = getattr(x, "name", None)
+    return Timeline.of(as_column(name if isinstance(name, Hashable) and name else "x", x))
+
+
+def _default_timeline(table: Table) -> Timeline:
+    index = [table.index] if isinstance(table.index, Column) else []
+    for kind, candidates in [
+        ("time", index + table.columns),
+        ("duration", index + table.columns),
+        ("number", index),
+    ]:
+        for column in candidates:
+            if column.kind == kind:
+                return Timeline.of(column)
+    return Timeline(Axis("integer"), table.index if isinstance(table.index, range) else range(table.length))

@@ -1,0 +1,91 @@
+"""Simulated data, for sizes that cannot be shipped. The same seed gives the same data."""
+
+import numpy as np
+import pandas as pd
+
+from ..data import whole_number
+
+MAX_VALUES = 2 * 10**9
+_CHUNK = 1 << 20
+
+
+def sensor_trace(samples: int = 10_000_000, *, seed: int = 0) -> pd.DataFrame:
+    """A simulated furnace temperature at 10 Hz, indexed by time.
+
+    Each zoom shows something new: a slow drift, a daily swing, a batch every 90 minutes, the controller's
+    ripple, rare one-sample spikes, and one outage (NaN).
+    """
+    whole_number("samples", samples, 0, MAX_VALUES)
+    rng = np.random.default_rng(seed)
+    knots = np.arange(0, samples / 10 + 7200, 3600)
+    drift = np.cumsum(rng.normal(0, 0.5, len(knots)))
+    values = np.empty(samples, np.float32)
+    for start in range(0, samples, _CHUNK):
+        seconds = np.arange(start, min(start + _CHUNK, samples)) / 10
+        in_batch = seconds % 5400
+        batch = np.where(in_batch < 3600, 1 - np.exp(-in_batch / 300), np.exp((3600 - in_batch) / 400))
+        cycles = 2 * np.sin(2 * np.pi * seconds / 86400) + 5 * batch + 0.4 * np.sin(2 * np.pi * seconds / 20)
+        noise = rng.normal(0, 0.12, len(seconds))
+        values[start : start + _CHUNK] = 420 + np.interp(seconds, knots, drift) + cycles + noise
+    spikes = rng.integers(0, max(samples, 1), min(samples // 1000, 8))
+    values[spikes] += rng.choice([-1, 1], len(spikes)) * rng.uniform(8, 16, len(spikes))
+    values[samples * 62 // 100 : samples * 64 // 100] = np.nan
+    time = pd.date_range("2025-03-01", periods=samples, freq="100ms", name="time")
+    return pd.DataFrame({"temperature": values}, index=time, copy=False)
+
+
+def assembly_line(
+    parts: int = 500, stations: int = 12, *, faults: float = 0.03, seed: int = 0
+) -> pd.DataFrame:
+    """Simulated cycle times (s) of parts at the stations of an assembly line, one row per part.
+
+    The columns are "part", "product" (one of three), "faulty", and the stations in order. A share `faults`
+    of the parts is slow from one early station onwards.
+    """
+    whole_number("stations", stations, 2, 10_000)
+    whole_number("parts", parts, 0, MAX_VALUES // stations)
+    if not 0 <= faults <= 1:
+        raise ValueError(f"faults is a share of the parts, between 0 and 1, not {faults!r}.")
+    rng = np.random.default_rng(seed)
+    products = np.array(["pump", "valve", "motor"])
+    recipes = rng.uniform(30, 60, stations) + rng.normal(0, 3, (len(products), stations))
+    sensitivity = rng.normal(0, 1.2, (2, stations))  # to a part's fit and to its material
+    product = rng.integers(0, len(products), parts)
+    times = (
+        recipes[product] + rng.normal(size=(parts, 2)) @ sensitivity + rng.normal(0, 0.8, (parts, stations))
+    )
+    faulty = rng.random(parts) < faults
+    onset = rng.integers(1, max(stations // 2, 2), parts)
+    times += 9 * (faulty[:, None] & (np.arange(stations) >= onset[:, None]))
+    labels = {"part": [f"P{i:05}" for i in range(parts)], "product": products[product], "faulty": faulty}
+    return pd.DataFrame(labels | {f"station {i + 1}": times[:, i] for i in range(stations)})
+
+
+def body_suit(samples: int = 51_116, sensors: int = 230, *, seed: int = 0) -> pd.DataFrame:
+    """Simulated sensors on a moving body at 30 Hz, indexed by elapsed time, with the columns shuffled.
+
+    Sensors on one body part, which their names give, move together. The activity changes every 20 seconds.
+    """
+    whole_number("sensors", sensors, 1, 100_000)
+    whole_number("samples", samples, 0, MAX_VALUES // sensors)
+    rng = np.random.default_rng(seed)
+    limbs = [f"{side} {limb}" for side in ("left", "right") for limb in ("arm", "hand", "leg", "foot")]
+    body = ["head", "torso", *limbs]
+    seconds = np.arange(samples) / 30
+    changes = np.arange(0, samples / 30 + 40, 20)
+
+    def by_activity(low: float, high: float) -> np.ndarray:
+        """A level per activity, reached over its first two seconds."""
+        levels = np.repeat(rng.uniform(low, high, len(changes)), 2)
+        return np.asarray(np.interp(seconds, (changes[:, None] + [2, 20]).ravel() - 20, levels))
+
+    stride = 2 * np.pi * np.cumsum(by_activity(0.2, 1.1)) / 30
+    motions = [(by_activity(-1, 1), by_activity(0, 1), rng.uniform(0, 2 * np.pi)) for _ in body]
+    columns = {}
+    for sensor in rng.permutation(sensors):
+        number, part = divmod(int(sensor), len(body))
+        posture, swing, phase = motions[part]
+        motion = rng.uniform(0.6, 1) * posture + swing * np.sin(stride + phase + rng.normal(0, 0.35))
+        reading = rng.uniform(0.5, 20) * (motion + rng.normal(0, 0.08, samples)) + rng.normal(0, 50)
+        columns[f"{body[part]} {number + 1}"] = reading.astype(np.float32)
+    return pd.DataFrame(columns, index=pd.to_timedelta(np.round(seconds * 1000), "ms").rename("elapsed"))

@@ -1,0 +1,20 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# No deadline, since the first example compiles the kernel.
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of real data sets, which are not part of the repository."""
+    folder = os.environ.get("TSVIS_TEST_DATA")
+    if not folder:
+        pytest.skip("TSVIS_TEST_DATA does not name a folder of real data (see docs/development.md)")
+    return Path(folder)
