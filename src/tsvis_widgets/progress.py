@@ -1,0 +1,66 @@
+"""A progress bar for notebooks and terminals, which short work never shows."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from html import escape
+from typing import Any
+
+QUIET_SECONDS = 1.5
+REFRESH_SECONDS = 0.2
+
+
+@contextmanager
+def progress(label: str, total: float) -> Iterator[Callable[[float], None]]:
+    """Yield `advance(amount)`, for one thread to call as parts of `total` get done.
+
+    The bar is removed when the block ends, however it ends. Logs and pipes get no bar.
+    """
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    bar = _NotebookBar() if hasattr(shell, "kernel") else _TerminalBar()
+    done, due = 0.0, time.monotonic() + QUIET_SECONDS
+
+    def advance(amount: float) -> None:
+        nonlocal done, due
+        done += amount
+        if (now := time.monotonic()) >= due:
+            due = now + REFRESH_SECONDS
+            bar.show(label, min(done / total, 1) if total else 1)
+
+    try:
+        yield advance
+    finally:
+        bar.remove()
+
+
+class _NotebookBar:
+    _handle: Any = None
+
+    def show(self, label: str, share: float) -> None:
+        from IPython.display import display
+
+        html = f'<label>{escape(label)} <progress value="{share:.3f}"></progress> {share:.0%}</label>'
+        content = {"text/html": html, "text/plain": f"{label} {share:.0%}"}
+        if self._handle is None:
+            self._handle = display(content, raw=True, display_id=True)
+        else:
+            self._handle.update(content, raw=True)
+
+    def remove(self) -> None:
+        if self._handle is not None:
+            self._handle.update({"text/html": "", "text/plain": ""}, raw=True)
+
+
+class _TerminalBar:
+    _width = 0
+
+    def show(self, label: str, share: float) -> None:
+        if sys.stderr is not None and sys.stderr.isatty():
+            line = f"{label} [{'#' * round(20 * share):<20}] {share:4.0%}"
+            self._width = len(line)
+            print(f"\r{line}", end="", file=sys.stderr, flush=True)
+
+    def remove(self) -> None:
+        if self._width:
+            print(f"\r{' ' * self._width}\r", end="", file=sys.stderr, flush=True)
