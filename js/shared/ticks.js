@@ -61,7 +61,10 @@ export function numberTicks(low, high, count) {
   const size = Math.max(Math.abs(low), Math.abs(high));
   // A step of under a few floats would never get from one tick to the next.
   const resolvable = (high - low) / (size * 8 * Number.EPSILON);
-  const values = resolvable < 2 ? [low, high] : ticks(low, high, Math.min(Math.max(count, 2), resolvable));
+  const wanted = Math.min(Math.max(count, 2), resolvable);
+  // One tick alone would give no scale.
+  const choices = resolvable < 4 ? [] : [wanted, 4].map((about) => ticks(low, high, about));
+  const values = choices.find((choice) => choice.length > 1) ?? [low, high];
   const power = Math.floor(Math.log10(values.length > 1 ? values[1] - values[0] : high - low) + 0.01);
   const digits = Math.floor(Math.log10(size)) - power;
   const scientific = size < 1e-4 || size >= 1e21 || (size >= 1e7 && digits < 4);

@@ -50,7 +50,7 @@ export function timeTicks(span, count, zone) {
     });
   }
   if (least > 12 * Number(HOUR)) {
-    const step = [DAY, 2n * DAY, 7n * DAY].find((days) => days >= least) ?? 14n * DAY;
+    const step = [DAY, 2n * DAY, 4n * DAY, 7n * DAY].find((days) => days >= least) ?? 14n * DAY;
     return multiples(wallStart, wallEnd, step, MONDAY).map((wall) => {
       const date = toDate(wall);
       const label = `${MONTHS[date.getUTCMonth()]} ${date.getUTCDate()}`;

@@ -1,7 +1,8 @@
 """How kernels are compiled, and how their work is spread over the cores."""
 
 import os
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from itertools import pairwise
@@ -10,9 +11,12 @@ from typing import Any, TypeVar, cast
 import numba
 
 F = TypeVar("F", bound=Callable[..., Any])
+Item = TypeVar("Item")
 T = TypeVar("T")
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+_thread = threading.local()
 
 
 def kernel_with(**options: Any) -> Callable[[F], F]:
@@ -40,15 +44,32 @@ def kernel(function: F) -> F:
 def spread(job: Callable[[int, int], T], count: int, *, grain: int = 1) -> list[T]:
     """Call `job(start, stop)` on slices of `range(count)`, one per core, and return the results in order.
 
-    No slice is shorter than `grain`, which should be worth about a millisecond. Jobs must not call `spread`.
+    No slice is shorter than `grain`, which should be worth about a millisecond. Within a job that was spread,
+    the cores are taken, so `spread` runs serially.
     """
-    parts = max(1, min(CORES, count // max(grain, 1)))
+    parts = min(CORES, count // max(grain, 1))
+    if parts < 2 or getattr(_thread, "in_job", False):
+        return [job(0, count)]
+
+    def run(start: int, stop: int) -> T:
+        _thread.in_job = True
+        try:
+            return job(start, stop)
+        finally:
+            _thread.in_job = False
+
     first, *others = pairwise(count * part // parts for part in range(parts + 1))
-    futures = [_pool().submit(job, *bounds) for bounds in others]
+    futures = [_pool().submit(run, *bounds) for bounds in others]
     try:
-        return [job(*first), *(future.result() for future in futures)]
+        return [run(*first), *(future.result() for future in futures)]
     finally:
         wait(futures)
+
+
+def spread_over(job: Callable[[Item], T], items: Sequence[Item], *, grain: int = 1) -> list[T]:
+    """`spread`, for a job that takes one item at a time."""
+    parts = spread(lambda start, stop: [job(item) for item in items[start:stop]], len(items), grain=grain)
+    return [result for part in parts for result in part]
 
 
 @cache

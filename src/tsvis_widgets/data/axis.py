@@ -1,6 +1,6 @@
 """What the numbers along x mean, and how they pass between the user, the cores and the page.
 
-A position is an exact `Fraction`: nanoseconds for times (since 1970, UTC) and durations, else the number itself.
+A position is an exact `Fraction`: nanoseconds for times (since 1970, UTC) and durations, else the number.
 """
 
 import math
@@ -54,7 +54,7 @@ class Axis:
                 raise ValueError(f"{value!r} is not a duration. Give text such as '5min', or a timedelta.")
             return _nanoseconds(length)
         if not _is_number(value) or not math.isfinite(value):
-            raise ValueError(f"x holds numbers here, and {value!r} is not a finite number.")
+            raise ValueError(f"A finite number is needed here, not {value!r}.")
         return Fraction(int(value) if isinstance(value, Integral) else float(value))
 
     def parse_span(self, name: str, pair: Any, extent: Span | None = None) -> Span:
@@ -91,6 +91,11 @@ class Axis:
         """The `WireSpan` of js/shared/span.js: floats from an exact origin, since epochs exceed 2**53."""
         origin = 0 if self.kind == "number" else math.floor(span[0])
         return {"origin": str(origin), "from": float(span[0] - origin), "to": float(span[1] - origin)}
+
+    def encode_all(self, coordinates: NDArray[Any]) -> dict[str, Any]:
+        """Stored coordinates for the page: floats `x` from an exact `origin`."""
+        origin = self.position(coordinates[0] if len(coordinates) and self.kind != "number" else 0)
+        return {"origin": str(origin), "x": self.offsets(coordinates, origin)}
 
     def decode(self, span: dict[str, Any]) -> Span:
         origin = int(span["origin"])

@@ -30,6 +30,8 @@ def as_table(data: Any) -> Table:
         name = UNNAMED if data.name is None else data.name
         return Table([_from_pandas(name, data)], len(data), _index(data.index))
     if isinstance(data, Mapping):
+        if data and all(isinstance(values, pd.Series) for values in data.values()):
+            return as_table(pd.DataFrame(dict(data), copy=False))  # keeps their index
         return _from_mapping(data)
     if isinstance(data, list | tuple) and data and isinstance(data[0], Mapping):
         return as_table(pd.DataFrame(list(data)))

@@ -37,6 +37,12 @@ class Timeline:
             return cls(Axis("number"), read_only(values, np.float64), column)
         return cls(Axis("integer"), read_only(values, np.int64), column)
 
+    @classmethod
+    def find(cls, table: Table, x: Any = None) -> "Timeline":
+        """The timeline that `x` names or holds. By default: a time index, else the first time column, else
+        the same for durations, else a numeric index, else the row numbers."""
+        return _default_timeline(table) if x is None else _given_timeline(table, x)
+
     @property
     def label(self) -> str:
         return "" if self.column is None else self.column.label
@@ -49,12 +55,12 @@ class Timeline:
     def present(self) -> NDArray[np.bool_]:
         """Which rows have an x: not NaT, NaN or infinite."""
         x = self.array()
-        return np.isfinite(x) if self.axis.kind == "number" else np.not_equal(x, NAT)
+        return np.asarray(np.isfinite(x) if self.axis.kind == "number" else x != NAT)
 
 
 def split_time(table: Table, x: Any = None, y: Any = None) -> tuple[Timeline, list[Column]]:
     """The timeline that `x` names or holds, and the columns that `y` names: by default, all other numbers."""
-    timeline = _default_timeline(table) if x is None else _given_timeline(table, x)
+    timeline = Timeline.find(table, x)
     columns = table.select(y, exclude=[timeline.column])
     if not columns:
         for column in table.columns:

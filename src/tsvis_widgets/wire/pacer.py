@@ -4,7 +4,8 @@ import sys
 import threading
 import time
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 
 MIN_INTERVAL = 1 / 30
@@ -27,6 +28,7 @@ class Pacer:
         self._lock = lock
         self._timer: threading.Timer | None = None
         self._rested_at = 0.0
+        self._holds = 0
         with _registry_lock:
             _pacers.add(self)
             _flush_after_each_cell()
@@ -34,12 +36,23 @@ class Pacer:
     def request(self) -> None:
         with self._lock:
             delay = self._rested_at - time.monotonic()
-            if delay <= 0:
+            if delay <= 0 and not self._holds:
                 self.run()
             elif self._timer is None:
-                self._timer = threading.Timer(delay, self.flush)
+                self._timer = threading.Timer(max(delay, MIN_INTERVAL * self._holds), self.flush)
                 self._timer.daemon = True
                 self._timer.start()
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Let no request run at once, so that several changes in a row make one update."""
+        with self._lock:
+            self._holds += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._holds -= 1
 
     def flush(self) -> None:
         """Run the waiting update now, if there is one."""

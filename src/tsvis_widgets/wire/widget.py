@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import cache
 from importlib.resources import files
 from typing import Any, ClassVar, TypeVar
@@ -117,7 +118,8 @@ class CanvasWidget(anywidget.AnyWidget):
     def _answer(self, request: dict[str, Any]) -> None:
         result, failed = None, False
         try:
-            result = _handlers(type(self))[request["name"]](self, **request["arguments"])
+            with self._pacer.held() if self._pacer else nullcontext():
+                result = _handlers(type(self))[request["name"]](self, **request["arguments"])
         except Exception as error:
             failed = True
             self._show_error(error)

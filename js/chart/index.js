@@ -1,0 +1,10 @@
+import { defineWidget } from "../shared/shell.js";
+import { ChartState } from "./state.js";
+import { ChartView } from "./view.js";
+
+export default defineWidget({
+  name: "chart",
+  label: "Time series chart",
+  createState: (link, signal) => new ChartState(link, signal),
+  createView: (state, shell) => new ChartView(state, shell),
+});

@@ -1,0 +1,244 @@
+// What the pointer and the keys do.
+import { element } from "../shared/dom.js";
+import { bindGestures } from "../shared/gestures.js";
+import { contains } from "../shared/surface.js";
+import { fractionsAt, panelsAt } from "./layout.js";
+import { overviewWindow } from "./marks/overview.js";
+import { moveRange, zoomAbout } from "./navigation.js";
+
+/** @import { Drag, Point } from "../shared/gestures.js" */
+/** @import { Rect } from "../shared/surface.js" */
+/** @import { Layout, Panel } from "./layout.js" */
+/** @import { Range } from "./scene.js" */
+/** @import { ChartState } from "./state.js" */
+/** @import { ChartView } from "./view.js" */
+
+/** A box flatter or narrower than this, in CSS pixels, leaves that axis alone. */
+const LEAST_BOX = 16;
+const HANDLE_REACH = 5;
+const KEY_PAN = 0.15;
+const KEY_ZOOM = 0.7;
+const CONTINUOUS = { continuous: true };
+
+/** @type {(a: number, b: number) => Range} */
+const ordered = (a, b) => (a < b ? [a, b] : [b, a]);
+/** @type {(value: number) => number} */
+const clamp = (value) => Math.min(Math.max(value, 0), 1);
+
+/** @param {ChartView} view */
+export function bindPointer(view) {
+  const { state, surface } = view;
+  bindGestures(
+    surface.canvas,
+    {
+      hover(point) {
+        view.hover.moveTo(point);
+        if (point && view.layout) surface.canvas.style.cursor = cursorAt(view, view.layout, point);
+      },
+      zoom: (point, factor) => view.layout !== null && zoom(state, view.layout, point, factor),
+      drag: (start, event) => view.layout && startDrag(view, view.layout, start, event.shiftKey),
+      click(point) {
+        const { overview } = view.layout ?? {};
+        if (overview && contains(overview, point)) dragOverview(state, overview, point).move(point, point);
+        else if (view.tool === "select" && state.choices.selection) state.choose({ selection: null });
+        else view.hover.moveTo(point); // a finger cannot hover
+      },
+      doubleClick: () => state.reset(),
+    },
+    view.shell.signal,
+  );
+}
+
+/** @param {ChartView} view */
+export function bindKeys(view) {
+  const { state } = view;
+  /** @type {(by: number) => () => void} */
+  const pan = (by) => () => state.move({ span: state.spanFor([by, 1 + by]), follow: false }, CONTINUOUS);
+  /** @type {(factor: number) => () => void} */
+  const zoomX = (factor) => () => state.move({ span: state.spanFor(zoomAbout(0.5, factor)) }, CONTINUOUS);
+  /** @type {(by: number, factor: number) => (event: KeyboardEvent) => void} */
+  const moveY = (by, factor) => (event) => {
+    const part = event.shiftKey ? zoomAbout(0.5, factor) : /** @type {Range} */ ([by, 1 + by]);
+    state.move({ pins: pinned(state, view.layout?.panels ?? [], part) }, CONTINUOUS);
+  };
+  view.shell.bindKeys({
+    ArrowLeft: pan(-KEY_PAN),
+    ArrowRight: pan(KEY_PAN),
+    ArrowUp: moveY(KEY_PAN, KEY_ZOOM),
+    ArrowDown: moveY(-KEY_PAN, 1 / KEY_ZOOM),
+    "+": zoomX(KEY_ZOOM),
+    "=": zoomX(KEY_ZOOM),
+    "-": zoomX(1 / KEY_ZOOM),
+    0: () => state.reset(),
+    Home: () => state.reset(),
+    Backspace: () => state.undo(),
+    "Control+z": () => state.undo(),
+    s: () => state.choose({ selection: state.span.toJSON() }),
+    Escape: () => state.choose({ selection: null }),
+  });
+}
+
+/**
+ * The panel whose y axis is at a point, if any is.
+ * @param {Layout} layout
+ * @param {Point} point
+ */
+function axisAt(layout, { x, y }) {
+  const { plot } = layout;
+  const side = x < plot.x ? "left" : x > plot.x + plot.width ? "right" : null;
+  return y > plot.y + plot.height ? undefined : panelsAt(layout, y).find((panel) => panel.side === side);
+}
+
+/** @type {(state: ChartState, panels: Panel[], part: Range) => Record<string, Range>} */
+const pinned = (state, panels, part) => {
+  const moved = panels.map(({ scale, range }) => [scale.key, moveRange(range, part, state.choices.log)]);
+  return { ...state.choices.pins, ...Object.fromEntries(moved) };
+};
+
+/** @type {(view: ChartView, layout: Layout, point: Point) => string} */
+const cursorAt = ({ state, tool }, layout, point) => {
+  if (layout.overview && contains(layout.overview, point)) {
+    return handleAt(state, layout.overview, point) < 0 ? "pointer" : "ew-resize";
+  }
+  if (axisAt(layout, point)) return "ns-resize";
+  return contains(layout.plot, point) && tool !== "pan" ? "crosshair" : "grab";
+};
+
+/** @type {(state: ChartState, layout: Layout, point: Point, factor: number) => boolean} */
+const zoom = (state, layout, point, factor) => {
+  const panel = axisAt(layout, point);
+  if (panel) {
+    const current = { ...panel, range: state.rangeOf(panel.scale) }; // wheel events can outrun frames
+    const part = zoomAbout(fractionsAt(panel.rect, point).y, factor);
+    return state.move({ pins: pinned(state, [current], part) }, CONTINUOUS);
+  }
+  const inOverview = layout.overview && contains(layout.overview, point);
+  const at = state.choices.follow ? 1 : inOverview ? 0.5 : clamp(fractionsAt(layout.plot, point).x);
+  return state.move({ span: state.spanFor(zoomAbout(at, factor)) }, CONTINUOUS);
+};
+
+/** @type {(view: ChartView, layout: Layout, start: Point, shift: boolean) => Drag} */
+const startDrag = (view, layout, start, shift) => {
+  const { state } = view;
+  if (layout.overview && contains(layout.overview, start)) return dragOverview(state, layout.overview, start);
+  const axis = axisAt(layout, start);
+  if (axis) return dragPan(state, null, [axis], start);
+  if (!contains(layout.plot, start)) return dragPan(state, layout.plot, [], start);
+  const panels = panelsAt(layout, start.y);
+  if (shift || view.tool === "select") return dragSelection(view, layout.plot, start);
+  if (view.tool === "zoom") return dragBox(view, panels, start);
+  return dragPan(
+    state,
+    layout.plot,
+    panels.filter(({ scale }) => scale.key in state.choices.pins),
+    start,
+  );
+};
+
+/** @type {(state: ChartState, plot: Rect | null, panels: Panel[], start: Point) => Drag} */
+const dragPan = (state, plot, panels, start) => {
+  const { span } = state;
+  return {
+    move({ x, y }) {
+      const [right, up] = [
+        plot ? (start.x - x) / plot.width : 0,
+        panels.length && (y - start.y) / panels[0].rect.height,
+      ];
+      const across = plot ? { span: state.spanFor([right, 1 + right], span), follow: false } : {};
+      state.move(
+        { ...across, ...(panels.length ? { pins: pinned(state, panels, [up, 1 + up]) } : {}) },
+        CONTINUOUS,
+      );
+    },
+  };
+};
+
+/**
+ * Shows a rectangle while dragging, and calls `onEnd` with the fractions of `rect` that it covers.
+ * @param {ChartView} view
+ * @param {Rect} rect
+ * @param {Point} start
+ * @param {boolean} xOnly
+ * @param {(x: Range | null, y: Range | null) => void} onEnd Null for an axis along which it is too small.
+ * @returns {Drag}
+ */
+function dragRectangle(view, rect, start, xOnly, onEnd) {
+  const box = element("div", { class: "tsvis-chart-box" });
+  view.shell.body.append(box);
+  /** @type {(point: Point) => [Range | null, Range | null]} */
+  const parts = (point) => {
+    const [from, to] = [fractionsAt(rect, start), fractionsAt(rect, point)];
+    const tall = !xOnly && Math.abs(point.y - start.y) >= LEAST_BOX;
+    const wide = Math.abs(point.x - start.x) >= (tall ? LEAST_BOX : 1) && clamp(from.x) !== clamp(to.x);
+    return [
+      wide ? ordered(clamp(from.x), clamp(to.x)) : null,
+      tall ? ordered(clamp(from.y), clamp(to.y)) : null,
+    ];
+  };
+  return {
+    move(point) {
+      const [[left, right], [bottom, top]] = parts(point).map((part) => part ?? [0, 1]);
+      Object.assign(box.style, {
+        left: `${rect.x + left * rect.width}px`,
+        top: `${rect.y + (1 - top) * rect.height}px`,
+        width: `${(right - left) * rect.width}px`,
+        height: `${(top - bottom) * rect.height}px`,
+      });
+    },
+    end(point) {
+      box.remove();
+      onEnd(...parts(point));
+    },
+    cancel: () => box.remove(),
+  };
+}
+
+/** @type {(view: ChartView, panels: Panel[], start: Point) => Drag} */
+const dragBox = (view, panels, start) =>
+  dragRectangle(view, panels[0].rect, start, false, (x, y) => {
+    const { state } = view;
+    state.move({
+      ...(x && { span: state.spanFor(x), follow: false }),
+      ...(y && { pins: pinned(state, panels, y) }),
+    });
+  });
+
+/** @type {(view: ChartView, plot: Rect, start: Point) => Drag} */
+const dragSelection = (view, plot, start) =>
+  dragRectangle(view, plot, start, true, (x) => {
+    view.state.choose({ selection: x && view.state.span.slice(...x).toJSON() });
+  });
+
+/**
+ * Which end of the overview's window is at a point: 0, 1, or -1 for neither.
+ * @type {(state: ChartState, rect: Rect, point: Point) => number}
+ */
+const handleAt = (state, rect, { x }) => {
+  const ends = overviewWindow(rect, state);
+  const roomy = ends[1] - ends[0] > 4 * HANDLE_REACH;
+  return roomy ? ends.findIndex((end) => Math.abs(end - x) <= HANDLE_REACH) : -1;
+};
+
+/**
+ * Drags one end of the window or all of it. While there is no window, draws one.
+ * @type {(state: ChartState, rect: Rect, start: Point) => Drag}
+ */
+const dragOverview = (state, rect, start) => {
+  const { extent, span } = state;
+  const [ends, handle, whole] = [extent.locate(span), handleAt(state, rect, start), !state.choices.span];
+  const [left, right] = overviewWindow(rect, state);
+  const inside = start.x >= left && start.x <= right;
+  const grabbed = inside ? fractionsAt(rect, start).x : (ends[0] + ends[1]) / 2;
+  return {
+    move(point) {
+      const at = fractionsAt(rect, point).x;
+      if (handle < 0 && !whole) {
+        const by = ((at - grabbed) * extent.length) / span.length;
+        state.move({ span: state.spanFor([by, 1 + by], span), follow: false }, CONTINUOUS);
+      } else if (Math.abs(clamp(at) - (handle < 0 ? grabbed : ends[1 - handle])) * rect.width >= 1) {
+        const part = ordered(handle < 0 ? grabbed : ends[1 - handle], clamp(at));
+        state.move({ span: state.spanFor(part, extent), follow: false }, CONTINUOUS);
+      }
+    },
+  };
+};

@@ -1,0 +1,99 @@
+"""Sorted x coordinates: checking them, and finding where pixel columns divide them."""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..compute import kernel, spread
+from ..data import Axis, Span
+from ..data.axis import INT64_MAX
+
+Sequence: TypeAlias = NDArray[Any] | range
+"""Coordinates or row numbers. Evenly spaced integers can be a range, which takes no memory."""
+
+
+def take(sequence: Sequence, positions: Any) -> NDArray[Any]:
+    """`sequence[positions]`, for an array of positions."""
+    if isinstance(sequence, range):
+        return sequence.start + sequence.step * np.asarray(positions, np.int64)
+    return np.asarray(sequence[positions])
+
+
+def join(sequences: list[Sequence]) -> Sequence:
+    """The sequences end to end: still a range, if they are ranges that continue each other."""
+    first = sequences[0]
+    if isinstance(first, range):
+        whole = range(first.start, first.start + first.step * sum(map(len, sequences)), first.step)
+        ends = np.cumsum([len(part) for part in sequences])
+        if all(
+            isinstance(p, range) and p == whole[end - len(p) : end]
+            for p, end in zip(sequences, ends, strict=True)
+        ):
+            return whole
+    return np.concatenate([take(s, np.arange(len(s))) if isinstance(s, range) else s for s in sequences])
+
+
+def is_ascending(x: Sequence) -> bool:
+    """Whether no coordinate is less than the one before it, or NaN."""
+    if isinstance(x, range):
+        return x.step > 0
+    return all(spread(lambda a, b: _count_descents(x[a : b + 1]) == 0, max(len(x) - 1, 0), grain=1_000_000))
+
+
+def thresholds(axis: Axis, span: Span, width: int) -> NDArray[Any]:
+    """The least coordinate in each of `width` columns, and then the least one past the span's end."""
+    if axis.kind == "number":
+        return _float_thresholds(float(span[0]), float(span[1]), width)
+    start, end = span[0] / axis.scale, span[1] / axis.scale
+    # Column c starts at ceil((base + c * step) / denominator), which must be exact.
+    denominator = math.lcm(start.denominator, end.denominator) * width
+    base, base_rest = divmod(int(start * denominator), denominator)
+    step, step_rest = divmod(int((end - start) * denominator / width), denominator)
+    fits = max(abs(base), abs(int(end)), denominator * width) < INT64_MAX // 4
+    columns = np.arange(width + 1, dtype=np.int64 if fits else object)
+    limits = base + columns * step - (-base_rest - columns * step_rest) // denominator
+    limits[-1] = math.floor(end) + 1
+    return np.asarray(limits if fits else np.clip(limits, -INT64_MAX, INT64_MAX), np.int64)
+
+
+def _float_thresholds(start: float, end: float, width: int) -> NDArray[np.float64]:
+    unit = math.ldexp(1, -max(math.frexp(max(abs(start), abs(end)))[1], 0))  # against overflow
+    low, length, columns = start * unit, end * unit - start * unit, np.arange(width + 1)
+    limits = low + columns * length / width
+    # Where floats are nearly as coarse as pixels, rounding down would move a sample to the next column.
+    early = (limits - low) * width < (columns - 1e-6) * length
+    limits = np.where(early, np.nextafter(limits, np.inf), limits)
+    limits[:-1] /= unit
+    limits[0], limits[-1] = start, math.nextafter(end, math.inf)
+    return limits
+
+
+def search(x: Sequence, keys: NDArray[Any]) -> NDArray[np.int64]:
+    """For each key, the number of coordinates less than it."""
+    if isinstance(x, range):
+        return np.asarray(-((x.start - np.clip(keys, x.start, x.start + x.step * len(x))) // x.step))
+    return _search(x, keys)
+
+
+@kernel
+def _count_descents(x: NDArray[Any]) -> int:
+    earlier, later = x[:-1], x[1:]
+    descents = 0
+    for i in range(len(later)):
+        descents += not later[i] >= earlier[i]
+    return descents
+
+
+@kernel
+def _search(x: NDArray[Any], keys: NDArray[Any]) -> NDArray[np.int64]:
+    """Bisect for all keys in step, so that the processor waits for many cache misses at once."""
+    found = np.zeros(len(keys), np.int64)
+    remaining = len(x)
+    while remaining:
+        half = (remaining + 1) // 2
+        for k in range(len(keys)):
+            found[k] += half * (x[found[k] + half - 1] < keys[k])
+        remaining -= half
+    return found

@@ -1,0 +1,72 @@
+"""One series in one view, as arrays and frames: what the chart's public methods return."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..data import Axis
+from .dataset import Dataset
+from .hierarchy import pixel_rows
+from .occupancy import Rows
+from .ranges import check_size, check_y_range, open_range, open_span, to_scale
+from .view import Samples, View
+
+EXACT_COUNTS = 10_000_000
+"""A density reads at most about this many samples, unless it is told to be exact."""
+
+
+class Query:
+    def __init__(self, data: Dataset, axis: Axis, log: bool, width: int, x_range: Any, series: Any) -> None:
+        self.data, self.log, self.series = data, log, data.find(series)
+        self.track = data.tracks[self.series.track]
+        self.extent = open_span(self.track.axis, self.track.extent)
+        span = self.extent if x_range is None else axis.parse_span("x_range", x_range, self.extent)
+        self.span = span
+        self.view = View(self.track, open_span(self.track.axis, span), check_size(width)[0])
+
+    def buckets(self, height: int, y_range: Any) -> NDArray[np.bool_]:
+        return self.view.buckets(self.series.column, self._rows(height, y_range), self.log)
+
+    def density(self, height: int, y_range: Any, exact: bool) -> NDArray[np.float64]:
+        share = 1.0 if exact else min(EXACT_COUNTS / max(self.view.size, 1), 1.0)
+        return self.view.counts(self.series.column, self._rows(height, y_range), self.log, share)
+
+    def envelope(self) -> pd.DataFrame:
+        envelope = self.view.envelope(self.series.column, self.log)
+        columns = dict(zip(("first", "min", "max", "last"), envelope.values[1:-1].T, strict=True))
+        return pd.DataFrame({**columns, "count": envelope.count[1:-1]}, copy=False)
+
+    def filtered(self, height: int, y_range: Any) -> pd.DataFrame:
+        wanted = [series.column for series in self.data.beside(self.series)]
+        return self._frame(
+            self.view.filtered(self.series.column, self._rows(height, y_range), wanted, self.log)
+        )
+
+    def frame(self) -> pd.DataFrame:
+        """Every row in the span."""
+        return self._frame(self._samples([series.column for series in self.data.beside(self.series)]))
+
+    def row_numbers(self) -> NDArray[np.int64]:
+        return np.sort(self._samples([]).rows)
+
+    def _samples(self, wanted: list[int]) -> Samples:
+        return View(self.track, self.span, 1).samples(wanted)  # not `view`, which widens a single instant
+
+    def _rows(self, height: int, y_range: Any) -> Rows:
+        height = check_size(self.view.width, height)[1]
+        if y_range is not None:
+            return pixel_rows(*open_range(*to_scale(check_y_range(y_range, self.log), self.log)), height)
+        bounds = View(self.track, self.extent, 1).envelope(self.series.column, self.log).bounds(self.log)
+        return pixel_rows(*open_range(*bounds), height)
+
+    def _frame(self, samples: Samples) -> pd.DataFrame:
+        """Shaped like the source: x is the index if it was, and otherwise a column beside the row numbers."""
+        x = self.track.axis.values(samples.x).rename(self.track.x_name)
+        names = pd.Index([series.name for series in self.data.beside(self.series)], tupleize_cols=False)
+        index = x if self.track.x_is_index else samples.rows
+        frame = pd.DataFrame(dict(enumerate(samples.values)), index, copy=False).set_axis(names, axis=1)
+        if not self.track.x_is_index and self.track.x_name is not None and self.track.x_name not in names:
+            frame.insert(0, self.track.x_name, x)
+        return frame

@@ -1,0 +1,84 @@
+"""A run: rows that are sorted by x, summarised once, and never changed."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..compute import spread_over
+from ..data import Floats, Timeline, read_only
+from ..data.timeline import NAT
+from . import hierarchy
+from .coordinates import Sequence, is_ascending, join, take
+from .nodes import Hierarchy
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    x: Sequence
+    rows: Sequence
+    """The source row of each sample."""
+    trees: list[Hierarchy]
+    """One per series."""
+    start: int = 0
+    """The samples before this one have been retired."""
+    _log_trees: dict[int, Hierarchy] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, timeline: Timeline, columns: list[Floats], first_row: int = 0) -> "Run":
+        """Sort rows (stably) and summarise them, leaving out those with no x. Sorted rows are not copied."""
+        x = (
+            timeline.coordinates
+            if isinstance(timeline.coordinates, range)
+            else read_only(timeline.coordinates)
+        )
+        rows: Sequence = range(first_row, first_row + len(x))
+        # In ascending order, NaT and infinities can only be at the ends.
+        if len(x) and not (is_ascending(x) and _is_present(x[0]) and _is_present(x[-1])):
+            present = np.flatnonzero(timeline.present())
+            order = present[np.argsort(take(x, present), kind="stable")]
+            x, rows, columns = take(x, order), order + first_row, [values[order] for values in columns]
+        return cls._summarised(x, rows, columns)
+
+    @classmethod
+    def merged(cls, runs: "list[Run]") -> "Run":
+        """One run with the rows that `runs` have not retired. At equal x, earlier runs come first."""
+        x, rows = join([run.x[run.start :] for run in runs]), join([run.rows[run.start :] for run in runs])
+        columns = [
+            np.concatenate([run.trees[series].values[run.start :] for run in runs])
+            for series in range(len(runs[0].trees))
+        ]
+        if not isinstance(x, range) and not is_ascending(read_only(x)):
+            order = np.argsort(x, kind="stable")
+            x, rows, columns = x[order], take(rows, order), [values[order] for values in columns]
+        return cls._summarised(x, rows, columns)
+
+    @classmethod
+    def _summarised(cls, x: Sequence, rows: Sequence, columns: list[Floats]) -> "Run":
+        grain = max(hierarchy.SERIES_PER_JOB, hierarchy.SAMPLES_PER_JOB // max(len(x), 1))
+        trees = spread_over(hierarchy.build, columns, grain=grain)
+        return cls(x if isinstance(x, range) else read_only(x), rows, trees)
+
+    def __len__(self) -> int:
+        return len(self.x) - self.start
+
+    def tree(self, series: int, log: bool = False) -> Hierarchy:
+        """A series' hierarchy. The one for a log axis is built when it is first needed."""
+        if not log:
+            return self.trees[series]
+        if series not in self._log_trees:
+            self._log_trees[series] = hierarchy.build(self.trees[series].values, log=True)
+        return self._log_trees[series]
+
+    def without_first(self, count: int) -> "Run":
+        """Retire samples. Their memory is given back once they are most of the run."""
+        run = replace(self, start=min(self.start + count, len(self.x)))
+        return Run.merged([run]) if run.start > len(run) > 0 else run
+
+    def with_x(self, x: NDArray[Any]) -> "Run":
+        return replace(self, x=read_only(x))
+
+
+def _is_present(coordinate: Any) -> bool:
+    return bool(np.isfinite(coordinate)) if isinstance(coordinate, float) else bool(coordinate != NAT)

@@ -1,0 +1,115 @@
+"""A track: series that share their x, held as a few runs.
+
+Appending makes a new run and merges only runs of like size, so its cost follows the new rows, late ones
+included. Runs may overlap in x. A track never changes: whoever holds one can read it without a lock.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..data import Axis, Floats, Span, Timeline, read_only
+from ..data.axis import INT64_MAX
+from ..data.timeline import NAT
+from .coordinates import Sequence, search, take, thresholds
+from .run import Run
+
+MAX_MERGED_VALUES = 1 << 24
+"""Runs are not merged past this many values, so that no one append takes long."""
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    axis: Axis
+    x_name: Hashable = None
+    """The column or the index that x came from."""
+    x_is_index: bool = False
+    runs: tuple[Run, ...] = ()
+    received: int = 0
+    """Source rows so far, skipped and retired ones included: the next one's number."""
+    skipped: int = 0
+    """Rows that had no x."""
+
+    def __len__(self) -> int:
+        return sum(map(len, self.runs))
+
+    @property
+    def extent(self) -> Span | None:
+        if not self.runs:
+            return None
+        first, last = min(run.x[run.start] for run in self.runs), max(run.x[-1] for run in self.runs)
+        return self.axis.position(first), self.axis.position(last)
+
+    def extended(self, timeline: Timeline, columns: list[Floats]) -> "Track":
+        """The track with more rows. It keeps references to the arrays that are already sorted."""
+        axis = common_axis(self.axis, timeline.axis) if self.runs else timeline.axis
+        runs = list(self.runs)
+        if _differ(self.axis, axis):
+            runs = [run.with_x(_convert(run.x, self.axis, axis)) for run in runs]
+        if _differ(timeline.axis, axis):
+            timeline = Timeline(axis, _convert(timeline.coordinates, timeline.axis, axis))
+        new = Run.of(timeline, columns, self.received)
+        count = len(timeline.coordinates)
+        compact, skipped = _compacted([*runs, new] if len(new) else runs), self.skipped + count - len(new)
+        return replace(self, axis=axis, runs=compact, received=self.received + count, skipped=skipped)
+
+    def copied(self) -> "Track":
+        """The track in memory of its own."""
+        return replace(self, runs=tuple(Run.merged([run]) for run in self.runs))
+
+    def retained(self, max_rows: int | None, since: Fraction | None) -> "Track":
+        """The track without the rows before the position `since`, or its oldest beyond `max_rows`."""
+        runs = list(self.runs)
+        if since is not None:
+            cutoff = thresholds(self.axis, (since, since), 1)[:1]
+            runs = [run.without_first(max(int(search(run.x, cutoff)[0]) - run.start, 0)) for run in runs]
+        excess = 0 if max_rows is None else sum(map(len, runs)) - max_rows
+        for i, run in enumerate(runs):
+            if excess > 0:
+                runs[i], excess = run.without_first(excess), excess - len(run)
+        return replace(self, runs=tuple(run for run in runs if len(run)))
+
+
+def common_axis(first: Axis, second: Axis) -> Axis:
+    """The axis that holds the coordinates of both, in the first one's zone."""
+    if not first.temporal and not second.temporal:
+        return first if first.kind == second.kind else Axis("number")
+    if first.kind != second.kind:
+        held, given = (axis.kind if axis.temporal else "number" for axis in (first, second))
+        raise TypeError(
+            f"x holds {held}s so far, but the new rows have {given}s. Pass x= to say where theirs is."
+        )
+    if (first.zone is None) != (second.zone is None):
+        remedy = "tz_localize(None)" if first.zone is None else f"tz_localize({str(first.zone)!r})"
+        raise TypeError(f"Times with and without a zone cannot share an axis. Use {remedy} on the new ones.")
+    return first if first.scale <= second.scale else replace(first, unit=second.unit)
+
+
+def _differ(axis: Axis, target: Axis) -> bool:
+    return (axis.kind, axis.unit) != (target.kind, target.unit)
+
+
+def _convert(coordinates: Sequence, axis: Axis, target: Axis) -> NDArray[Any]:
+    x = take(coordinates, np.arange(len(coordinates)))
+    factor = axis.scale // target.scale
+    limit = 2**53 if target.kind == "number" else INT64_MAX // factor
+    if (beyond := (np.abs(x) > limit) & (x != NAT)).any():
+        raise ValueError(
+            f"x = {axis.value(axis.position(x[beyond.argmax()]))} cannot be held exactly beside the other "
+            "rows' finer x. Give all rows' x one type and unit."
+        )
+    return read_only(x.astype(np.float64) if target.kind == "number" else np.where(x == NAT, NAT, x * factor))
+
+
+def _compacted(runs: list[Run]) -> tuple[Run, ...]:
+    """Merge the last runs while the one before is not twice their size, which leaves about log2(rows)."""
+    keep, size = len(runs) - 1, len(runs[-1]) if runs else 0
+    while keep > 0 and len(before := runs[keep - 1]) < 2 * size:
+        if (size + len(before)) * len(before.trees) > MAX_MERGED_VALUES:
+            break
+        keep, size = keep - 1, size + len(before)
+    return (*runs[:keep], Run.merged(runs[keep:])) if keep < len(runs) - 1 else tuple(runs)
