@@ -1,0 +1,10 @@
+import { defineWidget } from "../shared/shell.js";
+import { VideoState } from "./state.js";
+import { VideoView } from "./view.js";
+
+export default defineWidget({
+  name: "video",
+  label: "Pixel video",
+  createState: (link, signal) => new VideoState(link, signal),
+  createView: (state, shell) => new VideoView(state, shell),
+});

@@ -1,0 +1,99 @@
+// Where the windows go, and where their lines are.
+import { BOTTOM_AXIS_HEIGHT } from "../shared/axes.js";
+
+/** @import { Rect } from "../shared/surface.js" */
+/** @import { Run } from "./groups.js" */
+
+/**
+ * @typedef {object} PanelParts One window. A part that there is no room for has no width or no height.
+ * @property {Rect} title
+ * @property {Rect} tree
+ * @property {Rect} plot
+ * @property {Rect} labels
+ * @property {number} rows Of pixels in its image: at most one for each line.
+ * @property {boolean} hasAxis
+ *
+ * @typedef {Run & PanelParts} Panel
+ */
+
+export const COLOR_BAR_WIDTH = 68;
+const TOP = 2;
+const TITLE_HEIGHT = 17;
+/** Windows are about this many times as wide as they are high. */
+const ASPECT = 3.2;
+
+/**
+ * @param {Run[]} groups
+ * @param {{width: number, height: number, ratio: number}} size
+ * @param {number} labelWidth What the longest label needs.
+ * @returns {Panel[]} Down each column, so that they follow the order of the lines.
+ */
+export function layOut(groups, { width, height, ratio }, labelWidth) {
+  const room = { width: width - COLOR_BAR_WIDTH, height: height - BOTTOM_AXIS_HEIGHT - TOP };
+  const count = groups.length;
+  const across = Math.max(
+    1,
+    Math.min(Math.round(Math.sqrt((count * room.width) / room.height / ASPECT)), count),
+  );
+  const down = Math.ceil(count / across);
+  const cell = { width: room.width / Math.ceil(count / down), height: room.height / down };
+
+  const gap = count > 1 ? Math.min(cell.height / 8, 5) : 0;
+  const title = count > 1 && cell.height >= 44 ? TITLE_HEIGHT : 0;
+  const tree = cell.width >= 300 ? Math.min(cell.width * 0.1, 90) : 0;
+  const labels = cell.width >= 160 && cell.height >= 14 ? Math.min(labelWidth + 14, cell.width * 0.22) : 0;
+  const snap = (/** @type {number} */ length) => Math.round(length * ratio) / ratio;
+  const plotWidth = snap(Math.max(cell.width - tree - labels - 2 * gap, 1));
+  const plotHeight = snap(Math.max(cell.height - title - gap, 1));
+
+  return groups.map(({ first, stop }, i) => {
+    const x = snap(Math.floor(i / down) * cell.width + tree);
+    const y = snap(TOP + (i % down) * cell.height + title);
+    return {
+      first,
+      stop,
+      title: { x, y: y - title, width: plotWidth, height: title },
+      tree: { x: x - tree, y, width: tree, height: plotHeight },
+      plot: { x, y, width: plotWidth, height: plotHeight },
+      labels: { x: x + plotWidth, y, width: labels, height: plotHeight },
+      rows: Math.max(1, Math.min(stop - first, Math.round(plotHeight * ratio))),
+      hasAxis: plotWidth >= 70 && (i % down === down - 1 || i === count - 1),
+    };
+  });
+}
+
+/**
+ * The top of a line, which may be fractional.
+ * @type {(panel: Panel, line: number) => number}
+ */
+export const lineTop = ({ plot, first, stop }, line) =>
+  plot.y + ((line - first) / (stop - first)) * plot.height;
+
+/**
+ * Which of `count` equal parts of a length holds an offset, or is nearest to it.
+ * @type {(offset: number, length: number, count: number) => number}
+ */
+export const partAt = (offset, length, count) =>
+  Math.max(0, Math.min(Math.floor((offset / length) * count), count - 1));
+
+/** @type {(panel: Panel, y: number) => number} */
+export const lineAt = ({ plot, first, stop }, y) => first + partAt(y - plot.y, plot.height, stop - first);
+
+/**
+ * The lines to label: the favoured ones first, then evenly spaced others, none nearer than `pitch` pixels.
+ * @param {Panel} panel
+ * @param {Iterable<number>} favoured
+ * @param {number} pitch
+ */
+export function labelledLines({ first, stop, plot }, favoured, pitch) {
+  const apart = Math.ceil((pitch * (stop - first)) / plot.height);
+  /** @type {number[]} */
+  const chosen = [];
+  const offer = (/** @type {number} */ line) => {
+    if (line >= first && line < stop && chosen.every((other) => Math.abs(other - line) >= apart))
+      chosen.push(line);
+  };
+  for (const line of favoured) offer(line);
+  for (let line = first + Math.floor(apart / 2); line + (apart - 1) / 2 < stop; line += apart) offer(line);
+  return chosen;
+}

@@ -1,0 +1,145 @@
+import { range } from "d3-array";
+import { element, setText } from "../shared/dom.js";
+import { formatCount } from "../shared/ticks.js";
+import { countChannels } from "./backdrop.js";
+import { childAround, groupsAt } from "./groups.js";
+import { Matrices } from "./matrices.js";
+import { Pointer } from "./pointer.js";
+import { Readout } from "./readout.js";
+import { SeekBar } from "./seek-bar.js";
+import { Stage } from "./stage.js";
+import { shiftSpeed, Toolbar } from "./toolbar.js";
+
+/** One place where a video is displayed: its parts, its keys and its status line. */
+export class VideoView {
+  /** Names the line that the keyboard is on. */
+  #cursorName = element("span", { class: "tsvis-video-cursor", role: "status" });
+  #unfinished = false;
+
+  /**
+   * @param {import("./state.js").VideoState} state
+   * @param {import("../shared/shell.js").Shell} shell
+   */
+  constructor(state, shell) {
+    this.state = state;
+    this.shell = shell;
+    this.stage = new Stage(state, shell, shell.body, () => this.#onDrawn());
+    const readout = new Readout(state, shell.body, () => this.pointer.refresh());
+    /** @type {Pointer} */
+    this.pointer = new Pointer(this.stage, readout, shell.signal);
+    this.seekBar = new SeekBar(state, shell);
+    this.toolbar = new Toolbar(state, shell.toolbar, {
+      search: (text) => this.#search(text),
+      selectFound: () => state.select([...this.stage.found]),
+      showMatrices: (open) => this.matrices.show(open),
+    });
+    this.toolbar.back.classList.add("tsvis-video-back");
+    this.toolbar.back.addEventListener("click", () => shell.root.focus()); // it may be about to vanish
+    shell.body.append(this.toolbar.back, this.#cursorName);
+    /** @type {Matrices} */
+    this.matrices = new Matrices(state, shell, () => this.#onChange());
+
+    state.on("change", () => this.#onChange(), shell.signal);
+    state.on("move", () => this.#onMove(), shell.signal);
+    state.on("frame", () => this.#onFrame(), shell.signal);
+    this.#bindKeys();
+    this.#onChange();
+  }
+
+  #onChange() {
+    this.toolbar.update(this.matrices.open);
+    this.shell.setStatus(this.#status());
+    this.stage.backdrop.invalidate();
+    this.#onMove();
+  }
+
+  #onMove() {
+    const { stage } = this;
+    const lacking = this.state.lacks(stage.zoom);
+    if (lacking && stage.visible) this.shell.setBusy(true);
+    // A picture that was begun off screen is finished there too.
+    if (this.#unfinished && !lacking && !stage.visible) stage.picture.drawNow();
+    else stage.picture.invalidate();
+    this.seekBar.surface.invalidate();
+  }
+
+  #onFrame() {
+    for (const surface of [this.stage.picture, this.seekBar.surface]) {
+      if (surface.visible) surface.drawNow();
+      else surface.invalidate();
+    }
+  }
+
+  #onDrawn() {
+    this.#unfinished = this.state.lacks(this.stage.zoom);
+    this.shell.setBusy(this.#unfinished || this.matrices.busy);
+    this.seekBar.showTime(this.stage.strips);
+    this.pointer.refresh();
+  }
+
+  /** @param {string} text */
+  #search(text) {
+    const [wanted, { labels }] = [text.trim().toLowerCase(), this.state.channels];
+    const matches = (/** @type {number} */ line) => wanted && labels[line].toLowerCase().includes(wanted);
+    this.stage.found = new Set(range(labels.length).filter(matches));
+    this.#onChange();
+  }
+
+  #status() {
+    const { state } = this;
+    const { channels, focus, lines } = state;
+    const windows = groupsAt(channels.splits, state.get("level"), focus).length;
+    const drilled = focus.stop - focus.first < lines ? `${formatCount(focus.stop - focus.first)} of ` : "";
+    const selected = state.get("_selected").length;
+    return [
+      `${drilled}${countChannels(lines)}${windows > 1 ? ` in ${formatCount(windows)} windows` : ""}`,
+      `${formatCount(state.length)} sample${state.length > 1 ? "s" : ""}`,
+      ...["constant", "empty"].map((kind) => {
+        const count = Object.values(channels.notes).filter((note) => note === kind).length;
+        return count && `${formatCount(count)} ${kind}`;
+      }),
+      channels.skipped && `${formatCount(channels.skipped)} skipped for having no time`,
+      selected && `${formatCount(selected)} selected`,
+      this.toolbar.search.value.trim() && `${formatCount(this.stage.found.size)} found`,
+    ]
+      .filter(Boolean)
+      .join(" · ");
+  }
+
+  /** @param {number} lines */
+  #moveCursor(lines) {
+    const { first, stop } = this.state.focus;
+    const from = this.stage.lit?.first ?? (lines > 0 ? first - lines : stop - 1 - lines);
+    const line = Math.max(first, Math.min(from + lines, stop - 1));
+    this.stage.light({ first: line, stop: line + 1 });
+    setText(this.#cursorName, this.state.channels.labels[line]);
+  }
+
+  #bindKeys() {
+    const { state, stage } = this;
+    const { player } = state;
+    this.shell.root.addEventListener("pointermove", () => setText(this.#cursorName, ""));
+    this.shell.bindKeys({
+      " ": () => player.toggle(),
+      ArrowLeft: ({ shiftKey }) => player.step(shiftKey ? -10 : -1),
+      ArrowRight: ({ shiftKey }) => player.step(shiftKey ? 10 : 1),
+      PageUp: () => player.seek(player.position - player.window),
+      PageDown: () => player.seek(player.position + player.window),
+      Home: () => player.seek(0),
+      End: () => player.seek(player.last),
+      "+": () => player.resize(player.window / 2, 0.5),
+      "-": () => player.resize(player.window * 2, 0.5),
+      "]": () => shiftSpeed(state, 1),
+      "[": () => shiftSpeed(state, -1),
+      r: () => this.toolbar.reverse.click(),
+      l: () => this.toolbar.loop.click(),
+      m: () => this.toolbar.matrices.click(),
+      "/": () => this.toolbar.search.focus(),
+      ArrowUp: ({ shiftKey }) => this.#moveCursor(shiftKey ? -10 : -1),
+      ArrowDown: ({ shiftKey }) => this.#moveCursor(shiftKey ? 10 : 1),
+      Enter: () => stage.lit && state.select(range(stage.lit.first, stage.lit.stop), true),
+      d: () => stage.lit && state.drill(childAround(state.channels.splits, stage.lit.first, state.focus)),
+      Escape: () => (this.toolbar.back.hidden ? state.select([]) : state.back()),
+    });
+  }
+}

@@ -1,0 +1,130 @@
+"""The samples of many channels in time order. Everything else reads them through `Recording.read`."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import nullcontext
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..data import Column, Table, Timeline, as_table, split_time
+from ..data.checks import suggest
+from ..progress import progress
+from .times import Times, with_room
+
+MAX_CHANNELS = 20_000
+BLOCK_VALUES = 1 << 19
+"""A block of this many float64 values stays in the processor's cache."""
+
+
+class Recording:
+    def __init__(
+        self, data: Any, x: Any = None, channels: Any = None, *, like: Sequence[str] | None = None
+    ) -> None:
+        """With `like`, the channels must have just those labels, and are put in that order."""
+        table = as_table(data)
+        timeline, columns = split_time(table, x, channels)
+        if len(columns) > MAX_CHANNELS:
+            raise ValueError(
+                f"There are {len(columns):,} channels, and the limit is {MAX_CHANNELS:,}. "
+                "Rows are samples and columns are channels: transpose the data, or pass fewer channels."
+            )
+        if like is not None:
+            columns = _match(columns, like, "the tree")
+        self.labels = [column.label for column in columns]
+        uses = Counter(column.name for column in columns)
+        self.names: list[Hashable] = [c.name if uses[c.name] == 1 else c.label for c in columns]
+        """What users call the channels: their names, or their labels where a name is repeated."""
+
+        self._x = x if table.matches(x) else None
+        self._unused = {column.label for column in table.columns} - set(self.labels)
+        self._table, self._columns, self.times = _in_time_order(table, columns, timeline)
+        self.skipped = table.length - self._table.length
+        """How many rows had no x."""
+        if not len(self):
+            raise ValueError("The data has no rows (with an x) to order and scale by. Give it at least one.")
+        # Whole rows of a plain array are read many times faster than its columns are, one by one.
+        plain = type(data) in (np.ndarray, np.memmap) and data.ndim == 2 and data.dtype.kind in "biuf"
+        self._array = (
+            data if plain and self._table is table and self.names == [*range(data.shape[1])] else None
+        )
+        self._appended = np.empty((0, len(columns)))
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def read(self, start: int, stop: int) -> NDArray[np.float64]:
+        """The samples [rows, channels], in either layout. They may be the user's own: only read them."""
+        stop, given = min(stop, len(self)), self._table.length
+        if start >= given:
+            return self._appended[start - given : stop - given]
+        if stop > given:
+            return np.concatenate([self.read(start, given), self.read(given, stop)])
+        if self._array is not None:
+            return np.asarray(self._array[start:stop], np.float64)
+        return self._table.matrix(self._columns, slice(start, stop))
+
+    def blocks(
+        self, start: int = 0, stop: int | None = None, *, least: int = 128, task: str | None = None
+    ) -> Iterator[tuple[int, int]]:
+        """Runs of rows that are small enough to read at once. With a `task`, progress is shown."""
+        stop = len(self) if stop is None else min(stop, len(self))
+        rows = max(BLOCK_VALUES // len(self.labels), least)
+        with progress(task, stop - start) if task else nullcontext(lambda _: None) as advance:
+            for first in range(start, stop, rows):
+                yield first, min(first + rows, stop)
+                advance(rows)
+
+    def find(self, name: Any) -> int:
+        """The position of the channel with this name or label."""
+        for known in (self.names, self.labels):
+            if name in known:
+                return known.index(name)
+        raise ValueError(f"There is no channel {name!r}. {suggest(name, self.labels)}")
+
+    def append(self, data: Any, x: Any = None) -> None:
+        """Add rows at the end, or raise and change nothing."""
+        if isinstance(data, np.ndarray | list | tuple) and np.shape(data) == (len(self.labels),):
+            data = data if isinstance(data[0], dict) else np.reshape(data, (1, -1))
+        table = as_table(data)
+        if not table.length:
+            return
+        timeline, numeric = split_time(table, self._x if x is None else x)
+        if [column.name for column in numeric] == [*range(len(self.labels))] and isinstance(data, np.ndarray):
+            columns = numeric
+        else:
+            wanted = set(self.labels)
+            ours = [column for column in table.columns if column.label in wanted]
+            strangers = [c for c in numeric if c.label not in wanted and c.label not in self._unused]
+            columns = _match(ours + strangers, self.labels, "the recording")
+        values = table.matrix(columns)
+        used = len(self) - self._table.length
+        self._appended = with_room(self._appended, used, used + len(values))
+        self._appended[used : used + len(values)] = values
+        self.times.extend(timeline)
+
+
+def _match(columns: list[Column], labels: Sequence[str], owner: str) -> list[Column]:
+    by_label = {column.label: column for column in columns}
+    known = set(labels)
+    for label in by_label:
+        if label not in known:
+            raise ValueError(f"Column {label!r} is not a channel of {owner}. Rename it, or leave it out.")
+    for label in labels:
+        if label not in by_label:
+            raise ValueError(f"Channel {label!r} of {owner} is missing. Add it, as NaN if it is not known.")
+    return [by_label[label] for label in labels]
+
+
+def _in_time_order(
+    table: Table, columns: list[Column], timeline: Timeline
+) -> tuple[Table, list[Column], Times]:
+    """The table itself if its rows are in time order, else a sorted copy without the rows that have no x."""
+    x = timeline.coordinates
+    if x.step > 0 if isinstance(x, range) else timeline.present().all() and (x[1:] >= x[:-1]).all():
+        return table, columns, Times(timeline.axis, x, timeline.label)
+    x, rows = timeline.array(), np.flatnonzero(timeline.present())
+    rows = rows[np.argsort(x[rows], kind="stable")]
+    copy = as_table({column.label: column.numeric()[rows] for column in columns})
+    return copy, copy.columns, Times(timeline.axis, x[rows], timeline.label)

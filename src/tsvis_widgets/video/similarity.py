@@ -1,0 +1,173 @@
+"""The correlation and the distance of every pair of channels, from one pass over blocks of rows."""
+
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..progress import progress
+from .recording import Recording
+
+Vector: TypeAlias = NDArray[np.float64]
+Matrix: TypeAlias = NDArray[np.float32]
+
+BAND = 1024
+"""Pairs are summed for this many channels against as many others, which bounds the temporary arrays."""
+MAX_MAGNITUDE = 1e140
+"""Beyond this, sums of squares overflow."""
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """Of each channel's finite values, in its own units. NaN for a channel with none."""
+
+    count: Vector
+    low: Vector
+    high: Vector
+    mean: Vector
+    deviation: Vector
+
+
+@dataclass(frozen=True)
+class Similarity:
+    correlation: Matrix
+    """Pearson's, over the samples that both channels have; 0 where it is not defined."""
+    distance: Matrix
+    """Euclidean, between min-max scaled channels. With gaps, it is scaled up to the full length."""
+    level: Vector
+    """The mean of each min-max scaled channel."""
+
+
+def compare(recording: Recording) -> tuple[Statistics, Similarity]:
+    channels = len(recording.labels)
+    bands = [slice(first, first + BAND) for first in range(0, channels, BAND)]
+    tiles = {pair: _Tile() for pair in combinations_with_replacement(range(len(bands)), 2)}
+    totals = _Totals(recording.labels)
+    with progress("Comparing channels", len(recording) * len(tiles)) as advance:
+        for start, stop in recording.blocks(least=2048):
+            block = recording.read(start, stop)
+            parts = [totals.add(block[:, band], band, start) for band in bands]
+            for (a, b), tile in tiles.items():
+                tile.add(parts[a], parts[b])
+                advance(stop - start)
+
+    statistics = totals.statistics()
+    extent = np.where(statistics.high > statistics.low, statistics.high - statistics.low, 1)
+    offset = np.nan_to_num((totals.origin - statistics.low) / extent)
+    correlation, distance = (np.empty((channels, channels), np.float32) for _ in range(2))
+    while tiles:
+        (a, b), tile = tiles.popitem()
+        rows, columns = bands[a], bands[b]
+        distances = tile.distance(extent[rows, None], extent[columns], offset[rows, None] - offset[columns])
+        for matrix, part in (
+            (correlation, tile.correlation()),
+            (distance, distances * len(recording) ** 0.5),
+        ):
+            matrix[rows, columns] = np.triu(part) + np.triu(part, 1).T if a == b else part
+            matrix[columns, rows] = matrix[rows, columns].T
+    return statistics, Similarity(correlation, distance, (statistics.mean - statistics.low) / extent)
+
+
+class _Part:
+    """A block of one band: values measured from their channel's origin, and 0 where they are missing."""
+
+    def __init__(self, values: Vector, gappy: NDArray[np.intp], present: NDArray[np.bool_]) -> None:
+        self.values = values
+        self.gappy = gappy
+        self.present = present.astype(np.float64)
+        """[rows, gappy channels]"""
+        self.count = np.full(values.shape[1], float(len(values)))
+        self.count[gappy] = present.sum(axis=0)
+        self.sum = np.ones(len(values)) @ values
+        self.squares = np.einsum("ij,ij->j", values, values)
+
+    def moments(self, other: "_Part") -> Vector:
+        """The count, sum and sum of squares of each channel, over the rows that each of the other's has.
+
+        [3, ours, theirs], or [3, ours, 1] if the other has no gaps.
+        """
+        whole = np.stack([self.count, self.sum, self.squares])[:, :, None]
+        if not len(other.gappy):
+            return whole
+        moments = whole.repeat(len(other.count), axis=2)
+        moments[0][:, other.gappy] = other.count[other.gappy]
+        moments[0][np.ix_(self.gappy, other.gappy)] = self.present.T @ other.present
+        moments[1][:, other.gappy] = self.values.T @ other.present
+        moments[2][:, other.gappy] = np.square(self.values).T @ other.present
+        return moments
+
+
+class _Totals:
+    """Running sums for each channel. They start from its first value, since large offsets would cancel."""
+
+    def __init__(self, labels: list[str]) -> None:
+        self._labels = labels
+        self.origin, self._low, self._high = np.full((3, len(labels)), np.nan)
+        self._moments = np.zeros((3, len(labels)))
+
+    def add(self, block: Vector, band: slice, start: int) -> _Part:
+        low, high, first = block.min(axis=0), block.max(axis=0), block[0].copy()
+        gappy = np.flatnonzero(~(np.isfinite(low) & np.isfinite(high)))
+        present = np.isfinite(block[:, gappy])
+        finite = np.where(present, block[:, gappy], np.nan)
+        low[gappy], high[gappy] = np.fmin.reduce(finite), np.fmax.reduce(finite)
+        first[gappy] = finite[present.argmax(axis=0), np.arange(len(gappy))]
+        if (huge := np.maximum(-low, high) > MAX_MAGNITUDE).any():
+            column = block[:, huge.argmax()]
+            row = int((np.isfinite(column) & (abs(column) > MAX_MAGNITUDE)).argmax())
+            raise ValueError(
+                f"Column {self._labels[band][huge.argmax()]!r} holds {column[row]:g} in row {start + row:,}, "
+                f"beyond the limit of {MAX_MAGNITUDE:g}. Rescale it, or use NaN if it marks a missing value."
+            )
+
+        origin = self.origin[band]
+        np.copyto(origin, first, where=np.isnan(origin))
+        values = block - origin
+        values[:, gappy] = np.where(present, finite - origin[gappy], 0)
+        part = _Part(values, gappy, present)
+        self._low[band], self._high[band] = np.fmin(self._low[band], low), np.fmax(self._high[band], high)
+        self._moments[:, band] += part.count, part.sum, part.squares
+        return part
+
+    def statistics(self) -> Statistics:
+        count = self._moments[0]
+        mean, square = self._moments[1:] / np.where(count, count, np.nan)
+        deviation = np.sqrt(np.maximum(square - mean**2, 0))
+        return Statistics(count, self._low, self._high, self.origin + mean, deviation)
+
+
+class _Tile:
+    """Running sums for the pairs between two bands, over the rows that both channels of a pair have."""
+
+    def __init__(self) -> None:
+        self._products: Any = 0.0
+        self._left: Any = 0.0
+        self._right: Any = 0.0
+
+    def add(self, left: _Part, right: _Part) -> None:
+        self._products += left.values.T @ right.values
+        self._left = self._left + left.moments(right)
+        self._right = self._left if left is right else self._right + right.moments(left)[1:]
+
+    def correlation(self) -> Vector:
+        a, aa, b, bb, ab = self._means()
+        # Rounding leaves a trace of variance in a channel that is constant wherever the other is present.
+        spread_a, spread_b = (
+            np.where(v > 1e-13 * s, v, np.nan) ** 0.5 for v, s in ((aa - a * a, aa), (bb - b * b, bb))
+        )
+        return np.asarray(np.nan_to_num((ab - a * b) / spread_a / spread_b, copy=False).clip(-1, 1))
+
+    def distance(self, extent_a: Vector, extent_b: Vector, offset: Vector) -> Vector:
+        """The root mean square of a / extent_a - b / extent_b + offset; 1, the most, if no row has both."""
+        a, aa, b, bb, ab = self._means()
+        square = aa / extent_a / extent_a + bb / extent_b / extent_b - 2 * ab / extent_a / extent_b
+        square += offset * (offset + 2 * (a / extent_a - b / extent_b))
+        return np.asarray(np.sqrt(np.nan_to_num(square, copy=False, nan=1).clip(0, 1)))
+
+    def _means(self) -> list[Vector]:
+        count = np.where(self._left[0], self._left[0], np.nan)
+        return [
+            total / count for total in (*self._left[1:], *self._right[-2:].swapaxes(1, 2), self._products)
+        ]
