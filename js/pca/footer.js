@@ -1,0 +1,159 @@
+// Below the views: the legend, what can be done with a selection, the replay's controls and the status line.
+import { button, spacer } from "../shared/controls.js";
+import { element, setText } from "../shared/dom.js";
+import { Legend } from "../shared/legend.js";
+import { formatCount } from "../shared/ticks.js";
+import { groupColor, uncertaintyColor } from "./colors.js";
+
+/** @import { Shell } from "../shared/shell.js" */
+/** @import { State } from "./state.js" */
+
+const MOST_LEGEND_ENTRIES = 100;
+
+/** @type {(state: State, shell: Shell) => void} */
+export function fillFooter(state, shell) {
+  const parts = [legend(state, shell), ramp(state, shell), actions(state, shell), replay(state, shell)];
+  shell.footer.append(parts[0].node, parts[1].node, spacer(), parts[2].node);
+  shell.toolbar.prepend(parts[3].node);
+  const show = () => {
+    for (const part of parts) part.show();
+    shell.setStatus(status(state));
+  };
+  for (const event of ["data", "marks"]) state.on(event, show, shell.signal);
+  shell.on("theme", show, shell.signal);
+  show();
+}
+
+/** @typedef {(state: State, shell: Shell) => {node: HTMLElement, show: () => void}} Part */
+
+/** @type {Part} */
+function legend(state, shell) {
+  /** @type {number[]} */
+  let groups = [];
+  /** @type {unknown} */
+  let counted;
+  const list = new Legend((shown) => state.hideGroups(groups.filter((_, i) => !shown[i])));
+  const show = () => {
+    const { placement, scene, records, hiddenGroups } = state;
+    // As unsigned numbers, so that "no group" comes last.
+    if (counted !== placement)
+      groups = [...new Set(placement.groups)]
+        .sort((a, b) => (a >>> 0) - (b >>> 0))
+        .slice(0, MOST_LEGEND_ENTRIES);
+    counted = placement;
+    list.update(
+      (scene.grouped ? groups : []).map((group) => ({
+        label: records.labels.get(group) ?? "No group",
+        color: groupColor(shell.theme, true, group),
+        shown: !hiddenGroups.has(group),
+      })),
+    );
+  };
+  return { node: list.node, show };
+}
+
+/** @type {Part} */
+function ramp(state, shell) {
+  const bar = element("span");
+  const node = element("span", { class: "tsvis-pca-ramp" }, "Uncertainty 0", bar, "1");
+  const show = () => {
+    node.hidden = !state.scene.estimates.keys.length;
+    const stops = [0, 0.5, 1].map((uncertainty) => uncertaintyColor(shell.theme, uncertainty));
+    bar.style.background = `linear-gradient(to right, ${stops.join(", ")})`;
+  };
+  return { node, show };
+}
+
+/** @type {Part} */
+function actions(state, shell) {
+  /** @type {(label: string, act: () => void, hint: string) => HTMLElement} */
+  const vanishing = (label, act, hint) =>
+    button(
+      label,
+      () => {
+        shell.root.focus({ preventScroll: true }); // or the focus would go with the button
+        act();
+      },
+      hint,
+    );
+  const name = element("input", {
+    class: "tsvis-input",
+    placeholder: "Group name",
+    "aria-label": "Group name",
+    size: 10,
+  });
+  const assign = () =>
+    ask(state, shell, "group", { keys: state.keysOf(state.selected), label: name.value.trim() });
+  name.addEventListener("keydown", (event) => event.key === "Enter" && assign());
+  const others = () => state.shown.filter((row) => !state.isSelected[row]);
+  const ofSelection = element(
+    "span",
+    { class: "tsvis-pca-row", role: "group", "aria-label": "Selection" },
+    name,
+    button("Assign", assign, "Put the selected records in this group, or with no name, in none"),
+    vanishing("Only these", () => state.hide(others()), "Filter out the other records"),
+    vanishing("Hide", () => state.hide(state.selected), "Filter out the selected records"),
+    vanishing("Deselect", () => state.select([]), "Clear the selection (Escape)"),
+  );
+  const unfilter = () => {
+    state.set("hidden", []);
+    state.hideGroups([]);
+  };
+  const showAll = vanishing("Show all", unfilter, "Bring back the records that are filtered out");
+  const show = () => {
+    ofSelection.hidden = !state.selected.length;
+    showAll.hidden = state.shown.length === state.records.count;
+  };
+  return { node: element("span", { class: "tsvis-pca-row" }, ofSelection, showAll), show };
+}
+
+/** @type {Part} */
+function replay(state, shell) {
+  const control = (/** @type {object} */ wish) => ask(state, shell, "replay", wish);
+  const play = button(
+    "Play",
+    () => control({ playing: !state.scene.replay?.playing }),
+    "Play or pause the replay",
+  );
+  const step = button("Step", () => control({ playing: false, step_from: state.scene.replay?.position }));
+  const node = element(
+    "span",
+    { class: "tsvis-segmented tsvis-pca-replay", role: "group", "aria-label": "Replay" },
+    play,
+    step,
+  );
+  const show = () => {
+    const now = state.scene.replay;
+    node.hidden = !now;
+    setText(play, now?.playing ? "Pause" : "Play");
+    play.disabled = step.disabled = now?.position === now?.steps;
+  };
+  return { node, show };
+}
+
+/** @type {(state: State, shell: Shell, name: string, args: object) => void} */
+function ask(state, shell, name, args) {
+  state.link.request(name, args, { flush: true }).catch((error) => shell.showError(error));
+}
+
+/** @param {State} state */
+function status({ scene, records, shown, selected, odd, features }) {
+  /** @type {(count: number, what: string) => string | false} */
+  const some = (count, what) => count > 0 && `${formatCount(count)} ${what}`;
+  const absent = Array.from(scene.absent.subarray(0, 3), (feature) => features[feature]).join(", ");
+  const more = scene.absent.length > 3 ? ` and ${formatCount(scene.absent.length - 3)} more` : "";
+  return [
+    `${formatCount(scene.count)} ${scene.count === 1 ? "record" : "records"}`,
+    records.count < scene.count && `the newest ${formatCount(records.count)} shown`,
+    some(scene.unfinished, "unfinished"),
+    some(odd.length, "odd"),
+    some(selected.length, "selected"),
+    some(records.count - shown.length, "filtered out"),
+    scene.explained > 0 && `the map holds ${Math.round(100 * scene.explained)}% of the variance`,
+    scene.provisional && "provisional until more records finish",
+    scene.count > 0 && absent && `no values yet for ${absent}${more}`,
+    scene.replay && `step ${formatCount(scene.replay.position)} of ${formatCount(scene.replay.steps)}`,
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}

@@ -1,0 +1,39 @@
+// The StreamingPCA page: a map, with parallel coordinates, a scatterplot matrix and an explanation beside it.
+import { element } from "../shared/dom.js";
+import { defineWidget } from "../shared/shell.js";
+import { Explanation } from "./explanation.js";
+import { fillFooter } from "./footer.js";
+import { MapView } from "./map.js";
+import { MapControls } from "./map-controls.js";
+import { MatrixView } from "./matrix.js";
+import { ParallelView } from "./parallel.js";
+import { ParallelControls } from "./parallel-controls.js";
+import { State } from "./state.js";
+import { fillToolbar } from "./toolbar.js";
+
+export default defineWidget({
+  name: "pca",
+  label: "Streaming PCA",
+  createState: (link, signal) => new State(link, signal),
+  createView(state, shell) {
+    const map = new MapView(state, shell);
+    const parallel = new ParallelView(state, shell);
+    new ParallelControls(parallel);
+    fillToolbar(state, shell, new MapControls(map));
+    fillFooter(state, shell);
+
+    const panels = {
+      matrix: new MatrixView(state, shell).panel.node,
+      explanation: new Explanation(state, shell).node,
+      parallel: parallel.node,
+    };
+    const side = element("div", { class: "tsvis-pca-side" }, panels.matrix, panels.explanation);
+    shell.body.append(element("div", { class: "tsvis-pca-top" }, map.panel.node, side), panels.parallel);
+    const arrange = () => {
+      for (const [name, node] of Object.entries(panels)) node.hidden = !state.has("panels", name);
+      side.hidden = panels.matrix.hidden && panels.explanation.hidden;
+    };
+    state.on("options", arrange, shell.signal);
+    arrange();
+  },
+});

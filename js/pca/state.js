@@ -1,0 +1,195 @@
+// What all the views of one widget share: the records, and which are selected, filtered out and hovered.
+import { unpack } from "../shared/codec.js";
+import { Emitter } from "../shared/emitter.js";
+import { LatestRequest } from "../shared/link.js";
+import { place } from "./placement.js";
+import { Records } from "./records.js";
+
+/** @import { Link } from "../shared/link.js" */
+/** @import { Placement } from "./placement.js" */
+/** @import { Scene } from "./types.js" */
+
+const OPTIONS = ["estimator", "track", "layers", "panels", "disabled_features", "matrix_features"];
+
+/**
+ * Emits "data" for a new scene, "marks" when the selection or the filter changes, "options" with the name of
+ * a trait, and "hover".
+ */
+export class State extends Emitter {
+  records = new Records(0);
+  /** @type {number[]} The rows that are not filtered out. */
+  shown = [];
+  /** @type {number[]} Those of them that are selected. */
+  selected = [];
+  /** @type {number[]} Those of them that are over a control limit, the oddest first. */
+  odd = [];
+  isShown = new Uint8Array(0);
+  isSelected = new Uint8Array(0);
+  /** @type {Set<number>} */
+  hiddenGroups = new Set();
+  /** @type {Map<number, [number, number]>} By feature. They last while the selection is theirs. */
+  brushes = new Map();
+  /** The records from this key on came with the last update that brought any. */
+  newestKey = Infinity;
+  /** The share of the longest path below which paths are left out. */
+  clutter = 0;
+  #hoveredKey = -1;
+  /** @type {number[]} */
+  #selection;
+
+  /**
+   * @param {Link<Scene>} link
+   * @param {AbortSignal} signal
+   */
+  constructor(link, signal) {
+    super();
+    this.link = link;
+    this.resend = new LatestRequest(link, "resend", () => {});
+    this.#selection = this.get("selection");
+    /** @type {Placement} */
+    this.placement = this.#receive();
+    this.#mark();
+    link.on("scene", () => this.#onScene(), signal);
+    link.watch("selection", () => this.#onSelection(), signal);
+    link.watch("hidden", () => this.#remark(), signal);
+    for (const name of OPTIONS) link.watch(name, () => this.emit("options", name), signal);
+  }
+
+  get scene() {
+    return this.link.scene;
+  }
+
+  /** @returns {string[]} */
+  get features() {
+    return this.get("_features");
+  }
+
+  /** The row under the pointer, or -1. */
+  get hovered() {
+    return this.records.find(this.#hoveredKey);
+  }
+
+  /** @param {string} trait */
+  get(trait) {
+    return this.link.model.get(trait);
+  }
+
+  /** @type {(trait: string, value: unknown) => void} */
+  set(trait, value) {
+    if (this.get(trait) === value) return;
+    this.link.model.set(trait, value);
+    this.link.model.save_changes();
+  }
+
+  /** @type {(trait: string, item: string | number) => boolean} */
+  has(trait, item) {
+    return this.get(trait).includes(item);
+  }
+
+  /**
+   * Puts an item in a trait that is a list, or takes it out.
+   * @type {(trait: string, item: string | number, included: boolean) => void}
+   */
+  include(trait, item, included) {
+    const others = this.get(trait).filter((/** @type {unknown} */ other) => other !== item);
+    this.set(trait, included ? [...others, item] : others);
+  }
+
+  /** @param {number} row -1 for none. */
+  hover(row) {
+    if (row === this.hovered) return;
+    this.#hoveredKey = this.records.keys[row] ?? -1;
+    this.emit("hover");
+  }
+
+  /**
+   * @param {number[]} rows
+   * @param {{add?: boolean, brushed?: boolean, draft?: boolean}} [how] A draft is not sent to Python.
+   */
+  select(rows, { add = false, brushed = false, draft = false } = {}) {
+    const keys = this.keysOf(rows);
+    this.#selection = add ? [...new Set([...this.#selection, ...keys])] : keys;
+    if (!brushed) this.brushes.clear();
+    this.#remark();
+    if (!draft) this.set("selection", this.#selection);
+  }
+
+  /**
+   * Filters rows out, besides those that are already.
+   * @param {number[]} rows
+   */
+  hide(rows) {
+    this.set("hidden", [...this.get("hidden"), ...this.keysOf(rows)]);
+    this.select([]);
+  }
+
+  /** @param {Iterable<number>} groups */
+  hideGroups(groups) {
+    this.hiddenGroups = new Set(groups);
+    this.#remark();
+  }
+
+  /** @param {number[]} rows */
+  keysOf(rows) {
+    return rows.map((row) => this.records.keys[row]);
+  }
+
+  #onScene() {
+    const last = this.placement.keys.at(-1) ?? -1;
+    this.placement = this.#receive();
+    if ((this.placement.keys.at(-1) ?? -1) > last) this.newestKey = last + 1;
+    this.#mark();
+    this.emit("data");
+  }
+
+  #receive() {
+    const { origins, latest, runs } = this.scene;
+    if (origins.length !== this.records.features) this.records = new Records(origins.length);
+    const older = [this.get("_archive"), this.get("_recent")].map(({ body, buffer }) => unpack(body, buffer));
+    const intact = this.records.update([...older, latest], runs) && this.features.length === origins.length;
+    if (!intact && !this.resend.busy) this.resend.send({});
+    return place(this.records, this.scene);
+  }
+
+  #onSelection() {
+    /** @type {number[]} */
+    const keys = this.get("selection");
+    if (keys.length === this.#selection.length && keys.every((key, i) => key === this.#selection[i])) return;
+    this.#selection = keys;
+    this.brushes.clear();
+    this.#remark();
+  }
+
+  #remark() {
+    this.#mark();
+    this.emit("marks");
+  }
+
+  #mark() {
+    const { groups, oddness } = this.placement;
+    const hidden = this.#mask(this.get("hidden"));
+    this.isSelected = this.#mask(this.#selection);
+    this.isShown = new Uint8Array(groups.length);
+    [this.shown, this.selected, this.odd] = [[], [], []];
+    for (let row = 0; row < groups.length; row++) {
+      if (hidden[row] || (this.hiddenGroups.size && this.hiddenGroups.has(groups[row]))) continue;
+      this.shown.push(row);
+      this.isShown[row] = 1;
+      if (this.isSelected[row]) this.selected.push(row);
+      if (oddness[row] > 1) this.odd.push(row);
+    }
+    this.odd.sort((a, b) => oddness[b] - oddness[a]);
+  }
+
+  /** @param {number[]} keys */
+  #mask(keys) {
+    const { records } = this;
+    const mask = new Uint8Array(records.count);
+    let row = -1;
+    for (const key of keys) {
+      row = row + 1 < records.count && records.keys[row + 1] === key ? row + 1 : records.find(key);
+      if (row >= 0) mask[row] = 1;
+    }
+    return mask;
+  }
+}

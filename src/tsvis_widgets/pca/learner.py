@@ -1,0 +1,134 @@
+"""When and how finished records enter the model."""
+
+import math
+from collections.abc import Callable
+from copy import deepcopy
+
+import numpy as np
+
+from .arrays import Integers, Mask, Reals, reciprocal, thin
+from .beta import Beta, distance_errors, ideal_beta
+from .estimation import MIN_LANDMARKS, estimate
+from .model import Model
+from .plane import Plane
+from .records import NOT_LEARNED, Records
+from .regression import regress
+
+ENOUGH_RECORDS = 20
+"""Until the model has learned this many, unfinished records that outnumber them help to shape the plane."""
+_MAX_STAND_INS = 2_000
+# Beta moves by a few thousandths a step, so a sample of each batch guides it as well as the whole.
+_TUNING_RECORDS, _TUNING_STAGES, _TUNING_LANDMARKS = 8, 16, 128
+
+
+class Learner:
+    def __init__(self, records: Records, new_model: Callable[[], Model], beta: Beta) -> None:
+        self.records, self.beta = records, beta
+        self.active: Mask = np.ones(records.features, np.bool_)
+        self._new_model = new_model
+        self._model = new_model()
+        self._plane: Plane | None = None
+        self._batches = 0
+        self._stale = False
+
+    @property
+    def learned(self) -> int:
+        return self._model.learned
+
+    @property
+    def provisional(self) -> bool:
+        """Whether unfinished records have to stand in, so that the map is not empty while they wait."""
+        return self.learned < ENOUGH_RECORDS and self.records.unfinished > 2 * self.learned
+
+    def plane(self) -> Plane:
+        if not self.provisional:
+            return self._learned_plane()
+        self.catch_up()
+        model = deepcopy(self._model)
+        model.learn(self.records.values[thin(np.flatnonzero(~self.records.finished), _MAX_STAND_INS)])
+        return Plane(model, self.active)
+
+    def activate(self, active: Mask) -> None:
+        self.active, self._plane = active, None
+
+    def learn(self, rows: Integers, estimator: str) -> None:
+        """Take in finished records, as one batch."""
+        staged = self._staged(rows) if self.beta.automatic else rows[:0]
+        before = self._learned_plane() if len(staged) else None
+        self._absorb(self.records.values[rows])
+        self.records.batches[rows] = self._batches
+        self._batches += 1
+        if before is not None:
+            self._tune(staged, before, estimator)
+
+    def correct(self, rows: Integers) -> None:
+        """Values have changed. The model cannot take one back, but can start again while nothing is lost."""
+        batches = self.records.batches
+        if (batches[rows] != NOT_LEARNED).any() and np.count_nonzero(batches != NOT_LEARNED) == self.learned:
+            self._stale = True
+
+    def refit(self) -> None:
+        """Start again from the stored records that were learned, in the batches in which they came."""
+        self._model, self._plane, self._stale = self._new_model(), None, False
+        batches, forgetting = self.records.batches, self._model.forgetting
+        rows = np.flatnonzero(batches != NOT_LEARNED)
+        parts = [rows]
+        if forgetting < 1:
+            rows = rows[np.argsort(batches[rows], kind="stable")]
+            starts = np.flatnonzero(np.diff(batches[rows])) + 1
+            remembered = math.ceil(math.log(1e-16) / math.log(forgetting))
+            parts = np.split(rows, starts[-remembered:])
+        for part in parts:
+            if len(part):
+                self._absorb(self.records.values[part])
+
+    def catch_up(self) -> None:
+        """Apply the corrections that are waiting. It has to happen before any record is dropped."""
+        if self._stale:
+            self.refit()
+
+    def _learned_plane(self) -> Plane:
+        self.catch_up()
+        if self._plane is None:
+            self._plane = Plane(self._model, self.active)
+        return self._plane
+
+    def _absorb(self, values: Reals) -> None:
+        if np.isnan(values).any():
+            self._fill(values)
+        self._model.learn(values)
+        self._plane = None
+
+    def _fill(self, values: Reals) -> None:
+        """Estimate what is missing, or else the gaps would weaken every correlation that they touch."""
+        gaps = np.flatnonzero((np.isnan(values) & self.active).any(axis=1))
+        if not len(gaps):
+            return
+        model = deepcopy(self._model)
+        model.learn(values.copy())
+        plane = Plane(model, self.active)
+        filled = plane.mean + regress(plane, values[gaps])[0] * reciprocal(plane.scale)
+        values[gaps] = np.where(np.isnan(values[gaps]) & (plane.scale > 0), filled, values[gaps])
+
+    def _staged(self, rows: Integers) -> Integers:
+        """Some of the records that were completed in several steps, and so had estimates to judge."""
+        arrivals = self.records.arrivals[rows]
+        if arrivals.min() == self.records.features:
+            return rows[:0]
+        stepwise = ((arrivals > 0) & (arrivals < arrivals.max(axis=1, keepdims=True))).any(axis=1)
+        return thin(rows[stepwise & (self.records.known[rows] == self.active.sum())], _TUNING_RECORDS)
+
+    def _tune(self, rows: Integers, before: Plane, estimator: str) -> None:
+        records, after = self.records, self._learned_plane()
+        earlier = (
+            (records.known == self.active.sum()) & records.finished & (records.batches != self._batches - 1)
+        )
+        landmarks = records.values[thin(np.flatnonzero(earlier), _TUNING_LANDMARKS)]
+        if len(landmarks) < MIN_LANDMARKS:
+            return
+        values, stages = records.stages(rows, _TUNING_STAGES)
+        estimates = estimate(before, values, landmarks if estimator == "distance" else None)
+        true = np.repeat(after.scores(records.values[rows]), stages, axis=0)
+        errors = distance_errors(estimates.scores, before.scores(landmarks), true, after.scores(landmarks))
+        if (target := ideal_beta(estimates, errors, stages)) is not None:
+            self.beta.step(target)

@@ -1,0 +1,109 @@
+"""Plays a finished table as if it were live."""
+
+import threading
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Any
+
+import numpy as np
+
+from .arrays import Integers
+from .schema import Batch
+from .stream import Stream
+
+
+class Replay:
+    """At each step some records start, and every record under way gets its next feature.
+
+    It plays on a thread of its own, so the notebook stays free. `StreamingPCA.replay` makes one.
+    """
+
+    def __init__(
+        self,
+        table: Batch,
+        starts: int,
+        interval: float,
+        edit: Callable[[], AbstractContextManager[Stream]],
+        show_error: Callable[[Exception], None],
+    ) -> None:
+        self._table, self._starts, self._interval = table, starts, interval
+        self._edit, self._show_error = edit, show_error
+        records, features = table.values.shape
+        self.steps = -(-records // starts) + features - 1 if records else 0
+        """How many steps the whole table takes."""
+        self.position = 0
+        """How many have been played."""
+        self._ids: list[Any] = list(table.ids or [])
+        self._stop: threading.Event | None = None
+
+    def __repr__(self) -> str:
+        return f"<Replay, {'playing' if self.playing else 'paused'} at step {self.position} of {self.steps}>"
+
+    @property
+    def playing(self) -> bool:
+        return self._stop is not None
+
+    def play(self) -> None:
+        with self._edit():
+            if self._stop is None and self.position < self.steps:
+                self._stop = threading.Event()
+                threading.Thread(
+                    target=self._run, args=[self._stop], name="tsvis-replay", daemon=True
+                ).start()
+
+    def pause(self) -> None:
+        with self._edit():
+            self._halt()
+
+    def step(self) -> None:
+        """Pause, and play one step."""
+        with self._edit() as stream:
+            self._halt()
+            self._advance(stream)
+
+    def _halt(self) -> None:
+        if self._stop is not None:
+            self._stop.set()
+            self._stop = None
+
+    def _run(self, stop: threading.Event) -> None:
+        try:
+            # Even with no interval it has to rest, or no other thread would get the lock.
+            while not stop.wait(max(self._interval, 0.001)):
+                with self._edit() as stream:
+                    if not stop.is_set():
+                        self._advance(stream)
+        except Exception as error:
+            self.pause()
+            self._show_error(error)
+
+    def _advance(self, stream: Stream) -> None:
+        if self.position == self.steps:
+            return
+        count, features = self._table.values.shape
+        started = self.position * self._starts
+        under_way = np.arange(max(started - (features - 1) * self._starts, 0), min(started, count))
+        stream.push(self._next_values(self._stored(stream, under_way)))
+        fresh = np.arange(started, min(started + self._starts, count))
+        first_key = stream.records.next_key
+        stream.push(self._next_values(fresh))
+        if self._table.ids is None:
+            self._ids.extend(range(first_key, stream.records.next_key))
+        # A record with gaps in the table would otherwise wait for ever.
+        rows = np.concatenate([under_way, fresh])
+        ended = self._stored(stream, rows[self.position - rows // self._starts == features - 1])
+        stream.finish(np.unique(stream.records.find([self._ids[row] for row in ended])))
+        self.position += 1
+        if self.position == self.steps:
+            self._halt()
+
+    def _stored(self, stream: Stream, rows: Integers) -> Integers:
+        """Those of the table's rows that have not been removed or retired on the way."""
+        return rows[stream.records.find([self._ids[row] for row in rows]) >= 0]
+
+    def _next_values(self, rows: Integers) -> Batch:
+        table, positions = self._table, self.position - rows // self._starts
+        values = np.full((len(rows), table.values.shape[1]), np.nan)
+        values[np.arange(len(rows)), positions] = table.values[rows, positions]
+        ids = [self._ids[row] for row in rows] if (rows < len(self._ids)).all() else None
+        return Batch(values, ids, table.groups and [table.groups[row] for row in rows])

@@ -1,0 +1,111 @@
+"""A stream's results as DataFrames."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .arrays import Integers, Reals, reciprocal
+from .estimation import Estimates
+from .monitoring import contributions, q_limit, t2_limit
+from .schema import Batch
+from .stream import Stream
+
+_COMPONENTS = ["pc1", "pc2"]
+_POSITION_COLUMNS = pd.Index(["x", "y", "known", "u", "v", "uncertainty", "var_x", "var_y", "cov_xy"])
+
+
+def positions(stream: Stream) -> pd.DataFrame:
+    layout = stream.anchored_layout()
+    known = stream.records.known.copy()
+    return _placed(stream, layout.scores, known, layout.partial, layout.estimates, _stored_index(stream))
+
+
+def project(stream: Stream, rows: Any) -> pd.DataFrame:
+    batch, layout = stream.schema.read(rows, need_ids=False), stream.anchored_layout()
+    known = (~np.isnan(batch.values) & layout.plane.active).sum(axis=1)
+    partial = np.flatnonzero(known < layout.plane.active.sum())
+    scores, estimates = layout.plane.scores(batch.values), layout.estimate(batch.values[partial])
+    scores[partial] = estimates.scores
+    return _placed(stream, scores, known, partial, estimates, _given_index(stream, batch, rows))
+
+
+def scores(stream: Stream) -> pd.DataFrame:
+    return pd.DataFrame(stream.layout().scores, _stored_index(stream), _COMPONENTS, copy=True)
+
+
+def loadings(stream: Stream) -> pd.DataFrame:
+    return pd.DataFrame(stream.layout().plane.loadings.T, _feature_index(stream), _COMPONENTS, copy=True)
+
+
+def explained_variance(stream: Stream) -> pd.DataFrame:
+    plane = stream.layout().plane
+    ratio = plane.variances / (plane.total_variance or 1)
+    return pd.DataFrame({"variance": plane.variances, "ratio": ratio}, _COMPONENTS)
+
+
+def values(stream: Stream) -> pd.DataFrame:
+    return pd.DataFrame(stream.records.values, _stored_index(stream), _feature_index(stream), copy=True)
+
+
+def groups(stream: Stream) -> "pd.Series[Any]":
+    labels = np.fromiter([*stream.groups, None], object)  # NO_GROUP picks the last
+    return pd.Series(labels[stream.records.groups], _stored_index(stream), object, "group")
+
+
+def diagnose(stream: Stream, rows: Any) -> pd.DataFrame:
+    if rows is None:
+        numbers, index = stream.records.values, _stored_index(stream)
+    else:
+        batch = stream.schema.read(rows, need_ids=False)
+        numbers, index = batch.values, _given_index(stream, batch, rows)
+    plane, confidence = stream.layout().plane, stream.options.confidence
+    t2, q = (parts.sum(axis=1) for parts in contributions(plane, numbers))
+    limits = {"t2_limit": t2_limit(plane, confidence), "q_limit": q_limit(plane, confidence)}
+    odd = (t2 > limits["t2_limit"]) | (q > limits["q_limit"])
+    return pd.DataFrame({"t2": t2, "q": q, **limits, "odd": odd}, index)
+
+
+def explain(stream: Stream, record: Any) -> pd.DataFrame:
+    if isinstance(record, Hashable):
+        numbers = stream.records.values[stream.rows_of([record])]
+    elif len(numbers := stream.schema.read(record, need_ids=False).values) != 1:
+        raise ValueError(f"explain takes an id or one row, not {len(numbers):,} rows. Give them one by one.")
+    plane, confidence = stream.layout().plane, stream.options.confidence
+    (t2,), (q,) = contributions(plane, numbers)
+    z = (numbers[0] - plane.mean) * reciprocal(plane.deviation)
+    table = pd.DataFrame({"value": numbers[0], "z": z, "t2": t2, "q": q}, _feature_index(stream))
+    blame = t2 / t2_limit(plane, confidence) + q / q_limit(plane, confidence)
+    return table.iloc[np.lexsort((-blame, np.isnan(z)))]
+
+
+def _placed(
+    stream: Stream, scores: Reals, known: Integers, partial: Integers, estimates: Estimates, index: Any
+) -> pd.DataFrame:
+    alignment = stream.layout().alignment
+    doubts = np.zeros((6, len(scores)))
+    if len(partial):
+        doubts[:3, partial] = estimates.u, estimates.v, estimates.uncertainty(stream.learner.beta.value)
+        doubts[3:, partial] = alignment.covariances(estimates.errors).T
+    columns = [*alignment.positions(scores).T, known, *doubts]
+    return pd.DataFrame(dict(zip(_POSITION_COLUMNS, columns, strict=True)), index, copy=False)
+
+
+def _index(ids: Any, name: Any) -> "pd.Index[Any]":
+    index: pd.Index[Any] = pd.Index(ids, name=name, copy=True, tupleize_cols=False)
+    return index.infer_objects() if index.dtype == object else index
+
+
+def _stored_index(stream: Stream) -> "pd.Index[Any]":
+    return _index(stream.records.ids_at(slice(None)), "id" if stream.schema.id is None else stream.schema.id)
+
+
+def _given_index(stream: Stream, batch: Batch, rows: Any) -> "pd.Index[Any]":
+    if batch.ids is not None:
+        return _index(batch.ids, stream.schema.id)
+    return rows.index if isinstance(rows, pd.DataFrame) else pd.RangeIndex(len(batch.values))
+
+
+def _feature_index(stream: Stream) -> "pd.Index[Any]":
+    return _index(stream.schema.names, "feature")
