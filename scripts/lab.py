@@ -53,7 +53,7 @@ class Notebook:
             raise RuntimeError("\n".join(errors))
 
     def run_cell(self, index: int, *, wait: bool = True) -> None:
-        self.page.evaluate(f"(index) => {{ {_PANEL}.content.activeCellIndex = index; }}", index)
+        self.page.evaluate(f"(index) => {{ ({_PANEL}).content.activeCellIndex = index; }}", index)
         self.command("notebook:run-cell", wait=wait)
 
     def execute(self, code: str) -> str:
@@ -96,7 +96,7 @@ class Lab:
 
 @contextmanager
 def serve(
-    browser: Browser, folder: Path, *, subshells: bool = False, python: str | Path = sys.executable
+    browser: Browser, folder: Path, *, subshells: bool = False, kernel_python: Path | None = None
 ) -> Iterator[Lab]:
     """Run JupyterLab on loopback, with its files and settings in `folder`."""
     with socket.socket() as probe:
@@ -109,8 +109,13 @@ def serve(
         for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTERLAB_WORKSPACES_DIR", "IPYTHONDIR")
     }
     environment = {**os.environ, **folders, "JUPYTERLAB_SETTINGS_DIR": str(folder / "settings")}
+    if kernel_python:
+        spec = Path(folders["JUPYTER_DATA_DIR"], "kernels", "python3", "kernel.json")
+        spec.parent.mkdir(parents=True)
+        argv = [str(kernel_python), "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        spec.write_text(json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"}))
     command = [
-        *(python, "-m", "jupyterlab", "--no-browser", "--allow-root", "--expose-app-in-browser"),
+        *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--expose-app-in-browser"),
         *("--ip=127.0.0.1", f"--port={port}", f"--IdentityProvider.token={token}"),
         *("--LabApp.news_url=None", "--LabApp.extension_manager=readonly"),
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",

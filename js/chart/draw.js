@@ -18,7 +18,7 @@ import { fractionOf } from "./navigation.js";
 /** @import { ChartState } from "./state.js" */
 
 const X_TICK_SPACING = 85;
-const LINE_WIDTH = 1.3;
+const LINE_WIDTH = 1.5;
 /** Beyond this many series, lines are a pixel wide: clearer, and far quicker to draw. */
 const FEW_SERIES = 8;
 

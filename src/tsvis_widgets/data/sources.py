@@ -3,6 +3,7 @@
 import os
 from collections.abc import Hashable, Mapping
 from datetime import tzinfo
+from numbers import Number
 from typing import Any
 
 import narwhals as nw
@@ -100,7 +101,8 @@ def _from_numpy(name: Hashable, array: NDArray[Any]) -> Column:
 
 def _from_objects(name: Hashable, array: NDArray[Any]) -> Column:
     content = infer_dtype(array, skipna=True)
-    if content in _NUMBER_OBJECTS:
+    mixed = content.startswith("mixed") and all(isinstance(value, Number) for value in array[pd.notna(array)])
+    if mixed or content in _NUMBER_OBJECTS:
         return Column(name, "number", lambda: pd.to_numeric(np.where(pd.isna(array), np.nan, array)))
     if content in ("datetime", "datetime64", "date"):
         zones = {getattr(value, "tzinfo", None) for value in array[pd.notna(array)]}
