@@ -106,11 +106,17 @@ def serve(
     _write_settings(folder / "settings", subshells)
     folders = {
         name: str(folder / name.lower())
-        for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTERLAB_WORKSPACES_DIR", "IPYTHONDIR")
+        for name in (
+            "JUPYTER_CONFIG_DIR",
+            "JUPYTER_DATA_DIR",
+            "JUPYTER_PATH",
+            "JUPYTERLAB_WORKSPACES_DIR",
+            "IPYTHONDIR",
+        )
     }
     environment = {**os.environ, **folders, "JUPYTERLAB_SETTINGS_DIR": str(folder / "settings")}
     if kernel_python:
-        spec = Path(folders["JUPYTER_DATA_DIR"], "kernels", "python3", "kernel.json")
+        spec = Path(folders["JUPYTER_PATH"], "kernels", "python3", "kernel.json")
         spec.parent.mkdir(parents=True)
         argv = [str(kernel_python), "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         spec.write_text(json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"}))

@@ -1,0 +1,80 @@
+"""The widgets in a real JupyterLab."""
+
+import re
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from scripts.lab import serve
+from tests.browser.host import pixels, point
+
+QUICKSTART = Path(__file__).parents[2] / "notebooks" / "quickstart.ipynb"
+PUSHING_CELL = 9
+
+
+def test_the_quickstart(lab):
+    with lab.open(QUICKSTART) as notebook:
+        page = notebook.page
+        for cell in range(1, PUSHING_CELL, 2):
+            notebook.run_cell(cell)
+
+        chart = notebook.widget("chart", 1)
+        status = chart.locator(".tsvis-status")
+        expect(status).to_contain_text("9,800,000 samples in view")
+        page.mouse.move(*point(chart.locator("canvas"), 0.3, 0.4))
+        for _ in range(12):
+            page.mouse.wheel(0, -500)
+            expect(chart).to_have_attribute("aria-busy", "false")  # or the browser merges the turns
+        expect(status).to_have_text(re.compile(r"^6[12] samples in view"))
+        expect(chart.get_by_role("tooltip")).to_contain_text("row")
+        assert (
+            notebook.execute("print(round((furnace.x_range[1] - furnace.x_range[0]).total_seconds()))") == "6"
+        )
+
+        pca = notebook.widget("pca")
+        expect(pca).to_contain_text("30 records")
+        before = pixels(pca.locator("canvas").first)
+        notebook.run_cell(PUSHING_CELL, wait=False)
+        expect(pca).to_contain_text("150 records", timeout=120_000)
+        assert (pixels(notebook.widget("pca").locator("canvas").first) != before).mean() > 0.005
+
+        notebook.run_cell(PUSHING_CELL + 2)
+        video = notebook.widget("video")
+        before = pixels(video.locator("canvas").first)
+        video.get_by_role("button", name="Play", exact=True).click()
+        while int(notebook.execute("print(video.position)")) < 20:
+            expect(video.get_by_role("button", name="Pause")).to_be_visible()
+        assert (pixels(video.locator("canvas").first) != before).mean() > 0.05
+        expect(page.locator(".tsvis-error:visible, .jp-RenderedText[data-mime-type$=stderr]")).to_have_count(
+            0
+        )
+
+
+@pytest.mark.parametrize("subshells", [False, True], ids=["one shell", "subshells"])
+def test_a_blocking_loop_streams_while_the_user_zooms(browser, tmp_path, subshells):
+    cells = [
+        "import pathlib, time, numpy as np, tsvis_widgets as tv\n"
+        "chart = tv.TimeSeriesChart(np.zeros(10), mode='line')\n"
+        "chart",
+        "rows = 10\n"
+        "while not pathlib.Path('stop').exists():\n"
+        "    chart.append(np.random.rand(100))\n"
+        "    rows += 100\n"
+        "    time.sleep(0.002)",
+    ]
+    with serve(browser, tmp_path, subshells=subshells) as lab, lab.open(cells) as notebook:
+        notebook.run_cell(0)
+        chart = notebook.widget("chart")
+        notebook.run_cell(1, wait=False)
+        expect(chart).to_contain_text(re.compile(r"\d\d,\d\d\d samples"), timeout=120_000)
+        notebook.page.mouse.move(*point(chart.locator("canvas"), 0.5, 0.4))
+        for amount in (-200, -200, 100, -200):
+            notebook.page.mouse.wheel(0, amount)
+        (tmp_path / "stop").touch()
+        expect(chart).to_have_attribute("aria-busy", "false")
+        rows, zoomed = notebook.execute("print(rows, chart.x_range is not None)").split()
+        assert zoomed == "True"
+        chart.get_by_role("button", name="Reset").click()
+        expect(chart).to_contain_text(f"{int(rows):,} samples in view")
+        expect(chart.get_by_role("alert")).to_be_hidden()
