@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from pandas.api.types import infer_dtype, is_scalar
 
 from .column import Column, Kind
-from .table import Table
+from .table import Table, TableSource
 
 UNNAMED = "value"
 _KINDS: dict[str, Kind] = {**dict.fromkeys("biuf", "number"), "M": "time", "m": "duration"}
@@ -24,6 +24,8 @@ def as_table(data: Any) -> Table:
     """View `data` as a table. Columns that are already usable are not copied."""
     if isinstance(data, Table):
         return data
+    if isinstance(data, TableSource):
+        return data._as_table()
     if isinstance(data, pd.DataFrame):
         columns = [_from_pandas(name, series) for name, series in data.items()]
         return Table(columns, len(data), _index(data.index))

@@ -1,5 +1,6 @@
 """Named columns of one length: the form that every input takes."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
@@ -64,6 +65,13 @@ class Table:
         for column in self.columns:
             named.setdefault(column.name, []).append(column)
         return {column.label: [column] for column in self.columns} | named
+
+
+class TableSource(ABC):
+    """Data of the package's own, which any widget can take without importing the package that defines it."""
+
+    @abstractmethod
+    def _as_table(self) -> Table: ...
 
 
 def unique_labels(names: Iterable[Hashable]) -> list[str]:
