@@ -32,6 +32,8 @@ class Column:
     zone: tzinfo | None = None
     label: str = ""
     """The name as text, unique within its table."""
+    unit: str = ""
+    """From a file's units row, or from a frame's `attrs["units"]`."""
 
     @cached_property
     def values(self) -> NDArray[Any]:

@@ -28,10 +28,10 @@ def as_table(data: Any) -> Table:
         return data._as_table()
     if isinstance(data, pd.DataFrame):
         columns = [_from_pandas(name, series) for name, series in data.items()]
-        return Table(columns, len(data), _index(data.index))
+        return _with_units(Table(columns, len(data), _index(data.index)), data.attrs)
     if isinstance(data, pd.Series):
         name = UNNAMED if data.name is None else data.name
-        return Table([_from_pandas(name, data)], len(data), _index(data.index))
+        return _with_units(Table([_from_pandas(name, data)], len(data), _index(data.index)), data.attrs)
     if isinstance(data, Mapping):
         if data and all(isinstance(values, pd.Series) for values in data.values()):
             return as_table(pd.DataFrame(dict(data), copy=False))  # keeps their index
@@ -55,6 +55,14 @@ def as_column(name: Hashable, values: Any) -> Column:
         column = _from_narwhals(name, _foreign_series(values, name))
     column.label = str(name)
     return column
+
+
+def _with_units(table: Table, attrs: Mapping[Hashable, Any]) -> Table:
+    if isinstance(units := attrs.get("units"), Mapping):
+        for column in [*table.columns, table.index]:
+            if isinstance(column, Column):
+                column.unit = str(units.get(column.name) or "")
+    return table
 
 
 def _from_mapping(data: Mapping[Hashable, Any]) -> Table:
