@@ -48,5 +48,5 @@ def test_ordering_shows_progress_in_a_notebook_and_can_be_interrupted(long_work,
     monkeypatch.setattr(IPython, "get_ipython", lambda: SimpleNamespace(kernel=None))
     monkeypatch.setattr(IPython.display, "display", update)
     with pytest.raises(KeyboardInterrupt):
-        tv.order_channels(np.zeros((4 * 2048, 256)))
+        tv.order_channels(np.zeros((4 * 8192, 256)))
     assert shown == ["Comparing channels 25%", "Comparing channels 50%", ""]

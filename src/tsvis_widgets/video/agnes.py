@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..progress import progress
+from .centring import Vector
 from .runs import Arrangement, Channels, Runs
-from .similarity import Matrix, Vector
+from .similarity import Matrix
 
 
 def agnes_tree(apart: Matrix, level: Vector, members: Channels) -> Arrangement:

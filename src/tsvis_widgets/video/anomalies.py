@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from ..compute import kernel
 from ..data import read_only
+from .centring import Vector
 from .recording import Recording
 from .runs import Channels
-from .similarity import Matrix, Vector
+from .similarity import Matrix
 from .tree import ChannelTree
 
 THRESHOLD = 5.0

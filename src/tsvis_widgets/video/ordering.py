@@ -114,8 +114,9 @@ def _originals(statistics: Statistics, similarity: Similarity, length: int) -> C
     """For each channel, the first that it duplicates, or else itself."""
     originals = np.arange(len(similarity.level))
     varies = statistics.high > statistics.low
-    for channel in np.flatnonzero(varies):
-        for other in np.flatnonzero(similarity.distance[channel, :channel] < SAME * length**0.5):
+    close = similarity.distance < SAME * length**0.5
+    for channel in np.flatnonzero(varies & (close.argmax(axis=1) < originals)):
+        for other in np.flatnonzero(close[channel, :channel]):
             # The distance covers only the rows that both have.
             alike = abs(similarity.level[other] - similarity.level[channel]) < SAME
             if alike and varies[other] and statistics.count[other] == statistics.count[channel]:

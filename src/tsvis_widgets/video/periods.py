@@ -5,9 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
+from .centring import Vector
 from .recording import Recording
 from .runs import Channels
-from .similarity import Matrix, Vector
+from .similarity import Matrix
 from .tree import ChannelTree
 
 MAX_VALUES = 1 << 26

@@ -6,6 +6,7 @@ from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ..data import Column, Table, Timeline, as_table, split_time
@@ -44,11 +45,8 @@ class Recording:
         """How many rows had no x."""
         if not len(self):
             raise ValueError("The data has no rows (with an x) to order and scale by. Give it at least one.")
-        # Whole rows of a plain array are read many times faster than its columns are, one by one.
-        plain = type(data) in (np.ndarray, np.memmap) and data.ndim == 2 and data.dtype.kind in "biuf"
-        self._array = (
-            data if plain and self._table is table and self.names == [*range(data.shape[1])] else None
-        )
+        whole = self._table is table and [*map(id, columns)] == [*map(id, table.columns)]
+        self._array = _as_one_array(data, columns) if whole else None
         self._appended = np.empty((0, len(columns)))
 
     def __len__(self) -> int:
@@ -103,6 +101,15 @@ class Recording:
         self._appended = with_room(self._appended, used, used + len(values))
         self._appended[used : used + len(values)] = values
         self.times.extend(timeline)
+
+
+def _as_one_array(data: Any, columns: list[Column]) -> NDArray[Any] | None:
+    """The array that the columns are views of, if there is one: its rows can be read without a copy."""
+    if type(data) in (np.ndarray, np.memmap):
+        return data if data.ndim == 2 and data.dtype.kind in "biuf" else None
+    if isinstance(data, pd.DataFrame) and np.may_share_memory(data.iloc[:1].to_numpy(), columns[0].values):
+        return data.to_numpy() if all(column.values.dtype.kind in "biuf" for column in columns) else None
+    return None
 
 
 def _match(columns: list[Column], labels: Sequence[str], owner: str) -> list[Column]:

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from ..compute import kernel
 from ..progress import progress
+from .centring import Vector
 from .runs import Channels
-from .similarity import Matrix, Similarity, Vector
+from .similarity import Matrix, Similarity
 
 MAX_ROUNDS = 8
 ENOUGH_GAIN = 1e-3

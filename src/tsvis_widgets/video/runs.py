@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .similarity import Vector
+from .centring import Vector
 
 Channels: TypeAlias = NDArray[np.intp]
 

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from ..compute import kernel
 from ..data import read_only
+from .centring import Vector
 from .recording import Recording
 from .runs import Channels
-from .similarity import Statistics, Vector
+from .similarity import Statistics
 
 Codes: TypeAlias = NDArray[np.uint8]
 

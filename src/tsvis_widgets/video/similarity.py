@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..progress import progress
+from .centring import COUNT, HIGH, LOW, Vector, centre
 from .recording import Recording
 
-Vector: TypeAlias = NDArray[np.float64]
 Matrix: TypeAlias = NDArray[np.float32]
 
+BLOCK_VALUES = 1 << 21
+"""Matrix products run faster on large blocks."""
 BAND = 1024
 """Pairs are summed for this many channels against as many others, which bounds the temporary arrays."""
 MAX_MAGNITUDE = 1e140
@@ -46,7 +48,7 @@ def compare(recording: Recording) -> tuple[Statistics, Similarity]:
     tiles = {pair: _Tile() for pair in combinations_with_replacement(range(len(bands)), 2)}
     totals = _Totals(recording.labels)
     with progress("Comparing channels", len(recording) * len(tiles)) as advance:
-        for start, stop in recording.blocks(least=2048):
+        for start, stop in recording.blocks(least=max(2000, BLOCK_VALUES // channels)):
             block = recording.read(start, stop)
             parts = [totals.add(block[:, band], band, start) for band in bands]
             for (a, b), tile in tiles.items():
@@ -73,26 +75,24 @@ def compare(recording: Recording) -> tuple[Statistics, Similarity]:
 class _Part:
     """A block of one band: values measured from their channel's origin, and 0 where they are missing."""
 
-    def __init__(self, values: Vector, gappy: NDArray[np.intp], present: NDArray[np.bool_]) -> None:
-        self.values = values
-        self.gappy = gappy
-        self.present = present.astype(np.float64)
-        """[rows, gappy channels]"""
-        self.count = np.full(values.shape[1], float(len(values)))
-        self.count[gappy] = present.sum(axis=0)
-        self.sum = np.ones(len(values)) @ values
-        self.squares = np.einsum("ij,ij->j", values, values)
+    def __init__(self, block: Vector, origin: Vector) -> None:
+        self.values, summary = centre(block, origin)
+        self.totals = summary[COUNT:]
+        """The count, the sum and the sum of squares of each channel."""
+        self.low, self.high = summary[[LOW, HIGH]]
+        self.gappy = np.flatnonzero(self.totals[0] < len(block))
+        self.present = np.isfinite(block[:, self.gappy]).astype(np.float64)
 
     def moments(self, other: "_Part") -> Vector:
-        """The count, sum and sum of squares of each channel, over the rows that each of the other's has.
+        """The `totals` of each channel, over the rows that each of the other part's channels has.
 
         [3, ours, theirs], or [3, ours, 1] if the other has no gaps.
         """
-        whole = np.stack([self.count, self.sum, self.squares])[:, :, None]
+        whole = self.totals[:, :, None]
         if not len(other.gappy):
             return whole
-        moments = whole.repeat(len(other.count), axis=2)
-        moments[0][:, other.gappy] = other.count[other.gappy]
+        moments = whole.repeat(other.values.shape[1], axis=2)
+        moments[0][:, other.gappy] = other.totals[0, other.gappy]
         moments[0][np.ix_(self.gappy, other.gappy)] = self.present.T @ other.present
         moments[1][:, other.gappy] = self.values.T @ other.present
         moments[2][:, other.gappy] = np.square(self.values).T @ other.present
@@ -108,27 +108,22 @@ class _Totals:
         self._moments = np.zeros((3, len(labels)))
 
     def add(self, block: Vector, band: slice, start: int) -> _Part:
-        low, high, first = block.min(axis=0), block.max(axis=0), block[0].copy()
-        gappy = np.flatnonzero(~(np.isfinite(low) & np.isfinite(high)))
-        present = np.isfinite(block[:, gappy])
-        finite = np.where(present, block[:, gappy], np.nan)
-        low[gappy], high[gappy] = np.fmin.reduce(finite), np.fmax.reduce(finite)
-        first[gappy] = finite[present.argmax(axis=0), np.arange(len(gappy))]
-        if (huge := np.maximum(-low, high) > MAX_MAGNITUDE).any():
+        origin = self.origin[band]
+        np.copyto(origin, block[0], where=np.isnan(origin) & np.isfinite(block[0]))
+        for channel in np.flatnonzero(np.isnan(origin)):
+            if (finite := np.isfinite(block[:, channel])).any():
+                origin[channel] = block[finite.argmax(), channel]
+        part = _Part(block, origin)
+        if (huge := np.maximum(-part.low, part.high) > MAX_MAGNITUDE).any():
             column = block[:, huge.argmax()]
             row = int((np.isfinite(column) & (abs(column) > MAX_MAGNITUDE)).argmax())
             raise ValueError(
                 f"Column {self._labels[band][huge.argmax()]!r} holds {column[row]:g} in row {start + row:,}, "
                 f"beyond the limit of {MAX_MAGNITUDE:g}. Rescale it, or use NaN if it marks a missing value."
             )
-
-        origin = self.origin[band]
-        np.copyto(origin, first, where=np.isnan(origin))
-        values = block - origin
-        values[:, gappy] = np.where(present, finite - origin[gappy], 0)
-        part = _Part(values, gappy, present)
-        self._low[band], self._high[band] = np.fmin(self._low[band], low), np.fmax(self._high[band], high)
-        self._moments[:, band] += part.count, part.sum, part.squares
+        self._low[band] = np.fmin(self._low[band], part.low)
+        self._high[band] = np.fmax(self._high[band], part.high)
+        self._moments[:, band] += part.totals
         return part
 
     def statistics(self) -> Statistics:

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..data import whole_number
+from .centring import Vector
 from .runs import Channels
-from .similarity import Matrix, Statistics, Vector
+from .similarity import Matrix, Statistics
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -4,21 +4,21 @@ import heapq
 
 import numpy as np
 
+from ..compute import kernel
 from .runs import Arrangement, Channels
 from .similarity import Matrix
 
 
 def ward_tree(correlation: Matrix, order: Channels) -> Arrangement:
     """Heights are Ward's distances between standardised channels: sqrt(2 - 2r) for two single ones."""
-    count = len(order)
+    count, order = len(order), np.ascontiguousarray(order)
     # A run is known at both ends: `stops` by its first line, and `starts` by the line after its last.
     stops, starts = list(range(1, count + 1)), list(range(-1, count))
     within = [1.0] * count  # by first line: the sum of a run's correlations with itself
     across = [0.0, *correlation[order[:-1], order[1:]].tolist()]  # and with the run above it
 
     def total(rows: slice, columns: slice) -> float:
-        few, many = sorted((order[rows], order[columns]), key=len)
-        return sum(float(correlation[channel][many].sum(dtype=float)) for channel in few)
+        return _block_sum(correlation, order[rows], order[columns])
 
     def candidate(cut: int) -> tuple[float, int, int, int]:
         start, stop = starts[cut], stops[cut]
@@ -43,3 +43,12 @@ def ward_tree(correlation: Matrix, order: Channels) -> Arrangement:
             across[stop] += total(slice(start, cut), slice(stop, stops[stop]))
             heapq.heappush(queue, candidate(stop))
     return Arrangement(order, heights)
+
+
+@kernel
+def _block_sum(matrix: Matrix, rows: Channels, columns: Channels) -> float:
+    total = 0.0
+    for row in rows:
+        for column in columns:
+            total += matrix[row, column]
+    return total

@@ -5,14 +5,15 @@ import { estimate } from "../../../js/video/readout.js";
 import { Strip, sampleAt, timeAt, zoomFor } from "../../../js/video/strip.js";
 
 test("a spike outbids another line's swing, and a value outbids a gap", () => {
-  const cells = Uint8Array.of(...[250, 250, 250, MISSING], ...[100, 190, 100, 100], ...[7, 8, 9, MISSING]);
+  const swing = [250, 250, 250, 250, MISSING];
+  const cells = Uint8Array.of(...swing, ...[100, 100, 190, 100, 100], ...swing);
   const runs = [
     { first: 0, stop: 2, rows: 1 },
     { first: 2, stop: 3, rows: 1 },
   ];
   assert.deepEqual(
-    [...mergeLines(cells, 4, Uint8Array.of(100, 100, 8), runs)],
-    [250, 190, 250, 100, 7, 8, 9, MISSING],
+    [...mergeLines(cells, 5, Uint8Array.of(100, 100, 8), runs)],
+    [250, 250, 190, 250, 100, ...swing],
   );
 });
 
