@@ -1,0 +1,302 @@
+from base64 import b64decode
+from io import BytesIO
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+from scipy import ndimage
+
+import tsvis_widgets as tv
+from tests.browser.host import drag, pixels, point
+from tsvis_widgets.video.palettes import PALETTES
+from tsvis_widgets.video.scale import ABOVE
+
+
+@pytest.fixture
+def frame():
+    """Two families of three channels, interleaved."""
+    rng = np.random.default_rng(0)
+    waves = {"pump": np.sin(np.arange(4000) / 9), "fan": np.cos(np.arange(4000) / 31)}
+    columns = {
+        f"{name} {i}": wave + rng.normal(0, 0.1, 4000) for i in range(3) for name, wave in waves.items()
+    }
+    return pd.DataFrame(columns, pd.date_range("2024-10-27", periods=4000, freq="min", tz="Europe/Zurich"))
+
+
+def picture(root):
+    return root.locator(".tsvis-video-picture")
+
+
+def button(root, name):
+    return root.get_by_role("button", name=name)
+
+
+def shown_position(root):
+    return int(root.get_by_role("slider").get_attribute("aria-valuenow"))
+
+
+def windows(root):
+    """The RGB pixels of each window, down each column. Only the lines are both opaque and wide."""
+    url = picture(root).evaluate("(canvas) => canvas.toDataURL()")
+    image = np.asarray(Image.open(BytesIO(b64decode(url.partition(",")[2]))).convert("RGBA"))
+    colored = (image[..., 3] == 255) & (np.ptp(image[..., :3], axis=2) > 40)
+    boxes = ndimage.find_objects(ndimage.label(colored)[0])
+    return [image[box][..., :3] for box in sorted(boxes, key=lambda box: (box[1].start, box[0].start))]
+
+
+def assert_shows(window, expected):
+    rows, columns = (
+        (2 * np.arange(n) + 1) * size // (2 * n)
+        for n, size in zip(expected.shape[:2], window.shape, strict=False)
+    )
+    np.testing.assert_array_equal(window[np.ix_(rows, columns)], expected)
+
+
+def chunks_sent(host):
+    bodies = [data["content"]["body"] for data, _ in host.sent if data["method"] == "custom"]
+    return [(body["zoom"], body["start"]) for body in bodies if isinstance(body, dict) and "cells" in body]
+
+
+def test_play_pause_and_seek(host, frame):
+    video = tv.PixelVideo(frame, window=100, speed=4)
+    root = host.show(video)
+    assert_shows(*windows(root), video.frame(0))
+    button(root, "Play").click()
+    host.until(lambda: video.position > 30)
+    button(root, "Pause").click()
+    host.until(lambda: not video.playing)
+    host.settle(root)
+    assert shown_position(root) == video.position
+    assert_shows(*windows(root), video.frame())
+
+    root.get_by_role("slider").click()
+    host.until(lambda: abs(video.position - 1950) < 9)
+    host.settle(root)
+    assert_shows(*windows(root), video.frame())
+    before = video.position
+    drag(picture(root), (0.6, 0.5), (0.3, 0.5))
+    host.until(lambda: 30 < video.position - before < 50)
+
+    video.position, video.colormap = 120, "green-red"
+    host.settle(root)
+    assert_shows(*windows(root), video.frame(120))
+    expect(root.get_by_role("timer")).to_contain_text("0:04.0 / 2:10.0")
+    expect(root.get_by_role("timer")).to_contain_text(
+        "2024-10-27 02:00:00 +02:00 \N{EN DASH} 2024-10-27 02:39:00 +01:00"
+    )
+
+
+def test_the_end_stops_play_and_a_loop_sends_each_chunk_once(host, frame):
+    video = tv.PixelVideo(frame, window=100, stride=100)
+    root = host.show(video)
+    video.playing = True
+    host.until(lambda: not video.playing)
+    assert video.position == 3900
+    seen = []
+    video.observe(lambda change: seen.append(change.new), "position")
+    for name in ("Loop", "Reverse", "Play"):
+        button(root, name).click()
+    host.until(lambda: (np.diff(seen) > 0).any())
+    assert (video.speed, video.loop, video.playing) == (-1, True, True)
+    assert seen[1] < seen[0]
+    assert sorted(chunks_sent(host)) == [(0, start) for start in range(0, 4000, 512)]
+
+
+def test_play_and_hover_go_on_while_the_kernel_is_busy(host, frame):
+    video = tv.PixelVideo(frame, window=100, speed=16)
+    root = host.show(video)
+    host.until(lambda: len(chunks_sent(host)) == 8)
+    host.settle(root)
+    with host.busy_kernel():
+        button(root, "Play").click()
+        host.until(lambda: shown_position(root) > 600)
+        button(root, "Pause").click()
+        host.settle(root)
+        position = shown_position(root)
+        assert video.position == 0
+        assert_shows(*windows(root), video.frame(position))
+        host.page.mouse.move(*point(picture(root), 0.5, 0.05))
+        expect(root.get_by_role("tooltip")).to_contain_text("≈")
+    expect(root.get_by_role("tooltip")).not_to_contain_text("≈")
+    name, _, time, _, value, *_ = root.get_by_role("tooltip").locator("> *").all_inner_texts()
+    assert (name, video.position) == (video.channels[0], position)
+    assert float(value.replace("\N{MINUS SIGN}", "-")) == pytest.approx(
+        frame.loc[pd.Timestamp(time), name], abs=1e-12
+    )
+
+
+def test_play_waits_for_data_that_it_lacks(host, frame):
+    video = tv.PixelVideo(frame, window=100)
+    with host.busy_kernel():
+        root = host.show(video)
+        expect(root).to_have_attribute("aria-busy", "false")
+        assert_shows(*windows(root), video.frame(0))  # with no round trip
+        button(root, "Play").click()
+        expect(root).to_have_attribute("aria-busy", "true")
+        host.page.wait_for_timeout(300)
+        assert shown_position(root) < 9
+    host.until(lambda: video.position > 9)
+
+
+def test_a_blocking_loop_streams_in_few_messages(host, frame):
+    video = tv.PixelVideo(frame[:1000], window=100, position=900, colormap="green-red")
+    root = host.show(video)
+    host.sent.clear()
+    with host.busy_kernel():
+        for row in range(1000, 1200):
+            video.append(frame[row : row + 1])
+        host.settle(root)
+        assert shown_position(root) == 1100
+        assert len(host.sent) < 100
+        video.colormap = "viridis"
+        video.append(frame[1200:1201] + 9)
+        host.settle(root)
+        assert (windows(root)[0][:, -1] == PALETTES["viridis"][ABOVE]).all()
+    root.press("ArrowLeft")
+    host.until(lambda: video.position == 1100)
+    host.settle(root)
+    assert_shows(*windows(root), video.frame(1100))
+
+
+def test_a_level_gives_windows_in_step_and_the_dendrogram_drills(host, frame):
+    video = tv.PixelVideo(frame, window=60, position=700)
+    root = host.show(video)
+    root.get_by_label("Level").press("ArrowUp")
+    host.until(lambda: video.level == 1)
+    host.settle(root)
+    for window, expected in zip(windows(root), np.split(video.frame(), 2), strict=True):
+        assert_shows(window, expected)
+
+    video.level = 0
+    host.settle(root)
+    host.page.mouse.click(*point(picture(root), 0.02, 0.7))
+    host.page.mouse.move(0, 0)
+    expect(root).to_contain_text("3 of 6 channels")
+    host.settle(root)
+    assert_shows(*windows(root), video.frame()[3:])
+    button(root, "Back").click()
+    host.settle(root)
+    assert_shows(*windows(root), video.frame())
+
+
+def test_selection_by_click_and_by_search(host, frame):
+    video = tv.PixelVideo(frame)
+    root = host.show(video)
+    host.page.mouse.click(*point(picture(root), 0.5, 0.2))
+    host.until(lambda: video.selection == [video.channels[1]])
+    root.get_by_label("Find channels").fill("FAN")
+    root.get_by_label("Find channels").press("Enter")
+    host.until(lambda: sorted(video.selection) == ["fan 0", "fan 1", "fan 2"])
+    video.selection = ["pump 1", "pump 2"]
+    expect(root).to_contain_text("2 selected · 3 found")
+
+
+def test_the_keyboard_reaches_everything(host, frame):
+    video = tv.PixelVideo(frame, window=100, stride=3)
+    root = host.show(video)
+    for keys, done in [
+        (["ArrowRight", "ArrowRight", "ArrowLeft", "PageDown"], lambda: video.position == 103),
+        (["+"], lambda: (video.window, video.position) == (50, 128)),
+        (["End"], lambda: video.position == 3950),
+        (["]", "]", "[", "r", "l"], lambda: (video.speed, video.loop) == (-2, True)),
+        (["ArrowDown", "ArrowDown", "Enter"], lambda: video.selection == [video.channels[1]]),
+        (["d"], lambda: video._focus == [0, 3]),
+        (["Escape", "Escape"], lambda: video._focus == [0, 6] and not video.selection),
+        ([" "], lambda: video.playing),
+    ]:
+        for key in keys:
+            root.press(key)
+        host.until(done)
+
+
+@pytest.mark.parametrize("host", [{"device_scale_factor": 1}, {"device_scale_factor": 1.5}], indirect=True)
+def test_one_spike_shows_among_more_samples_and_channels_than_pixels(host):
+    values = np.random.default_rng(0).normal(0, 0.01, (6000, 900)).astype(np.float32)
+    values[0], values[4321, 555] = 1, 1
+    video = tv.PixelVideo(values, window=5000, position=1000, order=None)
+    root = host.show(video)
+    (window,) = windows(root)
+    rows, columns = np.nonzero(window[..., 1] > 200)
+    assert rows.mean() / window.shape[0] == pytest.approx(555 / 900, abs=0.005)
+    assert columns.mean() / window.shape[1] == pytest.approx(3321 / 5000, abs=0.005)
+    (zoom,) = {zoom for zoom, _ in chunks_sent(host)}
+    assert window.shape[1] / 2 < 5000 >> zoom <= window.shape[1]
+    video.level = video.tree.levels - 1
+    expect(root).to_contain_text("in 900 windows")
+    host.settle(root)
+
+
+def test_the_matrices_show_the_order_before_and_after(host, frame):
+    root = host.show(tv.PixelVideo(frame))
+    button(root, "Matrix").click()
+    host.settle(root)
+    image = pixels(root.get_by_role("img"))[:, :-70].astype(int)
+    row = image[50, :, 0] - image[50, :, 2] > 60
+    before, after = (
+        np.count_nonzero(np.diff(half, prepend=False, append=False)) // 2 for half in np.array_split(row, 2)
+    )
+    assert (before, after) == (3, 1)
+
+
+def test_an_anomaly_is_marked_on_the_overview(host, frame):
+    frame.iloc[3000:3006, 2] += 3
+    video = tv.PixelVideo(frame, window=100)
+    root = host.show(video)
+    marks = np.ptp(pixels(root.get_by_role("slider"))[:8], axis=2) > 100
+    assert np.nonzero(marks)[1].mean() / marks.shape[1] == pytest.approx(0.75, abs=0.01)
+    host.page.mouse.move(*point(root.get_by_role("slider"), 0.751, 0.1))
+    expect(root.get_by_role("tooltip")).to_contain_text("pump 1anomaly score")
+
+
+def test_two_views_hiding_and_a_reload(host, frame):
+    video = tv.PixelVideo(frame, window=400)
+    wide, narrow = host.show(video, 1100), host.show(video, 420)
+    narrow.evaluate("(node) => { node.parentNode.hidden = true; }")
+    wide.press("PageDown")
+    host.until(lambda: video.position == 400)
+    narrow.evaluate("(node) => { node.parentNode.hidden = false; }")
+    host.until(lambda: shown_position(narrow) == 400)
+    host.settle(narrow)
+    assert {zoom for zoom, _ in chunks_sent(host)} == {0, 1}
+    host.until(lambda: video._scene["body"]["preview"]["start"] == 400)
+    host.reload()
+    with host.busy_kernel():
+        root = host.show(video, 1100)
+        host.settle(root)
+        assert_shows(*windows(root), video.frame(400))
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (2, 3)])
+def test_tiny_data_and_odd_names(host, shape):
+    names = ["</script><b>x", "温度 °C", ("a", "b")][: shape[1]]
+    data = pd.DataFrame(np.random.default_rng(0).random(shape), columns=names)
+    video = tv.PixelVideo(data, window=50, order=None)
+    root = host.show(video)
+    assert_shows(*windows(root), video.frame(0)[:, : shape[0]])
+    host.page.mouse.move(*point(picture(root), 0.5, 0.1))
+    expect(root.get_by_role("tooltip")).to_contain_text("</script><b>x")
+    button(root, "Play").click()
+    host.until(lambda: not video.playing)
+    expect(button(root, "Play")).to_be_visible()
+
+
+def test_in_jupyterlab_python_can_steer_a_playing_video(lab):
+    cells = [
+        "import time, tsvis_widgets as tv\nvideo = tv.PixelVideo(tv.datasets.plant_record())\n"
+        "video.position = 50\nvideo",
+        "time.sleep(1)\nvideo.playing = False\nvideo.position = 2000",
+    ]
+    with lab.open(cells) as notebook:
+        notebook.run_cell(0)
+        root = notebook.widget("video")
+        assert shown_position(root) == 50
+        button(root, "Play").click()
+        notebook.run_cell(1)
+        expect(root.get_by_role("slider")).to_have_attribute("aria-valuenow", "2000")
+        notebook.page.wait_for_timeout(500)
+        assert notebook.execute("print(video.position, video.playing)") == "2000 False"
+        button(root, "Next frame").click()
+        notebook.page.wait_for_timeout(500)
+        assert notebook.execute("print(video.position)") == "2001"
