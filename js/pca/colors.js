@@ -15,14 +15,12 @@ export function groupColor(theme, grouped, group) {
 }
 
 /**
- * `groupColor` as pixels for `Dots`.
+ * `groupColor` as a palette for `Dots`.
  * @param {Theme} theme
  * @param {boolean} grouped
- * @returns {(group: number) => number}
  */
-export function groupPixels(theme, grouped) {
-  const [none, palette] = [toPixel(groupColor(theme, grouped, -1)), theme.palette.map(toPixel)];
-  return (group) => (group < 0 ? none : palette[group % palette.length]);
+export function groupPalette(theme, grouped) {
+  return Int32Array.from([groupColor(theme, grouped, -1), ...theme.palette], toPixel);
 }
 
 /**

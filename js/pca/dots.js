@@ -1,8 +1,8 @@
-// Draws dots straight into pixels. The canvas's own arcs take a microsecond or two each, which is too slow
-// for 100,000 in every frame.
+// Draws dots straight into pixels. The canvas's own arcs are too slow for 100,000 in every frame.
 import { toPixel } from "./colors.js";
 
 /** @import { Rect, Surface } from "../shared/surface.js" */
+/** @import { Lens } from "./camera.js" */
 
 /** A dot's size and opacity, as the share of each nearby pixel that it covers, out of 256. */
 class Stamp {
@@ -65,6 +65,18 @@ export class Dots {
   }
 
   /**
+   * A size and an opacity at which so many dots show their density in an area.
+   * @param {number} count
+   * @param {Rect} rect
+   */
+  styleFor(count, { width, height }) {
+    const { ratio } = this.surface;
+    const room = Math.sqrt((width * height) / Math.max(count, 1));
+    const radius = Math.min(Math.max(0.2 * room, 1 / ratio), 3.5);
+    return { radius, opacity: Math.min((0.25 + 0.07 * room) / Math.min(radius, 1), 0.85) };
+  }
+
+  /**
    * Sets the look of the dots that follow.
    * @param {number} radius
    * @param {number} opacity
@@ -73,25 +85,38 @@ export class Dots {
     this.#stamp = new Stamp(radius * this.surface.ratio, opacity, this.#image.width);
   }
 
-  /** @type {(x: number, y: number, pixel: number) => void} */
-  add(x, y, pixel) {
+  /**
+   * @param {number[]} rows
+   * @param {{x: Float64Array, y: Float64Array}} points By row.
+   * @param {Int32Array} codes By row. A negative one picks the palette's first colour; others cycle the rest.
+   * @param {Int32Array} palette
+   * @param {Lens} [lens] Without one, the points are CSS pixels.
+   */
+  add(rows, { x, y }, codes, palette, lens) {
     const { size, offsets, covers } = this.#stamp;
-    const clip = this.#clip;
-    const left = x * this.surface.ratio - size / 2 + 0.5;
-    const top = y * this.surface.ratio - size / 2 + 0.5;
-    if (!(left >= clip.left && top >= clip.top && left + size <= clip.right && top + size <= clip.bottom))
-      return;
-    const pixels = this.#pixels;
-    const corner = (top | 0) * this.#image.width + (left | 0);
-    // Red and blue are blended in one multiplication, and green in another.
-    const redBlue = pixel & 0xff00ff;
-    const green = pixel & 0xff00;
-    for (let i = 0; i < offsets.length; i++) {
-      const cover = covers[i];
-      const under = pixels[corner + offsets[i]];
-      const outer = (Math.imul(redBlue, cover) + Math.imul(under & 0xff00ff, 256 - cover)) >>> 8;
-      const inner = (green * cover + (under & 0xff00) * (256 - cover)) >>> 8;
-      pixels[corner + offsets[i]] = 0xff000000 | (outer & 0xff00ff) | (inner & 0xff00);
+    const { left, top, right, bottom } = this.#clip;
+    const [pixels, stride, { ratio }] = [this.#pixels, this.#image.width, this.surface];
+    const scaleX = ratio * (lens?.magnification ?? 1);
+    const scaleY = lens ? -scaleX : scaleX;
+    const { x: fromX, y: fromY } = lens?.camera ?? { x: 0, y: 0 };
+    const toX = ratio * (lens?.centre.x ?? 0) - size / 2 + 0.5;
+    const toY = ratio * (lens?.centre.y ?? 0) - size / 2 + 0.5;
+    for (let k = 0; k < rows.length; k++) {
+      const row = rows[k];
+      const column = toX + (x[row] - fromX) * scaleX;
+      const line = toY + (y[row] - fromY) * scaleY;
+      if (!(column >= left && line >= top && column + size <= right && line + size <= bottom)) continue;
+      const corner = (line | 0) * stride + (column | 0);
+      const pixel = palette[codes[row] < 0 ? 0 : 1 + (codes[row] % (palette.length - 1))];
+      for (let i = 0; i < offsets.length; i++) {
+        const at = corner + offsets[i];
+        const under = pixels[at];
+        const cover = covers[i];
+        // Red and blue are blended in one multiplication, and green in another.
+        const outer = (Math.imul(pixel & 0xff00ff, cover) + Math.imul(under & 0xff00ff, 256 - cover)) >> 8;
+        const inner = (Math.imul(pixel & 0xff00, cover) + Math.imul(under & 0xff00, 256 - cover)) >> 8;
+        pixels[at] = 0xff000000 | (outer & 0xff00ff) | (inner & 0xff00);
+      }
     }
   }
 
@@ -104,16 +129,6 @@ export class Dots {
     if (whole) this.surface.context.putImageData(this.#image, 0, 0);
     else this.surface.context.putImageData(this.#image, 0, 0, left, top, right - left, bottom - top);
   }
-}
-
-/**
- * A size and an opacity at which so many dots show their density in an area.
- * @param {number} count
- * @param {Rect} rect
- */
-export function dotStyle(count, { width, height }) {
-  const room = Math.sqrt((width * height) / Math.max(count, 1));
-  return { radius: Math.min(Math.max(0.2 * room, 1), 3.5), opacity: Math.min(0.25 + 0.07 * room, 0.85) };
 }
 
 /** The opacity of the records outside a selection, as a share of their own. */

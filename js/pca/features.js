@@ -2,7 +2,7 @@
 // offsets from the scene's origins, and NaN, which fails every comparison, is not known.
 
 /** @import { Point } from "../shared/gestures.js" */
-/** @typedef {Pick<import("./records.js").Records, "features" | "values">} Values */
+/** @typedef {Pick<import("./records.js").Records, "count" | "features" | "values">} Values */
 /** @typedef {[number, number]} Range */
 
 /**
@@ -23,6 +23,17 @@ export function rangeOf({ features, values }, rows, feature) {
 /** @type {(value: number, range: Range) => number} From 0 to 1. A constant is in the middle. */
 export function fractionOf(value, range) {
   return range[1] > range[0] ? (value - range[0]) / (range[1] - range[0]) : 0.5 + (value - range[0]);
+}
+
+/**
+ * `fractionOf` for every record, in the range of the rows.
+ * @type {(records: Values, rows: number[], feature: number) => Float64Array}
+ */
+export function fractionsOf(records, rows, feature) {
+  const { count, features, values } = records;
+  const [range, fractions] = [rangeOf(records, rows, feature), new Float64Array(count)];
+  for (let row = 0; row < count; row++) fractions[row] = fractionOf(values[row * features + feature], range);
+  return fractions;
 }
 
 /** @type {(fraction: number, range: Range) => number} The inverse of `fractionOf`. */

@@ -8,7 +8,7 @@ import { ellipseOf, loadingArrows, longPaths, NINETY_PERCENT, spreadOnMap } from
 /** @import { Frame } from "./map.js" */
 
 const MOST_ELLIPSES = 100;
-const MOST_ODD_MARKS = 100;
+const MOST_ODD_MARKS = 150;
 const MOST_FLAGS = 60;
 const MOST_ARROWS = 12;
 
@@ -65,7 +65,7 @@ export function drawEllipses(frame, rows) {
 }
 
 /**
- * The limit of T², and a diamond round the records that are furthest over either limit.
+ * The limit of T², and a diamond round the records that are over either limit.
  * @param {Frame} frame
  */
 export function drawLimits(frame) {
@@ -81,7 +81,10 @@ export function drawLimits(frame) {
   }
   context.setLineDash([]);
   context.strokeStyle = theme.ink;
-  for (const row of state.odd.slice(0, MOST_ODD_MARKS)) {
+  // In a crowd, only those that can still be helped, or were asked about.
+  const urgent = (/** @type {number} */ row) => !state.records.finished[row] || state.isSelected[row];
+  const marked = state.odd.length > MOST_ODD_MARKS ? state.odd.filter(urgent) : state.odd;
+  for (const row of marked.slice(0, MOST_ODD_MARKS)) {
     const [x, y] = [lens.x(picture.x[row]), lens.y(picture.y[row])];
     const size = state.placement.estimate[row] < 0 ? 6.5 : 12;
     context.globalAlpha = 0.75 * opacityOf(frame, row);

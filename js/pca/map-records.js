@@ -1,7 +1,7 @@
 // The records on the map: dots, and rings round those whose place is an estimate.
 import { range } from "d3-array";
-import { groupColor, groupPixels, toPixel, uncertaintyColor } from "./colors.js";
-import { DIMMED, dotStyle } from "./dots.js";
+import { groupColor, groupPalette, toPixel, uncertaintyColor } from "./colors.js";
+import { DIMMED } from "./dots.js";
 
 /** @import { Dots } from "./dots.js" */
 /** @import { Frame } from "./map.js" */
@@ -17,45 +17,49 @@ const SHADES = 32;
  * @param {Dots} dots
  */
 export function stampRecords({ state, theme, lens, picture, transition }, dots) {
-  const { shown, selected, isSelected, scene, placement } = state;
-  const { x, y, groups } = picture;
-  const { radius, opacity } = dotStyle(shown.length, lens.plot);
-  const pixelOf = groupPixels(theme, scene.grouped);
-  /** @type {(rows: number[], radius: number, opacity: number, pixel?: (row: number) => number) => void} */
-  const stamp = (rows, radius, opacity, pixel = (row) => pixelOf(groups[row])) => {
-    const entered = transition.progress("enter");
-    for (const entering of entered < 1 ? [false, true] : [false]) {
-      dots.use(radius, entering ? opacity * entered : opacity);
-      for (let i = 0; i < rows.length; i++) {
-        const row = rows[i];
-        if (entered === 1 || transition.sources[row] < 0 === entering)
-          dots.add(lens.x(x[row]), lens.y(y[row]), pixel(row));
-      }
-    }
+  const { shown, selected, estimated, isSelected, scene, placement } = state;
+  const { radius, opacity } = dots.styleFor(shown.length, lens.plot);
+  const groupColors = groupPalette(theme, scene.grouped);
+  const entered = transition.progress("enter");
+  /** @type {(rows: number[], radius: number, opacity: number, codes?: Int32Array, palette?: Int32Array) => void} */
+  const stamp = (rows, radius, opacity, codes = picture.groups, palette = groupColors) => {
+    dots.use(radius, opacity);
+    dots.add(
+      entered < 1 ? rows.filter((row) => transition.sources[row] >= 0) : rows,
+      picture,
+      codes,
+      palette,
+      lens,
+    );
+    if (entered === 0 || entered === 1) return;
+    dots.use(radius, opacity * entered);
+    dots.add(
+      rows.filter((row) => transition.sources[row] < 0),
+      picture,
+      codes,
+      palette,
+      lens,
+    );
   };
 
   const dimming = selected.length ? DIMMED : 1;
   stamp(shown, radius, opacity * dimming);
   if (transition.progress("leave") < 1) {
-    const { from, leaving } = transition;
     dots.use(radius, opacity * dimming * (1 - transition.progress("leave")));
-    for (const row of leaving) dots.add(lens.x(from.x[row]), lens.y(from.y[row]), pixelOf(from.groups[row]));
+    dots.add(transition.leaving, transition.from, transition.from.groups, groupColors, lens);
   }
-  const chosen = dotStyle(selected.length, lens.plot);
+  const chosen = dots.styleFor(selected.length, lens.plot);
   stamp(selected, chosen.radius, Math.min(1.2 * chosen.opacity, 1));
 
-  if (!scene.estimates.keys.length) return [];
-  const estimated = shown.filter((row) => placement.estimate[row] >= 0);
   if (estimated.length <= MOST_RINGS) return estimated;
   const ringed = selected.length ? estimated.filter((row) => isSelected[row]) : estimated;
-  const shades = range(SHADES + 1).map((shade) => toPixel(uncertaintyColor(theme, shade / SHADES)));
-  const { uncertainty } = scene.estimates;
-  stamp(
-    ringed,
-    radius + 1.5,
-    0.9,
-    (row) => shades[Math.round(SHADES * uncertainty[placement.estimate[row]])],
+  const shades = Int32Array.from(range(-1, SHADES + 1), (shade) =>
+    toPixel(uncertaintyColor(theme, shade / SHADES)),
   );
+  const codes = new Int32Array(picture.keys.length);
+  for (const row of ringed)
+    codes[row] = Math.round(SHADES * scene.estimates.uncertainty[placement.estimate[row]]);
+  stamp(ringed, radius + Math.min(radius, 1.5), opacity, codes, shades);
   stamp(ringed, radius, opacity);
   return [];
 }

@@ -159,9 +159,8 @@ export class MapView {
     dots.show();
     this.#drawAxes(frame.lens.camera);
     clipped(surface.context, plot, () => {
-      const estimated = state.scene.estimates.keys.length > 0;
-      if (estimated && state.has("layers", "ellipses"))
-        drawEllipses(frame, state.selected.length ? state.selected : state.shown);
+      if (state.has("layers", "ellipses"))
+        drawEllipses(frame, state.selected.length ? state.selected : state.estimated);
       if (state.has("layers", "paths")) drawPaths(frame);
       if (state.has("layers", "limits")) drawLimits(frame);
       drawRings(frame, ringed);
@@ -202,5 +201,6 @@ export class MapView {
       });
     }
     this.lasso.draw();
+    return row >= 0;
   }
 }

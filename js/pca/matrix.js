@@ -2,9 +2,9 @@
 import { fitText } from "../shared/axes.js";
 import { bindGestures } from "../shared/gestures.js";
 import { contains } from "../shared/surface.js";
-import { correlationColor, groupPixels } from "./colors.js";
-import { DIMMED, Dots, dotStyle } from "./dots.js";
-import { correlation, fractionOf, rangeOf, sample } from "./features.js";
+import { correlationColor, groupPalette } from "./colors.js";
+import { DIMMED, Dots } from "./dots.js";
+import { correlation, fractionsOf, sample } from "./features.js";
 import { insideOf, Lasso, selectionMode } from "./lasso.js";
 import { circle } from "./map-records.js";
 import { Panel } from "./panel.js";
@@ -19,8 +19,8 @@ import { Panel } from "./panel.js";
  * @property {Rect} rect
  * @property {number} across The feature along x.
  * @property {number} up
- * @property {(row: number) => number} x A record's pixel.
- * @property {(row: number) => number} y
+ * @property {Float64Array} x Each row's pixel.
+ * @property {Float64Array} y
  */
 
 /** As in pca/widget.py. */
@@ -72,27 +72,34 @@ export class MatrixView {
     if (index < 0) return null;
     const mode = selectionMode(event);
     return this.lasso.drag(start, (outline) => {
-      const [cell, inside] = [this.#cells[index], insideOf(outline)];
+      const [cell, inside] = [this.#layOut()[index], insideOf(outline)]; // rows may have moved since the drawing
       if (cell)
         state.select(
-          state.shown.filter((row) => inside(cell.x(row), cell.y(row))),
+          state.shown.filter((row) => inside(cell.x[row], cell.y[row])),
           mode,
         );
     });
   }
 
+  /** @returns {number[]} */
+  #picked() {
+    return Array.from(Int32Array.from(this.state.get("matrix_features")).sort());
+  }
+
   /**
    * The lower triangle: the upper one would only mirror it.
-   * @param {number[]} picked
    * @returns {Cell[]}
    */
-  #layOut(picked) {
+  #layOut() {
+    const picked = this.#picked();
     const { records, shown } = this.state;
-    const ranges = picked.map((feature) => rangeOf(records, shown, feature));
     const { width, height } = this.panel.picture;
     const [stepX, stepY] = [width, height].map((length) => (length - LABEL) / (picked.length - 1));
-    /** @type {(row: number, i: number) => number} */
-    const fraction = (row, i) => fractionOf(records.values[row * records.features + picked[i]], ranges[i]);
+    const fractions = picked.map((feature) => fractionsOf(records, shown, feature));
+    const xs = fractions.map((all, i) =>
+      stretched(all, LABEL + i * stepX + PADDING, stepX - GAP - 2 * PADDING),
+    );
+    const ys = fractions.map((all, j) => stretched(all, j * stepY - PADDING, 2 * PADDING + GAP - stepY));
     return picked.flatMap((up, j) =>
       picked.slice(0, j).map((across, i) => {
         const rect = {
@@ -101,14 +108,7 @@ export class MatrixView {
           width: stepX - GAP,
           height: stepY - GAP,
         };
-        return {
-          rect,
-          across,
-          up,
-          x: (/** @type {number} */ row) => rect.x + PADDING + fraction(row, i) * (rect.width - 2 * PADDING),
-          y: (/** @type {number} */ row) =>
-            rect.y + PADDING + (1 - fraction(row, j)) * (rect.height - 2 * PADDING),
-        };
+        return { rect, across, up, x: xs[i], y: ys[j] };
       }),
     );
   }
@@ -118,12 +118,9 @@ export class MatrixView {
     const { records, shown, selected } = state;
     const { theme } = this.shell;
     const { context, width, height } = this.panel.picture;
-    /** @type {number[]} */
-    const picked = state
-      .get("matrix_features")
-      .toSorted((/** @type {number} */ a, /** @type {number} */ b) => a - b);
-    this.#cells = this.#layOut(picked);
-    const pixelOf = groupPixels(theme, state.scene.grouped);
+    const picked = this.#picked();
+    this.#cells = this.#layOut();
+    const palette = groupPalette(theme, state.scene.grouped);
     const [some, chosen] = [shown, selected].map((rows) =>
       sample(records.keys, rows, MOST_DOTS / this.#cells.length),
     );
@@ -132,12 +129,12 @@ export class MatrixView {
     for (const [i, cell] of this.#cells.entries()) {
       dots.enter(cell.rect, correlationColor(theme, correlations[i]));
       for (const rows of [some, chosen]) {
-        const { radius, opacity } = dotStyle(rows.length, cell.rect);
+        const { radius, opacity } = dots.styleFor(rows.length, cell.rect);
         dots.use(
           Math.min(radius, 2.5),
           rows === chosen ? 1.15 * opacity : opacity * (chosen.length ? DIMMED : 1),
         );
-        for (const row of rows) dots.add(cell.x(row), cell.y(row), pixelOf(records.groups[row]));
+        dots.add(rows, cell, records.groups, palette);
       }
     }
     dots.show();
@@ -186,9 +183,17 @@ export class MatrixView {
     const row = this.state.hovered;
     Object.assign(context, { strokeStyle: this.shell.theme.ink, lineWidth: 1.5 });
     for (const cell of row < 0 ? [] : this.#cells) {
-      circle(context, cell.x(row), cell.y(row), 4.5);
+      circle(context, cell.x[row], cell.y[row], 4.5);
       context.stroke();
     }
     this.lasso.draw();
+    return row >= 0;
   }
+}
+
+/** @type {(fractions: Float64Array, start: number, length: number) => Float64Array} */
+function stretched(fractions, start, length) {
+  const pixels = new Float64Array(fractions.length);
+  for (let row = 0; row < pixels.length; row++) pixels[row] = start + fractions[row] * length;
+  return pixels;
 }

@@ -1,8 +1,8 @@
 // The whole map in a corner, with the part that is in view marked on it.
+import { range } from "d3-array";
 import { clipped } from "../shared/surface.js";
 import { encloses, fit, Lens, viewOf } from "./camera.js";
-import { groupPixels } from "./colors.js";
-import { dotStyle } from "./dots.js";
+import { groupPalette } from "./colors.js";
 
 /** @import { Dots } from "./dots.js" */
 /** @import { Frame } from "./map.js" */
@@ -31,12 +31,10 @@ export function minimapLens({ camera, plot }, bounds) {
 export function drawMinimap({ context, state, theme, lens, picture }, dots, small) {
   const { shown } = state;
   const { plot } = small;
-  const pixelOf = groupPixels(theme, state.scene.grouped);
-  const stride = Math.ceil(shown.length / MOST_DOTS);
   dots.enter(plot, theme.background);
-  dots.use(1, dotStyle(shown.length / stride, plot).opacity + 0.1);
-  for (let i = 0; i < shown.length; i += stride)
-    dots.add(small.x(picture.x[shown[i]]), small.y(picture.y[shown[i]]), pixelOf(picture.groups[shown[i]]));
+  dots.use(1, 0.6);
+  const some = range(0, shown.length, Math.ceil(shown.length / MOST_DOTS)).map((i) => shown[i]);
+  dots.add(some, picture, picture.groups, groupPalette(theme, state.scene.grouped), small);
   dots.show(false);
 
   const view = viewOf(lens.camera, lens.plot);

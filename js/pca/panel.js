@@ -7,22 +7,27 @@ import { Surface } from "../shared/surface.js";
 export class Panel {
   #timer = 0;
   #restedAt = 0;
+  /** Clearing a canvas that is already empty would still have the browser compose it again. */
+  #overlaid = false;
 
   /**
    * @param {Shell} shell
    * @param {string} name Its class is `tsvis-pca-${name}`.
    * @param {string} label
-   * @param {{picture: () => void, overlay: () => void, changed?: () => void}} draw
+   * @param {{picture: () => void, overlay: () => boolean, changed?: () => void}} draw `overlay` returns
+   *   whether it drew anything that has to move with the picture.
    */
   constructor(shell, name, label, draw) {
     this.node = element("div", { class: `tsvis-pca-${name}`, role: "group", "aria-label": label });
     const drawBoth = () => {
       draw.picture();
-      this.overlay.drawNow();
+      if (this.#overlaid) this.overlay.drawNow();
     };
     this.picture = new Surface(shell, this.node, drawBoth, draw.changed);
     /** @type {Surface} */
-    this.overlay = new Surface(shell, this.node, () => this.picture.width && draw.overlay());
+    this.overlay = new Surface(shell, this.node, () => {
+      this.#overlaid = this.picture.width > 0 && draw.overlay();
+    });
     shell.signal.addEventListener("abort", () => clearTimeout(this.#timer));
   }
 

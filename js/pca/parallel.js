@@ -213,6 +213,7 @@ export class ParallelView {
     if (row >= 0)
       clipped(overlay.context, area, () => this.#drawLines(overlay, [row], 1, 2, this.shell.theme.ink));
     this.stroke.draw();
+    return row >= 0;
   }
 }
 

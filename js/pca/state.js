@@ -23,6 +23,8 @@ export class State extends Emitter {
   selected = [];
   /** @type {number[]} Those of them that are over a control limit, the oddest first. */
   odd = [];
+  /** @type {number[]} Those of them that lack some feature. */
+  estimated = [];
   isShown = new Uint8Array(0);
   isSelected = new Uint8Array(0);
   /** @type {Set<number>} */
@@ -166,17 +168,18 @@ export class State extends Emitter {
   }
 
   #mark() {
-    const { groups, oddness } = this.placement;
+    const { groups, oddness, estimate } = this.placement;
     const hidden = this.#mask(this.get("hidden"));
     this.isSelected = this.#mask(this.#selection);
     this.isShown = new Uint8Array(groups.length);
-    [this.shown, this.selected, this.odd] = [[], [], []];
+    [this.shown, this.selected, this.odd, this.estimated] = [[], [], [], []];
     for (let row = 0; row < groups.length; row++) {
       if (hidden[row] || (this.hiddenGroups.size && this.hiddenGroups.has(groups[row]))) continue;
       this.shown.push(row);
       this.isShown[row] = 1;
       if (this.isSelected[row]) this.selected.push(row);
       if (oddness[row] > 1) this.odd.push(row);
+      if (estimate[row] >= 0) this.estimated.push(row);
     }
     this.odd.sort((a, b) => oddness[b] - oddness[a]);
   }

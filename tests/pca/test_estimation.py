@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy import optimize, stats
+from scipy import optimize, signal, stats
 
 import tsvis_widgets as tv
 from tests.pca import plain
@@ -28,6 +28,7 @@ def test_regression_is_the_conditional_gaussian(count, features, seed):
     model.learn(values.copy())
     plane, unseen = Plane(model, np.ones(features, bool)), with_gaps(unseen, seed)
     kept = count / (count + PRIOR_RECORDS)
+    plane.independent_count = count
     covariance = kept * np.corrcoef(values.T) + (1 - kept) * np.eye(features)
     for row, filled, error in zip(plane.scaled(unseen), *regress(plane, unseen), strict=True):
         known = ~np.isnan(row)
@@ -85,6 +86,16 @@ def test_ninety_percent_ellipses_are_honest_for_any_pattern(features, known_reco
     pca = tv.StreamingPCA(values)
     held = plain.inside_ellipses(pca.project(with_gaps(unseen)), pca.project(unseen))
     assert 0.85 < held.mean() < (0.95 if known_records > features else 1)
+
+
+def test_a_slowly_drifting_process_counts_for_few_records():
+    noise = plain.standardized(plain.correlated(4000, 5))
+    drifting = signal.lfilter([1], [1, -0.9], noise, axis=0)
+    independent, few = (
+        tv.StreamingPCA(v)._stream.layout().plane.independent_count for v in (noise, drifting)
+    )
+    assert independent > 3000
+    assert few == pytest.approx(4000 * 0.1 / 1.9, rel=0.3)
 
 
 def test_equations_5_to_7_by_hand():

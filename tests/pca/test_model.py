@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 from tests.pca import plain
 from tsvis_widgets.pca.alignment import MAX_SCALE, Alignment
+from tsvis_widgets.pca.eigen import decompose
 from tsvis_widgets.pca.model import Model
 from tsvis_widgets.pca.plane import Plane
 
@@ -26,6 +27,19 @@ def plane_of(model):
 
 def batches_of(sizes, features, seed):
     return np.split(plain.correlated(sum(sizes), features, seed), np.cumsum(sizes)[:-1])
+
+
+@given(
+    st.integers(1, 140), st.integers(1, 140), st.integers(0, 140), st.integers(-60, 60), st.booleans(), seeds
+)
+def test_the_decomposition_is_the_svd(height, width, rank, power, repeats, seed):
+    rng, rank = np.random.default_rng(seed), min(rank, height, width)
+    left, right = (np.linalg.qr(rng.normal(size=(side, side)))[0][:rank] for side in (height, width))
+    singular = np.sort(rng.choice([1, 2], rank) if repeats else 10 ** rng.uniform(-3, 0, rank))[::-1]
+    rows = left.T * singular @ right
+    values, vectors = decompose(rows * 10.0**power, 200)
+    assert_allclose(values / 100.0**power, singular**2, atol=1e-13)
+    assert_allclose(vectors @ rows @ rows.T @ vectors.T, np.diag(singular**2), atol=1e-12)
 
 
 @given(batch_sizes, st.integers(2, 12), st.sampled_from([1.0, 0.9, 0.5]), st.sampled_from([2, None]), seeds)

@@ -17,4 +17,5 @@ def thin(items: Integers, most: int) -> Integers:
 
 def reciprocal(values: Reals) -> Reals:
     """1 / value, and 0 for 0."""
-    return np.divide(1.0, values, out=np.zeros_like(values), where=values != 0)
+    zero = values == 0
+    return np.asarray(~zero / (values + zero))

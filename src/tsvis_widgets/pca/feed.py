@@ -60,7 +60,8 @@ class Feed:
     def runs(self) -> Reals:
         """The keys that pages should hold, as the first and last of each unbroken run."""
         keys = self.stream.records.keys[self.first_row :]
-        edges = np.diff(keys, prepend=-2, append=-2) != 1
+        edges = np.ones(len(keys) + 1, np.bool_)
+        edges[1:-1] = keys[1:] - keys[:-1] != 1
         return np.column_stack([keys[edges[:-1]], keys[edges[1:]]]).astype(np.float64)
 
     def _since(self, level: int) -> int:

@@ -25,6 +25,8 @@ class Learner:
     def __init__(self, records: Records, new_model: Callable[[], Model], beta: Beta) -> None:
         self.records, self.beta = records, beta
         self.active: Mask = np.ones(records.features, np.bool_)
+        self.required = records.features
+        """How many features a complete record knows: the active ones."""
         self._new_model = new_model
         self._model = new_model()
         self._plane: Plane | None = None
@@ -49,13 +51,15 @@ class Learner:
         return Plane(model, self.active)
 
     def activate(self, active: Mask) -> None:
-        self.active, self._plane = active, None
+        self.active, self.required, self._plane = active, int(active.sum()), None
 
-    def learn(self, rows: Integers, estimator: str) -> None:
-        """Take in finished records, as one batch."""
-        staged = self._staged(rows) if self.beta.automatic else rows[:0]
+    def learn(self, rows: Integers, stepwise: Integers, estimator: str) -> None:
+        """Take in finished records, as one batch. The `stepwise` ones had estimates to judge."""
+        staged = rows[:0]
+        if self.beta.automatic and len(stepwise):
+            staged = thin(stepwise[self.records.known[stepwise] == self.required], _TUNING_RECORDS)
         before = self._learned_plane() if len(staged) else None
-        self._absorb(self.records.values[rows])
+        self._absorb(self.records.values.take(rows, axis=0))
         self.records.batches[rows] = self._batches
         self._batches += 1
         if before is not None:
@@ -94,7 +98,7 @@ class Learner:
         return self._plane
 
     def _absorb(self, values: Reals) -> None:
-        if np.isnan(values).any():
+        if math.isnan(np.add.reduce(values, None)):
             self._fill(values)
         self._model.learn(values)
         self._plane = None
@@ -110,19 +114,9 @@ class Learner:
         filled = plane.mean + regress(plane, values[gaps])[0] * reciprocal(plane.scale)
         values[gaps] = np.where(np.isnan(values[gaps]) & (plane.scale > 0), filled, values[gaps])
 
-    def _staged(self, rows: Integers) -> Integers:
-        """Some of the records that were completed in several steps, and so had estimates to judge."""
-        arrivals = self.records.arrivals[rows]
-        if arrivals.min() == self.records.features:
-            return rows[:0]
-        stepwise = ((arrivals > 0) & (arrivals < arrivals.max(axis=1, keepdims=True))).any(axis=1)
-        return thin(rows[stepwise & (self.records.known[rows] == self.active.sum())], _TUNING_RECORDS)
-
     def _tune(self, rows: Integers, before: Plane, estimator: str) -> None:
         records, after = self.records, self._learned_plane()
-        earlier = (
-            (records.known == self.active.sum()) & records.finished & (records.batches != self._batches - 1)
-        )
+        earlier = (records.known == self.required) & records.finished & (records.batches != self._batches - 1)
         landmarks = records.values[thin(np.flatnonzero(earlier), _TUNING_LANDMARKS)]
         if len(landmarks) < MIN_LANDMARKS:
             return

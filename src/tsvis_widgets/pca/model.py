@@ -1,15 +1,18 @@
 """Incremental PCA with a forgetting factor, after Ross et al. (2008)."""
 
+from collections import deque
+
 import numpy as np
 
 from ..compute import kernel
 from .arrays import Reals, reciprocal
+from .eigen import decompose
 
 KEEP_ALL_UP_TO = 64
 """With at most this many features every component is kept, which makes the model exact."""
-DEFAULT_COMPONENTS = 32
+DEFAULT_COMPONENTS = 24
 _SLACK = 16
-_NEGLIGIBLE = 1e-14
+_RECENT_ROWS = 128
 _SMALLEST_DEVIATION = 1e-60
 
 
@@ -36,6 +39,8 @@ class Model:
         slack = 0 if components == 2 else _SLACK
         self._rows = np.empty((self.components + slack, features))
         self._used = 0
+        self.recent: deque[Reals] = deque(maxlen=_RECENT_ROWS)
+        """The last rows learned, which show how much each record resembles the one before."""
 
     @property
     def factor(self) -> Reals:
@@ -53,6 +58,8 @@ class Model:
 
     def learn(self, batch: Reals) -> None:
         """Take in rows, which are overwritten. NaN counts for nothing."""
+        for row in range(-min(len(batch), _RECENT_ROWS), 0):
+            self.recent.append(batch[row].copy())
         _centre(batch, self.counts, self.mean, self.scatter, self._freedom, self.forgetting)
         self.learned += len(batch)
         self.count = self.forgetting * self.count + len(batch)
@@ -75,15 +82,6 @@ class Model:
             return np.asarray(np.linalg.qr(rows, mode="r"))
         _, mixtures = decompose(rows * self.scale(self.deviation()), self.components)
         return mixtures @ rows
-
-
-def decompose(rows: Reals, most: int) -> tuple[Reals, Reals]:
-    """The squared singular values that are not zero, largest first, and the first `most` left vectors."""
-    wide = len(rows) <= rows.shape[1]
-    values, vectors = np.linalg.eigh(rows @ rows.T if wide else rows.T @ rows)
-    values = values[values > _NEGLIGIBLE * values.max(initial=0)][::-1]
-    leading = np.ascontiguousarray(vectors.T[::-1][: min(most, len(values))])
-    return values, leading if wide else leading @ rows.T / np.sqrt(values[: len(leading), None])
 
 
 @kernel

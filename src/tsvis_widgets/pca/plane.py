@@ -6,7 +6,8 @@ import numpy as np
 
 from ..compute import kernel_with, spread
 from .arrays import Mask, Reals, reciprocal
-from .model import Model, decompose
+from .eigen import decompose
+from .model import Model
 
 _VALUES_PER_JOB = 1_000_000
 
@@ -26,6 +27,7 @@ class Plane:
         self.factor = model.factor * (self.spread * reciprocal(np.sqrt(model.scatter)))
         """F such that F.T @ F is the covariance of the scaled features, less the components not kept."""
         self.spectrum, self.axes = principal_axes(self.factor)
+        self._recent = tuple(model.recent)
         self.variances = np.zeros(2)
         self.variances[: len(self.spectrum)] = self.spectrum[:2]
 
@@ -36,6 +38,18 @@ class Plane:
     @cached_property
     def loadings(self) -> Reals:
         return np.asarray(np.sqrt(self.variances)[:, None] * self.axes)
+
+    @cached_property
+    def independent_count(self) -> float:
+        """How many independent records the model's are worth: few, if a process drifts slowly.
+
+        It is n (1 - r) / (1 + r), where r, the scores' lag-one correlation, comes from their steps.
+        """
+        if len(self._recent) < 2 or not self.variances.any():
+            return self.count
+        steps = np.diff(self.scores(np.array(self._recent)), axis=0)
+        r = max(1 - (steps**2).sum(axis=1).mean() / (2 * self.variances.sum()), 0)
+        return float(self.count * (1 - r) / (1 + r))
 
     def scaled(self, values: Reals) -> Reals:
         return (values - self.mean) * self.scale

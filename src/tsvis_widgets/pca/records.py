@@ -91,12 +91,12 @@ class Records:
             arrays = self._blank(len(self) + max(count, len(self) // 2) + 64)
             for name, array in arrays.items():
                 array[: len(self)] = getattr(self, name)
+            spare = arrays["keys"][len(self) :]
+            spare[:] = self.next_key + np.arange(len(spare))
             self.arrays, self.start, self.stop = arrays, 0, len(self)
-        rows = np.arange(len(self), len(self) + count)
-        self.arrays["keys"][self.stop : self.stop + count] = rows + (self.next_key - len(self))
         self.stop += count
         self.next_key += count
-        return rows
+        return np.arange(len(self) - count, len(self))
 
     def find_or_append(self, ids: list[Hashable]) -> Integers:
         if not self.named:
@@ -110,10 +110,20 @@ class Records:
     def write(self, rows: Integers, values: Reals, active: Mask) -> Integers:
         """Store the values that are not NaN. Returns the rows of finished records that changed."""
         changed = np.zeros(len(rows), np.bool_)
-        _write(rows, values, active, self.values, self.arrivals, self.known, changed)
+        _write(rows, values, active, self.values, self.arrivals, self.known, self.finished, changed)
         self.touch(rows)
-        changed &= self.finished[rows]
         return rows[changed]
+
+    def finish(self, rows: Integers, least_known: int) -> tuple[Integers, Integers]:
+        """Mark as finished those of the rows that know so many features.
+
+        Returns the ones that have something new to teach, and those of them whose values came in steps.
+        """
+        self.version += 1
+        found = np.empty((2, len(rows)), np.int64)
+        columns = self.known, self.arrivals, self.finished, self.versions
+        fresh, stepwise = _finish(rows, least_known, *columns, self.version, found)
+        return found[0, :fresh], found[1, :stepwise]
 
     def touch(self, rows: Integers) -> None:
         self.version += 1
@@ -165,16 +175,43 @@ def _write(
     stored: Reals,
     arrivals: NDArray[np.uint16],
     known: Integers,
+    finished: Mask,
     changed: Mask,
 ) -> None:
     for i in range(len(rows)):
         row, held = rows[i], 0
         for j in range(len(active)):
             if not np.isnan(values[i, j]):
-                changed[i] |= values[i, j] != stored[row, j]
+                changed[i] |= finished[row] and values[i, j] != stored[row, j]
                 known[row] += active[j] and np.isnan(stored[row, j])
                 stored[row, j] = values[i, j]
             held += not np.isnan(stored[row, j])
         for j in range(len(active)):
             if arrivals[row, j] == 0 and not np.isnan(stored[row, j]):
                 arrivals[row, j] = held
+
+
+@kernel
+def _finish(
+    rows: Integers,
+    least_known: int,
+    known: Integers,
+    arrivals: NDArray[np.uint16],
+    finished: Mask,
+    versions: Integers,
+    version: int,
+    found: Integers,
+) -> tuple[int, int]:
+    fresh = stepwise = 0
+    for row in rows:
+        if finished[row] or known[row] < least_known:
+            continue
+        finished[row], versions[row] = True, version
+        first, last = 1 << 16, 0
+        for arrival in arrivals[row]:
+            if arrival:
+                first, last = min(first, int(arrival)), max(last, int(arrival))
+        found[0, fresh] = found[1, stepwise] = row
+        fresh += known[row] > 0
+        stepwise += first < last
+    return fresh, stepwise

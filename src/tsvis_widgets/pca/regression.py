@@ -26,7 +26,14 @@ def regress(plane: Plane, values: Reals) -> tuple[Reals, Reals]:
     # Coefficients fitted to few records leave residuals that are too small, and are themselves in doubt.
     fitted = np.minimum(known[:, plane.spread > 0].sum(axis=1), factor.shape[1]) + 1
     doubt = (1 + fitted / max(plane.count, 1)) ** 2
+    doubt *= _widening(plane.independent_count) / _widening(plane.count)
     return rows * plane.spread, errors * doubt[:, None]
+
+
+def _widening(count: float) -> float:
+    """How much more a new point in a plane varies than so many others seem to: Student's t against normal."""
+    count = max(count, 10)
+    return (count**2 - 1) / (count * (count - 4))
 
 
 def by_pattern(known: Mask) -> tuple[Integers, Integers]:

@@ -92,7 +92,7 @@ class Replay:
         # A record with gaps in the table would otherwise wait for ever.
         rows = np.concatenate([under_way, fresh])
         ended = self._stored(stream, rows[self.position - rows // self._starts == features - 1])
-        stream.finish(np.unique(stream.records.find([self._ids[row] for row in ended])))
+        stream.finish(stream.records.find([self._ids[row] for row in ended]))
         self.position += 1
         if self.position == self.steps:
             self._halt()

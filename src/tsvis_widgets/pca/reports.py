@@ -1,7 +1,9 @@
 """A stream's results as DataFrames."""
 
 from collections.abc import Hashable
-from typing import Any
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,9 @@ from .estimation import Estimates
 from .monitoring import contributions, q_limit, t2_limit
 from .schema import Batch
 from .stream import Stream
+
+# From pandas 3. It makes a frame of mixed types in a tenth of the time, which is half of a small reading.
+_internals = import_module("pandas.api.internals") if find_spec("pandas.api.internals") else None
 
 _COMPONENTS = ["pc1", "pc2"]
 _POSITION_COLUMNS = pd.Index(["x", "y", "known", "u", "v", "uncertainty", "var_x", "var_y", "cov_xy"])
@@ -84,12 +89,19 @@ def _placed(
     stream: Stream, scores: Reals, known: Integers, partial: Integers, estimates: Estimates, index: Any
 ) -> pd.DataFrame:
     alignment = stream.layout().alignment
-    doubts = np.zeros((6, len(scores)))
+    numbers = np.zeros((8, len(scores)))
+    numbers[:2] = alignment.positions(scores).T
     if len(partial):
-        doubts[:3, partial] = estimates.u, estimates.v, estimates.uncertainty(stream.learner.beta.value)
-        doubts[3:, partial] = alignment.covariances(estimates.errors).T
-    columns = [*alignment.positions(scores).T, known, *doubts]
-    return pd.DataFrame(dict(zip(_POSITION_COLUMNS, columns, strict=True)), index, copy=False)
+        numbers[2:5, partial] = estimates.u, estimates.v, estimates.uncertainty(stream.learner.beta.value)
+        numbers[5:, partial] = alignment.covariances(estimates.errors).T
+    if _internals is None:
+        return pd.DataFrame(
+            dict(zip(_POSITION_COLUMNS, [*numbers[:2], known, *numbers[2:]], strict=True)), index
+        )
+    blocks = [(numbers, np.array([0, 1, 3, 4, 5, 6, 7, 8])), (known[None], np.array([2]))]
+    return cast(
+        pd.DataFrame, _internals.create_dataframe_from_blocks(blocks, index, _POSITION_COLUMNS.view())
+    )
 
 
 def _index(ids: Any, name: Any) -> "pd.Index[Any]":

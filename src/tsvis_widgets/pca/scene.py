@@ -20,7 +20,7 @@ def draw_scene(stream: Stream, feed: Feed) -> dict[str, Any]:
     plane, alignment, estimates = layout.plane, layout.alignment, layout.estimates
     held = layout.partial >= feed.first_row
     rows = layout.partial[held]
-    origins = np.nan_to_num(feed.origins)
+    origins = np.where(np.isnan(feed.origins), 0, feed.origins)
     return {
         "count": len(records),
         "unfinished": records.unfinished,

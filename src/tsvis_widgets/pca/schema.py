@@ -136,7 +136,7 @@ class Schema:
         return Batch(self._checked(values), None if ids is None else self._ids(ids), self._groups(table))
 
     def _checked(self, values: Reals, labels: list[str] | None = None) -> Reals:
-        if (wild := np.abs(values) > MAX_MAGNITUDE).any():
+        if np.count_nonzero(wild := np.abs(values) > MAX_MAGNITUDE):
             row, position = np.argwhere(wild)[0]
             raise ValueError(
                 f"Column {(labels or self.labels)[position]!r} holds {values[row, position]} in row {row:,}; "

@@ -48,9 +48,7 @@ class Stream:
             self.learner.correct(corrected)
         if codes is not None:
             records.groups[rows[codes != NO_GROUP]] = codes[codes != NO_GROUP]
-        if batch.ids is not None:
-            rows = np.unique(rows)
-        self.finish(rows if finished else self._complete(rows))
+        self.finish(rows, complete_only=not finished)
         self._rows_since_anchored += count
         # Unread, the map is still anchored now and then, while most of the records are the same ones.
         if 4 * self._rows_since_anchored >= len(records):
@@ -60,14 +58,12 @@ class Stream:
             records.retire(len(records) - self.options.keep)
             self._layout = None
 
-    def finish(self, rows: Integers) -> None:
+    def finish(self, rows: Integers, *, complete_only: bool = False) -> None:
         """Expect no more values for these records, and learn those that are new."""
         self._layout = None
-        if len(rows := rows[~self.records.finished[rows]]):
-            self.records.finished[rows] = True
-            self.records.touch(rows)
-            if self.learning and len(rows := rows[self.records.known[rows] > 0]):
-                self.learner.learn(rows, self._estimator)
+        rows, stepwise = self.records.finish(rows, self.learner.required if complete_only else 0)
+        if self.learning and len(rows):
+            self.learner.learn(rows, stepwise, self._estimator)
 
     def remove(self, rows: Integers) -> None:
         self.learner.catch_up()
@@ -92,7 +88,7 @@ class Stream:
         active[positions] = False
         self.learner.activate(active)
         self.records.known[:] = (~np.isnan(self.records.values) & active).sum(axis=1)
-        self.finish(self._complete(np.arange(len(self.records))))
+        self.finish(np.arange(len(self.records)), complete_only=True)
         self.anchored_layout()
 
     def rows_of(self, ids: list[Any]) -> Integers:
@@ -115,9 +111,6 @@ class Stream:
         layout.anchor()
         self._anchored, self._rows_since_anchored = (layout.plane, layout.alignment), 0
         return layout
-
-    def _complete(self, rows: Integers) -> Integers:
-        return np.asarray(rows[self.records.known[rows] == np.count_nonzero(self.learner.active)])
 
     def _check_room(self, batch: Batch) -> None:
         room = MAX_VALUES // max(self.records.features, 10) - len(self.records)

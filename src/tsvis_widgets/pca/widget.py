@@ -40,7 +40,7 @@ class StreamingPCA(CanvasWidget):
         standardize: Whether to divide each feature by its running standard deviation.
         forgetting: Below 1, the model remembers about (records per push) / (1 - forgetting) records.
         estimator: How records with unknown features are placed: "regression", or the paper's "distance".
-        components: How many the model keeps. By default all for up to 64 features, else 32.
+        components: How many the model keeps. By default all for up to 64 features, else 24.
         weights: A factor for each feature, as a dict or a sequence.
         beta: The weight of u against v in the uncertainty. By default it is tuned as records complete.
         keep: How many records to store. The oldest are retired.
@@ -136,8 +136,7 @@ class StreamingPCA(CanvasWidget):
     def finish(self, ids: Any = None) -> None:
         """Declare that these records, or all, will get no more values. They then enter the model."""
         with self._editing() as stream:
-            rows = np.arange(len(stream.records)) if ids is None else np.unique(stream.rows_of(as_list(ids)))
-            stream.finish(rows)
+            stream.finish(np.arange(len(stream.records)) if ids is None else stream.rows_of(as_list(ids)))
 
     def remove(self, ids: Any) -> None:
         """Take records off the map. The model keeps what it learned from them, until `refit`."""
