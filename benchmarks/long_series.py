@@ -34,8 +34,8 @@ def middle(x: np.ndarray, count: int) -> tuple[pd.Timestamp, pd.Timestamp]:
     return pd.Timestamp(x[start]), pd.Timestamp(x[start + count - 1])
 
 
-def one_pass(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    return MinMaxLTTBDownsampler().downsample(x, y, n_out=2 * WIDTH, parallel=True)
+def one_pass(x: np.ndarray, y: np.ndarray, parallel: bool = True) -> np.ndarray:
+    return MinMaxLTTBDownsampler().downsample(x, y, n_out=2 * WIDTH, parallel=parallel)
 
 
 def scene_bytes(chart: tv.TimeSeriesChart) -> int:

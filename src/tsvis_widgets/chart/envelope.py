@@ -1,7 +1,7 @@
 """What a line needs of each pixel column, and how the envelopes of several runs become one."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -82,7 +82,9 @@ class Envelope:
         It does not across an invalid sample, or across more than `max_step` in coordinates.
         """
         occupied = np.flatnonzero(self.size)
-        before, after = occupied[:-1], occupied[1:]
+        before, after = cast(tuple[Any, Any], (occupied[:-1], occupied[1:]))
+        if len(after) and after[-1] - before[0] == len(after):  # no column is empty, and slices are quicker
+            before, after = slice(before[0], after[-1]), slice(after[0], after[-1] + 1)
         links = self.outer_valid[before, 1] & self.outer_valid[after, 0]
         if max_step is not None:
             links &= ~exceeds(self.outer_x[before, 1], self.outer_x[after, 0], max_step)

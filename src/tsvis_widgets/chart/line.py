@@ -35,7 +35,9 @@ class Line:
         slots: Any = slice(1, -1) if occupied[1:-1].all() and not (occupied[0] or occupied[-1]) else occupied
         values = np.log10(envelope.values[slots]) if log else envelope.values[slots]
         flags = (JOINED * joined + CROWDED * (envelope.count > 2))[slots].astype(np.uint8)
-        line = cls(view.fractions(envelope.valid_x[slots]), values, flags, int(envelope.count[1:-1].sum()))
+        line = cls(
+            view.fractions(envelope.valid_x)[slots].copy(), values, flags, int(envelope.count[1:-1].sum())
+        )
         line._end_at_edges(occupied[0], occupied[-1], step)
         return line
 

@@ -50,6 +50,7 @@ class View:
     def __init__(self, track: Track, span: Span, width: int) -> None:
         self.track, self.span, self.width = track, span, width
         self._limits = thresholds(track.axis, span, width)
+        self._last_fractions: tuple[Any, NDArray[np.float64]] = None, np.empty(0)
         self.cuts = [self._cut(run) for run in track.runs]
         self.size = sum(int(cut.edges[-1] - cut.edges[0]) for cut in self.cuts)
         """Rows in view."""
@@ -57,24 +58,30 @@ class View:
     def _cut(self, run: Run) -> Cut:
         # Only the columns that the run reaches are searched, so many runs cost little more than one.
         first, last = np.searchsorted(self._limits, [run.x[run.start], run.x[-1]], side="right").tolist()
+        if len(self.track.runs) == 1:  # its envelope is then the view's, with nothing to merge
+            first, last = 0, self.width + 1
         inner = np.maximum(search(run.x, self._limits[first:last]), run.start)
         edges = np.concatenate([[run.start], inner, [len(run.x)]])
         before, after = int(first == 0), int(last == self.width + 1)
         if before:
-            edges[0] = edges[1] - 1
+            edges[0] = max(edges[1] - 1, run.start)
         if after:
-            edges[-1] = edges[-2] + 1
+            edges[-1] = min(edges[-2] + 1, len(run.x))
         columns = slice(first + before - 1, last - after)
         return Cut(run, slice(first, last + 1), edges, columns, edges[before : len(edges) - after])
 
     def fractions(self, x: NDArray[Any]) -> NDArray[np.float64]:
         """How far along the span each coordinate lies: 0 at its start, 1 at its end."""
-        return self.track.axis.offsets(x, self.span[0]) / float(self.span[1] - self.span[0])
+        known, fractions = self._last_fractions
+        if x is not known:  # series without gaps all ask about the same array
+            fractions = self.track.axis.offsets(x, self.span[0]) / float(self.span[1] - self.span[0])
+            self._last_fractions = x, fractions
+        return fractions
 
     def envelope(self, series: int, log: bool = False) -> Envelope:
         """The envelope of the `width + 2` slots."""
         parts = [Envelope.of(c.run, c.run.tree(series, log), c.slot_edges, *c.outer) for c in self.cuts]
-        if len(parts) == 1 and len(parts[0].size) == self.width + 2:
+        if len(parts) == 1:
             return parts[0]
         whole = Envelope.empty(self.width + 2, self._limits.dtype)
         for cut, part in zip(self.cuts, parts, strict=True):
