@@ -34,11 +34,24 @@ class Column:
     """The name as text, unique within its table."""
     unit: str = ""
     """From a file's units row, or from a frame's `attrs["units"]`."""
+    sample: Callable[[], list[Any]] | None = None
+    """For a column that may be text: a few cells from all along it, without loading the rest."""
+    neighbours: Callable[[], list[Any]] = list
+    """The samples of its table's columns, which may show what the point in "1.234" means."""
 
     @cached_property
     def values(self) -> NDArray[Any]:
         """The values in their own type. `pandas.isna` finds the missing; zoned times are in UTC."""
         return self.load()
+
+    @property
+    def holds_numbers(self) -> bool:
+        """Whether it is numeric, or measurements as text. `values` then stay text, and `numeric` converts."""
+        if self.sample is None:
+            return self.kind == "number"
+        from .repair.on_use import holds_numbers
+
+        return holds_numbers(self)
 
     def numbers(self) -> Floats:
         """The values as `read_only` floats: float32 where that holds them exactly, else float64."""
@@ -52,17 +65,15 @@ class Column:
             return self.values
         if self.kind != "other":
             raise TypeError(f"Column {self.label!r} holds {self.kind}s, not numbers. Leave it out.")
-        cells = pd.Series(self.values, dtype=object)
-        if (text := cells.notna() & pd.to_numeric(cells, errors="coerce").isna()).any():
-            row = int(text.to_numpy().argmax())
-        elif cells.notna().any():
-            row = int(cells.notna().to_numpy().argmax())
-        else:
-            return np.full(len(cells), np.nan)
-        raise TypeError(
-            f"Column {self.label!r} is not numeric: row {row:,} holds {cells.iloc[row]!r}. "
-            "Leave the column out, or convert it with pandas.to_numeric(..., errors='coerce')."
-        )
+        return self._read_numbers
+
+    @cached_property
+    def _read_numbers(self) -> NDArray[Any]:
+        if pd.isna(self.values).all():
+            return np.full(len(self.values), np.nan)
+        from .repair.on_use import read_numbers
+
+        return read_numbers(self)
 
     def to_pandas(self) -> "pd.Index[Any]":
         """The values as pandas shows them, zone included: for ids, groups and results."""

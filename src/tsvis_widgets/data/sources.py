@@ -1,7 +1,7 @@
-"""The one way in: pandas, Polars and Arrow frames and series, dicts and arrays become a `Table`."""
+"""The one way in: pandas, Polars and Arrow frames and series, dicts, arrays and files become a `Table`."""
 
 import os
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sized
 from datetime import tzinfo
 from numbers import Number
 from typing import Any
@@ -16,6 +16,7 @@ from .column import Column, Kind
 from .table import Table, TableSource
 
 UNNAMED = "value"
+SAMPLE_CELLS = 16
 _KINDS: dict[str, Kind] = {**dict.fromkeys("biuf", "number"), "M": "time", "m": "duration"}
 _NUMBER_OBJECTS = {"integer", "integer-na", "floating", "mixed-integer-float", "decimal", "boolean"}
 
@@ -41,7 +42,9 @@ def as_table(data: Any) -> Table:
     if isinstance(data, np.ndarray | list | tuple | range):
         return _from_array(data)
     if isinstance(data, str | os.PathLike):
-        raise TypeError(f"Read {os.fspath(data)!r} into a DataFrame first, and pass that.")
+        from .files import read_table
+
+        return as_table(read_table(data))
     return _from_foreign(data)
 
 
@@ -106,6 +109,8 @@ def _from_numpy(name: Hashable, array: NDArray[Any]) -> Column:
         return _from_objects(name, array)
     if array.dtype.kind in "mM" and np.datetime_data(array.dtype)[0] not in ("s", "ms", "us", "ns"):
         array = pd.Series(array).to_numpy()
+    if array.dtype.kind in "UT":
+        return _maybe_text(name, array)
     return Column(name, _KINDS.get(array.dtype.kind, "other"), lambda: array)
 
 
@@ -121,7 +126,15 @@ def _from_objects(name: Hashable, array: NDArray[Any]) -> Column:
         return _from_pandas(name, pd.Series(pd.to_datetime(array, utc=len(zones) > 1)))
     if content in ("timedelta", "timedelta64"):
         return _from_pandas(name, pd.Series(pd.to_timedelta(array)))
-    return Column(name, "other", lambda: array)
+    return _maybe_text(name, array)
+
+
+def _maybe_text(name: Hashable, array: NDArray[Any]) -> Column:
+    return Column(name, "other", lambda: array, sample=lambda: array[:: _sample_step(array)].tolist())
+
+
+def _sample_step(values: Sized) -> int:
+    return len(values) // SAMPLE_CELLS | 1  # odd, so as not to keep step with a regular pattern
 
 
 def _from_pandas(name: Hashable, series: "pd.Series[Any]") -> Column:
@@ -136,7 +149,10 @@ def _from_pandas(name: Hashable, series: "pd.Series[Any]") -> Column:
         return _from_narwhals(name, _foreign_series(series.array.__arrow_array__(), name))
     if dtype.kind in "biuf":
         return Column(name, "number", lambda: _without_mask(series))
-    return Column(name, "other", lambda: series.to_numpy(object))
+    column = Column(name, "other", lambda: series.to_numpy(object))
+    if isinstance(dtype, pd.StringDtype):  # and not categories, which are labels whatever they spell
+        column.sample = lambda: series.array[:: _sample_step(series)].tolist()
+    return column
 
 
 def _without_mask(series: "pd.Series[Any]") -> NDArray[Any]:
@@ -200,4 +216,7 @@ def _from_narwhals(name: Hashable, series: nw.Series[Any]) -> Column:
         or "halffloat" in str(getattr(series.to_native(), "type", ""))
     ):
         return Column(name, "number", series.to_numpy)
-    return Column(name, "other", lambda: np.fromiter(series.to_list(), object, len(series)))
+    column = Column(name, "other", lambda: np.fromiter(series.to_list(), object, len(series)))
+    if dtype == nw.String:
+        column.sample = lambda: series.gather_every(_sample_step(series)).to_list()
+    return column

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,11 @@ class Table:
         labels = unique_labels(column.name for column in columns)
         for column, label in zip(columns, labels, strict=True):
             column.label = label
+        if texts := [column for column in columns if column.sample]:
+            samples = [column.sample for column in texts if column.sample]
+            neighbours = cache(lambda: [cell for sample in samples for cell in sample()])
+            for column in texts:
+                column.neighbours = neighbours
 
     def matches(self, name: Any) -> list[Column]:
         """The columns of that name, or else of that label."""
@@ -42,7 +47,7 @@ class Table:
         """The columns with a name or a list of names; for None, the numeric ones not in `exclude`."""
         if names is None:
             others = [c for c in self.columns if not any(c is excluded for excluded in exclude)]
-            return [column for column in others if column.kind == "number"]
+            return [column for column in others if column.holds_numbers]
         if self.matches(names) or isinstance(names, str) or not isinstance(names, Iterable):
             names = [names]
         return list({id(column): column for name in names for column in self._existing(name)}.values())

@@ -1,7 +1,7 @@
 """The x of a table: which column it is, and its coordinates as exact integers or floats."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import numpy as np
@@ -40,7 +40,7 @@ class Timeline:
     @classmethod
     def find(cls, table: Table, x: Any = None) -> "Timeline":
         """The timeline that `x` names or holds. By default: a time index, else the first time column, else
-        the same for durations, else a numeric index, else the row numbers."""
+        the same for durations and for times as text, else a numeric index, else the row numbers."""
         return _default_timeline(table) if x is None else _given_timeline(table, x)
 
     @property
@@ -73,23 +73,38 @@ def split_time(table: Table, x: Any = None, y: Any = None) -> tuple[Timeline, li
     return timeline, columns
 
 
+def _with_text(table: Table, column: Column) -> Timeline:
+    return (_from_text(table, column) if column.kind in ("time", "other") else None) or Timeline.of(column)
+
+
+def _from_text(table: Table, x: Column | None) -> Timeline | None:
+    """A timeline that text spells, wholly or in part. Its column stays the table's own."""
+    columns = [x, table.index, *table.columns]
+    if not any(isinstance(c, Column) and c.kind == "other" for c in columns):
+        return None
+    from .repair.on_use import find_times
+
+    found = find_times(table, x)
+    return found and replace(Timeline.of(as_column(found[1].label, found[0])), column=found[1])
+
+
 def _given_timeline(table: Table, x: Any) -> Timeline:
     if table.matches(x) or isinstance(x, str) or not hasattr(x, "__len__"):
-        return Timeline.of(table.column(x))
+        return _with_text(table, table.column(x))
     if len(x) != table.length:
         raise ValueError(f"x has {len(x):,} rows, but the data has {table.length:,}. Give them one length.")
     name = getattr(x, "name", None)
-    return Timeline.of(as_column(name if isinstance(name, Hashable) and name else "x", x))
+    return _with_text(Table([], 0), as_column(name if isinstance(name, Hashable) and name else "x", x))
 
 
 def _default_timeline(table: Table) -> Timeline:
     index = [table.index] if isinstance(table.index, Column) else []
-    for kind, candidates in [
-        ("time", index + table.columns),
-        ("duration", index + table.columns),
-        ("number", index),
-    ]:
-        for column in candidates:
+    for kind in ("time", "duration"):
+        for column in index + table.columns:
             if column.kind == kind:
-                return Timeline.of(column)
+                return _with_text(table, column)
+    if timeline := _from_text(table, None):
+        return timeline
+    if index and index[0].kind == "number":
+        return Timeline.of(index[0])
     return Timeline(Axis("integer"), table.index if isinstance(table.index, range) else range(table.length))

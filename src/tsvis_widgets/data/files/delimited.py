@@ -1,0 +1,126 @@
+"""A table in a file of text: its layout from the first lines, then its columns a block at a time."""
+
+import io
+from collections.abc import Iterator, Set
+from typing import IO, Any
+
+import pandas as pd
+
+from ...progress import progress
+from ..repair.cells import is_text
+from ..repair.frames import Columns, Draft
+from ..repair.options import Options, listed
+from ..repair.report import Report
+from .blocks import Block, read_blocks
+from .footer import without_footer
+from .layout import Layout, find_layout
+from .mending import mend, without_cut_line
+from .parsers import Parser, default_parser
+from .rows import split_lines
+
+HEAD_LINES = 1000
+HEAD_BYTES = 2**18
+MAX_COLUMNS = 100_000
+
+
+def read_delimited(file: IO[bytes], title: str, options: Options, report: Report) -> Draft:
+    layout = find_layout(_head(file, options), options, report)
+    if len(layout.names) > MAX_COLUMNS:
+        raise ValueError(
+            f"It has {len(layout.names):,} columns; the limit is {MAX_COLUMNS:,}. Rows are samples."
+        )
+    plain = {i for i in layout.plain if layout.names[i] not in listed(options.text)}
+    # Numbers that turn into text further down are read again as text, and repaired as a whole.
+    while isinstance(columns := _read_columns(file, title, layout, plain, options, report), set):
+        plain -= columns
+    if layout.decimal == "," and plain:
+        report.note("Decimal comma", "decimal=")
+    columns = without_footer(columns, options, report)
+    length = len(next(iter(columns.values())))
+    unnamed = layout.header.unnamed
+    for name in [name for name in columns if name in unnamed and length and _is_empty(columns[name])]:
+        report.note("Empty columns without a name dropped", about=repr(name))
+        del columns[name]
+    if list(layout.names) == [*range(len(layout.names))]:
+        columns = {place: values.rename(place) for place, values in enumerate(columns.values())}
+    first = layout.names[0]
+    key = first if isinstance(first, str) and first in unnamed else None  # as pandas and R write an index
+    return Draft(
+        columns, pd.RangeIndex(length), layout.header.units, unnamed, key, layout.marks, layout.sep == ";"
+    )
+
+
+def _head(file: IO[bytes], options: Options) -> list[str]:
+    lines: list[str] = []
+    start, size = max(options.skip, options.header if isinstance(options.header, int) else 0), 0
+    for block in read_blocks(file, options.encoding, Report(), HEAD_BYTES):
+        lines += split_lines(block.data.decode())
+        size += len(block.data)
+        if len(lines) >= start + (HEAD_LINES if size < 8 * HEAD_BYTES else 20):
+            break
+    return lines[: start + HEAD_LINES]
+
+
+def _read_columns(
+    file: IO[bytes], title: str, layout: Layout, plain: Set[int], options: Options, report: Report
+) -> "Columns | set[int]":
+    """The columns, or else the `plain` ones that are not."""
+    spaced = layout.sep == " "
+    parser = default_parser()(len(layout.names), "\t" if spaced else layout.sep, layout.decimal, plain)
+    pieces: list[list[Any]] = [[] for _ in layout.names]
+    done = 0
+    with progress(f"Reading {title}", file.seek(0, io.SEEK_END)) as advance:
+        for block in _body(file, layout, options, report):
+            for own, piece in zip(pieces, _parse(block, parser, layout, options, report), strict=False):
+                own.append(piece)
+            advance(file.tell() - done)
+            done = file.tell()
+    if mixed := {i for i in plain if not all(map(parser.is_numeric, pieces[i]))}:
+        return mixed
+    columns: Columns = {}
+    for i, name in enumerate(layout.names):
+        columns[name] = parser.join(pieces[i], i in plain) if pieces[i] else pd.Series([], dtype="string")
+        columns[name].name = name
+        pieces[i].clear()
+    return columns
+
+
+def _body(file: IO[bytes], layout: Layout, options: Options, report: Report) -> Iterator[Block]:
+    for block in read_blocks(file, options.encoding, report):
+        if (above := layout.first - block.first) > 0:
+            lines = io.TextIOWrapper(io.BytesIO(block.data), "utf-8", newline="")
+            start = sum(len(lines.readline().encode()) for _ in range(above))
+            block = Block(block.data[start:], layout.first, max(block.lines - above, 0))
+        if block.data[-1:] not in b"\r\n":
+            block = block if options.ragged == "keep" else without_cut_line(block, layout, report)
+        if block.data[-1:] not in b"\r\n":
+            block = Block(block.data + b"\n", block.first, block.lines + 1)
+        if block.data:
+            yield block
+
+
+def _parse(block: Block, parser: Parser, layout: Layout, options: Options, report: Report) -> list[Any]:
+    data = block.data
+    columns = parser.parse(data, block.lines) if _seems_regular(data, layout) else None
+    if columns is not None:
+        # A repeated header would have turned numbers into text.
+        numeric = parser.plain and all(parser.is_numeric(columns[i]) for i in parser.plain)
+        if numeric or not any(max(row, key=len).encode() in data for row in layout.header.rows):
+            return columns
+    if not (data := mend(block, layout, parser.sep, options, report)):
+        return []
+    if (columns := parser.parse(data, None)) is None:
+        raise ValueError(
+            f"The lines from {block.first:,} on cannot be split into columns. Pass another sep=."
+        )
+    return columns
+
+
+def _seems_regular(data: bytes, layout: Layout) -> bool:
+    """Whether a block is free of what a parser would take for data without complaint."""
+    commented = b"#" in data and (data.startswith(b"#") or b"\n#" in data or b"\r#" in data)
+    return layout.sep != " " and not commented and not (b'"' in data and (b' "' in data or b'" ' in data))
+
+
+def _is_empty(values: "pd.Series[Any]") -> bool:
+    return bool((values.fillna("").str.strip() == "").all() if is_text(values) else values.isna().all())

@@ -1,0 +1,77 @@
+"""Times of day written as text, with AM and PM and offsets from UTC."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .cells import Cells
+
+SECOND = 10**9
+DAY = 86_400 * SECOND
+NO_OFFSET = 10_000
+
+# Only abbreviations with one meaning: not CST, IST or BST.
+_ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "EET": 2}
+_ZONES |= {"EEST": 3, "JST": 9, "EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+
+_HALF = r"[AaPp]\.? ?[Mm]\.?"
+_TAIL = rf"(?:\s?({_HALF}))?(?: ?(Z|[A-Z]{{3,4}}))?(?: ?([-+])(\d\d?):?(\d\d)?)?"
+CLOCK = re.compile(rf"(\d{{1,3}})(?::(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?|(?=\s?{_HALF})){_TAIL}")
+_COMPACT = re.compile(r"(\d\d)\.?(\d\d)(?:\.?(\d\d))?(?![:\d])")
+_WITHIN = re.compile(
+    rf"[ T_:]?((?:(?<!\d)\d\d?:\d\d(?::\d\d(?:[.,:]\d+)?)?|(?<=\d[T_])\d{{4}}(?:\d\d(?:\.\d+)?)?(?!\d)"
+    rf"|(?<= )\d\d?(?=\s?{_HALF}$)|(?<=\d )\d\d\.\d\d\.\d\d$){_TAIL})"
+)
+
+
+def split(text: str) -> tuple[str, str]:
+    """A time's date and its time of day. Either may be empty."""
+    if match := _WITHIN.search(text):
+        return text[: match.start()] + text[match.end() :], match[1]
+    return text, ""
+
+
+def is_clock(text: str) -> bool:
+    return ":" in text and CLOCK.fullmatch(text) is not None
+
+
+def read_clocks(cells: Cells, *, zoned: bool, hours: int = 24) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Each row's nanoseconds since midnight, and its offset in minutes or `NO_OFFSET`.
+
+    If the user gave a zone (`zoned`), an unknown abbreviation is taken to stand for it.
+    """
+    times, offsets = [], []
+    for position, text in enumerate(cells.distinct):
+        match = CLOCK.fullmatch(_with_colons(text) if text else "0:00")
+        if not match or (time := _nanoseconds(*match.groups("")[:5], hours)) is None:
+            raise ValueError(
+                f"{cells.where(position)}, which is not a time of day. Correct it, or pass time_format= or "
+                "text= to read_table."
+            )
+        zone, sign, offset_hours, offset_minutes = match.groups("")[5:]
+        if zone and not sign and zone not in _ZONES and not zoned:
+            raise ValueError(
+                f"{cells.where(position)}, and {zone} may be several zones. Pass tz= to read_table."
+            )
+        times.append(time)
+        if sign:
+            offsets.append(int(sign + "1") * (60 * int(offset_hours) + int(offset_minutes or 0)))
+        else:
+            offsets.append(60 * _ZONES[zone] if zone in _ZONES else NO_OFFSET)
+    return np.array(times, np.int64)[cells.codes], np.array(offsets, np.int64)[cells.codes]
+
+
+def _with_colons(text: str) -> str:
+    match = _COMPACT.match(text)
+    return ":".join(filter(None, match.groups())) + text[match.end() :] if match else text
+
+
+def _nanoseconds(hour: str, minute: str, second: str, fraction: str, half: str, hours: int) -> int | None:
+    h, m, s = int(hour), int(minute or 0), int(second or 0)
+    if m > 59 or s > 60 or (half and h > 12):
+        return None
+    if half:
+        h = h % 12 + (12 if half[0] in "Pp" else 0)
+    time = (3600 * h + 60 * m + s) * SECOND + int(fraction[:9].ljust(9, "0"))
+    return time if time <= hours * 3600 * SECOND else None

@@ -1,0 +1,137 @@
+"""Calendar dates written as text, with the order of day and month decided from a whole column."""
+
+import re
+from datetime import date
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .cells import Cells
+from .report import Report
+
+Days: TypeAlias = NDArray[np.datetime64]
+
+# English, German, French, Spanish, Italian, Portuguese and Dutch.
+_MONTHS = [
+    re.compile(names, re.I)
+    for names in (
+        "jan(?:uary?|uari|v|vier|eiro)?|jän(?:ner)?|ene(?:ro)?|gen(?:naio)?",
+        "feb(?:ruary?|ruari|rero|braio)?|f[ée]v(?:r|rier|ereiro)?",
+        "mar(?:ch|s|zo|ço)?|märz?|mrz|mrt|maart",
+        "apr(?:ile?)?|a[vb]r(?:il)?",
+        "ma[yi]o?|mei|mag(?:gio)?",
+        "jun(?:e|i|io|ho)?|juin|giu(?:gno)?",
+        "jul(?:y|i|io|ho)?|juil(?:let)?|lug(?:lio)?",
+        "aug(?:ust|ustus)?|août|ago(?:sto)?",
+        "sep(?:t|tember|tembre|tiembre)?|set(?:tembre|embro)?",
+        "o[ck]t(?:ober|obre|ubre)?|ott(?:obre)?|out(?:ubro)?",
+        "nov(?:ember|embre|iembre|embro)?",
+        "d[eé][cz](?:ember|embre|embro)?|dic(?:i?embre)?",
+    )
+]
+_NOISE = re.compile(
+    r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |d-(?=\d))|(?<=\d)(?:st|nd|rd|th)\b| at$", re.I
+)
+_NUMERIC = re.compile(r"(\d{4}|\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?")
+_YEAR_FIRST = re.compile(
+    r"(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]|((?:19|20)\d\d)(\d\d)(\d\d)|([12]\d{3})-(0[1-9]|1[0-2])"
+)
+_NAMED = re.compile(r"(?:(\d{4}|\d\d?)[-/. ]*)?([^\W\d_]{3,10})[-/., ]*(?:(\d\d?)[-/., ]+)?(\d{4}|\d\d?)")
+_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+
+def fields(text: str) -> tuple[tuple[str, str, str], tuple[str, ...]] | None:
+    """A date's three numbers, and the orders in which its spelling lets them be read."""
+    text = _NOISE.sub("", text.strip(" ,_"))
+    if match := _NUMERIC.fullmatch(text):
+        first, mark, second, third = match.groups()
+        if len(first) == 4:
+            return (first, second, third), ("ymd",)
+        if len(third) == 1 or (mark == "." and len(third) == 2 and len(first + second) < 4):
+            return None  # more like a version number
+        orders = ("dmy", "mdy", "ymd") if len(first) == len(third) == 2 else ("dmy", "mdy")
+        return (first, second, third), orders
+    if match := _YEAR_FIRST.fullmatch(text):
+        year, month, day, *_ = [*filter(None, match.groups()), "1"]
+        return (year, month, day), ("ymd",)
+    if match := _NAMED.fullmatch(text):
+        before, name, after, last = match.groups()
+        month = next((str(n) for n, names in enumerate(_MONTHS, 1) if names.fullmatch(name)), "")
+        if month and not (before and after) and (before or after or len(last) == 4):
+            if before and len(before) == 4:
+                return (last, month, before), ("dmy",)
+            return (before or after or "1", month, last), ("dmy",)
+    return None
+
+
+def read_dates(cells: Cells, clock: NDArray[np.int64], dayfirst: bool | None, report: Report) -> Days:
+    """Each row's day, NaT for an empty cell. `clock` is the rows' times of day, in nanoseconds."""
+    readings = {order: np.full(len(cells.distinct), "NaT", "datetime64[D]") for order in _ORDERS}
+    if dayfirst is not None:
+        del readings["mdy" if dayfirst else "dmy"]
+    open_orders = False
+    for position, text in enumerate(cells.distinct):
+        if not text:
+            continue
+        numbers, orders = fields(text) or (("", "", ""), ())
+        if len(orders) == 1:  # fits whichever order the other cells have
+            days = dict.fromkeys(readings, _day(numbers, orders[0]))
+        else:
+            days = {o: _day(numbers, o) for o in orders if dayfirst is None or o != "ymd"}
+            open_orders = True
+        readings = {order: values for order, values in readings.items() if days.get(order)}
+        if not readings:
+            why = "not a date in the same order as the rest" if any(days.values()) else "not a date"
+            raise ValueError(
+                f"{cells.where(position)}, which is {why}. Correct it, or pass time_format=, missing= or "
+                "text= to read_table."
+            )
+        for order, values in readings.items():
+            values[position] = days[order]
+    order = _choose(cells, readings, clock, report) if open_orders else next(iter(readings))
+    return readings[order][cells.codes]
+
+
+def _day(numbers: tuple[str, str, str], order: str) -> date | None:
+    year, month, day = (numbers[order.index(part)] for part in "ymd")
+    century = 0 if len(year) == 4 else 1900 if int(year) >= 69 else 2000  # as strptime
+    try:
+        return date(century + int(year), int(month), int(day))
+    except ValueError:
+        return None
+
+
+def _choose(cells: Cells, readings: dict[str, Days], clock: NDArray[np.int64], report: Report) -> str:
+    present = ~np.isnat(next(iter(readings.values())))
+    example = int(present.argmax())
+    if "ymd" in readings and len(readings) > 1:
+        spans = {order: np.ptp(days[present]) for order, days in readings.items()}
+        if spans.pop("ymd") < min(spans.values()):
+            raise ValueError(
+                f"{cells.where(example)}, and its year may be first or last. Pass dayfirst=True, "
+                "dayfirst=False or a time_format= such as '%y-%m-%d %H:%M' to read_table."
+            )
+        readings = {order: readings[order] for order in spans}
+        report.note("Two-digit year taken to be last", "time_format=", doubt=min(spans.values()) == 0)
+    orders, why = list(readings), ""
+    if len(orders) > 1 and (differ := present & (readings["dmy"] != readings["mdy"])).any():
+        orders = [order for order in orders if _runs_on(readings[order][cells.codes], clock)]
+        why = ", since only then do the times run on past midnight"
+        if len(orders) != 1 and "." in cells.distinct[example]:
+            orders, why = ["dmy"], ", as is usual with points"
+        if len(orders) != 1:
+            raise ValueError(
+                f"{cells.where(int(differ.argmax()))}, and no date in it shows whether the day or the month "
+                "is first. Pass dayfirst=True or dayfirst=False to read_table."
+            )
+    report.note(f"Dates read {_ORDERS[orders[0]]}{why}", "dayfirst=", repr(cells.name), doubt=bool(why))
+    return orders[0]
+
+
+def _runs_on(days: Days, clock: NDArray[np.int64]) -> bool:
+    """Whether the steps from one date to the next are like those within a date."""
+    known = ~np.isnat(days)
+    seconds = days[known].astype("datetime64[s]").view(np.int64) + clock[known] // 10**9
+    steps, changes = np.abs(np.diff(seconds)), np.diff(days[known]).astype(bool)
+    return bool(changes.any() and steps[changes].max() <= 2 * steps[~changes].max(initial=0))

@@ -1,0 +1,69 @@
+"""The words that people and machines write in tables: for gaps, faults, units and times."""
+
+import re
+from collections.abc import Hashable
+from functools import lru_cache
+
+BLANKS = ("", "NaN", "nan", "NAN", "NA", "null", "NULL")
+"""Missing values so usual that the parsers take them, and the report does not list them."""
+
+MISSING = re.compile(
+    r"|[-\u2013\u2014?*._/]+|[-+]?nan|nat|<na>|n[./]?[ad]\.?|k\.a\.|null|nil|none|missing|\\n"
+    r"|#[a-z/0]+[!?]|#n/?[av]|#{2,}|-?1\.#(?:ind|qnan)0*",
+    re.I,
+)
+STATUS = re.compile(
+    r"bad(?: \w+)?|(?:scan|i/o) (?:timeout|off)|timeout|(?:inp |out of |over ?|under ?)(?:out)?(?:range|serv\w*)"
+    r"|(?:comm|calc|unit) (?:fail\w*|down|off)|no (?:data|sample|result|value)|not connect\w*|pt created"
+    r"|intf shut|shutdown|configure|arc off-line|offline|err(?:or)?|fail(?:ed)?|invalid|over(?:flow|load)",
+    re.I,
+)
+SUMMARY = re.compile(
+    r"(?:grand |sub)?(?:totals?|sum(?:me|a)?|gesamt|mean|average|avg|m(?:in|ax)(?:imum)?|count|std ?(?:dev)?):?",
+    re.I,
+)
+
+_SYMBOL = (
+    r"(?:[GMkhdcmµμun]?(?:m|g|s|A|V|W|Wh|VA|[vV][aA][rR]|J|N|Nm|Pa|bar[ag]?|Hz|[lL]|mol|S|Ω|[oO]hms?|T|B)"
+    r"|[°º] ?[CFK]?|℃|[CFK%‰1]|%RH|(?i:deg(?:rees?)? ?[cfk]?|psi[ag]?|pp[mb]v?|rpm|[gl]pm|s?cf[mh]|mph|kph|min"
+    r"|sec|hr?|d|t|ft|in|lbs?|gal|db a?|dba?|ph|ntu|lux|pct|percent|volts?|amps?|mmhg|atm|rad|counts?|pcs|units?))"
+    r"(?:\^?-?[1-3]|[²³])?"
+)
+UNIT = re.compile(
+    rf"\[.*\]|\(.*\)|(?!1$){_SYMBOL}(?:[/*· ]{_SYMBOL})*|UTC|TS|RN|(?i:[ymdhs]{{2,4}}[-/.: ].*)"
+)
+
+_TIME_WORDS = re.compile(
+    r"(?:date|time|stamp|epoch|unix|posix)+|ts?|dt|day|utc|gmt|when|elapsed|(?:uhr)?zeit(?:stempel)?|datum"
+    r"|fecha|hora|heure|temps|tijd|时间|日期|日時|время|дата|yyyymmdd"
+)
+_QUALIFIERS = re.compile(r"[mµun]?s|sec(?:ond)?s?|millis|min|h|local|of|in|and|event|sample|log|record")
+
+
+def names_time(name: Hashable) -> bool:
+    """Whether a name says time and nothing else: "Timestamp (UTC)" or "epoch_ms", but not "cycle time"."""
+    words = [word for word in _words(name) if not _QUALIFIERS.fullmatch(word)]
+    return name != "T" and bool(words) and all(map(_TIME_WORDS.fullmatch, words))
+
+
+def hints_at_time(name: Hashable) -> bool:
+    return name != "T" and any(word == "at" or _TIME_WORDS.fullmatch(word) for word in _words(name))
+
+
+def stated_unit(name: Hashable) -> str | None:
+    return next((word for word in _words(name) if word in ("s", "ms", "us", "ns")), None)
+
+
+def names_label(name: Hashable) -> bool:
+    labels = {"id", "code", "serial", "batch", "lot", "group", "label", "name", "tag", "zip"}
+    return not labels.isdisjoint(_words(name)[-1:])
+
+
+def is_gap(cell: str) -> bool:
+    """Whether a cell says that there is no value, or why there is none."""
+    return bool(MISSING.fullmatch(cell) or STATUS.fullmatch(cell))
+
+
+@lru_cache(1024)  # a stream brings the same names with every push
+def _words(name: Hashable) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower())
