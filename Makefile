@@ -43,7 +43,7 @@ browser: .venv/.installed
 .venv/.installed: pyproject.toml
 	test -x "$(BIN)/python" || $(PYTHON) -m venv .venv
 	"$(BIN)/python" -m pip install --quiet "pip>=25.1"
-	"$(BIN)/python" -m pip install --quiet --editable ".[lab]" --group dev
+	"$(BIN)/python" -m pip install --quiet --editable ".[lab,dask,video]" --group dev
 	touch $@
 
 node_modules/.installed: package-lock.json .venv/.installed

@@ -12,8 +12,8 @@ REFRESH_SECONDS = 0.2
 
 
 @contextmanager
-def progress(label: str, total: float) -> Iterator[Callable[[float], None]]:
-    """Yield `advance(amount)`, for one thread to call as parts of `total` get done.
+def progress(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
+    """Yield `advance(amount)`, for one thread to call as parts of `total` (if known) get done.
 
     The bar is removed when the block ends, however it ends. Logs and pipes get no bar.
     """
@@ -26,7 +26,8 @@ def progress(label: str, total: float) -> Iterator[Callable[[float], None]]:
         done += amount
         if (now := time.monotonic()) >= due:
             due = now + REFRESH_SECONDS
-            bar.show(label, min(done / total, 1) if total else 1)
+            share = None if total is None else min(done / total, 1) if total else 1
+            bar.show(label, share, f"{done:,.0f}" if share is None else f"{share:4.0%}")
 
     try:
         yield advance
@@ -37,11 +38,12 @@ def progress(label: str, total: float) -> Iterator[Callable[[float], None]]:
 class _NotebookBar:
     _handle: Any = None
 
-    def show(self, label: str, share: float) -> None:
+    def show(self, label: str, share: float | None, amount: str) -> None:
         from IPython.display import display
 
-        html = f'<label>{escape(label)} <progress value="{share:.3f}"></progress> {share:.0%}</label>'
-        content = {"text/html": html, "text/plain": f"{label} {share:.0%}"}
+        value = "" if share is None else f' value="{share:.3f}"'
+        html = f"<label>{escape(label)} <progress{value}></progress> {amount.strip()}</label>"
+        content = {"text/html": html, "text/plain": f"{label} {amount.strip()}"}
         if self._handle is None:
             self._handle = display(content, raw=True, display_id=True)
         else:
@@ -55,9 +57,10 @@ class _NotebookBar:
 class _TerminalBar:
     _width = 0
 
-    def show(self, label: str, share: float) -> None:
+    def show(self, label: str, share: float | None, amount: str) -> None:
         if sys.stderr is not None and sys.stderr.isatty():
-            line = f"{label} [{'#' * round(20 * share):<20}] {share:4.0%}"
+            bar = "" if share is None else f"[{'#' * round(20 * share):<20}] "
+            line = f"{label} {bar}{amount}"
             self._width = len(line)
             print(f"\r{line}", end="", file=sys.stderr, flush=True)
 

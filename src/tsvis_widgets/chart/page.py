@@ -87,7 +87,7 @@ class ChartPage(ChartOptions):
             {data.find(name): value for name, value in own.items()} if data.series else {}
             for own in (self.units, self.colors)
         )
-        return [{"label": s.label, "unit": units.get(s, ""), "color": colors.get(s)} for s in data.series]
+        return [{"label": s.label, "unit": units.get(s, s.unit), "color": colors.get(s)} for s in data.series]
 
     def _describe_choices(self, data: Dataset, settings: Settings) -> dict[str, Any]:
         """What the user can change in the page, in the form that `_change` takes back."""

@@ -62,11 +62,4 @@ class Query:
         return pixel_rows(*open_range(*bounds), height)
 
     def _frame(self, samples: Samples) -> pd.DataFrame:
-        """Shaped like the source: x is the index if it was, and otherwise a column beside the row numbers."""
-        x = self.track.axis.values(samples.x).rename(self.track.x_name)
-        names = pd.Index([series.name for series in self.data.beside(self.series)], tupleize_cols=False)
-        index = x if self.track.x_is_index else samples.rows
-        frame = pd.DataFrame(dict(enumerate(samples.values)), index, copy=False).set_axis(names, axis=1)
-        if not self.track.x_is_index and self.track.x_name is not None and self.track.x_name not in names:
-            frame.insert(0, self.track.x_name, x)
-        return frame
+        return self.track.frame(*samples, [series.name for series in self.data.beside(self.series)])

@@ -1,5 +1,6 @@
 """Coalesces updates by time, so that a plain `for` loop can stream."""
 
+import atexit
 import sys
 import threading
 import time
@@ -84,7 +85,17 @@ def _flush_after_each_cell() -> None:
 
 
 def _flush_all() -> None:
-    with _registry_lock:
-        pacers = list(_pacers)
-    for pacer in pacers:
+    for pacer in _all_pacers():
         pacer.flush()
+
+
+@atexit.register
+def _cancel_all() -> None:
+    """An update that ran while the interpreter is being torn down would fail, noisily."""
+    for pacer in _all_pacers():
+        pacer.cancel()
+
+
+def _all_pacers() -> list[Pacer]:
+    with _registry_lock:
+        return list(_pacers)
