@@ -64,7 +64,12 @@ export class Explanation {
       ...statistic("Q, off the map", q, scene.limits[1]),
       element("hr"),
       ...parts.slice(0, MOST_FEATURES).flatMap(({ feature, value, z, blame }) => {
-        const text = `${formatValue(value, 4)} (${z < 0 ? "−" : "+"}${formatValue(Math.abs(z), 2)} σ)`;
+        // Enough digits to tell the value from the feature's others, however large their common part.
+        const digits = Math.min(
+          Math.max(Math.ceil(Math.log10(Math.abs(value) / scene.deviation[feature])) + 2, 4),
+          15,
+        );
+        const text = `${formatValue(value, digits)} (${z < 0 ? "−" : "+"}${formatValue(Math.abs(z), 2)} σ)`;
         return line(features[feature], text, blame / Math.max(parts[0].blame, 1), "share");
       }),
     );

@@ -67,8 +67,10 @@ export function drawEllipses(frame, rows) {
 /**
  * The limit of T², and a diamond round the records that are over either limit.
  * @param {Frame} frame
+ * @param {number} radius Of a dot.
+ * @param {number[]} ringed The rows that have a ring to make room for.
  */
-export function drawLimits(frame) {
+export function drawLimits(frame, radius, ringed) {
   const { context, state, theme, lens, picture } = frame;
   const { limits, offset } = state.scene;
   Object.assign(context, { strokeStyle: theme.muted, lineWidth: 1, globalAlpha: 0.7 });
@@ -86,8 +88,8 @@ export function drawLimits(frame) {
   const marked = state.odd.length > MOST_ODD_MARKS ? state.odd.filter(urgent) : state.odd;
   for (const row of marked.slice(0, MOST_ODD_MARKS)) {
     const [x, y] = [lens.x(picture.x[row]), lens.y(picture.y[row])];
-    const size = state.placement.estimate[row] < 0 ? 6.5 : 12;
-    context.globalAlpha = 0.75 * opacityOf(frame, row);
+    const size = ringed.includes(row) ? 12 : radius + 3;
+    context.globalAlpha = (0.35 + 0.12 * radius) * opacityOf(frame, row);
     context.beginPath();
     for (const [dx, dy] of DIAMOND) context.lineTo(x + size * dx, y + size * dy);
     context.closePath();

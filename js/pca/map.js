@@ -162,7 +162,8 @@ export class MapView {
       if (state.has("layers", "ellipses"))
         drawEllipses(frame, state.selected.length ? state.selected : state.estimated);
       if (state.has("layers", "paths")) drawPaths(frame);
-      if (state.has("layers", "limits")) drawLimits(frame);
+      if (state.has("layers", "limits"))
+        drawLimits(frame, dots.styleFor(state.shown.length, plot).radius, ringed);
       drawRings(frame, ringed);
       if (state.has("layers", "arrows")) drawArrows(frame);
       drawFlags(frame, this.#flagged);
