@@ -6,17 +6,21 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import datasets
     from .chart import TimeSeriesChart, arppf, hausdorff, rppf
+    from .chart.store import SeriesStore
+    from .data.files import read_table
     from .pca import StreamingPCA
     from .video import PixelVideo, order_channels
 
 __all__ = [
     "PixelVideo",
+    "SeriesStore",
     "StreamingPCA",
     "TimeSeriesChart",
     "arppf",
     "datasets",
     "hausdorff",
     "order_channels",
+    "read_table",
     "rppf",
 ]
 
@@ -26,6 +30,8 @@ _HOMES = {
     "arppf": "chart",
     "hausdorff": "chart",
     "rppf": "chart",
+    "SeriesStore": "chart.store",
+    "read_table": "data.files",
     "StreamingPCA": "pca",
     "PixelVideo": "video",
     "order_channels": "video",

@@ -1,6 +1,7 @@
 """All that a chart shows: named series on one or more tracks. Like a track, it never changes."""
 
-from collections.abc import Hashable, Mapping
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -10,22 +11,48 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data import Axis, Column, Span, Table, Timeline, as_table, split_time
+from ..data import Axis, Column, Span, as_table, split_time
 from ..data.checks import suggest
-from ..data.sources import UNNAMED
-from ..data.table import unique_labels
+from ..data.table import TableSource, unique_labels
+from .matching import Series, continued, find_stranger, match_columns, select_series
 from .track import Track, common_axis
+
+__all__ = ["MAX_SERIES", "Dataset", "Series", "Source"]
 
 MAX_SERIES = 2000
 
 
+class Source(TableSource):
+    """Rows that are already summarised, and that may grow without the chart's knowledge: a store."""
+
+    @abstractmethod
+    def append(self, data: Any, x: Any = None) -> None: ...
+
+    @abstractmethod
+    def _as_dataset(self) -> "Dataset":
+        """Its one track. It is the same object for as long as the rows are the same."""
+
+
 @dataclass(frozen=True)
-class Series:
-    name: Hashable
-    label: str
-    """Unique within the chart."""
+class Link:
+    """Says that a track shows some series of a source."""
+
     track: int
-    column: int
+    source: Source
+    held: "Dataset"
+    labels: tuple[str, ...]
+
+    def current(self) -> Track:
+        (track,) = self.held.tracks
+        columns = {series.label: series.column for series in self.held.series}
+        if tuple(columns) == self.labels:
+            return track
+        if missing := [label for label in self.labels if label not in columns]:
+            raise ValueError(
+                f"The store was replaced by one with no series {missing[0]!r}. Make a new chart."
+            )
+        wanted = [columns[label] for label in self.labels]
+        return replace(track, runs=tuple(run.only(wanted) for run in track.runs))
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +61,7 @@ class Dataset:
     series: tuple[Series, ...] = ()
     unused: frozenset[str] = frozenset()
     """Columns that the user chose not to show, and that appended rows may therefore have."""
+    links: tuple[Link, ...] = ()
 
     def __len__(self) -> int:
         return sum(map(len, self.tracks))
@@ -64,30 +92,18 @@ class Dataset:
 
     def added(self, data: Any, x: Any = None, y: Any = None) -> "Dataset":
         """The dataset with new series, which have an x of their own."""
+        if isinstance(data, Source):
+            return self._linked(data, x, y)
         if x is None and y is None and _has_many_indexes(data):
             return reduce(lambda done, item: done.added(item[1].rename(item[0])), data.items(), self)
         table = as_table(data)
         timeline, columns = split_time(table, x, y)
-        if len(self.series) + len(columns) > MAX_SERIES:
-            raise ValueError(
-                f"A chart takes at most {MAX_SERIES:,} series. Choose some with y=, or use PixelVideo."
-            )
+        self._check_room(len(columns))
         source = timeline.column
-        track = Track(timeline.axis, source.name if source else None, source is table.index)
+        track = Track(timeline.axis, source.name if source else None, source is None or source is table.index)
         track = track.extended(timeline, [column.numbers() for column in columns])
-        return self.with_track(track, columns, unused=[] if y is None else table.columns)
-
-    def with_track(self, track: Track, columns: list[Column], unused: list[Column]) -> "Dataset":
-        labels = unique_labels([*(s.label for s in self.series), *(c.label for c in columns)])[
-            len(self.series) :
-        ]
-        new = (
-            Series(column.name, label, len(self.tracks), position)
-            for position, (column, label) in enumerate(zip(columns, labels, strict=True))
-        )
-        return Dataset(
-            (*self.tracks, track), (*self.series, *new), self.unused | {c.label for c in unused}
-        )._checked()
+        unused = set() if y is None else {column.label for column in table.columns}
+        return replace(self._with_track(track, columns), unused=self.unused | unused)
 
     def appended(self, data: Any, x: Any = None) -> "Dataset":
         """The dataset with more rows, matched by column name. A series that they lack gets a gap."""
@@ -97,25 +113,43 @@ class Dataset:
         if not self.series:
             first = self.added(table, x)
             return replace(first, tracks=tuple(track.copied() for track in first.tracks))
-        found = self._match(table)
-        tracks, used = list(self.tracks), set(map(id, found.values()))
-        for index in sorted({series.track for series in found}):
-            members = [found.get(series) for series in self.series if series.track == index]
-            timeline = _continued(tracks[index], table, x)
-            used.add(id(timeline.column))
+        found = match_columns(self.series, table, "chart")
+        stored = {link.track: link for link in self.links}
+        touched = sorted({series.track for series in found})
+        if writes := [stored[index] for index in touched if index in stored]:
+            if len(touched) > 1:
+                raise ValueError("Append a store's series in one call, and other series in another.")
+            writes[0].source.append(table, x)
+            return self.refreshed()
+        tracks, used = list(self.tracks), [*found.values()]
+        for index in touched:
+            track = tracks[index]
+            timeline = continued(track, table, x, int(track.extent[1]) if track.extent else None)
+            used += filter(None, [timeline.column])
             # Copies, since a stream often fills the same buffer again.
+            members = [found.get(series) for series in self.series if series.track == index]
             values = [
                 np.full(table.length, np.nan, np.float32) if c is None else c.numbers().copy()
                 for c in members
             ]
-            tracks[index] = tracks[index].extended(timeline, values)
-        for column in table.columns:
-            if column.kind == "number" and id(column) not in used and column.label not in self.unused:
-                raise ValueError(
-                    f"The chart has no series {column.label!r}, so nothing was appended. "
-                    "Leave the column out, or show it with add_series."
-                )
+            tracks[index] = track.extended(replace(timeline, coordinates=copy(timeline.coordinates)), values)
+        if stranger := find_stranger(table, used, self.unused):
+            raise ValueError(
+                f"The chart has no series {stranger.label!r}, so nothing was appended. "
+                "Leave the column out, or show it with add_series."
+            )
         return replace(self, tracks=tuple(tracks))._checked()
+
+    def refreshed(self) -> "Dataset":
+        """The dataset with all that its stores now hold: itself, if they have not changed."""
+        data = self
+        for number, link in enumerate(self.links):
+            if (held := link.source._as_dataset()) is not link.held:
+                tracks, links = list(data.tracks), list(data.links)
+                links[number] = replace(link, held=held)
+                tracks[link.track] = links[number].current()
+                data = replace(data, tracks=tuple(tracks), links=tuple(links))._checked()
+        return data
 
     def retained(self, max_rows: int | None, max_age: Fraction | None) -> "Dataset":
         if self.extent is None or (max_rows is None and max_age is None):
@@ -123,34 +157,32 @@ class Dataset:
         since = None if max_age is None else self.extent[1] - max_age
         return replace(self, tracks=tuple(track.retained(max_rows, since) for track in self.tracks))
 
+    def _linked(self, source: Source, x: Any, y: Any) -> "Dataset":
+        held = source._as_dataset()
+        if x is not None and not (np.isscalar(x) and x == held.tracks[0].x_name):
+            raise ValueError("A store's x was chosen when it was created. Leave x out.")
+        chosen = select_series(held.series, y)
+        self._check_room(len(chosen))
+        link = Link(len(self.tracks), source, held, tuple(series.label for series in chosen))
+        return replace(self._with_track(link.current(), chosen), links=(*self.links, link))
+
+    def _with_track(self, track: Track, members: Sequence[Column | Series]) -> "Dataset":
+        labels = unique_labels([own.label for own in (*self.series, *members)])[len(self.series) :]
+        new = (
+            Series(own.name, labels[column], len(self.tracks), column, own.unit)
+            for column, own in enumerate(members)
+        )
+        return replace(self, tracks=(*self.tracks, track), series=(*self.series, *new))._checked()
+
+    def _check_room(self, count: int) -> None:
+        if len(self.series) + count > MAX_SERIES:
+            raise ValueError(
+                f"A chart takes at most {MAX_SERIES:,} series. Choose some with y=, or use PixelVideo."
+            )
+
     def _checked(self) -> "Dataset":
         _ = self.axis  # raises if the tracks cannot share one
         return self
-
-    def _match(self, table: Table) -> dict[Series, Column]:
-        by_label = {column.label: column for column in table.columns}
-        found = {series: by_label[series.label] for series in self.series if series.label in by_label}
-        nameless = [column.name for column in table.columns] in ([UNNAMED], list(range(len(table.columns))))
-        if not found and nameless and len(table.columns) == len(self.series):
-            found = dict(zip(self.series, table.columns, strict=True))
-        if not found:
-            names = ", ".join(repr(series.label) for series in self.series[:8])
-            raise ValueError(f"The new rows have none of the chart's series. Name their columns {names}.")
-        return found
-
-
-def _continued(track: Track, table: Table, x: Any) -> Timeline:
-    """The new rows' x, found the way that the track's was."""
-    if x is None and not track.x_is_index and table.matches(track.x_name):
-        x = track.x_name
-    timeline = Timeline.find(table, x)
-    if x is not None or timeline.column is not None or table.index is not None:
-        return replace(timeline, coordinates=copy(timeline.coordinates))
-    if track.runs and not (track.x_is_index and track.x_name is None and track.axis.kind == "integer"):
-        where = "in their index" if track.x_name is None else f"in a column {track.x_name!r}"
-        raise ValueError(f"The new rows have no x. Put it {where}, or pass x=.")
-    start = int(track.extent[1]) + 1 if track.extent else 0
-    return Timeline(timeline.axis, range(start, start + table.length))
 
 
 def _has_many_indexes(data: Any) -> bool:

@@ -27,19 +27,8 @@ class Run:
 
     @classmethod
     def of(cls, timeline: Timeline, columns: list[Floats], first_row: int = 0) -> "Run":
-        """Sort rows (stably) and summarise them, leaving out those with no x. Sorted rows are not copied."""
-        x = (
-            timeline.coordinates
-            if isinstance(timeline.coordinates, range)
-            else read_only(timeline.coordinates)
-        )
-        rows: Sequence = range(first_row, first_row + len(x))
-        # In ascending order, NaT and infinities can only be at the ends.
-        if len(x) and not (is_ascending(x) and _is_present(x[0]) and _is_present(x[-1])):
-            present = np.flatnonzero(timeline.present())
-            order = present[np.argsort(take(x, present), kind="stable")]
-            x, rows, columns = take(x, order), order + first_row, [values[order] for values in columns]
-        return cls._summarised(x, rows, columns)
+        """Put rows `in_order` and summarise them."""
+        return cls._summarised(*in_order(timeline, columns, first_row))
 
     @classmethod
     def merged(cls, runs: "list[Run]") -> "Run":
@@ -76,8 +65,24 @@ class Run:
         run = replace(self, start=min(self.start + count, len(self.x)))
         return Run.merged([run]) if run.start > len(run) > 0 else run
 
+    def only(self, series: list[int]) -> "Run":
+        return replace(self, trees=[self.trees[index] for index in series], _log_trees={})
+
     def with_x(self, x: NDArray[Any]) -> "Run":
         return replace(self, x=read_only(x))
+
+
+def in_order(
+    timeline: Timeline, columns: list[Floats], first_row: int
+) -> tuple[Sequence, Sequence, list[Floats]]:
+    """The x, row numbers and values of the rows that have an x, stably sorted. Sorted rows are not copied."""
+    x = timeline.coordinates if isinstance(timeline.coordinates, range) else read_only(timeline.coordinates)
+    # In ascending order, NaT and infinities can only be at the ends.
+    if not len(x) or (is_ascending(x) and _is_present(x[0]) and _is_present(x[-1])):
+        return x, range(first_row, first_row + len(x)), columns
+    present = np.flatnonzero(timeline.present())
+    order = present[np.argsort(take(x, present), kind="stable")]
+    return take(x, order), order + first_row, [values[order] for values in columns]
 
 
 def _is_present(coordinate: Any) -> bool:

@@ -10,6 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ..data import Axis, Floats, Span, Timeline, read_only
@@ -38,6 +39,11 @@ class Track:
         return sum(map(len, self.runs))
 
     @property
+    def is_numbered(self) -> bool:
+        """Whether x is no more than the rows' numbers."""
+        return self.x_is_index and self.x_name is None and self.axis.kind == "integer"
+
+    @property
     def extent(self) -> Span | None:
         if not self.runs:
             return None
@@ -49,13 +55,25 @@ class Track:
         axis = common_axis(self.axis, timeline.axis) if self.runs else timeline.axis
         runs = list(self.runs)
         if _differ(self.axis, axis):
-            runs = [run.with_x(_convert(run.x, self.axis, axis)) for run in runs]
+            runs = [run.with_x(convert(run.x, self.axis, axis)) for run in runs]
         if _differ(timeline.axis, axis):
-            timeline = Timeline(axis, _convert(timeline.coordinates, timeline.axis, axis))
+            timeline = Timeline(axis, convert(timeline.coordinates, timeline.axis, axis))
         new = Run.of(timeline, columns, self.received)
         count = len(timeline.coordinates)
         compact, skipped = _compacted([*runs, new] if len(new) else runs), self.skipped + count - len(new)
         return replace(self, axis=axis, runs=compact, received=self.received + count, skipped=skipped)
+
+    def frame(
+        self, x: NDArray[Any], rows: NDArray[np.int64], values: list[NDArray[Any]], names: list[Hashable]
+    ) -> pd.DataFrame:
+        """Samples, shaped like the source: x is the index if it was, else a column beside the row numbers."""
+        shown = self.axis.values(x).rename(self.x_name)
+        columns = pd.Index(names, tupleize_cols=False)
+        index = shown if self.x_is_index else rows
+        frame = pd.DataFrame(dict(enumerate(values)), index, copy=False).set_axis(columns, axis=1)
+        if not self.x_is_index and self.x_name is not None and self.x_name not in columns:
+            frame.insert(0, self.x_name, shown)
+        return frame
 
     def copied(self) -> "Track":
         """The track in memory of its own."""
@@ -93,7 +111,7 @@ def _differ(axis: Axis, target: Axis) -> bool:
     return (axis.kind, axis.unit) != (target.kind, target.unit)
 
 
-def _convert(coordinates: Sequence, axis: Axis, target: Axis) -> NDArray[Any]:
+def convert(coordinates: Sequence, axis: Axis, target: Axis) -> NDArray[Any]:
     x = take(coordinates, np.arange(len(coordinates)))
     factor = axis.scale // target.scale
     limit = 2**53 if target.kind == "number" else INT64_MAX // factor

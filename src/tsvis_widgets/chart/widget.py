@@ -14,6 +14,7 @@ from .dataset import Dataset
 from .page import ChartPage
 from .queries import Query
 from .settings import parse_length, parse_names
+from .watcher import watch
 
 
 class TimeSeriesChart(ChartPage):
@@ -21,6 +22,7 @@ class TimeSeriesChart(ChartPage):
 
     Args:
         data: A pandas, Polars or Arrow frame, a Series, a dict of arrays or Series, or a 1-D or 2-D array.
+            A `SeriesStore` is read as needed, and followed as it grows.
             Float columns in x order are used in place, so do not change them afterwards. None starts an
             empty chart, for `append`.
         x: A column name or an array. By default a time index, else the first time column, else a numeric
@@ -39,18 +41,21 @@ class TimeSeriesChart(ChartPage):
         # Ranges are read in the chart's zone and on its scale, so those are set first.
         ordered = dict(sorted(options.items(), key=lambda option: option[0] not in ("timezone", "log_y")))
         super().__init__(mode=mode, **ordered)
+        self._watch_stores()
 
     def append(self, data: Any, x: Any = None) -> None:
         """Add rows, in any order, late ones included. The cost follows the new rows, not the old.
 
         Columns are matched by name, and a series that the rows lack gets a gap. `x` is found as it was for
-        the first rows, unless it is given. It is safe to call from any thread.
+        the first rows, unless it is given. It is safe to call from any thread. On a chart of a
+        `SeriesStore`, the rows go into the store.
         """
         self._update(lambda held: held.appended(data, x), streaming=True)
 
     def add_series(self, data: Any, x: Any = None, y: Any = None) -> None:
         """Add series that have an x of their own. The arguments are those of the constructor."""
         self._update(lambda held: held.added(data, x, y))
+        self._watch_stores()
 
     def buckets(
         self, width: int, height: int, x_range: Any = None, y_range: Any = None, series: Any = None
@@ -140,7 +145,17 @@ class TimeSeriesChart(ChartPage):
         self._redraw()
 
     def _query(self, width: int, x_range: Any, series: Any) -> Query:
+        self._catch_up()
         return Query(self._data, self._axis, self.log_y, width, x_range, series)
+
+    def _catch_up(self) -> None:
+        """Show what has been appended to the chart's stores, by any process."""
+        if any(link.source._as_dataset() is not link.held for link in self._data.links):
+            self._update(Dataset.refreshed, streaming=True)
+
+    def _watch_stores(self) -> None:
+        if self._data.links:
+            watch(self)
 
     def _first_instant(self) -> tuple[Any, Any] | None:
         extent = self._data.extent

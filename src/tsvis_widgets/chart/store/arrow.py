@@ -1,0 +1,120 @@
+"""Arrow IPC files of one record batch, which are larger than memory: filled piecemeal, and mapped.
+
+pyarrow writes all the metadata, around gaps for the values. Values are written and scanned with plain file
+calls, since mapped pages count as the process's memory, and a mapped write to a full disk is a crash.
+"""
+
+import mmap
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+ADVISED_BYTES = 1 << 17
+
+Blank = Callable[[pa.DataType, int], pa.Array]
+"""Makes an array of so many zeros, which takes no memory."""
+
+
+class Region(NamedTuple):
+    """Where a column's values are in a file."""
+
+    offset: int
+    dtype: np.dtype[Any]
+    length: int
+
+    def read(self, file: BinaryIO, start: int, stop: int) -> NDArray[Any]:
+        values = np.empty(min(stop, self.length) - start, self.dtype)
+        file.seek(self.offset + start * self.dtype.itemsize)
+        if file.readinto(values.data) != values.nbytes:  # type: ignore[attr-defined]
+            raise OSError(f"{file.name} is truncated.")
+        return values
+
+    def write(self, file: BinaryIO, start: int, values: NDArray[Any]) -> None:
+        file.seek(self.offset + start * self.dtype.itemsize)
+        file.write(np.ascontiguousarray(values.reshape(-1), self.dtype).data)
+
+
+class Mapped:
+    """A file's columns as arrays. A list column gives the values of all its lists, end to end."""
+
+    def __init__(self, path: Path, *, writable: bool = False) -> None:
+        """What is written to `writable` arrays never reaches the file."""
+        with path.open("rb") as file:
+            self._map = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY if writable else mmap.ACCESS_READ)
+        # A view reads a few scattered pages, around each of which the system would read megabytes.
+        self._advise("MADV_RANDOM")
+        whole = pa.py_buffer(self._map)
+        try:
+            batch = pa.ipc.open_file(whole, options=pa.ipc.IpcReadOptions(use_threads=False)).get_batch(0)
+            batch.validate()
+        except (pa.ArrowException, OSError, ValueError) as error:
+            raise OSError(f"{path} is altered: it is not a valid Arrow file ({error}).") from None
+        self.regions = [_region(column, whole.address) for column in batch.columns]
+        self.arrays = [np.frombuffer(self._map, r.dtype, r.length, r.offset) for r in self.regions]
+
+    def stretch(self, column: int, rows: slice) -> NDArray[Any]:
+        """Part of a column, which the system starts to read in one go."""
+        values, region = self.arrays[column][rows], self.regions[column]
+        if hasattr(mmap, "MADV_WILLNEED"):
+            start = region.offset + rows.start * values.itemsize
+            # In steps, since Linux takes no more of one piece of advice than it would read ahead.
+            for offset in range(start - start % mmap.PAGESIZE, start + values.nbytes, ADVISED_BYTES):
+                self._map.madvise(
+                    mmap.MADV_WILLNEED, offset, min(ADVISED_BYTES, start + values.nbytes - offset)
+                )
+        return values
+
+    @contextmanager
+    def scanning(self) -> Iterator[None]:
+        """While long stretches are read, let the system read ahead."""
+        self._advise("MADV_NORMAL")
+        try:
+            yield
+        finally:
+            self._advise("MADV_RANDOM")
+
+    def _advise(self, advice: str) -> None:
+        if hasattr(mmap, advice):
+            self._map.madvise(getattr(mmap, advice))
+
+
+def reserve(path: Path, longest: int, make_batch: Callable[[Blank], pa.RecordBatch]) -> list[Region]:
+    """Make a file of a batch of blank columns, none of more than `longest` values, and say where they are."""
+    options = {} if sys.platform == "win32" else {"flags": mmap.MAP_PRIVATE, "prot": mmap.PROT_READ}
+    zeros = pa.py_buffer(mmap.mmap(-1, 8 * longest + 8, **options))
+    batch = make_batch(lambda kind, length: pa.Array.from_buffers(kind, length, [None, zeros], null_count=0))
+    with path.open("xb") as file:
+        sink = _SkippingSink(file, zeros.address)
+        with pa.ipc.new_file(sink, batch.schema, options=pa.ipc.IpcWriteOptions(allow_64bit=True)) as writer:
+            writer.write_batch(batch)
+    return Mapped(path).regions
+
+
+class _SkippingSink:
+    """Leaves a gap in place of each blank column."""
+
+    closed = False
+
+    def __init__(self, file: BinaryIO, blank_address: int) -> None:
+        self._file, self._blank_address = file, blank_address
+
+    def write(self, data: Any) -> None:
+        if isinstance(data, pa.Buffer) and data.address == self._blank_address:
+            self._file.seek(data.size, os.SEEK_CUR)
+        else:
+            self._file.write(data)
+
+
+def _region(column: pa.Array, base: int) -> Region:
+    values = column.values if pa.types.is_large_list(column.type) else column
+    kind = values.type
+    letter = "f" if pa.types.is_floating(kind) else "u" if pa.types.is_unsigned_integer(kind) else "i"
+    offset = values.buffers()[1].address - base if len(values) else 0
+    return Region(offset, np.dtype(f"{letter}{kind.byte_width}"), len(values))
