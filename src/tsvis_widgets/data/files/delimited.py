@@ -9,7 +9,7 @@ import pandas as pd
 from ...progress import progress
 from ..repair.cells import is_text
 from ..repair.frames import Columns, Draft
-from ..repair.options import Options, listed
+from ..repair.options import Options
 from ..repair.report import Report
 from .blocks import Block, read_blocks
 from .footer import without_footer
@@ -20,16 +20,11 @@ from .rows import split_lines
 
 HEAD_LINES = 1000
 HEAD_BYTES = 2**18
-MAX_COLUMNS = 100_000
 
 
 def read_delimited(file: IO[bytes], title: str, options: Options, report: Report) -> Draft:
     layout = find_layout(_head(file, options), options, report)
-    if len(layout.names) > MAX_COLUMNS:
-        raise ValueError(
-            f"It has {len(layout.names):,} columns; the limit is {MAX_COLUMNS:,}. Rows are samples."
-        )
-    plain = {i for i in layout.plain if layout.names[i] not in listed(options.text)}
+    plain = layout.plain
     # Numbers that turn into text further down are read again as text, and repaired as a whole.
     while isinstance(columns := _read_columns(file, title, layout, plain, options, report), set):
         plain -= columns
@@ -52,7 +47,7 @@ def read_delimited(file: IO[bytes], title: str, options: Options, report: Report
 
 def _head(file: IO[bytes], options: Options) -> list[str]:
     lines: list[str] = []
-    start, size = max(options.skip, options.header if isinstance(options.header, int) else 0), 0
+    start, size = options.start, 0
     for block in read_blocks(file, options.encoding, Report(), HEAD_BYTES):
         lines += split_lines(block.data.decode())
         size += len(block.data)

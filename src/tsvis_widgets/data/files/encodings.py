@@ -12,7 +12,6 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "gb18030", "cp932", "cp949", "big5"]
 _FOREIGN = re.compile(r"[^\x00-\x7f]+")
 _WESTERN = re.compile(r"[À-ÏÑ-Ýß-ïñ-ýŒœ°µ²³±·€£§º®™‰\xa0\u2013\u2014\u2018\u2019“”„«»…]{1,2}")
 _STRAY = re.compile("[\udc80-\udcff]")
@@ -76,13 +75,15 @@ def _foreign_lines(block: bytes) -> list[bytes]:
 
 def _code_page(words: bytes) -> str:
     # A logger's file often has one "°C" to go by, which is too little for a detector.
-    with suppress(UnicodeDecodeError):
-        if all(map(_WESTERN.fullmatch, _FOREIGN.findall(words.decode("cp1252")))):
-            return "cp1252"
-    from charset_normalizer import from_bytes
+    for encoding in ("cp1252", "gb18030"):
+        with suppress(UnicodeDecodeError):
+            text = words.decode(encoding)
+            if all(map(_WESTERN.fullmatch, _FOREIGN.findall(text))) and not re.search(r"[a-z]³[a-z]", text):
+                return encoding
+    import chardet
 
-    if best := from_bytes(words, cp_isolation=_CODE_PAGES).best():
-        return best.encoding
+    if found := chardet.detect(words)["encoding"]:
+        return str(found)
     raise ValueError(
         "It is not UTF-8, and its code page could not be told. Pass encoding=, such as 'cp1252'."
     )

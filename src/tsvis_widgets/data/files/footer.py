@@ -1,13 +1,17 @@
 """Totals and remarks below a table's data."""
 
-from ..repair.cells import is_text
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
 from ..repair.frames import Columns
 from ..repair.options import Options
 from ..repair.report import Report
-from ..repair.words import SUMMARY
-from .rows import Look, look
+from ..repair.words import STATISTIC, TOTAL
+from .rows import Look, is_value, look
 
-TAIL_ROWS = 40
+TAIL_ROWS = 20
 
 
 def without_footer(columns: Columns, options: Options, report: Report) -> Columns:
@@ -15,27 +19,37 @@ def without_footer(columns: Columns, options: Options, report: Report) -> Column
         return columns
     rows = f"{count:,} row{'s' * (count > 1)}"
     report.note("Totals or remarks below the data skipped", "footer=", rows, doubt=options.footer is None)
-    return {name: values.iloc[:-count] for name, values in columns.items()}
+    return {name: _shortened(values, count) for name, values in columns.items()}
 
 
 def _footer_rows(columns: Columns) -> int:
-    """How many last rows have a word such as "Total" that no row above has, or only words under times."""
-    tails = [values.iloc[-TAIL_ROWS:] for values in columns.values()]
-    texts = {
-        i: tail.fillna("").astype(str).str.strip().tolist() for i, tail in enumerate(tails) if is_text(tail)
-    }
+    tails = [[str(cell).strip() for cell in values.array[-TAIL_ROWS:]] for values in columns.values()]
+    rows = list(zip(*tails, strict=True))
     count = 0
-    for row in range(len(tails[0]) - 1, 0, -1):
-        total = any(
-            SUMMARY.fullmatch(cells[row]) and cells[row] not in cells[:row] for cells in texts.values()
-        )
-        timed = [cells[row] for cells in texts.values() if look(cells[0]) is Look.TIME]
-        untimed = not any(look(cell) is Look.TIME for cell in timed)
-        numbers = any(look(str(tail.iloc[row])) is Look.NUMBER for tail in tails)
-        remark = not numbers and any(
-            look(cells[row]) is Look.WORD and look(cells[0]) is not Look.WORD for cells in texts.values()
-        )
-        if not (untimed and (total or (remark and len(tails) > 1))):
-            break
+    while count < len(rows) - 1 and _is_footer(rows[-1 - count], rows[: -1 - count]):
         count += 1
     return count
+
+
+def _is_footer(row: tuple[str, ...], above: list[tuple[str, ...]]) -> bool:
+    if Look.TIME in map(look, row):
+        return False
+    for position, cell in enumerate(row):
+        if look(cell) is Look.WORD and all(cells[position] != cell for cells in above):
+            misplaced = is_value(above[0][position])
+            remark = len(row) > 1 and not any(map(is_value, row))
+            if TOTAL.fullmatch(cell) or (misplaced and (remark or STATISTIC.fullmatch(cell))):
+                return True
+    return False
+
+
+def _shortened(values: "pd.Series[Any]", count: int) -> "pd.Series[Any]":
+    """Whole numbers that only the footer made floats are whole numbers again."""
+    kept = values.iloc[:-count]
+    if values.dtype.kind == "f" and not _is_whole(values.iloc[-count:]) and _is_whole(kept):
+        return kept.astype(np.int64)
+    return kept
+
+
+def _is_whole(values: "pd.Series[Any]") -> bool:
+    return bool(((values.abs() < 2**53) & (values == values.round())).all())

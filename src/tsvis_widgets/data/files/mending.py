@@ -45,13 +45,11 @@ def _why_skipped(row: Row, layout: Layout, options: Options) -> tuple[str, str, 
         return "Repeated header skipped", "", False
     if cells[0][:1] in ("#", "/") and is_comment(cells[0]) and not (layout.labelled and len(cells) == width):
         return "Comments skipped", "", False
-    joined = "".join(cells)
-    if "\n" in joined or "\r" in joined:
-        if any(
-            line.count(layout.sep) >= max(width - 1, 1) for cell in cells for line in cell.splitlines()[1:]
-        ):
+    if "\n" in (joined := "".join(cells)) or "\r" in joined:
+        inner = [line.split(layout.sep) for cell in cells for line in cell.splitlines()[1:]]
+        if any(len(fields) >= width and any(map(is_value, fields)) for fields in inner):
             raise ValueError(
-                f"Line {row.line:,} opens a quote that takes in the rows below. Close it, or remove it."
+                f"Line {row.line:,} opens a quote that takes in the rows below. Close or remove it."
             )
     if len(cells) == width or options.ragged == "keep":
         return None
@@ -68,27 +66,25 @@ def _why_skipped(row: Row, layout: Layout, options: Options) -> tuple[str, str, 
 
 
 def without_cut_line(block: Block, layout: Layout, report: Report) -> Block:
-    """The last block without its last line, if the file ends in the middle of that."""
-    *before, last = split_lines(block.data[-(2**20) :].decode(errors="ignore"))[-1000:] or ["\n"]
-    if last[-1] in "\r\n" or not last.strip():
-        return block
+    """A last block, which has no line end, without its last line if the file ends in the middle of that."""
+    start = max(block.data.rfind(b"\n"), block.data.rfind(b"\r")) + 1
+    last = block.data[start:].decode()
+    before = split_lines(block.data[max(start - 2**18, 0) : start].decode(errors="ignore"))[1:]
     cells = next(split_rows([last], layout.sep)).cells
-    open_quote = (
-        last.count('"') % 2 and not sum(line.count('"') for line in before) % 2 and cells[-1][-1:] != '"'
-    )
-    if '"' in last and not open_quote and last.count('"') % 2:
+    if last.count('"') % 2:  # else it ends a field of several lines, or is an inch
+        cut = re.search(rf'(?:^|{re.escape(layout.sep)})"[^"]+$', last) is not None
+    else:
+        cut = any(cells) and (len(cells) < len(layout.names) or _lost_digits(cells[-1], before, layout))
+    if not cut:
         return block
-    decimals = {len(match[1]) if (match := re.search(r"[.,](\d+)\s*$", line)) else 0 for line in before[1:]}
-    own = re.fullmatch(r"[-+]?\d*[.,]?(\d*)", cells[-1]) if cells[-1] else None
-    shortened = (
-        own and len(before) > EVIDENT_LINES and len(decimals) == 1 and _has_fraction(before[-1], layout)
-    )
-    if len(cells) < len(layout.names) or open_quote or (shortened and own and len(own[1]) < min(decimals)):
-        line = f"line {block.first + block.lines:,} ({last[:30]!r})"
-        report.note("Cut-off last line skipped", "ragged='keep'", line, doubt=True)
-        return Block(block.data[: -len(last.encode())], block.first, block.lines)
-    return block
+    line = f"line {block.first + block.lines:,} ({last[:30]!r})"
+    report.note("Cut-off last line skipped", "ragged='keep'", line, doubt=True)
+    return Block(block.data[:start], block.first, block.lines)
 
 
-def _has_fraction(line: str, layout: Layout) -> bool:
-    return layout.decimal in "".join(next(split_rows([line], layout.sep)).cells[-1:])
+def _lost_digits(cell: str, before: list[str], layout: Layout) -> bool:
+    """Whether a number has fewer decimals than all those above it, which have one count of them."""
+    ends = [line.rstrip().rpartition(layout.sep)[2] for line in before[-1000:]]
+    counts = {len(end.partition(layout.decimal)[2]) for end in ends if is_value(end)}
+    shorter = len(counts) == 1 and len(cell.partition(layout.decimal)[2]) < min(counts)
+    return len(ends) >= EVIDENT_LINES and is_value(cell) and shorter

@@ -1,7 +1,6 @@
 """A block of regular rows as columns: by pyarrow where it is installed, else by pandas."""
 
 import io
-import warnings
 from collections.abc import Set
 from importlib.util import find_spec
 from typing import Any
@@ -29,22 +28,19 @@ class Parser:
         if rows is not None and (b'"' in data or data.count(self.sep.encode()) != rows * (self.width - 1)):
             return None
         try:
-            with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
-                frame = pd.read_csv(
-                    io.BytesIO(data),
-                    sep=self.sep,
-                    names=range(self.width),
-                    index_col=False,
-                    decimal=self.decimal,
-                    dtype={i: str for i in range(self.width) if i not in self.plain},
-                    na_values={i: list(BLANKS) if i in self.plain else [""] for i in range(self.width)},
-                    keep_default_na=False,
-                    float_precision="round_trip",
-                    low_memory=False,
-                )
-        except (pd.errors.ParserError, pd.errors.ParserWarning):
+            frame = pd.read_csv(
+                io.BytesIO(data),
+                sep=self.sep,
+                header=None,
+                decimal=self.decimal,
+                dtype={i: str for i in range(self.width) if i not in self.plain},
+                na_values={i: list(BLANKS) if i in self.plain else [""] for i in range(self.width)},
+                keep_default_na=False,
+                low_memory=False,
+            )
+        except (pd.errors.ParserError, pd.errors.EmptyDataError):
             return None
-        if rows is not None and (len(frame) != rows or frame.isna().all(axis=1).any()):
+        if rows is not None and (frame.shape != (rows, self.width) or frame.isna().all(axis=1).any()):
             return None
         return [column for _, column in frame.items()]
 

@@ -10,12 +10,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..repair.clocks import is_clock
-from ..repair.numbers import is_quantity, marks_of
+from ..repair.numbers import is_quantity
 from ..repair.times import is_time
 from ..repair.words import is_gap
 
-SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "pipes", ",": "commas", " ": "spaces"}
 _MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*"
+_ONLY_NUMBERS = re.compile(r"[-+.,:0-9eE \t\r\n]*")
 _TOKEN = re.compile(
     rf'"([^"]*)"|(\d\d? {_MONTH} \d{{4}}|{_MONTH} \d\d?, \d{{4}}|\d+:\S+(?: [AP]M\b)?(?: UTC\b)?|[^ \t]+)'
 )
@@ -51,9 +51,8 @@ def is_value(cell: str) -> bool:
 
 
 def is_comment(text: str) -> bool:
-    return text.startswith(("#", "//")) and not is_gap(
-        re.split(r"[,;|\s]", text, maxsplit=1)[0].replace("//", "#")
-    )
+    """Whether a line or its first cell starts a comment. #N/A does not."""
+    return text.startswith("//") or (text.startswith("#") and not is_gap(re.split(r"[,;|\s]", text)[0]))
 
 
 def split_lines(text: str) -> list[str]:
@@ -64,8 +63,10 @@ def split_lines(text: str) -> list[str]:
 def split_rows(lines: list[str], sep: str, first: int = 1) -> Iterator[Row]:
     if sep == " ":
         for number, line in enumerate(lines, first):
-            plain = line.isascii() and not re.search(r'["MUa-df-z]|[A-Z][a-z]', line)
-            yield Row(number, line.split() if plain else [a or b for a, b in _TOKEN.findall(line.strip())])
+            if _ONLY_NUMBERS.fullmatch(line):
+                yield Row(number, line.split())
+            else:
+                yield Row(number, [quoted or bare for quoted, bare in _TOKEN.findall(line.strip())])
         return
     # A lone quote in a comment must not swallow the lines below it.
     lines = [line.replace('"', "") if line[0] == "#" and line.count('"') % 2 else line for line in lines]
@@ -79,35 +80,17 @@ def split_rows(lines: list[str], sep: str, first: int = 1) -> Iterator[Row]:
 
 
 def usual_width(rows: list[Row]) -> int:
-    """The number of fields that the rows with the most values have."""
+    """The number of fields of the rows that look most like data: with numbers, and above all with times too."""
     widths: Counter[int] = Counter()
     for row in rows:
-        widths[len(row.cells)] += bool(row.filled) + 100 * sum(map(is_value, row.cells[:50]))
+        looks = Counter(map(look, row.cells[:50]))
+        timed = looks[Look.TIME] and looks[Look.NUMBER]
+        widths[len(row.cells)] += bool(row.filled) + 100 * (
+            looks[Look.NUMBER] + looks[Look.TIME] + 50 * bool(timed)
+        )
     return widths.most_common(1)[0][0]
 
 
-def find_separator(lines: list[str]) -> str:
-    """The separator that turns the most of the text into numbers and times."""
-    lines = [line for line in lines if line.strip() and not is_comment(line)] or lines
-    tail, scores = [line[:2000] for line in lines[-60:]], {}
-    for sep in "\t;|,":
-        rows = [row for line in tail for row in split_rows([line], sep)]
-        if usual_width(rows) > 1:
-            scores[sep] = sum(len(cell) for row in rows for cell in row.cells if is_value(cell))
-    best = max(scores, key=scores.__getitem__, default=None)
-    words = list(split_rows(tail, " "))
-    if best is None:
-        # A single column of values may hold spaces too.
-        spaced = usual_width(words) > 1 and not all(is_value(line.strip()) for line in tail[-3:])
-        return " " if spaced or (usual_width(words) > 2 and not is_time(tail[-1].strip())) else ","
-    if best == "," and usual_width(words) > 1:
-        commas = [cell for row in words[len(words) // 2 :] for cell in row.cells if "," in cell]
-        titled = any(look(cell) is Look.WORD for cell in tail[0].split(",")) and tail[0].count(",") == tail[
-            -1
-        ].count(",")
-        if not titled and all(marks_of(cell) or is_time(cell) or is_clock(cell) for cell in commas):
-            return " "
-    if best == "\t" and usual_width(words) > usual_width(list(split_rows(tail, "\t"))):
-        if sum(len(cell) for row in words for cell in row.cells if is_value(cell)) > 2 * scores[best]:
-            return " "
-    return best
+def counts_up(cells: list[str]) -> bool:
+    """Whether the cells number something, from 0 or from 1."""
+    return any(cells == list(map(str, range(first, first + len(cells)))) for first in (0, 1))

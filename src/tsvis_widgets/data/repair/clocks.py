@@ -20,7 +20,7 @@ _TAIL = rf"(?:\s?({_HALF}))?(?: ?(Z|[A-Z]{{3,4}}))?(?: ?([-+])(\d\d?):?(\d\d)?)?
 CLOCK = re.compile(rf"(\d{{1,3}})(?::(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?|(?=\s?{_HALF})){_TAIL}")
 _COMPACT = re.compile(r"(\d\d)\.?(\d\d)(?:\.?(\d\d))?(?![:\d])")
 _WITHIN = re.compile(
-    rf"[ T_:]?((?:(?<!\d)\d\d?:\d\d(?::\d\d(?:[.,:]\d+)?)?|(?<=\d[T_])\d{{4}}(?:\d\d(?:\.\d+)?)?(?!\d)"
+    rf"[ T_:]?((?:(?<!\d)\d\d?:\d\d(?::\d\d(?:[.,:]\d+)?)?|(?:(?<=\d[T_])|(?<=^\d{{8}} ))\d{{4}}(?:\d\d(?:\.\d+)?)?(?!\d)"
     rf"|(?<= )\d\d?(?=\s?{_HALF}$)|(?<=\d )\d\d\.\d\d\.\d\d$){_TAIL})"
 )
 
@@ -34,6 +34,11 @@ def split(text: str) -> tuple[str, str]:
 
 def is_clock(text: str) -> bool:
     return ":" in text and CLOCK.fullmatch(text) is not None
+
+
+def is_compact_clock(text: str) -> bool:
+    """HHMM or HHMMSS."""
+    return re.fullmatch(r"(?:[01]\d|2[0-4])(?:[0-5]\d){1,2}", text) is not None
 
 
 def read_clocks(cells: Cells, *, zoned: bool, hours: int = 24) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

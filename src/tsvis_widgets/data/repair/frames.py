@@ -48,7 +48,9 @@ def repair(draft: Draft, options: Options, report: Report) -> pd.DataFrame:
     finder = TimeFinder(draft.columns, options, report, draft.unnamed, marks)
     if found := finder.find():
         first = found.sources[0]
-        index = found.times.rename(None if first in draft.unnamed else first)
+        index = found.times.rename(
+            None if first in draft.unnamed else first if len(found.sources) < 3 else "time"
+        )
         for name in found.sources:
             del columns[name]
         report.note("Time", "time=, tz=", f"{' + '.join(map(repr, found.sources))} as {index.dtype}")

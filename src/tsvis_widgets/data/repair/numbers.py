@@ -27,7 +27,8 @@ def _pattern(mark: str, thousands: str) -> re.Pattern[str]:
 
 NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 """By decimal mark."""
-PADDED_INTEGER = re.compile(r"0\d+")
+LABEL_DIGITS = re.compile(r"0\d+|\d{20,}")
+"""Digits that a number would not keep."""
 _SIGNED = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
 _FORTRAN = re.compile(r"(?<=[.,])(\d+)[dD](?=[-+]\d\d$)")
 _SUFFIXED = re.compile(r"(.*\d)(?: ?([%°].*)| (\D.*))")
@@ -86,7 +87,7 @@ class Numerals:
     @property
     def padded(self) -> bool:
         """Whether these are codes such as 007."""
-        return not self.proven and any(map(PADDED_INTEGER.fullmatch, self._shapes))
+        return not self.proven and any(map(LABEL_DIGITS.fullmatch, self._shapes))
 
     def plausible(self) -> bool:
         """Whether the column is measurements with some status text, rather than labels."""

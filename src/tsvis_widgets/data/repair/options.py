@@ -52,6 +52,11 @@ class Options:
         except (KeyError, TypeError, ValueError):
             raise ValueError(f"tz={self.tz!r} is not a time zone. Try 'Europe/Zurich' or '+01:00'.") from None
 
+    @property
+    def start(self) -> int:
+        """How many lines to ignore at the top."""
+        return self.header if isinstance(self.header, int) else self.skip
+
     def missing_in(self, name: Hashable) -> list[Any]:
         """The values that the user calls missing in one column."""
         return listed(self.missing.get(name) if isinstance(self.missing, Mapping) else self.missing)

@@ -81,9 +81,7 @@ def read_durations(name: Hashable, text: "pd.Series[Any]", report: Report) -> pd
 
 def coarsest(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """In microseconds unless that would round, so that a time's spelling does not decide its type."""
-    with suppress(ValueError):
-        return times.as_unit("us", round_ok=False)
-    return times
+    return times if times.unit == "ns" and times.dropna().nanosecond.to_numpy().any() else times.as_unit("us")
 
 
 def _read_iso(text: "pd.Series[Any]") -> pd.DatetimeIndex | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,15 +10,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .cells import Cells, is_text, mostly, sample
-from .clocks import is_clock, split
+from .clocks import is_clock, is_compact_clock, split
 from .codes import without
 from .epochs import NUMERIC_FORMATS, SERIAL_DAYS, guess_format, read_epochs
 from .numbers import Numerals, marks_of
 from .options import Options, listed
 from .report import Report
-from .times import is_time, read_durations, read_formatted, read_times
+from .times import coarsest, is_time, read_durations, read_formatted, read_times
 from .words import hints_at_time, names_time
 from .zones import in_zone
+
+_PARTS = ("year", "month", "day", "hour", "minute", "second")
 
 
 class Found(NamedTuple):
@@ -50,6 +53,8 @@ class TimeFinder:
         for name in dict.fromkeys([*(n for n in named if n in dated), *named, *dated, *likely]):
             if not self._holds(name, is_clock) and (found := self.read(name, self._clock_beside(name))):
                 return found
+        if found := self._from_parts(free):
+            return found
         for name in [*named, *first]:
             if self._holds(name, is_clock):
                 return self.chosen(name)
@@ -88,13 +93,27 @@ class TimeFinder:
             if clock is None or times.tz is not None or not times.normalize().equals(times):
                 return Found(in_zone(name, times, self.options), [name])
             values, spelling = pd.Series(times.strftime("%Y-%m-%d")), None
-        clocks = None if clock is None else self.columns[clock]
+        clocks = None if clock is None else self.columns[clock].astype("string")
         if spelling:
             joined = values if clocks is None else values.str.strip() + " " + clocks.str.strip()
             times = read_formatted(name, joined, spelling, self.options)
         else:
             times = read_times(name, values, clocks, self.options, self.report)
         return Found(in_zone(name, times, self.options), [name] if clock is None else [name, clock])
+
+    def _from_parts(self, names: list[Hashable]) -> Found | None:
+        """From columns named year, month, day and perhaps hour, minute and second."""
+        by_word = {str(name).lower(): name for name in names if self._is_numeric(name)}
+        parts = {word: by_word[word] for word in takewhile(by_word.__contains__, _PARTS)}
+        if len(parts) < 3:
+            return None
+        numbers = pd.DataFrame({word: self._numbers(name) for word, name in parts.items()})
+        times = pd.DatetimeIndex(pd.to_datetime(numbers, errors="coerce"))
+        if (wrong := times.isna() & numbers.notna().all(axis=1).to_numpy()).any():
+            raise ValueError(
+                f"Row {wrong.argmax():,} has a day that does not exist. Correct it, or pass time=False."
+            )
+        return Found(in_zone(parts["day"], coarsest(times), self.options), [*parts.values()])
 
     def _guess(self, name: Hashable, numbers: NDArray[Any], chosen: bool) -> str | None:
         if spelling := guess_format(name, numbers, chosen=chosen):
@@ -132,10 +151,15 @@ class TimeFinder:
         twins = [other for other in names if str(other).lower().replace("time", "date") == str(name).lower()]
         beside = [other for other in names[max(place - 1, 0) : place + 2] if other in self.unnamed]
         for other in [*twins, *filter(names_time, names), *beside]:
-            if other != name and other not in listed(self.options.text) and self._holds(other, is_clock):
+            if other != name and other not in listed(self.options.text) and self._is_time_of_day(other):
                 timed = any(split(cell)[1].strip("0:.") for cell in sample(self.columns[name]))
                 return None if timed else other
         return None
+
+    def _is_time_of_day(self, name: Hashable) -> bool:
+        cells = sample(self.columns[name]) if names_time(name) else []
+        compact = len(set(map(len, cells))) == 1 and all(map(is_compact_clock, cells))
+        return compact or self._holds(name, is_clock)
 
     def _holds(self, name: Hashable, test: Callable[[str], object]) -> bool:
         return is_text(self.columns[name]) and mostly(test, sample(self.columns[name]))

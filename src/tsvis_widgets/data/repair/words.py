@@ -18,10 +18,8 @@ STATUS = re.compile(
     r"|intf shut|shutdown|configure|arc off-line|offline|err(?:or)?|fail(?:ed)?|invalid|over(?:flow|load)",
     re.I,
 )
-SUMMARY = re.compile(
-    r"(?:grand |sub)?(?:totals?|sum(?:me|a)?|gesamt|mean|average|avg|m(?:in|ax)(?:imum)?|count|std ?(?:dev)?):?",
-    re.I,
-)
+TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum(?:me|a)?|gesamt):?", re.I)
+STATISTIC = re.compile(r"(?:mean|average|avg|median|m(?:in|ax)(?:imum)?|count|std ?(?:dev)?):?", re.I)
 
 _SYMBOL = (
     r"(?:[GMkhdcmµμun]?(?:m|g|s|A|V|W|Wh|VA|[vV][aA][rR]|J|N|Nm|Pa|bar[ag]?|Hz|[lL]|mol|S|Ω|[oO]hms?|T|B)"

@@ -1,0 +1,89 @@
+"""What a table's rows of data look like, and which row is the first of them."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..repair.words import names_time
+from .rows import Look, Row, is_comment, is_value, look, usual_width
+
+JUDGED_ROWS = 60
+JUDGED_CELLS = 10_000
+HEADER_REACH = 10
+"""How many rows of export details may look like data."""
+
+
+@dataclass(frozen=True)
+class Body:
+    rows: list[Row]
+    """The file's first rows, titles and all, without the empty ones."""
+    looks: list[Look]
+    """What each column mostly holds."""
+
+    @classmethod
+    def of(cls, rows: list[Row]) -> "Body":
+        rows = [row for row in rows if row.filled]
+        last = [row for row in rows if not is_comment(row.cells[0])][-JUDGED_ROWS:] or rows
+        width = usual_width(last)
+        data = [row.cells for row in last if len(row.cells) == width and any(map(is_value, row.cells))]
+        looks = [Look.WORD] * width
+        for position, column in enumerate(zip(*data[-max(JUDGED_CELLS // width, 5) :], strict=True)):
+            counts = Counter(kind for cell in reversed(column) if (kind := look(cell)) is not Look.GAP)
+            looks[position] = counts.most_common(1)[0][0] if counts else Look.GAP
+        return cls(rows, looks)
+
+    @property
+    def width(self) -> int:
+        return len(self.looks)
+
+    def start(self, header: int | str | None) -> int:
+        """The position of the first row of data. A `header` that is a number says that it is the first row."""
+        given = isinstance(header, int)
+        if header is None or not self._typed:
+            fitting = (p for p, row in enumerate(self.rows) if len(row.cells) == self.width)
+            return int(given) or next(fitting, 0) + (header is not None)
+        titled = given
+        for position, row in enumerate(self.rows[given:], given):
+            if is_comment(row.cells[0]) and self.looks[0] is not Look.WORD:
+                continue
+            if self._is_data(row, titled) and (given or not self._has_header_below(position)):
+                return position
+            words = self._seen(row).count(Look.WORD)
+            titled = titled or (len(row.cells) >= self.width - 1 and 2 * words > len(self._typed))
+        return len(self.rows)
+
+    @cached_property
+    def _typed(self) -> dict[int, Look]:
+        return {i: kind for i, kind in enumerate(self.looks) if kind in (Look.NUMBER, Look.TIME)}
+
+    def _seen(self, row: Row) -> list[Look]:
+        return [look(row.cells[i]) for i in self._typed if i < len(row.cells)]
+
+    def _is_data(self, row: Row, titled: bool) -> bool:
+        """Below what may be a header (`titled`), less evidence will do."""
+        pairs = list(zip(self._seen(row), self._typed.values(), strict=False))
+        alike, words = sum(own is kind for own, kind in pairs), sum(own is Look.WORD for own, _ in pairs)
+        timed, times = (Look.TIME, Look.TIME) in pairs, Look.TIME in self.looks
+        if not titled:
+            return len(row.cells) >= self.width and (timed or (alike > 0 and not words and not times))
+        if alike:
+            return timed or (Look.WORD, Look.TIME) not in pairs
+        # Without times, a row of gaps is a sample, unless it is a rule.
+        return not times and not words and len(row.cells) == self.width and "--" not in "".join(row.cells[:2])
+
+    def _has_header_below(self, position: int) -> bool:
+        """Whether a row that looks like data, such as "Serial,1234", is a detail of the export."""
+        own = self.rows[position]
+        if 2 * own.filled > self.width and is_value(own.cells[0]):
+            return False
+        above = [row.cells for row in self.rows[:position]]
+        for below in range(position + 1, min(position + HEADER_REACH, len(self.rows) - 1)):
+            row = self.rows[below]
+            if (
+                len(row.cells) == self.width
+                and set(self._seen(row)) == {Look.WORD}
+                and row.cells not in above
+            ):
+                apart = row.line > self.rows[below - 1].line + 1
+                return apart or any(map(names_time, row.cells)) or Look.WORD in self._seen(own)
+        return False
