@@ -10,7 +10,7 @@ from ..compute import spread_over
 from ..data import Floats, Timeline, read_only
 from ..data.timeline import NAT
 from . import hierarchy
-from .coordinates import Sequence, is_ascending, join, take
+from .coordinates import Sequence, is_ascending, join, search, take
 from .nodes import Hierarchy
 
 
@@ -51,6 +51,10 @@ class Run:
 
     def __len__(self) -> int:
         return len(self.x) - self.start
+
+    def search(self, keys: NDArray[Any]) -> NDArray[np.int64]:
+        """For each of the ascending keys, the number of samples before it, retired ones included."""
+        return search(self.x, keys)
 
     def tree(self, series: int, log: bool = False) -> Hierarchy:
         """A series' hierarchy. The one for a log axis is built when it is first needed."""

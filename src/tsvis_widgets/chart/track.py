@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ..data import Axis, Floats, Span, Timeline, read_only
 from ..data.axis import INT64_MAX
 from ..data.timeline import NAT
-from .coordinates import Sequence, search, take, thresholds
+from .coordinates import Sequence, take, thresholds
 from .run import Run
 
 MAX_MERGED_VALUES = 1 << 24
@@ -84,7 +84,7 @@ class Track:
         runs = list(self.runs)
         if since is not None:
             cutoff = thresholds(self.axis, (since, since), 1)[:1]
-            runs = [run.without_first(max(int(search(run.x, cutoff)[0]) - run.start, 0)) for run in runs]
+            runs = [run.without_first(max(int(run.search(cutoff)[0]) - run.start, 0)) for run in runs]
         excess = 0 if max_rows is None else sum(map(len, runs)) - max_rows
         for i, run in enumerate(runs):
             if excess > 0:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..data import Span
 from . import hierarchy
-from .coordinates import search, take, thresholds
+from .coordinates import take, thresholds
 from .envelope import Envelope, exceeds
 from .nodes import FAN_OUT, LEAF
 from .occupancy import Rows
@@ -60,7 +60,7 @@ class View:
         first, last = np.searchsorted(self._limits, [run.x[run.start], run.x[-1]], side="right").tolist()
         if len(self.track.runs) == 1:  # its envelope is then the view's, with nothing to merge
             first, last = 0, self.width + 1
-        inner = np.maximum(search(run.x, self._limits[first:last]), run.start)
+        inner = np.maximum(run.search(self._limits[first:last]), run.start)
         edges = np.concatenate([[run.start], inner, [len(run.x)]])
         before, after = int(first == 0), int(last == self.width + 1)
         if before:

@@ -19,11 +19,15 @@ from .arrow import Mapped
 from .damage import check
 from .folder import Folder
 from .manifest import Segment
+from .search import search_pages
 
 
 @dataclass(frozen=True, eq=False)
 class StoredRun(Run):
     file: Mapped = field(kw_only=True)
+
+    def search(self, keys: NDArray[Any]) -> NDArray[np.int64]:
+        return search_pages(self.file.arrays[0], keys)
 
     def tree(self, series: int, log: bool = False) -> Hierarchy:
         if not log or series in self._log_trees:
