@@ -1,7 +1,5 @@
 """From data to an order, against numpy and scipy, the bare Gram product and rastermap."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from rastermap import Rastermap
 from scipy.cluster.hierarchy import leaves_list, linkage, optimal_leaf_ordering
@@ -20,23 +18,22 @@ def rastermap_order(values: np.ndarray) -> np.ndarray:
     return Rastermap(verbose=False).fit(values.T).isort
 
 
-def measure(samples: int, channels: int, rounds: int, target: float) -> Iterator[list[str]]:
-    frame = tv.datasets.body_suit(samples, channels).astype(np.float64).copy()
-    rows = np.ascontiguousarray(frame)
-    for kind, data, values in [("array", rows, rows), ("DataFrame", frame, frame.to_numpy())]:
-        ours, peer, gram = race(
-            lambda data=data: tv.order_channels(data),
-            lambda values=values: scipy_order(values),
-            lambda values=values: values.T @ values,
-            rounds=rounds,
-        )
-        raster = seconds(lambda values=values: rastermap_order(values))
-        times = (f"{time:.3f} s" for time in (ours, peer, gram, raster))
-        yield [f"{samples:,} x {channels:,}, {kind}", *times, verdict(peer / ours, at_least=target)]
+def measure(name: str, data: object, rounds: int, target: float) -> list[str]:
+    values = np.asarray(data)
+    jobs = (lambda: tv.order_channels(data), lambda: scipy_order(values), lambda: values.T @ values)
+    ours, peer, gram = race(*jobs, rounds=rounds) if rounds > 1 else map(seconds, jobs)
+    times = (f"{time:.3g} s" for time in (ours, peer, gram, seconds(lambda: rastermap_order(values))))
+    return [f"{len(values):,} x {values.shape[1]:,}, {name}", *times, verdict(peer / ours, at_least=target)]
 
 
 rastermap_order(tv.datasets.body_suit(1000).to_numpy())  # it compiles on first use
+thesis = tv.datasets.body_suit().astype(np.float64).copy()
+cases = [
+    ("array", np.ascontiguousarray(thesis), 9, 1),
+    ("DataFrame", thesis, 9, 1),
+    ("array", np.ascontiguousarray(tv.datasets.body_suit(10_000, 2_000), np.float64), 1, 3),
+]
 print_table(
     ["Data", "refined", "numpy + scipy", "Gram product", "rastermap", "Speed-up over scipy"],
-    (row for size in [(51_116, 230, 9, 1), (10_000, 2_000, 1, 3)] for row in measure(*size)),
+    (measure(*case) for case in cases),
 )

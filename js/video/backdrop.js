@@ -83,7 +83,7 @@ export function drawLabels(surface, panel, labels, { selected, found }) {
   }
   if (!panel.title.height) return;
   const count = panel.stop - panel.first;
-  const title = count > 1 ? `${countChannels(count)} · ${describeRun(labels, panel)}` : labels[panel.first];
+  const title = `${describeRun(labels, panel)}${count > 1 ? ` · ${countChannels(count)}` : ""}`;
   context.fillStyle = theme.ink;
   context.fillText(fitText(context, title, panel.title.width), panel.title.x, panel.title.y + 9);
 }

@@ -13,6 +13,8 @@ export class ChunkCache {
   /** How many samples the recording has. A last chunk that was fetched when it had fewer is out of date. */
   length = 0;
   bytes = 0;
+  /** When the latest fetch began. */
+  fetchedAt = -Infinity;
   /** @type {Map<string, Strip>} Least recently wanted first. */
   #held = new Map();
   /** @type {ChunkId[]} */
@@ -70,6 +72,7 @@ export class ChunkCache {
     const id = this.#wanted.find((wanted) => !this.settled(wanted));
     if (!id || this.#fetching) return;
     this.#fetching = true;
+    this.fetchedAt = performance.now();
     try {
       const strip = new Strip(await this.fetch(id));
       this.bytes += strip.cells.length - (this.get(id)?.cells.length ?? 0);

@@ -1,4 +1,5 @@
 // A cell is one byte: a step of the colour ramp, or a mark. video/scale.py is the other half.
+import { maxIndex, range } from "d3-array";
 
 export const MISSING = 0;
 export const BELOW = 1;
@@ -16,31 +17,28 @@ export const valueOfCode = (code, low, high) => low + ((code - LOWEST) / (HIGHES
 export const colorOfCode = (palette, code) => `rgb(${palette.subarray(3 * code, 3 * code + 3).join(" ")})`;
 
 /**
- * Of the lines that share a row, the one that stands out most, by the rule of `merge_lines` in reduction.py.
- * @param {Uint8Array} cells [lines, columns]
- * @param {number} columns
+ * How much a cell stands out, by the rule of `merge_lines` in video/reduction.py.
+ * @param {Uint8Array} line
  * @param {number} column
- * @param {Uint8Array} usual
- * @param {number} first
- * @param {number} stop
+ * @param {number} usual
  */
-export function standout(cells, columns, column, usual, first, stop) {
-  if (stop - first === 1) return first;
-  const before = column ? column - 1 : Math.min(1, columns - 1);
-  const after = column + 1 < columns ? column + 1 : before;
-  let best = first;
-  let farthest = -1;
-  for (let line = first, at = first * columns; line < stop; line++, at += columns) {
-    const code = cells[at + column];
-    const jump = Math.min(Math.abs(code - cells[at + before]), Math.abs(code - cells[at + after]));
-    const away = code === MISSING ? -1 : Math.abs(code - usual[line]) + 2 * jump;
-    if (away > farthest) {
-      best = line;
-      farthest = away;
-    }
-  }
-  return best;
+function salience(line, column, usual) {
+  const code = line[column];
+  const before = column ? column - 1 : Math.min(1, line.length - 1);
+  const after = column + 1 < line.length ? column + 1 : before;
+  const jump = Math.min(Math.abs(code - line[before]), Math.abs(code - line[after]));
+  return code === MISSING ? -1 : Math.abs(code - usual) + 2 * jump;
 }
+
+/** @type {(cells: Uint8Array, columns: number, line: number) => Uint8Array} */
+const lineOf = (cells, columns, line) => cells.subarray(line * columns, (line + 1) * columns);
+
+/**
+ * Of the lines that share a row, the one that it shows in a column.
+ * @type {(cells: Uint8Array, columns: number, column: number, usual: Uint8Array, first: number, stop: number) => number}
+ */
+export const standout = (cells, columns, column, usual, first, stop) =>
+  first + maxIndex(range(first, stop), (line) => salience(lineOf(cells, columns, line), column, usual[line]));
 
 /**
  * The first of a run's lines that falls in a row, when the run has `rows` rows.
@@ -50,22 +48,34 @@ export const firstLineOfRow = ({ first, stop, rows }, row) =>
   first + Math.ceil((row * (stop - first)) / rows);
 
 /**
- * The codes of runs of lines, one below the other, each reduced to its number of rows.
- * @param {Uint8Array} cells
+ * The codes of runs of lines, one below the other, each reduced to its number of rows so that a spike survives.
+ * @param {Uint8Array} cells [lines, columns]
  * @param {number} columns
  * @param {Uint8Array} usual
  * @param {{first: number, stop: number, rows: number}[]} runs
  */
 export function mergeLines(cells, columns, usual, runs) {
   const merged = new Uint8Array(columns * runs.reduce((sum, run) => sum + run.rows, 0));
+  const best = new Int16Array(columns);
   let next = 0;
   for (const run of runs) {
     for (let row = 0; row < run.rows; row++) {
-      const [first, stop] = [firstLineOfRow(run, row), firstLineOfRow(run, row + 1)];
-      for (let column = 0; column < columns; column++) {
-        merged[next++] = cells[standout(cells, columns, column, usual, first, stop) * columns + column];
+      const target = lineOf(merged, columns, next++);
+      best.fill(-1);
+      for (let line = firstLineOfRow(run, row); line < firstLineOfRow(run, row + 1); line++) {
+        outbid(target, best, lineOf(cells, columns, line), usual[line]);
       }
     }
   }
   return merged;
+}
+
+/** @type {(target: Uint8Array, best: Int16Array, line: Uint8Array, usual: number) => void} */
+function outbid(target, best, line, usual) {
+  for (let column = 0; column < line.length; column++) {
+    const bid = salience(line, column, usual);
+    if (bid <= best[column]) continue;
+    best[column] = bid;
+    target[column] = line[column];
+  }
 }

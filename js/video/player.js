@@ -2,8 +2,8 @@ import { advance } from "./clock.js";
 
 /** @import { VideoState } from "./state.js" */
 
-/** Python hears of the position this often during play. */
-const REPORT_MS = 100;
+/** Python hears of the position this often during play. Each message makes JupyterLab repaint its status. */
+const REPORT_MS = 250;
 /** After a longer stall, play goes on from where it was. */
 const LONGEST_STEP_MS = 250;
 

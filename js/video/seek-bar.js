@@ -16,7 +16,7 @@ import { timeAt } from "./strip.js";
 const MARKS_HEIGHT = 11;
 const MARK_REACH = 3;
 /** Text that changed in every frame would be unreadable, and would cost a layout each time. */
-const TIMER_MS = 100;
+const TIMER_MS = 200;
 
 /** The whole recording with its anomalies, as a slider, and below it the timer. */
 export class SeekBar {
@@ -33,6 +33,7 @@ export class SeekBar {
     class: "tsvis-video-key",
     title: "Where a channel departs from what its neighbours predict",
   });
+  #left = 0;
   #timerAt = -Infinity;
   /** @type {{overview?: Strip, palette?: Uint8Array, image?: HTMLCanvasElement}} */
   #drawn = {};
@@ -58,6 +59,11 @@ export class SeekBar {
     const hover = (/** @type {Point | null} */ point) => (point ? this.#hover(point) : this.tooltip.hide());
     const click = (/** @type {Point} */ point) => centre({ ...point, x: this.#markAt(point)?.x ?? point.x });
     bindGestures(this.surface.canvas, { hover, click, drag: () => ({ move: centre }) }, shell.signal);
+  }
+
+  /** Redraws if the window's outline has moved by a pixel, which in a long recording it seldom has. */
+  follow() {
+    if (Math.abs(this.#outline().left - this.#left) * this.surface.ratio >= 0.5) this.surface.invalidate();
   }
 
   /** @param {Strip[]} strips Those that the window is drawn from. */
@@ -118,9 +124,15 @@ export class SeekBar {
     this.tooltip.show(point, this.#time([overview], this.#sampleAt(mark?.x ?? point.x)), rows);
   }
 
+  #outline() {
+    const [{ player, length }, { width }] = [this.state, this.surface];
+    const wide = Math.max((player.window / length) * width, 4);
+    return { left: Math.min((player.position / length) * width, width - wide), wide };
+  }
+
   #draw() {
     const { context, width, height, shell } = this.surface;
-    const { overview, palette, player, length, link } = this.state;
+    const { overview, palette, link } = this.state;
     if (this.#drawn.overview !== overview || this.#drawn.palette !== palette) {
       this.#drawn = {
         overview,
@@ -143,8 +155,8 @@ export class SeekBar {
       context.fillRect(this.#columnX(column), top - 3 - bar, Math.max(this.#columnX(1), 1.5), bar);
     }
 
-    const wide = Math.max((player.window / length) * width, 4);
-    const left = Math.min((player.position / length) * width, width - wide);
+    const { left, wide } = this.#outline();
+    this.#left = left;
     Object.assign(context, { fillStyle: shell.theme.background, globalAlpha: 0.22 });
     context.fillRect(0, top, left, tall);
     context.fillRect(left + wide, top, width, tall);

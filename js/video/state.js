@@ -41,6 +41,9 @@ import { Strip } from "./strip.js";
 const SETTINGS = "window stride playing speed loop level colormap _selected _focus".split(" ");
 /** How long play can go on without the kernel, as far as half the cache allows. */
 const PREFETCH_SECONDS = 60;
+/** During play, a burst of fetches would cost frames. So all but the next seconds come one at a time. */
+const URGENT_SECONDS = 1.5;
+const PREFETCH_PAUSE_MS = 1000;
 const REST_MS = 600;
 
 /**
@@ -190,7 +193,9 @@ export class VideoState extends Emitter {
   #upcoming(zoom, most) {
     const { position, window, last, rate, stride, loop } = this.player;
     if (position === last && rate > 0 && !loop) return []; // a stream's scenes bring all that it shows
-    const distance = Math.sign(rate) * Math.min(Math.abs(rate) * stride * PREFETCH_SECONDS + window, most);
+    const rested = !this.get("playing") || performance.now() - this.chunks.fetchedAt > PREFETCH_PAUSE_MS;
+    const seconds = rested ? PREFETCH_SECONDS : URGENT_SECONDS;
+    const distance = Math.sign(rate) * Math.min(Math.abs(rate) * stride * seconds + window, most);
     return [[position, position + window], ...ahead(this.player, window, distance)].flatMap(
       ([start, stop]) => {
         const ids = this.chunks.ids(zoom, start, stop);

@@ -50,6 +50,7 @@ export class VideoView {
     this.toolbar.update(this.matrices.open);
     this.shell.setStatus(this.#status());
     this.stage.backdrop.invalidate();
+    this.seekBar.surface.invalidate();
     this.#onMove();
   }
 
@@ -60,14 +61,14 @@ export class VideoView {
     // A picture that was begun off screen is finished there too.
     if (this.#unfinished && !lacking && !stage.visible) stage.picture.drawNow();
     else stage.picture.invalidate();
-    this.seekBar.surface.invalidate();
+    this.seekBar.follow();
   }
 
   #onFrame() {
-    for (const surface of [this.stage.picture, this.seekBar.surface]) {
-      if (surface.visible) surface.drawNow();
-      else surface.invalidate();
-    }
+    const { picture } = this.stage;
+    if (picture.visible) picture.drawNow();
+    else picture.invalidate();
+    this.seekBar.follow();
   }
 
   #onDrawn() {

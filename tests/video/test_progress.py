@@ -15,8 +15,8 @@ def long_work(monkeypatch):
     monkeypatch.setattr(progress, "REFRESH_SECONDS", 0)
 
 
-def run(label="Reading"):
-    with progress.progress(label, 4) as advance:
+def run(total=4):
+    with progress.progress("Reading", total) as advance:
         advance(1)
         advance(2)
 
@@ -34,6 +34,8 @@ def test_a_terminal_gets_a_bar_that_is_then_wiped_and_a_pipe_gets_none(long_work
     run()
     _, first, second, wiped, _ = capsys.readouterr().err.split("\r")
     assert (first[-3:], second[-3:], wiped) == ("25%", "75%", " " * len(second))
+    run(total=None)
+    assert capsys.readouterr().err.split("\r")[1:3] == ["Reading 1", "Reading 3"]
 
 
 def test_ordering_shows_progress_in_a_notebook_and_can_be_interrupted(long_work, monkeypatch):

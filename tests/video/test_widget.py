@@ -136,6 +136,12 @@ def test_append_takes_single_rows():
     assert video.x_range == (0, 4)
 
 
+def test_append_takes_a_row_of_a_frame_with_its_time(frame):
+    video = tv.PixelVideo(frame[:50], window=99)
+    video.append(frame.iloc[50])
+    assert video.x_range == (frame.index[0], frame.index[50])
+
+
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [

@@ -15,7 +15,7 @@ from .reduction import Buckets
 from .scale import HIGHEST, LOWEST, MISSING, Codes, Scale, check_percentiles
 from .tree import ChannelTree
 
-CHUNK_CELLS = 1 << 18
+CHUNK_CELLS = 1 << 19
 MAX_FRAME_CELLS = 1 << 29
 
 

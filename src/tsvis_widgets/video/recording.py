@@ -1,7 +1,7 @@
 """The samples of many channels in time order. Everything else reads them through `Recording.read`."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from typing import Any
 
@@ -37,6 +37,7 @@ class Recording:
         uses = Counter(column.name for column in columns)
         self.names: list[Hashable] = [c.name if uses[c.name] == 1 else c.label for c in columns]
         """What users call the channels: their names, or their labels where a name is repeated."""
+        self._positions = {key: i for keys in (self.labels, self.names) for i, key in enumerate(keys)}
 
         self._x = x if table.matches(x) else None
         self._unused = {column.label for column in table.columns} - set(self.labels)
@@ -76,15 +77,13 @@ class Recording:
 
     def find(self, name: Any) -> int:
         """The position of the channel with this name or label."""
-        for known in (self.names, self.labels):
-            if name in known:
-                return known.index(name)
+        if isinstance(name, Hashable) and name in self._positions:
+            return self._positions[name]
         raise ValueError(f"There is no channel {name!r}. {suggest(name, self.labels)}")
 
     def append(self, data: Any, x: Any = None) -> None:
         """Add rows at the end, or raise and change nothing."""
-        if isinstance(data, np.ndarray | list | tuple) and np.shape(data) == (len(self.labels),):
-            data = data if isinstance(data[0], dict) else np.reshape(data, (1, -1))
+        data = self._as_rows(data)
         table = as_table(data)
         if not table.length:
             return
@@ -101,6 +100,14 @@ class Recording:
         self._appended = with_room(self._appended, used, used + len(values))
         self._appended[used : used + len(values)] = values
         self.times.extend(timeline)
+
+    def _as_rows(self, data: Any) -> Any:
+        """A value for each channel, as a series, a list or an array, is one row rather than one column."""
+        if isinstance(data, pd.Series) and (len(self.names) > 1 or list(data.index) == self.names):
+            return data.to_frame().T.infer_objects()
+        if isinstance(data, list | tuple) and data and not isinstance(data[0], Mapping):
+            data = np.asarray(data)
+        return data[None] if isinstance(data, np.ndarray) and data.shape == (len(self.names),) else data
 
 
 def _as_one_array(data: Any, columns: list[Column]) -> NDArray[Any] | None:

@@ -1,5 +1,6 @@
 """When each sample was taken."""
 
+import math
 from bisect import bisect_left
 from fractions import Fraction
 from typing import Any
@@ -53,7 +54,9 @@ class Times:
     def lengths(self, samples: NDArray[np.float64]) -> Any:
         """So many samples as lengths of time, at the usual step from one sample to the next."""
         steps = np.diff(self.coordinates(slice(100_000)))
-        lengths = samples * float(np.median(steps) if len(steps) else 0)
+        step = float(np.median(steps) if len(steps) else 0) or np.nan
+        # Digits beyond a hundredth of a step would be noise.
+        lengths = np.round(samples * step, 2 - math.floor(math.log10(step)) if step > 0 else 0)
         return pd.to_timedelta(np.rint(lengths), self.axis.unit) if self.axis.temporal else lengths
 
     def origin(self, row: int = 0) -> int:
