@@ -47,7 +47,7 @@ def long_stream() -> list[str]:
         stream(pca, rows, 100)
         pca.close()
 
-    own, peer = race(ours, lambda: stream(Peer(rows), rows, 100), rounds=3)
+    own, peer = race(ours, lambda: stream(Peer(rows), rows, 100), rounds=5)
     return [f"{own:.2f} s", f"{peer:.2f} s", verdict(peer / own, at_least=5)]
 
 

@@ -126,7 +126,7 @@ def test_awkward_and_repeated_names():
     ("act", "message"),
     [
         (lambda pca: pca.push({"part": "new", "a": 1, "aa": 2}), "'aa' is not a feature.*Did you mean 'a'"),
-        (lambda pca: pca.push({"part": ["p0", "new"], "b": [1, "Bad"]}), "'b'.*row 1 holds 'Bad'"),
+        (lambda pca: pca.push({"part": ["p0", "new"], "b": ["up", "on"]}), "'b'.*row 0 holds 'up'"),
         (lambda pca: pca.push({"part": ["p0", "new"], "b": [1, np.inf]}), "'b' holds inf in row 1.*NaN"),
         (lambda pca: pca.push({"part": ["new", None], "b": [1, 2]}), "'part' is empty in row 1"),
         (lambda pca: pca.push({"part": ["x", "y"], "kind": pd.Series([[1], [2]])}), "'kind'.*row 0"),

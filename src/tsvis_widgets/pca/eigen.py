@@ -6,14 +6,18 @@ from ..compute import kernel_with
 from .arrays import Reals
 
 _NEGLIGIBLE = 1e-14
-_SMALL = 128
-"""Up to this size LAPACK's threads cost more than they save: ten times more while a core is busy drawing."""
+_SMALL, _LONG = 128, 4096
+"""Up to this shape LAPACK's threads cost more than they save, and far more while a core is busy drawing."""
 
 
 def decompose(rows: Reals, most: int) -> tuple[Reals, Reals]:
     """The squared singular values that are not zero, largest first, and the first `most` left vectors."""
     wide = len(rows) <= rows.shape[1]
-    gram = rows @ rows.T if wide else rows.T @ rows
+    side = rows if wide else rows.T
+    if len(side) <= _SMALL and side.shape[1] <= _LONG:
+        _gram(np.ascontiguousarray(side), gram := np.empty((len(side), len(side))))
+    else:
+        gram = side @ side.T
     if not (size := gram.trace()):
         return np.empty(0), np.empty((0, len(rows)))
     if len(gram) > _SMALL:
@@ -26,6 +30,22 @@ def decompose(rows: Reals, most: int) -> tuple[Reals, Reals]:
     order = np.argsort(-values)[: np.count_nonzero(values > _NEGLIGIBLE)]
     values, leading = size * values[order], vectors[order[:most]]
     return values, leading if wide else leading @ rows.T / np.sqrt(values[:most, None])
+
+
+@kernel_with(fastmath={"reassoc", "contract"})
+def _gram(rows: Reals, gram: Reals) -> None:
+    """Four products at a time, so that each row is read a quarter as often."""
+    for i in range(len(rows)):
+        for a in range(0, i + 1, 4):
+            b, c, d = min(a + 1, i), min(a + 2, i), min(a + 3, i)
+            with_a = with_b = with_c = with_d = 0.0
+            for j in range(rows.shape[1]):
+                with_a += rows[i, j] * rows[a, j]
+                with_b += rows[i, j] * rows[b, j]
+                with_c += rows[i, j] * rows[c, j]
+                with_d += rows[i, j] * rows[d, j]
+            for other, product in ((a, with_a), (b, with_b), (c, with_c), (d, with_d)):
+                gram[i, other] = gram[other, i] = product
 
 
 @kernel_with(fastmath={"reassoc", "contract"})

@@ -87,16 +87,17 @@ class Records:
 
     def append(self, count: int) -> Integers:
         """Add blank records, and return their rows."""
+        held = len(self)
         if self.stop + count > len(self.arrays["keys"]):
-            arrays = self._blank(len(self) + max(count, len(self) // 2) + 64)
+            arrays = self._blank(held + max(count, held // 2) + 64)
             for name, array in arrays.items():
-                array[: len(self)] = getattr(self, name)
-            spare = arrays["keys"][len(self) :]
+                array[:held] = getattr(self, name)
+            spare = arrays["keys"][held:]
             spare[:] = self.next_key + np.arange(len(spare))
-            self.arrays, self.start, self.stop = arrays, 0, len(self)
+            self.arrays, self.start, self.stop = arrays, 0, held
         self.stop += count
         self.next_key += count
-        return np.arange(len(self) - count, len(self))
+        return np.arange(held, held + count)
 
     def find_or_append(self, ids: list[Hashable]) -> Integers:
         if not self.named:
@@ -109,10 +110,10 @@ class Records:
 
     def write(self, rows: Integers, values: Reals, active: Mask) -> Integers:
         """Store the values that are not NaN. Returns the rows of finished records that changed."""
-        changed = np.zeros(len(rows), np.bool_)
-        _write(rows, values, active, self.values, self.arrivals, self.known, self.finished, changed)
+        changed = np.empty(len(rows), np.int64)
+        count = _write(rows, values, active, self.values, self.arrivals, self.known, self.finished, changed)
         self.touch(rows)
-        return rows[changed]
+        return changed[:count]
 
     def finish(self, rows: Integers, least_known: int) -> tuple[Integers, Integers]:
         """Mark as finished those of the rows that know so many features.
@@ -176,19 +177,23 @@ def _write(
     arrivals: NDArray[np.uint16],
     known: Integers,
     finished: Mask,
-    changed: Mask,
-) -> None:
+    changed: Integers,
+) -> int:
+    count = 0
     for i in range(len(rows)):
-        row, held = rows[i], 0
+        row, held, in_use, differs = rows[i], 0, 0, False
         for j in range(len(active)):
-            if not np.isnan(values[i, j]):
-                changed[i] |= finished[row] and values[i, j] != stored[row, j]
-                known[row] += active[j] and np.isnan(stored[row, j])
-                stored[row, j] = values[i, j]
-            held += not np.isnan(stored[row, j])
+            value = stored[row, j] if np.isnan(values[i, j]) else values[i, j]
+            differs |= (value != stored[row, j]) & (not np.isnan(value))
+            stored[row, j] = value
+            held += not np.isnan(value)
+            in_use += active[j] & (not np.isnan(value))
         for j in range(len(active)):
             if arrivals[row, j] == 0 and not np.isnan(stored[row, j]):
                 arrivals[row, j] = held
+        known[row], changed[count] = in_use, row
+        count += differs and finished[row]
+    return count
 
 
 @kernel
