@@ -98,7 +98,8 @@ def _add(folder: Folder, layout: Layout, held: list[Segment], new: list[Piece], 
     """Merge the pieces with the last segments, if those are small. If that fails, the append goes on."""
     if last := segments.absorbed(held, sum(piece.bytes for piece in new)):
         try:
-            held[-len(last) :] = [_merged(folder, layout, last, new)]
+            with changing(folder):  # so that a full disk gets its space back
+                held[-len(last) :] = [_merged(folder, layout, last, new)]
             return
         except OSError as error:
             warnings.warn(f"The store's small segments could not be merged: {error}", stacklevel=7)

@@ -1,0 +1,21 @@
+import pytest
+
+from tsvis_widgets.chart.store import intake, pieces, segments, summaries
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "plant"
+
+
+@pytest.fixture
+def miniature(monkeypatch):
+    """Sizes so small that a few thousand rows take the paths that billions do."""
+    monkeypatch.setattr(intake, "PIECE_BYTES", 40_000)
+    monkeypatch.setattr(intake, "SLICE_BYTES", 16_000)
+    monkeypatch.setattr(pieces, "MERGE_BYTES", 0)
+    monkeypatch.setattr(pieces, "LEAST_MERGED_ROWS", 700)
+    monkeypatch.setattr(segments, "BULK_BYTES", 150_000)
+    monkeypatch.setattr(segments, "SMALL_BYTES", 4_000)
+    monkeypatch.setattr(segments, "MAX_ABSORBED_BYTES", 140_000)
+    monkeypatch.setattr(summaries, "CHUNK_LEVEL", 1)

@@ -1,0 +1,62 @@
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+from numpy.testing import assert_array_equal
+from pandas.testing import assert_frame_equal
+
+import tsvis_widgets as tv
+from tests.store.samples import assert_holds, contents, manifest, parts, readings
+from tsvis_widgets.chart.store import cluster, pieces, summaries
+
+
+@pytest.fixture(scope="module", autouse=True)
+def client(tmp_path_factory):
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "local_directory": tmp_path_factory.mktemp("d"),
+    }
+    # Even without a dashboard the scheduler answers HTTP, by default on every interface.
+    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as local, Client(local) as client:
+        yield client
+
+
+@pytest.mark.parametrize("least_bytes", [1, 150_000])
+def test_two_workers_make_what_one_process_does(path, tmp_path, monkeypatch, least_bytes):
+    frame = readings(30_000, late=0.03)
+    frame.loc[[5, 20_000], "time"] = pd.NaT
+    alone = tv.SeriesStore.create(tmp_path / "alone", frame)
+    monkeypatch.setattr(cluster, "LEAST_BYTES", least_bytes)
+    for module in (pieces, summaries):
+        monkeypatch.setattr(module, "write", lambda *_: pytest.fail("the client did a worker's job"))
+    store = tv.SeriesStore.create(path, dd.from_pandas(frame.iloc[:25_000], npartitions=6))
+    store.append(dd.from_pandas(frame.iloc[25_000:], npartitions=2))
+    store.verify()
+    assert len(manifest(path)["segments"]) > 2
+    assert len(contents(path)) == 1 + 2 * len(manifest(path)["segments"])
+    assert_holds(store, frame)
+    ours, theirs = tv.TimeSeriesChart(store), tv.TimeSeriesChart(alone)
+    assert_frame_equal(ours.envelope(50), theirs.envelope(50))
+    assert_frame_equal(ours.filtered(50, 30), theirs.filtered(50, 30))
+    assert_array_equal(ours.buckets(50, 30), theirs.buckets(50, 30))
+
+
+def test_partitions_without_an_x_are_numbered_on(path, tmp_path):
+    frame = pd.DataFrame({"y": np.arange(30.0)})
+    (tmp_path / "in").mkdir()
+    for number, part in enumerate(parts(frame, 10)):
+        part.to_parquet(tmp_path / "in" / f"{number}.parquet", index=False)
+    store = tv.SeriesStore.create(path, dd.read_parquet(tmp_path / "in"))
+    assert store.read()["y"].to_dict() == frame["y"].to_dict()
+
+
+def test_a_failing_partition_undoes_the_append(path):
+    store = tv.SeriesStore.create(path, readings(5))
+    frame = readings(4000).assign(flow=np.arange(4000))
+    frame.loc[1500, "flow"] = 2**53 + 1
+    with pytest.raises(ValueError, match="'flow' holds 9007199254740993"):
+        store.append(dd.from_pandas(frame, npartitions=4))
+    assert_holds(store, readings(5))
