@@ -42,6 +42,8 @@ browser: .venv/.installed
 
 .venv/.installed: pyproject.toml
 	test -x "$(BIN)/python" || $(PYTHON) -m venv .venv
+	@# Or Node.js would take the scripts in .venv for ES modules, as our package.json says ours are.
+	echo "{}" > .venv/package.json
 	"$(BIN)/python" -m pip install --quiet "pip>=25.1"
 	"$(BIN)/python" -m pip install --quiet --editable ".[lab,dask,video]" --group dev
 	touch $@

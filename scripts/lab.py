@@ -7,7 +7,6 @@ import socket
 import subprocess
 import sys
 import time
-import urllib.request
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,8 +15,14 @@ from typing import Any
 import nbformat
 from playwright.sync_api import Browser, Locator, Page, expect
 
-TIMEOUT_MS = 180_000
+TIMEOUT_MS = 120_000
 """Generous, since a first run compiles kernels on a busy machine."""
+
+_OWN_FOLDERS = (
+    *("IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_PATH"),
+    *("JUPYTERLAB_SETTINGS_DIR", "JUPYTERLAB_WORKSPACES_DIR"),
+)
+"""A server gets these of its own, so that it neither reads nor changes the developer's settings."""
 
 _PANEL = "window.jupyterapp?.shell.currentWidget"
 _EXECUTE = f"""async (code) => {{
@@ -98,54 +103,49 @@ class Lab:
 def serve(
     browser: Browser, folder: Path, *, subshells: bool = False, kernel_python: Path | None = None
 ) -> Iterator[Lab]:
-    """Run JupyterLab on loopback, with its files and settings in `folder`."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    url, token = f"http://127.0.0.1:{port}", secrets.token_hex(16)
-    _write_settings(folder / "settings", subshells)
-    folders = {
-        name: str(folder / name.lower())
-        for name in (
-            "JUPYTER_CONFIG_DIR",
-            "JUPYTER_DATA_DIR",
-            "JUPYTER_PATH",
-            "JUPYTERLAB_WORKSPACES_DIR",
-            "IPYTHONDIR",
-        )
-    }
-    environment = {**os.environ, **folders, "JUPYTERLAB_SETTINGS_DIR": str(folder / "settings")}
+    """Run JupyterLab, with its files and settings in `folder`. The same server has Notebook 7."""
+    _write_settings(folder / "jupyterlab_settings_dir", subshells)
     if kernel_python:
-        spec = Path(folders["JUPYTER_PATH"], "kernels", "python3", "kernel.json")
+        spec = folder / "jupyter_path" / "kernels" / "python3" / "kernel.json"
         spec.parent.mkdir(parents=True)
         argv = [str(kernel_python), "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         spec.write_text(json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"}))
-    command = [
-        *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--expose-app-in-browser"),
-        *("--ip=127.0.0.1", f"--port={port}", f"--IdentityProvider.token={token}"),
+    token = secrets.token_hex(16)
+    arguments = [
+        *("jupyterlab", "--no-browser", "--allow-root", "--expose-app-in-browser"),
+        *("--ip=127.0.0.1", f"--IdentityProvider.token={token}"),
         *("--LabApp.news_url=None", "--LabApp.extension_manager=readonly"),
+        "--JupyterNotebookApp.expose_app_in_browser=True",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     ]
-    log = folder / "server.log"
+    with run_server(folder, arguments) as url:
+        yield Lab(browser, folder, url, token)
+
+
+@contextmanager
+def run_server(folder: Path, arguments: list[str]) -> Iterator[str]:
+    """Run `python -m *arguments` on a free port of the loopback address, and yield its URL."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command, log = [sys.executable, "-m", *arguments, f"--port={port}"], folder / "server.log"
+    environment = {**os.environ, **{name: str(folder / name.lower()) for name in _OWN_FOLDERS}}
     with log.open("w") as output:
         server = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
     try:
-        while not _answers(f"{url}/api"):
+        while not _listens(port):
             if server.poll() is not None:
-                raise RuntimeError(f"JupyterLab did not start:\n{log.read_text()}")
+                raise RuntimeError(f"{arguments[0]} did not start:\n{log.read_text()}")
             time.sleep(0.2)
-        yield Lab(browser, folder, url, token)
+        yield f"http://127.0.0.1:{port}"
     finally:
         server.terminate()
         server.wait()
 
 
-def _answers(url: str) -> bool:
-    try:
-        urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=5).close()
-    except OSError:
-        return False
-    return True
+def _listens(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 def _write_settings(folder: Path, subshells: bool) -> None:

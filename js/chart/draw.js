@@ -5,7 +5,14 @@ import { clipped } from "../shared/surface.js";
 import { paletteColor } from "../shared/theme.js";
 import { axisTicks, logTicks } from "../shared/ticks.js";
 import { withUnit } from "./layout.js";
-import { drawBand, drawIntervalLabels, drawIntervals, drawLabel, drawLimits } from "./marks/annotations.js";
+import {
+  drawBand,
+  drawIntervalLabels,
+  drawIntervals,
+  drawLabel,
+  drawLimits,
+  drawMarks,
+} from "./marks/annotations.js";
 import { drawLine } from "./marks/line.js";
 import { drawOverview } from "./marks/overview.js";
 import { densityColor, drawBuckets, drawDensity } from "./marks/raster.js";
@@ -65,6 +72,7 @@ export function drawChart(surface, state, layout) {
   clipped(surface.context, plot, () => {
     for (const panel of panels) drawLimits(surface, panel);
     drawIntervalLabels(surface, plot, span, scene.intervals);
+    drawMarks(surface, plot, span.locate(Span.decode(scene.span)), scene.marks.view);
     if (scene.choices.stacked) drawLaneNames(surface, scene, panels);
   });
   drawBottomAxis(surface, plot, ticks);

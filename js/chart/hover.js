@@ -25,6 +25,9 @@ const STRIP = 8;
 /** If it has not answered by then, the page shows what it knows itself. */
 const PATIENCE_MS = 200;
 
+/** Linked charts tell each other of the pointer through this event, so that it needs no kernel. */
+const CROSSHAIR = "tsvis-crosshair";
+
 /** The crosshair and the tooltip. */
 export class Hover {
   #line = element("div", { class: "tsvis-chart-crosshair", hidden: "" });
@@ -41,7 +44,12 @@ export class Hover {
     this.tooltip = new Tooltip(view.shell.body);
     this.probe = new LatestRequest(view.state.link, "probe", (hit) => {
       this.#stopWaiting();
-      this.#show(hit);
+      if (hit === false)
+        this.#showOwn(); // a saved page that lacks the samples
+      else this.#show(hit);
+    });
+    addEventListener(CROSSHAIR, (event) => this.#onOthers(/** @type {CustomEvent} */ (event).detail), {
+      signal: view.shell.signal,
     });
     view.shell.signal.addEventListener("abort", () => this.moveTo(null));
   }
@@ -50,6 +58,9 @@ export class Hover {
   moveTo(point) {
     const { layout, state } = this.view;
     this.#point = point && layout && contains(layout.plot, point) ? point : null;
+    const pointed =
+      this.#point && layout && state.span.slice(fractionsAt(layout.plot, this.#point).x, 1).toJSON();
+    dispatchEvent(new CustomEvent(CROSSHAIR, { detail: { links: state.scene.links, pointed } }));
     if (!this.#point || !layout) {
       this.#stopWaiting();
       return this.#show(null);
@@ -69,6 +80,15 @@ export class Hover {
   /** Looks again, since what is under the pointer has changed. */
   refresh() {
     if (this.#point) this.moveTo(this.#point);
+  }
+
+  /** @param {{links: string[], pointed: import("../shared/span.js").WireSpan | null}} pointer */
+  #onOthers({ links, pointed }) {
+    const { layout, state } = this.view;
+    if (this.#point || !layout || !links.some((name) => state.scene.links.includes(name))) return;
+    const at = pointed ? state.span.locate(Span.decode(pointed))[0] : -1;
+    this.#line.hidden = at < 0 || at > 1;
+    this.#placeLine(layout, layout.plot.x + at * layout.plot.width);
   }
 
   #stopWaiting() {

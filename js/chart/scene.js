@@ -71,6 +71,10 @@
  * @property {(Labelled & {span: WireSpan})[]} intervals
  * @property {(Omit<LineLayer, "kind" | "scale"> & {columns: number})[] | null} overview
  * @property {Choices} choices
+ * @property {string[]} links Charts that have one in common share a crosshair.
+ * @property {{view: Float32Array, extent: Float32Array}} marks Picked out by a link, as fractions of each span.
+ * @property {boolean} [summarised] In a saved page: it holds too little to change the mode or the scale.
+ * @property {string} [bound] In a saved page: how faithful the picture is, if not as usual.
  */
 
 export const MAIN = "main";

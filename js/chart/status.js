@@ -43,7 +43,7 @@ function compose(scene, layers) {
   return [
     `${counted(scene.samples, "sample")} in view`,
     amounts.length && `${amounts.join(" and ")} drawn`,
-    amounts.length && bound,
+    amounts.length && (scene.bound || bound),
     scene.masked && `${formatCount(scene.masked)} not positive, so masked`,
     scene.skipped && `${counted(scene.skipped, "row")} without x skipped`,
   ]

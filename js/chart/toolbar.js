@@ -64,6 +64,7 @@ export function addControls(view) {
     setPressed(follow, choices.follow);
     lanes.hidden = scene.series.length < 2;
     legend.node.hidden = scene.series.length < 2 && !choices.hidden.length;
+    mode.hidden = log.hidden = scene.summarised ?? false;
     follow.hidden = !scene.streaming;
     undo.disabled = !state.canUndo;
     const colors = seriesColors(scene, shell.theme);

@@ -27,7 +27,7 @@ export function unpack(body, buffer = new ArrayBuffer(0)) {
 
   /** @type {(value: any) => any} */
   const visit = (value) => {
-    if (value === null || typeof value !== "object") return value;
+    if (value === null || typeof value !== "object" || ArrayBuffer.isView(value)) return value;
     if (Array.isArray(value)) return value.map(visit);
     if ("$array" in value) {
       const Type = TYPES[/** @type {keyof typeof TYPES} */ (value.$array)];

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .chart.store import SeriesStore
     from .data.files import read_table
     from .pca import StreamingPCA
+    from .together import explore, link
     from .video import PixelVideo, order_channels
 
 __all__ = [
@@ -18,7 +19,9 @@ __all__ = [
     "TimeSeriesChart",
     "arppf",
     "datasets",
+    "explore",
     "hausdorff",
+    "link",
     "order_channels",
     "read_table",
     "rppf",
@@ -33,6 +36,8 @@ _HOMES = {
     "SeriesStore": "chart.store",
     "read_table": "data.files",
     "StreamingPCA": "pca",
+    "explore": "together",
+    "link": "together",
     "PixelVideo": "video",
     "order_channels": "video",
 }

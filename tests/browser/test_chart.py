@@ -261,3 +261,16 @@ def test_annotations_are_drawn_and_saved_in_a_png(walk, tmp_path):
     image = np.asarray(Image.open(download.value.path()).convert("RGB")).astype(int)
     for color, least in [(BLUE, 1000), ((0, 255, 0), 300), ((255, 0, 255), 200), ((255, 255, 255), 200_000)]:
         assert (np.abs(image - color).max(axis=2) < 40).sum() > least
+
+
+def test_linked_charts_share_the_crosshair_without_the_kernel(host):
+    first, second, alone = (Shown(host, tv.TimeSeriesChart(WALK, height=200)) for _ in range(3))
+    tv.link(first.chart, second.chart)
+    first.settle()
+    with host.busy_kernel():
+        x, y = point(first.canvas, 0.6, 0.3)
+        first.mouse.move(x, y)
+        crosshair = second.root.locator(".tsvis-chart-crosshair")
+        expect(crosshair).to_be_visible()
+        assert crosshair.bounding_box()["x"] == pytest.approx(x, abs=1.5)
+        expect(alone.root.locator(".tsvis-chart-crosshair")).to_be_hidden()

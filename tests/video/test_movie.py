@@ -8,10 +8,10 @@ import pytest
 
 import tsvis_widgets as tv
 from tsvis_widgets.data import Axis
+from tsvis_widgets.data.ticks import round_ticks
 from tsvis_widgets.video.movie import frame_starts
 from tsvis_widgets.video.painter import Painter
 from tsvis_widgets.video.palettes import PALETTES
-from tsvis_widgets.video.ticks import round_ticks
 
 SIZE = (640, 360)
 

@@ -96,6 +96,21 @@ export function drawBand(surface, rect, view, span) {
 }
 
 /**
+ * Ticks along the bottom of a rectangle.
+ * @param {Surface} surface
+ * @param {Rect} rect
+ * @param {[number, number]} ends Where the fractions 0 and 1 lie, as fractions of the rectangle.
+ * @param {Float32Array} fractions
+ */
+export function drawMarks(surface, rect, [start, end], fractions) {
+  surface.context.fillStyle = surface.shell.theme.ink;
+  for (const at of fractions) {
+    const x = surface.snap(rect.x + (start + at * (end - start)) * rect.width - 0.5);
+    surface.context.fillRect(x, rect.y + rect.height - 7, 1, 7);
+  }
+}
+
+/**
  * Text with a halo, which keeps it legible over data.
  * @param {Surface} surface
  * @param {string} text

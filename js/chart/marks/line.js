@@ -1,8 +1,8 @@
 /** @import { Rect } from "../../shared/surface.js" */
 /** @import { LineLayer } from "../scene.js" */
 
-const JOINED = 1;
-const CROWDED = 2;
+export const JOINED = 1;
+export const CROWDED = 2;
 /** Canvas paths go wrong far outside the canvas, so segments are cut at this distance in pixels. */
 const GUARD = 20_000;
 

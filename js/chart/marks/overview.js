@@ -1,5 +1,5 @@
 import { clipped } from "../../shared/surface.js";
-import { across } from "./annotations.js";
+import { across, drawMarks } from "./annotations.js";
 import { drawLine } from "./line.js";
 
 /** @import { Rect, Surface } from "../../shared/surface.js" */
@@ -45,6 +45,7 @@ export function drawOverview(surface, rect, state, colors) {
       );
     }
     context.scale(ratio, ratio);
+    drawMarks(surface, rect, [0, 1], state.scene.marks.extent);
     if (!state.choices.span) return;
     Object.assign(context, { fillStyle: shell.theme.background, globalAlpha: 0.6 });
     context.fillRect(rect.x, rect.y, left - rect.x, rect.height);

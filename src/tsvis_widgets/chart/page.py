@@ -1,6 +1,8 @@
 """The chart's side of its conversation with the page: scenes out, changes and probes in."""
 
 import math
+from collections.abc import Callable
+from dataclasses import asdict
 from typing import Any
 
 import traitlets as t
@@ -8,7 +10,10 @@ import traitlets as t
 from ..data import Span
 from ..wire import answers
 from .annotations import Interval, Limit
+from .character import is_cloud
 from .dataset import Dataset
+from .export import saved_levels
+from .marks import marked_fractions
 from .options import ChartOptions
 from .overview import overview
 from .probe import Target, probe
@@ -31,9 +36,11 @@ class ChartPage(ChartOptions):
     _sizes: tuple[tuple[int, int], ...] = ()
     _streaming = False
     _pins: "t.Dict[str, tuple[float, float]]" = t.Dict(help="y ranges set in the page, other than `y_range`.")
+    _links = t.Any((), help="The links that the chart is part of. Their charts share a crosshair.")
+    _marks = t.Any(None, allow_none=True, help="A Timeline of the instants that a link has picked out.")
     _overview: tuple[Any, list[dict[str, Any]]] = (None, [])
 
-    @t.observe(*ChartOptions.class_own_traits(), "_pins")
+    @t.observe(*ChartOptions.class_own_traits(), "_pins", "_links", "_marks")
     def _on_option(self, change: Any) -> None:
         self._redraw()
 
@@ -56,12 +63,20 @@ class ChartPage(ChartOptions):
         )
 
     def _draw_scene(self) -> dict[str, Any]:
+        return self._describe(self._painter())
+
+    def _painter(self, size_for: Callable[[int], tuple[int, int]] | None = None) -> Painter:
+        """At the page's sizes, or at the one that `size_for` gives for a number of lanes."""
         data = self._data
         settings = self._settings(data)
-        axis, (start, end) = settings.axis, settings.span
-        x_name = data.tracks[0].x_name if data.tracks else None
         lanes = max(len(data.series) - len(settings.hidden), 1) if settings.stacked else 1
-        painter = Painter(data, settings, list(self._sizes) or [(FIRST_WIDTH, max(self.height // lanes, 1))])
+        sizes = list(self._sizes) or [(FIRST_WIDTH, max(self.height // lanes, 1))]
+        return Painter(data, settings, [size_for(lanes)] if size_for else sizes)
+
+    def _describe(self, painter: Painter) -> dict[str, Any]:
+        data, settings = painter.data, painter.settings
+        axis, (start, end), extent = settings.axis, settings.span, open_span(data.axis, data.extent)
+        x_name = data.tracks[0].x_name if data.tracks else None
         # A view's length to either side, so that a pan shows them before the next scene arrives.
         nearby = [
             i for i in settings.intervals if i.span[1] >= 2 * start - end and i.span[0] <= 2 * end - start
@@ -71,7 +86,7 @@ class ChartPage(ChartOptions):
             "axis": axis.describe(),
             "title": self.title,
             "xLabel": "" if axis.kind == "time" or x_name is None else str(x_name),
-            "extent": axis.encode(open_span(axis, data.extent)),
+            "extent": axis.encode(extent),
             "span": axis.encode(settings.span),
             "step": settings.step,
             "streaming": self._streaming or self.follow,
@@ -79,8 +94,31 @@ class ChartPage(ChartOptions):
             "series": self._describe_series(data),
             "intervals": [interval.describe(axis) for interval in nearby],
             "overview": self._draw_overview(painter) if self.overview else None,
+            "links": self._links,
+            "marks": {
+                "view": marked_fractions(self._marks, settings.span),
+                "extent": marked_fractions(self._marks, extent),
+            },
             "choices": self._describe_choices(data, settings),
         }
+
+    def _saved_detail(self, budget: int) -> dict[str, Any]:
+        with self._lock:
+            painter = self._painter()
+        data, settings = painter.data, painter.settings
+        index_of = {series.label: index for index, series in enumerate(data.series)}
+        about = {
+            "intervals": [interval.describe(settings.axis) for interval in settings.intervals],
+            "limits": [
+                {**asdict(limit), "series": index_of.get(limit.series or "")} for limit in settings.limits
+            ],
+            "secondary": [index_of[series.label] for series in settings.secondary],
+            "clouds": [
+                len(data.tracks[s.track]) > 0 and is_cloud(data.tracks[s.track], s.column)
+                for s in data.series
+            ],
+        }
+        return {**about, "levels": saved_levels(painter, budget - len(str(about)))}
 
     def _describe_series(self, data: Dataset) -> list[dict[str, Any]]:
         units, colors = (

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..compute import spread_over
 from .character import automatic_gap, is_cloud
@@ -33,9 +34,9 @@ class Painter:
         self.shown = [series for series in data.series if series not in settings.hidden]
         self._indexes = {series: index for index, series in enumerate(data.series)}
         self._views: dict[tuple[int, int], View] = {}
-        self._max_steps = [self._max_step(index) for index in range(len(data.tracks))]
+        self.max_steps = [self._max_step(index) for index in range(len(data.tracks))]
         self.width = sizes[0][0]
-        self.modes = {series: self._mode(series) for series in self.shown}
+        self.modes = {series: self.mode_of(series, self._view(series, self.width)) for series in self.shown}
         self._lines = {width: self._trace_lines(width) for width, _ in sizes}
         self.members: dict[str, list[Series]] = {}
         for series in sorted(self.shown, key=lambda series: settings.scale_of(series) == SECOND):
@@ -67,8 +68,7 @@ class Painter:
             return automatic_gap(track)
         return None if max_gap is None else float(max_gap / track.axis.scale)
 
-    def _mode(self, series: Series) -> str:
-        view = self._view(series, self.width)
+    def mode_of(self, series: Series, view: View) -> str:
         if self.settings.mode != "auto":
             return self.settings.mode
         crowded = view.size > CLOUD_PER_COLUMN * self.width and not self.settings.step
@@ -79,7 +79,7 @@ class Painter:
         lined = [series for series in self.shown if self.modes[series] == "line"]
 
         def trace(series: Series) -> Line:
-            max_step = self._max_steps[series.track]
+            max_step = self.max_steps[series.track]
             return Line.of(self._view(series, width), series.column, log=log, step=step, max_step=max_step)
 
         return dict(zip(lined, spread_over(trace, lined, grain=SERIES_PER_JOB), strict=True))
@@ -149,7 +149,7 @@ class Painter:
         return layers
 
     def _densities(self, width: int, height: int) -> list[dict[str, Any]]:
-        """A layer per scale, of its series' counts together, as 255 steps of log(count)."""
+        """A layer per scale, of its series' counts together."""
         cell = max(2, math.ceil(math.sqrt(width * height / MAX_CELLS)))
         columns, rows = max(width // cell, 1), max(height // cell, 1)
         share = min(
@@ -164,10 +164,12 @@ class Painter:
                 )
         most = max(2.0, *(float(own.max()) for own in counts.values()))
         about = {"kind": "density", "columns": columns, "rows": rows, "most": most, "share": share}
-        steps = {
-            scale: np.log(np.maximum(own, 1)) * (254 / math.log(most)) + 1.5 for scale, own in counts.items()
-        }
         return [
-            {**about, "scale": scale, "levels": (steps[scale] * (own > 0)).astype(np.uint8)}
-            for scale, own in counts.items()
+            {**about, "scale": scale, "levels": density_levels(own, most)} for scale, own in counts.items()
         ]
+
+
+def density_levels(counts: NDArray[np.float64], most: float) -> NDArray[np.uint8]:
+    """0 for no sample, then 1 to 255 for 1 to `most`, by logarithm."""
+    steps = np.log(np.maximum(counts, 1)) * (254 / math.log(most)) + 1.5
+    return np.asarray(steps * (counts > 0), np.uint8)

@@ -1,7 +1,7 @@
 """TimeSeriesChart: its public methods. Its traits are in options.py."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -9,12 +9,16 @@ import traitlets as t
 from numpy.typing import NDArray
 
 from ..data import Axis
+from ..extras import require
 from .annotations import MAX_ANNOTATIONS, Interval, Limit
 from .dataset import Dataset
 from .page import ChartPage
 from .queries import Query
 from .settings import parse_length, parse_names
 from .watcher import watch
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class TimeSeriesChart(ChartPage):
@@ -129,6 +133,15 @@ class TimeSeriesChart(ChartPage):
         with self._lock:
             self._intervals, self._limits = (), ()
         self._redraw()
+
+    def snapshot(self, size: tuple[float, float] = (9, 3.6)) -> "Figure":
+        """The current view as a matplotlib figure of `size` inches. It needs the "snapshot" extra."""
+        require("matplotlib", "snapshot")
+        from .figure import draw_figure, picture_size
+
+        with self._lock:
+            painter = self._painter(lambda lanes: picture_size(size, lanes))
+            return draw_figure(self._describe(painter), painter.settings.axis, painter.settings.span, size)
 
     def _annotate(self, annotation: Interval | Limit) -> None:
         if not isinstance(annotation.color, str | None):

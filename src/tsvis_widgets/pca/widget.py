@@ -2,13 +2,14 @@
 
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 import traitlets
 
 from ..data import as_table, one_of, whole_number
+from ..extras import require
 from ..wire import CanvasWidget, answers
 from ..wire.codec import pack
 from . import reports
@@ -20,6 +21,9 @@ from .scene import draw_scene
 from .schema import Batch, Schema, as_list
 from .stream import Stream
 from .traits import FeatureNames, RecordIds
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MAX_MATRIX_FEATURES = 8
 _CHOICES = {
@@ -225,6 +229,14 @@ class StreamingPCA(CanvasWidget):
     def beta(self) -> float:
         """The weight of u in uncertainty = beta u + (1 - beta) v."""
         return self._stream.learner.beta.value
+
+    def snapshot(self, size: tuple[float, float] = (6.5, 5)) -> "Figure":
+        """The whole map as a matplotlib figure of `size` inches. It needs the "snapshot" extra."""
+        require("matplotlib", "snapshot")
+        from .figure import draw_figure
+
+        with self._lock:
+            return draw_figure(self._stream, self.hidden, self.selection, self.layers, size)
 
     def close(self) -> None:
         """Stop the replay, remove the widget from the page, and let it be collected."""

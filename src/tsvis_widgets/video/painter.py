@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ..data.ticks import round_ticks
 from ..extras import require
 from .film import Film, zoom_for
 from .reduction import merge_lines
 from .runs import Channels
 from .scale import ABOVE, BELOW, HIGHEST, LOWEST, MISSING, Codes
-from .ticks import round_ticks
 
 _FONTS = ("NotoSansCJK-Regular.ttc", "Arial Unicode.ttf", "msyh.ttc", "DejaVuSans.ttf", "arial.ttf")
 """Those with the most scripts first. Failing all, Pillow's own has the Latin letters."""

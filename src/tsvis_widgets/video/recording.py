@@ -75,6 +75,11 @@ class Recording:
                 yield first, min(first + rows, stop)
                 advance(rows)
 
+    def channel(self, position: int) -> NDArray[np.float64]:
+        """All the samples of one channel."""
+        given = self._table.matrix([self._columns[position]])[:, 0]
+        return np.concatenate([given, self._appended[: len(self) - len(given), position]])
+
     def find(self, name: Any) -> int:
         """The position of the channel with this name or label."""
         if isinstance(name, Hashable) and name in self._positions:

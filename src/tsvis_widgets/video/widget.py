@@ -4,24 +4,30 @@ import math
 import os
 from collections.abc import Hashable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 import traitlets
 
 from ..data import one_of, whole_number
+from ..extras import require
 from ..wire import CanvasWidget, answers
 from ..wire.codec import pack
 from .anomalies import THRESHOLD
+from .export import saved_chunks
 from .film import Film, zoom_for
 from .movie import FRAMES_PER_SECOND, check_size, frame_starts, write_movie
 from .overview import Overview
 from .painter import Painter
 from .palettes import PALETTES
 from .periods import group_periods
+from .runs import Channels
 from .scale import Codes
 from .tree import ChannelTree
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MAX_SAMPLES = 2**31 - 1
 MAX_SPEED = 1000
@@ -168,10 +174,17 @@ class PixelVideo(CanvasWidget):
             start, stop = self._check_rows(start, stop)
             window = min(self.window, stop - start)
             starts = frame_starts(start, stop - window, self.stride, self.speed)
-            lines = range(*self._focus or [self._film.lines])
-            cuts = np.intersect1d(self.tree._cuts(self.level), np.arange(lines.start + 1, lines.stop))
+            lines, cuts = self._shown_lines()
             painter = Painter(self._film, window, lines, cuts, PALETTES[self.colormap], check_size(size))
             write_movie(Path(path).expanduser(), painter.paint, starts)
+
+    def snapshot(self, size: tuple[float, float] = (9, 4.5)) -> "Figure":
+        """The current window as a matplotlib figure of `size` inches. It needs the "snapshot" extra."""
+        require("matplotlib", "snapshot")
+        from .figure import draw_figure
+
+        with self._lock:
+            return draw_figure(self._film, self._rows(), *self._shown_lines(), PALETTES[self.colormap], size)
 
     def set_state(self, sync_data: dict[str, Any]) -> None:
         if sync_data.get("_seeks_seen", self._seeks_seen) < self._seeks:
@@ -225,6 +238,17 @@ class PixelVideo(CanvasWidget):
         length = len(self._film)
         start = whole_number("start", start, 0, length - 1)
         return start, length if stop is None else min(whole_number("stop", stop, start + 1), length)
+
+    def _shown_lines(self) -> tuple[range, Channels]:
+        """The lines in focus, and those of them that start a group."""
+        lines = range(*self._focus or [self._film.lines])
+        return lines, np.intersect1d(self.tree._cuts(self.level), np.arange(lines.start + 1, lines.stop))
+
+    def _saved_detail(self, budget: int) -> dict[str, Any]:
+        with self._lock:
+            matrices = self._matrices()
+            spare = budget - sum(matrix.size for matrix in matrices)
+            return {"matrices": matrices, **saved_chunks(self._film, spare)}
 
     def _lines_of(self, names: list[Hashable]) -> list[int]:
         channels = [self._film.recording.find(name) for name in names]

@@ -18,6 +18,8 @@ def pack(message: Any) -> tuple[Any, bytes]:
     buffer = bytearray()
 
     def visit(value: Any) -> Any:
+        if isinstance(value, bytes):
+            value = np.frombuffer(value, np.uint8)
         if isinstance(value, np.ndarray):
             code = "u1" if value.dtype == np.bool_ else value.dtype.str[1:]
             if code not in _TYPES:

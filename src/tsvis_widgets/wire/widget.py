@@ -1,19 +1,20 @@
 """The base of the three widgets. js/shared/link.js is the other half."""
 
 import logging
+import os
 import threading
 from collections.abc import Callable
 from contextlib import nullcontext
-from functools import cache
-from importlib.resources import files
 from typing import Any, ClassVar, TypeVar
 
 import anywidget
 import traitlets
 
 from ..data.checks import suggest
+from .bundles import read_bundle
 from .codec import pack
 from .pacer import Pacer
+from .page import DEFAULT_BYTES, write_page
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -60,10 +61,16 @@ class CanvasWidget(anywidget.AnyWidget):
         for name, value in traits.items():
             setattr(self, name, value)
         self._store_scene()
-        super().__init__(_esm=_read_static(f"{self._bundle}.js"), _css=_read_static(f"{self._bundle}.css"))
+        super().__init__(_esm=read_bundle(f"{self._bundle}.js"), _css=read_bundle(f"{self._bundle}.css"))
         self._own_layout = None if "layout" in traits else self.layout
         self._pacer = Pacer(self._publish, self._lock)
         self.on_msg(_on_message)
+
+    def to_html(
+        self, path: str | os.PathLike[str], *, title: str | None = None, max_bytes: int = DEFAULT_BYTES
+    ) -> None:
+        """Write the widget as one page of at most `max_bytes`, which needs no kernel and no network."""
+        write_page(path, [self], title, max_bytes)
 
     def close(self) -> None:
         """Remove the widget from the page, and let it be collected."""
@@ -88,6 +95,19 @@ class CanvasWidget(anywidget.AnyWidget):
     def _draw_scene(self) -> dict[str, Any]:
         """All that one picture needs, bounded in size: JSON values and arrays. Runs under `_lock`."""
         raise NotImplementedError
+
+    def _saved_state(self) -> dict[str, Any]:
+        """The traits that a saved page starts from."""
+        with self._lock:
+            self._publish()
+            return {
+                "name": self._bundle,
+                "state": self.get_state([key for key in self.keys if key != "layout"]),
+            }
+
+    def _saved_detail(self, budget: int) -> dict[str, Any]:
+        """What js/offline/ answers the page's requests from, in about `budget` bytes."""
+        return {}
 
     def _redraw(self) -> None:
         """Send a new scene soon. Cheap enough to call for every row of a stream."""
@@ -144,11 +164,3 @@ def _on_message(widget: CanvasWidget, content: Any, buffers: list[bytes]) -> Non
 def _handlers(cls: type) -> dict[str, Callable[..., Any]]:
     members = (member for base in reversed(cls.__mro__) for member in vars(base).values())
     return {m.answers: m for m in members if callable(m) and "answers" in getattr(m, "__dict__", ())}
-
-
-@cache
-def _read_static(name: str) -> str:
-    path = files("tsvis_widgets") / "static" / name
-    if not path.is_file():
-        raise FileNotFoundError(f"{path} has not been built. Run `make bundles` in the checkout.")
-    return path.read_text(encoding="utf-8")

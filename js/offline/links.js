@@ -1,0 +1,52 @@
+// What together/links.py does, for a page that `explore` saved.
+import { Span } from "../shared/span.js";
+
+/** @import { SavedChart } from "./chart.js" */
+/** @import { SavedModel } from "./model.js" */
+/** @import { SavedVideo } from "./video.js" */
+
+/**
+ * @param {SavedChart} chart
+ * @param {SavedVideo} video
+ * @param {SavedModel} pca
+ * @param {{keys: Float64Array, origin: string, x: Float64Array}} records
+ */
+export function linkSaved(chart, video, pca, records) {
+  const origin = BigInt(records.origin);
+  const [firstWindow, firstHidden] = [video.model.get("window"), chart.scene.choices.hidden];
+  let relaying = false;
+  /** @type {(handler: (detail: any) => void) => (detail: any) => void} */
+  const relay = (handler) => (detail) => {
+    if (relaying) return;
+    relaying = true;
+    handler(detail);
+    relaying = false;
+  };
+  const mark = () => {
+    const selected = new Set(pca.get("selection"));
+    chart.marks = { origin, x: records.x.filter((_, i) => selected.has(records.keys[i])) };
+    chart.update({});
+  };
+
+  chart.onChoices = relay((choices) => {
+    if (choices.span) video.show(Span.decode(choices.span));
+    else if ("span" in choices) video.model.set("window", firstWindow);
+    if (!("selection" in choices)) return;
+    const span = choices.selection && Span.decode(choices.selection);
+    const inside = (/** @type {number} */ i) =>
+      span && Math.abs(span.fraction(records.x[i], origin) - 0.5) <= 0.5;
+    pca.set("selection", [...records.keys.filter((_, i) => inside(i))]);
+    mark();
+  });
+  const follow = relay(() => video.span.length > 0 && chart.update({ span: video.span.toJSON() }));
+  for (const trait of ["position", "window"]) video.model.on(`change:${trait}`, follow);
+  video.model.on("change:_selected", () => {
+    const picked = new Set(
+      video.model.get("_selected").map((/** @type {number} */ line) => video.labels[line]),
+    );
+    const others = [...chart.scene.series.keys()].filter((i) => !picked.has(chart.scene.series[i].label));
+    chart.update({ hidden: others.length < chart.scene.series.length ? others : firstHidden });
+  });
+  pca.on("change:selection", relay(mark));
+  mark();
+}

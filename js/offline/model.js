@@ -1,0 +1,66 @@
+import { Emitter } from "../shared/emitter.js";
+
+/** @typedef {Record<string, (args: any) => unknown>} Answers */
+
+const NO_KERNEL = "That needs Python, which this saved page does not have.";
+
+/** Stands in for a widget's model, and for the kernel behind it. */
+export class SavedModel {
+  /** @type {Answers} By request. Any other is refused. */
+  answers = {};
+  /** @type {string[]} Traits that only Python could act on. */
+  frozen = [];
+  #events = new Emitter();
+  #lifetime = new AbortController();
+
+  /** @param {Record<string, any>} state */
+  constructor(state) {
+    this.state = state;
+    for (const value of Object.values(state)) if (value?.buffer) value.body = JSON.parse(value.body);
+  }
+
+  /** @param {string} name */
+  get(name) {
+    return this.state[name];
+  }
+
+  /** @type {(name: string, value: unknown) => void} */
+  set(name, value) {
+    if (JSON.stringify(this.state[name]) === JSON.stringify(value)) return;
+    if (this.frozen.includes(name)) this.#post({ event: "error", body: NO_KERNEL });
+    else this.state[name] = value;
+    this.#events.emit(`change:${name}`);
+  }
+
+  /** @type {(event: string, listener: (detail: any) => void) => void} */
+  on(event, listener) {
+    this.#events.on(event, listener, this.#lifetime.signal);
+  }
+
+  /** Listeners last as long as the page. */
+  off() {}
+
+  save_changes() {}
+
+  /** @param {{id: string, name: string, arguments: object}} request */
+  send({ id, name, arguments: args }) {
+    // Later, as a kernel would: the caller may be in the middle of drawing.
+    setTimeout(() => {
+      const answer = this.answers[name];
+      if (!answer) this.#post({ event: "error", body: NO_KERNEL });
+      const body = answer?.(args) ?? null;
+      this.#post({ reply: id, failed: !answer, sequence: this.state._scene.sequence, body });
+    });
+  }
+
+  /** @param {object} scene */
+  publish(scene) {
+    this.state._scene = { sequence: this.state._scene.sequence + 1, body: scene };
+    this.#events.emit("change:_scene");
+  }
+
+  /** @param {object} message */
+  #post(message) {
+    this.#events.emit("msg:custom", message);
+  }
+}

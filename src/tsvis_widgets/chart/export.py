@@ -1,0 +1,108 @@
+"""What a saved page holds of a chart's data. js/offline/chart-data.js describes and filters it."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..data import Span
+from .dataset import Series
+from .hierarchy import pixel_rows
+from .queries import EXACT_COUNTS
+from .ranges import MAX_SIDE, open_range, open_span
+from .scene import Painter, density_levels
+from .view import View
+
+LEAST_COLUMNS = 200
+MAX_LINE_COLUMNS = 1_000_000
+BYTES_PER_COLUMN = 2 * 4 + 4 * 4 + 4 + 1
+GRID_ROWS = {"points": 1024, "density": 256}
+GRID_BYTES = {"points": 1024 // 8, "density": 256}
+BYTES_PER_SERIES = 800
+"""For its JSON."""
+
+
+def saved_levels(painter: Painter, budget: int) -> list[dict[str, Any]]:
+    """The whole range; and if that is summarised and the chart is zoomed in, the view's surroundings."""
+    data, (start, end) = painter.data, painter.settings.span
+    extent = open_span(data.axis, data.extent)
+    around = max(2 * start - end, extent[0]), min(2 * end - start, extent[1])
+    zoomed = 0 < around[1] - around[0] < (extent[1] - extent[0]) / 2
+    spans = [extent, around] if zoomed and _raw_bytes(painter, extent) > budget else [extent]
+    return [_level(painter, span, budget // len(spans)) for span in spans]
+
+
+def _raw_bytes(painter: Painter, span: Span) -> int:
+    total = BYTES_PER_SERIES * len(painter.data.series)
+    for track in painter.data.tracks:
+        if track.runs:
+            row_bytes = 16 + sum(
+                max(r.trees[i].values.itemsize for r in track.runs) for i in range(len(track.runs[0].trees))
+            )
+            total += (View(track, span, 1).size + 2 * len(track.runs)) * row_bytes
+    return total
+
+
+def _level(painter: Painter, span: Span, budget: int) -> dict[str, Any]:
+    data = painter.data
+    level = {"span": data.axis.encode(span)}
+    if _raw_bytes(painter, span) > budget:
+        share = budget // max(len(data.series), 1) - BYTES_PER_SERIES
+        return {**level, "summaries": [_summary(painter, series, span, share) for series in data.series]}
+    tracks = []
+    for index, track in enumerate(data.tracks):
+        members = [series for series in data.series if series.track == index]
+        x, rows, values = View(track, span, 1).samples([series.column for series in members], neighbours=True)
+        step = painter.max_steps[index]
+        tracks.append(
+            {
+                **track.axis.encode_all(x),
+                "rows": rows.astype(np.float64),
+                "series": [data.series.index(series) for series in members],
+                "values": values,
+                "maxStep": None if step is None else step * track.axis.scale,
+            }
+        )
+    return {**level, "tracks": tracks}
+
+
+def _summary(painter: Painter, series: Series, span: Span, budget: int) -> dict[str, Any]:
+    """A series' envelope, and for points or density its grid too, at as many columns as the budget buys."""
+    track, log = painter.data.tracks[series.track], painter.settings.log
+    mode = painter.mode_of(series, View(track, span, painter.width))
+    affordable = budget // (BYTES_PER_COLUMN + GRID_BYTES.get(mode, 0))
+    columns = max(min(affordable, MAX_LINE_COLUMNS if mode == "line" else MAX_SIDE), LEAST_COLUMNS)
+    view = View(track, span, columns)
+    envelope = view.envelope(series.column, log)
+    low, high = open_range(*envelope.bounds(log))
+    values = np.log10(envelope.values[1:-1]) if log else envelope.values[1:-1]
+    summary = {
+        "columns": columns,
+        "range": (low, high),
+        # Within each column, which keeps float32 exact enough at any zoom.
+        "x": (view.fractions(envelope.valid_x)[1:-1] * columns - np.arange(columns)[:, None]).astype(
+            np.float32
+        ),
+        "y": ((values / 2 - low / 2) / (high / 2 - low / 2)).astype(np.float32),
+        "count": envelope.count[1:-1].clip(max=2**32 - 1).astype(np.uint32),
+        "joined": envelope.joined(painter.max_steps[series.track])[1:-1],
+    }
+    if mode == "line":
+        return summary
+    rows = pixel_rows(low, high, GRID_ROWS[mode])
+    if mode == "points":
+        return {
+            **summary,
+            "rows": rows.height,
+            "bits": np.packbits(view.buckets(series.column, rows, log), bitorder="little"),
+        }
+    share = min(10 * EXACT_COUNTS / max(view.size, 1), 1.0)
+    counts = view.counts(series.column, rows, log, share)
+    most = max(math.ceil(counts.max()), 2)
+    return {
+        **summary,
+        "rows": rows.height,
+        "levels": density_levels(counts, most),
+        "most": most,
+        "share": share,
+    }

@@ -1,0 +1,66 @@
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+import tsvis_widgets as tv
+
+
+def share_of(figure, color):
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return (np.abs(np.asarray(canvas.buffer_rgba())[..., :3].astype(int) - color).max(axis=2) < 30).mean()
+
+
+def test_a_charts_line_is_its_view_with_its_spike_its_gap_and_its_labels():
+    y = np.zeros(1_000_000)
+    y[[100, 600_000]], y[700_000:710_000] = (50, 7), np.nan
+    series = pd.Series(y, pd.date_range("2025", periods=len(y), freq="s"), name="cost in $^$")
+    chart = tv.TimeSeriesChart(series, title="Line 2", x_range=("2025-01-05", None))
+    chart.limit(3, "high")
+    figure = chart.snapshot()
+    (axes,) = figure.axes
+    drawn = axes.lines[0].get_ydata()
+    assert (np.nanmax(drawn), np.isnan(drawn[1:]).sum()) == (pytest.approx(7), 1)
+    assert (axes.get_title("left"), axes.get_xticklabels()[0].get_text()) == ("Line 2", "2025-01-06")
+    assert figure._repr_png_()[0].startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("options", "color", "panels"),
+    [
+        ({"mode": "points", "secondary_y": 1, "log_y": True}, (213, 94, 0), 2),
+        ({"mode": "points", "x_range": (0, 1500)}, (213, 94, 0), 1),
+        ({"mode": "density", "stacked": True}, (253, 231, 37), 4),
+    ],
+)
+def test_other_modes_and_layouts(options, color, panels):
+    figure = tv.TimeSeriesChart(np.random.default_rng(0).lognormal(size=(50_000, 2)), **options).snapshot()
+    assert len(figure.axes) == panels
+    assert share_of(figure, color) > 0.002
+
+
+def test_a_maps_figure_has_its_positions_less_the_hidden():
+    iris = tv.datasets.iris()
+    pca = tv.StreamingPCA(iris, group="species", hidden=[0], layers=["limits", "ellipses", "arrows"])
+    pca.push({"petalLength": 1.4})
+    figure = pca.snapshot()
+    drawn = {tuple(xy) for dots in figure.axes[0].collections for xy in dots.get_offsets()}
+    assert drawn == set(map(tuple, pca.positions[["x", "y"]].to_numpy()[1:]))
+    assert [text.get_text().strip() for text in figure.legends[0].texts] == list(iris["species"].unique())
+    assert share_of(figure, (38, 173, 136)) > 0.0005
+
+
+def test_a_videos_figure_is_its_frame():
+    video = tv.PixelVideo(tv.datasets.body_suit(400, 12), window=100, position=30)
+    axes = video.snapshot().axes[0]
+    np.testing.assert_array_equal(axes.images[0].get_array(), video.frame(30))
+    assert [label.get_text() for label in axes.get_yticklabels()] == video.channels
+
+
+def test_without_matplotlib_the_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    with pytest.raises(ImportError, match=r"\[snapshot\]"):
+        tv.TimeSeriesChart([1.0]).snapshot()

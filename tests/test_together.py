@@ -1,0 +1,145 @@
+"""`link` and `explore`."""
+
+import gc
+import weakref
+
+import numpy as np
+import pandas as pd
+import pytest
+from ipywidgets.widgets.widget import _instances
+
+import tsvis_widgets as tv
+from tests.chart.scenes import scene_of
+from tsvis_widgets.together import explorer
+
+TIMES = pd.date_range("2025", periods=1001, freq="min", tz="Asia/Tokyo", name="time")
+FRAME = pd.DataFrame(np.random.default_rng(0).normal(size=(1001, 6)).cumsum(0), TIMES, list("abcdef"))
+
+
+def shown(chart):
+    return [
+        series["label"]
+        for i, series in enumerate(scene_of(chart)["series"])
+        if i not in scene_of(chart)["choices"]["hidden"]
+    ]
+
+
+def marked_rows(chart):
+    return np.rint(1000 * scene_of(chart)["marks"]["extent"] - 0.2).tolist()
+
+
+def test_range_and_window_drive_each_other_once_until_unlinked():
+    first, second = tv.TimeSeriesChart(FRAME), tv.TimeSeriesChart(FRAME.tz_convert("UTC"))
+    video, changes = tv.PixelVideo(FRAME, window=50), []
+    link = tv.link(first, second, video)
+    first.observe(changes.append, "x_range")
+    between = (TIMES[100] - pd.Timedelta("1s"), TIMES[300])
+    first.x_range = between
+    assert (second.x_range, first.x_range, len(changes)) == (between, between, 1)
+    assert (video.position, video.window) == (100, 201)
+    video.position = 500
+    assert first.x_range == second.x_range == (TIMES[500], TIMES[700])
+    second.x_range = None
+    assert (first.x_range, video.window) == (None, 50)
+    link.unlink()
+    first.x_range = between
+    assert (second.x_range, video.window) == (None, 50)
+
+
+def test_links_in_a_ring_come_to_rest():
+    charts = [tv.TimeSeriesChart(FRAME) for _ in range(3)]
+    video = tv.PixelVideo(FRAME)
+    for pair in [(charts[0], charts[1]), (charts[1], charts[2]), (charts[2], video), (charts[0], video)]:
+        tv.link(*pair)
+    between = (TIMES[10] + pd.Timedelta("1s"), TIMES[40])
+    charts[0].x_range = between
+    assert [chart.x_range for chart in charts] == [between] * 3
+    assert (video.position, video.window) == (11, 30)
+
+
+@pytest.mark.parametrize("kind", ["numbered", "ids are times", "times given"])
+def test_records_are_marked_and_a_brush_selects_them(kind):
+    ids = {"numbered": range(1001), "ids are times": TIMES, "times given": [f"P{i}" for i in range(1001)]}[
+        kind
+    ]
+    pca = (
+        tv.StreamingPCA(FRAME.to_numpy())
+        if kind == "numbered"
+        else tv.StreamingPCA(FRAME.assign(id=ids), id="id")
+    )
+    chart = tv.TimeSeriesChart(FRAME)
+    link = tv.link(chart, pca, times=dict(zip(ids, TIMES, strict=True)) if kind == "times given" else None)
+    pca.selection = [ids[750], ids[250]]
+    assert (marked_rows(chart), chart.selection) == ([250, 750], None)
+    chart.selection = (TIMES[3], TIMES[5])
+    assert (pca.selection, marked_rows(chart)) == (list(ids[3:6]), [3, 4, 5])
+    link.unlink()
+    assert marked_rows(chart) == []
+
+
+def test_picked_channels_appear_in_the_chart_and_go_again():
+    chart, video = tv.TimeSeriesChart(FRAME, y=["a", "b"]), tv.PixelVideo(FRAME)
+    tv.link(chart, video)
+    video.selection = ["e", "b"]
+    assert shown(chart) == ["b", "e"]
+    assert chart.envelope(1001, series="e")["first"].tolist() == FRAME["e"].tolist()
+    video.selection = []
+    assert shown(chart) == ["a", "b"]
+
+
+def test_what_cannot_be_linked_is_refused():
+    chart = tv.TimeSeriesChart(FRAME)
+    with pytest.raises(ValueError, match="cannot share a range"):
+        tv.link(chart, tv.TimeSeriesChart([1.0]))
+    with pytest.raises(ValueError, match="times="):
+        tv.link(chart, tv.StreamingPCA({"id": ["p"], "a": [1.0]}, id="id"))
+    with pytest.raises(ValueError, match="at least two"):
+        tv.link(chart, chart)
+    with pytest.raises(TypeError, match="not a DataFrame"):
+        tv.link(chart, FRAME)
+    assert scene_of(chart)["links"] == []
+
+
+def test_closing_one_widget_ends_the_link_and_frees_it():
+    kept, closed = tv.TimeSeriesChart(FRAME), tv.TimeSeriesChart(FRAME)
+    tv.link(kept, closed)
+    closed.close()
+    reference = weakref.ref(closed)
+    del closed
+    gc.collect()
+    assert reference() is None
+
+
+def test_explore_says_what_it_sampled_and_leaves_nothing_open(monkeypatch, tmp_path):
+    monkeypatch.setattr(explorer, "MAP_RECORDS", 101)
+    FRAME.to_csv(tmp_path / "log.csv")
+    widgets = len(_instances)
+    view = tv.explore(tmp_path / "log.csv")
+    assert "1,001 rows of 6 channels. The map shows one row in every 11 (91 rows)." in view.note
+    assert list(view.pca.positions.index) == list(TIMES[::11])
+    view.pca.selection = [TIMES[22]]
+    assert marked_rows(view.chart) == [22]
+    view.close()
+    assert len(_instances) == widgets
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        np.arange(3.0),
+        FRAME.set_axis(TIMES[:1].repeat(1001)),
+        FRAME.rename(columns={"a": "record"}).mask(FRAME > 5, np.inf),
+    ],
+    ids=["one channel", "one time", "infinities"],
+)
+def test_explore_takes_awkward_data(data):
+    view = tv.explore(data)
+    view.chart.selection = (None, None)
+    assert len(view.pca.selection) == len(data)
+
+
+def test_explore_takes_a_store(tmp_path):
+    view = tv.explore(tv.SeriesStore.create(tmp_path / "store", FRAME))
+    view.video.selection = ["f"]
+    assert (shown(view.chart), len(view.pca.positions)) == (["f"], 1001)
+    view.close()
