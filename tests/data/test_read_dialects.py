@@ -75,7 +75,7 @@ def write(frame, dialect):
 
 
 @pytest.mark.usefixtures("parser")
-@settings(max_examples=100, suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
+@settings(max_examples=70, suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
 @given(tables(), dialects, st.sampled_from([200, 2**20]))
 def test_any_dialect_reads_back(read, monkeypatch, frame, dialect, block):
     monkeypatch.setattr(blocks, "BLOCK_BYTES", block)

@@ -14,7 +14,11 @@ from tsvis_widgets.data.files import blocks, delimited
 pytestmark = pytest.mark.usefixtures("parser")
 
 HEADER = "time,T °C,flow,state\n"
-ROWS = "2024-01-30 08:00:00,-5.25,1200,läuft\n2024-01-31 09:30:00,1.5,987,stop\n2024-02-01 22:15:00,20.75,15000,stop\n"
+ROWS = (
+    "2024-01-30 08:00:00,-5.25,1200,läuft\n"
+    "2024-01-31 09:30:00,1.5,987,stop\n"
+    "2024-02-01 22:15:00,20.75,15000,stop\n"
+)
 CLEAN = HEADER + ROWS
 EXPECTED = pd.DataFrame(
     {"T °C": [-5.25, 1.5, 20.75], "flow": [1200, 987, 15000], "state": ["läuft", "stop", "stop"]},
@@ -145,6 +149,8 @@ def test_code_pages_are_guessed_aloud(read, encoding, names):
         ("stat,v\nmin,1\nmean,2\nmax,3\n", {"stat": ["min", "mean", "max"], "v": [1, 2, 3]}),
         ('a,note\n1,"two\nlines, one"\n2,5" pipe\n', {"a": [1, 2], "note": ["two\nlines, one", '5" pipe']}),
         ("a,b\nx,y\nz,w\n", {"a": ["x", "z"], "b": ["y", "w"]}),
+        ("% by\n% some old program\n1 2\n3 4\n", {0: [1, 3], 1: [2, 4]}),
+        ("part,v\n12-34-56,1\n", {"part": ["12-34-56"], "v": [1]}),
         ("a,b\n", {"a": [], "b": []}),
     ],
 )
@@ -182,9 +188,14 @@ def test_each_decision_about_the_layout_has_an_option(read):
     assert [len(read("a,b\nx,1\ny,2\nTotal,3\n", footer=n)) for n in (None, 0, 2)] == [2, 3, 1]
 
 
+def test_units_of_unknown_kinds_are_kept_or_questioned(read):
+    assert read("time,v\n,widgets\n2024-01-31,1\n").attrs["units"] == {"v": "widgets"}
+    assert "header=" in read("inlet,outlet\nwidgets,gadgets\n1,2\n").attrs["warning"]
+
+
 def test_ragged_lines(read):
     long = "a,b\n1,2\n3,4,5\n6,7\n8,9\n"
-    with pytest.raises(ValueError, match="Line 3 has 3 fields, but the table has 2 columns.*ragged="):
+    with pytest.raises(ValueError, match=r"Line 3 has 3 fields, but the table has 2 columns.*ragged="):
         read(long)
     assert read(long, ragged="skip")["a"].tolist() == [1, 6, 8]
     assert read(long, ragged="keep")["b"].tolist() == [2, 4, 7, 9]
@@ -199,6 +210,7 @@ def test_a_last_number_that_lost_digits_is_not_taken_for_a_value(read):
     frame = read(rows + "1,12")
     assert len(frame) == 60
     assert "line 62" in frame.attrs["warning"]
+    assert len(read("v,time\n1,2024-01-29\n2,2024-01-30\n3,2024-01-3")) == 2
     assert len(read(rows + "1,12", ragged="keep")) == 61
 
 

@@ -145,6 +145,7 @@ def test_options_for_times(read):
         (["01/02/2024", "01/03/2024"], {}, "'01/02/2024' in row 0.*dayfirst=True"),
         (["13/02/2024", "02/13/2024"], {}, "'02/13/2024' in row 1.*same order"),
         (["24-01-15", "24-01-16"], {}, "year may be first or last"),
+        (["24-Jan-30", "24-Jan-31"], {}, "year may be first or last"),
         (["2024-02-28", "2024-02-30"], {}, "'2024-02-30' in row 1, which is not a date"),
         (["2024-02-28", "2024", "2024-02-29"], {}, "'2024' in row 1"),
         (["2024-02-28 25:00"], {}, "not a time of day"),
@@ -196,6 +197,7 @@ def test_labels_stay_labels(read):
     [
         ("a;b\n1,234;1\n", "'1,234' in row 0, and nothing shows", [1234], [1.234]),
         ("a;b\n1.234;1\n", "'1.234' in row 0, and nothing shows", [1.234], [1234]),
+        ("a\tb\n1.500\t1\n987\t1\n", "nothing shows", [1.5, 987], [1500, 987]),
         ("a;b\n1.5;1\n2,5;1\n", "decimal marks differ", [1.5, np.nan], [np.nan, 2.5]),
     ],
 )

@@ -24,6 +24,12 @@ def read_only(values: NDArray[Any], dtype: Any = None) -> NDArray[Any]:
     return view
 
 
+def spaced_cells(values: Any, count: int = 16) -> list[Any]:
+    """About `count` cells from all along an array. One by one, since Arrow joins its chunks to slice them."""
+    step = len(values) // count | 1  # odd, so as not to keep step with a regular pattern
+    return [values[row] for row in range(0, len(values), step)]
+
+
 @dataclass
 class Column:
     name: Hashable

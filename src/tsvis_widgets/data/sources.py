@@ -1,7 +1,7 @@
 """The one way in: pandas, Polars and Arrow frames and series, dicts, arrays and files become a `Table`."""
 
 import os
-from collections.abc import Hashable, Mapping, Sized
+from collections.abc import Hashable, Mapping
 from datetime import tzinfo
 from numbers import Number
 from typing import Any
@@ -12,11 +12,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.types import infer_dtype, is_scalar
 
-from .column import Column, Kind
+from .column import Column, Kind, spaced_cells
 from .table import Table, TableSource
 
 UNNAMED = "value"
-SAMPLE_CELLS = 16
 _KINDS: dict[str, Kind] = {**dict.fromkeys("biuf", "number"), "M": "time", "m": "duration"}
 _NUMBER_OBJECTS = {"integer", "integer-na", "floating", "mixed-integer-float", "decimal", "boolean"}
 
@@ -130,11 +129,7 @@ def _from_objects(name: Hashable, array: NDArray[Any]) -> Column:
 
 
 def _maybe_text(name: Hashable, array: NDArray[Any]) -> Column:
-    return Column(name, "other", lambda: array, sample=lambda: array[:: _sample_step(array)].tolist())
-
-
-def _sample_step(values: Sized) -> int:
-    return len(values) // SAMPLE_CELLS | 1  # odd, so as not to keep step with a regular pattern
+    return Column(name, "other", lambda: array, sample=lambda: spaced_cells(array))
 
 
 def _from_pandas(name: Hashable, series: "pd.Series[Any]") -> Column:
@@ -151,7 +146,7 @@ def _from_pandas(name: Hashable, series: "pd.Series[Any]") -> Column:
         return Column(name, "number", lambda: _without_mask(series))
     column = Column(name, "other", lambda: series.to_numpy(object))
     if isinstance(dtype, pd.StringDtype):  # and not categories, which are labels whatever they spell
-        column.sample = lambda: series.array[:: _sample_step(series)].tolist()
+        column.sample = lambda: spaced_cells(series.array)
     return column
 
 
@@ -218,5 +213,5 @@ def _from_narwhals(name: Hashable, series: nw.Series[Any]) -> Column:
         return Column(name, "number", series.to_numpy)
     column = Column(name, "other", lambda: np.fromiter(series.to_list(), object, len(series)))
     if dtype == nw.String:
-        column.sample = lambda: series.gather_every(_sample_step(series)).to_list()
+        column.sample = lambda: [nw.to_py_scalar(cell) for cell in spaced_cells(series)]
     return column

@@ -15,7 +15,7 @@ import numpy as np
 from ..repair.report import Report
 from .encodings import Recoder, wide_encoding
 
-BLOCK_BYTES = 2**24
+BLOCK_BYTES = 2**23
 MAX_LINE_BYTES = 2**24
 _UNPACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -49,7 +49,7 @@ def read_blocks(
             stream, encoding = codecs.EncodedFile(stream, "utf-8", wide), "utf-8"
         elif len(_CONTROL.findall(start)) > len(start) / 50 or start.rstrip(b"\0").count(0) > len(start) / 2:
             raise ValueError(
-                "It holds binary data, not a table. Pass CSV or other text, Parquet, Feather, .npy or a workbook."
+                "It holds binary data, not a table. Pass text, Parquet, Feather, .npy or a workbook."
             )
         yield from _cut(
             stream, Recoder("utf-8" if start.startswith(codecs.BOM_UTF8) else encoding, report), size
@@ -90,15 +90,20 @@ def _block(data: bytes, first: int, recode: Recoder) -> Block:
     return Block(data, first, int(lines))
 
 
+def _line_start(data: bytes, feeds_before: int, returns_before: int) -> int:
+    start = data.rfind(b"\n", 0, feeds_before) + 1
+    return data.rfind(b"\r", start, returns_before) + 1 or start
+
+
 def _last_line_end(data: bytes) -> int:
     """Where to cut: after a line end that is not within quotes. 0 if there is none."""
     # Not after a last \r, whose \n may be still to come.
-    last = end = max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
+    last = end = _line_start(data, len(data), -1)
     if b'"' not in data:
         return last
     quotes = np.count_nonzero(np.frombuffer(data, np.uint8, end) == ord('"'))
     while quotes % 2:
-        before = max(data.rfind(b"\n", 0, end - 1), data.rfind(b"\r", 0, max(end - 2, 0))) + 1
+        before = _line_start(data, end - 1, max(end - 2, 0))
         quotes, end = quotes - data.count(b'"', before, end), before
         if last - end > 2**16:  # so the quote is a stray one, as in 5" pipe
             return last

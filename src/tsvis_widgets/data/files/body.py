@@ -37,7 +37,7 @@ class Body:
         return len(self.looks)
 
     def start(self, header: int | str | None) -> int:
-        """The position of the first row of data. A `header` that is a number says that it is the first row."""
+        """The position of the first row of data. If `header` is a number, it is the first row."""
         given = isinstance(header, int)
         if header is None or not self._typed:
             fitting = (p for p, row in enumerate(self.rows) if len(row.cells) == self.width)

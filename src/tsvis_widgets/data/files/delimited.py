@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator, Set
+from concurrent.futures import ThreadPoolExecutor
 from typing import IO, Any
 
 import pandas as pd
@@ -41,7 +42,7 @@ def read_delimited(file: IO[bytes], title: str, options: Options, report: Report
     first = layout.names[0]
     key = first if isinstance(first, str) and first in unnamed else None  # as pandas and R write an index
     return Draft(
-        columns, pd.RangeIndex(length), layout.header.units, unnamed, key, layout.marks, layout.sep == ";"
+        columns, pd.RangeIndex(length), layout.header.units, unnamed, key, layout.marks, layout.doubtful
     )
 
 
@@ -63,13 +64,15 @@ def _read_columns(
     spaced = layout.sep == " "
     parser = default_parser()(len(layout.names), "\t" if spaced else layout.sep, layout.decimal, plain)
     pieces: list[list[Any]] = [[] for _ in layout.names]
-    done = 0
-    with progress(f"Reading {title}", file.seek(0, io.SEEK_END)) as advance:
-        for block in _body(file, layout, options, report):
-            for own, piece in zip(pieces, _parse(block, parser, layout, options, report), strict=False):
-                own.append(piece)
+    done, blocks = 0, _body(file, layout, options, report)
+    with progress(f"Reading {title}", file.seek(0, io.SEEK_END)) as advance, ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, blocks, None)
+        while block := coming.result():
             advance(file.tell() - done)
             done = file.tell()
+            coming = reader.submit(next, blocks, None)  # is read while this one is parsed
+            for own, piece in zip(pieces, _parse(block, parser, layout, options, report), strict=False):
+                own.append(piece)
     if mixed := {i for i in plain if not all(map(parser.is_numeric, pieces[i]))}:
         return mixed
     columns: Columns = {}

@@ -54,7 +54,7 @@ def read_header(
         below, top = [body.rows[top]], top + 1
     units = {}
     if options.units is not False and (
-        row := next((r for r in below if options.units or _are_units(r)), None)
+        row := next((r for r in below if options.units or _are_units(r) or _is_untimed(r, body)), None)
     ):
         used.append(row.line)
         report.note(f"Units: line {row.line:,}", "units=")
@@ -71,10 +71,11 @@ def read_header(
 def _lined_up(cells: list[str], data: list[list[str]], spaced: str | None) -> list[str]:
     """The cells of a row above the data, one over each column if it is a header of some kind."""
     width = len(data[0]) if data else len(cells)
+    commented = is_comment(spaced or cells[0])
     if spaced and cells[0] in ("#", "//", "%"):
         cells = cells[1:]
     elif is_comment(cells[0]):
-        cells = [cells[0].lstrip("#/ ") or cells[0], *cells[1:]]
+        cells = [cells[0].lstrip("#/% ") or cells[0], *cells[1:]]
     if not any(cells[width:]):
         cells = cells[:width]
     if not data or not cells:
@@ -85,15 +86,13 @@ def _lined_up(cells: list[str], data: list[list[str]], spaced: str | None) -> li
     if spaced:  # names such as "Flow rate" or "T [°C]"
         line = spaced.strip("#/% \r\n")
         splits = [re.split(r"\s{2,}|\t", line), re.findall(r"\S+(?: [\[(][^\])]*[\])])?", line), cells]
-        cells = next(
-            (names for names in splits if len(names) in (width, width - bool(clock))), cells
-        )
+        cells = next((names for names in splits if len(names) in (width, width - bool(clock))), cells)
         if clock and width - len(cells) == 1:  # one name for a date and its time of day
             return [*cells[:clock], "", *cells[clock:]]
         if clock == 1 and width - len(cells) == 2 and not names_time(cells[0]):
             return ["", "", *cells]
     # R and pandas leave out the name of the index. Rows that end with a separator only seem longer.
-    if len(cells) == width - 1 and any(row[-1] for row in data) and not names_time(cells[0]):
+    if len(cells) == width - 1 and any(row[-1] for row in data) and not (names_time(cells[0]) or commented):
         return ["", *cells]
     return cells
 
@@ -115,7 +114,7 @@ def _choose(rows: list[Row], body: Body, options: Options) -> Row | None:
         if rows[-1].filled > 1 and len(rows[-1].cells) < body.width and any(map(names_time, rows[-1].cells)):
             raise ValueError(
                 f"The header on line {rows[-1].line:,} has {len(rows[-1].cells)} fields, but the rows have "
-                f"{body.width}. If commas also mark decimals, export it with another separator. Otherwise pass "
+                f"{body.width}. If commas also mark decimals, export it with another separator. Else pass "
                 f"header={rows[-1].line - 1} to name the first columns, or header=None."
             )
         return None
@@ -140,7 +139,7 @@ def _with_groups(chosen: Row, above: list[Row], width: int) -> tuple[list[str], 
         or len({*cells} - {""}) == chosen.filled
     ):
         return cells, [chosen.line]
-    spread = accumulate(groups.cells, lambda last, cell: cell or last)
+    spread: list[str] = list(accumulate(groups.cells, lambda last, cell: cell or last))
     cells = [cell and f"{group} {cell}".strip() for group, cell in zip(spread, cells, strict=True)]
     return cells, [groups.line, chosen.line]
 
@@ -150,9 +149,18 @@ def _are_units(row: Row) -> bool:
     return 2 * sum(bool(UNIT.fullmatch(cell)) for cell in stated) >= max(len(stated), 1)
 
 
+def _is_untimed(row: Row, body: Body) -> bool:
+    """Whether a row has words, but none over the time: that is how units look, known or not."""
+    timed = [cell for cell, kind in zip(row.cells, body.looks, strict=False) if kind is Look.TIME]
+    return bool(timed) and not any(timed) and Look.WORD in map(look, row.cells)
+
+
 def _is_odd(chosen: Row, body: Body, data: list[list[str]]) -> bool:
-    """Whether the names may be measurements, or may belong over other columns."""
+    """Whether the names may be measurements or units, or may belong over other columns."""
     if any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in chosen.cells) and Look.TIME not in body.looks:
+        return True
+    rival = next((row for row in body.rows if row.line == chosen.line - 1), None)
+    if rival and rival.filled == body.width > 1 and not any(map(hints_at_time, chosen.cells)):
         return True
     written = next(row for row in body.rows if row.line == chosen.line)
     moved = written.cells[0] and not chosen.cells[0] and body.looks[0] is Look.NUMBER

@@ -26,6 +26,8 @@ class Layout:
     """The line on which the data starts."""
     marks: frozenset[str]
     """The decimal marks that the first rows prove."""
+    doubtful: bool
+    """Whether a point may well mark thousands."""
     decimal: str
     plain: frozenset[int]
     """The columns whose first rows are numbers that a parser reads unaided."""
@@ -68,12 +70,18 @@ def find_layout(lines: list[str], options: Options, report: Report) -> Layout:
     numeric = [cells for cells, kind in zip(columns, body.looks, strict=False) if kind is Look.NUMBER]
     marks = frozenset(proven_marks(cell for cells in numeric for cell in cells))
     decimal = options.decimal or ("," if marks == {","} else ".")
+    doubtful = sep == ";" or (sep == "\t" and not marks and any(map(_seems_grouped, numeric)))
     # Where 1.234 may be either, the whole file has to decide.
-    settled = decimal != sep and (options.decimal or marks == {decimal} or (not marks and sep != ";"))
+    settled = decimal != sep and (options.decimal or marks == {decimal} or not (marks or doubtful))
     wanted = [settled and name not in listed(options.text) for name in header.names]
     plain = frozenset(i for i, cells in enumerate(columns) if wanted[i] and _is_plain(cells, decimal))
     first = body.rows[top].line if top < len(body.rows) else start + len(lines) + 1
-    return Layout(sep, header, first, marks, decimal, plain, body.looks[0] is Look.WORD)
+    return Layout(sep, header, first, marks, doubtful, decimal, plain, body.looks[0] is Look.WORD)
+
+
+def _seems_grouped(cells: set[str]) -> bool:
+    """Whether 1.500 stands beside 987."""
+    return any("." in cell for cell in cells) and any(len(cell) == 3 and cell.isdigit() for cell in cells)
 
 
 def _is_plain(cells: set[str], decimal: str) -> bool:

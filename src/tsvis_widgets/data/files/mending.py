@@ -8,7 +8,7 @@ from ..repair.options import Options
 from ..repair.report import Report
 from .blocks import Block
 from .layout import Layout
-from .rows import Row, is_comment, is_value, split_lines, split_rows
+from .rows import Look, Row, is_comment, is_value, look, split_lines, split_rows
 
 EVIDENT_LINES = 50
 """So many lines that end with the same number of decimals show that one with fewer is cut off."""
@@ -83,8 +83,10 @@ def without_cut_line(block: Block, layout: Layout, report: Report) -> Block:
 
 
 def _lost_digits(cell: str, before: list[str], layout: Layout) -> bool:
-    """Whether a number has fewer decimals than all those above it, which have one count of them."""
-    ends = [line.rstrip().rpartition(layout.sep)[2] for line in before[-1000:]]
+    """Whether a time is shorter, or a number has fewer decimals, than those above it, which are all alike."""
+    ends = [line.rstrip().rpartition(layout.sep)[2].strip('" ') for line in before[-1000:]]
+    if ends and look(ends[-1]) is Look.TIME:
+        return len(set(map(len, ends))) == 1 and 0 < len(cell) < len(ends[0])
     counts = {len(end.partition(layout.decimal)[2]) for end in ends if is_value(end)}
     shorter = len(counts) == 1 and len(cell.partition(layout.decimal)[2]) < min(counts)
     return len(ends) >= EVIDENT_LINES and is_value(cell) and shorter

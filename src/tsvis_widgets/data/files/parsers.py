@@ -27,6 +27,9 @@ class Parser:
         # pandas would fill short rows without a word.
         if rows is not None and (b'"' in data or data.count(self.sep.encode()) != rows * (self.width - 1)):
             return None
+        blanks: dict[Any, list[str]] = {
+            i: list(BLANKS) if i in self.plain else [""] for i in range(self.width)
+        }
         try:
             frame = pd.read_csv(
                 io.BytesIO(data),
@@ -34,7 +37,7 @@ class Parser:
                 header=None,
                 decimal=self.decimal,
                 dtype={i: str for i in range(self.width) if i not in self.plain},
-                na_values={i: list(BLANKS) if i in self.plain else [""] for i in range(self.width)},
+                na_values=blanks,
                 keep_default_na=False,
                 low_memory=False,
             )

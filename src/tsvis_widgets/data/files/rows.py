@@ -52,7 +52,9 @@ def is_value(cell: str) -> bool:
 
 def is_comment(text: str) -> bool:
     """Whether a line or its first cell starts a comment. #N/A does not."""
-    return text.startswith("//") or (text.startswith("#") and not is_gap(re.split(r"[,;|\s]", text)[0]))
+    return text.startswith(("//", "% ")) or (
+        text.startswith("#") and not is_gap(re.split(r"[,;|\s]", text)[0])
+    )
 
 
 def split_lines(text: str) -> list[str]:
@@ -80,7 +82,7 @@ def split_rows(lines: list[str], sep: str, first: int = 1) -> Iterator[Row]:
 
 
 def usual_width(rows: list[Row]) -> int:
-    """The number of fields of the rows that look most like data: with numbers, and above all with times too."""
+    """The number of fields of the rows that look most like data: with numbers, and best with times too."""
     widths: Counter[int] = Counter()
     for row in rows:
         looks = Counter(map(look, row.cells[:50]))

@@ -43,7 +43,10 @@ def draft_of(data: Any) -> Draft:
     """Any frame as a draft. An index that may be the time becomes its first column."""
     frame = data if isinstance(data, pd.DataFrame) else _to_pandas(data)
     names: list[Hashable] = [*(frame.columns if frame.columns.is_unique else unique_labels(frame.columns))]
-    columns = {name: column.rename(name) for name, (_, column) in zip(names, frame.items(), strict=True)}
+    columns = {
+        name: pd.Series(column, name=name, copy=False)
+        for name, (_, column) in zip(names, frame.items(), strict=True)
+    }
     index, unnamed, key = frame.index, frozenset[Hashable](), None
     if not isinstance(index, pd.RangeIndex | pd.MultiIndex) and (
         index.name is not None or index.dtype.kind != "i"

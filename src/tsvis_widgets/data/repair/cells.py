@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.types import infer_dtype, is_scalar, is_string_dtype
 
+from ..column import spaced_cells
 from .words import is_gap
 
 _TEXTUAL = ("string", "mixed", "mixed-integer", "date", "datetime", "time")
@@ -44,16 +45,18 @@ class Cells:
 
 def as_text(value: Any) -> str:
     """A value as text. A float such as 1.234 gains a zero, so that its point cannot mark thousands."""
-    text = str(value).strip()
+    text = "" if value is None or value is pd.NA or value is pd.NaT else str(value).strip()
+    if isinstance(value, float) and text == "nan":
+        return ""
     return text + "0" if isinstance(value, float) and text[-4:-3] == "." and "e" not in text else text
 
 
 def sample(values: "pd.Series[Any]", size: int = 40) -> list[str]:
     """Some cells that are not empty, from all along a column."""
-    picked = values.iloc[:: max(len(values) // size, 1)].dropna()
-    if picked.empty:
-        picked = values.dropna().iloc[:size]
-    return [text for text in map(as_text, picked.tolist()) if text]
+    texts = [text for cell in spaced_cells(values.array, size) if (text := as_text(cell))]
+    if texts or len(values) <= size:
+        return texts
+    return [text for cell in spaced_cells(values.dropna().unique(), size) if (text := as_text(cell))]
 
 
 def mostly(test: Callable[[str], object], texts: Iterable[str]) -> bool:

@@ -20,7 +20,8 @@ _TAIL = rf"(?:\s?({_HALF}))?(?: ?(Z|[A-Z]{{3,4}}))?(?: ?([-+])(\d\d?):?(\d\d)?)?
 CLOCK = re.compile(rf"(\d{{1,3}})(?::(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?|(?=\s?{_HALF})){_TAIL}")
 _COMPACT = re.compile(r"(\d\d)\.?(\d\d)(?:\.?(\d\d))?(?![:\d])")
 _WITHIN = re.compile(
-    rf"[ T_:]?((?:(?<!\d)\d\d?:\d\d(?::\d\d(?:[.,:]\d+)?)?|(?:(?<=\d[T_])|(?<=^\d{{8}} ))\d{{4}}(?:\d\d(?:\.\d+)?)?(?!\d)"
+    rf"[ T_:]?((?:(?<!\d)\d\d?:\d\d(?::\d\d(?:[.,:]\d+)?)?"
+    rf"|(?:(?<=\d[T_])|(?<=^\d{{8}} ))\d{{4}}(?:\d\d(?:\.\d+)?)?(?!\d)"
     rf"|(?<= )\d\d?(?=\s?{_HALF}$)|(?<=\d )\d\d\.\d\d\.\d\d$){_TAIL})"
 )
 
@@ -49,7 +50,7 @@ def read_clocks(cells: Cells, *, zoned: bool, hours: int = 24) -> tuple[NDArray[
     times, offsets = [], []
     for position, text in enumerate(cells.distinct):
         match = CLOCK.fullmatch(_with_colons(text) if text else "0:00")
-        if not match or (time := _nanoseconds(*match.groups("")[:5], hours)) is None:
+        if not match or (time := _nanoseconds(match, hours)) is None:
             raise ValueError(
                 f"{cells.where(position)}, which is not a time of day. Correct it, or pass time_format= or "
                 "text= to read_table."
@@ -72,7 +73,8 @@ def _with_colons(text: str) -> str:
     return ":".join(filter(None, match.groups())) + text[match.end() :] if match else text
 
 
-def _nanoseconds(hour: str, minute: str, second: str, fraction: str, half: str, hours: int) -> int | None:
+def _nanoseconds(match: re.Match[str], hours: int) -> int | None:
+    hour, minute, second, fraction, half = match.groups("")[:5]
     h, m, s = int(hour), int(minute or 0), int(second or 0)
     if m > 59 or s > 60 or (half and h > 12):
         return None

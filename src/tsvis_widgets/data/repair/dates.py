@@ -51,7 +51,8 @@ def fields(text: str) -> tuple[tuple[str, str, str], tuple[str, ...]] | None:
         if len(third) == 1 or (mark == "." and len(third) == 2 and len(first + second) < 4):
             return None  # more like a version number
         orders = ("dmy", "mdy", "ymd") if len(first) == len(third) == 2 else ("dmy", "mdy")
-        return (first, second, third), orders
+        dated = len(third) == 4 or any(_day((first, second, third), order) for order in orders)
+        return ((first, second, third), orders) if dated else None
     if match := _YEAR_FIRST.fullmatch(text):
         year, month, day, *_ = [*filter(None, match.groups()), "1"]
         return (year, month, day), ("ymd",)
@@ -61,7 +62,8 @@ def fields(text: str) -> tuple[tuple[str, str, str], tuple[str, ...]] | None:
         if month and not (before and after) and (before or after or len(last) == 4):
             if before and len(before) == 4:
                 return (last, month, before), ("dmy",)
-            return (before or after or "1", month, last), ("dmy",)
+            either = before and len(before) == len(last) == 2
+            return (before or after or "1", month, last), ("dmy", "ymd") if either else ("dmy",)
     return None
 
 
@@ -79,6 +81,7 @@ def read_dates(cells: Cells, clock: NDArray[np.int64], dayfirst: bool | None, re
             days = dict.fromkeys(readings, _day(numbers, orders[0]))
         else:
             days = {o: _day(numbers, o) for o in orders if dayfirst is None or o != "ymd"}
+            days.setdefault("mdy", days["dmy"])  # a month's name leaves only the year in doubt
             open_orders = True
         readings = {order: values for order, values in readings.items() if days.get(order)}
         if not readings:
@@ -125,6 +128,8 @@ def _choose(cells: Cells, readings: dict[str, Days], clock: NDArray[np.int64], r
                 f"{cells.where(int(differ.argmax()))}, and no date in it shows whether the day or the month "
                 "is first. Pass dayfirst=True or dayfirst=False to read_table."
             )
+    if len(readings) > 1 and not why:  # the orders agree
+        return orders[0]
     report.note(f"Dates read {_ORDERS[orders[0]]}{why}", "dayfirst=", repr(cells.name), doubt=bool(why))
     return orders[0]
 

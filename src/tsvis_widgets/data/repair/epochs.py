@@ -20,7 +20,7 @@ _DIGITS = {8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S", 10: "%Y%m%d%H"}
 
 
 def guess_format(name: Hashable, values: NDArray[Any], *, chosen: bool) -> str | None:
-    """The `time_format` of numbers that are plainly a time: by their size, and by their name or their order."""
+    """The `time_format` of numbers that are plainly a time: by their size, and their name or order."""
     known = values[np.isfinite(values)] if values.dtype.kind == "f" else values
     if not len(known) or (low := float(known.min())) < SERIAL_DAYS[0]:
         return None

@@ -34,8 +34,8 @@ class Draft:
     """A column that was a frame's index, and becomes that again unless a time does."""
     marks: frozenset[str] = frozenset()
     """The decimal marks that the reader saw proven."""
-    semicolons: bool = False
-    """Whether the separator hints at a decimal comma."""
+    doubtful: bool = False
+    """Whether a point may well mark thousands."""
     typed: bool = False
     """Whether the source has types, so that digits kept as text may have been meant so."""
 
@@ -54,7 +54,7 @@ def repair(draft: Draft, options: Options, report: Report) -> pd.DataFrame:
         for name in found.sources:
             del columns[name]
         report.note("Time", "time=, tz=", f"{' + '.join(map(repr, found.sources))} as {index.dtype}")
-        if lost := index.isna().sum():
+        if lost := np.count_nonzero(index.isna()):
             report.note(f"Rows without a time, kept as NaT: {lost:,}", doubt=True)
     elif options.tz is not None or options.time_format is not None:
         raise ValueError("No column of times was found for tz= or time_format=. Name it with time=.")
@@ -69,7 +69,7 @@ def repair(draft: Draft, options: Options, report: Report) -> pd.DataFrame:
             columns[name] = _labels(Cells.of(name, columns[name], options.missing_in(name)))
     marks = marks.union(*(column.proven for column in numerals.values()))
     for name, column in numerals.items():
-        values = column.convert(report, options.decimal, marks or frozenset(".," if draft.semicolons else ""))
+        values = column.convert(report, options.decimal, marks or frozenset(".," if draft.doubtful else ""))
         columns[name] = pd.Series(values, name=name, copy=False)
         if column.unit:
             units.setdefault(name, column.unit)

@@ -103,7 +103,7 @@ class Numerals:
     def convert(
         self, report: Report, decimal: str | None = None, elsewhere: Set[str] = frozenset()
     ) -> NDArray[Any]:
-        """The numbers, with NaN for all else. `elsewhere` are the marks that the rest of the table suggests."""
+        """The numbers, with NaN for all else. `elsewhere` are the marks that other columns suggest."""
         mark = decimal or self._mark(elsewhere)
         good = np.array([mark in marks for marks in self._marks], bool)[self._shape_of]
         if (good != self._numeric).any() and mark not in self.proven:

@@ -86,7 +86,7 @@ def _numerals(column: Column) -> Numerals:
 
 
 def _texts(cells: Iterable[Any]) -> list[str]:
-    return ["" if cell is None else as_text(cell) for cell in cells]
+    return list(map(as_text, cells))
 
 
 def _mostly(column: Column, test: Callable[[str], object]) -> bool:

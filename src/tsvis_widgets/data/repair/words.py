@@ -13,7 +13,8 @@ MISSING = re.compile(
     re.I,
 )
 STATUS = re.compile(
-    r"bad(?: \w+)?|(?:scan|i/o) (?:timeout|off)|timeout|(?:inp |out of |over ?|under ?)(?:out)?(?:range|serv\w*)"
+    r"bad(?: \w+)?|(?:scan|i/o) (?:timeout|off)|timeout"
+    r"|(?:inp |out of |over ?|under ?)(?:out)?(?:range|serv\w*)"
     r"|(?:comm|calc|unit) (?:fail\w*|down|off)|no (?:data|sample|result|value)|not connect\w*|pt created"
     r"|intf shut|shutdown|configure|arc off-line|offline|err(?:or)?|fail(?:ed)?|invalid|over(?:flow|load)",
     re.I,
@@ -23,8 +24,9 @@ STATISTIC = re.compile(r"(?:mean|average|avg|median|m(?:in|ax)(?:imum)?|count|st
 
 _SYMBOL = (
     r"(?:[GMkhdcmµμun]?(?:m|g|s|A|V|W|Wh|VA|[vV][aA][rR]|J|N|Nm|Pa|bar[ag]?|Hz|[lL]|mol|S|Ω|[oO]hms?|T|B)"
-    r"|[°º] ?[CFK]?|℃|[CFK%‰1]|%RH|(?i:deg(?:rees?)? ?[cfk]?|psi[ag]?|pp[mb]v?|rpm|[gl]pm|s?cf[mh]|mph|kph|min"
-    r"|sec|hr?|d|t|ft|in|lbs?|gal|db a?|dba?|ph|ntu|lux|pct|percent|volts?|amps?|mmhg|atm|rad|counts?|pcs|units?))"
+    r"|[°º] ?[CFK]?|℃|[CFK%‰1]|%RH|(?i:deg(?:rees?)? ?[cfk]?|psi[ag]?|pp[mb]v?|rpm"
+    r"|[gl]pm|s?cf[mh]|mph|kph|min|sec|hr?|d|t|ft|in|lbs?|gal|dba?|ph|ntu"
+    r"|lux|pct|percent|volts?|amps?|mmhg|atm|rad|counts?|pcs|units?))"
     r"(?:\^?-?[1-3]|[²³])?"
 )
 UNIT = re.compile(

@@ -45,7 +45,7 @@ def in_zone(name: Hashable, times: pd.DatetimeIndex, options: Options) -> pd.Dat
         times.tz_localize(tz, ambiguous=np.full(len(times), summer), nonexistent="NaT")
         for summer in (True, False)
     )
-    if (skipped := earlier.isna() & times.notna()).any():
+    if (skipped := np.logical_and(earlier.isna(), times.notna())).any():
         row = int(skipped.argmax())
         raise ValueError(
             f"Column {name!r} holds {times[row]} in row {row:,}, which the clocks of {tz} skipped. If the "
