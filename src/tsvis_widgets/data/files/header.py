@@ -101,14 +101,13 @@ def _choose(rows: list[Row], body: Body, options: Options) -> Row | None:
     """Among titles, export details, group names, names and units: the names."""
     if options.header != "auto" or not rows:
         return None if options.header is None or not rows else rows[0]
+    last = None if is_comment(body.rows[len(rows) - 1].cells[0]) else rows[-1]
     live = [i for i, kind in enumerate(body.looks) if kind is not Look.GAP]
     fitting = [row for row in rows if len(row.cells) > live[-1] and 2 * row.filled >= len(live)]
     fitting = [row for row in fitting if row.filled > 1 or len(live) == 1 or not row.cells[0]]
-    fitting = [row for row in fitting if len(row.cells) <= body.width] or [
-        r for r in fitting if r is rows[-1]
-    ]
+    fitting = [row for row in fitting if len(row.cells) <= body.width] or [r for r in fitting if r is last]
     fitting = [row for row in fitting if Look.TIME not in map(look, row.cells)] or [
-        r for r in fitting if r is rows[-1]
+        r for r in fitting if r is last
     ]
     if not fitting:
         if rows[-1].filled > 1 and len(rows[-1].cells) < body.width and any(map(names_time, rows[-1].cells)):

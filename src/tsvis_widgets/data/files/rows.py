@@ -52,7 +52,7 @@ def is_value(cell: str) -> bool:
 
 def is_comment(text: str) -> bool:
     """Whether a line or its first cell starts a comment. #N/A does not."""
-    return text.startswith(("//", "% ")) or (
+    return f"{text} ".startswith(("//", "% ")) or (
         text.startswith("#") and not is_gap(re.split(r"[,;|\s]", text)[0])
     )
 

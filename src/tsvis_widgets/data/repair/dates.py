@@ -81,7 +81,7 @@ def read_dates(cells: Cells, clock: NDArray[np.int64], dayfirst: bool | None, re
             days = dict.fromkeys(readings, _day(numbers, orders[0]))
         else:
             days = {o: _day(numbers, o) for o in orders if dayfirst is None or o != "ymd"}
-            days.setdefault("mdy", days["dmy"])  # a month's name leaves only the year in doubt
+            days.setdefault("mdy", days.get("dmy"))  # a month's name leaves only the year in doubt
             open_orders = True
         readings = {order: values for order, values in readings.items() if days.get(order)}
         if not readings:
