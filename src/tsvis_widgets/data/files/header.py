@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
-from itertools import accumulate
 
 from ..repair.clocks import is_clock
 from ..repair.options import Options
@@ -138,7 +137,9 @@ def _with_groups(chosen: Row, above: list[Row], width: int) -> tuple[list[str], 
         or len({*cells} - {""}) == chosen.filled
     ):
         return cells, [chosen.line]
-    spread: list[str] = list(accumulate(groups.cells, lambda last, cell: cell or last))
+    spread = groups.cells[:1]
+    for group in groups.cells[1:]:
+        spread.append(group or spread[-1])
     cells = [cell and f"{group} {cell}".strip() for group, cell in zip(spread, cells, strict=True)]
     return cells, [groups.line, chosen.line]
 
