@@ -1,6 +1,14 @@
+import os
+
 import pytest
 
 from tsvis_widgets.chart.store import intake, pieces, segments, summaries
+
+
+@pytest.fixture(autouse=True)
+def no_waiting_for_the_disk(monkeypatch):
+    """Only a power cut could tell. test_faults.py checks what is synced, and in which order."""
+    monkeypatch.setattr(os, "fsync", os.fstat)
 
 
 @pytest.fixture

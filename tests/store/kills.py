@@ -16,9 +16,11 @@ import tsvis_widgets as tv
 from tsvis_widgets.chart.store import intake, segments
 
 ROWS = 60
-CALLS = {"open", "write", "seek", "fsync", "replace", "unlink", "close", "__exit__", "flock", "mkdir"}
+CALLS = {"open", "write", "seek", "fstat", "replace", "unlink", "close", "__exit__", "flock", "mkdir"}
 intake.SLICE_BYTES = intake.PIECE_BYTES = 600
 segments.SMALL_BYTES = 6000
+# The file cache outlives a killed process, so waiting for the disk would only slow the test.
+os.fsync = os.fstat
 
 
 def batch(number):
@@ -62,7 +64,7 @@ def held(path):
 
 def main(path, kills):
     tv.SeriesStore.create(path, batch(0), x="x")
-    span = max(work(path, held(path), lambda: None, None) for _ in range(10))  # which also compiles
+    span = sorted(work(path, held(path), lambda: None, None) for _ in range(10))[5]  # which also compiles
     rng, outcomes, count = random.Random(7), Counter(), held(path)
     while outcomes.total() < kills:
         reading, writing = os.pipe()

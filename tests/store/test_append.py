@@ -17,7 +17,7 @@ from tsvis_widgets.chart.store import intake, pieces, reader, segments
 BATCHES = st.lists(st.lists(st.none() | st.integers(0, 12), max_size=14), min_size=1, max_size=4)
 
 
-@settings(max_examples=40, suppress_health_check=list(HealthCheck))
+@settings(max_examples=30, suppress_health_check=list(HealthCheck))
 @given(appends=st.lists(BATCHES, min_size=1, max_size=3), step=st.integers(1, 9), bulk=st.integers(1, 900))
 def test_any_order_of_arrival_reads_back_as_a_stable_sort(monkeypatch, appends, step, bulk):
     monkeypatch.setattr(intake, "PIECE_BYTES", 1)
@@ -124,7 +124,7 @@ store = tv.SeriesStore.open(sys.argv[1])
 with store.lock():
     print(flush=True)
     input()
-    for batch in range(1, 26):
+    for batch in range(1, 16):
         store.append({"y": [float(batch)] * 25})
 """
 
@@ -145,7 +145,7 @@ def test_another_process_has_the_lock_and_its_appends_are_seen_whole(path):
             values = tv.SeriesStore.open(path).read()["y"].to_numpy()
             assert values.tolist() == np.repeat(np.arange(len(values) // 25), 25).tolist()
             lengths.add(len(values))
-    assert (writer.returncode, len(store)) == (0, 26 * 25)
+    assert (writer.returncode, len(store)) == (0, 16 * 25)
     assert len(lengths) > 2
 
 

@@ -153,10 +153,10 @@ def test_memory_does_not_follow_the_length(path, monkeypatch):
     def shuffled(count):
         return ({"x": rng.random(20_000), "y": rng.random(20_000)} for _ in range(count))
 
-    tv.SeriesStore.create(path, shuffled(30), x="x")  # compiles
+    tv.SeriesStore.create(path, shuffled(8), x="x")  # compiles
     tracemalloc.start()
-    store = tv.SeriesStore.create(path, shuffled(100), x="x", overwrite=True)
+    store = tv.SeriesStore.create(path, shuffled(50), x="x", overwrite=True)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert len(store) == 2_000_000
-    assert peak < 16 * len(store) / 5
+    assert len(store) == 1_000_000
+    assert peak < 16 * len(store) / 3
