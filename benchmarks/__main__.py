@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-AREAS = ("chart", "pca", "video", "read", "store")
+AREAS = ("chart", "pca", "video", "read", "store", "explore")
 
 names = sys.argv[1:] or [
     path.stem for area in AREAS for path in sorted(Path(__file__).parent.glob(f"{area}_*.py"))

@@ -1,4 +1,4 @@
-"""Takes the README's pictures, in a real JupyterLab: `make screenshots`."""
+"""Takes the pictures in the README and the docs, in a real JupyterLab: `make screenshots`."""
 
 import tempfile
 from pathlib import Path
@@ -25,6 +25,7 @@ for station in range(1, 8):
     pca.push(line[388 : 402 - 2 * station + 2][["part", "product", f"station {station}"]])
 pca""",
     "video": "tv.PixelVideo(tv.datasets.plant_record(), window=1500)",
+    "video-windows": "tv.PixelVideo(tv.datasets.body_suit(6000), level=5, position=1000)",
 }
 
 
@@ -39,7 +40,7 @@ def main() -> None:
         notebook.run_all()
         for name in CELLS:
             path = FOLDER / f"{name}.png"
-            root = notebook.widget(name)
+            root = notebook.widget(name.partition("-")[0], nth=name.count("-"))
             notebook.page.wait_for_timeout(2000)  # for transitions to end
             root.screenshot(path=path)
             Image.open(path).convert("RGB").quantize(256, dither=Image.Dither.NONE).save(path, optimize=True)

@@ -14,8 +14,9 @@ import pandas as pd
 from ..data import Axis, Column, Span, as_table, split_time
 from ..data.checks import suggest
 from ..data.table import TableSource, unique_labels
+from ..data.units import common_axis
 from .matching import Series, continued, find_stranger, match_columns, select_series
-from .track import Track, common_axis
+from .track import Track
 
 __all__ = ["MAX_SERIES", "Dataset", "Series", "Source"]
 

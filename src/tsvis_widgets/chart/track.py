@@ -13,10 +13,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..data import Axis, Floats, Span, Timeline, read_only
-from ..data.axis import INT64_MAX
-from ..data.timeline import NAT
-from .coordinates import Sequence, take, thresholds
+from ..data import Axis, Floats, Span, Timeline
+from ..data.units import common_axis, convert
+from .coordinates import thresholds
 from .run import Run
 
 MAX_MERGED_VALUES = 1 << 24
@@ -92,35 +91,8 @@ class Track:
         return replace(self, runs=tuple(run for run in runs if len(run)))
 
 
-def common_axis(first: Axis, second: Axis) -> Axis:
-    """The axis that holds the coordinates of both, in the first one's zone."""
-    if not first.temporal and not second.temporal:
-        return first if first.kind == second.kind else Axis("number")
-    if first.kind != second.kind:
-        held, given = (axis.kind if axis.temporal else "number" for axis in (first, second))
-        raise TypeError(
-            f"x holds {held}s so far, but the new rows have {given}s. Pass x= to say where theirs is."
-        )
-    if (first.zone is None) != (second.zone is None):
-        remedy = "tz_localize(None)" if first.zone is None else f"tz_localize({str(first.zone)!r})"
-        raise TypeError(f"Times with and without a zone cannot share an axis. Use {remedy} on the new ones.")
-    return first if first.scale <= second.scale else replace(first, unit=second.unit)
-
-
 def _differ(axis: Axis, target: Axis) -> bool:
     return (axis.kind, axis.unit) != (target.kind, target.unit)
-
-
-def convert(coordinates: Sequence, axis: Axis, target: Axis) -> NDArray[Any]:
-    x = take(coordinates, np.arange(len(coordinates)))
-    factor = axis.scale // target.scale
-    limit = 2**53 if target.kind == "number" else INT64_MAX // factor
-    if (beyond := (np.abs(x) > limit) & (x != NAT)).any():
-        raise ValueError(
-            f"x = {axis.value(axis.position(x[beyond.argmax()]))} cannot be held exactly beside the other "
-            "rows' finer x. Give all rows' x one type and unit."
-        )
-    return read_only(x.astype(np.float64) if target.kind == "number" else np.where(x == NAT, NAT, x * factor))
 
 
 def _compacted(runs: list[Run]) -> tuple[Run, ...]:

@@ -56,14 +56,13 @@ def draw_figure(
 def _draw_unfinished(axes: Axes, records: pd.DataFrame, ellipses: bool) -> None:
     if records.empty:
         return
-    colors = RINGS(records["uncertainty"].to_numpy())
+    colors: Any = RINGS(records["uncertainty"].to_numpy())
     axes.scatter(records["x"], records["y"], 70, facecolors="none", edgecolors=colors, linewidths=1.3)
     bar = axes.figure.colorbar(ScalarMappable(cmap=RINGS), ax=axes, label="uncertainty", shrink=0.5, pad=0.01)
     bar.ax.tick_params(labelsize=8)
-    for x, y, xx, yy, xy in (
-        records[["x", "y", "var_x", "var_y", "cov_xy"]].to_numpy()[-MAX_ELLIPSES:] if ellipses else ()
-    ):
-        _draw_ellipse(axes, (x, y), NINETY_PERCENT * np.array([[xx, xy], [xy, yy]]), "-")
+    if ellipses:
+        for x, y, xx, yy, xy in records[["x", "y", "var_x", "var_y", "cov_xy"]].to_numpy()[-MAX_ELLIPSES:]:
+            _draw_ellipse(axes, (x, y), NINETY_PERCENT * np.array([[xx, xy], [xy, yy]]), "-")
 
 
 def _draw_model(axes: Axes, stream: Stream, layers: Collection[str]) -> None:

@@ -51,7 +51,7 @@ class Schema:
         else:
             roles = table.matches(id) + table.matches(group)
             columns = [column for column in table.columns if not any(column is role for role in roles)]
-            names = [c.name for c in columns if c.kind == "number" or _is_blank(c)]
+            names = [c.name for c in columns if c.holds_numbers or _is_blank(c)]
             if not names and table.length:
                 raise ValueError("The data has no numeric column to use as a feature. Convert or name some.")
         return cls(names, id, group, (column.label for column in table.columns))

@@ -1,5 +1,6 @@
 """The StreamingPCA widget: a `Stream`, its traits and its page."""
 
+import os
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -101,7 +102,8 @@ class StreamingPCA(CanvasWidget):
                 if role is not None and table.length:
                     table.column(role)
             schema = Schema.of(table, features, id, group)
-            data = table if isinstance(data, pd.Series) else data  # here a Series is a column, not a row
+            if isinstance(data, pd.Series | str | os.PathLike):
+                data = table  # here a Series is a column and not a row; and a file is read once
         self._stream = Stream(schema, options, one_of("estimator", estimator, ESTIMATORS))
         if data is not None:
             self._stream.push(schema.read(data))

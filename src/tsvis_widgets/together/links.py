@@ -10,8 +10,8 @@ import pandas as pd
 from ..chart import TimeSeriesChart
 from ..chart.coordinates import thresholds
 from ..chart.settings import parse_names
-from ..chart.track import common_axis
 from ..data import Span
+from ..data.units import common_axis
 from ..pca import StreamingPCA
 from ..video import PixelVideo
 from ..wire import CanvasWidget

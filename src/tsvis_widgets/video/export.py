@@ -15,7 +15,7 @@ def saved_chunks(film: Film, budget: int) -> dict[str, Any]:
     coarsest = zoom_for(len(film), NARROWEST)
 
     def size(zoom: int) -> int:
-        return -(-len(film) // 2**zoom) * (film.lines + 8) + film.chunk_count(zoom) * BYTES_PER_CHUNK
+        return -(-len(film) // (1 << zoom)) * (film.lines + 8) + film.chunk_count(zoom) * BYTES_PER_CHUNK
 
     finest = next(z for z in count() if z == coarsest or sum(map(size, range(z, coarsest + 1))) <= budget)
     zooms = range(finest, coarsest + 1)

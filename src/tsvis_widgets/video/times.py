@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -10,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..data import Axis, Timeline
-from ..data.axis import INT64_MAX
+from ..data.units import common_axis, convert
 
 
 def with_room(array: NDArray[Any], used: int, needed: int) -> NDArray[Any]:
@@ -76,25 +77,22 @@ class Times:
         else:
             axis = self._common_axis(timeline)
             self._check_order(timeline)
-            new = _convert(timeline.array(), timeline.axis, axis)
+            new = convert(timeline.array(), timeline.axis, axis)
             if axis != self.axis:
-                old = _convert(old[: self._length], self.axis, axis)
+                old = convert(old[: self._length], self.axis, axis)
             grown = with_room(old, self._length, length)
             grown[self._length : length] = new
             self.axis, self._coordinates = axis, grown
         self._length = length
 
     def _common_axis(self, timeline: Timeline) -> Axis:
-        ours, theirs = self.axis, timeline.axis
-        same_kind = ours.kind == theirs.kind or not (ours.temporal or theirs.temporal)
-        if timeline.column is None or not same_kind or (ours.zone is None) != (theirs.zone is None):
-            raise ValueError(
-                f"The new rows need an x like the recording's, which ends at {self.value(len(self) - 1)!r}. "
-                "Give them such an index or column, or pass x."
-            )
-        if ours.kind != theirs.kind:
-            return Axis("number")
-        return Axis(ours.kind, ours.unit if ours.scale <= theirs.scale else theirs.unit, ours.zone)
+        if timeline.column is not None:
+            with suppress(TypeError):
+                return common_axis(self.axis, timeline.axis)
+        raise ValueError(
+            f"The new rows need an x like the recording's, which ends at {self.value(len(self) - 1)!r}. "
+            "Give them such an index or column, or pass x."
+        )
 
     def _check_order(self, timeline: Timeline) -> None:
         new, last = timeline.array(), self._length - 1
@@ -107,12 +105,3 @@ class Times:
                 f"New row {row:,} is at {timeline.axis.values(new)[row]}, before the row that it follows. "
                 f"Append rows in time order, from {self.value(last)} on."
             )
-
-
-def _convert(coordinates: NDArray[Any], source: Axis, target: Axis) -> NDArray[Any]:
-    if target.kind == "number":
-        return coordinates.astype(np.float64)
-    factor = source.scale // target.scale
-    if max(-int(coordinates[0]), int(coordinates[-1])) * factor > INT64_MAX:
-        raise ValueError(f"These times do not all fit the unit {target.unit!r}. Give them one coarser unit.")
-    return np.asarray(coordinates * factor)

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from ...data import Axis, Column, Floats, Table, Timeline
 from ...data.timeline import NAT
+from ...data.units import common_axis, convert
 from ..coordinates import take
 from ..matching import continued, find_stranger, match_columns
 from ..run import in_order
-from ..track import common_axis, convert
 from . import pieces
 from .folder import Folder
 from .layout import Layout

@@ -1,0 +1,176 @@
+"""All three widgets in each host that the docs call tested."""
+
+import base64
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from playwright.sync_api import expect
+
+from scripts.lab import TIMEOUT_MS, Notebook, run_server
+from tests.browser.host import pixels, point
+
+SETUP = """
+import ipywidgets, numpy as np, tsvis_widgets as tv
+rows = np.random.default_rng(0).normal(size=(3000, 3)).cumsum(axis=0)
+chart, pca, video = tv.TimeSeriesChart(rows[:10]), tv.StreamingPCA(rows[:40]), tv.PixelVideo(rows)
+for start in range(10, 3000, 10):
+    chart.append(rows[start : start + 10])
+""".strip()
+CELLS = [SETUP, "chart", "pca", "video"]
+TEXTS = {"chart": "9,000 samples in view", "pca": "40 records", "video": "3 channels"}
+
+
+def write_notebook(path):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code) for code in CELLS])
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    nbformat.write(notebook, path)
+    return path
+
+
+def assert_shown(page):
+    for name, text in TEXTS.items():
+        expect(page.locator(f".tsvis-{name}")).to_contain_text(text, timeout=TIMEOUT_MS)
+    expect(page.locator(".tsvis-error:visible")).to_have_count(0)
+
+
+def assert_zooms(page):
+    chart = page.locator(".tsvis-chart")
+    chart.scroll_into_view_if_needed()
+    expect(chart).to_have_attribute("aria-busy", "false")
+    page.mouse.move(*point(chart.locator("canvas"), 0.5, 0.4))
+    page.keyboard.down("Control")
+    page.mouse.wheel(0, -1000)
+    page.keyboard.up("Control")
+    expect(chart).to_contain_text("3,3")
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context(viewport={"width": 1200, "height": 2000}) as context:
+        context.route(
+            lambda url: not url.startswith(("http://127.0.0.1", "blob:")), lambda route: route.abort()
+        )
+        context.set_default_timeout(TIMEOUT_MS)
+        yield context.new_page()
+
+
+def test_jupyterlab_in_tabs_at_hidpi_in_both_themes_and_after_a_reload(lab):
+    cells = [SETUP, "ipywidgets.HBox([chart])", "ipywidgets.Tab([pca, video], titles=['map', 'film'])"]
+    with lab.open(cells, device_scale_factor=2) as notebook:
+        page = notebook.page
+        notebook.run_all()
+        canvas = notebook.widget("chart").locator("canvas")
+        assert canvas.evaluate("(node) => [node.width / node.clientWidth, node.clientWidth > 900]") == [
+            2,
+            True,
+        ]
+        page.get_by_role("tab", name="film").click()
+        expect(notebook.widget("video")).to_contain_text(TEXTS["video"])
+        assert_zooms(page)
+        assert pixels(canvas).mean() > 200
+
+        notebook.command("docmanager:save")
+        page.reload()
+        notebook.wait_for_kernel()
+        expect(notebook.widget("chart")).to_contain_text("3,3")
+        notebook.command("apputils:change-theme", theme="JupyterLab Dark")
+        for name in ("chart", "video"):
+            expect(page.locator(f".tsvis-{name}")).to_have_css("color", "rgb(230, 233, 237)")
+        notebook.command("apputils:change-theme", theme="JupyterLab Light")
+        expect(page.locator(".tsvis-chart")).to_have_css("color", "rgb(31, 35, 40)")
+
+
+def test_notebook_7(lab, page):
+    write_notebook(lab.folder / "classic.ipynb")
+    page.goto(f"{lab.url}/notebooks/classic.ipynb?token={lab.token}")
+    notebook = Notebook(page)
+    notebook.wait_for_kernel()
+    notebook.run_all()
+    assert_shown(page)
+    assert_zooms(page)
+
+
+def test_voila(page, tmp_path):
+    write_notebook(tmp_path / "app.ipynb")
+    with run_server(tmp_path, ["voila", "app.ipynb", "--no-browser", "--Voila.ip=127.0.0.1"]) as url:
+        page.goto(url, timeout=TIMEOUT_MS)
+        assert_shown(page)
+        assert_zooms(page)
+
+
+def test_marimo(page, tmp_path):
+    cells = [("", f"{SETUP}\nreturn chart, pca, video"), *((name, name) for name in TEXTS)]
+    functions = (f"@app.cell\ndef _({needs}):\n    " + code.replace("\n", "\n    ") for needs, code in cells)
+    (tmp_path / "app.py").write_text(
+        "\n".join(["import marimo", "app = marimo.App(width='full')", *functions])
+    )
+    with run_server(tmp_path, ["marimo", "run", "app.py", "--headless", "--host=127.0.0.1"]) as url:
+        page.goto(url)
+        assert_shown(page)
+        assert_zooms(page)
+
+
+def test_nbconvert_saves_each_widgets_last_picture(tmp_path):
+    path = write_notebook(tmp_path / "report.ipynb")
+    subprocess.run([sys.executable, "-m", "nbconvert", "--execute", "--inplace", path], check=True)
+    models = nbformat.read(path, 4).metadata.widgets["application/vnd.jupyter.widget-state+json"].state
+    chart, pca, video = (model for model in models.values() if "_scene" in model.state)
+    bodies = [model.state["_scene"]["body"] for model in (chart, pca, video)]
+    assert (bodies[0]["samples"], bodies[1]["count"], bodies[2]["length"]) == (9000, 40, 3000)
+    (picture,) = (base64.b64decode(b.data) for b in chart.buffers if b.path == ["_scene", "buffer"])
+    last = bodies[0]["overview"][-1]["flags"]
+    assert len(picture) >= last["offset"] + last["length"]
+
+
+def test_two_hundred_widgets_leave_nothing_in_the_kernel_or_the_page(lab):
+    make = """
+import gc, weakref
+from ipywidgets.widgets.widget import _instances
+kinds = [tv.TimeSeriesChart, tv.StreamingPCA, tv.PixelVideo]
+widgets = [kinds[i % 3](rows[:50], height=120) for i in range(COUNT)]
+display(*widgets)
+"""
+    close = """
+references = [weakref.ref(widget) for widget in widgets]
+while widgets:
+    widgets.pop().close()
+gc.collect()
+print(sum(reference() is not None for reference in references), len(_instances))
+"""
+    with lab.open([SETUP, make]) as notebook:
+        page = notebook.page
+        devtools = page.context.new_cdp_session(page)
+        notebook.run_cell(0)
+        registered = set()
+        for count in (3, 200):
+            notebook.execute(f"COUNT = {count}")
+            notebook.run_cell(1)
+            expect(page.locator(".tsvis")).to_have_count(count, timeout=TIMEOUT_MS)
+            page.evaluate(
+                "void (window.roots = Array.from(document.querySelectorAll('.tsvis'), (n) => new WeakRef(n)))"
+            )
+            alive, instances = notebook.execute(close).split()
+            assert alive == "0"
+            registered.add(instances)
+            expect(page.locator(".tsvis")).to_have_count(0, timeout=TIMEOUT_MS)
+        assert len(registered) == 1
+        notebook.command("notebook:clear-all-cell-outputs")
+        devtools.send("HeapProfiler.collectGarbage")
+        assert page.evaluate("roots.filter((root) => root.deref()).length") == 0
+
+
+def test_every_control_has_a_name_and_takes_the_focus(host):
+    scope = {}
+    exec(SETUP, scope)
+    for name in TEXTS:
+        controls = (
+            host.show(scope[name])
+            .locator("button, select, input, summary, [role=slider]")
+            .locator("visible=true")
+        )
+        assert controls.count() > 5
+        for control in controls.all():
+            expect(control).not_to_have_accessible_name("")
+            assert control.evaluate("(node) => node.disabled || node.tabIndex >= 0")
