@@ -129,7 +129,7 @@ def test_two_hundred_widgets_leave_nothing_in_the_kernel_or_the_page(lab):
 import gc, weakref
 from ipywidgets.widgets.widget import _instances
 kinds = [tv.TimeSeriesChart, tv.StreamingPCA, tv.PixelVideo]
-widgets = [kinds[i % 3](rows[:50], height=120) for i in range(COUNT)]
+widgets = [kinds[i % 3](rows[:50], height=120) for i in range(20)]
 display(*widgets)
 """
     close = """
@@ -144,21 +144,20 @@ print(sum(reference() is not None for reference in references), len(_instances))
         devtools = page.context.new_cdp_session(page)
         notebook.run_cell(0)
         registered = set()
-        for count in (3, 200):
-            notebook.execute(f"COUNT = {count}")
+        page.evaluate("void (window.roots = [])")
+        for _ in range(10):
             notebook.run_cell(1)
-            expect(page.locator(".tsvis")).to_have_count(count, timeout=TIMEOUT_MS)
-            page.evaluate(
-                "void (window.roots = Array.from(document.querySelectorAll('.tsvis'), (n) => new WeakRef(n)))"
-            )
+            expect(page.locator(".tsvis")).to_have_count(20)
+            page.locator(".tsvis").evaluate_all("(nodes) => roots.push(...nodes.map((n) => new WeakRef(n)))")
             alive, instances = notebook.execute(close).split()
             assert alive == "0"
             registered.add(instances)
-            expect(page.locator(".tsvis")).to_have_count(0, timeout=TIMEOUT_MS)
+            expect(page.locator(".tsvis")).to_have_count(0)
         assert len(registered) == 1
         notebook.command("notebook:clear-all-cell-outputs")
+        page.wait_for_timeout(500)  # for the last frames and timers
         devtools.send("HeapProfiler.collectGarbage")
-        assert page.evaluate("roots.filter((root) => root.deref()).length") == 0
+        assert page.evaluate("[roots.length, roots.filter((root) => root.deref()).length]") == [200, 0]
 
 
 def test_every_control_has_a_name_and_takes_the_focus(host):
