@@ -24,7 +24,10 @@ for _value in list(globals().values()):
 
 
 class Client(NotebookClient):
-    """`interact` catches errors and shows them in an Output widget. Here they stay in the cell."""
+    """`interact` catches errors and shows them in an Output widget. Here they stay in the cell.
+
+    nbclient's stand-in for that widget also hangs at times: https://github.com/jupyter/nbclient/issues/312.
+    """
 
     def __init__(self, notebook, folder):
         super().__init__(notebook, timeout=300, resources={"metadata": {"path": folder}})
