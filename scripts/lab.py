@@ -8,7 +8,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -140,6 +140,9 @@ def run_server(folder: Path, arguments: list[str]) -> Iterator[str]:
         yield f"http://127.0.0.1:{port}"
     finally:
         server.terminate()
+        with suppress(subprocess.TimeoutExpired):  # Jupyter's server now and then hangs as it stops
+            server.wait(10)
+        server.kill()
         server.wait()
 
 

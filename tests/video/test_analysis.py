@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import tsvis_widgets as tv
@@ -34,6 +34,9 @@ def test_each_group_has_its_planted_period_in_time_units(limit, monkeypatch):
 
 @settings(max_examples=60)
 @given(st.floats(2, 600), st.sampled_from(["sine", "square", "drifting"]))
+@example(8.5, "square")
+@example(2.5, "drifting")
+@example(2.1, "sine")
 def test_any_period_is_found(length, shape):
     rng = np.random.default_rng(0)
     wave = np.sin(2 * np.pi * np.arange(5000) / length + 1)

@@ -1,7 +1,7 @@
 """All that a chart shows: named series on one or more tracks. Like a track, it never changes."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -79,12 +79,18 @@ class Dataset:
         extents = [extent for track in self.tracks if (extent := track.extent)]
         return (min(start for start, _ in extents), max(end for _, end in extents)) if extents else None
 
+    @cached_property
+    def _by_name(self) -> dict[Hashable, Series]:
+        """Names come before labels, and of two series with one name, the first."""
+        by_label: dict[Hashable, Series] = {series.label: series for series in self.series}
+        return by_label | {series.name: series for series in reversed(self.series)}
+
     def find(self, name: Any = None) -> Series:
         """The series of that name or label; for None, the first."""
-        for field in ("name", "label"):
-            for series in self.series:
-                if name is None or getattr(series, field) == name:
-                    return series
+        if name is None and self.series:
+            return self.series[0]
+        if isinstance(name, Hashable) and name in self._by_name:
+            return self._by_name[name]
         raise ValueError(f"There is no series {name!r}. {suggest(name, [s.label for s in self.series])}")
 
     def beside(self, series: Series) -> list[Series]:

@@ -56,14 +56,18 @@ def dominant_period(series: Vector) -> tuple[float, float]:
 def _autocorrelation(series: Vector) -> Vector | None:
     """Of what is left after a straight line, up to a little past the longest period."""
     count = len(series)
-    steps = np.arange(count) - (count - 1) / 2
-    rest = series - series.mean() - steps * (steps @ series) / (steps @ steps)
+    rest = _detrended(series)
     if rest @ rest <= 1e-10 * (series @ series):
         return None
     padded = 1 << (2 * count - 1).bit_length()
     lags = np.arange(count // MIN_CYCLES + 2)
     sums = np.fft.irfft(abs(np.fft.rfft(rest, padded)) ** 2)[lags] / (count - lags)
     return np.asarray(sums / sums[0])
+
+
+def _detrended(series: Vector) -> Vector:
+    steps = np.arange(len(series)) - (len(series) - 1) / 2
+    return np.asarray(series - series.mean() - steps * (steps @ series) / (steps @ steps))
 
 
 def _summit(correlation: Vector, lag: int) -> float:
@@ -78,11 +82,13 @@ def _summit(correlation: Vector, lag: int) -> float:
 
 def _fundamental(series: Vector, lag: float) -> float:
     """Whole lags miss a period such as 2.5 and find a multiple. The spectrum then has its power elsewhere."""
-    power = abs(np.fft.rfft(series - series.mean())) ** 2
+    power = abs(np.fft.rfft(_detrended(series))) ** 2
     peak = int(power[1:].argmax()) + 1
     period = len(series) / peak
-    pure = power[peak - 1 : peak + 2].sum() > 0.7 * power.sum()
-    return period if pure and period < min(8, 0.75 * lag) else lag
+    pure = power[max(peak - 2, 1) : peak + 3].sum() > 0.65 * power.sum()
+    # A square wave's peaks are so sharp that a longer period is missed too, if it is far from whole.
+    missable = period < 8 or (period < 16 and abs(period - round(period)) > 0.2)
+    return period if pure and missable and period < 1.25 * lag else lag
 
 
 def _group_series(recording: Recording, tree: ChannelTree, groups: list[Channels], runs: range) -> Matrix:

@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from functools import cache
 
 MIN_INTERVAL = 1 / 30
-REST_PER_WORK = 4
-"""After an update the pacer rests this many times as long as it took, so drawing cannot starve a loop."""
+REST_PER_WORK = 9
+"""After an update the pacer rests this many times as long as it took, so drawing takes a tenth of a loop."""
 
 _pacers: "weakref.WeakSet[Pacer]" = weakref.WeakSet()
 _registry_lock = threading.Lock()
