@@ -119,7 +119,8 @@ def _from_objects(name: Hashable, array: NDArray[Any]) -> Column:
     if mixed or content in _NUMBER_OBJECTS:
         return Column(name, "number", lambda: pd.to_numeric(np.where(pd.isna(array), np.nan, array)))
     if content in ("datetime", "datetime64", "date"):
-        zones = {getattr(value, "tzinfo", None) for value in array[pd.notna(array)]}
+        # By name, since pytz has an object for summer time and another for winter.
+        zones = {zone and str(zone) for zone in {getattr(v, "tzinfo", None) for v in array[pd.notna(array)]}}
         if None in zones and len(zones) > 1:
             raise ValueError(f"Column {name!r} mixes times with and without a zone. Give them all a zone.")
         return _from_pandas(name, pd.Series(pd.to_datetime(array, utc=len(zones) > 1)))
