@@ -2,6 +2,8 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
+# Packages are compiled as they are first imported. Tests start dozens of interpreters, so keep the result.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: lab test lint format bundles browser bench screenshots
 

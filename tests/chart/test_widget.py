@@ -122,6 +122,7 @@ def test_a_closed_chart_is_collected_even_with_an_update_waiting():
     chart = tv.TimeSeriesChart(NOISE)
     chart.append([1.0])
     chart.append([2.0])
+    _pacer = chart._pacer  # as its timer's thread does, until it is next scheduled
     chart.close()
     reference = weakref.ref(chart)
     del chart

@@ -43,7 +43,7 @@ def test_a_blocking_loop_is_coalesced_and_its_last_update_arrives():
     assert 2 <= len(sent) <= (time.monotonic() - started) / MIN_INTERVAL + 2
 
 
-def test_flush_runs_only_what_is_waiting_and_cancel_drops_it():
+def test_flush_runs_only_what_is_waiting_and_close_drops_it():
     runs = []
     lock = threading.RLock()
     pacer = Pacer(lambda: runs.append(1), lock)
@@ -54,6 +54,6 @@ def test_flush_runs_only_what_is_waiting_and_cancel_drops_it():
         assert runs == []
         pacer.flush()
         pacer.request()
-        pacer.cancel()
+        pacer.close()
         pacer.flush()
     assert runs == [1]

@@ -63,18 +63,23 @@ class Pacer:
 
     def run(self) -> None:
         with self._lock:
-            self.cancel()
+            self._cancel()
             started = time.monotonic()
             self._update()
             now = time.monotonic()
             # The cap keeps a kernel's first compilation from stalling the stream that follows.
             self._rested_at = now + min(max(MIN_INTERVAL, REST_PER_WORK * (now - started)), 1.0)
 
-    def cancel(self) -> None:
+    def close(self) -> None:
+        """Run no more, and let go of `update`: a cancelled timer's thread holds the pacer a while longer."""
         with self._lock:
-            if self._timer is not None:
-                self._timer.cancel()
-                self._timer = None
+            self._cancel()
+            self._update = lambda: None
+
+    def _cancel(self) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+            self._timer = None
 
 
 @cache
@@ -90,10 +95,10 @@ def _flush_all() -> None:
 
 
 @atexit.register
-def _cancel_all() -> None:
+def _close_all() -> None:
     """An update that ran while the interpreter is being torn down would fail, noisily."""
     for pacer in _all_pacers():
-        pacer.cancel()
+        pacer.close()
 
 
 def _all_pacers() -> list[Pacer]:

@@ -5,6 +5,7 @@ import os
 import threading
 from collections.abc import Callable
 from contextlib import nullcontext
+from functools import cache
 from typing import Any, ClassVar, TypeVar
 
 import anywidget
@@ -76,7 +77,7 @@ class CanvasWidget(anywidget.AnyWidget):
         """Remove the widget from the page, and let it be collected."""
         if (pacer := self._pacer) is not None:
             self._pacer = None
-            pacer.cancel()
+            pacer.close()
             if self._own_layout is not None:
                 self._own_layout.close()
         super().close()
@@ -99,7 +100,7 @@ class CanvasWidget(anywidget.AnyWidget):
     def _saved_state(self) -> dict[str, Any]:
         """The traits that a saved page starts from."""
         with self._lock:
-            self._publish()
+            self._store_scene()
             return {
                 "name": self._bundle,
                 "state": self.get_state([key for key in self.keys if key != "layout"]),
@@ -161,6 +162,7 @@ def _on_message(widget: CanvasWidget, content: Any, buffers: list[bytes]) -> Non
         widget._answer(content)
 
 
+@cache
 def _handlers(cls: type) -> dict[str, Callable[..., Any]]:
     members = (member for base in reversed(cls.__mro__) for member in vars(base).values())
     return {m.answers: m for m in members if callable(m) and "answers" in getattr(m, "__dict__", ())}
