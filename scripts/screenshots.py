@@ -43,7 +43,7 @@ def main() -> None:
             root = notebook.widget(name.partition("-")[0], nth=name.count("-"))
             notebook.page.wait_for_timeout(2000)  # for transitions to end
             root.screenshot(path=path)
-            Image.open(path).convert("RGB").quantize(256, dither=Image.Dither.NONE).save(path, optimize=True)
+            Image.open(path).convert("RGB").save(path, optimize=True)
 
 
 if __name__ == "__main__":

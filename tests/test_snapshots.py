@@ -53,6 +53,17 @@ def test_a_maps_figure_has_its_positions_less_the_hidden():
     assert share_of(figure, (38, 173, 136)) > 0.0005
 
 
+def test_a_maps_figure_has_the_paths_of_unfinished_records():
+    line = tv.datasets.assembly_line(31).drop(columns="faulty")
+    pca = tv.StreamingPCA(line[:30], id="part", group="product")
+    visited = []
+    for station in ("station 1", "station 2", "station 3"):
+        pca.push(line[30:][["part", station]])
+        visited.append(pca.positions[["x", "y"]].to_numpy()[-1])
+    segments = pca.snapshot().axes[0].collections[0].get_segments()
+    np.testing.assert_allclose(segments, [visited[:2], visited[1:]])
+
+
 def test_a_videos_figure_is_its_frame():
     video = tv.PixelVideo(tv.datasets.body_suit(400, 12), window=100, position=30)
     axes = video.snapshot().axes[0]

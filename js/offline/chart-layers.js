@@ -7,7 +7,6 @@ import { fractionOf } from "../chart/navigation.js";
 /** @typedef {Samples | Summary} Source */
 /** @typedef {{at: number, x: Range, values: number[], count: number, joined: boolean}} Column */
 
-const MAX_CELLS = 90_000;
 const FAR = 1e9;
 
 /**
@@ -73,10 +72,11 @@ export function bucketsLayer(source, range, width, height) {
  * @param {{scale: string, range: Range, sources: Source[]}[]} groups
  * @param {number} width
  * @param {number} height
+ * @param {number} maxCells
  * @param {number} share
  */
-export function densityLayers(groups, width, height, share) {
-  const size = Math.max(2, Math.ceil(Math.sqrt((width * height) / MAX_CELLS)));
+export function densityLayers(groups, width, height, maxCells, share) {
+  const size = Math.max(2, Math.ceil(Math.sqrt((width * height) / maxCells)));
   const [columns, rows] = [width, height].map((pixels) => Math.max(Math.floor(pixels / size), 1));
   const counts = groups.map(({ range, sources }) => {
     const own = new Float64Array(columns * rows);

@@ -11,20 +11,14 @@ import { bucketsLayer, densityLayers, lineLayer, traceColumns } from "./chart-la
 
 /**
  * @typedef {object} Saved
+ * @property {Record<"margin" | "maxMarkers" | "pixelsPerMarker" | "maxCells" | "cloudPerColumn" | "xWeight"
+ *   | "maxListed", number>} rules
  * @property {{span: WireSpan, tracks?: SavedTrack[], summaries?: SavedSummary[]}[]} levels The whole range first.
  * @property {Scene["intervals"]} intervals
  * @property {(Labelled & {value: number, series: number | null})[]} limits
  * @property {number[]} secondary
  * @property {boolean[]} clouds
  */
-
-// As in chart/scene.py and chart/probe.py.
-const MARGIN = 0.04;
-const MAX_MARKERS = 3000;
-const PIXELS_PER_MARKER = 4;
-const CLOUD_PER_COLUMN = 4;
-const X_WEIGHT = 3;
-const MAX_LISTED = 10;
 
 /** Answers a chart's requests by filtering what chart/export.py saved. */
 export class SavedChart {
@@ -40,6 +34,7 @@ export class SavedChart {
   constructor(model, saved) {
     this.model = model;
     this.saved = saved;
+    this.rules = saved.rules;
     /** @type {Scene} */
     this.scene = unpack(model.get("_scene").body, model.get("_scene").buffer);
     this.size = [this.scene.pictures[0].width, this.scene.pictures[0].height];
@@ -71,7 +66,7 @@ export class SavedChart {
     }));
     const layers =
       choices.mode === "density"
-        ? densityLayers(groups, width, height, summaries[0]?.saved.share ?? 1)
+        ? densityLayers(groups, width, height, this.rules.maxCells, summaries[0]?.saved.share ?? 1)
         : parts.flatMap((part) =>
             this.#layers(part, scales.find(({ key }) => key === part.scale)?.range ?? [0, 1]),
           );
@@ -119,7 +114,8 @@ export class SavedChart {
     const source = this.#source(series, view, log);
     const columns = traceColumns(source, this.size[0], this.scene.step);
     const count = columns.reduce((sum, column) => sum + column.count, 0);
-    const cloud = this.saved.clouds[series] && count > CLOUD_PER_COLUMN * this.size[0] && !this.scene.step;
+    const cloud =
+      this.saved.clouds[series] && count > this.rules.cloudPerColumn * this.size[0] && !this.scene.step;
     const hasGrid = source instanceof Samples || source.saved.rows;
     const isLine = mode === "line" || (mode === "auto" && !cloud) || !hasGrid;
     const side = this.saved.secondary.includes(series) ? SECOND : MAIN;
@@ -150,7 +146,7 @@ export class SavedChart {
         .map((limit) => ({ ...limit, value: log ? Math.log10(limit.value) : limit.value }))
         .filter(({ value }) => Number.isFinite(value));
       const values = own.flatMap(({ columns }) => columns.flatMap((column) => column.values));
-      const fitted = fit([...values, ...(span ? [] : limits.map(({ value }) => value))]);
+      const fitted = fit([...values, ...(span ? [] : limits.map(({ value }) => value))], this.rules.margin);
       return { key, series, limits, range: pins[key] ?? (stacked ? pins[MAIN] : null) ?? fitted };
     });
   }
@@ -161,7 +157,8 @@ export class SavedChart {
    */
   #layers({ series, scale, source, isLine, columns }, range) {
     const [width, height] = this.size;
-    const most = isLine ? Math.min(width, MAX_MARKERS) / PIXELS_PER_MARKER : MAX_MARKERS;
+    const { maxMarkers, pixelsPerMarker } = this.rules;
+    const most = isLine ? Math.min(width, maxMarkers) / pixelsPerMarker : maxMarkers;
     const few = source instanceof Samples && source.stop - source.start <= most;
     const layers = [
       isLine && lineLayer(columns, range),
@@ -183,7 +180,7 @@ export class SavedChart {
       if (source instanceof Summary) return false;
       const { track, values, start, stop, from, length } = source;
       for (let i = Math.max(start - 1, 0); i < Math.min(stop + 1, values.length); i++) {
-        const across = ((track.x[i] - from) / length - 0.5) * pixels * X_WEIGHT;
+        const across = ((track.x[i] - from) / length - 0.5) * pixels * this.rules.xWeight;
         const distance = Math.hypot(across, ((log ? Math.log10(values[i]) : values[i]) - value) / perPixel);
         if (distance < least) [best, least] = [{ track, series, i }, distance];
       }
@@ -199,7 +196,7 @@ export class SavedChart {
       x: track.x.subarray(i, i + 1),
       row: track.rows[i],
       values: listed
-        .slice(0, MAX_LISTED)
+        .slice(0, this.rules.maxListed)
         .map((series) => ({ series, value: track.values[track.series.indexOf(series)].subarray(i, i + 1) })),
     };
   }
@@ -207,11 +204,12 @@ export class SavedChart {
 
 /**
  * @param {number[]} values
+ * @param {number} margin
  * @returns {Range}
  */
-function fit(values) {
+function fit(values, margin) {
   if (!values.length) return [0, 1];
   const [low, high] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
-  const pad = low < high ? (high / 2 - low / 2) * 2 * MARGIN : Math.abs(low) * 1e-3 || 0.5;
+  const pad = low < high ? (high / 2 - low / 2) * 2 * margin : Math.abs(low) * 1e-3 || 0.5;
   return [Math.max(low - pad, -Number.MAX_VALUE), Math.min(high + pad, Number.MAX_VALUE)];
 }

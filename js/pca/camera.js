@@ -48,6 +48,13 @@ export function viewOf({ x, y, unit }, { width, height }) {
   return { left: x - dx, right: x + dx, bottom: y - dy, top: y + dy };
 }
 
+/** @type {(view: Bounds, plot: Rect) => Camera} The inverse of `viewOf`, for a plot of any shape. */
+export const showing = ({ left, right, bottom, top }, { width, height }) => ({
+  x: (left + right) / 2,
+  y: (bottom + top) / 2,
+  unit: Math.max((right - left) / width, (top - bottom) / height),
+});
+
 /** @type {(camera: Camera, from: Point, to: Point) => Camera} Drags the map from one pixel to another. */
 export const panned = ({ x, y, unit }, from, to) => ({
   x: x - (to.x - from.x) * unit,

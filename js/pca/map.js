@@ -29,6 +29,7 @@ import { Transition, timeAllowed } from "./transition.js";
  */
 
 const MARGIN = { left: 40, right: 6, top: 6, bottom: 22 };
+const REST_MS = 300;
 
 export class MapView {
   /** @type {Lens | null} The mini-map's, while that is shown. */
@@ -42,6 +43,8 @@ export class MapView {
   #bounds = null;
   /** @type {number[]} The records that must not be missed, even out of view. */
   #flagged = [];
+  /** @type {ReturnType<typeof setTimeout> | undefined} */
+  #restTimer;
 
   /**
    * @param {State} state
@@ -61,6 +64,7 @@ export class MapView {
     state.on("marks", () => this.#advance(Infinity, state.get("track") !== "all"), shell.signal);
     state.on("options", (name) => this.#onOption(name), shell.signal);
     state.on("hover", () => this.panel.overlay.invalidate(), shell.signal);
+    shell.signal.addEventListener("abort", () => clearTimeout(this.#restTimer));
   }
 
   get plot() {
@@ -90,12 +94,25 @@ export class MapView {
     this.state.set("track", "off");
     const still = { ...this.state.placement, camera };
     this.#transition = new Transition(still, still, 0);
+    this.#reportAtRest(camera);
     this.panel.picture.invalidate();
   }
 
   reset() {
     if (this.state.get("track") === "all") this.#advance(Infinity, true);
     else this.state.set("track", "all");
+  }
+
+  /**
+   * Leaves the view with the model, for snapshots, saved pages and reloads.
+   * @param {Camera} camera
+   */
+  #reportAtRest(camera) {
+    const { state, plot } = this;
+    clearTimeout(this.#restTimer);
+    const view = state.get("track") === "all" ? {} : viewOf(camera, plot);
+    if (JSON.stringify(view) !== JSON.stringify(state.get("_view")))
+      this.#restTimer = setTimeout(() => state.set("_view", view), REST_MS);
   }
 
   #onData() {
@@ -106,7 +123,7 @@ export class MapView {
 
   /** @param {string} name */
   #onOption(name) {
-    if (name === "track" && this.state.get("track") !== "off") this.#advance(Infinity, true);
+    if (name === "track") this.#advance(Infinity, true);
     else this.panel.picture.invalidate();
   }
 
@@ -135,6 +152,7 @@ export class MapView {
     const animated = surface.visible && !matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.#transition = new Transition(from, to, animated ? timeAllowed(interval) : 0);
     this.#startedAt = performance.now();
+    this.#reportAtRest(to.camera);
     this.#bounds = boundsOf(state.placement, state.shown);
     this.#flagged = newRows(state);
     if (surface.visible) this.shell.setBusy(true);

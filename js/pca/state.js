@@ -27,8 +27,6 @@ export class State extends Emitter {
   estimated = [];
   isShown = new Uint8Array(0);
   isSelected = new Uint8Array(0);
-  /** @type {Set<number>} */
-  hiddenGroups = new Set();
   /** @type {Map<number, [number, number]>} By feature. They last while the selection is theirs. */
   brushes = new Map();
   /** The records from this key on came with the last update that brought any. */
@@ -53,7 +51,7 @@ export class State extends Emitter {
     this.#mark();
     link.on("scene", () => this.#onScene(), signal);
     link.watch("selection", () => this.#onSelection(), signal);
-    link.watch("hidden", () => this.#remark(), signal);
+    for (const filter of ["hidden", "_hidden_groups"]) link.watch(filter, () => this.#remark(), signal);
     for (const name of OPTIONS) link.watch(name, () => this.emit("options", name), signal);
   }
 
@@ -64,6 +62,11 @@ export class State extends Emitter {
   /** @returns {string[]} */
   get features() {
     return this.get("_features");
+  }
+
+  /** @returns {Set<number>} */
+  get hiddenGroups() {
+    return new Set(this.get("_hidden_groups"));
   }
 
   /** The row under the pointer, or -1. */
@@ -127,8 +130,7 @@ export class State extends Emitter {
 
   /** @param {Iterable<number>} groups */
   hideGroups(groups) {
-    this.hiddenGroups = new Set(groups);
-    this.#remark();
+    this.set("_hidden_groups", [...groups]);
   }
 
   /** @param {number[]} rows */
@@ -169,12 +171,12 @@ export class State extends Emitter {
 
   #mark() {
     const { groups, oddness, estimate } = this.placement;
-    const hidden = this.#mask(this.get("hidden"));
+    const [hidden, { hiddenGroups }] = [this.#mask(this.get("hidden")), this];
     this.isSelected = this.#mask(this.#selection);
     this.isShown = new Uint8Array(groups.length);
     [this.shown, this.selected, this.odd, this.estimated] = [[], [], [], []];
     for (let row = 0; row < groups.length; row++) {
-      if (hidden[row] || (this.hiddenGroups.size && this.hiddenGroups.has(groups[row]))) continue;
+      if (hidden[row] || (hiddenGroups.size && hiddenGroups.has(groups[row]))) continue;
       this.shown.push(row);
       this.isShown[row] = 1;
       if (this.isSelected[row]) this.selected.push(row);

@@ -1,5 +1,5 @@
 // Which records the camera keeps in view, and where that takes it.
-import { fit, follow } from "./camera.js";
+import { fit, follow, showing } from "./camera.js";
 import { boundsOf } from "./placement.js";
 
 /** @import { Rect } from "../shared/surface.js" */
@@ -34,7 +34,8 @@ export function tracked(state, camera, plot, centre) {
     ...(track === "selected" || track === "both" ? state.selected : []),
   ];
   const bounds = track === "all" ? all : boundsOf(state.placement, rows);
-  if (!bounds) return camera ?? whole;
+  const lastView = state.get("_view");
+  if (!bounds) return camera ?? ("top" in lastView ? showing(lastView, plot) : whole);
   const leastUnit = whole.unit / MOST_MAGNIFICATION;
   return camera && !centre ? follow(camera, bounds, plot, leastUnit) : fit(bounds, plot, leastUnit);
 }

@@ -300,3 +300,19 @@ def test_users_text_stays_text(host):
     expect(root.get_by_role("button", name="<img src=x>")).to_be_visible()
     expect(part(root, "explanation")).to_contain_text("Record <b> ")
     expect(root.locator("b, img")).to_have_count(0)
+
+
+def test_the_view_and_the_legend_reach_a_snapshot_and_outlast_a_reload(host, pca):
+    root = host.show(pca)
+    root.get_by_role("button", name="low", exact=True).click()
+    host.page.mouse.move(*point(part(root, "map"), 0.6, 0.4))
+    host.page.mouse.wheel(0, -300)
+    host.until(lambda: pca._view)
+    host.page.mouse.move(0, 0)
+    host.settle(root)
+    before, (axes,) = pixels(part(root, "map")), pca.snapshot().axes
+    positions = plain.xy(pca.positions)[20:]
+    assert axes.collections[0].get_offsets().tolist() == positions.tolist()
+    assert 0 < np.ptp(axes.get_ylim()) < np.ptp(positions[:, 1])
+    host.reload()
+    assert (pixels(part(host.show(pca), "map")) != before).mean() < 0.001

@@ -48,6 +48,19 @@ def test_buckets_match_the_plain_rule_however_the_blocks_fall(seed, samples, siz
 
 
 @settings(max_examples=50)
+@given(seeds, st.integers(1, 70))
+def test_buckets_paired_up_are_those_of_twice_the_size(seed, samples):
+    codes, paired = random_codes(seed, 3, samples), Buckets(3, samples, 1)
+    paired.add(codes)
+    np.testing.assert_array_equal(paired.cells(), codes)
+    for size in (2, 4, 8):
+        direct = Buckets(3, samples, size)
+        direct.add(codes)
+        paired.pair_up()
+        np.testing.assert_array_equal(paired.cells(), direct.cells())
+
+
+@settings(max_examples=50)
 @given(seeds, st.integers(1, 30), st.integers(1, 9))
 def test_merged_lines_match_the_plain_rule(seed, lines, rows):
     cells, usual = random_codes(seed, lines, 5), random_codes(seed + 1, lines, 1)[:, 0]

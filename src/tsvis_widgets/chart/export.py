@@ -1,13 +1,17 @@
 """What a saved page holds of a chart's data. js/offline/chart-data.js describes and filters it."""
 
 import math
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from ..data import Span
+from . import probe, scene
+from .character import is_cloud
 from .dataset import Series
 from .hierarchy import pixel_rows
+from .line import as_fractions
 from .queries import EXACT_COUNTS
 from .ranges import MAX_SIDE, open_range, open_span
 from .scene import Painter, density_levels
@@ -20,9 +24,37 @@ GRID_ROWS = {"points": 1024, "density": 256}
 GRID_BYTES = {"points": 1024 // 8, "density": 256}
 BYTES_PER_SERIES = 800
 """For its JSON."""
+RULES = {
+    "margin": scene.MARGIN,
+    "maxMarkers": scene.MAX_MARKERS,
+    "pixelsPerMarker": scene.PIXELS_PER_MARKER,
+    "maxCells": scene.MAX_CELLS,
+    "cloudPerColumn": scene.CLOUD_PER_COLUMN,
+    "xWeight": probe.X_WEIGHT,
+    "maxListed": probe.MAX_LISTED,
+}
+"""The numbers that the saved page draws and probes by, so that it does as Python would."""
 
 
-def saved_levels(painter: Painter, budget: int) -> list[dict[str, Any]]:
+def saved_detail(painter: Painter, budget: int) -> dict[str, Any]:
+    """The `Saved` of js/offline/chart.js."""
+    data, settings = painter.data, painter.settings
+    index_of = {series.label: index for index, series in enumerate(data.series)}
+    about = {
+        "rules": RULES,
+        "intervals": [interval.describe(settings.axis) for interval in settings.intervals],
+        "limits": [
+            {**asdict(limit), "series": index_of.get(limit.series or "")} for limit in settings.limits
+        ],
+        "secondary": [index_of[series.label] for series in settings.secondary],
+        "clouds": [
+            len(data.tracks[s.track]) > 0 and is_cloud(data.tracks[s.track], s.column) for s in data.series
+        ],
+    }
+    return {**about, "levels": _levels(painter, budget - len(str(about)))}
+
+
+def _levels(painter: Painter, budget: int) -> list[dict[str, Any]]:
     """The whole range; and if that is summarised and the chart is zoomed in, the view's surroundings."""
     data, (start, end) = painter.data, painter.settings.span
     extent = open_span(data.axis, data.extent)
@@ -83,7 +115,7 @@ def _summary(painter: Painter, series: Series, span: Span, budget: int) -> dict[
         "x": (view.fractions(envelope.valid_x)[1:-1] * columns - np.arange(columns)[:, None]).astype(
             np.float32
         ),
-        "y": ((values / 2 - low / 2) / (high / 2 - low / 2)).astype(np.float32),
+        "y": as_fractions(values, low, high),
         "count": envelope.count[1:-1].clip(max=2**32 - 1).astype(np.uint32),
         "joined": envelope.joined(painter.max_steps[series.track])[1:-1],
     }

@@ -58,11 +58,15 @@ class Line:
         return float(self.values[:, MIN].min(initial=np.inf)), float(self.values[:, MAX].max(initial=-np.inf))
 
     def describe(self, low: float, high: float) -> dict[str, Any]:
-        """With values as fractions of a range: unlike the values themselves, exact enough in float32."""
-        with np.errstate(over="ignore"):
-            y = (self.values / 2 - low / 2) / max(high / 2 - low / 2, 5e-324)
         return {
             "x": self.x.astype(np.float32),
-            "y": y.clip(-FAR, FAR).astype(np.float32),
+            "y": as_fractions(self.values, low, high),
             "flags": self.flags,
         }
+
+
+def as_fractions(values: NDArray[np.float64], low: float, high: float) -> NDArray[np.float32]:
+    """Values as fractions of a range: unlike the values themselves, exact enough in float32."""
+    with np.errstate(over="ignore"):
+        fractions = (values / 2 - low / 2) / max(high / 2 - low / 2, 5e-324)
+    return fractions.clip(-FAR, FAR).astype(np.float32)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import asdict
 from typing import Any
 
 import traitlets as t
@@ -10,9 +9,8 @@ import traitlets as t
 from ..data import Span
 from ..wire import answers
 from .annotations import Interval, Limit
-from .character import is_cloud
 from .dataset import Dataset
-from .export import saved_levels
+from .export import saved_detail
 from .marks import marked_fractions
 from .options import ChartOptions
 from .overview import overview
@@ -105,20 +103,7 @@ class ChartPage(ChartOptions):
     def _saved_detail(self, budget: int) -> dict[str, Any]:
         with self._lock:
             painter = self._painter()
-        data, settings = painter.data, painter.settings
-        index_of = {series.label: index for index, series in enumerate(data.series)}
-        about = {
-            "intervals": [interval.describe(settings.axis) for interval in settings.intervals],
-            "limits": [
-                {**asdict(limit), "series": index_of.get(limit.series or "")} for limit in settings.limits
-            ],
-            "secondary": [index_of[series.label] for series in settings.secondary],
-            "clouds": [
-                len(data.tracks[s.track]) > 0 and is_cloud(data.tracks[s.track], s.column)
-                for s in data.series
-            ],
-        }
-        return {**about, "levels": saved_levels(painter, budget - len(str(about)))}
+        return saved_detail(painter, budget)
 
     def _describe_series(self, data: Dataset) -> list[dict[str, Any]]:
         units, colors = (

@@ -1,18 +1,20 @@
 """A map as a matplotlib figure."""
 
 from collections.abc import Collection
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 
 from ..wire.figure import MISSING, MUTED, PALETTE, Snapshot, plain, quiet
 from . import reports
 from .monitoring import t2_limit
+from .scene import retraced
 from .stream import Stream
 
 MAX_ELLIPSES = 100
@@ -23,18 +25,25 @@ NINETY_PERCENT = -2 * np.log(0.1)
 RINGS = ListedColormap(colormaps["Reds"](np.linspace(0.2, 0.9, 64)))
 
 
-def draw_figure(
-    stream: Stream,
-    hidden: list[Any],
-    selection: list[Any],
-    layers: Collection[str],
-    size: tuple[float, float],
-) -> Snapshot:
-    figure = Snapshot(size)
+class Look(NamedTuple):
+    """How the page shows the map."""
+
+    hidden: list[Any]
+    hidden_groups: list[int]
+    selection: list[Any]
+    layers: Collection[str]
+    bounds: dict[str, float]
+    """The left, right, bottom and top of the view. Empty for the whole map."""
+
+
+def draw_figure(stream: Stream, look: Look, size: tuple[float, float]) -> Snapshot:
+    figure, records = Snapshot(size), stream.records
     axes = quiet(figure.subplots())
-    axes.set_aspect("equal", adjustable="datalim")
-    shown = reports.positions(stream).assign(code=stream.records.groups, finished=stream.records.finished)
-    shown = shown[~shown.index.isin(hidden)]
+    shown = reports.positions(stream).assign(code=records.groups, finished=records.finished)
+    visible = ~shown.index.isin(look.hidden) & ~np.isin(records.groups, look.hidden_groups)
+    shown, selection = shown[visible], look.selection
+    if "paths" in look.layers:
+        _draw_paths(axes, retraced(stream, np.flatnonzero(visible & ~records.finished)))
     labels, area = list(stream.groups), float(np.clip(8000 / max(len(shown), 1), 1, 18))
     for code in np.unique(shown["code"]):
         group = shown[shown["code"] == code]
@@ -43,14 +52,24 @@ def draw_figure(
         style = {"color": color, "linewidths": 0, "rasterized": len(shown) > 10_000}
         axes.scatter(group["x"], group["y"], area, alpha=opacity, **style)  # type: ignore[arg-type]
         if 0 <= code < MAX_LEGEND:
-            axes.scatter(
-                [], [], 18, color=color, label=f" {plain(labels[code])}"
-            )  # a leading _ would hide it
+            label = f" {plain(labels[code])}"  # a leading _ would hide it
+            axes.scatter([], [], 18, color=color, label=label)
     if axes.get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=8, handletextpad=0)
-    _draw_unfinished(axes, shown[~shown["finished"]], "ellipses" in layers)
-    _draw_model(axes, stream, layers)
+    _draw_unfinished(axes, shown[~shown["finished"]], "ellipses" in look.layers)
+    _draw_model(axes, stream, look.layers)
+    if bounds := look.bounds:
+        axes.set(xlim=(bounds["left"], bounds["right"]), ylim=(bounds["bottom"], bounds["top"]))
+    axes.set_aspect("equal", adjustable="box" if bounds else "datalim")
     return figure
+
+
+def _draw_paths(axes: Axes, paths: dict[str, Any]) -> None:
+    positions, owners = paths["positions"], np.repeat(paths["keys"], paths["stages"])
+    if len(steps := np.flatnonzero(owners[:-1] == owners[1:])):
+        segments: Any = np.stack([positions[steps], positions[steps + 1]], axis=1)
+        colors: Any = RINGS(paths["uncertainty"][steps])
+        axes.add_collection(LineCollection(segments, colors=colors, linewidths=0.9, zorder=0.5))
 
 
 def _draw_unfinished(axes: Axes, records: pd.DataFrame, ellipses: bool) -> None:

@@ -6,7 +6,6 @@ import numpy as np
 
 from .arrays import Integers
 from .feed import Feed
-from .layout import Layout
 from .monitoring import q_limit, t2_limit
 from .stream import Stream
 
@@ -45,13 +44,13 @@ def draw_scene(stream: Stream, feed: Feed) -> dict[str, Any]:
             "errors": alignment.covariances(estimates.errors[held]),
             "uncertainty": estimates.uncertainty(beta)[held].astype(np.float32),
         },
-        "paths": _paths(layout, rows[~records.finished[rows]], beta),
+        "paths": retraced(stream, rows[~records.finished[rows]]),
     }
 
 
-def _paths(layout: Layout, rows: Integers, beta: float) -> dict[str, Any]:
-    """Where the records that changed last stood after each arrival, retraced on today's map."""
-    records = layout.records
+def retraced(stream: Stream, rows: Integers) -> dict[str, Any]:
+    """The paths of those that changed last: where they stood after each arrival, on today's map."""
+    layout, records, beta = stream.layout(), stream.records, stream.learner.beta.value
     rows = rows[np.argsort(records.versions[rows], kind="stable")[-MAX_PATHS:]]
     values, stages = records.stages(rows, _PATH_STAGES)
     estimates = layout.estimate(values, _PATH_LANDMARKS)

@@ -72,6 +72,8 @@ class StreamingPCA(CanvasWidget):
     ).tag(sync=True)
 
     _features: "traitlets.List[str]" = traitlets.List().tag(sync=True)
+    _view = traitlets.Dict(help="The map's left, right, bottom and top, unless it shows all.").tag(sync=True)
+    _hidden_groups: "traitlets.List[int]" = traitlets.List(help="Switched off in the legend.").tag(sync=True)
     # The feed's two older tiers. The newest is part of the scene.
     _archive = traitlets.Dict().tag(sync=True)
     _recent = traitlets.Dict().tag(sync=True)
@@ -233,12 +235,14 @@ class StreamingPCA(CanvasWidget):
         return self._stream.learner.beta.value
 
     def snapshot(self, size: tuple[float, float] = (6.5, 5)) -> "Figure":
-        """The whole map as a matplotlib figure of `size` inches. It needs the "snapshot" extra."""
+        """The map's current view as a matplotlib figure of `size` inches. It needs the "snapshot" extra."""
         require("matplotlib", "snapshot")
-        from .figure import draw_figure
+        from .figure import Look, draw_figure
 
         with self._lock:
-            return draw_figure(self._stream, self.hidden, self.selection, self.layers, size)
+            bounds = {} if self.track == "all" else self._view
+            look = Look(self.hidden, self._hidden_groups, self.selection, self.layers, bounds)
+            return draw_figure(self._stream, look, size)
 
     def close(self) -> None:
         """Stop the replay, remove the widget from the page, and let it be collected."""

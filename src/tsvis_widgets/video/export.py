@@ -18,7 +18,10 @@ def saved_chunks(film: Film, budget: int) -> dict[str, Any]:
         return -(-len(film) // (1 << zoom)) * (film.lines + 8) + film.chunk_count(zoom) * BYTES_PER_CHUNK
 
     finest = next(z for z in count() if z == coarsest or sum(map(size, range(z, coarsest + 1))) <= budget)
-    zooms = range(finest, coarsest + 1)
-    chunks = [[film.chunk(zoom, index) for index in range(film.chunk_count(zoom))] for zoom in zooms]
+    buckets, chunks = film.buckets(0, len(film), finest, task="Saving the video"), []
+    for zoom in range(finest, coarsest + 1):
+        cells = buckets.cells()
+        chunks.append([film.chunk(zoom, index, cells) for index in range(film.chunk_count(zoom))])
+        buckets.pair_up()
     note = f"To keep this page small, each column of the video stands for {1 << finest:,} samples."
     return {"finest": finest, "chunks": chunks, "note": note if finest else ""}

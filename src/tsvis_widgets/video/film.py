@@ -54,13 +54,15 @@ class Film:
 
     def cells(self, start: int, stop: int, zoom: int = 0) -> Codes:
         """[lines, columns] for the rows from `start` to `stop`, or to the end of the recording."""
-        blocks = (self.codes(*rows) for rows in self.recording.blocks(start, stop))
-        if not zoom:
-            return np.concatenate(list(blocks), axis=1)
+        if zoom:
+            return self.buckets(start, stop, zoom).cells()
+        return np.concatenate([self.codes(*rows) for rows in self.recording.blocks(start, stop)], axis=1)
+
+    def buckets(self, start: int, stop: int, zoom: int, task: str | None = None) -> Buckets:
         buckets = Buckets(self.lines, min(stop, len(self)) - start, 1 << zoom)
-        for codes in blocks:
-            buckets.add(codes)
-        return buckets.cells()
+        for rows in self.recording.blocks(start, stop, task=task):
+            buckets.add(self.codes(*rows))
+        return buckets
 
     def frame(self, start: int, window: int, palette: Codes) -> Codes:
         """[lines, window, 3]. Columns past the end of the recording are missing values."""
@@ -72,25 +74,27 @@ class Film:
         cells = self.cells(start, start + window)
         return palette[np.pad(cells, [(0, 0), (0, window - cells.shape[1])], constant_values=MISSING)]
 
-    def strip(self, start: int, stop: int, zoom: int) -> dict[str, Any]:
-        """The `WireStrip` of js/video/strip.js whose columns cover these rows."""
-        size = 1 << zoom
-        start, stop = start // size * size, min(-(-stop // size) * size, len(self))
-        times = self.recording.times.offsets(slice(start, stop, size))
+    def strip(self, start: int, stop: int, zoom: int, whole: Codes | None = None) -> dict[str, Any]:
+        """The `WireStrip` of js/video/strip.js whose columns cover these rows.
+
+        `whole` spares reading them: it is the cells of all the recording at this zoom.
+        """
+        first, end = start >> zoom, -(-stop >> zoom)
+        start, stop = first << zoom, min(end << zoom, len(self))
         return {
             "zoom": zoom,
             "start": start,
             "stop": stop,
-            "cells": self.cells(start, stop, zoom),
-            "times": times,
+            "cells": self.cells(start, stop, zoom) if whole is None else whole[:, first:end],
+            "times": self.recording.times.offsets(slice(start, stop, 1 << zoom)),
         }
 
     def chunk_count(self, zoom: int) -> int:
         return -(-len(self) // (self.chunk_columns << zoom))
 
-    def chunk(self, zoom: int, index: int) -> dict[str, Any]:
+    def chunk(self, zoom: int, index: int, whole: Codes | None = None) -> dict[str, Any]:
         rows = self.chunk_columns << zoom
-        return self.strip(index * rows, (index + 1) * rows, zoom)
+        return self.strip(index * rows, (index + 1) * rows, zoom, whole)
 
     def sample(self, line: int, start: int, stop: int, code: int) -> tuple[int, float]:
         """The row and the value of a line's first sample with this code, or else of its first sample."""

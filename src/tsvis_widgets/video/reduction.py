@@ -25,6 +25,16 @@ class Buckets:
         _gather(codes, self._seen, self._size, self._extremes, self._totals)
         self._seen += codes.shape[1]
 
+    def pair_up(self) -> None:
+        """Make each two buckets one, as if they had been twice the size all along."""
+        pairs = np.arange(0, self._totals.shape[1], 2)
+        lows, highs = self._extremes[..., 0], self._extremes[..., 1]
+        self._extremes = np.dstack(
+            [np.minimum.reduceat(lows, pairs, 1), np.maximum.reduceat(highs, pairs, 1)]
+        )
+        self._totals = np.add.reduceat(self._totals, pairs, 1)
+        self._size *= 2
+
     def cells(self) -> Codes:
         cells = np.empty(self._extremes.shape[:2], np.uint8)
         _choose(self._extremes, self._totals, cells)

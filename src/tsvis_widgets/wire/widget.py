@@ -5,7 +5,6 @@ import os
 import threading
 from collections.abc import Callable
 from contextlib import nullcontext
-from functools import cache
 from typing import Any, ClassVar, TypeVar
 
 import anywidget
@@ -41,6 +40,7 @@ class CanvasWidget(anywidget.AnyWidget):
     """
 
     _bundle: ClassVar[str]
+    _handlers: ClassVar[dict[str, Callable[..., Any]]]
 
     # As text: given a path, anywidget watches the file and keeps every instance alive.
     _esm = traitlets.Unicode().tag(sync=True)
@@ -51,6 +51,11 @@ class CanvasWidget(anywidget.AnyWidget):
     height = traitlets.Int(400, min=120, max=4000, help="Height of the picture in CSS pixels.").tag(sync=True)
 
     _pacer: Pacer | None = None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        members = (member for base in reversed(cls.__mro__) for member in vars(base).values())
+        cls._handlers = {m.answers: m for m in members if "answers" in getattr(m, "__dict__", ())}
 
     def __init__(self, **traits: Any) -> None:
         settable = [name for name in self.trait_names() if not name.startswith("_")]
@@ -140,7 +145,7 @@ class CanvasWidget(anywidget.AnyWidget):
         result, failed = None, False
         try:
             with self._pacer.held() if self._pacer else nullcontext():
-                result = _handlers(type(self))[request["name"]](self, **request["arguments"])
+                result = self._handlers[request["name"]](self, **request["arguments"])
         except Exception as error:
             failed = True
             self._show_error(error)
@@ -160,9 +165,3 @@ class CanvasWidget(anywidget.AnyWidget):
 def _on_message(widget: CanvasWidget, content: Any, buffers: list[bytes]) -> None:
     if isinstance(content, dict) and "name" in content:
         widget._answer(content)
-
-
-@cache
-def _handlers(cls: type) -> dict[str, Callable[..., Any]]:
-    members = (member for base in reversed(cls.__mro__) for member in vars(base).values())
-    return {m.answers: m for m in members if callable(m) and "answers" in getattr(m, "__dict__", ())}
