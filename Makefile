@@ -12,9 +12,11 @@ lab: bundles
 	"$(BIN)/jupyter" lab notebooks/quickstart.ipynb $(ARGS)
 
 # Extra pytest flags: make test ARGS="-k chart"
+# Beside other tests, BLAS threads wait for each other, and small SVDs take many times as long.
+test: export OPENBLAS_NUM_THREADS = 1
 test: bundles browser
 	"$(BIN)/node" --test "tests/js/**/*.test.js"
-	"$(BIN)/pytest" -n 2 --dist loadfile $(ARGS)
+	"$(BIN)/pytest" -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: node_modules/.installed
 	"$(BIN)/ruff" check

@@ -14,6 +14,11 @@ settings.load_profile("seeded")
 providers._get_local_constants = lambda: providers._local_constants
 
 
+def pytest_collection_modifyitems(items):
+    """Long files first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: item.path.stem != "test_notebooks" and item.path.parent.name != "browser")
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real data sets, which are not part of the repository."""

@@ -37,12 +37,6 @@ class Client(NotebookClient):
         pass
 
 
-@pytest.fixture(autouse=True)
-def one_blas_thread(monkeypatch):
-    """Beside other tests, BLAS threads wait for each other, and small SVDs take many times as long."""
-    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
-
-
 def errors_in(notebook, folder):
     """Run the notebook and move its sliders. An error in a cell itself raises."""
     sliders = sum(cell.source.count("@interact") for cell in notebook.cells if cell.cell_type == "code")

@@ -130,7 +130,7 @@ def test_two_hundred_widgets_leave_nothing_in_the_kernel_or_the_page(lab):
 import gc, weakref
 from ipywidgets.widgets.widget import _instances
 kinds = [tv.TimeSeriesChart, tv.StreamingPCA, tv.PixelVideo]
-widgets = [kinds[i % 3](rows[:50], height=120) for i in range(20)]
+widgets = [kinds[i % 3](rows[:50], height=120) for i in range(50)]
 display(*widgets)
 """
     close = """
@@ -146,9 +146,9 @@ print(sum(reference() is not None for reference in references), len(_instances))
         notebook.run_cell(0)
         registered = set()
         page.evaluate("void (window.roots = [])")
-        for _ in range(10):
+        for _ in range(4):  # JupyterLab shows no more than 50 outputs of a cell
             notebook.run_cell(1)
-            expect(page.locator(".tsvis")).to_have_count(20)
+            expect(page.locator(".tsvis")).to_have_count(50)
             page.locator(".tsvis").evaluate_all("(nodes) => roots.push(...nodes.map((n) => new WeakRef(n)))")
             alive, instances = notebook.execute(close).split()
             assert alive == "0"

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from scripts.lab import serve
-from tests.browser.host import pixels, point
+from tests.browser.host import drag, pixels, point
 
 QUICKSTART = Path(__file__).parents[2] / "notebooks" / "quickstart.ipynb"
 PUSHING_CELL = 9
@@ -49,6 +49,50 @@ def test_the_quickstart(lab):
         expect(page.locator(".tsvis-error:visible, .jp-RenderedText[data-mime-type$=stderr]")).to_have_count(
             0
         )
+
+
+def test_a_map_streams_selects_and_outlasts_a_reload(lab):
+    cell = """
+import tsvis_widgets as tv
+line = tv.datasets.assembly_line(300).drop(columns="faulty")
+pca = tv.StreamingPCA(line[:100], id="part", group="product")
+display(pca)
+for start in range(100, 280, 2):
+    pca.push(line[start : start + 2])
+replay = pca.replay(line[280:], interval=0.02)
+"""
+    with lab.open([cell]) as notebook:
+        notebook.run_all()
+        status = notebook.page.locator(".tsvis-status")
+        expect(status).to_have_text(re.compile("^300 records.*step 31 of 31"))
+        drag(notebook.widget("pca").locator(".tsvis-pca-lines"), (0.27, 0.02), (0.27, 0.5))
+        expect(status).to_contain_text("selected")
+        text = status.inner_text()
+        assert f" {notebook.execute('print(len(pca.selection))')} selected" in text
+        notebook.command("docmanager:save")
+        notebook.page.reload()
+        expect(status).to_have_text(text)
+
+
+def test_python_can_steer_a_playing_video(lab):
+    cells = [
+        "import time, tsvis_widgets as tv\nvideo = tv.PixelVideo(tv.datasets.plant_record())\n"
+        "video.position = 50\nvideo",
+        "time.sleep(1)\nvideo.playing = False\nvideo.position = 2000",
+    ]
+    with lab.open(cells) as notebook:
+        notebook.run_cell(0)
+        root = notebook.widget("video")
+        expect(root.get_by_role("slider")).to_have_attribute("aria-valuenow", "50")
+        root.get_by_role("button", name="Play", exact=True).click()
+        notebook.run_cell(1)
+        expect(root.get_by_role("slider")).to_have_attribute("aria-valuenow", "2000")
+        notebook.page.wait_for_timeout(500)
+        assert notebook.execute("print(video.position, video.playing)") == "2000 False"
+        root.get_by_role("button", name="Next frame", exact=True).click()
+        while (position := notebook.execute("print(video.position)")) == "2000":
+            notebook.page.wait_for_timeout(50)
+        assert position == "2001"
 
 
 @pytest.mark.parametrize("subshells", [False, True], ids=["one shell", "subshells"])

@@ -280,23 +280,3 @@ def test_tiny_data_and_odd_names(host, shape):
     button(root, "Play").click()
     host.until(lambda: not video.playing)
     expect(button(root, "Play")).to_be_visible()
-
-
-def test_in_jupyterlab_python_can_steer_a_playing_video(lab):
-    cells = [
-        "import time, tsvis_widgets as tv\nvideo = tv.PixelVideo(tv.datasets.plant_record())\n"
-        "video.position = 50\nvideo",
-        "time.sleep(1)\nvideo.playing = False\nvideo.position = 2000",
-    ]
-    with lab.open(cells) as notebook:
-        notebook.run_cell(0)
-        root = notebook.widget("video")
-        assert shown_position(root) == 50
-        button(root, "Play").click()
-        notebook.run_cell(1)
-        expect(root.get_by_role("slider")).to_have_attribute("aria-valuenow", "2000")
-        notebook.page.wait_for_timeout(500)
-        assert notebook.execute("print(video.position, video.playing)") == "2000 False"
-        button(root, "Next frame").click()
-        notebook.page.wait_for_timeout(500)
-        assert notebook.execute("print(video.position)") == "2001"

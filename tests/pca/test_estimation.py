@@ -12,7 +12,7 @@ from tsvis_widgets.pca.distance import place
 from tsvis_widgets.pca.estimation import Estimates
 from tsvis_widgets.pca.model import Model
 from tsvis_widgets.pca.plane import Plane
-from tsvis_widgets.pca.regression import PRIOR_RECORDS, regress
+from tsvis_widgets.pca.regression import PRIOR_RECORDS, TAIL_FREEDOM, regress
 
 seeds = st.integers(0, 1000)
 
@@ -22,7 +22,7 @@ def with_gaps(values, seed=0):
 
 
 @given(st.integers(3, 80), st.integers(2, 9), seeds)
-def test_regression_is_the_conditional_gaussian(count, features, seed):
+def test_regression_is_the_conditional_students_t(count, features, seed):
     values, unseen = np.split(plain.correlated(count + 12, features, seed), [count])
     model = Model(np.ones(features), None, 1.0, True)
     model.learn(values.copy())
@@ -35,6 +35,8 @@ def test_regression_is_the_conditional_gaussian(count, features, seed):
         gain = covariance[:, known] @ np.linalg.inv(covariance[known][:, known])
         residual = plane.axes @ (covariance - gain @ covariance[known]) @ plane.axes.T
         doubt = (1 + (min(known.sum(), len(plane.factor)) + 1) / count) ** 2
+        distance = row[known] @ np.linalg.inv(covariance[known][:, known]) @ row[known]
+        doubt *= (TAIL_FREEDOM + distance) / (TAIL_FREEDOM + known.sum())
         assert_allclose(filled, gain @ row[known], atol=1e-7)
         assert_allclose(error, doubt * residual.ravel()[[0, 3, 1]], atol=1e-7)
 
@@ -86,6 +88,14 @@ def test_ninety_percent_ellipses_are_honest_for_any_pattern(features, known_reco
     pca = tv.StreamingPCA(values)
     held = plain.inside_ellipses(pca.project(with_gaps(unseen)), pca.project(unseen))
     assert 0.85 < held.mean() < (0.95 if known_records > features else 1)
+
+
+def test_ellipses_stay_honest_for_records_that_are_odd():
+    values, unseen = np.split(plain.correlated(1600, 12), [1000])
+    odd = values.mean(axis=0) + 3 * (unseen - values.mean(axis=0))
+    pca = tv.StreamingPCA(values)
+    # An ellipse that ignored how odd they are would hold 1 - 0.1 ** (1 / 9) of them: 23%.
+    assert plain.inside_ellipses(pca.project(with_gaps(odd)), pca.project(odd)).mean() > 0.55
 
 
 def test_a_slowly_drifting_process_counts_for_few_records():

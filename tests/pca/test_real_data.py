@@ -1,5 +1,6 @@
 """The claims of docs/benchmarks/pca.md that do not depend on the machine, with fewer marathon runners."""
 
+import numpy as np
 import pytest
 
 from benchmarks import pca_accuracy as accuracy
@@ -24,15 +25,12 @@ def test_alignment_moves_records_less(sets, name):
     assert aligned.sum() < unaligned.sum()
 
 
+@pytest.mark.parametrize("order", [accuracy.shuffled, list], ids=["shuffled", "as recorded"])
 @pytest.mark.parametrize("name", NAMES[1:])
-def test_regression_beats_distance_and_its_ellipses_are_honest(sets, name):
-    (error, held), (distance_error, _) = accuracy.estimates(accuracy.shuffled(sets[name])).values()
+def test_regression_beats_distance_and_its_ellipses_are_honest(sets, name, order):
+    (error, held), (distance_error, _) = accuracy.estimates(np.array(order(sets[name]))).values()
     assert error <= 0.8 * distance_error
     assert 0.85 <= held <= 0.97
-
-
-def test_ellipses_stay_honest_for_the_future_of_a_drifting_process(sets):
-    assert 0.85 <= accuracy.estimates(sets["Tennessee Eastman"])["regression"][1] <= 0.97
 
 
 def test_a_model_of_normal_running_flags_faults_1_and_6(real_data):

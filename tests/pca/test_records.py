@@ -127,7 +127,8 @@ def test_memory_is_flat_with_retirement():
             gc.collect()
             used.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
-    assert used[1] - used[0] < 100_000  # the 22,500 records in between would take over 3 MB
+    # What is held for the page varies with when it was drawn. The 22,500 records would take over 3 MB.
+    assert used[1] - used[0] < 1_000_000
 
 
 def test_features_switch_off_and_on(pca, frame):

@@ -8,25 +8,30 @@ from .plane import Plane
 
 PRIOR_RECORDS = 2.0
 """Correlations shrink as if this many more records had shown none, which matters while records are few."""
+TAIL_FREEDOM = 8.0
+"""The degrees of freedom of the Student's t that records are taken to follow. Real ones are not Gaussian."""
 
 
 def regress(plane: Plane, values: Reals) -> tuple[Reals, Reals]:
     """The rows, scaled and completed, and the error of their scores as rows of (var_x, var_y, cov_xy).
 
-    These are the conditional mean and covariance of a Gaussian whose correlation matrix is F.T @ F plus a
+    These are the conditional mean and scale of a multivariate t whose correlation matrix is F.T @ F plus a
     diagonal. The diagonal holds the shrinkage, and whatever the model's dropped components took with them.
+    The mean is a Gaussian's, but the error grows with how unusual the known features are.
     """
     kept = plane.count / (plane.count + PRIOR_RECORDS)
     factor = np.ascontiguousarray((plane.factor * (np.sqrt(kept) * reciprocal(plane.spread))).T)
     noise = np.maximum(1 - (factor**2).sum(axis=1), 1e-9)
-    rows = (values - plane.mean) * reciprocal(plane.deviation)
+    varies = plane.spread > 0
+    rows = (values - plane.mean) * (reciprocal(plane.deviation) * varies)
     known = ~np.isnan(rows)
-    errors = np.zeros((len(rows), 3))
-    _condition(rows, known, by_pattern(known)[0], factor, noise, plane.axes * plane.spread, errors)
+    errors, telling = np.zeros((len(rows), 3)), known[:, varies].sum(axis=1)
+    distances = _condition(rows, known, by_pattern(known)[0], factor, noise, plane.axes * plane.spread, errors)
     # Coefficients fitted to few records leave residuals that are too small, and are themselves in doubt.
-    fitted = np.minimum(known[:, plane.spread > 0].sum(axis=1), factor.shape[1]) + 1
+    fitted = np.minimum(telling, factor.shape[1]) + 1
     doubt = (1 + fitted / max(plane.count, 1)) ** 2
     doubt *= _widening(plane.independent_count) / _widening(plane.count)
+    doubt *= (TAIL_FREEDOM + distances) / (TAIL_FREEDOM + telling)
     return rows * plane.spread, errors * doubt[:, None]
 
 
@@ -47,8 +52,12 @@ def by_pattern(known: Mask) -> tuple[Integers, Integers]:
 @kernel_with(fastmath={"reassoc", "contract"})
 def _condition(
     rows: Reals, known: Mask, order: Integers, factor: Reals, noise: Reals, axes: Reals, errors: Reals
-) -> None:
-    """Each row is F z + noise, with z standard normal. Find z from the known features; fill in the rest."""
+) -> Reals:
+    """Each row is F z + noise, with z standard normal. Find z from the known features; fill in the rest.
+
+    Returns the squared Mahalanobis distance of each row's known features.
+    """
+    distances = np.zeros(len(rows))
     features, rank = factor.shape
     lower, z, gx, gy = np.empty((rank, rank)), np.empty(rank), np.empty(rank), np.empty(rank)
     xx = yy = xy = 0.0
@@ -79,9 +88,12 @@ def _condition(
         for j in range(features):
             if known[i, j]:
                 evidence = rows[i, j] / noise[j]
+                distances[i] += evidence * rows[i, j]
                 for a in range(rank):
                     z[a] += factor[j, a] * evidence
         _solve_lower(lower, z)
+        for a in range(rank):
+            distances[i] = max(distances[i] - z[a] * z[a], 0.0)
         for a in range(rank - 1, -1, -1):
             z[a] /= lower[a, a]
             for b in range(a):
@@ -92,6 +104,7 @@ def _condition(
                 for a in range(rank):
                     expected += factor[j, a] * z[a]
                 rows[i, j] = expected
+    return distances
 
 
 @kernel_with(fastmath={"reassoc", "contract"})

@@ -68,7 +68,7 @@ def _improve(
     """Make the best 2-opt or Or-opt move that breaks the edge below each unsettled line in first:last."""
     size = len(path)
     edges = np.empty(size - 1)
-    costs = np.empty((LONGEST_MOVE + 1, size))
+    costs, by_channel = np.empty((LONGEST_MOVE + 1, size)), np.empty(len(correlation))
     for j in range(size - 1):
         edges[j] = _cost(correlation, distance, quotient, path[j], path[j + 1])
     for i in range(first, last):
@@ -76,21 +76,20 @@ def _improve(
             continue
         unsettled[path[i]] = False
         for k in range(min(LONGEST_MOVE + 1, size - i)):
-            for j in range(size):
-                costs[k, j] = _cost(correlation, distance, quotient, path[i + k], path[j])
+            _costs_from(correlation, distance, quotient, path[i + k], path, by_channel, costs[k])
         j, length, flip = _best_move(edges, costs, i)
         if j < 0:
             continue
         for edge in (i, i + length, j):
             unsettled[path[edge]] = unsettled[path[edge + 1]] = True
         low, high = min(i, j), max(i + length, j)
-        _reverse(path, low + 1, high)
+        _reverse(path, edges, low + 1, high)
         if length:  # the run is now in its place, but it and the lines that it passed are upside down
             run, passed = (high - length + 1, low + 1) if j > i else (low + 1, low + 1 + length)
-            _reverse(path, passed, passed + high - low - length - 1)
+            _reverse(path, edges, passed, passed + high - low - length - 1)
             if not flip:
-                _reverse(path, run, run + length - 1)
-        for j in range(low, high + 1):
+                _reverse(path, edges, run, run + length - 1)
+        for j in (low, low + length, high - length, high):
             edges[j] = _cost(correlation, distance, quotient, path[j], path[j + 1])
 
 
@@ -120,7 +119,20 @@ def _cost(correlation: Matrix, distance: Matrix, quotient: float, a: int, b: int
 
 
 @kernel
-def _reverse(path: Channels, first: int, last: int) -> None:
-    while first < last:
-        path[first], path[last] = path[last], path[first]
-        first, last = first + 1, last - 1
+def _costs_from(
+    correlation: Matrix, distance: Matrix, quotient: float, a: int, path: Channels, by_channel: Vector, costs: Vector
+) -> None:
+    """The `_cost` from one channel to each line. Its rows of the matrices are read in order, which is quicker."""
+    for b in range(len(by_channel)):
+        by_channel[b] = quotient * distance[a, b] - correlation[a, b] if a != _END else 0.0
+    costs[0] = costs[-1] = 0.0
+    for j in range(1, len(path) - 1):
+        costs[j] = by_channel[path[j]]
+
+
+@kernel
+def _reverse(path: Channels, edges: Vector, first: int, last: int) -> None:
+    """Turn a run of lines over, with the edges inside it: to look their costs up again would miss the cache."""
+    for k in range((last - first + 1) // 2):
+        path[first + k], path[last - k] = path[last - k], path[first + k]
+        edges[first + k], edges[last - 1 - k] = edges[last - 1 - k], edges[first + k]

@@ -81,22 +81,27 @@ class _Part:
         """The count, the sum and the sum of squares of each channel."""
         self.low, self.high = summary[[LOW, HIGH]]
         self.gappy = np.flatnonzero(self.totals[0] < len(block))
-        self.present = np.isfinite(block[:, self.gappy]).astype(np.float64)
+        self.present = np.isfinite(block[:, self.gappy]).astype(np.float32)
+        """Its products are exact, since a block has fewer than 2**24 rows."""
 
-    def moments(self, other: "_Part") -> Vector:
-        """The `totals` of each channel, over the rows that each of the other part's channels has.
-
-        [3, ours, theirs], or [3, ours, 1] if the other has no gaps.
-        """
-        whole = self.totals[:, :, None]
+    def counts(self, other: "_Part") -> Vector:
+        """How many rows both of each pair have: [ours, theirs], or [ours, 1] if the other has no gaps."""
+        whole = self.totals[0, :, None]
         if not len(other.gappy):
             return whole
-        moments = whole.repeat(other.values.shape[1], axis=2)
-        moments[0][:, other.gappy] = other.totals[0, other.gappy]
-        moments[0][np.ix_(self.gappy, other.gappy)] = self.present.T @ other.present
-        moments[1][:, other.gappy] = self.values.T @ other.present
-        moments[2][:, other.gappy] = np.square(self.values).T @ other.present
-        return moments
+        counts = np.minimum(whole, other.totals[0])
+        counts[np.ix_(self.gappy, other.gappy)] = self.present.T @ other.present
+        return counts
+
+    def sums(self, other: "_Part") -> Vector:
+        """The sum and the sum of squares of our channels over those rows: two arrays shaped like `counts`."""
+        whole = self.totals[1:, :, None]
+        if not len(other.gappy):
+            return whole
+        sums, present = whole.repeat(other.values.shape[1], axis=2), other.present.astype(np.float64)
+        sums[0][:, other.gappy] = self.values.T @ present
+        sums[1][:, other.gappy] = np.square(self.values).T @ present
+        return sums
 
 
 class _Totals:
@@ -138,13 +143,15 @@ class _Tile:
 
     def __init__(self) -> None:
         self._products: Any = 0.0
+        self._counts: Any = 0.0
         self._left: Any = 0.0
         self._right: Any = 0.0
 
     def add(self, left: _Part, right: _Part) -> None:
         self._products += left.values.T @ right.values
-        self._left = self._left + left.moments(right)
-        self._right = self._left if left is right else self._right + right.moments(left)[1:]
+        self._counts = self._counts + left.counts(right)
+        self._left = self._left + left.sums(right)
+        self._right = self._left if left is right else self._right + right.sums(left)
 
     def correlation(self) -> Vector:
         a, aa, b, bb, ab = self._means()
@@ -162,7 +169,5 @@ class _Tile:
         return np.asarray(np.sqrt(np.nan_to_num(square, copy=False, nan=1).clip(0, 1)))
 
     def _means(self) -> list[Vector]:
-        count = np.where(self._left[0], self._left[0], np.nan)
-        return [
-            total / count for total in (*self._left[1:], *self._right[-2:].swapaxes(1, 2), self._products)
-        ]
+        count = np.where(self._counts, self._counts, np.nan)
+        return [total / count for total in (*self._left, *self._right.swapaxes(1, 2), self._products)]
