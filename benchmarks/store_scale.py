@@ -7,7 +7,6 @@ STORE_PEERS=no leaves out the peers, which take most of the time.
 import gc
 import os
 import resource
-import statistics
 import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -88,14 +87,16 @@ def m4(path: Path, end: int) -> None:
     duckdb.execute(M4, {"path": str(path), "start": START, "step": (end - START) // WIDTH + 1}).fetchall()
 
 
-def cold_and_warm(path: Path, job: Callable[[Path], None], rounds: int) -> tuple[float, float]:
-    cold = []
-    for _ in range(rounds):
+def cold_and_warm(paths: list[Path], job: Callable[[Path], None], rounds: int) -> np.ndarray:
+    """Median times [cache, path]. The paths take turns, so that they share the machine's moods."""
+
+    def cold(path: Path) -> float:
         evict(path)
-        cold.append(seconds(partial(job, path)))
-    return statistics.median(cold), statistics.median(
-        seconds(partial(job, path)) for _ in range(3 * rounds - 2)
-    )
+        return seconds(partial(job, path))
+
+    colds = [[cold(path) for path in paths] for _ in range(rounds)]
+    warms = [[seconds(partial(job, path)) for path in paths] for _ in range(3 * rounds - 2)]
+    return np.array([np.median(colds, axis=0), np.median(warms, axis=0)])
 
 
 def measure(folder: Path) -> Iterator[list[str]]:
@@ -109,7 +110,7 @@ def measure(folder: Path) -> Iterator[list[str]]:
     yield ["hierarchy, in % of that", f"{extra / 1e6:.0f} MB", "", verdict(100 * extra / raw, at_most=5)]
 
     first_view(tenth)  # so that kernels are compiled or loaded
-    ours, smaller = (cold_and_warm(path, first_view, 5) for path in (store, tenth))
+    ours, smaller = cold_and_warm([store, tenth], first_view, 9).T
     for cache, own, small in zip(CACHES, ours, smaller, strict=True):
         what = f"open and first view, {cache}, against a tenth"
         yield [what, f"{own * 1e3:.0f} ms", f"{small * 1e3:.0f} ms", verdict(own / small, at_most=2)]
@@ -125,7 +126,7 @@ def measure(folder: Path) -> Iterator[list[str]]:
         f"{written:.1f} s",
         verdict(built / written, at_most=3),
     ]
-    theirs = cold_and_warm(parquet, partial(m4, end=end), 1)
+    theirs = cold_and_warm([parquet], partial(m4, end=end), 1)[:, 0]
     for cache, own, peer in zip(CACHES, ours, theirs, strict=True):
         what = f"open and first view, {cache}, times faster than M4"
         yield [what, f"{own * 1e3:.0f} ms", f"{peer:.1f} s", verdict(peer / own, at_least=100)]

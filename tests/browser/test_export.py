@@ -39,8 +39,9 @@ def open_saved(host, tmp_path):
 def zoom(root, turns):
     root.page.mouse.move(*point(root.locator("canvas").first, 0.5, 0.4))
     for _ in range(turns):
+        before = root.locator(".tsvis-status").inner_text()
         root.page.mouse.wheel(0, -500)
-        root.page.wait_for_timeout(50)
+        expect(root.locator(".tsvis-status")).not_to_have_text(before)
         expect(root).to_have_attribute("aria-busy", "false")
 
 
@@ -114,7 +115,7 @@ def test_a_reduced_video_says_so_and_plays(open_saved):
     page = open_saved(tv.PixelVideo(tv.datasets.body_suit(30_000, 40), speed=30), max_bytes=900_000)
     expect(page.get_by_text("each column of the video stands for")).to_be_visible()
     page.get_by_role("button", name="Play", exact=True).click()
-    expect(page.locator(".tsvis-video")).to_contain_text("00:01:")
+    expect(page.get_by_role("slider")).to_have_attribute("aria-valuenow", re.compile(r"\d{4}"))
     expect(page.get_by_role("alert")).to_be_hidden()
 
 
@@ -129,7 +130,9 @@ def test_an_explored_page_keeps_its_links(open_saved):
     drag(chart.locator("canvas"), (0.3, 0.3), (0.6, 0.3))
     expect(pca).to_contain_text(re.compile(r"2\d\d selected"))
     before = pixels(chart.locator("canvas"))
+    start = int(video.get_by_role("slider").get_attribute("aria-valuenow"))
     video.get_by_role("button", name="Play", exact=True).click()
-    page.wait_for_timeout(800)
+    while int(video.get_by_role("slider").get_attribute("aria-valuenow")) < start + 24:
+        expect(video.get_by_role("button", name="Pause")).to_be_visible()
     video.get_by_role("button", name="Pause").click()
     assert (pixels(chart.locator("canvas")) != before).mean() > 0.005

@@ -156,9 +156,12 @@ print(sum(reference() is not None for reference in references), len(_instances))
             expect(page.locator(".tsvis")).to_have_count(0)
         assert len(registered) == 1
         notebook.command("notebook:clear-all-cell-outputs")
-        page.wait_for_timeout(500)  # for the last frames and timers
-        devtools.send("HeapProfiler.collectGarbage")
-        assert page.evaluate("[roots.length, roots.filter((root) => root.deref()).length]") == [200, 0]
+        for _ in range(20):  # the last frames and timers hold on for a moment
+            page.wait_for_timeout(200)
+            devtools.send("HeapProfiler.collectGarbage")
+            if not (kept := page.evaluate("roots.filter((root) => root.deref()).length")):
+                break
+        assert (page.evaluate("roots.length"), kept) == (200, 0)
 
 
 def test_every_control_has_a_name_and_takes_the_focus(host):

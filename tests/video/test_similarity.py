@@ -37,6 +37,7 @@ def test_matches_the_plain_formulas_across_blocks_and_bands(seed, rows, channels
     recording.blocks = lambda least: [(row, min(row + 7, rows)) for row in range(0, rows, 7)]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(similarity, "BAND", 4)
+        patch.setattr(similarity, "TILES_PER_PASS", 4)
         statistics, result = similarity.compare(recording)
     correlation, distance = plain_similarity(values)
     np.testing.assert_allclose(result.correlation, correlation, atol=1e-6)

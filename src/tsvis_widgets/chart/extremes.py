@@ -69,32 +69,44 @@ def _is_void(tree: Hierarchy, first: int, end: int, start: int, stop: int) -> bo
 
 @tiny_kernel
 def _measure(tree: Hierarchy, start: int, stop: int, floor: float) -> tuple[float, float, int]:
-    inner_start, inner_stop = (start + BLOCK - 1) >> BLOCK_SHIFT, stop >> BLOCK_SHIFT
-    if inner_start >= inner_stop:
+    """From the largest nodes inside the range, down towards each end for as long as that can add something.
+
+    So most ends are never reached, and the cost hardly grows with the range, in memory or on disk.
+    """
+    top = -1
+    while top + 1 < LEVELS and -(-start >> _shift(top + 1)) < stop >> _shift(top + 1):
+        top += 1
+    if top < 0:
         return _scan(tree.values[start:stop], floor)
+    left, right = -(-start >> _shift(top)), stop >> _shift(top)
+    low, high, count = _gather(tree, tree.starts[top] + left, tree.starts[top] + right, np.inf, -np.inf, 0)
 
-    low, high, count = np.inf, -np.inf, 0
-    left, right = inner_start, inner_stop
-    for level in range(LEVELS):
-        base = tree.starts[level]
-        up_left, up_right = (left + FAN_OUT - 1) >> FAN_SHIFT, right >> FAN_SHIFT
-        if up_left >= up_right or level == LEVELS - 1:
-            low, high, count = _gather(tree, base + left, base + right, low, high, count)
-            break
-        low, high, count = _gather(tree, base + left, base + up_left * FAN_OUT, low, high, count)
-        low, high, count = _gather(tree, base + up_right * FAN_OUT, base + right, low, high, count)
-        left, right = up_left, up_right
-
-    for first, end in ((start, inner_start * BLOCK), (inner_stop * BLOCK, stop)):
-        block = first >> BLOCK_SHIFT
-        # The ragged ends are the only samples read, and not even they if their block holds nothing new.
-        whole = block < tree.starts[1] and tree.counts[block] == BLOCK
-        if whole and low <= tree.bounds[block, 0] and tree.bounds[block, 1] <= high:
-            count += end - first
-        else:
-            end_low, end_high, end_count = _scan(tree.values[first:end], floor)
-            low, high, count = min(low, end_low), max(high, end_high), count + end_count
+    for first, end in ((start, left << _shift(top)), (right << _shift(top), stop)):
+        level = top
+        while first < end:  # these rows are part of one node of the level, and reach one of its ends
+            node = tree.starts[level] + (first >> _shift(level))
+            within = (
+                node < tree.starts[level + 1] and low <= tree.bounds[node, 0] and tree.bounds[node, 1] <= high
+            )
+            if within and tree.counts[node] == 1 << _shift(level):
+                count += end - first
+                break
+            if level == 0:
+                end_low, end_high, end_count = _scan(tree.values[first:end], floor)
+                low, high, count = min(low, end_low), max(high, end_high), count + end_count
+                break
+            level -= 1
+            base, shift = tree.starts[level], _shift(level)
+            a, b = -(-first >> shift), end >> shift
+            low, high, count = _gather(tree, base + a, base + b, low, high, count)
+            first, end = (first, a << shift) if first < a << shift else (b << shift, end)
     return low, high, count
+
+
+@tiny_kernel
+def _shift(level: int) -> int:
+    """A node of this level has 1 << _shift(level) samples."""
+    return BLOCK_SHIFT + FAN_SHIFT * level
 
 
 @tiny_kernel

@@ -26,7 +26,9 @@ def regress(plane: Plane, values: Reals) -> tuple[Reals, Reals]:
     rows = (values - plane.mean) * (reciprocal(plane.deviation) * varies)
     known = ~np.isnan(rows)
     errors, telling = np.zeros((len(rows), 3)), known[:, varies].sum(axis=1)
-    distances = _condition(rows, known, by_pattern(known)[0], factor, noise, plane.axes * plane.spread, errors)
+    distances = _condition(
+        rows, known, by_pattern(known)[0], factor, noise, plane.axes * plane.spread, errors
+    )
     # Coefficients fitted to few records leave residuals that are too small, and are themselves in doubt.
     fitted = np.minimum(telling, factor.shape[1]) + 1
     doubt = (1 + fitted / max(plane.count, 1)) ** 2

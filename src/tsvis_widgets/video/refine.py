@@ -120,7 +120,13 @@ def _cost(correlation: Matrix, distance: Matrix, quotient: float, a: int, b: int
 
 @kernel
 def _costs_from(
-    correlation: Matrix, distance: Matrix, quotient: float, a: int, path: Channels, by_channel: Vector, costs: Vector
+    correlation: Matrix,
+    distance: Matrix,
+    quotient: float,
+    a: int,
+    path: Channels,
+    by_channel: Vector,
+    costs: Vector,
 ) -> None:
     """The `_cost` from one channel to each line. Its rows of the matrices are read in order, which is quicker."""
     for b in range(len(by_channel)):

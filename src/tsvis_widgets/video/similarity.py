@@ -1,4 +1,4 @@
-"""The correlation and the distance of every pair of channels, from one pass over blocks of rows."""
+"""The correlation and the distance of every pair of channels, from blocks of rows."""
 
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
@@ -17,6 +17,8 @@ BLOCK_VALUES = 1 << 21
 """Matrix products run faster on large blocks."""
 BAND = 1024
 """Pairs are summed for this many channels against as many others, which bounds the temporary arrays."""
+TILES_PER_PASS = 21
+"""With gaps, the sums of two bands take 50 MB. So past 6 bands, the recording is read more than once."""
 MAX_MAGNITUDE = 1e140
 """Beyond this, sums of squares overflow."""
 
@@ -45,31 +47,35 @@ class Similarity:
 def compare(recording: Recording) -> tuple[Statistics, Similarity]:
     channels = len(recording.labels)
     bands = [slice(first, first + BAND) for first in range(0, channels, BAND)]
-    tiles = {pair: _Tile() for pair in combinations_with_replacement(range(len(bands)), 2)}
-    totals = _Totals(recording.labels)
-    with progress("Comparing channels", len(recording) * len(tiles)) as advance:
-        for start, stop in recording.blocks(least=max(2000, BLOCK_VALUES // channels)):
-            block = recording.read(start, stop)
-            parts = [totals.add(block[:, band], band, start) for band in bands]
-            for (a, b), tile in tiles.items():
-                tile.add(parts[a], parts[b])
-                advance(stop - start)
-
-    statistics = totals.statistics()
-    extent = np.where(statistics.high > statistics.low, statistics.high - statistics.low, 1)
-    offset = np.nan_to_num((totals.origin - statistics.low) / extent)
+    pairs = list(combinations_with_replacement(range(len(bands)), 2))
     correlation, distance = (np.empty((channels, channels), np.float32) for _ in range(2))
-    while tiles:
-        (a, b), tile = tiles.popitem()
-        rows, columns = bands[a], bands[b]
-        distances = tile.distance(extent[rows, None], extent[columns], offset[rows, None] - offset[columns])
-        for matrix, part in (
-            (correlation, tile.correlation()),
-            (distance, distances * len(recording) ** 0.5),
-        ):
-            matrix[rows, columns] = np.triu(part) + np.triu(part, 1).T if a == b else part
-            matrix[columns, rows] = matrix[rows, columns].T
+    with progress("Comparing channels", len(recording) * len(pairs)) as advance:
+        for first in range(0, len(pairs), TILES_PER_PASS):
+            tiles = {pair: _Tile() for pair in pairs[first : first + TILES_PER_PASS]}
+            totals = _Totals(recording.labels)
+            for start, stop in recording.blocks(least=max(2000, BLOCK_VALUES // channels)):
+                block = recording.read(start, stop)
+                parts = [totals.add(block[:, band], band, start) for band in bands]
+                for (a, b), tile in tiles.items():
+                    tile.add(parts[a], parts[b])
+                    advance(stop - start)
+            statistics = totals.statistics()
+            extent = np.where(statistics.high > statistics.low, statistics.high - statistics.low, 1)
+            offset = np.nan_to_num((totals.origin - statistics.low) / extent)
+            for (a, b), tile in tiles.items():
+                rows, columns = bands[a], bands[b]
+                apart = tile.distance(
+                    extent[rows, None], extent[columns], offset[rows, None] - offset[columns]
+                )
+                _mirror(distance, rows, columns, apart * len(recording) ** 0.5)
+                _mirror(correlation, rows, columns, tile.correlation())
     return statistics, Similarity(correlation, distance, (statistics.mean - statistics.low) / extent)
+
+
+def _mirror(matrix: Matrix, rows: slice, columns: slice, part: Vector) -> None:
+    """Put a tile on both sides of the diagonal, so that the matrix is exactly symmetric."""
+    matrix[rows, columns] = np.triu(part) + np.triu(part, 1).T if rows == columns else part
+    matrix[columns, rows] = matrix[rows, columns].T
 
 
 class _Part:
