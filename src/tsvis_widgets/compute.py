@@ -8,8 +8,6 @@ from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar, cast
 
-import numba
-
 F = TypeVar("F", bound=Callable[..., Any])
 Item = TypeVar("Item")
 T = TypeVar("T")
@@ -21,6 +19,8 @@ _thread = threading.local()
 
 def kernel_with(**options: Any) -> Callable[[F], F]:
     """`kernel`, with further options for `numba.njit`."""
+    import numba  # here, so that `spread` alone does not cost its import
+
     options = {"nogil": True, "error_model": "numpy", **options}
 
     def decorate(function: F) -> F:

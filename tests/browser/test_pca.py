@@ -313,6 +313,7 @@ def test_the_view_and_the_legend_reach_a_snapshot_and_outlast_a_reload(host, pca
     before, (axes,) = pixels(part(root, "map")), pca.snapshot().axes
     positions = plain.xy(pca.positions)[20:]
     assert axes.collections[0].get_offsets().tolist() == positions.tolist()
-    assert 0 < np.ptp(axes.get_ylim()) < np.ptp(positions[:, 1])
+    assert axes.get_xlim() == pytest.approx((pca._view["left"], pca._view["right"]))
+    assert np.ptp(axes.get_ylim()) < np.ptp(positions[:, 1])
     host.reload()
     assert (pixels(part(host.show(pca), "map")) != before).mean() < 0.001

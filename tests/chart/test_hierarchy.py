@@ -83,6 +83,15 @@ def test_the_guarantee_holds_in_screen_space_on_a_log_axis(data, samples, width,
     pd.testing.assert_frame_equal(view.envelope(), twins.envelope(x, positive, x_range, width))
 
 
+def test_positive_samples_need_no_second_hierarchy_for_a_line_on_a_log_axis():
+    y = np.random.default_rng(0).lognormal(size=20_000)
+    chart = tv.TimeSeriesChart(y, mode="line", log_y=True)
+    chart.append([0.0, 2.0])
+    expected = twins.envelope(np.arange(20_002), np.append(y, [np.nan, 2]), (0, 20_001), 7)
+    pd.testing.assert_frame_equal(chart.envelope(7), expected)
+    assert [bool(run._log_trees) for run in chart._data.tracks[0].runs] == [False, True]
+
+
 @settings(max_examples=100)
 @given(st.data(), twins.samples(), widths)
 def test_envelopes_are_exact(data, samples, width):

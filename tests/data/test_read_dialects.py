@@ -2,6 +2,7 @@
 
 import csv
 import io
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,9 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+import tsvis_widgets as tv
 from tsvis_widgets.data.files import blocks
+from tsvis_widgets.data.repair import cells
 
 NAMES = ["flow", "T °C", "Größe", "p, inlet", "FIC-101.PV", "4711", "level [m]", "a;b"]
 SPELLINGS = [
@@ -76,8 +79,9 @@ def write(frame, dialect):
 
 @pytest.mark.usefixtures("parser")
 @settings(max_examples=70, suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
-@given(tables(), dialects, st.sampled_from([200, 2**20]))
-def test_any_dialect_reads_back(read, monkeypatch, frame, dialect, block):
+@given(tables(), dialects, st.sampled_from([200, 2**20]), st.sampled_from([1, cells.LONG]))
+def test_any_dialect_reads_back(read, monkeypatch, frame, dialect, block, long):
+    monkeypatch.setattr(cells, "LONG", long)
     monkeypatch.setattr(blocks, "BLOCK_BYTES", block)
     result = read(write(frame, dialect))
     pd.testing.assert_frame_equal(result, frame, check_exact=True, check_freq=False)
@@ -97,3 +101,53 @@ def test_a_jumble_gives_a_table_or_a_refusal_of_our_own(read, pieces):
     except ValueError as error:
         outcome = str(error)
     assert outcome.startswith("log.csv: ") or outcome.endswith(".")
+
+
+NUMBERS = [
+    "1.5",
+    "-0.125",
+    "1.234",
+    "12,5",
+    "1,234.5",
+    "1234.567",
+    "7",
+    "007",
+    "1.25e-3",
+    " 2.5",
+    "Bad",
+    "",
+    None,
+]
+TIMES = ["13.01.2024 8:05", "02.02.2024 23:59:60", "14.01.2024 01:02:03,5", "1.3.2024 12:00:00.000000001 AM"]
+TIMES += [
+    "13.01.2024 24:00",
+    "13.01.2024",
+    "13.01.2024 10:00 CET",
+    "13.01.2024 13:00 PM",
+    "13 Jan 2024 9:00",
+    "-",
+    None,
+]
+
+
+@pytest.mark.parametrize("storage", ["pyarrow", "python"])
+@settings(max_examples=80)
+@given(st.data(), st.sampled_from([NUMBERS, TIMES]))
+def test_long_columns_are_read_as_short_ones_are(storage, data, pool):
+    texts = data.draw(st.lists(st.sampled_from(pool), min_size=1, max_size=6))
+    frame = pd.DataFrame({"reading": pd.Series(texts, dtype=pd.StringDtype(storage))})
+    options = {
+        "missing": data.draw(st.sampled_from([None, *filter(None, pool)][:3])),
+        "decimal": data.draw(st.sampled_from([None, ".", ","])),
+    }
+
+    def outcome(long):
+        with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings(action="ignore"):
+            patch.setattr(cells, "LONG", long)
+            try:
+                result = tv.read_table(frame, **options)
+            except ValueError:
+                return "refused"
+            return result.to_csv(), result.attrs["report"]
+
+    assert outcome(1) == outcome(99)

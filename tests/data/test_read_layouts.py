@@ -252,3 +252,37 @@ def test_refusals_name_the_cause(read, monkeypatch, content, options, message):
     monkeypatch.setattr(blocks, "MAX_LINE_BYTES", 2**16)
     with pytest.raises(ValueError, match=message):
         read(content, **options)
+
+
+def test_a_last_number_that_may_be_cut_is_kept_and_named(read):
+    cut, whole = (read(f"a,b\n1,20.25\n2,20.5\n3,20.75\n4,{last}") for last in ("2", "21.25"))
+    assert cut["b"].tolist() == [20.25, 20.5, 20.75, 2]
+    assert "may be cut off: line 5 ('4,2') [footer=1]" in cut.attrs["warning"]
+    assert (whole.attrs["warning"], "may be cut off" in whole.attrs["report"]) == ("", True)
+
+
+def test_ids_over_counts_of_the_same_size_are_pointed_out(read):
+    counts = np.random.default_rng(0).integers(100, 130, (20, 6))
+    rows = [",".join(map(str, row)) + "\n" for row in [[101, 104, 110, 112, 120, 127], *counts]]
+    assert "may be names" in read("".join(rows)).attrs["warning"]
+    assert read("".join(rows[1:])).attrs["warning"] == ""
+
+
+@pytest.mark.usefixtures("parser")
+@pytest.mark.parametrize("sep", [",", " "])
+def test_a_header_of_numbers_is_skipped_where_it_repeats(read, sep):
+    part = "701,702,703\n" + "0.5,1.5,2.5\n" * 6
+    frame = read((2 * part).replace(",", sep), header=0)
+    assert frame.to_numpy().tolist() == [[0.5, 1.5, 2.5]] * 12
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "From,2020-01-01\n4711,Timestamp\n0.25,2023-11-13 00:00\n",
+        "Serial,12\nTimestamp,4711\n2023-11-13 00:00,0.25\n",
+        "From,2020-01-01\n" * 3 + "Timestamp,4711\n2023-11-13 00:00,0.25\n",
+    ],
+)
+def test_details_that_look_like_data_do_not_outvote_a_short_table(read, text):
+    assert read(text).to_dict() == {"4711": {pd.Timestamp("2023-11-13"): 0.25}}

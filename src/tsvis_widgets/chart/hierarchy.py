@@ -19,8 +19,6 @@ SAMPLES_PER_JOB = 500_000
 """About a millisecond of reading samples."""
 SERIES_PER_JOB = 4
 """Many series take a core each; a few use all the cores in turn."""
-STRETCH = 64
-"""Sampled counts read this many neighbours at a time, which costs little more than reading one."""
 
 
 def build(values: Floats, *, log: bool = False) -> Hierarchy:
@@ -85,26 +83,35 @@ def claim(tree: Hierarchy, edges: NDArray[np.int64], rows: Rows) -> NDArray[np.i
     return np.concatenate(spread(job, len(edges) - 1, grain=_columns_per_job(edges, most_read=4 * LEAF)))
 
 
-def count(tree: Hierarchy, edges: NDArray[np.int64], rows: Rows, share: float = 1.0) -> NDArray[np.float64]:
-    """The samples in each pixel [column, row]: exact, or estimated from about `share` of each column's."""
+def sample_columns(edges: NDArray[np.int64], share: float, stretch: int) -> NDArray[np.int64]:
+    """Rows of (column, start, stop) that cover about `share` of each column, `stretch` samples at a time."""
     lengths = np.diff(edges)
-    pieces = np.maximum(np.ceil(lengths * share / STRETCH), 1).astype(np.int64)
-    sampled = pieces * STRETCH < lengths
+    pieces = np.maximum(np.ceil(lengths * share / stretch), 1).astype(np.int64)
+    sampled = pieces * stretch < lengths
     pieces[~sampled] = 1
     # A sampled column is cut into equal strata, each read at a random place so that no period can alias.
     column = np.repeat(np.arange(len(lengths)), pieces)
-    firsts = np.concatenate([[0], np.cumsum(pieces)])
-    stratum, size = (lengths / pieces)[column], np.where(sampled, STRETCH, lengths)[column]
+    rank = np.arange(len(column)) - (np.cumsum(pieces) - pieces)[column]
+    stratum, size = (lengths / pieces)[column], np.where(sampled, stretch, lengths)[column]
     place = np.random.default_rng(0).random(len(column)) * (stratum - size)
-    begin = edges[column] + ((np.arange(len(column)) - firsts[column]) * stratum + place).astype(np.int64)
-    stretches = np.stack([column, begin, begin + size], axis=1)
+    start = edges[column] + (rank * stratum + place).astype(np.int64)
+    return np.stack([column, start, start + size], axis=1)
+
+
+def count(
+    tree: Hierarchy, edges: NDArray[np.int64], stretches: NDArray[np.int64], rows: Rows
+) -> NDArray[np.float64]:
+    """The samples in each pixel [column, row], from those of `sample_columns`: exact if they are all."""
+    lengths = np.diff(edges)
+    firsts = np.searchsorted(stretches[:, 0], np.arange(len(edges)))
     counts = np.zeros((len(lengths), rows.height + 1), np.int64)
 
     def job(start: int, stop: int) -> None:
         occupancy.count_stretches(tree, stretches[firsts[start] : firsts[stop]], rows, counts, _scratch(rows))
 
     spread(job, len(lengths), grain=_columns_per_job(edges, most_read=SAMPLES_PER_JOB))
-    weights: NDArray[np.float64] = np.where(sampled, lengths / (pieces * STRETCH), 1.0)
+    read = np.bincount(stretches[:, 0], stretches[:, 2] - stretches[:, 1], len(lengths))
+    weights: NDArray[np.float64] = lengths / np.maximum(read, 1)
     return weights[:, None] * counts[:, :-1]
 
 

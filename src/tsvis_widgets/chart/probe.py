@@ -38,7 +38,7 @@ def probe(
     for target in targets:
         view = views[target.series.track]
         for cut in view.cuts:
-            tree = cut.run.tree(target.series.column, log)
+            tree = cut.run.bounds_tree(target.series.column, log)
             positions = np.arange(
                 *_narrowed(tree, int(cut.slot_edges[0]), int(cut.slot_edges[-1]), target.value)
             )

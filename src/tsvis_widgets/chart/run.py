@@ -1,7 +1,7 @@
 """A run: rows that are sorted by x, summarised once, and never changed."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,9 @@ class Run:
     start: int = 0
     """The samples before this one have been retired."""
     _log_trees: dict[int, Hierarchy] = field(default_factory=dict)
+
+    stretch: ClassVar[int] = 64
+    """Sampled counts read this many neighbours at a time, which costs little more than reading one."""
 
     @classmethod
     def of(cls, timeline: Timeline, columns: list[Floats], first_row: int = 0) -> "Run":
@@ -63,6 +66,18 @@ class Run:
         if series not in self._log_trees:
             self._log_trees[series] = hierarchy.build(self.trees[series].values, log=True)
         return self._log_trees[series]
+
+    def bounds_tree(self, series: int, log: bool) -> Hierarchy:
+        """`tree`, for those who need no buckets. If all samples are positive, a log axis changes only those."""
+        linear = self.trees[series]
+        if log and series not in self._log_trees:
+            least = hierarchy.measure(linear, np.array([0, len(self.x)]))[0][0, 1]
+            if not least <= 0:
+                return linear._replace(log=True, bits=linear.bits[:0])
+        return self.tree(series, log)
+
+    def prefetch(self, series: int, stretches: NDArray[np.int64]) -> None:
+        """Hear that these [start, stop] rows are about to be read. In memory there is nothing to do."""
 
     def without_first(self, count: int) -> "Run":
         """Retire samples. Their memory is given back once they are most of the run."""

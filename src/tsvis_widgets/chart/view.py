@@ -80,7 +80,9 @@ class View:
 
     def envelope(self, series: int, log: bool = False) -> Envelope:
         """The envelope of the `width + 2` slots."""
-        parts = [Envelope.of(c.run, c.run.tree(series, log), c.slot_edges, *c.outer) for c in self.cuts]
+        parts = [
+            Envelope.of(c.run, c.run.bounds_tree(series, log), c.slot_edges, *c.outer) for c in self.cuts
+        ]
         if len(parts) == 1:
             return parts[0]
         whole = Envelope.empty(self.width + 2, self._limits.dtype)
@@ -120,7 +122,11 @@ class View:
         """Samples per pixel. If estimated from a `share` of them, each lit bucket has at least 1."""
         counts = np.zeros((self.width, rows.height))
         for cut in self.cuts:
-            counts[cut.columns] += hierarchy.count(cut.run.tree(series, log), cut.edges, rows, share)
+            stretches = hierarchy.sample_columns(cut.edges, share, cut.run.stretch)
+            cut.run.prefetch(series, stretches[:, 1:])
+            counts[cut.columns] += hierarchy.count(
+                cut.run.bounds_tree(series, log), cut.edges, stretches, rows
+            )
         return counts if share >= 1 else np.maximum(counts, self.buckets(series, rows, log))
 
     def filtered(self, series: int, rows: Rows, wanted: list[int], log: bool = False) -> Samples:

@@ -18,6 +18,7 @@ from .scene import retraced
 from .stream import Stream
 
 MAX_ELLIPSES = 100
+MAX_ODD_MARKS = 150
 MAX_ARROWS = 12
 MAX_LEGEND = 20
 NINETY_PERCENT = -2 * np.log(0.1)
@@ -57,10 +58,16 @@ def draw_figure(stream: Stream, look: Look, size: tuple[float, float]) -> Snapsh
     if axes.get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=8, handletextpad=0)
     _draw_unfinished(axes, shown[~shown["finished"]], "ellipses" in look.layers)
+    if "limits" in look.layers:
+        odd = shown[reports.diagnose(stream, None)["odd"].to_numpy()[visible]][-MAX_ODD_MARKS:]
+        axes.scatter(odd["x"], odd["y"], 3 * area + 8, "none", marker="D", edgecolors=MUTED, linewidths=0.6)
     _draw_model(axes, stream, look.layers)
     if bounds := look.bounds:
-        axes.set(xlim=(bounds["left"], bounds["right"]), ylim=(bounds["bottom"], bounds["top"]))
-    axes.set_aspect("equal", adjustable="box" if bounds else "datalim")
+        axes.dataLim.set_points(
+            np.array([[bounds["left"], bounds["bottom"]], [bounds["right"], bounds["top"]]])
+        )
+        axes.margins(0)
+    axes.set_aspect("equal", adjustable="datalim")
     return figure
 
 
@@ -77,8 +84,9 @@ def _draw_unfinished(axes: Axes, records: pd.DataFrame, ellipses: bool) -> None:
         return
     colors: Any = RINGS(records["uncertainty"].to_numpy())
     axes.scatter(records["x"], records["y"], 70, facecolors="none", edgecolors=colors, linewidths=1.3)
-    bar = axes.figure.colorbar(ScalarMappable(cmap=RINGS), ax=axes, label="uncertainty", shrink=0.5, pad=0.01)
-    bar.ax.tick_params(labelsize=8)
+    bar = axes.figure.colorbar(ScalarMappable(cmap=RINGS), ax=axes, shrink=0.5, pad=0.01)
+    bar.set_label("uncertainty", size=8, color=MUTED)
+    bar.ax.tick_params(colors=MUTED, labelsize=8)
     if ellipses:
         for x, y, xx, yy, xy in records[["x", "y", "var_x", "var_y", "cov_xy"]].to_numpy()[-MAX_ELLIPSES:]:
             _draw_ellipse(axes, (x, y), NINETY_PERCENT * np.array([[xx, xy], [xy, yy]]), "-")

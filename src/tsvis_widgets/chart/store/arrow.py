@@ -7,7 +7,7 @@ calls, since mapped pages count as the process's memory, and a mapped write to a
 import mmap
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -61,15 +61,19 @@ class Mapped:
 
     def stretch(self, column: int, rows: slice) -> NDArray[Any]:
         """Part of a column, which the system starts to read in one go."""
-        values, region = self.arrays[column][rows], self.regions[column]
-        if hasattr(mmap, "MADV_WILLNEED"):
-            start = region.offset + rows.start * values.itemsize
+        self.prefetch(column, [(rows.start, rows.stop)])
+        return self.arrays[column][rows]
+
+    def prefetch(self, column: int, stretches: Iterable[tuple[int, int]]) -> None:
+        """Have the system read these (start, stop) rows side by side, rather than page after page."""
+        if not hasattr(mmap, "MADV_WILLNEED"):
+            return
+        offset, dtype, length = self.regions[column]
+        for start, stop in stretches:
+            first, end = offset + start * dtype.itemsize, offset + min(stop, length) * dtype.itemsize
             # In steps, since Linux takes no more of one piece of advice than it would read ahead.
-            for offset in range(start - start % mmap.PAGESIZE, start + values.nbytes, ADVISED_BYTES):
-                self._map.madvise(
-                    mmap.MADV_WILLNEED, offset, min(ADVISED_BYTES, start + values.nbytes - offset)
-                )
-        return values
+            for at in range(first - first % mmap.PAGESIZE, end, ADVISED_BYTES):
+                self._map.madvise(mmap.MADV_WILLNEED, at, min(ADVISED_BYTES, end - at))
 
     @contextmanager
     def scanning(self) -> Iterator[None]:

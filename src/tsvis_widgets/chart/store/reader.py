@@ -26,6 +26,9 @@ from .search import search_pages
 class StoredRun(Run):
     file: Mapped = field(kw_only=True)
 
+    stretch = 256
+    """The disk is read by the page, whatever is asked for."""
+
     def search(self, keys: NDArray[Any]) -> NDArray[np.int64]:
         return search_pages(self.file.arrays[0], keys)
 
@@ -34,6 +37,11 @@ class StoredRun(Run):
             return super().tree(series, log)
         with self.file.scanning():
             return super().tree(series, log)
+
+    def prefetch(self, series: int, stretches: NDArray[np.int64]) -> None:
+        values = self.trees[series].values
+        column = next(column for column, array in enumerate(self.file.arrays) if array is values)
+        self.file.prefetch(column, stretches.tolist())
 
     def without_first(self, count: int) -> Run:
         """There is no memory to give back."""

@@ -24,6 +24,7 @@ class Body:
     def of(cls, rows: list[Row]) -> "Body":
         rows = [row for row in rows if row.filled]
         last = [row for row in rows if not is_comment(row.cells[0])][-JUDGED_ROWS:] or rows
+        last = _below_header(last)
         width = usual_width(last)
         data = [row.cells for row in last if len(row.cells) == width and any(map(is_value, row.cells))]
         looks = [Look.WORD] * width
@@ -79,11 +80,20 @@ class Body:
         above = [row.cells for row in self.rows[:position]]
         for below in range(position + 1, min(position + HEADER_REACH, len(self.rows) - 1)):
             row = self.rows[below]
-            if (
-                len(row.cells) == self.width
-                and set(self._seen(row)) == {Look.WORD}
-                and row.cells not in above
-            ):
+            if len(row.cells) != self.width or row.cells in above:
+                continue
+            if any(kind is Look.TIME and names_time(row.cells[i]) for i, kind in self._typed.items()):
+                return True
+            if set(self._seen(row)) == {Look.WORD}:
                 apart = row.line > self.rows[below - 1].line + 1
                 return apart or any(map(names_time, row.cells)) or Look.WORD in self._seen(own)
         return False
+
+
+def _below_header(rows: list[Row]) -> list[Row]:
+    """The rows after one that names the last row's time, so that details cannot outvote a short table."""
+    times = [i for i, cell in enumerate(rows[-1].cells) if look(cell) is Look.TIME]
+    for position, row in enumerate(rows[:HEADER_REACH]):
+        if len(row.cells) == len(rows[-1].cells) and any(names_time(row.cells[i]) for i in times):
+            return rows[position + 1 :]
+    return rows

@@ -7,6 +7,7 @@ from typing import IO, Any
 
 import pandas as pd
 
+from ...compute import spread_over
 from ...progress import progress
 from ..repair.cells import is_text
 from ..repair.frames import Columns, Draft
@@ -17,10 +18,12 @@ from .footer import without_footer
 from .layout import Layout, find_layout
 from .mending import mend, without_cut_line
 from .parsers import Parser, default_parser
-from .rows import split_lines
+from .rows import is_value, split_lines
 
 HEAD_LINES = 1000
 HEAD_BYTES = 2**18
+_UNSPACED = b"0123456789+-.,:/?eETZnNaA \t\r\n"
+"""These spell numbers, ISO times and NaN, but no cell that has a blank inside."""
 
 
 def read_delimited(file: IO[bytes], title: str, options: Options, report: Report) -> Draft:
@@ -75,12 +78,14 @@ def _read_columns(
                 own.append(piece)
     if mixed := {i for i in plain if not all(map(parser.is_numeric, pieces[i]))}:
         return mixed
-    columns: Columns = {}
-    for i, name in enumerate(layout.names):
-        columns[name] = parser.join(pieces[i], i in plain) if pieces[i] else pd.Series([], dtype="string")
-        columns[name].name = name
+
+    def join(i: int) -> "pd.Series[Any]":
+        column = parser.join(pieces[i], i in plain) if pieces[i] else pd.Series([], dtype="string")
+        column.name = layout.names[i]
         pieces[i].clear()
-    return columns
+        return column
+
+    return dict(zip(layout.names, spread_over(join, range(len(pieces))), strict=True))
 
 
 def _body(file: IO[bytes], layout: Layout, options: Options, report: Report) -> Iterator[Block]:
@@ -98,13 +103,10 @@ def _body(file: IO[bytes], layout: Layout, options: Options, report: Report) -> 
 
 
 def _parse(block: Block, parser: Parser, layout: Layout, options: Options, report: Report) -> list[Any]:
-    data = block.data
-    columns = parser.parse(data, block.lines) if _seems_regular(data, layout) else None
-    if columns is not None:
-        # A repeated header would have turned numbers into text.
-        numeric = parser.plain and all(parser.is_numeric(columns[i]) for i in parser.plain)
-        if numeric or not any(max(row, key=len).encode() in data for row in layout.header.rows):
-            return columns
+    data = _regular(block.data, layout)
+    columns = None if data is None else parser.parse(data, block.lines)
+    if data is not None and columns is not None and not _repeats_header(data, columns, parser, layout):
+        return columns
     if not (data := mend(block, layout, parser.sep, options, report)):
         return []
     if (columns := parser.parse(data, None)) is None:
@@ -114,10 +116,22 @@ def _parse(block: Block, parser: Parser, layout: Layout, options: Options, repor
     return columns
 
 
-def _seems_regular(data: bytes, layout: Layout) -> bool:
-    """Whether a block is free of what a parser would take for data without complaint."""
+def _repeats_header(data: bytes, columns: list[Any], parser: Parser, layout: Layout) -> bool:
+    rows = layout.header.rows
+    if parser.plain and all(parser.is_numeric(columns[i]) for i in parser.plain):
+        # Then only a header of numbers could have passed.
+        return any(parser.sep.join(row).encode() in data for row in rows if is_value(row[-1]))
+    return any(max(row, key=len).encode() in data for row in rows)
+
+
+def _regular(data: bytes, layout: Layout) -> bytes | None:
+    """A block as the parser needs it; None if it holds what a parser would take for data without complaint."""
+    if layout.sep == " ":
+        if data.translate(None, _UNSPACED) or b"//" in data:
+            return None
+        return b"".join(b"\t".join(line.split()) + b"\n" for line in data.splitlines())
     commented = b"#" in data and (data.startswith(b"#") or b"\n#" in data or b"\r#" in data)
-    return layout.sep != " " and not commented and not (b'"' in data and (b' "' in data or b'" ' in data))
+    return None if commented or (b'"' in data and (b' "' in data or b'" ' in data)) else data
 
 
 def _is_empty(values: "pd.Series[Any]") -> bool:

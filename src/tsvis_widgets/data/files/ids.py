@@ -1,6 +1,7 @@
 """A header of numbers, such as detector ids or wavelengths, told from a first row of data."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -33,9 +34,19 @@ def starts_with_ids(data: list[list[str]], report: Report) -> bool:
     if 2 * far > len(first) if whole else far == len(first) and len(rest) >= 5:
         report.note("The first row is unlike the rest, and was taken for names", "header=None", doubt=True)
         return True
-    if whole or counting:
+    if whole or counting or _is_orderly(first, rest):
         report.note("The first row may be names, but was kept as data", "header=0", doubt=True)
     return False
+
+
+def _is_orderly(first: list[str], rest: list[list[str]]) -> bool:
+    """Whether the first row alone has no repeats, or alone ascends, as a list of ids would."""
+
+    def ascends(cells: list[str]) -> bool:
+        return all(map(str.isdigit, cells)) and all(int(a) < int(b) for a, b in pairwise(cells))
+
+    rivals = sum(map(ascends, rest)) if ascends(first) else sum(len(set(row)) == len(row) for row in rest)
+    return len(first) > 2 and len(rest) >= 5 and all(map(str.isdigit, first)) and 4 * rivals < len(rest)
 
 
 def _is_whole_among_fractions(cell: str, column: tuple[str, ...]) -> bool:

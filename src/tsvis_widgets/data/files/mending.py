@@ -70,21 +70,26 @@ def without_cut_line(block: Block, layout: Layout, report: Report) -> Block:
     start = max(block.data.rfind(b"\n"), block.data.rfind(b"\r")) + 1
     last = block.data[start:].decode()
     before = split_lines(block.data[max(start - 2**18, 0) : start].decode(errors="ignore"))[1:]
+    ends = [line.rstrip().rpartition(layout.sep)[2].strip('" ') for line in before[-1000:]]
     cells = next(split_rows([last], layout.sep)).cells
     if last.count('"') % 2:  # else it ends a field of several lines, or is an inch
         cut = re.search(rf'(?:^|{re.escape(layout.sep)})"[^"]+$', last) is not None
     else:
-        cut = any(cells) and (len(cells) < len(layout.names) or _lost_digits(cells[-1], before, layout))
-    if not cut:
-        return block
+        cut = any(cells) and (len(cells) < len(layout.names) or _lost_digits(cells[-1], ends, layout))
     line = f"line {block.first + block.lines:,} ({last[:30]!r})"
+    if not cut:
+        if cells and is_value(cells[-1]):
+            longer = sum(len(end) > len(cells[-1]) for end in ends)
+            report.note(
+                "Kept, but has no line end, so may be cut off", "footer=1", line, doubt=2 * longer > len(ends)
+            )
+        return block
     report.note("Cut-off last line skipped", "ragged='keep'", line, doubt=True)
     return Block(block.data[:start], block.first, block.lines)
 
 
-def _lost_digits(cell: str, before: list[str], layout: Layout) -> bool:
+def _lost_digits(cell: str, ends: list[str], layout: Layout) -> bool:
     """Whether a time is shorter, or a number has fewer decimals, than those above it, which are all alike."""
-    ends = [line.rstrip().rpartition(layout.sep)[2].strip('" ') for line in before[-1000:]]
     if ends and look(ends[-1]) is Look.TIME:
         return len(set(map(len, ends))) == 1 and 0 < len(cell) < len(ends[0])
     counts = {len(end.partition(layout.decimal)[2]) for end in ends if is_value(end)}

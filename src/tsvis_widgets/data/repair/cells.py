@@ -12,6 +12,8 @@ from pandas.api.types import infer_dtype, is_scalar, is_string_dtype
 from ..column import spaced_cells
 from .words import is_gap
 
+LONG = 5000
+"""From this many rows on, usual cells are taken apart by pandas, a column at a time, and only the rest here."""
 _TEXTUAL = ("string", "mixed", "mixed-integer", "date", "datetime", "time")
 
 
@@ -34,6 +36,12 @@ class Cells:
             texts.append("")
         return cls(name, texts, codes)
 
+    def woven(self, other: "Cells", theirs: NDArray[np.bool_]) -> "Cells":
+        """One column, of the other's cells in the rows that are `theirs`, and of these in the rest."""
+        codes = np.empty(len(theirs), np.intp)
+        codes[theirs], codes[~theirs] = other.codes, self.codes + len(other.distinct)
+        return Cells(self.name, other.distinct + self.distinct, codes)
+
     def counts(self) -> NDArray[np.intp]:
         return np.bincount(self.codes, minlength=len(self.distinct))
 
@@ -49,6 +57,14 @@ def as_text(value: Any) -> str:
     if isinstance(value, float) and text == "nan":
         return ""
     return text + "0" if isinstance(value, float) and text[-4:-3] == "." and "e" not in text else text
+
+
+def matching(values: "pd.Series[Any]", pattern: str, missing: Iterable[Any]) -> NDArray[np.bool_]:
+    """The rows of a long column of strings that fit a pattern and are not `missing`. Of other columns, none."""
+    if len(values) < LONG or not isinstance(values.dtype, pd.StringDtype):
+        return np.zeros(len(values), np.bool_)
+    fits = values.str.fullmatch(pattern).to_numpy(np.bool_, na_value=False)
+    return fits & ~values.isin(list(map(str, missing))).to_numpy() if missing else fits
 
 
 def sample(values: "pd.Series[Any]", size: int = 40) -> list[str]:
@@ -70,3 +86,7 @@ def is_text(values: "pd.Series[Any]") -> bool:
     if values.dtype == object:
         return infer_dtype(values) in _TEXTUAL and all(map(is_scalar, values.iloc[:40]))
     return is_string_dtype(values.dtype)
+
+
+def in_arrow(values: "pd.Series[Any]") -> bool:
+    return getattr(values.dtype, "storage", "") == "pyarrow"

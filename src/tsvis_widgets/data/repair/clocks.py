@@ -68,6 +68,11 @@ def read_clocks(cells: Cells, *, zoned: bool, hours: int = 24) -> tuple[NDArray[
     return np.array(times, np.int64)[cells.codes], np.array(offsets, np.int64)[cells.codes]
 
 
+def nanoseconds_of(fraction: str) -> int:
+    """From the digits after a second's decimal mark."""
+    return int(fraction[:9].ljust(9, "0"))
+
+
 def _with_colons(text: str) -> str:
     match = _COMPACT.match(text)
     return ":".join(filter(None, match.groups())) + text[match.end() :] if match else text
@@ -80,5 +85,5 @@ def _nanoseconds(match: re.Match[str], hours: int) -> int | None:
         return None
     if half:
         h = h % 12 + (12 if half[0] in "Pp" else 0)
-    time = (3600 * h + 60 * m + s) * SECOND + int(fraction[:9].ljust(9, "0"))
+    time = (3600 * h + 60 * m + s) * SECOND + nanoseconds_of(fraction)
     return time if time <= hours * 3600 * SECOND else None

@@ -101,7 +101,7 @@ def _as_numerals(
         picked = sample(values, 1000)
         if not any(map(is_quantity, picked)) and not all(map(is_gap, picked)):
             return None
-    numerals = Numerals(Cells.of(name, values, options.missing_in(name)))
+    numerals = Numerals(name, values, options.missing_in(name), options.decimal)
     labels = numerals.padded or (typed and names_label(name))
     if forced or (numerals.plausible() and not labels):
         return numerals

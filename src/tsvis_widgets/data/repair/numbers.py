@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Set
+from collections.abc import Hashable, Iterable, Set
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .cells import Cells
+from .cells import Cells, in_arrow, matching, sample
 from .report import Report, some
 from .words import BLANKS, MISSING, UNIT, is_gap
 
@@ -32,6 +32,8 @@ LABEL_DIGITS = re.compile(r"0\d+|\d{20,}")
 _SIGNED = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
 _FORTRAN = re.compile(r"(?<=[.,])(\d+)[dD](?=[-+]\d\d$)")
 _SUFFIXED = re.compile(r"(.*\d)(?: ?([%°].*)| (\D.*))")
+_PROOF = r"-?(?:[0-9]+{0}(?:[0-9]{{1,2}}|[0-9]{{4,}})|(?:0|[0-9]{{4,}}){0}[0-9]+)(?:[eE][-+]?[0-9]{{1,2}})?"
+"""Plain numbers in which a mark cannot be for thousands."""
 _SHAPE = str.maketrans("23456789", "11111111")
 
 
@@ -64,8 +66,19 @@ def proven_marks(cells: Iterable[str]) -> set[str]:
 class Numerals:
     """A column of text, seen as numbers. Cells are judged by their shape, of which a column has few."""
 
-    def __init__(self, cells: Cells) -> None:
-        self.cells = cells
+    def __init__(
+        self,
+        name: Hashable,
+        values: "pd.Series[Any]",
+        missing: Iterable[Any] = (),
+        decimal: str | None = None,
+    ) -> None:
+        # Plain numbers all say the same about their column, so the first stands in for them until the end.
+        marks = {decimal} if decimal else proven_marks(sample(values))
+        self._plain = matching(values, _PROOF.format("," if marks == {","} else r"\."), missing)
+        self._plain_texts = values[self._plain]
+        stand_in = Cells(name, self._plain_texts.iloc[:1].tolist(), np.zeros(len(self._plain_texts), np.intp))
+        self.cells = cells = Cells.of(name, values[~self._plain], missing).woven(stand_in, self._plain)
         self.unit = _shared_unit(cells.distinct)
         self._texts = (
             [t.removesuffix(self.unit).rstrip() for t in cells.distinct] if self.unit else cells.distinct
@@ -129,7 +142,11 @@ class Numerals:
         values = np.full(len(good), np.nan)
         values[good] = list(map(float, texts))
         self._note_gaps(self._words(~good), report)
-        return values[self.cells.codes]
+        values = values[self.cells.codes]
+        if self._plain.any():
+            plain_texts = self._plain_texts.str.replace(",", ".") if mark == "," else self._plain_texts
+            values[self._plain] = plain_texts.astype("float64[pyarrow]" if in_arrow(plain_texts) else float)
+        return values
 
     def _mark(self, elsewhere: Set[str]) -> str:
         if len(self.proven) == 1:

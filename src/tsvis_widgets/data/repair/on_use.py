@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..column import Column
 from ..table import Table
-from .cells import Cells, as_text, mostly
+from .cells import as_text, mostly
 from .clocks import is_clock
 from .numbers import Numerals, is_quantity, proven_marks
 from .options import Options
@@ -79,10 +79,11 @@ def find_times(table: Table, x: Column | None = None) -> "tuple[pd.Index[Any], C
 
 
 def _numerals(column: Column) -> Numerals:
+    values = pd.Series(column.values, copy=False)
     try:
-        return Numerals(Cells.of(column.label, column.values))
+        return Numerals(column.label, values)
     except TypeError:  # lists or the like
-        return Numerals(Cells.of(column.label, pd.Series(column.values).map(str, na_action="ignore")))
+        return Numerals(column.label, values.map(str, na_action="ignore"))
 
 
 def _texts(cells: Iterable[Any]) -> list[str]:

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from .cells import Cells, sample
-from .clocks import DAY, read_clocks, split
+from ...compute import spread, spread_over
+from .cells import Cells, in_arrow, matching, sample
+from .clocks import DAY, nanoseconds_of, read_clocks, split
 from .dates import fields, read_dates
 from .options import Options
 from .report import Report
@@ -17,6 +19,8 @@ from .words import is_gap
 from .zones import with_offsets
 
 _ISO = re.compile(r"(\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?)?)(Z|[-+]\d\d:\d\d)?")
+_USUAL = r"([^: ]+) ((?:[01]?[0-9]|2[0-3]):[0-5][0-9])(?:(:[0-5][0-9])(?:[.,]([0-9]+))?)?( [AP]M)?"
+"""A date, hours and minutes, seconds, their fraction, and the half of the day."""
 
 
 def is_time(text: str) -> bool:
@@ -31,15 +35,15 @@ def read_times(
     missing = options.missing_in(name)
     if clock is None and not missing and (times := _read_iso(text)) is not None:
         return times
-    whole = _without_gaps(Cells.of(name, text, missing))
+    fractions: Any = 0
     if clock is None:
-        pairs = np.array([split(cell) for cell in whole.distinct], object).reshape(-1, 2)
-        halves = [Cells.of(name, half) for half in pairs.T]
-        dates, clocks = (Cells(name, half.distinct, half.codes[whole.codes]) for half in halves)
+        dates, clocks, fractions = _taken_apart(name, text, missing)
     else:
+        whole = _without_gaps(Cells.of(name, text, missing))
         dates = Cells(name, [split(cell)[0] for cell in whole.distinct], whole.codes)
         clocks = _without_gaps(Cells.of(clock.name, clock, options.missing_in(clock.name)))
     nanoseconds, offsets = read_clocks(clocks, zoned=options.tz is not None)
+    nanoseconds += fractions
     days = read_dates(dates, nanoseconds, options.dayfirst, report)
     if clock is not None:
         days[_is_empty(clocks)] = np.datetime64("NaT")
@@ -81,7 +85,28 @@ def read_durations(name: Hashable, text: "pd.Series[Any]", report: Report) -> pd
 
 def coarsest(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """In microseconds unless that would round, so that a time's spelling does not decide its type."""
-    return times if times.unit == "ns" and times.dropna().nanosecond.to_numpy().any() else times.as_unit("us")
+    kept = times.unit == "us" or (times.unit == "ns" and times.dropna().nanosecond.to_numpy().any())
+    return times if kept else times.as_unit("us")
+
+
+def _taken_apart(
+    name: Hashable, text: "pd.Series[Any]", missing: list[Any]
+) -> tuple[Cells, Cells, NDArray[np.int64]]:
+    """Dates and times of day, which have far fewer distinct cells than both together, and nanoseconds to add."""
+    usual = matching(text, _USUAL, missing)
+    rest = _without_gaps(Cells.of(name, text[~usual], missing))
+    halves = np.array([split(cell) for cell in rest.distinct], object).reshape(-1, 2)
+    dates, clocks = (Cells.of(name, half[rest.codes]) for half in halves.T)
+    nanoseconds = np.zeros(len(text), np.int64)
+    if usual.any():
+        text = text[usual]
+        usual_dates, usual_clocks, fractions = spread_over(
+            lambda groups: Cells.of(name, text.str.replace(f"^{_USUAL}$", groups, regex=True)),
+            [r"\1", r"\2\3\5", r"\4"],
+        )
+        dates, clocks = dates.woven(usual_dates, usual), clocks.woven(usual_clocks, usual)
+        nanoseconds[usual] = np.array(list(map(nanoseconds_of, fractions.distinct)))[fractions.codes]
+    return dates, clocks, nanoseconds
 
 
 def _read_iso(text: "pd.Series[Any]") -> pd.DatetimeIndex | None:
@@ -96,12 +121,17 @@ def _read_iso(text: "pd.Series[Any]") -> pd.DatetimeIndex | None:
     with suppress(ValueError, TypeError, AttributeError):
         if offset and not text.dropna().str.endswith(offset).all():
             return None
-        if getattr(text.dtype, "storage", "") == "pyarrow":
+        if in_arrow(text):
             import pyarrow as pa
 
             unit = "ns" if any(match and len(match[1]) > 26 for match in matches) else "us"
-            stamps = pa.array(text.array).cast(pa.timestamp(unit, "UTC" if offset else None))
-            times = pd.DatetimeIndex(stamps.to_numpy(zero_copy_only=False))
+            cells, kind = pa.array(text.array), pa.timestamp(unit, "UTC" if offset else None)
+            parts = spread(
+                lambda start, stop: cells[start:stop].cast(kind).to_numpy(zero_copy_only=False),
+                len(cells),
+                grain=100_000,
+            )
+            times = pd.DatetimeIndex(np.concatenate(parts), copy=False)
         elif text.dropna().astype(object).map(_ISO.fullmatch).notna().all():  # pandas alone takes "2024" too
             if not offset and text.dropna().str.contains(r"Z|:.*[-+]").any():
                 return None

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .cells import Cells, is_text, mostly, sample
+from .cells import is_text, mostly, sample
 from .clocks import is_clock, is_compact_clock, split
 from .codes import without
 from .epochs import NUMERIC_FORMATS, SERIAL_DAYS, guess_format, read_epochs
@@ -170,7 +170,7 @@ class TimeFinder:
     def _numbers(self, name: Hashable) -> NDArray[Any]:
         values, missing = self.columns[name], self.options.missing_in(name)
         if is_text(values):
-            numerals = Numerals(Cells.of(name, values, missing))
+            numerals = Numerals(name, values, missing, self.options.decimal)
             values = pd.Series(numerals.convert(self.report, self.options.decimal, self.marks), name=name)
         values = without(values, missing, self.report)
         return values.to_numpy(np.float64, na_value=np.nan) if values.hasnans else values.to_numpy()
