@@ -286,3 +286,13 @@ def test_a_header_of_numbers_is_skipped_where_it_repeats(read, sep):
 )
 def test_details_that_look_like_data_do_not_outvote_a_short_table(read, text):
     assert read(text).to_dict() == {"4711": {pd.Timestamp("2023-11-13"): 0.25}}
+
+
+def test_units_that_are_all_dashes_are_not_the_names(read):
+    frame = read(",a,b,c\n,-,-,-\n2024-01-01 00:00,1,2,3\n2024-01-01 00:05,4,5,6\n")
+    assert frame.to_dict("list") == {"a": [1, 4], "b": [2, 5], "c": [3, 6]}
+
+
+def test_row_labels_that_may_be_a_spreadsheets_dates_are_pointed_out(read):
+    frame = read(",a\n43093,1\n43093.5,2\n")
+    assert (frame.index.tolist(), "may be dates" in frame.attrs["warning"]) == ([43093, 43093.5], True)

@@ -108,6 +108,7 @@ def _choose(rows: list[Row], body: Body, options: Options) -> Row | None:
     fitting = [row for row in fitting if Look.TIME not in map(look, row.cells)] or [
         r for r in fitting if r is last
     ]
+    fitting = [row for row in fitting if not all(map(MISSING.fullmatch, row.cells))] or fitting
     if not fitting:
         if rows[-1].filled > 1 and len(rows[-1].cells) < body.width and any(map(names_time, rows[-1].cells)):
             raise ValueError(

@@ -58,8 +58,11 @@ class TimeFinder:
         for name in [*named, *first]:
             if self._holds(name, is_clock):
                 return self.chosen(name)
-            if name in named and (found := self._elapsed(name)):
-                return found
+            if self._is_numeric(name):
+                if (found := self._elapsed(name)) and name in named:
+                    return found
+            elif name in named and self._holds(name, lambda cell: any(map(str.isdigit, cell))):
+                self.report.note("Not understood as times", "time_format=", repr(name), doubt=True)
         return None
 
     def chosen(self, name: Hashable, clock: Hashable = None) -> Found:
@@ -125,10 +128,7 @@ class TimeFinder:
         return spelling
 
     def _elapsed(self, name: Hashable) -> Found | None:
-        if not self._is_numeric(name):
-            if self._holds(name, lambda cell: any(map(str.isdigit, cell))):
-                self.report.note("Not understood as times", "time_format=", repr(name), doubt=True)
-            return None
+        """Numbers that ascend. It warns if they may be a spreadsheet's dates."""
         index = pd.Index(self._numbers(name))
         known = index.dropna()
         if (
