@@ -42,7 +42,7 @@ def test_widgets_and_read_table_repair_alike_and_leave_labels_alone(wrap):
     assert table.column("count").values.tolist() == TEXT["count"]
     with pytest.warns(UserWarning, match="Thousands"):
         frame = tv.read_table(data)
-    assert frame.index.equals(TIMES)
+    assert list(frame.index) == list(TIMES)
     np.testing.assert_equal(frame.select_dtypes("number").to_dict("list"), expected)
     assert as_table(data).column("level").values.tolist() == TEXT["level"]
 

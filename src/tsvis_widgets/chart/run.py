@@ -68,7 +68,7 @@ class Run:
         return self._log_trees[series]
 
     def bounds_tree(self, series: int, log: bool) -> Hierarchy:
-        """`tree`, for those who need no buckets. If all samples are positive, a log axis changes only those."""
+        """`tree`, perhaps without buckets: if all samples are positive, a log axis changes nothing else."""
         linear = self.trees[series]
         if log and series not in self._log_trees:
             least = hierarchy.measure(linear, np.array([0, len(self.x)]))[0][0, 1]

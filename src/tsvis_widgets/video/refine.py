@@ -128,7 +128,7 @@ def _costs_from(
     by_channel: Vector,
     costs: Vector,
 ) -> None:
-    """The `_cost` from one channel to each line. Its rows of the matrices are read in order, which is quicker."""
+    """The `_cost` from one channel to each line. It reads the matrices in order, which is quicker."""
     for b in range(len(by_channel)):
         by_channel[b] = quotient * distance[a, b] - correlation[a, b] if a != _END else 0.0
     costs[0] = costs[-1] = 0.0
@@ -138,7 +138,7 @@ def _costs_from(
 
 @kernel
 def _reverse(path: Channels, edges: Vector, first: int, last: int) -> None:
-    """Turn a run of lines over, with the edges inside it: to look their costs up again would miss the cache."""
+    """Turn a run of lines over, and the edges inside it, whose costs are slow to look up again."""
     for k in range((last - first + 1) // 2):
         path[first + k], path[last - k] = path[last - k], path[first + k]
         edges[first + k], edges[last - 1 - k] = edges[last - 1 - k], edges[first + k]

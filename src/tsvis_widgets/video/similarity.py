@@ -95,7 +95,7 @@ class _Part:
         whole = self.totals[0, :, None]
         if not len(other.gappy):
             return whole
-        counts = np.minimum(whole, other.totals[0])
+        counts: Vector = np.minimum(whole, other.totals[0])
         counts[np.ix_(self.gappy, other.gappy)] = self.present.T @ other.present
         return counts
 

@@ -125,7 +125,7 @@ def _repeats_header(data: bytes, columns: list[Any], parser: Parser, layout: Lay
 
 
 def _regular(data: bytes, layout: Layout) -> bytes | None:
-    """A block as the parser needs it; None if it holds what a parser would take for data without complaint."""
+    """A block as a parser needs it; None if that would take some of it for data that is not."""
     if layout.sep == " ":
         if data.translate(None, _UNSPACED) or b"//" in data:
             return None

@@ -13,7 +13,7 @@ from ..column import spaced_cells
 from .words import is_gap
 
 LONG = 5000
-"""From this many rows on, usual cells are taken apart by pandas, a column at a time, and only the rest here."""
+"""From this many rows on, pandas takes the usual cells apart, a whole column at a time."""
 _TEXTUAL = ("string", "mixed", "mixed-integer", "date", "datetime", "time")
 
 
@@ -60,7 +60,7 @@ def as_text(value: Any) -> str:
 
 
 def matching(values: "pd.Series[Any]", pattern: str, missing: Iterable[Any]) -> NDArray[np.bool_]:
-    """The rows of a long column of strings that fit a pattern and are not `missing`. Of other columns, none."""
+    """The rows that fit a pattern and are not `missing`; none, unless it is a long column of strings."""
     if len(values) < LONG or not isinstance(values.dtype, pd.StringDtype):
         return np.zeros(len(values), np.bool_)
     fits = values.str.fullmatch(pattern).to_numpy(np.bool_, na_value=False)

@@ -92,7 +92,7 @@ def coarsest(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
 def _taken_apart(
     name: Hashable, text: "pd.Series[Any]", missing: list[Any]
 ) -> tuple[Cells, Cells, NDArray[np.int64]]:
-    """Dates and times of day, which have far fewer distinct cells than both together, and nanoseconds to add."""
+    """Dates, times of day and fractions of a second: apart, they have far fewer distinct cells."""
     usual = matching(text, _USUAL, missing)
     rest = _without_gaps(Cells.of(name, text[~usual], missing))
     halves = np.array([split(cell) for cell in rest.distinct], object).reshape(-1, 2)
