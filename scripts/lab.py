@@ -8,7 +8,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +36,7 @@ _EXECUTE = f"""async (code) => {{
 
 
 class Notebook:
-    """A notebook open in its own browser window."""
+    """The notebook in front, in a browser window."""
 
     def __init__(self, page: Page) -> None:
         self.page = page
@@ -76,27 +76,49 @@ class Notebook:
 class Lab:
     def __init__(self, browser: Browser, folder: Path, url: str, token: str) -> None:
         self.browser, self.folder, self.url, self.token = browser, folder, url, token
+        self._shared: Page | None = None
 
     @contextmanager
     def open(self, source: Path | list[str], **window: Any) -> Iterator[Notebook]:
-        """Open a copy of a notebook, or one made of code cells. `window` goes to Playwright's new_context."""
+        """Open a copy of a notebook, or one made of code cells, with a new kernel.
+
+        `window` goes to Playwright's new_context. Notebooks without it share a window, which is slow to load.
+        """
         if isinstance(source, Path):
             content = nbformat.read(source, as_version=4)
         else:
             content = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code) for code in source])
         content.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
-        name = secrets.token_hex(4)
-        nbformat.write(content, self.folder / f"{name}.ipynb")
-        with self.browser.new_context(**{"viewport": {"width": 1280, "height": 1000}, **window}) as context:
-            context.set_default_timeout(TIMEOUT_MS)
-            notebook = Notebook(context.new_page())
-            notebook.page.goto(f"{self.url}/lab/workspaces/{name}/tree/{name}.ipynb?token={self.token}")
+        name = f"{secrets.token_hex(4)}.ipynb"
+        nbformat.write(content, self.folder / name)
+        if self._shared and not window:
+            notebook, self._shared = Notebook(self._shared), None
+            notebook.command("docmanager:open", path=name)
+        else:
+            notebook = Notebook(self._new_window(name, window))
+        try:
             notebook.wait_for_kernel()
             notebook.page.evaluate("window.jupyterapp.shell.collapseLeft()")
-            try:
-                yield notebook
-            finally:
-                notebook.page.evaluate(f"{_PANEL}.sessionContext.shutdown()")
+            yield notebook
+        finally:
+            notebook.page.evaluate(f"{_PANEL}.sessionContext.shutdown()")
+            if window:
+                notebook.page.context.close()
+            else:
+                notebook.page.evaluate(f"{_PANEL}.dispose()")
+                notebook.page.mouse.move(0, 0)
+                self._shared = notebook.page
+
+    def close(self) -> None:
+        if self._shared:
+            self._shared.context.close()
+
+    def _new_window(self, name: str, options: dict[str, Any]) -> Page:
+        context = self.browser.new_context(**{"viewport": {"width": 1280, "height": 1000}, **options})
+        context.set_default_timeout(TIMEOUT_MS)
+        page = context.new_page()
+        page.goto(f"{self.url}/lab/workspaces/{Path(name).stem}/tree/{name}?token={self.token}")
+        return page
 
 
 @contextmanager
@@ -115,11 +137,12 @@ def serve(
         *("jupyterlab", "--no-browser", "--allow-root", "--expose-app-in-browser"),
         *("--ip=127.0.0.1", f"--IdentityProvider.token={token}"),
         *("--LabApp.news_url=None", "--LabApp.extension_manager=readonly"),
+        "--LanguageServerManager.autodetect=False",
         "--JupyterNotebookApp.expose_app_in_browser=True",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     ]
-    with run_server(folder, arguments) as url:
-        yield Lab(browser, folder, url, token)
+    with run_server(folder, arguments) as url, closing(Lab(browser, folder, url, token)) as lab:
+        yield lab
 
 
 @contextmanager

@@ -15,8 +15,15 @@ providers._get_local_constants = lambda: providers._local_constants
 
 
 def pytest_collection_modifyitems(items):
-    """Long files first, so that no worker is left alone with one at the end."""
-    items.sort(key=lambda item: item.path.stem != "test_notebooks" and item.path.parent.name != "browser")
+    """First a file per widget, so that workers compile different kernels; then the other long files."""
+
+    def rank(item):
+        in_browser = item.path.parent.name == "browser"
+        if in_browser and item.path.stem in ("test_chart", "test_pca", "test_video"):
+            return 0
+        return 1 if in_browser or item.path.stem == "test_notebooks" else 2
+
+    items.sort(key=rank)
 
 
 @pytest.fixture(scope="session")

@@ -64,9 +64,15 @@ def without_node(tmp_path_factory):
     return {**os.environ, "PATH": str(folder)}
 
 
+@pytest.fixture(scope="module")
+def lab(browser, python, tmp_path_factory):
+    with serve(browser, tmp_path_factory.mktemp("lab"), kernel_python=python) as lab:
+        yield lab
+
+
 @pytest.mark.parametrize("source", ["git URL", "wheel"])
 def test_an_installed_package_draws_all_three_widgets(
-    source, repository, python, without_node, browser, tmp_path
+    source, repository, python, without_node, lab, tmp_path
 ):
     requirement = f"git+{repository.as_uri()}"
     if source == "wheel":
@@ -88,7 +94,7 @@ def test_an_installed_package_draws_all_three_widgets(
     run(*pip, "uninstall", "--yes", "tsvis-widgets")
     run(*pip, "install", "--no-compile", requirement, "ipykernel", env=without_node)
 
-    with serve(browser, tmp_path, kernel_python=python) as lab, lab.open(CELLS) as notebook:
+    with lab.open(CELLS) as notebook:
         notebook.run_all()
         assert Path(notebook.execute("print(tv.__file__)")).is_relative_to(python.parents[1])
         for name, text in [("chart", "120 samples"), ("pca", "40 records"), ("video", "3 channels")]:

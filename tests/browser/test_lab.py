@@ -1,6 +1,7 @@
 """The widgets in a real JupyterLab."""
 
 import re
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -96,7 +97,7 @@ def test_python_can_steer_a_playing_video(lab):
 
 
 @pytest.mark.parametrize("subshells", [False, True], ids=["one shell", "subshells"])
-def test_a_blocking_loop_streams_while_the_user_zooms(browser, tmp_path, subshells):
+def test_a_blocking_loop_streams_while_the_user_zooms(lab, tmp_path, subshells):
     cells = [
         "import pathlib, time, numpy as np, tsvis_widgets as tv\n"
         "chart = tv.TimeSeriesChart(np.zeros(10), mode='line')\n"
@@ -107,7 +108,8 @@ def test_a_blocking_loop_streams_while_the_user_zooms(browser, tmp_path, subshel
         "    rows += 100\n"
         "    time.sleep(0.002)",
     ]
-    with serve(browser, tmp_path, subshells=subshells) as lab, lab.open(cells) as notebook:
+    server = serve(lab.browser, tmp_path, subshells=True) if subshells else nullcontext(lab)
+    with server as lab, lab.open(cells) as notebook:
         notebook.run_cell(0)
         chart = notebook.widget("chart")
         notebook.run_cell(1, wait=False)
@@ -115,7 +117,7 @@ def test_a_blocking_loop_streams_while_the_user_zooms(browser, tmp_path, subshel
         notebook.page.mouse.move(*point(chart.locator("canvas"), 0.5, 0.4))
         for amount in (-200, -200, 100, -200):
             notebook.page.mouse.wheel(0, amount)
-        (tmp_path / "stop").touch()
+        (lab.folder / "stop").touch()
         expect(chart).to_have_attribute("aria-busy", "false")
         rows, zoomed = notebook.execute("print(rows, chart.x_range is not None)").split()
         assert zoomed == "True"
