@@ -101,12 +101,14 @@ def test_envelopes_are_exact(data, samples, width):
     pd.testing.assert_frame_equal(query(held, width, x_range).envelope(), expected, check_exact=True)
 
 
+@pytest.mark.parametrize("stored", [False, True])
 @pytest.mark.parametrize("shape", twins.SHAPES)
-def test_ranges_that_start_and_end_at_every_level_are_measured_exactly(shape):
+def test_ranges_that_start_and_end_at_every_level_are_measured_exactly(shape, stored):
     rng = np.random.default_rng(0)
     y = twins.SHAPES[shape](rng, 600_000).astype(float)
-    y[rng.integers(0, len(y), 5)] = np.nan
+    y[rng.integers(0, len(y), 5)] = y[100_000:170_000] = np.nan
     tree, shifts = hierarchy.build(y), rng.choice([0, 7, 10, 13, 16, 19], (150, 2))
+    tree = twins.without_level_0(tree) if stored else tree
     for edges in np.sort(rng.integers(0, len(y) + 1, shifts.shape) >> shifts << shifts):
         (values,), (rows,) = hierarchy.measure(tree, edges)
         valid = y[slice(*edges)][np.isfinite(y[slice(*edges)])]

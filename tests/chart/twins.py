@@ -86,3 +86,10 @@ def envelope(x, y, span, width):
 def hausdorff(a, b):
     distances = np.linalg.norm(a[:, None] - b[None], axis=2)
     return max(distances.min(axis=0).max(), distances.min(axis=1).max())
+
+
+def without_level_0(tree):
+    """A tree as a store keeps it."""
+    blocks = tree.starts[1]
+    starts = np.maximum(tree.starts - blocks, 0)
+    return tree._replace(starts=starts, bounds=tree.bounds[blocks:], counts=tree.counts[blocks:])

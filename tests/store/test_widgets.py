@@ -9,6 +9,7 @@ from numpy.testing import assert_array_equal
 from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
+from tests.chart.twins import without_level_0
 from tests.store.samples import START, assert_holds, expected, manifest, readings
 from tsvis_widgets.chart import extremes, hierarchy
 from tsvis_widgets.chart.store import summaries
@@ -36,8 +37,15 @@ def test_the_hierarchy_built_in_chunks_is_the_one_built_at_once(path, monkeypatc
     frame.loc[9000:30_000, "flow"] = np.nan
     (run,) = tv.SeriesStore.create(path, frame)._as_dataset().tracks[0].runs
     for stored in run.trees:
-        for ours, theirs in zip(stored, hierarchy.build(stored.values), strict=True):
+        whole = hierarchy.build(stored.values)
+        for ours, theirs in zip(stored, without_level_0(whole), strict=True):
             assert_array_equal(ours, theirs, strict=True)
+
+
+def test_the_hierarchy_of_many_float32_series_adds_under_5_percent(path):
+    tv.SeriesStore.create(path, np.zeros((70_000, 50), np.float32))
+    (segment,) = manifest(path)["segments"]
+    assert segment["hierarchy"]["bytes"] < 0.05 * segment["samples"]["bytes"]
 
 
 @pytest.mark.parametrize("log_y", [False, True])

@@ -45,15 +45,17 @@ def measure_columns(
     `values[c]` gets their first, min, max and last; `rows[c]` the first's row, the last's row and the count.
     """
     floor = 0.0 if tree.log else -np.inf
+    lowest = 0 if tree.starts[1] else 1
+    size = 1 << _shift(lowest)
     for column in range(len(edges) - 1):
         start, stop = edges[column], edges[column + 1]
-        low, high, count = _measure(tree, start, stop, floor)
+        low, high, count = _measure(tree, lowest, start, stop, floor)
         first, last = start, stop - 1
         if count:
             while first < last and not floor < tree.values[first] < np.inf:
-                first += BLOCK if _is_void(tree, first, first + BLOCK, start, stop) else 1
+                first += size if _is_void(tree, first, size, start, stop) else 1
             while first < last and not floor < tree.values[last] < np.inf:
-                last -= BLOCK if _is_void(tree, last + 1 - BLOCK, last + 1, start, stop) else 1
+                last -= size if _is_void(tree, last + 1 - size, size, start, stop) else 1
             values[column, 0], values[column, 1] = tree.values[first], low
             values[column, 2], values[column, 3] = high, tree.values[last]
         else:
@@ -62,21 +64,21 @@ def measure_columns(
 
 
 @tiny_kernel
-def _is_void(tree: Hierarchy, first: int, end: int, start: int, stop: int) -> bool:
-    """Whether `first` to `end` is a block with no valid sample, strictly inside `start` to `stop`."""
-    return first % BLOCK == 0 and start < first and end < stop and tree.counts[first // BLOCK] == 0
+def _is_void(tree: Hierarchy, first: int, size: int, start: int, stop: int) -> bool:
+    """Whether `first` begins a node of the lowest level with no valid sample, inside `start` to `stop`."""
+    return first % size == 0 and start < first and first + size < stop and tree.counts[first // size] == 0
 
 
 @tiny_kernel
-def _measure(tree: Hierarchy, start: int, stop: int, floor: float) -> tuple[float, float, int]:
+def _measure(tree: Hierarchy, lowest: int, start: int, stop: int, floor: float) -> tuple[float, float, int]:
     """From the largest nodes inside the range, down towards each end for as long as that can add something.
 
     So most ends are never reached, and the cost hardly grows with the range, in memory or on disk.
     """
-    top = -1
+    top = lowest - 1
     while top + 1 < LEVELS and -(-start >> _shift(top + 1)) < stop >> _shift(top + 1):
         top += 1
-    if top < 0:
+    if top < lowest:
         return _scan(tree.values[start:stop], floor)
     left, right = -(-start >> _shift(top)), stop >> _shift(top)
     low, high, count = _gather(tree, tree.starts[top] + left, tree.starts[top] + right, np.inf, -np.inf, 0)
@@ -91,7 +93,7 @@ def _measure(tree: Hierarchy, start: int, stop: int, floor: float) -> tuple[floa
             if within and tree.counts[node] == 1 << _shift(level):
                 count += end - first
                 break
-            if level == 0:
+            if level == lowest:
                 end_low, end_high, end_count = _scan(tree.values[first:end], floor)
                 low, high, count = min(low, end_low), max(high, end_high), count + end_count
                 break

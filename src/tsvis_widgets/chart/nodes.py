@@ -36,7 +36,7 @@ class Hierarchy(NamedTuple):
     log: bool
     """Whether the value buckets divide log10 of the values."""
     starts: NDArray[np.int64]
-    """Where each level starts in `bounds` and `counts`, and where the last one ends."""
+    """Where each level starts in `bounds` and `counts`, and where the last one ends. Level 0 may be empty."""
     bounds: NDArray[np.float64]
     """[nodes, 2]: the least and greatest valid sample; infinity and -infinity if there is none."""
     counts: NDArray[np.uint32]
@@ -45,6 +45,9 @@ class Hierarchy(NamedTuple):
     """[nodes above level 0, WORDS]: the occupied value buckets, on a grid that follows from `bounds`."""
 
 
-def level_starts(samples: int) -> NDArray[np.int64]:
-    sizes = [samples >> (BLOCK_SHIFT + FAN_SHIFT * level) for level in range(LEVELS)]
+def level_starts(samples: int, lowest: int = 0) -> NDArray[np.int64]:
+    """For a tree that has no nodes below the `lowest` level."""
+    sizes = [
+        samples >> (BLOCK_SHIFT + FAN_SHIFT * level) if level >= lowest else 0 for level in range(LEVELS)
+    ]
     return np.cumsum([0, *sizes], dtype=np.int64)

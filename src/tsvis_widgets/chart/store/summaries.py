@@ -14,6 +14,8 @@ from .. import extremes, hierarchy, occupancy
 from ..nodes import BLOCK, FAN_OUT, LEVELS, WORDS, Hierarchy, level_starts
 from .arrow import Blank, Mapped, Region, reserve
 
+LOWEST_LEVEL = 1
+"""Level 0 would double the file, and its nodes cost as many pages to read as the samples under them."""
 CHUNK_LEVEL = 5
 """Samples are read by the node of this level: four million at a time."""
 KINDS = {"bounds": pa.float64(), "counts": pa.uint32(), "buckets": pa.uint64()}
@@ -21,7 +23,7 @@ KINDS = {"bounds": pa.float64(), "counts": pa.uint32(), "buckets": pa.uint64()}
 
 def write(path: Path, samples: Path, columns: list[Region], advance: Callable[[float], None]) -> None:
     """Summarise these columns of a samples file. `advance` is told of rows, all series taken together."""
-    starts = level_starts(columns[0].length)
+    starts = level_starts(columns[0].length, LOWEST_LEVEL)
     sizes = _sizes(starts)
 
     def make_batch(blank: Blank) -> pa.RecordBatch:
@@ -44,7 +46,7 @@ def write(path: Path, samples: Path, columns: list[Region], advance: Callable[[f
 
 
 def trees(path: Path, columns: list[Floats]) -> list[Hierarchy]:
-    starts = level_starts(len(columns[0]))
+    starts = level_starts(len(columns[0]), LOWEST_LEVEL)
     # Writable like the trees in memory, so that both share the compiled kernels.
     arrays = Mapped(path, writable=True).arrays
     expected = [
@@ -62,7 +64,7 @@ def trees(path: Path, columns: list[Floats]) -> list[Hierarchy]:
 
 def _sizes(starts: NDArray[np.int64]) -> tuple[int, int, int]:
     """The number of values that one series has of each of the `KINDS`."""
-    return 2 * int(starts[-1]), int(starts[-1]), WORDS * int(starts[-1] - starts[1])
+    return 2 * int(starts[-1]), int(starts[-1]), WORDS * int(starts[-1])
 
 
 def _summarise(
@@ -75,7 +77,7 @@ def _summarise(
     crown = _empty_crown(column)
     for index, start in enumerate(range(0, column.length, chunk)):
         tree = hierarchy.build(column.read(source, start, start + chunk))
-        for level in range(CHUNK_LEVEL + 1):
+        for level in range(LOWEST_LEVEL, CHUNK_LEVEL + 1):
             put(tree, level, index * FAN_OUT ** (CHUNK_LEVEL - level))
         if len(tree.values) == chunk:
             crown.bounds[index], crown.counts[index] = tree.bounds[-1], tree.counts[-1]
@@ -91,8 +93,7 @@ def _summarise(
 
 def _empty_crown(column: Region) -> Hierarchy:
     """A tree with no samples, and no nodes below `CHUNK_LEVEL`."""
-    starts = level_starts(column.length)
-    starts = np.maximum(starts - starts[CHUNK_LEVEL], 0)
+    starts = level_starts(column.length, CHUNK_LEVEL)
     values: NDArray[Any] = np.frombuffer(b"", column.dtype)
     nodes = int(starts[-1])
     bounds, counts = np.empty((nodes, 2)), np.empty(nodes, np.uint32)
@@ -108,5 +109,4 @@ def _put(
         node, blocks = int(starts[level]) + first, tree.starts[1]
         regions[0].write(file, 2 * node, tree.bounds[start:stop])
         regions[1].write(file, node, tree.counts[start:stop])
-        if level:
-            regions[2].write(file, WORDS * (node - int(starts[1])), tree.bits[start - blocks : stop - blocks])
+        regions[2].write(file, WORDS * node, tree.bits[start - blocks : stop - blocks])
