@@ -89,6 +89,7 @@ with (
     rows = [["a bare round trip of 50 kB", f"{floor:.0f} ms", ""], ["TimeSeriesChart", f"{ours:.0f} ms", ""]]
     for index, name in enumerate(["FigureWidgetResampler", "FigureWidgetResampler, parallel=True"]):
         plot = notebook.page.locator(".js-plotly-plot").nth(index)
+        notebook.page.wait_for_function("(node) => node._fullData?.[0]?.x", arg=plot.element_handle())
         theirs = statistics.median(
             zoom_times(notebook, plot, plot.locator(".nsewdrag"), THEIRS, "[data-title='Reset axes']")
         )
