@@ -280,3 +280,12 @@ def test_tiny_data_and_odd_names(host, shape):
     button(root, "Play").click()
     host.until(lambda: not video.playing)
     expect(button(root, "Play")).to_be_visible()
+
+
+def test_the_live_video_is_still_answered_after_it_is_saved(host, frame, tmp_path):
+    video = tv.PixelVideo(frame, window=100)
+    root = host.show(video)
+    video.to_html(tmp_path / "page.html")
+    host.page.mouse.move(*point(picture(root), 0.5, 0.05))
+    expect(root.get_by_role("tooltip")).to_be_visible()
+    expect(root.get_by_role("tooltip")).not_to_contain_text("≈", timeout=10_000)

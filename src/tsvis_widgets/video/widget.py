@@ -264,10 +264,10 @@ class PixelVideo(CanvasWidget):
     def _should_send_property(self, key: str, value: Any) -> bool:
         return key not in ("position", "_scene") and bool(super()._should_send_property(key, value))
 
-    def _publish(self) -> None:
+    def _send_scene(self) -> None:
         """A new position travels with its picture: paced, and shown even while the kernel stays busy."""
         seeks = self._seeks
-        super()._publish()
+        super()._send_scene()
         self.send_state(["_scene", "position"] if seeks > self._seeks_sent else ["_scene"])
         self._seeks_sent = seeks
 

@@ -105,7 +105,7 @@ class CanvasWidget(anywidget.AnyWidget):
     def _saved_state(self) -> dict[str, Any]:
         """The traits that a saved page starts from."""
         with self._lock:
-            self._store_scene()
+            self._send_scene()
             return {
                 "name": self._bundle,
                 "state": self.get_state([key for key in self.keys if key != "layout"]),
@@ -132,9 +132,13 @@ class CanvasWidget(anywidget.AnyWidget):
     def _publish(self) -> None:
         """The paced update. It may run on a timer's thread, where no one would see an exception."""
         try:
-            self._store_scene()
+            self._send_scene()
         except Exception as error:
             self._show_error(error)
+
+    def _send_scene(self) -> None:
+        """Every stored scene must reach the page, which holds replies back until it has the latest."""
+        self._store_scene()
 
     def _store_scene(self) -> None:
         body, buffer = pack(self._draw_scene())
