@@ -35,7 +35,7 @@ def main() -> None:
         sync_playwright() as playwright,
         tempfile.TemporaryDirectory() as folder,
         serve(chromium.launch(playwright), Path(folder)) as lab,
-        lab.open(list(CELLS.values()), device_scale_factor=1.5) as notebook,
+        lab.open(list(CELLS.values())) as notebook,
     ):
         notebook.run_all()
         for name in CELLS:
