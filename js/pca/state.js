@@ -171,7 +171,8 @@ export class State extends Emitter {
 
   #mark() {
     const { groups, oddness, estimate } = this.placement;
-    const [hidden, { hiddenGroups }] = [this.#mask(this.get("hidden")), this];
+    const hidden = this.#mask(this.get("hidden"));
+    const { hiddenGroups } = this;
     this.isSelected = this.#mask(this.#selection);
     this.isShown = new Uint8Array(groups.length);
     [this.shown, this.selected, this.odd, this.estimated] = [[], [], [], []];

@@ -1,5 +1,6 @@
 """The correlation and the distance of every pair of channels, from blocks of rows."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
 from typing import Any, TypeAlias
@@ -52,13 +53,7 @@ def compare(recording: Recording) -> tuple[Statistics, Similarity]:
     with progress("Comparing channels", len(recording) * len(pairs)) as advance:
         for first in range(0, len(pairs), TILES_PER_PASS):
             tiles = {pair: _Tile() for pair in pairs[first : first + TILES_PER_PASS]}
-            totals = _Totals(recording.labels)
-            for start, stop in recording.blocks(least=max(2000, BLOCK_VALUES // channels)):
-                block = recording.read(start, stop)
-                parts = [totals.add(block[:, band], band, start) for band in bands]
-                for (a, b), tile in tiles.items():
-                    tile.add(parts[a], parts[b])
-                    advance(stop - start)
+            totals = _sum_up(recording, bands, tiles, advance)
             statistics = totals.statistics()
             extent = np.where(statistics.high > statistics.low, statistics.high - statistics.low, 1)
             offset = np.nan_to_num((totals.origin - statistics.low) / extent)
@@ -70,6 +65,23 @@ def compare(recording: Recording) -> tuple[Statistics, Similarity]:
                 _mirror(distance, rows, columns, apart * len(recording) ** 0.5)
                 _mirror(correlation, rows, columns, tile.correlation())
     return statistics, Similarity(correlation, distance, (statistics.mean - statistics.low) / extent)
+
+
+def _sum_up(
+    recording: Recording,
+    bands: list[slice],
+    tiles: "dict[tuple[int, int], _Tile]",
+    advance: Callable[[float], None],
+) -> "_Totals":
+    """One pass over the recording, which fills the tiles of these pairs of bands."""
+    totals = _Totals(recording.labels)
+    for start, stop in recording.blocks(least=max(2000, BLOCK_VALUES // len(recording.labels))):
+        block = recording.read(start, stop)
+        parts = [totals.add(block[:, band], band, start) for band in bands]
+        for (a, b), tile in tiles.items():
+            tile.add(parts[a], parts[b])
+            advance(stop - start)
+    return totals
 
 
 def _mirror(matrix: Matrix, rows: slice, columns: slice, part: Vector) -> None:

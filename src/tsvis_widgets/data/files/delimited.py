@@ -103,10 +103,10 @@ def _body(file: IO[bytes], layout: Layout, options: Options, report: Report) -> 
 
 
 def _parse(block: Block, parser: Parser, layout: Layout, options: Options, report: Report) -> list[Any]:
-    data = _regular(block.data, layout)
-    columns = None if data is None else parser.parse(data, block.lines)
-    if data is not None and columns is not None and not _repeats_header(data, columns, parser, layout):
-        return columns
+    if (data := _regular(block.data, layout)) is not None:
+        columns = parser.parse(data, block.lines)
+        if columns is not None and not _repeats_header(data, columns, parser, layout):
+            return columns
     if not (data := mend(block, layout, parser.sep, options, report)):
         return []
     if (columns := parser.parse(data, None)) is None:
