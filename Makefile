@@ -49,7 +49,7 @@ browser: .venv/.installed
 	@# Or Node.js would take the scripts in .venv for ES modules, as our package.json says ours are.
 	echo "{}" > .venv/package.json
 	"$(BIN)/python" -m pip install --quiet "pip>=25.1"
-	"$(BIN)/python" -m pip install --quiet --no-compile --editable ".[lab,dask,video]" --group dev
+	"$(BIN)/python" -m pip install --quiet --no-compile --editable ".[lab,dask,video,instruments]" --group dev
 	touch $@
 
 node_modules/.installed: package-lock.json .venv/.installed

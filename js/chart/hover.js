@@ -1,5 +1,5 @@
+import { LatestRequest } from "../shared/connection.js";
 import { element } from "../shared/dom.js";
-import { LatestRequest } from "../shared/link.js";
 import { Span } from "../shared/span.js";
 import { contains } from "../shared/surface.js";
 import { formatCount, formatPosition, formatValue } from "../shared/ticks.js";
@@ -13,7 +13,7 @@ import { placeSamples } from "./marks/samples.js";
 /** @import { ChartView } from "./view.js" */
 
 /**
- * @typedef {object} Hit One source row, as chart/probe.py returns it. The first value is the nearest.
+ * @typedef {object} Hit One source row, as chart/scene/probe.py returns it. The first value is the nearest.
  * @property {string} origin
  * @property {Float64Array} x
  * @property {number} row
@@ -42,7 +42,7 @@ export class Hover {
     this.view = view;
     view.shell.body.append(this.#line, this.#dot);
     this.tooltip = new Tooltip(view.shell.body);
-    this.probe = new LatestRequest(view.state.link, "probe", (hit) => {
+    this.probe = new LatestRequest(view.state.connection, "probe", (hit) => {
       this.#stopWaiting();
       if (hit === false)
         this.#showOwn(); // a saved page that lacks the samples

@@ -5,6 +5,6 @@ import { ChartView } from "./view.js";
 export default defineWidget({
   name: "chart",
   label: "Time series chart",
-  createState: (link, signal) => new ChartState(link, signal),
+  createState: (connection, signal) => new ChartState(connection, signal),
   createView: (state, shell) => new ChartView(state, shell),
 });

@@ -1,4 +1,4 @@
-// What Python sends (chart/page.py and chart/scene.py). y values are on their scale: log10 on a log axis.
+// What Python sends (chart/protocol.py and chart/scene/builder.py). y values are on their scale: log10 on a log axis.
 
 /** @import { Axis, WireSpan } from "../shared/span.js" */
 
@@ -72,7 +72,7 @@
  * @property {(Omit<LineLayer, "kind" | "scale"> & {columns: number})[] | null} overview
  * @property {Choices} choices
  * @property {string[]} links Charts that have one in common share a crosshair.
- * @property {{view: Float32Array, extent: Float32Array}} marks Picked out by a link, as fractions of each span.
+ * @property {{view: Float32Array, extent: Float32Array}} marks Picked out by a connection, as fractions of each span.
  * @property {boolean} [summarised] In a saved page: it holds too little to change the mode or the scale.
  * @property {string} [bound] In a saved page: how faithful the picture is, if not as usual.
  */

@@ -1,10 +1,10 @@
+import { LatestRequest } from "../shared/connection.js";
 import { Emitter } from "../shared/emitter.js";
-import { LatestRequest } from "../shared/link.js";
 import { Span } from "../shared/span.js";
 import { moveSpan } from "./navigation.js";
 import { MAIN } from "./scene.js";
 
-/** @import { Link } from "../shared/link.js" */
+/** @import { Connection } from "../shared/connection.js" */
 /** @import { Choices, Range, Scale, Scene } from "./scene.js" */
 
 /** Moves this close together are undone as one. */
@@ -25,18 +25,18 @@ export class ChartState extends Emitter {
   #movedAt = -Infinity;
 
   /**
-   * @param {Link<Scene>} link
+   * @param {Connection<Scene>} connection
    * @param {AbortSignal} signal
    */
-  constructor(link, signal) {
+  constructor(connection, signal) {
     super();
-    this.link = link;
-    this.request = new LatestRequest(link, "change", () => this.#onAnswer(), { flush: true });
-    link.on("scene", () => this.emit("change"), signal);
+    this.connection = connection;
+    this.request = new LatestRequest(connection, "change", () => this.#onAnswer(), { flush: true });
+    connection.on("scene", () => this.emit("change"), signal);
   }
 
   get scene() {
-    return this.link.scene;
+    return this.connection.scene;
   }
 
   /** @returns {Choices} */

@@ -1,4 +1,4 @@
-// A series as chart/export.py saved it: its very samples, or a summary of many narrow columns.
+// A series as chart/scene/saved.py saved it: its very samples, or a summary of many narrow columns.
 import { bisectLeft, bisectRight } from "d3-array";
 import { Span } from "../shared/span.js";
 

@@ -1,4 +1,4 @@
-// Filters saved series into the layers that chart/scene.py would have sent.
+// Filters saved series into the layers that chart/scene/builder.py would have sent.
 import { CROWDED, JOINED } from "../chart/marks/line.js";
 import { fractionOf } from "../chart/navigation.js";
 

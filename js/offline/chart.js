@@ -20,7 +20,7 @@ import { bucketsLayer, densityLayers, lineLayer, traceColumns } from "./chart-la
  * @property {boolean[]} clouds
  */
 
-/** Answers a chart's requests by filtering what chart/export.py saved. */
+/** Answers a chart's requests by filtering what chart/scene/saved.py saved. */
 export class SavedChart {
   /** @type {(choices: Partial<Choices>) => void} Told of what the user chooses. */
   onChoices = () => {};

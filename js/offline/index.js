@@ -1,4 +1,4 @@
-// The script of a page that wire/page.py has saved.
+// The script of a page that wire/saved_page.py has saved.
 import { unpack } from "../shared/codec.js";
 import { element } from "../shared/dom.js";
 import { SavedChart } from "./chart.js";

@@ -5,7 +5,7 @@ import { Span } from "../shared/span.js";
 /** @import { SavedModel } from "./model.js" */
 /** @import { WireStrip } from "../video/strip.js" */
 
-/** Answers a video's requests from the chunks that video/export.py saved. */
+/** Answers a video's requests from the chunks that video/output/saved.py saved. */
 export class SavedVideo {
   /**
    * @param {SavedModel} model

@@ -133,7 +133,7 @@ function replay(state, shell) {
 
 /** @type {(state: State, shell: Shell, name: string, args: object) => void} */
 function ask(state, shell, name, args) {
-  state.link.request(name, args, { flush: true }).catch((error) => shell.showError(error));
+  state.connection.request(name, args, { flush: true }).catch((error) => shell.showError(error));
 }
 
 /** @param {State} state */

@@ -1,20 +1,20 @@
 // The StreamingPCA page: a map, with parallel coordinates, a scatterplot matrix and an explanation beside it.
 import { element } from "../shared/dom.js";
 import { defineWidget } from "../shared/shell.js";
-import { Explanation } from "./explanation.js";
 import { fillFooter } from "./footer.js";
-import { MapView } from "./map.js";
-import { MapControls } from "./map-controls.js";
-import { MatrixView } from "./matrix.js";
-import { ParallelView } from "./parallel.js";
-import { ParallelControls } from "./parallel-controls.js";
+import { MapControls } from "./map/controls.js";
+import { MapView } from "./map/view.js";
+import { Explanation } from "./panels/explanation.js";
+import { MatrixView } from "./panels/matrix.js";
+import { ParallelView } from "./panels/parallel.js";
+import { ParallelControls } from "./panels/parallel-controls.js";
 import { State } from "./state.js";
 import { fillToolbar } from "./toolbar.js";
 
 export default defineWidget({
   name: "pca",
   label: "Streaming PCA",
-  createState: (link, signal) => new State(link, signal),
+  createState: (connection, signal) => new State(connection, signal),
   createView(state, shell) {
     const map = new MapView(state, shell);
     const parallel = new ParallelView(state, shell);

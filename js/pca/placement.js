@@ -1,4 +1,4 @@
-// Where each record is on the map, and how odd it is. The statistics are those of pca/monitoring.py.
+// Where each record is on the map, and how odd it is. The statistics are those of pca/placement/limits.py.
 
 /** @import { Records } from "./records.js" */
 /** @import { Bounds, Scene } from "./types.js" */

@@ -1,11 +1,11 @@
 // What all the views of one widget share: the records, and which are selected, filtered out and hovered.
 import { unpack } from "../shared/codec.js";
+import { LatestRequest } from "../shared/connection.js";
 import { Emitter } from "../shared/emitter.js";
-import { LatestRequest } from "../shared/link.js";
 import { place } from "./placement.js";
 import { Records } from "./records.js";
 
-/** @import { Link } from "../shared/link.js" */
+/** @import { Connection } from "../shared/connection.js" */
 /** @import { Placement } from "./placement.js" */
 /** @import { Scene } from "./types.js" */
 
@@ -38,25 +38,25 @@ export class State extends Emitter {
   #selection;
 
   /**
-   * @param {Link<Scene>} link
+   * @param {Connection<Scene>} connection
    * @param {AbortSignal} signal
    */
-  constructor(link, signal) {
+  constructor(connection, signal) {
     super();
-    this.link = link;
-    this.resend = new LatestRequest(link, "resend", () => {});
+    this.connection = connection;
+    this.resend = new LatestRequest(connection, "resend", () => {});
     this.#selection = this.get("selection");
     /** @type {Placement} */
     this.placement = this.#receive();
     this.#mark();
-    link.on("scene", () => this.#onScene(), signal);
-    link.watch("selection", () => this.#onSelection(), signal);
-    for (const filter of ["hidden", "_hidden_groups"]) link.watch(filter, () => this.#remark(), signal);
-    for (const name of OPTIONS) link.watch(name, () => this.emit("options", name), signal);
+    connection.on("scene", () => this.#onScene(), signal);
+    connection.watch("selection", () => this.#onSelection(), signal);
+    for (const filter of ["hidden", "_hidden_groups"]) connection.watch(filter, () => this.#remark(), signal);
+    for (const name of OPTIONS) connection.watch(name, () => this.emit("options", name), signal);
   }
 
   get scene() {
-    return this.link.scene;
+    return this.connection.scene;
   }
 
   /** @returns {string[]} */
@@ -76,14 +76,14 @@ export class State extends Emitter {
 
   /** @param {string} trait */
   get(trait) {
-    return this.link.model.get(trait);
+    return this.connection.model.get(trait);
   }
 
   /** @type {(trait: string, value: unknown) => void} */
   set(trait, value) {
     if (this.get(trait) === value) return;
-    this.link.model.set(trait, value);
-    this.link.model.save_changes();
+    this.connection.model.set(trait, value);
+    this.connection.model.save_changes();
   }
 
   /** @type {(trait: string, item: string | number) => boolean} */

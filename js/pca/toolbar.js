@@ -3,7 +3,7 @@ import { button, segmented, select, setPressed, spacer, toggle } from "../shared
 import { element } from "../shared/dom.js";
 
 /** @import { Shell } from "../shared/shell.js" */
-/** @import { MapControls } from "./map-controls.js" */
+/** @import { MapControls } from "./map/controls.js" */
 /** @import { State } from "./state.js" */
 
 const TRACKS = [

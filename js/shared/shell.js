@@ -1,6 +1,6 @@
+import { Connection, KernelError } from "./connection.js";
 import { element, setText } from "./dom.js";
 import { Emitter } from "./emitter.js";
-import { KernelError, Link } from "./link.js";
 import { readTheme, watchTheme } from "./theme.js";
 
 /** What every view of every widget has: a toolbar, a body, a status line, a theme and a place for errors. */
@@ -14,11 +14,11 @@ export class Shell extends Emitter {
 
   /**
    * @param {HTMLElement} host
-   * @param {Link} link
+   * @param {Connection} connection
    * @param {{name: string, label: string}} widget
    * @param {AbortSignal} signal Aborts when the view is removed.
    */
-  constructor(host, link, { name, label }, signal) {
+  constructor(host, connection, { name, label }, signal) {
     super();
     this.signal = signal;
     this.root = element(
@@ -43,10 +43,11 @@ export class Shell extends Emitter {
     const dismiss = element("button", { type: "button", class: "tsvis-button" }, "Dismiss");
     dismiss.addEventListener("click", () => this.#error.toggleAttribute("hidden", true));
     this.#error.append(dismiss);
-    link.on("error", (message) => this.showError(message), signal);
+    connection.on("error", (message) => this.showError(message), signal);
 
-    const setHeight = () => this.root.style.setProperty("--tsvis-height", `${link.model.get("height")}px`);
-    link.watch("height", setHeight, signal);
+    const setHeight = () =>
+      this.root.style.setProperty("--tsvis-height", `${connection.model.get("height")}px`);
+    connection.watch("height", setHeight, signal);
     setHeight();
 
     this.theme = readTheme(this.root);
@@ -113,23 +114,23 @@ export class Shell extends Emitter {
  * @param {object} widget
  * @param {string} widget.name The root's class is `tsvis-${name}`.
  * @param {string} widget.label The root's accessible name.
- * @param {(link: Link, signal: AbortSignal) => State} widget.createState Once per widget: caches, clocks.
+ * @param {(connection: Connection, signal: AbortSignal) => State} widget.createState Once per widget: caches, clocks.
  * @param {(state: State, shell: Shell) => unknown} widget.createView Once per place that it is displayed.
  * @returns {import("@anywidget/types").AnyWidget}
  */
 export function defineWidget(widget) {
   return () => {
-    /** @type {Link} */
-    let link;
+    /** @type {Connection} */
+    let connection;
     /** @type {State} */
     let state;
     return {
       initialize({ model, signal }) {
-        link = new Link(model, signal);
-        state = widget.createState(link, signal);
+        connection = new Connection(model, signal);
+        state = widget.createState(connection, signal);
       },
       render({ el, signal }) {
-        const shell = new Shell(el, link, widget, signal);
+        const shell = new Shell(el, connection, widget, signal);
         try {
           widget.createView(state, shell);
         } catch (error) {

@@ -1,4 +1,4 @@
-// A cell is one byte: a step of the colour ramp, or a mark. video/scale.py is the other half.
+// A cell is one byte: a step of the colour ramp, or a mark. video/picture/scale.py is the other half.
 import { maxIndex, range } from "d3-array";
 
 export const MISSING = 0;
@@ -17,7 +17,7 @@ export const valueOfCode = (code, low, high) => low + ((code - LOWEST) / (HIGHES
 export const colorOfCode = (palette, code) => `rgb(${palette.subarray(3 * code, 3 * code + 3).join(" ")})`;
 
 /**
- * How much a cell stands out, by the rule of `merge_lines` in video/reduction.py.
+ * How much a cell stands out, by the rule of `merge_lines` in video/picture/reduction.py.
  * @param {Uint8Array} line
  * @param {number} column
  * @param {number} usual

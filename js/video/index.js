@@ -5,6 +5,6 @@ import { VideoView } from "./view.js";
 export default defineWidget({
   name: "video",
   label: "Pixel video",
-  createState: (link, signal) => new VideoState(link, signal),
+  createState: (connection, signal) => new VideoState(connection, signal),
   createView: (state, shell) => new VideoView(state, shell),
 });

@@ -56,7 +56,7 @@ export class Matrices {
     this.onChange();
     if (!fetches) return;
     /** @type {Uint8Array[]} */
-    const matrices = await this.state.link.request("matrices").catch(() => []); // the widget shows why
+    const matrices = await this.state.connection.request("matrices").catch(() => []); // the widget shows why
     this.#matrices = matrices.map((codes) => {
       const size = Math.sqrt(codes.length);
       return { codes, size, image: toImage(codes, size, this.state.channels.palettes.diverging) };

@@ -25,11 +25,11 @@ export class Player {
   constructor(state, signal) {
     this.state = state;
     this.#position = state.get("position");
-    this.#seeks = state.link.scene.seeks;
-    const { link } = state;
-    link.watch("position", () => this.#reporting || this.#obey(), signal);
-    link.watch("playing", () => this.#onPlaying(), signal);
-    link.on("scene", (scene) => scene.seeks !== this.#seeks && this.#obey(), signal);
+    this.#seeks = state.connection.scene.seeks;
+    const { connection } = state;
+    connection.watch("position", () => this.#reporting || this.#obey(), signal);
+    connection.watch("playing", () => this.#onPlaying(), signal);
+    connection.on("scene", (scene) => scene.seeks !== this.#seeks && this.#obey(), signal);
     signal.addEventListener("abort", () => cancelAnimationFrame(this.#frame));
   }
 
@@ -85,7 +85,7 @@ export class Player {
   resize(samples, anchor = 0) {
     const window = Math.max(1, Math.min(Math.round(samples), this.state.length));
     const position = this.position + anchor * (this.window - window);
-    this.state.link.model.set("window", window);
+    this.state.connection.model.set("window", window);
     this.seek(position);
   }
 
@@ -130,7 +130,7 @@ export class Player {
   }
 
   #obey() {
-    this.#seeks = this.state.link.scene.seeks;
+    this.#seeks = this.state.connection.scene.seeks;
     this.#position = this.state.get("position");
     this.state.emit("move");
   }

@@ -1,4 +1,4 @@
-import { LatestRequest } from "../shared/link.js";
+import { LatestRequest } from "../shared/connection.js";
 import { formatPosition, formatValue } from "../shared/ticks.js";
 import { Tooltip } from "../shared/tooltip.js";
 import { countChannels, describeRun } from "./backdrop.js";
@@ -22,7 +22,7 @@ export class Readout {
   constructor(state, parent, onExact) {
     this.state = state;
     this.tooltip = new Tooltip(parent);
-    this.request = new LatestRequest(state.link, "sample", (sample, args) => {
+    this.request = new LatestRequest(state.connection, "sample", (sample, args) => {
       this.#exact = sample && { ...sample, key: JSON.stringify(args) };
       onExact();
     });
@@ -30,7 +30,7 @@ export class Readout {
 
   /** @type {(point: Point, cell: Cell) => void} */
   showCell(point, { strip, line, column }) {
-    const { channels, link, palette } = this.state;
+    const { channels, connection, palette } = this.state;
     const code = strip.cells[line * strip.columns + column];
     const args = { line, start: strip.start + column * strip.size, zoom: strip.zoom, code };
     const key = JSON.stringify(args);
@@ -39,15 +39,17 @@ export class Readout {
       this.request.send(args);
     }
     const exact = this.#exact?.key === key ? this.#exact : null;
-    const [offset, origin] = exact ? [exact.offset, exact.origin] : [strip.times[column], link.scene.origin];
+    const [offset, origin] = exact
+      ? [exact.offset, exact.origin]
+      : [strip.times[column], connection.scene.origin];
     const value =
       exact?.value == null
         ? estimate(code, channels.low[line], channels.high[line])
         : formatValue(exact.value, 15);
     this.tooltip.show(point, this.#name(line), [
       {
-        label: link.scene.axis.kind === "integer" ? "sample" : "time",
-        value: formatPosition(link.scene.axis, offset, BigInt(origin)),
+        label: connection.scene.axis.kind === "integer" ? "sample" : "time",
+        value: formatPosition(connection.scene.axis, offset, BigInt(origin)),
       },
       { label: "value", value, color: colorOfCode(palette, code) },
       this.#limits(line),

@@ -84,7 +84,7 @@ export class SeekBar {
 
   /** @type {(strips: Strip[], sample: number) => string} */
   #time(strips, sample) {
-    const { axis, origin } = this.state.link.scene;
+    const { axis, origin } = this.state.connection.scene;
     // That of the column's first sample: an interpolated time may be one that no sample has.
     const size = strips.findLast((strip) => strip.covers(sample))?.size ?? 1;
     return formatPosition(axis, timeAt(strips, sample - (sample % size)), BigInt(origin));
@@ -105,7 +105,7 @@ export class SeekBar {
    * @param {Point} point
    */
   #markAt({ x }) {
-    const { columns, scores, lines } = this.state.link.scene.anomalies;
+    const { columns, scores, lines } = this.state.connection.scene.anomalies;
     const near = (/** @type {number} */ i) => Math.abs(this.#columnX(columns[i] + 0.5) - x) <= MARK_REACH;
     const worst = maxIndex(scores, (score, i) => (near(i) ? score : undefined));
     return worst < 0
@@ -132,7 +132,7 @@ export class SeekBar {
 
   #draw() {
     const { context, width, height, shell } = this.surface;
-    const { overview, palette, link } = this.state;
+    const { overview, palette, connection } = this.state;
     if (this.#drawn.overview !== overview || this.#drawn.palette !== palette) {
       this.#drawn = {
         overview,
@@ -146,7 +146,7 @@ export class SeekBar {
     context.imageSmoothingEnabled = overview.columns > width * this.surface.ratio;
     context.drawImage(/** @type {HTMLCanvasElement} */ (this.#drawn.image), 0, top, full, tall);
 
-    const { columns, scores } = link.scene.anomalies;
+    const { columns, scores } = connection.scene.anomalies;
     context.fillStyle = shell.theme.palette[1];
     this.#key.style.color = shell.theme.palette[1];
     setText(this.#key, columns.length ? "▮ anomalies" : "");

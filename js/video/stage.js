@@ -167,16 +167,16 @@ export class Stage {
 
   /** Round times, each at the place of its sample. */
   #ticks() {
-    const { player, link, overview } = this.state;
+    const { player, connection, overview } = this.state;
     const { position, window } = player;
     const [strips, last, origin] = [
       [overview, ...this.strips],
       position + window - 1,
-      BigInt(link.scene.origin),
+      BigInt(connection.scene.origin),
     ];
     const span = new Span(timeAt(strips, position), timeAt(strips, last), origin);
-    if (!span.length) return [{ at: 0.5, label: formatPosition(link.scene.axis, span.from, origin) }];
-    return axisTicks(link.scene.axis, span, this.panels[0].plot.width / PIXELS_PER_TICK).map((tick) => {
+    if (!span.length) return [{ at: 0.5, label: formatPosition(connection.scene.axis, span.from, origin) }];
+    return axisTicks(connection.scene.axis, span, this.panels[0].plot.width / PIXELS_PER_TICK).map((tick) => {
       const sample = sampleAt(strips, span.from + tick.at * span.length, position, last);
       return { ...tick, at: (sample + 0.5 - position) / window };
     });

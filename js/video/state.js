@@ -5,7 +5,7 @@ import { ahead } from "./clock.js";
 import { Player } from "./player.js";
 import { Strip } from "./strip.js";
 
-/** @import { Link } from "../shared/link.js" */
+/** @import { Connection } from "../shared/connection.js" */
 /** @import { Run } from "./groups.js" */
 /** @import { WireStrip } from "./strip.js" */
 
@@ -60,41 +60,41 @@ export class VideoState extends Emitter {
   #restedAt = "";
 
   /**
-   * @param {Link<Scene>} link
+   * @param {Connection<Scene>} connection
    * @param {AbortSignal} signal
    */
-  constructor(link, signal) {
+  constructor(connection, signal) {
     super();
-    this.link = link;
+    this.connection = connection;
     const { body, buffer } = this.get("_channels");
     /** @type {Channels} */
     this.channels = unpack(body, buffer);
     this.lines = this.channels.labels.length;
-    const fetch = (/** @type {object} */ id) => link.request("chunk", id);
+    const fetch = (/** @type {object} */ id) => connection.request("chunk", id);
     this.chunks = new ChunkCache(this.channels.chunkColumns, fetch, () => this.emit("move"));
     this.chunks.length = this.length;
-    this.preview = new Strip(link.scene.preview);
-    this.overview = new Strip(link.scene.overview);
+    this.preview = new Strip(connection.scene.preview);
+    this.overview = new Strip(connection.scene.overview);
 
-    link.on("scene", () => this.#onScene(), signal);
-    for (const name of SETTINGS) link.watch(name, () => this.emit("change"), signal);
+    connection.on("scene", () => this.#onScene(), signal);
+    for (const name of SETTINGS) connection.watch(name, () => this.emit("change"), signal);
     this.player = new Player(this, signal);
     signal.addEventListener("abort", () => clearTimeout(this.#restTimer));
   }
 
   /** @param {string} trait */
   get(trait) {
-    return this.link.model.get(trait);
+    return this.connection.model.get(trait);
   }
 
   /** @param {Record<string, unknown>} traits */
   set(traits) {
-    for (const [name, value] of Object.entries(traits)) this.link.model.set(name, value);
-    this.link.model.save_changes();
+    for (const [name, value] of Object.entries(traits)) this.connection.model.set(name, value);
+    this.connection.model.save_changes();
   }
 
   get length() {
-    return this.link.scene.length;
+    return this.connection.scene.length;
   }
 
   get palette() {
@@ -209,13 +209,13 @@ export class VideoState extends Emitter {
     const place = [this.player.position, this.player.window, zoom].join();
     if (this.#previews(zoom) || place === this.#restedAt) return;
     this.#restedAt = place;
-    this.link.request("rest", { pixels }).catch(() => {}); // the widget shows why
+    this.connection.request("rest", { pixels }).catch(() => {}); // the widget shows why
   }
 
   #onScene() {
     this.chunks.length = this.length;
-    this.preview = new Strip(this.link.scene.preview);
-    this.overview = new Strip(this.link.scene.overview);
+    this.preview = new Strip(this.connection.scene.preview);
+    this.overview = new Strip(this.connection.scene.overview);
     this.emit("change");
   }
 }

@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import datasets
-    from .chart import TimeSeriesChart, arppf, hausdorff, rppf
-    from .chart.store import SeriesStore
-    from .data.files import read_table
+    from .chart import TimeSeriesChart
     from .pca import StreamingPCA
+    from .read import read_table
+    from .series.filters.distance import hausdorff
+    from .series.filters.preemption import arppf, rppf
+    from .store import SeriesStore
     from .together import explore, link
     from .video import PixelVideo, order_channels
 
@@ -30,16 +32,16 @@ __all__ = [
 # A subpackage is imported on first use, so that one widget's first picture does not wait for the others.
 _HOMES = {
     "TimeSeriesChart": "chart",
-    "arppf": "chart",
-    "hausdorff": "chart",
-    "rppf": "chart",
-    "SeriesStore": "chart.store",
-    "read_table": "data.files",
+    "arppf": "series.filters.preemption",
+    "hausdorff": "series.filters.distance",
+    "rppf": "series.filters.preemption",
+    "SeriesStore": "store",
+    "read_table": "read",
     "StreamingPCA": "pca",
     "explore": "together",
     "link": "together",
     "PixelVideo": "video",
-    "order_channels": "video",
+    "order_channels": "video.ordering.methods",
 }
 
 

@@ -10,8 +10,8 @@ from scipy import ndimage
 
 import tsvis_widgets as tv
 from tests.browser.host import drag, pixels, point
-from tsvis_widgets.video.palettes import PALETTES
-from tsvis_widgets.video.scale import ABOVE
+from tsvis_widgets.video.picture.palettes import PALETTES
+from tsvis_widgets.video.picture.scale import ABOVE
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsvis_widgets.chart.line import JOINED
+from tsvis_widgets.chart.scene.line import JOINED
 
 
 def scene_of(chart):

@@ -7,12 +7,12 @@ from scipy import optimize, signal, stats
 
 import tsvis_widgets as tv
 from tests.pca import plain
-from tsvis_widgets.pca.beta import Beta, distance_errors, ideal_beta
-from tsvis_widgets.pca.distance import place
-from tsvis_widgets.pca.estimation import Estimates
-from tsvis_widgets.pca.model import Model
-from tsvis_widgets.pca.plane import Plane
-from tsvis_widgets.pca.regression import PRIOR_RECORDS, TAIL_FREEDOM, regress
+from tsvis_widgets.pca.model.incremental import Model
+from tsvis_widgets.pca.model.plane import Plane
+from tsvis_widgets.pca.placement.beta import Beta, distance_errors, ideal_beta
+from tsvis_widgets.pca.placement.distance import place
+from tsvis_widgets.pca.placement.estimation import Estimates
+from tsvis_widgets.pca.placement.regression import PRIOR_RECORDS, TAIL_FREEDOM, regress
 
 seeds = st.integers(0, 1000)
 

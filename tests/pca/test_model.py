@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from tests.pca import plain
-from tsvis_widgets.pca.alignment import MAX_SCALE, Alignment
-from tsvis_widgets.pca.eigen import decompose
-from tsvis_widgets.pca.model import Model
-from tsvis_widgets.pca.plane import Plane
+from tsvis_widgets.pca.model.eigen import decompose
+from tsvis_widgets.pca.model.incremental import Model
+from tsvis_widgets.pca.model.plane import Plane
+from tsvis_widgets.pca.placement.alignment import MAX_SCALE, Alignment
 
 seeds = st.integers(0, 1000)
 batch_sizes = st.lists(st.integers(1, 40), min_size=3, max_size=12)

@@ -13,8 +13,8 @@ from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
 from tests.pca import plain
-from tsvis_widgets.pca.options import Options
-from tsvis_widgets.pca.schema import Batch, Schema
+from tsvis_widgets.pca.options import ModelOptions
+from tsvis_widgets.pca.records.schema import Batch, Schema
 from tsvis_widgets.pca.stream import Stream
 
 FEATURES = list("abcde")
@@ -40,7 +40,7 @@ pushes = st.lists(st.tuples(st.integers(0, 9), st.tuples(cells, cells, cells)), 
 
 @given(st.lists(pushes | st.integers(0, 9), max_size=25), st.sampled_from([None, 4]))
 def test_the_store_behaves_like_a_dict_of_rows(steps, keep):
-    stream, expected = Stream(Schema(list("abc"), "id", None), Options(keep=keep)), {}
+    stream, expected = Stream(Schema(list("abc"), "id", None), ModelOptions(keep=keep)), {}
     for step in steps:
         if isinstance(step, list):
             stream.push(Batch(np.array([row for _, row in step]), [name for name, _ in step]))

@@ -32,7 +32,7 @@ def test_updates_send_little_more_than_what_changed():
 
 
 def test_the_page_gets_only_the_newest_records_that_fit(monkeypatch):
-    monkeypatch.setattr("tsvis_widgets.pca.feed.MAX_PAGE_VALUES", 100)
+    monkeypatch.setattr("tsvis_widgets.pca.scene.feed.MAX_PAGE_VALUES", 100)
     pca = tv.StreamingPCA(plain.correlated(50, 5))
     assert pca._archive["body"]["keys"]["length"] == 20
     pca.remove(range(35, 50))

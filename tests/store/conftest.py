@@ -2,7 +2,8 @@ import os
 
 import pytest
 
-from tsvis_widgets.chart.store import intake, pieces, segments, summaries
+from tsvis_widgets.store import arrivals as intake
+from tsvis_widgets.store import pieces, segments, summaries
 
 
 @pytest.fixture(autouse=True)

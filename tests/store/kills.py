@@ -13,7 +13,8 @@ from pathlib import Path
 import numpy as np
 
 import tsvis_widgets as tv
-from tsvis_widgets.chart.store import intake, segments
+from tsvis_widgets.store import arrivals as intake
+from tsvis_widgets.store import segments
 
 ROWS = 60
 CALLS = {"open", "write", "seek", "fstat", "replace", "unlink", "close", "__exit__", "flock", "mkdir"}

@@ -12,7 +12,9 @@ from hypothesis import strategies as st
 
 import tsvis_widgets as tv
 from tests.store.samples import START, assert_holds, contents, manifest, parts, readings
-from tsvis_widgets.chart.store import intake, pieces, reader, segments
+from tsvis_widgets.store import arrivals as intake
+from tsvis_widgets.store import pieces, segments
+from tsvis_widgets.store import state as reader
 
 BATCHES = st.lists(st.lists(st.none() | st.integers(0, 12), max_size=14), min_size=1, max_size=4)
 

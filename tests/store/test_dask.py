@@ -8,7 +8,7 @@ from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
 from tests.store.samples import assert_holds, contents, manifest, parts, readings
-from tsvis_widgets.chart.store import cluster, pieces, summaries
+from tsvis_widgets.store import cluster, pieces, summaries
 
 
 @pytest.fixture(scope="module", autouse=True)

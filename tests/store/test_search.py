@@ -3,9 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from tests.chart.twins import SPACINGS
-from tsvis_widgets.chart.store.search import search_pages
+from tests.series.twins import SPACINGS
 from tsvis_widgets.data import read_only
+from tsvis_widgets.store.search import search_pages
 
 EXTREMES = {
     "constant": lambda rng, n: np.zeros(n, np.int64),

@@ -11,7 +11,8 @@ from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
 from tests.store.samples import assert_holds, contents, parts, readings
-from tsvis_widgets.chart.store import frames, intake, pieces, summaries
+from tsvis_widgets.store import arrivals as intake
+from tsvis_widgets.store import frames, pieces, summaries
 
 FRAME = readings(9000, late=0.05)
 SOURCES = {

@@ -9,11 +9,12 @@ from numpy.testing import assert_array_equal
 from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
-from tests.chart.twins import without_level_0
+from tests.series.twins import without_level_0
 from tests.store.samples import START, assert_holds, expected, manifest, readings
-from tsvis_widgets.chart import extremes, hierarchy
-from tsvis_widgets.chart.store import summaries
-from tsvis_widgets.chart.store.table import StoreTable
+from tsvis_widgets.series import hierarchy
+from tsvis_widgets.series.hierarchy import extremes
+from tsvis_widgets.store import summaries
+from tsvis_widgets.store.table import StoreTable
 
 FRAME = readings(40_000, late=0.02)
 

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tsvis_widgets.video.film import Film
-from tsvis_widgets.video.overview import Overview
-from tsvis_widgets.video.reduction import Buckets, merge_lines
-from tsvis_widgets.video.scale import ABOVE, BELOW, HIGHEST, LOWEST, MISSING, Scale
+from tsvis_widgets.video.picture.film import Film
+from tsvis_widgets.video.picture.overview import Overview
+from tsvis_widgets.video.picture.reduction import Buckets, merge_lines
+from tsvis_widgets.video.picture.scale import ABOVE, BELOW, HIGHEST, LOWEST, MISSING, Scale
 
 seeds = st.integers(0, 9999)
 

@@ -10,11 +10,11 @@ from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist
 
 import tsvis_widgets as tv
-from tsvis_widgets.video import refine
-from tsvis_widgets.video.ordering import METHODS
+from tsvis_widgets.video.ordering import refine
+from tsvis_widgets.video.ordering.methods import METHODS
+from tsvis_widgets.video.ordering.similarity import Similarity, compare
+from tsvis_widgets.video.ordering.threshold import threshold_tree
 from tsvis_widgets.video.recording import Recording
-from tsvis_widgets.video.similarity import Similarity, compare
-from tsvis_widgets.video.threshold import threshold_tree
 
 seeds = st.integers(0, 9999)
 

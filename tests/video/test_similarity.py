@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import tsvis_widgets as tv
 from tsvis_widgets.data import Column, Table
-from tsvis_widgets.video import similarity
+from tsvis_widgets.video.ordering import similarity
 from tsvis_widgets.video.recording import Recording
 
 

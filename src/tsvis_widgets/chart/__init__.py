@@ -1,7 +1,5 @@
-"""TimeSeriesChart: R-PPF, the hierarchy that makes it instant, and the widget."""
+"""TimeSeriesChart: billions of samples, faithful to the pixel."""
 
-from .distance import hausdorff
-from .preemption import arppf, rppf
 from .widget import TimeSeriesChart
 
-__all__ = ["TimeSeriesChart", "arppf", "hausdorff", "rppf"]
+__all__ = ["TimeSeriesChart"]

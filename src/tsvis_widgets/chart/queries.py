@@ -7,11 +7,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..data import Axis
-from .dataset import Dataset
-from .hierarchy import pixel_rows
-from .occupancy import Rows
-from .ranges import check_size, check_y_range, open_range, open_span, to_scale
-from .view import Samples, View
+from ..series.dataset import Dataset
+from ..series.hierarchy import pixel_rows
+from ..series.hierarchy.occupancy import PixelRows
+from ..series.ranges import check_size, check_y_range, open_range, open_span, to_scale
+from ..series.viewport import Samples, Viewport
 
 EXACT_COUNTS = 10_000_000
 """A density reads at most about this many samples, unless it is told to be exact."""
@@ -24,24 +24,24 @@ class Query:
         self.extent = open_span(self.track.axis, self.track.extent)
         span = self.extent if x_range is None else axis.parse_span("x_range", x_range, self.extent)
         self.span = span
-        self.view = View(self.track, open_span(self.track.axis, span), check_size(width)[0])
+        self.viewport = Viewport(self.track, open_span(self.track.axis, span), check_size(width)[0])
 
     def buckets(self, height: int, y_range: Any) -> NDArray[np.bool_]:
-        return self.view.buckets(self.series.column, self._rows(height, y_range), self.log)
+        return self.viewport.buckets(self.series.column, self._rows(height, y_range), self.log)
 
     def density(self, height: int, y_range: Any, exact: bool) -> NDArray[np.float64]:
-        share = 1.0 if exact else min(EXACT_COUNTS / max(self.view.size, 1), 1.0)
-        return self.view.counts(self.series.column, self._rows(height, y_range), self.log, share)
+        share = 1.0 if exact else min(EXACT_COUNTS / max(self.viewport.size, 1), 1.0)
+        return self.viewport.counts(self.series.column, self._rows(height, y_range), self.log, share)
 
     def envelope(self) -> pd.DataFrame:
-        envelope = self.view.envelope(self.series.column, self.log)
+        envelope = self.viewport.envelope(self.series.column, self.log)
         columns = dict(zip(("first", "min", "max", "last"), envelope.values[1:-1].T, strict=True))
         return pd.DataFrame({**columns, "count": envelope.count[1:-1]}, copy=False)
 
     def filtered(self, height: int, y_range: Any) -> pd.DataFrame:
         wanted = [series.column for series in self.data.beside(self.series)]
         return self._frame(
-            self.view.filtered(self.series.column, self._rows(height, y_range), wanted, self.log)
+            self.viewport.filtered(self.series.column, self._rows(height, y_range), wanted, self.log)
         )
 
     def frame(self) -> pd.DataFrame:
@@ -52,13 +52,13 @@ class Query:
         return np.sort(self._samples([]).rows)
 
     def _samples(self, wanted: list[int]) -> Samples:
-        return View(self.track, self.span, 1).samples(wanted)  # not `view`, which widens a single instant
+        return Viewport(self.track, self.span, 1).samples(wanted)  # not `view`, which widens a single instant
 
-    def _rows(self, height: int, y_range: Any) -> Rows:
-        height = check_size(self.view.width, height)[1]
+    def _rows(self, height: int, y_range: Any) -> PixelRows:
+        height = check_size(self.viewport.width, height)[1]
         if y_range is not None:
             return pixel_rows(*open_range(*to_scale(check_y_range(y_range, self.log), self.log)), height)
-        bounds = View(self.track, self.extent, 1).envelope(self.series.column, self.log).bounds(self.log)
+        bounds = Viewport(self.track, self.extent, 1).envelope(self.series.column, self.log).bounds(self.log)
         return pixel_rows(*open_range(*bounds), height)
 
     def _frame(self, samples: Samples) -> pd.DataFrame:

@@ -10,18 +10,21 @@ from numpy.typing import NDArray
 
 from ..data import Axis
 from ..extras import require
+from ..intake import Reading
+from ..series.dataset import Dataset
+from ..series.watcher import watch
 from .annotations import MAX_ANNOTATIONS, Interval, Limit
-from .dataset import Dataset
-from .page import ChartPage
+from .protocol import ChartProtocol
 from .queries import Query
-from .settings import parse_length, parse_names
-from .watcher import watch
+from .scene.settings import parse_length, parse_names
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+EMPTY = Dataset(most=2000)
 
-class TimeSeriesChart(ChartPage):
+
+class TimeSeriesChart(ChartProtocol):
     """A chart of any number of samples that zooms at once and is faithful to the pixel.
 
     Args:
@@ -41,7 +44,7 @@ class TimeSeriesChart(ChartPage):
     ) -> None:
         if data is None and not (x is None and y is None):
             raise ValueError("x and y need data. Pass a frame, which may be empty, or leave them out.")
-        self._data = Dataset() if data is None else Dataset().added(data, x, y)
+        self._data = EMPTY if data is None else EMPTY.added(data, Reading(x, y))
         # Ranges are read in the chart's zone and on its scale, so those are set first.
         ordered = dict(sorted(options.items(), key=lambda option: option[0] not in ("timezone", "log_y")))
         super().__init__(mode=mode, **ordered)
@@ -58,7 +61,7 @@ class TimeSeriesChart(ChartPage):
 
     def add_series(self, data: Any, x: Any = None, y: Any = None) -> None:
         """Add series that have an x of their own. The arguments are those of the constructor."""
-        self._update(lambda held: held.added(data, x, y))
+        self._update(lambda held: held.added(data, Reading(x, y)))
         self._watch_stores()
 
     def buckets(
@@ -137,11 +140,11 @@ class TimeSeriesChart(ChartPage):
     def snapshot(self, size: tuple[float, float] = (9, 3.6)) -> "Figure":
         """The current view as a matplotlib figure of `size` inches. It needs the "snapshot" extra."""
         require("matplotlib", "snapshot")
-        from .figure import draw_figure, picture_size
+        from .scene.figure import draw_figure, picture_size
 
         with self._lock:
-            painter = self._painter(lambda lanes: picture_size(size, lanes))
-            return draw_figure(self._describe(painter), painter.settings.axis, painter.settings.span, size)
+            builder = self._scene_builder(lambda lanes: picture_size(size, lanes))
+            return draw_figure(self._describe(builder), builder.settings.axis, builder.settings.span, size)
 
     def _annotate(self, annotation: Interval | Limit) -> None:
         if not isinstance(annotation.color, str | None):
@@ -163,12 +166,11 @@ class TimeSeriesChart(ChartPage):
 
     def _catch_up(self) -> None:
         """Show what has been appended to the chart's stores, by any process."""
-        if any(link.source._as_dataset() is not link.held for link in self._data.links):
+        if self._data.is_stale:
             self._update(Dataset.refreshed, streaming=True)
 
     def _watch_stores(self) -> None:
-        if self._data.links:
-            watch(self)
+        watch(self, self._data.sources)
 
     def _first_instant(self) -> tuple[Any, Any] | None:
         extent = self._data.extent

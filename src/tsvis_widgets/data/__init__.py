@@ -3,9 +3,8 @@
 from .axis import Axis, Span
 from .checks import one_of, whole_number
 from .column import Column, Floats, read_only
-from .sources import as_table
 from .table import Table
-from .timeline import Timeline, split_time
+from .timeline import Timeline
 
 __all__ = [
     "Axis",
@@ -14,9 +13,7 @@ __all__ = [
     "Span",
     "Table",
     "Timeline",
-    "as_table",
     "one_of",
     "read_only",
-    "split_time",
     "whole_number",
 ]

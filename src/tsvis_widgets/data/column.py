@@ -42,8 +42,6 @@ class Column:
     """From a file's units row, or from a frame's `attrs["units"]`."""
     sample: Callable[[], list[Any]] | None = None
     """For a column that may be text: a few cells from all along it, without loading the rest."""
-    neighbours: Callable[[], list[Any]] = list
-    """The samples of its table's columns, which may show what the point in "1.234" means."""
 
     @cached_property
     def values(self) -> NDArray[Any]:
@@ -52,12 +50,7 @@ class Column:
 
     @property
     def holds_numbers(self) -> bool:
-        """Whether it is numeric, or measurements as text. `values` then stay text, and `numeric` converts."""
-        if self.sample is None:
-            return self.kind == "number"
-        from .repair.on_use import holds_numbers
-
-        return holds_numbers(self)
+        return self.kind == "number"
 
     def numbers(self) -> Floats:
         """The values as `read_only` floats: float32 where that holds them exactly, else float64."""
@@ -69,17 +62,8 @@ class Column:
         """The values in whatever numeric type and layout they have, or an error that says why not."""
         if self.kind == "number":
             return self.values
-        if self.kind != "other":
-            raise TypeError(f"Column {self.label!r} holds {self.kind}s, not numbers. Leave it out.")
-        return self._read_numbers
-
-    @cached_property
-    def _read_numbers(self) -> NDArray[Any]:
-        if pd.isna(self.values).all():
-            return np.full(len(self.values), np.nan)
-        from .repair.on_use import read_numbers
-
-        return read_numbers(self)
+        held = "text" if self.kind == "other" else f"{self.kind}s"
+        raise TypeError(f"Column {self.label!r} holds {held}, not numbers. Leave it out.")
 
     def to_pandas(self) -> "pd.Index[Any]":
         """The values as pandas shows them, zone included: for ids, groups and results."""

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,11 +21,6 @@ class Table:
         labels = unique_labels(column.name for column in columns)
         for column, label in zip(columns, labels, strict=True):
             column.label = label
-        if texts := [column for column in columns if column.sample]:
-            samples = [column.sample for column in texts if column.sample]
-            neighbours = cache(lambda: [cell for sample in samples for cell in sample()])
-            for column in texts:
-                column.neighbours = neighbours
 
     def matches(self, name: Any) -> list[Column]:
         """The columns of that name, or else of that label."""
@@ -79,12 +74,17 @@ class TableSource(ABC):
     def _as_table(self) -> Table: ...
 
 
+def label_of(name: Hashable) -> str:
+    """A name as text."""
+    return " / ".join(map(str, name)) if isinstance(name, tuple) else str(name)
+
+
 def unique_labels(names: Iterable[Hashable]) -> list[str]:
     """Names as text, with repeats numbered: "a", "a (2)"."""
     labels: dict[str, None] = {}
     repeats: dict[str, int] = {}
     for name in names:
-        label = text = " / ".join(map(str, name)) if isinstance(name, tuple) else str(name)
+        label = text = label_of(name)
         while label in labels:
             repeats[text] = repeats.get(text, 1) + 1
             label = f"{text} ({repeats[text]})"

@@ -1,7 +1,6 @@
-"""The x of a table: which column it is, and its coordinates as exact integers or floats."""
+"""The x of a table: its coordinates as exact integers or floats."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, cast
 
 import numpy as np
@@ -9,8 +8,6 @@ from numpy.typing import NDArray
 
 from .axis import INT64_MAX, Axis, Unit
 from .column import Column, read_only
-from .sources import as_column
-from .table import Table
 
 NAT = -INT64_MAX - 1
 
@@ -37,12 +34,6 @@ class Timeline:
             return cls(Axis("number"), read_only(values, np.float64), column)
         return cls(Axis("integer"), read_only(values, np.int64), column)
 
-    @classmethod
-    def find(cls, table: Table, x: Any = None) -> "Timeline":
-        """The timeline that `x` names or holds. By default: a time index, else the first time column, else
-        the same for durations and for times as text, else a numeric index, else the row numbers."""
-        return _default_timeline(table) if x is None else _given_timeline(table, x)
-
     @property
     def label(self) -> str:
         return "" if self.column is None else self.column.label
@@ -56,55 +47,3 @@ class Timeline:
         """Which rows have an x: not NaT, NaN or infinite."""
         x = self.array()
         return np.asarray(np.isfinite(x) if self.axis.kind == "number" else x != NAT)
-
-
-def split_time(table: Table, x: Any = None, y: Any = None) -> tuple[Timeline, list[Column]]:
-    """The timeline that `x` names or holds, and the columns that `y` names: by default, all other numbers."""
-    timeline = Timeline.find(table, x)
-    columns = table.select(y, exclude=[timeline.column])
-    if not columns:
-        for column in table.columns:
-            if column.kind == "other" and table.length and y is None:
-                column.numeric()  # says what is wrong with it
-        others = [c for c in table.columns if c.kind == "other" and c is not timeline.column]
-        if not others or y is not None:
-            raise ValueError("The data has no numeric column to show besides x.")
-        columns = others  # empty so far, so they may yet hold numbers
-    return timeline, columns
-
-
-def _with_text(table: Table, column: Column) -> Timeline:
-    return (_from_text(table, column) if column.kind in ("time", "other") else None) or Timeline.of(column)
-
-
-def _from_text(table: Table, x: Column | None) -> Timeline | None:
-    """A timeline that text spells, wholly or in part. Its column stays the table's own."""
-    columns = [x, table.index, *table.columns]
-    if not any(isinstance(c, Column) and c.kind == "other" for c in columns):
-        return None
-    from .repair.on_use import find_times
-
-    found = find_times(table, x)
-    return found and replace(Timeline.of(as_column(found[1].label, found[0])), column=found[1])
-
-
-def _given_timeline(table: Table, x: Any) -> Timeline:
-    if table.matches(x) or isinstance(x, str) or not hasattr(x, "__len__"):
-        return _with_text(table, table.column(x))
-    if len(x) != table.length:
-        raise ValueError(f"x has {len(x):,} rows, but the data has {table.length:,}. Give them one length.")
-    name = getattr(x, "name", None)
-    return _with_text(Table([], 0), as_column(name if isinstance(name, Hashable) and name else "x", x))
-
-
-def _default_timeline(table: Table) -> Timeline:
-    index = [table.index] if isinstance(table.index, Column) else []
-    for kind in ("time", "duration"):
-        for column in index + table.columns:
-            if column.kind == kind:
-                return _with_text(table, column)
-    if timeline := _from_text(table, None):
-        return timeline
-    if index and index[0].kind == "number":
-        return Timeline.of(index[0])
-    return Timeline(Axis("integer"), table.index if isinstance(table.index, range) else range(table.length))

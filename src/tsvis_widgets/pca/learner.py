@@ -7,12 +7,12 @@ from copy import deepcopy
 import numpy as np
 
 from .arrays import Integers, Mask, Reals, reciprocal, thin
-from .beta import Beta, distance_errors, ideal_beta
-from .estimation import MIN_LANDMARKS, estimate
-from .model import Model
-from .plane import Plane
-from .records import NOT_LEARNED, Records
-from .regression import regress
+from .model.incremental import Model
+from .model.plane import Plane
+from .placement.beta import Beta, distance_errors, ideal_beta
+from .placement.estimation import MIN_LANDMARKS, estimate
+from .placement.regression import regress
+from .records.storage import NOT_LEARNED, Records
 
 ENOUGH_RECORDS = 20
 """Until the model has learned this many, unfinished records that outnumber them help to shape the plane."""

@@ -11,11 +11,11 @@ import pandas as pd
 
 from ..data import whole_number
 from .arrays import Reals
-from .schema import Schema, as_list
+from .records.schema import Schema, as_list
 
 
 @dataclass(frozen=True)
-class Options:
+class ModelOptions:
     standardize: bool = True
     forgetting: float = 1.0
     components: int | None = None

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Integers
-from .schema import Batch
+from .records.schema import Batch
 from .stream import Stream
 
 

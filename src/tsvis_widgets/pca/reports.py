@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from .arrays import Integers, Reals, reciprocal
-from .estimation import Estimates
-from .monitoring import contributions, q_limit, t2_limit
-from .schema import Batch
+from .placement.estimation import Estimates
+from .placement.limits import contributions, q_limit, t2_limit
+from .records.schema import Batch
 from .stream import Stream
 
 # From pandas 3. It makes a frame of mixed types in a tenth of the time, which is half of a small reading.

@@ -6,23 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from .alignment import Alignment
 from .arrays import Integers
-from .beta import Beta
-from .layout import Layout
 from .learner import Learner
-from .model import Model
-from .options import Options
-from .plane import Plane
-from .records import NO_GROUP, Records
-from .schema import Batch, Schema
+from .model.incremental import Model
+from .model.plane import Plane
+from .options import ModelOptions
+from .placement.alignment import Alignment
+from .placement.beta import Beta
+from .placement.layout import Layout
+from .records.schema import Batch, Schema
+from .records.storage import NO_GROUP, Records
 
 MAX_VALUES = 500_000_000
 MAX_GROUPS = 100_000
 
 
 class Stream:
-    def __init__(self, schema: Schema, options: Options, estimator: str = "regression") -> None:
+    def __init__(self, schema: Schema, options: ModelOptions, estimator: str = "regression") -> None:
         self.schema, self.options = schema, options
         self.records = Records(len(schema.names), named=schema.id is not None)
         weights, forgetting = options.weights_for(schema), float(options.forgetting)

@@ -1,13 +1,17 @@
 """Traits that name records or features. Names need not be JSON, so the page gets keys and positions."""
 
-from typing import TYPE_CHECKING, Any
+from threading import RLock
+from typing import Any, Protocol
 
 import traitlets
 
-from .schema import as_list
+from .records.schema import as_list
+from .stream import Stream
 
-if TYPE_CHECKING:
-    from .widget import StreamingPCA
+
+class Map(Protocol):
+    _lock: RLock
+    _stream: Stream
 
 
 class Names(traitlets.TraitType[list[Any], Any]):
@@ -20,37 +24,37 @@ class Names(traitlets.TraitType[list[Any], Any]):
     def make_dynamic_default(self) -> list[Any]:
         return []
 
-    def to_page(self, names: list[Any], widget: "StreamingPCA") -> list[int]:
+    def to_page(self, names: list[Any], widget: Map) -> list[int]:
         raise NotImplementedError
 
-    def from_page(self, numbers: list[int], widget: "StreamingPCA") -> list[Any]:
+    def from_page(self, numbers: list[int], widget: Map) -> list[Any]:
         raise NotImplementedError
 
 
 class RecordIds(Names):
-    def validate(self, widget: "StreamingPCA", value: Any) -> list[Any]:
+    def validate(self, widget: Map, value: Any) -> list[Any]:
         with widget._lock:
             rows = widget._stream.rows_of(as_list(value))
             return list(dict.fromkeys(widget._stream.records.ids_at(rows).tolist()))
 
-    def to_page(self, names: list[Any], widget: "StreamingPCA") -> list[int]:
+    def to_page(self, names: list[Any], widget: Map) -> list[int]:
         with widget._lock:
             rows = widget._stream.records.find(names)
             return list(widget._stream.records.keys[rows[rows >= 0]].tolist())
 
-    def from_page(self, numbers: list[int], widget: "StreamingPCA") -> list[Any]:
+    def from_page(self, numbers: list[int], widget: Map) -> list[Any]:
         with widget._lock:
             records = widget._stream.records
             return list(records.ids_at(records.rows_of_keys(numbers)).tolist())
 
 
 class FeatureNames(Names):
-    def validate(self, widget: "StreamingPCA", value: Any) -> list[Any]:
+    def validate(self, widget: Map, value: Any) -> list[Any]:
         schema = widget._stream.schema
         return [schema.name(position) for position in dict.fromkeys(self.to_page(as_list(value), widget))]
 
-    def to_page(self, names: list[Any], widget: "StreamingPCA") -> list[int]:
+    def to_page(self, names: list[Any], widget: Map) -> list[int]:
         return [widget._stream.schema.position(name) for name in names]
 
-    def from_page(self, numbers: list[int], widget: "StreamingPCA") -> list[Any]:
+    def from_page(self, numbers: list[int], widget: Map) -> list[Any]:
         return [widget._stream.schema.name(position) for position in numbers]

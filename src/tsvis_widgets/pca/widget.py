@@ -9,17 +9,18 @@ import numpy as np
 import pandas as pd
 import traitlets
 
-from ..data import as_table, one_of, whole_number
+from ..data import one_of, whole_number
 from ..extras import require
+from ..intake import as_table
 from ..wire import CanvasWidget, answers
 from ..wire.codec import pack
 from . import reports
-from .estimation import ESTIMATORS
-from .feed import Feed
-from .options import Options, number
+from .options import ModelOptions, number
+from .placement.estimation import ESTIMATORS
+from .records.schema import Batch, Schema, as_list
 from .replay import Replay
-from .scene import draw_scene
-from .schema import Batch, Schema, as_list
+from .scene.builder import draw_scene
+from .scene.feed import Feed
 from .stream import Stream
 from .traits import FeatureNames, RecordIds
 
@@ -95,7 +96,7 @@ class StreamingPCA(CanvasWidget):
         confidence: float = 0.99,
         **traits: Any,
     ) -> None:
-        options = Options(standardize, forgetting, components, weights, beta, keep, confidence)
+        options = ModelOptions(standardize, forgetting, components, weights, beta, keep, confidence)
         if data is None:
             schema = Schema(as_list(features), id, group)
         else:
@@ -237,7 +238,7 @@ class StreamingPCA(CanvasWidget):
     def snapshot(self, size: tuple[float, float] = (6.5, 5)) -> "Figure":
         """The map's current view as a matplotlib figure of `size` inches. It needs the "snapshot" extra."""
         require("matplotlib", "snapshot")
-        from .figure import Look, draw_figure
+        from .scene.figure import Look, draw_figure
 
         with self._lock:
             bounds = {} if self.track == "all" else self._view

@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from ..chart import TimeSeriesChart
-from ..data import Timeline, as_table, split_time
+from ..data import Timeline
 from ..data.table import TableSource
+from ..intake import as_table, split_time
 from ..pca import StreamingPCA
 from ..video import PixelVideo
-from ..wire.page import DEFAULT_BYTES, write_page
+from ..wire.saved_page import DEFAULT_BYTES, write_page
 from .links import link
 
 FIRST_SERIES = 4

@@ -8,11 +8,11 @@ from uuid import uuid4
 import pandas as pd
 
 from ..chart import TimeSeriesChart
-from ..chart.coordinates import thresholds
-from ..chart.settings import parse_names
+from ..chart.scene.settings import parse_names
 from ..data import Span
-from ..data.units import common_axis
+from ..data.conversion import common_axis
 from ..pca import StreamingPCA
+from ..series.coordinates import thresholds
 from ..video import PixelVideo
 from ..wire import CanvasWidget
 from .records import record_times, timeline_of

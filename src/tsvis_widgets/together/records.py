@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ..chart import TimeSeriesChart
-from ..chart.coordinates import take
 from ..data import Axis, Timeline
-from ..data.sources import as_column
+from ..intake import as_column
 from ..pca import StreamingPCA
+from ..series.coordinates import take
 
 
 def record_times(pca: StreamingPCA, ids: list[Any], chart: TimeSeriesChart, given: Any) -> "pd.Series[Any]":

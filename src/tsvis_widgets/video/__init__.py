@@ -1,6 +1,6 @@
 """Many channels as a video, with a line each, in an order that puts similar ones side by side."""
 
-from .ordering import order_channels
+from .ordering.methods import order_channels
 from .widget import PixelVideo
 
 __all__ = ["PixelVideo", "order_channels"]

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..data import Column, Table, Timeline, as_table, split_time
+from ..data import Column, Table, Timeline
 from ..data.checks import suggest
+from ..intake import as_table, split_time
 from ..progress import progress
 from .times import Times, with_room
 

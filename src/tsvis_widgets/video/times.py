@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..data import Axis, Timeline
-from ..data.units import common_axis, convert
+from ..data.conversion import common_axis, convert
 
 
 def with_room(array: NDArray[Any], used: int, needed: int) -> NDArray[Any]:

@@ -14,17 +14,17 @@ from ..data import one_of, whole_number
 from ..extras import require
 from ..wire import CanvasWidget, answers
 from ..wire.codec import pack
-from .anomalies import THRESHOLD
-from .export import saved_chunks
-from .film import Film, zoom_for
-from .movie import FRAMES_PER_SECOND, check_size, frame_starts, write_movie
-from .overview import Overview
-from .painter import Painter
-from .palettes import PALETTES
-from .periods import group_periods
-from .runs import Channels
-from .scale import Codes
-from .tree import ChannelTree
+from .analysis.anomalies import THRESHOLD
+from .analysis.periods import group_periods
+from .ordering.chains import Channels
+from .ordering.tree import ChannelTree
+from .output.movie import FRAMES_PER_SECOND, check_size, frame_starts, write_movie
+from .output.movie_frames import MovieFrames
+from .output.saved import saved_chunks
+from .picture.film import Film, zoom_for
+from .picture.overview import Overview
+from .picture.palettes import PALETTES
+from .picture.scale import Codes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -175,13 +175,13 @@ class PixelVideo(CanvasWidget):
             window = min(self.window, stop - start)
             starts = frame_starts(start, stop - window, self.stride, self.speed)
             lines, cuts = self._shown_lines()
-            painter = Painter(self._film, window, lines, cuts, PALETTES[self.colormap], check_size(size))
+            painter = MovieFrames(self._film, window, lines, cuts, PALETTES[self.colormap], check_size(size))
             write_movie(Path(path).expanduser(), painter.paint, starts)
 
     def snapshot(self, size: tuple[float, float] = (9, 4.5)) -> "Figure":
         """The current window as a matplotlib figure of `size` inches. It needs the "snapshot" extra."""
         require("matplotlib", "snapshot")
-        from .figure import draw_figure
+        from .output.figure import draw_figure
 
         with self._lock:
             return draw_figure(self._film, self._rows(), *self._shown_lines(), PALETTES[self.colormap], size)

@@ -13,7 +13,7 @@ MUTED = "#626b75"
 DPI = 150
 
 
-class Snapshot(Figure):
+class NotebookFigure(Figure):
     """A figure that a notebook shows by itself, and that pyplot does not keep alive."""
 
     def __init__(self, size: tuple[float, float], **options: Any) -> None:

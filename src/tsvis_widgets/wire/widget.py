@@ -1,4 +1,4 @@
-"""The base of the three widgets. js/shared/link.js is the other half."""
+"""The base of the three widgets. js/shared/connection.js is the other half."""
 
 import logging
 import os
@@ -14,7 +14,7 @@ from ..data.checks import suggest
 from .bundles import read_bundle
 from .codec import pack
 from .pacer import Pacer
-from .page import DEFAULT_BYTES, write_page
+from .saved_page import DEFAULT_BYTES, write_page
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -22,7 +22,7 @@ _log = logging.getLogger("tsvis_widgets")
 
 
 def answers(name: str) -> Callable[[F], F]:
-    """Let the page call this method as `link.request(name, {...keywords})`, and receive its result."""
+    """Let the page call this method as `connection.request(name, {...keywords})`, and receive its result."""
 
     def mark(method: F) -> F:
         method.answers = name  # type: ignore[attr-defined]
@@ -161,8 +161,9 @@ class CanvasWidget(anywidget.AnyWidget):
         body, buffer = pack(message)
         self.send({**header, "body": body}, [buffer])
 
-    def _show_error(self, error: Exception) -> None:
-        _log.error("%s failed", type(self).__name__, exc_info=error)
+    def _show_error(self, error: Exception, *, log: bool = True) -> None:
+        if log:
+            _log.error("%s failed", type(self).__name__, exc_info=error)
         self._emit("error", f"{type(error).__name__}: {error}")
 
 

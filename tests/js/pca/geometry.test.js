@@ -2,9 +2,16 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { range } from "d3-array";
 import { polygonContains } from "d3-polygon";
-import { brushed, correlation, crossed, fractionOf, rangeOf, sample } from "../../../js/pca/features.js";
-import { insideOf } from "../../../js/pca/lasso.js";
-import { ellipseOf, longPaths } from "../../../js/pca/shapes.js";
+import { insideOf } from "../../../js/pca/map/lasso.js";
+import { ellipseOf, longPaths } from "../../../js/pca/map/shapes.js";
+import {
+  brushed,
+  correlation,
+  crossed,
+  fractionOf,
+  rangeOf,
+  sample,
+} from "../../../js/pca/panels/features.js";
 
 // biome-ignore format: a record a line
 const values = Float32Array.of(

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { encloses, fit, follow, Lens, viewOf, zoomed } from "../../../js/pca/camera.js";
-import { Transition, timeAllowed } from "../../../js/pca/transition.js";
+import { encloses, fit, follow, Lens, viewOf, zoomed } from "../../../js/pca/map/camera.js";
+import { Transition, timeAllowed } from "../../../js/pca/map/transition.js";
 
 const plot = { x: 40, y: 10, width: 400, height: 200 };
 const bounds = { left: -3, right: 5, bottom: 0, top: 1 };

@@ -1,0 +1,225 @@
+// The map: what it shows in each frame, and how it gets from one picture to the next.
+import { drawBottomAxis, drawGrid, drawSideAxis } from "../../shared/axes.js";
+import { clipped } from "../../shared/surface.js";
+import { numberTicks } from "../../shared/ticks.js";
+import { Panel } from "../panel.js";
+import { boundsOf } from "../placement.js";
+import { Lens, viewOf } from "./camera.js";
+import { Dots } from "./dots.js";
+import { Lasso } from "./lasso.js";
+import { drawArrows, drawEllipses, drawFlags, drawLimits, drawPaths } from "./layers.js";
+import { drawMinimap, minimapLens } from "./minimap.js";
+import { circle, drawRings, stampRecords } from "./records.js";
+import { newRows, tracked } from "./tracking.js";
+import { Transition, timeAllowed } from "./transition.js";
+
+/** @import { Shell } from "../../shared/shell.js" */
+/** @import { Camera } from "./camera.js" */
+/** @import { State } from "../state.js" */
+/** @import { Bounds } from "../types.js" */
+
+/**
+ * @typedef {object} Frame All that the map's parts need in order to draw themselves.
+ * @property {CanvasRenderingContext2D} context
+ * @property {import("../../shared/theme.js").Theme} theme
+ * @property {State} state
+ * @property {Lens} lens
+ * @property {import("./transition.js").Picture} picture
+ * @property {Transition} transition
+ */
+
+const MARGIN = { left: 40, right: 6, top: 6, bottom: 22 };
+const REST_MS = 300;
+
+export class MapView {
+  /** @type {Lens | null} The mini-map's, while that is shown. */
+  minimap = null;
+  /** @type {Transition | null} Null until the map has a size. */
+  #transition = null;
+  #startedAt = 0;
+  #updatedAt = -Infinity;
+  #size = "";
+  /** @type {Bounds | null} */
+  #bounds = null;
+  /** @type {number[]} The records that must not be missed, even out of view. */
+  #flagged = [];
+  /** @type {ReturnType<typeof setTimeout> | undefined} */
+  #restTimer;
+
+  /**
+   * @param {State} state
+   * @param {Shell} shell
+   */
+  constructor(state, shell) {
+    this.state = state;
+    this.shell = shell;
+    this.panel = new Panel(shell, "map", "Map of the records", {
+      picture: () => this.#draw(),
+      overlay: () => this.#drawOverlay(),
+      changed: () => this.#onResize(),
+    });
+    this.dots = new Dots(this.panel.picture);
+    this.lasso = new Lasso(this.panel.overlay);
+    state.on("data", () => this.#onData(), shell.signal);
+    state.on("marks", () => this.#advance(Infinity, state.get("track") !== "all"), shell.signal);
+    state.on("options", (name) => this.#onOption(name), shell.signal);
+    state.on("hover", () => this.panel.overlay.invalidate(), shell.signal);
+    shell.signal.addEventListener("abort", () => clearTimeout(this.#restTimer));
+  }
+
+  get plot() {
+    const { width, height } = this.panel.picture;
+    return {
+      x: MARGIN.left,
+      y: MARGIN.top,
+      width: Math.max(width - MARGIN.left - MARGIN.right, 1),
+      height: Math.max(height - MARGIN.top - MARGIN.bottom, 1),
+    };
+  }
+
+  get lens() {
+    return new Lens(this.#transition?.camera ?? { x: 0, y: 0, unit: 1 }, this.plot);
+  }
+
+  /** Where the records are drawn now, which during a transition is not yet where they belong. */
+  get picture() {
+    return this.#transition?.picture() ?? this.state.placement;
+  }
+
+  /**
+   * Takes the camera out of the tracker's hands.
+   * @param {Camera} camera
+   */
+  look(camera) {
+    this.state.set("track", "off");
+    const still = { ...this.state.placement, camera };
+    this.#transition = new Transition(still, still, 0);
+    this.#reportAtRest(camera);
+    this.panel.picture.invalidate();
+  }
+
+  reset() {
+    if (this.state.get("track") === "all") this.#advance(Infinity, true);
+    else this.state.set("track", "all");
+  }
+
+  /**
+   * Leaves the view with the model, for snapshots, saved pages and reloads.
+   * @param {Camera} camera
+   */
+  #reportAtRest(camera) {
+    const { state, plot } = this;
+    clearTimeout(this.#restTimer);
+    const view = state.get("track") === "all" ? {} : viewOf(camera, plot);
+    if (JSON.stringify(view) !== JSON.stringify(state.get("_view")))
+      this.#restTimer = setTimeout(() => state.set("_view", view), REST_MS);
+  }
+
+  #onData() {
+    const now = performance.now();
+    this.#advance(now - this.#updatedAt, false);
+    this.#updatedAt = now;
+  }
+
+  /** @param {string} name */
+  #onOption(name) {
+    if (name === "track") this.#advance(Infinity, true);
+    else this.panel.picture.invalidate();
+  }
+
+  #onResize() {
+    const { width, height } = this.panel.picture;
+    if (this.#size !== `${width} ${height}`) this.#advance(0, true);
+    this.#size = `${width} ${height}`;
+  }
+
+  /**
+   * Starts for the state's picture from whatever is on screen.
+   * @param {number} interval Milliseconds that the last picture lasted.
+   * @param {boolean} centre
+   */
+  #advance(interval, centre) {
+    const { state, plot } = this;
+    const surface = this.panel.picture;
+    if (!surface.width) return;
+    const before = this.#transition;
+    const hadRecords = before && (this.#bounds || !state.shown.length);
+    const to = {
+      ...state.placement,
+      camera: tracked(state, hadRecords ? before.to.camera : null, plot, centre),
+    };
+    const from = before ? { ...before.picture(), camera: hadRecords ? before.camera : to.camera } : to;
+    const animated = surface.visible && !matchMedia("(prefers-reduced-motion: reduce)").matches;
+    this.#transition = new Transition(from, to, animated ? timeAllowed(interval) : 0);
+    this.#startedAt = performance.now();
+    this.#reportAtRest(to.camera);
+    this.#bounds = boundsOf(state.placement, state.shown);
+    this.#flagged = newRows(state);
+    if (surface.visible) this.shell.setBusy(true);
+    surface.invalidate();
+  }
+
+  /** @type {(transition: Transition, context: CanvasRenderingContext2D) => Frame} */
+  #frame(transition, context) {
+    const { state, lens, picture } = this;
+    return { context, theme: this.shell.theme, state, lens, picture, transition };
+  }
+
+  #draw() {
+    const { state, dots, plot } = this;
+    const [surface, transition] = [this.panel.picture, this.#transition];
+    if (!transition) return;
+    transition.time = performance.now() - this.#startedAt;
+    const frame = this.#frame(transition, surface.context);
+    dots.clear();
+    dots.enter(plot);
+    const ringed = stampRecords(frame, dots);
+    dots.show();
+    this.#drawAxes(frame.lens.camera);
+    clipped(surface.context, plot, () => {
+      if (state.has("layers", "ellipses"))
+        drawEllipses(frame, state.selected.length ? state.selected : state.estimated);
+      if (state.has("layers", "paths")) drawPaths(frame);
+      if (state.has("layers", "limits"))
+        drawLimits(frame, dots.styleFor(state.shown.length, plot).radius, ringed);
+      drawRings(frame, ringed);
+      if (state.has("layers", "arrows")) drawArrows(frame);
+      drawFlags(frame, this.#flagged);
+    });
+    // It would flash up whenever the tracker has to catch up with a record.
+    this.minimap = state.get("track") === "all" ? null : minimapLens(frame.lens, this.#bounds);
+    if (this.minimap) drawMinimap(frame, dots, this.minimap);
+    if (transition.done) this.shell.setBusy(false);
+    else surface.invalidate();
+  }
+
+  /** @param {Camera} camera */
+  #drawAxes(camera) {
+    const [surface, plot] = [this.panel.picture, this.plot];
+    const { left, right, bottom, top } = viewOf(camera, plot);
+    const across = numberTicks(left, right, plot.width / 80);
+    const up = numberTicks(bottom, top, plot.height / 80);
+    drawGrid(surface, plot, across, "x");
+    drawGrid(surface, plot, up, "y");
+    drawBottomAxis(surface, plot, across);
+    // A label that does not fit would lose its leading digits, which is worse than having none.
+    if (up.every(({ label }) => surface.context.measureText(label).width < MARGIN.left - 5))
+      drawSideAxis(surface, plot, up);
+  }
+
+  #drawOverlay() {
+    const { context } = this.panel.overlay;
+    const row = this.state.hovered;
+    if (row >= 0 && this.#transition) {
+      const frame = this.#frame(this.#transition, context);
+      clipped(context, this.plot, () => {
+        drawEllipses(frame, [row]);
+        Object.assign(context, { strokeStyle: frame.theme.ink, lineWidth: 1.5 });
+        circle(context, frame.lens.x(frame.picture.x[row]), frame.lens.y(frame.picture.y[row]), 9);
+        context.stroke();
+      });
+    }
+    this.lasso.draw();
+    return row >= 0;
+  }
+}

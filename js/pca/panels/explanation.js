@@ -1,0 +1,90 @@
+// Answers "why is this one odd?" for the hovered record, or else the oddest of those that matter most.
+import { greatest } from "d3-array";
+import { button } from "../../shared/controls.js";
+import { element, setText } from "../../shared/dom.js";
+import { formatValue } from "../../shared/ticks.js";
+import { explain } from "../placement.js";
+
+/** @import { Shell } from "../../shared/shell.js" */
+/** @import { State } from "../state.js" */
+
+const MOST_FEATURES = 4;
+
+export class Explanation {
+  #title = element("strong");
+  #table = element("div", { class: "tsvis-pca-reasons" });
+
+  /**
+   * @param {State} state
+   * @param {Shell} shell
+   */
+  constructor(state, shell) {
+    this.state = state;
+    const nextOdd = () => this.#step(state.odd, 1);
+    this.next = button("Next odd", nextOdd, "Select the next record that is over a control limit (O)");
+    this.node = element(
+      "div",
+      { class: "tsvis-pca-explanation", role: "group", "aria-label": "Explanation" },
+      element("div", { class: "tsvis-pca-caption" }, this.#title, this.next),
+      this.#table,
+    );
+    shell.bindKeys({ o: nextOdd, n: () => this.#step(state.shown, 1), p: () => this.#step(state.shown, -1) });
+    for (const event of ["data", "marks", "hover"]) state.on(event, () => this.#show(), shell.signal);
+    this.#show();
+  }
+
+  /** @type {(rows: number[], step: 1 | -1) => void} Selects the row after the selected one, or before it. */
+  #step(rows, step) {
+    const { selected } = this.state;
+    const index = selected.length === 1 ? rows.indexOf(selected[0]) : -1;
+    const row = rows.at(index < 0 ? Math.min(step, 0) : (index + step) % rows.length);
+    if (row !== undefined) this.state.select([row]);
+  }
+
+  #subject() {
+    const { hovered, selected, odd, shown, records, placement } = this.state;
+    if (hovered >= 0) return hovered;
+    if (selected.length) return greatest(selected, (row) => placement.oddness[row]);
+    return odd.find((row) => !records.finished[row]) ?? odd[0] ?? shown.at(-1);
+  }
+
+  #show() {
+    const { records, scene, placement, features, odd } = this.state;
+    const row = this.#subject();
+    this.next.disabled = !odd.length;
+    if (row === undefined) {
+      setText(this.#title, "No record to explain");
+      return this.#table.replaceChildren();
+    }
+    const { t2, q, parts } = explain(records, scene, row, placement.estimate[row]);
+    const verdict = placement.oddness[row] > 1 ? "is odd" : "is within limits";
+    setText(this.#title, `Record ${records.id(row)} ${verdict}${records.finished[row] ? "" : " so far"}`);
+    this.#table.replaceChildren(
+      ...statistic("T², out on the map", t2, scene.limits[0]),
+      ...statistic("Q, off the map", q, scene.limits[1]),
+      element("hr"),
+      ...parts.slice(0, MOST_FEATURES).flatMap(({ feature, value, z, blame }) => {
+        // Enough digits to tell the value from the feature's others, however large their common part.
+        const digits = Math.min(
+          Math.max(Math.ceil(Math.log10(Math.abs(value) / scene.deviation[feature])) + 2, 4),
+          15,
+        );
+        const text = `${formatValue(value, digits)} (${z < 0 ? "−" : "+"}${formatValue(Math.abs(z), 2)} σ)`;
+        return line(features[feature], text, blame / Math.max(parts[0].blame, 1), "share");
+      }),
+    );
+  }
+}
+
+/** @type {(name: string, value: number, limit: number) => HTMLElement[]} The limit is half-way along. */
+function statistic(name, value, limit) {
+  const text = `${formatValue(value < 1e-9 * limit ? 0 : value, 3)} (limit ${formatValue(limit, 3)})`;
+  return line(name, text, value / limit / 2, value > limit ? "over" : "under");
+}
+
+/** @type {(name: string, text: string, share: number, kind: string) => HTMLElement[]} */
+function line(name, text, share, kind) {
+  const bar = element("span", { class: "tsvis-pca-bar", "data-kind": kind });
+  bar.style.setProperty("--tsvis-share", `${100 * Math.min(Math.max(share, 0), 1)}%`);
+  return [element("span", { title: name }, name), bar, element("span", {}, text)];
+}

@@ -1,0 +1,156 @@
+// The page's end of the connection to a widget. wire/widget.py is the other half.
+import { unpack } from "./codec.js";
+import { Emitter } from "./emitter.js";
+
+/** A request is sent again after this long, doubling each time: it may be lost, or the kernel busy. */
+const RETRY_MS = 3000;
+
+/** A handler raised in Python. The widget already shows why. */
+export class KernelError extends Error {}
+
+/**
+ * @typedef {object} Waiting
+ * @property {(result: any) => void} resolve
+ * @property {(error: Error) => void} reject
+ * @property {ReturnType<typeof setTimeout>} [timer]
+ * @property {any} [reply] Held here until the scene that it follows has arrived.
+ */
+
+/**
+ * Emits "scene", "error", and the events that Python sends with `_emit`.
+ * @template [Scene=any]
+ */
+export class Connection extends Emitter {
+  /** Tells this page's requests from those of other tabs, since replies reach them all. */
+  page = Math.random().toString(36).slice(2);
+  #requests = 0;
+  #sequence = 0;
+  /** @type {Map<string, Waiting>} */
+  #waiting = new Map();
+
+  /**
+   * @param {import("@anywidget/types").AnyModel<any>} model
+   * @param {AbortSignal} signal
+   */
+  constructor(model, signal) {
+    super();
+    this.model = model;
+    /** @type {Scene} */
+    this.scene = this.#readScene();
+    this.#listen("change:_scene", () => this.#onScene(), signal);
+    this.#listen("msg:custom", (message, buffers) => this.#onMessage(message, buffers?.[0]), signal);
+    signal.addEventListener("abort", () => {
+      for (const { timer } of this.#waiting.values()) clearTimeout(timer);
+      this.#waiting.clear();
+    });
+  }
+
+  /**
+   * Calls `listener` whenever a synced trait changes.
+   * @param {string} trait
+   * @param {() => void} listener
+   * @param {AbortSignal} signal
+   */
+  watch(trait, listener, signal) {
+    this.#listen(`change:${trait}`, listener, signal);
+  }
+
+  /**
+   * Calls the Python method marked `@answers(name)`, which must be safe to repeat.
+   * @param {string} name
+   * @param {object} [args]
+   * @param {{flush?: boolean}} [options] With `flush`, `scene` shows the request's effect once it resolves.
+   * @returns {Promise<any>}
+   */
+  request(name, args = {}, { flush = false } = {}) {
+    const id = `${this.page}:${this.#requests++}`;
+    return new Promise((resolve, reject) => {
+      /** @type {Waiting} */
+      const waiting = { resolve, reject };
+      /** @param {number} delay */
+      const send = (delay) => {
+        waiting.timer = setTimeout(() => send(2 * delay), delay);
+        this.model.send({ id, name, arguments: args, flush });
+      };
+      this.#waiting.set(id, waiting);
+      send(RETRY_MS);
+    });
+  }
+
+  /** @type {(event: string, listener: (...args: any[]) => void, signal: AbortSignal) => void} */
+  #listen(event, listener, signal) {
+    this.model.on(event, listener);
+    signal.addEventListener("abort", () => this.model.off(event, listener), { once: true });
+  }
+
+  #readScene() {
+    const { sequence, body, buffer } = this.model.get("_scene");
+    this.#sequence = sequence;
+    return unpack(body, buffer);
+  }
+
+  #onScene() {
+    if (this.model.get("_scene").sequence <= this.#sequence) return;
+    this.scene = this.#readScene();
+    this.emit("scene", this.scene);
+    this.#settle();
+  }
+
+  /** @type {(message: any, buffer?: DataView) => void} */
+  #onMessage(message, buffer) {
+    if (message.event) return this.emit(message.event, unpack(message.body, buffer));
+    const waiting = this.#waiting.get(message.reply);
+    if (!waiting) return;
+    waiting.reply = { ...message, body: unpack(message.body, buffer) };
+    this.#settle();
+  }
+
+  #settle() {
+    for (const [id, { resolve, reject, timer, reply }] of this.#waiting) {
+      if (!reply || reply.sequence > this.#sequence) continue;
+      clearTimeout(timer);
+      this.#waiting.delete(id);
+      if (reply.failed) reject(new KernelError());
+      else resolve(reply.body);
+    }
+  }
+}
+
+/** Keeps one request in flight. Of those made meanwhile, only the newest is sent. */
+export class LatestRequest {
+  busy = false;
+  /** @type {object | null} */
+  #next = null;
+
+  /**
+   * @param {Connection} connection
+   * @param {string} name
+   * @param {(result: any, args: any) => void} onAnswer Gets null if Python raised. `busy` is up to date.
+   * @param {{flush?: boolean}} [options]
+   */
+  constructor(connection, name, onAnswer, options = {}) {
+    this.connection = connection;
+    this.name = name;
+    this.onAnswer = onAnswer;
+    this.options = options;
+  }
+
+  /** @param {object} args */
+  send(args) {
+    if (this.busy) {
+      this.#next = args;
+      return;
+    }
+    this.busy = true;
+    this.connection
+      .request(this.name, args, this.options)
+      .catch(() => null)
+      .then((result) => {
+        const next = this.#next;
+        this.#next = null;
+        this.busy = false;
+        if (next) this.send(next);
+        this.onAnswer(result, args);
+      });
+  }
+}

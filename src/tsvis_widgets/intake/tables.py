@@ -1,0 +1,74 @@
+"""The one way in: frames, arrays, files and stores become a `Table` whose text can be read as numbers."""
+
+import os
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, fields
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..data import Column, Table
+from ..data.frames import column_of, table_of
+from ..data.table import TableSource
+
+
+def as_table(data: Any) -> Table:
+    """View `data` as a table. Columns that are already usable are not copied."""
+    if isinstance(data, Table):
+        return data
+    if isinstance(data, TableSource):
+        return data._as_table()
+    if isinstance(data, str | os.PathLike):
+        from ..read import read_table
+
+        data = read_table(data)
+    table = table_of(data)
+    samples = [column.sample for column in table.columns if column.sample]
+    neighbours = cache(lambda: [cell for sample in samples for cell in sample()])
+    table.columns = [_readable(column, neighbours) for column in table.columns]
+    if isinstance(table.index, Column):
+        table.index = _readable(table.index)
+    return table
+
+
+def as_column(name: Hashable, values: Any) -> Column:
+    """View one array, list or series as a column."""
+    return _readable(column_of(name, values))
+
+
+@dataclass
+class TextColumn(Column):
+    """A column that may spell numbers. Its `values` stay as they came, and `numeric` converts them.
+
+    The reader is imported on use, since most tables have no text.
+    """
+
+    neighbours: Callable[[], list[Any]] = list
+    """Some cells of all its table's text columns."""
+
+    @property
+    def holds_numbers(self) -> bool:
+        from .text import holds_numbers
+
+        return holds_numbers(self)
+
+    def numeric(self) -> NDArray[Any]:
+        return self._as_numbers
+
+    @cached_property
+    def _as_numbers(self) -> NDArray[Any]:
+        if pd.isna(self.values).all():
+            return np.full(len(self.values), np.nan)
+        from .text import read_numbers
+
+        return read_numbers(self, self.neighbours)
+
+
+def _readable(column: Column, neighbours: Callable[[], list[Any]] = list) -> Column:
+    if column.kind != "other":
+        return column
+    own = {field.name: getattr(column, field.name) for field in fields(Column)}
+    return TextColumn(**own, neighbours=neighbours)

@@ -1,0 +1,1 @@
+"""Incremental PCA, and the plane of its first two components."""

@@ -1,0 +1,121 @@
+"""The decomposition that the model repeats for every few records."""
+
+import numpy as np
+
+from ...compute import kernel_with
+from ..arrays import Reals
+
+_NEGLIGIBLE = 1e-14
+_SMALL, _LONG = 128, 4096
+"""Up to this shape LAPACK's threads cost more than they save, and far more while a core is busy drawing."""
+
+
+def decompose(rows: Reals, most: int) -> tuple[Reals, Reals]:
+    """The squared singular values that are not zero, largest first, and the first `most` left vectors."""
+    wide = len(rows) <= rows.shape[1]
+    side = rows if wide else rows.T
+    if len(side) <= _SMALL and side.shape[1] <= _LONG:
+        _gram(np.ascontiguousarray(side), gram := np.empty((len(side), len(side))))
+    else:
+        gram = side @ side.T
+    if not (size := gram.trace()):
+        return np.empty(0), np.empty((0, len(rows)))
+    if len(gram) > _SMALL:
+        values, vectors = np.linalg.eigh(gram / size)
+        vectors = vectors.T
+    else:
+        values, beside, vectors = np.zeros(len(gram)), np.zeros(len(gram)), np.zeros_like(gram)
+        _tridiagonalize(gram / size, values, beside, vectors)
+        _diagonalize(values, beside, vectors)
+    order = np.argsort(-values)[: np.count_nonzero(values > _NEGLIGIBLE)]
+    values, leading = size * values[order], vectors[order[:most]]
+    return values, leading if wide else leading @ rows.T / np.sqrt(values[:most, None])
+
+
+@kernel_with(fastmath={"reassoc", "contract"})
+def _gram(rows: Reals, gram: Reals) -> None:
+    """Four products at a time, so that each row is read a quarter as often."""
+    for i in range(len(rows)):
+        for a in range(0, i + 1, 4):
+            b, c, d = min(a + 1, i), min(a + 2, i), min(a + 3, i)
+            with_a = with_b = with_c = with_d = 0.0
+            for j in range(rows.shape[1]):
+                with_a += rows[i, j] * rows[a, j]
+                with_b += rows[i, j] * rows[b, j]
+                with_c += rows[i, j] * rows[c, j]
+                with_d += rows[i, j] * rows[d, j]
+            for other, product in ((a, with_a), (b, with_b), (c, with_c), (d, with_d)):
+                gram[i, other] = gram[other, i] = product
+
+
+@kernel_with(fastmath={"reassoc", "contract"})
+def _tridiagonalize(matrix: Reals, diagonal: Reals, beside: Reals, basis: Reals) -> None:
+    """By Householder reflections, I - v v.T. The inner loops run over whole rows, which vectorises them."""
+    n = len(matrix)
+    w = np.zeros(n)
+    for k in range(n):
+        v = matrix[k]  # this row is done with, so it keeps the reflection
+        diagonal[k], basis[k, k] = v[k], 1.0
+        squared = 0.0
+        for j in range(n):
+            v[j] = v[j] if j > k else 0.0
+            squared += v[j] * v[j]
+        if squared < 1e-40:
+            v[:] = 0.0
+            continue
+        beside[k] = -np.sqrt(squared) if v[k + 1] > 0 else np.sqrt(squared)
+        scale = 1 / np.sqrt(squared - beside[k] * v[k + 1])
+        v[k + 1] -= beside[k]
+        for j in range(n):
+            v[j] *= scale
+        overlap = 0.0
+        for i in range(k + 1, n):
+            product = 0.0
+            for j in range(n):
+                product += matrix[i, j] * v[j]
+            w[i] = product
+            overlap += product * v[i] / 2
+        for j in range(n):
+            w[j] -= overlap * v[j]
+        for i in range(k + 1, n):
+            vi, wi = v[i], w[i]
+            for j in range(n):
+                matrix[i, j] -= vi * w[j] + wi * v[j]
+    for k in range(n - 2, -1, -1):
+        for i in range(k + 1, n):
+            product = 0.0
+            for j in range(n):
+                product += basis[i, j] * matrix[k, j]
+            for j in range(n):
+                basis[i, j] -= product * matrix[k, j]
+
+
+@kernel_with(fastmath={"contract"})
+def _diagonalize(d: Reals, e: Reals, basis: Reals) -> None:
+    """The QL algorithm with Wilkinson's shift, on diagonal d and neighbours e of a matrix with trace 1."""
+    n = len(d)
+    for low in range(n):
+        for _ in range(60):
+            high = low
+            while high < n - 1 and abs(e[high]) > 1e-16 * (abs(d[high]) + abs(d[high + 1])) + 1e-20:
+                high += 1
+            if high == low:
+                break
+            g = (d[low + 1] - d[low]) / (2 * e[low])
+            g = d[high] - d[low] + e[low] / (g + np.copysign(np.sqrt(g * g + 1), g))
+            sine, cosine, carried = 1.0, 1.0, 0.0
+            for i in range(high - 1, low - 1, -1):
+                f, b = sine * e[i], cosine * e[i]
+                r = e[i + 1] = np.sqrt(f * f + g * g)
+                sine, cosine = (f / r, g / r) if r > 0 else (0.0, 1.0)
+                g = d[i + 1] - carried
+                r = (d[i] - g) * sine + 2 * cosine * b
+                carried = sine * r
+                d[i + 1], g = g + carried, cosine * r - b
+                upper, lower = basis[i], basis[i + 1]
+                for j in range(n):
+                    upper[j], lower[j] = (
+                        cosine * upper[j] - sine * lower[j],
+                        sine * upper[j] + cosine * lower[j],
+                    )
+            d[low], e[low], e[high] = d[low] - carried, g, 0.0

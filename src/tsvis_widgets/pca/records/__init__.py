@@ -1,0 +1,1 @@
+"""The stored records, and how new rows are matched to their features."""

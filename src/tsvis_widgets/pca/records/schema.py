@@ -1,0 +1,205 @@
+"""Which columns are features, the id and the group, and how pushed rows are matched to them."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...data import Column, Table
+from ...data.checks import suggest
+from ...data.table import unique_labels
+from ...intake import as_table
+from ..arrays import Reals
+
+MAX_FEATURES = 10_000
+MAX_MAGNITUDE = 1e60
+"""Sums of squared ratios of such values still fit in a float."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Rows that have been checked."""
+
+    values: Reals
+    ids: list[Hashable] | None = None
+    groups: list[Hashable] | None = None
+    """None, in the list, for a row that names no group."""
+
+
+class Schema:
+    def __init__(
+        self, names: list[Hashable], id: Hashable, group: Hashable, others: Iterable[str] = ()
+    ) -> None:
+        if len(names) > MAX_FEATURES:
+            raise ValueError(f"There are {len(names):,} features; the limit is {MAX_FEATURES:,}. Name fewer.")
+        if id is not None and id in names:
+            raise ValueError(f"Column {id!r} is the id, so it cannot be a feature too. Leave it out.")
+        self.names, self.id, self.group = names, id, group
+        self.labels = unique_labels(names)
+        self._positions = {label: position for position, label in enumerate(self.labels)}
+        self._others = {*others, *(_label(name) for name in (id, group) if name is not None)}
+        """Columns that rows may bring without being features."""
+        self._numbered = all(isinstance(name, int) for name in names) and self._others > set(self.labels)
+        """Whether the features are some of an array's columns, so that an array brings more than them."""
+
+    @classmethod
+    def of(cls, table: Table, features: Any, id: Hashable, group: Hashable) -> "Schema":
+        """From the first rows. Named features need not be among them yet."""
+        if features is not None:
+            names = [n for name in as_list(features) for n in [c.name for c in table.matches(name)] or [name]]
+        else:
+            roles = table.matches(id) + table.matches(group)
+            columns = [column for column in table.columns if not any(column is role for role in roles)]
+            names = [c.name for c in columns if c.holds_numbers or _is_blank(c)]
+            if not names and table.length:
+                raise ValueError("The data has no numeric column to use as a feature. Convert or name some.")
+        return cls(names, id, group, (column.label for column in table.columns))
+
+    def name(self, position: int) -> Hashable:
+        """The feature's name, or its label where an earlier feature has that name."""
+        name = self.names[position]
+        return name if self.position(name) == position else self.labels[position]
+
+    def position(self, name: Any) -> int:
+        if (label := _label(name)) not in self._positions:
+            raise ValueError(f"There is no feature {name!r}. {suggest(name, self.labels)}")
+        return self._positions[label]
+
+    def read(self, rows: Any, *, need_ids: bool = True) -> Batch:
+        """Match rows to the features: by position if they are a bare array, and else by name."""
+        if self._numbered or not _is_bare(rows):
+            batch = self._from_table(self.table(rows))
+        else:
+            batch = Batch(self._checked(self._from_array(rows)))
+        if need_ids and self.id is not None and batch.ids is None and len(batch.values):
+            raise ValueError(f"The rows have no column {self.id!r} to say which records they are. Add it.")
+        return batch
+
+    def read_events(self, events: Any, feature: Hashable, value: Hashable) -> Batch:
+        """Gather rows of (id, feature, value) into one row for each record. The last value counts."""
+        if self.id is None:
+            raise ValueError("Events name their records, so the map needs an id. Create it with id='...'.")
+        if isinstance(events, list | tuple) and not (events and isinstance(events[0], Mapping)):
+            events = pd.DataFrame(list(events), columns=[self.id, feature, value])
+        table = as_table(events)
+        ids, names = self._ids(table.column(self.id)), table.column(feature).to_pandas().tolist()
+        positions = {name: self.position(name) for name in dict.fromkeys(names)}
+        row_of = {name: row for row, name in enumerate(dict.fromkeys(ids))}
+        numbers = table.matrix([table.column(value)])
+        self._checked(numbers, [str(value)])
+        values = np.full((len(row_of), len(self.names)), np.nan)
+        for name, column, number in zip(ids, names, numbers[:, 0].tolist(), strict=True):
+            if number == number:
+                values[row_of[name], positions[column]] = number
+        labels = zip(ids, self._groups(table) or [], strict=False)
+        groups = {name: label for name, label in labels if label is not None}
+        return Batch(values, list(row_of), [groups.get(name) for name in row_of])
+
+    def table(self, rows: Any) -> Table:
+        """As `as_table`, except that a flat sequence, or one row taken from a frame, is one record."""
+        if isinstance(rows, pd.Series):
+            names = rows.index
+            if _label(rows.name) not in self._positions and (self.names or names.inferred_type == "string"):
+                rows = rows.to_dict()
+        elif isinstance(rows, list | tuple) and not rows:
+            rows = {}
+        elif isinstance(rows, np.ndarray | list | tuple) and len(self.names) != 1 and _is_flat(rows):
+            rows = rows[None] if isinstance(rows, np.ndarray) else [rows]
+        return as_table(rows)
+
+    def _from_array(self, array: Any) -> Reals:
+        if type(array) is not np.ndarray or array.dtype.kind not in "biuf":
+            table = self.table(array)
+            array = table.matrix(table.columns)
+        width = len(self.names)
+        if array.ndim == 1:
+            array = array[:, None] if width == 1 else array[None]
+        if array.ndim != 2 or array.shape[1] != width:
+            raise ValueError(
+                f"An array needs a column for each of the {width:,} features, but its shape is "
+                f"{array.shape}. Put NaN for the values that are not known yet."
+            )
+        return np.array(array, np.float64, order="C")
+
+    def _from_table(self, table: Table) -> Batch:
+        values = np.full((table.length, len(self.names)), np.nan)
+        for column in table.columns:
+            if column.label in self._positions:
+                values[:, self._positions[column.label]] = column.numeric()
+            elif column.label not in self._others:
+                raise ValueError(
+                    f"Column {column.label!r} is not a feature of this map. Leave it out, or list it in "
+                    f"features= when you create the map. {suggest(column.label, self.labels)}"
+                )
+        ids = _optional(table, self.id)
+        return Batch(self._checked(values), None if ids is None else self._ids(ids), self._groups(table))
+
+    def _checked(self, values: Reals, labels: list[str] | None = None) -> Reals:
+        if np.count_nonzero(wild := np.abs(values) > MAX_MAGNITUDE):
+            row, position = np.argwhere(wild)[0]
+            raise ValueError(
+                f"Column {(labels or self.labels)[position]!r} holds {values[row, position]} in row {row:,}; "
+                f"values must be within ±{MAX_MAGNITUDE:g}. Put NaN for one that is not known."
+            )
+        return values
+
+    def _ids(self, column: Column) -> list[Hashable]:
+        ids = _labels(column)
+        if None in ids:
+            raise ValueError(
+                f"Column {column.label!r} is empty in row {ids.index(None):,}. Give each row an id."
+            )
+        return ids
+
+    def _groups(self, table: Table) -> list[Hashable] | None:
+        column = _optional(table, self.group)
+        return None if column is None else _labels(column)
+
+
+def as_list(items: Any) -> list[Any]:
+    """One name or id, or several. A tuple is several."""
+    if items is None:
+        return []
+    if isinstance(items, np.ndarray) and items.dtype.kind in "mM":
+        items = pd.Index(items)
+    if isinstance(items, str | bytes) or not isinstance(items, Iterable):
+        return [items]
+    return list(items.tolist() if hasattr(items, "tolist") else items)
+
+
+def _label(name: Any) -> str:
+    return unique_labels([name])[0]
+
+
+def _labels(column: Column) -> list[Hashable]:
+    """The column's values as plain objects, with None for the missing."""
+    values = column.to_pandas() if column.kind in ("time", "duration") else column.values
+    gaps = np.asarray(pd.isna(values))
+    labels = [None if gap else label for label, gap in zip(values.tolist(), gaps, strict=True)]
+    for row, label in enumerate(labels):
+        if type(label).__hash__ is None:
+            raise TypeError(f"Column {column.label!r} holds {label!r} in row {row:,}. Use text or a number.")
+    return labels
+
+
+def _optional(table: Table, name: Hashable) -> Column | None:
+    in_index = isinstance(table.index, Column) and table.index.name == name
+    return table.column(name) if name is not None and (table.matches(name) or in_index) else None
+
+
+def _is_blank(column: Column) -> bool:
+    """A column of only None has no type yet, and is most likely a feature that is still to come."""
+    return column.kind == "other" and len(column.values) > 0 and bool(pd.isna(column.values).all())
+
+
+def _is_bare(rows: Any) -> bool:
+    """Whether the rows are values without column names."""
+    if isinstance(rows, np.ndarray):
+        return not rows.dtype.names
+    return isinstance(rows, list | tuple) and len(rows) > 0 and not isinstance(rows[0], Mapping)
+
+
+def _is_flat(rows: Any) -> bool:
+    return len(rows) > 0 and not isinstance(rows[0], Mapping | list | tuple | np.ndarray | np.void)

@@ -1,0 +1,1 @@
+"""What is drawn of a map: in the page, and in a figure."""

@@ -1,0 +1,1 @@
+"""Files that a library reads for us, with a module for each."""

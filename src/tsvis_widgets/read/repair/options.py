@@ -1,0 +1,75 @@
+"""The options of `read_table`, checked."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import tzinfo
+from typing import Any
+
+import pandas as pd
+
+from ...data.checks import one_of, suggest, whole_number
+
+
+@dataclass(frozen=True)
+class Options:
+    encoding: str | None = None
+    sheet: str | int | None = None
+    sep: str | None = None
+    skip: int = 0
+    header: Any = "auto"
+    units: bool | None = None
+    ragged: str | None = None
+    footer: int | None = None
+    decimal: str | None = None
+    missing: Any = None
+    numbers: Any = None
+    text: Any = None
+    time: Any = None
+    time_format: str | None = None
+    dayfirst: bool | None = None
+    tz: str | tzinfo | None = None
+    ambiguous: str | None = None
+
+    def __post_init__(self) -> None:
+        choices = {"decimal": ".,", "ragged": ("keep", "skip"), "ambiguous": ("earlier", "later")}
+        for name, allowed in choices.items():
+            if getattr(self, name) is not None:
+                one_of(name, getattr(self, name), allowed)
+        for name in ("units", "dayfirst"):
+            if getattr(self, name) not in (None, True, False):
+                raise TypeError(f"{name} must be True or False, not {getattr(self, name)!r}.")
+        if self.time is True or len(listed(self.time)) > 2:
+            raise ValueError("time must be a column, a date column and a time column, or False.")
+        whole_number("skip", self.skip, 0)
+        if self.footer is not None:
+            whole_number("footer", self.footer, 0)
+        if self.header not in ("auto", None):
+            whole_number("header", self.header, self.skip)
+        if self.sep is not None and (len(self.sep) != 1 or not self.sep.isascii() or self.sep in '"\r\n'):
+            raise ValueError(f"sep must be one ASCII character (' ' for runs of spaces), not {self.sep!r}.")
+        try:
+            pd.Timestamp(0, tz=self.tz)
+        except (KeyError, TypeError, ValueError):
+            raise ValueError(f"tz={self.tz!r} is not a time zone. Try 'Europe/Zurich' or '+01:00'.") from None
+
+    @property
+    def start(self) -> int:
+        """How many lines to ignore at the top."""
+        return self.header if isinstance(self.header, int) else self.skip
+
+    def missing_in(self, name: Hashable) -> list[Any]:
+        """The values that the user calls missing in one column."""
+        return listed(self.missing.get(name) if isinstance(self.missing, Mapping) else self.missing)
+
+    def check_names(self, names: list[Hashable]) -> None:
+        by_column = self.missing if isinstance(self.missing, Mapping) else None
+        for name in [*listed(self.numbers), *listed(self.text), *listed(self.time), *listed(by_column)]:
+            if name not in names:
+                raise ValueError(f"There is no column {name!r}. {suggest(name, list(map(str, names)))}")
+
+
+def listed(value: Any) -> list[Any]:
+    """None or False, one item, or several, as a list."""
+    if value is None or value is False:
+        return []
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]

@@ -1,0 +1,1 @@
+"""Tables in files of text: their encoding, dialect, header and body."""

@@ -1,0 +1,137 @@
+"""R-PPF and AR-PPF as Kim, Choi and Kim describe them: plain filters over arrays, with no hierarchy."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...compute import kernel
+from ...data import Floats, Timeline, whole_number
+from ...intake import as_column
+from ..coordinates import thresholds
+from ..hierarchy import pixel_rows
+from ..hierarchy.occupancy import PixelRows
+from ..ranges import check_size, open_range, open_span
+
+CHUNK = 1 << 18
+
+
+@dataclass(frozen=True)
+class TwoTiers:
+    """The result of `arppf`."""
+
+    rows: NDArray[np.int64]
+    """The rows that reach the screen, ascending."""
+    stored_rows: NDArray[np.int64]
+    """The rows that the first tier stores, ascending."""
+    peak_memory: int
+    """The most samples that the first tier held at once."""
+    bound: float
+    """The paper's bound on the Hausdorff distance, in buckets: the sum of the diagonals of all passes."""
+
+    @property
+    def stored(self) -> int:
+        """How many rows the first tier stores."""
+        return len(self.stored_rows)
+
+
+def rppf(x: Any, y: Any, width: int, height: int) -> NDArray[np.int64]:
+    """The rows, ascending, of the first sample in each of `width` x `height` buckets over the data's extent.
+
+    Every sample is within a bucket's diagonal of a kept one. Rows with a missing x or y are left out.
+    """
+    return first_in_buckets(*_on_grid(x, y, width, height))
+
+
+def arppf(x: Any, y: Any, width: int, height: int, passes: int = 1) -> TwoTiers:
+    """Filter in two tiers: batch by batch as a database would on arrival, then with `rppf` for the screen.
+
+    A batch is one column of buckets. It is read in `passes` equal parts, and after each, what is held is
+    thinned to `height` buckets over the batch's range so far. More passes hold less, and err more.
+    """
+    passes = whole_number("passes", passes, 1, 1_000_000)
+    xs, ys, limits, rows = _on_grid(x, y, width, height)
+    batch = np.searchsorted(limits, xs, side="right")
+    usable = np.flatnonzero((batch > 0) & (batch <= width) & np.isfinite(ys))
+    order = usable[np.argsort(batch[usable], kind="stable")]
+    edges = np.searchsorted(batch[order], np.arange(1, width + 2))
+    screen_range = rows.high * rows.unit - rows.low * rows.unit
+    scaled = ys[order].astype(np.float64) * rows.unit
+    kept, peak, error = _first_tier(scaled, edges, rows.height, passes, screen_range)
+    stored = np.sort(order[kept])
+    shown = stored[first_in_buckets(xs[stored], ys[stored], limits, rows)]
+    return TwoTiers(shown, stored, peak, error + math.sqrt(2))
+
+
+def first_in_buckets(x: NDArray[Any], y: Floats, limits: NDArray[Any], rows: PixelRows) -> NDArray[np.int64]:
+    """R-PPF on the grid of the column `limits` and the pixel `rows`."""
+    claimed = np.zeros((len(limits) - 1) * rows.height, np.bool_)
+    kept = [np.empty(0, np.int64)]
+    bottom, top = rows.low * rows.unit, rows.high * rows.unit
+    for start in range(0, len(x), CHUNK):
+        column = np.searchsorted(limits, x[start : start + CHUNK], side="right") - 1
+        values = y[start : start + CHUNK].astype(np.float64)
+        inside = np.flatnonzero((column >= 0) & (column < len(limits) - 1) & np.isfinite(values))
+        row = np.clip(
+            (values[inside] * rows.unit - bottom) * rows.height / (top - bottom), 0, rows.height - 1
+        )
+        kept.append(start + inside[_claim(column[inside] * rows.height + row.astype(np.int64), claimed)])
+    return np.concatenate(kept)
+
+
+def _on_grid(x: Any, y: Any, width: int, height: int) -> tuple[NDArray[Any], Floats, NDArray[Any], PixelRows]:
+    width, height = check_size(width, height)
+    timeline, ys = Timeline.of(as_column("x", x)), as_column("y", y).numbers()
+    xs, axis = timeline.array(), timeline.axis
+    if len(xs) != len(ys):
+        raise ValueError(f"x has {len(xs):,} rows, but y has {len(ys):,}. Give them one length.")
+    present = timeline.present()
+    ends = (xs[present].min(), xs[present].max()) if present.any() else (0, 0)
+    span = open_span(axis, (axis.position(ends[0]), axis.position(ends[1])))
+    valid = present & np.isfinite(ys)
+    low, high = float(ys.min(where=valid, initial=np.inf)), float(ys.max(where=valid, initial=-np.inf))
+    return xs, ys, thresholds(axis, span, width), pixel_rows(*open_range(low, high), height)
+
+
+@kernel
+def _claim(buckets: NDArray[np.int64], claimed: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    first = np.empty(len(buckets), np.bool_)
+    for i, bucket in enumerate(buckets):
+        first[i] = not claimed[bucket]
+        claimed[bucket] = True
+    return first
+
+
+@kernel
+def _first_tier(
+    y: NDArray[np.float64], edges: NDArray[np.int64], height: int, passes: int, screen_range: float
+) -> tuple[NDArray[np.bool_], int, float]:
+    """Which samples are stored, the most held at once, and the greatest sum of one batch's diagonals."""
+    stored = np.zeros(len(y), np.bool_)
+    held = np.empty(height, np.int64)
+    claimed = np.empty(height, np.bool_)
+    peak, worst = 0, 0.0
+    for batch in range(len(edges) - 1):
+        start, stop = edges[batch], edges[batch + 1]
+        part = max(-((start - stop) // passes), 1)
+        count, low, high, error = 0, np.inf, -np.inf, 0.0
+        for first in range(start, stop, part):
+            end = min(first + part, stop)
+            for i in range(first, end):
+                low, high = min(low, y[i]), max(high, y[i])
+            earlier, count = count, 0
+            peak = max(peak, earlier + end - first)
+            error += math.hypot(1, (high - low) / screen_range)
+            claimed[:] = False
+            for k in range(earlier + end - first):
+                i = held[k] if k < earlier else first + k - earlier
+                bucket = min(int((y[i] - low) * height / (high - low)), height - 1) if high > low else 0
+                if not claimed[bucket]:
+                    claimed[bucket], held[count] = True, i
+                    count += 1
+        for k in range(count):
+            stored[held[k]] = True
+        worst = max(worst, error)
+    return stored, peak, worst

@@ -1,0 +1,141 @@
+"""Kernels for the least, the greatest and the count of the valid samples in any range of rows."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...data import Floats
+from .nodes import (
+    BLOCK,
+    BLOCK_SHIFT,
+    FAN_OUT,
+    FAN_SHIFT,
+    LEVELS,
+    Hierarchy,
+    inner_kernel,
+    lean_kernel,
+    tiny_kernel,
+)
+
+
+@lean_kernel
+def summarise_blocks(tree: Hierarchy, start: int, stop: int) -> None:
+    """Fill the bounds and counts of level 0's nodes from `start` to `stop`."""
+    floor = 0.0 if tree.log else -np.inf
+    for node in range(start, stop):
+        low, high, count = _scan(tree.values[node * BLOCK : (node + 1) * BLOCK], floor)
+        tree.bounds[node, 0], tree.bounds[node, 1], tree.counts[node] = low, high, count
+
+
+@lean_kernel
+def summarise_parents(tree: Hierarchy) -> None:
+    """Fill the bounds and counts of every level from those of level 0."""
+    for level in range(1, LEVELS):
+        for node in range(tree.starts[level], tree.starts[level + 1]):
+            first = tree.starts[level - 1] + (node - tree.starts[level]) * FAN_OUT
+            low, high, count = _gather(tree, first, first + FAN_OUT, np.inf, -np.inf, 0)
+            tree.bounds[node, 0], tree.bounds[node, 1], tree.counts[node] = low, high, count
+
+
+@lean_kernel
+def measure_columns(
+    tree: Hierarchy, edges: NDArray[np.int64], values: NDArray[np.float64], rows: NDArray[np.int64]
+) -> None:
+    """Measure the valid samples of each column, which has the rows `edges[c]` to `edges[c + 1]`.
+
+    `values[c]` gets their first, min, max and last; `rows[c]` the first's row, the last's row and the count.
+    """
+    floor = 0.0 if tree.log else -np.inf
+    lowest = 0 if tree.starts[1] else 1
+    size = 1 << _shift(lowest)
+    for column in range(len(edges) - 1):
+        start, stop = edges[column], edges[column + 1]
+        low, high, count = _measure(tree, lowest, start, stop, floor)
+        first, last = start, stop - 1
+        if count:
+            while first < last and not floor < tree.values[first] < np.inf:
+                first += size if _is_void(tree, first, size, start, stop) else 1
+            while first < last and not floor < tree.values[last] < np.inf:
+                last -= size if _is_void(tree, last + 1 - size, size, start, stop) else 1
+            values[column, 0], values[column, 1] = tree.values[first], low
+            values[column, 2], values[column, 3] = high, tree.values[last]
+        else:
+            values[column, :] = np.nan
+        rows[column, 0], rows[column, 1], rows[column, 2] = first, last, count
+
+
+@tiny_kernel
+def _is_void(tree: Hierarchy, first: int, size: int, start: int, stop: int) -> bool:
+    """Whether `first` begins a node of the lowest level with no valid sample, inside `start` to `stop`."""
+    return first % size == 0 and start < first and first + size < stop and tree.counts[first // size] == 0
+
+
+@tiny_kernel
+def _measure(tree: Hierarchy, lowest: int, start: int, stop: int, floor: float) -> tuple[float, float, int]:
+    """From the largest nodes inside the range, down towards each end for as long as that can add something.
+
+    So most ends are never reached, and the cost hardly grows with the range, in memory or on disk.
+    """
+    top = lowest - 1
+    while top + 1 < LEVELS and -(-start >> _shift(top + 1)) < stop >> _shift(top + 1):
+        top += 1
+    if top < lowest:
+        return _scan(tree.values[start:stop], floor)
+    left, right = -(-start >> _shift(top)), stop >> _shift(top)
+    low, high, count = _gather(tree, tree.starts[top] + left, tree.starts[top] + right, np.inf, -np.inf, 0)
+
+    for first, end in ((start, left << _shift(top)), (right << _shift(top), stop)):
+        level = top
+        while first < end:  # these rows are part of one node of the level, and reach one of its ends
+            node = tree.starts[level] + (first >> _shift(level))
+            within = (
+                node < tree.starts[level + 1] and low <= tree.bounds[node, 0] and tree.bounds[node, 1] <= high
+            )
+            if within and tree.counts[node] == 1 << _shift(level):
+                count += end - first
+                break
+            if level == lowest:
+                end_low, end_high, end_count = _scan(tree.values[first:end], floor)
+                low, high, count = min(low, end_low), max(high, end_high), count + end_count
+                break
+            level -= 1
+            base, shift = tree.starts[level], _shift(level)
+            a, b = -(-first >> shift), end >> shift
+            low, high, count = _gather(tree, base + a, base + b, low, high, count)
+            first, end = (first, a << shift) if first < a << shift else (b << shift, end)
+    return low, high, count
+
+
+@tiny_kernel
+def _shift(level: int) -> int:
+    """A node of this level has 1 << _shift(level) samples."""
+    return BLOCK_SHIFT + FAN_SHIFT * level
+
+
+@tiny_kernel
+def _gather(
+    tree: Hierarchy, start: int, stop: int, low: float, high: float, count: int
+) -> tuple[float, float, int]:
+    for node in range(start, stop):
+        low, high = min(low, tree.bounds[node, 0]), max(high, tree.bounds[node, 1])
+        count += tree.counts[node]
+    return low, high, count
+
+
+@inner_kernel
+def _scan(samples: Floats, floor: float) -> tuple[float, float, int]:
+    # LLVM vectorises the least of integers, but not the least of floats.
+    above, below = _ordered(np.float64(floor).view(np.int64)), _ordered(np.float64(np.inf).view(np.int64))
+    nothing = _ordered(np.float64(-np.inf).view(np.int64))
+    low, high, count = below, nothing, 0
+    for i in range(len(samples)):
+        key = _ordered(np.float64(samples[i]).view(np.int64))
+        valid = (above < key) & (key < below)
+        low, high = min(low, key if valid else below), max(high, key if valid else nothing)
+        count += int(valid)
+    return np.int64(_ordered(low)).view(np.float64), np.int64(_ordered(high)).view(np.float64), count
+
+
+@tiny_kernel
+def _ordered(bits: np.int64) -> np.int64:
+    """Between a float's bits and an integer that sorts as the float does, either way. NaN sorts outermost."""
+    return bits ^ (bits >> 63 & 0x7FFFFFFFFFFFFFFF)

@@ -1,0 +1,53 @@
+"""The shape of the hierarchy: what a node holds, and where each level's nodes are.
+
+Kernels in other files compile these constants in. After changing one, delete the `__pycache__` folders.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...compute import kernel_with
+from ...data import Floats
+
+BLOCK_SHIFT = 7
+FAN_SHIFT = 3
+LEVELS = 9
+"""Level k has a node for every whole 128 * 8**k samples. The top level's counts still fit 32 bits."""
+BLOCK = 1 << BLOCK_SHIFT
+FAN_OUT = 1 << FAN_SHIFT
+LEAF = BLOCK * FAN_OUT
+"""The samples under a node of level 1, the lowest that has a bit set."""
+WORDS = 16
+"""A bit set has 1,024 value buckets."""
+
+# These kernels allocate nothing. Without reference counts, threads that share arrays do not contend.
+lean_kernel = kernel_with(_nrt=False, no_cfunc_wrapper=True)
+# For what only kernels call. Wrappers for Python would take most of the compile time.
+inner_kernel = kernel_with(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)
+tiny_kernel = kernel_with(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=True)
+
+
+class Hierarchy(NamedTuple):
+    """Summaries of one series' samples, in x order. A sample is valid if finite, and with `log` positive."""
+
+    values: Floats
+    log: bool
+    """Whether the value buckets divide log10 of the values."""
+    starts: NDArray[np.int64]
+    """Where each level starts in `bounds` and `counts`, and where the last one ends. Level 0 may be empty."""
+    bounds: NDArray[np.float64]
+    """[nodes, 2]: the least and greatest valid sample; infinity and -infinity if there is none."""
+    counts: NDArray[np.uint32]
+    """[nodes]: the number of valid samples."""
+    bits: NDArray[np.uint64]
+    """[nodes above level 0, WORDS]: the occupied value buckets, on a grid that follows from `bounds`."""
+
+
+def level_starts(samples: int, lowest: int = 0) -> NDArray[np.int64]:
+    """For a tree that has no nodes below the `lowest` level."""
+    sizes = [
+        samples >> (BLOCK_SHIFT + FAN_SHIFT * level) if level >= lowest else 0 for level in range(LEVELS)
+    ]
+    return np.cumsum([0, *sizes], dtype=np.int64)

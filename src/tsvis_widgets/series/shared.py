@@ -1,0 +1,21 @@
+"""Series in memory that several widgets show, with one copy of the samples and one hierarchy."""
+
+import threading
+from typing import Any
+
+from .dataset import Dataset, Source
+
+
+class SharedData(Source):
+    """Whoever changes it calls `watcher.announce` afterwards, once no widget's lock is held."""
+
+    def __init__(self, data: Dataset) -> None:
+        self.data = data
+        self._appending = threading.Lock()
+
+    def append(self, data: Any, x: Any = None) -> None:
+        with self._appending:
+            self.data = self.data.appended(data, x)
+
+    def _as_dataset(self) -> Dataset:
+        return self.data

@@ -1,0 +1,156 @@
+"""A track seen through a span of x that is divided into pixel columns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..data import Span
+from . import hierarchy
+from .coordinates import take, thresholds
+from .envelope import Envelope, exceeds
+from .filters.preemption import first_in_buckets
+from .hierarchy.nodes import FAN_OUT, LEAF
+from .hierarchy.occupancy import PixelRows
+from .run import Run
+from .track import Track
+
+
+class Samples(NamedTuple):
+    """Rows of a track, in x order."""
+
+    x: NDArray[Any]
+    rows: NDArray[np.int64]
+    values: list[NDArray[Any]]
+
+
+@dataclass
+class Cut:
+    """How a view divides one run. The slots are the view's columns, and one more at each end for the
+    nearest sample outside, since a line runs on to it."""
+
+    run: Run
+    slots: slice
+    slot_edges: NDArray[np.int64]
+    columns: slice
+    edges: NDArray[np.int64]
+
+    @cached_property
+    def outer(self) -> tuple[NDArray[np.int64], NDArray[Any]]:
+        """Each slot's first and last row, and their coordinates. All series share them."""
+        rows = np.clip(
+            np.stack([self.slot_edges[:-1], self.slot_edges[1:] - 1], axis=1), 0, len(self.run.x) - 1
+        )
+        return rows, take(self.run.x, rows)
+
+
+class Viewport:
+    def __init__(self, track: Track, span: Span, width: int) -> None:
+        self.track, self.span, self.width = track, span, width
+        self._limits = thresholds(track.axis, span, width)
+        self._last_fractions: tuple[Any, NDArray[np.float64]] = None, np.empty(0)
+        self.cuts = [self._cut(run) for run in track.runs]
+        self.size = sum(int(cut.edges[-1] - cut.edges[0]) for cut in self.cuts)
+        """Rows in view."""
+
+    def _cut(self, run: Run) -> Cut:
+        # Only the columns that the run reaches are searched, so many runs cost little more than one.
+        first, last = np.searchsorted(self._limits, [run.x[run.start], run.x[-1]], side="right").tolist()
+        if len(self.track.runs) == 1:  # its envelope is then the view's, with nothing to merge
+            first, last = 0, self.width + 1
+        inner = np.maximum(run.search(self._limits[first:last]), run.start)
+        edges = np.concatenate([[run.start], inner, [len(run.x)]])
+        before, after = int(first == 0), int(last == self.width + 1)
+        if before:
+            edges[0] = max(edges[1] - 1, run.start)
+        if after:
+            edges[-1] = min(edges[-2] + 1, len(run.x))
+        columns = slice(first + before - 1, last - after)
+        return Cut(run, slice(first, last + 1), edges, columns, edges[before : len(edges) - after])
+
+    def fractions(self, x: NDArray[Any]) -> NDArray[np.float64]:
+        """How far along the span each coordinate lies: 0 at its start, 1 at its end."""
+        known, fractions = self._last_fractions
+        if x is not known:  # series without gaps all ask about the same array
+            fractions = self.track.axis.offsets(x, self.span[0]) / float(self.span[1] - self.span[0])
+            self._last_fractions = x, fractions
+        return fractions
+
+    def envelope(self, series: int, log: bool = False) -> Envelope:
+        """The envelope of the `width + 2` slots."""
+        parts = [
+            Envelope.of(c.run, c.run.bounds_tree(series, log), c.slot_edges, *c.outer) for c in self.cuts
+        ]
+        if len(parts) == 1:
+            return parts[0]
+        whole = Envelope.empty(self.width + 2, self._limits.dtype)
+        for cut, part in zip(self.cuts, parts, strict=True):
+            whole.absorb(part, cut.slots)
+        return whole
+
+    def buckets(self, series: int, rows: PixelRows, log: bool = False) -> NDArray[np.bool_]:
+        lit = np.zeros((self.width, rows.height), np.bool_)
+        for cut in self.cuts:
+            hierarchy.paint(cut.run.tree(series, log), self._snapped(cut), rows, lit[cut.columns])
+        return lit
+
+    def _snapped(self, cut: Cut) -> NDArray[np.int64]:
+        """The cut's edges, moved to the ends of large nodes wherever that is within a quarter of a pixel.
+
+        Such columns are painted from a few nodes, without reading a sample.
+        """
+        edges, size = cut.edges.copy(), LEAF
+        per_column = (edges[-1] - edges[0]) // max(len(edges) - 1, 1)
+        if per_column < 3 * size:
+            return edges
+        while 3 * size * FAN_OUT <= per_column:
+            size *= FAN_OUT
+        inner = edges[1:-1]
+        moved = np.clip((inner + size // 2) // size * size, edges[0], edges[-1])
+        # The furthest sample that changes column decides.
+        x = take(cut.run.x, np.where(moved > inner, moved - 1, np.minimum(moved, len(cut.run.x) - 1)))
+        limits = self._limits[cut.columns][1:]
+        reach = float((self.span[1] / 4 - self.span[0] / 4) / self.width / self.track.axis.scale)
+        if x.dtype.kind == "i":
+            reach -= 1  # the limits were rounded up to whole coordinates
+        np.copyto(inner, moved, where=~exceeds(np.minimum(x, limits), np.maximum(x, limits), reach))
+        return edges
+
+    def counts(
+        self, series: int, rows: PixelRows, log: bool = False, share: float = 1.0
+    ) -> NDArray[np.float64]:
+        """Samples per pixel. If estimated from a `share` of them, each lit bucket has at least 1."""
+        counts = np.zeros((self.width, rows.height))
+        for cut in self.cuts:
+            stretches = hierarchy.sample_columns(cut.edges, share, cut.run.stretch)
+            cut.run.prefetch(series, stretches[:, 1:])
+            counts[cut.columns] += hierarchy.count(
+                cut.run.bounds_tree(series, log), cut.edges, stretches, rows
+            )
+        return counts if share >= 1 else np.maximum(counts, self.buckets(series, rows, log))
+
+    def filtered(self, series: int, rows: PixelRows, wanted: list[int], log: bool = False) -> Samples:
+        """The first sample of `series` in each pixel, with the values of the `wanted` series."""
+        claimed = [hierarchy.claim(cut.run.tree(series, log), cut.edges, rows) for cut in self.cuts]
+        x, source_rows, (y, *values) = self._gather(claimed, [series, *wanted])
+        kept: Any = slice(None)
+        if len(self.cuts) > 1:  # two runs can each have claimed a pixel
+            kept = first_in_buckets(x, np.log10(y, dtype=np.float64) if log else y, self._limits, rows)
+        return Samples(x[kept], source_rows[kept], [column[kept] for column in values])
+
+    def samples(self, wanted: list[int], *, neighbours: bool = False) -> Samples:
+        """Every row in view; with `neighbours`, also each run's nearest on either side."""
+        edges = [cut.slot_edges if neighbours else cut.edges for cut in self.cuts]
+        return self._gather([np.arange(own[0], own[-1]) for own in edges], wanted)
+
+    def _gather(self, positions: list[NDArray[np.int64]], wanted: list[int]) -> Samples:
+        if not self.cuts:
+            return Samples(self._limits[:0], np.empty(0, np.int64), [np.empty(0) for _ in wanted])
+        picks = list(zip(self.track.runs, positions, strict=True))
+        x = np.concatenate([take(run.x, at) for run, at in picks])
+        order: Any = np.argsort(x, kind="stable") if len(picks) > 1 else slice(None)
+        rows = np.concatenate([take(run.rows, at) for run, at in picks])
+        values = [np.concatenate([run.trees[s].values[at] for run, at in picks])[order] for s in wanted]
+        return Samples(x[order], rows[order], values)

@@ -1,0 +1,1 @@
+"""What the order reveals: each group's period, and channels that leave their neighbours."""

@@ -1,0 +1,109 @@
+"""The dominant period of each group of channels (the thesis's section 5.2), from its autocorrelation."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ..ordering.centring import Vector
+from ..ordering.chains import Channels
+from ..ordering.similarity import Matrix
+from ..ordering.tree import ChannelTree
+from ..recording import Recording
+
+MAX_VALUES = 1 << 26
+MAX_LENGTH = 1 << 22
+"""Beyond either, the groups' series are averaged over runs of samples, which hides the shortest periods."""
+MIN_CYCLES = 3
+MIN_STRENGTH = 0.2
+NEARLY = 0.85
+"""A signal repeats at every multiple of its period, so the first peak that is this near the best one wins."""
+
+
+def group_periods(recording: Recording, tree: ChannelTree, level: int, start: int, stop: int) -> pd.DataFrame:
+    groups = tree.groups(level)
+    size = max(-(-(stop - start) * len(groups) // MAX_VALUES), -(-(stop - start) // MAX_LENGTH))
+    series = _group_series(recording, tree, groups, range(start, stop, size))
+    lags, strengths = np.array([dominant_period(row.astype(np.float64)) for row in series]).T
+    return pd.DataFrame(
+        {
+            "channels": [[recording.names[channel] for channel in group] for group in groups],
+            "period": recording.times.lengths(lags * size),
+            "samples": lags * size,
+            "strength": strengths,
+        }
+    ).rename_axis("group")
+
+
+def dominant_period(series: Vector) -> tuple[float, float]:
+    """The period in samples, or NaN if there is none, and its strength: 1 for an exact repeat, 0 for none."""
+    if len(series) < 2 * MIN_CYCLES or (correlation := _autocorrelation(series)) is None:
+        return math.nan, 0.0
+    # By how far it has risen again, since a slow drift alone keeps the autocorrelation high.
+    rise = (correlation - np.minimum.accumulate(correlation)) / 2
+    strength = np.minimum(rise, correlation)
+    peaks = (
+        np.flatnonzero((correlation[1:-1] > correlation[:-2]) & (correlation[1:-1] >= correlation[2:])) + 1
+    )
+    best = float(strength[peaks].max(initial=0))
+    if best < max(MIN_STRENGTH, 4 / len(series) ** 0.5):
+        return math.nan, best
+    first = int(peaks[(strength[peaks] >= NEARLY * best).argmax()])
+    lag = _summit(correlation, first + int(correlation[first : first + first // 4 + 1].argmax()))
+    return _fundamental(series, lag), min(best, 1)
+
+
+def _autocorrelation(series: Vector) -> Vector | None:
+    """Of what is left after a straight line, up to a little past the longest period."""
+    count = len(series)
+    rest = _detrended(series)
+    if rest @ rest <= 1e-10 * (series @ series):
+        return None
+    padded = 1 << (2 * count - 1).bit_length()
+    lags = np.arange(count // MIN_CYCLES + 2)
+    sums = np.fft.irfft(abs(np.fft.rfft(rest, padded)) ** 2)[lags] / (count - lags)
+    return np.asarray(sums / sums[0])
+
+
+def _detrended(series: Vector) -> Vector:
+    steps = np.arange(len(series)) - (len(series) - 1) / 2
+    return np.asarray(series - series.mean() - steps * (steps @ series) / (steps @ steps))
+
+
+def _summit(correlation: Vector, lag: int) -> float:
+    """The top of a parabola through a peak, which noise moves less than it does the highest point."""
+    reach = max(lag // 20, 1)
+    near = np.arange(lag - reach, min(lag + reach + 1, len(correlation)))
+    if len(near) < 3:
+        return lag
+    curve, slope, _ = np.polyfit(near - lag, correlation[near], 2)
+    return lag + float(np.clip(-slope / (2 * curve), -reach, reach)) if curve < 0 else lag
+
+
+def _fundamental(series: Vector, lag: float) -> float:
+    """Whole lags miss a period such as 2.5 and find a multiple. The spectrum then has its power elsewhere."""
+    power = abs(np.fft.rfft(_detrended(series))) ** 2
+    peak = int(power[1:].argmax()) + 1
+    period = len(series) / peak
+    pure = power[max(peak - 2, 1) : peak + 3].sum() > 0.65 * power.sum()
+    # A square wave's peaks are so sharp that a longer period is missed too, if it is far from whole.
+    missable = period < 8 or (period < 16 and abs(period - round(period)) > 0.2)
+    return period if pure and missable and period < 1.25 * lag else lag
+
+
+def _group_series(recording: Recording, tree: ChannelTree, groups: list[Channels], runs: range) -> Matrix:
+    """[groups, runs]: sums of standardised channels. A missing value counts as its channel's mean."""
+    statistics = tree._statistics
+    weights = np.divide(
+        1, statistics.deviation, out=np.zeros(len(tree.order)), where=statistics.deviation > 0
+    )
+    for group in groups:  # channels in antiphase would cancel
+        weights[group] *= np.where(tree.correlation[group[len(group) // 2], group] < 0, -1, 1)
+    firsts = np.cumsum([0, *map(len, groups[:-1])])
+    series = np.zeros((len(groups), len(runs)), np.float32)
+    for start, stop in recording.blocks(runs.start, runs.stop, task="Looking for periods"):
+        values = recording.read(start, stop) - statistics.mean
+        values = (np.where(np.isfinite(values), values, 0) * weights)[:, tree.order]
+        columns, rows = np.unique((np.arange(start, stop) - runs.start) // runs.step, return_index=True)
+        series[:, columns] += np.add.reduceat(np.add.reduceat(values, firsts, axis=1), rows).T
+    return series

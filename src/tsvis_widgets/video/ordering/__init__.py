@@ -1,0 +1,1 @@
+"""Puts similar channels side by side, and groups them in a tree."""

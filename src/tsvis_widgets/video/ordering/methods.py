@@ -1,0 +1,143 @@
+"""From data to a `ChannelTree`, by any of the methods."""
+
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from ...data import one_of, read_only, whole_number
+from ..recording import Recording
+from .agnes import agnes_tree
+from .chains import Arrangement, Channels
+from .refine import adjacent_sums, refine
+from .similarity import Similarity, Statistics, compare
+from .threshold import threshold_tree
+from .tree import ChannelTree
+from .ward import ward_tree
+
+METHODS = ("refined", "threshold", "agnes-correlation", "agnes-distance")
+ITERATIONS = 21
+SAME = 1e-6
+"""Scaled channels whose root mean square difference is below this are duplicates."""
+
+
+def order_channels(
+    data: Any, method: Any = "refined", *, x: Any = None, channels: Any = None, iterations: int = ITERATIONS
+) -> ChannelTree:
+    """Order channels so that adjacent ones are correlated and close, and group them in a tree.
+
+    Args:
+        data: A frame, a dict of arrays, or an array with a row per sample. It is read a block at a time.
+        method: "refined", "threshold" (Lin 2017), "agnes-correlation" or "agnes-distance". A list of all the
+            channels' names or positions, or None for the data's own order, is kept and only grouped.
+        x: The time column, which is not a channel. By default, as for `PixelVideo`.
+        channels: The columns to order. By default, every other numeric one.
+        iterations: How many thresholds "threshold" and "refined" step through, from 1 down to -1.
+    """
+    return fit_tree(Recording(data, x, channels), method, whole_number("iterations", iterations, 2, 2001))
+
+
+def fit_tree(recording: Recording, method: Any, iterations: int = ITERATIONS) -> ChannelTree:
+    given = (
+        None
+        if isinstance(method, str) and one_of("The order", method, METHODS)
+        else _given(recording, method)
+    )
+    statistics, similarity = compare(recording)
+    varies, empty = statistics.high > statistics.low, statistics.count == 0
+    constant = ~varies & ~empty
+    originals = _originals(statistics, similarity, len(recording))
+    if given is None:
+        members = np.flatnonzero(varies & (originals == np.arange(len(varies))))
+        parts = (
+            [_with_duplicates(_arrange(similarity, members, method, iterations), originals)]
+            if len(members)
+            else []
+        )
+        parts += [
+            Arrangement(np.flatnonzero(odd), np.zeros(odd.sum() - 1))
+            for odd in (constant, empty)
+            if odd.any()
+        ]
+        order, heights = _stack(parts)
+    else:
+        order, heights = ward_tree(similarity.correlation, given)
+
+    names = recording.names
+    sum_c, sum_d = adjacent_sums(similarity, order[varies[order]])
+    return ChannelTree(
+        channels=list(names),
+        order=read_only(order),
+        sum_c=sum_c,
+        sum_d=sum_d,
+        correlation=read_only(similarity.correlation),
+        constant=[names[i] for i in np.flatnonzero(constant)],
+        empty=[names[i] for i in np.flatnonzero(empty)],
+        duplicates={names[i]: names[first] for i, first in enumerate(originals) if first != i},
+        _heights=heights,
+        _labels=recording.labels,
+        _statistics=statistics,
+    )
+
+
+def _arrange(similarity: Similarity, members: Channels, method: str, iterations: int) -> Arrangement:
+    if method == "agnes-distance":
+        return agnes_tree(similarity.distance[np.ix_(members, members)], similarity.level, members)
+    if method == "agnes-correlation":
+        apart = similarity.correlation[np.ix_(members, members)]
+        return agnes_tree(np.subtract(1, apart, out=apart), similarity.level, members)
+    tree = threshold_tree(similarity, members, iterations)
+    return (
+        tree if method == "threshold" else ward_tree(similarity.correlation, refine(similarity, tree.order))
+    )
+
+
+def _given(recording: Recording, order: Any) -> Channels:
+    count = len(recording.names)
+    if order is None:
+        return np.arange(count)
+    if not isinstance(order, Iterable):
+        raise TypeError(f"The order must be one of {METHODS}, a list of channels or None, not {order!r}.")
+    order = list(order)
+    numbered = all(isinstance(item, Integral) and 0 <= int(item) < count for item in order)
+    by_position = numbered and not set(order) <= set(recording.names)
+    positions = np.array(order if by_position else [recording.find(name) for name in order], np.intp)
+    uses = np.bincount(positions, minlength=count)
+    if (wrong := uses != 1).any():
+        label, times = recording.labels[wrong.argmax()], uses[wrong.argmax()]
+        raise ValueError(f"The order has channel {label!r} {times} times. List each channel once.")
+    return positions
+
+
+def _originals(statistics: Statistics, similarity: Similarity, length: int) -> Channels:
+    """For each channel, the first that it duplicates, or else itself."""
+    originals = np.arange(len(similarity.level))
+    varies = statistics.high > statistics.low
+    close = similarity.distance < SAME * length**0.5
+    for channel in np.flatnonzero(varies & (close.argmax(axis=1) < originals)):
+        for other in np.flatnonzero(close[channel, :channel]):
+            # The distance covers only the rows that both have.
+            alike = abs(similarity.level[other] - similarity.level[channel]) < SAME
+            if alike and varies[other] and statistics.count[other] == statistics.count[channel]:
+                originals[channel] = originals[other]
+                break
+    return originals
+
+
+def _with_duplicates(tree: Arrangement, originals: Channels) -> Arrangement:
+    """Put each duplicate below its original, which leaves the others in the order they have without it."""
+    lines = np.full(len(originals), -1)
+    lines[tree.order] = np.arange(len(tree.order))
+    lines = lines[originals]
+    order = np.argsort(lines, kind="stable")[np.count_nonzero(lines < 0) :]
+    heights = np.zeros(len(order) - 1)
+    heights[np.diff(lines[order]) > 0] = tree.heights
+    return Arrangement(order, heights)
+
+
+def _stack(parts: list[Arrangement]) -> Arrangement:
+    """Join trees under a new root."""
+    root = 1.1 * max(part.heights.max(initial=0) for part in parts) or 1.0
+    heights = np.concatenate([np.append(part.heights, root) for part in parts])[:-1]
+    return Arrangement(np.concatenate([part.order for part in parts]), heights)

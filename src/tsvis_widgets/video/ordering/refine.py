@@ -1,0 +1,144 @@
+"""Raises the QCD of an order by local search.
+
+An order beats the quotient q = SumC / SumD just when its sum of q * distance - correlation is negative
+(Dinkelbach 1967). So each round shortens a path with those edge costs, and then updates q.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...compute import kernel
+from ...progress import progress
+from .centring import Vector
+from .chains import Channels
+from .similarity import Matrix, Similarity
+
+MAX_ROUNDS = 8
+ENOUGH_GAIN = 1e-3
+"""A round that raises QCD by less than this share is the last."""
+LONGEST_MOVE = 3
+_END = -1
+"""Stands at both ends of the path, at no cost from any channel, so that the end lines can change too."""
+_EDGES_PER_CALL = 512
+"""Between calls, the search can be interrupted."""
+
+
+def adjacent_sums(similarity: Similarity, order: Channels) -> tuple[float, float]:
+    """SumC and SumD."""
+    pairs = order[:-1], order[1:]
+    return float(similarity.correlation[pairs].sum(dtype=float)), float(
+        similarity.distance[pairs].sum(dtype=float)
+    )
+
+
+def refine(similarity: Similarity, order: Channels) -> Channels:
+    """An order of the same channels whose QCD is no lower."""
+    path = np.concatenate([[_END], order, [_END]])
+    previous = -np.inf
+    with progress("Refining the order", MAX_ROUNDS * len(path)) as advance:
+        for _ in range(MAX_ROUNDS):
+            sum_c, sum_d = adjacent_sums(similarity, path[1:-1])
+            if not sum_d or (quotient := sum_c / sum_d) - previous <= ENOUGH_GAIN * abs(quotient):
+                break
+            previous = quotient
+            unsettled = np.ones(len(similarity.level) + 1, np.bool_)
+            while unsettled[path].any():
+                for first in range(0, len(path) - 1, _EDGES_PER_CALL):
+                    last = min(first + _EDGES_PER_CALL, len(path) - 1)
+                    _improve(
+                        similarity.correlation, similarity.distance, quotient, path, unsettled, first, last
+                    )
+                    advance(0)
+            advance(len(path))
+    order = path[1:-1]
+    # Either way up is as good. High channels go on top, as in the thesis.
+    return order if similarity.level[order[0]] >= similarity.level[order[-1]] else order[::-1]
+
+
+@kernel
+def _improve(
+    correlation: Matrix,
+    distance: Matrix,
+    quotient: float,
+    path: Channels,
+    unsettled: NDArray[np.bool_],
+    first: int,
+    last: int,
+) -> None:
+    """Make the best 2-opt or Or-opt move that breaks the edge below each unsettled line in first:last."""
+    size = len(path)
+    edges = np.empty(size - 1)
+    costs, by_channel = np.empty((LONGEST_MOVE + 1, size)), np.empty(len(correlation))
+    for j in range(size - 1):
+        edges[j] = _cost(correlation, distance, quotient, path[j], path[j + 1])
+    for i in range(first, last):
+        if not unsettled[path[i]]:
+            continue
+        unsettled[path[i]] = False
+        for k in range(min(LONGEST_MOVE + 1, size - i)):
+            _costs_from(correlation, distance, quotient, path[i + k], path, by_channel, costs[k])
+        j, length, flip = _best_move(edges, costs, i)
+        if j < 0:
+            continue
+        for edge in (i, i + length, j):
+            unsettled[path[edge]] = unsettled[path[edge + 1]] = True
+        low, high = min(i, j), max(i + length, j)
+        _reverse(path, edges, low + 1, high)
+        if length:  # the run is now in its place, but it and the lines that it passed are upside down
+            run, passed = (high - length + 1, low + 1) if j > i else (low + 1, low + 1 + length)
+            _reverse(path, edges, passed, passed + high - low - length - 1)
+            if not flip:
+                _reverse(path, edges, run, run + length - 1)
+        for j in (low, low + length, high - length, high):
+            edges[j] = _cost(correlation, distance, quotient, path[j], path[j + 1])
+
+
+@kernel
+def _best_move(edges: Vector, costs: Vector, i: int) -> tuple[int, int, bool]:
+    """(j, length, flip): move that many lines from below edge i into edge j, or with length 0, reverse the
+    lines between the two edges. j is -1 if nothing gains. costs[k, j] is that of lines i + k and j.
+    """
+    best, move = 1e-9, (-1, 0, False)
+    for j in range(len(edges)):
+        gain = edges[i] + edges[j] - costs[0, j] - costs[1, j + 1]
+        if gain > best and j != i:
+            best, move = gain, (j, 0, False)
+    for length in range(1, min(LONGEST_MOVE + 1, len(edges) - i)):
+        freed = edges[i] + edges[i + length] - costs[0, i + length + 1]
+        for j in range(len(edges)):
+            upright, flipped = costs[1, j] + costs[length, j + 1], costs[length, j] + costs[1, j + 1]
+            gain = freed + edges[j] - min(upright, flipped)
+            if gain > best and not i <= j <= i + length:
+                best, move = gain, (j, length, flipped < upright)
+    return move
+
+
+@kernel
+def _cost(correlation: Matrix, distance: Matrix, quotient: float, a: int, b: int) -> float:
+    return 0.0 if a == _END or b == _END else quotient * distance[a, b] - correlation[a, b]
+
+
+@kernel
+def _costs_from(
+    correlation: Matrix,
+    distance: Matrix,
+    quotient: float,
+    a: int,
+    path: Channels,
+    by_channel: Vector,
+    costs: Vector,
+) -> None:
+    """The `_cost` from one channel to each line. It reads the matrices in order, which is quicker."""
+    for b in range(len(by_channel)):
+        by_channel[b] = quotient * distance[a, b] - correlation[a, b] if a != _END else 0.0
+    costs[0] = costs[-1] = 0.0
+    for j in range(1, len(path) - 1):
+        costs[j] = by_channel[path[j]]
+
+
+@kernel
+def _reverse(path: Channels, edges: Vector, first: int, last: int) -> None:
+    """Turn a run of lines over, and the edges inside it, whose costs are slow to look up again."""
+    for k in range((last - first + 1) // 2):
+        path[first + k], path[last - k] = path[last - k], path[first + k]
+        edges[first + k], edges[last - 1 - k] = edges[last - 1 - k], edges[first + k]

@@ -1,0 +1,82 @@
+"""Writes frames as MP4 or GIF, with the FFmpeg that comes inside the PyAV wheel."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from ...data import one_of, whole_number
+from ...extras import require
+from ...progress import progress
+
+FRAMES_PER_SECOND = 30
+MAX_FRAMES = 216_000
+"""Two hours."""
+_BT601 = 6
+"""How FFmpeg converts from RGB. Unless the file says so, players assume BT.709 and shift the colours."""
+
+
+def check_size(size: Any) -> tuple[int, int]:
+    if not isinstance(size, tuple | list) or len(size) != 2:
+        raise TypeError(f"size must be a pair (width, height) in pixels, not {size!r}.")
+    width, height = (
+        whole_number("The width", size[0], 320, 7680),
+        whole_number("The height", size[1], 180, 4320),
+    )
+    if width % 2 or height % 2:
+        raise ValueError(f"Video players need an even width and height, not {width} by {height}.")
+    return width, height
+
+
+def frame_starts(first: int, last: int, stride: int, speed: float) -> list[int]:
+    """Where the window starts in each frame. Both ends are shown."""
+    strides = -(-(last - first) // stride)
+    count = int(np.ceil(strides / abs(speed))) + 1
+    if count > MAX_FRAMES:
+        raise ValueError(
+            f"That would be {count:,} frames, and the limit is {MAX_FRAMES:,}. "
+            "Raise the video's stride or speed, or pass start and stop."
+        )
+    moved = np.minimum(np.floor(np.arange(count) * abs(speed) + 1e-9).astype(np.int64) * stride, last - first)
+    return list((first + moved if speed > 0 else last - moved).tolist())
+
+
+def write_movie(path: Path, paint: Callable[[int], Any], starts: Sequence[int]) -> None:
+    """A file that is already there is replaced only once the new one is whole."""
+    gif = one_of("The file's suffix", path.suffix.lower(), [".mp4", ".gif"]) == ".gif"
+    av = require("av", "video")
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"There is no folder {str(path.parent)!r} to write {path.name!r} in.")
+    first = paint(starts[0])
+    convert = _indexer(av, first) if gif else av.VideoFrame.from_image
+    with TemporaryDirectory(dir=path.parent) as folder, progress("Writing the video", len(starts)) as advance:
+        draft = Path(folder) / f"draft{path.suffix.lower()}"
+        with av.open(str(draft), "w", options={} if gif else {"movflags": "+faststart"}) as container:
+            codec, options = ("gif", {}) if gif else ("libx264", {"crf": "18", "preset": "veryfast"})
+            stream = container.add_stream(codec, FRAMES_PER_SECOND, options)
+            stream.width, stream.height = first.size
+            stream.pix_fmt = "pal8" if gif else "yuv420p"
+            if not gif:
+                stream.codec_context.colorspace = _BT601
+            for start in starts:
+                container.mux(stream.encode(convert(paint(start))))
+                advance(1)
+            container.mux(stream.encode())
+        draft.replace(path)
+
+
+def _indexer(av: Any, first: Any) -> Callable[[Any], Any]:
+    """All frames share the first one's 256 colours, so that nothing flickers. Its colour bar has the ramp."""
+    image = require("PIL.Image", "video")
+    colors = first.quantize(256, image.Quantize.MAXCOVERAGE)
+    argb = np.full((256, 4), 255, np.uint8)
+    rgb = np.reshape(colors.getpalette(), (-1, 3))
+    argb[: len(rgb), 1:] = rgb
+
+    def convert(frame: Any) -> Any:
+        indices = np.asarray(frame.quantize(palette=colors, dither=image.Dither.NONE))
+        return av.VideoFrame.from_ndarray((indices, argb), "pal8")
+
+    return convert

@@ -1,0 +1,77 @@
+"""Frames whose times or numbers arrived as text."""
+
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+import tsvis_widgets as tv
+from tsvis_widgets.intake import as_table, split_time
+
+TEXT = {
+    "Date": ["30.01.2024", "31.01.2024", "01.02.2024"],
+    "Time": ["08:00", "09:30", "22:15"],
+    "level": ["1,5", "?", "-2,25"],
+    "count": ["1.200", "987", "15.000"],
+    "pump": ["007", "008", "007"],
+    "batch id": ["1", "2", "3"],
+    "state": ["on", "off", None],
+}
+TIMES = pd.to_datetime(["2024-01-30 08:00", "2024-01-31 09:30", "2024-02-01 22:15"])
+
+
+def times_of(timeline):
+    return timeline.axis.values(timeline.coordinates).tolist()
+
+
+@pytest.mark.parametrize(
+    "wrap",
+    [dict, pd.DataFrame, lambda d: pd.DataFrame(d, dtype=object).set_index("Date"), pl.DataFrame, pa.table],
+    ids=["dict", "pandas", "index", "polars", "arrow"],
+)
+def test_widgets_and_read_table_repair_alike_and_leave_labels_alone(wrap):
+    data, expected = wrap(TEXT), {"level": [1.5, np.nan, -2.25], "count": [1200, 987, 15000]}
+    table = as_table(data)
+    timeline, columns = split_time(table)
+    with pytest.warns(UserWarning, match="Thousands separators removed: 'count'"):
+        np.testing.assert_equal({column.name: column.numbers().tolist() for column in columns}, expected)
+    assert times_of(timeline) == times_of(split_time(table, "Date")[0]) == TIMES.tolist()
+    assert table.column("count").values.tolist() == TEXT["count"]
+    with pytest.warns(UserWarning, match="Thousands"):
+        frame = tv.read_table(data)
+    assert list(frame.index) == list(TIMES)
+    np.testing.assert_equal(frame.select_dtypes("number").to_dict("list"), expected)
+    assert as_table(data).column("level").values.tolist() == TEXT["level"]
+
+
+def test_digits_become_numbers_when_asked_for_but_categories_never_by_default():
+    table = as_table(pd.DataFrame({"pump": ["007"], "kind": pd.Categorical(["1"]), "v": [1.0]}))
+    assert [column.name for column in table.select(None)] == ["v"]
+    assert table.column("pump").numbers().tolist() == [7]
+
+
+def test_clean_data_is_not_loaded_to_look_for_text():
+    table = as_table(pd.DataFrame({"v": np.arange(1000.0), "state": pd.array(["on"] * 1000, "string")}))
+    assert [column.name for column in split_time(table)[1]] == ["v"]
+    assert "values" not in vars(table.column("state"))
+
+
+def test_x_as_text():
+    assert times_of(split_time(as_table([1, 2]), ["13 Jan 2024", "14 Jan 2024"])[0])[1].day == 14
+    assert times_of(split_time(as_table({"x": ["0.5", "1.5"], "v": [1, 2]}), "x")[0]) == [0.5, 1.5]
+    assert times_of(split_time(as_table({"ts": ["1700000000"], "v": [1]}))[0])[0].year == 2023
+    sheet = pd.DataFrame(
+        {"Date": TIMES.normalize(), "Time": [dt.time(8), dt.time(9, 30), dt.time(22, 15)], "v": 1}
+    )
+    assert times_of(split_time(as_table(sheet))[0]) == TIMES.tolist()
+    with pytest.raises(ValueError, match="dayfirst=True or dayfirst=False to read_table"):
+        split_time(as_table({"when": ["01/02/2024"], "v": [1]}))
+
+
+def test_read_table_keeps_a_clean_frame_and_its_index():
+    for index in (pd.Index(["a", "b"], name="key"), pd.Index([0.5, 1.5]), pd.Index([7, 3]), TIMES[:2]):
+        frame = pd.DataFrame({"v": [1.5, 2.5], "n": pd.array([1, None])}, index)
+        pd.testing.assert_frame_equal(tv.read_table(frame), frame)
