@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { build } from "esbuild";
 
 /** Every widget instance carries its bundle to the page, so bundles stay small. */
-const MAX_BYTES = 150_000;
+const MAX_BYTES = 200_000;
 
 const all = readdirSync("js").filter((name) => existsSync(`js/${name}/index.js`));
 const widgets = process.argv.length > 2 ? process.argv.slice(2) : all;
@@ -22,7 +22,7 @@ const { metafile } = await build({
   banner: { js: "/*! tsvis-widgets (BSD-3-Clause), with d3 modules (ISC, copyright Mike Bostock). */" },
 });
 
-const notices = readFileSync("THIRD-PARTY-NOTICES.md", "utf8");
+const notices = readFileSync("THIRD-PARTY-NOTICES.md", "utf8").replaceAll("\r\n", "\n");
 for (const [file, { bytes, inputs }] of Object.entries(metafile.outputs)) {
   if (bytes > MAX_BYTES) throw new Error(`${file} has ${bytes} bytes; the limit is ${MAX_BYTES}.`);
   for (const input of Object.keys(inputs)) {

@@ -56,6 +56,20 @@ def test_modules_form_no_circle():
     assert set(TopologicalSorter(GRAPH).static_order()) == set(MODULES)
 
 
+def test_together_touches_no_private_member_of_a_widget():
+    touched = [
+        (module, ast.unparse(node))
+        for module in TREES
+        if module[0] == "together"
+        for node in ast.walk(TREES[module])
+        if isinstance(node, ast.Attribute)
+        and node.attr.startswith("_")
+        and not node.attr.endswith("__")
+        and ast.unparse(node.value) not in ("self", "super()")
+    ]
+    assert touched == []
+
+
 @pytest.mark.parametrize("name", ["SeriesStore", "read_table", "rppf"])
 def test_what_needs_no_widget_imports_none(name):
     code = (

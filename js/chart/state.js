@@ -1,4 +1,3 @@
-import { LatestRequest } from "../shared/connection.js";
 import { Emitter } from "../shared/emitter.js";
 import { Span } from "../shared/span.js";
 import { moveSpan } from "./navigation.js";
@@ -16,8 +15,6 @@ const MAX_UNDO = 200;
  * Views therefore follow a gesture at once, busy kernel or not. Emits "change".
  */
 export class ChartState extends Emitter {
-  /** @type {Partial<Choices>} */
-  #pending = {};
   /** @type {Map<object, [number, number]>} */
   #sizes = new Map();
   /** @type {Pick<Choices, "span" | "pins">[]} */
@@ -31,7 +28,7 @@ export class ChartState extends Emitter {
   constructor(connection, signal) {
     super();
     this.connection = connection;
-    this.request = new LatestRequest(connection, "change", () => this.#onAnswer(), { flush: true });
+    connection.choices.on("change", () => this.emit("change"), signal);
     connection.on("scene", () => this.emit("change"), signal);
   }
 
@@ -41,7 +38,13 @@ export class ChartState extends Emitter {
 
   /** @returns {Choices} */
   get choices() {
-    return { ...this.scene.choices, ...this.#pending };
+    const { choices } = this.connection;
+    return { ...this.scene.choices, follow: choices.get("follow"), ...choices.pending };
+  }
+
+  /** Whether Python has yet to draw what the user has chosen. */
+  get busy() {
+    return this.connection.choices.busy;
   }
 
   get extent() {
@@ -72,9 +75,8 @@ export class ChartState extends Emitter {
 
   /** @param {Partial<Choices>} choices */
   choose(choices) {
-    Object.assign(this.#pending, choices);
-    this.#send();
-    this.emit("change");
+    const sizes = [...new Map([...this.#sizes.values()].map((size) => [String(size), size])).values()];
+    this.connection.choices.set({ ...choices, sizes: sizes.sort((a, b) => b[0] - a[0]) });
   }
 
   /**
@@ -129,17 +131,6 @@ export class ChartState extends Emitter {
     if (size) this.#sizes.set(view, size);
     else this.#sizes.delete(view);
     const drawn = this.scene.pictures.some(({ width, height }) => String([width, height]) === String(size));
-    if (size && (!drawn || this.request.busy)) this.#send();
-  }
-
-  #send() {
-    const sizes = [...new Map([...this.#sizes.values()].map((size) => [String(size), size])).values()];
-    this.request.send({ sizes: sizes.sort((a, b) => b[0] - a[0]), choices: { ...this.#pending } });
-  }
-
-  #onAnswer() {
-    if (this.request.busy) return;
-    this.#pending = {};
-    this.emit("change");
+    if (size && (!drawn || this.busy)) this.choose({});
   }
 }

@@ -1,11 +1,8 @@
-import { button, segmented, select, setPressed, spacer, toggle } from "../shared/controls.js";
-import { element, setText } from "../shared/dom.js";
+import { spacer } from "../shared/controls.js";
 import { Legend } from "../shared/legend.js";
 import { seriesColors } from "./draw.js";
 import { withUnit } from "./layout.js";
-import { savePng } from "./png.js";
 
-/** @import { Choices } from "./scene.js" */
 /** @import { ChartView } from "./view.js" */
 
 const MODES = [
@@ -35,45 +32,58 @@ const TOOLS = [
  */
 export function addControls(view) {
   const { state, shell } = view;
-  const title = element("span", { class: "tsvis-chart-title" });
-  const mode = select("Mode", MODES, (value) =>
-    state.choose({ mode: /** @type {Choices["mode"]} */ (value) }),
+  const { toolbar } = shell;
+  const { choices } = state.connection;
+  const hasAllSamples = () => !state.scene.summarised;
+  toolbar.fill(
+    spacer(),
+    toolbar.select("Mode", MODES, choices.bind("mode"), { shown: hasAllSamples }),
+    toolbar.toggle(
+      "Log",
+      { get: () => state.choices.log, set: (on) => state.setLog(on) },
+      { hint: "Logarithmic y axis", shown: hasAllSamples },
+    ),
+    toolbar.toggle(
+      "Lanes",
+      { get: () => state.choices.stacked, set: (stacked) => state.choose({ stacked, pins: {} }) },
+      { hint: "A lane for each series", shown: () => state.scene.series.length > 1 },
+    ),
+    toolbar.toggle("Follow", choices.bind("follow"), {
+      hint: "Keep the view at the newest data",
+      shown: () => state.scene.streaming,
+    }),
+    toolbar.segmented("Drag tool", TOOLS, {
+      get: () => view.tool,
+      set: (tool) => Object.assign(view, { tool }),
+    }),
+    toolbar.button("Undo", () => state.undo(), {
+      hint: "Go back to the previous view (Backspace)",
+      enabled: () => state.canUndo,
+    }),
+    toolbar.button("Reset", () => state.reset(), { hint: "Show all the data (double-click, or 0)" }),
   );
-  const log = toggle("Log", (on) => state.setLog(on), "Logarithmic y axis");
-  const lanes = toggle("Lanes", (stacked) => state.choose({ stacked, pins: {} }), "A lane for each series");
-  const follow = toggle("Follow", (on) => state.choose({ follow: on }), "Keep the view at the newest data");
-  const tools = segmented("Drag tool", TOOLS, (tool) => {
-    view.tool = tool;
-    tools.show(tool);
-  });
-  tools.show(view.tool);
-  const undo = button("Undo", () => state.undo(), "Go back to the previous view (Backspace)");
-  const reset = button("Reset", () => state.reset(), "Show all the data (double-click, or 0)");
-  const png = button("PNG", () => savePng(view), "Save this view as a PNG");
-  shell.toolbar.append(title, spacer(), mode, log, lanes, follow, tools.node, undo, reset, png);
 
   const legend = new Legend((shown) => state.choose({ hidden: [...shown.keys()].filter((i) => !shown[i]) }));
   shell.footer.append(legend.node);
+  const entries = () => {
+    const colors = seriesColors(state.scene, shell.theme);
+    const hidden = new Set(state.choices.hidden);
+    return state.scene.series.map((own, i) => ({
+      label: withUnit(own),
+      color: colors[i],
+      shown: !hidden.has(i),
+    }));
+  };
+  const needsNames = () => state.scene.series.length > 1 && !state.choices.stacked;
+  shell.still = () => ({
+    node: shell.body,
+    height: view.layout?.overview?.y,
+    legend: needsNames() ? entries().filter(({ shown }) => shown) : [],
+  });
 
   return () => {
-    const { scene, choices } = state;
-    setText(title, scene.title);
-    if (mode.value !== choices.mode) mode.value = choices.mode;
-    setPressed(log, choices.log);
-    setPressed(lanes, choices.stacked);
-    setPressed(follow, choices.follow);
-    lanes.hidden = scene.series.length < 2;
-    legend.node.hidden = scene.series.length < 2 && !choices.hidden.length;
-    mode.hidden = log.hidden = scene.summarised ?? false;
-    follow.hidden = !scene.streaming;
-    undo.disabled = !state.canUndo;
-    const colors = seriesColors(scene, shell.theme);
-    legend.update(
-      scene.series.map((series, i) => ({
-        label: withUnit(series),
-        color: colors[i],
-        shown: !choices.hidden.includes(i),
-      })),
-    );
+    toolbar.update();
+    legend.node.hidden = state.scene.series.length < 2 && !state.choices.hidden.length;
+    legend.update(entries());
   };
 }

@@ -32,7 +32,7 @@ export class ChartView {
 
   #onChange() {
     // Off screen nothing is painted, so there is nothing to wait for.
-    this.shell.setBusy(this.surface.visible || !this.layout || this.state.request.busy);
+    this.shell.setBusy(this.surface.visible || !this.layout || this.state.busy);
     if (!this.surface.visible) this.#describe();
     this.surface.invalidate();
   }
@@ -43,8 +43,8 @@ export class ChartView {
     state.reportSize(this, this.layout.size);
     drawChart(surface, state, this.layout);
     this.#describe();
-    this.shell.setBusy(state.request.busy);
-    if (!state.request.busy) this.hover.refresh();
+    this.shell.setBusy(state.busy);
+    if (!state.busy) this.hover.refresh();
   }
 
   #describe() {

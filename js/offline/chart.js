@@ -39,7 +39,8 @@ export class SavedChart {
     this.scene = unpack(model.get("_scene").body, model.get("_scene").buffer);
     this.size = [this.scene.pictures[0].width, this.scene.pictures[0].height];
     model.answers = {
-      change: ({ sizes, choices }) => {
+      ...model.answers,
+      change: ({ choices: { sizes = [], ...choices } }) => {
         this.size = sizes[0] ?? this.size;
         this.update(choices);
         this.onChoices(choices);

@@ -28,10 +28,7 @@ async function display(model) {
   widget.render({ model, el, signal });
 }
 
-const { widgets, note, recordTimes } = unpack(
-  JSON.parse(textOf("tsvis-body")),
-  fromBase64(textOf("tsvis-buffer")),
-);
+const { widgets, note } = unpack(JSON.parse(textOf("tsvis-body")), fromBase64(textOf("tsvis-buffer")));
 if (note) document.body.append(element("p", {}, note));
 /** @type {{chart?: SavedChart, video?: SavedVideo, pca?: SavedModel}} */
 const shown = {};
@@ -43,4 +40,6 @@ for (const { name, state, saved } of widgets) {
   await display(model);
   if (saved.note) document.body.append(element("p", {}, saved.note));
 }
-if (shown.chart && shown.video && shown.pca) linkSaved(shown.chart, shown.video, shown.pca, recordTimes);
+const recordTimes = widgets.find((/** @type {any} */ { saved }) => saved.recordTimes)?.saved.recordTimes;
+if (shown.chart && shown.video && shown.pca && recordTimes)
+  linkSaved(shown.chart, shown.video, shown.pca, recordTimes);

@@ -7,7 +7,12 @@ const NO_KERNEL = "That needs Python, which this saved page does not have.";
 /** Stands in for a widget's model, and for the kernel behind it. */
 export class SavedModel {
   /** @type {Answers} By request. Any other is refused. */
-  answers = {};
+  answers = {
+    change: ({ choices }) => {
+      for (const [name, value] of Object.entries(choices)) this.set(name, value);
+    },
+    presence: () => false,
+  };
   /** @type {string[]} Traits that only Python could act on. */
   frozen = [];
   #events = new Emitter();
@@ -40,8 +45,6 @@ export class SavedModel {
   /** Listeners last as long as the page. */
   off() {}
 
-  save_changes() {}
-
   /** @param {{id: string, name: string, arguments: object}} request */
   send({ id, name, arguments: args }) {
     // Later, as a kernel would: the caller may be in the middle of drawing.
@@ -49,7 +52,7 @@ export class SavedModel {
       const answer = this.answers[name];
       if (!answer) this.#post({ event: "error", body: NO_KERNEL });
       const body = answer?.(args) ?? null;
-      this.#post({ reply: id, failed: !answer, sequence: this.state._scene.sequence, body });
+      this.#post({ reply: id, failed: !answer, revision: this.state._revision, body });
     });
   }
 

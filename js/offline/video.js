@@ -23,6 +23,7 @@ export class SavedVideo {
     /** Of the finest columns, from the scene's origin. */
     this.times = chunks[0].flatMap((chunk) => [...chunk.times]);
     model.answers = {
+      ...model.answers,
       chunk({ zoom, index }) {
         // The nearest zoom that was saved stands in.
         const saved = Math.min(Math.max(zoom, finest), finest + chunks.length - 1);

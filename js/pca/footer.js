@@ -1,6 +1,6 @@
-// Below the views: the legend, what can be done with a selection, the replay's controls and the status line.
+// Below the views: the legend, what can be done with a selection, and the status line.
 import { button, spacer } from "../shared/controls.js";
-import { element, setText } from "../shared/dom.js";
+import { element } from "../shared/dom.js";
 import { Legend } from "../shared/legend.js";
 import { formatCount } from "../shared/ticks.js";
 import { groupColor, uncertaintyColor } from "./colors.js";
@@ -12,9 +12,8 @@ const MOST_LEGEND_ENTRIES = 100;
 
 /** @type {(state: State, shell: Shell) => void} */
 export function fillFooter(state, shell) {
-  const parts = [legend(state, shell), ramp(state, shell), actions(state, shell), replay(state, shell)];
+  const parts = [legend(state, shell), ramp(state, shell), actions(state, shell)];
   shell.footer.append(parts[0].node, parts[1].node, spacer(), parts[2].node);
-  shell.toolbar.prepend(parts[3].node);
   const show = () => {
     for (const part of parts) part.show();
     shell.setStatus(status(state));
@@ -32,6 +31,8 @@ function legend(state, shell) {
   let groups = [];
   /** @type {unknown} */
   let counted;
+  /** @type {{label: string, color: string, shown: boolean}[]} */
+  let entries = [];
   const list = new Legend((shown) => state.hideGroups(groups.filter((_, i) => !shown[i])));
   const show = () => {
     const { placement, scene, records, hiddenGroups } = state;
@@ -41,14 +42,15 @@ function legend(state, shell) {
         .sort((a, b) => (a >>> 0) - (b >>> 0))
         .slice(0, MOST_LEGEND_ENTRIES);
     counted = placement;
-    list.update(
-      (scene.grouped ? groups : []).map((group) => ({
-        label: records.labels.get(group) ?? "No group",
-        color: groupColor(shell.theme, true, group),
-        shown: !hiddenGroups.has(group),
-      })),
-    );
+    entries = (scene.grouped ? groups : []).map((group) => ({
+      label: records.labels.get(group) ?? "No group",
+      color: groupColor(shell.theme, true, group),
+      shown: !hiddenGroups.has(group),
+    }));
+    list.update(entries);
   };
+  const { still } = shell;
+  shell.still = () => ({ ...still(), legend: entries.filter(({ shown }) => shown) });
   return { node: list.node, show };
 }
 
@@ -105,30 +107,6 @@ function actions(state, shell) {
     showAll.hidden = state.shown.length === state.records.count;
   };
   return { node: element("span", { class: "tsvis-pca-row" }, ofSelection, showAll), show };
-}
-
-/** @type {Part} */
-function replay(state, shell) {
-  const control = (/** @type {object} */ wish) => ask(state, shell, "replay", wish);
-  const play = button(
-    "Play",
-    () => control({ playing: !state.scene.replay?.playing }),
-    "Play or pause the replay",
-  );
-  const step = button("Step", () => control({ playing: false, step_from: state.scene.replay?.position }));
-  const node = element(
-    "span",
-    { class: "tsvis-segmented tsvis-pca-replay", role: "group", "aria-label": "Replay" },
-    play,
-    step,
-  );
-  const show = () => {
-    const now = state.scene.replay;
-    node.hidden = !now;
-    setText(play, now?.playing ? "Pause" : "Play");
-    play.disabled = step.disabled = now?.position === now?.steps;
-  };
-  return { node, show };
 }
 
 /** @type {(state: State, shell: Shell, name: string, args: object) => void} */

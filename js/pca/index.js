@@ -20,6 +20,7 @@ export default defineWidget({
     const parallel = new ParallelView(state, shell);
     new ParallelControls(parallel);
     fillToolbar(state, shell, new MapControls(map));
+    shell.still = () => ({ node: map.panel.node });
     fillFooter(state, shell);
 
     const panels = {

@@ -50,9 +50,10 @@ export class State extends Emitter {
     this.placement = this.#receive();
     this.#mark();
     connection.on("scene", () => this.#onScene(), signal);
-    connection.watch("selection", () => this.#onSelection(), signal);
-    for (const filter of ["hidden", "_hidden_groups"]) connection.watch(filter, () => this.#remark(), signal);
-    for (const name of OPTIONS) connection.watch(name, () => this.emit("options", name), signal);
+    connection.choices.watch("selection", () => this.#onSelection(), signal);
+    for (const filter of ["hidden", "_hidden_groups"])
+      connection.choices.watch(filter, () => this.#remark(), signal);
+    for (const name of OPTIONS) connection.choices.watch(name, () => this.emit("options", name), signal);
   }
 
   get scene() {
@@ -76,14 +77,12 @@ export class State extends Emitter {
 
   /** @param {string} trait */
   get(trait) {
-    return this.connection.model.get(trait);
+    return this.connection.choices.get(trait);
   }
 
   /** @type {(trait: string, value: unknown) => void} */
   set(trait, value) {
-    if (this.get(trait) === value) return;
-    this.connection.model.set(trait, value);
-    this.connection.model.save_changes();
+    if (this.get(trait) !== value) this.connection.choices.set({ [trait]: value });
   }
 
   /** @type {(trait: string, item: string | number) => boolean} */

@@ -1,7 +1,9 @@
 // The controls above the views: tools, tracking, layers, and the menus of features and options.
-import { button, segmented, select, setPressed, spacer, toggle } from "../shared/controls.js";
+import { spacer } from "../shared/controls.js";
 import { element } from "../shared/dom.js";
 
+/** @import { Binding } from "../shared/choices.js" */
+/** @import { Toolbar } from "../shared/toolbar.js" */
 /** @import { Shell } from "../shared/shell.js" */
 /** @import { MapControls } from "./map/controls.js" */
 /** @import { State } from "./state.js" */
@@ -17,6 +19,10 @@ const ESTIMATORS = [
   { value: "regression", label: "Regression" },
   { value: "distance", label: "Distance" },
 ];
+const TOOLS = [
+  { value: "pan", label: "Pan", hint: "Drag to move the map (arrow keys; + and − zoom)" },
+  { value: "lasso", label: "Lasso", hint: "Draw round records (Shift with Pan; A selects all in view)" },
+];
 const LAYERS = [
   ["paths", "Paths", "Where each unfinished record has been"],
   ["ellipses", "Ellipses", "Where each unfinished record will end up, nine times in ten"],
@@ -31,113 +37,89 @@ const PANELS = [
 
 /** @type {(state: State, shell: Shell, controls: MapControls) => void} */
 export function fillToolbar(state, shell, controls) {
+  const { toolbar } = shell;
+  const { choices } = state.connection;
+  /** @type {(trait: string, item: string) => Binding<boolean>} */
+  const member = (trait, item) => ({
+    get: () => state.has(trait, item),
+    set: (on) => state.include(trait, item, on),
+  });
   const useTool = (/** @type {"pan" | "lasso"} */ name) => {
     controls.tool = name;
     controls.map.panel.node.dataset.tool = name;
-    tool.show(name);
   };
-  const tool = segmented(
-    "Tool",
-    [
-      { value: "pan", label: "Pan", hint: "Drag to move the map (arrow keys; + and − zoom)" },
-      { value: "lasso", label: "Lasso", hint: "Draw round records (Shift with Pan; A selects all in view)" },
-    ],
-    useTool,
-  );
   useTool("pan");
-  const track = select("Tracking", TRACKS, (value) => state.set("track", value));
-  const estimator = select("Estimator", ESTIMATORS, (value) => state.set("estimator", value));
-  const layers = LAYERS.map(([name, label, hint]) =>
-    toggle(label, (on) => state.include("layers", name, on), hint),
+  const layers = LAYERS.map(([name, label, hint]) => toolbar.toggle(label, member("layers", name), { hint }));
+
+  toolbar.fill(
+    replayControls(state, shell),
+    toolbar.segmented("Tool", TOOLS, { get: () => controls.tool, set: useTool }),
+    toolbar.button("Reset", () => controls.map.reset(), { hint: "Show all records (0, or double-click)" }),
+    toolbar.select("Tracking", TRACKS, choices.bind("track")),
+    toolbar.group("Layers", layers),
+    spacer(),
+    featureMenu(state, toolbar),
+    toolbar.menu("Options", [
+      ...PANELS.map(([name, label]) => toolbar.checkbox(label, member("panels", name))),
+      element("label", {}, "Hide short paths", clutterSlider(state, toolbar)),
+      element("label", {}, "Estimator", toolbar.select("Estimator", ESTIMATORS, choices.bind("estimator"))),
+    ]),
   );
-  const panels = PANELS.map(([name, label]) => checkbox(label, (on) => state.include("panels", name, on)));
-  const clutter = element("input", { type: "range", min: 0, max: 1, step: 0.05, value: state.clutter });
-  clutter.addEventListener("input", () => {
-    state.clutter = clutter.valueAsNumber;
+  state.on("options", () => toolbar.update(), shell.signal);
+}
+
+/** @type {(state: State, shell: Shell) => HTMLElement} */
+function replayControls(state, shell) {
+  const { toolbar } = shell;
+  const now = () => state.scene.replay;
+  const control = (/** @type {object} */ wish) =>
+    state.connection.request("replay", wish, { flush: true }).catch((error) => shell.showError(error));
+  const enabled = () => now()?.position !== now()?.steps;
+  const play = toolbar.button(
+    () => (now()?.playing ? "Pause" : "Play"),
+    () => control({ playing: !now()?.playing }),
+    { hint: "Play or pause the replay", enabled },
+  );
+  const step = toolbar.button("Step", () => control({ playing: false, step_from: now()?.position }), {
+    enabled,
+  });
+  const node = toolbar.group("Replay", [play, step], { shown: now });
+  node.classList.add("tsvis-pca-replay");
+  return node;
+}
+
+/** @type {(state: State, toolbar: Toolbar) => HTMLElement} */
+function clutterSlider(state, toolbar) {
+  const input = element("input", { type: "range", min: 0, max: 1, step: 0.05 });
+  input.addEventListener("input", () => {
+    state.clutter = input.valueAsNumber;
     state.emit("options", "clutter");
   });
-  const features = new FeatureMenu(state, shell);
-  const options = [
-    ...panels.map(({ node }) => node),
-    element("label", {}, "Hide short paths", clutter),
-    element("label", {}, "Estimator", estimator),
-  ];
+  return toolbar.custom(input, () => Object.assign(input, { valueAsNumber: state.clutter }));
+}
 
-  shell.toolbar.append(
-    tool.node,
-    button("Reset", () => controls.map.reset(), "Show all records (0, or double-click)"),
-    track,
-    element("span", { class: "tsvis-segmented", role: "group", "aria-label": "Layers" }, ...layers),
-    spacer(),
-    features.node,
-    menu("Options", element("div", {}, ...options), shell),
-  );
-  const show = () => {
-    track.value = state.get("track");
-    estimator.value = state.get("estimator");
-    clutter.valueAsNumber = state.clutter;
-    for (const [i, [name]] of LAYERS.entries()) setPressed(layers[i], state.has("layers", name));
-    for (const [i, [name]] of PANELS.entries()) panels[i].input.checked = state.has("panels", name);
+/**
+ * Switches features off and on. Its list is made when it opens, since it may be thousands long.
+ * @type {(state: State, toolbar: Toolbar) => HTMLElement}
+ */
+function featureMenu(state, toolbar) {
+  const list = element("div");
+  const node = toolbar.menu("Features", [list]);
+  /** @type {(name: string, feature: number) => HTMLElement} */
+  const box = (name, feature) => {
+    const input = element("input", { type: "checkbox" });
+    input.addEventListener("change", () => state.include("disabled_features", feature, !input.checked));
+    return element("label", {}, input, name);
   };
-  state.on("options", show, shell.signal);
-  show();
-}
-
-/** Switches features off and on. Its list is made when it opens, since it may be thousands long. */
-class FeatureMenu {
-  #list = element("div");
-  /** @type {ReturnType<typeof checkbox>[]} */
-  #boxes = [];
-
-  /**
-   * @param {State} state
-   * @param {Shell} shell
-   */
-  constructor(state, shell) {
-    this.state = state;
-    this.node = menu("Features", this.#list, shell);
-    this.node.addEventListener("toggle", () => this.#show());
-    state.on("options", () => this.#show(), shell.signal);
-  }
-
-  #show() {
-    const { state } = this;
-    if (!this.node.open) return;
-    if (this.#boxes.length !== state.features.length) {
-      this.#boxes = state.features.map((name, feature) =>
-        checkbox(name, (on) => state.include("disabled_features", feature, !on)),
-      );
-      this.#list.replaceChildren(...this.#boxes.map(({ node }) => node));
+  const update = () => {
+    if (!node.open) return;
+    if (list.children.length !== state.features.length) list.replaceChildren(...state.features.map(box));
+    const disabled = new Set(state.get("disabled_features"));
+    for (const [feature, input] of [...list.querySelectorAll("input")].entries()) {
+      input.checked = !disabled.has(feature);
+      input.disabled = input.checked && disabled.size === state.features.length - 1;
     }
-    const lastOne = state.get("disabled_features").length === state.features.length - 1;
-    for (const [feature, { input }] of this.#boxes.entries()) {
-      input.checked = !state.has("disabled_features", feature);
-      input.disabled = lastOne && input.checked;
-    }
-  }
-}
-
-/** @type {(label: string, onChange: (checked: boolean) => void) => {node: HTMLElement, input: HTMLInputElement}} */
-function checkbox(label, onChange) {
-  const input = element("input", { type: "checkbox" });
-  input.addEventListener("change", () => onChange(input.checked));
-  return { node: element("label", {}, input, label), input };
-}
-
-/** @type {(label: string, content: HTMLElement, shell: Shell) => HTMLDetailsElement} */
-function menu(label, content, { signal }) {
-  const summary = element("summary", { class: "tsvis-button" }, label);
-  const node = element("details", { class: "tsvis-pca-menu" }, summary, content);
-  const closeUnlessInside = (/** @type {Event} */ event) => {
-    if (!event.composedPath().includes(node)) node.open = false;
   };
-  for (const type of ["pointerdown", "focusin"])
-    addEventListener(type, closeUnlessInside, { capture: true, signal });
-  node.addEventListener("keydown", (event) => {
-    if (event.key !== "Escape" || !node.open) return;
-    event.stopPropagation();
-    node.open = false;
-    summary.focus();
-  });
-  return node;
+  node.addEventListener("toggle", update);
+  return toolbar.custom(node, update);
 }

@@ -1,4 +1,5 @@
 // The page's end of the connection to a widget. wire/widget.py is the other half.
+import { Choices } from "./choices.js";
 import { unpack } from "./codec.js";
 import { Emitter } from "./emitter.js";
 
@@ -13,7 +14,7 @@ export class KernelError extends Error {}
  * @property {(result: any) => void} resolve
  * @property {(error: Error) => void} reject
  * @property {ReturnType<typeof setTimeout>} [timer]
- * @property {any} [reply] Held here until the scene that it follows has arrived.
+ * @property {any} [reply] Held here until the update that it follows has arrived.
  */
 
 /**
@@ -37,6 +38,9 @@ export class Connection extends Emitter {
     this.model = model;
     /** @type {Scene} */
     this.scene = this.#readScene();
+    /** @type {Choices} */
+    this.choices = new Choices(this);
+    this.#listen("change:_revision", () => this.#settle(), signal);
     this.#listen("change:_scene", () => this.#onScene(), signal);
     this.#listen("msg:custom", (message, buffers) => this.#onMessage(message, buffers?.[0]), signal);
     signal.addEventListener("abort", () => {
@@ -93,7 +97,6 @@ export class Connection extends Emitter {
     if (this.model.get("_scene").sequence <= this.#sequence) return;
     this.scene = this.#readScene();
     this.emit("scene", this.scene);
-    this.#settle();
   }
 
   /** @type {(message: any, buffer?: DataView) => void} */
@@ -107,7 +110,7 @@ export class Connection extends Emitter {
 
   #settle() {
     for (const [id, { resolve, reject, timer, reply }] of this.#waiting) {
-      if (!reply || reply.sequence > this.#sequence) continue;
+      if (!reply || reply.revision > this.model.get("_revision")) continue;
       clearTimeout(timer);
       this.#waiting.delete(id);
       if (reply.failed) reject(new KernelError());

@@ -1,13 +1,17 @@
 import { Connection, KernelError } from "./connection.js";
 import { element, setText } from "./dom.js";
 import { Emitter } from "./emitter.js";
+import { savePng } from "./png.js";
+import { Presence } from "./presence.js";
 import { readTheme, watchTheme } from "./theme.js";
+import { Toolbar } from "./toolbar.js";
 
-/** What every view of every widget has: a toolbar, a body, a status line, a theme and a place for errors. */
+/** What every view of every widget has: a titled toolbar, a body, a status line, a theme and its errors. */
 export class Shell extends Emitter {
-  toolbar = element("div", { class: "tsvis-toolbar", role: "toolbar", "aria-label": "Controls" });
   body = element("div", { class: "tsvis-body" });
   footer = element("div", { class: "tsvis-footer" });
+  /** @type {() => import("./png.js").Still} What the PNG button saves. */
+  still = () => ({ node: this.body });
   #status = element("div", { class: "tsvis-status" });
   #errorText = element("span");
   #error = element("div", { class: "tsvis-error", role: "alert", hidden: "" }, this.#errorText);
@@ -21,6 +25,7 @@ export class Shell extends Emitter {
   constructor(host, connection, { name, label }, signal) {
     super();
     this.signal = signal;
+    this.toolbar = new Toolbar(signal);
     this.root = element(
       "div",
       {
@@ -31,7 +36,7 @@ export class Shell extends Emitter {
         tabindex: 0,
         "data-lm-suppress-shortcuts": "true", // or JupyterLab takes the keys
       },
-      this.toolbar,
+      this.toolbar.node,
       this.#error,
       this.body,
       this.footer,
@@ -39,6 +44,8 @@ export class Shell extends Emitter {
     );
     host.append(this.root);
     signal.addEventListener("abort", () => this.root.remove());
+
+    this.#addTitleAndPng(connection, name);
 
     const dismiss = element("button", { type: "button", class: "tsvis-button" }, "Dismiss");
     dismiss.addEventListener("click", () => this.#error.toggleAttribute("hidden", true));
@@ -100,6 +107,20 @@ export class Shell extends Emitter {
     this.emit("theme");
   }
 
+  /** @type {(connection: Connection, name: string) => void} */
+  #addTitleAndPng(connection, name) {
+    const { toolbar, signal } = this;
+    const title = () => connection.model.get("title");
+    const heading = element("span", { class: "tsvis-title" });
+    const save = () => savePng(this.still(), { title: title(), name, theme: this.theme });
+    toolbar.node.append(
+      toolbar.custom(heading, () => setText(heading, title()), { shown: title }),
+      toolbar.button("PNG", save, { hint: "Save this view as a PNG" }),
+    );
+    connection.watch("_revision", () => toolbar.update(), signal);
+    connection.choices.on("change", () => toolbar.update(), signal);
+  }
+
   #applyTheme() {
     this.root.style.colorScheme = this.theme.dark ? "dark" : "light";
     for (const role of /** @type {const} */ (["background", "ink", "muted", "grid", "accent"])) {
@@ -124,12 +145,16 @@ export function defineWidget(widget) {
     let connection;
     /** @type {State} */
     let state;
+    /** @type {Presence} */
+    let presence;
     return {
       initialize({ model, signal }) {
         connection = new Connection(model, signal);
+        presence = new Presence(connection, signal);
         state = widget.createState(connection, signal);
       },
       render({ el, signal }) {
+        presence.addView(signal);
         const shell = new Shell(el, connection, widget, signal);
         try {
           widget.createView(state, shell);

@@ -16,7 +16,6 @@ export class Player {
   #tickedAt = null;
   #framesDue = 0;
   #reportedAt = -Infinity;
-  #reporting = false;
 
   /**
    * @param {VideoState} state
@@ -27,9 +26,11 @@ export class Player {
     this.#position = state.get("position");
     this.#seeks = state.connection.scene.seeks;
     const { connection } = state;
-    connection.watch("position", () => this.#reporting || this.#obey(), signal);
-    connection.watch("playing", () => this.#onPlaying(), signal);
+    connection.choices.watch("playing", () => this.#onPlaying(), signal);
     connection.on("scene", (scene) => scene.seeks !== this.#seeks && this.#obey(), signal);
+    // While a report is under way, the trait only echoes an earlier place. Otherwise another tab has moved it.
+    const isOwn = () => "position" in connection.choices.pending;
+    connection.watch("position", () => isOwn() || this.#obey(), signal);
     signal.addEventListener("abort", () => cancelAnimationFrame(this.#frame));
   }
 
@@ -85,7 +86,7 @@ export class Player {
   resize(samples, anchor = 0) {
     const window = Math.max(1, Math.min(Math.round(samples), this.state.length));
     const position = this.position + anchor * (this.window - window);
-    this.state.connection.model.set("window", window);
+    this.state.set({ window });
     this.seek(position);
   }
 
@@ -131,14 +132,12 @@ export class Player {
 
   #obey() {
     this.#seeks = this.state.connection.scene.seeks;
-    this.#position = this.state.get("position");
+    this.#position = this.state.connection.model.get("position");
     this.state.emit("move");
   }
 
   #report(traits = {}) {
     this.#reportedAt = performance.now();
-    this.#reporting = true;
-    this.state.set({ position: this.position, _seeks_seen: this.#seeks, ...traits });
-    this.#reporting = false;
+    this.state.set({ position: this.position, seeks: this.#seeks, ...traits });
   }
 }

@@ -77,20 +77,19 @@ export class VideoState extends Emitter {
     this.overview = new Strip(connection.scene.overview);
 
     connection.on("scene", () => this.#onScene(), signal);
-    for (const name of SETTINGS) connection.watch(name, () => this.emit("change"), signal);
+    for (const name of SETTINGS) connection.choices.watch(name, () => this.emit("change"), signal);
     this.player = new Player(this, signal);
     signal.addEventListener("abort", () => clearTimeout(this.#restTimer));
   }
 
   /** @param {string} trait */
   get(trait) {
-    return this.connection.model.get(trait);
+    return this.connection.choices.get(trait);
   }
 
   /** @param {Record<string, unknown>} traits */
   set(traits) {
-    for (const [name, value] of Object.entries(traits)) this.connection.model.set(name, value);
-    this.connection.model.save_changes();
+    this.connection.choices.set(traits);
   }
 
   get length() {

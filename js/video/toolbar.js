@@ -1,10 +1,15 @@
-import { button, select, setPressed, spacer, toggle } from "../shared/controls.js";
-import { element, setText } from "../shared/dom.js";
+import { spacer } from "../shared/controls.js";
+import { element } from "../shared/dom.js";
 
+/** @import { Binding } from "../shared/choices.js" */
 /** @import { VideoState } from "./state.js" */
 
 const SPEEDS = [0.1, 0.25, 0.5, 1, 2, 4, 8, 16, 32, 64];
-const COLORMAPS = { viridis: "Viridis", diverging: "Diverging", "green-red": "Green to red" };
+const COLORMAPS = [
+  { value: "viridis", label: "Viridis" },
+  { value: "diverging", label: "Diverging" },
+  { value: "green-red", label: "Green to red" },
+];
 const MAX_STRIDE = 2 ** 31 - 1;
 
 /**
@@ -17,113 +22,86 @@ export function shiftSpeed(state, way) {
   if (beyond.length) state.set({ speed: Math.sign(speed) * beyond[way > 0 ? 0 : beyond.length - 1] });
 }
 
-/** The controls above the video. */
-export class Toolbar {
-  /**
-   * @param {VideoState} state
-   * @param {HTMLElement} parent
-   * @param {{search: (text: string) => void, selectFound: () => void, showMatrices: (open: boolean) => void}} actions
-   */
-  constructor(state, parent, actions) {
-    this.state = state;
-    const { player } = state;
-    this.play = button("Play", () => player.toggle(), "Space");
-    this.play.classList.add("tsvis-video-play");
-    this.reverse = toggle("Reverse", () => state.set({ speed: -state.get("speed") }), "Backwards (R)");
-    this.loop = toggle("Loop", (loop) => state.set({ loop }), "Start again at the end (L)");
-    this.speed = select("Speed", [], (value) =>
-      state.set({ speed: Math.sign(state.get("speed")) * Number(value) }),
-    );
-    this.window = numberField("Window", "Samples in a frame (+ and −)", 1, (value) => player.resize(value));
-    this.stride = numberField("Stride", "Samples from frame to frame", 1, (stride) => state.set({ stride }));
-    this.level = numberField("Level", "A window for each group at this level of the tree", 0, (level) =>
-      state.set({ level }),
-    );
-    this.back = button("Back", () => state.back(), "Leave this group (Escape)");
-    const colormaps = Object.entries(COLORMAPS).map(([value, label]) => ({ value, label }));
-    this.colormap = select("Colours", colormaps, (colormap) => state.set({ colormap }));
-    this.matrices = toggle(
-      "Matrix",
-      actions.showMatrices,
-      "The correlation matrix, before and after ordering (M)",
-    );
-    this.search = element("input", {
-      type: "search",
-      class: "tsvis-input tsvis-video-search",
-      placeholder: "Find channels",
-      "aria-label": "Find channels",
-      title: "Enter selects the matches (/)",
-    });
-    this.search.addEventListener("input", () => actions.search(this.search.value));
-    this.search.addEventListener("keydown", (event) => event.key === "Enter" && actions.selectFound());
-
-    const steps = [
-      stepButton("‹", "Previous frame", "←", () => player.step(-1)),
-      stepButton("›", "Next frame", "→", () => player.step(1)),
-    ];
-    parent.append(
-      element("span", { class: "tsvis-segmented" }, steps[0], this.play, steps[1]),
-      element("span", { class: "tsvis-segmented" }, this.reverse, this.loop),
-      ...[this.speed, this.window.node, this.stride.node, this.level.node, spacer()],
-      ...[this.search, this.colormap, this.matrices],
-    );
-  }
-
-  /** @param {boolean} matricesOpen */
-  update(matricesOpen) {
-    const { state } = this;
-    setText(this.play, state.get("playing") ? "Pause" : "Play");
-    setPressed(this.reverse, state.get("speed") < 0);
-    setPressed(this.loop, state.get("loop"));
-    setPressed(this.matrices, matricesOpen);
-    this.#showSpeed(Math.abs(state.get("speed")));
-    this.window.show(state.player.window, state.length);
-    this.stride.show(state.get("stride"), MAX_STRIDE);
-    this.level.show(state.get("level"), state.channels.levels - 1);
-    this.colormap.value = state.get("colormap");
-    this.back.hidden = state.focus.stop - state.focus.first === state.lines;
-  }
-
-  /** @param {number} speed Python may have set one that is not in the list. */
-  #showSpeed(speed) {
-    if (this.speed.value === String(speed)) return;
-    const speeds = [...new Set([...SPEEDS, speed])].sort((a, b) => a - b);
-    this.speed.replaceChildren(...speeds.map((value) => element("option", { value }, `${value}×`)));
-    this.speed.value = String(speed);
-  }
-}
-
-/** @type {(sign: string, name: string, key: string, onClick: () => void) => HTMLElement} */
-function stepButton(sign, name, key, onClick) {
-  const node = button(sign, onClick, `${name} (${key})`);
-  node.setAttribute("aria-label", name);
-  return node;
-}
-
 /**
- * A labelled whole number. What is typed is brought within its limits.
- * @param {string} label
- * @param {string} hint
- * @param {number} min
- * @param {(value: number) => void} onChange
+ * Adds the controls above the video, and returns those that keys or the stage also use.
+ * @param {VideoState} state
+ * @param {import("../shared/toolbar.js").Toolbar} toolbar
+ * @param {{search: (text: string) => void, selectFound: () => void, matrices: Binding<boolean>}} actions
  */
-function numberField(label, hint, min, onChange) {
-  const input = element("input", { type: "number", class: "tsvis-input", min });
-  let shown = NaN;
-  input.addEventListener("change", () => {
-    const typed = input.value ? Math.round(input.valueAsNumber) : shown;
-    input.value = String(Math.max(min, Math.min(typed, Number(input.max))));
-    onChange(input.valueAsNumber);
-  });
-  return {
-    node: element("label", { class: "tsvis-video-field", title: hint }, label, input),
-    /** @type {(value: number, max: number) => void} */
-    show(value, max) {
-      input.max = String(max);
-      if (value === shown) return; // or a stream would undo the typing
-      shown = value;
-      input.value = String(value);
-      input.style.width = `calc(${Math.max(input.value.length, 2)}ch + 26px)`;
-    },
+export function addControls(state, toolbar, actions) {
+  const { player } = state;
+  const { choices } = state.connection;
+  const speed = () => state.get("speed");
+  /** @type {(sign: string, name: string, key: string, frames: number) => HTMLElement} */
+  const step = (sign, name, key, frames) => {
+    const node = toolbar.button(sign, () => player.step(frames), { hint: `${name} (${key})` });
+    node.setAttribute("aria-label", name);
+    return node;
   };
+  const play = toolbar.button(
+    () => (state.get("playing") ? "Pause" : "Play"),
+    () => player.toggle(),
+    { hint: "Space" },
+  );
+  play.classList.add("tsvis-video-play");
+  const reverse = toolbar.toggle(
+    "Reverse",
+    { get: () => speed() < 0, set: () => state.set({ speed: -speed() }) },
+    { hint: "Backwards (R)" },
+  );
+  const loop = toolbar.toggle("Loop", choices.bind("loop"), { hint: "Start again at the end (L)" });
+  const matrices = toolbar.toggle("Matrix", actions.matrices, {
+    hint: "The correlation matrix, before and after ordering (M)",
+  });
+  const back = toolbar.button("Back", () => state.back(), {
+    hint: "Leave this group (Escape)",
+    shown: () => state.focus.stop - state.focus.first < state.lines,
+  });
+  const search = searchField(actions);
+
+  toolbar.fill(
+    toolbar.group("Player", [step("‹", "Previous frame", "←", -1), play, step("›", "Next frame", "→", 1)]),
+    toolbar.group("Direction", [reverse, loop]),
+    toolbar.select("Speed", () => speedOptions(Math.abs(speed())), {
+      get: () => Math.abs(speed()),
+      set: (value) => state.set({ speed: Math.sign(speed()) * Number(value) }),
+    }),
+    toolbar.number(
+      "Window",
+      () => [1, state.length],
+      { get: () => player.window, set: (samples) => player.resize(samples) },
+      { hint: "Samples in a frame (+ and −)" },
+    ),
+    toolbar.number("Stride", () => [1, MAX_STRIDE], choices.bind("stride"), {
+      hint: "Samples from frame to frame",
+    }),
+    toolbar.number("Level", () => [0, state.channels.levels - 1], choices.bind("level"), {
+      hint: "A window for each group at this level of the tree",
+    }),
+    spacer(),
+    search,
+    toolbar.select("Colours", COLORMAPS, choices.bind("colormap")),
+    matrices,
+  );
+  return { reverse, loop, matrices, back, search };
+}
+
+/** @param {number} speed Python may have set one that is not in the list. */
+function speedOptions(speed) {
+  const speeds = [...new Set([...SPEEDS, speed])].sort((a, b) => a - b);
+  return speeds.map((value) => ({ value: String(value), label: `${value}×` }));
+}
+
+/** @param {{search: (text: string) => void, selectFound: () => void}} actions */
+function searchField(actions) {
+  const input = element("input", {
+    type: "search",
+    class: "tsvis-input tsvis-video-search",
+    placeholder: "Find channels",
+    "aria-label": "Find channels",
+    title: "Enter selects the matches (/)",
+  });
+  input.addEventListener("input", () => actions.search(input.value));
+  input.addEventListener("keydown", (event) => event.key === "Enter" && actions.selectFound());
+  return input;
 }

@@ -8,7 +8,7 @@ import { Pointer } from "./pointer.js";
 import { Readout } from "./readout.js";
 import { SeekBar } from "./seek-bar.js";
 import { Stage } from "./stage.js";
-import { shiftSpeed, Toolbar } from "./toolbar.js";
+import { addControls, shiftSpeed } from "./toolbar.js";
 
 /** One place where a video is displayed: its parts, its keys and its status line. */
 export class VideoView {
@@ -28,16 +28,16 @@ export class VideoView {
     /** @type {Pointer} */
     this.pointer = new Pointer(this.stage, readout, shell.signal);
     this.seekBar = new SeekBar(state, shell);
-    this.toolbar = new Toolbar(state, shell.toolbar, {
-      search: (text) => this.#search(text),
-      selectFound: () => state.select([...this.stage.found]),
-      showMatrices: (open) => this.matrices.show(open),
-    });
-    this.toolbar.back.classList.add("tsvis-video-back");
-    this.toolbar.back.addEventListener("click", () => shell.root.focus()); // it may be about to vanish
-    shell.body.append(this.toolbar.back, this.#cursorName);
     /** @type {Matrices} */
     this.matrices = new Matrices(state, shell, () => this.#onChange());
+    this.controls = addControls(state, shell.toolbar, {
+      search: (text) => this.#search(text),
+      selectFound: () => state.select([...this.stage.found]),
+      matrices: { get: () => this.matrices.open, set: (open) => this.matrices.show(open) },
+    });
+    this.controls.back.classList.add("tsvis-video-back");
+    this.controls.back.addEventListener("click", () => shell.root.focus()); // it may be about to vanish
+    shell.body.append(this.controls.back, this.#cursorName);
 
     state.on("change", () => this.#onChange(), shell.signal);
     state.on("move", () => this.#onMove(), shell.signal);
@@ -47,7 +47,7 @@ export class VideoView {
   }
 
   #onChange() {
-    this.toolbar.update(this.matrices.open);
+    this.shell.toolbar.update();
     this.shell.setStatus(this.#status());
     this.stage.backdrop.invalidate();
     this.seekBar.surface.invalidate();
@@ -101,7 +101,7 @@ export class VideoView {
       }),
       channels.skipped && `${formatCount(channels.skipped)} skipped for having no time`,
       selected && `${formatCount(selected)} selected`,
-      this.toolbar.search.value.trim() && `${formatCount(this.stage.found.size)} found`,
+      this.controls.search.value.trim() && `${formatCount(this.stage.found.size)} found`,
     ]
       .filter(Boolean)
       .join(" · ");
@@ -132,15 +132,15 @@ export class VideoView {
       "-": () => player.resize(player.window * 2, 0.5),
       "]": () => shiftSpeed(state, 1),
       "[": () => shiftSpeed(state, -1),
-      r: () => this.toolbar.reverse.click(),
-      l: () => this.toolbar.loop.click(),
-      m: () => this.toolbar.matrices.click(),
-      "/": () => this.toolbar.search.focus(),
+      r: () => this.controls.reverse.click(),
+      l: () => this.controls.loop.click(),
+      m: () => this.controls.matrices.click(),
+      "/": () => this.controls.search.focus(),
       ArrowUp: ({ shiftKey }) => this.#moveCursor(shiftKey ? -10 : -1),
       ArrowDown: ({ shiftKey }) => this.#moveCursor(shiftKey ? 10 : 1),
       Enter: () => stage.lit && state.select(range(stage.lit.first, stage.lit.stop), true),
       d: () => stage.lit && state.drill(childAround(state.channels.splits, stage.lit.first, state.focus)),
-      Escape: () => (this.toolbar.back.hidden ? state.select([]) : state.back()),
+      Escape: () => (this.controls.back.hidden ? state.select([]) : state.back()),
     });
   }
 }

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .together import explore, link
     from .video import PixelVideo, order_channels
 
+__version__ = "0.2.0"
 __all__ = [
     "PixelVideo",
     "SeriesStore",
@@ -54,4 +55,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

@@ -15,7 +15,7 @@ NOISE = np.random.default_rng(0).normal(size=50_000)
 
 def test_the_page_is_sent_what_buckets_returns():
     chart = tv.TimeSeriesChart(NOISE, mode="points")
-    chart._change([[1600, 400]], {})
+    chart._change({"sizes": [[1600, 400]]})
     sent = np.unpackbits(layers_of(chart)[0]["bits"], bitorder="little").reshape(1600, 400)
     np.testing.assert_array_equal(
         sent, chart.buckets(1600, 400, y_range=scene_of(chart)["scales"][0]["range"])
@@ -104,12 +104,12 @@ def test_a_chosen_zone_is_shown_and_ranges_are_read_in_it():
 )
 def test_a_bad_option_is_refused_and_leaves_nothing_behind(trait, value, message):
     chart = tv.TimeSeriesChart([1.0, 2])
-    before, widgets = getattr(chart, trait), len(_instances)
+    before, widgets = getattr(chart, trait), set(_instances)
     with pytest.raises(ValueError, match=message):
         setattr(chart, trait, value)
     with pytest.raises(ValueError, match=message):
         tv.TimeSeriesChart([1.0, 2], **{trait: value})
-    assert (getattr(chart, trait), len(_instances)) == (before, widgets)
+    assert (getattr(chart, trait), set(_instances) - widgets) == (before, set())
 
 
 def test_a_misspelt_keyword_is_a_type_error():
@@ -118,7 +118,7 @@ def test_a_misspelt_keyword_is_a_type_error():
 
 
 def test_a_closed_chart_is_collected_even_with_an_update_waiting():
-    widgets = len(_instances)
+    widgets = set(_instances)
     chart = tv.TimeSeriesChart(NOISE)
     chart.append([1.0])
     chart.append([2.0])
@@ -127,4 +127,4 @@ def test_a_closed_chart_is_collected_even_with_an_update_waiting():
     reference = weakref.ref(chart)
     del chart
     gc.collect()
-    assert (reference(), len(_instances)) == (None, widgets)
+    assert (reference(), set(_instances) - widgets) == (None, set())

@@ -113,14 +113,14 @@ def test_closing_one_widget_ends_the_link_and_frees_it():
 def test_explore_says_what_it_sampled_and_leaves_nothing_open(monkeypatch, tmp_path):
     monkeypatch.setattr(explorer, "MAP_RECORDS", 101)
     FRAME.to_csv(tmp_path / "log.csv")
-    widgets = len(_instances)
+    widgets = set(_instances)
     view = tv.explore(tmp_path / "log.csv")
     assert "1,001 rows of 6 channels. The map shows one row in every 11 (91 rows)." in view.note
     assert list(view.pca.positions.index) == list(TIMES[::11])
     view.pca.selection = [TIMES[22]]
     assert marked_rows(view.chart) == [22]
     view.close()
-    assert len(_instances) == widgets
+    assert set(_instances) <= widgets
 
 
 @pytest.mark.parametrize(

@@ -106,12 +106,12 @@ def test_position_stays_within_the_recording_and_converts_to_time(frame):
 
 def test_a_report_from_before_a_seek_does_not_undo_it(frame):
     video = tv.PixelVideo(frame)
-    video.set_state({"position": 5})
+    video._change({"position": 5, "seeks": 0})
     assert video.position == 5
     video.position = 300
-    video.set_state({"position": 6})
+    video._change({"position": 6, "seeks": 0})
     assert video.position == 300
-    video.set_state({"position": 301, "_seeks_seen": 1})
+    video._change({"position": 301, "seeks": 1})
     assert video.position == 301
 
 

@@ -6,10 +6,11 @@ from typing import Any
 
 import traitlets as t
 
-from ..data import Span
+from ..data import Axis, Span
 from ..series.dataset import Dataset
 from ..series.ranges import check_size, check_y_range, open_span, to_scale
 from ..wire import answers
+from ..wire.colors import css_color
 from .annotations import Interval, Limit
 from .scene.builder import SceneBuilder
 from .scene.highlights import highlight_fractions
@@ -22,8 +23,9 @@ from .traits import ChartTraits
 FIRST_WIDTH = 1200
 """The first picture is drawn before the page has said how large it is."""
 MAX_SIZES = 4
-SWITCHES = {"mode": "mode", "log": "log_y", "stacked": "stacked", "follow": "follow"}
+SWITCHES = {"mode": "mode", "log": "log_y", "stacked": "stacked"}
 """The traits that the page sets as they are, by the page's names."""
+_DRAWN_TRAITS = {*ChartTraits.class_own_traits(), "follow", "_pins", "_links", "_highlights"}
 
 
 class ChartProtocol(ChartTraits):
@@ -35,12 +37,38 @@ class ChartProtocol(ChartTraits):
     _streaming = False
     _pins: "t.Dict[str, tuple[float, float]]" = t.Dict(help="y ranges set in the page, other than `y_range`.")
     _links = t.Any((), help="The links that the chart is part of. Their charts share a crosshair.")
-    _marks = t.Any(None, allow_none=True, help="A Timeline of the instants that a link has picked out.")
+    _highlights = t.Any(None, allow_none=True, help="A Timeline of the instants that a link has picked out.")
     _overview: tuple[Any, list[dict[str, Any]]] = (None, [])
 
-    @t.observe(*ChartTraits.class_own_traits(), "_pins", "_links", "_marks")
-    def _on_option(self, change: Any) -> None:
-        self._redraw()
+    _last_axis: Axis | None = None
+    """Of the last rows that the chart has had, if it has had any."""
+
+    def __init__(self, data: Dataset, **traits: Any) -> None:
+        self._last_axis = data.axis if len(data) else None
+        super().__init__(data, **traits)
+
+    def _on_trait(self, name: str) -> None:
+        super()._on_trait(name)
+        if name in _DRAWN_TRAITS:
+            self._redraw()
+
+    def _adopt(self, earlier: Dataset) -> None:
+        if not len(self._data) or (len(earlier) and self._data.axis == earlier.axis):
+            return
+        last_axis, axis = self._last_axis, self._data.axis
+        if last_axis is None:
+            self._check_against_first_rows()
+        self._last_axis = axis
+        self._fit_to_new_x()
+        if _kind_of(last_axis or earlier.axis) != _kind_of(axis):
+            self._intervals, self._highlights = (), None
+
+    def _move_view(self, earlier: Dataset, *, grown: bool) -> None:
+        self._streaming |= grown
+        extent, x_range = self._data.extent, self.x_range
+        if self.follow and x_range is not None and extent is not None:
+            start, end = self._axis.parse_span("x_range", x_range, extent)
+            self.x_range = self._as_values((extent[1] - (end - start), extent[1]))
 
     def _settings(self, data: Dataset) -> Settings:
         axis, log = display_axis(data, self.timezone), self.log_y
@@ -94,8 +122,8 @@ class ChartProtocol(ChartTraits):
             "overview": self._draw_overview(builder) if self.overview else None,
             "links": self._links,
             "marks": {
-                "view": highlight_fractions(self._marks, settings.span),
-                "extent": highlight_fractions(self._marks, extent),
+                "view": highlight_fractions(self._highlights, settings.span),
+                "extent": highlight_fractions(self._highlights, extent),
             },
             "choices": self._describe_choices(data, settings),
         }
@@ -107,13 +135,14 @@ class ChartProtocol(ChartTraits):
 
     def _describe_series(self, data: Dataset) -> list[dict[str, Any]]:
         units, colors = (
-            {data.find(name): value for name, value in own.items()} if data.series else {}
+            {data.find(name): value for name, value in own.items() if data.has(name)}
             for own in (self.units, self.colors)
         )
+        colors = {series: css_color(color) for series, color in colors.items()}
         return [{"label": s.label, "unit": units.get(s, s.unit), "color": colors.get(s)} for s in data.series]
 
     def _describe_choices(self, data: Dataset, settings: Settings) -> dict[str, Any]:
-        """What the user can change in the page, in the form that `_change` takes back."""
+        """What the user can change in the page, in the form that `_take_choices` takes back."""
         axis, selection = settings.axis, self.selection if len(data) else None
         return {
             **{name: getattr(self, trait) for name, trait in SWITCHES.items()},
@@ -131,11 +160,11 @@ class ChartProtocol(ChartTraits):
             self._overview = key, overview(*key)
         return self._overview[1]
 
-    @answers("change")
-    def _change(self, sizes: list[list[int]], choices: dict[str, Any]) -> None:
-        """Take the page's sizes, in device pixels, and what the user has chosen there."""
-        self._sizes = tuple(check_size(*size) for size in sizes[:MAX_SIZES]) or self._sizes
+    def _take_choices(self, choices: dict[str, Any]) -> None:
+        """Besides what `_describe_choices` lists, the page reports its `sizes`, in device pixels."""
+        self._sizes = tuple(check_size(*size) for size in choices.get("sizes", [])[:MAX_SIZES]) or self._sizes
         self._redraw()
+        super()._take_choices({name: value for name, value in choices.items() if name in self.keys})
         if "pins" in choices and "log" in choices:
             self.y_range = None  # it may not suit the other scale
         for name in SWITCHES.keys() & choices.keys():
@@ -144,25 +173,23 @@ class ChartProtocol(ChartTraits):
             pins = {scale: self._from_scale(pin) for scale, pin in choices["pins"].items()}
             self.y_range, self._pins = pins.pop(MAIN, None), pins
         if "hidden" in choices:
-            self.hidden = [self._data.series[index].label for index in choices["hidden"]]
+            self.hidden = [label for i, label in enumerate(self._data.labels) if i in set(choices["hidden"])]
         for name, trait in (("span", "x_range"), ("selection", "selection")):
             if name in choices and len(self._data):
                 setattr(self, trait, choices[name] and self._as_values(self._axis.decode(choices[name])))
-        self._follow_newest()
+        self._move_view(self._data, grown=False)
 
     @answers("probe")
     def _probe(self, span: dict[str, Any], pixels: float, targets: list[list[Any]]) -> dict[str, Any] | None:
         data = self._data
-        aims = [Target(data.series[index], value, per_pixel) for index, value, per_pixel in targets]
+        aims = [
+            Target(data.series[index], value, per_pixel)
+            for index, value, per_pixel in targets
+            if index < len(data.series)
+        ]
         hidden = parse_names(data, self.hidden)
         shown = [series for series in data.series if series not in hidden]
         return probe(data, open_span(data.axis, data.axis.decode(span)), pixels, aims, shown, self.log_y)
-
-    def _follow_newest(self) -> None:
-        extent, x_range = self._data.extent, self.x_range
-        if self.follow and x_range is not None and extent is not None:
-            start, end = self._axis.parse_span("x_range", x_range, extent)
-            self.x_range = self._as_values((extent[1] - (end - start), extent[1]))
 
     def _as_values(self, span: Span) -> tuple[Any, Any]:
         axis = self._axis
@@ -170,3 +197,7 @@ class ChartProtocol(ChartTraits):
 
     def _from_scale(self, pin: list[float]) -> tuple[float, float]:
         return check_y_range([math.pow(10, min(end, 308)) for end in pin] if self.log_y else pin, self.log_y)
+
+
+def _kind_of(axis: Axis) -> str:
+    return axis.kind if axis.temporal else "number"

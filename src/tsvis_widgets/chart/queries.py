@@ -44,9 +44,13 @@ class Query:
             self.viewport.filtered(self.series.column, self._rows(height, y_range), wanted, self.log)
         )
 
-    def frame(self) -> pd.DataFrame:
-        """Every row in the span."""
-        return self._frame(self._samples([series.column for series in self.data.beside(self.series)]))
+    def frame(self, *, empty: bool = False) -> pd.DataFrame:
+        """Every row in the span; or, if `empty`, just the columns."""
+        wanted = [series.column for series in self.data.beside(self.series)]
+        if not empty:
+            return self._frame(self._samples(wanted))
+        first_instant = self.extent[0], self.extent[0]
+        return self._frame(Viewport(self.track, first_instant, 1).samples(wanted)).iloc[:0]
 
     def row_numbers(self) -> NDArray[np.int64]:
         return np.sort(self._samples([]).rows)

@@ -1,22 +1,22 @@
-"""TimeSeriesChart: its public methods. Its traits are in options.py."""
+"""TimeSeriesChart: its constructor, its data and its annotations."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
-import pandas as pd
-import traitlets as t
-from numpy.typing import NDArray
+from collections.abc import Mapping
+from datetime import tzinfo
+from typing import TYPE_CHECKING, Any, Literal
 
 from ..data import Axis
+from ..data.aliases import Data, Length, Name, Names, Position, Range, X
+from ..data.checks import one_spelling
 from ..extras import require
 from ..intake import Reading
 from ..series.dataset import Dataset
-from ..series.watcher import watch
+from ..wire import given_traits
+from ..wire.colors import css_color
+from ..wire.port import Port
 from .annotations import MAX_ANNOTATIONS, Interval, Limit
-from .protocol import ChartProtocol
-from .queries import Query
-from .scene.settings import parse_length, parse_names
+from .port import ChartPort
+from .results import ChartResults
+from .traits import as_names
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,132 +24,292 @@ if TYPE_CHECKING:
 EMPTY = Dataset(most=2000)
 
 
-class TimeSeriesChart(ChartProtocol):
+class TimeSeriesChart(ChartResults):
     """A chart of any number of samples that zooms at once and is faithful to the pixel.
 
-    Args:
-        data: A pandas, Polars or Arrow frame, a Series, a dict of arrays or Series, or a 1-D or 2-D array.
-            A `SeriesStore` is read as needed, and followed as it grows.
-            Float columns in x order are used in place, so do not change them afterwards. None starts an
-            empty chart, for `append`.
-        x: A column name or an array. By default a time index, else the first time column, else a numeric
-            index, else the row number.
-        y: A column name or a list of them. By default every other numeric column.
-        mode: "line", "points", "density", or "auto": points for a crowded cloud, and otherwise a line.
-        **options: First values for any of the traits, such as `title`, `units`, `stacked` or `x_range`.
+    All parameters from `mode` on, except `columns`, are traits: they can be assigned and observed later.
+
+    Parameters
+    ----------
+    data : frame, Series, dict, array, path or SeriesStore, optional
+        Float columns in x order are used in place, so do not change them afterwards. A store is read as
+        needed, and followed as it grows. None starts an empty chart, for `append`.
+    x : name or array, optional
+        By default it is a time index, else the first time column, else a numeric index, else the row number.
+    y, columns : name or list of names, optional
+        Two names for the columns to show. By default, these are all numeric columns except x.
+    mode : {"auto", "line", "points", "density"}
+        "auto" draws points for a crowded cloud, and otherwise a line.
+    title : str
+        Shown above the chart.
+    height : int
+        The height of the picture in CSS pixels.
+    x_range, selection : (start, end), optional
+        The range in view, and the selected range. None stands for the data's own start or end.
+    y_range : (low, high), optional
+        The range of the main y axis. By default it fits the samples in view.
+    step : bool
+        Whether to hold each value until the next sample.
+    log_y : bool
+        Whether the y axes are logarithmic. Values that are not positive are then masked.
+    stacked : bool
+        Whether each series has a lane of its own.
+    secondary_y, hidden : name or list of names
+        The series that use the right-hand axis, and those that are switched off.
+    units, colors : dict
+        A unit and a CSS colour for each series that needs one.
+    timezone : str or tzinfo, optional
+        The zone to show times in. By default it is the data's.
+    max_gap : "auto", length or None
+        The longest step that a line crosses. None lets it cross any.
+    overview : bool
+        Whether to show the strip of the whole range.
+    follow : bool
+        Whether the view moves along with appended rows.
+    max_rows : int, optional
+        The oldest rows beyond this many are retired.
+    max_age : length, optional
+        Rows that are this much older than the newest are retired.
+    **options
+        What every ipywidget takes, such as `layout`.
+
+    Examples
+    --------
+    >>> times = pd.date_range("2024-03-01", periods=1000, freq="min")
+    >>> frame = pd.DataFrame({"level": np.sin(np.arange(1000) / 50)}, times)
+    >>> chart = tv.TimeSeriesChart(frame, title="Tank 3", units={"level": "m"})
+    >>> chart.x_range = ("2024-03-01 02:00", "2024-03-01 04:00")
     """
 
     def __init__(
-        self, data: Any = None, x: Any = None, y: Any = None, mode: str = "auto", **options: Any
-    ) -> None:
-        if data is None and not (x is None and y is None):
-            raise ValueError("x and y need data. Pass a frame, which may be empty, or leave them out.")
-        self._data = EMPTY if data is None else EMPTY.added(data, Reading(x, y))
-        # Ranges are read in the chart's zone and on its scale, so those are set first.
-        ordered = dict(sorted(options.items(), key=lambda option: option[0] not in ("timezone", "log_y")))
-        super().__init__(mode=mode, **ordered)
-        self._watch_stores()
-
-    def append(self, data: Any, x: Any = None) -> None:
-        """Add rows, in any order, late ones included. The cost follows the new rows, not the old.
-
-        Columns are matched by name, and a series that the rows lack gets a gap. `x` is found as it was for
-        the first rows, unless it is given. It is safe to call from any thread. On a chart of a
-        `SeriesStore`, the rows go into the store.
-        """
-        self._update(lambda held: held.appended(data, x), streaming=True)
-
-    def add_series(self, data: Any, x: Any = None, y: Any = None) -> None:
-        """Add series that have an x of their own. The arguments are those of the constructor."""
-        self._update(lambda held: held.added(data, Reading(x, y)))
-        self._watch_stores()
-
-    def buckets(
-        self, width: int, height: int, x_range: Any = None, y_range: Any = None, series: Any = None
-    ) -> NDArray[np.bool_]:
-        """The buckets that points mode lights: bool [width, height], with [0, 0] at the bottom left.
-
-        Each sample in view is within sqrt(2) buckets of a lit one's centre, and each lit one's centre within
-        sqrt(2) of a sample. Ranges default to the series' extent, and include their upper edge. `series`
-        defaults to the first.
-        """
-        return self._query(width, x_range, series).buckets(height, y_range)
-
-    def envelope(self, width: int, x_range: Any = None, series: Any = None) -> pd.DataFrame:
-        """What line mode draws: the exact first, min, max, last and count of each column's finite samples."""
-        return self._query(width, x_range, series).envelope()
-
-    def filtered(
-        self, width: int, height: int, x_range: Any = None, series: Any = None, *, y_range: Any = None
-    ) -> pd.DataFrame:
-        """The source rows that R-PPF keeps, in x order: exactly the first sample in each bucket."""
-        return self._query(width, x_range, series).filtered(height, y_range)
-
-    def density(
         self,
-        width: int,
-        height: int,
-        x_range: Any = None,
-        y_range: Any = None,
-        series: Any = None,
+        data: Data | None = None,
+        x: X = None,
+        y: Names = None,
+        mode: Literal["auto", "line", "points", "density"] = "auto",
         *,
-        exact: bool = False,
-    ) -> NDArray[np.float64]:
-        """The samples per bucket, laid out like `buckets`.
+        columns: Names = None,
+        title: str = "",
+        height: int = 400,
+        timezone: str | tzinfo | None = None,
+        log_y: bool = False,
+        x_range: Range | None = None,
+        y_range: tuple[float, float] | None = None,
+        selection: Range | None = None,
+        step: bool = False,
+        stacked: bool = False,
+        secondary_y: Names = (),
+        hidden: Names = (),
+        units: Mapping[Any, str] | None = None,
+        colors: Mapping[Any, str] | None = None,
+        max_gap: Length | None = "auto",
+        overview: bool = True,
+        follow: bool = False,
+        max_rows: int | None = None,
+        max_age: Length | None = None,
+        **options: object,
+    ) -> None:
+        # They are set in this order: ranges are read in the chart's zone and on its scale.
+        traits = given_traits(TimeSeriesChart, locals())
+        reading = Reading(x, one_spelling(y=y, columns=columns))
+        if data is None and not (reading.x is None and reading.y is None):
+            raise ValueError("x and y need data. Pass a frame, which may be empty, or leave them out.")
+        super().__init__(EMPTY if data is None else EMPTY.added(data, reading), **traits, **options)
 
-        Up to ten million samples in view the counts are exact. Beyond that, unless `exact` is set, they are
-        estimated from ten million, and a bucket that `buckets` lights counts at least 1.
+    @property
+    def series(self) -> list[Name]:
+        """The names of all series in order, hidden ones included.
+
+        Examples
+        --------
+        >>> tv.TimeSeriesChart({"a": [1.0], "b": [2.0]}, hidden="b").series
+        ['a', 'b']
         """
-        return self._query(width, x_range, series).density(height, y_range, exact)
+        self._catch_up()
+        data = self._data
+        return [own.name if data.find(own.name) == own else own.label for own in data.series]
 
-    def selected(self, series: Any = None) -> pd.DataFrame:
-        """The source rows within `selection`, in x order: x, and the series that share it with `series`."""
-        selection = self.selection
-        frame = self._query(1, selection or self._first_instant(), series).frame()
-        return frame if selection else frame.iloc[:0]
+    @property
+    def extent(self) -> tuple[Position, Position] | None:
+        """The first and the last x, or None if there are no rows.
 
-    def selected_rows(self, series: Any = None) -> NDArray[np.int64]:
-        """The numbers of the source rows within `selection`, ascending. Appended rows count on."""
-        selection = self.selection
-        return self._query(1, selection, series).row_numbers() if selection else np.empty(0, np.int64)
+        Examples
+        --------
+        >>> tv.TimeSeriesChart([5.0, 7.0, 6.0]).extent
+        (0, 2)
+        """
+        self._catch_up()
+        with self._lock:
+            extent = self._data.extent
+            return extent and self._as_values(extent)
 
-    def shade(self, start: Any, end: Any, label: str = "", *, color: str | None = None) -> None:
-        """Shade an interval of x. None stands for the data's start or end."""
-        self._annotate(
-            Interval(
-                self._axis.parse_span("The interval", (start, end), self._data.extent), str(label), color
-            )
-        )
+    def add_series(self, data: Data, x: X = None, y: Names = None, *, columns: Names = None) -> None:
+        """Add series that have an x of their own.
 
-    def mark(self, x: Any, label: str = "", *, color: str | None = None) -> None:
-        """Mark an event with a vertical line."""
+        Parameters
+        ----------
+        data, x, y, columns
+            As for the constructor.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart({"flow": [1.0, 2.0, 3.0]})
+        >>> chart.add_series({"lab": [2.5]}, x=[1.5])
+        >>> chart.series
+        ['flow', 'lab']
+        """
+        reading = Reading(x, one_spelling(y=y, columns=columns))
+        self._update(lambda held: held.added(data, reading))
+
+    def set_data(self, data: Data, x: X = None, y: Names = None, *, columns: Names = None) -> None:
+        """Replace all the series, and keep the view.
+
+        What the chart knew of series that are gone is forgotten. If x is now of another kind, such as
+        numbers in place of times, then the view, the selection and the annotations along x are reset.
+
+        Parameters
+        ----------
+        data, x, y, columns
+            As for the constructor.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart({"raw": np.arange(100.0)}, x_range=(10, 20))
+        >>> chart.set_data({"squared": np.arange(100.0) ** 2})
+        >>> chart.series, chart.x_range
+        (['squared'], (10, 20))
+        """
+        self._replace(EMPTY.added(data, Reading(x, one_spelling(y=y, columns=columns))))
+
+    def remove_series(self, name: Names) -> None:
+        """Remove a series, or several, and keep the view. Appended rows may still have their columns.
+
+        Parameters
+        ----------
+        name : name or list of names
+            If any is unknown, nothing is removed.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart({"a": [1.0], "b": [2.0]})
+        >>> chart.remove_series("a")
+        >>> chart.series
+        ['b']
+        """
+        with self._changing():
+            data = self._data
+            self._replace(data.without([data.find(own) for own in as_names(data, name)]))
+
+    def clear(self) -> None:
+        """Remove all series. The view, the annotations and all other settings stay, for the next data.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart([1.0, 2.0])
+        >>> chart.clear()
+        >>> chart.series
+        []
+        """
+        self._update(lambda _: EMPTY)
+
+    def shade(
+        self, start: Position | None, end: Position | None, label: str = "", *, color: str | None = None
+    ) -> None:
+        """Shade an interval of x.
+
+        Parameters
+        ----------
+        start, end : position or None
+            None stands for the data's start or end.
+        label : str
+            Written at the top of the interval.
+        color : str, optional
+            A CSS colour.
+
+        Examples
+        --------
+        >>> tv.TimeSeriesChart(np.arange(100.0)).shade(20, 30, "Cleaning")
+        """
+        span = self._axis.parse_span("The interval", (start, end), self._data.extent)
+        self._annotate(Interval(span, str(label), _optional_color(color)))
+
+    def mark(self, x: Position, label: str = "", *, color: str | None = None) -> None:
+        """Mark an event with a vertical line.
+
+        Parameters
+        ----------
+        x : position
+            When it happened.
+        label, color
+            As for `shade`.
+
+        Examples
+        --------
+        >>> tv.TimeSeriesChart(np.arange(100.0)).mark(42, "Trip")
+        """
         position = self._axis.parse(x)
-        self._annotate(Interval((position, position), str(label), color))
+        self._annotate(Interval((position, position), str(label), _optional_color(color)))
 
-    def limit(self, value: float, label: str = "", *, series: Any = None, color: str | None = None) -> None:
-        """Draw a horizontal line on the y axis of `series`, or else on the first."""
+    def limit(self, value: float, label: str = "", *, series: Name = None, color: str | None = None) -> None:
+        """Draw a horizontal line.
+
+        Parameters
+        ----------
+        value : float
+            Its level.
+        label, color
+            As for `shade`.
+        series : name, optional
+            The line lies on this series' y axis, or else on the first.
+
+        Examples
+        --------
+        >>> tv.TimeSeriesChart(np.arange(100.0)).limit(90, "High alarm")
+        """
         owner = None if series is None else self._data.find(series).label
-        self._annotate(Limit(float(Axis("number").parse(value)), owner, str(label), color))
+        self._annotate(Limit(float(Axis("number").parse(value)), owner, str(label), _optional_color(color)))
 
     def clear_annotations(self) -> None:
-        """Remove all that `shade`, `mark` and `limit` drew."""
-        with self._lock:
+        """Remove all that `shade`, `mark` and `limit` drew.
+
+        Examples
+        --------
+        >>> tv.TimeSeriesChart(np.arange(100.0)).clear_annotations()
+        """
+        with self._changing():
             self._intervals, self._limits = (), ()
-        self._redraw()
+            self._redraw()
 
     def snapshot(self, size: tuple[float, float] = (9, 3.6)) -> "Figure":
-        """The current view as a matplotlib figure of `size` inches. It needs the "snapshot" extra."""
+        """Draw the current view as a matplotlib figure. It needs the "snapshot" extra.
+
+        Parameters
+        ----------
+        size : (width, height)
+            In inches.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> tv.TimeSeriesChart(np.arange(100.0)).snapshot().savefig("chart.pdf")
+        """
         require("matplotlib", "snapshot")
         from .scene.figure import draw_figure, picture_size
 
+        self._catch_up()
         with self._lock:
             builder = self._scene_builder(lambda lanes: picture_size(size, lanes))
-            return draw_figure(self._describe(builder), builder.settings.axis, builder.settings.span, size)
+            scene = self._describe(builder)
+        return draw_figure(scene, builder.settings.axis, builder.settings.span, size)
+
+    def link_port(self) -> Port:
+        return ChartPort(self)
 
     def _annotate(self, annotation: Interval | Limit) -> None:
-        if not isinstance(annotation.color, str | None):
-            raise TypeError(f"color must be a CSS colour such as 'crimson', not {annotation.color!r}.")
-        with self._lock:
+        with self._changing():
             if len(self._intervals) + len(self._limits) >= MAX_ANNOTATIONS:
                 raise ValueError(
                     f"A chart takes at most {MAX_ANNOTATIONS:,} annotations. Plot these as a series."
@@ -158,37 +318,14 @@ class TimeSeriesChart(ChartProtocol):
                 self._limits += (annotation,)
             else:
                 self._intervals += (annotation,)
-        self._redraw()
+            self._redraw()
 
-    def _query(self, width: int, x_range: Any, series: Any) -> Query:
-        self._catch_up()
-        return Query(self._data, self._axis, self.log_y, width, x_range, series)
+    def _replace(self, data: Dataset) -> None:
+        with self._changing():
+            self._update(lambda _: data)
+            self._forget_series_not_in(data)
+            self._limits = tuple(own for own in self._limits if own.series is None or data.has(own.series))
 
-    def _catch_up(self) -> None:
-        """Show what has been appended to the chart's stores, by any process."""
-        if self._data.is_stale:
-            self._update(Dataset.refreshed, streaming=True)
 
-    def _watch_stores(self) -> None:
-        watch(self, self._data.sources)
-
-    def _first_instant(self) -> tuple[Any, Any] | None:
-        extent = self._data.extent
-        return extent and self._as_values((extent[0], extent[0]))
-
-    def _update(self, change: Callable[[Dataset], Dataset], *, streaming: bool = False) -> None:
-        with self._lock:
-            data = change(self._data)
-            data = data.retained(self.max_rows, parse_length(data, "max_age", self.max_age))
-            if not len(self._data):  # only now can the options be checked against the data
-                self._settings(data)
-                parse_names(data, [*self.units, *self.colors])
-            self._data = data
-            self._streaming |= streaming
-        self._follow_newest()
-        self._redraw()
-
-    @t.observe("follow", "max_rows", "max_age")
-    def _on_stream_option(self, change: Any) -> None:
-        if self.follow or self.max_rows is not None or self.max_age is not None:
-            self._update(lambda held: held)
+def _optional_color(color: str | None) -> str | None:
+    return None if color is None else css_color(color)

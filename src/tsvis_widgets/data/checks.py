@@ -29,3 +29,11 @@ def suggest(wrong: Any, choices: list[str], most: int = 12) -> str:
         return f"Did you mean {close[0]!r}?"
     more = f" and {len(choices) - most:,} more" if len(choices) > most else ""
     return f"Choose from {', '.join(map(repr, choices[:most]))}{more}." if choices else "There are none."
+
+
+def one_spelling(**spellings: Any) -> Any:
+    """The value of an argument that has several names, of which at most one may be given."""
+    given = {name: value for name, value in spellings.items() if value is not None}
+    if len(given) > 1:
+        raise TypeError(f"{' and '.join(given)} mean the same. Pass only one of them.")
+    return next(iter(given.values()), None)

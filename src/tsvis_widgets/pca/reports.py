@@ -24,7 +24,7 @@ _POSITION_COLUMNS = pd.Index(["x", "y", "known", "u", "v", "uncertainty", "var_x
 def positions(stream: Stream) -> pd.DataFrame:
     layout = stream.anchored_layout()
     known = stream.records.known.copy()
-    return _placed(stream, layout.scores, known, layout.partial, layout.estimates, _stored_index(stream))
+    return _placed(stream, layout.scores, known, layout.partial, layout.estimates, stored_index(stream))
 
 
 def project(stream: Stream, rows: Any) -> pd.DataFrame:
@@ -37,7 +37,7 @@ def project(stream: Stream, rows: Any) -> pd.DataFrame:
 
 
 def scores(stream: Stream) -> pd.DataFrame:
-    return pd.DataFrame(stream.layout().scores, _stored_index(stream), _COMPONENTS, copy=True)
+    return pd.DataFrame(stream.layout().scores, stored_index(stream), _COMPONENTS, copy=True)
 
 
 def loadings(stream: Stream) -> pd.DataFrame:
@@ -51,17 +51,17 @@ def explained_variance(stream: Stream) -> pd.DataFrame:
 
 
 def values(stream: Stream) -> pd.DataFrame:
-    return pd.DataFrame(stream.records.values, _stored_index(stream), _feature_index(stream), copy=True)
+    return pd.DataFrame(stream.records.values, stored_index(stream), _feature_index(stream), copy=True)
 
 
 def groups(stream: Stream) -> "pd.Series[Any]":
     labels = np.fromiter([*stream.groups, None], object)  # NO_GROUP picks the last
-    return pd.Series(labels[stream.records.groups], _stored_index(stream), object, "group")
+    return pd.Series(labels[stream.records.groups], stored_index(stream), object, "group")
 
 
 def diagnose(stream: Stream, rows: Any) -> pd.DataFrame:
     if rows is None:
-        numbers, index = stream.records.values, _stored_index(stream)
+        numbers, index = stream.records.values, stored_index(stream)
     else:
         batch = stream.schema.read(rows, need_ids=False)
         numbers, index = batch.values, _given_index(stream, batch, rows)
@@ -109,7 +109,7 @@ def _index(ids: Any, name: Any) -> "pd.Index[Any]":
     return index.infer_objects() if index.dtype == object else index
 
 
-def _stored_index(stream: Stream) -> "pd.Index[Any]":
+def stored_index(stream: Stream) -> "pd.Index[Any]":
     return _index(stream.records.ids_at(slice(None)), "id" if stream.schema.id is None else stream.schema.id)
 
 

@@ -3,8 +3,7 @@
 from threading import RLock
 from typing import Any, Protocol
 
-import traitlets
-
+from ..wire.traits import AnyTrait
 from .records.schema import as_list
 from .stream import Stream
 
@@ -14,7 +13,7 @@ class Map(Protocol):
     _stream: Stream
 
 
-class Names(traitlets.TraitType[list[Any], Any]):
+class Names(AnyTrait):
     """A list without repeats, which can be set from one name or from any collection of them."""
 
     def __init__(self, help: str) -> None:

@@ -12,11 +12,13 @@ import traitlets
 from ..data import one_of, whole_number
 from ..extras import require
 from ..intake import as_table
-from ..wire import CanvasWidget, answers
+from ..wire import StreamWidget, answers
 from ..wire.codec import pack
+from ..wire.port import Membership, Port
 from . import reports
 from .options import ModelOptions, number
 from .placement.estimation import ESTIMATORS
+from .port import MapPort, time_records
 from .records.schema import Batch, Schema, as_list
 from .replay import Replay
 from .scene.builder import draw_scene
@@ -34,7 +36,7 @@ _CHOICES = {
 }
 
 
-class StreamingPCA(CanvasWidget):
+class StreamingPCA(StreamWidget):
     """A live two-dimensional map of records that fill in feature by feature.
 
     Args:
@@ -78,6 +80,7 @@ class StreamingPCA(CanvasWidget):
     # The feed's two older tiers. The newest is part of the scene.
     _archive = traitlets.Dict().tag(sync=True)
     _recent = traitlets.Dict().tag(sync=True)
+    _memberships: tuple[Membership, ...] = ()
 
     def __init__(
         self,
@@ -252,23 +255,25 @@ class StreamingPCA(CanvasWidget):
             self._replay = None
         super().close()
 
+    def link_port(self) -> Port:
+        return MapPort(self)
+
     @contextmanager
     def _editing(self) -> Iterator[Stream]:
-        with self._lock:
+        with self._changing():
             stream = self._stream
             dropped = stream.records.dropped
             yield stream
+            if self._stream is not stream:
+                self.matrix_features = self._features[:3]
+            if stream.records.dropped != dropped:
+                self._drop_missing("selection")
+                self._drop_missing("hidden")
             self._redraw()
-        if self._stream is not stream:
-            self.matrix_features = self._features[:3]
-        if stream.records.dropped != dropped:
-            self._drop_missing("selection")
-            self._drop_missing("hidden")
 
     def _drop_missing(self, trait: str) -> None:
         if ids := getattr(self, trait):
-            with self._lock:
-                stored = self._stream.records.find(ids) >= 0
+            stored = self._stream.records.find(ids) >= 0
             if not stored.all():
                 setattr(self, trait, [name for name, kept in zip(ids, stored, strict=True) if kept])
 
@@ -303,15 +308,27 @@ class StreamingPCA(CanvasWidget):
             raise ValueError("That would switch off every feature. Leave at least one on.")
         return proposal.value
 
-    @traitlets.observe("estimator", "learning", "disabled_features")
-    def _configure(self, change: Any) -> None:
-        with self._editing() as stream:
-            if change.name == "estimator":
-                stream.use_estimator(change.new)
-            elif change.name == "learning":
-                stream.learning = change.new
-            else:
-                stream.disable([stream.schema.position(name) for name in change.new])
+    def _on_trait(self, name: str) -> None:
+        super()._on_trait(name)
+        stream = self._stream
+        if name == "estimator":
+            stream.use_estimator(self.estimator)
+        elif name == "learning":
+            stream.learning = self.learning
+        elif name == "disabled_features":
+            stream.disable([stream.schema.position(feature) for feature in self.disabled_features])
+        else:
+            return
+        self._redraw()
+
+    def _saved_detail(self, budget: int) -> dict[str, Any]:
+        """When the records were taken, if a link knows."""
+        with self._lock:
+            records, timed = self._stream.records, time_records(self, reports.stored_index(self._stream))
+            if timed is None:
+                return {}
+            keys = records.keys[records.find(timed.ids.tolist())].astype(np.float64)
+        return {"recordTimes": {"keys": keys, **timed.timeline.axis.encode_all(timed.timeline.array())}}
 
     def _draw_scene(self) -> dict[str, Any]:
         *older, latest = self._feed.cut()

@@ -34,7 +34,7 @@ class Explorer(ipywidgets.VBox):
 
     def __init__(self, data: Any, x: Any = None, y: Any = None) -> None:
         table = as_table(data)
-        source = data if isinstance(data, TableSource) else table  # a file is read once
+        source: Any = data if isinstance(data, TableSource) else table  # a file is read once
         timeline, columns = split_time(table, x, y)
         labels = [column.label for column in columns]
         lanes = min(len(labels), FIRST_SERIES)
@@ -64,14 +64,8 @@ class Explorer(ipywidgets.VBox):
         self, path: str | os.PathLike[str], *, title: str | None = None, max_bytes: int = DEFAULT_BYTES
     ) -> None:
         """Write the three views, still linked, as one page that needs no kernel and no network."""
-        with self.pca._lock:
-            records = self.pca._stream.records
-            rows = records.find(self._times.index.tolist())
-            keys = records.keys[rows[rows >= 0]].astype(np.float64)
-        timeline = Timeline.of(as_table({"x": self._times[rows >= 0]}).columns[0])
-        times = {"keys": keys, **timeline.axis.encode_all(timeline.array())}
         note = f"{self.note} This page can chart only the channels that are in the chart's legend."
-        write_page(path, [self.chart, self.video, self.pca], title, max_bytes, note=note, recordTimes=times)
+        write_page(path, [self.chart, self.video, self.pca], title, max_bytes, note=note)
 
     def close(self) -> None:
         """Close the three widgets too."""

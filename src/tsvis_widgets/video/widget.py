@@ -14,6 +14,7 @@ from ..data import one_of, whole_number
 from ..extras import require
 from ..wire import CanvasWidget, answers
 from ..wire.codec import pack
+from ..wire.port import Port
 from .analysis.anomalies import THRESHOLD
 from .analysis.periods import group_periods
 from .ordering.chains import Channels
@@ -25,6 +26,7 @@ from .picture.film import Film, zoom_for
 from .picture.overview import Overview
 from .picture.palettes import PALETTES
 from .picture.scale import Codes
+from .port import VideoPort
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,8 +55,7 @@ class PixelVideo(CanvasWidget):
 
     _bundle = "video"
 
-    # An echo of the page's own report would pull its clock back.
-    position = traitlets.CInt(0, help="The first sample in the window.").tag(sync=True, echo_update=False)
+    position = traitlets.CInt(0, help="The first sample in the window.").tag(sync=True)
     window = traitlets.CInt(1, min=1, max=MAX_SAMPLES, help="Samples in a frame.").tag(sync=True)
     stride = traitlets.CInt(1, min=1, max=MAX_SAMPLES, help="Samples from frame to frame.").tag(sync=True)
     playing = traitlets.Bool(False).tag(sync=True)
@@ -67,7 +68,6 @@ class PixelVideo(CanvasWidget):
     _channels = traitlets.Dict(help="What never changes, and so stays out of the scene.").tag(sync=True)
     _selected: "traitlets.List[int]" = traitlets.List(help="`selection`, as lines.").tag(sync=True)
     _focus: "traitlets.List[int]" = traitlets.List(help="Drilled-into [first, stop) lines.").tag(sync=True)
-    _seeks_seen = traitlets.Int(0, help="The scene's `seeks` when the page last reported.").tag(sync=True)
 
     def __init__(
         self,
@@ -85,7 +85,7 @@ class PixelVideo(CanvasWidget):
         self._film = film = Film(data, x, channels, order, percentiles)
         self._overview = Overview(film)
         self._pixels = 1024
-        self._seeks = self._seeks_sent = 0
+        self._seeks = 0
         body, buffer = pack(_describe(film))
         self._channels = {"body": body, "buffer": buffer}
         super().__init__(window=window or min(max(len(film) // 4, 100), 500, len(film)), **traits)
@@ -186,11 +186,13 @@ class PixelVideo(CanvasWidget):
         with self._lock:
             return draw_figure(self._film, self._rows(), *self._shown_lines(), PALETTES[self.colormap], size)
 
-    def set_state(self, sync_data: dict[str, Any]) -> None:
-        if sync_data.get("_seeks_seen", self._seeks_seen) < self._seeks:
-            # The page sent this before it heard that Python had moved the window.
-            sync_data = {name: value for name, value in sync_data.items() if name != "position"}
-        super().set_state(sync_data)
+    def _take_choices(self, choices: dict[str, Any]) -> None:
+        seeks, position = self._seeks, choices.pop("position", None)
+        is_current = choices.pop("seeks", seeks) >= seeks  # or the page had not heard of Python's last move
+        super()._take_choices(choices)
+        if position is not None and is_current:
+            self.position = position
+        self._seeks = seeks
 
     @traitlets.validate("position")
     def _within_recording(self, proposal: Any) -> int:
@@ -226,12 +228,12 @@ class PixelVideo(CanvasWidget):
         names = self.channels
         self.selection = [names[line] for line in change.new]
 
-    @traitlets.observe("position", "window")
-    def _on_move(self, change: Any) -> None:
-        if change.name == "window":
+    def _on_trait(self, name: str) -> None:
+        super()._on_trait(name)
+        if name == "window":
             self.position = min(self.position, self._last_position())
-        if self._property_lock.get(change.name) != change.new:  # so it did not come from the page
-            self._seeks += change.name == "position"
+        if name in ("position", "window"):
+            self._seeks += name == "position"
             self._redraw()
 
     def _check_rows(self, start: int, stop: int | None) -> tuple[int, int]:
@@ -261,15 +263,8 @@ class PixelVideo(CanvasWidget):
         start = min(self.position, self._last_position())
         return start, min(start + self.window, len(self._film))
 
-    def _should_send_property(self, key: str, value: Any) -> bool:
-        return key not in ("position", "_scene") and bool(super()._should_send_property(key, value))
-
-    def _send_scene(self) -> None:
-        """A new position travels with its picture: paced, and shown even while the kernel stays busy."""
-        seeks = self._seeks
-        super()._send_scene()
-        self.send_state(["_scene", "position"] if seeks > self._seeks_sent else ["_scene"])
-        self._seeks_sent = seeks
+    def link_port(self) -> Port:
+        return VideoPort(self)
 
     def _draw_scene(self) -> dict[str, Any]:
         film, (start, stop) = self._film, self._rows()

@@ -6,10 +6,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#999933", "#882255")
-"""The light palette of js/shared/theme.js."""
-MISSING = "#9aa1a9"
-MUTED = "#626b75"
+from .colors import MUTED
+
 DPI = 150
 
 

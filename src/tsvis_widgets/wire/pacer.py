@@ -7,6 +7,7 @@ import time
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
 from functools import cache
 
 MIN_INTERVAL = 1 / 30
@@ -40,7 +41,9 @@ class Pacer:
             if delay <= 0 and not self._holds:
                 self.run()
             elif self._timer is None:
-                self._timer = threading.Timer(max(delay, MIN_INTERVAL * self._holds), self.flush)
+                # In the caller's context, without which Shiny does not know whose page to update.
+                wait = max(delay, MIN_INTERVAL * self._holds)
+                self._timer = threading.Timer(wait, copy_context().run, [self.flush])
                 self._timer.daemon = True
                 self._timer.start()
 

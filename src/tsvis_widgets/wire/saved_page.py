@@ -6,14 +6,11 @@ from base64 import b64encode
 from collections.abc import Sequence
 from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from ..data import whole_number
 from .bundles import read_bundle
 from .codec import pack
-
-if TYPE_CHECKING:
-    from .widget import CanvasWidget
 
 DEFAULT_BYTES = 10_000_000
 MAX_BYTES = 500_000_000
@@ -38,9 +35,15 @@ _SLACK = 2000
 """For the JSON around each widget's arrays."""
 
 
+class Savable(Protocol):
+    def _saved_state(self) -> dict[str, Any]: ...
+
+    def _saved_detail(self, budget: int) -> dict[str, Any]: ...
+
+
 def write_page(
     path: str | os.PathLike[str],
-    widgets: Sequence["CanvasWidget"],
+    widgets: Sequence[Savable],
     title: str | None,
     max_bytes: int,
     **extra: Any,

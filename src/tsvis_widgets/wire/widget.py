@@ -1,8 +1,8 @@
-"""The base of the three widgets. js/shared/connection.js is the other half."""
+"""The base of the widgets. js/shared/connection.js is the other half."""
 
 import logging
-import os
-import threading
+import weakref
+from collections import deque
 from collections.abc import Callable
 from contextlib import nullcontext
 from typing import Any, ClassVar, TypeVar
@@ -10,47 +10,61 @@ from typing import Any, ClassVar, TypeVar
 import anywidget
 import traitlets
 
+from ..data.aliases import FilePath
 from ..data.checks import suggest
 from .bundles import read_bundle
 from .codec import pack
+from .lifetime import Lifetime
 from .pacer import Pacer
 from .saved_page import DEFAULT_BYTES, write_page
+from .traits import AtomicTraits
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+REMEMBERED_REQUESTS = 256
 
 _log = logging.getLogger("tsvis_widgets")
 
 
-def answers(name: str) -> Callable[[F], F]:
-    """Let the page call this method as `connection.request(name, {...keywords})`, and receive its result."""
+def answers(name: str, *, once: bool = False) -> Callable[[F], F]:
+    """Let the page call this method as `connection.request(name, {...keywords})`, and receive its result.
+
+    The page repeats a request that is slow to be answered. With `once`, a repeat is only acknowledged.
+    """
 
     def mark(method: F) -> F:
-        method.answers = name  # type: ignore[attr-defined]
+        method.__dict__.update(answers=name, once=once)
         return method
 
     return mark
 
 
-class CanvasWidget(anywidget.AnyWidget):
+class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
     """A widget whose page draws a scene, and asks for more as the user explores.
 
     A subclass names its `_bundle`, sets up its data, calls this constructor, and implements `_draw_scene`.
-    It changes shared state under `_lock`, then calls `_redraw`. It does not hold the lock while it sets
-    public traits, since users' observers may take other widgets' locks.
     """
 
     _bundle: ClassVar[str]
     _handlers: ClassVar[dict[str, Callable[..., Any]]]
+    _FOREIGN_NAMES = frozenset(
+        {"x", "y", "x_range", "y_range", "max_age", "hidden", "colors", "mode", "colormap", "window", "keep"}
+    )
 
     # As text: given a path, anywidget watches the file and keeps every instance alive.
     _esm = traitlets.Unicode().tag(sync=True)
     _css = traitlets.Unicode().tag(sync=True)
     # A trait, unlike a message, is still there after a reload, in Voila and in a saved notebook.
     _scene = traitlets.Dict().tag(sync=True)
+    _revision = traitlets.Int(0, help="Counts the updates, so that a reply can wait for one.").tag(sync=True)
 
     height = traitlets.Int(400, min=120, max=4000, help="Height of the picture in CSS pixels.").tag(sync=True)
+    title = traitlets.Unicode("", help="Shown above the picture, and in figures.").tag(sync=True)
 
     _pacer: Pacer | None = None
+    _lifetime: Lifetime | None = None
+    _sequence = 0
+    _outdated = False
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -61,31 +75,54 @@ class CanvasWidget(anywidget.AnyWidget):
         settable = [name for name in self.trait_names() if not name.startswith("_")]
         for name in traits.keys() - set(settable):
             raise TypeError(f"{type(self).__name__} has no option {name!r}. {suggest(name, settable)}")
-        self._lock = threading.RLock()
-        self._sequence = 0
+        self._unsent: set[str] = set()
+        self._served: deque[str] = deque(maxlen=REMEMBERED_REQUESTS)
         # All that can fail comes before the comm opens, so that a refusal leaves nothing behind.
         for name, value in traits.items():
             setattr(self, name, value)
-        self._store_scene()
+        with self._changing():
+            self._store_scene()
         super().__init__(_esm=read_bundle(f"{self._bundle}.js"), _css=read_bundle(f"{self._bundle}.css"))
-        self._own_layout = None if "layout" in traits else self.layout
-        self._pacer = Pacer(self._publish, self._lock)
+        self._lifetime = Lifetime(self, None if "layout" in traits else self.layout)
+        self._pacer = Pacer(_weakly(self._publish), self._lock)
         self.on_msg(_on_message)
 
-    def to_html(
-        self, path: str | os.PathLike[str], *, title: str | None = None, max_bytes: int = DEFAULT_BYTES
-    ) -> None:
-        """Write the widget as one page of at most `max_bytes`, which needs no kernel and no network."""
+    def __del__(self) -> None:
+        """Unlike other widgets it does not close itself here, but leaves that to `lifetime.clear_away`."""
+
+    def to_html(self, path: FilePath, *, title: str | None = None, max_bytes: int = DEFAULT_BYTES) -> None:
+        """Write the widget as one page, which needs no kernel and no network.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+        title : str, optional
+            The page's title. By default it is the file's name.
+        max_bytes : int
+            The largest size of the file. Longer data is saved in less detail.
+
+        Examples
+        --------
+        >>> tv.TimeSeriesChart([1.0, 3.0, 2.0]).to_html("chart.html")
+        """
         write_page(path, [self], title, max_bytes)
 
     def close(self) -> None:
-        """Remove the widget from the page, and let it be collected."""
-        if (pacer := self._pacer) is not None:
-            self._pacer = None
-            pacer.close()
-            if self._own_layout is not None:
-                self._own_layout.close()
-        super().close()
+        """Remove the widget from the page, and end its links.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart([1.0, 3.0, 2.0])
+        >>> chart.close()
+        """
+        with self._changing():
+            if self._pacer is not None:
+                self._pacer.close()
+            if self._lifetime is not None:
+                self._lifetime.end()
+            self._pacer = self._lifetime = None
+            super().close()
 
     def set_state(self, sync_data: dict[str, Any]) -> None:
         try:
@@ -96,20 +133,28 @@ class CanvasWidget(anywidget.AnyWidget):
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         self._flush()
+        if lifetime := self._lifetime:
+            lifetime.displayed()
         return super()._repr_mimebundle_(**kwargs)
 
     def _draw_scene(self) -> dict[str, Any]:
         """All that one picture needs, bounded in size: JSON values and arrays. Runs under `_lock`."""
         raise NotImplementedError
 
+    def _take_choices(self, choices: dict[str, Any]) -> None:
+        """Act on the user's choices in the page, as one change. By default they are synced traits."""
+        for name, value in choices.items():
+            if name not in self.keys:
+                raise ValueError(f"The page cannot choose {name!r}.")
+            decode = self.trait_metadata(name, "from_json", self._trait_from_json)
+            setattr(self, name, decode(value, self))
+
     def _saved_state(self) -> dict[str, Any]:
         """The traits that a saved page starts from."""
-        with self._lock:
-            self._send_scene()
-            return {
-                "name": self._bundle,
-                "state": self.get_state([key for key in self.keys if key != "layout"]),
-            }
+        with self._changing():
+            self._store_scene()
+            state = self.get_state([key for key in self.keys if key != "layout"])
+        return {"name": self._bundle, "state": state}
 
     def _saved_detail(self, budget: int) -> dict[str, Any]:
         """What js/offline/ answers the page's requests from, in about `budget` bytes."""
@@ -117,11 +162,13 @@ class CanvasWidget(anywidget.AnyWidget):
 
     def _redraw(self) -> None:
         """Send a new scene soon. Cheap enough to call for every row of a stream."""
-        if pacer := self._pacer:
-            pacer.request()
+        with self._lock:
+            self._outdated = True
+            if not self._depth:
+                self._on_changed()
 
     def _flush(self) -> None:
-        """Send the scene that is waiting, if any."""
+        """Send the update that is waiting, if any."""
         if pacer := self._pacer:
             pacer.flush()
 
@@ -129,42 +176,92 @@ class CanvasWidget(anywidget.AnyWidget):
         """Tell the pages that are open now. Events can be lost, and can overtake scenes."""
         self._post({"event": event}, message)
 
-    def _publish(self) -> None:
-        """The paced update. It may run on a timer's thread, where no one would see an exception."""
-        try:
-            self._send_scene()
-        except Exception as error:
-            self._show_error(error)
+    def _show_error(self, error: Exception, *, log: bool = True) -> None:
+        if log:
+            _log.error("%s failed", type(self).__name__, exc_info=error)
+        self._emit("error", f"{type(error).__name__}: {error}")
 
-    def _send_scene(self) -> None:
-        """Every stored scene must reach the page, which holds replies back until it has the latest."""
-        self._store_scene()
+    def _on_trait(self, name: str) -> None:
+        if self._pacer and name in self.keys and self._should_send_property(name, getattr(self, name)):
+            self._unsent.add(name)
+
+    def _on_changed(self) -> None:
+        if self._pacer and (self._outdated or self._unsent):
+            self._pacer.request()
+
+    def _publish(self) -> None:
+        """The paced update: the synced traits that have changed, in one message with the scene.
+
+        It may run on a timer's thread, where no one would see an exception.
+        """
+        with self._changing_quietly():
+            try:
+                if self._outdated:
+                    self._store_scene()
+            except Exception as error:
+                self._show_error(error)
+            self._revision += 1
+            names, self._unsent = self._unsent, set()
+            self.send_state(names)
 
     def _store_scene(self) -> None:
+        self._outdated = False
         body, buffer = pack(self._draw_scene())
         self._sequence += 1
         self._scene = {"sequence": self._sequence, "body": body, "buffer": buffer}
 
+    @answers("change", once=True)
+    def _change(self, choices: dict[str, Any]) -> None:
+        with self._changing():
+            self._take_choices(choices)
+
+    @answers("presence")
+    def _presence(self, page: str, shown: bool) -> bool:
+        """Returns whether the page should report again."""
+        if (lifetime := self._lifetime) is None:
+            return False
+        if shown:
+            lifetime.shown_in(page)
+        elif lifetime.gone_from(page):
+            self._emit("roll-call", None)
+            return True
+        return False
+
     def _answer(self, request: dict[str, Any]) -> None:
-        result, failed = None, False
+        failed = False
         try:
-            with self._pacer.held() if self._pacer else nullcontext():
-                result = self._handlers[request["name"]](self, **request["arguments"])
+            body, buffer = pack(self._serve(request))
         except Exception as error:
-            failed = True
+            failed, body, buffer = True, None, b""
             self._show_error(error)
         if request.get("flush"):
             self._flush()
-        self._post({"reply": request["id"], "failed": failed, "sequence": self._sequence}, result)
+        self.send(
+            {"reply": request["id"], "failed": failed, "revision": self._revision, "body": body}, [buffer]
+        )
+
+    def _serve(self, request: dict[str, Any]) -> Any:
+        handler = self._handlers[request["name"]]
+        if handler.__dict__["once"]:
+            if request["id"] in self._served:
+                return None
+            self._served.append(request["id"])
+        with pacer.held() if (pacer := self._pacer) else nullcontext():
+            return handler(self, **request["arguments"])
 
     def _post(self, header: dict[str, Any], message: Any) -> None:
         body, buffer = pack(message)
         self.send({**header, "body": body}, [buffer])
 
-    def _show_error(self, error: Exception, *, log: bool = True) -> None:
-        if log:
-            _log.error("%s failed", type(self).__name__, exc_info=error)
-        self._emit("error", f"{type(error).__name__}: {error}")
+
+def _weakly(method: Callable[[], None]) -> Callable[[], None]:
+    reference = weakref.WeakMethod(method)
+
+    def call() -> None:
+        if (bound := reference()) is not None:
+            bound()
+
+    return call
 
 
 def _on_message(widget: CanvasWidget, content: Any, buffers: list[bytes]) -> None:

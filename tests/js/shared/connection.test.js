@@ -6,10 +6,10 @@ import { unpack } from "../../../js/shared/codec.js";
 import { Connection, LatestRequest } from "../../../js/shared/connection.js";
 
 function connect(t) {
-  let scene = { sequence: 1, body: "first" };
+  let scene = { sequence: 1, body: ["first"] };
   const sent = [];
   const model = Object.assign(new EventEmitter(), {
-    get: () => scene,
+    get: (name) => ({ _scene: scene, _revision: scene.sequence, mode: "line" })[name],
     send: (message) => sent.push(message),
   });
   const lifetime = new AbortController();
@@ -17,10 +17,11 @@ function connect(t) {
   return {
     connection: new Connection(model, lifetime.signal),
     sent,
-    reply: (id, sequence = 1) => model.emit("msg:custom", { reply: id, sequence, body: "done" }, []),
+    reply: (id, revision = 1) => model.emit("msg:custom", { reply: id, revision, body: "done" }, []),
     publish(sequence, body) {
       scene = { sequence, body };
       model.emit("change:_scene");
+      model.emit("change:_revision");
     },
   };
 }
@@ -41,10 +42,10 @@ test("a reply that overtakes its scene waits for it, and an old scene is ignored
   reply(sent[0].id, 3);
   await turn();
   assert.equal(seen, undefined);
-  publish(3, "third");
-  publish(2, "second");
+  publish(3, ["third"]);
+  publish(2, ["second"]);
   await turn();
-  assert.deepEqual([seen, connection.scene], ["third", "third"]);
+  assert.deepEqual([seen, connection.scene], [["third"], ["third"]]);
 });
 
 test("one request is in flight, and only the newest waits", async (t) => {
@@ -70,4 +71,19 @@ test("a lost request is sent again, until it is answered", (t) => {
   reply(sent[1].id);
   t.mock.timers.tick(60_000);
   assert.deepEqual(sent, [sent[0], sent[0]]);
+});
+
+test("a choice shows at once, is sent once, and then gives way to Python's value", async (t) => {
+  const { connection, sent, reply } = connect(t);
+  const { choices } = connection;
+  const heard = [];
+  choices.watch("mode", () => heard.push(choices.get("mode")), t.signal);
+  choices.set({ mode: "points" });
+  choices.set({ span: 1 });
+  choices.set({ span: 2 });
+  assert.deepEqual([heard, choices.get("span"), sent.length], [["points"], 2, 1]);
+  reply(sent[0].id);
+  await turn();
+  assert.deepEqual(sent[1].arguments, { choices: { span: 2 } });
+  assert.deepEqual([heard, choices.busy], [["points", "line"], true]);
 });

@@ -8,7 +8,8 @@ from matplotlib.colors import LogNorm
 from matplotlib.lines import Line2D
 
 from ...data import Axis, Span
-from ...wire.figure import DPI, MUTED, PALETTE, NotebookFigure, plain, quiet
+from ...wire.colors import MUTED, PALETTE, figure_color
+from ...wire.figure import DPI, NotebookFigure, plain, quiet
 from ...wire.ticks import round_ticks
 from .line import JOINED
 from .settings import SECOND
@@ -23,7 +24,9 @@ def draw_figure(scene: dict[str, Any], axis: Axis, span: Span, size: tuple[float
     """x runs from 0 to 1 across the view, since matplotlib's dates cannot hold nanoseconds."""
     figure, scales, stacked = NotebookFigure(size), scene["scales"], scene["choices"]["stacked"]
     lanes = list(figure.subplots(len(scales) if stacked else 1, sharex=True, squeeze=False)[:, 0])
-    colors = [series["color"] or PALETTE[i % len(PALETTE)] for i, series in enumerate(scene["series"])]
+    colors = [
+        figure_color(series["color"], PALETTE[i % len(PALETTE)]) for i, series in enumerate(scene["series"])
+    ]
     names = [plain(f"{s['label']} ({s['unit']})" if s["unit"] else s["label"]) for s in scene["series"]]
     for lane in lanes:
         quiet(lane).grid(alpha=0.25, linewidth=0.5)
@@ -93,7 +96,10 @@ def _draw_scale(axes: Axes, scene: dict[str, Any], scale: dict[str, Any], colors
             )
             axes.figure.colorbar(mesh, ax=axes, label="samples", pad=0.01).ax.tick_params(labelsize=8)
     for limit in scale["limits"]:
-        level, color = 10 ** limit["value"] if log else limit["value"], limit["color"] or "#d1242f"
+        level, color = (
+            10 ** limit["value"] if log else limit["value"],
+            figure_color(limit["color"], "#d1242f"),
+        )
         axes.axhline(level, color=color, linestyle="--", linewidth=0.8)
         axes.annotate(plain(limit["label"]), (1, level), ha="right", va="bottom", color=color, fontsize=8)
     axes.set_ylim(*values([0, 1]))
@@ -115,9 +121,11 @@ def _draw_intervals(axes: Axes, scene: dict[str, Any], axis: Axis, span: Span, *
         if end < 0 or start > 1:
             continue
         if start == end:
-            axes.axvline(start, color=interval["color"] or MUTED, linewidth=0.8)
+            axes.axvline(start, color=figure_color(interval["color"], MUTED), linewidth=0.8)
         else:
-            axes.axvspan(start, end, color=interval["color"] or PALETTE[4], alpha=0.18, linewidth=0)
+            axes.axvspan(
+                start, end, color=figure_color(interval["color"], PALETTE[4]), alpha=0.18, linewidth=0
+            )
         if labelled:
             place: dict[str, Any] = {
                 "xycoords": axes.get_xaxis_transform(),

@@ -10,6 +10,7 @@ from ...data import Axis, Span
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
 from ...series.ranges import check_y_range, open_span
+from ...wire.series_widget import parse_length
 from ..annotations import Interval, Limit
 
 MODES = ("auto", "line", "points", "density")
@@ -68,25 +69,13 @@ def parse_view(data: Dataset, axis: Axis, x_range: Any) -> Span:
     )
 
 
-def parse_length(data: Dataset, name: str, value: Any) -> Fraction | None:
-    """A positive length along x. Without rows, what x holds is not yet known, so any will do."""
-    if value is None or not len(data):
-        return None
-    try:
-        length = data.axis.parse_length(value)
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
-    if length <= 0:
-        raise ValueError(f"{name} must be positive, not {value!r}.")
-    return length
-
-
 def parse_gap(data: Dataset, value: Any) -> Fraction | str | None:
     return "auto" if isinstance(value, str) and value == "auto" else parse_length(data, "max_gap", value)
 
 
 def parse_names(data: Dataset, names: Any) -> frozenset[Series]:
-    return frozenset(map(data.find, names)) if data.series else frozenset()
+    """Those of the named series that the data has."""
+    return frozenset(data.find(name) for name in names if data.has(name))
 
 
 def parse_y_range(pair: Any, log: bool) -> tuple[float, float] | None:

@@ -11,7 +11,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 
-from ...wire.figure import MISSING, MUTED, PALETTE, NotebookFigure, plain, quiet
+from ...wire.colors import MISSING, MUTED, PALETTE
+from ...wire.figure import NotebookFigure, plain, quiet
 from .. import reports
 from ..placement.limits import t2_limit
 from ..stream import Stream

@@ -1,0 +1,73 @@
+import { fitText } from "./axes.js";
+import { element } from "./dom.js";
+
+/** @import { Theme } from "./theme.js" */
+
+/**
+ * @typedef {object} Still What a widget's PNG shows.
+ * @property {HTMLElement} node Its canvases are drawn as they lie over it.
+ * @property {number} [height] How much of it, from the top, in CSS pixels.
+ * @property {{label: string, color: string}[]} [legend]
+ */
+
+const LINE = 20;
+const PADDING = 8;
+const WIDEST_ENTRY = 220;
+
+/**
+ * Downloads a picture as it stands, with its title above and its legend below.
+ * @param {Still} still
+ * @param {{title: string, name: string, theme: Theme}} about
+ */
+export function savePng({ node, height = node.clientHeight, legend = [] }, { title, name, theme }) {
+  const canvas = element("canvas");
+  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  context.font = theme.font;
+  const entries = flow(context, legend, node.clientWidth);
+  const top = PADDING + (title ? LINE : 0);
+  const legendHeight = LINE * (1 + (entries.at(-1)?.line ?? -1));
+  const pixels = (/** @type {number} */ length) => Math.round(length * devicePixelRatio);
+  canvas.width = pixels(node.clientWidth);
+  canvas.height = pixels(top + height + legendHeight + PADDING);
+
+  context.fillStyle = theme.background;
+  context.fillRect(0, 0, canvas.width, canvas.height);
+  const origin = node.getBoundingClientRect();
+  for (const layer of node.querySelectorAll("canvas")) {
+    const { x, y, width } = layer.getBoundingClientRect();
+    if (width && layer.width) context.drawImage(layer, pixels(x - origin.x), pixels(top + y - origin.y));
+  }
+  context.fillRect(0, pixels(top + height), canvas.width, canvas.height);
+
+  context.scale(devicePixelRatio, devicePixelRatio);
+  context.textBaseline = "middle";
+  context.font = theme.font.replace("11px", "600 13px");
+  context.fillStyle = theme.ink;
+  context.fillText(title, PADDING, PADDING + LINE / 2);
+  context.font = theme.font;
+  for (const { text, color, x, line } of entries) {
+    const y = top + height + (line + 0.5) * LINE;
+    context.fillStyle = color;
+    context.fillRect(x, y - 4, 9, 9);
+    context.fillStyle = theme.ink;
+    context.fillText(text, x + 14, y);
+  }
+  element("a", { href: canvas.toDataURL("image/png"), download: `${title || name}.png` }).click();
+}
+
+/**
+ * Sets the legend's entries in lines.
+ * @param {CanvasRenderingContext2D} context
+ * @param {{label: string, color: string}[]} legend
+ * @param {number} width
+ */
+function flow(context, legend, width) {
+  let [x, line] = [PADDING, 0];
+  return legend.map(({ label, color }) => {
+    const text = fitText(context, label, WIDEST_ENTRY);
+    const length = context.measureText(text).width + 26;
+    if (x + length > width) [x, line] = [PADDING, line + 1];
+    x += length;
+    return { text, color, x: x - length, line };
+  });
+}

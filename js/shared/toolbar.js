@@ -1,0 +1,179 @@
+import { button, segmented, select, setPressed, toggle } from "./controls.js";
+import { element, setText } from "./dom.js";
+
+/** @import { Binding } from "./choices.js" */
+
+/**
+ * @typedef {object} Behaviour
+ * @property {string} [hint] Shown on hover; the place to name a key.
+ * @property {() => unknown} [shown] The control is there only while this is truthy.
+ * @property {() => unknown} [enabled]
+ *
+ * @typedef {{value: string, label: string, hint?: string}} Option
+ */
+
+/**
+ * Makes controls that are bound to a widget's state. Put them anywhere, and `update` keeps them true.
+ * Those given to `fill` go in the row above the picture, between the title and the PNG button.
+ */
+export class Toolbar {
+  node = element("div", { class: "tsvis-toolbar", role: "toolbar", "aria-label": "Controls" });
+  /** @type {(() => void)[]} */
+  #updates = [];
+
+  /** @param {AbortSignal} signal */
+  constructor(signal) {
+    this.signal = signal;
+  }
+
+  /** @param {Node[]} controls */
+  fill(...controls) {
+    this.node.insertBefore(element("span", { class: "tsvis-controls" }, ...controls), this.node.lastChild);
+    this.update();
+  }
+
+  update() {
+    for (const update of this.#updates) update();
+  }
+
+  /**
+   * @param {string | (() => string)} label
+   * @param {() => void} act
+   * @param {Behaviour} [behaviour]
+   */
+  button(label, act, behaviour = {}) {
+    const text = typeof label === "string" ? () => label : label;
+    const node = button(text(), this.#thenUpdate(act), behaviour.hint);
+    return this.custom(node, () => setText(node, text()), behaviour);
+  }
+
+  /** @type {(label: string, binding: Binding<boolean>, behaviour?: Behaviour) => HTMLElement} */
+  toggle(label, { get, set }, behaviour = {}) {
+    const node = toggle(label, this.#thenUpdate(set), behaviour.hint);
+    return this.custom(node, () => setPressed(node, get()), behaviour);
+  }
+
+  /** @type {(label: string, binding: Binding<boolean>, behaviour?: Behaviour) => HTMLElement} */
+  checkbox(label, { get, set }, behaviour = {}) {
+    const input = element("input", { type: "checkbox" });
+    input.addEventListener("change", () => this.#thenUpdate(set)(input.checked));
+    return this.custom(
+      element("label", {}, input, label),
+      () => Object.assign(input, { checked: get() }),
+      behaviour,
+    );
+  }
+
+  /**
+   * A drop-down list.
+   * @param {string} label
+   * @param {Option[] | (() => Option[])} options
+   * @param {Binding<any>} binding
+   * @param {Behaviour} [behaviour]
+   */
+  select(label, options, { get, set }, behaviour = {}) {
+    const node = select(label, [], this.#thenUpdate(set));
+    let listed = "";
+    const update = () => {
+      const now = typeof options === "function" ? options() : options;
+      if (JSON.stringify(now) !== listed)
+        node.replaceChildren(
+          ...now.map((option) => element("option", { value: option.value }, option.label)),
+        );
+      listed = JSON.stringify(now);
+      if (node.value !== String(get())) node.value = String(get());
+    };
+    return this.custom(node, update, behaviour);
+  }
+
+  /** @type {(label: string, options: Option[], binding: Binding<any>, behaviour?: Behaviour) => HTMLElement} */
+  segmented(label, options, { get, set }, behaviour = {}) {
+    const { node, show } = segmented(label, options, this.#thenUpdate(set));
+    return this.custom(node, () => show(get()), behaviour);
+  }
+
+  /**
+   * A labelled whole number. What is typed is brought within its limits.
+   * @param {string} label
+   * @param {() => [number, number]} limits
+   * @param {Binding<number>} binding
+   * @param {Behaviour} [behaviour]
+   */
+  number(label, limits, { get, set }, behaviour = {}) {
+    const input = element("input", { type: "number", class: "tsvis-input" });
+    let shown = NaN;
+    input.addEventListener("change", () => {
+      const [least, most] = limits();
+      const typed = input.value ? Math.round(input.valueAsNumber) : shown;
+      input.value = String(Math.max(least, Math.min(typed, most)));
+      this.#thenUpdate(set)(input.valueAsNumber);
+    });
+    const update = () => {
+      [input.min, input.max] = limits().map(String);
+      if (get() === shown) return; // or a stream would undo the typing
+      shown = get();
+      input.value = String(shown);
+      input.style.width = `calc(${Math.max(input.value.length, 2)}ch + 20px)`;
+    };
+    const node = element("label", { class: "tsvis-field", title: behaviour.hint ?? label }, label, input);
+    return this.custom(node, update, behaviour);
+  }
+
+  /**
+   * Buttons that are joined into one.
+   * @type {(label: string, buttons: Node[], behaviour?: Behaviour) => HTMLElement}
+   */
+  group(label, buttons, behaviour = {}) {
+    const node = element(
+      "span",
+      { class: "tsvis-segmented", role: "group", "aria-label": label },
+      ...buttons,
+    );
+    return this.custom(node, () => {}, behaviour);
+  }
+
+  /**
+   * A button that opens a list of further controls.
+   * @type {(label: string, controls: Node[], behaviour?: Behaviour) => HTMLDetailsElement}
+   */
+  menu(label, controls, behaviour = {}) {
+    const summary = element("summary", { class: "tsvis-button", title: behaviour.hint ?? label }, label);
+    const node = element("details", { class: "tsvis-menu" }, summary, element("div", {}, ...controls));
+    const closeUnlessInside = (/** @type {Event} */ event) => {
+      if (!event.composedPath().includes(node)) node.open = false;
+    };
+    for (const type of ["pointerdown", "focusin"])
+      addEventListener(type, closeUnlessInside, { capture: true, signal: this.signal });
+    node.addEventListener("keydown", (event) => {
+      if (event.key !== "Escape" || !node.open) return;
+      event.stopPropagation();
+      node.open = false;
+      summary.focus();
+    });
+    return this.custom(node, () => {}, behaviour);
+  }
+
+  /**
+   * Has `update` look after any other element.
+   * @template {HTMLElement} Control
+   * @param {Control} node
+   * @param {() => unknown} update
+   * @param {Behaviour} [behaviour]
+   */
+  custom(node, update, { shown, enabled } = {}) {
+    this.#updates.push(() => {
+      update();
+      if (shown && node.hidden === Boolean(shown())) node.hidden = !shown();
+      if (enabled) node.toggleAttribute("disabled", !enabled());
+    });
+    return node;
+  }
+
+  /** @type {(act: (value: any) => void) => (value?: any) => void} */
+  #thenUpdate(act) {
+    return (value) => {
+      act(value);
+      this.update();
+    };
+  }
+}

@@ -1,0 +1,83 @@
+"""What a link may read and set of a chart."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..data import Axis, Timeline
+from ..series.coordinates import take
+from ..wire import port
+from ..wire.port import Channels, Membership, Offer, Port, Stretch, Take, TimedRecords
+from .protocol import ChartProtocol
+from .scene.settings import parse_names
+
+
+class ChartPort(Port):
+    def __init__(self, chart: ChartProtocol) -> None:
+        self._chart = chart
+        self._shown_before: list[str] | None = None
+        """The series that showed before channels were picked."""
+        super().__init__(
+            offers=[
+                Offer(port.RANGE, lambda: self._stretch("x_range"), ("x_range",)),
+                Offer(port.SELECTION, lambda: self._stretch("selection"), ("selection",)),
+            ],
+            takes=[
+                Take(port.RANGE, self._show_range),
+                Take(port.SELECTION, lambda stretch: setattr(chart, "selection", stretch and stretch.values)),
+                Take(port.INSTANTS, self._highlight),
+                Take(port.CHANNELS, self._show_channels),
+            ],
+            changing=chart._changing,
+        )
+
+    def axis(self) -> Axis | None:
+        return self._chart._data.axis if len(self._chart._data) else None
+
+    def x_of_rows(self, rows: NDArray[np.int64]) -> TimedRecords | None:
+        tracks = self._chart._data.tracks
+        if not tracks or not tracks[0].runs:
+            return None
+        found, x = [], []
+        for run in tracks[0].runs:
+            if isinstance(run.rows, range):
+                positions = (
+                    rows[(rows >= run.rows.start + run.start) & (rows < run.rows.stop)] - run.rows.start
+                )
+            else:
+                positions = run.start + np.flatnonzero(np.isin(run.rows[run.start :], rows))
+            found.append(take(run.rows, positions))
+            x.append(take(run.x, positions))
+        return TimedRecords(pd.Index(np.concatenate(found)), Timeline(tracks[0].axis, np.concatenate(x)))
+
+    def join(self, membership: Membership) -> None:
+        self._chart._links = (*self._chart._links, membership.name)
+
+    def leave(self, membership: Membership) -> None:
+        self._chart._links = tuple(name for name in self._chart._links if name != membership.name)
+
+    def _stretch(self, trait: str) -> Stretch | None:
+        chart = self._chart
+        pair, axis = getattr(chart, trait), chart._axis if len(chart._data) else chart._last_axis
+        if pair is None or axis is None:
+            return None
+        return Stretch(axis.parse_span(trait, pair, chart._data.extent), axis)
+
+    def _show_range(self, stretch: Stretch | None) -> None:
+        if stretch is None or stretch.span[0] < stretch.span[1]:
+            self._chart.x_range = stretch and stretch.values
+
+    def _highlight(self, records: TimedRecords | None) -> None:
+        self._chart._highlights = records and records.timeline
+
+    def _show_channels(self, picked: Channels) -> None:
+        """Show just the picked series, borrowing any that the chart lacks. With none, go back."""
+        chart = self._chart
+        hidden = parse_names(chart._data, chart.hidden)
+        shown = [series.label for series in chart._data.series if series not in hidden]
+        before = shown if self._shown_before is None else self._shown_before
+        if picked.labels:
+            chart._update(lambda held: held.borrowing(picked.source, picked.labels))
+        self._shown_before = before if picked.labels else None
+        wanted = set(picked.labels or before)
+        chart.hidden = [label for label in chart._data.labels if label not in wanted]

@@ -1,0 +1,111 @@
+"""What the chart and the video have in common: a dataset that grows, and loses its oldest rows."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import traitlets
+
+from ..data.aliases import Data, X
+from ..series import watcher
+from ..series.dataset import Dataset
+from ..series.shared import SharedData
+from .stream_widget import StreamWidget
+from .traits import Checked
+
+
+class SeriesWidget(StreamWidget):
+    """A subclass passes its first dataset, changes it only through `_update`, and overrides its two hooks."""
+
+    max_age = Checked(None, "Retire the rows that are this much older than the newest.")
+
+    def __init__(self, data: Dataset, **traits: Any) -> None:
+        self._shared = SharedData(data)
+        """What linked widgets borrow series from."""
+        super().__init__(**traits)
+        watcher.watch(self, self._data.sources)
+
+    @property
+    def _data(self) -> Dataset:
+        return self._shared.data
+
+    def append(self, data: Data, x: X = None) -> None:
+        """Add rows. It is safe to call from any thread, and its cost follows the new rows, not the old.
+
+        Columns are matched by name, and a series that the rows lack gets a gap. If the widget shows a
+        `SeriesStore`, the rows go into the store.
+
+        Parameters
+        ----------
+        data : frame, dict, array or Series
+            The new rows, or one row.
+        x : name or array, optional
+            Their x. By default it is found as it was for the first rows.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart({"level": [1.0, 3.0]})
+        >>> chart.append({"level": 2.0})
+        >>> chart.extent
+        (0, 2)
+        """
+        self._update(lambda held: held.appended(data, x), grown=True)
+
+    def close(self) -> None:
+        watcher.watch(self, ())
+        super().close()
+
+    def _adopt(self, earlier: Dataset) -> None:
+        """Check the new `_data`, before its oldest rows are retired. To raise puts the `earlier` back."""
+
+    def _move_view(self, earlier: Dataset, *, grown: bool) -> None:
+        """Keep the view in place on the new `_data`, or `follow` it. `grown` says that rows were appended."""
+
+    def _update(self, change: Callable[[Dataset], Dataset], *, grown: bool = False) -> None:
+        with self._changing():
+            earlier = self._data
+            self._shared.data = change(earlier)
+            try:
+                self._adopt(earlier)
+                max_age = parse_length(self._data, "max_age", self.max_age)
+                self._shared.data = data = self._data.retained(self.max_rows, max_age)
+                self._move_view(earlier, grown=grown)
+            except BaseException:
+                self._shared.data = earlier
+                raise
+            self._redraw()
+            if self._pacer:
+                watcher.watch(self, data.sources)
+            for source in (self._shared, *data.sources):
+                self._afterwards(partial(watcher.announce, source))
+
+    def _catch_up(self) -> None:
+        """Show what has been appended to the sources, by any widget or process."""
+        if self._data.is_stale:
+            self._update(Dataset.refreshed, grown=True)
+
+    def _on_trait(self, name: str) -> None:
+        super()._on_trait(name)
+        if name in ("max_rows", "max_age"):
+            self._update(partial(Dataset.refreshed, again=True))
+        elif name == "follow" and self.follow:
+            self._move_view(self._data, grown=False)
+
+    @traitlets.validate("max_age")
+    def _check_age(self, proposal: Any) -> Any:
+        parse_length(self._data, "max_age", proposal.value)
+        return proposal.value
+
+
+def parse_length(data: Dataset, name: str, value: Any) -> Fraction | None:
+    """A positive length along x. Without rows, what x holds is not yet known, so any will do."""
+    if value is None or not len(data):
+        return None
+    try:
+        length = data.axis.parse_length(value)
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+    if length <= 0:
+        raise ValueError(f"{name} must be positive, not {value!r}.")
+    return length

@@ -1,0 +1,130 @@
+"""Traits that change together with the state behind them, whichever thread sets them."""
+
+import inspect
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from difflib import get_close_matches
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
+
+import traitlets
+
+from .serial import SerialQueue
+
+if TYPE_CHECKING:
+    AnyTrait: TypeAlias = traitlets.TraitType[Any, Any]
+else:  # the traitlets that Colab has imported before we can upgrade it takes no type arguments
+    AnyTrait = traitlets.TraitType
+
+
+class Checked(AnyTrait):
+    """A trait of any type, whose validator sees None too. traitlets' own `Any` lets None pass unseen."""
+
+    def __init__(self, default: Any, help: str) -> None:
+        super().__init__(help=help)
+        self.default_value = default
+
+
+class AtomicTraits(traitlets.HasTraits):
+    """Every assignment is checked, stored and acted on under `_lock`. Observers hear of it afterwards.
+
+    Read shared state `with self._lock`, and change it `with self._changing()`.
+    """
+
+    _FOREIGN_NAMES: ClassVar[frozenset[str]] = frozenset()
+    """Names that users may well try to assign to, besides the constructor's parameters."""
+
+    def setup_instance(self, /, *args: Any, **options: Any) -> None:
+        self._lock = threading.RLock()
+        self._depth = 0
+        self._quiet = False
+        self._notices = SerialQueue(reentrant=True)
+        super().setup_instance(*args, **options)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name.startswith("_"):
+            super().__setattr__(name, value)
+        elif self.has_trait(name):
+            with self._changing():
+                super().__setattr__(name, value)
+        else:
+            self._refuse_if_useless(name)
+            super().__setattr__(name, value)
+
+    def set_trait(self, name: str, value: Any) -> None:
+        with self._changing():
+            super().set_trait(name, value)
+
+    def notify_change(self, change: Any) -> None:
+        with self._changing():
+            self._on_trait(change["name"])
+            notify = partial(traitlets.HasTraits.notify_change, self, change)
+            if self._quiet:
+                notify()
+            else:
+                self._afterwards(notify)
+
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        """Make one change of all that the block does. Blocks nest, and the outermost tells the observers."""
+        outermost = False
+        try:
+            with self._lock:
+                outermost = not self._depth
+                self._depth += 1
+                try:
+                    yield
+                    if outermost:
+                        self._on_changed()
+                finally:
+                    self._depth -= 1
+        finally:
+            if outermost:
+                self._notices.run()
+
+    @contextmanager
+    def _changing_quietly(self) -> Iterator[None]:
+        """For private traits that are set while the lock is held anyway. Nothing is left for afterwards."""
+        with self._lock:
+            self._depth += 1
+            quiet, self._quiet = self._quiet, True
+            try:
+                yield
+            finally:
+                self._depth -= 1
+                self._quiet = quiet
+
+    def _afterwards(self, job: Callable[[], None]) -> None:
+        """Within `_changing`: run this once the change is whole and the lock is free."""
+        self._notices.put(job)
+
+    def _on_trait(self, name: str) -> None:
+        """Bring other state into line with a trait that has just changed. Runs under the lock."""
+
+    def _on_changed(self) -> None:
+        """The last step of each change. Runs under the lock."""
+
+    def _refuse_if_useless(self, name: str) -> None:
+        """Users may keep notes on a widget, but a name that looks like an option must not pass for one."""
+        cls = type(self)
+        if hasattr(cls, name) or not cls.__module__.startswith("tsvis_widgets."):
+            return
+        if name in inspect.signature(cls).parameters or name in self._FOREIGN_NAMES:
+            takes_data = name in ("data", "x", "y", "columns") and hasattr(cls, "set_data")
+            remedy = "Call set_data." if takes_data else "It has no such trait."
+            raise AttributeError(f"{name!r} cannot be assigned on a {cls.__name__}. {remedy}")
+        traits = [trait for trait in self.trait_names() if not trait.startswith("_")]
+        if close := get_close_matches(name, traits, n=1, cutoff=0.75):
+            raise AttributeError(f"{cls.__name__} has no trait {name!r}. Did you mean {close[0]!r}?")
+
+
+def given_traits(cls: type[traitlets.HasTraits], arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Of the `locals()` of a class's constructor, the first values of traits, less those left at default."""
+    parameters = inspect.signature(cls.__init__).parameters
+    traits = cls.class_trait_names()
+    return {
+        name: arguments[name]
+        for name, parameter in parameters.items()
+        if name in traits and arguments[name] is not parameter.default
+    }
