@@ -2,8 +2,8 @@ import os
 
 import pytest
 
-from tsvis_widgets.store import arrivals as intake
-from tsvis_widgets.store import pieces, segments, summaries
+from tsvis_widgets.store.files import summaries
+from tsvis_widgets.store.writing import arrivals, pieces, segments
 
 
 @pytest.fixture(autouse=True)
@@ -20,8 +20,8 @@ def path(tmp_path):
 @pytest.fixture
 def miniature(monkeypatch):
     """Sizes so small that a few thousand rows take the paths that billions do."""
-    monkeypatch.setattr(intake, "PIECE_BYTES", 40_000)
-    monkeypatch.setattr(intake, "SLICE_BYTES", 16_000)
+    monkeypatch.setattr(arrivals, "PIECE_BYTES", 40_000)
+    monkeypatch.setattr(arrivals, "SLICE_BYTES", 16_000)
     monkeypatch.setattr(pieces, "MERGE_BYTES", 0)
     monkeypatch.setattr(pieces, "LEAST_MERGED_ROWS", 700)
     monkeypatch.setattr(segments, "BULK_BYTES", 150_000)

@@ -13,12 +13,11 @@ from pathlib import Path
 import numpy as np
 
 import tsvis_widgets as tv
-from tsvis_widgets.store import arrivals as intake
-from tsvis_widgets.store import segments
+from tsvis_widgets.store.writing import arrivals, segments
 
 ROWS = 60
 CALLS = {"open", "write", "seek", "fstat", "replace", "unlink", "close", "__exit__", "flock", "mkdir"}
-intake.SLICE_BYTES = intake.PIECE_BYTES = 600
+arrivals.SLICE_BYTES = arrivals.PIECE_BYTES = 600
 segments.SMALL_BYTES = 6000
 # The file cache outlives a killed process, so waiting for the disk would only slow the test.
 os.fsync = os.fstat

@@ -1,14 +1,23 @@
+import itertools
+import os
+import random
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import dask
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, WorkerPlugin
 from numpy.testing import assert_array_equal
 from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
 from tests.store.samples import assert_holds, contents, manifest, parts, readings
-from tsvis_widgets.store import cluster, pieces, summaries
+from tsvis_widgets.store.files import summaries
+from tsvis_widgets.store.writing import cluster, pieces
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -60,3 +69,80 @@ def test_a_failing_partition_undoes_the_append(path):
     with pytest.raises(ValueError, match="'flow' holds 9007199254740993"):
         store.append(dd.from_pandas(frame, npartitions=4))
     assert_holds(store, readings(5))
+
+
+def test_appends_are_merged(path):
+    frame = readings(2000, late=0.02)
+    store = tv.SeriesStore.create(path, frame.iloc[:0])
+    with dask.config.set(scheduler="synchronous"):
+        for part in parts(frame, 100):
+            store.append(dd.from_pandas(part, npartitions=2))
+            assert len(manifest(path)["segments"]) <= cluster.LEAST_ABSORBED
+    assert len(contents(path)) == 1 + 2 * len(manifest(path)["segments"])
+    assert_holds(store, frame)
+
+
+def test_tasks_that_outlive_a_failed_create_write_nothing(path, monkeypatch):
+    write, waiting, failed = pieces.write, threading.Event(), threading.Event()
+
+    def late_or_failing(*arguments):
+        if next(calls):
+            assert waiting.wait(30)
+            raise ConnectionError("The share went away.")
+        waiting.set()
+        assert failed.wait(30)
+        return write(*arguments)
+
+    monkeypatch.setattr(pieces, "write", late_or_failing)
+    data, calls = dd.from_pandas(readings(20), npartitions=2), itertools.count()
+    with ThreadPoolExecutor(2) as pool, dask.config.set(scheduler="threads", pool=pool):
+        with pytest.raises(ConnectionError):
+            tv.SeriesStore.create(path, data)
+        store = tv.SeriesStore.create(path, readings(0))
+        failed.set()
+    assert (list(contents(path)), len(store)) == (["manifest.json"], 0)
+
+
+def test_a_build_finishes_although_workers_are_killed(path, tmp_path, client, monkeypatch):
+    class Killer(WorkerPlugin):
+        """Once for each kind of task, kills a worker at a seeded one of its writes, or just after a task."""
+
+        def __init__(self, moments):
+            self.moments = moments
+
+        def setup(self, worker):
+            from tsvis_widgets.store.files.arrow import Region
+            from tsvis_widgets.store.writing.cluster import _Worker
+
+            self.originals = [(Region, "write", Region.write), (_Worker, "seal", _Worker.seal)]
+            for owner, name, function in self.originals:
+                setattr(owner, name, self.deadly(function, name))
+
+        def teardown(self, worker):
+            for owner, name, function in self.originals:
+                setattr(owner, name, function)
+
+        def deadly(self, function, name):
+            def call(*arguments):
+                result = function(*arguments)
+                self.moments[name] -= 1
+                if self.moments[name] == 0 and not (tmp_path / name).exists():
+                    (tmp_path / name).touch()
+                    os.kill(os.getpid(), signal.SIGKILL)
+                return result
+
+            call.__name__ = name
+            return call
+
+    frame = readings(12_000, late=0.03)
+    monkeypatch.setattr(cluster, "LEAST_BYTES", 60_000)
+    client.register_plugin(Killer({"write": random.Random(3).randint(1, 20), "seal": 1}), name="killer")
+    try:
+        store = tv.SeriesStore.create(path, dd.from_pandas(frame, npartitions=12))
+    finally:
+        client.wait_for_workers(2)
+        client.unregister_worker_plugin("killer")
+    assert {"write", "seal"} <= {file.name for file in tmp_path.iterdir()}
+    store.verify()
+    assert len(contents(path)) == 1 + 2 * len(manifest(path)["segments"])
+    assert_holds(store, frame)

@@ -11,8 +11,9 @@ from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
 from tests.store.samples import assert_holds, contents, parts, readings
-from tsvis_widgets.store import arrivals as intake
-from tsvis_widgets.store import frames, pieces, summaries
+from tsvis_widgets.store.files import summaries
+from tsvis_widgets.store.reading import frames
+from tsvis_widgets.store.writing import arrivals, pieces
 
 FRAME = readings(9000, late=0.05)
 SOURCES = {
@@ -146,7 +147,7 @@ def test_a_failed_create_leaves_nothing(tmp_path, miniature):
 
 
 def test_memory_does_not_follow_the_length(path, monkeypatch):
-    for module, name in [(intake, "PIECE_BYTES"), (intake, "SLICE_BYTES"), (pieces, "MERGE_BYTES")]:
+    for module, name in [(arrivals, "PIECE_BYTES"), (arrivals, "SLICE_BYTES"), (pieces, "MERGE_BYTES")]:
         monkeypatch.setattr(module, name, 1 << 19)
     monkeypatch.setattr(summaries, "CHUNK_LEVEL", 3)
     rng = np.random.default_rng(0)

@@ -13,8 +13,8 @@ from tests.series.twins import without_level_0
 from tests.store.samples import START, assert_holds, expected, manifest, readings
 from tsvis_widgets.series import hierarchy
 from tsvis_widgets.series.hierarchy import extremes
-from tsvis_widgets.store import summaries
-from tsvis_widgets.store.table import StoreTable
+from tsvis_widgets.store.files import summaries
+from tsvis_widgets.store.reading.table import StoreTable
 
 FRAME = readings(40_000, late=0.02)
 

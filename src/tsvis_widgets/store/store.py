@@ -1,94 +1,167 @@
-"""SeriesStore: its public methods."""
+"""SeriesStore: its public methods. The modules behind them need the extra, so they are imported on use."""
 
 import os
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-import filelock
 import pandas as pd
 
 from ..data import Table
 from ..data.table import TableSource
+from ..extras import require
+from ..intake import Reading
 from ..series.dataset import Dataset, Source
-from . import damage, writer
-from .folder import DRAFT, LOCK, Folder, sync
-from .frames import read_frame
-from .manifest import HIERARCHY, SAMPLES, Manifest
-from .state import StoreState
-from .table import StoreTable
-
-T = TypeVar("T")
 
 
 class SeriesStore(Source, TableSource):
-    """Series on disk, of any length, which a chart opens at once. Make one with `create` or `open`.
+    """Series on disk, of any length, which a chart opens at once.
 
-    It always shows the latest whole append, by any process. There is nothing to close.
+    Make one with `SeriesStore.create`, or open one with `SeriesStore.open`. It always shows the latest whole
+    append, by any process, and there is nothing to close. ``len(store)`` is its number of rows. It needs the
+    ``store`` extra.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The store's folder. Unlike `open`, the constructor does not look into it.
+
+    Examples
+    --------
+    >>> store = tv.SeriesStore.create("tank", {"level": [1.0, 2.0, 4.0]})
+    >>> store.append({"level": [3.0]})
+    >>> len(store)
+    4
+    >>> chart = tv.TimeSeriesChart(store)
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self._folder = Folder(Path(path).expanduser().resolve())
-        self._threads = threading.RLock()
-        self._processes = filelock.FileLock(self.path / LOCK, timeout=0, thread_local=False)
-        self._refreshing = threading.Lock()
-        self._state: StoreState | None = None
+        require("pyarrow", "store")
+        require("filelock", "store")
+        from .handle import Handle
+
+        self._handle = Handle(Path(path).expanduser().resolve())
 
     @classmethod
     def create(
-        cls, path: str | os.PathLike[str], data: Any, x: Any = None, y: Any = None, *, overwrite: bool = False
+        cls,
+        path: str | os.PathLike[str],
+        data: Any,
+        x: Any = None,
+        y: Any = None,
+        *,
+        overwrite: bool = False,
     ) -> "SeriesStore":
         """Make a store in a new or empty folder. If that fails, the folder is left as it was.
 
-        Args:
-            path: The store's folder.
-            data: What the chart takes, a Parquet file or a folder of them, an iterator of frames, an Arrow
-                stream such as a DuckDB query, or a Dask DataFrame. It need not be sorted, or fit in memory.
-            x: A column name or an array, found by default as the chart finds it.
-            y: The columns to keep. By default every other numeric one.
-            overwrite: Replace a store that is there, once the new one is complete. A folder that holds
-                anything else is never replaced.
+        Parameters
+        ----------
+        path : str or path-like
+            The store's folder.
+        data : table, array, path or stream
+            Anything that the chart takes; a folder of Parquet files; an iterator of frames; an Arrow stream,
+            such as a DuckDB query; or a Dask DataFrame. It need not be sorted, or fit in memory. To start
+            empty, pass a frame with no rows.
+        x : column name or array, optional
+            By default it is found as the chart finds it.
+        y : column name or list of names, optional
+            The columns to keep. By default, all columns of numbers except x.
+        overwrite : bool, default False
+            Replace a store that is there, once the new one is complete. A folder that holds anything else
+            is never replaced.
+
+        Returns
+        -------
+        SeriesStore
+            The new store.
+
+        Raises
+        ------
+        FileExistsError
+            If the folder is not empty, and `overwrite` does not apply.
+
+        Examples
+        --------
+        >>> times = pd.date_range("2025-03-01", periods=3, freq="min")
+        >>> tv.SeriesStore.create("oven", pd.DataFrame({"heat": [180.0, 181.5, 183.0]}, times)).columns
+        ['heat']
         """
+        store = cls(path)
         if data is None:
             raise TypeError("A store needs data to name its columns. Pass a frame, which may be empty.")
-        store = cls(path)
-        with store._new_folder(overwrite), store.lock(), writer.changing(store._folder):
-            if not overwrite and store._folder.has_manifest():  # another process was quicker
-                raise FileExistsError(f"There is already a store in {store.path}.")
-            store._commit(writer.created(store._folder, data, x, y))
+        store._handle.create(data, Reading(x, y), overwrite)
         return store
 
     @classmethod
     def open(cls, path: str | os.PathLike[str], *, check: bool = True) -> "SeriesStore":
-        """Open a store, which needs no right to write.
+        """Open a store. This needs no right to write.
 
-        Missing and truncated files are an OSError that names them. With `check=False` they are not looked
-        for until they are needed, so that `rebuild` can mend a hierarchy and `read` can save what is whole.
+        Parameters
+        ----------
+        path : str or path-like
+            The store's folder.
+        check : bool, default True
+            Look for missing and truncated files now. With False, they are not looked for until they are
+            needed, so that `rebuild` can mend a hierarchy and `read` can save what is whole.
+
+        Returns
+        -------
+        SeriesStore
+            The store in that folder.
+
+        Raises
+        ------
+        OSError
+            If there is no store, or if it is damaged. The message names the files.
+
+        Examples
+        --------
+        >>> _ = tv.SeriesStore.create("well", {"depth": [10.0, 12.5]})
+        >>> len(tv.SeriesStore.open("well"))
+        2
         """
         store = cls(path)
-        store._use(lambda state: state.dataset if check else None)
+        store._handle.use(lambda state: state.dataset if check else None)
         return store
 
     @property
     def path(self) -> Path:
-        return self._folder.root
+        """The store's folder, as an absolute path.
+
+        Examples
+        --------
+        >>> tv.SeriesStore.create("mill", {"load": [0.5]}).path.name
+        'mill'
+        """
+        return self._handle.folder.root
 
     @property
-    def columns(self) -> list[Any]:
-        """The names of the series."""
-        return list(self._latest().layout.names)
+    def columns(self) -> list[Hashable]:
+        """The names of the series, in the order in which they first came.
+
+        Examples
+        --------
+        >>> tv.SeriesStore.create("fan", {"speed": [900.0], "load": [0.5]}).columns
+        ['speed', 'load']
+        """
+        return [series.name for series in self._handle.latest().layout.series]
 
     @property
     def extent(self) -> tuple[Any, Any] | None:
-        """The least and the greatest x; None if there are no rows."""
-        manifest = self._latest().manifest
+        """The least and the greatest x, or None if there are no rows.
+
+        Examples
+        --------
+        >>> tv.SeriesStore.create("core", {"depth": [2.5, 0.5], "clay": [31, 40]}, x="depth").extent
+        (0.5, 2.5)
+        """
+        manifest = self._handle.latest().manifest
         axis, span = manifest.layout.axis, manifest.span
         return span and (axis.value(span[0]), axis.value(span[1]))
 
     def __len__(self) -> int:
-        return self._latest().manifest.length
+        return self._handle.latest().manifest.length
 
     def __repr__(self) -> str:
         extent = self.extent
@@ -100,107 +173,117 @@ class SeriesStore(Source, TableSource):
         return type(self), (self.path,)
 
     def append(self, data: Any, x: Any = None) -> None:
-        """Add rows, late ones included: all of them or none, and safely on the disk once this returns.
+        """Add rows: all of them or none. Once this returns, they are safely on the disk.
 
-        `data` is anything that `create` takes. Columns are matched by name, and a series that the rows lack
-        gets NaN. While another writer is at work this raises BlockingIOError.
+        Parameters
+        ----------
+        data : table, array, path or stream
+            Anything that `create` takes. Late rows take their place in time. Columns are matched by name,
+            and a series that the rows lack gets NaN.
+        x : column name or array, optional
+            By default it is found as the store's own x was.
+
+        Raises
+        ------
+        BlockingIOError
+            If another writer is at work.
+
+        Examples
+        --------
+        >>> store = tv.SeriesStore.create("kiln", {"hour": [1, 3], "heat": [900.0, 940.0]}, x="hour")
+        >>> store.append({"hour": 2, "heat": 925.0})
+        >>> store.read()["heat"].tolist()
+        [900.0, 925.0, 940.0]
         """
-        self._change(lambda folder, manifest: writer.appended(folder, manifest, data, x))
+        self._handle.append(data, Reading(x))
 
-    def read(self, start: Any = None, end: Any = None, columns: Any = None) -> pd.DataFrame:
-        """The rows from `start` to `end`, both included, in x order. None stands for the store's own ends.
+    def read(
+        self, start: Any = None, end: Any = None, columns: Hashable | Sequence[Hashable] = None
+    ) -> pd.DataFrame:
+        """Read the rows of a range, in x order.
 
-        x is the index if it was in the source. Otherwise it is a column, and the index numbers the rows in
-        order of arrival.
+        Parameters
+        ----------
+        start, end : time, duration or number, optional
+            The ends of the range, both included. None stands for the store's own end. Each is one instant:
+            unlike in pandas, "2025-01-02" means that day's midnight, and not the whole day.
+        columns : series name or list of names, optional
+            By default, all series.
+
+        Returns
+        -------
+        pandas.DataFrame
+            x is the index if it was in the source. Otherwise it is a column, and the index numbers the rows
+            in order of arrival.
+
+        Examples
+        --------
+        >>> store = tv.SeriesStore.create("dam", {"day": [1, 2, 3], "level": [7.0, 7.5, 7.25]}, x="day")
+        >>> store.read(2, 3)
+           day  level
+        1    2   7.50
+        2    3   7.25
         """
-        return self._use(lambda state: read_frame(state, start, end, columns))
+        from .reading.frames import read_frame
+
+        return self._handle.use(lambda state: read_frame(state, start, end, columns))
 
     def verify(self) -> None:
-        """Read every file and compare it with its checksum. Damage is an OSError that names it."""
-        self._use(lambda held: damage.check(self._folder, held.layout, held.segments, thorough=True))
+        """Read every file, and compare it with its checksum.
+
+        Raises
+        ------
+        OSError
+            If any file is damaged. The message names each one, and the rows that it holds.
+
+        Examples
+        --------
+        >>> tv.SeriesStore.create("vault", {"gold": [1.0]}).verify()
+        """
+        self._handle.verify()
 
     def rebuild(self) -> None:
-        """Make the hierarchy anew from the raw samples, after verifying those."""
-        self._change(writer.rebuilt)
+        """Make the hierarchy anew from the samples, after verifying those.
+
+        Examples
+        --------
+        >>> _ = tv.SeriesStore.create("press", {"force": [1.0, 2.0]})
+        >>> tv.SeriesStore.open("press", check=False).rebuild()
+        """
+        self._handle.rebuild()
 
     def compact(self) -> None:
-        """Merge the segments into as few as possible. It needs free space for a copy of the store."""
-        self._change(writer.compacted)
+        """Merge the store's files into as few as possible. This needs free space for a copy of the store.
+
+        Examples
+        --------
+        >>> tv.SeriesStore.create("silo", {"mass": [1.0, 2.0]}).compact()
+        """
+        self._handle.compact()
 
     @contextmanager
     def lock(self) -> Iterator[None]:
-        """Stay the only writer for a whole `with` block, rather than for one append at a time."""
-        with self._threads:
-            try:
-                self._processes.acquire()
-            except filelock.Timeout:
-                raise BlockingIOError(
-                    f"Another writer has the store {self.path}, so nothing was changed. "
-                    "Try again when it has finished."
-                ) from None
-        try:
+        """Stay the only writer for a whole ``with`` block, rather than for one append at a time.
+
+        Returns
+        -------
+        context manager
+            Entering it raises BlockingIOError if another writer is at work.
+
+        Examples
+        --------
+        >>> store = tv.SeriesStore.create("belt", {"speed": [1.0]})
+        >>> with store.lock():
+        ...     store.append({"speed": 1.5})
+        ...     store.append({"speed": 2.0})
+        """
+        with self._handle.lock():
             yield
-        finally:
-            with self._threads:
-                self._processes.release()
 
     def _as_dataset(self) -> Dataset:
-        return self._use(lambda state: state.dataset)
+        return self._handle.use(lambda state: state.dataset)
 
     def _as_table(self) -> Table:
-        return self._use(StoreTable)
+        from .reading.table import StoreTable
 
-    def _latest(self) -> StoreState:
-        with self._refreshing:
-            text = self._folder.manifest_text()
-            if self._state is None or self._state.text != text:
-                self._state = StoreState(self._folder, text, self._state)
-            return self._state
-
-    def _use(self, job: Callable[[StoreState], T]) -> T:
-        while True:
-            state = self._latest()
-            try:
-                return job(state)
-            except OSError:
-                if self._latest() is state:  # otherwise a writer may just have merged a file away
-                    raise
-
-    def _change(self, change: Callable[[Folder, Manifest], Manifest]) -> None:
-        self._latest()  # so that no lock file is left where there is no store
-        with self._threads, self.lock(), writer.changing(self._folder):
-            manifest = self._latest().manifest
-            self._folder.sweep(manifest)
-            if (changed := change(self._folder, manifest)) != manifest:
-                self._commit(changed)
-
-    def _commit(self, manifest: Manifest) -> None:
-        self._folder.commit(manifest)
-        with suppress(OSError):  # the change is made, whatever happens now
-            self._folder.sweep(manifest)
-
-    @contextmanager
-    def _new_folder(self, overwrite: bool) -> Iterator[None]:
-        root = self.path
-        names = {path.name for path in root.iterdir()} if root.is_dir() else set()
-        if root.is_file() or (names and not self._folder.is_store()):
-            raise FileExistsError(f"{root} exists and is not a store, so it stays. Choose another path.")
-        if names and not overwrite:
-            raise FileExistsError(
-                f"There is already a store in {root}. Open it with SeriesStore.open, or pass overwrite=True."
-            )
-        made = [folder for folder in (root, *root.parents) if not folder.exists()]
-        root.mkdir(parents=True, exist_ok=True)
-        try:
-            for folder in made:
-                sync(folder.parent)
-            yield
-        except BlockingIOError:
-            raise  # the folder is another writer's
-        except BaseException:
-            if not names and not self._folder.has_manifest():
-                self._folder.remove([DRAFT, LOCK])
-                for folder in (root / SAMPLES, root / HIERARCHY, *made):
-                    with suppress(OSError):
-                        folder.rmdir()
-            raise
+        return self._handle.use(StoreTable)

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..series.catalogue import select_series
-from ..series.coordinates import thresholds
+from ...series.catalogue import select_series
+from ...series.coordinates import thresholds
 from .state import StoreState
 
 MAX_READ_VALUES = 10**9

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from . import pieces, summaries
-from .folder import Folder, sync
-from .layout import Layout
-from .manifest import HIERARCHY, Extent, File, Segment
+from ..files import summaries
+from ..files.folder import Folder
+from ..files.layout import Layout
+from ..files.manifest import HIERARCHY, Extent, File, Segment
+from ..files.system import sync
+from . import pieces
 from .pieces import Piece
 
 Advance = Callable[[float], None]
@@ -25,9 +27,9 @@ GROWTH = 4
 def make(folder: Folder, layout: Layout, parts: list[Piece], advance: Advance = lambda _: None) -> Segment:
     """One segment, safely on the disk, with the rows of these pieces. `advance` counts each row twice."""
     piece = pieces.merge(folder, layout, parts, advance)
-    path = folder.root / piece.path
+    name = folder.name_of(piece.path)
     with ThreadPoolExecutor(2) as pool:
-        synced, samples = pool.submit(sync, path), pool.submit(folder.record, piece.path)
+        synced, samples = pool.submit(sync, piece.path), pool.submit(folder.record, name)
         hierarchy = summarise(folder, layout, piece, advance)
     synced.result()
     return Segment(samples=samples.result(), hierarchy=hierarchy, **piece.extent())
@@ -38,13 +40,13 @@ def make_of_spare(
 ) -> Segment:
     """`make`, and give back the space of pieces that nothing else needs."""
     segment = make(folder, layout, parts, advance)
-    folder.remove({part.path for part in parts} - {segment.samples.path})
+    folder.remove({folder.name_of(part.path) for part in parts} - {segment.samples.path})
     return segment
 
 
 def summarise(folder: Folder, layout: Layout, piece: Piece, advance: Advance) -> File:
     name, series = folder.new_name(HIERARCHY), piece.regions[1 : 1 + len(layout.series)]
-    summaries.write(folder.root / name, folder.root / piece.path, series, advance)
+    summaries.write(folder.root / name, piece.path, series, advance)
     sync(folder.root / name)
     return folder.record(name)
 

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..data import Axis, Table
-from ..data.table import unique_labels
-from ..intake import split_time
-from ..series.catalogue import Series
-from ..series.dataset import MAX_SERIES
-from ..series.track import Track
+from ...data import Axis, Table
+from ...data.table import unique_labels
+from ...intake import split_time
+from ...series.catalogue import Series
+from ...series.dataset import MAX_SERIES
+from ...series.track import Track
 
 
 @dataclass(frozen=True)

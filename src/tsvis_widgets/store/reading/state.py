@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..data import Floats
-from ..series.coordinates import Sequence, take
-from ..series.dataset import Dataset
-from ..series.hierarchy.nodes import Hierarchy
-from ..series.run import Run
-from ..series.viewport import Samples
-from . import summaries
-from .arrow import Mapped
-from .damage import check
-from .folder import Folder
-from .manifest import Segment
+from ...data import Floats
+from ...series.coordinates import Sequence, take
+from ...series.dataset import Dataset
+from ...series.hierarchy.nodes import Hierarchy
+from ...series.run import Run
+from ...series.viewport import Samples
+from ..files import summaries
+from ..files.arrow import Mapped
+from ..files.damage import check
+from ..files.folder import Folder
+from ..files.manifest import Segment
 from .search import search_pages
 
 

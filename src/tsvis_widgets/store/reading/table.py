@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..data import Column, Floats, Table, read_only
-from ..data.column import Kind
+from ...data import Column, Floats, Table, read_only
+from ...data.column import Kind
 from .state import StoreState
 
 COPIED_ROWS = 1 << 20

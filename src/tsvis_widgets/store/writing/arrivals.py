@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..data import Axis, Column, Floats, Table, Timeline
-from ..data.conversion import common_axis, convert
-from ..data.matching import Owner, refuse_strangers
-from ..data.timeline import NAT
-from ..series.catalogue import match_series
-from ..series.coordinates import take
-from ..series.run import in_order
+from ...data import Axis, Column, Floats, Table, Timeline
+from ...data.conversion import common_axis, convert
+from ...data.matching import Owner, refuse_strangers
+from ...data.timeline import NAT
+from ...series.catalogue import match_series
+from ...series.coordinates import take
+from ...series.run import in_order
+from ..files.folder import Folder
+from ..files.layout import Layout
+from ..files.manifest import Extent
+from ..reading.table import StoreTable
 from . import pieces
-from .folder import Folder
-from .layout import Layout
-from .manifest import Extent
 from .pieces import Columns, Piece
-from .table import StoreTable
 
 PIECE_BYTES = 1 << 26
 SLICE_BYTES = 1 << 24

@@ -2,11 +2,12 @@
 
 import json
 import re
+import secrets
 import zlib
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
-from ..data import Span
+from ...data import Span
 from .layout import Layout
 
 FORMAT = "tsvis-widgets SeriesStore"
@@ -32,7 +33,7 @@ class Extent:
     last_x: int | float
 
     def extent(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(Extent)}
+        return {own.name: getattr(self, own.name) for own in fields(Extent)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +47,10 @@ class Segment(Extent):
     def bytes(self) -> int:
         return self.samples.bytes
 
+    @property
+    def files(self) -> tuple[File, File]:
+        return self.samples, self.hierarchy
+
 
 @dataclass(frozen=True)
 class Manifest:
@@ -54,6 +59,8 @@ class Manifest:
     """In order of arrival. They may overlap in x."""
     received: int = 0
     """Source rows so far, those without an x included."""
+    identity: str = field(default_factory=lambda: secrets.token_hex(8))
+    """Tells the store from an earlier one in the same folder."""
 
     @property
     def length(self) -> int:
@@ -73,12 +80,13 @@ class Manifest:
 
     @property
     def files(self) -> list[File]:
-        return [file for segment in self.segments for file in (segment.samples, segment.hierarchy)]
+        return [file for segment in self.segments for file in segment.files]
 
     def encode(self) -> bytes:
         content = {
             "format": FORMAT,
             "version": VERSION,
+            "id": self.identity,
             **self.layout.describe(),
             "received": self.received,
             "segments": [asdict(segment) for segment in self.segments],
@@ -100,7 +108,9 @@ class Manifest:
             segments = tuple(_segment(**entry) for entry in content["segments"])
             if text != sealed(text.partition(b"\n")[2]):
                 raise ValueError("it does not match its checksum")
-            return cls(Layout.parse(content), segments, content["received"])
+            # At first stores had no id, but their files' names were as random.
+            identity = content.get("id", segments[0].samples.path if segments else "")
+            return cls(Layout.parse(content), segments, content["received"], identity)
         except (KeyError, TypeError, ValueError) as error:
             reason = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
             raise OSError(f"{where} is damaged: {reason}. Restore it from a backup.") from None

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..progress import progress
+from ...progress import progress
 from .folder import Folder, checksum
 from .layout import Layout
 from .manifest import File, Segment

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..data import Table
-from ..intake import as_table
+from ...data import Table
+from ...intake import as_table
 
 PARQUET_SUFFIXES = (".parquet", ".parq", ".pq")
 BATCH_VALUES = 1 << 21

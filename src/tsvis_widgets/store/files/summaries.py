@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from ..data import Floats
-from ..series import hierarchy
-from ..series.hierarchy import extremes, occupancy
-from ..series.hierarchy.nodes import BLOCK, FAN_OUT, LEVELS, WORDS, Hierarchy, level_starts
+from ...data import Floats
+from ...series import hierarchy
+from ...series.hierarchy import extremes, occupancy
+from ...series.hierarchy.nodes import BLOCK, FAN_OUT, LEVELS, WORDS, Hierarchy, level_starts
 from .arrow import Blank, Mapped, Region, reserve
 
 LOWEST_LEVEL = 1

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compute import kernel
+from ...compute import kernel
 
 GUESSES = 6
 NEAR = 64

@@ -10,10 +10,10 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from .arrow import Mapped, Region, reserve
-from .folder import Folder
-from .layout import Layout
-from .manifest import SAMPLES, Extent, Segment
+from ..files.arrow import Mapped, Region, reserve
+from ..files.folder import Folder
+from ..files.layout import Layout
+from ..files.manifest import SAMPLES, Extent, Segment
 
 MERGE_BYTES = 1 << 24
 LEAST_MERGED_ROWS = 2048
@@ -27,7 +27,7 @@ Columns = list[NDArray[Any]]
 class Piece(Extent):
     """A file of sorted samples, which no manifest need name."""
 
-    path: str
+    path: Path
     regions: list[Region]
     has_rows: bool
     row_shift: int = 0
@@ -35,8 +35,8 @@ class Piece(Extent):
 
     @classmethod
     def of(cls, folder: Folder, layout: Layout, segment: Segment) -> "Piece":
-        path = segment.samples.path
-        regions = Mapped(folder.root / path).regions
+        path = folder.root / segment.samples.path
+        regions = Mapped(path).regions
         return cls(
             path=path, regions=regions, has_rows=len(regions) == len(layout.fields), **segment.extent()
         )
@@ -48,8 +48,8 @@ class Piece(Extent):
     def shifted(self, rows: int) -> "Piece":
         return replace(self, first_row=self.first_row + rows, row_shift=rows if self.has_rows else 0)
 
-    def read(self, root: Path, start: int, stop: int, *, rows: bool) -> Columns:
-        with (root / self.path).open("rb") as file:
+    def read(self, start: int, stop: int, *, rows: bool) -> Columns:
+        with self.path.open("rb") as file:
             columns = [region.read(file, start, stop) for region in self.regions]
         if self.has_rows:
             columns[-1] += self.row_shift
@@ -57,8 +57,8 @@ class Piece(Extent):
             columns.append(np.arange(self.first_row + start, self.first_row + stop))
         return columns
 
-    def read_x(self, root: Path, start: int, stop: int) -> NDArray[Any]:
-        with (root / self.path).open("rb") as file:
+    def read_x(self, start: int, stop: int) -> NDArray[Any]:
+        with self.path.open("rb") as file:
             return self.regions[0].read(file, start, stop)
 
 
@@ -66,19 +66,19 @@ def write(
     folder: Folder, layout: Layout, extent: Extent, types: list[np.dtype[Any]], chunks: Iterable[Columns]
 ) -> Piece:
     """`types` are those of the columns after x."""
-    name, schema, length = folder.new_name(SAMPLES), layout.schema(types), extent.length
+    path, schema, length = folder.root / folder.new_name(SAMPLES), layout.schema(types), extent.length
     regions = reserve(
-        folder.root / name,
+        path,
         length,
         lambda blank: pa.record_batch([blank(kind, length) for kind in schema.types], schema=schema),
     )
     done = 0
-    with (folder.root / name).open("r+b") as file:
+    with path.open("r+b") as file:
         for chunk in chunks:
             for region, values in zip(regions, chunk, strict=True):
                 region.write(file, done, values)
             done += len(chunk[0])
-    return Piece(path=name, regions=regions, has_rows=len(regions) == len(layout.fields), **extent.extent())
+    return Piece(path=path, regions=regions, has_rows=len(regions) == len(layout.fields), **extent.extent())
 
 
 def merge(folder: Folder, layout: Layout, pieces: list[Piece], advance: Callable[[float], None]) -> Piece:
@@ -100,8 +100,8 @@ def merge(folder: Folder, layout: Layout, pieces: list[Piece], advance: Callable
 
     def chunks() -> Iterator[Columns]:
         most = max(MERGE_BYTES // (8 * len(layout.fields)), LEAST_MERGED_ROWS)
-        for step in _steps(folder.root, pieces, most):
-            parts = [piece.read(folder.root, start, stop, rows=rows) for piece, start, stop in step]
+        for step in _steps(pieces, most):
+            parts = [piece.read(start, stop, rows=rows) for piece, start, stop in step]
             yield parts[0] if len(parts) == 1 else _interleaved(parts)
             advance(sum(stop - start for _, start, stop in step))
 
@@ -113,7 +113,7 @@ def _interleaved(parts: list[Columns]) -> Columns:
     return [np.concatenate(column)[order] for column in zip(*parts, strict=True)]
 
 
-def _steps(root: Path, pieces: list[Piece], most: int) -> Iterator[list[tuple[Piece, int, int]]]:
+def _steps(pieces: list[Piece], most: int) -> Iterator[list[tuple[Piece, int, int]]]:
     """Stretches (piece, start, stop) of about `most` rows in all, that sort before all later steps' rows.
 
     A row's key is (x, the number of its piece).
@@ -123,7 +123,7 @@ def _steps(root: Path, pieces: list[Piece], most: int) -> Iterator[list[tuple[Pi
 
     def key(number: int, row: int) -> tuple[int | float, int]:
         row = min(row, pieces[number].length - 1)
-        return pieces[number].read_x(root, row, row + 1).item(), number
+        return pieces[number].read_x(row, row + 1).item(), number
 
     while heads:
         leader = min(heads, key=heads.__getitem__)
@@ -138,7 +138,7 @@ def _steps(root: Path, pieces: list[Piece], most: int) -> Iterator[list[tuple[Pi
             if len(rivals) == 1:
                 stop = min(start + share, piece.length)
             else:
-                x = piece.read_x(root, start, start + share)
+                x = piece.read_x(start, start + share)
                 stop = start + int(np.searchsorted(x, limit[0], "right" if number <= limit[1] else "left"))
             if stop > start:
                 step.append((piece, start, stop))

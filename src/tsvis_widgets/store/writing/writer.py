@@ -7,15 +7,15 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from ..data import Table
-from ..intake import find_timeline
-from ..progress import progress
+from ...data import Table
+from ...intake import Reading, find_timeline
+from ...progress import progress
+from ..files.damage import check
+from ..files.folder import Folder
+from ..files.layout import Layout
+from ..files.manifest import Manifest, Segment
 from . import cluster, segments, sources
 from .arrivals import Arrivals
-from .damage import check
-from .folder import Folder
-from .layout import Layout
-from .manifest import Manifest, Segment
 from .pieces import Piece
 from .segments import Advance
 
@@ -39,7 +39,8 @@ def changing(folder: Folder) -> Iterator[None]:
         raise
 
 
-def created(folder: Folder, data: Any, x: Any, y: Any) -> Manifest:
+def created(folder: Folder, data: Any, reading: Reading) -> Manifest:
+    x, y = reading.x, reading.y
     if cluster.is_dask(data):
         return cluster.extended(folder, Manifest(_layout(cluster.empty_table(data), x, y)), data, x)
     first, rest = _peek(sources.stream(data))
@@ -50,7 +51,8 @@ def created(folder: Folder, data: Any, x: Any, y: Any) -> Manifest:
     return _extended(folder, Manifest(_layout(first, x, y)), rest, x)
 
 
-def appended(folder: Folder, manifest: Manifest, data: Any, x: Any) -> Manifest:
+def appended(folder: Folder, manifest: Manifest, data: Any, reading: Reading) -> Manifest:
+    x = reading.x
     if cluster.is_dask(data):
         return cluster.extended(folder, manifest, data, x)
     first, rest = _peek(sources.stream(data))
@@ -92,7 +94,7 @@ def _extended(folder: Folder, manifest: Manifest, stream: sources.Stream, x: Any
         held = list(manifest.segments)
         for group in segments.grouped(intake.pieces(stream.tables, step), segments.bulk_bytes):
             _add(folder, layout, held, group, step)
-    return Manifest(layout, tuple(held), manifest.received + intake.taken)
+    return replace(manifest, segments=tuple(held), received=manifest.received + intake.taken)
 
 
 def _add(folder: Folder, layout: Layout, held: list[Segment], new: list[Piece], advance: Advance) -> None:

@@ -1,17 +1,19 @@
 """A store's folder: naming its files, checking them, and making changes to them last."""
 
-import os
 import secrets
-import sys
+import shutil
 import zlib
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from . import system
+from .derived import DERIVED
 from .manifest import FILE_NAME, FORMAT, HIERARCHY, SAMPLES, File, Manifest
 
 MANIFEST, DRAFT, LOCK = "manifest.json", "manifest.draft", "writer.lock"
+WORKSHOPS = "building"
 READ_BYTES = 1 << 20
 
 
@@ -22,6 +24,9 @@ class Folder:
     def new_name(self, parent: str) -> str:
         """Random, so that workers need not agree on names, and no name ever has two contents."""
         return f"{parent}/{secrets.token_hex(8)}.arrow"
+
+    def name_of(self, path: Path) -> str:
+        return path.relative_to(self.root).as_posix()
 
     def data_files(self) -> set[str]:
         paths = (path for parent in (SAMPLES, HIERARCHY) for path in (self.root / parent).glob("*.arrow"))
@@ -35,11 +40,11 @@ class Folder:
         if self.has_manifest() and FORMAT.encode() in self.manifest_text():
             return True
         names = {path.name for path in self.root.iterdir()}
-        return LOCK in names and names <= {LOCK, DRAFT, MANIFEST, SAMPLES, HIERARCHY}
+        return LOCK in names and names <= {LOCK, DRAFT, MANIFEST, SAMPLES, HIERARCHY, DERIVED, WORKSHOPS}
 
     def manifest_text(self) -> bytes:
         try:
-            return (self.root / MANIFEST).read_bytes()
+            return system.patiently((self.root / MANIFEST).read_bytes)
         except (FileNotFoundError, NotADirectoryError):
             if (self.root / SAMPLES).is_dir():
                 problem = "is missing: it was removed, or the store was never finished"
@@ -60,16 +65,18 @@ class Folder:
         """A finished file's entry in the manifest."""
         return File(name, (self.root / name).stat().st_size, checksum(self.root / name))
 
+    def sync_names(self) -> None:
+        for parent in (SAMPLES, HIERARCHY):
+            system.sync_folder(self.root / parent)
+
     def commit(self, manifest: Manifest) -> None:
         """Make this the store's manifest. Its files must have been synced."""
-        for parent in (SAMPLES, HIERARCHY):
-            sync(self.root / parent)
+        self.sync_names()
         draft = self.root / DRAFT
         draft.unlink(missing_ok=True)
         draft.write_bytes(manifest.encode())
-        sync(draft)
-        draft.replace(self.root / MANIFEST)
-        sync(self.root)
+        system.sync(draft)
+        system.replace(draft, self.root / MANIFEST)
 
     def remove(self, names: Iterable[str]) -> None:
         for name in names:
@@ -79,24 +86,33 @@ class Folder:
     def sweep(self, manifest: Manifest) -> None:
         """Remove what the committed manifest does not name: merged segments, and a dead writer's files."""
         if stale := self.data_files() - {file.path for file in manifest.files}:
-            sync(self.root)  # or a power cut could bring back a manifest that names them
+            system.sync_folder(self.root)  # or a power cut could bring back a manifest that names them
             self.remove(stale)
+        self._close_workshops()
 
+    @contextmanager
+    def workshop(self) -> Iterator["Folder"]:
+        """A folder for other processes to write in. After the block it is gone, which stops them."""
+        if (self.root / WORKSHOPS).is_symlink():
+            raise OSError(f"{self.root / WORKSHOPS} is a link, and may point outside the store. Remove it.")
+        workshop = Folder(self.root / WORKSHOPS / secrets.token_hex(8))
+        workshop.root.mkdir(parents=True)
+        try:
+            workshop.prepare()
+            yield workshop
+        finally:
+            with suppress(OSError):  # this stops new files at once, which removing them one by one would not
+                workshop.root.rename(workshop.root.with_suffix(".closed"))
+            self._close_workshops()
 
-def sync(path: Path) -> None:
-    """Return once a file's content, or a folder's list of names, is on the disk."""
-    if sys.platform == "win32" and path.is_dir():
-        return  # a folder cannot be opened there
-    descriptor = os.open(path, os.O_RDWR if sys.platform == "win32" else os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-        if sys.platform == "darwin":  # where fsync leaves the data in the drive's cache
-            import fcntl
+    def adopt(self, workshop: "Folder", files: Iterable[File]) -> None:
+        for file in files:
+            (workshop.root / file.path).rename(self.root / file.path)
 
-            with suppress(OSError):  # not every file system has it
-                fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
-    finally:
-        os.close(descriptor)
+    def _close_workshops(self) -> None:
+        for _ in range(3):  # a file that was just being made can keep its folder
+            if (self.root / WORKSHOPS).exists():
+                shutil.rmtree(self.root / WORKSHOPS, ignore_errors=True)
 
 
 def checksum(path: Path, advance: Callable[[float], None] = lambda _: None) -> str:

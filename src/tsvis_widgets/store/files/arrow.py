@@ -4,9 +4,7 @@ pyarrow writes all the metadata, around gaps for the values. Values are written 
 calls, since mapped pages count as the process's memory, and a mapped write to a full disk is a crash.
 """
 
-import mmap
 import os
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,10 +14,10 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-ADVISED_BYTES = 1 << 17
+from .mapping import FileMap
 
 Blank = Callable[[pa.DataType, int], pa.Array]
-"""Makes an array of so many zeros, which takes no memory."""
+"""Makes an array of that length, which takes no memory and must never be read."""
 
 
 class Region(NamedTuple):
@@ -45,19 +43,18 @@ class Mapped:
     """A file's columns as arrays. A list column gives the values of all its lists, end to end."""
 
     def __init__(self, path: Path, *, writable: bool = False) -> None:
-        """What is written to `writable` arrays never reaches the file."""
-        with path.open("rb") as file:
-            self._map = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY if writable else mmap.ACCESS_READ)
-        # A view reads a few scattered pages, around each of which the system would read megabytes.
-        self._advise("MADV_RANDOM")
-        whole = pa.py_buffer(self._map)
+        """`writable` only sets the arrays' flag. They must not be written to."""
+        self._map = FileMap(path)
+        self._map.expect(scattered=True)
+        whole = self._map.buffer
         try:
             batch = pa.ipc.open_file(whole, options=pa.ipc.IpcReadOptions(use_threads=False)).get_batch(0)
             batch.validate()
         except (pa.ArrowException, OSError, ValueError) as error:
             raise OSError(f"{path} is altered: it is not a valid Arrow file ({error}).") from None
         self.regions = [_region(column, whole.address) for column in batch.columns]
-        self.arrays = [np.frombuffer(self._map, r.dtype, r.length, r.offset) for r in self.regions]
+        content = self._map.bytes(flagged_writable=writable)
+        self.arrays = [np.frombuffer(content, r.dtype, r.length, r.offset) for r in self.regions]
 
     def stretch(self, column: int, rows: slice) -> NDArray[Any]:
         """Part of a column, which the system starts to read in one go."""
@@ -66,36 +63,29 @@ class Mapped:
 
     def prefetch(self, column: int, stretches: Iterable[tuple[int, int]]) -> None:
         """Have the system read these (start, stop) rows side by side, rather than page after page."""
-        if not hasattr(mmap, "MADV_WILLNEED"):
-            return
         offset, dtype, length = self.regions[column]
         for start, stop in stretches:
-            first, end = offset + start * dtype.itemsize, offset + min(stop, length) * dtype.itemsize
-            # In steps, since Linux takes no more of one piece of advice than it would read ahead.
-            for at in range(first - first % mmap.PAGESIZE, end, ADVISED_BYTES):
-                self._map.madvise(mmap.MADV_WILLNEED, at, min(ADVISED_BYTES, end - at))
+            self._map.prefetch(offset + start * dtype.itemsize, offset + min(stop, length) * dtype.itemsize)
 
     @contextmanager
     def scanning(self) -> Iterator[None]:
         """While long stretches are read, let the system read ahead."""
-        self._advise("MADV_NORMAL")
+        self._map.expect(scattered=False)
         try:
             yield
         finally:
-            self._advise("MADV_RANDOM")
-
-    def _advise(self, advice: str) -> None:
-        if hasattr(mmap, advice):
-            self._map.madvise(getattr(mmap, advice))
+            self._map.expect(scattered=True)
 
 
 def reserve(path: Path, longest: int, make_batch: Callable[[Blank], pa.RecordBatch]) -> list[Region]:
     """Make a file of a batch of blank columns, none of more than `longest` values, and say where they are."""
-    options = {} if sys.platform == "win32" else {"flags": mmap.MAP_PRIVATE, "prot": mmap.PROT_READ}
-    zeros = pa.py_buffer(mmap.mmap(-1, 8 * longest + 8, **options))
-    batch = make_batch(lambda kind, length: pa.Array.from_buffers(kind, length, [None, zeros], null_count=0))
+    # pyarrow passes the values' buffer to the sink unread, so one that only claims their size will do.
+    # Windows would charge real memory in full, even an untouched anonymous map.
+    token = pa.allocate_buffer(64)
+    hollow = pa.foreign_buffer(token.address, 8 * longest + 8, token)
+    batch = make_batch(lambda kind, length: pa.Array.from_buffers(kind, length, [None, hollow], null_count=0))
     with path.open("xb") as file:
-        sink = _SkippingSink(file, zeros.address)
+        sink = _SkippingSink(file, hollow.address)
         with pa.ipc.new_file(sink, batch.schema, options=pa.ipc.IpcWriteOptions(allow_64bit=True)) as writer:
             writer.write_batch(batch)
     return Mapped(path).regions

@@ -1,0 +1,74 @@
+"""Arrays that follow from the samples, kept to save computing them again. Losing them loses only time."""
+
+import re
+import secrets
+import shutil
+import zipfile
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+DERIVED = "derived"
+NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,99}")
+
+Arrays: TypeAlias = Mapping[str, NDArray[Any]]
+
+
+def save(root: Path, name: str, arrays: Arrays) -> None:
+    """Replace what has that name, in one step. Where the folder cannot be written, nothing happens."""
+    path = _path(root, name)
+    draft = path.with_suffix(f".{secrets.token_hex(8)}.draft")
+    with suppress(OSError):
+        path.parent.mkdir(exist_ok=True)
+        if path.parent.is_symlink():
+            return
+        try:
+            # It is not synced: after a power cut, the archive's checksums tell whether it is whole.
+            with zipfile.ZipFile(draft, "x") as archive:
+                for key, array in arrays.items():
+                    with archive.open(f"{key}.npy", "w", force_zip64=True) as member:
+                        np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
+            draft.replace(path)
+        finally:
+            for leftover in path.parent.glob(f"{name}.*.draft"):  # those of killed processes too
+                leftover.unlink(missing_ok=True)
+
+
+def load(root: Path, name: str) -> dict[str, NDArray[Any]] | None:
+    """What was saved under that name, unless it is gone or damaged."""
+    path = _path(root, name)
+    try:
+        if path.is_symlink() or path.parent.is_symlink():
+            return None
+        with zipfile.ZipFile(path) as archive:
+            return {own.removesuffix(".npy"): _read(archive, own) for own in archive.namelist()}
+    except Exception:  # damage shows as errors of many kinds, from the archive and from the arrays' headers
+        return None
+
+
+def discard(root: Path, name: str) -> None:
+    if not (root / DERIVED).is_symlink():
+        with suppress(OSError):
+            _path(root, name).unlink()
+
+
+def discard_all(root: Path) -> None:
+    shutil.rmtree(root / DERIVED, ignore_errors=True)
+
+
+def _read(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
+    with archive.open(name) as member:
+        array: NDArray[Any] = np.lib.format.read_array(member, allow_pickle=False)
+        if member.read():  # the checksum is compared at the end
+            raise ValueError(f"{name} is longer than its array.")
+    return array
+
+
+def _path(root: Path, name: str) -> Path:
+    if not NAME.fullmatch(name):
+        raise ValueError(f"{name!r} cannot name derived data. Use lower-case letters, digits, - and _.")
+    return root / DERIVED / f"{name}.npz"

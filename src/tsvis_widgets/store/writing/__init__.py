@@ -1,0 +1,1 @@
+"""From what users pass to new segments, in bounded memory."""
