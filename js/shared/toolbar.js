@@ -32,6 +32,16 @@ export class Toolbar {
     this.update();
   }
 
+  /**
+   * Marks one of the few controls that an explorer keeps in sight. It puts the others in a menu.
+   * @template {HTMLElement} Control
+   * @param {Control} node
+   */
+  essential(node) {
+    node.dataset.essential = "";
+    return node;
+  }
+
   update() {
     for (const update of this.#updates) update();
   }

@@ -7,17 +7,19 @@ from numpy.typing import NDArray
 from ..data import Axis, Timeline
 from ..series.coordinates import take
 from ..wire import port
-from ..wire.port import Channels, Membership, Offer, Port, Stretch, Take, TimedRecords
+from ..wire.port import Channels, Offer, Stretch, Take, TimedRecords
+from ..wire.stream_widget import WidgetPort
 from .protocol import ChartProtocol
 from .scene.settings import parse_names
 
 
-class ChartPort(Port):
+class ChartPort(WidgetPort):
     def __init__(self, chart: ChartProtocol) -> None:
         self._chart = chart
         self._shown_before: list[str] | None = None
         """The series that showed before channels were picked."""
         super().__init__(
+            chart,
             offers=[
                 Offer(port.RANGE, lambda: self._stretch("x_range"), ("x_range",)),
                 Offer(port.SELECTION, lambda: self._stretch("selection"), ("selection",)),
@@ -28,7 +30,6 @@ class ChartPort(Port):
                 Take(port.INSTANTS, self._highlight),
                 Take(port.CHANNELS, self._show_channels),
             ],
-            changing=chart._changing,
         )
 
     def axis(self) -> Axis | None:
@@ -49,12 +50,6 @@ class ChartPort(Port):
             found.append(take(run.rows, positions))
             x.append(take(run.x, positions))
         return TimedRecords(pd.Index(np.concatenate(found)), Timeline(tracks[0].axis, np.concatenate(x)))
-
-    def join(self, membership: Membership) -> None:
-        self._chart._links = (*self._chart._links, membership.name)
-
-    def leave(self, membership: Membership) -> None:
-        self._chart._links = tuple(name for name in self._chart._links if name != membership.name)
 
     def _stretch(self, trait: str) -> Stretch | None:
         chart = self._chart

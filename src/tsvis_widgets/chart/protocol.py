@@ -36,7 +36,6 @@ class ChartProtocol(ChartTraits):
     _sizes: tuple[tuple[int, int], ...] = ()
     _streaming = False
     _pins: "t.Dict[str, tuple[float, float]]" = t.Dict(help="y ranges set in the page, other than `y_range`.")
-    _links = t.Any((), help="The links that the chart is part of. Their charts share a crosshair.")
     _highlights = t.Any(None, allow_none=True, help="A Timeline of the instants that a link has picked out.")
     _overview: tuple[Any, list[dict[str, Any]]] = (None, [])
 

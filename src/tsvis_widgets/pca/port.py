@@ -1,37 +1,37 @@
 """What a link may read and set of a map."""
 
 from collections.abc import Hashable
-from contextlib import AbstractContextManager
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..series.coordinates import thresholds
 from ..wire import port
-from ..wire.port import Membership, Offer, Port, Stretch, Take, TimedRecords
+from ..wire.port import Membership, Offer, Stretch, Take, TimedRecords
+from ..wire.stream_widget import StreamWidget, WidgetPort
 from .reports import stored_index
 from .stream import Stream
 
 
-class Map(Protocol):
+class Map(StreamWidget):
+    """What the port needs of a map."""
+
     _stream: Stream
-    _memberships: tuple[Membership, ...]
+    _memberships: tuple[Membership, ...] = ()
     selection: Any
 
-    def _changing(self) -> AbstractContextManager[None]: ...
 
-
-class MapPort(Port):
+class MapPort(WidgetPort):
     def __init__(self, pca: Map) -> None:
         self._pca = pca
         super().__init__(
+            pca,
             offers=[
                 Offer(port.RECORDS, lambda: pca.selection, ("selection",)),
                 Offer(port.INSTANTS, self._selected_instants, ("selection",)),
             ],
             takes=[Take(port.RECORDS, self._select_ids), Take(port.SELECTION, self._select_stretch)],
-            changing=pca._changing,
         )
 
     def check(self, membership: Membership) -> None:
@@ -40,9 +40,11 @@ class MapPort(Port):
             membership.time_records(stored_index(stream)[:1], stream.records.named)
 
     def join(self, membership: Membership) -> None:
+        super().join(membership)
         self._pca._memberships += (membership,)
 
     def leave(self, membership: Membership) -> None:
+        super().leave(membership)
         self._pca._memberships = tuple(other for other in self._pca._memberships if other is not membership)
 
     def _selected_instants(self) -> TimedRecords | None:

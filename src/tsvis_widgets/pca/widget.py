@@ -12,13 +12,13 @@ import traitlets
 from ..data import one_of, whole_number
 from ..extras import require
 from ..intake import as_table
-from ..wire import StreamWidget, answers
+from ..wire import answers
 from ..wire.codec import pack
-from ..wire.port import Membership, Port
+from ..wire.port import Port
 from . import reports
 from .options import ModelOptions, number
 from .placement.estimation import ESTIMATORS
-from .port import MapPort, time_records
+from .port import Map, MapPort, time_records
 from .records.schema import Batch, Schema, as_list
 from .replay import Replay
 from .scene.builder import draw_scene
@@ -36,7 +36,7 @@ _CHOICES = {
 }
 
 
-class StreamingPCA(StreamWidget):
+class StreamingPCA(Map):
     """A live two-dimensional map of records that fill in feature by feature.
 
     Args:
@@ -80,7 +80,6 @@ class StreamingPCA(StreamWidget):
     # The feed's two older tiers. The newest is part of the scene.
     _archive = traitlets.Dict().tag(sync=True)
     _recent = traitlets.Dict().tag(sync=True)
-    _memberships: tuple[Membership, ...] = ()
 
     def __init__(
         self,

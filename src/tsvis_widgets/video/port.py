@@ -9,19 +9,20 @@ from ..intake import Reading
 from ..series.dataset import Dataset
 from ..series.shared import SharedData
 from ..wire import port
-from ..wire.port import Channels, Offer, Port, Stretch, Take
+from ..wire.port import Channels, Offer, Stretch, Take
+from ..wire.stream_widget import WidgetPort
 
 
-class VideoPort(Port):
+class VideoPort(WidgetPort):
     def __init__(self, video: Any) -> None:
         self._video, self._first_window = video, video.window
         super().__init__(
+            video,
             offers=[
                 Offer(port.RANGE, self._range, ("position", "window")),
                 Offer(port.CHANNELS, self._channels, ("selection",)),
             ],
             takes=[Take(port.RANGE, self._show_range), Take(port.CHANNELS, self._pick)],
-            changing=video._changing,
         )
 
     def axis(self) -> Axis:

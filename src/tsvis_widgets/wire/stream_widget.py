@@ -1,8 +1,12 @@
 """What the chart, the video and the map have in common: rows that arrive, are retired and are selected."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import traitlets
 
-from .port import Port
+from .port import Membership, Offer, Port, Take
+from .traits import Checked
 from .widget import CanvasWidget
 
 
@@ -11,6 +15,7 @@ class StreamWidget(CanvasWidget):
 
     follow = traitlets.Bool(False, help="Keep the newest data in view as rows are appended.").tag(sync=True)
     max_rows = traitlets.Int(None, min=1, allow_none=True, help="Retire the oldest rows beyond this many.")
+    _links = Checked((), "The names of its links. js/shared/peers.js goes by them.").tag(sync=True)
 
     def clear_selection(self) -> None:
         """Select nothing.
@@ -39,3 +44,19 @@ class StreamWidget(CanvasWidget):
         True
         """
         raise NotImplementedError
+
+
+class WidgetPort(Port):
+    """The port of one of our widgets, whose page keeps up with its peers' directly."""
+
+    def __init__(
+        self, widget: StreamWidget, offers: Sequence[Offer[Any]], takes: Sequence[Take[Any]]
+    ) -> None:
+        super().__init__(offers, takes, widget._changing)
+        self._widget = widget
+
+    def join(self, membership: Membership) -> None:
+        self._widget._links = (*self._widget._links, membership.name)
+
+    def leave(self, membership: Membership) -> None:
+        self._widget._links = tuple(name for name in self._widget._links if name != membership.name)
