@@ -6,7 +6,6 @@ from typing import Any
 import traitlets
 
 from .port import Membership, Offer, Port, Take
-from .traits import Checked
 from .widget import CanvasWidget
 
 
@@ -15,7 +14,6 @@ class StreamWidget(CanvasWidget):
 
     follow = traitlets.Bool(False, help="Keep the newest data in view as rows are appended.").tag(sync=True)
     max_rows = traitlets.Int(None, min=1, allow_none=True, help="Retire the oldest rows beyond this many.")
-    _links = Checked((), "The names of its links. js/shared/peers.js goes by them.").tag(sync=True)
 
     def clear_selection(self) -> None:
         """Select nothing.

@@ -17,7 +17,7 @@ from .codec import pack
 from .lifetime import Lifetime
 from .pacer import Pacer
 from .saved_page import DEFAULT_BYTES, write_page
-from .traits import AtomicTraits
+from .traits import AtomicTraits, Checked
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -57,6 +57,7 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
     # A trait, unlike a message, is still there after a reload, in Voila and in a saved notebook.
     _scene = traitlets.Dict().tag(sync=True)
     _revision = traitlets.Int(0, help="Counts the updates, so that a reply can wait for one.").tag(sync=True)
+    _links = Checked((), "The names of its links. js/shared/peers.js goes by them.").tag(sync=True)
 
     height = traitlets.Int(400, min=120, max=4000, help="Height of the picture in CSS pixels.").tag(sync=True)
     title = traitlets.Unicode("", help="Shown above the picture, and in figures.").tag(sync=True)
