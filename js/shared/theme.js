@@ -14,7 +14,7 @@ import { rgb } from "d3-color";
  */
 
 // Okabe and Ito's colour-blind-safe hues, then three of Paul Tol's; lightened for dark backgrounds.
-const LIGHT = {
+export const LIGHT = {
   ink: "#1f2328",
   muted: "#626b75",
   grid: "rgba(31, 35, 40, 0.08)",

@@ -6,14 +6,14 @@ import weakref
 import numpy as np
 import pandas as pd
 import pytest
+import traitlets
 from ipywidgets.widgets.widget import _instances
 
 import tsvis_widgets as tv
 from tests.chart.scenes import scene_of
+from tests.family.samples import FRAME, TIMES
 from tsvis_widgets.together import explorer
-
-TIMES = pd.date_range("2025", periods=1001, freq="min", tz="Asia/Tokyo", name="time")
-FRAME = pd.DataFrame(np.random.default_rng(0).normal(size=(1001, 6)).cumsum(0), TIMES, list("abcdef"))
+from tsvis_widgets.wire import port
 
 
 def shown(chart):
@@ -143,3 +143,61 @@ def test_explore_takes_a_store(tmp_path):
     view.video.selection = ["f"]
     assert (shown(view.chart), len(view.pca.positions)) == (["f"], 1001)
     view.close()
+
+
+def test_a_range_crosses_a_video_between_two_links_unchanged():
+    first, video, second = tv.TimeSeriesChart(FRAME), tv.PixelVideo(FRAME), tv.TimeSeriesChart(FRAME)
+    tv.link(first, video)
+    tv.link(video, second)
+    first.x_range = ("2025-01-01 10:00", "2025-01-01 11:40")
+    assert second.x_range == video.x_range == (TIMES[600], TIMES[700])
+
+
+def test_what_an_observer_changes_travels_too():
+    first, second = tv.TimeSeriesChart(FRAME), tv.TimeSeriesChart(FRAME)
+    tv.link(first, second)
+    second.observe(lambda change: setattr(second, "selection", change.new), "x_range")
+    first.x_range = TIMES[[5, 50]]
+    assert first.selection == (TIMES[5], TIMES[50])
+
+    second.observe(lambda change: setattr(second, "x_range", (change.new[0], TIMES[60])), "x_range")
+    first.x_range = TIMES[[10, 500]]
+    assert first.x_range == second.x_range == (TIMES[10], TIMES[60])
+
+
+def test_an_observer_that_raises_does_not_stop_the_others_from_following():
+    first, second, third = (tv.TimeSeriesChart(FRAME) for _ in range(3))
+    tv.link(first, second, third)
+    second.observe(lambda change: 1 / 0, "x_range")
+    with pytest.raises(ZeroDivisionError):
+        first.x_range = TIMES[[5, 50]]
+    assert third.x_range == first.x_range
+
+
+@pytest.mark.parametrize("times", [np.arange(1001), ["soon"] * 1001, pd.Series(TIMES, [0] * 1001)])
+def test_times_that_do_not_fit_are_refused_at_once(times):
+    with pytest.raises(ValueError, match="times h"):
+        tv.link(tv.TimeSeriesChart(FRAME), tv.StreamingPCA(FRAME.to_numpy()), times=times)
+
+
+@pytest.mark.filterwarnings("ignore:Text was read")
+def test_times_may_be_text():
+    chart, pca = tv.TimeSeriesChart(FRAME), tv.StreamingPCA(FRAME.to_numpy())
+    tv.link(chart, pca, times=TIMES.strftime("%Y-%m-%d %H:%M"))
+    chart.selection = TIMES[[3, 5]]
+    assert pca.selection == [3, 4, 5]
+
+
+def test_a_fourth_kind_of_widget_needs_only_a_port():
+    class Readout(traitlets.HasTraits):
+        shown = traitlets.Any()
+
+        def link_port(self):
+            offer = port.Offer(port.RANGE, lambda: self.shown, ("shown",))
+            return port.Port([offer], [port.Take(port.RANGE, lambda new: setattr(self, "shown", new))])
+
+    chart, readout = tv.TimeSeriesChart(FRAME, x_range=TIMES[[5, 50]]), Readout()
+    tv.link(chart, readout)
+    assert readout.shown.values == (TIMES[5], TIMES[50])
+    readout.shown = None
+    assert chart.x_range is None
