@@ -3,17 +3,21 @@
 from .axis import Axis, Span
 from .checks import one_of, whole_number
 from .column import Column, Floats, read_only
+from .regular import Coordinates, Regular, written_out
 from .table import Table
 from .timeline import Timeline
 
 __all__ = [
     "Axis",
     "Column",
+    "Coordinates",
     "Floats",
+    "Regular",
     "Span",
     "Table",
     "Timeline",
     "one_of",
     "read_only",
     "whole_number",
+    "written_out",
 ]

@@ -1,10 +1,10 @@
 """One column of the user's data, converted only when it is used."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import tzinfo
-from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from functools import cache, cached_property
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,17 @@ from numpy.typing import NDArray
 
 Kind: TypeAlias = Literal["number", "time", "duration", "other"]
 Floats: TypeAlias = NDArray[np.floating[Any]]
+Rows: TypeAlias = slice | NDArray[np.integer[Any]]
+
+BOOLEAN = ("False", "True")
+"""The states of a column of booleans."""
+
+
+class Coded(NamedTuple):
+    """A column as positions in a list of its values. The position of a missing value is -1."""
+
+    codes: NDArray[np.integer[Any]]
+    distinct: list[Any]
 
 
 def read_only(values: NDArray[Any], dtype: Any = None) -> NDArray[Any]:
@@ -42,11 +53,38 @@ class Column:
     """From a file's units row, or from a frame's `attrs["units"]`."""
     sample: Callable[[], list[Any]] | None = None
     """For a column that may be text: a few cells from all along it, without loading the rest."""
+    states: tuple[str, ...] | None = None
+    """For a column of states: the labels that its numbers 0, 1, ... stand for."""
+    part_of: Hashable = None
+    """The name of the complex column whose real or imaginary part this is."""
+    cut: "Callable[[Rows], Column] | None" = None
+    """Does `take` without loading the other rows, where the source can."""
+    factorize: Callable[[], Coded] | None = None
+    """Makes `coded` without a Python object per row, where the source can."""
 
     @cached_property
     def values(self) -> NDArray[Any]:
         """The values in their own type. `pandas.isna` finds the missing; zoned times are in UTC."""
         return self.load()
+
+    @cached_property
+    def coded(self) -> Coded:
+        if self.factorize is not None:
+            return self.factorize()
+        try:
+            codes, distinct = pd.factorize(self.values)
+        except TypeError:  # lists or the like
+            codes, distinct = pd.factorize(pd.Series(self.values).map(str, na_action="ignore").to_numpy())
+        return Coded(codes, distinct.tolist())
+
+    def take(self, rows: Rows) -> "Column":
+        """Some of the rows, which are read when they are used."""
+        if self.cut is None:
+            values = cache(lambda: self.values[rows])
+            sample = self.sample and (lambda: spaced_cells(values()))
+            return replace(self, load=values, sample=sample, factorize=None)
+        part = self.cut(rows)
+        return replace(self, load=part.load, sample=part.sample, cut=part.cut, factorize=part.factorize)
 
     @property
     def holds_numbers(self) -> bool:
@@ -59,10 +97,12 @@ class Column:
         return read_only(values, np.float32 if narrow else np.float64)
 
     def numeric(self) -> NDArray[Any]:
-        """The values in whatever numeric type and layout they have, or an error that says why not."""
+        """The values in whatever numeric type and layout they have, or an error. Durations are seconds."""
         if self.kind == "number":
             return self.values
-        held = "text" if self.kind == "other" else f"{self.kind}s"
+        if self.kind == "duration":
+            return np.asarray(self.values / np.timedelta64(1, "s"))
+        held = "text" if self.kind == "other" else "times"
         raise TypeError(f"Column {self.label!r} holds {held}, not numbers. Leave it out.")
 
     def to_pandas(self) -> "pd.Index[Any]":

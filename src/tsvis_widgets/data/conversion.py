@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .axis import INT64_MAX, Axis
 from .column import read_only
+from .regular import Coordinates
 from .timeline import NAT, Timeline
 
 
@@ -26,7 +27,7 @@ def common_axis(first: Axis, second: Axis) -> Axis:
     return first if first.scale <= second.scale else replace(first, unit=second.unit)
 
 
-def convert(coordinates: NDArray[Any] | range, axis: Axis, target: Axis) -> NDArray[Any]:
+def convert(coordinates: Coordinates, axis: Axis, target: Axis) -> NDArray[Any]:
     x = Timeline(axis, coordinates).array()
     factor = axis.scale // target.scale
     limit = 2**53 if target.kind == "number" else INT64_MAX // factor

@@ -9,17 +9,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .checks import suggest
-from .column import Column
+from .column import Column, Rows
+from .timeline import Timeline
 
 
 class Table:
-    def __init__(self, columns: list[Column], length: int, index: Column | range | None = None) -> None:
+    timeline: Timeline | None = None
+    """The x that the source itself states, as a sound file does with its rate."""
+
+    def __init__(
+        self,
+        columns: list[Column],
+        length: int,
+        index: Column | range | None = None,
+        levels: Sequence[Column] = (),
+    ) -> None:
         self.columns = columns
         self.length = length
         self.index = index
         """A pandas index, unless it merely numbers the rows from 0."""
-        labels = unique_labels(column.name for column in columns)
-        for column, label in zip(columns, labels, strict=True):
+        self.levels = list(levels)
+        """The levels of a MultiIndex, or a folder's partitions. They can be x or tags, and are no series."""
+        labels = unique_labels(column.name for column in [*columns, *levels])
+        for column, label in zip([*columns, *levels], labels, strict=True):
             column.label = label
 
     def matches(self, name: Any) -> list[Column]:
@@ -54,17 +66,33 @@ class Table:
             out[:, position] = column.numeric()[rows]
         return out
 
+    def take(self, rows: Rows) -> "Table":
+        """Some of the rows, which are read when they are used."""
+        length = len(range(self.length)[rows]) if isinstance(rows, slice) else len(rows)
+        index = self.index.take(rows) if isinstance(self.index, Column) else None
+        table = Table(
+            [c.take(rows) for c in self.columns], length, index, [c.take(rows) for c in self.levels]
+        )
+        if isinstance(rows, slice) and isinstance(self.index, range):
+            table.index = self.index[rows]
+        table.timeline = self.timeline and self.timeline.take(rows)
+        return table
+
     def _existing(self, name: Any) -> list[Column]:
         if found := self.matches(name):
             return found
-        raise ValueError(f"There is no column {name!r}. {suggest(name, [c.label for c in self.columns])}")
+        labels = [column.label for column in [*self.columns, *self.levels]]
+        raise ValueError(f"There is no column {name!r}. {suggest(name, labels)}")
 
     @cached_property
     def _by_name(self) -> dict[Hashable, list[Column]]:
         named: dict[Hashable, list[Column]] = {}
         for column in self.columns:
             named.setdefault(column.name, []).append(column)
-        return {column.label: [column] for column in self.columns} | named
+            if column.part_of is not None:
+                named.setdefault(column.part_of, []).append(column)
+        levels: dict[Hashable, list[Column]] = {level.name: [level] for level in self.levels}
+        return levels | {column.label: [column] for column in [*self.levels, *self.columns]} | named
 
 
 class TableSource(ABC):

@@ -1,13 +1,14 @@
 """The x of a table: its coordinates as exact integers or floats."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .axis import INT64_MAX, Axis, Unit
-from .column import Column, read_only
+from .column import Column, Rows, read_only
+from .regular import Coordinates, take, written_out
 
 NAT = -INT64_MAX - 1
 
@@ -15,9 +16,11 @@ NAT = -INT64_MAX - 1
 @dataclass(frozen=True)
 class Timeline:
     axis: Axis
-    coordinates: NDArray[Any] | range
-    """In source order, with NaT as `NAT`. Row numbers stay a range, and so take no memory."""
+    coordinates: Coordinates
+    """In source order, with NaT as `NAT`. Row numbers and a fixed rate take no memory."""
     column: Column | None = None
+    helpers: tuple[Column, ...] = ()
+    """Further columns that x was read from, such as the time of day beside a date."""
 
     @classmethod
     def of(cls, column: Column) -> "Timeline":
@@ -39,9 +42,16 @@ class Timeline:
         return "" if self.column is None else self.column.label
 
     def array(self) -> NDArray[Any]:
-        """The coordinates, with a range written out."""
+        """The coordinates, written out."""
+        return read_only(written_out(self.coordinates))
+
+    def take(self, rows: Rows) -> "Timeline":
+        """The x of some rows. It still names the column that they came from."""
         x = self.coordinates
-        return read_only(np.arange(x.start, x.stop, x.step, dtype=np.int64)) if isinstance(x, range) else x
+        return replace(self, coordinates=x[rows] if isinstance(rows, slice) else take(x, rows))
+
+    def uses(self, column: Column) -> bool:
+        return column is self.column or any(column is helper for helper in self.helpers)
 
     def present(self) -> NDArray[np.bool_]:
         """Which rows have an x: not NaT, NaN or infinite."""

@@ -1,7 +1,24 @@
-"""Whatever users pass (frames, arrays, paths), as series with their own x."""
+"""Whatever users pass (frames, arrays, paths, long tables), as series with their own x."""
 
-from .parts import Part, Reading, take_in
-from .tables import as_column, as_table
-from .timelines import find_timeline, split_time
+from .choice import split_time
+from .long.splitting import Split
+from .parts import Intake, Part, take_in
+from .reading import By, Rate, Reading, Start
+from .tables import as_column, as_table, tables_of
+from .timelines import find_timeline
 
-__all__ = ["Part", "Reading", "as_column", "as_table", "find_timeline", "split_time", "take_in"]
+__all__ = [
+    "By",
+    "Intake",
+    "Part",
+    "Rate",
+    "Reading",
+    "Split",
+    "Start",
+    "as_column",
+    "as_table",
+    "find_timeline",
+    "split_time",
+    "tables_of",
+    "take_in",
+]

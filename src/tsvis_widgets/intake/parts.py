@@ -1,46 +1,192 @@
 """Divides what a user passed into parts, each of which is some series on one x."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ..data import Column, Timeline
-from .tables import as_table
-from .timelines import split_time
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The arguments that say how to read the data. Every entrance takes the same ones."""
-
-    x: Any = None
-    y: Any = None
+from ..data import Column, Coordinates, Regular, Table, Timeline
+from ..data.checks import suggest
+from ..data.column import Rows
+from ..data.notes import Note, announce, gathered, listed
+from ..data.rates import regular_timeline, step_of
+from ..data.table import label_of
+from .choice import as_series, choose_columns, note_ignored_index
+from .long.detection import find_tags
+from .long.pairs import time_groups
+from .long.splitting import Split, Tag, choose_values, split_rows, tag_columns
+from .long.values import tag_values
+from .mistakes import note_swapped, note_transposed
+from .reading import Reading
+from .tables import tables_of
+from .timelines import find_timeline
 
 
 @dataclass(frozen=True)
 class Part:
     timeline: Timeline
     columns: list[Column]
+    """Each gives numbers: the codes of its `states`, if it has any."""
     x_is_index: bool
     """Whether results should have x as their index, as the source did."""
     unused: frozenset[str]
-    """Columns that the user chose to leave out, and that appended rows may therefore have."""
+    """Columns that were left out, and that appended rows may therefore have."""
+    table: Table
+    """It has the part's rows, and reads blocks of its columns with `matrix`."""
+    rows: Coordinates | None = None
+    """The source rows of one tag. None stands for all rows."""
 
 
-def take_in(data: Any, reading: Reading) -> list[Part]:
-    if reading.x is None and reading.y is None and _has_many_indexes(data):
-        return [_part(series.rename(name), reading) for name, series in data.items()]
-    return [_part(data, reading)]
+@dataclass(frozen=True)
+class Intake:
+    parts: list[Part]
+    notes: tuple[Note, ...] = ()
+    """What was guessed or left out. The caller shows them, with `announce` or in its page."""
+    split: Split | None = None
+    """How the table was divided, if it was long."""
+    length: int = 0
+    """The rows of that long table."""
 
 
-def _part(data: Any, reading: Reading) -> Part:
-    table = as_table(data)
-    timeline, columns = split_time(table, reading.x, reading.y)
-    x_is_index = timeline.column is None or timeline.column is table.index
+def take_in(data: Any, reading: Reading) -> Intake:
+    """Read anything that users pass as series: a part for each x that they have."""
+    with gathered() as notes:
+        if reading.x is None and reading.y is None and _has_many_indexes(data):
+            tables = [table for name, series in data.items() for table in tables_of(series.rename(name))]
+        else:
+            tables = tables_of(data)
+        if len(tables) == 1:
+            intake = _of_table(tables[0], reading)
+        else:
+            intake = Intake(
+                [part for table, own in _wanted(tables, reading) for part in _of_table(table, own).parts]
+            )
+    return replace(intake, notes=tuple(notes))
+
+
+def timeline_for(table: Table, reading: Reading) -> Timeline:
+    """The x of a table's rows: from the rate if there is one, else from the table."""
+    if reading.rate is not None:
+        own = table.timeline
+        start = reading.start
+        if start is None and own is not None and isinstance(own.coordinates, Regular):
+            start = own.axis.value(own.axis.position(own.coordinates.origin))
+        return regular_timeline(table.length, step_of(reading.rate), start)
+    timeline = find_timeline(table, reading.x)
+    if reading.start is None:
+        return timeline
+    if not isinstance(x := timeline.coordinates, Regular):
+        raise ValueError("start needs a rate. Pass rate= too, in samples per second.")
+    moved = regular_timeline(0, x.step, reading.start)
+    assert isinstance(moved.coordinates, Regular)
+    return Timeline(moved.axis, replace(x, origin=moved.coordinates.origin))
+
+
+def tag_part(tag: Tag, table: Table, timeline: Timeline, reading: Reading) -> Part | None:
+    """A tag's series, or None if it has none that can be shown."""
+    shown = [as_series(tag_values(column), reading) for column in tag.columns]
+    if lost := tuple(column.label for column, own in zip(tag.columns, shown, strict=True) if own is None):
+        why = "are too varied to be states" if reading.states else "are not numbers"
+        text = f"{listed(lost)} is left out, because its values {why}. Drop its rows to silence this."
+        announce([Note("left out", text, lost)])
+    if not (columns := [column for column in shown if column is not None]):
+        return None
+    rows = numbers_of(tag.rows)
+    own = timeline.take(tag.rows)
+    if reading.rate is not None:  # each tag is sampled at that rate
+        own = timeline.take(slice(len(rows)))
+    return Part(own, columns, _is_index(timeline, table), frozenset(), Table(columns, len(rows)), rows)
+
+
+def numbers_of(rows: Rows) -> Coordinates:
+    return rows if isinstance(rows, np.ndarray) else range(rows.start, rows.stop, rows.step)
+
+
+def _of_table(table: Table, reading: Reading) -> Intake:
+    timeline = timeline_for(table, reading)
+    if reading.by is None:
+        by = find_tags(table, timeline, _named_columns(table, reading.y))
+    else:
+        by = [] if reading.by is False else tag_columns(table, reading.by)
+    if reading.x is None and reading.rate is None:
+        note_ignored_index(table, timeline, by)
+    if by:
+        return _of_long_table(table, timeline, by, reading)
+    note_transposed(table)
+    note_swapped(table, timeline, reading)
+    groups = time_groups(table, timeline) if reading.x is None and reading.by is None else []
+    if not groups:
+        return Intake([_part(table, timeline, choose_columns(table, timeline, reading), reading)])
+    if reading.y is not None:
+        named = {column.label: column for column in choose_columns(table, timeline, reading)}
+        chosen = [(own, [named[c.label] for c in group if c.label in named]) for own, group in groups]
+    else:
+        chosen = [(own, choose_columns(table, own, reading, group)) for own, group in groups]
+    return Intake([_part(table, own, columns, reading) for own, columns in chosen if columns])
+
+
+def _part(table: Table, timeline: Timeline, columns: list[Column], reading: Reading) -> Part:
     unused = frozenset() if reading.y is None else frozenset(column.label for column in table.columns)
-    return Part(timeline, columns, x_is_index, unused)
+    return Part(timeline, columns, _is_index(timeline, table), unused, table)
+
+
+def _of_long_table(table: Table, timeline: Timeline, by: list[Column], reading: Reading) -> Intake:
+    others = [c for c in table.columns if not timeline.uses(c) and not any(c is own for own in by)]
+    named = _named_columns(table, reading.y)
+    values = named or choose_values(others, by, reading.chooser)
+    tags = split_rows(table, by, values, plain=len(values) == 1)
+    only = None
+    if reading.y is not None and not named:
+        tags = _chosen_tags(tags, reading.y, table)
+        only = tuple(column.label for tag in tags for column in tag.columns)
+    parts = [part for tag in tags if (part := tag_part(tag, table, timeline, reading))]
+    if tags and not parts:
+        raise ValueError("The data has no numeric column to show besides x and the tags.")
+    unused = frozenset(column.label for column in others)
+    x = None if timeline.column is None else timeline.column.name
+    split = Split(tuple(column.name for column in by), tuple(column.label for column in values), only, x)
+    return Intake([replace(parts[0], unused=unused), *parts[1:]] if parts else [], (), split, table.length)
+
+
+def _names(y: Any) -> list[Any]:
+    return [y] if isinstance(y, str) or not hasattr(y, "__iter__") else list(y)
+
+
+def _named_columns(table: Table, y: Any) -> list[Column]:
+    """The columns that `y` names, or none if it names tags."""
+    if y is None or not (table.matches(y) or any(map(table.matches, _names(y)))):
+        return []
+    return table.select(y)
+
+
+def _chosen_tags(tags: list[Tag], y: Any, table: Table) -> list[Tag]:
+    """The series that `y` names, by their own labels or by their tags."""
+    found = {column.label: tag._replace(columns=[column]) for tag in tags for column in tag.columns}
+    found |= {label_of(tag.name): tag for tag in tags}
+    for name in _names(y):
+        if label_of(name) not in found:
+            choices = [*(column.label for column in table.columns), *found]
+            raise ValueError(f"There is no column {name!r}, and no such tag. {suggest(name, choices)}")
+    return [found[label] for label in dict.fromkeys(map(label_of, _names(y)))]
+
+
+def _wanted(tables: list[Table], reading: Reading) -> list[tuple[Table, Reading]]:
+    """The tables that have any of the columns that `y` names, each with the names that are its own."""
+    if reading.y is None:
+        return [(table, reading) for table in tables]
+    names = _names(reading.y)
+    for name in names:
+        if not any(table.matches(name) for table in tables):
+            labels = [column.label for table in tables for column in table.columns]
+            raise ValueError(f"There is no column {name!r}. {suggest(name, labels)}")
+    own = [[name for name in names if table.matches(name)] for table in tables]
+    return [(table, replace(reading, y=y)) for table, y in zip(tables, own, strict=True) if y]
+
+
+def _is_index(timeline: Timeline, table: Table) -> bool:
+    return timeline.column is None or any(timeline.column is key for key in [table.index, *table.levels])
 
 
 def _has_many_indexes(data: Any) -> bool:

@@ -11,7 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..data import Column, Table
-from ..data.frames import column_of, table_of
+from ..data.adapters import column_of
+from ..data.frames import table_of
 from ..data.table import TableSource
 
 
@@ -32,6 +33,13 @@ def as_table(data: Any) -> Table:
     if isinstance(table.index, Column):
         table.index = _readable(table.index)
     return table
+
+
+def tables_of(data: Any) -> list[Table]:
+    """`as_table`, but with a table for each x if the data has several."""
+    if isinstance(data, list) and data and isinstance(data[0], Table):
+        return data
+    return [as_table(data)]
 
 
 def as_column(name: Hashable, values: Any) -> Column:

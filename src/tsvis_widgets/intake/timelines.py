@@ -17,21 +17,6 @@ def find_timeline(table: Table, x: Any = None) -> Timeline:
     return _default_timeline(table) if x is None else _given_timeline(table, x)
 
 
-def split_time(table: Table, x: Any = None, y: Any = None) -> tuple[Timeline, list[Column]]:
-    """The timeline that `x` names or holds, and the columns that `y` names: by default, all other numbers."""
-    timeline = find_timeline(table, x)
-    columns = table.select(y, exclude=[timeline.column])
-    if not columns:
-        for column in table.columns:
-            if column.kind == "other" and table.length and y is None:
-                column.numeric()  # says what is wrong with it
-        others = [c for c in table.columns if c.kind == "other" and c is not timeline.column]
-        if not others or y is not None:
-            raise ValueError("The data has no numeric column to show besides x.")
-        columns = others  # empty so far, so they may yet hold numbers
-    return timeline, columns
-
-
 def _with_text(table: Table, column: Column) -> Timeline:
     return (_from_text(table, column) if column.kind in ("time", "other") else None) or Timeline.of(column)
 
@@ -44,7 +29,11 @@ def _from_text(table: Table, x: Column | None) -> Timeline | None:
     from .text import find_times
 
     found = find_times(table, x)
-    return found and replace(Timeline.of(as_column(found[1].label, found[0])), column=found[1])
+    if not found:
+        return None
+    times, sources = found
+    first, *helpers = sources if isinstance(sources, list) else [sources]
+    return replace(Timeline.of(as_column(first.label, times)), column=first, helpers=tuple(helpers))
 
 
 def _given_timeline(table: Table, x: Any) -> Timeline:
@@ -57,9 +46,11 @@ def _given_timeline(table: Table, x: Any) -> Timeline:
 
 
 def _default_timeline(table: Table) -> Timeline:
+    if table.timeline is not None:
+        return table.timeline
     index = [table.index] if isinstance(table.index, Column) else []
     for kind in ("time", "duration"):
-        for column in index + table.columns:
+        for column in index + table.levels + table.columns:
             if column.kind == kind:
                 return _with_text(table, column)
     if timeline := _from_text(table, None):

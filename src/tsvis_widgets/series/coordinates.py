@@ -1,44 +1,44 @@
 """Sorted x coordinates: checking them, and finding where pixel columns divide them."""
 
 import math
+from itertools import accumulate
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..compute import kernel, spread
-from ..data import Axis, Span
+from ..data import Axis, Coordinates, Regular, Span, written_out
 from ..data.axis import INT64_MAX
+from ..data.regular import take as take
 
-Sequence: TypeAlias = NDArray[Any] | range
-"""Coordinates or row numbers. Evenly spaced integers can be a range, which takes no memory."""
-
-
-def take(sequence: Sequence, positions: Any) -> NDArray[Any]:
-    """`sequence[positions]`, for an array of positions."""
-    if isinstance(sequence, range):
-        return sequence.start + sequence.step * np.asarray(positions, np.int64)
-    return np.asarray(sequence[positions])
+Sequence: TypeAlias = Coordinates
 
 
 def join(sequences: list[Sequence]) -> Sequence:
-    """The sequences end to end: still a range, if they are ranges that continue each other."""
-    first = sequences[0]
+    """The sequences end to end. If they take no memory and continue each other, neither does the result."""
+    whole = _continued(sequences[0], sum(map(len, sequences)))
+    ends = accumulate(map(len, sequences))
+    if whole is not None and all(
+        not isinstance(part, np.ndarray) and part == whole[end - len(part) : end]
+        for part, end in zip(sequences, ends, strict=True)
+    ):
+        return whole
+    return np.concatenate([written_out(part) for part in sequences])
+
+
+def _continued(first: Sequence, length: int) -> range | Regular | None:
     if isinstance(first, range):
-        whole = range(first.start, first.start + first.step * sum(map(len, sequences)), first.step)
-        ends = np.cumsum([len(part) for part in sequences])
-        if all(
-            isinstance(p, range) and p == whole[end - len(p) : end]
-            for p, end in zip(sequences, ends, strict=True)
-        ):
-            return whole
-    return np.concatenate([take(s, np.arange(len(s))) if isinstance(s, range) else s for s in sequences])
+        return range(first.start, first.start + first.step * length, first.step)
+    return first[:0].following(length) if isinstance(first, Regular) else None
 
 
 def is_ascending(x: Sequence) -> bool:
     """Whether no coordinate is less than the one before it, or NaN."""
     if isinstance(x, range):
         return x.step > 0
+    if isinstance(x, Regular):
+        return True
     return all(spread(lambda a, b: _count_descents(x[a : b + 1]) == 0, max(len(x) - 1, 0), grain=1_000_000))
 
 
@@ -74,7 +74,7 @@ def search(x: Sequence, keys: NDArray[Any]) -> NDArray[np.int64]:
     """For each key, the number of coordinates less than it."""
     if isinstance(x, range):
         return np.asarray(-((x.start - np.clip(keys, x.start, x.start + x.step * len(x))) // x.step))
-    return _search(x, keys)
+    return x.search(keys) if isinstance(x, Regular) else _search(x, keys)
 
 
 @kernel

@@ -1,37 +1,60 @@
 """Named series on one or more tracks: all that a chart or a video shows. Like a track, it never changes."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..data import Axis, Column, Span, Table
-from ..data.checks import suggest
-from ..data.conversion import common_axis
-from ..data.matching import Owner, as_rows, refuse_strangers
-from ..data.table import unique_labels
-from ..intake import Part, Reading, as_table, take_in
-from .catalogue import Series, match_series, select_series
+from ..data import read_only
+from ..data.matching import as_rows
+from ..data.notes import announce, gathered
+from ..intake import By, Intake, Rate, Reading, Start, tables_of, take_in
+from .catalogue import MAX_SERIES as MAX_SERIES
+from .catalogue import Catalogue, Series, select_series
+from .routing import Batch, Router, find_series, is_long
 from .track import Track
 
-MAX_SERIES = 20_000
-CHART = Owner("chart", "series", "show it with add_series")
+MAX_NOTES = 100
+"""A stream that keeps giving cause for new notes falls silent after this many."""
+
+
+@dataclass(frozen=True)
+class Derived:
+    """Arrays that were computed from a source's rows, and kept to save computing them again."""
+
+    arrays: Mapping[str, NDArray[Any]]
+    rows: int
+    """How many rows the source had then. Rows are only ever added."""
+    late: int
+    """How many of the rows added since lie before the last x of that time.
+
+    With none, `arrays` describe the first `rows` rows in x order.
+    """
 
 
 class Source(ABC):
     """Series that are already summarised, and that may grow without a widget's knowledge, as a store does."""
 
     @abstractmethod
-    def append(self, data: Any, x: Any = None) -> None: ...
+    def append(
+        self, data: Any, x: Any = None, *, by: By = None, rate: Rate = None, start: Start = None
+    ) -> None: ...
 
     @abstractmethod
     def _as_dataset(self) -> "Dataset":
         """The same object for as long as the rows are the same."""
+
+    def _keep(self, name: str, held: "Dataset", arrays: Mapping[str, NDArray[Any]]) -> None:  # noqa: B027
+        """Keep arrays that follow from all of `held`, which `_as_dataset` gave, if the source can."""
+
+    def _recall(self, name: str, held: "Dataset") -> Derived | None:
+        """What was last kept under that name, if it follows from `held` or from an earlier state of it."""
+        return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,32 +73,8 @@ class Binding:
 
 
 @dataclass(frozen=True, eq=False)
-class Dataset:
-    tracks: tuple[Track, ...] = ()
-    series: tuple[Series, ...] = ()
-    unused: frozenset[str] = frozenset()
-    """Columns that the user chose not to show, and that appended rows may therefore have."""
+class Dataset(Catalogue):
     bindings: tuple[Binding, ...] = ()
-    owner: Owner = CHART
-    most: int = MAX_SERIES
-    """How many series it may have."""
-
-    def __len__(self) -> int:
-        return sum(map(len, self.tracks))
-
-    @cached_property
-    def axis(self) -> Axis:
-        filled = [track for track in self.tracks if track.runs] or self.tracks[:1]
-        return reduce(common_axis, [track.axis for track in filled]) if filled else Axis("integer")
-
-    @cached_property
-    def extent(self) -> Span | None:
-        extents = [extent for track in self.tracks if (extent := track.extent)]
-        return (min(start for start, _ in extents), max(end for _, end in extents)) if extents else None
-
-    @cached_property
-    def labels(self) -> list[str]:
-        return [series.label for series in self.series]
 
     @property
     def sources(self) -> list[Source]:
@@ -86,42 +85,31 @@ class Dataset:
         """Whether a source has changed since it was last looked at."""
         return any(binding.source._as_dataset() is not binding.held for binding in self.bindings)
 
-    def has(self, name: Any) -> bool:
-        return isinstance(name, Hashable) and name in self._by_name
-
-    def find(self, name: Any = None) -> Series:
-        """The series of that name or label; for None, the first."""
-        if name is None and self.series:
-            return self.series[0]
-        if self.has(name):
-            return self._by_name[name]
-        if not self.series:
-            raise ValueError("There are no series yet. Add some with append or set_data.")
-        raise ValueError(f"There is no series {name!r}. {suggest(name, self.labels)}")
-
-    def beside(self, series: Series) -> list[Series]:
-        """The series that share this one's rows, itself included."""
-        return self._by_track[series.track]
-
     def added(self, data: Any, reading: Reading) -> "Dataset":
-        """The dataset with new series, which have an x of their own."""
-        if isinstance(data, Source):
-            held = data._as_dataset()
-            if reading.x is not None and not (np.isscalar(reading.x) and reading.x == held.tracks[0].x_name):
-                raise ValueError("A store's x was chosen when it was created. Leave x out.")
-            chosen = select_series(held.series, reading.y)
-            self._check_room(len(chosen))
-            return self._bound(Binding(data, held, {}, whole=reading.y is None), chosen)
-        parts = take_in(data, reading)
-        self._check_room(sum(len(part.columns) for part in parts))
-        new = [
-            Series(column.name, column.label, len(self.tracks) + number, position, column.unit)
-            for number, part in enumerate(parts)
-            for position, column in enumerate(part.columns)
-        ]
-        tracks = (*self.tracks, *map(_track_of, parts))
-        unused = self.unused.union(*(part.unused for part in parts))
-        return replace(self, tracks=tracks, series=self._with_series(new), unused=unused)._checked()
+        """The dataset with new series, which have an x of their own.
+
+        Without data, it only remembers how to read the first rows that are appended.
+        """
+        if data is None:
+            return replace(self, reading=reading)
+        if not isinstance(data, Source):
+            return self.taking(take_in(data, reading), reading)
+        held = data._as_dataset()
+        if reading.x is not None and not (np.isscalar(reading.x) and reading.x == held.tracks[0].x_name):
+            raise ValueError("A store's x was chosen when it was created. Leave x out.")
+        if reading.rate is not None or reading.start is not None:
+            raise ValueError("A store's x was chosen when it was created. Leave rate and start out.")
+        by = tuple(reading.by) if isinstance(reading.by, list | tuple) else (reading.by,)
+        if reading.by not in (None, False) and (held.split is None or held.split.by != by):
+            raise ValueError("A store is split by tag when it is created. Pass by= to SeriesStore.create.")
+        chosen = select_series(held.series, reading.y) if held.series or reading.y is not None else []
+        self.check_room(len(chosen))
+        return self._remembering(reading)._bound(Binding(data, held, {}, whole=reading.y is None), chosen)
+
+    def taking(self, intake: Intake, reading: Reading) -> "Dataset":
+        """`added`, for data that has been taken in already."""
+        dataset, batches = self._routed(lambda router: router.add(intake, reading), reading)
+        return dataset._filled(batches, copying=False)
 
     def borrowing(self, source: Source, labels: Iterable[str]) -> "Dataset":
         """The dataset with those of the source's series that it lacks."""
@@ -129,7 +117,7 @@ class Dataset:
         wanted = [held.find(label) for label in labels if label not in own]
         if not wanted:
             return self
-        self._check_room(len(wanted))
+        self.check_room(len(wanted))
         earlier = (binding for binding in self.bindings if binding.borrowed and binding.source is source)
         return self._bound(next(earlier, Binding(source, held, {}, borrowed=True)), wanted)
 
@@ -149,24 +137,46 @@ class Dataset:
             bindings=tuple(binding for binding in bindings if binding.labels),
         )._packed()
 
-    def appended(self, data: Any, x: Any = None) -> "Dataset":
-        """The dataset with more rows, matched by column name. A series that they lack gets a gap."""
-        borrowed = {label for binding in self.bindings if binding.borrowed for label in binding.labels}
-        own = [series for series in self.series if series.label not in borrowed]
-        table = as_table(as_rows(data, [series.label for series in own]))
-        if not table.length:
-            return self
-        if not own:
-            first = self.added(table, Reading(x))
-            return replace(first, tracks=tuple(track.copied() for track in first.tracks))
-        found = match_series(own, table, self.owner)
-        labels = {series.label for series in found}
-        if bound := [binding for binding in self.bindings if not labels.isdisjoint(binding.labels)]:
-            if not labels <= bound[0].labels.keys():
-                raise ValueError("Append a store's series in one call, and other series in another.")
-            bound[0].source.append(table, x)
+    def appended(
+        self, data: Any, x: Any = None, *, by: By = None, rate: Rate = None, start: Start = None
+    ) -> "Dataset":
+        """The dataset with more rows, matched by column name or by tag. A series that they lack gets a gap.
+
+        `by` and `rate` are remembered from the first rows. Rows for a source's series go to the source.
+        """
+        if (binding := self._binding_for(data, by)) is not None:
+            given = {"by": by, "rate": rate, "start": start}
+            options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+            binding.source.append(self._as_rows(data), x, **options)
             return self.refreshed()
-        return self._extended(table, x, found, self.unused | borrowed)
+        dataset, batches = self.routed(data, x, by=by, rate=rate, start=start)
+        return dataset._filled(batches, copying=True)  # a stream often fills the same buffer again
+
+    def routed(
+        self, data: Any, x: Any = None, *, by: By = None, rate: Rate = None, start: Start = None
+    ) -> "tuple[Dataset, list[Batch]]":
+        """`appended`, except that the new samples are returned beside the dataset, for the caller to keep."""
+        own = self._own_series()
+        reading = replace(self.reading, x=x, y=None, by=by, rate=rate, start=start)
+        is_first = not own and self.split is None
+        if is_first:
+            given = {"x": x, "by": by, "rate": rate, "start": start}
+            options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+            reading = replace(self.reading, **options)
+
+        def route(router: Router[Dataset]) -> None:
+            tables = [table for table in tables_of(self._as_rows(data)) if table.length]
+            if is_first and tables:
+                router.add(take_in(tables, reading), reading)
+            for table in () if is_first else tables:
+                if is_long(table, self.split, reading):
+                    router.extend_tags(table, reading)
+                else:
+                    ignored = self.unused | self._borrowed()
+                    router.extend(table, find_series(own, table, self), reading, ignored)
+
+        dataset, batches = self._routed(route, reading)
+        return (dataset, batches) if batches else (self, [])
 
     def refreshed(self, *, again: bool = False) -> "Dataset":
         """The dataset with all that its sources now hold: itself, if they have not changed.
@@ -187,39 +197,73 @@ class Dataset:
         since = None if max_age is None else self.extent[1] - max_age
         return replace(self, tracks=tuple(track.retained(max_rows, since) for track in self.tracks))
 
-    @cached_property
-    def _by_name(self) -> dict[Hashable, Series]:
-        """Names come before labels, and of two series with one name, the first."""
-        by_label: dict[Hashable, Series] = {series.label: series for series in self.series}
-        return by_label | {series.name: series for series in reversed(self.series)}
+    def _borrowed(self) -> set[str]:
+        return {label for binding in self.bindings if binding.borrowed for label in binding.labels}
 
-    @cached_property
-    def _by_track(self) -> dict[int, list[Series]]:
-        members: dict[int, list[Series]] = {}
-        for series in self.series:
-            members.setdefault(series.track, []).append(series)
-        return members
+    def _own_series(self) -> list[Series]:
+        borrowed = self._borrowed()
+        return [series for series in self.series if series.label not in borrowed]
 
-    def _extended(
-        self, table: Table, x: Any, found: dict[Series, Column], ignored: frozenset[str]
-    ) -> "Dataset":
+    def _as_rows(self, data: Any) -> Any:
+        return as_rows(data, [series.label for series in self._own_series() if not series.implied])
+
+    def _binding_for(self, data: Any, by: By) -> Binding | None:
+        """The binding whose source new rows belong to, if any."""
+        bindings = [binding for binding in self.bindings if not binding.borrowed]
+        if not bindings:
+            return None
+        own = self._own_series()
+        if len(bindings) == 1 and len(bindings[0].labels) == len(own):
+            return bindings[0]
+        with gathered():
+            table = tables_of(self._as_rows(data))[0]
+        if not table.length or is_long(table, self.split, Reading()):
+            return None
+        for binding in bindings:
+            if is_long(table, binding.held.split, Reading(by=by)):
+                return binding
+        labels = {series.label for series in find_series(own, table, self)}
+        bound = [binding for binding in bindings if not labels.isdisjoint(binding.labels)]
+        if bound and not labels <= bound[0].labels.keys():
+            raise ValueError("Append a store's series in one call, and other series in another.")
+        return bound[0] if bound else None
+
+    def _remembering(self, reading: Reading) -> "Dataset":
+        """The dataset with the reading of its first series, less what held for their rows alone."""
+        return self if self.series else replace(self, reading=replace(reading, x=None, y=None))
+
+    def _routed(
+        self, route: "Callable[[Router[Dataset]], None]", reading: Reading
+    ) -> "tuple[Dataset, list[Batch]]":
+        """What `route` makes of the dataset. Notes that the user has not had yet are announced."""
+        router = Router(self._remembering(reading) if self.split is None else self)
+        with gathered() as notes:
+            route(router)
+            for column in (column for batch in router.batches for column in batch.columns):
+                if column.kind != "number":
+                    column.numeric()  # text is converted now, so that its notes and errors come now
+        dataset = router.result()
+        if new := [note for note in notes if note not in self.notes][: MAX_NOTES - len(self.notes)]:
+            announce(new)
+            dataset = replace(dataset, notes=(*self.notes, *new))
+        return dataset, router.batches
+
+    def _filled(self, batches: list[Batch], *, copying: bool) -> "Dataset":
+        if not batches:
+            return self
         tracks = list(self.tracks)
-        used: list[Column | None] = [*found.values()]
-        gap = np.full(table.length, np.nan, np.float32)
-        for index in sorted({series.track for series in found}):
-            track = tracks[index]
-            timeline = track.timeline_of(table, x, int(track.extent[1]) if track.extent else None)
-            used.append(timeline.column)
-            # Copies, since a stream often fills the same buffer again.
-            values = [found[s].numbers().copy() if s in found else gap for s in self._by_track[index]]
-            tracks[index] = track.extended(replace(timeline, coordinates=copy(timeline.coordinates)), values)
-        refuse_strangers(table, used, ignored, self.labels, self.owner)
+        for batch in batches:
+            timeline, values = batch.timeline, [column.numbers() for column in batch.columns]
+            if copying:
+                timeline = replace(timeline, coordinates=copy(timeline.coordinates))
+                values = [read_only(own.copy()) for own in values]
+            tracks[batch.track] = tracks[batch.track].holding(timeline, values, batch.rows)
         return replace(self, tracks=tuple(tracks))._checked()
 
     def _bound(self, binding: Binding, gained: Sequence[Series], held: "Dataset | None" = None) -> "Dataset":
         """The dataset with the binding's series as `held` has them, and with these further ones of it."""
         held = binding.source._as_dataset() if held is None else held
-        series = self._with_series(gained)
+        series = self.with_series(gained)
         new_labels = [own.label for own in series[len(self.series) :]]
         labels = binding.labels | dict(zip(new_labels, (own.label for own in gained), strict=True))
         by_label = {theirs.label: theirs for theirs in held.series}
@@ -242,13 +286,6 @@ class Dataset:
             bindings=(*others, replace(binding, held=held, labels=kept)),
         )._packed()
 
-    def _with_series(self, new: Sequence[Series]) -> tuple[Series, ...]:
-        """All the series and these, whose labels are made unique."""
-        if not new:
-            return self.series
-        labels = unique_labels([*self.labels, *(series.label for series in new)])[len(self.series) :]
-        return (*self.series, *(replace(own, label=label) for own, label in zip(new, labels, strict=True)))
-
     def _packed(self) -> "Dataset":
         """The dataset with only the tracks and the columns that its series use, in their order."""
         tracks: list[Track] = []
@@ -260,19 +297,6 @@ class Dataset:
         series_in_order = tuple(moved[series.label] for series in self.series)
         return replace(self, tracks=tuple(tracks), series=series_in_order)._checked()
 
-    def _check_room(self, count: int) -> None:
-        if len(self.series) + count > self.most:
-            raise ValueError(
-                f"That makes {len(self.series) + count:,} series, and a {self.owner.name} takes at most {self.most:,}. "
-                "Choose some with columns=. Rows are samples: if the columns are, transpose the data."
-            )
-
     def _checked(self) -> "Dataset":
         _ = self.axis  # raises if the tracks cannot share one
         return self
-
-
-def _track_of(part: Part) -> Track:
-    x = part.timeline.column
-    track = Track(part.timeline.axis, x.name if x else None, part.x_is_index)
-    return track.extended(part.timeline, [column.numbers() for column in part.columns])

@@ -29,9 +29,9 @@ class Run:
     """Sampled counts read this many neighbours at a time, which costs little more than reading one."""
 
     @classmethod
-    def of(cls, timeline: Timeline, columns: list[Floats], first_row: int = 0) -> "Run":
+    def of(cls, timeline: Timeline, columns: list[Floats], rows: "int | Sequence" = 0) -> "Run":
         """Put rows `in_order` and summarise them."""
-        return cls._summarised(*in_order(timeline, columns, first_row))
+        return cls._summarised(*in_order(timeline, columns, rows))
 
     @classmethod
     def merged(cls, runs: "list[Run]") -> "Run":
@@ -41,7 +41,7 @@ class Run:
             np.concatenate([run.trees[series].values[run.start :] for run in runs])
             for series in range(len(runs[0].trees))
         ]
-        if not isinstance(x, range) and not is_ascending(read_only(x)):
+        if isinstance(x, np.ndarray) and not is_ascending(read_only(x)):
             order = np.argsort(x, kind="stable")
             x, rows, columns = x[order], take(rows, order), [values[order] for values in columns]
         return cls._summarised(x, rows, columns)
@@ -50,7 +50,7 @@ class Run:
     def _summarised(cls, x: Sequence, rows: Sequence, columns: list[Floats]) -> "Run":
         grain = max(hierarchy.SERIES_PER_JOB, hierarchy.SAMPLES_PER_JOB // max(len(x), 1))
         trees = spread_over(hierarchy.build, columns, grain=grain)
-        return cls(x if isinstance(x, range) else read_only(x), rows, trees)
+        return cls(read_only(x) if isinstance(x, np.ndarray) else x, rows, trees)
 
     def __len__(self) -> int:
         return len(self.x) - self.start
@@ -92,16 +92,21 @@ class Run:
 
 
 def in_order(
-    timeline: Timeline, columns: list[Floats], first_row: int
+    timeline: Timeline, columns: list[Floats], rows: "int | Sequence"
 ) -> tuple[Sequence, Sequence, list[Floats]]:
-    """The x, row numbers and values of the rows that have an x, stably sorted. Sorted rows are not copied."""
-    x = timeline.coordinates if isinstance(timeline.coordinates, range) else read_only(timeline.coordinates)
+    """The x, row numbers and values of the rows that have an x, stably sorted. Sorted rows are not copied.
+
+    `rows` are the source rows' numbers, or the first of them.
+    """
+    x = timeline.coordinates
+    x = read_only(x) if isinstance(x, np.ndarray) else x
+    rows = range(rows, rows + len(x)) if isinstance(rows, int) else rows
     # In ascending order, NaT and infinities can only be at the ends.
     if not len(x) or (is_ascending(x) and _is_present(x[0]) and _is_present(x[-1])):
-        return x, range(first_row, first_row + len(x)), columns
+        return x, rows, columns
     present = np.flatnonzero(timeline.present())
     order = present[np.argsort(take(x, present), kind="stable")]
-    return take(x, order), order + first_row, [values[order] for values in columns]
+    return take(x, order), take(rows, order), [values[order] for values in columns]
 
 
 def _is_present(coordinate: Any) -> bool:

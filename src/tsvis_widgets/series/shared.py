@@ -3,6 +3,7 @@
 import threading
 from typing import Any
 
+from ..intake import By, Rate, Start
 from .dataset import Dataset, Source
 
 
@@ -13,9 +14,11 @@ class SharedData(Source):
         self.data = data
         self._appending = threading.Lock()
 
-    def append(self, data: Any, x: Any = None) -> None:
+    def append(
+        self, data: Any, x: Any = None, *, by: By = None, rate: Rate = None, start: Start = None
+    ) -> None:
         with self._appending:
-            self.data = self.data.appended(data, x)
+            self.data = self.data.appended(data, x, by=by, rate=rate, start=start)
 
     def _as_dataset(self) -> Dataset:
         return self.data

@@ -13,9 +13,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..data import Axis, Floats, Span, Table, Timeline
+from ..data import Axis, Column, Coordinates, Floats, Regular, Span, Table, Timeline
 from ..data.conversion import common_axis, convert
-from ..intake import find_timeline
+from ..data.rates import regular_timeline, step_of
+from ..intake import Reading, find_timeline
 from .coordinates import thresholds
 from .run import Run
 
@@ -34,6 +35,11 @@ class Track:
     """Source rows so far, skipped and retired ones included: the next one's number."""
     skipped: int = 0
     """Rows that had no x."""
+    upcoming: range | Regular | None = None
+    """Where rows without an x of their own go on from: the next row number, or the next sample at a rate.
+
+    It has no length.
+    """
 
     def __len__(self) -> int:
         return sum(map(len, self.runs))
@@ -50,6 +56,27 @@ class Track:
         first, last = min(run.x[run.start] for run in self.runs), max(run.x[-1] for run in self.runs)
         return self.axis.position(first), self.axis.position(last)
 
+    def timeline_after(self, table: Table, reading: Reading) -> Timeline:
+        """The x of rows that are appended: their own, or else the next ones at the track's rate."""
+        if reading.x is None and (timeline := self._at_rate(table, reading)):
+            return timeline
+        last = None
+        if self.received > self.skipped:
+            last = (
+                self.upcoming.start - 1
+                if isinstance(self.upcoming, range)
+                else int((self.extent or (0, 0))[1])
+            )
+        if self.is_numbered and last == self.received - 1 and reading.x is None and _counts_from_zero(table):
+            table = Table(table.columns, table.length)  # each small frame of a stream does that
+        return self.timeline_of(table, reading.x, last)
+
+    def checked(self, timeline: Timeline) -> Timeline:
+        """The timeline, which must be more than row numbers unless the track's own is."""
+        if timeline.column is None and isinstance(timeline.coordinates, range) and not self.is_numbered:
+            raise self._no_x()
+        return timeline
+
     def timeline_of(self, table: Table, x: Any, last: int | None) -> Timeline:
         """The x of new rows, found the way that the track's own was.
 
@@ -59,11 +86,10 @@ class Track:
             x = self.x_name
         timeline = find_timeline(table, x)
         has_own_numbers = isinstance(table.index, range) and (self.x_is_index or last is None)
-        if timeline.column is not None or has_own_numbers:
+        if timeline.column is not None or timeline is table.timeline or has_own_numbers:
             return timeline
         if last is not None and not self.is_numbered:
-            where = "in their index" if self.x_name is None else f"in a column {self.x_name!r}"
-            raise ValueError(f"The new rows have no x. Put it {where}, or pass x=.")
+            raise self._no_x()
         start = 0 if last is None else last + 1
         return Timeline(timeline.axis, range(start, start + table.length))
 
@@ -75,16 +101,35 @@ class Track:
 
     def extended(self, timeline: Timeline, columns: list[Floats]) -> "Track":
         """The track with more rows. It keeps references to the arrays that are already sorted."""
+        return self.counted(timeline).holding(timeline, columns, self.received)
+
+    def counted(self, timeline: Timeline) -> "Track":
+        """The track once it has heard of new rows. `holding` adds their samples."""
+        x, upcoming = timeline.coordinates, self.upcoming
+        if isinstance(x, Regular):
+            upcoming = x.following(0)
+        elif len(x) and self.x_is_index and self.x_name is None and timeline.axis.kind == "integer":
+            after = 1 + (int(x.max()) if isinstance(x, np.ndarray) else max(x[0], x[-1]))
+            after = max(after, upcoming.start) if isinstance(upcoming, range) else after
+            upcoming = range(after, after)
+        elif isinstance(upcoming, Regular) and len(x) and timeline.axis.temporal:
+            last = int(timeline.axis.position(timeline.array().max()))
+            if last >= upcoming.at(upcoming.samples.start):
+                upcoming = Regular(last, upcoming.step, range(1, 1))
+        axis = self.axis if self.runs or self.received > self.skipped else timeline.axis
+        return replace(self, axis=axis, received=self.received + len(x), upcoming=upcoming)
+
+    def holding(self, timeline: Timeline, columns: list[Floats], rows: "int | Coordinates") -> "Track":
+        """The track with the samples of rows that it has `counted`."""
         axis = common_axis(self.axis, timeline.axis) if self.runs else timeline.axis
         runs = list(self.runs)
         if _differ(self.axis, axis):
             runs = [run.with_x(convert(run.x, self.axis, axis)) for run in runs]
         if _differ(timeline.axis, axis):
             timeline = Timeline(axis, convert(timeline.coordinates, timeline.axis, axis))
-        new = Run.of(timeline, columns, self.received)
-        count = len(timeline.coordinates)
-        compact, skipped = _compacted([*runs, new] if len(new) else runs), self.skipped + count - len(new)
-        return replace(self, axis=axis, runs=compact, received=self.received + count, skipped=skipped)
+        new = Run.of(timeline, columns, rows)
+        skipped = self.skipped + len(timeline.coordinates) - len(new)
+        return replace(self, axis=axis, runs=_compacted([*runs, new] if len(new) else runs), skipped=skipped)
 
     def frame(
         self, x: NDArray[Any], rows: NDArray[np.int64], values: list[NDArray[Any]], names: list[Hashable]
@@ -113,6 +158,55 @@ class Track:
             if excess > 0:
                 runs[i], excess = run.without_first(excess), excess - len(run)
         return replace(self, runs=tuple(run for run in runs if len(run)))
+
+    def _at_rate(self, table: Table, reading: Reading) -> Timeline | None:
+        """The x of new rows if a rate decides it: the one given now, the source's own, or the track's."""
+        clock = self.upcoming if isinstance(self.upcoming, Regular) else None
+        stated = table.timeline.coordinates if table.timeline else None
+        if reading.rate is not None:
+            step = step_of(reading.rate)
+        elif isinstance(stated, Regular):
+            step = stated.step
+        elif clock is not None:
+            step = clock.step
+        elif reading.start is not None:
+            raise ValueError("start needs a rate. Pass rate= too, in samples per second.")
+        else:
+            return None
+        if reading.start is not None:
+            timeline = regular_timeline(table.length, step, reading.start, self.axis)
+            if (
+                clock is None
+                or clock.step != step
+                or timeline.coordinates[0] != clock.at(clock.samples.start)
+            ):
+                return timeline
+        elif reading.rate is None and self._has_own_times(table):
+            return None
+        if clock is not None and clock.step == step:
+            return Timeline(replace(self.axis, unit="ns"), clock.following(table.length))
+        if clock is None and not (self.extent and self.axis.temporal):
+            return regular_timeline(table.length, step)
+        first = (
+            clock.at(clock.samples.start) if clock is not None else round((self.extent or (0, 0))[1] + step)
+        )
+        return Timeline(replace(self.axis, unit="ns"), Regular(first, step, range(table.length)))
+
+    def _has_own_times(self, table: Table) -> bool:
+        """Whether new rows say where they lie. A sound file, which starts at zero, does not."""
+        own = find_timeline(table)
+        return own.axis.kind == self.axis.kind and (own.column is not None or own.axis.kind == "time")
+
+    def _no_x(self) -> ValueError:
+        where = "in their index" if self.x_name is None else f"in a column {self.x_name!r}"
+        return ValueError(f"The new rows have no x. Put it {where}, or pass x=.")
+
+
+def _counts_from_zero(table: Table) -> bool:
+    index = table.index
+    if not isinstance(index, Column) or index.name is not None or index.values.dtype.kind != "i":
+        return False
+    return np.array_equal(index.values, np.arange(table.length))
 
 
 def _differ(axis: Axis, target: Axis) -> bool:

@@ -1,0 +1,122 @@
+"""Which columns of a table become series, and what is said about the others."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..data import Column, Table, Timeline
+from ..data.notes import Note, announce, listed
+from .reading import Reading
+from .states import MAX_STATES, as_numbers, as_states, holds_states, is_blank, used_labels
+from .timelines import find_timeline
+
+
+def split_time(table: Table, x: Any = None, y: Any = None) -> tuple[Timeline, list[Column]]:
+    """The timeline that `x` names or holds, and the columns that `y` names: by default, all other numbers."""
+    timeline = find_timeline(table, x)
+    if y is not None:
+        return timeline, choose_columns(table, timeline, Reading(y=y))
+    others = [column for column in table.columns if not timeline.uses(column)]
+    return timeline, [c for c in others if c.holds_numbers] or _last_resort(others, table.length)
+
+
+def choose_columns(
+    table: Table, timeline: Timeline, reading: Reading, among: Sequence[Column] | None = None
+) -> list[Column]:
+    """The columns to show, each of which gives numbers. Those that are left out unasked are announced."""
+    if reading.y is not None:
+        if not (named := table.select(reading.y)):
+            raise ValueError("The data has no numeric column to show besides x.")
+        return [as_asked(column, reading) for column in named]
+    others = [c for c in (table.columns if among is None else among) if not timeline.uses(c)]
+    shown = [as_series(column, reading) for column in others]
+    chosen = [column for column in shown if column is not None]
+    if not chosen:
+        return _last_resort(others, table.length)
+    _note_left_out([column for column, own in zip(others, shown, strict=True) if own is None], reading)
+    return chosen
+
+
+def as_series(column: Column, reading: Reading) -> Column | None:
+    """The column as a series, if it makes one."""
+    if column.kind == "duration" or column.holds_numbers:
+        return as_numbers(column)
+    if column.kind == "time" or not reading.states:
+        return None
+    if is_blank(column):
+        return column
+    return as_states(column) if holds_states(column) else None
+
+
+def as_asked(column: Column, reading: Reading) -> Column:
+    """A column that the user named. If it makes no series, using its numbers says why."""
+    if column.kind != "other" or not reading.states or column.holds_numbers or is_blank(column):
+        return as_numbers(column)
+    if column.sample is not None:
+        try:
+            column.numeric()
+        except TypeError:
+            pass
+        else:
+            return column
+    if (count := len(used_labels(column.coded))) > MAX_STATES:
+        raise TypeError(
+            f"Column {column.label!r} is not numeric, and has {count:,} different texts where a series of "
+            f"states has at most {MAX_STATES}. Leave it out."
+        )
+    return as_states(column)
+
+
+def note_ignored_index(table: Table, timeline: Timeline, used: Sequence[Column] = ()) -> None:
+    """Name an index or its levels, unless it is x, holds the tags, or merely numbers the rows."""
+    index = table.index
+    keys = [*table.levels]
+    if isinstance(index, Column) and (index.name is not None or not _numbers_rows(index)):
+        keys.append(index)
+    ignored = [key for key in keys if not timeline.uses(key) and not any(key is other for other in used)]
+    if not ignored or not table.length:
+        return
+    labels = tuple(key.label for key in ignored if key.label)
+    x = f"x is {timeline.label!r}" if timeline.label else "x is the row number"
+    subject = f"The index {listed(labels)}" if labels else "The index"
+    if labels and ignored[-1].kind != "other":
+        remedy = f"Pass x={ignored[-1].name!r} to use it as x"
+    elif labels:
+        remedy = f"Pass by={ignored[0].name!r} for a series per label"
+    else:
+        remedy = "Call reset_index() on the data to make it a column"
+    text = f"{subject} is ignored, and {x}. {remedy}, or drop it with reset_index(drop=True)."
+    announce([Note("left out", text, labels)])
+
+
+def _numbers_rows(index: Column) -> bool:
+    return index.kind == "number" and np.issubdtype(index.values.dtype, np.integer)
+
+
+def _note_left_out(columns: list[Column], reading: Reading) -> None:
+    times = [column for column in columns if column.kind == "time"]
+    texts = [column for column in columns if column.kind != "time"]
+    choose = f"name the columns that you want with {reading.chooser}="
+    if times:
+        remedy = f"Pass x={times[0].name!r} to use those times, or {choose}."
+        _left_out(times, f"only one column of times can be x. {remedy}")
+    if texts:
+        why = "the texts are too varied to be states" if reading.states else "only numbers can be used here"
+        _left_out(texts, f"{why}. To silence this, {choose}.")
+
+
+def _left_out(columns: list[Column], why: str) -> None:
+    labels = tuple(column.label for column in columns)
+    subject = f"Column {listed(labels)} is" if len(labels) == 1 else f"Columns {listed(labels)} are"
+    announce([Note("left out", f"{subject} left out, because {why}", labels)])
+
+
+def _last_resort(columns: list[Column], length: int) -> list[Column]:
+    """Columns that are empty so far, and so may yet hold numbers; or else an error."""
+    texts = [column for column in columns if column.kind == "other"]
+    if not texts:
+        raise ValueError("The data has no numeric column to show besides x.")
+    for column in texts if length else ():
+        column.numeric()  # says what is wrong with it
+    return texts

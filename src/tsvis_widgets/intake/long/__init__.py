@@ -1,0 +1,1 @@
+"""Long tables, in which each row holds a time, a tag and a value."""

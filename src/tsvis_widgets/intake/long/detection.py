@@ -1,0 +1,222 @@
+"""Whether a table is long, and which of its columns hold the tags."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...data import Column, Table, Timeline
+from ...data.notes import Note, announce
+from .names import names_id, names_quality, names_state, names_tag, names_unit, names_value
+
+PROBED = 20_000
+"""The evidence comes from about this many rows that are next to each other in time."""
+MAX_FOUND_TAGS = 2000
+"""A table with more tags than this is split only when `by` asks for it."""
+MAX_CANDIDATES = 24
+
+
+def find_tags(table: Table, timeline: Timeline, values: list[Column]) -> list[Column]:
+    """The columns that plainly hold tags, if any do. Where that is unsure, a note names them.
+
+    `values` are the columns that the user named as values, which therefore hold no tags.
+    """
+    others = [c for c in [*table.levels, *table.columns] if not timeline.uses(c)]
+    if isinstance(table.index, Column) and table.index.name is not None and not timeline.uses(table.index):
+        others.insert(0, table.index)
+    if table.length < 2 or len(others) < 2 or table.timeline is not None:
+        return []
+    stretch = Stretch(timeline)
+    taken = {id(column) for column in [*values, *value_columns(others)]}
+    candidates = [c for c in others if id(c) not in taken and _may_hold_tags(c, table, stretch)]
+    keys = [stretch.key([column]) for column in candidates[:MAX_CANDIDATES]]
+    key = _best_key([key for key in keys if key.count > 1], table, stretch)
+    if key is None:
+        return []
+    measured = values or [c for c in others if c.holds_numbers and not any(c is own for own in key.columns)]
+    has_value = bool(value_columns(others))
+    if not measured and not has_value:
+        return []
+    if _is_plain(key, table, timeline, has_value) and _count(key.columns) <= MAX_FOUND_TAGS:
+        return key.columns
+    if _is_likely(key, measured, has_value):
+        names = [column.name for column in key.columns]
+        by = names[0] if len(names) == 1 else names
+        announce([doubt_about(by, tuple(column.label for column in key.columns))])
+    return []
+
+
+def doubt_about(by: object, labels: tuple[str, ...]) -> Note:
+    text = (
+        f"The rows may belong to several series, which {by!r} tells apart. They are shown as one. "
+        f"Pass by={by!r} for a series per label, or by=False to keep them together."
+    )
+    return Note("guess", text, labels)
+
+
+def value_columns(columns: list[Column]) -> list[Column]:
+    """Those whose names say that they hold the values of all the tags."""
+    if named := [column for column in columns if names_value(column.name) and column.kind != "time"]:
+        return named
+    states = [column for column in columns if names_state(column.name)]
+    if not states:
+        return []
+    measured = [c for c in columns if c.kind == "number" and c is not states[0] and not names_id(c.name)]
+    return [] if measured else states
+
+
+class Stretch:
+    """Rows that are next to each other in time, in time order."""
+
+    def __init__(self, timeline: Timeline) -> None:
+        x = timeline.coordinates
+        first = max(len(x) - PROBED, 0) // 2
+        rows = np.arange(first, min(first + PROBED, len(x)))
+        self.is_sorted = True
+        self.instants = np.arange(len(rows))
+        """For each row, the number of its x among the distinct ones."""
+        if isinstance(x, np.ndarray):
+            spaced = x[:: max(len(x) // PROBED, 1)]
+            self.is_sorted = bool((spaced[1:] >= spaced[:-1]).all() and (np.diff(x[rows]) >= 0).all())
+            if not self.is_sorted:
+                rows = _middle_rows(x, spaced, timeline.present())
+            self.instants = np.unique(x[rows], return_inverse=True)[1]
+        self.rows = rows
+        self.repeats = 1 - (int(self.instants.max(initial=0)) + 1) / max(len(rows), 1)
+        """The share of rows whose x an earlier row has too."""
+
+    def key(self, columns: list[Column]) -> "Key":
+        codes = np.zeros(len(self.rows), np.int64)
+        for column in columns:
+            own = column.take(self.rows).coded
+            codes = pd.factorize(codes * (len(own.distinct) + 1) + own.codes + 1)[0]
+        return Key(columns, codes, self)
+
+
+@dataclass
+class Key:
+    """Columns that may together name the tags, and how the rows of a stretch fall to those tags."""
+
+    columns: list[Column]
+    codes: NDArray[np.int64]
+    stretch: Stretch
+
+    @cached_property
+    def count(self) -> int:
+        return int(self.codes.max(initial=-1)) + 1
+
+    @cached_property
+    def clashes(self) -> float:
+        """The share of rows whose tag has another row at the same x."""
+        return 1 - len(pd.unique(self.stretch.instants * self.count + self.codes)) / len(self.codes)
+
+    @property
+    def explains_repeats(self) -> bool:
+        return self.stretch.repeats > 0 and self.clashes <= self.stretch.repeats / 10
+
+    @property
+    def fill(self) -> float:
+        """The share of a table of instants by tags that has a row."""
+        return 1 / ((1 - self.stretch.repeats) * self.count)
+
+    @property
+    def changes(self) -> int:
+        """How often the tag changes from one row to the next, in time order."""
+        return int(np.count_nonzero(np.diff(self.codes)))
+
+    @property
+    def is_in_blocks(self) -> bool:
+        """Whether the table lists the tags one after the other, though they overlap in time."""
+        in_table_order = self.codes[np.argsort(self.stretch.rows)]
+        return bool(np.count_nonzero(np.diff(in_table_order)) < self.count <= self.changes / 2)
+
+
+def _middle_rows(x: NDArray[Any], spaced: NDArray[Any], present: NDArray[np.bool_]) -> NDArray[np.int64]:
+    known = np.sort(spaced[present[:: max(len(x) // PROBED, 1)]])
+    if len(x) > PROBED and len(known):
+        middle, reach = len(known) // 2, len(known) * PROBED // len(x) // 2 + 1
+        present &= x >= known[max(middle - reach, 0)]
+        present &= x <= known[min(middle + reach, len(known) - 1)]
+    rows = np.flatnonzero(present)
+    return rows[np.argsort(x[rows], kind="stable")][: 5 * PROBED]
+
+
+def _is_level(column: Column, table: Table) -> bool:
+    return any(column is level for level in table.levels)
+
+
+def _may_hold_tags(column: Column, table: Table, stretch: Stretch) -> bool:
+    if column.kind in ("time", "duration") or column.states:
+        return False
+    if _is_level(column, table):
+        return True
+    if column.kind == "number" and not (stretch.repeats or not stretch.is_sorted or names_tag(column.name)):
+        return False
+    if names_quality(column.name):
+        return False
+    if column.kind == "number":
+        return column.take(slice(1)).values.dtype.kind in "iu"
+    return names_tag(column.name) or not column.holds_numbers
+
+
+def _best_key(keys: list[Key], table: Table, stretch: Stretch) -> Key | None:
+    """The columns that are named as tags, and then as few others as give each tag one row at each x."""
+    keys = sorted(keys, key=lambda key: (key.columns[0].kind == "number", names_unit(key.columns[0].name)))
+    best: Key | None = None
+
+    def widened(key: Key) -> Key:
+        return key if best is None else stretch.key([*best.columns, *key.columns])
+
+    for key in keys:
+        column = key.columns[0]
+        is_named = names_tag(column.name) and (best is None or column.kind != "number")
+        if (is_named or _is_level(column, table)) and (best is None or widened(key).count > best.count):
+            best = widened(key)
+    # A column with another value in each row would make any key unique.
+    others = [key for key in keys if 2 * key.count <= len(key.codes)]
+    while others and (best is None or best.clashes > stretch.repeats / 10):
+        wider = [own for own in map(widened, others) if 2 * own.count <= len(own.codes)]
+        texts = [own for own in wider if own.columns[-1].kind != "number"]
+        better = [own for own in texts or wider if best is None or own.clashes < 0.9 * best.clashes]
+        if not better:
+            break
+        best = min(better, key=lambda own: (round(own.clashes, 2), not own.is_in_blocks, own.count))
+    return best
+
+
+def _is_plain(key: Key, table: Table, timeline: Timeline, has_value: bool) -> bool:
+    first = key.columns[0]
+    if timeline.column is None:
+        return False
+    is_text, is_named, is_level = first.kind != "number", names_tag(first.name), _is_level(first, table)
+    overlaps = key.changes >= 2 * key.count or key.explains_repeats
+    if is_level:
+        return is_text or overlaps
+    if is_named and has_value:
+        return is_text or overlaps
+    if is_named and is_text and timeline.axis.temporal:
+        return overlaps
+    is_panel = key.explains_repeats and key.stretch.repeats >= 0.4 and key.fill >= 0.3
+    if is_text and has_value and timeline.axis.temporal and key.is_in_blocks:
+        return True
+    return is_panel and (is_text or is_named or names_id(first.name))
+
+
+def _is_likely(key: Key, measured: list[Column], has_value: bool) -> bool:
+    if names_tag(key.columns[0].name) and (has_value or key.columns[0].kind != "number"):
+        return key.changes >= key.count or has_value
+    if key.is_in_blocks or (key.explains_repeats and key.stretch.repeats >= 0.05):
+        return True
+    if not measured or key.columns[0].kind == "number" or key.changes < max(len(key.codes) / 5, 8):
+        return False
+    # The line would jump between the tags' levels.
+    values = pd.Series(measured[0].take(key.stretch.rows).numeric(), dtype=np.float64)
+    values = values.where(values.abs() < 1e150)
+    return bool((values - values.groupby(key.codes).transform("mean")).var() < 0.2 * values.var())
+
+
+def _count(columns: list[Column]) -> int:
+    return max(len(column.coded.distinct) for column in columns)

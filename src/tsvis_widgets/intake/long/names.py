@@ -1,0 +1,56 @@
+"""What the names of a long table's columns hint at. The values have the last word."""
+
+import re
+from collections.abc import Hashable
+from functools import lru_cache
+
+_TAG = re.compile(
+    r"(?:tag|sensor|channel|signal|var|variable|metric|entity|field|measurement|param|parameter|series|point"
+    r"|item|key|symbol|ticker|device|station|topic|node|statistic|kanal|messstelle|capteur|canal)?"
+    r"(?:name|path|id)?"
+)
+_NUMBERED = {"id", "no", "nr", "number", "index", "code", "idx"}
+_VALUE = re.compile(r"(?:var|tag|mess)?(?:values?|val|wert)|reading|valeur|valore?|waarde|значение|值|値")
+_QUALITY = re.compile(r"quality(?:detail)?|qual|qc|validity|qualität|qualité|calidad|questionable")
+_UNIT = re.compile(r"(?:eng)?units?|uom|einheit|unité|unidad")
+
+
+def names_tag(name: Hashable) -> bool:
+    """Such as "TagName", "entity_id" or "sensor", but not "sensor 2", "batch name" or "id"."""
+    own = [word for word in words(name) if word not in _NUMBERED]
+    return bool(own) and all(map(_TAG.fullmatch, own))
+
+
+def names_value(name: Hashable) -> bool:
+    """Such as "Value", "_value", "VarValue" or "value_float"."""
+    return any(map(_VALUE.fullmatch, words(name))) and not names_id(name)
+
+
+def names_state(name: Hashable) -> bool:
+    """Home Assistant's word for a value, which elsewhere means a machine's mode or a place."""
+    return words(name) == ["state"]
+
+
+def names_id(name: Hashable) -> bool:
+    return words(name)[-1:] in (["id"], ["uuid"], ["tagid"])
+
+
+def names_quality(name: Hashable) -> bool:
+    own = [word for word in words(name) if word not in ("opc", "data", "tag", "value", "code", "flag")]
+    return len(own) == 1 and bool(_QUALITY.fullmatch(own[0]))
+
+
+def names_unit(name: Hashable) -> bool:
+    own = words(name)
+    return bool(own) and bool(_UNIT.fullmatch(own[-1]) or own[:2] == ["unit", "of"])
+
+
+def names_bookkeeping(name: Hashable) -> bool:
+    """Whether a column that stands beside a column of values only describes them."""
+    marks = {"status", "flag", "flags", "valid", "table", "index", "time", "timestamp", "ms", "millitm", "ts"}
+    return not marks.isdisjoint(words(name))
+
+
+@lru_cache(4096)
+def words(name: Hashable) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower())

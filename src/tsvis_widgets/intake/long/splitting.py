@@ -1,0 +1,168 @@
+"""Divides the rows of a long table by tag. Each tag keeps its own times."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...data import Column, Table
+from ...data.column import Rows
+from ...data.notes import Note, announce, listed
+from ...data.table import label_of
+from .detection import value_columns
+from .names import names_bookkeeping, names_id, names_quality, names_unit
+
+MAX_TAGS = 20_000
+BLOCK = 1 << 20
+
+
+@dataclass(frozen=True)
+class Split:
+    """How a long table was divided, so that further rows can be divided alike."""
+
+    by: tuple[Hashable, ...]
+    values: tuple[str, ...]
+    """The labels of the columns of values."""
+    only: tuple[str, ...] | None = None
+    """The labels of the series that the user chose. None takes all, also those that appear later."""
+    x: Hashable = None
+    """The column that x came from."""
+
+
+class Tag(NamedTuple):
+    name: tuple[Hashable, ...]
+    """Its value in each of the columns of tags."""
+    rows: Rows
+    columns: list[Column]
+    """Its rows of each column of values, named after it."""
+
+
+def tag_columns(table: Table, by: Any) -> list[Column]:
+    """The columns or levels that `by` names."""
+    if table.matches(by) or not isinstance(by, list | tuple):
+        by = [by]
+    if not all(isinstance(name, Hashable) for name in by):
+        raise TypeError("by takes the names of columns. Add the tags to the data as a column, and name that.")
+    return [table.column(name) for name in by]
+
+
+def choose_values(others: list[Column], tags: list[Column], chooser: str) -> list[Column]:
+    """The columns that hold measurements, and not their quality, id or unit. A note names the rest."""
+    named = value_columns(others)
+    probed = _groups([column.take(slice(BLOCK // 16)) for column in tags])[0]
+
+    def is_measured(column: Column) -> bool:
+        if any(column is own for own in named):
+            return not names_quality(column.name) and not names_unit(column.name)
+        if column.kind == "time" or names_id(column.name) or names_quality(column.name):
+            return False
+        if names_unit(column.name) and column.kind == "other":
+            return False
+        if named and (not column.holds_numbers or names_bookkeeping(column.name)):
+            return False
+        describes_tags = (named or not column.holds_numbers) and _is_constant_within(column, probed)
+        return not describes_tags
+
+    chosen = [column for column in others if is_measured(column)] or [c for c in others if c.holds_numbers]
+    if not chosen and not (chosen := [column for column in others if column.kind == "other"][:1]):
+        raise ValueError("The data has no numeric column to show besides x and the tags.")
+    units = unit_column(others)
+    if labels := tuple(c.label for c in others if c is not units and not any(c is own for own in chosen)):
+        wanted = [chosen[0].label, labels[0]]
+        text = (
+            f"The table is split by {listed(column.label for column in tags)}, with the values in "
+            f"{listed(column.label for column in chosen)}. Left out: {listed(labels)}. "
+            f"Name the columns of values with {chooser}="
+        )
+        can_be_added = next(c for c in others if c.label == labels[0]).holds_numbers
+        announce([Note("left out", f"{text}{wanted if can_be_added else wanted[:1]} or the like.", labels)])
+    return chosen
+
+
+def unit_column(columns: Sequence[Column]) -> Column | None:
+    return next((column for column in columns if column.kind == "other" and names_unit(column.name)), None)
+
+
+def split_rows(table: Table, by: list[Column], values: list[Column], *, plain: bool) -> list[Tag]:
+    """The tags, in the order in which they first appear. With `plain`, a series is named by its tag alone."""
+    codes, names = _groups(by)
+    if len(names) > MAX_TAGS:
+        raise ValueError(
+            f"{listed(column.label for column in by)} has {len(names):,} different tags, and the limit is "
+            f"{MAX_TAGS:,}. Name another column with by=, or keep only the rows of some tags."
+        )
+    units = unit_column([c for c in table.columns if not any(c is own for own in [*by, *values])])
+    tags = []
+    for code, rows in _rows_by_code(codes, len(names)):
+        if code < 0:
+            text = f"Rows with no {listed(c.label for c in by)} are left out. Give them a tag with fillna."
+            announce([Note("left out", text, tuple(column.label for column in by))])
+            continue
+        unit = "" if units is None else _first_text(units, rows)
+        columns = [_named(column, rows, names[code], unit, plain) for column in values]
+        tags.append(Tag(names[code], rows, columns))
+    return tags
+
+
+def _named(column: Column, rows: Rows, tag: tuple[Hashable, ...], unit: str, plain: bool) -> Column:
+    parts = tag if plain else (*tag, column.label)
+    name = parts[0] if len(parts) == 1 else label_of(parts)
+    return replace(column.take(rows), name=name, label=label_of(name), unit=unit or column.unit)
+
+
+def _first_text(column: Column, rows: Rows) -> str:
+    first = rows.start if isinstance(rows, slice) else rows[0]
+    code = column.coded.codes[first]
+    return "" if code < 0 else str(column.coded.distinct[code])
+
+
+def _groups(by: list[Column]) -> tuple[NDArray[Any], list[tuple[Hashable, ...]]]:
+    """For each row the number of its tag, or -1; and the tags."""
+    codes = by[0].coded.codes
+    names: list[tuple[Hashable, ...]] = [(_tag(value),) for value in by[0].coded.distinct]
+    for column in by[1:]:
+        own, size = column.coded, len(column.coded.distinct) + 1
+        pairs = np.where(codes < 0, np.nan, codes.astype(np.int64) * size + own.codes + 1)
+        codes, distinct = pd.factorize(pairs)
+        endings = [(), *((_tag(value),) for value in own.distinct)]  # a tag may lack its later parts
+        names = [(*names[int(pair) // size], *endings[int(pair) % size]) for pair in distinct]
+    return codes, names
+
+
+def _tag(value: Any) -> Hashable:
+    """Whole numbers turn into floats wherever one is missing, and must still name the same tag."""
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _rows_by_code(codes: NDArray[Any], count: int) -> Iterator[tuple[int, Rows]]:
+    """The rows of each code that occurs. Evenly spaced rows are a slice, which takes no memory."""
+    pieces: list[list[NDArray[Any]]] = [[] for _ in range(count + 1)]
+    narrow = np.int32 if len(codes) < 2**31 else np.int64
+    # A block at a time, which stays in the processor's cache. Sorting 16-bit numbers takes linear time.
+    for first in range(0, len(codes), BLOCK):
+        block = codes[first : first + BLOCK].astype(np.int16)
+        order = np.argsort(block, kind="stable")
+        edges = np.searchsorted(block[order], np.arange(-1, count + 1)).tolist()
+        for own, (start, stop) in zip(pieces, pairwise(edges), strict=True):
+            if stop > start:
+                own.append(np.add(order[start:stop], first, dtype=narrow))
+    found = [code for code in range(-1, count) if pieces[code + 1]]
+    for code in sorted(found, key=lambda code: pieces[code + 1][0][0]):
+        rows = np.concatenate(pieces[code + 1])
+        pieces[code + 1] = []
+        step = int(rows[1] - rows[0]) if len(rows) > 1 else 1
+        is_even = int(rows[-1] - rows[0]) == step * (len(rows) - 1) and (np.diff(rows) == step).all()
+        yield code, slice(int(rows[0]), int(rows[-1]) + 1, step) if is_even else rows
+
+
+def _is_constant_within(column: Column, groups: NDArray[Any]) -> bool:
+    """Whether each tag has one value in it, as far as the first rows can show that."""
+    own = column.take(slice(len(groups))).coded
+    pairs = groups.astype(np.int64) * (len(own.distinct) + 1) + own.codes + 1
+    return len(groups) > len(pd.unique(pairs)) == len(pd.unique(groups))

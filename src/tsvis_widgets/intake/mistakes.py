@@ -1,0 +1,35 @@
+"""Notes on data that is valid, and yet most likely not what the user meant."""
+
+import numpy as np
+
+from ..data import Table, Timeline
+from ..data.notes import Note, announce
+from .reading import Reading
+
+
+def note_transposed(table: Table) -> None:
+    count = len(table.columns)
+    is_nameless = all(column.name == place for place, column in enumerate(table.columns))
+    if table.length > 1 and count >= max(100, 20 * table.length) and is_nameless:
+        text = (
+            f"The array is read as {count:,} series of {table.length:,} samples, because rows are samples. "
+            f"If it holds {table.length:,} series, pass its transpose, data.T."
+        )
+        announce([Note("guess", text)])
+
+
+def note_swapped(table: Table, timeline: Timeline, reading: Reading) -> None:
+    """Notice (t, y) in the order of matplotlib's `plot`, where the data comes first and x second."""
+    x = timeline.coordinates
+    if len(table.columns) != 1 or not isinstance(x, np.ndarray) or table.length < 3:
+        return
+    if reading.x is None or table.matches(reading.x) or isinstance(reading.x, str):
+        return
+    column, advice = table.columns[0], "The data comes first and x second: pass (y, x=t), and not (t, y)."
+    if column.kind == "time" and not timeline.axis.temporal:
+        raise ValueError(f"The data has no numeric column to show besides x. {advice}")
+    spaced = slice(None, None, max(table.length // 1000, 1))
+    if column.kind != "other" and not timeline.axis.temporal and (x[spaced][1:] < x[spaced][:-1]).any():
+        values = column.take(spaced).values
+        if (values[1:] > values[:-1]).all():
+            announce([Note("guess", f"The data ascends and x does not, so they may be swapped. {advice}")])

@@ -1,0 +1,36 @@
+"""The arguments that say how to read data. Every entrance takes the same ones."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+
+By: TypeAlias = Hashable | Sequence[Hashable]
+"""The column or columns that hold a long table's tags. None finds them, and False never splits."""
+Rate: TypeAlias = float | Fraction | None
+"""Samples per second."""
+Start: TypeAlias = str | float | datetime | timedelta | np.datetime64 | np.timedelta64 | None
+"""The time of the first sample, or its offset from zero as a duration or in seconds."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    x: Any = None
+    y: Any = None
+    """The columns to show. In a long table, either its value columns or its tags."""
+    by: By = None
+    rate: Rate = None
+    start: Start = None
+    states: bool = False
+    """Whether text and categorical columns become series of states."""
+    chooser: str = "y"
+    """What the entrance calls `y`, for the advice in notes."""
+
+    def __post_init__(self) -> None:
+        if self.rate is not None and self.x is not None:
+            raise ValueError("x and rate both say where the samples lie. Pass only one of them.")
+        if self.by is True:
+            raise TypeError("by takes the name of the column that holds the tags, or False. Name the column.")

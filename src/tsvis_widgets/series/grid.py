@@ -1,0 +1,269 @@
+"""Series with different x on one common x, for the views that need a row of all of them at each instant."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..data import Axis, Column, Coordinates, Regular, Table, Timeline, read_only, written_out
+from ..data.axis import INT64_MAX
+from ..data.column import Rows
+from ..data.notes import Note, gathered
+from ..data.regular import take
+from ..intake import Intake, Part, Reading, take_in
+from .catalogue import Catalogue, Series
+from .dataset import Dataset
+from .run import Run
+from .sampling import automatic_gap, usual_step
+from .track import Track
+
+BLOCK = 1 << 18
+MAX_GROWTH = 4
+"""A grid has at most this many times the rows of its longest series, or else `FEW_ROWS`."""
+FEW_ROWS = 1000
+LEAST_FOR_GAPS = 4
+"""With this many steady steps, a series is known to have stopped when they stop."""
+ROUND_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
+
+
+class Grid(Table):
+    """Each series' last value at each x of the grid. Only the rows that are read are worked out."""
+
+    timeline: Timeline
+
+    def __init__(self, data: Catalogue, series: Sequence[Series], x: Coordinates, step: float | None) -> None:
+        self._data = data
+        self.step = step
+        """From one row to the next, in coordinates. None where the rows are at the series' own x."""
+        self.end: Any = x[-1] if len(x) else None
+        """The coordinate of the last row of this grid, or of the one that it follows."""
+        tracks = {own.track for own in series}
+        self._gaps = {index: automatic_gap(data.tracks[index], LEAST_FOR_GAPS) for index in tracks}
+        columns = [self._column(own, x) for own in series]
+        super().__init__(columns, len(x))
+        self._series = {id(column): own for column, own in zip(columns, series, strict=True)}
+        self.timeline = Timeline(data.axis, x)
+        self.note = Note("held", _sentence(data.axis, step))
+
+    def matrix(self, columns: Sequence[Column], rows: slice = slice(None)) -> NDArray[np.float64]:
+        return self._held([self._series[id(column)] for column in columns], self.timeline.coordinates[rows])
+
+    def _column(self, series: Series, x: Coordinates) -> Column:
+        def cut(rows: Rows) -> Column:
+            return self._column(series, x[rows] if isinstance(rows, slice) else take(x, rows))
+
+        load = partial(self._values, series, x)
+        return Column(
+            series.name, "number", load, label=series.label, unit=series.unit, states=series.states, cut=cut
+        )
+
+    def _values(self, series: Series, x: Coordinates) -> NDArray[np.float64]:
+        return self._held([series], x)[:, 0]
+
+    def _held(self, series: list[Series], x: Coordinates) -> NDArray[np.float64]:
+        out = np.full((len(x), len(series)), np.nan, order="F")
+        places: dict[int, list[int]] = {}
+        for place, own in enumerate(series):
+            places.setdefault(own.track, []).append(place)
+        for first in range(0, len(x), BLOCK):
+            keys = written_out(x[first : first + BLOCK])
+            for index, wanted in places.items():
+                track = self._data.tracks[index]
+                found = _last_samples(track, _in_units(keys, self._data.axis, track.axis), self._gaps[index])
+                for run, rows, samples in found:
+                    for place in wanted:
+                        out[first : first + BLOCK, place][rows] = run.trees[series[place].column].values[
+                            samples
+                        ]
+        return out
+
+
+def on_grid(data: Catalogue, series: Sequence[Series] | None = None, *, after: Grid | None = None) -> Grid:
+    """The series on a common x, each holding its last value, though not across a gap in its samples.
+
+    The rows are at the series' own x where they mostly share it, and otherwise a usual step apart. With
+    `after`, the grid has only the rows that follow those of an earlier grid of the same stream.
+    """
+    series = data.series if series is None else series
+    tracks = [data.tracks[index] for index in sorted({own.track for own in series})]
+    tracks = [track for track in tracks if track.runs]
+    end = None if after is None or after.end is None else after.timeline.axis.position(after.end)
+    since = None if end is None else _coordinate(data.axis, end)
+    most = max(MAX_GROWTH * max(map(len, tracks), default=0), FEW_ROWS)
+    step = None
+    if after is not None and after.step is not None:
+        step = after.step * after.timeline.axis.scale / data.axis.scale
+    x = _shared_x(tracks, data.axis, since) if step is None else None
+    if x is None:
+        step = step or _round_step(data.axis, min(_steps(tracks, data.axis), default=1.0))
+        while (x := _steady_x(tracks, data.axis, step, since, most)) is None:
+            step = _round_step(data.axis, 2.5 * step)
+    grid = Grid(data, series, x, step)
+    grid.end = since if grid.end is None else grid.end
+    return grid
+
+
+def aligned(data: Any, reading: Reading) -> Intake:
+    """`take_in`, with exactly one part: if the series have several x, they are put `on_grid`."""
+    intake = take_in(data, reading)
+    if len(intake.parts) == 1:
+        return intake
+    if not intake.parts:
+        raise ValueError("The data has no rows. Give it at least one.")
+    with gathered() as notes:
+        grid = on_grid(Dataset().taking(intake, reading))
+    unused = frozenset[str]().union(*(part.unused for part in intake.parts))
+    source = intake.parts[0].timeline.column
+    timeline = replace(grid.timeline, column=source)
+    part = Part(timeline, grid.columns, True, unused, grid)
+    return replace(intake, parts=[part], notes=(*notes, grid.note))
+
+
+def _last_samples(
+    track: Track, keys: NDArray[Any], gap: float | None
+) -> Iterator[tuple[Run, NDArray[np.int64], NDArray[np.int64]]]:
+    """For each run, the keys for which it has the latest sample so far, and those samples."""
+    is_float = keys.dtype.kind == "f"
+    beyond = read_only(np.nextafter(keys, np.inf) if is_float else keys + 1)
+    latest = np.full(len(keys), -np.inf if is_float else -INT64_MAX, keys.dtype)
+    for run in track.runs:
+        samples = run.search(beyond) - 1
+        rows = np.flatnonzero(samples >= run.start)
+        x = take(run.x, samples[rows])
+        is_later = x >= latest[rows]
+        rows, x = rows[is_later], x[is_later]
+        latest[rows] = x
+        if gap is not None:
+            rows = rows[keys[rows] - x <= gap]
+        yield run, rows, samples[rows]
+
+
+def _in_units(x: NDArray[Any], axis: Axis, target: Axis) -> NDArray[Any]:
+    """Coordinates on another axis of the same dataset, rounded down."""
+    if target.kind == "number":
+        return x.astype(np.float64, copy=False)
+    if axis.kind == "number":
+        return np.asarray(np.floor(x), np.int64)
+    if target.scale > axis.scale:
+        return np.asarray(x // (target.scale // axis.scale))
+    return np.asarray(x * (axis.scale // target.scale))
+
+
+def _coordinate(axis: Axis, position: Fraction) -> Any:
+    return float(position) if axis.kind == "number" else math.floor(position / axis.scale)
+
+
+def _blocks(tracks: list[Track], axis: Axis, since: Any) -> Iterator[NDArray[Any]]:
+    """All the tracks' x that lie after `since`, on the common axis."""
+    for track in tracks:
+        for run in track.runs:
+            start = run.start
+            if since is not None:
+                key = _in_units(np.array([since]), axis, track.axis)
+                start = max(start, int(run.search(read_only(key))[0]))
+            for first in range(start, len(run.x), BLOCK):
+                x = _in_units(written_out(run.x[first : first + BLOCK]), track.axis, axis)
+                yield x if since is None else x[x > since]
+
+
+def _union(blocks: Iterator[NDArray[Any]], most: int, axis: Axis) -> NDArray[Any] | None:
+    """The distinct values in order, unless there are more than `most`."""
+    known = np.empty(0, np.float64 if axis.kind == "number" else np.int64)
+    waiting: list[NDArray[Any]] = []
+    for block in blocks:
+        if len(block) == len(known) and np.array_equal(block, known):
+            continue
+        waiting.append(block)
+        if sum(map(len, waiting)) >= len(known):
+            known, waiting = _distinct([known, *waiting]), []
+            if len(known) > most:
+                return None
+    known = _distinct([known, *waiting])
+    return read_only(known) if len(known) <= most else None
+
+
+def _distinct(blocks: list[NDArray[Any]]) -> NDArray[Any]:
+    x = np.sort(np.concatenate(blocks), kind="stable")  # which merges sorted stretches
+    return x[np.append(True, x[1:] != x[:-1])] if len(x) else x
+
+
+def _shared_x(tracks: list[Track], axis: Axis, since: Any) -> Coordinates | None:
+    """The series' own x, if that adds few rows to those of the longest."""
+    longest = max(tracks, key=len, default=None)
+    if (
+        longest
+        and since is None
+        and all(isinstance(run.x, Regular) for track in tracks for run in track.runs)
+    ):
+        x = longest.runs[0].x[longest.runs[0].start :]
+        ends = [track.extent[1] for track in tracks if track.extent]
+        starts = [track.extent[0] for track in tracks if track.extent]
+        if len(longest.runs) == 1 and x[0] <= min(starts) and max(ends) <= x[-1]:
+            return x
+    return _union(_blocks(tracks, axis, since), len(longest or ()) * 3 // 2, axis)
+
+
+def _steps(tracks: list[Track], axis: Axis) -> Iterator[float]:
+    for track in tracks:
+        if step := usual_step(track):
+            yield step * track.axis.scale / axis.scale
+
+
+def _round_step(axis: Axis, step: float) -> float:
+    """The nearest step that people would choose, such as 5 seconds for 4.98."""
+    unit = 1e9 / axis.scale if axis.temporal else 1.0
+    size = step / unit
+    power = 10.0 ** math.floor(math.log10(size))
+    choices: Sequence[float] = [power * factor for factor in (1, 2, 5, 10)]
+    if axis.temporal and size >= 1:
+        choices = ROUND_SECONDS if size <= ROUND_SECONDS[-1] else [round(size / 86400) * 86400]
+    nearest = min(choices, key=lambda choice: abs(math.log(choice / size))) * unit
+    return nearest if axis.kind == "number" else max(round(nearest), 1)
+
+
+def _steady_x(tracks: list[Track], axis: Axis, step: Any, since: Any, most: int) -> Coordinates | None:
+    """Multiples of the step: all of them, or if that is too many, those that have a new sample to show."""
+    extents = [track.extent for track in tracks if track.extent]
+    if not extents:
+        return range(0)
+    step = step if axis.kind == "number" else round(step)
+    low, high = (
+        _coordinate(axis, pick(extent[i] for extent in extents)) for i, pick in enumerate((min, max))
+    )
+    first = int(
+        -(-low // step)
+        if since is None
+        else round(since / step) + 1
+        if axis.kind == "number"
+        else since // step + 1
+    )
+    last = int(-(-high // step))
+    if last - first < most:
+        if axis.kind == "number":
+            return read_only(np.arange(first, last + 1) * float(step))
+        return range(first * step, (last + 1) * step, step)
+    return _union((-(-x // step) * step for x in _blocks(tracks, axis, since)), most, axis)
+
+
+def _sentence(axis: Axis, step: float | None) -> str:
+    where = "at the x of them all"
+    if step is not None:
+        where = f"with a step of {_length(axis, step)}"
+    return (
+        f"The series have different x, so they are put on a common grid {where}. "
+        "Each holds its last value until its next sample, but not across a gap."
+    )
+
+
+def _length(axis: Axis, step: float) -> str:
+    if not axis.temporal:
+        return f"{step:g}"
+    seconds = step * axis.scale / 1e9
+    units = (("d", 86400), ("h", 3600), ("min", 60), ("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9))
+    name, size = next((unit for unit in units if seconds >= unit[1]), units[-1])
+    return f"{seconds / size:g} {name}"

@@ -1,0 +1,218 @@
+"""Where new rows go: which series and tracks they belong to, and which they add.
+
+Nothing here touches a sample that is already held, so it serves series in memory and on disk alike.
+"""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from ..data import Column, Coordinates, Table, Timeline
+from ..data.column import BOOLEAN
+from ..data.matching import refuse_strangers
+from ..data.notes import announce
+from ..intake import Intake, Part, Reading, Split
+from ..intake.choice import as_series
+from ..intake.long.detection import doubt_about
+from ..intake.long.names import names_tag
+from ..intake.long.splitting import choose_values, split_rows, tag_columns
+from ..intake.long.values import tag_values
+from ..intake.parts import numbers_of, tag_part, timeline_for
+from ..intake.states import as_states, is_blank, is_text
+from .catalogue import Catalogue, Series, match_series
+from .track import Track
+
+C = TypeVar("C", bound=Catalogue)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """New rows for one track."""
+
+    track: int
+    timeline: Timeline
+    columns: list[Column]
+    """One for each of the track's series. Each gives numbers."""
+    rows: Coordinates
+    """Their numbers among all the rows that the source has brought."""
+
+
+class Router(Generic[C]):
+    """Collects the changes that new rows make to a catalogue, which itself stays as it is."""
+
+    def __init__(self, before: C) -> None:
+        self._before = before
+        self._tracks = list(before.tracks)
+        self._changed: dict[str, Series] = {}
+        self._new: list[Series] = []
+        self._unused, self._split, self._received = before.unused, before.split, before.received
+        self.batches: list[Batch] = []
+
+    def result(self) -> C:
+        """The catalogue afterwards. Its tracks have counted the new rows, and do not hold them."""
+        before = self._before
+        before.check_room(len(self._new))
+        series = before.with_series(self._new)
+        if self._changed:
+            series = tuple(self._changed.get(own.label, own) for own in series)
+        tracks, unused, split = tuple(self._tracks), self._unused, self._split
+        return replace(
+            before, tracks=tracks, series=series, unused=unused, split=split, received=self._received
+        )
+
+    def add(self, intake: Intake, reading: Reading) -> None:
+        """Take parts as new series."""
+        announce(intake.notes)
+        self._before.check_room(sum(len(part.columns) for part in intake.parts))
+        columns = [column for part in intake.parts for column in part.columns]
+        has_numbers = any(column.kind != "other" and not is_text(column.states) for column in columns)
+        implies = has_numbers and reading.y is None and intake.split is None
+        for part in intake.parts:
+            self._add_part(part, 0, implies)
+        if intake.split is not None:
+            self._split, self._received = intake.split, intake.length
+
+    def extend(
+        self, table: Table, found: dict[Series, Column], reading: Reading, ignored: frozenset[str]
+    ) -> None:
+        """Take a table's rows for the series that were `found` in it. Others on their tracks get a gap."""
+        before = self._before
+        used: list[Column | None] = [*found.values()]
+        for index in sorted({series.track for series in found}):
+            track = self._tracks[index]
+            timeline = track.timeline_after(table, reading)
+            used += [timeline.column, *timeline.helpers]
+            rows = range(track.received, track.received + table.length)
+            self._extend_track(index, timeline, found, rows)
+        refuse_strangers(table, used, ignored, before.labels, before.owner)
+
+    def extend_tags(self, table: Table, reading: Reading) -> None:
+        """Take the rows of a long table. A tag that is new becomes a series."""
+        before, split = self._before, self._split
+        by = tag_columns(table, list(split.by) if split and reading.by is None else reading.by)
+        if (
+            reading.x is None
+            and reading.rate is None
+            and split
+            and split.x is not None
+            and table.matches(split.x)
+        ):
+            reading = replace(reading, x=split.x)
+        fresh = _with_remembered_rate(reading, before.reading)
+        timeline = timeline_for(table, fresh)
+        others = [c for c in table.columns if not timeline.uses(c) and not any(c is own for own in by)]
+        if split is None:
+            labels = tuple(column.label for column in choose_values(others, by, reading.chooser))
+            x: Hashable = timeline.column and timeline.column.name
+            self._split = split = Split(tuple(column.name for column in by), labels, x=x)
+            self._unused |= {column.label for column in others}
+        values = [column for column in others if column.label in split.values]
+        if not values:
+            raise ValueError(f"The new rows have no column {split.values[0]!r}. Put their values in it.")
+        refuse_strangers(table, [*by, *values, timeline.column], self._unused, split.values, before.owner)
+        for tag in split_rows(table, by, values, plain=len(split.values) == 1):
+            known = {before.find(c.label): c for c in tag.columns if before.has(c.label)}
+            found = {own: _of_tag(own, column) for own, column in known.items()}
+            rows = _shifted(numbers_of(tag.rows), self._received)
+            for index in sorted({series.track for series in found}):
+                if fresh.rate is None:
+                    own = self._tracks[index].checked(timeline.take(tag.rows))
+                else:
+                    own = self._tracks[index].timeline_after(Table([], len(rows)), reading)
+                self._extend_track(index, own, found, rows)
+            new = [c for c in tag.columns if not before.has(c.label) and self._is_wanted(c.label, split)]
+            if new and (part := tag_part(tag._replace(columns=new), table, timeline, fresh)):
+                self._add_part(part, self._received, implies=False)
+        self._received += table.length
+
+    def _is_wanted(self, label: str, split: Split) -> bool:
+        return label not in self._unused if split.only is None else label in split.only
+
+    def _add_part(self, part: Part, first_row: int, implies: bool) -> None:
+        index, x = len(self._tracks), part.timeline.column
+        for position, column in enumerate(part.columns):
+            blank = is_blank(column)
+            implied = implies and (blank or is_text(column.states))
+            own = Series(
+                column.name, column.label, index, position, column.unit, column.states, implied, blank
+            )
+            self._new.append(own)
+        self._tracks.append(
+            Track(part.timeline.axis, x.name if x else None, part.x_is_index).counted(part.timeline)
+        )
+        self._unused |= part.unused
+        rows = range(len(part.timeline.coordinates)) if part.rows is None else part.rows
+        self.batches.append(Batch(index, part.timeline, part.columns, _shifted(rows, first_row)))
+
+    def _extend_track(
+        self, index: int, timeline: Timeline, found: dict[Series, Column], rows: Coordinates
+    ) -> None:
+        gap = Column(None, "number", lambda: np.full(len(rows), np.nan, np.float32))
+        members = self._before.members(index)
+        columns = [(self._conformed(own, found[own]) if own in found else None) or gap for own in members]
+        self._tracks[index] = self._tracks[index].counted(timeline)
+        self.batches.append(Batch(index, timeline, columns, rows))
+
+    def _conformed(self, series: Series, column: Column) -> Column | None:
+        """New values as the series holds them. It learns their labels, or what kind of series it is."""
+        series = self._changed.get(series.label, series)
+        if series.blank:
+            if is_blank(column):
+                return None
+            shown = as_series(column, self._before.reading)
+            if shown is None and series.implied:
+                return None
+            column = shown or column
+            implied = series.implied and is_text(column.states)
+            changed = replace(series, states=column.states, implied=implied, blank=False, unit=column.unit)
+        elif series.states is None:
+            return column
+        elif series.is_text or not (column.holds_numbers or is_blank(column)):
+            column = as_states(column, series.states)
+            changed = replace(series, states=column.states)
+        else:
+            values = column.numeric()
+            is_boolean = column.states == BOOLEAN or ((values == 0) | (values == 1) | np.isnan(values)).all()
+            changed = series if is_boolean else replace(series, states=None)
+        if changed != series:
+            self._changed[series.label] = changed
+            has_tags = changed.implied and len(changed.states or ()) > 1 >= len(series.states or ())
+            if has_tags and names_tag(series.name) and self._before.reading.by is None:
+                announce([doubt_about(series.name, (series.label,))])
+        return column
+
+
+def is_long(table: Table, split: Split | None, reading: Reading) -> bool:
+    """Whether new rows are to be divided by tag."""
+    if reading.by is not None:
+        return reading.by is not False
+    index = table.index.name if isinstance(table.index, Column) else None
+    return split is not None and all(table.matches(name) or name == index for name in split.by)
+
+
+def find_series(series: Sequence[Series], table: Table, catalogue: Catalogue) -> dict[Series, Column]:
+    """`match_series`, with advice for rows that lack a long table's tags."""
+    split, labels = catalogue.split, [column.label for column in table.columns]
+    if split and not set(split.values).isdisjoint(labels) and not any(map(catalogue.has, labels)):
+        raise ValueError(f"The new rows have no tags. Put them in a column {split.by[0]!r}.")
+    return match_series(series, table, catalogue.owner)
+
+
+def _with_remembered_rate(reading: Reading, remembered: Reading) -> Reading:
+    if reading.x is not None or reading.rate is not None or remembered.rate is None:
+        return reading
+    return replace(
+        reading, rate=remembered.rate, start=remembered.start if reading.start is None else reading.start
+    )
+
+
+def _of_tag(series: Series, column: Column) -> Column:
+    return tag_values(column, numeric=None if series.blank else series.states is None)
+
+
+def _shifted(rows: Coordinates, first: int) -> Coordinates:
+    if isinstance(rows, range):
+        return range(rows.start + first, rows.stop + first, rows.step)
+    return np.asarray(rows, np.int64) + first if first else rows
