@@ -2,7 +2,8 @@
 
 import datetime as dt
 import os
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -34,3 +35,9 @@ Position: TypeAlias = Length | dt.date | np.datetime64
 """Along x: a number, a duration, or a time such as "2024-03-01 12:00"."""
 Range: TypeAlias = tuple[Position | None, Position | None]
 """A start and an end. None stands for the data's own."""
+By: TypeAlias = Name | Sequence[Name]
+"""The column or columns that hold a long table's tags. None finds them, and False never splits."""
+Rate: TypeAlias = float | Fraction | None
+"""Samples per second."""
+Start: TypeAlias = Position | None
+"""The time of the first sample, or its offset from zero as a duration or in seconds."""

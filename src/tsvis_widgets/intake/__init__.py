@@ -1,9 +1,10 @@
 """Whatever users pass (frames, arrays, paths, long tables), as series with their own x."""
 
+from ..data.aliases import By, Rate, Start
 from .choice import split_time
 from .long.splitting import Split
 from .parts import Intake, Part, take_in
-from .reading import By, Rate, Reading, Start
+from .reading import Reading
 from .tables import as_column, as_table, tables_of
 from .timelines import find_timeline
 

@@ -1,19 +1,9 @@
 """The arguments that say how to read data. Every entrance takes the same ones."""
 
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
-from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any
 
-import numpy as np
-
-By: TypeAlias = Hashable | Sequence[Hashable]
-"""The column or columns that hold a long table's tags. None finds them, and False never splits."""
-Rate: TypeAlias = float | Fraction | None
-"""Samples per second."""
-Start: TypeAlias = str | float | datetime | timedelta | np.datetime64 | np.timedelta64 | None
-"""The time of the first sample, or its offset from zero as a duration or in seconds."""
+from ..data.aliases import By, Rate, Start
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 import traitlets
 
-from ..data.aliases import Data, X
+from ..data.aliases import By, Data, Rate, Start, X
 from ..series import watcher
 from ..series.dataset import Dataset
 from ..series.shared import SharedData
@@ -30,7 +30,9 @@ class SeriesWidget(StreamWidget):
     def _data(self) -> Dataset:
         return self._shared.data
 
-    def append(self, data: Data, x: X = None) -> None:
+    def append(
+        self, data: Data, x: X = None, *, by: By = None, rate: Rate = None, start: Start = None
+    ) -> None:
         """Add rows. It is safe to call from any thread, and its cost follows the new rows, not the old.
 
         Columns are matched by name, and a series that the rows lack gets a gap. If the widget shows a
@@ -42,6 +44,13 @@ class SeriesWidget(StreamWidget):
             The new rows, or one row.
         x : name or array, optional
             Their x. By default it is found as it was for the first rows.
+        by : name or list of names, optional
+            The columns that hold the tags of a long table. By default they are those of the first rows.
+            A tag that is new becomes a new series.
+        rate : float, optional
+            Samples per second. By default, rows without an x go on at the rate of the earlier ones.
+        start : time or duration, optional
+            Where the first new sample lies, if the signal has paused.
 
         Examples
         --------
@@ -50,7 +59,7 @@ class SeriesWidget(StreamWidget):
         >>> chart.extent
         (0, 2)
         """
-        self._update(lambda held: held.appended(data, x), grown=True)
+        self._update(lambda held: held.appended(data, x, by=by, rate=rate, start=start), grown=True)
 
     def close(self) -> None:
         watcher.watch(self, ())
