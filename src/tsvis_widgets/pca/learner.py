@@ -6,7 +6,7 @@ from copy import deepcopy
 
 import numpy as np
 
-from .arrays import Integers, Mask, Reals, reciprocal, thin
+from ..data.arrays import Integers, Mask, Reals, reciprocal, thin
 from .model.incremental import Model
 from .model.plane import Plane
 from .placement.beta import Beta, distance_errors, ideal_beta

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..data import whole_number
-from .arrays import Reals
+from ..data.arrays import Reals
 from .records.schema import Schema, as_list
 
 

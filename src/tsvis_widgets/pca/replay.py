@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Integers
+from ..data.arrays import Integers
 from .records.schema import Batch
 from .stream import Stream
 

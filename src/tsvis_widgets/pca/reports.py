@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from .arrays import Integers, Reals, reciprocal
+from ..data.arrays import Integers, Reals, reciprocal
 from .placement.estimation import Estimates
 from .placement.limits import contributions, q_limit, t2_limit
 from .records.schema import Batch

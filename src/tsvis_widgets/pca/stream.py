@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Integers
+from ..data.arrays import Integers
 from .learner import Learner
 from .model.incremental import Model
 from .model.plane import Plane

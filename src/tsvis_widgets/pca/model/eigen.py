@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...compute import kernel_with
-from ..arrays import Reals
+from ...data.arrays import Reals
 
 _NEGLIGIBLE = 1e-14
 _SMALL, _LONG = 128, 4096

@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from ...compute import kernel
-from ..arrays import Reals, reciprocal
+from ...data.arrays import Reals, reciprocal
 from .eigen import decompose
 
 KEEP_ALL_UP_TO = 64

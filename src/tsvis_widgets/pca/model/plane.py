@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ...compute import kernel_with, spread
-from ..arrays import Mask, Reals, reciprocal
+from ...data.arrays import Mask, Reals, reciprocal
 from .eigen import decompose
 from .incremental import Model
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...compute import kernel_with
-from ..arrays import Reals
+from ...data.arrays import Reals
 
 MAX_SCALE = 10.0
 """Each fit starts from the last one's result, so over a long stream an unbounded scale would compound."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Integers, Reals
+from ...data.arrays import Integers, Reals
 from .estimation import Estimates
 
 _DECAY = 0.95

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...compute import kernel, kernel_with, spread
-from ..arrays import Reals, thin
+from ...data.arrays import Reals, thin
 from ..model.plane import Plane, principal_axes
 from .regression import by_pattern
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Reals
+from ...data.arrays import Reals
 from ..model.plane import Plane
 from .distance import match_distances
 from .regression import regress

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Integers, Mask, Reals, thin
+from ...data.arrays import Integers, Mask, Reals, thin
 from ..model.plane import Plane
 from ..records.storage import Records
 from .alignment import Alignment

@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ..arrays import Reals, reciprocal
+from ...data.arrays import Reals, reciprocal
 from ..model.plane import Plane
 from .regression import regress
 

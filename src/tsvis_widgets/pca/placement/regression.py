@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...compute import kernel_with
-from ..arrays import Integers, Mask, Reals, reciprocal
+from ...data.arrays import Integers, Mask, Reals, reciprocal
 from ..model.plane import Plane
 
 PRIOR_RECORDS = 2.0

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ...data import Column, Table
+from ...data.arrays import Reals
 from ...data.checks import suggest
 from ...data.table import unique_labels
 from ...intake import as_table
-from ..arrays import Reals
 
 MAX_FEATURES = 10_000
 MAX_MAGNITUDE = 1e60

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compute import kernel
-from ..arrays import Integers, Mask, Reals, thin
+from ...data.arrays import Integers, Mask, Reals, thin
 
 NO_GROUP = -1
 NOT_LEARNED = -1

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Integers
+from ...data.arrays import Integers
 from ..placement.limits import q_limit, t2_limit
 from ..stream import Stream
 from .feed import Feed

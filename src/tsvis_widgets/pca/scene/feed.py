@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Integers, Reals
+from ...data.arrays import Integers, Reals
 from ..records.storage import NO_GROUP
 from ..stream import Stream
 

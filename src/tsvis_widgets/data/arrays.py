@@ -1,4 +1,4 @@
-"""The kinds of array that this package passes around."""
+"""The kinds of array that the models pass around."""
 
 from typing import TypeAlias
 

@@ -1,0 +1,114 @@
+"""The container of saved monitors and maps: a zip file of one JSON header and NumPy arrays.
+
+Reading one runs no code, and the zip format's checksums find damage. docs/monitor.md describes it.
+"""
+
+import io
+import json
+import os
+import secrets
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+HEADER = "header.json"
+_DAMAGE = (zipfile.BadZipFile, ArithmeticError, AttributeError, EOFError, LookupError, OSError, RuntimeError)
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What is saved of one object: JSON values, and arrays of numbers."""
+
+    fields: Mapping[str, Any]
+    arrays: Mapping[str, NDArray[Any]]
+
+    def array(self, name: str, dtype: DTypeLike, *shape: int | None) -> NDArray[Any]:
+        """The array of that name, checked. None in the shape stands for any length."""
+        array = self.arrays[name]
+        lengths = zip(shape, array.shape, strict=True)
+        if array.dtype != dtype or any(wanted not in (None, length) for wanted, length in lengths):
+            raise ValueError(f"its array {name!r} has the wrong type or shape")
+        return np.ascontiguousarray(array)
+
+    def holding(self, **parts: "Contents | None") -> "Contents":
+        """These contents, with others inside them."""
+        fields, arrays = dict(self.fields), dict(self.arrays)
+        for name, part in parts.items():
+            fields[name] = part and part.fields
+            arrays |= {f"{name}/{own}": array for own, array in (part.arrays if part else {}).items()}
+        return Contents(fields, arrays)
+
+    def part(self, name: str) -> "Contents":
+        """The contents that `holding` put inside."""
+        inside = (own for own in self.arrays if own.startswith(f"{name}/"))
+        return Contents(self.fields[name], {own.partition("/")[2]: self.arrays[own] for own in inside})
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    """Such as "monitor"."""
+    version: int
+
+    def write(self, path: str | os.PathLike[str], contents: Contents) -> None:
+        """Write the whole file, or else leave the path as it was."""
+        target = Path(path).expanduser().resolve()
+        if not target.parent.is_dir():
+            raise FileNotFoundError(f"There is no folder {target.parent}. Create it first.")
+        header = {"format": f"tsvis-widgets {self.name}", "version": self.version, **contents.fields}
+        draft = target.with_name(f".{secrets.token_hex(8)}.draft")
+        try:
+            with draft.open("xb") as file:
+                with zipfile.ZipFile(file, "w") as archive:
+                    archive.writestr(zipfile.ZipInfo(HEADER), json.dumps(header, allow_nan=False))
+                    for name, array in contents.arrays.items():
+                        with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
+                            np.save(member, array, allow_pickle=False)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    @contextmanager
+    def read(self, path: str | os.PathLike[str]) -> Iterator[Contents]:
+        """Give the contents to a block that builds the object. If that fails, the file is damaged."""
+        with Path(path).expanduser().open("rb") as file:
+            with self._reporting_damage(path):
+                archive = zipfile.ZipFile(file)
+                header = json.loads(_member(archive, HEADER))
+                kind, version = header["format"], int(header["version"])
+            if kind != f"tsvis-widgets {self.name}":
+                raise ValueError(f"{path} holds a {kind}, not a {self.name}. Load it with its own class.")
+            if version > self.version:
+                raise ValueError(
+                    f"{path} was saved by a newer tsvis-widgets, in version {version} of the format. "
+                    f"This one reads up to version {self.version}. Upgrade tsvis-widgets."
+                )
+            with self._reporting_damage(path):
+                names = [name for name in archive.namelist() if name.endswith(".npy")]
+                members = ((name, io.BytesIO(_member(archive, name))) for name in names)
+                yield Contents(header, {name[:-4]: np.load(own, allow_pickle=False) for name, own in members})
+
+    @contextmanager
+    def _reporting_damage(self, path: str | os.PathLike[str]) -> Iterator[None]:
+        try:
+            yield
+        except (*_DAMAGE, TypeError, ValueError) as error:
+            raise ValueError(
+                f"{path} is damaged, or is not a saved {self.name} ({type(error).__name__}: {error}). "
+                f"Restore it from a copy, or save the {self.name} again."
+            ) from error
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    """No member is compressed, so none can take more memory than the file's size."""
+    if archive.getinfo(name).compress_type != zipfile.ZIP_STORED:
+        raise ValueError(f"{name} is compressed")
+    return archive.read(name)

@@ -1,0 +1,1 @@
+"""The model of normal rows, and how it is fitted."""

@@ -1,0 +1,342 @@
+"""Monitor: its public methods."""
+
+from collections.abc import Hashable
+from fractions import Fraction
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ..data.aliases import By, Data, FilePath, Length, Names, Range, Rate, Start, X
+from ..data.table import unique_labels
+from ..intake import Reading
+from .model.fitting import DEFAULT_SMOOTHING, Method, fit
+from .rows.opening import Stretch, open_normal
+from .rows.sampling import sample_normal, warn_of_too_little
+from .saving import FORMAT, Fitted, from_contents, to_contents
+from .scoring.alarms import Alarms
+from .scoring.explanation import rank_features
+from .scoring.scorer import Scorer, Tail, kind_of
+from .scoring.stream import MonitorStream
+
+
+class Monitor:
+    """A model of normal running, which says when a process left it, and which features are to blame.
+
+    Parameters
+    ----------
+    normal : frame, dict, array, path or store
+        Rows from a time when the process ran well. Values may be missing.
+    x : name or array, optional
+        The time of each row. By default it is found as the chart finds it.
+    features : names, optional
+        The columns to watch. By default, all numeric columns except x.
+    components : int, optional
+        How many principal components count in T². The rest of a row is then its Q. By default all of them
+        count, since faults often hide in the small ones.
+    confidence : float
+        The share of normal rows that should raise no alarm.
+    limits : "cross-validated" or "textbook"
+        Cross-validated limits come from normal rows that the model has not seen. Textbook limits assume
+        independent Gaussian rows, and each of the two holds at `confidence` by itself.
+    drift : bool
+        Whether to allow more room in the directions in which the normal data drifted.
+    smoothing : int, optional
+        How many rows the trailing median of the scores takes. 1 switches it off. By default it is 5 if the
+        normal data has an x, and 1 if its rows are merely numbered.
+    x_range : (start, end), optional
+        The stretch of `normal` to use. By default, all of it.
+    by : name, names or False, optional
+        The column of a long table that names each row's tag. The tags are held on a common grid.
+    rate : float, optional
+        Samples per second, for data without an x.
+    start : time, optional
+        The time of the first sample, with `rate`.
+
+    Examples
+    --------
+    >>> random = np.random.default_rng(0)
+    >>> flow = random.normal(50, 5, 1000)
+    >>> pump = pd.DataFrame({"flow": flow, "power": 2 * flow, "speed": 30 * flow})
+    >>> pump += random.normal(size=(1000, 3))
+    >>> pump.loc[900:, "power"] += 10  # within its usual range, but too high for the flow
+    >>> monitor = tv.Monitor(pump[:600], smoothing=5)
+    >>> monitor.alarms(pump[600:], min_duration=10)[["start", "end", "features"]]
+       start  end        features
+    0    902  999  [power, speed]
+    """
+
+    _previous: tuple[Fraction | None, Tail, Tail] = None, Tail(), Tail()
+    """Where the last call of `score` began, the tail that it continued, and the one that it left."""
+
+    def __init__(
+        self,
+        normal: Data,
+        x: X | None = None,
+        features: Names | None = None,
+        components: int | None = None,
+        confidence: float = 0.99,
+        *,
+        limits: Literal["cross-validated", "textbook"] = "cross-validated",
+        drift: bool = True,
+        smoothing: int | None = None,
+        x_range: Range | None = None,
+        by: By = None,
+        rate: Rate = None,
+        start: Start = None,
+    ) -> None:
+        rows = open_normal(
+            normal, Reading(x, features, by, rate, start, chooser="features"), Stretch(x_range)
+        )
+        if smoothing is None:
+            smoothing = DEFAULT_SMOOTHING if rows.has_own_x else 1
+        method = Method.checked(components, confidence, limits, drift, smoothing, len(rows.names))
+        sample, labels = sample_normal(rows), unique_labels(rows.names)
+        model = fit(sample.values, method)
+        warn_of_too_little(sample.values, labels, components or len(model.varying), confidence)
+        scorer = Scorer(model, labels, rows.x_name, kind_of(rows), sample.step)
+        self._fitted = Fitted(rows.names, method, len(sample.values), scorer)
+
+    def __repr__(self) -> str:
+        fitted = self._fitted
+        return (
+            f"<Monitor of {len(fitted.names):,} features, from {fitted.normal_rows:,} normal rows, "
+            f"at {100 * self.confidence:g}% confidence>"
+        )
+
+    @property
+    def features(self) -> list[Hashable]:
+        """The names of the features that the monitor watches.
+
+        Returns
+        -------
+        list
+
+        Examples
+        --------
+        >>> rows = np.random.default_rng(0).normal(size=(200, 2))
+        >>> tv.Monitor(pd.DataFrame(rows, columns=["a", "b"])).features
+        ['a', 'b']
+        """
+        return list(self._fitted.names)
+
+    @property
+    def confidence(self) -> float:
+        """The share of normal rows that should raise no alarm. For another, make a new monitor.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> tv.Monitor(np.random.default_rng(0).normal(size=(200, 2))).confidence
+        0.99
+        """
+        return self._fitted.method.confidence
+
+    def score(
+        self,
+        data: Data,
+        x: X | None = None,
+        *,
+        x_range: Range | None = None,
+        by: By = None,
+        rate: Rate = None,
+        start: Start = None,
+    ) -> pd.DataFrame:
+        """Score every row against its limits.
+
+        If the rows directly follow those of the previous call in x, the trailing median carries on. So the
+        pieces of a stream score as the whole does. For several streams at once, use `stream`.
+
+        Parameters
+        ----------
+        data : frame, dict, array, row, path or store
+            It needs a column for each feature. Other columns are ignored.
+        x, x_range, by, rate, start
+            As in `Monitor`.
+
+        Returns
+        -------
+        DataFrame
+            Indexed like the data, with the columns t2, q, t2_limit, q_limit and alarm. A row is an alarm if
+            t2 or q is over its limit. A row without values has NaN, and is no alarm.
+
+        Examples
+        --------
+        >>> monitor = tv.Monitor(np.random.default_rng(0).normal(size=(500, 3)))
+        >>> monitor.score([[0, 1, 0], [0, 9, np.nan]]).alarm.tolist()
+        [False, True]
+        """
+        scorer = self._fitted.scorer
+        rows = scorer.open(data, Reading(x, None, by, rate, start), Stretch(x_range))
+        statistics = np.empty((2, rows.length))
+        first, before, tail = None, Tail(), Tail()
+        for block in rows.blocks(rows.block_size):
+            if first is None and block.x is not None:
+                first = rows.axis.position(block.x[0])
+                before = tail = self._tail_before(first)
+            statistics[:, block.places], tail = scorer.score(rows, block, tail)
+        if first is not None:
+            self._previous = first, before, tail
+        return scorer.frame(statistics, rows.index())
+
+    def alarms(
+        self,
+        data: Data,
+        x: X | None = None,
+        *,
+        min_duration: Length | None = None,
+        merge: Length | None = None,
+        x_range: Range | None = None,
+        by: By = None,
+        rate: Rate = None,
+        start: Start = None,
+    ) -> pd.DataFrame:
+        """Find the intervals in which the process was not normal.
+
+        Parameters
+        ----------
+        data : frame, dict, array, path or store
+            As in `score`.
+        min_duration : duration or number, optional
+            Leave out the alarms whose end is less than this after their start, once they are merged.
+        merge : duration or number, optional
+            Join two alarms if the second starts at most this long after the end of the first.
+        x, x_range, by, rate, start
+            As in `Monitor`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each alarm. `start` and `end` are the x of its first and last row. `peak` is its highest
+            score, as a multiple of the limit. `features` lists up to three features, most to blame first.
+
+        Examples
+        --------
+        >>> rows = np.random.default_rng(0).normal(size=(600, 3))
+        >>> rows[[550, 551, 554], 2] = 9
+        >>> tv.Monitor(rows[:500]).alarms(rows, merge=3, min_duration=4)[["start", "end", "features"]]
+           start  end features
+        0    550  554      [2]
+        """
+        stream = self.stream(min_duration=min_duration, merge=merge)
+        rows = self._fitted.scorer.open(data, Reading(x, None, by, rate, start), Stretch(x_range))
+        for _ in stream._scan(rows):
+            pass
+        return stream.alarms
+
+    def explain(
+        self,
+        data: Data,
+        x: X | None = None,
+        *,
+        x_range: Range | None = None,
+        by: By = None,
+        rate: Rate = None,
+        start: Start = None,
+    ) -> pd.DataFrame:
+        """Rank the features for one row, or for a range of rows.
+
+        Parameters
+        ----------
+        data : frame, dict, array, row, path or store
+            As in `score`.
+        x_range : (start, end), optional
+            The rows to explain, such as an alarm's. By default, all of them.
+        x, by, rate, start
+            As in `Monitor`.
+
+        Returns
+        -------
+        DataFrame
+            By feature, most to blame first. `value` is its mean over the rows, `expected` is what the other
+            features imply, and `normal` is its mean in the normal data. `z` is the distance from `normal` in
+            standard deviations. `blame` is how far the score would fall if this feature were as expected,
+            as a multiple of the limit.
+
+        Examples
+        --------
+        >>> monitor = tv.Monitor(np.random.default_rng(0).normal(size=(500, 3)))
+        >>> monitor.explain([0, 9, 1]).index.tolist()
+        [1, 2, 0]
+        """
+        rows = self._fitted.scorer.open(data, Reading(x, None, by, rate, start), Stretch(x_range))
+        blocks = (block.values for block in rows.blocks(rows.block_size // 4))
+        return rank_features(self._fitted.scorer.model, blocks, self._fitted.names)
+
+    def stream(self, *, min_duration: Length | None = None, merge: Length | None = None) -> MonitorStream:
+        """Start a stream that has its own trailing median, and that gathers its alarms as rows arrive.
+
+        Parameters
+        ----------
+        min_duration, merge
+            As in `alarms`.
+
+        Returns
+        -------
+        MonitorStream
+            It has `score(rows)`, `catch_up(store)` and `alarms`.
+
+        Examples
+        --------
+        >>> stream = tv.Monitor(np.random.default_rng(0).normal(size=(500, 3))).stream()
+        >>> for row in [0, 0, 0], [0, 9, 0], [0, 9, 0]:
+        ...     scores = stream.score(row)
+        >>> stream.alarms[["start", "end"]].to_numpy().tolist()
+        [[1, 2]]
+        """
+        return MonitorStream(self._fitted.scorer, self._fitted.names, Alarms(min_duration, merge))
+
+    def save(self, path: FilePath) -> None:
+        """Write the monitor to one file, which holds its model and none of the normal rows.
+
+        Parameters
+        ----------
+        path : str or Path
+            A file that is there is replaced, once the new one is complete.
+
+        Examples
+        --------
+        >>> tv.Monitor(np.random.default_rng(0).normal(size=(500, 3))).save("pump.monitor")
+        """
+        FORMAT.write(path, to_contents(self._fitted))
+
+    @classmethod
+    def load(cls, path: FilePath) -> "Monitor":
+        """Read a monitor that `save` wrote. No code from the file is run.
+
+        Parameters
+        ----------
+        path : str or Path
+            A damaged file, or one from a newer version of this package, raises a ValueError.
+
+        Returns
+        -------
+        Monitor
+
+        Examples
+        --------
+        >>> tv.Monitor(np.random.default_rng(0).normal(size=(500, 3))).save("pump.monitor")
+        >>> tv.Monitor.load("pump.monitor")
+        <Monitor of 3 features, from 500 normal rows, at 99% confidence>
+        """
+        with FORMAT.read(path) as contents:
+            return monitor_of(from_contents(contents))
+
+    def _tail_before(self, first: Fraction) -> Tail:
+        """The same rows, scored again, continue what they continued before."""
+        began, before, after = self._previous
+        return before if first == began else after
+
+
+def fitted_of(monitor: Monitor) -> Fitted:
+    """For the other parts of this package, which judge rows that they have already read."""
+    return monitor._fitted
+
+
+def monitor_of(fitted: Fitted) -> Monitor:
+    monitor = Monitor.__new__(Monitor)
+    monitor._fitted = fitted
+    return monitor

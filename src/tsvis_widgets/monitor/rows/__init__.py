@@ -1,0 +1,1 @@
+"""Any data, as blocks of rows in time order."""

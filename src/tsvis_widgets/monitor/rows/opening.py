@@ -1,0 +1,105 @@
+"""Finds a monitor's features in whatever the user passed."""
+
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from numpy.typing import NDArray
+
+from ...data import Axis, Span
+from ...data.aliases import Range
+from ...data.matching import as_rows, match_columns
+from ...data.notes import announce
+from ...intake import Reading, as_table
+from ...series.catalogue import Series, select_series
+from ...series.coordinates import thresholds
+from ...series.dataset import Dataset, Source
+from ...series.grid import aligned, on_grid
+from .ordered import OrderedRows
+from .tables import TableRows
+from .tracks import TrackRows
+
+_ALL_TIME = Fraction(-(10**300)), Fraction(10**300)
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Which rows to take."""
+
+    x_range: Range | None = None
+    after: Fraction | None = None
+    """If this is given, only the rows past this position."""
+
+    def keys(self, axis: Axis) -> NDArray[Any] | None:
+        """The least coordinate to take, and the least one past those. None stands for all rows."""
+        if self.after is not None:
+            return _keys(axis, (self.after, _ALL_TIME[1]), first=1)
+        if self.x_range is not None:
+            return _keys(axis, axis.parse_span("x_range", self.x_range, _ALL_TIME), first=0)
+        return None
+
+
+def open_normal(data: object, reading: Reading, stretch: Stretch) -> OrderedRows:
+    """The features are those that `reading.y` names, or else all numeric columns except x."""
+    if (dataset := _dataset_of(data, reading)) is not None:
+        numeric = [own for own in dataset.series if not own.is_text]
+        return _of_dataset(dataset, select_series(numeric, reading.y), stretch)
+    intake = aligned(data, reading)
+    announce(intake.notes)
+    (part,) = intake.parts
+    return TableRows(data, part.table, part.timeline, part.columns, stretch.keys(part.timeline.axis))
+
+
+def open_new(
+    data: object, reading: Reading, stretch: Stretch, labels: Sequence[str], x_name: Hashable
+) -> OrderedRows:
+    """Every label needs a column. Other columns are ignored. x is in `x_name`, if there is such a column."""
+    if (dataset := _dataset_of(data, reading)) is not None:
+        _require(labels, dataset.labels)
+        by_label = {own.label: own for own in dataset.series}
+        return _of_dataset(dataset, [by_label[label] for label in labels], stretch)
+    data = source = as_rows(data, labels)
+    if reading.x is None and reading.rate is None and x_name is not None:
+        source = as_table(data)
+        reading = replace(reading, x=x_name if source.matches(x_name) else None)
+    (part,) = aligned(source, reading).parts
+    found = match_columns(labels, part.table) | {
+        own.label: own for own in part.columns if own.label in labels
+    }
+    _require(labels, found)
+    columns = [found[label] for label in labels]
+    return TableRows(data, part.table, part.timeline, columns, stretch.keys(part.timeline.axis))
+
+
+def _dataset_of(data: object, reading: Reading) -> Dataset | None:
+    dataset = data._as_dataset() if isinstance(data, Source) else data
+    if not isinstance(dataset, Dataset):
+        return None
+    names = [None, *(track.x_name for track in dataset.tracks)]
+    if reading.rate is not None or not (isinstance(reading.x, Hashable) and reading.x in names):
+        raise ValueError("A store's x was chosen when it was created. Leave x and rate out.")
+    return dataset
+
+
+def _of_dataset(dataset: Dataset, series: list[Series], stretch: Stretch) -> OrderedRows:
+    if len({own.track for own in series}) == 1:
+        track = dataset.tracks[series[0].track]
+        return TrackRows(track, series, stretch.keys(track.axis))
+    grid = on_grid(dataset, series)
+    return TableRows(None, grid, grid.timeline, grid.columns, stretch.keys(grid.timeline.axis))
+
+
+def _require(labels: Sequence[str], present: Collection[str]) -> None:
+    if absent := sorted(set(labels) - set(present), key=labels.index):
+        more = f", nor {len(absent) - 1:,} more of its features" if len(absent) > 1 else ""
+        raise ValueError(
+            f"The data has no column {absent[0]!r}{more}. The monitor needs all {len(labels):,} features, "
+            "by name, or as an array's columns in order. Fill a column with NaN if it was not measured."
+        )
+
+
+def _keys(axis: Axis, span: Span, first: int) -> NDArray[Any]:
+    keys = thresholds(axis, (span[1], span[1]), 1)
+    keys[0] = thresholds(axis, (span[0], span[0]), 1)[first]
+    return keys

@@ -1,0 +1,45 @@
+"""What a monitor needs of its data, whether that is a table in memory or the series of a store."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...data import Axis, Floats
+from ...data.arrays import Integers
+
+BLOCK_VALUES = 1 << 21
+
+
+@dataclass(frozen=True)
+class Block:
+    x: NDArray[Any] | None
+    """Ascending coordinates. It is None for the rows that have no x, which come last."""
+    values: Floats
+    """By row and feature."""
+    places: slice | Integers
+    """Where the rows belong in a result that is indexed like the data."""
+
+
+class OrderedRows(ABC):
+    axis: Axis
+    x_name: Hashable
+    has_own_x: bool
+    """Whether x is more than the rows' numbers."""
+    names: list[Hashable]
+    length: int
+
+    @abstractmethod
+    def blocks(self, size: int) -> Iterator[Block]:
+        """All the rows, about `size` at a time."""
+
+    @abstractmethod
+    def index(self) -> "pd.Index[Any]":
+        """The labels that the data gives these rows."""
+
+    @property
+    def block_size(self) -> int:
+        return BLOCK_VALUES // max(len(self.names), 8)

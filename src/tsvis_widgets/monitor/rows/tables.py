@@ -1,0 +1,74 @@
+"""The rows of a table, which may be in any order."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...data import Column, Floats, Table, Timeline
+from ...data.arrays import Integers
+from ...series.coordinates import is_ascending, search, take
+from ...series.grid import Grid
+from .ordered import Block, OrderedRows
+
+
+class TableRows(OrderedRows):
+    def __init__(
+        self, data: object, table: Table, timeline: Timeline, columns: list[Column], keys: NDArray[Any] | None
+    ) -> None:
+        """`data` is what the table was made from. `keys` are the least x to take, and the least beyond."""
+        self._data, self._table, self._timeline, self._columns = data, table, timeline, columns
+        self.axis, self.names = timeline.axis, [column.name for column in columns]
+        self.x_name = timeline.column and timeline.column.name
+        self.has_own_x = timeline.column is not None or self.axis.temporal
+        self._chosen, self._order, self._timed = _choose(timeline, keys)
+        self.length = len(self._chosen)
+
+    def blocks(self, size: int) -> Iterator[Block]:
+        for first, last in ((0, self._timed), (self._timed, self.length)):
+            for start in range(first, last, size):
+                stretch = slice(start, min(start + size, last))
+                places = stretch if self._order is None else self._order[stretch]
+                rows = self._chosen[places]
+                positions = np.arange(rows.start, rows.stop) if isinstance(rows, range) else rows
+                x = take(self._timeline.coordinates, positions) if start < self._timed else None
+                yield Block(x, self._values(_as_index(rows)), places)
+
+    def index(self) -> "pd.Index[Any]":
+        data, rows = self._data, _as_index(self._chosen)
+        if isinstance(self._table, Grid) or (self.axis.temporal and self._timeline.column is None):
+            return self.axis.values(self._timeline.array()[rows]).rename(self.x_name)
+        if isinstance(data, pd.DataFrame | pd.Series) and len(data) == self._table.length:
+            return data.index[rows]
+        index = self._table.index
+        if isinstance(index, Column):
+            return index.to_pandas()[rows]
+        return pd.RangeIndex.from_range(index or range(self._table.length))[rows]
+
+    def _values(self, rows: slice | Integers) -> Floats:
+        data, values = self._data, None
+        if isinstance(self._table, Grid):
+            return self._table.matrix(self._columns, rows)  # type: ignore[arg-type]  # a grid is in order
+        if type(data) is np.ndarray and data.ndim == 2 and self.names == list(range(data.shape[1])):
+            values = data[rows] if data.dtype.kind == "f" else None
+        if values is None:
+            values = np.stack([column.numeric()[rows] for column in self._columns]).T
+        return values if values.dtype == np.float32 else values.astype(np.float64, copy=False)
+
+
+def _choose(timeline: Timeline, keys: NDArray[Any] | None) -> tuple[Any, Integers | None, int]:
+    """The rows to take, the order that sorts them (None if they are sorted), and how many have an x."""
+    x = timeline.coordinates
+    ends = Timeline(timeline.axis, take(x, [0, len(x) - 1] if len(x) else np.empty(0, np.int64)))
+    if is_ascending(x) and ends.present().all():
+        chosen = range(len(x)) if keys is None else range(*search(x, keys).tolist())
+        return chosen, None, len(chosen)
+    x, present = timeline.array(), timeline.present()
+    rows = np.arange(len(x)) if keys is None else np.flatnonzero(present & (x >= keys[0]) & (x < keys[1]))
+    return rows, np.lexsort((x[rows], ~present[rows])), int(present[rows].sum())
+
+
+def _as_index(rows: range | Integers) -> slice | Integers:
+    return slice(rows.start, rows.stop) if isinstance(rows, range) else rows

@@ -1,0 +1,62 @@
+"""A monitor as the contents of a file. docs/monitor.md describes the format."""
+
+from collections.abc import Hashable
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from ..data.archive import Contents, Format
+from ..data.labels import decode_label, encode_label
+from ..data.table import label_of, unique_labels
+from .model.fitting import Method
+from .model.model import Model, Shape
+from .scoring.scorer import Scorer
+
+FORMAT = Format("monitor", version=1)
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """All that a monitor knows."""
+
+    names: list[Hashable]
+    method: Method
+    normal_rows: int
+    scorer: Scorer
+
+
+def to_contents(fitted: Fitted) -> Contents:
+    scorer, model = fitted.scorer, fitted.scorer.model
+    fields = {
+        "features": [_encode_name(name) for name in fitted.names],
+        "method": asdict(fitted.method),
+        "normal_rows": fitted.normal_rows,
+        "x": {"name": _encode_name(scorer.x_name), "kind": scorer.x_kind, "step": scorer.step},
+        "residual_weight": model.shape.residual_weight,
+    }
+    arrays = {"mean": model.mean, "deviation": model.deviation, "limits": model.limits}
+    return Contents(fields, arrays | {"whitening": model.shape.whitening, "basis": model.shape.basis})
+
+
+def from_contents(contents: Contents) -> Fitted:
+    fields, x = contents.fields, contents.fields["x"]
+    names, method = list(map(decode_label, fields["features"])), Method(**fields["method"])
+    mean, deviation = (contents.array(name, np.float64, len(names)) for name in ("mean", "deviation"))
+    varying = int(np.count_nonzero(deviation > 0))
+    whitening, basis = (contents.array(name, np.float64, None, varying) for name in ("whitening", "basis"))
+    limits = contents.array("limits", np.float64, 2, method.smoothing)
+    weight = float(fields["residual_weight"])
+    numbers = [np.array(weight), mean[deviation > 0], deviation, whitening, basis, limits]
+    if not all(np.isfinite(own).all() for own in numbers) or limits.min() <= 0 or deviation.min() < 0:
+        raise ValueError("its model holds impossible numbers")
+    model = Model(mean, deviation, Shape(whitening, basis, weight), limits)
+    scorer = Scorer(model, unique_labels(names), decode_label(x["name"]), str(x["kind"]), float(x["step"]))
+    return Fitted(names, method, int(fields["normal_rows"]), scorer)
+
+
+def _encode_name(name: Hashable) -> object:
+    """Columns are matched by their names as text, so text can stand in for a name that cannot be saved."""
+    try:
+        return encode_label(name)
+    except TypeError:
+        return label_of(name)

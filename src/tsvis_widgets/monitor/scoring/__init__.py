@@ -1,0 +1,1 @@
+"""Applies a model to rows in time order: scores, alarms and blame."""

@@ -1,0 +1,104 @@
+"""Scores blocks of rows in time order, and carries the trailing median from each block to the next."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from ...data import Floats
+from ...data.arrays import Mask, Reals
+from ...intake import Reading
+from ..model.median import trailing_median
+from ..model.model import Model
+from ..rows.opening import Stretch, open_new
+from ..rows.ordered import Block, OrderedRows
+
+History: TypeAlias = tuple[Reals, Reals]
+"""The last values of T² and of Q, before the median."""
+
+GAP_STEPS = 10
+"""The median starts again after a gap of more than this many usual steps."""
+
+
+@dataclass(frozen=True)
+class Tail:
+    """What the next rows of a stream need to know of those before them."""
+
+    kind: str = ""
+    """Of the axis."""
+    end: Fraction | None = None
+    """The position of the last row."""
+    history: History = np.empty(0), np.empty(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Scorer:
+    model: Model
+    labels: list[str]
+    x_name: Hashable
+    x_kind: str
+    """Of the normal data's axis. It is "rows" where x was merely their numbers."""
+    step: float
+    """The usual length of x from one normal row to the next."""
+
+    @property
+    def smoothing(self) -> int:
+        return int(self.model.limits.shape[1])
+
+    def open(self, data: object, reading: Reading, stretch: Stretch) -> OrderedRows:
+        return open_new(data, reading, stretch, self.labels, self.x_name)
+
+    def score(self, rows: OrderedRows, block: Block, tail: Tail) -> tuple[Reals, Tail]:
+        """T² and Q as two rows, and the tail that the block leaves."""
+        restarts = np.ones(len(block.values), np.bool_)
+        if block.x is None:
+            return self._smoothed(block.values, restarts, tail.history)[0], tail
+        kind, (first, last) = kind_of(rows), map(rows.axis.position, block.x[[0, -1]])
+        if self.smoothing > 1:
+            restarts[1:] = np.diff(block.x) > self._longest_step(kind) / rows.axis.scale
+            if tail.end is not None and tail.kind == kind:
+                restarts[0] = not 0 <= first - tail.end <= self._longest_step(kind)
+        statistics, history = self._smoothed(block.values, restarts, tail.history)
+        return statistics, Tail(kind, last, history)
+
+    def score_as_they_stand(self, values: Floats, positions: Reals, kind: str) -> Reals:
+        """`score` for rows that are not to be sorted. The median starts again wherever x steps back."""
+        steps = np.diff(positions, prepend=np.nan)
+        follows = (steps >= 0) & (steps <= self._longest_step(kind))
+        return self._smoothed(values, ~follows, Tail().history)[0]
+
+    def frame(self, statistics: Reals, index: "pd.Index[Any]") -> pd.DataFrame:
+        (t2, q), model = statistics, self.model
+        limits = {"t2_limit": np.full(len(t2), model.t2_limit), "q_limit": np.full(len(q), model.q_limit)}
+        alarm = (t2 > model.t2_limit) | (q > model.q_limit)
+        return pd.DataFrame({"t2": t2, "q": q, **limits, "alarm": alarm}, index, copy=False)
+
+    def levels(self, statistics: Reals) -> Reals:
+        """Each row's score as a multiple of its limit: the greater of T²'s and Q's."""
+        return np.asarray(np.fmax(statistics[0] / self.model.t2_limit, statistics[1] / self.model.q_limit))
+
+    def _smoothed(self, values: Floats, restarts: Mask, history: History) -> tuple[Reals, History]:
+        model, (t2_history, q_history) = self.model, history
+        t2, q = statistics = model.statistics(values)
+        if self.smoothing > 1:
+            # A median of fewer rows varies more, so it is scaled down to the one limit.
+            t2_factors, q_factors = model.limits[:, -1:] / model.limits
+            t2_history = trailing_median(t2, restarts, t2_history, t2_factors)
+            if model.shape.has_q:
+                q_history = trailing_median(q, restarts, q_history, q_factors)
+        moved, counts = model.movement(values)
+        q[moved] = np.nan_to_num(q[moved]) + model.q_limit * counts.sum(axis=1)
+        return statistics, (t2_history, q_history)
+
+    def _longest_step(self, kind: str) -> float:
+        """Rows that are further apart are not neighbours."""
+        if kind == "rows":
+            return self.step if self.x_kind == "rows" else 1
+        return GAP_STEPS * self.step if kind == self.x_kind and self.step else np.inf
+
+
+def kind_of(rows: OrderedRows) -> str:
+    return "rows" if not rows.has_own_x else rows.axis.kind if rows.axis.temporal else "number"
