@@ -128,3 +128,22 @@ def test_a_closed_chart_is_collected_even_with_an_update_waiting():
     del chart
     gc.collect()
     assert (reference(), set(_instances) - widgets) == (None, set())
+
+
+def test_every_entrance_takes_tags_rates_and_states():
+    long = pd.DataFrame({"t": [0, 0, 1, 2], "tag": list("abab"), "v": [1.0, 2, 3, 4]})
+    chart = tv.TimeSeriesChart(long, x="t", by="tag")
+    assert chart.series == ["a", "b"]
+    chart.set_data({"ecg": np.zeros(361)}, rate=360)
+    chart.add_series({"mode": ["rest", "run"]}, rate=0.5, start=pd.Timedelta("1s"))
+    assert chart.extent == (pd.Timedelta(0), pd.Timedelta("3s"))
+    chart.selection = (None, None)
+    assert chart.selected("mode")["mode"].tolist() == ["rest", "run"]
+
+
+def test_a_chart_without_rows_remembers_how_to_read_them():
+    chart = tv.TimeSeriesChart(rate=2)
+    for _ in range(2):
+        chart.append({"v": [1.0, 2, 3], "mode": ["on", "on", "off"]})
+        assert (chart.series, chart.extent[1]) == (["v", "mode"], pd.Timedelta("1s"))
+        chart.clear()

@@ -66,4 +66,6 @@ class Query:
         return pixel_rows(*open_range(*bounds), height)
 
     def _frame(self, samples: Samples) -> pd.DataFrame:
-        return self.track.frame(*samples, [series.name for series in self.data.beside(self.series)])
+        members = self.data.beside(self.series)
+        values: list[Any] = [series.shown(own) for series, own in zip(members, samples.values, strict=True)]
+        return self.track.frame(samples.x, samples.rows, values, [series.name for series in members])

@@ -1,11 +1,12 @@
 """TimeSeriesChart: its constructor, its data and its annotations."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import tzinfo
 from typing import TYPE_CHECKING, Any, Literal
 
 from ..data import Axis
-from ..data.aliases import Data, Length, Name, Names, Position, Range, X
+from ..data.aliases import By, Data, Length, Name, Names, Position, Range, Rate, Start, X
 from ..data.checks import one_spelling
 from ..extras import require
 from ..intake import Reading
@@ -27,7 +28,7 @@ EMPTY = Dataset(most=2000)
 class TimeSeriesChart(ChartResults):
     """A chart of any number of samples that zooms at once and is faithful to the pixel.
 
-    All parameters from `mode` on, except `columns`, are traits: they can be assigned and observed later.
+    All parameters from `title` on, and `mode`, are traits: they can be assigned and observed later.
 
     Parameters
     ----------
@@ -37,9 +38,17 @@ class TimeSeriesChart(ChartResults):
     x : name or array, optional
         By default it is a time index, else the first time column, else a numeric index, else the row number.
     y, columns : name or list of names, optional
-        Two names for the columns to show. By default, these are all numeric columns except x.
+        Two names for the columns to show. By default, these are all columns of numbers or states
+        except x. For a long table, they may name tags.
     mode : {"auto", "line", "points", "density"}
         "auto" draws points for a crowded cloud, and otherwise a line.
+    by : name, list of names or False, optional
+        The columns that hold the tags of a long table. Each tag becomes a series with its own x. By
+        default a table is split if it is plainly long. False never splits it.
+    rate : float, optional
+        Samples per second, for data without an x.
+    start : time or duration, optional
+        Where the first sample lies, with `rate`. By default x is the duration since the first sample.
     title : str
         Shown above the chart.
     height : int
@@ -89,6 +98,9 @@ class TimeSeriesChart(ChartResults):
         mode: Literal["auto", "line", "points", "density"] = "auto",
         *,
         columns: Names = None,
+        by: By = None,
+        rate: Rate = None,
+        start: Start = None,
         title: str = "",
         height: int = 400,
         timezone: str | tzinfo | None = None,
@@ -111,10 +123,10 @@ class TimeSeriesChart(ChartResults):
     ) -> None:
         # They are set in this order: ranges are read in the chart's zone and on its scale.
         traits = given_traits(TimeSeriesChart, locals())
-        reading = Reading(x, one_spelling(y=y, columns=columns))
+        reading = Reading(x, one_spelling(y=y, columns=columns), by, rate, start, states=True)
         if data is None and not (reading.x is None and reading.y is None):
             raise ValueError("x and y need data. Pass a frame, which may be empty, or leave them out.")
-        super().__init__(EMPTY if data is None else EMPTY.added(data, reading), **traits, **options)
+        super().__init__(EMPTY.added(data, reading), **traits, **options)
 
     @property
     def series(self) -> list[Name]:
@@ -143,12 +155,22 @@ class TimeSeriesChart(ChartResults):
             extent = self._data.extent
             return extent and self._as_values(extent)
 
-    def add_series(self, data: Data, x: X = None, y: Names = None, *, columns: Names = None) -> None:
+    def add_series(
+        self,
+        data: Data,
+        x: X = None,
+        y: Names = None,
+        *,
+        columns: Names = None,
+        by: By = None,
+        rate: Rate = None,
+        start: Start = None,
+    ) -> None:
         """Add series that have an x of their own.
 
         Parameters
         ----------
-        data, x, y, columns
+        data, x, y, columns, by, rate, start
             As for the constructor.
 
         Examples
@@ -158,10 +180,20 @@ class TimeSeriesChart(ChartResults):
         >>> chart.series
         ['flow', 'lab']
         """
-        reading = Reading(x, one_spelling(y=y, columns=columns))
+        reading = Reading(x, one_spelling(y=y, columns=columns), by, rate, start, states=True)
         self._update(lambda held: held.added(data, reading))
 
-    def set_data(self, data: Data, x: X = None, y: Names = None, *, columns: Names = None) -> None:
+    def set_data(
+        self,
+        data: Data,
+        x: X = None,
+        y: Names = None,
+        *,
+        columns: Names = None,
+        by: By = None,
+        rate: Rate = None,
+        start: Start = None,
+    ) -> None:
         """Replace all the series, and keep the view.
 
         What the chart knew of series that are gone is forgotten. If x is now of another kind, such as
@@ -169,7 +201,7 @@ class TimeSeriesChart(ChartResults):
 
         Parameters
         ----------
-        data, x, y, columns
+        data, x, y, columns, by, rate, start
             As for the constructor.
 
         Examples
@@ -179,7 +211,9 @@ class TimeSeriesChart(ChartResults):
         >>> chart.series, chart.x_range
         (['squared'], (10, 20))
         """
-        self._replace(EMPTY.added(data, Reading(x, one_spelling(y=y, columns=columns))))
+        self._replace(
+            EMPTY.added(data, Reading(x, one_spelling(y=y, columns=columns), by, rate, start, states=True))
+        )
 
     def remove_series(self, name: Names) -> None:
         """Remove a series, or several, and keep the view. Appended rows may still have their columns.
@@ -210,7 +244,7 @@ class TimeSeriesChart(ChartResults):
         >>> chart.series
         []
         """
-        self._update(lambda _: EMPTY)
+        self._update(lambda held: EMPTY.added(None, replace(held.reading, x=None, y=None)))
 
     def shade(
         self, start: Position | None, end: Position | None, label: str = "", *, color: str | None = None
