@@ -88,8 +88,21 @@ def hausdorff(a, b):
     return max(distances.min(axis=0).max(), distances.min(axis=1).max())
 
 
-def without_level_0(tree):
-    """A tree as a store keeps it."""
+def without_level_0(tree, moments=False):
+    """A tree as a store keeps it. The first format has no moments."""
     blocks = tree.starts[1]
     starts = np.maximum(tree.starts - blocks, 0)
-    return tree._replace(starts=starts, bounds=tree.bounds[blocks:], counts=tree.counts[blocks:])
+    kept = tree.moments[blocks:] if moments else tree.moments[:0]
+    return tree._replace(
+        starts=starts, bounds=tree.bounds[blocks:], counts=tree.counts[blocks:], moments=kept
+    )
+
+
+def mean_and_std(values, ddof=0):
+    """Of the finite values. They are shifted and scaled first, so that their size does not matter."""
+    values = values[np.isfinite(values)].astype(float)
+    if len(values) <= ddof:
+        return values[0] if len(values) else np.nan, np.nan
+    unit = 2.0 ** -np.clip(math.frexp(np.abs(values).max())[1], -1000, 1000)
+    scaled = values * unit
+    return math.fsum(scaled) / len(values) / unit, np.std(scaled - np.median(scaled), ddof=ddof) / unit

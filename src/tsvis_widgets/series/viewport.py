@@ -12,7 +12,8 @@ from . import hierarchy
 from .coordinates import take, thresholds
 from .envelope import Envelope, exceeds
 from .filters.preemption import first_in_buckets
-from .hierarchy.nodes import FAN_OUT, LEAF
+from .hierarchy import Moments
+from .hierarchy.nodes import BLOCK, FAN_OUT, LEAF
 from .hierarchy.occupancy import PixelRows
 from .run import Run
 from .track import Track
@@ -90,18 +91,43 @@ class Viewport:
             whole.absorb(part, cut.slots)
         return whole
 
+    def moments(self, series: int, log: bool = False, *, exact: bool = True) -> Moments:
+        """The count, the extremes, the mean and the spread of the `width` columns.
+
+        Unless `exact`, a sample within a quarter of a pixel of a column's edge may count in the next column,
+        so that wide views read no samples. With `log`, only positive samples count.
+        """
+        whole = Moments.empty(self.width)
+        for cut in self.cuts:
+            tree = cut.run.bounds_tree(series, log)
+            edges = cut.edges if exact else self._snapped(cut, BLOCK if tree.starts[1] else LEAF)
+            part = hierarchy.average(tree, edges)
+            if len(self.cuts) == 1:
+                return part
+            whole.absorb(part, cut.columns)
+        return whole
+
+    def states(self, series: int, count: int) -> NDArray[np.bool_]:
+        """[width, count]: which of the codes from 0 to `count - 1` occur in each column, exactly."""
+        # A node's 1,024 value buckets tell up to 512 whole numbers apart, and each row here is one of them.
+        rows = hierarchy.pixel_rows(0, max(count, 1), max(count, 1))
+        occurs = np.zeros((self.width, rows.height), np.bool_)
+        for cut in self.cuts:
+            hierarchy.paint(cut.run.tree(series), cut.edges, rows, occurs[cut.columns])
+        return occurs[:, :count]
+
     def buckets(self, series: int, rows: PixelRows, log: bool = False) -> NDArray[np.bool_]:
         lit = np.zeros((self.width, rows.height), np.bool_)
         for cut in self.cuts:
-            hierarchy.paint(cut.run.tree(series, log), self._snapped(cut), rows, lit[cut.columns])
+            hierarchy.paint(cut.run.tree(series, log), self._snapped(cut, LEAF), rows, lit[cut.columns])
         return lit
 
-    def _snapped(self, cut: Cut) -> NDArray[np.int64]:
+    def _snapped(self, cut: Cut, size: int) -> NDArray[np.int64]:
         """The cut's edges, moved to the ends of large nodes wherever that is within a quarter of a pixel.
 
-        Such columns are painted from a few nodes, without reading a sample.
+        Such columns are answered from a few nodes of at least `size` samples, without reading any.
         """
-        edges, size = cut.edges.copy(), LEAF
+        edges = cut.edges.copy()
         per_column = (edges[-1] - edges[0]) // max(len(edges) - 1, 1)
         if per_column < 3 * size:
             return edges

@@ -1,39 +1,68 @@
-"""Kernels for the least, the greatest and the count of the valid samples in any range of rows."""
+"""Kernels for the extremes, the count, the mean and the spread of the valid samples in any range of rows.
+
+Means and spreads are merged pairwise, after Chan, Golub and LeVeque, since raw sums of squares cancel.
+"""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...data import Floats
+from ...compute import kernel_with
 from .nodes import (
     BLOCK,
     BLOCK_SHIFT,
     FAN_OUT,
     FAN_SHIFT,
+    LEAF,
     LEVELS,
     Hierarchy,
+    Values,
     inner_kernel,
     lean_kernel,
+    summing_kernel,
     tiny_kernel,
 )
 
 
+class Tally(NamedTuple):
+    """Samples that have been merged so far, each measured as (sample - anchor) * unit."""
+
+    anchor: float
+    unit: float
+    """A power of two that brings all of them within 1, so that no square overflows or underflows."""
+    total: float
+    mean: float
+    squares: float
+    """The sum of the squared deviations from the mean."""
+
+
 @lean_kernel
 def summarise_blocks(tree: Hierarchy, start: int, stop: int) -> None:
-    """Fill the bounds and counts of level 0's nodes from `start` to `stop`."""
+    """Fill the bounds, counts and moments of level 0's nodes from `start` to `stop`."""
     floor = 0.0 if tree.log else -np.inf
     for node in range(start, stop):
-        low, high, count = _scan(tree.values[node * BLOCK : (node + 1) * BLOCK], floor)
+        samples = tree.values[node * BLOCK : (node + 1) * BLOCK]
+        low, high, count = _scan(samples, floor)
         tree.bounds[node, 0], tree.bounds[node, 1], tree.counts[node] = low, high, count
+        tally = _add_samples(_empty_tally(low, high), samples, low, high, count)
+        tree.moments[node, 0], tree.moments[node, 1] = _moments(tally)
 
 
 @lean_kernel
 def summarise_parents(tree: Hierarchy) -> None:
-    """Fill the bounds and counts of every level from those of level 0."""
+    """Fill the bounds, the counts and any moments of every level from those of level 0."""
     for level in range(1, LEVELS):
         for node in range(tree.starts[level], tree.starts[level + 1]):
             first = tree.starts[level - 1] + (node - tree.starts[level]) * FAN_OUT
             low, high, count = _gather(tree, first, first + FAN_OUT, np.inf, -np.inf, 0)
             tree.bounds[node, 0], tree.bounds[node, 1], tree.counts[node] = low, high, count
+            if len(tree.moments):
+                tally = _empty_tally(low, high)
+                for child in range(first, first + FAN_OUT):
+                    tally = _add_node(tally, tree, child)
+                tree.moments[node, 0], tree.moments[node, 1] = _moments(tally)
 
 
 @lean_kernel
@@ -61,6 +90,107 @@ def measure_columns(
         else:
             values[column, :] = np.nan
         rows[column, 0], rows[column, 1], rows[column, 2] = first, last, count
+
+
+@lean_kernel
+def average_columns(tree: Hierarchy, edges: NDArray[np.int64], found: NDArray[np.float64]) -> None:
+    """`found[c]` gets the count, the min, the max and the two `moments` of column c's valid samples."""
+    floor = 0.0 if tree.log else -np.inf
+    lowest = 0 if tree.starts[1] else 1
+    for column in range(len(edges) - 1):
+        position, stop = edges[column], edges[column + 1]
+        low, high, count = _measure(tree, lowest, position, stop, floor)
+        tally = _empty_tally(low, high)
+        while position < stop and low < high:
+            level = _largest_level(position, stop) if len(tree.moments) else -1
+            if level >= lowest:
+                tally = _add_node(tally, tree, tree.starts[level] + (position >> _shift(level)))
+                position += 1 << _shift(level)
+            else:
+                size = BLOCK if lowest == 0 else LEAF
+                samples = tree.values[position : min((position // size + 1) * size, stop)]
+                own_low, own_high, own_count = _scan(samples, floor)
+                tally = _add_samples(tally, samples, own_low, own_high, own_count)
+                position += len(samples)
+        found[column, 0], found[column, 1], found[column, 2] = count, low, high
+        found[column, 3], found[column, 4] = _moments(tally)
+
+
+@tiny_kernel
+def _largest_level(position: int, stop: int) -> int:
+    """The level of the largest node that starts at `position` and ends by `stop`; -1 if there is none."""
+    level = -1
+    while level + 1 < LEVELS:
+        size = 1 << _shift(level + 1)
+        if position & (size - 1) or position + size > stop:
+            break
+        level += 1
+    return level
+
+
+@tiny_kernel
+def _empty_tally(low: float, high: float) -> Tally:
+    """For samples from `low` to `high`."""
+    anchor = _anchor(low, high)
+    exponent = int(np.float64(max(high - anchor, anchor - low)).view(np.int64) >> 52 & 0x7FF)
+    unit = np.int64(max(2045 - exponent, 1) << 52).view(np.float64)
+    return Tally(anchor, unit, 0.0, 0.0, 0.0)
+
+
+@tiny_kernel
+def _anchor(low: float, high: float) -> float:
+    return min(max(0.0, low), high)
+
+
+@tiny_kernel
+def _add_node(tally: Tally, tree: Hierarchy, node: int) -> Tally:
+    count = float(tree.counts[node])
+    anchor = _anchor(tree.bounds[node, 0], tree.bounds[node, 1])
+    mean = (anchor - tally.anchor) * tally.unit + tree.moments[node, 0] * tally.unit
+    return _add(tally, count, mean, count * (tree.moments[node, 1] * tally.unit) ** 2)
+
+
+@tiny_kernel
+def _add_samples(tally: Tally, samples: Values, low: float, high: float, count: int) -> Tally:
+    """Add a few samples, of which the `count` valid ones lie from `low` to `high`."""
+    middle = min(max(low / 2 + high / 2, low), high)
+    total, squares = _sums(samples, low, high, middle, tally.unit)
+    shift = total / count
+    mean = (middle - tally.anchor) * tally.unit + shift
+    return _add(tally, float(count), mean, max(squares - total * shift, 0.0))
+
+
+@tiny_kernel
+def _add(tally: Tally, count: float, mean: float, squares: float) -> Tally:
+    if count == 0:
+        return tally
+    total, step = tally.total + count, mean - tally.mean
+    share = count / total
+    squares += tally.squares + step * step * share * tally.total
+    return Tally(tally.anchor, tally.unit, total, tally.mean + step * share, squares)
+
+
+@tiny_kernel
+def _moments(tally: Tally) -> tuple[float, float]:
+    return tally.mean / tally.unit, math.sqrt(tally.squares / max(tally.total, 1.0)) / tally.unit
+
+
+@summing_kernel
+def _sums(samples: Values, low: float, high: float, middle: float, unit: float) -> tuple[float, float]:
+    """The sum of the scaled distances from `middle`, and of their squares."""
+    total, squares = 0.0, 0.0
+    for i in range(len(samples)):
+        value = np.float64(samples[i])
+        distance = _distance(value if (low <= value) & (value <= high) else middle, middle, unit)
+        total += distance
+        squares += distance * distance
+    return total, squares
+
+
+@kernel_with(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, fastmath=False)
+def _distance(value: float, middle: float, unit: float) -> float:
+    """Compiled apart from the sums, whose freedom of order must not reach this subtraction."""
+    return (value - middle) * unit
 
 
 @tiny_kernel
@@ -122,7 +252,7 @@ def _gather(
 
 
 @inner_kernel
-def _scan(samples: Floats, floor: float) -> tuple[float, float, int]:
+def _scan(samples: Values, floor: float) -> tuple[float, float, int]:
     # LLVM vectorises the least of integers, but not the least of floats.
     above, below = _ordered(np.float64(floor).view(np.int64)), _ordered(np.float64(np.inf).view(np.int64))
     nothing = _ordered(np.float64(-np.inf).view(np.int64))

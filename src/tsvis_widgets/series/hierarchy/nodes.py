@@ -3,13 +3,15 @@
 Kernels in other files compile these constants in. After changing one, delete the `__pycache__` folders.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...compute import kernel_with
-from ...data import Floats
+
+Values: TypeAlias = NDArray[Any]
+"""Samples as they are kept: floats, or integers of up to 32 bits. Kernels widen each one as they read it."""
 
 BLOCK_SHIFT = 7
 FAN_SHIFT = 3
@@ -26,13 +28,17 @@ WORDS = 16
 lean_kernel = kernel_with(_nrt=False, no_cfunc_wrapper=True)
 # For what only kernels call. Wrappers for Python would take most of the compile time.
 inner_kernel = kernel_with(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)
+# Sums are vectorised only if their order is free.
+summing_kernel = kernel_with(
+    _nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, fastmath={"reassoc", "contract"}
+)
 tiny_kernel = kernel_with(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=True)
 
 
 class Hierarchy(NamedTuple):
     """Summaries of one series' samples, in x order. A sample is valid if finite, and with `log` positive."""
 
-    values: Floats
+    values: Values
     log: bool
     """Whether the value buckets divide log10 of the values."""
     starts: NDArray[np.int64]
@@ -43,6 +49,12 @@ class Hierarchy(NamedTuple):
     """[nodes]: the number of valid samples."""
     bits: NDArray[np.uint64]
     """[nodes above level 0, WORDS]: the occupied value buckets, on a grid that follows from `bounds`."""
+    moments: NDArray[np.float64] = np.empty((0, 2))
+    """[nodes, 2]: the valid samples' mean less their `anchor`, and their standard deviation (ddof=0).
+
+    The anchor is the value within `bounds` that is nearest zero, so a large offset costs no digits. Unlike a
+    sum of squares, neither number can overflow. If this is empty, queries read the samples instead.
+    """
 
 
 def level_starts(samples: int, lowest: int = 0) -> NDArray[np.int64]:

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...data import Floats
 from .nodes import (
     BLOCK_SHIFT,
     FAN_OUT,
@@ -19,6 +18,7 @@ from .nodes import (
     LEVELS,
     WORDS,
     Hierarchy,
+    Values,
     inner_kernel,
     lean_kernel,
     tiny_kernel,
@@ -287,7 +287,7 @@ def _halve(word: np.uint64) -> np.uint64:
 
 
 @inner_kernel
-def _locate(samples: Floats, log: bool, rows: PixelRows, slots: NDArray[np.uint32]) -> None:
+def _locate(samples: Values, log: bool, rows: PixelRows, slots: NDArray[np.uint32]) -> None:
     """Put each sample's row in `slots`, or `rows.height` if it is not in view."""
     for i in range(len(samples)):
         value = _scaled(samples[i], log)

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compute import spread
-from ...data import Floats, read_only
+from ...data import read_only
 from . import extremes, occupancy
-from .nodes import BLOCK, LEAF, LEVELS, WORDS, Hierarchy, level_starts
+from .moments import Moments
+from .nodes import BLOCK, FAN_OUT, LEAF, LEVELS, WORDS, Hierarchy, Values, level_starts
 from .occupancy import FINEST, PixelRows, Scratch
 
 SAMPLES_PER_JOB = 500_000
@@ -21,20 +22,40 @@ SERIES_PER_JOB = 4
 """Many series take a core each; a few use all the cores in turn."""
 
 
-def build(values: Floats, *, log: bool = False) -> Hierarchy:
+def build(values: Values, *, log: bool = False, buckets: bool = True) -> Hierarchy:
+    """Summarise a series. Only `paint` and `claim` need the `buckets`, which `with_buckets` can add later."""
     starts = level_starts(len(values))
     nodes, blocks = int(starts[-1]), int(starts[1])
-    bounds, counts = np.empty((nodes, 2)), np.empty(nodes, np.uint32)
-    tree = Hierarchy(
-        read_only(values), log, starts, bounds, counts, np.zeros((nodes - blocks, WORDS), np.uint64)
-    )
+    bounds, counts, moments = np.empty((nodes, 2)), np.empty(nodes, np.uint32), np.empty((nodes, 2))
+    tree = Hierarchy(read_only(values), log, starts, bounds, counts, np.empty((0, WORDS), np.uint64), moments)
     if blocks:
         spread(lambda a, b: extremes.summarise_blocks(tree, a, b), blocks, grain=SAMPLES_PER_JOB // BLOCK)
-    if len(tree.bits):
+    if nodes > blocks:
         extremes.summarise_parents(tree)
-        for level in range(1, LEVELS):
-            _fill_level(tree, level)
+    return with_buckets(tree) if buckets else tree
+
+
+def with_buckets(tree: Hierarchy) -> Hierarchy:
+    """The tree with its bit sets: itself, if it has them."""
+    wanted = int(tree.starts[-1] - tree.starts[1])
+    if len(tree.bits) == wanted:
+        return tree
+    tree = tree._replace(bits=np.zeros((wanted, WORDS), np.uint64))
+    for level in range(1, LEVELS):
+        _fill_level(tree, level)
     return tree
+
+
+def fill_above(tree: Hierarchy, level: int) -> None:
+    """Fill a tree from its lowest `level` up, without samples. Any bits must start as zeros."""
+    lowest_nodes = int(tree.starts[level + 1])
+    if lowest_nodes < FAN_OUT:
+        return
+    # Nodes are gathered from level 0 up, so for that the lowest level poses as level 0.
+    extremes.summarise_parents(tree._replace(starts=level_starts(lowest_nodes * BLOCK)))
+    if len(tree.bits):
+        for above in range(level + 1, LEVELS):
+            _fill_level(tree, above)
 
 
 def _fill_level(tree: Hierarchy, level: int) -> None:
@@ -60,6 +81,17 @@ def measure(tree: Hierarchy, edges: NDArray[np.int64]) -> tuple[NDArray[np.float
 
     spread(job, len(values), grain=_columns_per_job(edges, most_read=4 * BLOCK))
     return values, rows
+
+
+def average(tree: Hierarchy, edges: NDArray[np.int64]) -> Moments:
+    """The count, the extremes, the mean and the spread of each column's valid samples, exactly."""
+    found = np.empty((len(edges) - 1, 5))
+
+    def job(start: int, stop: int) -> None:
+        extremes.average_columns(tree, edges[start : stop + 1], found[start:stop])
+
+    spread(job, len(edges) - 1, grain=_columns_per_job(edges, most_read=8 * BLOCK))
+    return Moments(found[:, 0].astype(np.int64), *found.T[1:])
 
 
 def paint(tree: Hierarchy, edges: NDArray[np.int64], rows: PixelRows, lit: NDArray[np.bool_]) -> None:

@@ -1,0 +1,61 @@
+"""The mean and the spread of each column's samples, and how those of several runs become one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass
+class Moments:
+    """Per column, of its valid samples. `mean`, `std` and `rms` are NaN where there is none."""
+
+    count: NDArray[np.int64]
+    low: NDArray[np.float64]
+    """The least sample; infinity if there is none."""
+    high: NDArray[np.float64]
+    """The greatest sample; -infinity if there is none."""
+    shift: NDArray[np.float64]
+    """The mean, less the value from `low` to `high` that is nearest zero."""
+    spread: NDArray[np.float64]
+    """The standard deviation with ddof=0; zero if there is no sample."""
+
+    @classmethod
+    def empty(cls, columns: int) -> "Moments":
+        low, high = np.full(columns, np.inf), np.full(columns, -np.inf)
+        return cls(np.zeros(columns, np.int64), low, high, np.zeros(columns), np.zeros(columns))
+
+    @property
+    def mean(self) -> NDArray[np.float64]:
+        mean = np.clip(_anchor(self.low, self.high) + self.shift, self.low, self.high)
+        return np.where(self.count > 0, mean, np.nan)
+
+    @property
+    def rms(self) -> NDArray[np.float64]:
+        return np.asarray(np.hypot(self.mean, self.spread))
+
+    def std(self, ddof: int = 0) -> NDArray[np.float64]:
+        freedom = np.where(self.count > ddof, self.count - ddof, np.nan)
+        with np.errstate(over="ignore"):
+            return np.asarray(self.spread * np.sqrt(self.count / freedom))
+
+    def absorb(self, other: "Moments", columns: slice = slice(None)) -> None:
+        """Merge another run's moments into some of these columns."""
+        own = Moments(*(field[columns] for field in vars(self).values()))
+        count = own.count + other.count
+        low, high = np.minimum(own.low, other.low), np.maximum(own.high, other.high)
+        own_share, other_share = own.count / np.maximum(count, 1), other.count / np.maximum(count, 1)
+        own_mean, other_mean = own._mean_from(_anchor(low, high)), other._mean_from(_anchor(low, high))
+        # Roots are added with hypot, and means halved before they are subtracted, so nothing overflows.
+        between = (own_mean / 2 - other_mean / 2) * (2 * np.sqrt(own_share * other_share))
+        within = np.hypot(own.spread * np.sqrt(own_share), other.spread * np.sqrt(other_share))
+        self.shift[columns] = own_mean * own_share + other_mean * other_share
+        self.spread[columns] = np.hypot(within, between)
+        self.count[columns], self.low[columns], self.high[columns] = count, low, high
+
+    def _mean_from(self, origin: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.where(self.count > 0, _anchor(self.low, self.high) - origin + self.shift, 0.0)
+
+
+def _anchor(low: NDArray[np.float64], high: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.where(low <= high, np.minimum(np.maximum(low, 0.0), high), 0.0)
