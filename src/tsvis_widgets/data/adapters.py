@@ -11,9 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.types import infer_dtype
 
-from .column import BOOLEAN, Coded, Column, Kind, spaced_cells
+from .column import BOOLEAN, KINDS, Coded, Column, spaced_cells
 
-_KINDS: dict[str, Kind] = {**dict.fromkeys("biuf", "number"), "M": "time", "m": "duration"}
 _NUMBER_OBJECTS = {"integer", "integer-na", "floating", "mixed-integer-float", "decimal", "boolean"}
 
 
@@ -23,10 +22,19 @@ def column_of(name: Hashable, values: Any) -> Column:
         column = from_pandas(name, pd.Series(values, copy=False))
     elif isinstance(values, np.ndarray | list | tuple | range):
         column = from_numpy(name, to_numpy(values))
+    elif is_array(values):
+        column = from_numpy(name, np.asarray(values))
     else:
         column = from_narwhals(name, foreign_series(values, name))
     column.label = str(name)
     return column
+
+
+def is_array(data: Any) -> bool:
+    """Whether it is an array of some library, as opposed to a frame or a series with types of its own."""
+    is_frame = any(hasattr(type(data), name) for name in ("columns", "schema", "divisions"))
+    has_types = type(data).__module__.partition(".")[0] in ("polars", "pyarrow", "narwhals")
+    return hasattr(data, "__array__") and not is_frame and not has_types
 
 
 def to_numpy(values: Any) -> NDArray[Any]:
@@ -49,7 +57,7 @@ def from_numpy(name: Hashable, array: NDArray[Any]) -> Column:
     if array.dtype.kind == "c":
         return Column(name, "other", lambda: array, part_of=name)
     states = BOOLEAN if array.dtype == bool else None
-    return Column(name, _KINDS.get(array.dtype.kind, "other"), lambda: array, states=states)
+    return Column(name, KINDS.get(array.dtype.kind, "other"), lambda: array, states=states)
 
 
 def _from_objects(name: Hashable, array: NDArray[Any]) -> Column:
@@ -116,7 +124,7 @@ def foreign_series(values: Any, name: Hashable) -> nw.Series[Any]:
     if not isinstance(series, nw.Series):
         raise TypeError(
             f"{name!r} is a {type(values).__name__}, which cannot be read. Pass a pandas, Polars or Arrow "
-            "frame or series, a dict of arrays, or a 1-D or 2-D array."
+            "frame or series, a dict of arrays, a 1-D or 2-D array, or the path of a file."
         )
     return series
 

@@ -14,6 +14,8 @@ Kind: TypeAlias = Literal["number", "time", "duration", "other"]
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Rows: TypeAlias = slice | NDArray[np.integer[Any]]
 
+KINDS: dict[str, Kind] = {**dict.fromkeys("biuf", "number"), "M": "time", "m": "duration"}
+"""By numpy's kind of type."""
 BOOLEAN = ("False", "True")
 """The states of a column of booleans."""
 
@@ -23,6 +25,13 @@ class Coded(NamedTuple):
 
     codes: NDArray[np.integer[Any]]
     distinct: list[Any]
+
+
+class Scaling(NamedTuple):
+    """Says that each value is `(count + offset) * gain`, for a count that fits in an int16."""
+
+    gain: float
+    offset: float
 
 
 def read_only(values: NDArray[Any], dtype: Any = None) -> NDArray[Any]:
@@ -56,11 +65,15 @@ class Column:
     states: tuple[str, ...] | None = None
     """For a column of states: the labels that its numbers 0, 1, ... stand for."""
     part_of: Hashable = None
-    """The name of the complex column whose real or imaginary part this is."""
+    """The name of the array or complex column that this is one part of. That name selects all its parts."""
     cut: "Callable[[Rows], Column] | None" = None
     """Does `take` without loading the other rows, where the source can."""
     factorize: Callable[[], Coded] | None = None
     """Makes `coded` without a Python object per row, where the source can."""
+    unread: int = 0
+    """The bytes of memory that using it takes, if its values are not in memory yet."""
+    scaling: Scaling | None = None
+    """For values that an instrument recorded as 16-bit counts, which a store can keep in their place."""
 
     @cached_property
     def values(self) -> NDArray[Any]:
@@ -84,7 +97,14 @@ class Column:
             sample = self.sample and (lambda: spaced_cells(values()))
             return replace(self, load=values, sample=sample, factorize=None)
         part = self.cut(rows)
-        return replace(self, load=part.load, sample=part.sample, cut=part.cut, factorize=part.factorize)
+        return replace(
+            self,
+            load=part.load,
+            sample=part.sample,
+            cut=part.cut,
+            factorize=part.factorize,
+            unread=part.unread,
+        )
 
     @property
     def holds_numbers(self) -> bool:

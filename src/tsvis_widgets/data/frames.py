@@ -8,8 +8,11 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_scalar
 
-from .adapters import column_of, foreign_series, from_narwhals, from_numpy, from_pandas, to_numpy
+from ..extras import require
+from .adapters import column_of, foreign_series, from_narwhals, from_numpy, from_pandas, is_array, to_numpy
 from .column import Column
+from .lazy import check_width, lazy_columns
+from .memory import store_advice
 from .table import Table, label_of
 
 UNNAMED = "value"
@@ -29,9 +32,26 @@ def table_of(data: Any) -> Table:
         return _from_mapping(data)
     if isinstance(data, list | tuple) and data and isinstance(data[0], Mapping):
         return table_of(pd.DataFrame(list(data)))
-    if isinstance(data, np.ndarray | list | tuple | range):
+    if is_lazy_array(data):
+        return _from_lazy_array(data)
+    if isinstance(data, np.ndarray | list | tuple | range) or is_array(data):
         return _from_array(data)
     return _from_foreign(data)
+
+
+def is_lazy_array(data: Any) -> bool:
+    return type(data).__module__.startswith("dask.array") and hasattr(data, "chunks")
+
+
+def _from_lazy_array(array: Any) -> Table:
+    if np.isnan(array.shape).any():
+        raise ValueError("The Dask array's length is not known. Call compute_chunk_sizes() on it first.")
+    check_width(array.shape)
+    names: list[Hashable] = [UNNAMED] if array.ndim == 1 else list(range(array.shape[1]))
+    columns = lazy_columns(
+        names, lambda start, stop: to_numpy(array[start:stop].compute()), len(array), array.dtype
+    )
+    return Table(columns, len(array))
 
 
 def _with_units(table: Table, attrs: Mapping[Hashable, Any]) -> Table:
@@ -61,10 +81,9 @@ def _from_array(data: Any) -> Table:
     array = to_numpy(data)
     if array.dtype.names:
         return _from_mapping({name: array[name] for name in array.dtype.names})
+    check_width(array.shape)
     if array.ndim == 1:
         return Table(_real([from_numpy(UNNAMED, array)]), len(array))
-    if array.ndim != 2:
-        raise ValueError(f"An array must be 1-D, or 2-D with a row per sample; its shape is {array.shape}.")
     return Table(_real(from_numpy(name, column) for name, column in enumerate(array.T)), len(array))
 
 
@@ -102,11 +121,17 @@ def _real(columns: Iterable[Column]) -> list[Column]:
 
 
 def _from_foreign(data: Any) -> Table:
+    library = type(data).__module__.partition(".")[0].lstrip("_")
+    if library in ("dask", "dask_expr") and hasattr(data, "npartitions"):
+        raise TypeError(
+            f"A Dask frame may not fit in memory. Call compute() on it if it does. {store_advice()}"
+        )
     if nw.dependencies.is_polars_lazyframe(data):
         data = data.collect()
-    elif type(data).__module__.startswith("pyarrow") and hasattr(data, "schema"):
-        import pyarrow as pa
-
+    elif (library == "pyarrow" and hasattr(data, "schema")) or (
+        library == "duckdb" and hasattr(data, "columns")
+    ):
+        pa = require("pyarrow", "files")
         # Column by column, since Arrow allows two of one name and narwhals does not.
         table = pa.table(data)
         return Table(list(map(column_of, table.column_names, table.columns)), len(table))

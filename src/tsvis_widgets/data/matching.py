@@ -72,4 +72,4 @@ def _is_row(series: "pd.Series[Any]", labels: Sequence[str]) -> bool:
 def _is_flat(data: Any) -> bool:
     if not isinstance(data, np.ndarray | list | tuple) or not len(data):
         return False
-    return not isinstance(data[0], Mapping | list | tuple | np.ndarray | np.void)
+    return not isinstance(data[0], Mapping | list | tuple | np.ndarray | np.void | Table)

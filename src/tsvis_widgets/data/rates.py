@@ -1,6 +1,7 @@
 """The x of samples that were taken at a fixed rate."""
 
 import math
+import re
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -16,6 +17,7 @@ from .timeline import Timeline
 
 SECOND = 10**9
 MAX_RATE = SECOND
+_DURATION = re.compile(r"[-+]?(?:[\d.]+ ?(?:[mµun]?s|sec(?:onds?)?|min(?:utes?)?|h(?:ours?)?|D|days?) ?)+")
 
 
 def regular_timeline(count: int, step: Fraction, start: Any = None, like: Axis | None = None) -> Timeline:
@@ -60,7 +62,7 @@ def exact(number: Any) -> Fraction:
 def _origin(start: Any, like: Axis | None) -> tuple[Axis, int]:
     if start is None:
         return Axis("duration"), 0
-    if isinstance(start, timedelta | np.timedelta64):
+    if isinstance(start, timedelta | np.timedelta64) or (isinstance(start, str) and _DURATION.fullmatch(start)):
         return Axis("duration"), int(Axis("duration").parse(start))
     if isinstance(start, Real) and math.isfinite(start):
         return Axis("duration"), round(exact(start) * SECOND)

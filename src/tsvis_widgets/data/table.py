@@ -34,6 +34,11 @@ class Table:
         for column, label in zip([*columns, *levels], labels, strict=True):
             column.label = label
 
+    def replace_columns(self, columns: list[Column]) -> None:
+        """Put others of the same names in the place of the columns."""
+        self.columns = columns
+        self.__dict__.pop("_by_name", None)
+
     def matches(self, name: Any) -> list[Column]:
         """The columns of that name, or else of that label."""
         try:

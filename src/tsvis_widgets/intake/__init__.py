@@ -2,6 +2,7 @@
 
 from ..data.aliases import By, Rate, Start
 from .choice import split_time
+from .containers import Blocks, blocks_of
 from .long.splitting import Split
 from .parts import Intake, Part, take_in
 from .reading import Reading
@@ -9,6 +10,7 @@ from .tables import as_column, as_table, tables_of
 from .timelines import find_timeline
 
 __all__ = [
+    "Blocks",
     "By",
     "Intake",
     "Part",
@@ -18,6 +20,7 @@ __all__ = [
     "Start",
     "as_column",
     "as_table",
+    "blocks_of",
     "find_timeline",
     "split_time",
     "tables_of",

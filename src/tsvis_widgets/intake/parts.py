@@ -20,7 +20,7 @@ from .long.splitting import Split, Tag, choose_values, split_rows, tag_columns
 from .long.values import tag_values
 from .mistakes import note_swapped, note_transposed
 from .reading import Reading
-from .tables import tables_of
+from .tables import open_tables, tables_of
 from .timelines import find_timeline
 
 
@@ -56,7 +56,8 @@ def take_in(data: Any, reading: Reading) -> Intake:
         if reading.x is None and reading.y is None and _has_many_indexes(data):
             tables = [table for name, series in data.items() for table in tables_of(series.rename(name))]
         else:
-            tables = tables_of(data)
+            tables, y = open_tables(data, reading)
+            reading = replace(reading, y=y)
         if len(tables) == 1:
             intake = _of_table(tables[0], reading)
         else:

@@ -14,32 +14,51 @@ from ..data import Column, Table
 from ..data.adapters import column_of
 from ..data.frames import table_of
 from ..data.table import TableSource
+from .containers import Opened, check_fits, open_container
+from .reading import Reading
 
 
 def as_table(data: Any) -> Table:
     """View `data` as a table. Columns that are already usable are not copied."""
-    if isinstance(data, Table):
-        return data
-    if isinstance(data, TableSource):
-        return data._as_table()
-    if isinstance(data, str | os.PathLike):
-        from ..read import read_table
-
-        data = read_table(data)
-    table = table_of(data)
-    samples = [column.sample for column in table.columns if column.sample]
-    neighbours = cache(lambda: [cell for sample in samples for cell in sample()])
-    table.columns = [_readable(column, neighbours) for column in table.columns]
-    if isinstance(table.index, Column):
-        table.index = _readable(table.index)
-    return table
+    first, *others = tables_of(data)
+    if others:
+        raise ValueError("The data's channels have different x, so they make no single table. Name some.")
+    return first
 
 
 def tables_of(data: Any) -> list[Table]:
-    """`as_table`, but with a table for each x if the data has several."""
-    if isinstance(data, list) and data and isinstance(data[0], Table):
-        return data
-    return [as_table(data)]
+    """View `data` as a table for each x that it has."""
+    return open_tables(data, Reading()).tables
+
+
+def open_tables(data: Any, reading: Reading) -> Opened:
+    """`tables_of`, for only those of a container's tables that `reading.y` picks."""
+    if isinstance(data, TableSource):
+        return Opened([data._as_table()], reading.y)
+    if isinstance(data, Table):
+        opened = Opened([data], reading.y)
+    elif isinstance(data, list) and data and isinstance(data[0], Table):
+        opened = Opened(data, reading.y)
+    elif found := open_container(data, reading):
+        check_fits(opened := found, data)
+    elif isinstance(data, str | os.PathLike):
+        from ..read import read_table
+
+        opened = Opened([table_of(read_table(data))], reading.y)
+    else:
+        opened = Opened([table_of(data)], reading.y)
+    for table in opened.tables:
+        _make_readable(table)
+    return opened
+
+
+def _make_readable(table: Table) -> None:
+    if any(type(column) is Column and column.kind == "other" for column in table.columns):
+        samples = [column.sample for column in table.columns if column.sample]
+        neighbours = cache(lambda: [cell for sample in samples for cell in sample()])
+        table.replace_columns([_readable(column, neighbours) for column in table.columns])
+    if isinstance(table.index, Column):
+        table.index = _readable(table.index)
 
 
 def as_column(name: Hashable, values: Any) -> Column:
@@ -76,7 +95,7 @@ class TextColumn(Column):
 
 
 def _readable(column: Column, neighbours: Callable[[], list[Any]] = list) -> Column:
-    if column.kind != "other":
+    if column.kind != "other" or isinstance(column, TextColumn):
         return column
     own = {field.name: getattr(column, field.name) for field in fields(Column)}
     return TextColumn(**own, neighbours=neighbours)

@@ -24,7 +24,9 @@ def _with_text(table: Table, column: Column) -> Timeline:
 def _from_text(table: Table, x: Column | None) -> Timeline | None:
     """A timeline that text spells, wholly or in part. Its column stays the table's own."""
     columns = [x, table.index, *table.columns]
-    if not any(isinstance(c, Column) and c.kind == "other" for c in columns):
+    if not any(
+        isinstance(c, Column) and (c.kind == "other" or (x is None and _may_be_time(c))) for c in columns
+    ):
         return None
     from .text import find_times
 
@@ -34,6 +36,11 @@ def _from_text(table: Table, x: Column | None) -> Timeline | None:
     times, sources = found
     first, *helpers = sources if isinstance(sources, list) else [sources]
     return replace(Timeline.of(as_column(first.label, times)), column=first, helpers=tuple(helpers))
+
+
+def _may_be_time(column: Column) -> bool:
+    """Whether it is worth importing the reader for a column of numbers, which may be epochs or years."""
+    return column.kind == "number" and isinstance(column.name, str) and len(column.name) > 1
 
 
 def _given_timeline(table: Table, x: Any) -> Timeline:

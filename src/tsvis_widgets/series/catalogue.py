@@ -72,6 +72,10 @@ class Catalogue:
     """All that the user has been told about the data."""
 
     def __len__(self) -> int:
+        return self._length
+
+    @cached_property
+    def _length(self) -> int:
         return sum(map(len, self.tracks))
 
     @cached_property

@@ -14,6 +14,7 @@ from ..data import read_only
 from ..data.matching import as_rows
 from ..data.notes import announce, gathered
 from ..intake import By, Intake, Rate, Reading, Start, tables_of, take_in
+from ..intake.tables import open_tables
 from .catalogue import MAX_SERIES as MAX_SERIES
 from .catalogue import Catalogue, Series, select_series
 from .routing import Batch, Router, find_series, is_long
@@ -165,9 +166,14 @@ class Dataset(Catalogue):
             reading = replace(self.reading, **options)
 
         def route(router: Router[Dataset]) -> None:
-            tables = [table for table in tables_of(self._as_rows(data)) if table.length]
+            tables, y = open_tables(self._as_rows(data), reading)
+            tables = [table for table in tables if table.length]
             if is_first and tables:
-                router.add(take_in(tables, reading), reading)
+                router.add(take_in(tables, replace(reading, y=y)), reading)
+            if len(tables) > 1:  # of a file, some of whose channels were chosen
+                tables = [
+                    table for table in tables if any(self.has(c.label) for c in table.columns)
+                ] or tables
             for table in () if is_first else tables:
                 if is_long(table, self.split, reading):
                     router.extend_tags(table, reading)

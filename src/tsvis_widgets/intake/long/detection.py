@@ -200,7 +200,7 @@ def _is_plain(key: Key, table: Table, timeline: Timeline, has_value: bool) -> bo
     if is_named and is_text and timeline.axis.temporal:
         return overlaps
     is_panel = key.explains_repeats and key.stretch.repeats >= 0.4 and key.fill >= 0.3
-    if is_text and has_value and timeline.axis.temporal and key.is_in_blocks:
+    if is_text and timeline.axis.temporal and key.is_in_blocks:
         return True
     return is_panel and (is_text or is_named or names_id(first.name))
 
