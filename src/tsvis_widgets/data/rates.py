@@ -62,7 +62,9 @@ def exact(number: Any) -> Fraction:
 def _origin(start: Any, like: Axis | None) -> tuple[Axis, int]:
     if start is None:
         return Axis("duration"), 0
-    if isinstance(start, timedelta | np.timedelta64) or (isinstance(start, str) and _DURATION.fullmatch(start)):
+    if isinstance(start, timedelta | np.timedelta64) or (
+        isinstance(start, str) and _DURATION.fullmatch(start)
+    ):
         return Axis("duration"), int(Axis("duration").parse(start))
     if isinstance(start, Real) and math.isfinite(start):
         return Axis("duration"), round(exact(start) * SECOND)

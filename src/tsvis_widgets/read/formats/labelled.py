@@ -64,7 +64,8 @@ def _of_dataset(dataset: Any, group: str = "", prefixed: bool = False) -> Conten
     prefix = f"{group}/" if prefixed and group else ""
     alone = not prefix and sum(map(len, along.values())) == 1
     tables = [
-        _table(dataset, own, times.get(own, own), variables, prefix, alone) for own, variables in along.items()
+        _table(dataset, own, times.get(own, own), variables, prefix, alone)
+        for own, variables in along.items()
     ]
     return Contents(candidates_of(group, [table for table in tables if table.columns]), skipped)
 
@@ -95,7 +96,9 @@ def _is_calendar(variable: Any) -> bool:
     return bool(variable.dtype == object and variable.size and hasattr(variable[0].values.item(), "calendar"))
 
 
-def _table(dataset: Any, dimension: Hashable, time: Hashable, names: list[Hashable], prefix: str, alone: bool) -> Table:
+def _table(
+    dataset: Any, dimension: Hashable, time: Hashable, names: list[Hashable], prefix: str, alone: bool
+) -> Table:
     names = [name for name in names if name != time]
     beside = [
         name
