@@ -1,6 +1,7 @@
 """A run: rows that are sorted by x, summarised once, and never changed."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -24,6 +25,8 @@ class Run:
     start: int = 0
     """The samples before this one have been retired."""
     _log_trees: dict[int, Hierarchy] = field(default_factory=dict)
+    _with_buckets: dict[int, list[Hierarchy]] = field(default_factory=dict)
+    """For each series, a place for its tree with bit sets. Runs that share the series share the place."""
 
     stretch: ClassVar[int] = 64
     """Sampled counts read this many neighbours at a time, which costs little more than reading one."""
@@ -49,7 +52,7 @@ class Run:
     @classmethod
     def _summarised(cls, x: Sequence, rows: Sequence, columns: list[Floats]) -> "Run":
         grain = max(hierarchy.SERIES_PER_JOB, hierarchy.SAMPLES_PER_JOB // max(len(x), 1))
-        trees = spread_over(hierarchy.build, columns, grain=grain)
+        trees = spread_over(partial(hierarchy.build, buckets=False), columns, grain=grain)
         return cls(read_only(x) if isinstance(x, np.ndarray) else x, rows, trees)
 
     def __len__(self) -> int:
@@ -60,9 +63,12 @@ class Run:
         return search(self.x, keys)
 
     def tree(self, series: int, log: bool = False) -> Hierarchy:
-        """A series' hierarchy. The one for a log axis is built when it is first needed."""
+        """A series' hierarchy. Its buckets, and all of one for a log axis, are built when first needed."""
         if not log:
-            return self.trees[series]
+            place = self._with_buckets.setdefault(series, [])
+            if not place:
+                place[:] = [hierarchy.with_buckets(self.trees[series])]
+            return place[0]
         if series not in self._log_trees:
             self._log_trees[series] = hierarchy.build(self.trees[series].values, log=True)
         return self._log_trees[series]
@@ -70,7 +76,9 @@ class Run:
     def bounds_tree(self, series: int, log: bool) -> Hierarchy:
         """`tree`, perhaps without buckets: if all samples are positive, a log axis changes nothing else."""
         linear = self.trees[series]
-        if log and series not in self._log_trees:
+        if not log:
+            return linear
+        if series not in self._log_trees:
             least = hierarchy.measure(linear, np.array([0, len(self.x)]))[0][0, 1]
             if not least <= 0:
                 return linear._replace(log=True, bits=linear.bits[:0])
@@ -85,7 +93,9 @@ class Run:
         return Run.merged([run]) if run.start > len(run) > 0 else run
 
     def only(self, series: list[int]) -> "Run":
-        return replace(self, trees=[self.trees[index] for index in series], _log_trees={})
+        places = {new: self._with_buckets.setdefault(old, []) for new, old in enumerate(series)}
+        trees = [self.trees[index] for index in series]
+        return replace(self, trees=trees, _log_trees={}, _with_buckets=places)
 
     def with_x(self, x: NDArray[Any]) -> "Run":
         return replace(self, x=read_only(x))

@@ -26,6 +26,18 @@ from .nodes import (
 )
 
 
+class Piece(NamedTuple):
+    """The valid ones of a few samples, each measured as (sample - origin) * unit."""
+
+    low: float
+    high: float
+    size: int
+    origin: float
+    unit: float
+    total: float
+    squares: float
+
+
 class Tally(NamedTuple):
     """Samples that have been merged so far, each measured as (sample - anchor) * unit."""
 
@@ -43,10 +55,9 @@ def summarise_blocks(tree: Hierarchy, start: int, stop: int) -> None:
     """Fill the bounds, counts and moments of level 0's nodes from `start` to `stop`."""
     floor = 0.0 if tree.log else -np.inf
     for node in range(start, stop):
-        samples = tree.values[node * BLOCK : (node + 1) * BLOCK]
-        low, high, count = _scan(samples, floor)
-        tree.bounds[node, 0], tree.bounds[node, 1], tree.counts[node] = low, high, count
-        tally = _add_samples(_empty_tally(low, high), samples, low, high, count)
+        piece = _read(tree.values[node * BLOCK : (node + 1) * BLOCK], floor)
+        tree.bounds[node, 0], tree.bounds[node, 1], tree.counts[node] = piece.low, piece.high, piece.size
+        tally = _add_piece(_empty_tally(piece.low, piece.high), piece)
         tree.moments[node, 0], tree.moments[node, 1] = _moments(tally)
 
 
@@ -109,8 +120,7 @@ def average_columns(tree: Hierarchy, edges: NDArray[np.int64], found: NDArray[np
             else:
                 size = BLOCK if lowest == 0 else LEAF
                 samples = tree.values[position : min((position // size + 1) * size, stop)]
-                own_low, own_high, own_count = _scan(samples, floor)
-                tally = _add_samples(tally, samples, own_low, own_high, own_count)
+                tally = _add_piece(tally, _read(samples, floor))
                 position += len(samples)
         found[column, 0], found[column, 1], found[column, 2] = count, low, high
         found[column, 3], found[column, 4] = _moments(tally)
@@ -151,13 +161,12 @@ def _add_node(tally: Tally, tree: Hierarchy, node: int) -> Tally:
 
 
 @tiny_kernel
-def _add_samples(tally: Tally, samples: Values, low: float, high: float, count: int) -> Tally:
-    """Add a few samples, of which the `count` valid ones lie from `low` to `high`."""
-    middle = min(max(low / 2 + high / 2, low), high)
-    total, squares = _sums(samples, low, high, middle, tally.unit)
-    shift = total / count
-    mean = (middle - tally.anchor) * tally.unit + shift
-    return _add(tally, float(count), mean, max(squares - total * shift, 0.0))
+def _add_piece(tally: Tally, piece: Piece) -> Tally:
+    shift, rescale = piece.total / piece.size, tally.unit / piece.unit
+    mean = (piece.origin - tally.anchor) * tally.unit + shift * rescale
+    return _add(
+        tally, float(piece.size), mean, max(piece.squares - piece.total * shift, 0.0) * rescale * rescale
+    )
 
 
 @tiny_kernel
@@ -173,6 +182,33 @@ def _add(tally: Tally, count: float, mean: float, squares: float) -> Tally:
 @tiny_kernel
 def _moments(tally: Tally) -> tuple[float, float]:
     return tally.mean / tally.unit, math.sqrt(tally.squares / max(tally.total, 1.0)) / tally.unit
+
+
+@inner_kernel
+def _read(samples: Values, floor: float) -> Piece:
+    """One quick pass will do, unless a sample is invalid or the squares leave the range of floats."""
+    low, high, total, squares = _plain_sums(samples)
+    if floor < low and high < np.inf and (low == high or 1e-140 < high - low < 1e140):
+        return Piece(low, high, len(samples), np.float64(samples[0]), 1.0, total, squares)
+    low, high, count = _scan(samples, floor)
+    middle, unit = min(max(low / 2 + high / 2, low), high), _empty_tally(low, high).unit
+    total, squares = _sums(samples, low, high, middle, unit)
+    return Piece(low, high, count, middle, unit if low < high else 1.0, total, squares)
+
+
+@summing_kernel
+def _plain_sums(samples: Values) -> tuple[float, float, float, float]:
+    """The least and the greatest, and the sums of the distances from the first and of their squares."""
+    first = np.float64(samples[0])
+    low = high = _ordered(np.float64(first).view(np.int64))
+    total, squares = 0.0, 0.0
+    for i in range(len(samples)):
+        key = _ordered(np.float64(samples[i]).view(np.int64))
+        low, high = min(low, key), max(high, key)
+        distance = _distance(np.float64(samples[i]), first, 1.0)
+        total += distance
+        squares += distance * distance
+    return np.int64(_ordered(low)).view(np.float64), np.int64(_ordered(high)).view(np.float64), total, squares
 
 
 @summing_kernel

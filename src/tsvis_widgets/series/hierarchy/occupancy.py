@@ -66,9 +66,13 @@ def fill_leaves(tree: Hierarchy, start: int, stop: int, scratch: Scratch) -> Non
         exponent, first_word = _grid(low, high)
         scale, first = _power_of_two(-exponent), 64.0 * first_word
         samples = tree.values[leaf * LEAF : (leaf + 1) * LEAF]
-        for i in range(len(samples)):
-            slot = _bucket(_scaled(samples[i], tree.log), scale) - first
-            slots[i] = np.int32(slot if (slot >= 0) & (slot < buckets) else buckets)
+        if tree.counts[tree.starts[1] + leaf] == LEAF and not tree.log and exponent <= 0:
+            for i in range(len(samples)):  # all are valid, and no product underflows
+                slots[i] = np.int32(np.floor(np.float64(samples[i]) * scale) - first)
+        else:
+            for i in range(len(samples)):
+                slot = _bucket(_scaled(samples[i], tree.log), scale) - first
+                slots[i] = np.int32(slot if (slot >= 0) & (slot < buckets) else buckets)
         # Storing bytes and packing them is several times faster than setting bits one by one.
         words[:] = 0
         for i in range(len(samples)):
@@ -119,10 +123,13 @@ def paint_columns(
             position = end
         for word in range(len(words)):
             remaining = words[word]
-            while remaining:
-                lowest = remaining & (~remaining + ONE)
-                seen[rows.of_bucket[64 * word + _exponent_of(np.float64(lowest))]] = 1
-                remaining ^= lowest
+            while remaining:  # a stretch of neighbouring buckets lights a stretch of rows
+                carried = remaining + _lowest_bit(remaining)
+                first = _exponent_of(np.float64(_lowest_bit(remaining)))
+                last = _exponent_of(np.float64(_lowest_bit(carried))) - 1 if carried else 63
+                for row in range(rows.of_bucket[64 * word + first], rows.of_bucket[64 * word + last] + 1):
+                    seen[U(row)] = 1
+                remaining &= carried
         pixels = lit[column]
         for row in range(len(pixels)):
             pixels[row] |= seen[row]
@@ -273,6 +280,11 @@ def _between(bits: NDArray[np.uint64], word: int, start: int, end: int) -> np.ui
     """One word of a bit set, less the bits before `start` and after `end`."""
     mask = (ALL << U(max(start - 64 * word, 0))) & (ALL >> U(max(64 * word + 63 - end, 0)))
     return U(bits[word] & mask)
+
+
+@tiny_kernel
+def _lowest_bit(word: np.uint64) -> np.uint64:
+    return word & (~word + ONE)
 
 
 @tiny_kernel
