@@ -4,8 +4,9 @@ A position is an exact `Fraction`: nanoseconds for times (since 1970, UTC) and d
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import tzinfo
+from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any, Literal, TypeAlias, cast
@@ -13,6 +14,8 @@ from typing import Any, Literal, TypeAlias, cast
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+
+from .zones import zone_name
 
 Span: TypeAlias = tuple[Fraction, Fraction]
 Unit: TypeAlias = Literal["s", "ms", "us", "ns"]
@@ -27,6 +30,8 @@ class Axis:
     """Coordinates are stored as float64 for "number", and as int64 for the rest."""
     unit: Unit = "ns"
     zone: tzinfo | None = None
+    near: int = field(default=0, compare=False)
+    """A time of the data, in seconds. A zone that has no name is known by its offset at that time."""
 
     @property
     def temporal(self) -> bool:
@@ -72,10 +77,14 @@ class Axis:
             whole = self.kind == "integer" and (position.denominator == 1 or abs(position) > 2**53)
             return round(position) if whole else float(position)
         unit: Unit = next((u for u, size in NANOSECONDS.items() if abs(position) < size * INT64_MAX), "s")
-        return self.values(np.array([round(position / NANOSECONDS[unit])]), unit)[0]
+        return self.values(np.array([round(position / NANOSECONDS[unit])], np.int64), unit)[0]
 
     def values(self, coordinates: NDArray[Any], unit: Unit | None = None) -> "pd.Index[Any]":
         """Stored coordinates as users see them."""
+        if self.temporal:
+            coordinates = coordinates.astype(
+                np.int64, copy=False
+            )  # numpy 1's integers have 32 bits on Windows
         if self.kind == "duration":
             return pd.TimedeltaIndex(coordinates.view(f"timedelta64[{unit or self.unit}]"))
         if self.kind != "time":
@@ -85,7 +94,7 @@ class Axis:
 
     def describe(self) -> dict[str, Any]:
         """The `Axis` of js/shared/span.js."""
-        return {"kind": self.kind, "zone": None if self.zone is None else _zone_name(self.zone)}
+        return {"kind": self.kind, "zone": None if self.zone is None else zone_name(self.zone, self.near)}
 
     def encode(self, span: Span) -> dict[str, Any]:
         """The `WireSpan` of js/shared/span.js: floats from an exact origin, since epochs exceed 2**53."""
@@ -126,18 +135,8 @@ class Axis:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, np.timedelta64)
+    return isinstance(value, Real | Decimal) and not isinstance(value, np.timedelta64)
 
 
 def _nanoseconds(value: pd.Timestamp | pd.Timedelta) -> Fraction:
     return Fraction(int(value.asm8.view(np.int64)) * NANOSECONDS[value.unit])
-
-
-def _zone_name(zone: tzinfo) -> str:
-    """An IANA name, or a fixed offset such as "-07:00"."""
-    if name := getattr(zone, "key", None) or getattr(zone, "zone", None):  # zoneinfo, pytz
-        return str(name)
-    if "zoneinfo/" in (path := getattr(zone, "_filename", "")):  # dateutil
-        return str(path.rpartition("zoneinfo/")[2])
-    offset = pd.Timestamp(0, tz=zone).strftime("%z")
-    return f"{offset[:3]}:{offset[3:5]}"

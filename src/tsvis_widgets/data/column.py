@@ -82,13 +82,9 @@ class Column:
 
     @cached_property
     def coded(self) -> Coded:
-        if self.factorize is not None:
-            return self.factorize()
-        try:
-            codes, distinct = pd.factorize(self.values)
-        except TypeError:  # lists or the like
-            codes, distinct = pd.factorize(pd.Series(self.values).map(str, na_action="ignore").to_numpy())
-        return Coded(codes, distinct.tolist())
+        codes, distinct = self.factorize() if self.factorize else _factorized(self.values)
+        narrow = codes.itemsize > 2 and len(distinct) < 2**15
+        return Coded(codes.astype(np.int16) if narrow else codes, distinct)
 
     def take(self, rows: Rows) -> "Column":
         """Some of the rows, which are read when they are used."""
@@ -131,3 +127,11 @@ class Column:
         if self.zone is not None:
             return pd.DatetimeIndex(index).tz_localize("UTC").tz_convert(self.zone)
         return index
+
+
+def _factorized(values: NDArray[Any]) -> Coded:
+    try:
+        codes, distinct = pd.factorize(values)
+    except TypeError:  # lists or the like
+        codes, distinct = pd.factorize(pd.Series(values).map(str, na_action="ignore").to_numpy())
+    return Coded(codes, distinct.tolist())

@@ -91,7 +91,9 @@ def _indexed(columns: list[Column], index: "pd.Index[Any]") -> Table:
     columns = _real(columns)
     if isinstance(index, pd.RangeIndex):
         numbers = None if (index.start, index.step) == (0, 1) else range(index.start, index.stop, index.step)
-        return Table(columns, len(index), numbers)
+        table = Table(columns, len(index), numbers)
+        table.index_name = index.name
+        return table
     if isinstance(index, pd.MultiIndex):
         return Table(columns, len(index), levels=[_level(index, level) for level in range(index.nlevels)])
     column = column_of(index.name, index)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -75,4 +76,5 @@ def _origin(start: Any, like: Axis | None) -> tuple[Axis, int]:
     if not isinstance(time, pd.Timestamp):
         raise ValueError(f"start must be a time such as '2024-03-01 12:00', or a timedelta, not {start!r}.")
     axis = Axis("time", "ns", time.tzinfo or (like.zone if like else None))
-    return axis, int(axis.parse(time))
+    origin = int(axis.parse(time))
+    return replace(axis, near=origin // SECOND), origin

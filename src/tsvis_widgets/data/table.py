@@ -10,12 +10,15 @@ from numpy.typing import NDArray
 
 from .checks import suggest
 from .column import Column, Rows
+from .regular import written_out
 from .timeline import Timeline
 
 
 class Table:
     timeline: Timeline | None = None
     """The x that the source itself states, as a sound file does with its rate."""
+    index_name: Hashable = None
+    """The name of an index that is a range. pandas makes one of any evenly spaced integers."""
 
     def __init__(
         self,
@@ -50,6 +53,9 @@ class Table:
         """The one column (or the index) of that name."""
         if not self.matches(name) and isinstance(self.index, Column) and self.index.name == name:
             return self.index
+        if not self.matches(name) and name is not None and name == self.index_name:
+            numbers = self.index if isinstance(self.index, range) else range(self.length)
+            return Column(name, "number", lambda: written_out(numbers), label=label_of(name))
         first, *others = self._existing(name)
         if others:
             raise ValueError(f"{len(others) + 1} columns are named {name!r}. Rename all but one.")

@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from .axis import INT64_MAX, Axis, Unit
+from .axis import INT64_MAX, NANOSECONDS, Axis, Unit
 from .column import Column, Rows, read_only
 from .regular import Coordinates, take, written_out
 
@@ -26,7 +26,9 @@ class Timeline:
     def of(cls, column: Column) -> "Timeline":
         if column.kind in ("time", "duration"):
             unit = cast(Unit, np.datetime_data(column.values.dtype)[0])
-            return cls(Axis(column.kind, unit, column.zone), read_only(column.values).view(np.int64), column)
+            x = read_only(column.values).view(np.int64)
+            near = 0 if column.zone is None else int(x[:1000].max(initial=0)) * NANOSECONDS[unit] // 10**9
+            return cls(Axis(column.kind, unit, column.zone, near), x, column)
         if column.kind == "other" and len(column.values):
             raise TypeError(
                 f"Column {column.label!r} cannot be x: row 0 holds {column.values[0]!r}, which is neither a "

@@ -8,7 +8,7 @@ import numpy as np
 from ..data import Column, Table, Timeline
 from ..data.notes import Note, announce, listed
 from .reading import Reading
-from .states import MAX_STATES, as_numbers, as_states, holds_states, is_blank, used_labels
+from .states import MAX_STATES, as_numbers, as_states, holds_states, is_blank, spells_times, used_labels
 from .timelines import find_timeline
 
 
@@ -46,7 +46,7 @@ def as_series(column: Column, reading: Reading) -> Column | None:
         return None
     if is_blank(column):
         return column
-    return as_states(column) if holds_states(column) else None
+    return as_states(column) if not spells_times(column) and holds_states(column) else None
 
 
 def as_asked(column: Column, reading: Reading) -> Column:
@@ -74,6 +74,8 @@ def note_ignored_index(table: Table, timeline: Timeline, used: Sequence[Column] 
     keys = [*table.levels]
     if isinstance(index, Column) and (index.name is not None or not _numbers_rows(index)):
         keys.append(index)
+    elif table.index_name is not None and timeline.column is not None and not table.matches(table.index_name):
+        keys.append(table.column(table.index_name))
     ignored = [key for key in keys if not timeline.uses(key) and not any(key is other for other in used)]
     if not ignored or not table.length:
         return
@@ -95,12 +97,13 @@ def _numbers_rows(index: Column) -> bool:
 
 
 def _note_left_out(columns: list[Column], reading: Reading) -> None:
-    times = [column for column in columns if column.kind == "time"]
-    texts = [column for column in columns if column.kind != "time"]
+    is_time = [column.kind == "time" or spells_times(column) for column in columns]
+    times = [column for column, own in zip(columns, is_time, strict=True) if own]
+    texts = [column for column, own in zip(columns, is_time, strict=True) if not own]
     choose = f"name the columns that you want with {reading.chooser}="
     if times:
         remedy = f"Pass x={times[0].name!r} to use those times, or {choose}."
-        _left_out(times, f"only one column of times can be x. {remedy}")
+        _left_out(times, f"times can only be x. {remedy}")
     if texts:
         why = "the texts are too varied to be states" if reading.states else "only numbers can be used here"
         _left_out(texts, f"{why}. To silence this, {choose}.")

@@ -1,11 +1,9 @@
 """Divides what a user passed into parts, each of which is some series on one x."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..data import Column, Coordinates, Regular, Table, Timeline
 from ..data.checks import suggest
@@ -20,7 +18,7 @@ from .long.splitting import Split, Tag, choose_values, split_rows, tag_columns
 from .long.values import tag_values
 from .mistakes import note_swapped, note_transposed
 from .reading import Reading
-from .tables import open_tables, tables_of
+from .tables import apart, open_tables
 from .timelines import find_timeline
 
 
@@ -53,11 +51,10 @@ class Intake:
 def take_in(data: Any, reading: Reading) -> Intake:
     """Read anything that users pass as series: a part for each x that they have."""
     with gathered() as notes:
-        if reading.x is None and reading.y is None and _has_many_indexes(data):
-            tables = [table for name, series in data.items() for table in tables_of(series.rename(name))]
-        else:
-            tables, y = open_tables(data, reading)
-            reading = replace(reading, y=y)
+        tables, y = open_tables(
+            data if reading.x is not None or reading.y is not None else apart(data), reading
+        )
+        reading = replace(reading, y=y)
         if len(tables) == 1:
             intake = _of_table(tables[0], reading)
         else:
@@ -188,10 +185,3 @@ def _wanted(tables: list[Table], reading: Reading) -> list[tuple[Table, Reading]
 
 def _is_index(timeline: Timeline, table: Table) -> bool:
     return timeline.column is None or any(timeline.column is key for key in [table.index, *table.levels])
-
-
-def _has_many_indexes(data: Any) -> bool:
-    if not isinstance(data, Mapping) or not all(isinstance(values, pd.Series) for values in data.values()):
-        return False
-    indexes = [values.index for values in data.values()]
-    return any(not index.equals(indexes[0]) for index in indexes[1:])

@@ -1,6 +1,8 @@
 """Columns of text as states: small numbers that stand for labels."""
 
+import re
 from dataclasses import replace
+from datetime import time
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ OTHER = "(other)"
 FEW_STATES = 20
 """More labels than this must repeat. Otherwise they are ids or free text."""
 PROBED = 4096
+_TIME = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}(?![.\d])|\d\d?:\d\d|\d{8}[T:_ ]\d{4}")
 
 
 def is_blank(column: Column) -> bool:
@@ -22,6 +25,14 @@ def is_blank(column: Column) -> bool:
     if column.kind != "other" or not pd.isna(column.take(slice(PROBED)).values).all():
         return False
     return not (column.coded.codes >= 0).any()
+
+
+def spells_times(column: Column) -> bool:
+    """Whether a column of text starts with dates or times of day, which are neither states nor tags."""
+    if column.kind != "other":
+        return False
+    cells = [cell for cell in column.take(slice(32)).values if isinstance(cell, str | time) and cell != ""]
+    return bool(cells) and all(_TIME.match(str(cell)) for cell in cells)
 
 
 def holds_states(column: Column) -> bool:

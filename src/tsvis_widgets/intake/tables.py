@@ -1,7 +1,7 @@
 """The one way in: frames, arrays, files and stores become a `Table` whose text can be read as numbers."""
 
 import os
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, fields
 from functools import cache, cached_property
 from typing import Any
@@ -50,6 +50,16 @@ def open_tables(data: Any, reading: Reading) -> Opened:
     for table in opened.tables:
         _make_readable(table)
     return opened
+
+
+def apart(data: Any) -> Any:
+    """A dict of Series with different indexes as a table for each. Other data stays as it is."""
+    if not isinstance(data, Mapping) or not all(isinstance(own, pd.Series) for own in data.values()):
+        return data
+    indexes = [series.index for series in data.values()]
+    if all(index.equals(indexes[0]) for index in indexes[1:]):
+        return data
+    return [table_of(series.rename(name)) for name, series in data.items()]
 
 
 def _make_readable(table: Table) -> None:

@@ -14,7 +14,7 @@ from ..data import read_only
 from ..data.matching import as_rows
 from ..data.notes import announce, gathered
 from ..intake import By, Intake, Rate, Reading, Start, tables_of, take_in
-from ..intake.tables import open_tables
+from ..intake.tables import apart, open_tables
 from .catalogue import MAX_SERIES as MAX_SERIES
 from .catalogue import Catalogue, Series, select_series
 from .routing import Batch, Router, find_series, is_long
@@ -166,7 +166,7 @@ class Dataset(Catalogue):
             reading = replace(self.reading, **options)
 
         def route(router: Router[Dataset]) -> None:
-            tables, y = open_tables(self._as_rows(data), reading)
+            tables, y = open_tables(self._as_rows(data if x is not None else self._apart(data)), reading)
             tables = [table for table in tables if table.length]
             if is_first and tables:
                 router.add(take_in(tables, replace(reading, y=y)), reading)
@@ -212,6 +212,13 @@ class Dataset(Catalogue):
 
     def _as_rows(self, data: Any) -> Any:
         return as_rows(data, [series.label for series in self._own_series() if not series.implied])
+
+    def _apart(self, data: Any) -> Any:
+        """Series that have an index each stay apart, unless they are for one track, where they are joined."""
+        if (tables := apart(data)) is data:
+            return data
+        tracks = [self.find(name).track for name in data if self.has(name)]
+        return tables if len(set(tracks)) == len(tracks) and len(tracks) in (0, len(data)) else data
 
     def _binding_for(self, data: Any, by: By) -> Binding | None:
         """The binding whose source new rows belong to, if any."""

@@ -164,7 +164,9 @@ def _blocks(tracks: list[Track], axis: Axis, since: Any) -> Iterator[NDArray[Any
         for run in track.runs:
             start = run.start
             if since is not None:
-                key = _in_units(np.array([since]), axis, track.axis)
+                key = _in_units(
+                    np.array([since], np.float64 if axis.kind == "number" else np.int64), axis, track.axis
+                )
                 start = max(start, int(run.search(read_only(key))[0]))
             for first in range(start, len(run.x), BLOCK):
                 x = _in_units(written_out(run.x[first : first + BLOCK]), track.axis, axis)
@@ -245,7 +247,7 @@ def _steady_x(tracks: list[Track], axis: Axis, step: Any, since: Any, most: int)
     last = int(-(-high // step))
     if last - first < most:
         if axis.kind == "number":
-            return read_only(np.arange(first, last + 1) * float(step))
+            return read_only(np.arange(first, last + 1, dtype=np.float64) * step)
         return range(first * step, (last + 1) * step, step)
     return _union((-(-x // step) * step for x in _blocks(tracks, axis, since)), most, axis)
 

@@ -82,7 +82,11 @@ class Track:
 
         If the track merely numbers its rows, they count on from `last`. With None, any track may start to.
         """
-        if x is None and self.x_name is not None and table.matches(self.x_name):
+        if (
+            x is None
+            and self.x_name is not None
+            and (table.matches(self.x_name) or table.index_name == self.x_name)
+        ):
             x = self.x_name
         timeline = find_timeline(table, x)
         has_own_numbers = isinstance(table.index, range) and (self.x_is_index or last is None)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ...data import Column, Table, Timeline
 from ...data.notes import Note, announce
+from ..states import spells_times
 from .names import names_id, names_quality, names_state, names_tag, names_unit, names_value
 
 PROBED = 20_000
@@ -76,7 +77,7 @@ class Stretch:
         first = max(len(x) - PROBED, 0) // 2
         rows = np.arange(first, min(first + PROBED, len(x)))
         self.is_sorted = True
-        self.instants = np.arange(len(rows))
+        self.instants: NDArray[Any] = np.arange(len(rows), dtype=np.int64)
         """For each row, the number of its x among the distinct ones."""
         if isinstance(x, np.ndarray):
             spaced = x[:: max(len(x) // PROBED, 1)]
@@ -159,7 +160,7 @@ def _may_hold_tags(column: Column, table: Table, stretch: Stretch) -> bool:
         return False
     if column.kind == "number":
         return column.take(slice(1)).values.dtype.kind in "iu"
-    return names_tag(column.name) or not column.holds_numbers
+    return names_tag(column.name) or not (column.holds_numbers or spells_times(column))
 
 
 def _best_key(keys: list[Key], table: Table, stretch: Stretch) -> Key | None:

@@ -72,14 +72,12 @@ def choose_values(others: list[Column], tags: list[Column], chooser: str) -> lis
         raise ValueError("The data has no numeric column to show besides x and the tags.")
     units = unit_column(others)
     if labels := tuple(c.label for c in others if c is not units and not any(c is own for own in chosen)):
-        wanted = [chosen[0].label, labels[0]]
         text = (
             f"The table is split by {listed(column.label for column in tags)}, with the values in "
             f"{listed(column.label for column in chosen)}. Left out: {listed(labels)}. "
-            f"Name the columns of values with {chooser}="
+            f"To choose the columns of values yourself, name them, as in {chooser}={[chosen[0].name]}."
         )
-        can_be_added = next(c for c in others if c.label == labels[0]).holds_numbers
-        announce([Note("left out", f"{text}{wanted if can_be_added else wanted[:1]} or the like.", labels)])
+        announce([Note("left out", text, labels)])
     return chosen
 
 

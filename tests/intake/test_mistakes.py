@@ -1,0 +1,121 @@
+"""Frames and arrays that are easily read in a way that their owner did not mean."""
+
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+import tsvis_widgets as tv
+from tsvis_widgets.intake import Reading, take_in
+from tsvis_widgets.series.dataset import Dataset
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+TIMES = pd.date_range("2024-07-01", periods=4, freq="min")
+FRAME = pd.DataFrame({"a": [1.0, 3, 2, 4], "b": [5.0, 6, 7, 8]}, TIMES)
+
+
+def added(data, **options):
+    return Dataset().added(data, Reading(**options))
+
+
+def test_durations_are_seconds_and_complex_numbers_have_two_parts(samples):
+    frame = FRAME[["a"]].assign(wait=pd.to_timedelta([1.5, None, 3, 4], "s"), z=[1 + 2j, 0, 0, 0])
+    data = added(frame).appended(frame[:1].shift(freq="1h"))
+    assert {series.label: samples(data, series.label).iloc[-1] for series in data.series} == {
+        "a": 1, "wait": 1.5, "z (real)": 1, "z (imaginary)": 2,
+    }  # fmt: skip
+    assert data.find("wait").unit == "s"
+    assert added(frame, y="z").labels == ["z (real)", "z (imaginary)"]
+    assert added(np.array([1j, 2j]), rate=1).labels == ["value (real)", "value (imaginary)"]
+
+
+def test_wide_integers_and_decimals(samples):
+    frame = pl.DataFrame({"a": pl.Series([2**100, None], dtype=pl.Int128), "b": [Decimal("1.5")] * 2})
+    assert [samples(added(frame), name).iloc[0] for name in "ab"] == [2.0**100, 1.5]
+    chart = tv.TimeSeriesChart({"a": [1.0, 2.0, 3.0]}, x=[0.5, 1.5, 2.5], selection=(Decimal("1.5"), 3))
+    chart.limit(Decimal("1.5"))
+    assert chart.selected().a.tolist() == [2, 3]
+
+
+def test_an_array_with_a_row_per_series():
+    with pytest.warns(UserWarning, match=r"data\.T"):
+        added(np.zeros((8, 1500)))
+    with pytest.raises(ValueError, match=r"data\.T"):
+        added(np.zeros((2, 10**6)))
+    assert len(added(np.zeros((8, 1500)).T).series) == 8
+
+
+def test_x_and_y_in_the_order_of_matplotlib():
+    t = np.linspace(0, 10, 50)
+    with pytest.warns(UserWarning, match="may be swapped"):
+        added(t, x=np.sin(t))
+    with pytest.raises(ValueError, match="data comes first"):
+        added(TIMES, x=FRAME.a)
+    assert added(np.sin(t), x=t).notes == added(t**2, x=t).notes == ()
+
+
+def test_rows_of_a_frame_one_at_a_time(samples):
+    frame, data = FRAME.assign(mode="run"), Dataset().added(None, Reading(states=True))
+    for row in range(4):
+        data = data.appended(frame.iloc[row])
+    assert samples(data, "a").to_dict() == FRAME.a.to_dict()
+    assert samples(data, "mode").tolist() == ["run"] * 4
+
+
+def test_frames_that_each_number_their_rows_from_zero_count_on_but_late_rows_stay(samples):
+    data = Dataset()
+    for value in range(3):
+        data = data.appended(pd.DataFrame({"a": value}, index=[0]))
+    assert samples(data, "a").to_dict() == {0: 0, 1: 1, 2: 2}
+    late = added(pd.Series([5.0], [5])).appended(pd.Series([0.0], [0]))
+    assert samples(late, "value").to_dict() == {0: 0, 5: 5}
+
+
+def test_series_with_their_own_indexes_are_appended_without_gaps(samples):
+    def pair(hours):
+        return {"a": FRAME.a.shift(hours, "h"), "b": FRAME.b[:2].shift(hours, "h")}
+
+    data = Dataset().appended(pair(0)).appended(pair(1))
+    assert samples(data, "b").tolist() == [5, 6, 5, 6]
+    assert len(added(FRAME).appended(pair(1))) == 8
+
+
+@pytest.mark.parametrize("library", [pd.DataFrame, pl.DataFrame, pa.table, dict])
+def test_what_is_left_out_of_any_frame_is_named_and_the_remedies_work(library):
+    frame = library({"t": TIMES.to_numpy(), "end": TIMES.to_numpy(), "note": list("wxyz"), "v": [1, 2, 3, 4]})
+    notes = take_in(frame, Reading(chooser="features")).notes
+    assert [note.columns for note in notes] == [("end",), ("note",)]
+    assert "x='end'" in notes[0].text
+    assert "features=" in notes[1].text
+    assert added(frame, x="end", y="v").notes == ()
+
+
+DEEP = FRAME.reset_index(names="t").set_axis(pd.RangeIndex(9, 5, -1, name="depth"))
+RUNS = FRAME.set_axis(pd.MultiIndex.from_product([[1, 2], [5, 6]], names=["run", "step"]))
+
+
+@pytest.mark.parametrize(
+    ("frame", "advice", "options"),
+    [
+        (DEEP, "x='depth'", {"x": "depth", "y": "a"}),
+        (FRAME.set_axis(pd.Index(list("wxyz"), name="site")), "by='site'", {"by": "site"}),
+        (RUNS, "x='step'", {"x": "step"}),
+    ],
+)
+def test_an_index_that_is_ignored_is_named_and_the_remedies_work(frame, advice, options):
+    with pytest.warns(UserWarning, match=f"is ignored.*{advice}"):
+        added(frame)
+    assert added(frame, **options).notes == added(frame.reset_index(drop=True)).notes == ()
+
+
+def test_the_numbers_left_in_an_index_by_a_filter_need_no_note():
+    assert added(FRAME.reset_index().iloc[[0, 1, 3]]).notes == ()
+
+
+def test_times_as_text_that_are_not_x_are_neither_states_nor_tags():
+    frame = pd.DataFrame({"clock": ["01:00", "02:00"] * 4, "a": 1.0}, TIMES.repeat(2))
+    with pytest.warns(UserWarning, match="'clock' is left out, because times"):
+        assert added(frame, x=frame.index, states=True).labels == ["a"]
