@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import datasets
     from .chart import TimeSeriesChart
+    from .monitor import Monitor
     from .pca import StreamingPCA
     from .read import read_table
     from .series.filters.distance import hausdorff
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.2.0"
 __all__ = [
+    "Monitor",
     "PixelVideo",
     "SeriesStore",
     "StreamingPCA",
@@ -32,6 +34,7 @@ __all__ = [
 
 # A subpackage is imported on first use, so that one widget's first picture does not wait for the others.
 _HOMES = {
+    "Monitor": "monitor",
     "TimeSeriesChart": "chart",
     "arppf": "series.filters.preemption",
     "hausdorff": "series.filters.distance",

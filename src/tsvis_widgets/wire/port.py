@@ -46,6 +46,8 @@ class Intervals:
     starts: Timeline
     ends: Timeline
     names: Sequence[str] | None = None
+    classes: Sequence[str] = ()
+    """The distinct names, in the order that gives them their colours."""
 
 
 @dataclass(frozen=True, eq=False)

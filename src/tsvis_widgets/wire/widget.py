@@ -3,8 +3,9 @@
 import logging
 import weakref
 from collections import deque
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from typing import Any, ClassVar, TypeVar
 
 import anywidget
@@ -20,10 +21,22 @@ from .saved_page import DEFAULT_BYTES, write_page
 from .traits import AtomicTraits, Checked
 
 F = TypeVar("F", bound=Callable[..., Any])
+Forward = Callable[[dict[str, Any], list[bytes] | None], None]
 
 REMEMBERED_REQUESTS = 256
 
 _log = logging.getLogger("tsvis_widgets")
+_making_parts = ContextVar("making_parts", default=False)
+
+
+@contextmanager
+def as_parts() -> Iterator[None]:
+    """Widgets that are made here open no comm of their own until they are displayed by themselves."""
+    token = _making_parts.set(True)
+    try:
+        yield
+    finally:
+        _making_parts.reset(token)
 
 
 def answers(name: str, *, once: bool = False) -> Callable[[F], F]:
@@ -64,6 +77,8 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
 
     _pacer: Pacer | None = None
     _lifetime: Lifetime | None = None
+    _host: Forward | None = None
+    """Takes a copy of each message, if the widget is part of a composite."""
     _sequence = 0
     _outdated = False
 
@@ -76,6 +91,7 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
         settable = [name for name in self.trait_names() if not name.startswith("_")]
         for name in traits.keys() - set(settable):
             raise TypeError(f"{type(self).__name__} has no option {name!r}. {suggest(name, settable)}")
+        self._has_own_layout = "layout" not in traits
         self._unsent: set[str] = set()
         self._served: deque[str] = deque(maxlen=REMEMBERED_REQUESTS)
         # All that can fail comes before the comm opens, so that a refusal leaves nothing behind.
@@ -84,9 +100,19 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
         with self._changing():
             self._store_scene()
         super().__init__(_esm=read_bundle(f"{self._bundle}.js"), _css=read_bundle(f"{self._bundle}.css"))
-        self._lifetime = Lifetime(self, None if "layout" in traits else self.layout)
         self._pacer = Pacer(_weakly(self._publish), self._lock)
         self.on_msg(_on_message)
+
+    @property
+    def model_id(self) -> str:
+        if self._pacer and self.comm is None:
+            self.open()
+        return str(self.comm.comm_id)
+
+    def open(self) -> None:
+        if self._lifetime is None and not _making_parts.get():
+            super().open()
+            self._lifetime = Lifetime(self, self.layout if self._has_own_layout else None)
 
     def __del__(self) -> None:
         """Unlike other widgets it does not close itself here, but leaves that to `lifetime.clear_away`."""
@@ -122,7 +148,9 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
                 self._pacer.close()
             if self._lifetime is not None:
                 self._lifetime.end()
-            self._pacer = self._lifetime = None
+            if self._pacer is not None and self.comm is None:  # a part, whose links must hear of it too
+                self._notify_trait("comm", None, None)
+            self._pacer = self._lifetime = self._host = None
             super().close()
 
     def set_state(self, sync_data: dict[str, Any]) -> None:
@@ -134,9 +162,15 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         self._flush()
+        bundle = super()._repr_mimebundle_(**kwargs)
         if lifetime := self._lifetime:
             lifetime.displayed()
-        return super()._repr_mimebundle_(**kwargs)
+        return bundle
+
+    def _send(self, msg: dict[str, Any], buffers: list[bytes] | None = None) -> None:
+        super()._send(msg, buffers)
+        if forward := self._host:
+            forward(msg, buffers)
 
     def _draw_scene(self) -> dict[str, Any]:
         """All that one picture needs, bounded in size: JSON values and arrays. Runs under `_lock`."""
