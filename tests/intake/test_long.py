@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -174,3 +176,48 @@ def test_rows_without_a_tag_are_named_and_rows_without_the_column_are_refused():
 def test_tags_at_a_rate_each_count_their_own_samples(samples):
     data = added(LONG[["tag", "value"]], by="tag", rate=2).appended({"tag": ["b", "c"], "value": [1.0, 2.0]})
     assert [samples(data, tag).index[-1].total_seconds() for tag in "abc"] == [19.5, 20, 0]
+
+
+def test_a_column_for_each_type_of_value_gives_one_series_per_tag(samples):
+    frame = pd.DataFrame(
+        {
+            "tagid": [1, 2, 3] * 2,
+            "intvalue": [7, None, None] * 2,
+            "floatvalue": [None, 2.5, None] * 2,
+            "stringvalue": [None, None, "run"] * 2,
+            "dataintegrity": 192,
+            "t_stamp": TIMES[:2].repeat(3),
+        }
+    )
+    data = added(frame).appended(frame[2:3].assign(stringvalue="stop"))
+    assert [samples(data, tag).iloc[0] for tag in data.labels] == [7, 2.5, "run"]
+    assert data.find(3).states == ("run", "stop")
+
+
+def test_a_column_that_a_tag_does_not_fill_is_no_series_until_it_does():
+    frame = LONG.assign(extra=LONG.value.where(LONG.tag == "b") * 2)
+    data = added(frame).appended(frame)
+    assert data.labels == ["a / value", "b / value", "b / extra"]
+    assert data.appended(frame.fillna(1)).labels[-1] == "a / extra"
+
+
+def test_levels_may_spell_their_times(samples):
+    data = added(LONG.astype({"time": str}).set_index(["tag", "time"]))
+    assert samples(data, "b").index.tolist() == TIMES.tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "by"),
+    [
+        ("stocks", "symbol"),
+        ("iowa-electricity", "source"),
+        ("cars", None),
+        ("ohlc", None),
+        ("seattle-weather", None),
+    ],
+)
+def test_published_tables(name, by):
+    with warnings.catch_warnings(action="ignore"):
+        frame = pytest.importorskip("vega_datasets").local_data(name)
+    split = take_in(frame, STATES).split
+    assert (split and split.by[0]) == by

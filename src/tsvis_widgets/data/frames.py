@@ -10,7 +10,7 @@ from pandas.api.types import is_scalar
 
 from ..extras import require
 from .adapters import column_of, foreign_series, from_narwhals, from_numpy, from_pandas, is_array, to_numpy
-from .column import Column
+from .column import Column, spaced_cells
 from .lazy import check_width, lazy_columns
 from .memory import store_advice
 from .table import Table, label_of
@@ -104,7 +104,9 @@ def _indexed(columns: list[Column], index: "pd.Index[Any]") -> Table:
 def _level(index: pd.MultiIndex, level: int) -> Column:
     name = f"level_{level}" if index.names[level] is None else index.names[level]
     if column_of(name, index.levels[level]).kind == "other":  # as categories, to keep the codes
-        return column_of(name, pd.Categorical.from_codes(index.codes[level], index.levels[level]))
+        column = column_of(name, pd.Categorical.from_codes(index.codes[level], index.levels[level]))
+        column.sample = lambda: spaced_cells(index.levels[level])  # it may spell times
+        return column
     return column_of(name, index.get_level_values(level))
 
 

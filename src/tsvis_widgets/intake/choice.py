@@ -105,7 +105,11 @@ def _note_left_out(columns: list[Column], reading: Reading) -> None:
         remedy = f"Pass x={times[0].name!r} to use those times, or {choose}."
         _left_out(times, f"times can only be x. {remedy}")
     if texts:
-        why = "the texts are too varied to be states" if reading.states else "only numbers can be used here"
+        why = (
+            "only numbers and a few repeating labels can be shown"
+            if reading.states
+            else "only numbers can be used here"
+        )
         _left_out(texts, f"{why}. To silence this, {choose}.")
 
 

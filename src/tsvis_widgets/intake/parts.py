@@ -14,7 +14,7 @@ from ..data.table import label_of
 from .choice import as_series, choose_columns, note_ignored_index
 from .long.detection import find_tags
 from .long.pairs import time_groups
-from .long.splitting import Split, Tag, choose_values, split_rows, tag_columns
+from .long.splitting import Split, Tag, choose_values, has_values, split_rows, tag_columns
 from .long.values import tag_values
 from .mistakes import note_swapped, note_transposed
 from .reading import Reading
@@ -84,6 +84,8 @@ def timeline_for(table: Table, reading: Reading) -> Timeline:
 
 def tag_part(tag: Tag, table: Table, timeline: Timeline, reading: Reading) -> Part | None:
     """A tag's series, or None if it has none that can be shown."""
+    if len(tag.columns) > 1:  # tags need not all fill the same columns
+        tag = tag._replace(columns=list(filter(has_values, tag.columns)) or tag.columns)
     shown = [as_series(tag_values(column), reading) for column in tag.columns]
     if lost := tuple(column.label for column, own in zip(tag.columns, shown, strict=True) if own is None):
         why = "are too varied to be states" if reading.states else "are not numbers"
@@ -134,7 +136,7 @@ def _of_long_table(table: Table, timeline: Timeline, by: list[Column], reading: 
     others = [c for c in table.columns if not timeline.uses(c) and not any(c is own for own in by)]
     named = _named_columns(table, reading.y)
     values = named or choose_values(others, by, reading.chooser)
-    tags = split_rows(table, by, values, plain=len(values) == 1)
+    tags = split_rows(table, by, values, [column.label for column in values])
     only = None
     if reading.y is not None and not named:
         tags = _chosen_tags(tags, reading.y, table)

@@ -37,6 +37,8 @@ def spells_times(column: Column) -> bool:
 
 def holds_states(column: Column) -> bool:
     """Whether a column of text has few enough labels to be shown as states without being asked for."""
+    if any(isinstance(cell, list | dict | set | np.ndarray) for cell in column.take(slice(32)).values):
+        return False
     for part in (column.take(slice(PROBED)), column):  # ids show early, which spares reading them all
         count = len(used_labels(part.coded))
         if count > MAX_STATES:

@@ -17,7 +17,7 @@ from ..intake import Intake, Part, Reading, Split
 from ..intake.choice import as_series
 from ..intake.long.detection import doubt_about
 from ..intake.long.names import names_tag
-from ..intake.long.splitting import choose_values, split_rows, tag_columns
+from ..intake.long.splitting import choose_values, has_values, split_rows, tag_columns
 from ..intake.long.values import tag_values
 from ..intake.parts import numbers_of, tag_part, timeline_for
 from ..intake.states import as_states, is_blank, is_text
@@ -112,7 +112,7 @@ class Router(Generic[C]):
         if not values:
             raise ValueError(f"The new rows have no column {split.values[0]!r}. Put their values in it.")
         refuse_strangers(table, [*by, *values, timeline.column], self._unused, split.values, before.owner)
-        for tag in split_rows(table, by, values, plain=len(split.values) == 1):
+        for tag in split_rows(table, by, values, split.values):
             known = {before.find(c.label): c for c in tag.columns if before.has(c.label)}
             found = {own: _of_tag(own, column) for own, column in known.items()}
             rows = _shifted(numbers_of(tag.rows), self._received)
@@ -123,6 +123,7 @@ class Router(Generic[C]):
                     own = self._tracks[index].timeline_after(Table([], len(rows)), reading)
                 self._extend_track(index, own, found, rows)
             new = [c for c in tag.columns if not before.has(c.label) and self._is_wanted(c.label, split)]
+            new = list(filter(has_values, new)) if known else new
             if new and (part := tag_part(tag._replace(columns=new), table, timeline, fresh)):
                 self._add_part(part, self._received, implies=False)
         self._received += table.length

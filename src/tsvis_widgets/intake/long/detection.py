@@ -18,6 +18,8 @@ PROBED = 20_000
 MAX_FOUND_TAGS = 2000
 """A table with more tags than this is split only when `by` asks for it."""
 MAX_CANDIDATES = 24
+MOSTLY_REPEATS = 0.4
+"""With two tags that share their times, half of all rows repeat the x of an earlier one."""
 
 
 def find_tags(table: Table, timeline: Timeline, values: list[Column]) -> list[Column]:
@@ -33,6 +35,7 @@ def find_tags(table: Table, timeline: Timeline, values: list[Column]) -> list[Co
     stretch = Stretch(timeline)
     taken = {id(column) for column in [*values, *value_columns(others)]}
     candidates = [c for c in others if id(c) not in taken and _may_hold_tags(c, table, stretch)]
+    candidates.sort(key=lambda column: column.kind == "number")
     keys = [stretch.key([column]) for column in candidates[:MAX_CANDIDATES]]
     key = _best_key([key for key in keys if key.count > 1], table, stretch)
     if key is None:
@@ -115,6 +118,11 @@ class Key:
         return 1 - len(pd.unique(self.stretch.instants * self.count + self.codes)) / len(self.codes)
 
     @property
+    def has_many_rows(self) -> bool:
+        """Whether the tags have enough rows each to be series, rather than the names of single records."""
+        return len(self.codes) >= 3 * self.count
+
+    @property
     def explains_repeats(self) -> bool:
         return self.stretch.repeats > 0 and self.clashes <= self.stretch.repeats / 10
 
@@ -145,22 +153,23 @@ def _middle_rows(x: NDArray[Any], spaced: NDArray[Any], present: NDArray[np.bool
     return rows[np.argsort(x[rows], kind="stable")][: 5 * PROBED]
 
 
+def _holds_labels(column: Column) -> bool:
+    return not column.holds_numbers or names_id(column.name)
+
+
 def _is_level(column: Column, table: Table) -> bool:
     return any(column is level for level in table.levels)
 
 
 def _may_hold_tags(column: Column, table: Table, stretch: Stretch) -> bool:
-    if column.kind in ("time", "duration") or column.states:
+    if column.kind in ("time", "duration") or column.states or names_quality(column.name):
         return False
-    if _is_level(column, table):
-        return True
-    if column.kind == "number" and not (stretch.repeats or not stretch.is_sorted or names_tag(column.name)):
-        return False
-    if names_quality(column.name):
-        return False
-    if column.kind == "number":
-        return column.take(slice(1)).values.dtype.kind in "iu"
-    return names_tag(column.name) or not (column.holds_numbers or spells_times(column))
+    if _is_level(column, table) or stretch.repeats >= MOSTLY_REPEATS:
+        return not spells_times(column)
+    if column.kind == "other":
+        return names_tag(column.name) or not (column.holds_numbers or spells_times(column))
+    is_suspect = stretch.repeats > 0 or not stretch.is_sorted or names_tag(column.name)
+    return is_suspect and column.take(slice(1)).values.dtype.kind in "iu"
 
 
 def _best_key(keys: list[Key], table: Table, stretch: Stretch) -> Key | None:
@@ -180,8 +189,8 @@ def _best_key(keys: list[Key], table: Table, stretch: Stretch) -> Key | None:
     others = [key for key in keys if 2 * key.count <= len(key.codes)]
     while others and (best is None or best.clashes > stretch.repeats / 10):
         wider = [own for own in map(widened, others) if 2 * own.count <= len(own.codes)]
-        texts = [own for own in wider if own.columns[-1].kind != "number"]
-        better = [own for own in texts or wider if best is None or own.clashes < 0.9 * best.clashes]
+        better = [own for own in wider if best is None or own.clashes < 0.9 * best.clashes]
+        better = [own for own in better if _holds_labels(own.columns[-1])] or (better if best is None else [])
         if not better:
             break
         best = min(better, key=lambda own: (round(own.clashes, 2), not own.is_in_blocks, own.count))
@@ -192,29 +201,39 @@ def _is_plain(key: Key, table: Table, timeline: Timeline, has_value: bool) -> bo
     first = key.columns[0]
     if timeline.column is None:
         return False
-    is_text, is_named, is_level = first.kind != "number", names_tag(first.name), _is_level(first, table)
-    overlaps = key.changes >= 2 * key.count or key.explains_repeats
-    if is_level:
-        return is_text or overlaps
-    if is_named and has_value:
-        return is_text or overlaps
-    if is_named and is_text and timeline.axis.temporal:
-        return overlaps
-    is_panel = key.explains_repeats and key.stretch.repeats >= 0.4 and key.fill >= 0.3
-    if is_text and timeline.axis.temporal and key.is_in_blocks:
-        return True
+    is_text, is_named = first.kind != "number", names_tag(first.name)
+    if _is_level(first, table) or (is_named and has_value):
+        return is_text or key.changes >= 2 * key.count or key.explains_repeats
+    if is_text and timeline.axis.temporal and key.has_many_rows:
+        # A column of states stays as it is for a while. Tags take turns.
+        takes_turns = key.explains_repeats or key.changes >= 0.4 * len(key.codes)
+        if key.is_in_blocks or (is_named and takes_turns):
+            return True
+    is_panel = key.explains_repeats and key.stretch.repeats >= MOSTLY_REPEATS and key.fill >= 0.3
     return is_panel and (is_text or is_named or names_id(first.name))
 
 
 def _is_likely(key: Key, measured: list[Column], has_value: bool) -> bool:
-    if names_tag(key.columns[0].name) and (has_value or key.columns[0].kind != "number"):
-        return key.changes >= key.count or has_value
-    if key.is_in_blocks or (key.explains_repeats and key.stretch.repeats >= 0.05):
+    is_text, is_named = key.columns[0].kind != "number", names_tag(key.columns[0].name)
+    if is_named and has_value:
         return True
-    if not measured or key.columns[0].kind == "number" or key.changes < max(len(key.codes) / 5, 8):
+    if not key.has_many_rows:
         return False
-    # The line would jump between the tags' levels.
-    values = pd.Series(measured[0].take(key.stretch.rows).numeric(), dtype=np.float64)
+    repeats = key.stretch.repeats
+    if key.is_in_blocks or (key.explains_repeats and repeats >= 0.05 and key.fill >= 0.3):
+        return True
+    if not is_text:
+        return False
+    if (is_named and key.changes >= 2 * key.count) or (
+        repeats >= MOSTLY_REPEATS and key.clashes <= 0.7 * repeats
+    ):
+        return True
+    return bool(measured) and key.changes >= max(len(key.codes) / 5, 8) and _sets_level(key, measured[0])
+
+
+def _sets_level(key: Key, column: Column) -> bool:
+    """Whether the values depend so much on the tag that a line would jump between their levels."""
+    values = pd.Series(column.take(key.stretch.rows).numeric(), dtype=np.float64)
     values = values.where(values.abs() < 1e150)
     return bool((values - values.groupby(key.codes).transform("mean")).var() < 0.2 * values.var())
 

@@ -10,8 +10,12 @@ _TAG = re.compile(
     r"(?:name|path|id)?"
 )
 _NUMBERED = {"id", "no", "nr", "number", "index", "code", "idx"}
+_TYPE = "int|integer|long|float|double|real|num|numeric|number|bool|boolean|str|string|text|s|v"
+_TYPED_VALUE = re.compile(rf"(?:{_TYPE})?(?:value|val)(?:{_TYPE})?")
 _VALUE = re.compile(r"(?:var|tag|mess)?(?:values?|val|wert)|reading|valeur|valore?|waarde|значение|值|値")
-_QUALITY = re.compile(r"quality(?:detail)?|qual|qc|validity|qualität|qualité|calidad|questionable")
+_QUALITY = re.compile(
+    r"quality(?:detail)?|qual|qc|dataintegrity|validity|qualität|qualité|calidad|questionable"
+)
 _UNIT = re.compile(r"(?:eng)?units?|uom|einheit|unité|unidad")
 
 
@@ -23,7 +27,12 @@ def names_tag(name: Hashable) -> bool:
 
 def names_value(name: Hashable) -> bool:
     """Such as "Value", "_value", "VarValue" or "value_float"."""
-    return any(map(_VALUE.fullmatch, words(name))) and not names_id(name)
+    return names_typed_value(name) or (any(map(_VALUE.fullmatch, words(name))) and not names_id(name))
+
+
+def names_typed_value(name: Hashable) -> bool:
+    """Such as "intvalue" or "value_text". Historians have one per type, and fill one in each row."""
+    return bool(_TYPED_VALUE.fullmatch("".join(words(name))))
 
 
 def names_state(name: Hashable) -> bool:

@@ -14,7 +14,7 @@ from ...data.column import Rows
 from ...data.notes import Note, announce, listed
 from ...data.table import label_of
 from .detection import value_columns
-from .names import names_bookkeeping, names_id, names_quality, names_unit
+from .names import names_bookkeeping, names_id, names_quality, names_typed_value, names_unit
 
 MAX_TAGS = 20_000
 BLOCK = 1 << 20
@@ -53,6 +53,7 @@ def tag_columns(table: Table, by: Any) -> list[Column]:
 def choose_values(others: list[Column], tags: list[Column], chooser: str) -> list[Column]:
     """The columns that hold measurements, and not their quality, id or unit. A note names the rest."""
     named = value_columns(others)
+    is_typed = len(named) > 1 and all(names_typed_value(column.name) for column in named)
     probed = _groups([column.take(slice(BLOCK // 16)) for column in tags])[0]
 
     def is_measured(column: Column) -> bool:
@@ -62,7 +63,7 @@ def choose_values(others: list[Column], tags: list[Column], chooser: str) -> lis
             return False
         if names_unit(column.name) and column.kind == "other":
             return False
-        if named and (not column.holds_numbers or names_bookkeeping(column.name)):
+        if named and (is_typed or not column.holds_numbers or names_bookkeeping(column.name)):
             return False
         describes_tags = (named or not column.holds_numbers) and _is_constant_within(column, probed)
         return not describes_tags
@@ -85,8 +86,12 @@ def unit_column(columns: Sequence[Column]) -> Column | None:
     return next((column for column in columns if column.kind == "other" and names_unit(column.name)), None)
 
 
-def split_rows(table: Table, by: list[Column], values: list[Column], *, plain: bool) -> list[Tag]:
-    """The tags, in the order in which they first appear. With `plain`, a series is named by its tag alone."""
+def split_rows(table: Table, by: list[Column], values: list[Column], labels: Sequence[str]) -> list[Tag]:
+    """The tags, in the order in which they first appear.
+
+    `labels` are those of all the columns of values, of which these rows may have only some.
+    """
+    plain = len(labels) == 1 or all(map(names_typed_value, labels))
     codes, names = _groups(by)
     if len(names) > MAX_TAGS:
         raise ValueError(
@@ -102,8 +107,14 @@ def split_rows(table: Table, by: list[Column], values: list[Column], *, plain: b
             continue
         unit = "" if units is None else _first_text(units, rows)
         columns = [_named(column, rows, names[code], unit, plain) for column in values]
+        if plain and len(columns) > 1:  # a column for each type of value
+            columns = [next((column for column in columns if has_values(column)), columns[0])]
         tags.append(Tag(names[code], rows, columns))
     return tags
+
+
+def has_values(column: Column) -> bool:
+    return not pd.isna(column.values).all()
 
 
 def _named(column: Column, rows: Rows, tag: tuple[Hashable, ...], unit: str, plain: bool) -> Column:
