@@ -3,7 +3,7 @@ import os
 import pytest
 
 from tsvis_widgets.store.files import summaries
-from tsvis_widgets.store.writing import arrivals, pieces, segments
+from tsvis_widgets.store.writing import arrivals, merging, segments
 
 
 @pytest.fixture(autouse=True)
@@ -22,8 +22,8 @@ def miniature(monkeypatch):
     """Sizes so small that a few thousand rows take the paths that billions do."""
     monkeypatch.setattr(arrivals, "PIECE_BYTES", 40_000)
     monkeypatch.setattr(arrivals, "SLICE_BYTES", 16_000)
-    monkeypatch.setattr(pieces, "MERGE_BYTES", 0)
-    monkeypatch.setattr(pieces, "LEAST_MERGED_ROWS", 700)
+    monkeypatch.setattr(merging, "MERGE_BYTES", 0)
+    monkeypatch.setattr(merging, "LEAST_MERGED_ROWS", 700)
     monkeypatch.setattr(segments, "BULK_BYTES", 150_000)
     monkeypatch.setattr(segments, "SMALL_BYTES", 4_000)
     monkeypatch.setattr(segments, "MAX_ABSORBED_BYTES", 140_000)

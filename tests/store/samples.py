@@ -20,6 +20,17 @@ def readings(rows, *, start=0, late=0.0, seed=0):
     return pd.DataFrame({"time": time, "flow": flow, "level": rng.lognormal(size=rows).astype(np.float32)})
 
 
+def historian(rows, *, tags=("FI-101", "TI-102", "PI-103"), start=0, late=0.0, seed=0):
+    """A long table, in which each row is one of the tags' and no tag has a steady rate."""
+    frame = readings(rows, start=start, late=late, seed=seed)
+    names = np.random.default_rng([seed, start, 1]).choice(np.array(tags, object), rows)
+    return pd.DataFrame({"time": frame["time"], "tag": pd.Series(names.tolist()), "value": frame["flow"]})
+
+
+def size_on_disk(path):
+    return sum(map(len, contents(path).values()))
+
+
 def parts(frame, size):
     return [frame.iloc[start : start + size] for start in range(0, len(frame), size)]
 

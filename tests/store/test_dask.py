@@ -112,9 +112,9 @@ def test_a_build_finishes_although_workers_are_killed(path, tmp_path, client, mo
 
         def setup(self, worker):
             from tsvis_widgets.store.files.arrow import Region
-            from tsvis_widgets.store.writing.cluster import _Worker
+            from tsvis_widgets.store.writing.cluster import _Sealing
 
-            self.originals = [(Region, "write", Region.write), (_Worker, "seal", _Worker.seal)]
+            self.originals = [(Region, "write", Region.write), (_Sealing, "seal", _Sealing.seal)]
             for owner, name, function in self.originals:
                 setattr(owner, name, self.deadly(function, name))
 

@@ -63,7 +63,7 @@ def test_a_disk_that_fills_at_any_write_leaves_whole_appends_only(path, monkeypa
     for owner, name in [(arrow.Region, "write"), (Path, "write_bytes"), (os, "fsync"), (os, "replace")]:
         monkeypatch.setattr(owner, name, failing(getattr(owner, name)))
     for room in itertools.count():
-        left[0], before, more = room, contents(path), readings(200, start=200 * len(sent))
+        left[0], before, more = room, contents(path), readings(200, start=200 * len(sent), late=0.1)
         try:
             with warnings.catch_warnings(action="ignore"):
                 store.append(more)
@@ -113,7 +113,8 @@ def test_damaged_samples_are_named_and_the_rest_can_be_read(store, path, damage)
     for use in (lambda: tv.SeriesStore.open(path), unchecked.verify, unchecked.read, unchecked.rebuild):
         with pytest.raises(OSError, match=named):
             use()
-    assert len(unchecked.read(end=FRAME["time"][last["first_row"] - 1])) == last["first_row"]
+    (first_row,) = last["runs"]["first_row"]
+    assert len(unchecked.read(end=FRAME["time"][first_row - 1])) == first_row
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
@@ -148,7 +149,7 @@ def test_one_bit_in_a_large_file_is_found_and_never_merged_into_a_fresh_checksum
         (lambda text: text[:200], "is damaged"),
         (lambda text: b"[]", "is damaged"),
         (lambda text: text.replace(b'"received": 20000', b'"received": 20001'), "checksum"),
-        (lambda text: text.replace(b'"version": 1', b'"version": 2'), "version 2.*Upgrade"),
+        (lambda text: text.replace(b'"version": 2', b'"version": 3'), "version 3.*Upgrade"),
     ],
 )
 def test_a_damaged_or_newer_manifest_is_refused_and_left_alone(store, path, edit, message):

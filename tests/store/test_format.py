@@ -61,7 +61,7 @@ def test_hierarchies_are_still_built_as_in_version_1(old):
     tv.SeriesStore.open(old).rebuild()
     for then, now in zip(manifest(FIXTURE)["segments"], manifest(old)["segments"], strict=True):
         tables = [table(root / own["hierarchy"]["path"]) for root, own in [(FIXTURE, then), (old, now)]]
-        assert tables[0].equals(tables[1])
+        assert tables[0].equals(tables[1].drop_columns("moments"))
 
 
 def table(path):

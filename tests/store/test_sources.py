@@ -13,7 +13,7 @@ import tsvis_widgets as tv
 from tests.store.samples import assert_holds, contents, parts, readings
 from tsvis_widgets.store.files import summaries
 from tsvis_widgets.store.reading import frames
-from tsvis_widgets.store.writing import arrivals, pieces
+from tsvis_widgets.store.writing import arrivals, merging
 
 FRAME = readings(9000, late=0.05)
 SOURCES = {
@@ -109,13 +109,13 @@ def test_a_range_includes_both_ends_in_the_stores_zone(path, monkeypatch):
         store.read()
 
 
-def test_text_columns_are_left_out_aloud_unless_y_chooses(path, tmp_path):
-    frame = readings(5).assign(operator="Ada")
-    with pytest.warns(UserWarning, match="leaves out 'operator'"):
+def test_free_text_is_left_out_aloud_unless_y_chooses(path, tmp_path):
+    frame = readings(50).assign(remark=[f"see page {'i' * number}" for number in range(50)])
+    with pytest.warns(UserWarning, match="'remark' is left out"):
         tv.SeriesStore.create(path, frame)
     store = tv.SeriesStore.create(tmp_path / "flow", frame, y="flow")
     store.append(frame)
-    assert (store.columns, len(store)) == (["flow"], 10)
+    assert (store.columns, len(store)) == (["flow"], 100)
 
 
 def test_nothing_is_overwritten_unasked(path, tmp_path):
@@ -147,7 +147,7 @@ def test_a_failed_create_leaves_nothing(tmp_path, miniature):
 
 
 def test_memory_does_not_follow_the_length(path, monkeypatch):
-    for module, name in [(arrivals, "PIECE_BYTES"), (arrivals, "SLICE_BYTES"), (pieces, "MERGE_BYTES")]:
+    for module, name in [(arrivals, "PIECE_BYTES"), (arrivals, "SLICE_BYTES"), (merging, "MERGE_BYTES")]:
         monkeypatch.setattr(module, name, 1 << 19)
     monkeypatch.setattr(summaries, "CHUNK_LEVEL", 3)
     rng = np.random.default_rng(0)

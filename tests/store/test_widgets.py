@@ -39,7 +39,7 @@ def test_the_hierarchy_built_in_chunks_is_the_one_built_at_once(path, monkeypatc
     (run,) = tv.SeriesStore.create(path, frame)._as_dataset().tracks[0].runs
     for stored in run.trees:
         whole = hierarchy.build(stored.values)
-        for ours, theirs in zip(stored, without_level_0(whole), strict=True):
+        for ours, theirs in zip(stored, without_level_0(whole, moments=True), strict=True):
             assert_array_equal(ours, theirs, strict=True)
 
 

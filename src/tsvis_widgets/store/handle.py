@@ -5,13 +5,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import filelock
 
 from ..intake import Reading
+from ..series.dataset import Dataset, Derived
 from .files import damage, derived, system
 from .files.folder import DRAFT, LOCK, Folder
 from .files.manifest import HIERARCHY, SAMPLES, Manifest
+from .reading import keeping
 from .reading.state import StoreState
 from .writing import writer
 
@@ -25,6 +28,8 @@ class Handle:
         self._processes = filelock.FileLock(root / LOCK, timeout=0, thread_local=False)
         self._refreshing = threading.Lock()
         self._state: StoreState | None = None
+        self._identities: WeakKeyDictionary[Dataset, str] = WeakKeyDictionary()
+        """For each dataset that was given out, which store in this folder it was of."""
 
     def latest(self) -> StoreState:
         with self._refreshing:
@@ -42,6 +47,17 @@ class Handle:
             except OSError:
                 if self.latest() is state:  # otherwise a writer may just have merged a file away
                     raise
+
+    def dataset(self) -> Dataset:
+        dataset, identity = self.use(lambda state: (state.dataset, state.manifest.identity))
+        self._identities[dataset] = identity
+        return dataset
+
+    def keep(self, name: str, held: Dataset, arrays: derived.Arrays) -> None:
+        keeping.keep(self.folder.root, self._identities[held], name, held, arrays)
+
+    def recall(self, name: str, held: Dataset) -> Derived | None:
+        return keeping.recall(self.folder.root, self._identities[held], name, held)
 
     def verify(self) -> None:
         self.use(lambda state: damage.check(self.folder, state.layout, state.segments, thorough=True))

@@ -1,18 +1,19 @@
 """SeriesStore: its public methods. The modules behind them need the extra, so they are imported on use."""
 
-import os
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..data import Table
+from ..data.aliases import By, Data, FilePath, Names, Position, Rate, Start, X
 from ..data.table import TableSource
 from ..extras import require
 from ..intake import Reading
-from ..series.dataset import Dataset, Source
+from ..series.dataset import Dataset, Derived, Source
 
 
 class SeriesStore(Source, TableSource):
@@ -36,7 +37,7 @@ class SeriesStore(Source, TableSource):
     >>> chart = tv.TimeSeriesChart(store)
     """
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: FilePath) -> None:
         require("pyarrow", "store")
         require("filelock", "store")
         from .handle import Handle
@@ -46,12 +47,15 @@ class SeriesStore(Source, TableSource):
     @classmethod
     def create(
         cls,
-        path: str | os.PathLike[str],
-        data: Any,
-        x: Any = None,
-        y: Any = None,
+        path: FilePath,
+        data: Data,
+        x: X = None,
+        y: Names = None,
         *,
         overwrite: bool = False,
+        by: By = None,
+        rate: Rate = None,
+        start: Start = None,
     ) -> "SeriesStore":
         """Make a store in a new or empty folder. If that fails, the folder is left as it was.
 
@@ -66,10 +70,19 @@ class SeriesStore(Source, TableSource):
         x : column name or array, optional
             By default it is found as the chart finds it.
         y : column name or list of names, optional
-            The columns to keep. By default, all columns of numbers except x.
+            The columns to keep. By default, all columns of numbers or states except x. In a long table it
+            names either the columns of values or the tags.
         overwrite : bool, default False
             Replace a store that is there, once the new one is complete. A folder that holds anything else
             is never replaced.
+        by : column name, list of names or False, optional
+            The columns that hold the tags of a long table. Each tag becomes a series with its own x. By
+            default a table is split if it is plainly long, and a folder by its Hive partitions. False never
+            splits.
+        rate : float, optional
+            Samples per second, for data without an x. No x is then stored.
+        start : time or duration, optional
+            The x of the first sample at that rate. By default x is the duration from zero.
 
         Returns
         -------
@@ -90,11 +103,11 @@ class SeriesStore(Source, TableSource):
         store = cls(path)
         if data is None:
             raise TypeError("A store needs data to name its columns. Pass a frame, which may be empty.")
-        store._handle.create(data, Reading(x, y), overwrite)
+        store._handle.create(_unwrapped(data), Reading(x, y, by, rate, start, states=True), overwrite)
         return store
 
     @classmethod
-    def open(cls, path: str | os.PathLike[str], *, check: bool = True) -> "SeriesStore":
+    def open(cls, path: FilePath, *, check: bool = True) -> "SeriesStore":
         """Open a store. This needs no right to write.
 
         Parameters
@@ -122,7 +135,7 @@ class SeriesStore(Source, TableSource):
         2
         """
         store = cls(path)
-        store._handle.use(lambda state: state.dataset if check else None)
+        store._handle.use(lambda state: state.check() if check else None)
         return store
 
     @property
@@ -138,12 +151,26 @@ class SeriesStore(Source, TableSource):
 
     @property
     def columns(self) -> list[Hashable]:
-        """The names of the series, in the order in which they first came.
+        """The names of the series that `read` returns by default, in the order in which they first came.
+
+        Columns of text beside numbers are among them only if `y` named them. `series` lists those too.
 
         Examples
         --------
         >>> tv.SeriesStore.create("fan", {"speed": [900.0], "load": [0.5]}).columns
         ['speed', 'load']
+        """
+        return [series.name for series in self._handle.latest().layout.series if not series.implied]
+
+    @property
+    def series(self) -> list[Hashable]:
+        """The names of all the series, states included.
+
+        Examples
+        --------
+        >>> store = tv.SeriesStore.create("lift", {"height": [0.0, 2.5], "door": ["open", "shut"]})
+        >>> store.series, store.columns
+        (['height', 'door'], ['height'])
         """
         return [series.name for series in self._handle.latest().layout.series]
 
@@ -172,16 +199,24 @@ class SeriesStore(Source, TableSource):
         """Other processes are sent the path."""
         return type(self), (self.path,)
 
-    def append(self, data: Any, x: Any = None) -> None:
+    def append(
+        self, data: Data, x: X = None, *, by: By = None, rate: Rate = None, start: Start = None
+    ) -> None:
         """Add rows: all of them or none. Once this returns, they are safely on the disk.
 
         Parameters
         ----------
         data : table, array, path or stream
             Anything that `create` takes. Late rows take their place in time. Columns are matched by name,
-            and a series that the rows lack gets NaN.
+            and a series that the rows lack gets NaN. In a long table, a new tag becomes a new series.
         x : column name or array, optional
             By default it is found as the store's own x was.
+        by : column name or list of names, optional
+            The columns that hold the tags. By default, those that the store was split by.
+        rate : float, optional
+            Samples per second. By default, rows without an x go on at the store's own rate.
+        start : time or duration, optional
+            The x of the first new sample, to resume after a pause. By default there is no pause.
 
         Raises
         ------
@@ -195,10 +230,10 @@ class SeriesStore(Source, TableSource):
         >>> store.read()["heat"].tolist()
         [900.0, 925.0, 940.0]
         """
-        self._handle.append(data, Reading(x))
+        self._handle.append(_unwrapped(data), Reading(x, None, by, rate, start, states=True))
 
     def read(
-        self, start: Any = None, end: Any = None, columns: Hashable | Sequence[Hashable] = None
+        self, start: Position | None = None, end: Position | None = None, columns: Names = None
     ) -> pd.DataFrame:
         """Read the rows of a range, in x order.
 
@@ -208,13 +243,14 @@ class SeriesStore(Source, TableSource):
             The ends of the range, both included. None stands for the store's own end. Each is one instant:
             unlike in pandas, "2025-01-02" means that day's midnight, and not the whole day.
         columns : series name or list of names, optional
-            By default, all series.
+            By default, all of `SeriesStore.columns`.
 
         Returns
         -------
         pandas.DataFrame
             x is the index if it was in the source. Otherwise it is a column, and the index numbers the rows
-            in order of arrival.
+            in order of arrival. Series that have their own x, as the tags of a long table do, come back as
+            a long table. If all that `columns` names share their x, each is a column as usual.
 
         Examples
         --------
@@ -281,9 +317,20 @@ class SeriesStore(Source, TableSource):
             yield
 
     def _as_dataset(self) -> Dataset:
-        return self._handle.use(lambda state: state.dataset)
+        return self._handle.dataset()
+
+    def _keep(self, name: str, held: Dataset, arrays: Mapping[str, NDArray[Any]]) -> None:
+        self._handle.keep(name, held, arrays)
+
+    def _recall(self, name: str, held: Dataset) -> Derived | None:
+        return self._handle.recall(name, held)
 
     def _as_table(self) -> Table:
-        from .reading.table import StoreTable
+        from .reading.table import table_of_state
 
-        return self._handle.use(StoreTable)
+        return self._handle.use(table_of_state)
+
+
+def _unwrapped(data: Data) -> Any:
+    """Another store is read in the one state that it has now."""
+    return data._handle.latest() if isinstance(data, SeriesStore) else data

@@ -34,6 +34,9 @@ class Region(NamedTuple):
             raise OSError(f"{file.name} is truncated.")
         return values
 
+    def part(self, start: int, length: int) -> "Region":
+        return Region(self.offset + start * self.dtype.itemsize, self.dtype, length)
+
     def write(self, file: BinaryIO, start: int, values: NDArray[Any]) -> None:
         file.seek(self.offset + start * self.dtype.itemsize)
         file.write(np.ascontiguousarray(values.reshape(-1), self.dtype).data)
@@ -56,16 +59,11 @@ class Mapped:
         content = self._map.bytes(flagged_writable=writable)
         self.arrays = [np.frombuffer(content, r.dtype, r.length, r.offset) for r in self.regions]
 
-    def stretch(self, column: int, rows: slice) -> NDArray[Any]:
-        """Part of a column, which the system starts to read in one go."""
-        self.prefetch(column, [(rows.start, rows.stop)])
-        return self.arrays[column][rows]
-
-    def prefetch(self, column: int, stretches: Iterable[tuple[int, int]]) -> None:
-        """Have the system read these (start, stop) rows side by side, rather than page after page."""
-        offset, dtype, length = self.regions[column]
+    def prefetch(self, values: NDArray[Any], stretches: Iterable[tuple[int, int]]) -> None:
+        """Have the system start to read these (start, stop) rows of `values`, which is part of a column."""
+        offset, size = values.ctypes.data - self._map.buffer.address, values.itemsize
         for start, stop in stretches:
-            self._map.prefetch(offset + start * dtype.itemsize, offset + min(stop, length) * dtype.itemsize)
+            self._map.prefetch(offset + start * size, offset + min(stop, len(values)) * size)
 
     @contextmanager
     def scanning(self) -> Iterator[None]:

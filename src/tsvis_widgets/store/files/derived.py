@@ -18,6 +18,11 @@ NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,99}")
 Arrays: TypeAlias = Mapping[str, NDArray[Any]]
 
 
+def name_for(file: str) -> str:
+    """The name of what is derived for one of the store's files alone, and goes when that does."""
+    return f"of-{Path(file).stem}"
+
+
 def save(root: Path, name: str, arrays: Arrays) -> None:
     """Replace what has that name, in one step. Where the folder cannot be written, nothing happens."""
     path = _path(root, name)
@@ -51,7 +56,7 @@ def load(root: Path, name: str) -> dict[str, NDArray[Any]] | None:
 
 
 def discard(root: Path, name: str) -> None:
-    if not (root / DERIVED).is_symlink():
+    if _path(root, name).is_file() and not (root / DERIVED).is_symlink():
         with suppress(OSError):
             _path(root, name).unlink()
 

@@ -8,8 +8,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import system
-from .derived import DERIVED
+from . import derived, system
 from .manifest import FILE_NAME, FORMAT, HIERARCHY, SAMPLES, File, Manifest
 
 MANIFEST, DRAFT, LOCK = "manifest.json", "manifest.draft", "writer.lock"
@@ -40,7 +39,15 @@ class Folder:
         if self.has_manifest() and FORMAT.encode() in self.manifest_text():
             return True
         names = {path.name for path in self.root.iterdir()}
-        return LOCK in names and names <= {LOCK, DRAFT, MANIFEST, SAMPLES, HIERARCHY, DERIVED, WORKSHOPS}
+        return LOCK in names and names <= {
+            LOCK,
+            DRAFT,
+            MANIFEST,
+            SAMPLES,
+            HIERARCHY,
+            derived.DERIVED,
+            WORKSHOPS,
+        }
 
     def manifest_text(self) -> bytes:
         try:
@@ -88,6 +95,8 @@ class Folder:
         if stale := self.data_files() - {file.path for file in manifest.files}:
             system.sync_folder(self.root)  # or a power cut could bring back a manifest that names them
             self.remove(stale)
+            for name in stale:
+                derived.discard(self.root, derived.name_for(name))
         self._close_workshops()
 
     @contextmanager

@@ -1,113 +1,91 @@
-"""What a store's columns are: its x, and its series."""
+"""What a store's series are, how new rows are matched to them, and which columns its files have."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
-from ...data import Axis, Table
-from ...data.table import unique_labels
-from ...intake import split_time
+from ...data import Axis
+from ...data.matching import Owner
+from ...data.table import label_of, unique_labels
 from ...series.catalogue import Series
-from ...series.dataset import MAX_SERIES
-from ...series.track import Track
+from ...series.dataset import Dataset
+
+STORE = Owner("store", "series", "keep it in another store")
 
 
 @dataclass(frozen=True)
+class Shape:
+    """The columns of a samples file: perhaps x, then the values, then perhaps the row numbers."""
+
+    has_x: bool
+    types: Sequence[np.dtype[Any]]
+    """Of the values. A track's first series is in the first of these columns, and so on."""
+    has_rows: bool
+
+
+@dataclass(frozen=True, eq=False)
 class Layout:
+    catalogue: Dataset
+    """The series, on tracks that have counted their rows and hold none."""
     axis: Axis
-    x_name: Hashable
-    x_is_index: bool
-    names: tuple[Hashable, ...]
-    units: tuple[str, ...]
-    fields: tuple[str, ...]
-    """The columns of a samples file: x, each series by its label, and the row numbers."""
-    unused: frozenset[str]
-    """Columns that the user chose not to store, and that appended rows may therefore have."""
-
-    @classmethod
-    def of(cls, table: Table, x: Any, y: Any) -> "Layout":
-        timeline, columns = split_time(table, x, y)
-        if len(columns) > MAX_SERIES:
-            raise ValueError(
-                f"A store takes at most {MAX_SERIES:,} series, not {len(columns):,}. Choose some with y=."
-            )
-        source, labels = timeline.column, [column.label for column in columns]
-        *_, x_field, row_field = unique_labels([*labels, timeline.label or "x", "row"])
-        return cls(
-            timeline.axis,
-            _storable(source.name, source.label) if source else None,
-            source is None or source is table.index,
-            tuple(_storable(column.name, column.label) for column in columns),
-            tuple(column.unit for column in columns),
-            (x_field, *labels, row_field),
-            frozenset() if y is None else frozenset(c.label for c in table.columns) - set(labels),
-        )
-
-    @classmethod
-    def parse(cls, entry: dict[str, Any]) -> "Layout":
-        x, series = entry["x"], entry["series"]
-        zone = None if x["zone"] is None else pd.DatetimeTZDtype(tz=x["zone"]).tz
-        return cls(
-            Axis(x["kind"], x["unit"] or "ns", zone),
-            _name(x["name"]),
-            x["index"],
-            tuple(_name(own["name"]) for own in series),
-            tuple(own["unit"] for own in series),
-            (x["field"], *(own["field"] for own in series), entry["row_field"]),
-            frozenset(entry["ignored"]),
-        )
-
-    def describe(self) -> dict[str, Any]:
-        axis = self.axis
-        x = {"name": self.x_name, "field": self.fields[0], "index": self.x_is_index, "kind": axis.kind}
-        return {
-            "x": {**x, "unit": axis.unit if axis.temporal else None, "zone": self._zone},
-            "series": [{"name": own.name, "field": own.label, "unit": own.unit} for own in self.series],
-            "row_field": self.fields[-1],
-            "ignored": sorted(self.unused),
-        }
-
-    @cached_property
-    def series(self) -> tuple[Series, ...]:
-        described = enumerate(zip(self.names, self.fields[1:-1], self.units, strict=True))
-        return tuple(Series(name, label, 0, column, unit) for column, (name, label, unit) in described)
+    """All tracks keep their x in this one type."""
+    tags: Mapping[int, tuple[Hashable, ...]] = field(default_factory=dict)
+    """For each track of a long table, its value in each column of tags."""
 
     @property
-    def track(self) -> Track:
-        """A track with no rows."""
-        return Track(self.axis, self.x_name, self.x_is_index)
+    def series(self) -> tuple[Series, ...]:
+        return self.catalogue.series
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether all its series share their rows."""
+        return self.catalogue.split is None and len(self.catalogue.tracks) == 1
+
+    @property
+    def received(self) -> int:
+        """Source rows so far, those without an x included."""
+        catalogue = self.catalogue
+        return catalogue.received if catalogue.split else sum(track.received for track in catalogue.tracks)
+
+    def width(self, track: int) -> int:
+        return len(self.catalogue.members(track))
 
     @property
     def x_type(self) -> np.dtype[Any]:
         return np.dtype(np.float64 if self.axis.kind == "number" else np.int64)
 
-    def schema(self, types: list[np.dtype[Any]]) -> pa.Schema:
-        """Of a samples file whose series, and then row numbers if it has them, have these types."""
-        if self.axis.kind == "time":
-            x = pa.timestamp(self.axis.unit, self._zone)
-        else:
-            x = pa.duration(self.axis.unit) if self.axis.temporal else pa.from_numpy_dtype(self.x_type)
-        return pa.schema(list(zip(self.fields, [x, *map(pa.from_numpy_dtype, types)], strict=False)))
-
     @property
-    def _zone(self) -> str | None:
+    def zone(self) -> str | None:
         name: str | None = self.axis.describe()["zone"]
         return "UTC" if name == "+00:00" else name
 
+    @cached_property
+    def fields(self) -> list[str]:
+        """Names for x, for as many columns of values as any track needs, and for the row numbers."""
+        catalogue, split = self.catalogue, self.catalogue.split
+        widths = set(map(self.width, range(len(catalogue.tracks))))
+        if self.is_wide:
+            values = catalogue.labels
+        elif split and widths <= {len(split.values)}:
+            values = list(split.values)
+        else:
+            values = [f"value {number + 1}" for number in range(max(widths, default=0))]
+        x_name = catalogue.tracks[0].x_name if catalogue.tracks else None
+        *_, x, row = unique_labels([*values, "x" if x_name is None else label_of(x_name), "row"])
+        return [x, *values, row]
 
-def _storable(name: Hashable, label: str) -> Hashable:
-    """A name that JSON gives back unchanged: the name itself if possible, else its label."""
-    if isinstance(name, tuple):
-        return tuple(_storable(part, str(part)) for part in name)
-    plain = name.item() if isinstance(name, np.number | np.str_) else name
-    fits = isinstance(plain, str | int | None) or (isinstance(plain, float) and np.isfinite(plain))
-    return plain if fits else label
+    def schema(self, shape: Shape) -> pa.Schema:
+        x, *values, row = self.fields
+        columns = list(zip(values, map(pa.from_numpy_dtype, shape.types), strict=False))
+        return pa.schema(
+            [(x, self._arrow_x())] * shape.has_x + columns + [(row, pa.int64())] * shape.has_rows
+        )
 
-
-def _name(stored: Any) -> Hashable:
-    return tuple(map(_name, stored)) if isinstance(stored, list) else stored
+    def _arrow_x(self) -> pa.DataType:
+        if self.axis.kind == "time":
+            return pa.timestamp(self.axis.unit, self.zone)
+        return pa.duration(self.axis.unit) if self.axis.temporal else pa.from_numpy_dtype(self.x_type)

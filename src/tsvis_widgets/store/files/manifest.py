@@ -4,16 +4,21 @@ import json
 import re
 import secrets
 import zlib
-from dataclasses import asdict, dataclass, field, fields
-from typing import Any
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
-from ...data import Span
+from ...data import Regular, Span
+from . import version_1
+from .entries import Entry, describe_layout, describe_regular, parse_layout, parse_regular
 from .layout import Layout
 
 FORMAT = "tsvis-widgets SeriesStore"
-VERSION = 1
+VERSION = 2
 SAMPLES, HIERARCHY = "samples", "hierarchy"
 FILE_NAME = re.compile(r"[0-9a-f]{16}\.arrow")
+_ENCODER = json.JSONEncoder(allow_nan=False)
 
 
 @dataclass(frozen=True)
@@ -23,22 +28,38 @@ class File:
     crc32: str
 
 
-@dataclass(frozen=True, kw_only=True)
-class Extent:
-    """Where some sorted samples lie: along x, and among the rows that the store has received."""
+class RunEntry(NamedTuple):
+    """The rows that a samples file has of one track. They are sorted by x."""
 
+    track: int
     length: int
     first_row: int
+    """What its row numbers count on from, if the file does not list them."""
+    x: range | Regular | None
+    """None if the file lists it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contents:
+    """What a samples file holds."""
+
+    runs: tuple[RunEntry, ...]
+    """In the order of their tracks, which is their order in the file."""
     first_x: int | float
     last_x: int | float
 
-    def extent(self) -> dict[str, Any]:
-        return {own.name: getattr(self, own.name) for own in fields(Extent)}
+    @cached_property
+    def length(self) -> int:
+        return sum(run.length for run in self.runs)
+
+    @property
+    def has_x(self) -> bool:
+        return self.runs[0].x is None
 
 
 @dataclass(frozen=True, kw_only=True)
-class Segment(Extent):
-    """A run on disk."""
+class Segment(Contents):
+    """Runs on disk, with their hierarchies."""
 
     samples: File
     hierarchy: File
@@ -57,8 +78,6 @@ class Manifest:
     layout: Layout
     segments: tuple[Segment, ...] = ()
     """In order of arrival. They may overlap in x."""
-    received: int = 0
-    """Source rows so far, those without an x included."""
     identity: str = field(default_factory=lambda: secrets.token_hex(8))
     """Tells the store from an earlier one in the same folder."""
 
@@ -74,11 +93,6 @@ class Manifest:
         return position(min(s.first_x for s in self.segments)), position(max(s.last_x for s in self.segments))
 
     @property
-    def last_number(self) -> int:
-        """What new rows count on from, if x merely numbers the rows."""
-        return int(max((segment.last_x for segment in self.segments), default=-1))
-
-    @property
     def files(self) -> list[File]:
         return [file for segment in self.segments for file in segment.files]
 
@@ -87,11 +101,11 @@ class Manifest:
             "format": FORMAT,
             "version": VERSION,
             "id": self.identity,
-            **self.layout.describe(),
-            "received": self.received,
-            "segments": [asdict(segment) for segment in self.segments],
+            **describe_layout(self.layout),
+            "segments": [_describe_segment(segment) for segment in self.segments],
         }
-        return sealed(json.dumps(content, indent=1, allow_nan=False).removeprefix("{\n").encode() + b"\n")
+        lines = (f' "{key}": {_json(value)}' for key, value in content.items())
+        return sealed(",\n".join(lines).encode() + b"\n}\n")
 
     @classmethod
     def decode(cls, text: bytes, where: str) -> "Manifest":
@@ -105,15 +119,23 @@ class Manifest:
                     f"{where} has format version {content['version']}, and this release reads up to "
                     f"version {VERSION}. Upgrade tsvis-widgets to open it."
                 )
-            segments = tuple(_segment(**entry) for entry in content["segments"])
             if text != sealed(text.partition(b"\n")[2]):
                 raise ValueError("it does not match its checksum")
-            # At first stores had no id, but their files' names were as random.
-            identity = content.get("id", segments[0].samples.path if segments else "")
-            return cls(Layout.parse(content), segments, content["received"], identity)
-        except (KeyError, TypeError, ValueError) as error:
+            return cls._parse(version_1.upgraded(content) if content["version"] == 1 else content)
+        except (KeyError, TypeError, ValueError, ZeroDivisionError) as error:
             reason = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
             raise OSError(f"{where} is damaged: {reason}. Restore it from a backup.") from None
+
+    @classmethod
+    def _parse(cls, content: Entry) -> "Manifest":
+        segments = tuple(map(_parse_segment, content["segments"]))
+        stored = Counter[int]()
+        for run in (run for segment in segments for run in segment.runs):
+            stored[run.track] += run.length
+        layout = parse_layout(content, stored)
+        if not stored.keys() <= {series.track for series in layout.series}:
+            raise ValueError("a segment has rows of a track that has no series")
+        return cls(layout, segments, content["id"])
 
 
 def sealed(rest: bytes) -> bytes:
@@ -121,11 +143,45 @@ def sealed(rest: bytes) -> bytes:
     return b'{"crc32": "%08x",\n%s' % (zlib.crc32(rest), rest)
 
 
-def _segment(samples: dict[str, Any], hierarchy: dict[str, Any], **extent: Any) -> Segment:
-    return Segment(samples=_file(samples, SAMPLES), hierarchy=_file(hierarchy, HIERARCHY), **extent)
+def _json(value: object) -> str:
+    """On one line, or on one for each object of a list. Indenting it all would take many times as long."""
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n  " + ",\n  ".join(map(_ENCODER.encode, value)) + "\n ]"
+    return _ENCODER.encode(value)
 
 
-def _file(entry: dict[str, Any], folder: str) -> File:
+def _describe_segment(segment: Segment) -> Entry:
+    runs = segment.runs
+    return {
+        "length": segment.length,
+        "first_x": segment.first_x,
+        "last_x": segment.last_x,
+        "samples": asdict(segment.samples),
+        "hierarchy": asdict(segment.hierarchy),
+        "runs": {
+            "track": [run.track for run in runs],
+            "length": [run.length for run in runs],
+            "first_row": [run.first_row for run in runs],
+            "x": [describe_regular(run.x) for run in runs if run.x is not None] or None,
+        },
+    }
+
+
+def _parse_segment(entry: Entry) -> Segment:
+    runs, lengths = entry["runs"], entry["runs"]["length"]
+    if min(lengths) < 1:
+        raise ValueError("a run has no rows")
+    x = [None] * len(lengths) if runs["x"] is None else map(parse_regular, runs["x"], lengths)
+    return Segment(
+        runs=tuple(map(RunEntry._make, zip(runs["track"], lengths, runs["first_row"], x, strict=True))),
+        first_x=entry["first_x"],
+        last_x=entry["last_x"],
+        samples=_file(entry["samples"], SAMPLES),
+        hierarchy=_file(entry["hierarchy"], HIERARCHY),
+    )
+
+
+def _file(entry: Entry, folder: str) -> File:
     parent, _, name = str(entry["path"]).partition("/")
     if parent != folder or not FILE_NAME.fullmatch(name):
         raise ValueError(f"{entry['path']!r} points outside the store's own files in {folder}/")

@@ -45,7 +45,7 @@ class FileMap:
         self._advise("MADV_RANDOM" if scattered else "MADV_NORMAL", 0, self.buffer.size)
 
     def prefetch(self, start: int, stop: int) -> None:
-        """Have the system start to read these bytes side by side, rather than page after page."""
+        """Have the system read these bytes side by side, rather than page after page."""
         # In steps, since Linux takes no more of one piece of advice than it would read ahead.
         for at in range(start - start % mmap.PAGESIZE, stop, ADVISED_BYTES):
             self._advise("MADV_WILLNEED", at, min(ADVISED_BYTES, stop - at))

@@ -1,113 +1,145 @@
 """A segment's hierarchy file: built from its samples a chunk at a time, and mapped as the chart's trees."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from ...data import Floats
 from ...series import hierarchy
-from ...series.hierarchy import extremes, occupancy
-from ...series.hierarchy.nodes import BLOCK, FAN_OUT, LEVELS, WORDS, Hierarchy, level_starts
+from ...series.hierarchy.nodes import BLOCK, FAN_OUT, LEAF, LEVELS, WORDS, Hierarchy, level_starts
 from .arrow import Blank, Mapped, Region, reserve
 
 LOWEST_LEVEL = 1
 """Level 0 would double the file, and its nodes cost as many pages to read as the samples under them."""
 CHUNK_LEVEL = 5
 """Samples are read by the node of this level: four million at a time."""
-KINDS = {"bounds": pa.float64(), "counts": pa.uint32(), "buckets": pa.uint64()}
+KINDS: dict[str, tuple[Any, int]] = {
+    "bounds": (np.float64, 2),
+    "counts": (np.uint32, 1),
+    "buckets": (np.uint64, WORDS),
+    "moments": (np.float64, 2),
+}
+"""The file's columns, with the type and the number of a node's values. Version 1 lacks the last."""
 
 
-def write(path: Path, samples: Path, columns: list[Region], advance: Callable[[float], None]) -> None:
-    """Summarise these columns of a samples file. `advance` is told of rows, all series taken together."""
-    starts = level_starts(columns[0].length, LOWEST_LEVEL)
-    sizes = _sizes(starts)
+class Nodes(NamedTuple):
+    """Neighbouring nodes of one level, with an array for each of the `KINDS`."""
+
+    first: int
+    """The first one's place among all the stored nodes of its series."""
+    bounds: NDArray[np.float64]
+    counts: NDArray[np.uint32]
+    bits: NDArray[np.uint64]
+    moments: NDArray[np.float64]
+
+
+def write(path: Path, samples: Path, columns: Sequence[Region], advance: Callable[[float], None]) -> None:
+    """Summarise these stretches of a samples file. `advance` is told of values."""
+    ends = _ends([column.length for column in columns])
 
     def make_batch(blank: Blank) -> pa.RecordBatch:
-        ends = np.arange(len(columns) + 1)
         lists = [
-            pa.LargeListArray.from_arrays(ends * size, blank(kind, len(columns) * size))
-            for kind, size in zip(KINDS.values(), sizes, strict=True)
+            pa.LargeListArray.from_arrays(ends * size, blank(pa.from_numpy_dtype(kind), int(ends[-1]) * size))
+            for kind, size in KINDS.values()
         ]
         return pa.record_batch(lists, names=list(KINDS))
 
-    regions = reserve(path, len(columns) * max(sizes), make_batch)
+    regions = reserve(path, int(ends[-1]) * WORDS, make_batch)
     with samples.open("rb") as source, path.open("r+b") as target:
-        for series, column in enumerate(columns):
-            own = [
-                region._replace(offset=region.offset + series * size * region.dtype.itemsize)
-                for region, size in zip(regions, sizes, strict=True)
-            ]
-            put = partial(_put, target, own, starts)
-            _summarise(source, column, put, lambda rows: advance(rows / len(columns)))
+        for base, column in zip(ends.tolist(), columns, strict=False):
+            for nodes in _summarised(source, column, advance, buckets=True):
+                arrays: list[NDArray[Any]] = [nodes.bounds, nodes.counts, nodes.bits, nodes.moments]
+                for region, (_, size), values in zip(regions, KINDS.values(), arrays, strict=True):
+                    region.write(target, (base + nodes.first) * size, values)
 
 
-def trees(path: Path, columns: list[Floats]) -> list[Hierarchy]:
-    starts = level_starts(len(columns[0]), LOWEST_LEVEL)
-    # Writable like the trees in memory, so that both share the compiled kernels.
+def compute_moments(
+    samples: Path, columns: Sequence[Region], advance: Callable[[float], None]
+) -> NDArray[Any]:
+    """The column that a file of version 1 lacks."""
+    ends = _ends([column.length for column in columns])
+    moments = np.empty((ends[-1], 2))
+    with samples.open("rb") as source:
+        for base, column in zip(ends.tolist(), columns, strict=False):
+            for nodes in _summarised(source, column, advance, buckets=False):
+                moments[base + nodes.first :][: len(nodes.moments)] = nodes.moments
+    return moments.reshape(-1)
+
+
+def trees(
+    path: Path, columns: Sequence[NDArray[Any]], lacking: Callable[[], NDArray[Any]]
+) -> list[Hierarchy]:
+    """One for each of these stretches of samples. `lacking` gives the moments, if the file has none."""
+    ends = _ends([len(values) for values in columns]).tolist()
+    # Flagged writable like the trees in memory, so that both share the compiled kernels.
     arrays = Mapped(path, writable=True).arrays
-    expected = [
-        (kind.to_pandas_dtype(), len(columns) * size)
-        for kind, size in zip(KINDS.values(), _sizes(starts), strict=True)
-    ]
-    if [(array.dtype, len(array)) for array in arrays] != expected:
+    if len(arrays) == len(KINDS) - 1:
+        arrays.append(lacking())
+    expected = [(kind, ends[-1] * size) for kind, size in KINDS.values()]
+    if [(own.dtype, len(own)) for own in arrays] != expected:
         raise OSError(f"{path} is not the hierarchy of its samples. Call rebuild().")
-    bounds, counts, bits = (array.reshape(len(columns), -1) for array in arrays)
+    bounds, counts, bits, moments = arrays
+    bounds, bits, moments = bounds.reshape(-1, 2), bits.reshape(-1, WORDS), moments.reshape(-1, 2)
     return [
-        Hierarchy(values, False, starts, bounds[s].reshape(-1, 2), counts[s], bits[s].reshape(-1, WORDS))
-        for s, values in enumerate(columns)
+        Hierarchy(
+            values, False, _starts(len(values) // LEAF), bounds[own], counts[own], bits[own], moments[own]
+        )
+        for values, own in zip(columns, map(slice, ends, ends[1:]), strict=True)
     ]
 
 
-def _sizes(starts: NDArray[np.int64]) -> tuple[int, int, int]:
-    """The number of values that one series has of each of the `KINDS`."""
-    return 2 * int(starts[-1]), int(starts[-1]), WORDS * int(starts[-1])
+@lru_cache(4096)
+def _starts(leaves: int) -> NDArray[np.int64]:
+    return level_starts(leaves * LEAF, LOWEST_LEVEL)
 
 
-def _summarise(
-    source: BinaryIO,
-    column: Region,
-    put: Callable[[Hierarchy, int, int], None],
-    advance: Callable[[float], None],
-) -> None:
-    chunk = BLOCK * FAN_OUT**CHUNK_LEVEL
-    crown = _empty_crown(column)
+def _ends(lengths: list[int]) -> NDArray[np.int64]:
+    """Where the nodes of series of these lengths start in a file, and where the last ones end."""
+    return np.cumsum([0, *(_starts(length // LEAF)[-1] for length in lengths)], dtype=np.int64)
+
+
+def _summarised(
+    source: BinaryIO, column: Region, advance: Callable[[float], None], *, buckets: bool
+) -> Iterator[Nodes]:
+    if column.length < LEAF:
+        advance(column.length)
+        return
+    chunk, crown = BLOCK * FAN_OUT**CHUNK_LEVEL, _empty_crown(column, buckets)
+    nodes_of = partial(_nodes, _starts(column.length // LEAF))
     for index, start in enumerate(range(0, column.length, chunk)):
-        tree = hierarchy.build(column.read(source, start, start + chunk))
+        tree = hierarchy.build(column.read(source, start, start + chunk), buckets=buckets)
         for level in range(LOWEST_LEVEL, CHUNK_LEVEL + 1):
-            put(tree, level, index * FAN_OUT ** (CHUNK_LEVEL - level))
+            yield from nodes_of(tree, level, index * FAN_OUT ** (CHUNK_LEVEL - level))
         if len(tree.values) == chunk:
             crown.bounds[index], crown.counts[index] = tree.bounds[-1], tree.counts[-1]
-            crown.bits[index] = tree.bits[-1]
+            crown.moments[index] = tree.moments[-1]
+            if buckets:
+                crown.bits[index] = tree.bits[-1]
         advance(len(tree.values))
-    if len(crown.counts) >= FAN_OUT:
-        # Bounds are gathered from level 0 up, so for that the chunks' nodes pose as level 0.
-        extremes.summarise_parents(crown._replace(starts=level_starts(column.length // chunk * BLOCK)))
-        for level in range(CHUNK_LEVEL + 1, LEVELS):
-            occupancy.fill_parents(crown, level, 0, int(crown.starts[level + 1] - crown.starts[level]))
-            put(crown, level, 0)
+    hierarchy.fill_above(crown, CHUNK_LEVEL)
+    for level in range(CHUNK_LEVEL + 1, LEVELS):
+        yield from nodes_of(crown, level, 0)
 
 
-def _empty_crown(column: Region) -> Hierarchy:
+def _empty_crown(column: Region, buckets: bool) -> Hierarchy:
     """A tree with no samples, and no nodes below `CHUNK_LEVEL`."""
     starts = level_starts(column.length, CHUNK_LEVEL)
     values: NDArray[Any] = np.frombuffer(b"", column.dtype)
     nodes = int(starts[-1])
-    bounds, counts = np.empty((nodes, 2)), np.empty(nodes, np.uint32)
-    return Hierarchy(values, False, starts, bounds, counts, np.zeros((nodes, WORDS), np.uint64))
+    bounds, counts, moments = np.empty((nodes, 2)), np.empty(nodes, np.uint32), np.empty((nodes, 2))
+    return Hierarchy(
+        values, False, starts, bounds, counts, np.zeros((nodes * buckets, WORDS), np.uint64), moments
+    )
 
 
-def _put(
-    file: BinaryIO, regions: list[Region], starts: NDArray[np.int64], tree: Hierarchy, level: int, first: int
-) -> None:
-    """Write a level of a partial tree as the whole tree's nodes from `first` on."""
+def _nodes(starts: NDArray[np.int64], tree: Hierarchy, level: int, first: int) -> Iterator[Nodes]:
+    """A level of a partial tree, if it has any nodes, as the whole tree's from `first` on."""
     start, stop = tree.starts[level : level + 2].tolist()
     if start < stop:
-        node, blocks = int(starts[level]) + first, tree.starts[1]
-        regions[0].write(file, 2 * node, tree.bounds[start:stop])
-        regions[1].write(file, node, tree.counts[start:stop])
-        regions[2].write(file, WORDS * node, tree.bits[start - blocks : stop - blocks])
+        own, blocks = slice(start, stop), tree.starts[1]
+        bits = tree.bits[start - blocks : stop - blocks]
+        yield Nodes(int(starts[level]) + first, tree.bounds[own], tree.counts[own], bits, tree.moments[own])

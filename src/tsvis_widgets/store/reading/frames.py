@@ -1,32 +1,74 @@
-"""A range of a store as a DataFrame."""
+"""Rows of a store as DataFrames."""
 
-import math
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from ...series.catalogue import select_series
+from ...series.catalogue import Series, select_series
 from ...series.coordinates import thresholds
-from .state import StoreState
+from ...series.viewport import Samples
+from ..files.layout import Layout
+from .long_frames import long_frame
+from .state import StoreState, Stretch
 
 MAX_READ_VALUES = 10**9
 
 
 def read_frame(state: StoreState, start: Any, end: Any, names: Any) -> pd.DataFrame:
-    layout, axis = state.layout, state.layout.axis
-    series = select_series(layout.series, names)
-    stretches = {}
-    if extent := state.manifest.span:
-        # An open end never conflicts with the given one, even where that lies beyond the data.
-        ends = [*extent, *(axis.parse(value) for value in (start, end) if value is not None)]
-        span = axis.parse_span("The range", (start, end), (min(ends), max(ends)))
-        low, past = thresholds(axis, span, 1).tolist()
-        stretches = state.locate(low, math.nextafter(past, -math.inf) if axis.kind == "number" else past - 1)
-    rows = sum(stretch.stop - stretch.start for stretch in stretches.values())
-    if rows * (len(series) + 1) > MAX_READ_VALUES:
+    layout = state.layout
+    series = (
+        [own for own in layout.series if not own.implied]
+        if names is None
+        else select_series(layout.series, names)
+    )
+    tracks = _by_track(series)
+    stretches = _located(state, start, end, tracks)
+    lengths = {track: sum(own.length for own in stretches[track]) for track in tracks}
+    if sum(lengths[track] * (len(own) + 1) for track, own in tracks.items()) > MAX_READ_VALUES:
         raise ValueError(
-            f"That range has {rows:,} rows, and at most {MAX_READ_VALUES:,} values are read at once. "
-            "Read a shorter range, or fewer columns."
+            f"That range has {sum(lengths.values()):,} rows, and at most {MAX_READ_VALUES:,} values are read "
+            "at once. Read a shorter range, or fewer columns."
         )
-    samples = state.gather(stretches, [own.column for own in series])
-    return layout.track.frame(*samples, [own.name for own in series])
+    samples = {
+        track: state.gather(stretches[track], [s.column for s in own]) for track, own in tracks.items()
+    }
+    parts = [
+        (tracks[track], own._replace(values=list(map(_floats, own.values)))) for track, own in samples.items()
+    ]
+    if len(parts) == 1 and (names is not None or layout.is_wide):
+        return wide_frame(layout, *parts[0])
+    return long_frame(layout, parts)
+
+
+def _by_track(series: Sequence[Series]) -> dict[int, list[Series]]:
+    tracks: dict[int, list[Series]] = {}
+    for own in series:
+        tracks.setdefault(own.track, []).append(own)
+    return tracks
+
+
+def _located(
+    state: StoreState, start: Any, end: Any, tracks: dict[int, list[Series]]
+) -> dict[int, list[Stretch]]:
+    axis, extent = state.layout.axis, state.manifest.span
+    if extent is None:
+        return {track: [] for track in tracks}
+    # An open end never conflicts with the given one, even where that lies beyond the data.
+    ends = [*extent, *(axis.parse(value) for value in (start, end) if value is not None)]
+    span = axis.parse_span("The range", (start, end), (min(ends), max(ends)))
+    low, past = thresholds(axis, span, 1).tolist()
+    return state.locate(low, past, tracks)
+
+
+def _floats(values: NDArray[Any]) -> NDArray[Any]:
+    """16-bit integers would overflow in the user's first sum or square."""
+    return values if values.dtype.kind == "f" else values.astype(np.float32)
+
+
+def wide_frame(layout: Layout, series: Sequence[Series], samples: Samples) -> pd.DataFrame:
+    values: list[Any] = [own.shown(values) for own, values in zip(series, samples.values, strict=True)]
+    track = layout.catalogue.tracks[series[0].track]
+    return track.frame(samples.x, samples.rows, values, [own.name for own in series])

@@ -1,51 +1,38 @@
-"""One state of a store, as its manifest names it: mapped from disk, for the chart and for reading back."""
+"""One state of a store, as its manifest names it: mapped from disk, for the widgets and for reading back."""
 
-from collections.abc import Sequence as Listing
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...data import Floats
-from ...series.coordinates import Sequence, take
+from ...data import Coordinates, written_out
+from ...series.coordinates import search
 from ...series.dataset import Dataset
-from ...series.hierarchy.nodes import Hierarchy
 from ...series.run import Run
 from ...series.viewport import Samples
-from ..files import summaries
-from ..files.arrow import Mapped
 from ..files.damage import check
 from ..files.folder import Folder
 from ..files.manifest import Segment
-from .search import search_pages
+from ..files.samples import RunSamples, SamplesFile, widest
+from .runs import runs_of
 
 
-@dataclass(frozen=True, eq=False)
-class StoredRun(Run):
-    file: Mapped = field(kw_only=True)
+class Stretch(NamedTuple):
+    run: RunSamples
+    rows: slice
 
-    stretch = 256
-    """The disk is read by the page, whatever is asked for."""
+    @property
+    def length(self) -> int:
+        return int(self.rows.stop - self.rows.start)
 
-    def search(self, keys: NDArray[Any]) -> NDArray[np.int64]:
-        return search_pages(self.file.arrays[0], keys)
-
-    def tree(self, series: int, log: bool = False) -> Hierarchy:
-        if not log or series in self._log_trees:
-            return super().tree(series, log)
-        with self.file.scanning():
-            return super().tree(series, log)
-
-    def prefetch(self, series: int, stretches: NDArray[np.int64]) -> None:
-        values = self.trees[series].values
-        column = next(column for column, array in enumerate(self.file.arrays) if array is values)
-        self.file.prefetch(column, stretches.tolist())
-
-    def without_first(self, count: int) -> Run:
-        """There is no memory to give back."""
-        return replace(self, start=min(self.start + count, len(self.x)))
+    def of(self, column: Coordinates) -> NDArray[Any]:
+        """Its part of one of the run's columns, which the system starts to read in one go."""
+        if isinstance(column, np.ndarray):
+            self.run.file.prefetch(column, [(self.rows.start, self.rows.stop)])
+        return written_out(column[self.rows])
 
 
 class StoreState:
@@ -54,74 +41,65 @@ class StoreState:
     def __init__(self, folder: Folder, text: bytes, earlier: "StoreState | None" = None) -> None:
         self.folder, self.text, self.manifest = folder, text, folder.decode(text)
         self.layout, self.segments = self.manifest.layout, self.manifest.segments
-        self._files: dict[Segment, Mapped] = _still_named(earlier._files, self.segments) if earlier else {}
-        self._runs: dict[Segment, Run] = _still_named(earlier._runs, self.segments) if earlier else {}
+        # Each goes by the path of a file, which never has two contents.
+        self._checked: set[str] = set()
+        self._files: dict[str, SamplesFile] = {}
+        self._runs: dict[str, dict[int, Run]] = {}
+        if earlier is not None:
+            named = {file.path for file in self.manifest.files}
+            self._checked = earlier._checked & named
+            self._files = {path: earlier._files[path] for path in named if path in earlier._files}
+            self._runs = {path: earlier._runs[path] for path in named if path in earlier._runs}
+
+    def check(self) -> None:
+        """Raise an error that names any files that are missing or plainly damaged."""
+        new = [segment for segment in self.segments if segment.hierarchy.path not in self._checked]
+        check(self.folder, self.layout, new)
+        self._checked.update(file.path for segment in new for file in segment.files)
 
     @cached_property
     def dataset(self) -> Dataset:
-        new = [segment for segment in self.segments if segment not in self._runs]
-        check(self.folder, self.layout, new)
-        for segment in new:
-            file = self._map(segment)
-            columns = file.arrays[1 : 1 + len(self.layout.series)]
-            trees = summaries.trees(self.folder.root / segment.hierarchy.path, columns)
-            self._runs[segment] = StoredRun(file.arrays[0], self._rows(segment, file), trees, file=file)
-        runs, received = tuple(self._runs[segment] for segment in self.segments), self.manifest.received
-        track = replace(
-            self.layout.track, runs=runs, received=received, skipped=received - self.manifest.length
-        )
-        return Dataset((track,), self.layout.series)
-
-    def samples_file(self, segment: Segment) -> Mapped:
-        if segment not in self._files:
-            check(self.folder, self.layout, [segment], hierarchy=False)
-        return self._map(segment)
-
-    def locate(self, low: Any, high: Any) -> dict[Segment, slice]:
-        """Where the samples are whose coordinates lie from `low` to `high`, both included."""
-        found = {}
+        self.check()
+        catalogue = self.layout.catalogue
+        runs: list[list[Run]] = [[] for _ in catalogue.tracks]
         for segment in self.segments:
-            if segment.first_x <= high and low <= segment.last_x:
-                x = self.samples_file(segment).arrays[0]
-                found[segment] = slice(int(x.searchsorted(low)), int(x.searchsorted(high, "right")))
+            if (path := segment.hierarchy.path) not in self._runs:
+                self._runs[path] = runs_of(self.folder, segment, self.samples_file(segment))
+            for track, run in self._runs[path].items():
+                runs[track].append(run)
+        tracks = (replace(track, runs=tuple(own)) for track, own in zip(catalogue.tracks, runs, strict=True))
+        return replace(catalogue, tracks=tuple(tracks))
+
+    def samples_file(self, segment: Segment) -> SamplesFile:
+        if (path := segment.samples.path) not in self._files:
+            if path not in self._checked:
+                check(self.folder, self.layout, [segment], hierarchy=False)
+            self._files[path] = SamplesFile(self.folder, self.layout, segment)
+        return self._files[path]
+
+    def locate(self, low: Any, past: Any, tracks: Iterable[int]) -> dict[int, list[Stretch]]:
+        """For each track, where its samples are from the coordinate `low` up to, but without, `past`."""
+        found: dict[int, list[Stretch]] = {track: [] for track in tracks}
+        keys = np.array([low, past], self.layout.x_type)
+        for segment in self.segments:
+            if segment.first_x < past and low <= segment.last_x:
+                for run in (run for run in self.samples_file(segment).runs if run.track in found):
+                    start, stop = (
+                        run.x.searchsorted(keys) if isinstance(run.x, np.ndarray) else search(run.x, keys)
+                    )
+                    found[run.track].append(Stretch(run, slice(int(start), int(stop))))
         return found
 
-    def gather(self, stretches: dict[Segment, slice], columns: Listing[int]) -> Samples:
-        """Copies of these stretches of these series, in x order."""
-        none: NDArray[Any] = np.empty(0, self.layout.x_type)
-        xs, rows = [none], [np.empty(0, np.int64)]
-        series: list[list[Floats]] = [[np.empty(0, np.float32)] for _ in columns]
-        for segment, stretch in stretches.items():
-            file = self.samples_file(segment)
-            for parts, column in zip([xs, *series], [0, *(1 + c for c in columns)], strict=True):
-                parts.append(file.stretch(column, stretch))
-            numbers = self._rows(segment, file)
-            rows.append(
-                take(numbers, np.arange(stretch.start, stretch.stop))
-                if isinstance(numbers, range)
-                else file.stretch(-1, stretch)
-            )
-        x = np.concatenate(xs)
+    def gather(self, stretches: Sequence[Stretch], columns: Sequence[int]) -> Samples:
+        """Copies of these stretches of some series of one track, in x order and in their stored types."""
+        if not stretches:
+            none = np.empty(0, np.float32)
+            return Samples(np.empty(0, self.layout.x_type), np.empty(0, np.int64), [none for _ in columns])
+        x = np.concatenate([own.of(own.run.x) for own in stretches])
+        rows = np.concatenate([own.of(own.run.rows) for own in stretches])
         order: Any = slice(None) if (x[1:] >= x[:-1]).all() else np.argsort(x, kind="stable")
-        return Samples(x[order], np.concatenate(rows)[order], [np.concatenate(own)[order] for own in series])
-
-    def _map(self, segment: Segment) -> Mapped:
-        if segment not in self._files:
-            file = Mapped(self.folder.root / segment.samples.path)
-            x, *others = file.arrays
-            count = len(self.layout.series)
-            fits = (len(x), x.dtype) == (segment.length, self.layout.x_type) and 0 <= len(others) - count <= 1
-            if not fits or any(values.dtype not in (np.float32, np.float64) for values in others[:count]):
-                raise OSError(
-                    f"{self.folder.root / segment.samples.path} is not what the manifest describes."
-                )
-            self._files[segment] = file
-        return self._files[segment]
-
-    def _rows(self, segment: Segment, file: Mapped) -> Sequence:
-        listed = len(file.arrays) == len(self.layout.fields)
-        return file.arrays[-1] if listed else range(segment.first_row, segment.first_row + segment.length)
-
-
-def _still_named(known: dict[Segment, Any], segments: tuple[Segment, ...]) -> dict[Segment, Any]:
-    return {segment: known[segment] for segment in segments if segment in known}
+        series = [[own.of(own.run.columns[column]) for own in stretches] for column in columns]
+        values = [
+            np.concatenate(parts, dtype=widest({own.dtype for own in parts}))[order] for parts in series
+        ]
+        return Samples(x[order], rows[order], values)

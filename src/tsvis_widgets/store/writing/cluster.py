@@ -1,24 +1,25 @@
-"""Fills a store from a Dask DataFrame. The workers sort, write and summarise; only file entries come back."""
+"""Fills a store from a Dask DataFrame. The workers sort, write and summarise; only file entries come back.
+
+Dask runs a task again if its worker dies, so no task removes or changes what it was given.
+"""
 
 import sys
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
+from itertools import accumulate
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from ...data import Table
+from ...data.notes import Note, announce, gathered
 from ...extras import require
-from ...intake import as_table
+from ...intake import Reading, tables_of
 from ...progress import progress
-from ..files.damage import check
 from ..files.folder import Folder
 from ..files.layout import Layout
 from ..files.manifest import Manifest, Segment
 from . import segments
+from .admission import admit
 from .arrivals import Arrivals
 from .pieces import Piece
 
@@ -34,95 +35,103 @@ def is_dask(data: Any) -> bool:
     return module is not None and isinstance(data, module.DataFrame | module.Series)
 
 
-def empty_table(data: Any) -> Table:
-    return as_table(require("dask.dataframe.utils", "dask").make_meta(data))
-
-
-def extended(folder: Folder, manifest: Manifest, data: Any, x: Any) -> Manifest:
+def extended(folder: Folder, manifest: Manifest, data: Any, reading: Reading) -> Manifest:
     """The manifest with the rows that a stream of the partitions would add."""
-    dask, layout = require("dask", "dask"), manifest.layout
-    if np.ndim(x) and not isinstance(x, tuple):
+    dask = require("dask", "dask")
+    if np.ndim(reading.x) and not isinstance(reading.x, tuple):
         raise TypeError("With a Dask DataFrame, x must be the name of a column or of the index.")
-    partitions = data.to_delayed()
-    numbers = _last_numbers(dask, manifest, partitions)
     with progress("Storing partitions", 2) as advance, folder.workshop() as workshop:
-        taken = dask.compute(
-            *(
-                dask.delayed(_Worker(workshop, layout).take)(partition, x, number)
-                for partition, number in zip(partitions, numbers, strict=True)
-            )
-        )
+        layout, parts = _pieces(dask, _Job(workshop, manifest.layout, reading), data.to_delayed())
         advance(1)
-        parts: list[Piece] = []
-        received = manifest.received
-        for own, rows in taken:
-            parts += [piece.shifted(received) for piece in own]
-            received += rows
         size = max(sum(part.bytes for part in parts) / SEGMENTS, LEAST_BYTES)
         groups = segments.grouped(parts, lambda _: size)
-        new = dask.compute(*(dask.delayed(_Worker(workshop, layout, group).seal)() for group in groups))
+        new = dask.compute(*(dask.delayed(_Sealing(workshop, layout, group).seal)() for group in groups))
         folder.adopt(workshop, [file for segment in new for file in segment.files])
-    manifest = replace(manifest, segments=(*manifest.segments, *new), received=received)
-    return _merged(dask, folder, manifest, len(new))
+    return replace(manifest, layout=layout, segments=_merged(dask, folder, layout, manifest.segments, new))
 
 
-def _merged(dask: Any, folder: Folder, manifest: Manifest, added: int) -> Manifest:
-    """Merge the added segments with the last ones, if those are small. If that fails, the append goes on."""
-    split = len(manifest.segments) - added
-    earlier, new = manifest.segments[:split], manifest.segments[split:]
-    last = segments.absorbed(earlier, sum(segment.bytes for segment in new))
-    if not new or len(last) < LEAST_ABSORBED:
-        return manifest
-    try:
-        with folder.workshop() as workshop:
-            merged = dask.delayed(_Worker(workshop, manifest.layout, old=(*last, *new)).merge)(
-                folder.root
-            ).compute()
-            folder.adopt(workshop, merged.files)
-    except OSError as error:
-        warnings.warn(f"The store's small segments could not be merged: {error}", stacklevel=2)
-        return manifest
-    return replace(manifest, segments=(*earlier[: -len(last)], merged))
+class _Taken(NamedTuple):
+    pieces: list[Piece]
+    first_row: int
+    """What the pieces' row numbers count from."""
+    rows: int
+    notes: list[Note]
 
 
-class _Worker:
-    """A task's arguments, as an object that Dask does not look into.
+class _Job:
+    """How to take in a partition, as an object that Dask does not look into."""
 
-    Dask runs a task again if its worker dies, so no task removes or changes what it was given.
-    """
+    def __init__(self, folder: Folder, layout: Layout, reading: Reading) -> None:
+        self.folder, self.layout, self.reading = folder, layout, reading
 
-    def __init__(
-        self, folder: Folder, layout: Layout, parts: Sequence[Piece] = (), old: Sequence[Segment] = ()
-    ) -> None:
-        self._folder, self._layout, self._parts, self._old = folder, layout, parts, old
+    def after(self, partition: Any) -> "_Job":
+        """The job for the partition that follows this one."""
+        with gathered():
+            layout, batches = admit(self.layout, tables_of(partition), self.reading)
+        return _Job(self.folder, layout, replace(self.reading, start=None) if batches else self.reading)
 
-    def take(self, partition: Any, x: Any, last_number: int) -> tuple[list[Piece], int]:
-        """A partition as sorted pieces, with rows numbered from 0, and how many rows it has."""
-        if not self._folder.root.is_dir():
-            raise OSError(f"A worker cannot see {self._folder.root}. Put the store on a shared file system.")
-        intake = Arrivals(self._folder, self._layout, x, first_row=0, last_number=last_number)
-        return list(intake.pieces([as_table(partition)], lambda _: None)), intake.taken
+    def take(self, partition: Any) -> _Taken:
+        if not self.folder.root.is_dir():
+            store = self.folder.root.parents[1]
+            raise OSError(f"A worker cannot see {store}. Put the store on a shared file system.")
+        arrivals = Arrivals(self.folder, self.layout, self.reading)
+        with gathered() as notes:
+            pieces = list(arrivals.pieces([tables_of(partition)], lambda _: None))
+        return _Taken(pieces, self.layout.received, arrivals.taken, notes)
+
+
+class _Sealing:
+    """What to make a segment of, as an object that Dask does not look into."""
+
+    def __init__(self, folder: Folder, layout: Layout, parts: Sequence[Any]) -> None:
+        self._folder, self._layout, self._parts = folder, layout, parts
 
     def seal(self) -> Segment:
-        return segments.make(self._folder, self._layout, list(self._parts))
+        return segments.make(self._folder, self._layout, self._parts)
 
-    def merge(self, root: Path) -> Segment:
-        check(Folder(root), self._layout, self._old, thorough=True, hierarchy=False)
-        parts = [Piece.of(Folder(root), self._layout, segment) for segment in self._old]
-        return segments.make(self._folder, self._layout, parts)
-
-
-def _last_numbers(dask: Any, manifest: Manifest, partitions: list[Any]) -> list[int]:
-    """For each partition, the x to count on from. Only a store that numbers its rows needs this pass."""
-    numbers = [manifest.last_number]
-    if not manifest.layout.track.is_numbered:
-        return numbers * len(partitions)
-    for length, greatest in dask.compute(*map(dask.delayed(_numbering), partitions[:-1])):
-        numbers.append(numbers[-1] + length if greatest is None else max(numbers[-1], greatest))
-    return numbers
+    def merge(self) -> Segment:
+        store = Folder(self._folder.root.parents[1])
+        return segments.make(self._folder, self._layout, segments.verified(store, self._layout, self._parts))
 
 
-def _numbering(partition: pd.DataFrame) -> tuple[int, int | None]:
-    """Its length, and its greatest x, unless its index is the default one."""
-    has_x = len(partition) and as_table(partition).index is not None
-    return len(partition), int(partition.index.max()) if has_x else None
+def _pieces(dask: Any, first: _Job, partitions: list[Any]) -> tuple[Layout, list[Piece]]:
+    """The layout after all the partitions, and their rows as pieces."""
+    after, take = dask.delayed(_Job.after), dask.delayed(_Job.take)
+    is_known = _is_settled(first.layout) and first.reading.rate is None and first.reading.by is None
+    second = first if is_known else after(first, partitions[0]).compute()
+    is_settled = _is_settled(second.layout)
+    if is_settled:
+        jobs = [first, *[second] * len(partitions)]
+    else:  # each partition must know the tags, states and counts of those before it
+        jobs = [first, *accumulate(partitions[1:], after, initial=second)]
+    last, *taken = dask.compute(jobs[-1], *map(take, jobs, partitions))
+    announce(note for own in taken for note in own.notes)
+    if not is_settled:
+        return last.layout, [piece for own in taken for piece in own.pieces]
+    pieces, received = [], first.layout.received
+    for own in taken:
+        pieces += [piece.shifted(received - own.first_row) for piece in own.pieces]
+        received += own.rows
+    catalogue = second.layout.catalogue
+    track = replace(catalogue.tracks[0], received=received)
+    return replace(second.layout, catalogue=replace(catalogue, tracks=(track,))), pieces
+
+
+def _is_settled(layout: Layout) -> bool:
+    """Whether further rows can change nothing in it but their count."""
+    if not layout.received or not layout.is_wide or layout.catalogue.tracks[0].upcoming is not None:
+        return False
+    return not any(series.blank or series.states is not None for series in layout.series)
+
+
+def _merged(
+    dask: Any, folder: Folder, layout: Layout, earlier: tuple[Segment, ...], new: tuple[Segment, ...]
+) -> tuple[Segment, ...]:
+    """All the segments. The new ones are merged with the last ones, if those are small."""
+    last = segments.absorbed(earlier, sum(segment.bytes for segment in new))
+    if new and len(last) >= LEAST_ABSORBED:
+        with segments.optional_merge(), folder.workshop() as workshop:
+            merged = dask.delayed(_Sealing(workshop, layout, (*last, *new)).merge)().compute()
+            folder.adopt(workshop, merged.files)
+            return (*earlier[: -len(last)], merged)
+    return (*earlier, *new)

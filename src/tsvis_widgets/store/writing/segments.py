@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
+from ...data.notes import Note, announce
 from ..files import summaries
+from ..files.damage import check
 from ..files.folder import Folder
 from ..files.layout import Layout
-from ..files.manifest import HIERARCHY, Extent, File, Segment
+from ..files.manifest import HIERARCHY, Contents, File, Segment
+from ..files.samples import series_regions
 from ..files.system import sync
-from . import pieces
+from . import merging
 from .pieces import Piece
 
 Advance = Callable[[float], None]
@@ -24,15 +28,23 @@ SMALL_BYTES, MAX_ABSORBED_BYTES = 1 << 20, 1 << 30
 GROWTH = 4
 
 
-def make(folder: Folder, layout: Layout, parts: list[Piece], advance: Advance = lambda _: None) -> Segment:
+def make(
+    folder: Folder, layout: Layout, parts: Sequence[Piece], advance: Advance = lambda _: None
+) -> Segment:
     """One segment, safely on the disk, with the rows of these pieces. `advance` counts each row twice."""
-    piece = pieces.merge(folder, layout, parts, advance)
+    piece = merging.merge(folder, layout, parts, advance)
     name = folder.name_of(piece.path)
     with ThreadPoolExecutor(2) as pool:
         synced, samples = pool.submit(sync, piece.path), pool.submit(folder.record, name)
         hierarchy = summarise(folder, layout, piece, advance)
     synced.result()
-    return Segment(samples=samples.result(), hierarchy=hierarchy, **piece.extent())
+    return Segment(
+        runs=piece.runs,
+        first_x=piece.first_x,
+        last_x=piece.last_x,
+        samples=samples.result(),
+        hierarchy=hierarchy,
+    )
 
 
 def make_of_spare(
@@ -45,10 +57,26 @@ def make_of_spare(
 
 
 def summarise(folder: Folder, layout: Layout, piece: Piece, advance: Advance) -> File:
-    name, series = folder.new_name(HIERARCHY), piece.regions[1 : 1 + len(layout.series)]
-    summaries.write(folder.root / name, piece.path, series, advance)
+    name, series = folder.new_name(HIERARCHY), series_regions(layout, piece.runs, piece.values)
+    rows_per_value = piece.length / sum(region.length for region in series)
+    summaries.write(folder.root / name, piece.path, series, lambda values: advance(values * rows_per_value))
     sync(folder.root / name)
     return folder.record(name)
+
+
+def verified(folder: Folder, layout: Layout, old: Sequence[Segment]) -> list[Piece]:
+    """Segments as pieces to merge. Unverified, damage would get a fresh checksum and could never be found."""
+    check(folder, layout, old, thorough=True, hierarchy=False)
+    return [Piece.of(folder, layout, segment) for segment in old]
+
+
+@contextmanager
+def optional_merge() -> Iterator[None]:
+    """An append does not fail because its rows cannot be merged with earlier ones."""
+    try:
+        yield
+    except OSError as error:
+        announce([Note("held", f"The store's small segments could not be merged: {error}")])
 
 
 def grouped(parts: Iterable[Sized], enough: Callable[[int], float]) -> Iterator[list[Sized]]:
@@ -78,5 +106,5 @@ def absorbed(earlier: Sequence[Segment], size: int) -> Sequence[Segment]:
     return earlier
 
 
-def _rows(parts: Sequence[Extent]) -> int:
+def _rows(parts: Sequence[Contents]) -> int:
     return sum(part.length for part in parts)

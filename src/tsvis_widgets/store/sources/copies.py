@@ -1,0 +1,40 @@
+"""Another store, as frames that fit in memory."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from ...intake import Reading
+from ..reading.frames import read_frame, wide_frame
+from ..reading.long_frames import columns_of_tags, columns_of_values, long_frame
+from ..reading.state import StoreState, Stretch
+from .batches import BLOCK_VALUES
+
+
+def reading_for(state: StoreState, reading: Reading) -> Reading:
+    """The reading under which the `frames` give the same series again."""
+    layout = state.layout
+    if layout.is_wide:
+        return reading if reading.by is not None else replace(reading, by=False)
+    y = columns_of_values(layout) if reading.y is None else reading.y
+    return replace(reading, y=y, by=columns_of_tags(layout))
+
+
+def frames(state: StoreState) -> Iterator[pd.DataFrame]:
+    layout = state.layout
+    if not state.segments:
+        yield read_frame(state, None, None, None)
+    for run in (run for segment in state.segments for run in state.samples_file(segment).runs):
+        series, length = layout.catalogue.members(run.track), len(run.x)
+        step = max(BLOCK_VALUES // len(series), 1024)
+        for first in range(0, length, step):
+            samples = state.gather(
+                [Stretch(run, slice(first, min(first + step, length)))], range(len(series))
+            )
+            if layout.is_wide:
+                frame = wide_frame(layout, series, samples)
+                frame.attrs["units"] = {own.name: own.unit for own in series}
+                yield frame
+            else:
+                yield long_frame(layout, [(series, samples)])

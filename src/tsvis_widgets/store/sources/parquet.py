@@ -1,0 +1,132 @@
+"""A Parquet file, or a folder of them."""
+
+import re
+from collections.abc import Hashable, Iterator
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ...data import Table
+from ...data.notes import gathered
+from ...intake import Reading, find_timeline
+from ...intake.long.detection import find_tags
+from .batches import BLOCK_VALUES, table_of_arrow
+from .partitions import Partitions
+
+SUFFIXES = (".parquet", ".parq", ".pq")
+LOGGED_TABLES = {
+    "_delta_log": ("a Delta table", "deltalake.DeltaTable(path).to_pyarrow_dataset().scanner().to_reader()"),
+    "metadata/*.metadata.json": ("an Iceberg table", "an Arrow stream from a reader of that format"),
+    ".hoodie": ("a Hudi table", "an Arrow stream from a reader of that format"),
+}
+"""Formats that keep deleted rows in their Parquet files: the sign of each, its name, and what to pass."""
+
+
+class ParquetFiles:
+    def __init__(self, root: Path, paths: list[Path], reading: Reading) -> None:
+        self._paths, self._reading = paths, reading
+        self._partitions = Partitions(root, paths)
+        self.rows = sum(pq.read_metadata(path).num_rows for path in paths)
+
+    @cached_property
+    def by(self) -> list[Hashable] | None:
+        """The partitions that tell series apart, and after them any columns of tags in the files."""
+        if self._reading.by is not None or not (keys := self._partitions.tags(self._reading.x)):
+            return None
+        first = next((table for table in self._tables([]) if table.length), None)
+        with gathered():
+            own = find_tags(first, find_timeline(first, self._reading.x), []) if first else []
+        return [*keys, *(column.name for column in own if column.name not in keys)]
+
+    def tables(self) -> Iterator[Table]:
+        """With a column for each partition that is named as x or as tags."""
+        by = self.by or self._reading.by
+        named = [*(by if isinstance(by, list | tuple) else [by]), self._reading.x]
+        return self._tables([key for key in named if isinstance(key, str) and key in self._partitions.keys])
+
+    def _tables(self, keys: list[str]) -> Iterator[Table]:
+        for path in self._paths:
+            yield from _read(path, {key: self._partitions.value(path, key) for key in keys})
+
+
+def files_at(path: Path, reading: Reading) -> ParquetFiles | None:
+    """None if the path is for another reader."""
+    if not path.is_dir():
+        return ParquetFiles(path.parent, [path], reading) if _is_parquet(path) else None
+    files = [
+        file
+        for file in path.rglob("*")
+        if file.suffix.lower() in SUFFIXES
+        and file.is_file()
+        and not any(part.startswith(("_", ".")) for part in file.relative_to(path).parts)  # metadata
+    ]
+    if not files:
+        raise FileNotFoundError(f"There are no Parquet files (*.parquet) in {path}.")
+    _refuse_logged_tables({folder for file in files for folder in _table_folders(path, file)})
+    return ParquetFiles(path, sorted(files, key=_natural), reading)
+
+
+def _is_parquet(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(4) == b"PAR1" and (path.suffix.lower() in SUFFIXES or file.read(1) == b"\x15")
+
+
+def _natural(file: Path) -> str:
+    """Sorts part-2 before part-10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(30), str(file))
+
+
+def _table_folders(root: Path, file: Path) -> Iterator[Path]:
+    """Where a table that the file belongs to could start: within `root`, or above a partition."""
+    root = root.resolve()
+    for folder in file.resolve().parents:
+        yield folder
+        if not folder.parent.is_relative_to(root) and "=" not in folder.name and folder.name != "data":
+            return
+
+
+def _refuse_logged_tables(folders: set[Path]) -> None:
+    for folder in sorted(folders):
+        for sign, (kind, reader) in LOGGED_TABLES.items():
+            if any(folder.glob(sign)):
+                raise ValueError(
+                    f"{folder} is {kind}, whose Parquet files also hold the rows that were deleted or "
+                    f"replaced. To store its live rows, pass {reader}."
+                )
+
+
+def _read(path: Path, constants: dict[str, pa.Scalar]) -> Iterator[Table]:
+    """Starts with an empty table, so that a file without rows still has columns."""
+    # With a buffer, a row group of any size is read a part at a time.
+    with pq.ParquetFile(path, buffer_size=1 << 16, pre_buffer=False) as file:
+        schema, numbers = file.schema_arrow, _row_numbers(file)
+        yield table_of_arrow(_with_constants(schema.empty_table(), constants))
+        for batch in file.iter_batches(max(BLOCK_VALUES // len(schema), 1024)):
+            table = table_of_arrow(_with_constants(pa.Table.from_batches([batch], schema), constants))
+            if numbers is not None:
+                table.index, numbers = numbers[: len(batch)], numbers[len(batch) :]
+            yield table
+
+
+def _with_constants(table: pa.Table, constants: dict[str, pa.Scalar]) -> pa.Table:
+    for name, value in constants.items():
+        if name not in table.column_names:
+            table = table.append_column(
+                name, pa.array([value], value.type).take(np.zeros(len(table), np.int8))
+            )
+    return table
+
+
+def _row_numbers(file: pq.ParquetFile) -> range | None:
+    """A pandas RangeIndex, which only the file's metadata holds, unless it numbers the rows from 0."""
+    for index in (file.schema_arrow.pandas_metadata or {}).get("index_columns", ()):
+        if isinstance(index, dict) and index.get("kind") == "range":
+            numbers = range(index["start"], index["stop"], index["step"])
+            if len(numbers) == file.metadata.num_rows and numbers != range(len(numbers)):
+                return numbers
+    return None

@@ -1,0 +1,89 @@
+"""Decides how each kind of data is divided into blocks."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import narwhals as nw
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ...data import Table
+from ...data.matching import as_rows
+from ...intake import By, Reading, blocks_of, tables_of
+from ...intake.tables import apart
+from ...series.catalogue import Catalogue
+from ..reading.state import StoreState
+from . import copies, parquet
+from .batches import tables_of_batches
+
+
+class Stream(NamedTuple):
+    blocks: Iterator[list[Table]]
+    """Each has a table for each x."""
+    reading: Reading
+    """How to read them: as the user said, and with what the source shows that no single block can."""
+    rows: int | None = None
+    """In all, if that is known beforehand."""
+
+
+def stream(data: Any, reading: Reading, known: Catalogue) -> Stream:
+    """`known` has the series that the store has so far."""
+    if isinstance(data, StoreState):
+        return Stream(
+            map(tables_of, copies.frames(data)), copies.reading_for(data, reading), data.manifest.length
+        )
+    if container := blocks_of(data, reading):
+        return Stream(container.tables, replace(reading, y=container.y), container.rows)
+    by = known.split.by if known.split else known.reading.by
+    if isinstance(data, str | os.PathLike) and (
+        files := parquet.files_at(Path(data).expanduser(), _split(reading, by))
+    ):
+        return Stream(_blocks(files.tables()), _split(reading, files.by), files.rows)
+    if nw.dependencies.is_polars_lazyframe(data) and hasattr(data, "collect_batches"):
+        return Stream(map(tables_of, data.collect_batches()), reading)
+    if _is_arrow_stream(data):
+        reader = pa.RecordBatchReader.from_stream(data)
+        return Stream(_blocks(tables_of_batches(reader.schema, reader)), reading)
+    if isinstance(data, pa.Table) and len(data):  # whose chunks would be joined into a copy
+        return Stream(_blocks(tables_of_batches(data.schema, data.to_reader())), reading, len(data))
+    if isinstance(data, Iterator) or (isinstance(data, list | tuple) and data and _is_frame(data[0])):
+        return _one_after_another(iter(data), reading, known)
+    rows = as_rows(data, [series.label for series in known.series if not series.implied])
+    tables = tables_of(apart(rows) if reading.x is None and reading.y is None else rows)
+    return Stream(iter([tables]), reading, sum(table.length for table in tables))
+
+
+def _one_after_another(parts: Iterator[Any], reading: Reading, known: Catalogue) -> Stream:
+    for part in parts:
+        first = stream(part, reading, known)
+        later = replace(reading, by=first.reading.by)
+        return Stream(
+            chain(first.blocks, (b for own in parts for b in stream(own, later, known).blocks)), first.reading
+        )
+    return Stream(iter([]), reading)
+
+
+def _split(reading: Reading, by: By) -> Reading:
+    return replace(reading, by=by) if reading.by is None else reading
+
+
+def _blocks(tables: Iterator[Table]) -> Iterator[list[Table]]:
+    return ([table] for table in tables)
+
+
+def _is_arrow_stream(data: Any) -> bool:
+    """Whether it offers Arrow batches, and is not a frame or a series that is already in memory."""
+    kinds = pd.DataFrame | pd.Series | pa.Table | pa.RecordBatch | pa.ChunkedArray
+    in_memory = isinstance(data, kinds) or type(data).__module__.startswith("polars")
+    return hasattr(type(data), "__arrow_c_stream__") and not in_memory
+
+
+def _is_frame(item: Any) -> bool:
+    if isinstance(item, Mapping):
+        return any(np.ndim(values) for values in item.values())
+    return isinstance(item, os.PathLike | str) or hasattr(item, "columns") or hasattr(item, "dims")

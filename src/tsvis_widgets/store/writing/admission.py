@@ -1,0 +1,77 @@
+"""Matches new rows to a store's series, and notes in its layout what they add: tags, states and counts."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+import pandas as pd
+
+from ...data import Axis, Regular, Table
+from ...data.conversion import common_axis
+from ...intake import Reading, take_in
+from ...intake.parts import timeline_for
+from ...series.dataset import Dataset
+from ...series.routing import Batch
+from ..files.layout import STORE, Layout
+
+
+def unsettled(reading: Reading) -> Layout:
+    """The layout of a store that has seen no table yet, and will read its first one in this way."""
+    return Layout(Dataset(owner=STORE, reading=reading), Axis("integer"))
+
+
+def admit(layout: Layout, tables: list[Table], reading: Reading) -> tuple[Layout, list[Batch]]:
+    """The layout after these rows, and the rows by track. Each table has an x of its own."""
+    before = layout.catalogue
+    is_new = not before.series and before.split is None
+    if not any(table.length for table in tables):
+        return _without_rows(before, tables, reading) if is_new else layout, []
+    if not is_new and not layout.received and _turns_out_long(before, tables, reading):
+        return admit(unsettled(replace(before.reading, x=before.tracks[0].x_name)), tables, reading)
+    catalogue, batches = before.routed(
+        tables, reading.x, by=reading.by, rate=reading.rate, start=reading.start
+    )
+    axis = layout.axis
+    if batches and not layout.received:  # a table without rows says little about the type of x
+        for batch in (batch for batch in batches if batch.track < len(before.tracks)):
+            before.tracks[batch.track].checked(batch.timeline)
+        axis = reduce(common_axis, (batch.timeline.axis for batch in batches))
+    new = [batch for batch in batches if batch.track >= len(before.tracks)]
+    tags = _tags(catalogue, tables[0], new, before.received) if catalogue.split and new else {}
+    return Layout(catalogue, axis, {**layout.tags, **tags}), batches
+
+
+def _without_rows(catalogue: Dataset, tables: list[Table], reading: Reading) -> Layout:
+    return Layout(catalogue.taking(take_in(tables, reading), reading), timeline_for(tables[0], reading).axis)
+
+
+def _turns_out_long(catalogue: Dataset, tables: list[Table], reading: Reading) -> bool:
+    """Whether the first rows of an empty store have tags, which its columns alone could not show."""
+    if catalogue.split or catalogue.unused or catalogue.reading.by is False or reading.by is False:
+        return False
+    x_name = catalogue.tracks[0].x_name
+    if x_name is not None and not tables[0].matches(x_name):
+        return False
+    has_clock = isinstance(catalogue.tracks[0].upcoming, Regular)
+    return (
+        take_in(tables, Reading(None if has_clock else x_name, by=reading.by, states=True)).split is not None
+    )
+
+
+def _tags(
+    catalogue: Dataset, table: Table, new: list[Batch], first_row: int
+) -> dict[int, tuple[Hashable, ...]]:
+    """What the columns of tags hold in the first row of each new track."""
+    assert catalogue.split
+    rows = np.array([batch.rows[0] - first_row for batch in new])
+    cells = [table.column(name).take(rows).to_pandas().tolist() for name in catalogue.split.by]
+    return {batch.track: tuple(map(_tag, tag)) for batch, *tag in zip(new, *cells, strict=True)}
+
+
+def _tag(cell: Hashable) -> Hashable:
+    if isinstance(cell, bytes):
+        return cell.decode(errors="replace")
+    if isinstance(cell, float) and cell.is_integer():
+        return int(cell)
+    return None if pd.isna(cell) else cell

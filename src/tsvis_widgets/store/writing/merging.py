@@ -1,0 +1,162 @@
+"""How any number of pieces become one, in bounded memory."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..files.folder import Folder
+from ..files.layout import Layout, Shape
+from ..files.manifest import Contents, RunEntry
+from ..files.samples import widest
+from ..files.spacing import continued
+from . import pieces
+from .pieces import Columns, Piece
+
+MERGE_BYTES = 1 << 24
+LEAST_MERGED_ROWS = 2048
+"""Rows are read a column at a time, so very wide tables get more than `MERGE_BYTES`."""
+
+
+class Input(NamedTuple):
+    """One run of one of the pieces."""
+
+    piece: Piece
+    start: int
+    run: RunEntry
+
+    def x(self, start: int, stop: int) -> NDArray[Any]:
+        return self.piece.read_x(self.start + start, self.start + min(stop, self.run.length))
+
+    def x_at(self, row: int) -> Any:
+        """A row past the end stands for the last."""
+        row = min(row, self.run.length - 1)
+        return self.x(row, row + 1).item()
+
+
+def merge(folder: Folder, layout: Layout, parts: Sequence[Piece], advance: Callable[[float], None]) -> Piece:
+    """One piece with the rows of all, which stay as they are. At equal x, earlier pieces come first."""
+    if len(parts) == 1 and not parts[0].row_shift:
+        advance(parts[0].length)
+        return parts[0]
+    tracks = _by_track(parts)
+    runs = tuple(map(_joined, tracks))
+    shape = _shape(parts, tracks, has_x=any(run.x is None for run in runs))
+    contents = Contents(
+        runs=tuple(run._replace(x=None) for run in runs) if shape.has_x else runs,
+        first_x=min(part.first_x for part in parts),
+        last_x=max(part.last_x for part in parts),
+    )
+
+    def chunks() -> Iterator[Columns]:
+        most = max(MERGE_BYTES // (8 * (len(shape.types) + 2)), LEAST_MERGED_ROWS)
+        for group in _grouped(tracks, most):
+            for chunk in (
+                _of_long_track(group[0], shape, most) if len(group) == 1 else [_at_once(parts, group, shape)]
+            ):
+                yield chunk
+                advance(len(chunk[0]))
+
+    return pieces.write(folder, layout, contents, shape, chunks())
+
+
+def _by_track(parts: Sequence[Piece]) -> list[list[Input]]:
+    inputs: dict[int, list[Input]] = {}
+    for part in parts:
+        for start, run in zip(part.starts, part.runs, strict=False):
+            inputs.setdefault(run.track, []).append(Input(part, start, run))
+    return [inputs[track] for track in sorted(inputs)]
+
+
+def _joined(inputs: list[Input]) -> RunEntry:
+    runs = [own.run for own in inputs]
+    return runs[0]._replace(length=sum(run.length for run in runs), x=continued([run.x for run in runs]))
+
+
+def _shape(parts: Sequence[Piece], tracks: list[list[Input]], *, has_x: bool) -> Shape:
+    width = max(len(part.shape.types) for part in parts)
+    types = [widest({kind for part in parts for kind in part.shape.types[n : n + 1]}) for n in range(width)]
+    has_rows = any(part.shape.has_rows for part in parts) or any(
+        a.run.first_row + a.run.length != b.run.first_row or a.x_at(a.run.length) > b.x_at(0)
+        for inputs in tracks
+        for a, b in pairwise(inputs)
+    )
+    return Shape(has_x, types, has_rows)
+
+
+def _grouped(tracks: list[list[Input]], most: int) -> Iterator[list[list[Input]]]:
+    """Neighbouring tracks that have at most `most` rows together. A longer one is alone."""
+    group: list[list[Input]] = []
+    size = 0
+    for inputs in tracks:
+        rows = sum(own.run.length for own in inputs)
+        if group and size + rows > most:
+            yield group
+            group, size = [], 0
+        group.append(inputs)
+        size += rows
+    yield group
+
+
+def _at_once(parts: Sequence[Piece], group: list[list[Input]], shape: Shape) -> Columns:
+    """Several short tracks, with one read of each piece."""
+    of_piece: dict[int, list[Input]] = {id(part): [] for part in parts}
+    for own in (own for inputs in group for own in inputs):
+        of_piece[id(own.piece)].append(own)
+    stretches = [inputs for inputs in of_piece.values() if inputs]
+    read = [own[0].piece.read(own[0].start, own[-1].start + own[-1].run.length, shape) for own in stretches]
+    columns = [np.concatenate(column) for column in zip(*read, strict=True)]
+    runs = [own.run for inputs in stretches for own in inputs]
+    tracks = np.repeat(np.array([run.track for run in runs], np.uint16), [run.length for run in runs])
+    order = np.argsort(tracks, kind="stable")
+    if shape.has_x:
+        x, sorted_tracks = columns[0][order], tracks[order]
+        if ((x[1:] < x[:-1]) & (sorted_tracks[1:] == sorted_tracks[:-1])).any():
+            order = order[np.lexsort((x, sorted_tracks))]
+    return [column[order] for column in columns]
+
+
+def _of_long_track(inputs: list[Input], shape: Shape, most: int) -> Iterator[Columns]:
+    for step in _steps(inputs, most):
+        parts = [own.piece.read(own.start + start, own.start + stop, shape) for own, start, stop in step]
+        if len(parts) == 1:
+            yield parts[0]
+        else:
+            order = np.argsort(np.concatenate([part[0] for part in parts]), kind="stable")
+            yield [np.concatenate(column)[order] for column in zip(*parts, strict=True)]
+
+
+def _steps(inputs: list[Input], most: int) -> Iterator[list[tuple[Input, int, int]]]:
+    """Stretches (input, start, stop) of about `most` rows in all, that sort before all later steps' rows.
+
+    A row's key is (x, the number of its input).
+    """
+    starts = [0] * len(inputs)
+    heads = {number: own.x_at(0) for number, own in enumerate(inputs)}
+
+    def key(number: int, row: int) -> tuple[int | float, int]:
+        return inputs[number].x_at(row), number
+
+    while heads:
+        leader = min(heads, key=heads.__getitem__)
+        limit = key(leader, starts[leader] + most - 1)
+        rivals = [number for number, x in heads.items() if (x, number) <= limit]
+        share = max(most // len(rivals), 1)
+        longer = [number for number in rivals if starts[number] + share < inputs[number].run.length]
+        limit = min([limit, *(key(number, starts[number] + share - 1) for number in longer)])
+        step = []
+        for number in rivals:
+            own, start = inputs[number], starts[number]
+            if len(rivals) == 1:
+                stop = min(start + share, own.run.length)
+            else:
+                x = own.x(start, start + share)
+                stop = start + int(np.searchsorted(x, limit[0], "right" if number <= limit[1] else "left"))
+            if stop > start:
+                step.append((own, start, stop))
+                starts[number], heads[number] = stop, own.x_at(stop)
+            if stop == own.run.length:
+                del heads[number]
+        yield step
