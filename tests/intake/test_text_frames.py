@@ -75,3 +75,50 @@ def test_read_table_keeps_a_clean_frame_and_its_index():
     for index in (pd.Index(["a", "b"], name="key"), pd.Index([0.5, 1.5]), pd.Index([7, 3]), TIMES[:2]):
         frame = pd.DataFrame({"v": [1.5, 2.5], "n": pd.array([1, None])}, index)
         pd.testing.assert_frame_equal(tv.read_table(frame), frame)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"timestamp": TIMES.as_unit("s").astype(int)},
+        {"epoch_ms": TIMES.as_unit("ms").astype(int)},
+        {
+            "year": TIMES.year,
+            "month": TIMES.month,
+            "day": TIMES.day,
+            "hour": TIMES.hour,
+            "minute": TIMES.minute,
+        },
+    ],
+    ids=["seconds", "milliseconds", "parts"],
+)
+@pytest.mark.parametrize("wrap", [pd.DataFrame, lambda columns: pl.from_pandas(pd.DataFrame(columns))])
+def test_times_in_numbers_have_one_reading_in_frames_and_files(tmp_path, columns, wrap):
+    data = {**columns, "v": [1.5, 2.5, 3.5]}
+    pd.DataFrame(data).to_parquet(tmp_path / "a.parquet")
+    for source in (wrap(data), tmp_path / "a.parquet"):
+        timeline, shown = split_time(as_table(source))
+        assert [time.tz_localize(None) for time in times_of(timeline)] == TIMES.tolist()
+        assert [column.name for column in shown] == ["v"]
+
+
+def test_a_date_that_repeats_is_joined_with_a_clock_of_any_name():
+    frame = pd.DataFrame({"Päivä": pd.to_datetime(["2024-03-13"] * 3), "Klo": TEXT["Time"], "v": 1.5})
+    assert [time.hour for time in times_of(split_time(as_table(frame))[0])] == [8, 9, 22]
+
+
+def test_elapsed_time_beside_row_numbers_is_pointed_out():
+    frame = pd.DataFrame({"time": [0, 0.5, 1], "v": 1.5})
+    with pytest.warns(UserWarning, match="Pass x='time'"):
+        split_time(as_table(frame))
+    assert times_of(split_time(as_table(frame), "time")[0]) == [0, 0.5, 1]
+
+
+def test_conversion_is_advised_only_where_it_gives_numbers():
+    frame = pd.DataFrame({"state": ["on", "off", "on"], "mixed": ["1", "W5", "X7"]})
+    with pytest.raises(TypeError, match=r"Leave the column out\.$"):
+        as_table(frame).column("state").numeric()
+    with pytest.raises(TypeError, match=r"read_table\(data, numbers='mixed'\)"):
+        as_table(frame).column("mixed").numeric()
+    with pytest.warns(UserWarning, match="Text read as missing"):
+        np.testing.assert_equal(tv.read_table(frame, numbers="mixed")["mixed"].tolist(), [1, np.nan, np.nan])

@@ -3,6 +3,7 @@
 import datetime as dt
 import subprocess
 import sys
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -125,3 +126,92 @@ def test_real_files(real_data, name, shape, labels, gaps, start):
     frame = tv.read_table(real_data / name)
     assert (frame.shape, str(frame.index[0])) == (shape, start)
     assert (frame.select_dtypes(exclude="number").shape[1], frame.isna().sum().sum()) == (labels, gaps)
+
+
+def book_of(path, rows, spelling="General", *, from_1904=False):
+    book = openpyxl.Workbook()
+    if from_1904:
+        book.epoch = openpyxl.utils.datetime.CALENDAR_MAC_1904
+    for row in rows:
+        book.active.append(row)
+    for cell in book.active["A"][1:]:
+        cell.number_format = spelling
+    book.save(path)
+    return path
+
+
+@pytest.mark.parametrize("from_1904", [False, True])
+@pytest.mark.parametrize(
+    ("spelling", "hours"),
+    [("[h]:mm:ss", [-0.5, 0, 26.25, 1200]), ("h:mm:ss", [0, 23.5, 24, 26.25, 50])],
+)
+def test_durations_in_a_workbook(tmp_path, spelling, hours, from_1904):
+    rows = [["time", "v"], *([hour / 24, 1.5] for hour in hours)]
+    frame = tv.read_table(book_of(tmp_path / "a.xlsx", rows, spelling, from_1904=from_1904))
+    assert frame.index.tolist() == [pd.Timedelta(hours=hour) for hour in hours]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("options", [{}, {"time_format": "excel"}])
+def test_serials_count_from_the_books_own_first_day(tmp_path, options):
+    path = book_of(tmp_path / "a.xlsx", [["date", "v"], [43902.25, 1], [43903, 2]], from_1904=True)
+    assert tv.read_table(path, **options).index[0] == pd.Timestamp("2024-03-13 06:00")
+
+
+def test_an_archive_lists_its_tables_and_sheet_picks_one(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        for name in ("README.txt", "__MACOSX/._a.csv", "notes.pdf"):
+            archive.writestr(name, "words")
+        archive.writestr("logs/a.parquet", FRAME.to_parquet())
+    pd.testing.assert_frame_equal(tv.read_table(path), FRAME, check_freq=False)
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr("b.csv", "v\n7\n")
+        archive.write(book_of(tmp_path / "c.xlsx", [["w"], [8]]), "c.xlsx")
+    with pytest.raises(ValueError, match=r"'logs/a.parquet', 'b.csv', 'c.xlsx'.*sheet='logs/a.parquet'"):
+        tv.read_table(path)
+    assert [tv.read_table(path, sheet=pick).iloc[0, 0] for pick in ("logs/a.parquet", "b.csv", 2)] == [
+        1.5,
+        7,
+        8,
+    ]
+    with pytest.raises(ValueError, match=r"Did you mean 'b\.csv'"):
+        tv.read_table(path, sheet="b.cvs")
+
+
+def test_json_lines(read):
+    first = '{"ts": 1710316800000, "tags": {"room": "attic"}, "v": 1, "on": true}\n'
+    frame = read(first + '\n{"ts": 1710316801000, "v": 2.5, "on": false, "w": "3.5"}\n{"ts": 17103')
+    assert frame.index[1] == pd.Timestamp("2024-03-13 08:00:01Z")
+    expected = {"v": [1, 2.5], "on": [True, False], "tags.room": ["attic", np.nan], "w": [np.nan, 3.5]}
+    np.testing.assert_equal(frame.to_dict("list"), expected)
+    assert "Cut-off last line skipped: line 4" in frame.attrs["warning"]
+    with pytest.raises(ValueError, match=r"Line 2 is not a JSON object.*ragged='skip'"):
+        read(first + "restarted\n" + first)
+    assert len(read(first + "restarted\n" + first, ragged="skip")) == 2
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"SQLite format 3\0" + bytes(3000) + b"CREATE TABLE",
+        b"LOG1" + b"ab\0\0cdef" * 200,
+        b"\x89PNG\r\n\x1a\n" + bytes(range(256)),
+    ],
+    ids=["database", "records", "picture"],
+)
+def test_an_unknown_binary_format_is_called_that(read, content):
+    with pytest.raises(ValueError, match="unknown binary format"):
+        read(content)
+
+
+def test_columns_are_picked_by_name(read):
+    assert list(read("time,a,b\n2024-03-13,1,2\n", columns="b")) == ["b"]
+    with pytest.raises(ValueError, match="no column 'c'"):
+        read("time,a,b\n2024-03-13,1,2\n", columns=["a", "c"])
+
+
+def test_the_levels_of_an_index_are_kept_beside_a_time():
+    frame = FRAME.reset_index().set_axis(
+        pd.MultiIndex.from_product([["P1"], [7, 8, 9]], names=["pump", "run"])
+    )
+    assert tv.read_table(frame)[["pump", "run"]].iloc[2].tolist() == ["P1", 9]

@@ -8,15 +8,20 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..data.column import Column
+from ..data.notes import Note, announce
 from ..data.table import Table
 from ..read.repair.cells import as_text, mostly
-from ..read.repair.clocks import is_clock
+from ..read.repair.codes import note_codes
+from ..read.repair.draft import Columns
 from ..read.repair.numbers import Numerals, is_quantity, proven_marks
 from ..read.repair.options import Options
 from ..read.repair.report import Report
-from ..read.repair.time_finder import TimeFinder
-from ..read.repair.times import is_time
-from ..read.repair.words import MISSING, hints_at_time, is_gap, names_label, names_time
+from ..read.repair.times.clocks import is_clock
+from ..read.repair.times.finder import TimeFinder
+from ..read.repair.times.parts import part_names
+from ..read.repair.times.plan import TimeColumns
+from ..read.repair.times.spelled import is_time
+from ..read.repair.words import MISSING, is_gap, names_label, names_time
 
 
 def holds_numbers(column: Column) -> bool:
@@ -41,9 +46,10 @@ def read_numbers(column: Column, neighbours: Callable[[], list[Any]]) -> NDArray
     if strangers and not (numerals.count and numerals.plausible()):
         text = next(iter(strangers))
         row = (numerals.cells.codes == numerals.cells.distinct.index(text)).argmax()
+        conversion = f", or convert it with read_table(data, numbers={column.name!r})" * bool(numerals.count)
         raise TypeError(
             f"Column {column.label!r} is not numeric: row {row:,} holds {text[:60]!r}. "
-            f"Leave the column out, or convert it with read_table(data, numbers={column.name!r})."
+            f"Leave the column out{conversion}."
         )
     report = Report()
     elsewhere = set() if numerals.proven else proven_marks(_texts(neighbours()))
@@ -52,31 +58,80 @@ def read_numbers(column: Column, neighbours: Callable[[], list[Any]]) -> NDArray
     return values
 
 
-def find_times(table: Table, x: Column | None = None) -> "tuple[pd.Index[Any], Column] | None":
-    """The times that `x` spells, or by default some column of text; and that column.
+def missing_codes(columns: Iterable[Column]) -> list[Note]:
+    """The numbers that likely stand for a missing value. It reads whole columns, and does not warn."""
+    report = Report()
+    note_codes({c.name: c.numeric() for c in columns if c.holds_numbers and not c.states}, report)
+    return report.notes("The data")
 
-    An `x` that already holds dates may yet get its times of day from a column of text.
+
+def find_times(table: Table, x: Column | None = None) -> "tuple[pd.Index[Any], list[Column]] | None":
+    """The times that `x` spells, or by default those that `read_table` finds; and the columns that hold them.
+
+    An `x` that already holds dates may yet get its times of day from another column. Numbers are only looked
+    at under a name that speaks of time, since a stream brings too few rows at once to judge them by.
     """
-    everything = [table.index, *table.columns] if isinstance(table.index, Column) else table.columns
-    others = [column for column in everything if column.sample and column is not x]
-    if x is None:
-        chosen = [
-            c for c in others if _mostly(c, is_time) or (hints_at_time(c.name) and _mostly(c, _has_digits))
-        ]
-    else:
-        chosen = [x, *(c for c in others if hints_at_time(c.name) and _mostly(c, is_clock))]
-        if len(chosen) == 1 and x.kind == "time":
-            return None
-        if x.kind == "other" and not any(map(_has_digits, _texts(x.values[:1000]))):
-            return None
-    if x is None and not any(names_time(c.name) or _mostly(c, is_time) for c in chosen):
+    index = [table.index] if isinstance(table.index, Column) else []
+    others = [column for column in [*index, *table.levels, *table.columns] if column is not x]
+    chosen = _time_candidates(others) if x is None else _with_clocks(x, others)
+    if not chosen:
         return None
     by_label = {column.label: column for column in chosen}
-    report = Report()
-    finder = TimeFinder({c.label: pd.Series(c.to_pandas(), name=c.label) for c in chosen}, Options(), report)
+    columns: Columns = {
+        label: pd.Series(column.to_pandas(), name=label) for label, column in by_label.items()
+    }
+    finder = TimeFinder(TimeColumns(columns, Options()))
     found = finder.find() if x is None else finder.chosen(x.label)
-    report.warn("Text was read as times")
-    return found and (found.times, by_label[str(found.sources[0])])
+    sources = [by_label[str(label)] for label in found.plan.sources] if found else []
+    if found is None or (x is None and sources[0].kind == "number" and "number" in found.plan.roles):
+        _note_unused(chosen, has_index=bool(index))
+        return None
+    if found.plan.guessed:
+        finder.note_doubts(found, found.report)
+    found.report.warn("The time was read from the data")
+    return found.times, sources
+
+
+def _time_candidates(columns: list[Column]) -> list[Column]:
+    def is_spelt(column: Column) -> bool:
+        return _mostly(column, is_time) or (names_time(column.name) and _mostly(column, _has_digits))
+
+    numbers = [column for column in columns if column.kind == "number"]
+    has_year = any("year" in part_names(column.name) for column in numbers)
+    dates = [c for c in columns if (names_time(c.name) if c.kind == "number" else is_spelt(c))]
+    if not dates and not has_year:
+        return []
+    return [c for c in columns if any(c is date for date in dates) or _may_be_clock(c)]
+
+
+def _with_clocks(x: Column, others: list[Column]) -> list[Column]:
+    if x.kind == "other" and not any(map(_has_digits, _texts(x.values[:1000]))):
+        return []
+    clocks = list(filter(_may_be_clock, others))
+    has_hours = any(c.kind != "number" or "hour" in part_names(c.name) for c in clocks)
+    return [x, *clocks] if has_hours or x.kind != "time" else []
+
+
+def _may_be_clock(column: Column) -> bool:
+    return bool(part_names(column.name)) if column.kind == "number" else _mostly(column, is_clock)
+
+
+def _note_unused(candidates: list[Column], *, has_index: bool) -> None:
+    """Point out the columns that are named as times, and that give no dates."""
+    for column in (column for column in candidates if names_time(column.name)):
+        if column.kind != "number" and not column.holds_numbers:
+            text = (
+                f"Column {column.label!r} was not understood as times. "
+                "Convert it with read_table(data, time_format=...)."
+            )
+        elif not has_index and len(column.values) > 1:
+            text = (
+                f"x is the row number, but column {column.label!r} may be the time. "
+                f"Pass x={column.name!r} to use it."
+            )
+        else:
+            continue
+        announce([Note("guess", text, (column.label,))])
 
 
 def _numerals(column: Column) -> Numerals:

@@ -1,36 +1,34 @@
-"""`read_table`: which reader a source needs, and the report on what it did."""
+"""`read_table` and `read_blocks`: a table with its time as the index, and a report on what was done."""
 
 import os
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import tzinfo
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal, TypeAlias
 
 import pandas as pd
 
-from .formats.typed import draft_of, map_array, read_arrow
-from .formats.workbook import read_sheet
-from .repair.frames import repair
+from ..data.aliases import Data, FilePath, Name, Names
+from ..data.notes import announce
+from .opening import frames_of, repair_typed
 from .repair.options import Options
 from .repair.report import Report
-from .text.delimited import read_delimited
 
-_TEXT_OPTIONS = ("encoding", "sheet", "sep", "skip", "header", "units", "ragged", "footer")
+Codes: TypeAlias = float | str | Iterable[float | str]
 
 
 def read_table(
-    path: Any,
+    path: Data,
     *,
-    time: Hashable | Sequence[Hashable] = None,
+    time: Names = None,
     time_format: str | None = None,
     dayfirst: bool | None = None,
     tz: str | tzinfo | None = None,
     ambiguous: Literal["earlier", "later"] | None = None,
     decimal: Literal[".", ","] | None = None,
-    missing: Any = None,
-    numbers: Hashable | Sequence[Hashable] = None,
-    text: Hashable | Sequence[Hashable] = None,
+    missing: Codes | Mapping[Name, Codes] | None = None,
+    numbers: Names = None,
+    text: Names = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
     sep: str | None = None,
@@ -39,73 +37,148 @@ def read_table(
     units: bool | None = None,
     ragged: Literal["keep", "skip"] | None = None,
     footer: int | None = None,
+    columns: Names = None,
 ) -> pd.DataFrame:
     """Open a logger, historian or spreadsheet export: numbers as numbers, and the time as the index.
 
-    `path` names delimited text (also compressed), Parquet, Feather, .npy or a workbook. It may also be a
-    frame whose times or numbers are text. The result's `attrs["report"]` says what was decided, and
-    `attrs["units"]` has the units. Guesses and losses also raise a warning. Each option overrides a decision:
+    Most files need no options. Each option overrides one decision, and a guess or a loss raises a warning
+    that names the option.
 
-    time: the time's column, its date and time columns, or False for none.
-    time_format: a strptime format; "s", "ms", "us" or "ns" for epochs; or "excel" for serial dates.
-    dayfirst: whether 01/02/2024 is in February.
-    tz: the zone in which naive times were taken, and in which all times are given.
-    ambiguous: which of a repeated hour is meant, instead of going by the order of the rows.
-    decimal: the decimal mark. The other mark separates thousands.
-    missing: values that mean missing, such as -999; or a dict of them by column.
-    numbers, text: columns to read as numbers, or to leave as text, whatever they look like.
-    encoding, sheet, sep: the encoding, the sheet's name or position, and the separator (" " for spaces).
-    skip: how many lines to ignore at the top.
-    header: how many lines are above the header, or None if there is none.
-    units: whether the row below the header holds units.
-    ragged: what to do with lines that have too few or too many fields.
-    footer: how many rows to drop at the end.
+    Parameters
+    ----------
+    path : path or frame
+        Delimited text or JSON Lines (also compressed), Parquet, Feather, .npy, a workbook, an instrument's
+        file, or a zip archive of one table. It may also be a frame whose times or numbers are text.
+    time : name, sequence of names or False, optional
+        The column of the time; or those of the date and the time of day; or those of year, month, day and
+        perhaps hour, minute and second. False leaves all columns as they are.
+    time_format : str, optional
+        A strptime format; "s", "ms", "us" or "ns" for epochs; or "excel" for a spreadsheet's serial dates.
+    dayfirst : bool, optional
+        Whether 01/02/2024 is in February.
+    tz : str or tzinfo, optional
+        The zone in which naive times were taken, and in which all times are given.
+    ambiguous : {"earlier", "later"}, optional
+        Which of a repeated hour is meant. By default the order of the rows decides.
+    decimal : {".", ","}, optional
+        The decimal mark. The other mark separates thousands.
+    missing : value, list or dict, optional
+        Values that mean missing, such as -999; or a dict of them by column.
+    numbers, text : name or sequence of names, optional
+        Columns to read as numbers, or to leave as text, whatever they look like.
+    encoding : str, optional
+        Any encoding that Python knows.
+    sheet : str or int, optional
+        The name or position of the table, in a workbook or in a zip archive.
+    sep : str, optional
+        The character between fields. " " stands for runs of blanks.
+    skip : int, default 0
+        How many lines to ignore at the top.
+    header : int, None or "auto", default "auto"
+        How many lines are above the header, or None if there is no header.
+    units : bool, optional
+        Whether the row below the header holds units.
+    ragged : {"keep", "skip"}, optional
+        What to do with lines that have too few or too many fields.
+    footer : int, optional
+        How many rows to drop at the end.
+    columns : name or sequence of names, optional
+        The columns to return. In an instrument's file that holds several candidates, it picks among them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The file's own rows, in their order. ``attrs["report"]`` lists each decision, and ``attrs["units"]``
+        has the units by column.
+
+    See Also
+    --------
+    read_blocks : The same for a file that is larger than memory.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> text = "Datum;Zeit;Druck\\n;;bar\\n30.01.2024;08:00;2,1\\n31.01.2024;08:00;-999\\n"
+    >>> _ = Path("boiler.csv").write_text(text, encoding="utf-8")
+    >>> frame = tv.read_table("boiler.csv", missing=-999)
+    >>> frame.index[0], frame["Druck"].tolist(), frame.attrs["units"]
+    (Timestamp('2024-01-30 08:00:00'), [2.1, nan], {'Druck': 'bar'})
     """
     options = Options(**{name: value for name, value in locals().items() if name != "path"})
     report = Report()
     if isinstance(path, str | os.PathLike):
         file = Path(path).expanduser()
-        subject = file.name
-        try:
-            frame = _read_file(file, options, report)
-        except ValueError as error:
-            raise ValueError(f"Cannot read {subject!r}. {error}") from None
+        subject, (frame,) = file.name, frames_of(file, options, report, whole=True)
     else:
-        subject, frame = "The data", _repair_typed(path, options, report)
+        subject, frame = "The data", repair_typed(path, options, report)
+    report.warn(subject)
+    return _with_report(frame, subject, report)
+
+
+def read_blocks(
+    path: FilePath,
+    *,
+    time: Names = None,
+    time_format: str | None = None,
+    dayfirst: bool | None = None,
+    tz: str | tzinfo | None = None,
+    ambiguous: Literal["earlier", "later"] | None = None,
+    decimal: Literal[".", ","] | None = None,
+    missing: Codes | Mapping[Name, Codes] | None = None,
+    numbers: Names = None,
+    text: Names = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    sep: str | None = None,
+    skip: int = 0,
+    header: int | Literal["auto"] | None = "auto",
+    units: bool | None = None,
+    ragged: Literal["keep", "skip"] | None = None,
+    footer: int | None = None,
+    columns: Names = None,
+) -> Iterator[pd.DataFrame]:
+    """Read a file that may be larger than memory, as one frame after another.
+
+    The first frame decides which columns are the time, the numbers and the labels, and the others follow it.
+
+    Parameters
+    ----------
+    path : path
+        Delimited text, JSON Lines, Parquet or Feather, also in an archive. Any other file that `read_table`
+        opens comes as a single frame.
+    time, time_format, dayfirst, tz, ambiguous
+        How to read the time, as in `read_table`.
+    decimal, missing, numbers, text, columns
+        How to read the values, as in `read_table`.
+    encoding, sheet, sep, skip, header, units, ragged, footer
+        How the table lies in the file, as in `read_table`.
+
+    Returns
+    -------
+    iterator of pandas.DataFrame
+        The rows in their order, some tens of megabytes at a time.
+
+    Examples
+    --------
+    >>> pd.DataFrame({"level": [2.5, 3.5]}, pd.date_range("2024-03-13", periods=2)).to_csv("log.csv")
+    >>> sum(len(frame) for frame in tv.read_blocks("log.csv"))
+    2
+    """
+    options = Options(**{name: value for name, value in locals().items() if name != "path"})
+    return _blocks(Path(path).expanduser(), options)
+
+
+def _blocks(file: Path, options: Options) -> Iterator[pd.DataFrame]:
+    report = Report()
+    told: set[object] = set()
+    for frame in frames_of(file, options, report, whole=False):
+        notes = dict(zip(report.uncertain(), report.notes(file.name), strict=True))
+        announce(note for remark, note in notes.items() if remark not in told)
+        told.update(notes)
+        yield _with_report(frame, file.name, report)
+
+
+def _with_report(frame: pd.DataFrame, subject: str, report: Report) -> pd.DataFrame:
     size = f"{subject}: {len(frame):,} rows, {frame.shape[1]:,} columns"
     frame.attrs["report"] = "\n  ".join([size, *report.lines()])
-    report.warn(subject)
     return frame
-
-
-def _read_file(path: Path, options: Options, report: Report) -> pd.DataFrame:
-    if not path.exists():
-        raise FileNotFoundError(
-            f"There is no file {str(path)!r}. Relative paths start at {str(Path.cwd())!r}."
-        )
-    if not path.is_file():
-        raise ValueError("It is a folder, a pipe or a device. Name a file.")
-    with path.open("rb") as file:
-        magic = file.read(8)
-        if magic.startswith(b"\x93NUMPY"):
-            frame = map_array(path)
-            # Looking for codes would read the whole array.
-            untouched = options == Options() and (
-                isinstance(frame.columns, pd.RangeIndex) or frame.shape[1] == 1
-            )
-            return frame if untouched else _repair_typed(frame, options, report)
-        if magic.startswith((b"PAR1\x15", b"ARROW1\0", b"FEA1\0")):
-            return _repair_typed(read_arrow(path, parquet=magic.startswith(b"PAR1")), options, report)
-        if magic.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            sheet = read_sheet(path, options.sheet, report)
-            draft = read_delimited(sheet, path.name, replace(options, sep="\t", encoding="utf-8"), report)
-        else:
-            draft = read_delimited(file, path.name, options, report)
-    return repair(draft, options, report)
-
-
-def _repair_typed(data: Any, options: Options, report: Report) -> pd.DataFrame:
-    for name in _TEXT_OPTIONS:
-        if getattr(options, name) != getattr(Options, name):
-            raise ValueError(f"{name}= is for files of text and workbooks. Leave it off.")
-    return repair(draft_of(data), options, report)

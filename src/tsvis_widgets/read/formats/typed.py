@@ -1,33 +1,79 @@
 """Sources whose columns have types already: frames, Parquet, Feather and .npy."""
 
-from collections.abc import Hashable
-from pathlib import Path
+from collections.abc import Hashable, Iterator
 from typing import Any
+from zipfile import ZipExtFile
 
 import numpy as np
 import pandas as pd
 
 from ...data.column import Column
 from ...data.frames import UNNAMED, table_of
+from ...data.memory import refuse_if_too_large
 from ...data.table import unique_labels
 from ...extras import require
-from ..repair.frames import Draft
+from ..repair.draft import Draft
+from ..text.blocks import Source
+
+BATCH_VALUES = 2**22
 
 
-def read_arrow(path: Path, *, parquet: bool) -> pd.DataFrame:
-    arrow = require("pyarrow", "files")
+def read_arrow(source: Source, *, parquet: bool, whole: bool) -> Iterator[pd.DataFrame]:
+    """Parquet or Feather: as one frame if `whole`, else in several."""
+    arrow, rows = require("pyarrow", "files"), 0
     try:
-        table = require("pyarrow.parquet" if parquet else "pyarrow.feather", "files").read_table(path)
+        for table in _parquet_tables(source, whole) if parquet else _feather_tables(source, whole):
+            frame = table.to_pandas(split_blocks=True, date_as_object=False)
+            if isinstance(frame.index, pd.RangeIndex) and not whole:
+                frame.index = _row_numbers(table.schema.pandas_metadata or {}, range(rows, rows + len(frame)))
+            rows += len(frame)
+            yield frame
     except (arrow.ArrowException, OSError) as error:
         raise ValueError(f"It is cut off or damaged ({error}). Copy or export it again.") from None
-    frame: pd.DataFrame = table.to_pandas(split_blocks=True, date_as_object=False)
-    return frame
 
 
-def map_array(path: Path) -> pd.DataFrame:
-    """An .npy file as a frame whose values stay on disk until they are used."""
+def _row_numbers(metadata: dict[str, Any], rows: range) -> pd.RangeIndex:
+    """Some rows of the RangeIndex that pandas wrote as three numbers, or else of one from 0."""
+    stated = next((own for own in metadata.get("index_columns", ()) if isinstance(own, dict)), {})
+    start, step = stated.get("start", 0), stated.get("step", 1)
+    return pd.RangeIndex(start + step * rows.start, start + step * rows.stop, step, name=stated.get("name"))
+
+
+def _parquet_tables(source: Source, whole: bool) -> Iterator[Any]:
+    with require("pyarrow.parquet", "files").ParquetFile(
+        source.file, buffer_size=2**16, pre_buffer=False
+    ) as reader:
+        rows, width = reader.metadata.num_rows, max(reader.metadata.num_columns, 1)
+        if whole or not rows:
+            refuse_if_too_large(8 * rows * width, source.path)
+            yield reader.read()
+        else:
+            yield from reader.iter_batches(max(BATCH_VALUES // width, 1024))
+
+
+def _feather_tables(source: Source, whole: bool) -> Iterator[Any]:
+    import pyarrow as pa
+    from pyarrow import feather
+
     try:
-        array = np.load(path, mmap_mode="r")
+        reader = pa.ipc.open_file(source.file)
+    except pa.ArrowInvalid:  # the first version of the format, which is never compressed
+        source.file.seek(0)
+        yield feather.read_table(source.file)
+        return
+    if not (count := reader.num_record_batches) or whole:
+        refuse_if_too_large(count and count * reader.get_batch(0).nbytes, source.path)
+        yield reader.read_all()
+    else:
+        yield from map(reader.get_batch, range(count))
+
+
+def map_array(source: Source) -> pd.DataFrame:
+    """An .npy file as a frame whose values stay on disk until they are used, unless it is in an archive."""
+    if is_packed := isinstance(source.file, ZipExtFile):
+        refuse_if_too_large(source.size, source.path)
+    try:
+        array = np.load(source.file) if is_packed else np.load(source.path, mmap_mode="r")
     except (ValueError, EOFError) as error:
         raise ValueError(
             f"It is cut off, or holds Python objects ({error}). Save an array of numbers."

@@ -98,6 +98,11 @@ class Numerals:
         return Counter({word: n for word, n in self._words(~self._numeric).items() if not is_gap(word)})
 
     @property
+    def is_number(self) -> NDArray[np.bool_]:
+        """For each row."""
+        return np.asarray(self._numeric[self.cells.codes])
+
+    @property
     def padded(self) -> bool:
         """Whether these are codes such as 007."""
         return not self.proven and any(map(LABEL_DIGITS.fullmatch, self._shapes))
@@ -131,7 +136,9 @@ class Numerals:
         thousands = ("," if mark == "." else ".") + " '"
         plain = str.maketrans(mark, ".", thousands)
         if grouped := any(sign in shape for shape in shapes for sign in thousands):
-            report.note("Thousands separators removed", "decimal=", name, doubt=not (decimal or self.proven))
+            report.note(
+                "Thousands separators removed", "decimal=", name, uncertain=not (decimal or self.proven)
+            )
         if grouped or mark == ",":
             texts = [text.translate(plain) for text in texts]
         if mark == "," and any("," in shape for shape in shapes):
@@ -184,7 +191,7 @@ class Numerals:
                 if word not in BLANKS and lossy != bool(MISSING.fullmatch(word))
             ]
             if found:
-                report.note(what, "text=", f"{self.cells.name!r} ({some(found, 3)})", doubt=lossy)
+                report.note(what, "text=", f"{self.cells.name!r} ({some(found, 3)})", uncertain=lossy)
 
 
 def _shared_unit(texts: list[str]) -> str:

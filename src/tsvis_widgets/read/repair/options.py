@@ -29,6 +29,9 @@ class Options:
     dayfirst: bool | None = None
     tz: str | tzinfo | None = None
     ambiguous: str | None = None
+    columns: Any = None
+    serials_from_1904: bool = False
+    """Not the user's to give: a workbook says so itself."""
 
     def __post_init__(self) -> None:
         choices = {"decimal": ".,", "ragged": ("keep", "skip"), "ambiguous": ("earlier", "later")}
@@ -38,8 +41,11 @@ class Options:
         for name in ("units", "dayfirst"):
             if getattr(self, name) not in (None, True, False):
                 raise TypeError(f"{name} must be True or False, not {getattr(self, name)!r}.")
-        if self.time is True or len(listed(self.time)) > 2:
-            raise ValueError("time must be a column, a date column and a time column, or False.")
+        if self.time is True or len(listed(self.time)) > 6:
+            raise ValueError(
+                "time must be a column, a date column and a time column, or False. It may also be the "
+                "columns of year, month, day and perhaps hour, minute and second."
+            )
         whole_number("skip", self.skip, 0)
         if self.footer is not None:
             whole_number("footer", self.footer, 0)
@@ -56,6 +62,15 @@ class Options:
     def start(self) -> int:
         """How many lines to ignore at the top."""
         return self.header if isinstance(self.header, int) else self.skip
+
+    def given(self) -> dict[str, Any]:
+        """Those that are not left at their defaults."""
+        defaults = vars(Options())
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if value is not defaults[name] and value != defaults[name]
+        }
 
     def missing_in(self, name: Hashable) -> list[Any]:
         """The values that the user calls missing in one column."""

@@ -1,40 +1,70 @@
 """What was decided, skipped and converted, each with the option that overrides it."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from inspect import currentframe
-from pathlib import Path
-from traceback import walk_stack
+from typing import NamedTuple
 
-PACKAGE = str(Path(__file__).parents[2])
+from ...data.notes import Note, announce
+
+MOST_CASES = 100_000
+"""How many columns or lines a remark remembers."""
+
+
+class Remark(NamedTuple):
+    what: str
+    option: str
+    uncertain: bool
+    """Whether it is a guess or a loss, which the user should see without asking."""
+    code: float | None = None
+    """The number that likely stands for a missing value."""
 
 
 @dataclass
 class Report:
-    _entries: dict[tuple[str, str, bool], dict[str, None]] = field(default_factory=dict)
+    _cases: dict[Remark, dict[str, str]] = field(default_factory=dict)
+    """For each remark: what it is about, and the label of that column if it has a code."""
+    dayfirst: bool | None = None
+    """The order that dates showed, which holds for the rest of their file too."""
 
-    def note(self, what: str, option: str = "", about: str = "", *, doubt: bool = False) -> None:
-        """Record a decision. Those that differ only in what they are `about` share a line.
+    def note(self, what: str, option: str = "", about: str = "", *, uncertain: bool = False) -> None:
+        """Record a decision. Those that differ only in what they are `about` share a line."""
+        cases = self._cases.setdefault(Remark(what, option, uncertain), {})
+        if about and len(cases) < MOST_CASES:
+            cases[about] = ""
 
-        `doubt` marks a guess or a loss, which the user should see without asking.
-        """
-        self._entries.setdefault((what, option, doubt), {}).update({about: None} if about else {})
+    def note_code(self, what: str, option: str, about: str, code: float, label: str) -> None:
+        self._cases.setdefault(Remark(what, option, True, code), {})[about] = label
 
-    def lines(self, *, only_doubts: bool = False) -> list[str]:
+    def include(self, other: "Report") -> None:
+        for remark, cases in other._cases.items():
+            self._cases.setdefault(remark, {}).update(cases)
+        self.dayfirst = other.dayfirst if self.dayfirst is None else self.dayfirst
+
+    def lines(self) -> list[str]:
+        return list(map(self._line, self._cases))
+
+    def uncertain(self) -> list[Remark]:
+        return [remark for remark in self._cases if remark.uncertain]
+
+    def notes(self, subject: str) -> list[Note]:
+        """The uncertain remarks, as the widgets show them."""
         return [
-            what + (f": {some(about)}" if about else "") + (f" [{option}]" if option else "")
-            for (what, option, doubt), about in self._entries.items()
-            if doubt or not only_doubts
+            Note(
+                "guess" if remark.code is None else "missing code",
+                self._line(remark),
+                tuple(filter(None, self._cases[remark].values())),
+                remark.code,
+                f"{subject} (options of read_table in brackets):",
+            )
+            for remark in self.uncertain()
         ]
 
     def warn(self, subject: str) -> None:
-        """Show the doubts as one warning, from the user's own line."""
-        if doubts := self.lines(only_doubts=True):
-            files = (frame.f_code.co_filename for frame, _ in walk_stack(currentframe()))
-            level = next((n for n, file in enumerate(files, 1) if not file.startswith(PACKAGE)), 1)
-            heading = f"{subject} (options of read_table in brackets):"
-            warnings.warn("\n  ".join([heading, *doubts]), stacklevel=level)
+        announce(self.notes(subject))
+
+    def _line(self, remark: Remark) -> str:
+        about = f": {some(self._cases[remark])}" if self._cases[remark] else ""
+        return remark.what + about + (f" [{remark.option}]" if remark.option else "")
 
 
 def some(items: Iterable[object], most: int = 6) -> str:

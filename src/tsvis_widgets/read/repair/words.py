@@ -16,7 +16,8 @@ STATUS = re.compile(
     r"bad(?: \w+)?|(?:scan|i/o) (?:timeout|off)|timeout"
     r"|(?:inp |out of |over ?|under ?)(?:out)?(?:range|serv\w*)"
     r"|(?:comm|calc|unit) (?:fail\w*|down|off)|no (?:data|sample|result|value)|not connect\w*|pt created"
-    r"|intf shut|shutdown|configure|arc off-line|offline|err(?:or)?|fail(?:ed)?|invalid|over(?:flow|load)",
+    r"|intf shut|shutdown|configure|arc off-line|offline|err(?:or)?|fail(?:ed)?|invalid|over(?:flow|load)"
+    r"|unavailable|unknown",
     re.I,
 )
 TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum(?:me|a)?|gesamt):?", re.I)
@@ -24,9 +25,9 @@ STATISTIC = re.compile(r"(?:mean|average|avg|median|m(?:in|ax)(?:imum)?|count|st
 
 _SYMBOL = (
     r"(?:[GMkhdcmµμun]?(?:m|g|s|A|V|W|Wh|VA|[vV][aA][rR]|J|N|Nm|Pa|bar[ag]?|Hz|[lL]|mol|S|Ω|[oO]hms?|T|B)"
-    r"|[°º] ?[CFK]?|℃|[CFK%‰1]|%RH|(?i:deg(?:rees?)? ?[cfk]?|psi[ag]?|pp[mb]v?|rpm"
+    r"|[KMGT]i?B|[°º] ?[CFK]?|℃|[CFK%‰1]|%RH|(?i:deg(?:rees?)? ?[cfk]?|psi[ag]?|pp[mb]v?|rpm"
     r"|[gl]pm|s?cf[mh]|mph|kph|min|sec|hr?|d|t|ft|in|lbs?|gal|dba?|ph|ntu"
-    r"|lux|pct|percent|volts?|amps?|mmhg|atm|rad|counts?|pcs|units?))"
+    r"|lux|pct|percent|volts?|amps?|mmhg|atm|rad|counts?|pcs|units?|bpm|yr|mo|dy|mn|degt|nmi|kts?))"
     r"(?:\^?-?[1-3]|[²³])?"
 )
 UNIT = re.compile(
@@ -35,28 +36,42 @@ UNIT = re.compile(
 
 _TIME_WORDS = re.compile(
     r"(?:date|time|stamp|epoch|unix|posix)+|ts?|dt|day|utc|gmt|when|elapsed|(?:uhr)?zeit(?:stempel)?|datum"
-    r"|fecha|hora|heure|temps|tijd|时间|日期|日時|время|дата|yyyymmdd"
+    r"|fecha|h?ora|heure|temps|horodatage|tiempo|tempo|tijd|tid|dato|klokken|czas|čas|godzina|aika|kello|saat"
+    r"|tarih|时间|時間|時刻|日期|日付|日時|시간|время|дата"
 )
 _QUALIFIERS = re.compile(r"[mµun]?s|sec(?:ond)?s?|millis|min|h|local|of|in|and|event|sample|log|record")
+_SPELLING = re.compile(r"(?:yy|mm|dd|hh|ss|mmm|fff)+")
+_UNITS = {
+    "s": "s|secs?|seconds?",
+    "ms": "ms|msec|millis|milliseconds",
+    "us": "[uµ]s|micros",
+    "ns": "ns|nanos",
+}
 
 
+@lru_cache(4096)
 def names_time(name: Hashable) -> bool:
     """Whether a name says time and nothing else: "Timestamp (UTC)" or "epoch_ms", but not "cycle time"."""
-    words = [word for word in _words(name) if not _QUALIFIERS.fullmatch(word)]
-    return name != "T" and bool(words) and all(map(_TIME_WORDS.fullmatch, words))
+    words = [word for word in words_of(name) if not _QUALIFIERS.fullmatch(word)]
+    plain = [word for word in words if not _SPELLING.fullmatch(word)]
+    if not plain:
+        return len("".join(words)) >= 4 and words != ["yyyy"]  # YYYYMMDD or hh:mm, but not MM
+    return name != "T" and all(map(_TIME_WORDS.fullmatch, plain))
 
 
 def hints_at_time(name: Hashable) -> bool:
-    return name != "T" and any(word == "at" or _TIME_WORDS.fullmatch(word) for word in _words(name))
+    return name != "T" and any(word == "at" or _TIME_WORDS.fullmatch(word) for word in words_of(name))
 
 
 def stated_unit(name: Hashable) -> str | None:
-    return next((word for word in _words(name) if word in ("s", "ms", "us", "ns")), None)
+    """The unit of time in a name such as "epoch_ms" or "Aika (s)". That of "speed (m/s)" is none."""
+    words = [] if "/" in str(name) else words_of(name)
+    return next((unit for unit, spelt in _UNITS.items() for word in words if re.fullmatch(spelt, word)), None)
 
 
 def names_label(name: Hashable) -> bool:
     labels = {"id", "code", "serial", "batch", "lot", "group", "label", "name", "tag", "zip"}
-    return not labels.isdisjoint(_words(name)[-1:])
+    return not labels.isdisjoint(words_of(name)[-1:])
 
 
 def is_gap(cell: str) -> bool:
@@ -65,5 +80,5 @@ def is_gap(cell: str) -> bool:
 
 
 @lru_cache(1024)  # a stream brings the same names with every push
-def _words(name: Hashable) -> list[str]:
+def words_of(name: Hashable) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower())

@@ -72,12 +72,29 @@ class Body:
         # Without times, a row of gaps is a sample, unless it is a rule.
         return not times and not words and len(row.cells) == self.width and "--" not in "".join(row.cells[:2])
 
+    def _is_pure(self, row: Row) -> bool:
+        """Whether a row has the data's width, and words only where the data has them."""
+        pairs = zip(row.cells, self.looks, strict=False)
+        return len(row.cells) == self.width and all(
+            kind is Look.WORD or look(cell) is not Look.WORD for cell, kind in pairs
+        )
+
+    def _is_names(self, row: Row) -> bool:
+        is_distinct = len({*row.cells} - {""}) == row.filled
+        return len(row.cells) >= self.width and is_distinct and set(self._seen(row)) == {Look.WORD}
+
     def _has_header_below(self, position: int) -> bool:
         """Whether a row that looks like data, such as "Serial,1234", is a detail of the export."""
         own = self.rows[position]
         if 2 * own.filled > self.width and is_value(own.cells[0]):
             return False
         above = [row.cells for row in self.rows[:position]]
+        # Up to the first row that is wholly like the data, any row of names outranks this one.
+        for below in range(position + 1, len(self.rows) - 1):
+            if self._is_pure(self.rows[below - 1]):
+                break
+            if self._is_names(self.rows[below]) and self.rows[below].cells not in above:
+                return True
         for below in range(position + 1, min(position + HEADER_REACH, len(self.rows) - 1)):
             row = self.rows[below]
             if len(row.cells) != self.width or row.cells in above:
@@ -91,9 +108,15 @@ class Body:
 
 
 def _below_header(rows: list[Row]) -> list[Row]:
-    """The rows after one that names the last row's time, so that details cannot outvote a short table."""
+    """The rows after one that seems to be the names, so that details cannot outvote a short table."""
     times = [i for i, cell in enumerate(rows[-1].cells) if look(cell) is Look.TIME]
     for position, row in enumerate(rows[:HEADER_REACH]):
         if len(row.cells) == len(rows[-1].cells) and any(names_time(row.cells[i]) for i in times):
             return rows[position + 1 :]
-    return rows
+    shapes = [tuple(map(look, row.cells[:50])) for row in rows]
+    usual, count = Counter(shapes).most_common(1)[0]
+    above = shapes[: shapes.index(usual)] if count > 2 and Look.NUMBER in usual else []
+    names = [
+        place for place, shape in enumerate(above) if len(shape) >= len(usual) and set(shape) == {Look.WORD}
+    ]
+    return rows[names[-1] + 1 :] if names else rows

@@ -1,58 +1,128 @@
 """A table in a file of text: its layout from the first lines, then its columns a block at a time."""
 
 import io
-from collections.abc import Iterator, Set
-from concurrent.futures import ThreadPoolExecutor
-from typing import IO, Any
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import pandas as pd
 
-from ...compute import spread_over
-from ...progress import progress
 from ..repair.cells import is_text
-from ..repair.frames import Columns, Draft
+from ..repair.draft import Columns, Draft
 from ..repair.options import Options
 from ..repair.report import Report
-from .blocks import Block, read_blocks
+from ..repair.sampling import Sampling, stated_sampling
+from .blocks import Block, Source, in_batches, line_blocks, read_whole
+from .columns import parse_columns
 from .footer import without_footer
-from .layout import Layout, find_layout
-from .parsers import Parser, default_parser
-from .rows import is_value, split_lines
-from .stray_lines import mend, without_cut_line
+from .layout import find_layout, has_single_quotes
+from .parsers import default_parser
+from .rows import Look, look, split_lines
+from .stray_lines import without_cut_line
 
 HEAD_LINES = 1000
 HEAD_BYTES = 2**18
-_UNSPACED = b"0123456789+-.,:/?eETZnNaA \t\r\n"
-"""These spell numbers, ISO times and NaN, but no cell that has a blank inside."""
+SETTINGS_ROWS = 100
 
 
-def read_delimited(file: IO[bytes], title: str, options: Options, report: Report) -> Draft:
-    layout = find_layout(_head(file, options), options, report)
-    plain = layout.plain
-    # Numbers that turn into text further down are read again as text, and repaired as a whole.
-    while isinstance(columns := _read_columns(file, title, layout, plain, options, report), set):
-        plain -= columns
-    if layout.decimal == "," and plain:
-        report.note("Decimal comma", "decimal=")
-    columns = without_footer(columns, options, report)
-    length = len(next(iter(columns.values())))
-    unnamed = layout.header.unnamed
-    for name in [name for name in columns if name in unnamed and length and _is_empty(columns[name])]:
-        report.note("Empty columns without a name dropped", about=repr(name))
-        del columns[name]
-    if list(layout.names) == [*range(len(layout.names))]:
-        columns = {place: values.rename(place) for place, values in enumerate(columns.values())}
-    first = layout.names[0]
-    key = first if isinstance(first, str) and first in unnamed else None  # as pandas and R write an index
-    return Draft(
-        columns, pd.RangeIndex(length), layout.header.units, unnamed, key, layout.marks, layout.doubtful
-    )
+class Delimited:
+    def __init__(self, source: Source, options: Options, report: Report) -> None:
+        self._source, self._options, self._report = source, options, report
+        lines = _head(source, options)
+        self._single_quotes = has_single_quotes(lines)
+        if self._single_quotes:
+            lines = [line.replace("'", '"') for line in lines]
+        self._layout = find_layout(lines, options, report)
+        self._plain = self._layout.plain
+        self._sampling = stated_sampling(self._layout.header.settings)
+        self._rows = 0
+        self._names: dict[Hashable, Hashable] = {}
+        """The columns that are kept, and what they are then called."""
+
+    def whole(self) -> Draft:
+        width = len(self._layout.names)
+        blocks = partial(read_whole, self._source, self._options.encoding, self._report, width)
+        return self._draft(self._columns(lambda: self._body(blocks())), is_last=True)
+
+    def batches(self) -> Iterator[Draft]:
+        blocks = self._body(line_blocks(self._source, self._options.encoding, self._report))
+        for batch, is_last in in_batches(blocks):
+            yield self._draft(self._columns(partial(iter, batch)), is_last=is_last)
+
+    def _columns(self, blocks: Callable[[], Iterator[Block]]) -> Columns:
+        layout = self._layout
+        sep = "\t" if layout.sep == " " else layout.sep
+        while True:
+            parser = default_parser()(len(layout.names), sep, layout.decimal, self._plain)
+            columns = parse_columns(blocks(), parser, layout, self._options, self._report)
+            if not isinstance(columns, set):
+                return columns
+            # Numbers that turn into text further down are read again as text, and repaired as a whole.
+            self._plain -= columns
+
+    def _draft(self, columns: Columns, *, is_last: bool) -> Draft:
+        layout, header = self._layout, self._layout.header
+        if layout.decimal == "," and self._plain:
+            self._report.note("Decimal comma", "decimal=")
+        if is_last:
+            columns = without_footer(columns, self._options, self._report)
+        length = len(next(iter(columns.values())))
+        if self._names:
+            for name in [
+                name for name in columns if name not in self._names and not _is_empty(columns[name])
+            ]:
+                self._report.note("Left out, as it starts empty", "header=", repr(name), uncertain=True)
+        else:
+            self._names = self._kept_names(columns) if length else {name: name for name in columns}
+        columns = {new: pd.Series(columns[old], name=new, copy=False) for old, new in self._names.items()}
+        first = layout.names[0]
+        key = first if isinstance(first, str) and first in header.unnamed else None  # as pandas and R write
+        index = pd.RangeIndex(self._rows, self._rows + length)
+        self._rows += length
+        draft = Draft(columns, index, header.units, header.unnamed, key, layout.marks)
+        return replace(draft, point_may_group=layout.point_may_group, sampling=self._sampling)
+
+    def _kept_names(self, columns: Columns) -> dict[Hashable, Hashable]:
+        names, layout = list(columns), self._layout
+        is_headless = names == [*range(len(names))]
+        if is_headless and not self._sampling:
+            count, self._sampling = _settings_beside(list(columns.values()))
+            if count:
+                self._report.note("The settings beside the data were skipped", about=f"{count} columns")
+            names = names[count:]
+        if len(names) > layout.width and not self._sampling:
+            what = "The header has more names than the rows have fields, so its last columns are empty"
+            self._report.note(what, "header=", uncertain=True)
+        # An instrument that states its step writes names over columns that it leaves empty.
+        spare = [name for name in names if name in layout.header.unnamed or self._sampling]
+        empty = [name for name in spare if _is_empty(columns[name])]
+        for name in empty if len(empty) < len(names) else ():
+            self._report.note("Empty columns dropped", about=repr(name))
+            names.remove(name)
+        return {name: place if is_headless else name for place, name in enumerate(names)}
+
+    def _body(self, blocks: Iterator[Block]) -> Iterator[Block]:
+        first = self._layout.first
+        for block in blocks:
+            if self._single_quotes:
+                block = replace(block, data=block.data.replace(b"'", b'"'))
+            if (above := first - block.first) > 0:
+                lines = io.TextIOWrapper(io.BytesIO(block.data), "utf-8", newline="")
+                start = sum(len(lines.readline().encode()) for _ in range(above))
+                block = Block(block.data[start:], first, max(block.lines - above, 0))
+            if block.data[-1:] not in b"\r\n" and self._options.ragged != "keep":
+                block = without_cut_line(block, self._layout, self._report)
+            if block.data[-1:] not in b"\r\n":
+                block = Block(block.data + b"\n", block.first, block.lines + 1)
+            if block.data:
+                yield block
 
 
-def _head(file: IO[bytes], options: Options) -> list[str]:
+def _head(source: Source, options: Options) -> list[str]:
     lines: list[str] = []
     start, size = options.start, 0
-    for block in read_blocks(file, options.encoding, Report(), HEAD_BYTES):
+    for block in line_blocks(source, options.encoding, Report(), HEAD_BYTES):
         lines += split_lines(block.data.decode())
         size += len(block.data)
         if len(lines) >= start + (HEAD_LINES if size < 8 * HEAD_BYTES else 20):
@@ -60,78 +130,14 @@ def _head(file: IO[bytes], options: Options) -> list[str]:
     return lines[: start + HEAD_LINES]
 
 
-def _read_columns(
-    file: IO[bytes], title: str, layout: Layout, plain: Set[int], options: Options, report: Report
-) -> "Columns | set[int]":
-    """The columns, or else the `plain` ones that are not."""
-    spaced = layout.sep == " "
-    parser = default_parser()(len(layout.names), "\t" if spaced else layout.sep, layout.decimal, plain)
-    pieces: list[list[Any]] = [[] for _ in layout.names]
-    done, blocks = 0, _body(file, layout, options, report)
-    with progress(f"Reading {title}", file.seek(0, io.SEEK_END)) as advance, ThreadPoolExecutor(1) as reader:
-        coming = reader.submit(next, blocks, None)
-        while block := coming.result():
-            advance(file.tell() - done)
-            done = file.tell()
-            coming = reader.submit(next, blocks, None)  # is read while this one is parsed
-            for own, piece in zip(pieces, _parse(block, parser, layout, options, report), strict=False):
-                own.append(piece)
-    if mixed := {i for i in plain if not all(map(parser.is_numeric, pieces[i]))}:
-        return mixed
-
-    def join(i: int) -> "pd.Series[Any]":
-        column = parser.join(pieces[i], i in plain) if pieces[i] else pd.Series([], dtype="string")
-        column.name = layout.names[i]
-        pieces[i].clear()
-        return column
-
-    return dict(zip(layout.names, spread_over(join, range(len(pieces))), strict=True))
-
-
-def _body(file: IO[bytes], layout: Layout, options: Options, report: Report) -> Iterator[Block]:
-    for block in read_blocks(file, options.encoding, report):
-        if (above := layout.first - block.first) > 0:
-            lines = io.TextIOWrapper(io.BytesIO(block.data), "utf-8", newline="")
-            start = sum(len(lines.readline().encode()) for _ in range(above))
-            block = Block(block.data[start:], layout.first, max(block.lines - above, 0))
-        if block.data[-1:] not in b"\r\n":
-            block = block if options.ragged == "keep" else without_cut_line(block, layout, report)
-        if block.data[-1:] not in b"\r\n":
-            block = Block(block.data + b"\n", block.first, block.lines + 1)
-        if block.data:
-            yield block
-
-
-def _parse(block: Block, parser: Parser, layout: Layout, options: Options, report: Report) -> list[Any]:
-    if (data := _regular(block.data, layout)) is not None:
-        columns = parser.parse(data, block.lines)
-        if columns is not None and not _repeats_header(data, columns, parser, layout):
-            return columns
-    if not (data := mend(block, layout, parser.sep, options, report)):
-        return []
-    if (columns := parser.parse(data, None)) is None:
-        raise ValueError(
-            f"The lines from {block.first:,} on cannot be split into columns. Pass another sep=."
-        )
-    return columns
-
-
-def _repeats_header(data: bytes, columns: list[Any], parser: Parser, layout: Layout) -> bool:
-    rows = layout.header.rows
-    if parser.plain and all(parser.is_numeric(columns[i]) for i in parser.plain):
-        # Then only a header of numbers could have passed.
-        return any(parser.sep.join(row).encode() in data for row in rows if is_value(row[-1]))
-    return any(max(row, key=len).encode() in data for row in rows)
-
-
-def _regular(data: bytes, layout: Layout) -> bytes | None:
-    """A block as a parser needs it; None if that would take some of it for data that is not."""
-    if layout.sep == " ":
-        if data.translate(None, _UNSPACED) or b"//" in data:
-            return None
-        return b"".join(b"\t".join(line.split()) + b"\n" for line in data.splitlines())
-    commented = b"#" in data and (data.startswith(b"#") or b"\n#" in data or b"\r#" in data)
-    return None if commented or (b'"' in data and (b' "' in data or b'" ' in data)) else data
+def _settings_beside(columns: "list[pd.Series[Any]]") -> tuple[int, Sampling | None]:
+    """How many of the first columns list an instrument's settings, and the step that those state."""
+    if not is_text(columns[0]) or not _is_empty(columns[0].iloc[SETTINGS_ROWS:]):
+        return 0, None
+    heads = [["" if pd.isna(cell) else str(cell).strip() for cell in c.iloc[:SETTINGS_ROWS]] for c in columns]
+    count = next((n for n, head in enumerate(heads) if all(look(cell) is Look.NUMBER for cell in head)), 0)
+    sampling = stated_sampling(" ".join(filter(None, row)) for row in zip(*heads[:count], strict=True))
+    return count if sampling else 0, sampling
 
 
 def _is_empty(values: "pd.Series[Any]") -> bool:

@@ -52,7 +52,7 @@ class Recoder:
                     f"Line {line:,} is not valid {self._encoding}. Pass another encoding=."
                 ) from None
         self._report.note(
-            "Stray bytes in UTF-8 read as cp1252", "encoding=", f"from line {line:,}", doubt=True
+            "Stray bytes in UTF-8 read as cp1252", "encoding=", f"from line {line:,}", uncertain=True
         )
         text = block.decode(errors="surrogateescape")
         return _STRAY.sub(lambda m: bytes([ord(m[0]) - 0xDC00]).decode("cp1252", "replace"), text).encode()
@@ -65,7 +65,7 @@ class Recoder:
             return "utf-8"
         words = dict.fromkeys(re.findall(rb"[^,;\t\r\n]+", b"\n".join(_foreign_lines(block))))
         encoding = _code_page(b" ".join(word for word in words if not word.isascii()))
-        self._report.note(f"Not UTF-8, so the encoding was guessed: {encoding}", "encoding=", doubt=True)
+        self._report.note(f"Not UTF-8, so the encoding was guessed: {encoding}", "encoding=", uncertain=True)
         return encoding
 
 

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..repair.frames import Columns
+from ..repair.cells import is_text
+from ..repair.draft import Columns
 from ..repair.options import Options
 from ..repair.report import Report
 from ..repair.words import STATISTIC, TOTAL
@@ -15,11 +16,26 @@ TAIL_ROWS = 20
 
 
 def without_footer(columns: Columns, options: Options, report: Report) -> Columns:
+    if empty := _empty_rows(columns):
+        report.note("Empty rows skipped", about=f"the last {empty:,}")
+        columns = {name: _shortened(values, empty) for name, values in columns.items()}
     if not (count := _footer_rows(columns) if options.footer is None else options.footer):
         return columns
     rows = f"{count:,} row{'s' * (count > 1)}"
-    report.note("Totals or remarks below the data skipped", "footer=", rows, doubt=options.footer is None)
+    report.note("Totals or remarks below the data skipped", "footer=", rows, uncertain=options.footer is None)
     return {name: _shortened(values, count) for name, values in columns.items()}
+
+
+def _empty_rows(columns: Columns) -> int:
+    """How many rows at the end have nothing in them, as spreadsheets leave them."""
+
+    def is_filled(values: "pd.Series[Any]") -> Any:
+        return (values.fillna("") != "" if is_text(values) else values.notna()).to_numpy(bool)
+
+    if any(is_filled(values.iloc[-1:]).any() for values in columns.values()):
+        return 0
+    filled = np.any([is_filled(values) for values in columns.values()], axis=0)
+    return int(filled[::-1].argmax()) if filled.any() else 0
 
 
 def _footer_rows(columns: Columns) -> int:
@@ -35,12 +51,22 @@ def _is_footer(row: tuple[str, ...], above: list[tuple[str, ...]]) -> bool:
     if Look.TIME in map(look, row):
         return False
     for position, cell in enumerate(row):
+        if (
+            look(above[0][position]) is Look.TIME
+            and look(cell) is Look.NUMBER
+            and _filled(row) < _filled(above[0])
+        ):
+            return True  # such as a count of the rows
         if look(cell) is Look.WORD and all(cells[position] != cell for cells in above):
             misplaced = is_value(above[0][position])
             remark = len(row) > 1 and not any(map(is_value, row))
             if TOTAL.fullmatch(cell) or (misplaced and (remark or STATISTIC.fullmatch(cell))):
                 return True
     return False
+
+
+def _filled(row: tuple[str, ...]) -> int:
+    return sum(look(cell) is not Look.GAP for cell in row)
 
 
 def _shortened(values: "pd.Series[Any]", count: int) -> "pd.Series[Any]":

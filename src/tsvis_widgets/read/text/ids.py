@@ -29,13 +29,16 @@ def starts_with_ids(data: list[list[str]], report: Report) -> bool:
     whole = 2 * sum(_is_whole_among_fractions(*column) for column in columns) > len(first)
     far = sum(_is_far(*column) for column in columns)
     counting = len(first) > 2 and counts_up(first)
-    if whole and (indexed or counting or len(first) >= BEYOND_CHANCE):
+    is_pandas = indexed and first[0] == "0" and counts_up(first) and all(cells[0] for cells in data[1:])
+    if is_pandas or (whole and (indexed or counting or len(first) >= BEYOND_CHANCE)):
         return True
     if 2 * far > len(first) if whole else far == len(first) and len(rest) >= 5:
-        report.note("The first row is unlike the rest, and was taken for names", "header=None", doubt=True)
+        report.note(
+            "The first row is unlike the rest, and was taken for names", "header=None", uncertain=True
+        )
         return True
     if whole or counting or _is_orderly(first, rest):
-        report.note("The first row may be names, but was kept as data", "header=0", doubt=True)
+        report.note("The first row may be names, but was kept as data", "header=0", uncertain=True)
     return False
 
 

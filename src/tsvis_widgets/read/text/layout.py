@@ -7,14 +7,16 @@ from dataclasses import dataclass
 from ..repair.numbers import LABEL_DIGITS, proven_marks
 from ..repair.options import Options, listed
 from ..repair.report import Report
-from ..repair.words import BLANKS
+from ..repair.times.parts import part_names
+from ..repair.words import BLANKS, hints_at_time
 from .body import JUDGED_CELLS, Body
 from .header import Header, read_header
-from .rows import Look, split_rows
+from .rows import Look, Row, split_rows
 from .separator import NAMES, find_separator, is_one_column
 
 MAX_COLUMNS = 100_000
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.I)
+_SINGLE_QUOTED = re.compile(r"'[^']+'[,;\t]")
 _NOT_TABLES = re.compile(r'\s*(?:\{\s*(?:"|$)|\[\s*(?:[\[{]|$)|<\?xml|<!doctype|<html|%PDF)', re.I)
 
 
@@ -26,13 +28,17 @@ class Layout:
     """The line on which the data starts."""
     marks: frozenset[str]
     """The decimal marks that the first rows prove."""
-    doubtful: bool
+    point_may_group: bool
     """Whether a point may well mark thousands."""
     decimal: str
     plain: frozenset[int]
     """The columns whose first rows are numbers that a parser reads unaided."""
     labelled: bool
     """Whether the first column holds words, so that a line of data may start with #."""
+    width: int
+    """How many fields a row has. The header may name further columns, which the rows leave off."""
+    gap_widths: frozenset[int]
+    """With how many fields an empty row is a sample that is missing, and not mere spacing."""
 
     @property
     def names(self) -> list[Hashable]:
@@ -65,18 +71,43 @@ def find_layout(lines: list[str], options: Options, report: Report) -> Layout:
         report.note(f"Separator: {NAMES.get(sep, repr(sep))}", "sep=")
     header, top = read_header(body, dict(enumerate(lines, start + 1)) if sep == " " else {}, options, report)
 
-    data = [row.cells for row in body.rows[top:] if len(row.cells) == len(header.names)]
+    width = len(header.names) if sep == " " else min(body.width, len(header.names))
+    data = [row.cells for row in body.rows[top:] if len(row.cells) == width]
     columns = [set(cells) for cells in zip(*data[:: len(data) * body.width // JUDGED_CELLS + 1], strict=True)]
     numeric = [cells for cells, kind in zip(columns, body.looks, strict=False) if kind is Look.NUMBER]
     marks = frozenset(proven_marks(cell for cells in numeric for cell in cells))
     decimal = options.decimal or ("," if marks == {","} else ".")
-    doubtful = sep == ";" or (sep == "\t" and not marks and any(map(_seems_grouped, numeric)))
+    point_may_group = sep == ";" or (sep == "\t" and not marks and any(map(_seems_grouped, numeric)))
     # Where 1.234 may be either, the whole file has to decide.
-    settled = decimal != sep and (options.decimal or marks == {decimal} or not (marks or doubtful))
+    settled = decimal != sep and (options.decimal or marks == {decimal} or not (marks or point_may_group))
     wanted = [settled and name not in listed(options.text) for name in header.names]
     plain = frozenset(i for i, cells in enumerate(columns) if wanted[i] and _is_plain(cells, decimal))
     first = body.rows[top].line if top < len(body.rows) else start + len(lines) + 1
-    return Layout(sep, header, first, marks, doubtful, decimal, plain, body.looks[0] is Look.WORD)
+    gap_widths = _gap_widths([row for row in rows if row.line >= first], body, header)
+    for row in reversed([row for row in rows if row.line < first] if top else []):
+        if row.filled or len(row.cells) not in gap_widths:
+            break
+        first = row.line
+    labelled = body.looks[0] is Look.WORD
+    return Layout(sep, header, first, marks, point_may_group, decimal, plain, labelled, width, gap_widths)
+
+
+def has_single_quotes(lines: list[str]) -> bool:
+    """Whether the first and the last line each start with a field in single quotes."""
+    ends = [line for line in lines if line.strip()]
+    return len(ends) > 1 and all(
+        _SINGLE_QUOTED.match(line) and '"' not in line for line in (ends[0], ends[-1])
+    )
+
+
+def _gap_widths(data: list[Row], body: Body, header: Header) -> frozenset[int]:
+    """In a table without times, a row's number is its x, so an empty row has to keep its place."""
+    if Look.TIME in body.looks or any(
+        hints_at_time(name) or "year" in part_names(name) for name in header.names
+    ):
+        return frozenset()
+    is_double_spaced = len(data) > 5 and not any(row.filled for row in data[1::2])
+    return frozenset([0, 1] if body.width == 1 and not is_double_spaced else [body.width])
 
 
 def _seems_grouped(cells: set[str]) -> bool:

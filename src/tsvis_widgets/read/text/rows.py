@@ -9,9 +9,9 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..repair.clocks import is_clock
 from ..repair.numbers import is_quantity
-from ..repair.times import is_time
+from ..repair.times.clocks import is_duration
+from ..repair.times.spelled import is_time
 from ..repair.words import is_gap
 
 _MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*"
@@ -43,7 +43,7 @@ def look(cell: str) -> Look:
         return Look.GAP
     if is_quantity(cell):
         return Look.NUMBER
-    return Look.TIME if is_clock(cell) or is_time(cell) else Look.WORD
+    return Look.TIME if is_duration(cell) or is_time(cell) else Look.WORD
 
 
 def is_value(cell: str) -> bool:
@@ -51,10 +51,10 @@ def is_value(cell: str) -> bool:
 
 
 def is_comment(text: str) -> bool:
-    """Whether a line or its first cell starts a comment. #N/A does not."""
-    return f"{text} ".startswith(("//", "% ")) or (
-        text.startswith("#") and not is_gap(re.split(r"[,;|\s]", text)[0])
-    )
+    """Whether a line or its first cell starts a comment, or is a marker such as $RT_OFF$. #N/A is neither."""
+    if text.startswith("#"):
+        return not is_gap(re.split(r"[,;|\s]", text)[0])
+    return f"{text} ".startswith(("//", "% ")) or re.match(r'"?\$[A-Z_]{4,}\$(?!\w)', text) is not None
 
 
 def split_lines(text: str) -> list[str]:

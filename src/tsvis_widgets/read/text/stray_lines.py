@@ -14,7 +14,7 @@ EVIDENT_LINES = 50
 """So many lines that end with the same number of decimals show that one with fewer is cut off."""
 
 
-def mend(block: Block, layout: Layout, sep: str, options: Options, report: Report) -> bytes:
+def without_stray_lines(block: Block, layout: Layout, sep: str, options: Options, report: Report) -> bytes:
     """The block's rows, each with a field for every column, separated by `sep`."""
     out = io.StringIO()
     writer, width = csv.writer(out, delimiter=sep, lineterminator="\n"), len(layout.names)
@@ -23,15 +23,15 @@ def mend(block: Block, layout: Layout, sep: str, options: Options, report: Repor
         while len(cells) > width and not cells[-1]:
             cells.pop()
         if why := _why_skipped(row, layout, options):
-            what, option, doubt = why
-            report.note(what, option, f"line {row.line:,}", doubt=doubt)
+            what, option, uncertain = why
+            report.note(what, option, f"line {row.line:,}", uncertain=uncertain)
             continue
-        if len(cells) < width:
+        if any(cells) and len(cells) < layout.width:
             report.note(
                 "Too few fields, filled at the end with missing values",
                 "ragged=",
                 f"line {row.line:,}",
-                doubt=True,
+                uncertain=True,
             )
         writer.writerow(cells[:width] + [""] * (width - len(cells)))
     return out.getvalue().encode()
@@ -40,10 +40,13 @@ def mend(block: Block, layout: Layout, sep: str, options: Options, report: Repor
 def _why_skipped(row: Row, layout: Layout, options: Options) -> tuple[str, str, bool] | None:
     cells, width = row.cells, len(layout.names)
     if not any(cells):
-        return "Empty rows skipped", "", False
+        return None if len(cells) in layout.gap_widths else ("Empty rows skipped", "", False)
     if cells in layout.header.rows or [*cells, ""] in layout.header.rows:
         return "Repeated header skipped", "", False
-    if cells[0][:1] in ("#", "/") and is_comment(cells[0]) and not (layout.labelled and len(cells) == width):
+    if cells[0] in layout.header.labels and not layout.labelled:
+        return "Repeated header skipped", "", False
+    is_label = layout.labelled and len(cells) == width and not cells[0].startswith("$")
+    if cells[0][:1] in ("#", "/", "$") and is_comment(cells[0]) and not is_label:
         return "Comments skipped", "", False
     if "\n" in (joined := "".join(cells)) or "\r" in joined:
         inner = [line.split(layout.sep) for cell in cells for line in cell.splitlines()[1:]]
@@ -51,7 +54,7 @@ def _why_skipped(row: Row, layout: Layout, options: Options) -> tuple[str, str, 
             raise ValueError(
                 f"Line {row.line:,} opens a quote that takes in the rows below. Close or remove it."
             )
-    if len(cells) == width or options.ragged == "keep":
+    if layout.width <= len(cells) <= width or options.ragged == "keep":
         return None
     if options.ragged == "skip":
         return "Lines with too few or too many fields skipped", "ragged=", False
@@ -75,16 +78,19 @@ def without_cut_line(block: Block, layout: Layout, report: Report) -> Block:
     if last.count('"') % 2:  # else it ends a field of several lines, or is an inch
         cut = re.search(rf'(?:^|{re.escape(layout.sep)})"[^"]+$', last) is not None
     else:
-        cut = any(cells) and (len(cells) < len(layout.names) or _lost_digits(cells[-1], ends, layout))
+        cut = any(cells) and (len(cells) < layout.width or _lost_digits(cells[-1], ends, layout))
     line = f"line {block.first + block.lines:,} ({last[:30]!r})"
     if not cut:
         if cells and is_value(cells[-1]):
             longer = sum(len(end) > len(cells[-1]) for end in ends)
             report.note(
-                "Kept, but has no line end, so may be cut off", "footer=1", line, doubt=2 * longer > len(ends)
+                "Kept, but has no line end, so may be cut off",
+                "footer=1",
+                line,
+                uncertain=2 * longer > len(ends),
             )
         return block
-    report.note("Cut-off last line skipped", "ragged='keep'", line, doubt=True)
+    report.note("Cut-off last line skipped", "ragged='keep'", line, uncertain=True)
     return Block(block.data[:start], block.first, block.lines)
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..options import Options
+from ..report import Report
 from .clocks import NO_OFFSET
-from .options import Options
-from .report import Report
 
 
 def with_offsets(

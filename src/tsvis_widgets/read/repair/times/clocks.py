@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import Cells
+from ..cells import Cells
 
 SECOND = 10**9
 DAY = 86_400 * SECOND
@@ -17,17 +17,21 @@ _ZONES |= {"EEST": 3, "JST": 9, "EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST
 
 _HALF = r"[AaPp]\.? ?[Mm]\.?"
 _TAIL = rf"(?:\s?({_HALF}))?(?: ?(Z|[A-Z]{{3,4}}))?(?: ?([-+])(\d\d?):?(\d\d)?)?"
-CLOCK = re.compile(rf"(\d{{1,3}})(?::(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?|(?=\s?{_HALF})){_TAIL}")
+CLOCK = re.compile(rf"(\d{{1,3}})(?::(\d\d|\d(?=:))(?::(\d\d?)(?:[.,:](\d+))?)?|(?=\s?{_HALF})){_TAIL}")
+_DURATION = re.compile(r"(?:(-?\d{1,5}) days?,? \+?|(-))?(?:(\d\d?:\d\d[.,]\d+)|(.*))", re.S)
+_INTERVAL = re.compile(r"(.{8,}?)(?:/(?=\d{4}-\d\d-\d\d|P[\dT])| [-\u2013] (?=\d))(.*)")
 _COMPACT = re.compile(r"(\d\d)\.?(\d\d)(?:\.?(\d\d))?(?![:\d])")
 _WITHIN = re.compile(
-    rf"[ T_:]?((?:(?<!\d)\d\d?:\d\d(?::\d\d(?:[.,:]\d+)?)?"
-    rf"|(?:(?<=\d[T_])|(?<=^\d{{8}} ))\d{{4}}(?:\d\d(?:\.\d+)?)?(?!\d)"
+    rf"[ T_:]?((?:(?<!\d)\d\d?:(?:\d\d?:\d\d?(?:[.,:]\d+)?|\d\d)"
+    rf"|(?:(?<=\d[T_])|(?<=^\d{{8}}[ :-]))\d{{4}}(?:\d\d(?:\.\d+)?)?(?!\d)"
     rf"|(?<= )\d\d?(?=\s?{_HALF}$)|(?<=\d )\d\d\.\d\d\.\d\d$){_TAIL})"
 )
 
 
 def split(text: str) -> tuple[str, str]:
-    """A time's date and its time of day. Either may be empty."""
+    """A time's date and its time of day. Either may be empty. Of an interval, they are those of its start."""
+    if (interval := _INTERVAL.fullmatch(text)) and (":" in interval[1] or not is_clock(interval[2])):
+        text = interval[1]
     if match := _WITHIN.search(text):
         return text[: match.start()] + text[match.end() :], match[1]
     return text, ""
@@ -35,6 +39,18 @@ def split(text: str) -> tuple[str, str]:
 
 def is_clock(text: str) -> bool:
     return ":" in text and CLOCK.fullmatch(text) is not None
+
+
+def split_duration(text: str) -> tuple[int, int, str]:
+    """The sign, the days and the clock of "-0:30", of "2 days 08:00:00", or of minutes such as "1:30.5"."""
+    match = _DURATION.fullmatch(text)
+    assert match
+    days, minus, minutes, clock = match.groups("")
+    return -1 if minus else 1, int(days or 0), f"0:{minutes}" if minutes else clock
+
+
+def is_duration(text: str) -> bool:
+    return is_clock(split_duration(text)[2])
 
 
 def is_compact_clock(text: str) -> bool:

@@ -9,23 +9,27 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...compute import spread, spread_over
-from .cells import Cells, in_arrow, matching, sample
-from .clocks import DAY, nanoseconds_of, read_clocks, split
+from ....compute import spread, spread_over
+from ..cells import Cells, in_arrow, matching, sample
+from ..options import Options
+from ..report import Report
+from ..words import is_gap
+from .clocks import DAY, nanoseconds_of, read_clocks, split, split_duration
 from .dates import fields, read_dates
-from .options import Options
-from .report import Report
-from .words import is_gap
 from .zones import with_offsets
 
 _ISO = re.compile(r"(\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?)?)(Z|[-+]\d\d:\d\d)?")
 _USUAL = r"([^: ]+) ((?:[01]?[0-9]|2[0-3]):[0-5][0-9])(?:(:[0-5][0-9])(?:[.,]([0-9]+))?)?( [AP]M)?"
 """A date, hours and minutes, seconds, their fraction, and the half of the day."""
+_YEARLESS = re.compile(r"\d\d/\d\d|[A-Z][a-z]{2} +\d\d?")
 
 
 def is_time(text: str) -> bool:
     """Whether a cell is spelt as a date, with or without a time of day. Bare digits are not."""
-    return len(text) < 64 and not text.isdigit() and fields(split(text)[0]) is not None
+    if len(text) >= 80 or text.isdigit():
+        return False
+    date, clock = split(text)
+    return fields(_with_year(date, 2000) if clock.count(":") == 2 else date) is not None
 
 
 def read_times(
@@ -44,6 +48,7 @@ def read_times(
         clocks = _without_gaps(Cells.of(clock.name, clock, options.missing_in(clock.name)))
     nanoseconds, offsets = read_clocks(clocks, zoned=options.tz is not None)
     nanoseconds += fractions
+    dates = _with_years(dates, report)
     days = read_dates(dates, nanoseconds, options.dayfirst, report)
     if clock is not None:
         days[_is_empty(clocks)] = np.datetime64("NaT")
@@ -71,12 +76,16 @@ def read_formatted(
 
 
 def read_durations(name: Hashable, text: "pd.Series[Any]", report: Report) -> pd.TimedeltaIndex:
-    """Times of day without a date, counted from the first midnight."""
+    """Durations, or times of day without a date, which count from the first midnight."""
     cells = _without_gaps(Cells.of(name, text))
-    nanoseconds, known = read_clocks(cells, zoned=True, hours=999)[0], ~_is_empty(cells)
-    if (midnights := np.diff(nanoseconds[known], prepend=0) < -DAY // 2).any():
+    parts = np.array(list(map(split_duration, cells.distinct)), object).reshape(-1, 3)
+    signs, days = (parts[:, place].astype(np.int64)[cells.codes] for place in (0, 1))
+    clocks = read_clocks(Cells(name, parts[:, 2].tolist(), cells.codes), zoned=True, hours=999)[0]
+    nanoseconds, known = signs * clocks + days * DAY, ~_is_empty(cells)
+    midnights = np.diff(nanoseconds[known], prepend=0) < -DAY // 2
+    if midnights.any() and nanoseconds.min() >= 0 and nanoseconds.max() <= DAY:
         nanoseconds[known] += DAY * np.cumsum(midnights)
-        report.note("A day added at each midnight", "time=False", repr(name), doubt=True)
+        report.note("A day added at each midnight", "time=False", repr(name), uncertain=True)
     report.note("No date, so read as hours and minutes since midnight", "time_format=", repr(name))
     return pd.TimedeltaIndex(
         np.where(known, nanoseconds.view("timedelta64[ns]"), np.timedelta64("NaT", "ns"))
@@ -87,6 +96,23 @@ def coarsest(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """In microseconds unless that would round, so that a time's spelling does not decide its type."""
     kept = times.unit == "us" or (times.unit == "ns" and times.dropna().nanosecond.to_numpy().any())
     return times if kept else times.as_unit("us")
+
+
+def _with_year(date: str, year: int) -> str:
+    date = date.strip()
+    return (
+        f"{' '.join(date.split())}{'/' if '/' in date else ' '}{year}" if _YEARLESS.fullmatch(date) else date
+    )
+
+
+def _with_years(dates: Cells, report: Report) -> Cells:
+    """Simulations and system logs leave the year out."""
+    yearless = {text.strip() for text in dates.distinct if _YEARLESS.fullmatch(text.strip())}
+    if not yearless:
+        return dates
+    year = 2001 if yearless.isdisjoint({"02/29", "29/02", "Feb 29"}) else 2000
+    report.note(f"Dates without a year, all put in {year}", "time=False", repr(dates.name), uncertain=True)
+    return Cells(dates.name, [_with_year(text, year) for text in dates.distinct], dates.codes)
 
 
 def _taken_apart(

@@ -7,8 +7,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import Cells
-from .report import Report
+from ..cells import Cells
+from ..report import Report
+from .order import runs_on
 
 Days: TypeAlias = NDArray[np.datetime64]
 
@@ -43,7 +44,7 @@ _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 def fields(text: str) -> tuple[tuple[str, str, str], tuple[str, ...]] | None:
     """A date's three numbers, and the orders in which its spelling lets them be read."""
-    text = _NOISE.sub("", text.strip(" ,_"))
+    text = _NOISE.sub("", text.strip(" ,_-"))
     if match := _NUMERIC.fullmatch(text):
         first, mark, second, third = match.groups()
         if len(first) == 4:
@@ -116,7 +117,7 @@ def _choose(cells: Cells, readings: dict[str, Days], clock: NDArray[np.int64], r
                 "dayfirst=False or a time_format= such as '%y-%m-%d %H:%M' to read_table."
             )
         readings = {order: readings[order] for order in spans}
-        report.note("Two-digit year taken to be last", "time_format=", doubt=min(spans.values()) == 0)
+        report.note("Two-digit year taken to be last", "time_format=", uncertain=min(spans.values()) == 0)
     orders, why = list(readings), ""
     if len(orders) > 1 and (differ := present & (readings["dmy"] != readings["mdy"])).any():
         orders = [order for order in orders if _runs_on(readings[order][cells.codes], clock)]
@@ -130,13 +131,12 @@ def _choose(cells: Cells, readings: dict[str, Days], clock: NDArray[np.int64], r
             )
     if len(readings) > 1 and not why:  # the orders agree
         return orders[0]
-    report.note(f"Dates read {_ORDERS[orders[0]]}{why}", "dayfirst=", repr(cells.name), doubt=bool(why))
+    report.dayfirst = {"dmy": True, "mdy": False}.get(orders[0])
+    report.note(f"Dates read {_ORDERS[orders[0]]}{why}", "dayfirst=", repr(cells.name), uncertain=bool(why))
     return orders[0]
 
 
 def _runs_on(days: Days, clock: NDArray[np.int64]) -> bool:
-    """Whether the steps from one date to the next are like those within a date."""
     known = ~np.isnat(days)
     seconds = days[known].astype("datetime64[s]").view(np.int64) + clock[known] // 10**9
-    steps, changes = np.abs(np.diff(seconds)), np.diff(days[known]).astype(bool)
-    return bool(changes.any() and steps[changes].max() <= 2 * steps[~changes].max(initial=0))
+    return runs_on(seconds, days[known])

@@ -1,0 +1,145 @@
+"""Which columns make up a time, and the reading of them."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..cells import is_text, mostly, sample
+from ..codes import without
+from ..numbers import Numerals, marks_of
+from ..options import Options
+from ..report import Report
+from .epochs import NUMERIC_FORMATS, read_epochs
+from .spelled import coarsest, is_time, read_durations, read_formatted, read_times
+from .zones import in_zone
+
+Role: TypeAlias = Literal[
+    "date", "clock", "duration", "number",
+    "year", "month", "day", "yearday", "hour", "hhmm", "hhmmss", "minute", "second", "millisecond",
+]  # fmt: skip
+"""A "date" may have a time of day of its own. From "year" on, the columns hold numbers."""
+
+_SECONDS: dict[Role, Callable[[NDArray[np.float64]], NDArray[np.float64]]] = {
+    "hour": lambda n: 3600 * n,
+    "hhmm": lambda n: 3600 * (n // 100) + 60 * (n % 100),
+    "hhmmss": lambda n: 3600 * (n // 10_000) + 60 * (n // 100 % 100) + n % 100,
+    "minute": lambda n: 60 * n,
+    "second": lambda n: n,
+    "millisecond": lambda n: n / 1000,
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    roles: Mapping[Role, Hashable]
+    spelling: str | None = None
+    """The `time_format` of the date."""
+    guessed: bool = False
+    """Whether the values alone, and no name, say that these columns belong together."""
+
+    @property
+    def sources(self) -> list[Hashable]:
+        return list(self.roles.values())
+
+    def plus(self, roles: Mapping[Role, Hashable], *, guessed: bool = False) -> "Plan":
+        return replace(self, roles={**self.roles, **roles}, guessed=self.guessed or guessed)
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """The columns of a table, as far as times are concerned."""
+
+    columns: Mapping[Hashable, "pd.Series[Any]"]
+    options: Options
+    unnamed: frozenset[Hashable] = frozenset()
+    """The names that were made up."""
+    marks: frozenset[str] = frozenset()
+    """The decimal marks that the table suggests."""
+    units: Mapping[Hashable, str] = field(default_factory=dict)
+    _numbers: dict[Hashable, tuple[NDArray[Any], Report]] = field(default_factory=dict)
+
+    def holds(self, name: Hashable, test: Callable[[str], object]) -> bool:
+        return is_text(self.columns[name]) and mostly(test, sample(self.columns[name]))
+
+    def is_dated(self, name: Hashable) -> bool:
+        return self.columns[name].dtype.kind == "M" or self.holds(name, is_time)
+
+    def is_numeric(self, name: Hashable) -> bool:
+        return self.columns[name].dtype.kind in "iuf" or self.holds(name, marks_of)
+
+    def numbers(self, name: Hashable, report: Report | None = None) -> NDArray[Any]:
+        if name not in self._numbers:
+            values, missing, own = self.columns[name], self.options.missing_in(name), Report()
+            if is_text(values):
+                numerals = Numerals(name, values, missing, self.options.decimal)
+                values = pd.Series(numerals.convert(own, self.options.decimal, self.marks), name=name)
+            values = without(values, missing, own)
+            array = values.to_numpy(np.float64, na_value=np.nan) if values.hasnans else values.to_numpy()
+            self._numbers[name] = array, own
+        array, own = self._numbers[name]
+        if report is not None:
+            report.include(own)
+        return array
+
+    def read(self, plan: Plan, report: Report) -> "pd.Index[Any]":
+        name = plan.sources[0]
+        if "duration" in plan.roles:
+            return read_durations(name, self.columns[name], report)
+        if "number" in plan.roles:
+            values = self.numbers(name, report) if self.is_numeric(name) else self.columns[name]
+            index: pd.Index[Any] = pd.Index(values)
+            return index
+        return self.finished(plan, self.dates(plan, report), report)
+
+    def dates(self, plan: Plan, report: Report) -> pd.DatetimeIndex:
+        """The times without the hours, minutes and seconds that stand in columns of numbers."""
+        if "year" in plan.roles:
+            return self._calendar(plan, report)
+        name, clock, spelling = plan.roles["date"], plan.roles.get("clock"), plan.spelling
+        values = self.columns[name]
+        if spelling in NUMERIC_FORMATS and self.is_numeric(name):
+            numbers = self.numbers(name, report)
+            values = pd.Series(read_epochs(name, numbers, spelling, self.options.serials_from_1904))
+        elif spelling and values.dtype.kind in "iuf":
+            values = pd.Series(self.numbers(name, report)).astype("Int64").astype("string")
+        if values.dtype.kind == "M":
+            if clock is None:
+                return pd.DatetimeIndex(values)
+            values, spelling = values.dt.strftime("%Y-%m-%d"), None
+        clocks = None if clock is None else self.columns[clock].astype("string")
+        if spelling and (clocks is None or self.options.time_format):
+            joined = values if clocks is None else values.str.strip() + " " + clocks.str.strip()
+            return read_formatted(name, joined, spelling, self.options)
+        return read_times(name, values, clocks, self.options, report)
+
+    def finished(self, plan: Plan, dates: pd.DatetimeIndex, report: Report) -> pd.DatetimeIndex:
+        """The dates with those hours, minutes and seconds, in the user's zone."""
+        parts = {
+            role: self.numbers(name, report).astype(np.float64)
+            for role, name in plan.roles.items()
+            if role in _SECONDS
+        }
+        if parts:
+            seconds = np.sum([_SECONDS[role](numbers) for role, numbers in parts.items()], axis=0)
+            if "minute" in parts and (parts["minute"] == 60).any() and not (parts["minute"] == 0).any():
+                seconds -= 3600  # weather files count the first hour as 1, and its end as minute 60
+            dates = coarsest(dates + np.round(seconds * 1e6).astype("timedelta64[us]"))
+        return in_zone(plan.sources[0], dates, self.options)
+
+    def _calendar(self, plan: Plan, report: Report) -> pd.DatetimeIndex:
+        def part(role: Role) -> Any:
+            return self.numbers(plan.roles[role], report).astype(np.float64) if role in plan.roles else 1
+
+        year = part("year")
+        year = year + np.select([year < 69, year < 100], [2000, 1900])  # as strptime
+        numbers = pd.DataFrame({"year": year, "month": part("month"), "day": part("day")})
+        days = pd.DatetimeIndex(pd.to_datetime(numbers, errors="coerce"))
+        if (wrong := days.isna() & numbers.notna().all(axis=1).to_numpy()).any():
+            raise ValueError(
+                f"Row {wrong.argmax():,} has a day that does not exist. Correct it, or pass time=False."
+            )
+        return coarsest(days + np.asarray(part("yearday") - 1).astype("timedelta64[D]"))
