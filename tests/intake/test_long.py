@@ -221,3 +221,21 @@ def test_published_tables(name, by):
         frame = pytest.importorskip("vega_datasets").local_data(name)
     split = take_in(frame, STATES).split
     assert (split and split.by[0]) == by
+
+
+def test_rows_of_a_long_frame_one_at_a_time_whatever_their_tags_are_called(samples):
+    frame = pd.DataFrame({"time": TIMES[:4], "tag": ["1", "1", "value", "1"], "value": [1.0, 2, 3, 4]})
+    data = Dataset().added(None, Reading(by="tag"))
+    for row in range(4):
+        data = data.appended(frame.iloc[row])
+    assert [samples(data, tag).tolist() for tag in data.labels] == [[1, 2, 4], [3]]
+
+
+def test_a_wide_history_goes_on_with_long_rows_without_gaps(samples):
+    data = added(WIDE[:20]).appended(LONG[LONG.time >= TIMES[20]], by="tag")
+    assert samples(data, "b").to_dict() == WIDE.b.to_dict()
+
+
+def test_tags_without_an_x_go_on_counting_rows(samples):
+    rows = {"tag": ["a", "b"], "value": [1.0, 2.0]}
+    assert samples(added(rows, by="tag").appended(rows), "b").index.tolist() == [1, 3]

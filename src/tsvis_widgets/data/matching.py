@@ -28,12 +28,15 @@ class Owner:
 def as_rows(data: Any, labels: Sequence[str]) -> Any:
     """`data`, as a table if it is one row: a row of a frame, or a value for each column."""
     if isinstance(data, pd.Series) and _is_row(data, labels):
-        if data.name is None:
-            return data.to_dict()
-        return data.to_frame().T.infer_objects()
+        return one_row(data)
     if len(labels) > 1 and _is_flat(data):
         return data[None] if isinstance(data, np.ndarray) else [data]
     return data
+
+
+def one_row(row: "pd.Series[Any]") -> Any:
+    """A row that was taken from a frame, as a table. Its name is its place in that frame's index."""
+    return row.to_dict() if row.name is None else row.to_frame().T.infer_objects()
 
 
 def match_columns(labels: Sequence[str], table: Table) -> dict[str, Column]:

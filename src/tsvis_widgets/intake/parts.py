@@ -145,8 +145,7 @@ def _of_long_table(table: Table, timeline: Timeline, by: list[Column], reading: 
     if tags and not parts:
         raise ValueError("The data has no numeric column to show besides x and the tags.")
     unused = frozenset(column.label for column in others)
-    x = None if timeline.column is None else timeline.column.name
-    split = Split(tuple(column.name for column in by), tuple(column.label for column in values), only, x)
+    split = replace(Split.of(by, values, timeline), only=only)
     return Intake([replace(parts[0], unused=unused), *parts[1:]] if parts else [], (), split, table.length)
 
 

@@ -8,10 +8,11 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ..data import read_only
-from ..data.matching import as_rows
+from ..data.matching import as_rows, one_row
 from ..data.notes import announce, gathered
 from ..intake import By, Intake, Rate, Reading, Start, tables_of, take_in
 from ..intake.tables import apart, open_tables
@@ -150,7 +151,9 @@ class Dataset(Catalogue):
             options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
             binding.source.append(self._as_rows(data), x, **options)
             return self.refreshed()
-        dataset, batches = self.routed(data, x, by=by, rate=rate, start=start)
+        starts_tags = by not in (None, False) and self.split is None
+        before = self._separated() if starts_tags else self
+        dataset, batches = before.routed(data, x, by=by, rate=rate, start=start)
         return dataset._filled(batches, copying=True)  # a stream often fills the same buffer again
 
     def routed(
@@ -211,6 +214,9 @@ class Dataset(Catalogue):
         return [series for series in self.series if series.label not in borrowed]
 
     def _as_rows(self, data: Any) -> Any:
+        if isinstance(data, pd.Series) and self.split and data.index.dtype.kind not in "iufmM":
+            is_row = not isinstance(data.index, pd.MultiIndex) and all(name in data.index for name in self.split.by)
+            return one_row(data) if is_row else data
         return as_rows(data, [series.label for series in self._own_series() if not series.implied])
 
     def _apart(self, data: Any) -> Any:
@@ -298,6 +304,12 @@ class Dataset(Catalogue):
             series=tuple(rebound(own) for own in series if own.label not in lost),
             bindings=(*others, replace(binding, held=held, labels=kept)),
         )._packed()
+
+    def _separated(self) -> "Dataset":
+        """The dataset with a track for each series, so that the rows of one tag leave no gap in the others."""
+        tracks = tuple(self.tracks[series.track].only([series.column]) for series in self.series)
+        series = tuple(replace(own, track=place, column=0) for place, own in enumerate(self.series))
+        return replace(self, tracks=tracks, series=series)
 
     def _packed(self) -> "Dataset":
         """The dataset with only the tracks and the columns that its series use, in their order."""

@@ -3,7 +3,7 @@
 Nothing here touches a sample that is already held, so it serves series in memory and on disk alike.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
@@ -14,6 +14,7 @@ from ..data.column import BOOLEAN
 from ..data.matching import refuse_strangers
 from ..data.notes import announce
 from ..intake import Intake, Part, Reading, Split
+from ..intake.long.splitting import Tag
 from ..intake.choice import as_series
 from ..intake.long.detection import doubt_about
 from ..intake.long.names import names_tag
@@ -22,6 +23,7 @@ from ..intake.long.values import tag_values
 from ..intake.parts import numbers_of, tag_part, timeline_for
 from ..intake.states import as_states, is_blank, is_text
 from .catalogue import Catalogue, Series, match_series
+from .continuation import timeline_after, x_again
 from .track import Track
 
 C = TypeVar("C", bound=Catalogue)
@@ -82,7 +84,7 @@ class Router(Generic[C]):
         used: list[Column | None] = [*found.values()]
         for index in sorted({series.track for series in found}):
             track = self._tracks[index]
-            timeline = track.timeline_after(table, reading)
+            timeline = timeline_after(track, table, reading)
             used += [timeline.column, *timeline.helpers]
             rows = range(track.received, track.received + table.length)
             self._extend_track(index, timeline, found, rows)
@@ -90,46 +92,47 @@ class Router(Generic[C]):
 
     def extend_tags(self, table: Table, reading: Reading) -> None:
         """Take the rows of a long table. A tag that is new becomes a series."""
-        before, split = self._before, self._split
+        split = self._split
         by = tag_columns(table, list(split.by) if split and reading.by is None else reading.by)
-        if (
-            reading.x is None
-            and reading.rate is None
-            and split
-            and split.x is not None
-            and table.matches(split.x)
-        ):
-            reading = replace(reading, x=split.x)
-        fresh = _with_remembered_rate(reading, before.reading)
-        timeline = timeline_for(table, fresh)
+        whole = _with_remembered_rate(reading, self._before.reading)
+        if split and whole.x is None and whole.rate is None:
+            whole = replace(whole, x=x_again(table, split.x, self._before.axis))
+        timeline = timeline_for(table, whole)
+        if timeline.column is None and table.index is None and isinstance(timeline.coordinates, range):
+            timeline = replace(timeline, coordinates=_shifted(timeline.coordinates, self._received))
         others = [c for c in table.columns if not timeline.uses(c) and not any(c is own for own in by)]
         if split is None:
-            labels = tuple(column.label for column in choose_values(others, by, reading.chooser))
-            x: Hashable = timeline.column and timeline.column.name
-            self._split = split = Split(tuple(column.name for column in by), labels, x=x)
+            self._split = split = Split.of(by, choose_values(others, by, reading.chooser), timeline)
             self._unused |= {column.label for column in others}
         values = [column for column in others if column.label in split.values]
         if not values:
             raise ValueError(f"The new rows have no column {split.values[0]!r}. Put their values in it.")
-        refuse_strangers(table, [*by, *values, timeline.column], self._unused, split.values, before.owner)
+        used = [*by, *values, timeline.column, *timeline.helpers]
+        refuse_strangers(table, used, self._unused, split.values, self._before.owner)
+        removed = self._unused - {column.label for column in table.columns}
         for tag in split_rows(table, by, values, split.values):
-            known = {before.find(c.label): c for c in tag.columns if before.has(c.label)}
-            found = {own: _of_tag(own, column) for own, column in known.items()}
-            rows = _shifted(numbers_of(tag.rows), self._received)
-            for index in sorted({series.track for series in found}):
-                if fresh.rate is None:
-                    own = self._tracks[index].checked(timeline.take(tag.rows))
-                else:
-                    own = self._tracks[index].timeline_after(Table([], len(rows)), reading)
-                self._extend_track(index, own, found, rows)
-            new = [c for c in tag.columns if not before.has(c.label) and self._is_wanted(c.label, split)]
-            new = list(filter(has_values, new)) if known else new
-            if new and (part := tag_part(tag._replace(columns=new), table, timeline, fresh)):
+            own = None if whole.rate is not None else timeline.take(tag.rows)
+            new = self._extend_tag(tag, own, reading)
+            new = [c for c in new if (c.label not in removed if split.only is None else c.label in split.only)]
+            if new and (part := tag_part(tag._replace(columns=new), table, timeline, whole)):
                 self._add_part(part, self._received, implies=False)
         self._received += table.length
 
-    def _is_wanted(self, label: str, split: Split) -> bool:
-        return label not in self._unused if split.only is None else label in split.only
+    def _extend_tag(self, tag: Tag, timeline: Timeline | None, reading: Reading) -> list[Column]:
+        """Take a tag's rows for the series that it has, and return its other columns.
+
+        Without a timeline, the rows go on at a rate.
+        """
+        before = self._before
+        known = {before.find(column.label): column for column in tag.columns if before.has(column.label)}
+        found = {series: _of_tag(series, column) for series, column in known.items()}
+        rows = _shifted(numbers_of(tag.rows), self._received)
+        for index in sorted({series.track for series in found}):
+            track = self._tracks[index]
+            own = track.checked(timeline) if timeline else timeline_after(track, Table([], len(rows)), reading)
+            self._extend_track(index, own, found, rows)
+        others = [column for column in tag.columns if not before.has(column.label)]
+        return list(filter(has_values, others)) if known else others
 
     def _add_part(self, part: Part, first_row: int, implies: bool) -> None:
         index, x = len(self._tracks), part.timeline.column

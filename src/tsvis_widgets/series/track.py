@@ -13,10 +13,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..data import Axis, Column, Coordinates, Floats, Regular, Span, Table, Timeline
+from ..data import Axis, Coordinates, Floats, Regular, Span, Table, Timeline
 from ..data.conversion import common_axis, convert
-from ..data.rates import regular_timeline, step_of
-from ..intake import Reading, find_timeline
+from ..intake import find_timeline
 from .coordinates import thresholds
 from .run import Run
 
@@ -55,21 +54,6 @@ class Track:
             return None
         first, last = min(run.x[run.start] for run in self.runs), max(run.x[-1] for run in self.runs)
         return self.axis.position(first), self.axis.position(last)
-
-    def timeline_after(self, table: Table, reading: Reading) -> Timeline:
-        """The x of rows that are appended: their own, or else the next ones at the track's rate."""
-        if reading.x is None and (timeline := self._at_rate(table, reading)):
-            return timeline
-        last = None
-        if self.received > self.skipped:
-            last = (
-                self.upcoming.start - 1
-                if isinstance(self.upcoming, range)
-                else int((self.extent or (0, 0))[1])
-            )
-        if self.is_numbered and last == self.received - 1 and reading.x is None and _counts_from_zero(table):
-            table = Table(table.columns, table.length)  # each small frame of a stream does that
-        return self.timeline_of(table, reading.x, last)
 
     def checked(self, timeline: Timeline) -> Timeline:
         """The timeline, which must be more than row numbers unless the track's own is."""
@@ -163,54 +147,9 @@ class Track:
                 runs[i], excess = run.without_first(excess), excess - len(run)
         return replace(self, runs=tuple(run for run in runs if len(run)))
 
-    def _at_rate(self, table: Table, reading: Reading) -> Timeline | None:
-        """The x of new rows if a rate decides it: the one given now, the source's own, or the track's."""
-        clock = self.upcoming if isinstance(self.upcoming, Regular) else None
-        stated = table.timeline.coordinates if table.timeline else None
-        if reading.rate is not None:
-            step = step_of(reading.rate)
-        elif isinstance(stated, Regular):
-            step = stated.step
-        elif clock is not None:
-            step = clock.step
-        elif reading.start is not None:
-            raise ValueError("start needs a rate. Pass rate= too, in samples per second.")
-        else:
-            return None
-        if reading.start is not None:
-            timeline = regular_timeline(table.length, step, reading.start, self.axis)
-            if (
-                clock is None
-                or clock.step != step
-                or timeline.coordinates[0] != clock.at(clock.samples.start)
-            ):
-                return timeline
-        elif reading.rate is None and self._has_own_times(table):
-            return None
-        if clock is not None and clock.step == step:
-            return Timeline(replace(self.axis, unit="ns"), clock.following(table.length))
-        if clock is None and not (self.extent and self.axis.temporal):
-            return regular_timeline(table.length, step)
-        first = (
-            clock.at(clock.samples.start) if clock is not None else round((self.extent or (0, 0))[1] + step)
-        )
-        return Timeline(replace(self.axis, unit="ns"), Regular(first, step, range(table.length)))
-
-    def _has_own_times(self, table: Table) -> bool:
-        """Whether new rows say where they lie. A sound file, which starts at zero, does not."""
-        own = find_timeline(table)
-        return own.axis.kind == self.axis.kind and (own.column is not None or own.axis.kind == "time")
-
     def _no_x(self) -> ValueError:
         where = "in their index" if self.x_name is None else f"in a column {self.x_name!r}"
         return ValueError(f"The new rows have no x. Put it {where}, or pass x=.")
-
-
-def _counts_from_zero(table: Table) -> bool:
-    index = table.index
-    if not isinstance(index, Column) or index.name is not None or index.values.dtype.kind != "i":
-        return False
-    return np.array_equal(index.values, np.arange(table.length))
 
 
 def _differ(axis: Axis, target: Axis) -> bool:

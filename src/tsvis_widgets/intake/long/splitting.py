@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...data import Column, Table
+from ...data import Column, Table, Timeline
 from ...data.column import Rows
 from ...data.notes import Note, announce, listed
 from ...data.table import label_of
@@ -31,6 +31,11 @@ class Split:
     """The labels of the series that the user chose. None takes all, also those that appear later."""
     x: Hashable = None
     """The column that x came from."""
+
+    @classmethod
+    def of(cls, by: Sequence[Column], values: Sequence[Column], timeline: Timeline) -> "Split":
+        x = None if timeline.column is None else timeline.column.name
+        return cls(tuple(column.name for column in by), tuple(column.label for column in values), x=x)
 
 
 class Tag(NamedTuple):

@@ -1,0 +1,83 @@
+"""The x of appended rows: their own, or else the row numbers or the samples that come next."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from ..data import Axis, Column, Regular, Table, Timeline
+from ..data.rates import regular_timeline, step_of
+from ..intake import Reading, find_timeline
+from .track import Track
+
+
+def timeline_after(track: Track, table: Table, reading: Reading) -> Timeline:
+    """The x of rows for a track. Unless the reading says otherwise, it is found as the track's own was."""
+    if reading.x is not None:
+        return find_timeline(table, reading.x)
+    if (step := _step(track, table, reading)) is not None:
+        return _at_rate(track, table.length, step, reading)
+    timeline = find_timeline(table, x_again(table, track.x_name, track.axis))
+    if timeline is table.timeline or (timeline.column is not None and not _only_numbers_rows(track, timeline)):
+        return timeline
+    is_empty = track.received == track.skipped
+    if isinstance(table.index, range) and (track.x_is_index or is_empty):
+        return timeline
+    first = track.upcoming.start if isinstance(track.upcoming, range) else _after(track)
+    numbers = Timeline(Axis("integer"), range(first, first + table.length))
+    return numbers if is_empty else track.checked(numbers)
+
+
+def x_again(table: Table, name: Hashable, axis: Axis) -> Hashable:
+    """The name of an earlier x, if new rows have it too. Times in numbers are left to be found again."""
+    if name is None or not (table.matches(name) or table.index_name == name):
+        return None
+    return None if axis.kind == "time" and table.column(name).kind == "number" else name
+
+
+def _after(track: Track) -> int:
+    return 0 if track.extent is None else int(track.extent[1]) + 1
+
+
+def _only_numbers_rows(track: Track, timeline: Timeline) -> bool:
+    """Whether an index is 0, 1, ... as the track's x has been so far. Each frame of a stream may have that."""
+    index, upcoming = timeline.column, track.upcoming
+    if not isinstance(index, Column) or index.name is not None or timeline.axis.kind != "integer":
+        return False
+    has_no_holes = isinstance(upcoming, range) and upcoming.start == track.received
+    return has_no_holes and np.array_equal(timeline.array(), np.arange(len(timeline.coordinates)))
+
+
+def _step(track: Track, table: Table, reading: Reading) -> Fraction | None:
+    """The step, if a rate decides x: the one that is given now, or the source's own, or the track's."""
+    if reading.rate is not None:
+        return step_of(reading.rate)
+    rates = [table.timeline and table.timeline.coordinates, track.upcoming]
+    step = next((own.step for own in rates if isinstance(own, Regular)), None)
+    if step is None and reading.start is not None:
+        raise ValueError("start needs a rate. Pass rate= too, in samples per second.")
+    return None if step is None or (reading.start is None and _has_own_times(track, table)) else step
+
+
+def _has_own_times(track: Track, table: Table) -> bool:
+    """Whether new rows say where they lie. A sound file, which starts at zero, does not."""
+    own = find_timeline(table, x_again(table, track.x_name, track.axis))
+    return own.axis.kind == track.axis.kind and (own.column is not None or own.axis.kind == "time")
+
+
+def _at_rate(track: Track, count: int, step: Fraction, reading: Reading) -> Timeline:
+    upcoming = track.upcoming
+    if isinstance(upcoming, Regular):
+        goes_on = upcoming.step == step
+        x = upcoming.following(count) if goes_on else Regular(upcoming.following(1)[0], step, range(count))
+    elif track.extent is not None and track.axis.temporal:
+        x = Regular(round(track.extent[1] + step), step, range(count))
+    else:
+        return regular_timeline(count, step, reading.start, track.axis)
+    if reading.start is not None:
+        given = regular_timeline(count, step, reading.start, track.axis)
+        # If the start is where the samples would go on anyway, x can stay one regular sequence.
+        if given.axis.kind != track.axis.kind or given.coordinates[0] != x[0]:
+            return given
+    return Timeline(replace(track.axis, unit="ns"), x)
