@@ -19,7 +19,9 @@ def timeline_after(track: Track, table: Table, reading: Reading) -> Timeline:
     if (step := _step(track, table, reading)) is not None:
         return _at_rate(track, table.length, step, reading)
     timeline = find_timeline(table, x_again(table, track.x_name, track.axis))
-    if timeline is table.timeline or (timeline.column is not None and not _only_numbers_rows(track, timeline)):
+    if timeline is table.timeline or (
+        timeline.column is not None and not _only_numbers_rows(track, timeline)
+    ):
         return timeline
     is_empty = track.received == track.skipped
     if isinstance(table.index, range) and (track.x_is_index or is_empty):
@@ -41,7 +43,7 @@ def _after(track: Track) -> int:
 
 
 def _only_numbers_rows(track: Track, timeline: Timeline) -> bool:
-    """Whether an index is 0, 1, ... as the track's x has been so far. Each frame of a stream may have that."""
+    """Whether an index counts from 0, as the track's x has so far. Each frame of a stream may do that."""
     index, upcoming = timeline.column, track.upcoming
     if not isinstance(index, Column) or index.name is not None or timeline.axis.kind != "integer":
         return False

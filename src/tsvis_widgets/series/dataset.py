@@ -16,7 +16,6 @@ from ..data.matching import as_rows, one_row
 from ..data.notes import announce, gathered
 from ..intake import By, Intake, Rate, Reading, Start, tables_of, take_in
 from ..intake.tables import apart, open_tables
-from .catalogue import MAX_SERIES as MAX_SERIES
 from .catalogue import Catalogue, Series, select_series
 from .routing import Batch, Router, find_series, is_long
 from .track import Track
@@ -214,9 +213,9 @@ class Dataset(Catalogue):
         return [series for series in self.series if series.label not in borrowed]
 
     def _as_rows(self, data: Any) -> Any:
-        if isinstance(data, pd.Series) and self.split and data.index.dtype.kind not in "iufmM":
-            is_row = not isinstance(data.index, pd.MultiIndex) and all(name in data.index for name in self.split.by)
-            return one_row(data) if is_row else data
+        is_series = isinstance(data, pd.Series) and data.index.inferred_type in ("string", "mixed-integer")
+        if is_series and self.split and all(name in data.index for name in self.split.by):
+            return one_row(data)
         return as_rows(data, [series.label for series in self._own_series() if not series.implied])
 
     def _apart(self, data: Any) -> Any:
@@ -306,7 +305,7 @@ class Dataset(Catalogue):
         )._packed()
 
     def _separated(self) -> "Dataset":
-        """The dataset with a track for each series, so that the rows of one tag leave no gap in the others."""
+        """The dataset with a track for each series, so that one tag's rows leave no gap in the others."""
         tracks = tuple(self.tracks[series.track].only([series.column]) for series in self.series)
         series = tuple(replace(own, track=place, column=0) for place, own in enumerate(self.series))
         return replace(self, tracks=tracks, series=series)

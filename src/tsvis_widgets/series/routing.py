@@ -14,11 +14,10 @@ from ..data.column import BOOLEAN
 from ..data.matching import refuse_strangers
 from ..data.notes import announce
 from ..intake import Intake, Part, Reading, Split
-from ..intake.long.splitting import Tag
 from ..intake.choice import as_series
 from ..intake.long.detection import doubt_about
 from ..intake.long.names import names_tag
-from ..intake.long.splitting import choose_values, has_values, split_rows, tag_columns
+from ..intake.long.splitting import Tag, choose_values, has_values, split_rows, tag_columns
 from ..intake.long.values import tag_values
 from ..intake.parts import numbers_of, tag_part, timeline_for
 from ..intake.states import as_states, is_blank, is_text
@@ -113,7 +112,9 @@ class Router(Generic[C]):
         for tag in split_rows(table, by, values, split.values):
             own = None if whole.rate is not None else timeline.take(tag.rows)
             new = self._extend_tag(tag, own, reading)
-            new = [c for c in new if (c.label not in removed if split.only is None else c.label in split.only)]
+            new = [
+                c for c in new if (c.label not in removed if split.only is None else c.label in split.only)
+            ]
             if new and (part := tag_part(tag._replace(columns=new), table, timeline, whole)):
                 self._add_part(part, self._received, implies=False)
         self._received += table.length
@@ -129,7 +130,9 @@ class Router(Generic[C]):
         rows = _shifted(numbers_of(tag.rows), self._received)
         for index in sorted({series.track for series in found}):
             track = self._tracks[index]
-            own = track.checked(timeline) if timeline else timeline_after(track, Table([], len(rows)), reading)
+            own = (
+                track.checked(timeline) if timeline else timeline_after(track, Table([], len(rows)), reading)
+            )
             self._extend_track(index, own, found, rows)
         others = [column for column in tag.columns if not before.has(column.label)]
         return list(filter(has_values, others)) if known else others

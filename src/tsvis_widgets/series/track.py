@@ -13,9 +13,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..data import Axis, Coordinates, Floats, Regular, Span, Table, Timeline
+from ..data import Axis, Coordinates, Floats, Regular, Span, Timeline
 from ..data.conversion import common_axis, convert
-from ..intake import find_timeline
 from .coordinates import thresholds
 from .run import Run
 
@@ -58,28 +57,9 @@ class Track:
     def checked(self, timeline: Timeline) -> Timeline:
         """The timeline, which must be more than row numbers unless the track's own is."""
         if timeline.column is None and isinstance(timeline.coordinates, range) and not self.is_numbered:
-            raise self._no_x()
+            where = "in their index" if self.x_name is None else f"in a column {self.x_name!r}"
+            raise ValueError(f"The new rows have no x. Put it {where}, or pass x=.")
         return timeline
-
-    def timeline_of(self, table: Table, x: Any, last: int | None) -> Timeline:
-        """The x of new rows, found the way that the track's own was.
-
-        If the track merely numbers its rows, they count on from `last`. With None, any track may start to.
-        """
-        if (
-            x is None
-            and self.x_name is not None
-            and (table.matches(self.x_name) or table.index_name == self.x_name)
-        ):
-            x = self.x_name
-        timeline = find_timeline(table, x)
-        has_own_numbers = isinstance(table.index, range) and (self.x_is_index or last is None)
-        if timeline.column is not None or timeline is table.timeline or has_own_numbers:
-            return timeline
-        if last is not None and not self.is_numbered:
-            raise self._no_x()
-        start = 0 if last is None else last + 1
-        return Timeline(timeline.axis, range(start, start + table.length))
 
     def only(self, columns: list[int]) -> "Track":
         """The track with these of its series, whose samples and hierarchies it shares."""
@@ -146,10 +126,6 @@ class Track:
             if excess > 0:
                 runs[i], excess = run.without_first(excess), excess - len(run)
         return replace(self, runs=tuple(run for run in runs if len(run)))
-
-    def _no_x(self) -> ValueError:
-        where = "in their index" if self.x_name is None else f"in a column {self.x_name!r}"
-        return ValueError(f"The new rows have no x. Put it {where}, or pass x=.")
 
 
 def _differ(axis: Axis, target: Axis) -> bool:
