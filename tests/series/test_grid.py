@@ -75,3 +75,7 @@ def test_signals_at_two_rates_share_the_faster_one_without_an_array():
     grid = on_grid(data)
     assert isinstance(grid.timeline.coordinates, Regular)
     assert grid.matrix(grid.columns, slice(359, 361)).tolist() == [[359, 5], [360, 6]]
+    data = data.appended({"a": np.arange(720.0, 725)}).appended({"b": [7.0, 8.0]})
+    later = on_grid(data, after=grid)
+    assert isinstance(later.timeline.coordinates, Regular)
+    np.testing.assert_array_equal(later.matrix(later.columns)[[0, -1]], [[720, 7], [np.nan, 8]])

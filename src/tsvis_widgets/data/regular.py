@@ -44,6 +44,11 @@ class Regular:
         first = self.samples.start + stride * len(self)
         return replace(self, samples=range(first, first + stride * count, stride))
 
+    def covering(self, low: int, high: int) -> "Regular":
+        """The samples at this rate from the first one at or after `low` to the first at or after `high`."""
+        first, last = (round((limit - self.origin) / self.step) for limit in (low, high))
+        return replace(self, samples=range(first + (self.at(first) < low), last + (self.at(last) < high) + 1))
+
     def take(self, positions: Any) -> NDArray[np.int64]:
         """The coordinates at an array of positions."""
         samples = self.samples.start + self.samples.step * np.asarray(positions, np.int64)

@@ -98,7 +98,7 @@ def on_grid(data: Catalogue, series: Sequence[Series] | None = None, *, after: G
     step = None
     if after is not None and after.step is not None:
         step = after.step * after.timeline.axis.scale / data.axis.scale
-    x = _shared_x(tracks, data.axis, since) if step is None else None
+    x = _shared_x(tracks, data.axis, since, most) if step is None else None
     if x is None:
         step = step or _round_step(data.axis, min(_steps(tracks, data.axis), default=1.0))
         while (x := _steady_x(tracks, data.axis, step, since, most)) is None:
@@ -194,20 +194,23 @@ def _distinct(blocks: list[NDArray[Any]]) -> NDArray[Any]:
     return x[np.append(True, x[1:] != x[:-1])] if len(x) else x
 
 
-def _shared_x(tracks: list[Track], axis: Axis, since: Any) -> Coordinates | None:
-    """The series' own x, if that adds few rows to those of the longest."""
-    longest = max(tracks, key=len, default=None)
-    if (
-        longest
-        and since is None
-        and all(isinstance(run.x, Regular) for track in tracks for run in track.runs)
-    ):
-        x = longest.runs[0].x[longest.runs[0].start :]
-        ends = [track.extent[1] for track in tracks if track.extent]
-        starts = [track.extent[0] for track in tracks if track.extent]
-        if len(longest.runs) == 1 and x[0] <= min(starts) and max(ends) <= x[-1]:
+def _shared_x(tracks: list[Track], axis: Axis, since: Any, most: int) -> Coordinates | None:
+    """The series' own x, if that adds few rows to those of the longest. Of fixed rates, it is the fastest."""
+    rates = [run.x for track in tracks for run in track.runs]
+    regular = [x for x in rates if isinstance(x, Regular)]
+    if regular and len(regular) == len(rates):
+        fastest = min(regular, key=lambda x: x.step)
+        low, high = _limits(tracks, axis)
+        x = fastest.covering(low if since is None else since + 1, high)
+        if len(x) <= most:
             return x
-    return _union(_blocks(tracks, axis, since), len(longest or ()) * 3 // 2, axis)
+    return _union(_blocks(tracks, axis, since), max(map(len, tracks), default=0) * 3 // 2, axis)
+
+
+def _limits(tracks: list[Track], axis: Axis) -> tuple[Any, Any]:
+    """The first and the last coordinate of tracks that have rows."""
+    starts, ends = zip(*(track.extent for track in tracks if track.extent), strict=True)
+    return _coordinate(axis, min(starts)), _coordinate(axis, max(ends))
 
 
 def _steps(tracks: list[Track], axis: Axis) -> Iterator[float]:
@@ -230,21 +233,13 @@ def _round_step(axis: Axis, step: float) -> float:
 
 def _steady_x(tracks: list[Track], axis: Axis, step: Any, since: Any, most: int) -> Coordinates | None:
     """Multiples of the step: all of them, or if that is too many, those that have a new sample to show."""
-    extents = [track.extent for track in tracks if track.extent]
-    if not extents:
+    if not tracks:
         return range(0)
     step = step if axis.kind == "number" else round(step)
-    low, high = (
-        _coordinate(axis, pick(extent[i] for extent in extents)) for i, pick in enumerate((min, max))
-    )
-    first = int(
-        -(-low // step)
-        if since is None
-        else round(since / step) + 1
-        if axis.kind == "number"
-        else since // step + 1
-    )
-    last = int(-(-high // step))
+    low, high = _limits(tracks, axis)
+    first, last = int(-(-low // step)), int(-(-high // step))
+    if since is not None:  # half a step on, against the rounding of floats
+        first = int((since + (step / 2 if axis.kind == "number" else 0)) // step) + 1
     if last - first < most:
         if axis.kind == "number":
             return read_only(np.arange(first, last + 1, dtype=np.float64) * step)

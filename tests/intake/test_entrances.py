@@ -1,0 +1,56 @@
+"""The same data through the public entrances."""
+
+import re
+
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+import soundfile
+import xarray as xr
+
+import tsvis_widgets as tv
+from tsvis_widgets.data import memory
+from tsvis_widgets.intake import containers
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "ignore:.*ndarray size")
+TIMES = pd.date_range("2024-03-13 08:00", periods=60, freq="s")
+ARRAY = xr.DataArray(np.arange(120.0).reshape(2, 60), {"probe": ["a", "b"], "time": TIMES})
+
+
+def held(data, name):
+    return tv.TimeSeriesChart(data, selection=(None, None)).selected(name)[name]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        ARRAY,
+        ARRAY.to_series(),
+        ARRAY.to_series().rename("value").reset_index(0).groupby("probe").resample("1s").mean(),
+        {name: series[place:] for place, (name, series) in enumerate(ARRAY.T.to_pandas().items())},
+    ],
+)
+def test_a_store_holds_what_a_chart_shows(data, tmp_path):
+    store = tv.SeriesStore.create(tmp_path / "store", data)
+    assert store.series == ["a", "b"]
+    assert held(store, "b").to_dict() == held(data, "b").to_dict()
+    assert held(store, "b")[TIMES[5]] == 65
+
+
+@pytest.mark.parametrize("name", ["a.wav", "a.h5"])
+def test_the_line_in_a_refusal_makes_a_store_of_the_file(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    counts = np.arange(-5000, 5000, dtype=np.int16)
+    soundfile.write("a.wav", counts, 1000)
+    with h5py.File("a.h5", "w") as file:
+        file.create_dataset("value", data=counts).attrs["fs"] = 1000
+    monkeypatch.setattr(memory, "ALWAYS_FITS", 0)
+    monkeypatch.setattr(memory, "free_memory", lambda: 20_000)
+    monkeypatch.setattr(containers, "BLOCK_VALUES", 1500)
+    with pytest.raises(ValueError, match="of memory") as refusal:
+        tv.TimeSeriesChart(name)
+    scope = {"tv": tv}
+    exec(re.search("store = .*", str(refusal.value))[0], scope)
+    samples = held(scope["store"], "value")
+    assert (samples.tolist(), samples.index[-1]) == (counts.tolist(), pd.Timedelta("9.999s"))
