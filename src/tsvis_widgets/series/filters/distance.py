@@ -4,13 +4,30 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ...compute import kernel
 
 
-def hausdorff(a: Any, b: Any) -> float:
-    """The furthest that a point of either (n, 2) array lies from the nearest point of the other."""
+def hausdorff(a: ArrayLike, b: ArrayLike) -> float:
+    """Measure how far apart two sets of points are.
+
+    Parameters
+    ----------
+    a, b : array of shape (n, 2)
+        Finite points. The sets may differ in size.
+
+    Returns
+    -------
+    float
+        The furthest that a point of either set lies from the nearest point of the other. It is infinite if
+        just one of them is empty.
+
+    Examples
+    --------
+    >>> tv.hausdorff([[0, 0], [3, 4]], [[0, 0]])
+    5.0
+    """
     first, second = _points("a", a), _points("b", b)
     if not len(first) or not len(second):
         return math.inf if len(first) or len(second) else 0.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ...compute import kernel
 from ...data import Floats, Timeline, whole_number
@@ -20,36 +20,90 @@ CHUNK = 1 << 18
 
 @dataclass(frozen=True)
 class TwoTiers:
-    """The result of `arppf`."""
+    """The result of `arppf`.
+
+    Attributes
+    ----------
+    rows : numpy.ndarray
+        The numbers of the rows that reach the screen, ascending.
+    stored_rows : numpy.ndarray
+        The numbers of the rows that the first tier stores, ascending.
+    peak_memory : int
+        The most samples that the first tier held at once.
+    bound : float
+        The paper's bound on the Hausdorff distance, in buckets: the sum of the diagonals of all passes.
+
+    Examples
+    --------
+    >>> tiers = tv.arppf(np.arange(1000), np.arange(1000) % 2, 10, 4)
+    >>> len(tiers.rows), tiers.peak_memory
+    (20, 100)
+    """
 
     rows: NDArray[np.int64]
-    """The rows that reach the screen, ascending."""
     stored_rows: NDArray[np.int64]
-    """The rows that the first tier stores, ascending."""
     peak_memory: int
-    """The most samples that the first tier held at once."""
     bound: float
-    """The paper's bound on the Hausdorff distance, in buckets: the sum of the diagonals of all passes."""
 
     @property
     def stored(self) -> int:
-        """How many rows the first tier stores."""
+        """How many rows the first tier stores.
+
+        Examples
+        --------
+        >>> tv.arppf(np.arange(1000), np.arange(1000) % 2, 10, 4).stored
+        20
+        """
         return len(self.stored_rows)
 
 
-def rppf(x: Any, y: Any, width: int, height: int) -> NDArray[np.int64]:
-    """The rows, ascending, of the first sample in each of `width` x `height` buckets over the data's extent.
+def rppf(x: ArrayLike, y: ArrayLike, width: int, height: int) -> NDArray[np.int64]:
+    """Keep the first sample in each bucket of the screen.
 
-    Every sample is within a bucket's diagonal of a kept one. Rows with a missing x or y are left out.
+    Every sample is then within a bucket's diagonal of a kept one.
+
+    Parameters
+    ----------
+    x, y : array
+        The samples. x may hold times. Rows with a missing x or y are left out.
+    width, height : int
+        The number of buckets across and up. Together they cover the data's extent.
+
+    Returns
+    -------
+    numpy.ndarray
+        The numbers of the kept rows, ascending.
+
+    Examples
+    --------
+    >>> tv.rppf(np.arange(100), np.zeros(100), 4, 3).tolist()
+    [0, 25, 50, 75]
     """
     return first_in_buckets(*_on_grid(x, y, width, height))
 
 
-def arppf(x: Any, y: Any, width: int, height: int, passes: int = 1) -> TwoTiers:
+def arppf(x: ArrayLike, y: ArrayLike, width: int, height: int, passes: int = 1) -> TwoTiers:
     """Filter in two tiers: batch by batch as a database would on arrival, then with `rppf` for the screen.
 
-    A batch is one column of buckets. It is read in `passes` equal parts, and after each, what is held is
-    thinned to `height` buckets over the batch's range so far. More passes hold less, and err more.
+    Parameters
+    ----------
+    x, y, width, height
+        As for `rppf`. A batch is one column of buckets.
+    passes : int
+        A batch is read in this many equal parts. After each part, what is held is thinned to `height`
+        buckets over the batch's range so far. More passes need less memory, and allow a larger error.
+
+    Returns
+    -------
+    TwoTiers
+        It has the `rows` that reach the screen, the `stored_rows` of the first tier and their number
+        `stored`, the `peak_memory` in samples, and the `bound` on the error in buckets.
+
+    Examples
+    --------
+    >>> tiers = tv.arppf(np.arange(1000), np.arange(1000) % 2, 10, 4, passes=5)
+    >>> tiers.stored, tiers.peak_memory
+    (20, 22)
     """
     passes = whole_number("passes", passes, 1, 1_000_000)
     xs, ys, limits, rows = _on_grid(x, y, width, height)

@@ -9,18 +9,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import kernel_with
 from .nodes import (
     BLOCK,
-    BLOCK_SHIFT,
     FAN_OUT,
-    FAN_SHIFT,
     LEAF,
     LEVELS,
     Hierarchy,
     Values,
     inner_kernel,
     lean_kernel,
+    level_shift,
+    strict_kernel,
     summing_kernel,
     tiny_kernel,
 )
@@ -86,7 +85,7 @@ def measure_columns(
     """
     floor = 0.0 if tree.log else -np.inf
     lowest = 0 if tree.starts[1] else 1
-    size = 1 << _shift(lowest)
+    size = 1 << level_shift(lowest)
     for column in range(len(edges) - 1):
         start, stop = edges[column], edges[column + 1]
         low, high, count = _measure(tree, lowest, start, stop, floor)
@@ -115,8 +114,8 @@ def average_columns(tree: Hierarchy, edges: NDArray[np.int64], found: NDArray[np
         while position < stop and low < high:
             level = _largest_level(position, stop) if len(tree.moments) else -1
             if level >= lowest:
-                tally = _add_node(tally, tree, tree.starts[level] + (position >> _shift(level)))
-                position += 1 << _shift(level)
+                tally = _add_node(tally, tree, tree.starts[level] + (position >> level_shift(level)))
+                position += 1 << level_shift(level)
             else:
                 size = BLOCK if lowest == 0 else LEAF
                 samples = tree.values[position : min((position // size + 1) * size, stop)]
@@ -131,7 +130,7 @@ def _largest_level(position: int, stop: int) -> int:
     """The level of the largest node that starts at `position` and ends by `stop`; -1 if there is none."""
     level = -1
     while level + 1 < LEVELS:
-        size = 1 << _shift(level + 1)
+        size = 1 << level_shift(level + 1)
         if position & (size - 1) or position + size > stop:
             break
         level += 1
@@ -223,9 +222,8 @@ def _sums(samples: Values, low: float, high: float, middle: float, unit: float) 
     return total, squares
 
 
-@kernel_with(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, fastmath=False)
+@strict_kernel
 def _distance(value: float, middle: float, unit: float) -> float:
-    """Compiled apart from the sums, whose freedom of order must not reach this subtraction."""
     return (value - middle) * unit
 
 
@@ -242,21 +240,21 @@ def _measure(tree: Hierarchy, lowest: int, start: int, stop: int, floor: float) 
     So most ends are never reached, and the cost hardly grows with the range, in memory or on disk.
     """
     top = lowest - 1
-    while top + 1 < LEVELS and -(-start >> _shift(top + 1)) < stop >> _shift(top + 1):
+    while top + 1 < LEVELS and -(-start >> level_shift(top + 1)) < stop >> level_shift(top + 1):
         top += 1
     if top < lowest:
         return _scan(tree.values[start:stop], floor)
-    left, right = -(-start >> _shift(top)), stop >> _shift(top)
+    left, right = -(-start >> level_shift(top)), stop >> level_shift(top)
     low, high, count = _gather(tree, tree.starts[top] + left, tree.starts[top] + right, np.inf, -np.inf, 0)
 
-    for first, end in ((start, left << _shift(top)), (right << _shift(top), stop)):
+    for first, end in ((start, left << level_shift(top)), (right << level_shift(top), stop)):
         level = top
         while first < end:  # these rows are part of one node of the level, and reach one of its ends
-            node = tree.starts[level] + (first >> _shift(level))
+            node = tree.starts[level] + (first >> level_shift(level))
             within = (
                 node < tree.starts[level + 1] and low <= tree.bounds[node, 0] and tree.bounds[node, 1] <= high
             )
-            if within and tree.counts[node] == 1 << _shift(level):
+            if within and tree.counts[node] == 1 << level_shift(level):
                 count += end - first
                 break
             if level == lowest:
@@ -264,17 +262,11 @@ def _measure(tree: Hierarchy, lowest: int, start: int, stop: int, floor: float) 
                 low, high, count = min(low, end_low), max(high, end_high), count + end_count
                 break
             level -= 1
-            base, shift = tree.starts[level], _shift(level)
+            base, shift = tree.starts[level], level_shift(level)
             a, b = -(-first >> shift), end >> shift
             low, high, count = _gather(tree, base + a, base + b, low, high, count)
             first, end = (first, a << shift) if first < a << shift else (b << shift, end)
     return low, high, count
-
-
-@tiny_kernel
-def _shift(level: int) -> int:
-    """A node of this level has 1 << _shift(level) samples."""
-    return BLOCK_SHIFT + FAN_SHIFT * level
 
 
 @tiny_kernel

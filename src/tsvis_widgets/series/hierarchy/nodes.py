@@ -32,6 +32,8 @@ inner_kernel = kernel_with(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper
 summing_kernel = kernel_with(
     _nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, fastmath={"reassoc", "contract"}
 )
+# For a step within such a sum. Left to itself, numba would pass the caller's freedom on to it.
+strict_kernel = kernel_with(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, fastmath=False)
 tiny_kernel = kernel_with(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=True)
 
 
@@ -63,3 +65,9 @@ def level_starts(samples: int, lowest: int = 0) -> NDArray[np.int64]:
         samples >> (BLOCK_SHIFT + FAN_SHIFT * level) if level >= lowest else 0 for level in range(LEVELS)
     ]
     return np.cumsum([0, *sizes], dtype=np.int64)
+
+
+@tiny_kernel
+def level_shift(level: int) -> int:
+    """A node of this level has 1 << level_shift(level) samples."""
+    return BLOCK_SHIFT + FAN_SHIFT * level

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ...compute import spread
 from ...data import read_only
 from . import extremes, occupancy
+from .crossings import Kinds, find_changes
 from .moments import Moments
 from .nodes import BLOCK, FAN_OUT, LEAF, LEVELS, WORDS, Hierarchy, Values, level_starts
 from .occupancy import FINEST, PixelRows, Scratch
@@ -92,6 +93,12 @@ def average(tree: Hierarchy, edges: NDArray[np.int64]) -> Moments:
 
     spread(job, len(edges) - 1, grain=_columns_per_job(edges, most_read=8 * BLOCK))
     return Moments(found[:, 0].astype(np.int64), *found.T[1:])
+
+
+def changes(tree: Hierarchy, start: int, stop: int, kinds: Kinds) -> NDArray[np.int64]:
+    """Where the kind of the samples from `start` up to `stop` changes. A last change can be at `stop`."""
+    found = np.empty(stop - start + 1, np.int64)
+    return found[: find_changes(tree, start, stop, kinds, found)]
 
 
 def paint(tree: Hierarchy, edges: NDArray[np.int64], rows: PixelRows, lit: NDArray[np.bool_]) -> None:

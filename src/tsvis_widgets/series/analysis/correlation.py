@@ -1,0 +1,214 @@
+"""Kernels that compare windows of a series with a shape.
+
+A window's *miss* is 1 less its correlation with the shape. Between z-normalised windows of m samples, the
+squared Euclidean distance is 2 m times the miss.
+
+Running sums rule most windows out. They restart in each *row* of a few thousand samples, about a value of
+that row, and allow for their own rounding. So no offset and no spike can make them rule out a window wrongly.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..hierarchy.nodes import Values, inner_kernel, lean_kernel, strict_kernel, summing_kernel, tiny_kernel
+
+U = np.uint64
+SEGMENTS = 16
+SAME = 1e-14
+"""A smaller miss is rounding, and counts as none."""
+TRUSTED = 1e-5
+"""Running sums give the miss of a window that holds at least this share of its row's squares."""
+
+
+class Shape(NamedTuple):
+    values: NDArray[np.float64]
+    """Centred, and with a norm of 1."""
+    segment: int
+    """The samples in each of its segments. A few at its end may belong to none."""
+    offsets: NDArray[np.uint64]
+    """[SEGMENTS]: where each starts."""
+    weights: NDArray[np.float64]
+    """[SEGMENTS]: 1 / segment, or 0 for those that a very short shape lacks."""
+    means: NDArray[np.float64]
+    """[SEGMENTS]"""
+    rest: float
+    """The norm of what the segments' means leave out."""
+
+
+class Sums(NamedTuple):
+    """One thread's working memory: each array is one longer than a row."""
+
+    totals: NDArray[np.float64]
+    squares: NDArray[np.float64]
+    segments: NDArray[np.float64]
+    reach: NDArray[np.float64]
+    """The most that each window's correlation can be."""
+    usable: NDArray[np.bool_]
+    """Whether the window that ends at each sample has no gap and is not flat."""
+
+
+@lean_kernel
+def sift(
+    values: Values,
+    shape: Shape,
+    products: NDArray[np.float64],
+    limit: float,
+    sums: Sums,
+    kept: NDArray[np.int64],
+    misses: NDArray[np.float64],
+) -> int:
+    """Keep the windows whose miss may be within `limit`, and return how many there are.
+
+    `products[row, window]` has their products with the shape. Then `misses` are filled where they can be
+    trusted, and NaN elsewhere. If `products` is empty, the segments' means bound the miss instead.
+    """
+    size, count = len(shape.values), 0
+    step = len(sums.totals) - size
+    for first in range(0, len(values) - size + 1, step):
+        row = values[first : first + step + size - 1]
+        windows = len(row) - size + 1
+        energy = _accumulate(row, size, sums)
+        rounding = 2e-15 * math.sqrt(len(row) * size) * energy + 1e-280
+        if len(products):
+            _reach_by_products(products[first // step], windows, size, rounding, sums)
+        else:
+            _reach_by_segments(shape, windows, rounding, sums)
+        if not _any_within(sums.reach[:windows], sums.usable[size - 1 :], 1 - limit):
+            continue
+        for i in range(windows):
+            if sums.usable[i + size - 1] and not sums.reach[i] < 1 - limit:
+                scatter = _scatter(sums, U(i), U(size))
+                is_known = len(products) > 0 and scatter > TRUSTED * energy + 1e-270
+                kept[count] = first + i
+                misses[count] = 1 - products[first // step, i] / math.sqrt(scatter) if is_known else np.nan
+                count += 1
+    return count
+
+
+@lean_kernel
+def fill_rows(values: Values, size: int, rows: NDArray[np.float64]) -> None:
+    """Lay the values out in the rows that `sift` uses, with zeros for gaps and past the end."""
+    step = rows.shape[1] - size + 1
+    for index in range(len(rows)):
+        row, target = values[index * step : index * step + rows.shape[1]], rows[index]
+        centre = _centre(row)
+        for i in range(len(row)):
+            value = np.float64(row[i])
+            target[i] = value - centre if abs(value) < np.inf else 0.0
+        target[len(row) :] = 0.0
+
+
+@lean_kernel
+def compare(values: Values, shape: Shape, windows: NDArray[np.int64], misses: NDArray[np.float64]) -> None:
+    """Compute the `misses` that are NaN, each from its window's own samples."""
+    size = len(shape.values)
+    for k in range(len(windows)):
+        if np.isnan(misses[k]):
+            window = values[windows[k] : windows[k] + size]
+            mean, spread = _level(window)
+            product, squares = _product(window, shape.values, mean, 1 / spread)
+            misses[k] = 1 - product / math.sqrt(squares)
+        if misses[k] < SAME:
+            misses[k] = 0.0
+
+
+@inner_kernel
+def _accumulate(row: Values, size: int, sums: Sums) -> float:
+    """Fill the running sums and `usable`, and return the sum of all the squares."""
+    centre, total, squares = _centre(row), 0.0, 0.0
+    previous, last_gap, last_change = np.nan, -1, 0
+    sums.totals[0] = sums.squares[0] = 0.0
+    for i in range(len(row)):
+        value = np.float64(row[i])
+        is_valid = abs(value) < np.inf
+        deviation = value - centre if is_valid else 0.0
+        total += deviation
+        squares += deviation * deviation
+        sums.totals[U(i + 1)], sums.squares[U(i + 1)] = total, squares
+        last_gap = last_gap if is_valid else i
+        last_change = last_change if value == previous else i
+        sums.usable[i] = (i - last_gap >= size) & (i - last_change < size - 1)
+        previous = value
+    return squares
+
+
+@inner_kernel
+def _reach_by_segments(shape: Shape, windows: int, rounding: float, sums: Sums) -> None:
+    """The product of the segments' means is known, and that of the rest is at most the norms' product."""
+    size, slack = U(len(shape.values)), 2 * math.sqrt(rounding)
+    for i in range(windows + len(shape.values) - shape.segment):
+        sums.segments[i] = sums.totals[U(i) + U(shape.segment)] - sums.totals[i]
+    share = shape.segment / len(shape.values)
+    for i in range(windows):
+        expected = (sums.totals[U(i) + size] - sums.totals[i]) * share
+        product, explained = 0.0, 0.0
+        for segment in range(SEGMENTS):
+            excess = sums.segments[U(i) + shape.offsets[segment]] - expected
+            product += excess * shape.means[segment]
+            explained += excess * excess * shape.weights[segment]
+        scatter = _scatter(sums, U(i), size)
+        rest = math.sqrt(max(scatter - explained, 0.0))
+        sums.reach[i] = (product + rest * shape.rest + 2 * slack) / math.sqrt(scatter)
+
+
+@inner_kernel
+def _reach_by_products(
+    products: NDArray[np.float64], windows: int, size: int, rounding: float, sums: Sums
+) -> None:
+    slack = 2 * math.sqrt(rounding)
+    for i in range(windows):
+        sums.reach[i] = (products[i] + slack) / math.sqrt(_scatter(sums, U(i), U(size)))
+
+
+@inner_kernel
+def _any_within(reach: NDArray[np.float64], usable: NDArray[np.bool_], least: float) -> bool:
+    count = 0
+    for i in range(len(reach)):
+        count += usable[i] & (not reach[i] < least)
+    return count > 0
+
+
+@tiny_kernel
+def _scatter(sums: Sums, first: np.uint64, size: np.uint64) -> float:
+    """A window's sum of squared deviations from its mean."""
+    total = sums.totals[first + size] - sums.totals[first]
+    return float(sums.squares[first + size] - sums.squares[first] - total * total * (1 / size))
+
+
+@tiny_kernel
+def _centre(row: Values) -> float:
+    """A valid value, from the middle of the row if there is one."""
+    for i in range(len(row) // 2, len(row) // 2 - len(row), -1):
+        if abs(np.float64(row[i])) < np.inf:
+            return np.float64(row[i])
+    return 0.0
+
+
+@summing_kernel
+def _level(window: Values) -> tuple[float, float]:
+    """The mean of the samples' `_deviation`, and the mean of its size."""
+    share, mean, spread = 1 / len(window), 0.0, 0.0
+    for i in range(len(window)):
+        difference = _deviation(np.float64(window[i]), np.float64(window[0]), 0.0, share)
+        mean += difference
+        spread += abs(difference)
+    return mean, spread
+
+
+@summing_kernel
+def _product(window: Values, shape: NDArray[np.float64], mean: float, unit: float) -> tuple[float, float]:
+    product, squares = 0.0, 0.0
+    for i in range(len(window)):
+        deviation = _deviation(np.float64(window[i]), np.float64(window[0]), mean, unit)
+        product += deviation * shape[i]
+        squares += deviation * deviation
+    return product, squares
+
+
+@strict_kernel
+def _deviation(value: float, first: float, mean: float, unit: float) -> float:
+    """From the first sample, in quarters, which cannot overflow."""
+    return ((value / 2 - first / 2) / 2 - mean) * unit

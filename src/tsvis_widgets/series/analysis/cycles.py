@@ -1,0 +1,128 @@
+"""Lays intervals of a series over each other, on the time since each one's start."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...data import Axis, Span
+from ..envelope import exceeds
+from ..sampling import usual_step
+from .intervals import Intervals
+from .ordered import Ordered, coordinate_type
+
+QUANTILES = (0.1, 0.5, 0.9)
+LOW, MEDIAN, HIGH = range(3)
+VALUES = 60_000
+"""A reading has about this many values, but between `LEAST_POINTS` and `MOST_POINTS` for each cycle."""
+LEAST_POINTS = 200
+MOST_POINTS = 4000
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Every cycle's value at the same times since its start."""
+
+    offsets: NDArray[Any]
+    """[points], ascending, in the series' coordinates."""
+    values: NDArray[np.float64]
+    """[cycles, points]; NaN past a cycle's end and in its gaps."""
+
+    @cached_property
+    def quantiles(self) -> NDArray[np.float64]:
+        """[3, points]: LOW, MEDIAN and HIGH, as `np.nanquantile` has them."""
+        ranked = np.sort(np.ascontiguousarray(self.values.T))
+        last = np.maximum(np.count_nonzero(~np.isnan(ranked), axis=1) - 1, 0)
+        ranks = np.multiply.outer(QUANTILES, last)
+        below, above = (
+            ranked[np.arange(len(ranked)), end(ranks).astype(np.intp)] for end in (np.floor, np.ceil)
+        )
+        return _between(below, above, ranks % 1)
+
+    @cached_property
+    def distances(self) -> NDArray[np.float64]:
+        """[cycles]: each one's root mean square difference from the median; NaN if it has no value."""
+        differences = np.abs(self.values / 2 - self.quantiles[MEDIAN] / 2)
+        count = np.count_nonzero(~np.isnan(differences), axis=1)
+        differences = np.fmax(differences, 0.0)
+        unit = float(differences.max(initial=0.0)) or 1.0
+        differences /= unit
+        squares = np.einsum("ij,ij->i", differences, differences)
+        return np.asarray(np.sqrt(squares / np.where(count, count, np.nan)) * unit * 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Cycles:
+    samples: Ordered
+    intervals: Intervals
+    """On the samples' axis."""
+    max_step: float | None = None
+    """There is no value between two samples that are further apart than this, in coordinates."""
+    hold: bool = False
+    """Whether a value lasts until the next sample. Otherwise a straight line joins them."""
+
+    @property
+    def axis(self) -> Axis:
+        """Of the time since a cycle's start."""
+        own = self.samples.axis
+        return replace(own, kind="duration", zone=None) if own.temporal else own
+
+    @cached_property
+    def whole(self) -> Profile:
+        return self.read(self.offsets())
+
+    @cached_property
+    def ranking(self) -> NDArray[np.int64]:
+        """The cycles' numbers, with the furthest from the median first."""
+        return np.argsort(-self.whole.distances, kind="stable")
+
+    def offsets(self, span: Span | None = None) -> NDArray[Any]:
+        """Evenly spaced over a span of the time since the start: at every sample, if there are few."""
+        longest, step = (self.intervals.ends - self.intervals.starts).max().item(), self._step
+        start, end = (0, longest) if span is None else (float(own / self.axis.scale) for own in span)
+        first, last = max(math.floor(start / step), 0), math.floor(min(end + step, longest) / step + 1e-9)
+        points = min(max(VALUES // len(self.intervals), LEAST_POINTS), MOST_POINTS)
+        steps = np.linspace(first, last, max(min(points, last - first + 1), 0)).round()
+        offsets = steps * step if self.axis.kind == "number" else np.round(steps * step)
+        return np.unique(np.minimum(offsets.astype(coordinate_type(self.axis)), longest))
+
+    def read(self, offsets: NDArray[Any]) -> Profile:
+        keys = self.intervals.starts[:, None] + offsets
+        lengths = self.intervals.ends - self.intervals.starts
+        inside = offsets <= lengths[:, None] * (1 + 1e-9 if self.axis.kind == "number" else 1)
+        wanted = np.minimum(keys, self.intervals.ends[:, None])[inside]
+        order = np.argsort(wanted, kind="stable")
+        found = np.empty(len(wanted))
+        found[order] = self._values_at(wanted[order])
+        values = np.full(keys.shape, np.nan)
+        values[inside] = found
+        return Profile(offsets, values)
+
+    @cached_property
+    def _step(self) -> float:
+        return usual_step(self.samples.track) or 1.0
+
+    def _values_at(self, keys: NDArray[Any]) -> NDArray[np.float64]:
+        later = np.minimum(self.samples.count_before(keys), len(self.samples) - 1)
+        x, values = self.samples.take(later)
+        off = np.flatnonzero(x != keys)
+        earlier_x, earlier = self.samples.take(np.maximum(later[off] - 1, 0))
+        later_x, keys = x[off], keys[off]
+        is_covered = (earlier_x < keys) & (keys < later_x)
+        if self.max_step is not None:
+            is_covered &= ~exceeds(earlier_x, later_x, self.max_step)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            share = (keys - earlier_x) / (later_x - earlier_x)
+            between = earlier if self.hold else _between(earlier, values[off], share)
+        values[off] = np.where(is_covered, between, np.nan)
+        values[np.isinf(values)] = np.nan
+        return values
+
+
+def _between(a: NDArray[np.float64], b: NDArray[np.float64], share: Any) -> NDArray[np.float64]:
+    """In halves, which cannot overflow."""
+    half = (b / 2 - a / 2) * share
+    return np.asarray(a + half + half)
