@@ -8,6 +8,8 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Playwright, sync_playwright
 
+from . import debian
+
 COMMANDS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 
 
@@ -28,12 +30,8 @@ def launch(playwright: Playwright) -> Browser:
 
 def install() -> None:
     """Debian's package where we may install it, since it brings its libraries; else Playwright's build."""
-    if Path("/etc/debian_version").exists() and os.geteuid() == 0:
-        subprocess.run(["apt-get", "update", "-qq"], check=False)
-        packages = ["--no-install-recommends", "chromium", "fonts-dejavu-core"]
-        if subprocess.run(["apt-get", "install", "-y", "-qq", *packages], check=False).returncode == 0:
-            return
-    subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
+    if not debian.install("chromium", "fonts-dejavu-core"):
+        subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
 
 
 if __name__ == "__main__":
