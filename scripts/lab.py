@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from nbformat.sign import NotebookNotary
 from playwright.sync_api import Browser, Locator, Page, expect
 
 TIMEOUT_MS = 120_000
@@ -35,6 +36,17 @@ _EXECUTE = f"""async (code) => {{
 }}"""
 
 
+def write_notebook(path: Path, source: Path | list[str]) -> Path:
+    """Write a copy of a notebook, or one made of code cells, for the default kernel."""
+    if isinstance(source, Path):
+        content = nbformat.read(source, as_version=4)
+    else:
+        content = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code) for code in source])
+    content.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    nbformat.write(content, path)
+    return path
+
+
 class Notebook:
     """The notebook in front, in a browser window."""
 
@@ -46,6 +58,12 @@ class Notebook:
         self.page.wait_for_function(
             f"{kernel}?.connectionStatus === 'connected' && {kernel}.status === 'idle'"
         )
+
+    def reload(self) -> None:
+        """Save the notebook, and load the page again. The kernel stays."""
+        self.command("docmanager:save")
+        self.page.reload()
+        self.wait_for_kernel()
 
     def command(self, name: str, *, wait: bool = True, **arguments: Any) -> None:
         call = "window.jupyterapp.commands.execute(name, args)"
@@ -84,13 +102,8 @@ class Lab:
 
         `window` goes to Playwright's new_context. Notebooks without it share a window, which is slow to load.
         """
-        if isinstance(source, Path):
-            content = nbformat.read(source, as_version=4)
-        else:
-            content = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code) for code in source])
-        content.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
         name = f"{secrets.token_hex(4)}.ipynb"
-        nbformat.write(content, self.folder / name)
+        self._trust(write_notebook(self.folder / name, source))
         if self._shared and not window:
             notebook, self._shared = Notebook(self._shared), None
             notebook.command("docmanager:open", path=name)
@@ -113,6 +126,13 @@ class Lab:
         if self._shared:
             self._shared.context.close()
 
+    def _trust(self, path: Path) -> None:
+        """Or JupyterLab would not show the widgets that were saved in it."""
+        notary = NotebookNotary(data_dir=str(self.folder / "jupyter_data_dir"))
+        Path(notary.data_dir).mkdir(exist_ok=True)
+        with closing(notary.store):
+            notary.sign(nbformat.read(path, as_version=4))
+
     def _new_window(self, name: str, options: dict[str, Any]) -> Page:
         context = self.browser.new_context(**{"viewport": {"width": 1280, "height": 1000}, **options})
         context.set_default_timeout(TIMEOUT_MS)
@@ -131,7 +151,7 @@ def serve(
         spec = folder / "jupyter_path" / "kernels" / "python3" / "kernel.json"
         spec.parent.mkdir(parents=True)
         argv = [str(kernel_python), "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        spec.write_text(json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"}))
+        spec.write_text(json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"}), "utf-8")
     token = secrets.token_hex(16)
     arguments = [
         *("jupyterlab", "--no-browser", "--allow-root", "--expose-app-in-browser"),
@@ -153,12 +173,12 @@ def run_server(folder: Path, arguments: list[str]) -> Iterator[str]:
         port = probe.getsockname()[1]
     command, log = [sys.executable, "-m", *arguments, f"--port={port}"], folder / "server.log"
     environment = {**os.environ, **{name: str(folder / name.lower()) for name in _OWN_FOLDERS}}
-    with log.open("w") as output:
+    with log.open("wb") as output:
         server = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
     try:
         while not _listens(port):
             if server.poll() is not None:
-                raise RuntimeError(f"{arguments[0]} did not start:\n{log.read_text()}")
+                raise RuntimeError(f"{arguments[0]} did not start:\n{log.read_text('utf-8', 'replace')}")
             time.sleep(0.2)
         yield f"http://127.0.0.1:{port}"
     finally:
@@ -185,4 +205,4 @@ def _write_settings(folder: Path, subshells: bool) -> None:
     for plugin, values in settings.items():
         path = folder / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps(values))
+        path.write_text(json.dumps(values), "utf-8")

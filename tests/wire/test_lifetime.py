@@ -5,8 +5,8 @@ import weakref
 from types import SimpleNamespace
 
 import pytest
+from IPython.core.formatters import DisplayFormatter
 from ipywidgets import Widget
-from ipywidgets.widgets.widget import _instances
 
 import tsvis_widgets as tv
 from tests.family.samples import FRAME
@@ -20,17 +20,17 @@ def is_alive(reference):
 
 @pytest.mark.parametrize("make", [tv.TimeSeriesChart, tv.PixelVideo, tv.StreamingPCA])
 def test_a_widget_that_was_never_shown_goes_with_its_last_reference(make):
-    before = set(_instances)
+    before = set(lifetime.REGISTRY)
     reference = weakref.ref(make(FRAME))
     assert not is_alive(reference)
     assert Widget.get_manager_state()["state"] is not None  # as on a reload, before anything is cleared away
     lifetime.clear_away()
-    assert set(_instances) <= before
+    assert set(lifetime.REGISTRY) <= before
 
 
 def test_a_displayed_widget_stays_until_its_last_page_drops_it():
     reference = weakref.ref(chart := tv.TimeSeriesChart(FRAME))
-    chart._repr_mimebundle_()
+    DisplayFormatter().format(chart)
     del chart
     assert is_alive(reference)
     for page in ("first", "second", "reloaded"):

@@ -14,7 +14,10 @@ from typing import Any
 from ipywidgets import Widget
 from ipywidgets.widgets import widget as ipywidgets_module
 
-_REGISTRY: dict[str, Any] = getattr(ipywidgets_module, "_instances", {})
+REGISTRY: dict[str, Any] = (
+    ipywidgets_module._instances if hasattr(ipywidgets_module, "_instances") else Widget.widgets
+)
+"""ipywidgets' own, of all open widgets. Version 7, which Colab has, keeps it in the class."""
 _JUPYTER_COMMS = ("ipykernel", "comm")
 """Other hosts, such as marimo, bring their own comms and close their widgets themselves."""
 
@@ -42,6 +45,8 @@ class Lifetime:
         """Those that show it, and whether each has said so since the last roll call."""
         self._finalizer = _register_weakly(widget, own_layout)
         _living.add(self)
+        if hasattr(widget, "on_displayed"):  # ipywidgets 7 displays a widget without `_repr_mimebundle_`
+            widget.on_displayed(lambda *_, **__: self.displayed())
 
     def displayed(self) -> None:
         self._awaited.add(_running_cell)
@@ -92,7 +97,7 @@ def clear_away() -> None:
     """Close what collected widgets have left. A collection can strike anywhere, so it cannot be done then."""
     while _remains:
         comm, layout = _remains.popleft()
-        _REGISTRY.pop(comm.comm_id, None)
+        REGISTRY.pop(comm.comm_id, None)
         comm.close()
         if layout is not None:
             layout.close()
@@ -104,7 +109,7 @@ def _register_weakly(widget: Widget, own_layout: Widget | None) -> "weakref.fina
         return None
     handler = weakref.WeakMethod(widget._handle_msg)
     comm.on_msg(lambda message: (handle := handler()) and handle(message))
-    _REGISTRY[comm.comm_id] = weakref.proxy(widget)
+    REGISTRY[comm.comm_id] = weakref.proxy(widget)
     finalizer = weakref.finalize(widget, _leave_remains, comm, widget.layout, own_layout)
     finalizer.atexit = False
     return finalizer
@@ -112,7 +117,7 @@ def _register_weakly(widget: Widget, own_layout: Widget | None) -> "weakref.fina
 
 def _leave_remains(comm: Any, stand_in: Widget, own_layout: Widget | None) -> None:
     # ipywidgets may be going through its registry, which must then neither shrink nor hold a dead proxy.
-    _REGISTRY[comm.comm_id] = stand_in
+    REGISTRY[comm.comm_id] = stand_in
     _remains.append((comm, own_layout))
 
 
