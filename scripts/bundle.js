@@ -4,6 +4,11 @@ import { build } from "esbuild";
 
 /** Every widget instance carries its bundle to the page, so bundles stay small. */
 const MAX_BYTES = 200_000;
+/** The explorer's holds the other three. */
+const MAX_EXPLORER_BYTES = 3 * MAX_BYTES;
+
+/** The oldest that docs/hosts.md allows. */
+const BROWSERS = ["chrome111", "firefox128", "safari17.4"];
 
 const all = readdirSync("js").filter((name) => existsSync(`js/${name}/index.js`));
 const widgets = process.argv.length > 2 ? process.argv.slice(2) : all;
@@ -17,14 +22,15 @@ const { metafile } = await build({
   bundle: true,
   minify: true,
   format: "esm",
-  target: "es2022",
+  target: BROWSERS,
   metafile: true,
   banner: { js: "/*! tsvis-widgets (BSD-3-Clause), with d3 modules (ISC, copyright Mike Bostock). */" },
 });
 
 const notices = readFileSync("THIRD-PARTY-NOTICES.md", "utf8").replaceAll("\r\n", "\n");
 for (const [file, { bytes, inputs }] of Object.entries(metafile.outputs)) {
-  if (bytes > MAX_BYTES) throw new Error(`${file} has ${bytes} bytes; the limit is ${MAX_BYTES}.`);
+  const limit = file.endsWith("explorer.js") ? MAX_EXPLORER_BYTES : MAX_BYTES;
+  if (bytes > limit) throw new Error(`${file} has ${bytes} bytes; the limit is ${limit}.`);
   for (const input of Object.keys(inputs)) {
     const name = input.match(/node_modules\/([^/]+)/)?.[1];
     if (name && !notices.includes(`## ${name}\n`)) {

@@ -18,7 +18,7 @@ export class KernelError extends Error {}
  */
 
 /**
- * Emits "scene", "error", and the events that Python sends with `_emit`.
+ * Emits "scene", "error", "kernel" (`hasKernel` may have changed), and the events that Python sends with `_emit`.
  * @template [Scene=any]
  */
 export class Connection extends Emitter {
@@ -26,6 +26,7 @@ export class Connection extends Emitter {
   page = Math.random().toString(36).slice(2);
   #requests = 0;
   #sequence = 0;
+  #hasHeard = false;
   /** @type {Map<string, Waiting>} */
   #waiting = new Map();
 
@@ -43,10 +44,19 @@ export class Connection extends Emitter {
     this.#listen("change:_revision", () => this.#settle(), signal);
     this.#listen("change:_scene", () => this.#onScene(), signal);
     this.#listen("msg:custom", (message, buffers) => this.#onMessage(message, buffers?.[0]), signal);
+    this.#watchKernel(signal);
     signal.addEventListener("abort", () => {
       for (const { timer } of this.#waiting.values()) clearTimeout(timer);
       this.#waiting.clear();
     });
+  }
+
+  /**
+   * False in a page from nbconvert, in a notebook's saved state, and after a restart: no request will be
+   * answered there. anywidget hides whether our own model has a comm, but that of our layout tells as well.
+   */
+  get hasKernel() {
+    return this.#hasHeard || this.model.get("layout")?.comm_live !== false;
   }
 
   /**
@@ -87,6 +97,20 @@ export class Connection extends Emitter {
     signal.addEventListener("abort", () => this.model.off(event, listener), { once: true });
   }
 
+  /** @param {AbortSignal} signal */
+  #watchKernel(signal) {
+    const note = (/** @type {boolean} */ hasHeard) => {
+      if (hasHeard && this.#hasHeard) return;
+      this.#hasHeard = hasHeard;
+      this.emit("kernel");
+    };
+    this.#listen("msg:custom", () => note(true), signal);
+    const layout = this.model.get("layout");
+    const onChange = () => note(false);
+    layout?.on?.("comm_live_update", onChange);
+    signal.addEventListener("abort", () => layout?.off?.("comm_live_update", onChange));
+  }
+
   #readScene() {
     const { sequence, body, buffer } = this.model.get("_scene");
     this.#sequence = sequence;
@@ -101,6 +125,8 @@ export class Connection extends Emitter {
 
   /** @type {(message: any, buffer?: DataView) => void} */
   #onMessage(message, buffer) {
+    // An explorer and its parts share one comm.
+    if (message.part !== /** @type {any} */ (this.model).part) return;
     if (message.event) return this.emit(message.event, unpack(message.body, buffer));
     const waiting = this.#waiting.get(message.reply);
     if (!waiting) return;

@@ -15,6 +15,8 @@ export class Shell extends Emitter {
   /** @type {import("./stack.js").Stack | null} Set before the view is made, if it is part of an explorer. */
   stack = null;
   #status = element("div", { class: "tsvis-status" });
+  #busy = true;
+  #connection;
   #errorText = element("span");
   #error = element("div", { class: "tsvis-error", role: "alert", hidden: "" }, this.#errorText);
 
@@ -27,6 +29,7 @@ export class Shell extends Emitter {
   constructor(host, connection, { name, label }, signal) {
     super();
     this.signal = signal;
+    this.#connection = connection;
     this.toolbar = new Toolbar(signal);
     this.root = element(
       "div",
@@ -34,7 +37,6 @@ export class Shell extends Emitter {
         class: `tsvis tsvis-${name}`,
         role: "group",
         "aria-label": label,
-        "aria-busy": "true",
         tabindex: 0,
         "data-lm-suppress-shortcuts": "true", // or JupyterLab takes the keys
       },
@@ -54,6 +56,10 @@ export class Shell extends Emitter {
     this.#error.append(dismiss);
     connection.on("error", (message) => this.showError(message), signal);
 
+    connection.on("kernel", () => this.#showWaiting(), signal);
+    connection.on("compiling", (on) => this.#status.classList.toggle("tsvis-compiling", on), signal);
+    this.#showWaiting();
+
     const setHeight = () =>
       this.root.style.setProperty("--tsvis-height", `${connection.model.get("height")}px`);
     connection.watch("height", setHeight, signal);
@@ -66,8 +72,9 @@ export class Shell extends Emitter {
 
   /** @param {boolean} busy From the moment the view needs data until that data is painted. */
   setBusy(busy) {
-    if (this.root.getAttribute("aria-busy") !== String(busy))
-      this.root.setAttribute("aria-busy", String(busy));
+    if (busy === this.#busy) return;
+    this.#busy = busy;
+    this.#showWaiting();
   }
 
   /** @param {string} text */
@@ -91,7 +98,8 @@ export class Shell extends Emitter {
     this.root.addEventListener("keydown", (event) => {
       const target = /** @type {HTMLElement} */ (event.target);
       const presses = target.matches("button") && [" ", "Enter"].includes(event.key);
-      if (presses || target.matches("input, select") || event.altKey) return;
+      const isOurs = target.closest(".tsvis") === this.root && !target.closest("input, select, details");
+      if (presses || !isOurs || event.altKey) return;
       const key = event.ctrlKey || event.metaKey ? `Control+${event.key}` : event.key;
       if (!Object.hasOwn(bindings, key)) return;
       event.preventDefault();
@@ -120,7 +128,14 @@ export class Shell extends Emitter {
       toolbar.button("PNG", save, { hint: "Save this view as a PNG" }),
     );
     connection.watch("_revision", () => toolbar.update(), signal);
+    connection.on("scene", () => toolbar.update(), signal);
     connection.choices.on("change", () => toolbar.update(), signal);
+  }
+
+  #showWaiting() {
+    const { hasKernel } = this.#connection;
+    this.root.setAttribute("aria-busy", String(this.#busy && hasKernel));
+    this.#status.classList.toggle("tsvis-no-kernel", !hasKernel);
   }
 
   #applyTheme() {
@@ -150,12 +165,12 @@ export function defineWidget(widget) {
     /** @type {Presence} */
     let presence;
     return {
-      initialize({ model, signal }) {
+      initialize: withSignal(({ model }, signal) => {
         connection = new Connection(model, signal);
         presence = new Presence(connection, signal);
         state = widget.createState(connection, signal);
-      },
-      render({ el, signal }) {
+      }),
+      render: withSignal(({ el }, signal) => {
         presence.addView(signal);
         const shell = new Shell(el, connection, widget, signal);
         try {
@@ -163,7 +178,22 @@ export function defineWidget(widget) {
         } catch (error) {
           shell.showError(error);
         }
-      },
+      }),
     };
+  };
+}
+
+/**
+ * Makes one of a widget's hooks work in every host. Older ones (anywidget 0.9, marimo 0.23) pass no signal,
+ * and instead call the function that the hook returns.
+ * @template {{signal?: AbortSignal}} Props
+ * @param {(props: Props, signal: AbortSignal) => void} hook
+ * @returns {(props: Props) => () => void}
+ */
+export function withSignal(hook) {
+  return (props) => {
+    const lifetime = new AbortController();
+    hook(props, props.signal ?? lifetime.signal);
+    return () => lifetime.abort();
   };
 }

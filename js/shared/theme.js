@@ -59,7 +59,7 @@ const DARK = {
  */
 export function readTheme(root) {
   const background = backgroundBehind(root);
-  const dark = 0.299 * background.r + 0.587 * background.g + 0.114 * background.b < 128;
+  const dark = isDark(background);
   const font = `11px ${getComputedStyle(root).fontFamily || "sans-serif"}`;
   return { ...(dark ? DARK : LIGHT), dark, font, background: background.formatHex() };
 }
@@ -93,8 +93,30 @@ function backgroundBehind(root) {
   let node = root.parentNode;
   for (; node; node = node instanceof ShadowRoot ? node.host : node.parentNode) {
     if (!(node instanceof Element)) continue;
-    const color = rgb(getComputedStyle(node).backgroundColor);
-    if (color.opacity > 0.5 && !Number.isNaN(color.r)) return color;
+    const color = toRgb(getComputedStyle(node).backgroundColor);
+    if (color.opacity > 0.5) return color;
   }
-  return rgb("white");
+  // The page is transparent, as a frame often is. Light text shows that what lies behind it is dark.
+  const text = root.parentElement && getComputedStyle(root.parentElement).color;
+  return rgb(text && !isDark(toRgb(text)) ? "#121212" : "white");
+}
+
+/** @param {import("d3-color").RGBColor} color */
+function isDark({ r, g, b }) {
+  return 0.299 * r + 0.587 * g + 0.114 * b < 128;
+}
+
+/**
+ * d3 reads only rgb(). For any other form, such as marimo's color(srgb ...) or oklch(), we paint a pixel.
+ * @param {string} computed
+ */
+function toRgb(computed) {
+  if (computed.startsWith("rgb")) return rgb(computed);
+  const canvas = new OffscreenCanvas(1, 1);
+  const context = /** @type {OffscreenCanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  context.fillStyle = "transparent"; // stays if `computed` is empty, as it is for a detached element
+  context.fillStyle = computed;
+  context.fillRect(0, 0, 1, 1);
+  const [r, g, b, alpha] = context.getImageData(0, 0, 1, 1).data;
+  return rgb(r, g, b, alpha / 255);
 }

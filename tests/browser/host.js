@@ -52,20 +52,22 @@ function withBuffers({ state, buffer_paths }, buffers) {
   return state;
 }
 
-window.display = async ({ id, data, buffers, width }) => {
+window.display = async ({ id, data, buffers, width, signals }) => {
+  const call = (hook, props, { signal }) =>
+    signals ? hook({ ...props, signal }) : signal.addEventListener("abort", hook(props));
   if (!widgets.has(id)) {
     const model = new Model(id, withBuffers(data, buffers));
     const source = URL.createObjectURL(new Blob([model.get("_esm")], { type: "text/javascript" }));
     const widget = (await import(source)).default();
     const lifetime = new AbortController();
     document.head.append(Object.assign(document.createElement("style"), { textContent: model.get("_css") }));
-    widget.initialize({ model, signal: lifetime.signal });
+    call(widget.initialize, { model }, lifetime);
     widgets.set(id, { model, widget, lifetime });
   }
   const { model, widget, lifetime } = widgets.get(id);
   const el = Object.assign(document.createElement("div"), { className: "output" });
   el.style.width = `${width}px`;
-  widget.render({ model, el, signal: lifetime.signal });
+  call(widget.render, { model, el }, lifetime);
   document.body.append(el); // after rendering, as JupyterLab does
 };
 

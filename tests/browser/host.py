@@ -37,8 +37,11 @@ class Host:
         self.page.add_script_tag(path=Path(__file__).with_suffix(".js"), type="module")
         self.page.wait_for_function("window.display !== undefined")
 
-    def show(self, widget, width=900):
-        """Display a widget, wait until it is painted, and return its root."""
+    def show(self, widget, width=900, *, signals=True):
+        """Display a widget, wait until it is painted, and return its root.
+
+        Without `signals` we act as older hosts do, which instead call the function that a hook returns.
+        """
         key = widget.model_id
         if key not in self._widgets:
             self._widgets[key] = widget
@@ -47,7 +50,8 @@ class Host:
         widget._repr_mimebundle_()
         state, paths, buffers = _remove_buffers(widget.get_state())
         data = json.loads(json.dumps({"state": state, "buffer_paths": paths}, allow_nan=False))
-        self.page.evaluate("display", {"id": key, "data": data, "buffers": _encode(buffers), "width": width})
+        message = {"id": key, "data": data, "buffers": _encode(buffers)}
+        self.page.evaluate("display", {**message, "width": width, "signals": signals})
         root = self.page.locator(".tsvis").nth(self.page.locator(".tsvis").count() - 1)
         if self._held is None:
             self.settle(root)

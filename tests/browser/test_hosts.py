@@ -8,7 +8,8 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from scripts.lab import TIMEOUT_MS, Notebook, run_server
+import tsvis_widgets as tv
+from scripts.lab import TIMEOUT_MS, Notebook, run_server, write_notebook
 from tests.browser.host import pixels, point
 
 SETUP = """
@@ -21,12 +22,12 @@ for start in range(10, 3000, 10):
 CELLS = [SETUP, "chart", "pca", "video"]
 TEXTS = {"chart": "9,000 samples in view", "pca": "40 records", "video": "3 channels"}
 
+INK = {"light": "rgb(31, 35, 40)", "dark": "rgb(230, 233, 237)"}
 
-def write_notebook(path):
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code) for code in CELLS])
-    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    nbformat.write(notebook, path)
-    return path
+
+def end_of_status(root):
+    """What the style sheet adds to the status line."""
+    return root.locator(".tsvis-status").evaluate("(node) => getComputedStyle(node, '::after').content")
 
 
 def assert_shown(page):
@@ -71,19 +72,17 @@ def test_jupyterlab_in_tabs_at_hidpi_in_both_themes_and_after_a_reload(lab):
         assert_zooms(page)
         assert pixels(canvas).mean() > 200
 
-        notebook.command("docmanager:save")
-        page.reload()
-        notebook.wait_for_kernel()
+        notebook.reload()
         expect(notebook.widget("chart")).to_contain_text("3,3")
         notebook.command("apputils:change-theme", theme="JupyterLab Dark")
         for name in ("chart", "video"):
-            expect(page.locator(f".tsvis-{name}")).to_have_css("color", "rgb(230, 233, 237)")
+            expect(page.locator(f".tsvis-{name}")).to_have_css("color", INK["dark"])
         notebook.command("apputils:change-theme", theme="JupyterLab Light")
-        expect(page.locator(".tsvis-chart")).to_have_css("color", "rgb(31, 35, 40)")
+        expect(page.locator(".tsvis-chart")).to_have_css("color", INK["light"])
 
 
 def test_notebook_7(lab, page):
-    write_notebook(lab.folder / "classic.ipynb")
+    write_notebook(lab.folder / "classic.ipynb", CELLS)
     page.goto(f"{lab.url}/notebooks/classic.ipynb?token={lab.token}")
     notebook = Notebook(page)
     notebook.wait_for_kernel()
@@ -93,7 +92,7 @@ def test_notebook_7(lab, page):
 
 
 def test_voila(page, tmp_path):
-    write_notebook(tmp_path / "app.ipynb")
+    write_notebook(tmp_path / "app.ipynb", CELLS)
     with run_server(tmp_path, ["voila", "app.ipynb", "--no-browser", "--Voila.ip=127.0.0.1"]) as url:
         page.goto(url, timeout=TIMEOUT_MS)
         assert_shown(page)
@@ -112,9 +111,7 @@ def test_marimo(page, tmp_path):
         assert_zooms(page)
 
 
-def test_nbconvert_saves_each_widgets_last_picture(tmp_path):
-    path = write_notebook(tmp_path / "report.ipynb")
-    subprocess.run([sys.executable, "-m", "nbconvert", "--execute", "--inplace", path], check=True)
+def assert_last_pictures_are_in(path):
     models = nbformat.read(path, 4).metadata.widgets["application/vnd.jupyter.widget-state+json"].state
     by_class = {model.state.get("_anywidget_id", "").rpartition(".")[2]: model for model in models.values()}
     chart, pca, video = (by_class[name] for name in ("TimeSeriesChart", "StreamingPCA", "PixelVideo"))
@@ -123,6 +120,47 @@ def test_nbconvert_saves_each_widgets_last_picture(tmp_path):
     (picture,) = (base64.b64decode(b.data) for b in chart.buffers if b.path == ["_scene", "buffer"])
     last = bodies[0]["overview"][-1]["flags"]
     assert len(picture) >= last["offset"] + last["length"]
+
+
+def test_nbconvert_saves_last_pictures_which_wait_for_no_kernel(lab, tmp_path):
+    """A page from `nbconvert --to html` has the same models, but loads its scripts from the network."""
+    path = write_notebook(tmp_path / "report.ipynb", CELLS)
+    subprocess.run([sys.executable, "-m", "nbconvert", "--execute", "--inplace", path], check=True)
+    assert_last_pictures_are_in(path)
+    with lab.open(path) as notebook:
+        assert_shown(notebook.page)
+        for name in TEXTS:
+            assert "a saved picture" in end_of_status(notebook.widget(name))
+        notebook.run_all()
+        for name in TEXTS:
+            assert "a saved picture" not in end_of_status(notebook.widget(name))
+
+
+def test_a_host_may_pass_no_signals(host):
+    scope = {}
+    exec(SETUP, scope)
+    for name, text in TEXTS.items():
+        expect(host.show(scope[name], signals=False)).to_contain_text(text)
+        scope[name].close()
+        expect(host.page.locator(".tsvis")).to_have_count(0)
+
+
+def test_a_dark_page_is_noticed_however_it_is_written(host):
+    root = host.show(tv.TimeSeriesChart([1.0, 3.0, 2.0]))
+    for dark, light in [
+        ("background: color(srgb 0.09 0.11 0.1)", "background: color(srgb 1 1 1)"),
+        ("background: oklch(0.2 0.01 250)", "background: lab(98 0 0)"),
+        ("color: #eee", "color: #111; background: color(srgb 0 0 0 / 0.1)"),
+    ]:
+        for style, ink in [(dark, INK["dark"]), (light, INK["light"])]:
+            host.page.evaluate("(style) => { document.body.style.cssText = style; }", style)
+            expect(root).to_have_css("color", ink)
+
+
+def test_safari_is_told_not_to_select_text_in_a_drag():
+    for kind in (tv.TimeSeriesChart, tv.StreamingPCA, tv.PixelVideo):
+        css = kind([[1.0, 2.0], [2.0, 1.0], [0.0, 4.0]])._css
+        assert css.count("user-select:") == 2 * css.count("-webkit-user-select:") > 0
 
 
 def test_two_hundred_widgets_leave_nothing_in_the_kernel_or_the_page(lab):
