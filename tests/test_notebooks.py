@@ -1,74 +1,75 @@
-"""The teaching notebooks run from top to bottom, and so does every slider in them."""
+"""The notebooks run from top to bottom as `nbconvert --execute` runs them, and so does every slider."""
 
+import re
 from pathlib import Path
 
 import nbformat
 import pytest
-from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+from nbconvert.preprocessors import ExecutePreprocessor
 
-FOLDER = Path(__file__).parents[1] / "notebooks"
-TEACHING = ["pixel-preemption", "streaming-pca", "pixel-video", "plant-analysis"]
+NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
+# The tests have these packages, and `make lab` does not.
+HIDE_PACKAGES = """
+import sys
+sys.modules.update(dict.fromkeys(["av", "dask", "polars", "scipy", "sklearn", "statsmodels", "xarray"]))
+"""
 # After the last cell, as a reader would: by then a later cell may have rebound a name that a slider needs.
 MOVE_SLIDERS = """
-import ipywidgets, matplotlib.pyplot
+import gc, ipywidgets, matplotlib.pyplot
 
-matplotlib.pyplot.show = lambda: matplotlib.pyplot.close("all")  # rendering is most of the time
-for _value in list(globals().values()):
-    if isinstance(_panel := getattr(_value, "__dict__", {}).get("widget"), ipywidgets.interactive):
-        for _slider in _panel.kwargs_widgets:
-            _slider.index = 0
-            _slider.index = len(_slider.options) - 1
-        print("Moved", _value.__name__)
+matplotlib.pyplot.savefig = lambda file: None  # rendering is most of the time
+for _slider in [thing for thing in gc.get_objects() if type(thing) is ipywidgets.SelectionSlider]:
+    _slider.index = 0
+    _slider.index = len(_slider.options) - 1
+    print("Moved", _slider.description)
 """
 
 
-class Client(NotebookClient):
-    """`interact` catches errors and shows them in an Output widget. Here they stay in the cell.
-
-    nbclient's stand-in for that widget also hangs at times: https://github.com/jupyter/nbclient/issues/312.
-    """
-
-    def __init__(self, notebook, folder):
-        super().__init__(notebook, timeout=300, resources={"metadata": {"path": folder}})
-        self.comm_open_handlers.clear()
-
-    def clear_output(self, outs, msg, cell_index):
-        pass
+def code_of(notebook):
+    return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
 
 
-def errors_in(notebook, folder):
-    """Run the notebook and move its sliders. An error in a cell itself raises."""
-    sliders = sum(cell.source.count("@interact") for cell in notebook.cells if cell.cell_type == "code")
-    notebook.cells.append(nbformat.v4.new_code_cell(MOVE_SLIDERS))
-    Client(notebook, folder).execute()
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert "".join(output.get("text", "") for output in outputs).count("Moved ") == sliders
-    return [f"{output.ename}: {output.evalue}" for output in outputs if output.output_type == "error"]
+def run_and_move_sliders(notebook, folder):
+    """Returns how many sliders there were. An error in a cell or in a slider's function raises."""
+    first, last = map(nbformat.v4.new_code_cell, (HIDE_PACKAGES, MOVE_SLIDERS))
+    notebook.cells = [first, *notebook.cells, last]
+    ExecutePreprocessor(timeout=300).preprocess(notebook, {"metadata": {"path": folder}})
+    return "".join(output.get("text", "") for output in last.outputs).count("Moved ")
 
 
-@pytest.mark.parametrize("name", TEACHING)
-def test_a_teaching_notebook_runs(name, tmp_path):
-    assert errors_in(nbformat.read(FOLDER / f"{name}.ipynb", as_version=4), tmp_path) == []
+@each_notebook
+def test_a_notebook_runs(path, tmp_path):
+    notebook = nbformat.read(path, as_version=4)
+    # nbclient hangs at random on what an Output widget captures: https://github.com/jupyter/nbclient/issues/312
+    assert re.findall(r"\binteract(?:ive)?\(|\bOutput\(", code_of(notebook)) == []
+    sliders = code_of(notebook).count("@slider(")
+    assert run_and_move_sliders(notebook, tmp_path) == sliders
 
 
 def test_errors_in_slider_callbacks_are_found(tmp_path):
     source = """
-from ipywidgets import SelectionSlider, interact
+from ipywidgets import SelectionSlider
 
-@interact(n=SelectionSlider(options=["first", "second", "start", "last"], value="start"))
-def fail(n):
-    raise ValueError(n)
+slider = SelectionSlider(options=[3, 2, 1, 0], value=1)
+slider.observe(lambda change: 1 / change.new, "value")
 """
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)])
-    assert set(errors_in(notebook, tmp_path)) == {
-        "ValueError: start",
-        "ValueError: first",
-        "ValueError: last",
-    }
+    with pytest.raises(CellExecutionError, match="ZeroDivisionError"):
+        run_and_move_sliders(notebook, tmp_path)
 
 
-@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
+@each_notebook
+def test_every_exercise_has_a_solution(path):
+    text = "\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "markdown")
+    exercises, _, solutions = text.partition("## Exercises")[2].partition("## Solutions")
+    numbers = re.findall(r"^(\d+)\. ", exercises, re.MULTILINE)
+    assert re.findall(r"^[#* ]*(\d+)\.", solutions, re.MULTILINE) == numbers
+
+
+@each_notebook
 def test_a_notebook_holds_no_outputs(path):
     notebook = nbformat.read(path, as_version=4)
     nbformat.validate(notebook)
