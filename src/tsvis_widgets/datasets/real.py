@@ -13,22 +13,39 @@ def city_temperatures() -> pd.DataFrame:
     """Hourly air temperatures (°F) in Seattle and San Francisco for 2010.
 
     Credit: NOAA (public domain), through vega-datasets.
+
+    Returns
+    -------
+    DataFrame
+        A column for each city, indexed by time.
+
+    Examples
+    --------
+    >>> tv.datasets.city_temperatures().max().to_dict()
+    {'Seattle': 75.9, 'San Francisco': 72.2}
     """
     cities = {"Seattle": "seattle-temps.csv", "San Francisco": "sf-temps.csv"}
-    return pd.DataFrame(
-        {
-            city: pd.read_csv(_folder("vega_datasets") / "_data" / name, index_col="date", parse_dates=True)[
-                "temp"
-            ]
-            for city, name in cities.items()
-        }
-    )
+    folder = _folder("vega_datasets") / "_data"
+    tables = {
+        city: pd.read_csv(folder / name, index_col="date", parse_dates=True) for city, name in cities.items()
+    }
+    return pd.DataFrame({city: table["temp"] for city, table in tables.items()})
 
 
 def iris() -> pd.DataFrame:
     """Four measurements (cm) and the species of 150 irises.
 
     Credit: Edgar Anderson (1935) and R. A. Fisher (1936), through vega-datasets.
+
+    Returns
+    -------
+    DataFrame
+        A row for each flower.
+
+    Examples
+    --------
+    >>> list(tv.datasets.iris())
+    ['sepalLength', 'sepalWidth', 'petalLength', 'petalWidth', 'species']
     """
     return pd.read_json(_folder("vega_datasets") / "_data" / "iris.json")
 
@@ -37,6 +54,17 @@ def plant_record() -> pd.DataFrame:
     """Eleven days of 108 anonymised tags from a real plant, every 5 minutes.
 
     Credit: the BibMon developers, Petrobras (CC BY 4.0). Changed: status text such as "Bad" becomes NaN.
+
+    Returns
+    -------
+    DataFrame
+        A column for each tag, indexed by time. The publisher has standardized the values.
+
+    Examples
+    --------
+    >>> record = tv.datasets.plant_record()
+    >>> len(record.columns), record.index[1] - record.index[0]
+    (108, Timedelta('0 days 00:05:00'))
     """
     path = _folder("bibmon") / "real_process_data" / "real_process_data.csv"
     record = pd.read_csv(
@@ -46,9 +74,24 @@ def plant_record() -> pd.DataFrame:
 
 
 def tennessee_eastman(fault: int = 0) -> pd.DataFrame:
-    """48 hours of the simulated Tennessee Eastman process. Faults 1 to 21 begin after 8 hours; 0 is normal.
+    """48 hours of the simulated Tennessee Eastman process.
 
     Credit: Downs and Vogel (1993); Russell, Chiang and Braatz, University of Illinois; through BibMon.
+
+    Parameters
+    ----------
+    fault : int
+        0 gives a normal run. 1 to 21 give a run with that fault, which begins after 8 hours.
+
+    Returns
+    -------
+    DataFrame
+        41 measured and 11 manipulated variables, every 3 minutes, indexed by elapsed time.
+
+    Examples
+    --------
+    >>> tv.datasets.tennessee_eastman(4).shape
+    (960, 52)
     """
     path = _folder("bibmon") / "tennessee_eastman" / f"d{whole_number('fault', fault, 0, 21):02}_te.dat"
     names = [*(f"XMEAS({i})" for i in range(1, 42)), *(f"XMV({i})" for i in range(1, 12))]

@@ -14,6 +14,24 @@ def sensor_trace(samples: int = 10_000_000, *, seed: int = 0) -> pd.DataFrame:
 
     Each zoom shows something new: a slow drift, a daily swing, a batch every 90 minutes, the controller's
     ripple, rare one-sample spikes, and one outage (NaN).
+
+    Parameters
+    ----------
+    samples : int
+        How many rows to make. Each takes 12 bytes.
+    seed : int
+        The same seed gives the same data.
+
+    Returns
+    -------
+    DataFrame
+        The float32 column "temperature".
+
+    Examples
+    --------
+    >>> trace = tv.datasets.sensor_trace(1_000)
+    >>> int(trace["temperature"].isna().sum())
+    20
     """
     whole_number("samples", samples, 0, MAX_VALUES)
     rng = np.random.default_rng(seed)
@@ -39,8 +57,26 @@ def assembly_line(
 ) -> pd.DataFrame:
     """Simulated cycle times (s) of parts at the stations of an assembly line, one row per part.
 
-    The columns are "part", "product" (one of three), "faulty", and the stations in order. A share `faults`
-    of the parts is slow from one early station onwards.
+    Parameters
+    ----------
+    parts : int
+        How many rows to make.
+    stations : int
+        How many stations each part passes.
+    faults : float
+        The share of the parts that are slow from one early station onwards.
+    seed : int
+        The same seed gives the same data.
+
+    Returns
+    -------
+    DataFrame
+        The columns are "part", "product" (one of three), "faulty", and the stations in order.
+
+    Examples
+    --------
+    >>> list(tv.datasets.assembly_line(100, stations=2))
+    ['part', 'product', 'faulty', 'station 1', 'station 2']
     """
     whole_number("stations", stations, 2, 10_000)
     whole_number("parts", parts, 0, MAX_VALUES // stations)
@@ -65,6 +101,25 @@ def body_suit(samples: int = 51_116, sensors: int = 230, *, seed: int = 0) -> pd
     """Simulated sensors on a moving body at 30 Hz, indexed by elapsed time, with the columns shuffled.
 
     Sensors on one body part, which their names give, move together. The activity changes every 20 seconds.
+
+    Parameters
+    ----------
+    samples : int
+        How many rows to make.
+    sensors : int
+        How many columns to make. They are shared among ten body parts.
+    seed : int
+        The same seed gives the same data.
+
+    Returns
+    -------
+    DataFrame
+        A float32 column for each sensor.
+
+    Examples
+    --------
+    >>> sorted(tv.datasets.body_suit(300, sensors=3))
+    ['head 1', 'left arm 1', 'torso 1']
     """
     whole_number("sensors", sensors, 1, 100_000)
     whole_number("samples", samples, 0, MAX_VALUES // sensors)
