@@ -1,26 +1,40 @@
 import { hsl, rgb } from "d3-color";
-import { interpolatePiYG, interpolateReds } from "d3-scale-chromatic";
+import { interpolatePiYG, interpolateReds, interpolateViridis } from "d3-scale-chromatic";
 import { paletteColor } from "../shared/theme.js";
 
 /** @import { Theme } from "../shared/theme.js" */
+/** @import { Coloring } from "./types.js" */
+
+/** Numbers are coloured in this many steps. */
+export const SHADES = 64;
 
 /**
- * A group's colour, which follows from its number and so never changes.
  * @param {Theme} theme
- * @param {boolean} grouped Whether there are groups at all. If so, a record without one is grey.
- * @param {number} group
+ * @param {Coloring} coloring
+ * @param {number} code A group's, a label's or a shade. A record without one is grey.
  */
-export function groupColor(theme, grouped, group) {
-  return group >= 0 ? paletteColor(theme, group) : grouped ? theme.missing : theme.accent;
+export function recordColor(theme, coloring, code) {
+  if (code < 0) return coloring ? theme.missing : theme.accent;
+  return coloring === "color" ? rampColor(theme, code / (SHADES - 1)) : paletteColor(theme, code);
 }
 
 /**
- * `groupColor` as a palette for `Dots`.
+ * `recordColor` as a palette for `Dots`.
  * @param {Theme} theme
- * @param {boolean} grouped
+ * @param {Coloring} coloring
  */
-export function groupPalette(theme, grouped) {
-  return Int32Array.from([groupColor(theme, grouped, -1), ...theme.palette], toPixel);
+export function recordPalette(theme, coloring) {
+  const length = 1 + (coloring === "color" ? SHADES : theme.palette.length);
+  return Int32Array.from({ length }, (_, i) => toPixel(recordColor(theme, coloring, i - 1)));
+}
+
+/**
+ * Viridis, without the end that would vanish in the background.
+ * @param {Theme} theme
+ * @param {number} share From 0 to 1.
+ */
+export function rampColor(theme, share) {
+  return interpolateViridis(theme.dark ? 0.22 + 0.78 * share : 0.92 * share);
 }
 
 /**

@@ -1,65 +1,54 @@
-// Below the views: the legend, what can be done with a selection, and the status line.
+// Below the views: the key to the colours, what can be done with a selection, and the status line.
 import { button, spacer } from "../shared/controls.js";
-import { element } from "../shared/dom.js";
-import { Legend } from "../shared/legend.js";
+import { element, setText } from "../shared/dom.js";
 import { formatCount } from "../shared/ticks.js";
-import { groupColor, uncertaintyColor } from "./colors.js";
+import { uncertaintyColor } from "./colors.js";
+import { Key } from "./key.js";
 
 /** @import { Shell } from "../shared/shell.js" */
 /** @import { State } from "./state.js" */
 
-const MOST_LEGEND_ENTRIES = 100;
-
 /** @type {(state: State, shell: Shell) => void} */
 export function fillFooter(state, shell) {
-  const parts = [legend(state, shell), ramp(state, shell), actions(state, shell)];
-  shell.footer.append(parts[0].node, parts[1].node, spacer(), parts[2].node);
+  const key = new Key(state, shell);
+  const parts = [ramp(state, shell), actions(state, shell), remarks(state, shell)];
+  shell.footer.append(...key.nodes, parts[0].node, spacer(), parts[1].node, parts[2].node);
+  const { still } = shell;
+  shell.still = () => ({ ...still(), legend: key.entries });
   const show = () => {
-    for (const part of parts) part.show();
+    for (const part of [key, ...parts]) part.show();
     shell.setStatus(status(state));
   };
-  for (const event of ["data", "marks"]) state.on(event, show, shell.signal);
+  for (const event of ["data", "selection", "options"]) state.on(event, show, shell.signal);
   shell.on("theme", show, shell.signal);
   show();
 }
 
 /** @typedef {(state: State, shell: Shell) => {node: HTMLElement, show: () => void}} Part */
 
-/** @type {Part} */
-function legend(state, shell) {
-  /** @type {number[]} */
-  let groups = [];
-  /** @type {unknown} */
-  let counted;
-  /** @type {{label: string, color: string, shown: boolean}[]} */
-  let entries = [];
-  const list = new Legend((shown) => state.hideGroups(groups.filter((_, i) => !shown[i])));
+/** @type {Part} What sets a selection apart, unless the explanation says so; and how the records were made. */
+function remarks(state) {
+  const node = element("div", { class: "tsvis-pca-remarks" });
   const show = () => {
-    const { placement, scene, records, hiddenGroups } = state;
-    // As unsigned numbers, so that "no group" comes last.
-    if (counted !== placement)
-      groups = [...new Set(placement.groups)]
-        .sort((a, b) => (a >>> 0) - (b >>> 0))
-        .slice(0, MOST_LEGEND_ENTRIES);
-    counted = placement;
-    entries = (scene.grouped ? groups : []).map((group) => ({
-      label: records.labels.get(group) ?? "No group",
-      color: groupColor(shell.theme, true, group),
-      shown: !hiddenGroups.has(group),
-    }));
-    list.update(entries);
+    const apart = state.has("panels", "explanation") ? [] : state.contrast.slice(0, 3);
+    const names = apart.map(
+      ({ feature, difference }) => `${difference < 0 ? "low" : "high"} ${state.features[feature]}`,
+    );
+    setText(
+      node,
+      [names.length && `Set apart by ${names.join(", ")}.`, state.scene.note].filter(Boolean).join(" "),
+    );
+    node.hidden = !node.textContent;
   };
-  const { still } = shell;
-  shell.still = () => ({ ...still(), legend: entries.filter(({ shown }) => shown) });
-  return { node: list.node, show };
+  return { node, show };
 }
 
 /** @type {Part} */
 function ramp(state, shell) {
-  const bar = element("span");
+  const bar = element("span", { class: "tsvis-pca-gradient" });
   const node = element("span", { class: "tsvis-pca-ramp" }, "Uncertainty 0", bar, "1");
   const show = () => {
-    node.hidden = !state.scene.estimates.keys.length;
+    node.hidden = !state.estimated.length;
     const stops = [0, 0.5, 1].map((uncertainty) => uncertaintyColor(shell.theme, uncertainty));
     bar.style.background = `linear-gradient(to right, ${stops.join(", ")})`;
   };
@@ -124,7 +113,7 @@ function status({ scene, records, shown, selected, odd, features }) {
     `${formatCount(scene.count)} ${scene.count === 1 ? "record" : "records"}`,
     records.count < scene.count && `the newest ${formatCount(records.count)} shown`,
     some(scene.unfinished, "unfinished"),
-    some(odd.length, "odd"),
+    some(odd.length, scene.monitored ? "odd by the monitor" : "odd"),
     some(selected.length, "selected"),
     some(records.count - shown.length, "filtered out"),
     scene.explained > 0 && `the map holds ${Math.round(100 * scene.explained)}% of the variance`,

@@ -11,7 +11,8 @@ import { ParallelControls } from "./panels/parallel-controls.js";
 import { State } from "./state.js";
 import { fillToolbar } from "./toolbar.js";
 
-export default defineWidget({
+/** @type {Parameters<typeof defineWidget<State>>[0]} */
+export const widget = {
   name: "pca",
   label: "Streaming PCA",
   createState: (connection, signal) => new State(connection, signal),
@@ -37,4 +38,6 @@ export default defineWidget({
     state.on("options", arrange, shell.signal);
     arrange();
   },
-});
+};
+
+export default defineWidget(widget);

@@ -1,12 +1,17 @@
 // Where each record is on the map, and how odd it is. The statistics are those of pca/placement/limits.py.
+import { bisectRight } from "d3-array";
+import { SHADES } from "./colors.js";
+import { VERDICT } from "./records.js";
 
 /** @import { Records } from "./records.js" */
-/** @import { Bounds, Scene } from "./types.js" */
+/** @import { Bounds, Coloring, Scene } from "./types.js" */
+
+/** @typedef {{feature: number, blame: number, value: number, expected: number}} Reason */
 
 /**
  * @typedef {object} Placement By row. Unlike the records it never changes, so a transition can look back.
  * @property {Float64Array} keys
- * @property {Int32Array} groups
+ * @property {Int32Array} colors The codes that `recordColor` takes.
  * @property {Float64Array} x
  * @property {Float64Array} y
  * @property {Int32Array} estimate The record's place in `Scene.estimates`, or -1 if it is complete.
@@ -16,9 +21,10 @@
 /**
  * @param {Records} records
  * @param {Scene} scene
+ * @param {Coloring} coloring
  * @returns {Placement}
  */
-export function place(records, scene) {
+export function place(records, scene, coloring) {
   const { count } = records;
   const { estimates, matrix, offset, limits } = scene;
   const [x, y, oddness] = [new Float64Array(count), new Float64Array(count), new Float32Array(count)];
@@ -30,10 +36,43 @@ export function place(records, scene) {
     measure(records, scene, row, i, found);
     x[row] = i < 0 ? found[0] * matrix[0] + found[1] * matrix[2] + offset[0] : estimates.positions[2 * i];
     y[row] = i < 0 ? found[0] * matrix[1] + found[1] * matrix[3] + offset[1] : estimates.positions[2 * i + 1];
-    oddness[row] = Math.max(found[2] / limits[0], found[3] / limits[1]);
+    const t2 = scene.monitored ? records.verdicts[row * VERDICT] : found[2];
+    const q = scene.monitored ? records.verdicts[row * VERDICT + 1] : found[3];
+    oddness[row] = Math.max(t2 / limits[0] || 0, q / limits[1] || 0);
   }
-  const [keys, groups] = [records.keys.slice(0, count), records.groups.slice(0, count)];
-  return { keys, groups, x, y, estimate, oddness };
+  const [keys, colors] = [records.keys.slice(0, count), colorCodes(records, scene, coloring)];
+  return { keys, colors, x, y, estimate, oddness };
+}
+
+/** @type {(records: Records, scene: Scene, coloring: Coloring) => Int32Array} */
+export function colorCodes({ count, groups, times, shades }, { labels, ramp }, coloring) {
+  const codes = groups.slice(0, count);
+  if (coloring === "label" && labels) {
+    for (let row = 0; row < count; row++) codes[row] = labels.codes[bisectRight(labels.edges, times[row])];
+  } else if (coloring === "color" && ramp) {
+    const [low, high] = ramp.range;
+    for (let row = 0; row < count; row++) {
+      const share = high > low ? (shades[row] - low) / (high - low) : 0.5;
+      codes[row] = Number.isNaN(shades[row]) ? -1 : Math.min(Math.max(share * SHADES, 0), SHADES - 1);
+    }
+  }
+  return codes;
+}
+
+/**
+ * A monitor's T² and Q of a record, and the known features that it blames most.
+ * @type {(records: Records, scene: Scene, row: number) => {t2: number, q: number, reasons: Reason[]}}
+ */
+export function verdictOf({ features, values, verdicts }, { origins }, row) {
+  const [t2, q, ...rest] = verdicts.subarray(row * VERDICT, (row + 1) * VERDICT);
+  const reasons = [];
+  for (let i = 0; i < rest.length; i += 3) {
+    const [feature, blame, expected] = rest.slice(i, i + 3);
+    const value = origins[feature] + values[row * features + feature];
+    // One wild value makes the others look slightly wrong, and their expected values absurd.
+    if (blame > 0.1 * rest[1]) reasons.push({ feature, blame, value, expected: origins[feature] + expected });
+  }
+  return { t2, q, reasons };
 }
 
 /**

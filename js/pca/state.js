@@ -2,18 +2,31 @@
 import { unpack } from "../shared/codec.js";
 import { LatestRequest } from "../shared/connection.js";
 import { Emitter } from "../shared/emitter.js";
+import { hearPeers, tellPeers } from "../shared/peers.js";
+import { hasRing } from "./map/shapes.js";
+import { contrast } from "./panels/contrast.js";
 import { place } from "./placement.js";
 import { Records } from "./records.js";
+import { rowAt, rowsWithin } from "./times.js";
 
 /** @import { Connection } from "../shared/connection.js" */
 /** @import { Placement } from "./placement.js" */
-/** @import { Scene } from "./types.js" */
+/** @import { WireSpan } from "../shared/span.js" */
+/** @import { Coloring, Scene } from "./types.js" */
 
-const OPTIONS = ["estimator", "track", "layers", "panels", "disabled_features", "matrix_features"];
+const OPTIONS = [
+  "estimator",
+  "track",
+  "layers",
+  "panels",
+  "disabled_features",
+  "matrix_features",
+  "_clutter",
+];
 
 /**
- * Emits "data" for a new scene, "marks" when the selection or the filter changes, "options" with the name of
- * a trait, and "hover".
+ * Emits "data" for a new scene or colouring, "selection" when the selection or the filter changes, "range"
+ * when a linked widget's does, "options" with the name of a trait, and "hover".
  */
 export class State extends Emitter {
   records = new Records(0);
@@ -23,17 +36,23 @@ export class State extends Emitter {
   selected = [];
   /** @type {number[]} Those of them that are over a control limit, the oddest first. */
   odd = [];
-  /** @type {number[]} Those of them that lack some feature. */
+  /** @type {number[]} Those of them that lack some feature, and have a ring to say so. */
   estimated = [];
+  /** @type {number[] | null} If others are dimmed: the selected rows, or else those in the linked range. */
+  focused = null;
+  isFocused = new Uint8Array(0);
   isShown = new Uint8Array(0);
   isSelected = new Uint8Array(0);
   /** @type {Map<number, [number, number]>} By feature. They last while the selection is theirs. */
   brushes = new Map();
   /** The records from this key on came with the last update that brought any. */
   newestKey = Infinity;
-  /** The share of the longest path below which paths are left out. */
-  clutter = 0;
   #hoveredKey = -1;
+  #crosshairKey = -1;
+  /** @type {WireSpan | null} */
+  #range;
+  /** @type {ReturnType<typeof contrast> | null} */
+  #contrast = null;
   /** @type {number[]} */
   #selection;
 
@@ -46,13 +65,20 @@ export class State extends Emitter {
     this.connection = connection;
     this.resend = new LatestRequest(connection, "resend", () => {});
     this.#selection = this.get("selection");
+    this.#range = this.get("_range");
+    /** @type {Float64Array} */
+    this.origins = this.scene.origins;
     /** @type {Placement} */
     this.placement = this.#receive();
-    this.#mark();
+    this.#sort();
     connection.on("scene", () => this.#onScene(), signal);
+    connection.choices.watch("color_by", () => this.#onScene(), signal);
+    connection.choices.watch("_range", () => this.#onRange(this.get("_range")), signal);
+    hearPeers(connection, "range", (span) => this.#onRange(span), signal);
+    hearPeers(connection, "crosshair", (position) => this.#onCrosshair(position), signal);
     connection.choices.watch("selection", () => this.#onSelection(), signal);
     for (const filter of ["hidden", "_hidden_groups"])
-      connection.choices.watch(filter, () => this.#remark(), signal);
+      connection.choices.watch(filter, () => this.#resort(), signal);
     for (const name of OPTIONS) connection.choices.watch(name, () => this.emit("options", name), signal);
   }
 
@@ -73,6 +99,25 @@ export class State extends Emitter {
   /** The row under the pointer, or -1. */
   get hovered() {
     return this.records.find(this.#hoveredKey);
+  }
+
+  /** The row under a linked widget's crosshair, or -1. */
+  get underCrosshair() {
+    return this.records.find(this.#crosshairKey);
+  }
+
+  /** @returns {Coloring} */
+  get coloring() {
+    const [chosen, { colorings }] = [this.get("color_by"), this.scene];
+    return colorings.includes(chosen) ? chosen : (colorings[0] ?? null);
+  }
+
+  /** The features that set the selected records apart. There are none unless several are selected, but not all. */
+  get contrast() {
+    const { records, shown, selected, isSelected } = this;
+    if (selected.length < 2 || selected.length === shown.length) return [];
+    this.#contrast ??= contrast(records, shown, isSelected);
+    return this.#contrast;
   }
 
   /** @param {string} trait */
@@ -104,6 +149,9 @@ export class State extends Emitter {
     if (row === this.hovered) return;
     this.#hoveredKey = this.records.keys[row] ?? -1;
     this.emit("hover");
+    const [{ clock }, x] = [this.scene, this.records.times[row]];
+    if (clock)
+      tellPeers(this.connection, "crosshair", Number.isFinite(x) ? { origin: clock.origin, x } : null);
   }
 
   /**
@@ -114,7 +162,7 @@ export class State extends Emitter {
     const keys = this.keysOf(rows);
     this.#selection = add ? [...new Set([...this.#selection, ...keys])] : keys;
     if (!brushed) this.brushes.clear();
-    this.#remark();
+    this.#resort();
     if (!draft) this.set("selection", this.#selection);
   }
 
@@ -141,17 +189,38 @@ export class State extends Emitter {
     const last = this.placement.keys.at(-1) ?? -1;
     this.placement = this.#receive();
     if ((this.placement.keys.at(-1) ?? -1) > last) this.newestKey = last + 1;
-    this.#mark();
+    this.#sort();
     this.emit("data");
   }
 
   #receive() {
-    const { origins, latest, runs } = this.scene;
+    const { origins, latest, keyRanges } = this.scene;
     if (origins.length !== this.records.features) this.records = new Records(origins.length);
+    // Brushes are offsets from the origins.
+    for (const feature of this.brushes.keys())
+      if (origins[feature] !== this.origins[feature]) this.brushes.delete(feature);
+    this.origins = origins;
     const older = [this.get("_archive"), this.get("_recent")].map(({ body, buffer }) => unpack(body, buffer));
-    const intact = this.records.update([...older, latest], runs) && this.features.length === origins.length;
+    const intact =
+      this.records.update([...older, latest], keyRanges) && this.features.length === origins.length;
     if (!intact && !this.resend.busy) this.resend.send({});
-    return place(this.records, this.scene);
+    return place(this.records, this.scene, this.coloring);
+  }
+
+  /** @param {WireSpan | null} span */
+  #onRange(span) {
+    this.#range = span;
+    this.#focus();
+    this.emit("range");
+  }
+
+  /** @param {{origin: string, x: number} | null} position */
+  #onCrosshair(position) {
+    const { records, shown, scene } = this;
+    const row = position && scene.clock ? rowAt(records.times, shown, scene.clock, position) : -1;
+    if (row === this.underCrosshair) return;
+    this.#crosshairKey = records.keys[row] ?? -1;
+    this.emit("hover");
   }
 
   #onSelection() {
@@ -160,30 +229,43 @@ export class State extends Emitter {
     if (keys.length === this.#selection.length && keys.every((key, i) => key === this.#selection[i])) return;
     this.#selection = keys;
     this.brushes.clear();
-    this.#remark();
+    this.#resort();
   }
 
-  #remark() {
-    this.#mark();
-    this.emit("marks");
+  #resort() {
+    this.#sort();
+    this.emit("selection");
   }
 
-  #mark() {
-    const { groups, oddness, estimate } = this.placement;
+  #sort() {
+    const { oddness, estimate } = this.placement;
+    const { count, groups, finished } = this.records;
+    const { uncertainty } = this.scene.estimates;
     const hidden = this.#mask(this.get("hidden"));
     const { hiddenGroups } = this;
     this.isSelected = this.#mask(this.#selection);
-    this.isShown = new Uint8Array(groups.length);
+    this.isShown = new Uint8Array(count);
     [this.shown, this.selected, this.odd, this.estimated] = [[], [], [], []];
-    for (let row = 0; row < groups.length; row++) {
+    for (let row = 0; row < count; row++) {
       if (hidden[row] || (hiddenGroups.size && hiddenGroups.has(groups[row]))) continue;
       this.shown.push(row);
       this.isShown[row] = 1;
       if (this.isSelected[row]) this.selected.push(row);
       if (oddness[row] > 1) this.odd.push(row);
-      if (estimate[row] >= 0) this.estimated.push(row);
+      if (estimate[row] >= 0 && hasRing(finished[row], uncertainty[estimate[row]])) this.estimated.push(row);
     }
     this.odd.sort((a, b) => oddness[b] - oddness[a]);
+    this.#contrast = null;
+    this.#focus();
+  }
+
+  #focus() {
+    const { records, shown, selected, scene } = this;
+    const within =
+      this.#range && scene.clock ? rowsWithin(records.times, shown, scene.clock, this.#range) : shown;
+    this.focused = selected.length ? selected : within.length < shown.length ? within : null;
+    this.isFocused = new Uint8Array(records.count).fill(this.focused ? 0 : 1);
+    for (const row of this.focused ?? []) this.isFocused[row] = 1;
   }
 
   /** @param {number[]} keys */

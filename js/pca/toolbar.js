@@ -53,7 +53,7 @@ export function fillToolbar(state, shell, controls) {
 
   toolbar.fill(
     replayControls(state, shell),
-    toolbar.segmented("Tool", TOOLS, { get: () => controls.tool, set: useTool }),
+    toolbar.essential(toolbar.segmented("Tool", TOOLS, { get: () => controls.tool, set: useTool })),
     toolbar.button("Reset", () => controls.map.reset(), { hint: "Show all records (0, or double-click)" }),
     toolbar.select("Tracking", TRACKS, choices.bind("track")),
     toolbar.group("Layers", layers),
@@ -61,11 +61,12 @@ export function fillToolbar(state, shell, controls) {
     featureMenu(state, toolbar),
     toolbar.menu("Options", [
       ...PANELS.map(([name, label]) => toolbar.checkbox(label, member("panels", name))),
+      coloringList(state, toolbar),
       element("label", {}, "Hide short paths", clutterSlider(state, toolbar)),
       element("label", {}, "Estimator", toolbar.select("Estimator", ESTIMATORS, choices.bind("estimator"))),
     ]),
   );
-  state.on("options", () => toolbar.update(), shell.signal);
+  for (const event of ["data", "options"]) state.on(event, () => toolbar.update(), shell.signal);
 }
 
 /** @type {(state: State, shell: Shell) => HTMLElement} */
@@ -91,11 +92,20 @@ function replayControls(state, shell) {
 /** @type {(state: State, toolbar: Toolbar) => HTMLElement} */
 function clutterSlider(state, toolbar) {
   const input = element("input", { type: "range", min: 0, max: 1, step: 0.05 });
-  input.addEventListener("input", () => {
-    state.clutter = input.valueAsNumber;
-    state.emit("options", "clutter");
+  input.addEventListener("input", () => state.set("_clutter", input.valueAsNumber));
+  return toolbar.custom(input, () => Object.assign(input, { valueAsNumber: state.get("_clutter") }));
+}
+
+/** @type {(state: State, toolbar: Toolbar) => HTMLElement} */
+function coloringList(state, toolbar) {
+  const names = () => ({ label: "Label", group: "Group", color: state.scene.ramp?.name || "Value" });
+  const options = () => state.scene.colorings.map((value) => ({ value, label: names()[value] }));
+  const list = toolbar.select("Colour by", options, {
+    get: () => state.coloring,
+    set: (value) => state.set("color_by", value),
   });
-  return toolbar.custom(input, () => Object.assign(input, { valueAsNumber: state.clutter }));
+  const shown = () => state.scene.colorings.length > 1;
+  return toolbar.custom(element("label", {}, "Colour by", list), () => {}, { shown });
 }
 
 /**

@@ -10,6 +10,7 @@ from tests.browser.host import drag, pixels, point
 from tests.pca import plain
 
 BLUE, ORANGE, GREEN = (0, 114, 178), (213, 94, 0), (0, 158, 115)
+PURPLE, LIME = (68, 1, 84), (202, 225, 31)
 NEW = {"part": "new", "a": 4.0, "kind": "new"}
 
 
@@ -307,13 +308,69 @@ def test_the_view_and_the_legend_reach_a_snapshot_and_outlast_a_reload(host, pca
     root.get_by_role("button", name="low", exact=True).click()
     host.page.mouse.move(*point(part(root, "map"), 0.6, 0.4))
     host.page.mouse.wheel(0, -300)
-    host.until(lambda: pca._view)
+    host.until(lambda: pca._bounds)
     host.page.mouse.move(0, 0)
     host.settle(root)
     before, (axes,) = pixels(part(root, "map")), pca.snapshot().axes
     positions = plain.xy(pca.positions)[20:]
     assert axes.collections[0].get_offsets().tolist() == positions.tolist()
-    assert axes.get_xlim() == pytest.approx((pca._view["left"], pca._view["right"]))
+    assert axes.get_xlim() == pytest.approx((pca._bounds["left"], pca._bounds["right"]))
     assert np.ptp(axes.get_ylim()) < np.ptp(positions[:, 1])
     host.reload()
     assert (pixels(part(host.show(pca), "map")) != before).mean() < 0.001
+
+
+def test_a_colour_bar_explains_numbers_and_a_menu_switches_to_the_groups(host, frame):
+    pca = tv.StreamingPCA(frame, id="part", group="kind", color=np.repeat([100, 300], 20), panels=[])
+    root = host.show(pca)
+    expect(root.get_by_role("group", name="Colour bar")).to_have_text("100300")
+    assert where(part(root, "map"), PURPLE)[:, 0].max() < 0.5 < where(part(root, "map"), LIME)[:, 0].min()
+    root.get_by_text("Options").click()
+    root.get_by_role("combobox", name="Colour by").select_option("group")
+    expect(root.get_by_role("group", name="Legend")).to_have_text("lowhigh")
+    host.until(lambda: pca.color_by == "group")
+
+
+def test_a_lasso_says_what_sets_its_records_apart(host, frame):
+    frame[["a", "b"]] = np.random.default_rng(1).normal(size=(40, 2))
+    pca = tv.StreamingPCA(frame, id="part", group="kind")
+    root = host.show(pca)
+    pca.selection = frame.part[20:]
+    expect(part(root, "explanation")).to_contain_text("What sets these 20 apart")
+    expected = pca.contrast()
+    reasons = part(root, "reasons").inner_text()
+    assert re.findall(r"^[abcd]$", reasons, re.M) == expected.index.tolist()
+    assert float(re.search(r"(\S+) vs", reasons)[1]) == pytest.approx(expected.selected.iloc[0], rel=1e-3)
+    pca.panels = []
+    expect(part(root, "remarks")).to_contain_text(f"Set apart by high {expected.index[0]}, high")
+
+
+def test_the_page_shows_a_monitors_verdict(host, pca, frame):
+    rows = pd.concat([frame] * 3)[list("abcd")]
+    pca.monitor = monitor = tv.Monitor(rows.reset_index(drop=True))
+    root = host.show(pca)
+    row = {"a": 5.0, "b": 5.0, "c": 25.0, "d": 5.0}
+    pca.push({"part": "new", **row})
+    expect(part(root, "explanation")).to_contain_text("Record new is odd")
+    expect(status(root)).to_contain_text(f"{pca.diagnose().odd.sum()} odd by the monitor")
+    name, expected = re.search(
+        r"^(\w)\n.*expected (\S+)\)", part(root, "reasons").inner_text(), re.M
+    ).groups()
+    assert (name, float(expected)) == ("c", pytest.approx(monitor.explain(row).expected["c"], rel=1e-3))
+
+
+def test_a_link_dims_records_and_marks_the_one_under_the_crosshair(host, frame):
+    frame.index = pd.date_range("2024-03-01", periods=40, freq="h", name="time")
+    chart, pca = tv.TimeSeriesChart(frame[["a"]]), tv.StreamingPCA(frame, id="time", group="kind")
+    tv.link(chart, pca)
+    root = host.show(pca)
+    bright = len(where(part(root, "map"), BLUE))
+    chart.x_range = frame.index[[20, 39]]
+    host.until(lambda: len(where(part(root, "map"), BLUE)) < bright / 3)
+    assert len(where(part(root, "map"), ORANGE)) > 200
+    crosshair = {"origin": str(frame.index[28].value), "x": 20 * 60e9}
+    news = {"links": list(pca._links), "topic": "crosshair", "value": crosshair}
+    before = pixels(part(root, "map"))
+    host.page.evaluate("detail => dispatchEvent(new CustomEvent('tsvis-peers', { detail }))", news)
+    expect(part(root, "explanation")).to_contain_text("Record 2024-03-02 04:00")
+    host.until(lambda: (pixels(part(root, "map")) != before).any())

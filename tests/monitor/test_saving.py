@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from tests.monitor.process import process
-from tsvis_widgets.data.labels import decode_label, encode_label
+from tsvis_widgets.data.names import decode_name, encode_name
 from tsvis_widgets.monitor import Monitor
 
 VERSION_1 = Path(__file__).with_name("version-1.monitor")
@@ -96,4 +96,4 @@ def test_labels_come_back_as_they_were():
     times = [pd.Timestamp("2024-10-27 00:30:00.000000001Z").tz_convert("Europe/Zurich"), pd.Timestamp("3000")]
     others = [None, True, 2**70, "x", (1, ("a",)), b"\xff", np.inf, Decimal("1.10"), dt.date(2020, 1, 2)]
     for label in [*times, pd.Timedelta("3min"), *others]:
-        assert repr(decode_label(json.loads(json.dumps(encode_label(label), allow_nan=False)))) == repr(label)
+        assert repr(decode_name(json.loads(json.dumps(encode_name(label), allow_nan=False)))) == repr(label)

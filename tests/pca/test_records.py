@@ -107,7 +107,7 @@ def test_the_model_keeps_removed_records_until_it_is_refitted(pca, frame):
     pca.remove(["p3", "p40"])
     assert_frame_equal(pca.positions, before.drop(["p3", "p40"]))
     pca.refit()
-    assert_same_model(pca, frame.drop([3, 40])[FEATURES])
+    assert_same_model(pca, frame.drop([3, 40])[FEATURES].reset_index(drop=True))
 
 
 def test_retired_records_leave_the_map_and_the_selection_but_not_the_model(frame):
@@ -205,7 +205,7 @@ def test_groups_keep_their_numbers_as_labels_come_and_go():
     pca.remove(1)
     pca.push({"id": [4, 3], "a": [0, 4], "kind": ["a", None]})
     assert pca.groups.tolist() == [None, "z", "a"]
-    assert pca._stream.groups == {"m": 0, "z": 1, "a": 2}
+    assert pca._stream.groups.codes == {"m": 0, "z": 1, "a": 2}
 
 
 def test_the_selection_and_the_filter_survive_recolouring_and_pushing(pca):

@@ -3,7 +3,8 @@ import { bindGestures } from "../../shared/gestures.js";
 import { contains } from "../../shared/surface.js";
 import { formatValue } from "../../shared/ticks.js";
 import { Tooltip } from "../../shared/tooltip.js";
-import { groupColor } from "../colors.js";
+import { recordColor } from "../colors.js";
+import { describeColor } from "../key.js";
 import { boundsOf } from "../placement.js";
 import { fit, panned, zoomed } from "./camera.js";
 import { insideOf, selectionMode } from "./lasso.js";
@@ -71,13 +72,16 @@ export class MapControls {
     const { state, shell } = this.map;
     const { records, scene, placement, hovered: row } = state;
     if (row < 0 || this.tooltip.node.hidden) return this.tooltip.hide();
-    const [group, estimate] = [placement.groups[row], placement.estimate[row]];
+    const estimate = placement.estimate[row];
     const values = records.values.subarray(row * records.features, (row + 1) * records.features);
     const off = state.get("disabled_features");
     const known = values.filter((value, feature) => !Number.isNaN(value) && !off.includes(feature)).length;
-    const color = groupColor(shell.theme, scene.grouped, group);
+    const color = recordColor(shell.theme, state.coloring, placement.colors[row]);
     this.tooltip.show(this.#pointer, records.id(row), [
-      ...(scene.grouped ? [{ label: "Group", value: records.labels.get(group) ?? "none", color }] : []),
+      ...scene.colorings.map((coloring) => ({
+        ...describeColor(state, coloring, row),
+        color: coloring === state.coloring ? color : undefined,
+      })),
       {
         label: "Position",
         value: `${formatValue(placement.x[row], 3)}, ${formatValue(placement.y[row], 3)}`,

@@ -131,5 +131,5 @@ export class Dots {
   }
 }
 
-/** The opacity of the records outside a selection, as a share of their own. */
+/** The opacity of the records outside a selection or a linked range, as a share of their own. */
 export const DIMMED = 0.22;

@@ -1,14 +1,13 @@
 // What the map can draw besides its records: paths, error ellipses, control limits and loading arrows.
 import { fitText } from "../../shared/axes.js";
 import { contains } from "../../shared/surface.js";
-import { groupColor, uncertaintyColor } from "../colors.js";
+import { recordColor, uncertaintyColor } from "../colors.js";
 import { opacityOf } from "./records.js";
-import { ellipseOf, loadingArrows, longPaths, NINETY_PERCENT, spreadOnMap } from "./shapes.js";
+import { diamonds, ellipseOf, loadingArrows, longPaths, NINETY_PERCENT, spreadOnMap } from "./shapes.js";
 
 /** @import { Frame } from "./view.js" */
 
 const MOST_ELLIPSES = 100;
-const MOST_ODD_MARKS = 150;
 const MOST_FLAGS = 60;
 const MOST_ARROWS = 12;
 
@@ -16,7 +15,7 @@ const MOST_ARROWS = 12;
 export function drawPaths(frame) {
   const { context, state, theme, lens, picture } = frame;
   const { positions, uncertainty } = state.scene.paths;
-  const paths = longPaths(state.scene.paths, state.clutter);
+  const paths = longPaths(state.scene.paths, state.get("_clutter"));
   // Strokes of one pixel are drawn many times faster, and thin lines suit a crowd.
   Object.assign(context, { lineWidth: paths.length > 40 ? 1 : 1.5, lineCap: "round" });
   for (const { key, start, end } of paths) {
@@ -55,7 +54,7 @@ export function drawEllipses(frame, rows) {
   for (const row of estimated) {
     const errors = state.scene.estimates.errors.subarray(3 * estimate[row]);
     traceEllipse(frame, picture.x[row], picture.y[row], ellipseOf(errors, NINETY_PERCENT));
-    context.fillStyle = context.strokeStyle = groupColor(theme, state.scene.grouped, picture.groups[row]);
+    context.fillStyle = context.strokeStyle = recordColor(theme, state.coloring, picture.colors[row]);
     context.globalAlpha = 0.06 * opacityOf(frame, row);
     if (estimated.length <= 20) context.fill();
     context.globalAlpha = 0.6 * opacityOf(frame, row);
@@ -77,19 +76,19 @@ export function drawLimits(frame, radius, ringed) {
   const limit = ellipseOf(spreadOnMap(state.scene), limits[0]);
   // Dashing an outline of millions of pixels would stall the page.
   context.setLineDash(limit.major * lens.magnification < 5000 ? [4, 4] : []);
-  if (Number.isFinite(limit.major)) {
+  if (Number.isFinite(limit.major) && !state.scene.monitored) {
     traceEllipse(frame, offset[0], offset[1], limit);
     context.stroke();
   }
   context.setLineDash([]);
   context.strokeStyle = theme.ink;
-  // In a crowd, only those that can still be helped, or were asked about.
-  const urgent = (/** @type {number} */ row) => !state.records.finished[row] || state.isSelected[row];
-  const marked = state.odd.length > MOST_ODD_MARKS ? state.odd.filter(urgent) : state.odd;
-  for (const row of marked.slice(0, MOST_ODD_MARKS)) {
+  const marked = diamonds(state.odd, (row) => !state.records.finished[row] || state.isSelected[row]);
+  // Odd records often come in heaps, which must not turn black.
+  const opacity = (0.35 + 0.12 * radius) * (marked.length > 50 ? 0.5 : 1);
+  for (const row of marked) {
     const [x, y] = [lens.x(picture.x[row]), lens.y(picture.y[row])];
     const size = ringed.includes(row) ? 12 : radius + 3;
-    context.globalAlpha = (0.35 + 0.12 * radius) * opacityOf(frame, row);
+    context.globalAlpha = opacity * opacityOf(frame, row);
     context.beginPath();
     for (const [dx, dy] of DIAMOND) context.lineTo(x + size * dx, y + size * dy);
     context.closePath();
@@ -146,7 +145,7 @@ export function drawFlags({ context, state, theme, lens, picture }, rows) {
     if (contains(plot, point)) continue;
     const [dx, dy] = [point.x - centre.x, point.y - centre.y];
     const share = Math.min((plot.width / 2 - 2) / Math.abs(dx), (plot.height / 2 - 2) / Math.abs(dy));
-    context.fillStyle = groupColor(theme, state.scene.grouped, picture.groups[rows[i]]);
+    context.fillStyle = recordColor(theme, state.coloring, picture.colors[rows[i]]);
     fillArrowhead(context, centre.x + share * dx, centre.y + share * dy, Math.atan2(dy, dx), 10);
     flags++;
   }

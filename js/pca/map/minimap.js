@@ -1,7 +1,7 @@
 // The whole map in a corner, with the part that is in view marked on it.
 import { range } from "d3-array";
 import { clipped } from "../../shared/surface.js";
-import { groupPalette } from "../colors.js";
+import { recordPalette } from "../colors.js";
 import { encloses, fit, Lens, viewOf } from "./camera.js";
 
 /** @import { Dots } from "./dots.js" */
@@ -34,7 +34,7 @@ export function drawMinimap({ context, state, theme, lens, picture }, dots, smal
   dots.enter(plot, theme.background);
   dots.use(1, 0.6);
   const some = range(0, shown.length, Math.ceil(shown.length / MOST_DOTS)).map((i) => shown[i]);
-  dots.add(some, picture, picture.groups, groupPalette(theme, state.scene.grouped), small);
+  dots.add(some, picture, picture.colors, recordPalette(theme, state.coloring), small);
   dots.show(false);
 
   const view = viewOf(lens.camera, lens.plot);

@@ -1,6 +1,6 @@
 // The records on the map: dots, and rings round those whose place is an estimate.
 import { range } from "d3-array";
-import { groupColor, groupPalette, toPixel, uncertaintyColor } from "../colors.js";
+import { recordColor, recordPalette, toPixel, uncertaintyColor } from "../colors.js";
 import { DIMMED } from "./dots.js";
 
 /** @import { Dots } from "./dots.js" */
@@ -17,12 +17,12 @@ const SHADES = 32;
  * @param {Dots} dots
  */
 export function stampRecords({ state, theme, lens, picture, transition }, dots) {
-  const { shown, selected, estimated, isSelected, scene, placement } = state;
+  const { shown, focused, estimated, isFocused, scene, placement } = state;
   const { radius, opacity } = dots.styleFor(shown.length, lens.plot);
-  const groupColors = groupPalette(theme, scene.grouped);
+  const pixels = recordPalette(theme, state.coloring);
   const entered = transition.progress("enter");
   /** @type {(rows: number[], radius: number, opacity: number, codes?: Int32Array, palette?: Int32Array) => void} */
-  const stamp = (rows, radius, opacity, codes = picture.groups, palette = groupColors) => {
+  const stamp = (rows, radius, opacity, codes = picture.colors, palette = pixels) => {
     dots.use(radius, opacity);
     dots.add(
       entered < 1 ? rows.filter((row) => transition.sources[row] >= 0) : rows,
@@ -42,17 +42,19 @@ export function stampRecords({ state, theme, lens, picture, transition }, dots) 
     );
   };
 
-  const dimming = selected.length ? DIMMED : 1;
+  const dimming = focused ? DIMMED : 1;
   stamp(shown, radius, opacity * dimming);
   if (transition.progress("leave") < 1) {
     dots.use(radius, opacity * dimming * (1 - transition.progress("leave")));
-    dots.add(transition.leaving, transition.from, transition.from.groups, groupColors, lens);
+    dots.add(transition.leaving, transition.from, transition.from.colors, pixels, lens);
   }
-  const chosen = dots.styleFor(selected.length, lens.plot);
-  stamp(selected, chosen.radius, Math.min(1.2 * chosen.opacity, 1));
+  if (focused) {
+    const chosen = dots.styleFor(focused.length, lens.plot);
+    stamp(focused, chosen.radius, Math.min(1.2 * chosen.opacity, 1));
+  }
 
   if (estimated.length <= MOST_RINGS) return estimated;
-  const ringed = selected.length ? estimated.filter((row) => isSelected[row]) : estimated;
+  const ringed = estimated.filter((row) => isFocused[row]);
   const shades = Int32Array.from(range(-1, SHADES + 1), (shade) =>
     toPixel(uncertaintyColor(theme, shade / SHADES)),
   );
@@ -82,7 +84,7 @@ export function drawRings(frame, rows) {
     circle(context, x, y, RING_RADIUS);
     context.fill();
     context.stroke();
-    context.fillStyle = groupColor(theme, state.scene.grouped, picture.groups[row]);
+    context.fillStyle = recordColor(theme, state.coloring, picture.colors[row]);
     circle(context, x, y, 3.5);
     context.fill();
   }
@@ -90,12 +92,35 @@ export function drawRings(frame, rows) {
 }
 
 /**
- * How strongly to draw what belongs to a record: less while it fades in, or is outside the selection.
+ * Rings the record that is pointed at.
+ * @param {Frame} frame
+ * @param {number} row
+ * @param {boolean} remote Whether the pointer is in a linked widget. The record is then harder to find.
+ */
+export function drawHalo({ context, state, theme, lens, picture }, row, remote) {
+  const [x, y] = [lens.x(picture.x[row]), lens.y(picture.y[row])];
+  circle(context, x, y, 9);
+  for (const [dx, dy] of remote ? SIGHTS : []) {
+    context.moveTo(x + 9 * dx, y + 9 * dy);
+    context.lineTo(x + 17 * dx, y + 17 * dy);
+  }
+  Object.assign(context, { strokeStyle: theme.background, lineWidth: 4 }).stroke();
+  Object.assign(context, { strokeStyle: theme.ink, lineWidth: 1.5 }).stroke();
+  if (!remote) return;
+  circle(context, x, y, 3.5);
+  Object.assign(context, { fillStyle: recordColor(theme, state.coloring, picture.colors[row]) }).fill();
+}
+
+// biome-ignore format: a row of directions
+const SIGHTS = [[0, -1], [1, 0], [0, 1], [-1, 0]];
+
+/**
+ * How strongly to draw what belongs to a record: less while it fades in, or is out of focus.
  * @param {Frame} frame
  * @param {number} row
  */
 export function opacityOf({ state, transition }, row) {
-  const dimming = state.selected.length && !state.isSelected[row] ? DIMMED : 1;
+  const dimming = state.isFocused[row] ? 1 : DIMMED;
   return dimming * (transition.sources[row] < 0 ? transition.progress("enter") : 1);
 }
 

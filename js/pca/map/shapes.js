@@ -28,6 +28,25 @@ export function spreadOnMap({ variances: [first, second], matrix: [a, b, c, d] }
 }
 
 /**
+ * Whether an estimated record gets a ring. A finished one that lacks little is as good as complete.
+ * @type {(finished: number, uncertainty: number) => boolean}
+ */
+export const hasRing = (finished, uncertainty) => !finished || uncertainty >= 0.25;
+
+/**
+ * Which of the odd rows get a diamond. pca/scene/look.py has the same rule.
+ * In a crowd, two thirds of the places go first to the urgent: those that are unfinished or selected.
+ * @param {number[]} odd The oddest first.
+ * @param {(row: number) => unknown} isUrgent
+ * @param {number} [most]
+ */
+export function diamonds(odd, isUrgent, most = 150) {
+  const marked = new Set(odd.filter(isUrgent).slice(0, Math.floor((2 * most) / 3)));
+  for (let i = 0; i < odd.length && marked.size < most; i++) marked.add(odd[i]);
+  return [...marked];
+}
+
+/**
  * The features' loadings as directions on the map, the longest first.
  * @param {Scene} scene
  */

@@ -4,7 +4,7 @@
 /** @import { Placement } from "../placement.js" */
 
 /** @typedef {"pan" | "zoom" | "leave" | "move" | "enter"} Stage */
-/** @typedef {Pick<Placement, "keys" | "groups" | "x" | "y">} Picture */
+/** @typedef {Pick<Placement, "keys" | "colors" | "x" | "y">} Picture */
 
 const LONGEST_MS = 900;
 /** Anything quicker is a flicker rather than a movement. */
@@ -79,7 +79,7 @@ export class Transition {
       x[row] += (from.x[sources[row]] - x[row]) * (1 - move);
       y[row] += (from.y[sources[row]] - y[row]) * (1 - move);
     }
-    return { keys: to.keys, groups: to.groups, x, y };
+    return { keys: to.keys, colors: to.colors, x, y };
   }
 
   /** Matches the records by key, and lists the stages in which something can be seen to happen. */

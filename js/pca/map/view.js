@@ -9,7 +9,7 @@ import { Dots } from "./dots.js";
 import { Lasso } from "./lasso.js";
 import { drawArrows, drawEllipses, drawFlags, drawLimits, drawPaths } from "./layers.js";
 import { drawMinimap, minimapLens } from "./minimap.js";
-import { circle, drawRings, stampRecords } from "./records.js";
+import { drawHalo, drawRings, stampRecords } from "./records.js";
 import { newRows, tracked } from "./tracking.js";
 import { Transition, timeAllowed } from "./transition.js";
 
@@ -61,7 +61,8 @@ export class MapView {
     this.dots = new Dots(this.panel.picture);
     this.lasso = new Lasso(this.panel.overlay);
     state.on("data", () => this.#onData(), shell.signal);
-    state.on("marks", () => this.#advance(Infinity, state.get("track") !== "all"), shell.signal);
+    state.on("selection", () => this.#advance(Infinity, state.get("track") !== "all"), shell.signal);
+    state.on("range", () => this.panel.picture.invalidate(), shell.signal);
     state.on("options", (name) => this.#onOption(name), shell.signal);
     state.on("hover", () => this.panel.overlay.invalidate(), shell.signal);
     shell.signal.addEventListener("abort", () => clearTimeout(this.#restTimer));
@@ -111,8 +112,8 @@ export class MapView {
     const { state, plot } = this;
     clearTimeout(this.#restTimer);
     const view = state.get("track") === "all" ? {} : viewOf(camera, plot);
-    if (JSON.stringify(view) !== JSON.stringify(state.get("_view")))
-      this.#restTimer = setTimeout(() => state.set("_view", view), REST_MS);
+    if (JSON.stringify(view) !== JSON.stringify(state.get("_bounds")))
+      this.#restTimer = setTimeout(() => state.set("_bounds", view), REST_MS);
   }
 
   #onData() {
@@ -209,14 +210,13 @@ export class MapView {
 
   #drawOverlay() {
     const { context } = this.panel.overlay;
-    const row = this.state.hovered;
+    const { hovered, underCrosshair } = this.state;
+    const row = hovered >= 0 ? hovered : underCrosshair;
     if (row >= 0 && this.#transition) {
       const frame = this.#frame(this.#transition, context);
       clipped(context, this.plot, () => {
         drawEllipses(frame, [row]);
-        Object.assign(context, { strokeStyle: frame.theme.ink, lineWidth: 1.5 });
-        circle(context, frame.lens.x(frame.picture.x[row]), frame.lens.y(frame.picture.y[row]), 9);
-        context.stroke();
+        drawHalo(frame, row, hovered < 0);
       });
     }
     this.lasso.draw();

@@ -1,9 +1,10 @@
 // Answers "why is this one odd?" for the hovered record, or else the oddest of those that matter most.
+// For a selection of several records, it answers "what sets these apart?".
 import { greatest } from "d3-array";
 import { button } from "../../shared/controls.js";
 import { element, setText } from "../../shared/dom.js";
-import { formatValue } from "../../shared/ticks.js";
-import { explain } from "../placement.js";
+import { formatCount, formatValue } from "../../shared/ticks.js";
+import { explain, verdictOf } from "../placement.js";
 
 /** @import { Shell } from "../../shared/shell.js" */
 /** @import { State } from "../state.js" */
@@ -29,7 +30,8 @@ export class Explanation {
       this.#table,
     );
     shell.bindKeys({ o: nextOdd, n: () => this.#step(state.shown, 1), p: () => this.#step(state.shown, -1) });
-    for (const event of ["data", "marks", "hover"]) state.on(event, () => this.#show(), shell.signal);
+    for (const event of ["data", "selection", "hover", "options"])
+      state.on(event, () => this.#show(), shell.signal);
     this.#show();
   }
 
@@ -42,38 +44,86 @@ export class Explanation {
   }
 
   #subject() {
-    const { hovered, selected, odd, shown, records, placement } = this.state;
-    if (hovered >= 0) return hovered;
+    const { selected, odd, shown, records, placement } = this.state;
     if (selected.length) return greatest(selected, (row) => placement.oddness[row]);
     return odd.find((row) => !records.finished[row]) ?? odd[0] ?? shown.at(-1);
   }
 
   #show() {
-    const { records, scene, placement, features, odd } = this.state;
-    const row = this.#subject();
-    this.next.disabled = !odd.length;
+    const { state } = this;
+    this.next.disabled = !state.odd.length;
+    if (!state.has("panels", "explanation")) return;
+    const pointed = state.hovered >= 0 ? state.hovered : state.underCrosshair;
+    if (pointed < 0 && state.contrast.length) return this.#showContrast();
+    const row = pointed >= 0 ? pointed : this.#subject();
     if (row === undefined) {
       setText(this.#title, "No record to explain");
       return this.#table.replaceChildren();
     }
-    const { t2, q, parts } = explain(records, scene, row, placement.estimate[row]);
-    const verdict = placement.oddness[row] > 1 ? "is odd" : "is within limits";
+    const verdict = state.placement.oddness[row] > 1 ? "is odd" : "is within limits";
+    const { records } = state;
     setText(this.#title, `Record ${records.id(row)} ${verdict}${records.finished[row] ? "" : " so far"}`);
-    this.#table.replaceChildren(
+    this.#table.replaceChildren(...(state.scene.monitored ? this.#byMonitor(row) : this.#byMap(row)));
+  }
+
+  /** @param {number} row */
+  #byMap(row) {
+    const { records, scene, placement, features } = this.state;
+    const { t2, q, parts } = explain(records, scene, row, placement.estimate[row]);
+    return [
       ...statistic("T², out on the map", t2, scene.limits[0]),
       ...statistic("Q, off the map", q, scene.limits[1]),
       element("hr"),
       ...parts.slice(0, MOST_FEATURES).flatMap(({ feature, value, z, blame }) => {
-        // Enough digits to tell the value from the feature's others, however large their common part.
-        const digits = Math.min(
-          Math.max(Math.ceil(Math.log10(Math.abs(value) / scene.deviation[feature])) + 2, 4),
-          15,
-        );
-        const text = `${formatValue(value, digits)} (${z < 0 ? "−" : "+"}${formatValue(Math.abs(z), 2)} σ)`;
+        const text = `${this.#format(feature, value)} (${sigmas(z)})`;
         return line(features[feature], text, blame / Math.max(parts[0].blame, 1), "share");
+      }),
+    ];
+  }
+
+  /** @param {number} row */
+  #byMonitor(row) {
+    const { records, scene, features } = this.state;
+    const { t2, q, reasons } = verdictOf(records, scene, row);
+    return [
+      ...statistic("Monitor's T²", t2, scene.limits[0]),
+      ...(q > 0 ? statistic("Monitor's Q", q, scene.limits[1]) : []),
+      element("hr"),
+      ...reasons.flatMap(({ feature, value, expected, blame }) => {
+        const text = `${this.#format(feature, value)} (expected ${this.#format(feature, expected)})`;
+        return line(features[feature], text, blame / Math.max(reasons[0].blame, 1), "share");
+      }),
+    ];
+  }
+
+  #showContrast() {
+    const { contrast, selected, scene, features } = this.state;
+    setText(this.#title, `What sets these ${formatCount(selected.length)} apart`);
+    const largest = Math.max(Math.abs(contrast[0].difference), 2);
+    this.#table.replaceChildren(
+      ...contrast.slice(0, MOST_FEATURES + 2).flatMap(({ feature, selected, others, difference }) => {
+        const [own, rest] = [selected, others].map((mean) =>
+          this.#format(feature, scene.origins[feature] + mean),
+        );
+        const text = `${own} vs ${rest} (${sigmas(difference)})`;
+        return line(features[feature], text, Math.abs(difference) / largest, "share");
       }),
     );
   }
+
+  /**
+   * With enough digits to tell the value from the feature's others, however large their common part.
+   * @type {(feature: number, value: number) => string}
+   */
+  #format(feature, value) {
+    const needed = Math.ceil(Math.log10(Math.abs(value) / this.state.scene.deviation[feature])) + 2;
+    return formatValue(value, Number.isFinite(needed) ? Math.min(Math.max(needed, 4), 15) : 6);
+  }
+}
+
+/** @param {number} z */
+function sigmas(z) {
+  return `${z < 0 ? "−" : "+"}${formatValue(Math.abs(z), 2)} σ`;
 }
 
 /** @type {(name: string, value: number, limit: number) => HTMLElement[]} The limit is half-way along. */

@@ -2,7 +2,7 @@
 import { fitText } from "../../shared/axes.js";
 import { bindGestures } from "../../shared/gestures.js";
 import { contains } from "../../shared/surface.js";
-import { correlationColor, groupPalette } from "../colors.js";
+import { correlationColor, recordPalette } from "../colors.js";
 import { DIMMED, Dots } from "../map/dots.js";
 import { insideOf, Lasso, selectionMode } from "../map/lasso.js";
 import { circle } from "../map/records.js";
@@ -57,8 +57,8 @@ export class MatrixView {
     });
     this.dots = new Dots(this.panel.picture);
     this.lasso = new Lasso(this.panel.overlay);
-    state.on("data", () => this.panel.invalidateSoon(), shell.signal);
-    for (const event of ["marks", "options"])
+    for (const event of ["data", "range"]) state.on(event, () => this.panel.invalidateSoon(), shell.signal);
+    for (const event of ["selection", "options"])
       state.on(event, () => this.panel.picture.invalidate(), shell.signal);
     state.on("hover", () => this.panel.overlay.invalidate(), shell.signal);
     const gestures = { drag: this.#drag.bind(this), click: () => state.select([]) };
@@ -115,13 +115,13 @@ export class MatrixView {
 
   #draw() {
     const { dots, state } = this;
-    const { records, shown, selected } = state;
+    const { records, shown, focused } = state;
     const { theme } = this.shell;
     const { context, width, height } = this.panel.picture;
     const picked = this.#picked();
     this.#cells = this.#layOut();
-    const palette = groupPalette(theme, state.scene.grouped);
-    const [some, chosen] = [shown, selected].map((rows) =>
+    const palette = recordPalette(theme, state.coloring);
+    const [some, chosen] = [shown, focused ?? []].map((rows) =>
       sample(records.keys, rows, MOST_DOTS / this.#cells.length),
     );
     const correlations = this.#cells.map(({ across, up }) => correlation(records, shown, across, up));
@@ -130,11 +130,8 @@ export class MatrixView {
       dots.enter(cell.rect, correlationColor(theme, correlations[i]));
       for (const rows of [some, chosen]) {
         const { radius, opacity } = dots.styleFor(rows.length, cell.rect);
-        dots.use(
-          Math.min(radius, 2.5),
-          rows === chosen ? 1.15 * opacity : opacity * (chosen.length ? DIMMED : 1),
-        );
-        dots.add(rows, cell, records.groups, palette);
+        dots.use(Math.min(radius, 2.5), rows === chosen ? 1.15 * opacity : opacity * (focused ? DIMMED : 1));
+        dots.add(rows, cell, state.placement.colors, palette);
       }
     }
     dots.show();

@@ -6,7 +6,7 @@ import { segmented } from "../../shared/controls.js";
 import { element, setText } from "../../shared/dom.js";
 import { clipped } from "../../shared/surface.js";
 import { formatCount, numberTicks } from "../../shared/ticks.js";
-import { groupColor } from "../colors.js";
+import { recordColor } from "../colors.js";
 import { DIMMED } from "../map/dots.js";
 import { Lasso } from "../map/lasso.js";
 import { Panel } from "../panel.js";
@@ -69,9 +69,9 @@ export class ParallelView {
       this.#ranges.clear();
       this.#sharedRange = null;
     };
-    for (const event of ["data", "marks"]) state.on(event, forgetRanges, shell.signal);
-    state.on("data", () => this.panel.invalidateSoon(), shell.signal);
-    for (const event of ["marks", "options"])
+    for (const event of ["data", "selection"]) state.on(event, forgetRanges, shell.signal);
+    for (const event of ["data", "range"]) state.on(event, () => this.panel.invalidateSoon(), shell.signal);
+    for (const event of ["selection", "options"])
       state.on(event, () => this.panel.picture.invalidate(), shell.signal);
     state.on("hover", () => this.panel.overlay.invalidate(), shell.signal);
     this.names.addEventListener("scroll", () => this.panel.picture.invalidate());
@@ -122,7 +122,7 @@ export class ParallelView {
   }
 
   #draw() {
-    const { shown, selected, odd, records } = this.state;
+    const { shown, focused, odd, records } = this.state;
     const surface = this.panel.picture;
     const { plot, spacing, visible } = this.geometry;
     this.names.classList.toggle("tsvis-pca-upright", spacing < 58);
@@ -134,12 +134,12 @@ export class ParallelView {
     drawSideAxis(surface, plot, ticks.map(shorten));
 
     const most = Math.min(MOST_SEGMENTS / Math.max(visible.length, 1), 1000);
-    const [some, chosen] = [shown, selected].map((rows) => sample(records.keys, rows, most));
+    const [some, chosen] = [shown, focused ?? []].map((rows) => sample(records.keys, rows, most));
     const opacity = (/** @type {number[]} */ rows) => Math.min(4.5 / Math.sqrt(rows.length), 0.8);
     const unfinished = shown.filter((row) => !records.finished[row]).slice(-MOST_STRONG_LINES);
     clipped(surface.context, { ...plot, y: 0, height: surface.height }, () => {
-      this.#drawLines(surface, some, opacity(some) * (chosen.length ? DIMMED : 1), 1);
-      if (chosen.length) this.#drawLines(surface, chosen, 1.2 * opacity(chosen), chosen.length > 10 ? 1 : 2);
+      this.#drawLines(surface, some, opacity(some) * (focused ? DIMMED : 1), 1);
+      if (focused) this.#drawLines(surface, chosen, 1.2 * opacity(chosen), chosen.length > 10 ? 1 : 2);
       else this.#drawLines(surface, [...odd.slice(0, MOST_STRONG_LINES), ...unfinished], 0.6, 1);
       this.#drawAxes();
     });
@@ -152,7 +152,7 @@ export class ParallelView {
 
   /** @type {(surface: Surface, rows: number[], opacity: number, width: number, color?: string) => void} */
   #drawLines({ context, ratio }, rows, opacity, width, color) {
-    const { records, scene } = this.state;
+    const { records, coloring, placement } = this.state;
     const { plot, spacing, first, visible } = this.geometry;
     const ranges = visible.map((feature) => this.rangeFor(feature));
     // One device pixel wide, a line is drawn many times faster.
@@ -162,7 +162,7 @@ export class ParallelView {
       const heights = visible.map((feature, i) =>
         fractionOf(records.values[row * records.features + feature], ranges[i]),
       );
-      context.strokeStyle = color ?? groupColor(this.shell.theme, scene.grouped, records.groups[row]);
+      context.strokeStyle = color ?? recordColor(this.shell.theme, coloring, placement.colors[row]);
       context.beginPath();
       for (const [i, height] of heights.entries()) {
         if (Number.isNaN(height)) continue;

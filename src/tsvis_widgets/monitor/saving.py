@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from ..data.archive import Contents, Format
-from ..data.labels import decode_label, encode_label
+from ..data.names import decode_name, encode_name
 from ..data.table import label_of, unique_labels
 from .model.fitting import Method
 from .model.model import Model, Shape
@@ -28,10 +28,10 @@ class Fitted:
 def to_contents(fitted: Fitted) -> Contents:
     scorer, model = fitted.scorer, fitted.scorer.model
     fields = {
-        "features": [_encode_name(name) for name in fitted.names],
+        "features": [_storable(name) for name in fitted.names],
         "method": asdict(fitted.method),
         "normal_rows": fitted.normal_rows,
-        "x": {"name": _encode_name(scorer.x_name), "kind": scorer.x_kind, "step": scorer.step},
+        "x": {"name": _storable(scorer.x_name), "kind": scorer.x_kind, "step": scorer.step},
         "residual_weight": model.shape.residual_weight,
     }
     arrays = {"mean": model.mean, "deviation": model.deviation, "limits": model.limits}
@@ -40,7 +40,7 @@ def to_contents(fitted: Fitted) -> Contents:
 
 def from_contents(contents: Contents) -> Fitted:
     fields, x = contents.fields, contents.fields["x"]
-    names, method = list(map(decode_label, fields["features"])), Method(**fields["method"])
+    names, method = list(map(decode_name, fields["features"])), Method(**fields["method"])
     mean, deviation = (contents.array(name, np.float64, len(names)) for name in ("mean", "deviation"))
     varying = int(np.count_nonzero(deviation > 0))
     whitening, basis = (contents.array(name, np.float64, None, varying) for name in ("whitening", "basis"))
@@ -50,13 +50,13 @@ def from_contents(contents: Contents) -> Fitted:
     if not all(np.isfinite(own).all() for own in numbers) or limits.min() <= 0 or deviation.min() < 0:
         raise ValueError("its model holds impossible numbers")
     model = Model(mean, deviation, Shape(whitening, basis, weight), limits)
-    scorer = Scorer(model, unique_labels(names), decode_label(x["name"]), str(x["kind"]), float(x["step"]))
+    scorer = Scorer(model, unique_labels(names), decode_name(x["name"]), str(x["kind"]), float(x["step"]))
     return Fitted(names, method, int(fields["normal_rows"]), scorer)
 
 
-def _encode_name(name: Hashable) -> object:
+def _storable(name: Hashable) -> object:
     """Columns are matched by their names as text, so text can stand in for a name that cannot be saved."""
     try:
-        return encode_label(name)
+        return encode_name(name)
     except TypeError:
         return label_of(name)

@@ -28,14 +28,15 @@ class Learner:
         self.required = records.features
         """How many features a complete record knows: the active ones."""
         self._new_model = new_model
-        self._model = new_model()
+        self.model = new_model()
         self._plane: Plane | None = None
-        self._batches = 0
-        self._stale = False
+        self.batches = 0
+        self.stale = False
+        """Whether corrections wait to be applied."""
 
     @property
     def learned(self) -> int:
-        return self._model.learned
+        return self.model.learned
 
     @property
     def provisional(self) -> bool:
@@ -46,9 +47,13 @@ class Learner:
         if not self.provisional:
             return self._learned_plane()
         self.catch_up()
-        model = deepcopy(self._model)
+        model = deepcopy(self.model)
         model.learn(self.records.values[thin(np.flatnonzero(~self.records.finished), _MAX_STAND_INS)])
         return Plane(model, self.active)
+
+    def holds(self, plane: Plane) -> bool:
+        """Whether `plane()` would give this very one."""
+        return plane is self._plane and not self.stale and not self.provisional
 
     def activate(self, active: Mask) -> None:
         self.active, self.required, self._plane = active, int(active.sum()), None
@@ -59,9 +64,9 @@ class Learner:
         if self.beta.automatic and len(stepwise):
             staged = thin(stepwise[self.records.known[stepwise] == self.required], _TUNING_RECORDS)
         before = self._learned_plane() if len(staged) else None
-        self._absorb(self.records.values.take(rows, axis=0))
-        self.records.batches[rows] = self._batches
-        self._batches += 1
+        self._absorb(rows)
+        self.records.batches[rows] = self.batches
+        self.batches += 1
         if before is not None:
             self._tune(staged, before, estimator)
 
@@ -69,12 +74,12 @@ class Learner:
         """Values have changed. The model cannot take one back, but can start again while nothing is lost."""
         batches = self.records.batches
         if (batches[rows] != NOT_LEARNED).any() and np.count_nonzero(batches != NOT_LEARNED) == self.learned:
-            self._stale = True
+            self.stale = True
 
     def refit(self) -> None:
         """Start again from the stored records that were learned, in the batches in which they came."""
-        self._model, self._plane, self._stale = self._new_model(), None, False
-        batches, forgetting = self.records.batches, self._model.forgetting
+        self.model, self._plane, self.stale = self._new_model(), None, False
+        batches, forgetting = self.records.batches, self.model.forgetting
         rows = np.flatnonzero(batches != NOT_LEARNED)
         parts = [rows]
         if forgetting < 1:
@@ -84,23 +89,27 @@ class Learner:
             parts = np.split(rows, starts[-remembered:])
         for part in parts:
             if len(part):
-                self._absorb(self.records.values[part])
+                self._absorb(part)
 
     def catch_up(self) -> None:
         """Apply the corrections that are waiting. It has to happen before any record is dropped."""
-        if self._stale:
+        if self.stale:
             self.refit()
 
     def _learned_plane(self) -> Plane:
         self.catch_up()
         if self._plane is None:
-            self._plane = Plane(self._model, self.active)
+            self._plane = Plane(self.model, self.active)
         return self._plane
 
-    def _absorb(self, values: Reals) -> None:
-        if math.isnan(np.add.reduce(values, None)):
+    def _absorb(self, rows: Integers) -> None:
+        records = self.records
+        complete = records.known[rows].min() == records.features
+        in_place = complete and len(rows) == len(records) and (np.diff(rows) == 1).all()
+        values = records.values if in_place else records.values.take(rows, axis=0)
+        if not complete:
             self._fill(values)
-        self._model.learn(values)
+        self.model.learn(values)
         self._plane = None
 
     def _fill(self, values: Reals) -> None:
@@ -108,15 +117,15 @@ class Learner:
         gaps = np.flatnonzero((np.isnan(values) & self.active).any(axis=1))
         if not len(gaps):
             return
-        model = deepcopy(self._model)
-        model.learn(values.copy())
+        model = deepcopy(self.model)
+        model.learn(values)
         plane = Plane(model, self.active)
         filled = plane.mean + regress(plane, values[gaps])[0] * reciprocal(plane.scale)
         values[gaps] = np.where(np.isnan(values[gaps]) & (plane.scale > 0), filled, values[gaps])
 
     def _tune(self, rows: Integers, before: Plane, estimator: str) -> None:
         records, after = self.records, self._learned_plane()
-        earlier = (records.known == self.required) & records.finished & (records.batches != self._batches - 1)
+        earlier = (records.known == self.required) & records.finished & (records.batches != self.batches - 1)
         landmarks = records.values[thin(np.flatnonzero(earlier), _TUNING_LANDMARKS)]
         if len(landmarks) < MIN_LANDMARKS:
             return

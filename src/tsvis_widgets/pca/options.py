@@ -1,9 +1,7 @@
-"""The choices that are made once, when a map is created."""
+"""The options of a map's model and storage, checked."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -11,6 +9,7 @@ import pandas as pd
 
 from ..data import whole_number
 from ..data.arrays import Reals
+from ..monitor.checks import check_confidence, flag, number
 from .records.schema import Schema, as_list
 
 
@@ -25,14 +24,12 @@ class ModelOptions:
     confidence: float = 0.99
 
     def __post_init__(self) -> None:
-        if not isinstance(self.standardize, bool | np.bool_):
-            raise TypeError(f"standardize must be True or False, not {self.standardize!r}.")
+        flag("standardize", self.standardize)
         if not 0 < number("forgetting", self.forgetting) <= 1:
             raise ValueError(f"forgetting must be above 0 and at most 1 (for none), not {self.forgetting}.")
         if self.beta is not None and not 0 <= number("beta", self.beta) <= 1:
             raise ValueError(f"beta must be between 0 and 1, or None to have it tuned, not {self.beta}.")
-        if not 0.5 <= number("confidence", self.confidence) < 1:
-            raise ValueError(f"confidence must be at least 0.5 and below 1, not {self.confidence}.")
+        check_confidence(self.confidence)
         if self.components is not None:
             whole_number("components", self.components, 2)
         if self.keep is not None:
@@ -52,11 +49,3 @@ class ModelOptions:
                 raise ValueError(f"{name} must be 0, or between 1e-9 and 1e9, not {weight}.")
             weights[position] = weight
         return weights
-
-
-def number(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(f"{name} must be a number, not {value!r}.")
-    if not math.isfinite(value):
-        raise ValueError(f"{name} must be finite, not {value}.")
-    return float(value)

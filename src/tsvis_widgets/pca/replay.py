@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,19 @@ class Replay:
     """At each step some records start, and every record under way gets its next feature.
 
     It plays on a thread of its own, so the notebook stays free. `StreamingPCA.replay` makes one.
+
+    Attributes
+    ----------
+    steps : int
+        How many steps the whole table takes.
+    position : int
+        How many have been played.
+
+    Examples
+    --------
+    >>> replay = tv.StreamingPCA().replay(np.eye(3), playing=False)
+    >>> replay
+    <Replay, paused at step 0 of 5>
     """
 
     def __init__(
@@ -30,9 +44,7 @@ class Replay:
         self._edit, self._show_error = edit, show_error
         records, features = table.values.shape
         self.steps = -(-records // starts) + features - 1 if records else 0
-        """How many steps the whole table takes."""
         self.position = 0
-        """How many have been played."""
         self._ids: list[Any] = list(table.ids or [])
         self._stop: threading.Event | None = None
 
@@ -41,9 +53,24 @@ class Replay:
 
     @property
     def playing(self) -> bool:
+        """Whether it is playing.
+
+        Examples
+        --------
+        >>> tv.StreamingPCA().replay(np.eye(3), playing=False).playing
+        False
+        """
         return self._stop is not None
 
     def play(self) -> None:
+        """Go on playing in the background.
+
+        Examples
+        --------
+        >>> replay = tv.StreamingPCA().replay(np.eye(3), playing=False)
+        >>> replay.play()
+        >>> replay.pause()
+        """
         with self._edit():
             if self._stop is None and self.position < self.steps:
                 self._stop = threading.Event()
@@ -52,11 +79,26 @@ class Replay:
                 ).start()
 
     def pause(self) -> None:
+        """Stop until `play` or `step` is called.
+
+        Examples
+        --------
+        >>> replay = tv.StreamingPCA().replay(np.eye(3))
+        >>> replay.pause()
+        """
         with self._edit():
             self._halt()
 
     def step(self) -> None:
-        """Pause, and play one step."""
+        """Pause, and play one step.
+
+        Examples
+        --------
+        >>> replay = tv.StreamingPCA().replay(np.eye(3), playing=False)
+        >>> replay.step()
+        >>> replay.position
+        1
+        """
         with self._edit() as stream:
             self._halt()
             self._advance(stream)
@@ -102,8 +144,7 @@ class Replay:
         return rows[stream.records.find([self._ids[row] for row in rows]) >= 0]
 
     def _next_values(self, rows: Integers) -> Batch:
-        table, positions = self._table, self.position - rows // self._starts
-        values = np.full((len(rows), table.values.shape[1]), np.nan)
-        values[np.arange(len(rows)), positions] = table.values[rows, positions]
+        batch, positions = self._table.take(rows), self.position - rows // self._starts
+        values = np.where(np.arange(batch.values.shape[1]) == positions[:, None], batch.values, np.nan)
         ids = [self._ids[row] for row in rows] if (rows < len(self._ids)).all() else None
-        return Batch(values, ids, table.groups and [table.groups[row] for row in rows])
+        return replace(batch, values=values, ids=ids)

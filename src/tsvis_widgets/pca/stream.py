@@ -1,12 +1,16 @@
 """Records, their model and their map: all of StreamingPCA that needs no widget. It is not thread-safe."""
 
 from collections.abc import Hashable
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..data.arrays import Integers
+from ..data.arrays import Integers, Reals
+from ..data.table import label_of
+from ..monitor import Monitor
 from .learner import Learner
 from .model.incremental import Model
 from .model.plane import Plane
@@ -14,59 +18,83 @@ from .options import ModelOptions
 from .placement.alignment import Alignment
 from .placement.beta import Beta
 from .placement.layout import Layout
+from .records.colors import Coloring, choose_coloring
+from .records.groups import MAX_GROUPS, NO_GROUP, Groups
+from .records.long_tables import LongTables
+from .records.scale import Scale
 from .records.schema import Batch, Schema
-from .records.storage import NO_GROUP, Records
+from .records.storage import Records
+from .records.subset import Subset
+from .results.judge import Judge
 
 MAX_VALUES = 500_000_000
-MAX_GROUPS = 100_000
 
 
 class Stream:
     def __init__(self, schema: Schema, options: ModelOptions, estimator: str = "regression") -> None:
-        self.schema, self.options = schema, options
+        self.schema, self.options, self.estimator = schema, options, estimator
         self.records = Records(len(schema.names), named=schema.id is not None)
         weights, forgetting = options.weights_for(schema), float(options.forgetting)
         new_model = partial(Model, weights, options.components, forgetting, options.standardize)
         self.learner = Learner(self.records, new_model, Beta(options.beta))
         self.learning = True
-        self.groups: dict[Hashable, int] = {}
-        """Each label's number, in order of appearance, so that its colour never changes."""
-        self._estimator = estimator
+        self.groups = Groups()
+        self.subsets = {"selection": Subset(), "hidden": Subset()}
+        self.coloring = Coloring()
+        self.time_scale: Scale | None = None
+        self.long_tables: LongTables | None = None
+        self.monitor: Monitor | None = None
+        self.judge: Judge | None = None
+        """The monitor, once there are features to match to its own."""
+        self.anchored: tuple[Plane, Alignment] | None = None
+        self.rows_since_anchored = 0
         self._layout: Layout | None = None
-        self._anchored: tuple[Plane, Alignment] | None = None
-        self._rows_since_anchored = 0
+
+    def with_schema(self, schema: Schema) -> "Stream":
+        """An empty stream like this one, for the first rows that show what the features are."""
+        stream = Stream(schema, self.options, self.estimator)
+        stream.learning, stream.long_tables = self.learning, self.long_tables
+        stream.use_monitor(self.monitor)
+        stream.use_color(self.coloring.name)
+        return stream
 
     def push(self, batch: Batch, *, finished: bool = False) -> None:
+        """The stream may keep the batch's array of values."""
         records, count = self.records, len(batch.values)
         if not count:
             return
         self._check_room(batch)
+        coloring, shades = self.coloring.shades_of(batch)
         codes = None if batch.groups is None else self._group_codes(batch.groups)
-        rows = records.append(count) if batch.ids is None else records.find_or_append(batch.ids)
+        rows = records.append(count, batch.values) if batch.ids is None else records.find_or_append(batch.ids)
         if len(corrected := records.write(rows, batch.values, self.learner.active)):
             records.anchors[corrected] = np.nan
             self.learner.correct(corrected)
         if codes is not None:
             records.groups[rows[codes != NO_GROUP]] = codes[codes != NO_GROUP]
+        if shades is not None:
+            self.coloring = coloring
+            _write_known(records.shades, rows, shades)
+        if batch.times is not None and (scale := self.time_scale or Scale.of(batch.times)):
+            self.time_scale = scale
+            _write_known(records.times, rows, scale.offsets(batch.times))
         self.finish(rows, complete_only=not finished)
-        self._rows_since_anchored += count
+        self.rows_since_anchored += count
         # Unread, the map is still anchored now and then, while most of the records are the same ones.
-        if 4 * self._rows_since_anchored >= len(records):
+        if 4 * self.rows_since_anchored >= len(records):
             self.anchored_layout()
-        if self.options.keep is not None and len(records) > self.options.keep:
-            self.learner.catch_up()
-            records.retire(len(records) - self.options.keep)
-            self._layout = None
+        self._retire()
 
     def finish(self, rows: Integers, *, complete_only: bool = False) -> None:
         """Expect no more values for these records, and learn those that are new."""
         self._layout = None
         rows, stepwise = self.records.finish(rows, self.learner.required if complete_only else 0)
         if self.learning and len(rows):
-            self.learner.learn(rows, stepwise, self._estimator)
+            self.learner.learn(rows, stepwise, self.estimator)
 
     def remove(self, rows: Integers) -> None:
         self.learner.catch_up()
+        self.subsets = {name: own.without(self.records.keys[rows]) for name, own in self.subsets.items()}
         self.records.remove(rows)
         self._layout = None
 
@@ -80,7 +108,28 @@ class Stream:
         self._layout = None
 
     def use_estimator(self, estimator: str) -> None:
-        self._estimator, self._layout = estimator, None
+        self.estimator, self._layout = estimator, None
+
+    def use_options(self, **changes: Any) -> None:
+        """Change `keep`, `confidence` or `beta`, which the model does not depend on."""
+        self.options = replace(self.options, **changes)
+        if "beta" in changes:
+            self.learner.beta = Beta(self.options.beta)
+        self._retire()
+
+    def use_monitor(self, monitor: Monitor | None) -> None:
+        if not isinstance(monitor, Monitor | None):
+            raise TypeError(f"monitor must be a Monitor or None, not a {type(monitor).__name__}.")
+        self.judge = Judge(monitor, self.schema) if monitor and self.schema.names else None
+        self.monitor = monitor
+
+    def use_color(self, color: Any) -> None:
+        if self.coloring.is_by(color):
+            return
+        self.coloring, shades = choose_coloring(color, self.schema, self.records, self.time_scale)
+        self.records.shades[:] = np.nan if shades is None else shades
+        if self.coloring.name is not None:  # rows may go on bringing that column once it is no longer used
+            self.schema.others.add(label_of(color))
 
     def disable(self, positions: list[int]) -> None:
         """Use all the features but these. Records that waited only for them are then complete."""
@@ -93,6 +142,8 @@ class Stream:
 
     def rows_of(self, ids: list[Any]) -> Integers:
         rows = self.records.find(ids)
+        if len(unknown := np.flatnonzero(rows < 0)):
+            rows[unknown] = self.records.find([self._as_time(ids[place]) for place in unknown])
         if (rows < 0).any():
             raise ValueError(f"There is no record {ids[rows.argmin()]!r}. The ids are in positions.index.")
         return rows
@@ -101,15 +152,15 @@ class Stream:
         """The map as it stands. Looking changes nothing, so results do not depend on when a page is drawn."""
         if self._layout is None:
             plane = self.learner.plane()
-            alignment = self._anchored[1] if self._anchored and self._anchored[0] is plane else None
-            self._layout = Layout(self.records, plane, self._estimator, alignment)
+            alignment = self.anchored[1] if self.anchored and self.anchored[0] is plane else None
+            self._layout = Layout(self.records, plane, self.estimator, alignment)
         return self._layout
 
     def anchored_layout(self) -> Layout:
         """The map as it stands, which later ones will then stay close to."""
         layout = self.layout()
         layout.anchor()
-        self._anchored, self._rows_since_anchored = (layout.plane, layout.alignment), 0
+        self.anchored, self.rows_since_anchored = (layout.plane, layout.alignment), 0
         return layout
 
     def _check_room(self, batch: Batch) -> None:
@@ -124,10 +175,25 @@ class Stream:
             )
 
     def _group_codes(self, labels: list[Hashable]) -> Integers:
-        fresh = [label for label in dict.fromkeys(labels) if label is not None and label not in self.groups]
-        if len(self.groups) + len(fresh) > MAX_GROUPS:
-            raise ValueError(
-                f"That makes more than {MAX_GROUPS:,} groups. Group by a column with fewer labels."
-            )
-        self.groups.update({label: len(self.groups) + i for i, label in enumerate(fresh)})
-        return np.array([self.groups.get(label, NO_GROUP) for label in labels], np.int64)
+        bounded = self.options.keep is not None and self.options.keep <= MAX_GROUPS
+        return self.groups.encode(labels, self.records.groups, bounded=bounded)
+
+    def _retire(self) -> None:
+        records, keep = self.records, self.options.keep
+        if keep is not None and len(records) > keep:
+            self.learner.catch_up()
+            records.retire(len(records) - keep)
+            self.subsets = {name: own.since(records.keys[0]) for name, own in self.subsets.items()}
+            self._layout = None
+
+    def _as_time(self, name: Any) -> Any:
+        """Where the ids are times, any way of writing a time names its record."""
+        if self.records.named and self.time_scale is not None:
+            with suppress(TypeError, ValueError):
+                return self.time_scale.axis.value(self.time_scale.axis.parse(name))
+        return name
+
+
+def _write_known(column: Reals, rows: Integers, values: Reals) -> None:
+    known = ~np.isnan(values)
+    column[rows[known]] = values[known]

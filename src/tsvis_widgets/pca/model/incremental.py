@@ -5,6 +5,7 @@ from collections import deque
 import numpy as np
 
 from ...compute import kernel
+from ...data.archive import Contents
 from ...data.arrays import Reals, reciprocal
 from .eigen import decompose
 
@@ -12,6 +13,7 @@ KEEP_ALL_UP_TO = 64
 """With at most this many features every component is kept, which makes the model exact."""
 DEFAULT_COMPONENTS = 24
 _SLACK = 16
+_NARROW, _BLOCK_ROWS = 1024, 4096
 _RECENT_ROWS = 128
 _SMALLEST_DEVIATION = 1e-60
 
@@ -57,18 +59,44 @@ class Model:
         return self.weights * (reciprocal(deviation) if self.standardize else deviation > 0)
 
     def learn(self, batch: Reals) -> None:
-        """Take in rows, which are overwritten. NaN counts for nothing."""
+        """Take in rows. NaN counts for nothing."""
         for row in range(-min(len(batch), _RECENT_ROWS), 0):
             self.recent.append(batch[row].copy())
-        _centre(batch, self.counts, self.mean, self.scatter, self._freedom, self.forgetting)
+        centre, shift = _update_moments(
+            batch, self.counts, self.mean, self.scatter, self._freedom, self.forgetting
+        )
         self.learned += len(batch)
         self.count = self.forgetting * self.count + len(batch)
         if self.forgetting < 1:
             self._rows[: self._used] *= self.forgetting
+        features = batch.shape[1]
+        if features <= _NARROW and len(batch) > max(_BLOCK_ROWS, 4 * features):
+            blocks = (batch[start : start + _BLOCK_ROWS] for start in range(0, len(batch), _BLOCK_ROWS))
+            centred = (_centre(block, centre, shift, self.scatter) for block in blocks)
+            self._append(_root(sum((rows.T @ rows for rows in centred), np.zeros((features, features)))))
+            return
+        rows = _centre(batch, centre, shift, self.scatter)
         # A decomposition takes the cube of the shorter side, so one side has to stay short.
-        step = 16_384 if batch.shape[1] <= 1024 else 64
-        for start in range(0, len(batch), step):
-            self._append(batch[start : start + step])
+        step = len(rows) if features <= _NARROW else 64
+        for start in range(0, len(rows), max(step, 1)):
+            self._append(rows[start : start + step])
+
+    def contents(self) -> Contents:
+        """For a saved map."""
+        moments = np.array([self.counts, self.mean, self.scatter, self._freedom])
+        recent = np.reshape(self.recent, (len(self.recent), len(self.mean)))
+        fields = {"learned": self.learned, "count": self.count}
+        return Contents(fields, {"moments": moments, "factor": self.factor, "recent": recent})
+
+    def restore(self, contents: Contents) -> None:
+        features = len(self.mean)
+        self.learned, self.count = int(contents.fields["learned"]), float(contents.fields["count"])
+        self.counts, self.mean, self.scatter, self._freedom = contents.array(
+            "moments", np.float64, 4, features
+        )
+        factor = contents.array("factor", np.float64, None, features)
+        self._rows[: len(factor)], self._used = factor, len(factor)
+        self.recent.extend(contents.array("recent", np.float64, None, features))
 
     def _append(self, rows: Reals) -> None:
         if self._used + len(rows) > len(self._rows):
@@ -84,22 +112,35 @@ class Model:
         return mixtures @ rows
 
 
+def _root(scatter: Reals) -> Reals:
+    """Rows R such that R.T @ R is the matrix. Each feature keeps its precision, whatever its unit."""
+    lengths = np.sqrt(scatter.diagonal())
+    values, vectors = np.linalg.eigh(scatter * reciprocal(lengths) * reciprocal(lengths)[:, None])
+    return np.asarray(np.sqrt(values.clip(0))[:, None] * vectors.T * lengths)
+
+
 @kernel
-def _centre(batch: Reals, counts: Reals, mean: Reals, scatter: Reals, freedom: Reals, f: float) -> None:
-    """Update each feature's moments, and turn the batch into the rows that it adds to the factor.
+def _update_moments(
+    batch: Reals, counts: Reals, mean: Reals, scatter: Reals, freedom: Reals, f: float
+) -> tuple[Reals, Reals]:
+    """Update all but the batch's own scatter. Returns its mean b, and the shift for `_centre`.
 
     Ross stacks B - b on one more row, sqrt(n m / (n + m)) (mu - b). The columns of B - b sum to zero, so
     spreading that row over the others gives the same scatter.
     """
     rows, features = batch.shape
     m, first, b = np.zeros(features), np.zeros(features), np.zeros(features)
-    for i in range(rows):
-        for j in range(features):
+    for j in range(features):
+        for i in range(rows):
             if not np.isnan(batch[i, j]):
-                if m[j] == 0:
-                    first[j] = batch[i, j]
-                m[j] += 1
-                b[j] += batch[i, j] - first[j]  # so that a constant's mean is that constant exactly
+                first[j] = batch[i, j]
+                break
+    for i in range(rows):
+        row = batch[i]
+        for j in range(features):
+            offset = row[j] - first[j]  # so that a constant's mean is that constant exactly
+            m[j] += 0.0 if np.isnan(offset) else 1.0
+            b[j] += 0.0 if np.isnan(offset) else offset
     shift = np.zeros(features)
     for j in range(features):
         n = counts[j]
@@ -112,7 +153,17 @@ def _centre(batch: Reals, counts: Reals, mean: Reals, scatter: Reals, freedom: R
             shift[j] = np.sqrt(n / (n + m[j])) * (b[j] - mean[j])
             mean[j] += (b[j] - mean[j]) * (m[j] / counts[j])
             freedom[j] += m[j] if n > 0 else m[j] - 1
-    for i in range(rows):
-        for j in range(features):
-            batch[i, j] = 0.0 if np.isnan(batch[i, j]) else batch[i, j] - b[j] + shift[j]
-            scatter[j] += batch[i, j] ** 2
+    return b, shift
+
+
+@kernel
+def _centre(batch: Reals, centre: Reals, shift: Reals, scatter: Reals) -> Reals:
+    """The rows that the batch adds to the factor. Their squares are added to the scatter."""
+    rows = np.empty(batch.shape)
+    for i in range(len(batch)):
+        source, target = batch[i], rows[i]
+        for j in range(len(centre)):
+            value = source[j] - centre[j] + shift[j]
+            target[j] = value = 0.0 if np.isnan(value) else value
+            scatter[j] += value * value
+    return rows

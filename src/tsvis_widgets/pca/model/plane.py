@@ -51,6 +51,10 @@ class Plane:
         r = max(1 - (steps**2).sum(axis=1).mean() / (2 * self.variances.sum()), 0)
         return float(self.count * (1 - r) / (1 + r))
 
+    def further_axes(self, count: int) -> Reals:
+        """The first so many components, of which `axes` are the first two."""
+        return principal_axes(self.factor, count)[1]
+
     def scaled(self, values: Reals) -> Reals:
         return (values - self.mean) * self.scale
 
@@ -76,10 +80,10 @@ class Plane:
         return np.minimum(missing, 1.0)
 
 
-def principal_axes(factor: Reals) -> tuple[Reals, Reals]:
-    """The eigenvalues of F.T @ F, and its first two eigenvectors with their largest entries positive."""
-    spectrum, mixtures = decompose(factor, 2)
-    axes = np.zeros((2, factor.shape[1]))
+def principal_axes(factor: Reals, count: int = 2) -> tuple[Reals, Reals]:
+    """The eigenvalues of F.T @ F, and its first eigenvectors with their largest entries positive."""
+    spectrum, mixtures = decompose(factor, count)
+    axes = np.zeros((count, factor.shape[1]))
     for axis, direction, variance in zip(axes, mixtures @ factor, spectrum, strict=False):
         axis[:] = direction / np.copysign(np.sqrt(variance), direction[np.abs(direction).argmax()])
     return spectrum, axes

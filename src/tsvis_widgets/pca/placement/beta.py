@@ -13,14 +13,14 @@ class Beta:
     def __init__(self, fixed: float | None) -> None:
         self.automatic = fixed is None
         self.value = 0.5 if fixed is None else fixed
-        self._gradients = self._steps = 0.0
+        self.gradients = self.steps = 0.0
 
     def step(self, target: float) -> None:
         """One Adadelta step towards the target (equations 8 and 9)."""
         gradient = self.value - target
-        self._gradients = _DECAY * self._gradients + (1 - _DECAY) * gradient**2
-        step = -gradient * ((self._steps + _EPSILON) / (self._gradients + _EPSILON)) ** 0.5
-        self._steps = _DECAY * self._steps + (1 - _DECAY) * step**2
+        self.gradients = _DECAY * self.gradients + (1 - _DECAY) * gradient**2
+        step = -gradient * ((self.steps + _EPSILON) / (self.gradients + _EPSILON)) ** 0.5
+        self.steps = _DECAY * self.steps + (1 - _DECAY) * step**2
         self.value = min(max(self.value + step, 0.0), 1.0)
 
 

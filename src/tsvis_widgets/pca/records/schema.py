@@ -6,14 +6,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from ...data import Column, Table
-from ...data.arrays import Reals
+from ...compute import kernel, spread
+from ...data import Column, Table, Timeline
+from ...data.arrays import Integers, Reals
 from ...data.checks import suggest
-from ...data.table import unique_labels
+from ...data.matching import as_rows, match_columns
+from ...data.table import label_of, unique_labels
 from ...intake import as_table
+from .scale import read_colors
 
 MAX_FEATURES = 10_000
+_COPIED_ROWS = 2048
+_ANY_FEATURES = ("", "")
+"""Until a map has features, a flat sequence is one record of several."""
 MAX_MAGNITUDE = 1e60
 """Sums of squared ratios of such values still fit in a float."""
 
@@ -26,36 +33,53 @@ class Batch:
     ids: list[Hashable] | None = None
     groups: list[Hashable] | None = None
     """None, in the list, for a row that names no group."""
+    times: Timeline | None = None
+    colors: Timeline | None = None
+
+    def take(self, rows: Integers) -> "Batch":
+        ids, groups = (own and [own[row] for row in rows] for own in (self.ids, self.groups))
+        times, colors = (own and own.take(rows) for own in (self.times, self.colors))
+        return Batch(self.values[rows], ids, groups, times, colors)
 
 
 class Schema:
     def __init__(
-        self, names: list[Hashable], id: Hashable, group: Hashable, others: Iterable[str] = ()
+        self,
+        names: list[Hashable],
+        id: Hashable,
+        group: Hashable,
+        others: Iterable[str] = (),
+        *,
+        indexed: bool = False,
     ) -> None:
         if len(names) > MAX_FEATURES:
             raise ValueError(f"There are {len(names):,} features; the limit is {MAX_FEATURES:,}. Name fewer.")
-        if id is not None and id in names:
+        if id is not None and id in names and not indexed:
             raise ValueError(f"Column {id!r} is the id, so it cannot be a feature too. Leave it out.")
         self.names, self.id, self.group = names, id, group
+        self.indexed = indexed
+        """Whether the ids are in the rows' index, whatever its name."""
         self.labels = unique_labels(names)
         self._positions = {label: position for position, label in enumerate(self.labels)}
-        self._others = {*others, *(_label(name) for name in (id, group) if name is not None)}
+        self.others = {*others, *(label_of(name) for name in (id, group) if name is not None)}
         """Columns that rows may bring without being features."""
-        self._numbered = all(isinstance(name, int) for name in names) and self._others > set(self.labels)
+        self._numbered = all(isinstance(name, int) for name in names) and self.others > set(self.labels)
         """Whether the features are some of an array's columns, so that an array brings more than them."""
 
     @classmethod
-    def of(cls, table: Table, features: Any, id: Hashable, group: Hashable) -> "Schema":
+    def of(
+        cls, table: Table, features: Any, id: Hashable, group: Hashable, indexed: bool = False
+    ) -> "Schema":
         """From the first rows. Named features need not be among them yet."""
         if features is not None:
             names = [n for name in as_list(features) for n in [c.name for c in table.matches(name)] or [name]]
         else:
-            roles = table.matches(id) + table.matches(group)
+            roles = ([] if indexed else table.matches(id)) + table.matches(group)
             columns = [column for column in table.columns if not any(column is role for role in roles)]
             names = [c.name for c in columns if c.holds_numbers or _is_blank(c)]
             if not names and table.length:
                 raise ValueError("The data has no numeric column to use as a feature. Convert or name some.")
-        return cls(names, id, group, (column.label for column in table.columns))
+        return cls(names, id, group, (column.label for column in table.columns), indexed=indexed)
 
     def name(self, position: int) -> Hashable:
         """The feature's name, or its label where an earlier feature has that name."""
@@ -63,18 +87,22 @@ class Schema:
         return name if self.position(name) == position else self.labels[position]
 
     def position(self, name: Any) -> int:
-        if (label := _label(name)) not in self._positions:
+        if (label := label_of(name)) not in self._positions:
             raise ValueError(f"There is no feature {name!r}. {suggest(name, self.labels)}")
         return self._positions[label]
 
-    def read(self, rows: Any, *, need_ids: bool = True) -> Batch:
-        """Match rows to the features: by position if they are a bare array, and else by name."""
+    def read(self, rows: Any, *, need_ids: bool = True, color: Hashable = None) -> Batch:
+        """Match rows to the features: by position if they are a bare array, and else by name.
+
+        `color` names a column that the rows may have for their colours.
+        """
         if self._numbered or not _is_bare(rows):
-            batch = self._from_table(self.table(rows))
+            batch = self._from_table(self.table(rows), color)
         else:
             batch = Batch(self._checked(self._from_array(rows)))
         if need_ids and self.id is not None and batch.ids is None and len(batch.values):
-            raise ValueError(f"The rows have no column {self.id!r} to say which records they are. Add it.")
+            where = "index" if self.indexed else f"column {self.id!r}"
+            raise ValueError(f"The rows have no {where} to say which records they are. Add it.")
         return batch
 
     def read_events(self, events: Any, feature: Hashable, value: Hashable) -> Batch:
@@ -84,7 +112,7 @@ class Schema:
         if isinstance(events, list | tuple) and not (events and isinstance(events[0], Mapping)):
             events = pd.DataFrame(list(events), columns=[self.id, feature, value])
         table = as_table(events)
-        ids, names = self._ids(table.column(self.id)), table.column(feature).to_pandas().tolist()
+        ids, names = read_ids(table.column(self.id)), table.column(feature).to_pandas().tolist()
         positions = {name: self.position(name) for name in dict.fromkeys(names)}
         row_of = {name: row for row, name in enumerate(dict.fromkeys(ids))}
         numbers = table.matrix([table.column(value)])
@@ -99,14 +127,11 @@ class Schema:
 
     def table(self, rows: Any) -> Table:
         """As `as_table`, except that a flat sequence, or one row taken from a frame, is one record."""
-        if isinstance(rows, pd.Series):
-            names = rows.index
-            if _label(rows.name) not in self._positions and (self.names or names.inferred_type == "string"):
-                rows = rows.to_dict()
-        elif isinstance(rows, list | tuple) and not rows:
-            rows = {}
-        elif isinstance(rows, np.ndarray | list | tuple) and len(self.names) != 1 and _is_flat(rows):
-            rows = rows[None] if isinstance(rows, np.ndarray) else [rows]
+        if isinstance(rows, list | tuple) and not rows:
+            return as_table({})
+        rows = as_rows(rows, self.labels or _ANY_FEATURES)
+        if isinstance(rows, pd.Series) and self.names and label_of(rows.name) not in self._positions:
+            rows = rows.to_dict()  # some of the features, whose names are not text
         return as_table(rows)
 
     def _from_array(self, array: Any) -> Reals:
@@ -123,35 +148,37 @@ class Schema:
             )
         return np.array(array, np.float64, order="C")
 
-    def _from_table(self, table: Table) -> Batch:
-        values = np.full((table.length, len(self.names)), np.nan)
+    def _from_table(self, table: Table, color: Hashable) -> Batch:
+        found, shade = match_columns(self.labels, table), _optional(table, color)
+        used = {id(column) for column in (*found.values(), shade)}
         for column in table.columns:
-            if column.label in self._positions:
-                values[:, self._positions[column.label]] = column.numeric()
-            elif column.label not in self._others:
+            if id(column) not in used and column.label not in self.others:
                 raise ValueError(
                     f"Column {column.label!r} is not a feature of this map. Leave it out, or list it in "
                     f"features= when you create the map. {suggest(column.label, self.labels)}"
                 )
-        ids = _optional(table, self.id)
-        return Batch(self._checked(values), None if ids is None else self._ids(ids), self._groups(table))
+        values = _side_by_side(
+            [found[label].numeric() if label in found else None for label in self.labels], table.length
+        )
+        colors = read_colors(shade, table.length) if shade else None
+        return Batch(self._checked(values), self._ids(table), self._groups(table), _times(table), colors)
 
     def _checked(self, values: Reals, labels: list[str] | None = None) -> Reals:
-        if np.count_nonzero(wild := np.abs(values) > MAX_MAGNITUDE):
-            row, position = np.argwhere(wild)[0]
+        if _count_wild(values.ravel(), MAX_MAGNITUDE):
+            row, position = np.argwhere(np.abs(values) > MAX_MAGNITUDE)[0]
             raise ValueError(
                 f"Column {(labels or self.labels)[position]!r} holds {values[row, position]} in row {row:,}; "
                 f"values must be within ±{MAX_MAGNITUDE:g}. Put NaN for one that is not known."
             )
         return values
 
-    def _ids(self, column: Column) -> list[Hashable]:
-        ids = _labels(column)
-        if None in ids:
-            raise ValueError(
-                f"Column {column.label!r} is empty in row {ids.index(None):,}. Give each row an id."
-            )
-        return ids
+    def _ids(self, table: Table) -> list[Hashable] | None:
+        if self.indexed and table.levels:
+            return list(zip(*map(read_ids, table.levels), strict=True))
+        column = table.index if self.indexed and table.index else _optional(table, self.id)
+        if isinstance(column, range):
+            return list(column)
+        return read_ids(column) if column else None
 
     def _groups(self, table: Table) -> list[Hashable] | None:
         column = _optional(table, self.group)
@@ -169,8 +196,43 @@ def as_list(items: Any) -> list[Any]:
     return list(items.tolist() if hasattr(items, "tolist") else items)
 
 
-def _label(name: Any) -> str:
-    return unique_labels([name])[0]
+def read_ids(column: Column) -> list[Hashable]:
+    ids = _labels(column)
+    if None in ids:
+        raise ValueError(f"Column {column.label!r} is empty in row {ids.index(None):,}. Give each row an id.")
+    return ids
+
+
+def _times(table: Table) -> Timeline | None:
+    """The first index or column that holds times or durations."""
+    for column in (table.index, *table.levels, *table.columns):
+        if isinstance(column, Column) and column.kind in ("time", "duration"):
+            return Timeline.of(column)
+    return table.timeline
+
+
+def _side_by_side(columns: list[NDArray[Any] | None], length: int) -> Reals:
+    """Columns as rows of floats, with NaN for None. It goes a few rows at a time, which stay in the cache."""
+    values = np.empty((length, len(columns)))
+
+    def copy(start: int, stop: int) -> None:
+        for first in range(start, stop, _COPIED_ROWS):
+            rows = slice(first, min(first + _COPIED_ROWS, stop))
+            by_column = np.empty((len(columns), rows.stop - first))
+            for position, column in enumerate(columns):
+                by_column[position] = np.nan if column is None else column[rows]
+            values[rows] = by_column.T
+
+    spread(copy, length, grain=8 * _COPIED_ROWS)
+    return values
+
+
+@kernel
+def _count_wild(values: Reals, limit: float) -> int:
+    count = 0
+    for i in range(len(values)):
+        count += abs(values[i]) > limit
+    return count
 
 
 def _labels(column: Column) -> list[Hashable]:
@@ -199,7 +261,3 @@ def _is_bare(rows: Any) -> bool:
     if isinstance(rows, np.ndarray):
         return not rows.dtype.names
     return isinstance(rows, list | tuple) and len(rows) > 0 and not isinstance(rows[0], Mapping)
-
-
-def _is_flat(rows: Any) -> bool:
-    return len(rows) > 0 and not isinstance(rows[0], Mapping | list | tuple | np.ndarray | np.void)

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from ...compute import kernel
 from ...data.arrays import Integers, Mask, Reals, thin
+from .groups import NO_GROUP
 
-NO_GROUP = -1
 NOT_LEARNED = -1
 
 
@@ -44,6 +44,10 @@ class Records:
     """The `version` at which the record last changed."""
     anchors = _Column(np.float64, np.nan, 2)
     """The position that the next alignment aims for."""
+    times = _Column(np.float64, np.nan)
+    """From the rows' own time column or index, on the stream's time scale."""
+    shades = _Column(np.float64, np.nan)
+    """What the record is coloured by, on the colouring's scale."""
 
     def __init__(self, features: int, *, named: bool) -> None:
         self.features = features
@@ -60,11 +64,6 @@ class Records:
     @property
     def unfinished(self) -> int:
         return len(self) - int(np.count_nonzero(self.finished))
-
-    @property
-    def dropped(self) -> int:
-        """How many records have been removed or retired."""
-        return self.next_key - len(self)
 
     def ids_at(self, rows: Integers | slice) -> NDArray[Any]:
         return (self.ids if self.named else self.keys)[rows]
@@ -85,10 +84,15 @@ class Records:
         rows = np.searchsorted(self.keys, keys)
         return np.where(self.keys.take(rows, mode="clip") == keys if len(self) else False, rows, -1)
 
-    def append(self, count: int) -> Integers:
-        """Add blank records, and return their rows."""
+    def append(self, count: int, spare_values: Reals | None = None) -> Integers:
+        """Add blank records, and return their rows.
+
+        `spare_values` are those that will be written to them. The first records keep that very array.
+        """
         held = len(self)
-        if self.stop + count > len(self.arrays["keys"]):
+        if not self.next_key and spare_values is not None:
+            self.arrays = self._blank(count, values=spare_values) | {"keys": np.arange(count, dtype=np.int64)}
+        elif self.stop + count > len(self.arrays["keys"]):
             arrays = self._blank(held + max(count, held // 2) + 64)
             for name, array in arrays.items():
                 array[:held] = getattr(self, name)
@@ -126,7 +130,7 @@ class Records:
         fresh, stepwise = _finish(rows, least_known, *columns, self.version, found)
         return found[0, :fresh], found[1, :stepwise]
 
-    def touch(self, rows: Integers) -> None:
+    def touch(self, rows: Integers | slice) -> None:
         self.version += 1
         self.versions[rows] = self.version
 
@@ -139,6 +143,12 @@ class Records:
         self._forget_ids(np.unique(rows))
         self.arrays = {name: np.delete(getattr(self, name), rows, axis=0) for name in self.arrays}
         self.start, self.stop = 0, len(self.arrays["keys"])
+
+    def restore(self, arrays: dict[str, NDArray[Any]], next_key: int, version: int) -> None:
+        """Hold the records of a saved map."""
+        self.arrays, self.next_key, self.version = arrays, next_key, version
+        self.start, self.stop = 0, len(arrays["keys"])
+        self._key_of = dict(zip(self.ids, self.keys.tolist(), strict=True)) if self.named else {}
 
     def stages(self, rows: Integers, most: int) -> tuple[Reals, Integers]:
         """The records as they were after each arrival (at `most` so many), and how many stages each has."""
@@ -154,12 +164,12 @@ class Records:
             for name in self.ids[rows]:
                 del self._key_of[name]
 
-    def _blank(self, size: int) -> dict[str, NDArray[Any]]:
+    def _blank(self, size: int, **given: NDArray[Any]) -> dict[str, NDArray[Any]]:
         shapes = {None: (size,), 2: (size, 2), "features": (size, self.features)}
-        return {
+        return given | {
             name: np.full(shapes[column.width], column.blank, column.dtype)
             for name, column in vars(Records).items()
-            if isinstance(column, _Column)
+            if isinstance(column, _Column) and name not in given
         }
 
 

@@ -10,13 +10,19 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...data.arrays import Integers, Reals
-from ..records.storage import NO_GROUP
+from ..records.groups import NO_GROUP
+from ..results.oddness import judge_stored
 from ..stream import Stream
+from .clock import Clock
+from .origins import suitable_origins
 
 MAX_PAGE_RECORDS = 250_000
 MAX_PAGE_VALUES = 10_000_000
+MOST_REASONS = 4
+_MOST_UNTIMED = 1000
 _FLOAT32_MAX = float(np.finfo(np.float32).max)
 
 
@@ -30,12 +36,13 @@ class _Tier:
 
 
 class Feed:
-    def __init__(self, stream: Stream) -> None:
-        self.stream = stream
+    def __init__(self, stream: Stream, clock: Clock) -> None:
+        self.stream, self.clock = stream, clock
         self.origins = np.full(stream.records.features, np.nan)
-        """Values go as float32 offsets from these, which keeps the detail of 1e8 + 0.01."""
         self._tiers = [_Tier(), _Tier(), _Tier()]
         self._oldest_key: int | None = None
+        self._untimed = np.empty(0, np.int64)
+        """The keys of the newest records that were sent before a linked widget had their rows."""
 
     @property
     def first_row(self) -> int:
@@ -43,49 +50,112 @@ class Feed:
         records = self.stream.records
         return max(len(records) - min(MAX_PAGE_RECORDS, MAX_PAGE_VALUES // max(records.features, 1)), 0)
 
+    @property
+    def lacks_times(self) -> bool:
+        return len(self._untimed) > 0
+
+    def renew(self) -> None:
+        """Send everything again with the next cut."""
+        self._oldest_key = None
+
     def cut(self) -> list[dict[str, Any] | None]:
         """The three tiers, oldest first, with None for those that stand as they are."""
-        keys = self.stream.records.keys[self.first_row :]
+        records = self.stream.records
+        keys = records.keys[self.first_row :]
+        self._time_late_records()
         level = len(self._tiers) - 1
         # A tier is folded into the one before it once resending it has cost as much as that would.
         while level and self._tiers[level].spent + len(self._changed(level)) > self._tiers[level - 1].size:
             level -= 1
-        if self._oldest_key is None or (len(keys) and keys[0] < self._oldest_key):
+        if self._oldest_key is None or (len(keys) and keys[0] < self._oldest_key) or self._origins_are_off():
             level = 0
+        if level == 0:
+            self.origins = suitable_origins(self.origins, records.values[self.first_row :], thorough=True)
+            records.touch(slice(0))  # a page takes only what has a new version
         self._oldest_key = int(keys[0]) if len(keys) else 0
         for tier in self._tiers[level + 1 :]:
             tier.spent = 0
         return [self._cut(index) if index >= level else None for index in range(len(self._tiers))]
 
-    def runs(self) -> Reals:
-        """The keys that pages should hold, as the first and last of each unbroken run."""
+    def key_ranges(self) -> Reals:
+        """The keys that pages should hold, as the first and last of each unbroken range."""
         keys = self.stream.records.keys[self.first_row :]
         edges = np.ones(len(keys) + 1, np.bool_)
         edges[1:-1] = keys[1:] - keys[:-1] != 1
         return np.column_stack([keys[edges[:-1]], keys[edges[1:]]]).astype(np.float64)
 
+    def _origins_are_off(self) -> bool:
+        found = suitable_origins(self.origins, self.stream.records.values[self.first_row :], thorough=False)
+        return bool((np.abs(found - self.origins) > 0).any())
+
+    def _time_late_records(self) -> None:
+        if not len(self._untimed):
+            return
+        records, had_scale = self.stream.records, self.clock.scale is not None
+        rows = records.rows_of_keys(self._untimed)
+        if (times := self.clock.times(records, rows)) is not None and not np.isnan(times).all():
+            records.touch(rows[~np.isnan(times)])
+            self._untimed = records.keys[rows[np.isnan(times)]]
+            if not had_scale:
+                self.renew()
+
     def _since(self, level: int) -> int:
         return self._tiers[level - 1].until if level else 0
 
     def _changed(self, level: int) -> Integers:
-        first = self.first_row
-        return first + np.flatnonzero(self.stream.records.versions[first:] > self._since(level))
+        first, judge = self.first_row, self.stream.judge
+        changed = self.stream.records.versions[first:] > self._since(level)
+        for _ in range(
+            judge.scorer.smoothing - 1 if judge else 0
+        ):  # a record counts in the next ones' medians
+            changed[1:] = changed[1:] | changed[:-1]
+        return first + np.flatnonzero(changed)
 
     def _cut(self, level: int) -> dict[str, Any]:
-        records, tier, rows = self.stream.records, self._tiers[level], self._changed(level)
+        stream, records, tier, rows = (
+            self.stream,
+            self.stream.records,
+            self._tiers[level],
+            self._changed(level),
+        )
         tier.until, tier.size, tier.spent = records.version, len(rows), tier.spent + len(rows)
-        values, codes, labels = records.values[rows], records.groups[rows], list(self.stream.groups)
-        for position in np.flatnonzero(np.isnan(self.origins)):
-            if len(known := values[~np.isnan(values[:, position]), position][:101]):
-                self.origins[position] = np.sort(known)[len(known) // 2]
+        values, codes = records.values[rows], records.groups[rows]
+        if len(new := np.flatnonzero(np.isnan(self.origins))):
+            self.origins[new] = suitable_origins(self.origins[new], values[:, new], thorough=True)
+        verdicts = self._verdicts(rows, values)
         values -= self.origins
+        in_use = [code for code in np.unique(codes).tolist() if code != NO_GROUP]
         return {
             "since": self._since(level),
             "until": tier.until,
             "keys": records.keys[rows].astype(np.float64),
             "ids": list(map(str, records.ids[rows])) if records.named else None,
             "groups": codes,
-            "labels": [[code, str(labels[code])] for code in np.unique(codes).tolist() if code != NO_GROUP],
+            "labels": [[code, str(stream.groups.labels[code])] for code in in_use],
             "finished": records.finished[rows],
-            "values": np.clip(values, -_FLOAT32_MAX, _FLOAT32_MAX, out=values).astype(np.float32),
+            "values": _narrowed(values),
+            "times": self._times(rows),
+            "shades": None if stream.coloring.scale is None else stream.coloring.values(records, rows),
+            "verdicts": verdicts,
         }
+
+    def _times(self, rows: Integers) -> Reals | None:
+        records = self.stream.records
+        if (times := self.clock.times(records, rows)) is not None:
+            self._untimed = np.union1d(self._untimed, records.keys[rows[np.isnan(times)]])[-_MOST_UNTIMED:]
+        return times
+
+    def _verdicts(self, rows: Integers, values: Reals) -> NDArray[np.float32] | None:
+        """By a monitor: T² and Q, then the feature, the blame and the expected value of each reason."""
+        if (judge := self.stream.judge) is None or not len(rows):
+            return None
+        found, reasons = judge_stored(self.stream, int(rows[0])), judge.reasons(values, MOST_REASONS)
+        parts = np.full((len(rows), MOST_REASONS, 3), np.nan)
+        expected = reasons.expected - self.origins[reasons.features]
+        parts[:, : expected.shape[1]] = np.stack([reasons.features, reasons.blame, expected], axis=2)
+        places = rows - rows[0]
+        return _narrowed(np.column_stack([found.t2[places], found.q[places], parts.reshape(len(rows), -1)]))
+
+
+def _narrowed(values: Reals) -> NDArray[np.float32]:
+    return np.clip(values, -_FLOAT32_MAX, _FLOAT32_MAX, out=values).astype(np.float32)

@@ -1,29 +1,20 @@
 """What a link may read and set of a map."""
 
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..series.coordinates import thresholds
-from ..wire import port
-from ..wire.port import Membership, Offer, Stretch, Take, TimedRecords
-from ..wire.stream_widget import StreamWidget, WidgetPort
-from .reports import stored_index
-from .stream import Stream
-
-
-class Map(StreamWidget):
-    """What the port needs of a map."""
-
-    _stream: Stream
-    _memberships: tuple[Membership, ...] = ()
-    selection: Any
+from ...series.coordinates import thresholds
+from ...wire import port
+from ...wire.port import Intervals, Membership, Offer, Stretch, Take, TimedRecords
+from ...wire.stream_widget import WidgetPort
+from ..results.frames import stored_index
+from .page import MapPage
 
 
 class MapPort(WidgetPort):
-    def __init__(self, pca: Map) -> None:
+    def __init__(self, pca: MapPage) -> None:
         self._pca = pca
         super().__init__(
             pca,
@@ -31,7 +22,12 @@ class MapPort(WidgetPort):
                 Offer(port.RECORDS, lambda: pca.selection, ("selection",)),
                 Offer(port.INSTANTS, self._selected_instants, ("selection",)),
             ],
-            takes=[Take(port.RECORDS, self._select_ids), Take(port.SELECTION, self._select_stretch)],
+            takes=[
+                Take(port.RECORDS, self._select_ids),
+                Take(port.SELECTION, self._select_stretch),
+                Take(port.RANGE, self._dim_outside),
+                Take(port.LABELS, self._color_by_label),
+            ],
         )
 
     def check(self, membership: Membership) -> None:
@@ -41,14 +37,15 @@ class MapPort(WidgetPort):
 
     def join(self, membership: Membership) -> None:
         super().join(membership)
-        self._pca._memberships += (membership,)
+        self._pca._use_links((*self._pca._memberships, membership))
 
     def leave(self, membership: Membership) -> None:
         super().leave(membership)
-        self._pca._memberships = tuple(other for other in self._pca._memberships if other is not membership)
+        self._pca._use_links(tuple(other for other in self._pca._memberships if other is not membership))
 
     def _selected_instants(self) -> TimedRecords | None:
-        return time_records(self._pca, pd.Index(self._pca.selection, tupleize_cols=False))
+        ids = self._pca._stream.subsets["selection"].ids
+        return self._pca._time_records(pd.Index(ids, tupleize_cols=False).infer_objects())
 
     def _select_ids(self, ids: list[Hashable]) -> None:
         records = self._pca._stream.records
@@ -56,7 +53,7 @@ class MapPort(WidgetPort):
         self._pca.selection = records.ids_at(np.sort(rows[rows >= 0]))
 
     def _select_stretch(self, stretch: Stretch | None) -> None:
-        timed = time_records(self._pca, stored_index(self._pca._stream)) if stretch else None
+        timed = self._pca._time_records(stored_index(self._pca._stream)) if stretch else None
         if stretch is None or timed is None:
             self._pca.selection = None
             return
@@ -64,8 +61,11 @@ class MapPort(WidgetPort):
         x = timed.timeline.array()
         self._pca.selection = timed.ids[(x >= least) & (x < beyond)]
 
+    def _dim_outside(self, stretch: Stretch | None) -> None:
+        self._pca._range = stretch
+        if self._pca._feed.lacks_times:
+            self._pca._redraw()
 
-def time_records(pca: Map, ids: "pd.Index[Any]") -> TimedRecords | None:
-    """When these records were taken, by the first of the map's links that knows."""
-    answers = (membership.time_records(ids, pca._stream.records.named) for membership in pca._memberships)
-    return next(filter(None, answers), None)
+    def _color_by_label(self, labels: Intervals | None) -> None:
+        self._pca._labels = labels
+        self._pca._redraw()

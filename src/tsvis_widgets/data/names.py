@@ -21,31 +21,31 @@ _FROM_TEXT: dict[str, Callable[[str], Hashable]] = {
 }
 
 
-def encode_label(label: Hashable) -> Any:
+def encode_name(name: Hashable) -> Any:
     """Text, numbers and None stay as they are. Anything else becomes a list that starts with its kind."""
-    if isinstance(label, dt.datetime | np.datetime64):
-        time = pd.Timestamp(label)
+    if isinstance(name, dt.datetime | np.datetime64):
+        time = pd.Timestamp(name)
         zone = Axis("time", zone=time.tzinfo).describe()["zone"]
         return ["Timestamp", int(time.asm8.view(np.int64)), time.unit, zone]
-    if isinstance(label, dt.timedelta | np.timedelta64):
-        length = pd.Timedelta(label)
+    if isinstance(name, dt.timedelta | np.timedelta64):
+        length = pd.Timedelta(name)
         return ["Timedelta", int(length.asm8.view(np.int64)), length.unit]
-    plain = label.item() if isinstance(label, np.generic) else label
+    plain = name.item() if isinstance(name, np.generic) else name
     if isinstance(plain, str | int | None) or (isinstance(plain, float) and math.isfinite(plain)):
         return plain
     if isinstance(plain, tuple):
-        return ["tuple", *map(encode_label, plain)]
+        return ["tuple", *map(encode_name, plain)]
     if isinstance(plain, bytes):
         return ["bytes", plain.hex()]
     if (kind := type(plain).__name__) in _FROM_TEXT:
         return [kind, str(plain)]
-    raise TypeError(f"{label!r} is a {kind}, which cannot be saved. Use text, numbers or times as labels.")
+    raise TypeError(f"{name!r} is a {kind}, which cannot be saved. Use text, numbers or times as labels.")
 
 
-def decode_label(stored: Any) -> Hashable:
+def decode_name(stored: Any) -> Hashable:
     match stored:
         case ["tuple", *parts]:
-            return tuple(map(decode_label, parts))
+            return tuple(map(decode_name, parts))
         case ["Timestamp", count, unit, zone]:
             time = pd.Timestamp(np.datetime64(count, unit))
             return time if zone is None else time.tz_localize("UTC").tz_convert(zone)
@@ -57,4 +57,4 @@ def decode_label(stored: Any) -> Hashable:
             return _FROM_TEXT[kind](text)
         case str() | int() | float() | None:
             return stored
-    raise ValueError(f"{stored!r} is not a label")
+    raise ValueError(f"{stored!r} is not a name")

@@ -1,0 +1,84 @@
+"""Makes a stream from the first records and the arguments that say how to read them."""
+
+import os
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from ..data.aliases import By
+from ..data.notes import Note
+from ..intake import as_column, as_table
+from .options import ModelOptions
+from .records.colors import TIME
+from .records.long_tables import LongTables
+from .records.scale import read_colors
+from .records.schema import Schema, as_list, read_ids
+from .stream import Stream
+
+INDEX_NOTE = Note(
+    "guess",
+    "The map numbers its records from 0, so its results do not line up with the frame's index. "
+    "Pass id=frame.index to keep that index, or use frame.reset_index(drop=True).",
+)
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The arguments that give columns their roles."""
+
+    features: Any
+    id: Any
+    group: Hashable
+    color: Any
+    by: By
+
+
+def open_stream(data: Any, roles: Roles, options: ModelOptions, estimator: str) -> Stream:
+    long_tables = None
+    if roles.by is not None and roles.by is not False:
+        if roles.id is not None or roles.group is not None:
+            raise ValueError("With by=, each x of the common grid is a record. Leave id= and group= out.")
+        long_tables = LongTables(roles.by)
+        data, long_tables = (None, long_tables) if data is None else long_tables.widen(data)
+    id, ids = (TIME, None) if long_tables else _ids(roles.id)
+    indexed = long_tables is not None or isinstance(roles.id, pd.Index)
+    table = as_table({} if data is None else data)
+    for role in (None if indexed or ids is not None else id, roles.group):
+        if role is not None and table.length:
+            table.column(role)
+    if ids is not None and len(ids) != table.length:
+        raise ValueError(f"id has {len(ids):,} values for {table.length:,} rows. Give each row one.")
+
+    stream = Stream(Schema.of(table, roles.features, id, roles.group, indexed), options, estimator)
+    stream.long_tables = long_tables
+    named_color = isinstance(roles.color, Hashable)
+    stream.use_color(roles.color if named_color or not table.length else None)
+    if data is None:
+        return stream
+    if isinstance(data, pd.Series | str | os.PathLike) or not stream.schema.names:
+        data = table  # here a Series is a column and not a row; and a file is read once
+    batch = stream.schema.read(data, need_ids=ids is None, color=stream.coloring.name)
+    if not named_color:
+        stream.coloring = replace(stream.coloring, given=roles.color)
+        batch = replace(batch, colors=read_colors(roles.color, table.length))
+    stream.push(batch if ids is None else replace(batch, ids=ids), finished=long_tables is not None)
+    if stream.coloring.name is not None and stream.coloring.scale is None and table.length:
+        table.column(roles.color)  # says that there is no such column, unless it is merely empty
+    return stream
+
+
+def lost_index(data: object, stream: Stream) -> "pd.Index[Any] | None":
+    """The data's index, if it labels the rows otherwise than the map does."""
+    if stream.records.named or not isinstance(data, pd.DataFrame | pd.Series):
+        return None
+    return None if data.index.equals(pd.RangeIndex(len(data))) else data.index
+
+
+def _ids(given: Any) -> tuple[Hashable, list[Hashable] | None]:
+    """The name of the id, and the first rows' ids if they were given as values."""
+    if isinstance(given, Hashable):
+        return given, None
+    name = getattr(given, "name", None) or "id"
+    return name, as_list(given) if isinstance(given, pd.MultiIndex) else read_ids(as_column(name, given))

@@ -1,0 +1,1 @@
+"""What can be read from a stream: frames, and the reasons why records stand out."""

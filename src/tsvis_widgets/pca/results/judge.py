@@ -1,0 +1,72 @@
+"""A monitor's view of a map's records."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...data.arrays import Integers, Reals
+from ...data.notes import listed
+from ...monitor.monitor import Monitor, fitted_of
+from ...monitor.scoring.explanation import rank_features
+from ..records.schema import Schema
+
+_BLOCK_VALUES = 1 << 20
+
+
+@dataclass(frozen=True)
+class Statistics:
+    t2: Reals
+    q: Reals
+    t2_limit: float
+    q_limit: float
+
+    @property
+    def oddness(self) -> Reals:
+        """T² or Q over its limit, whichever is more."""
+        return np.asarray(np.fmax(self.t2 / self.t2_limit, self.q / self.q_limit))
+
+
+@dataclass(frozen=True)
+class Reasons:
+    """For each record, the few features most to blame, in order."""
+
+    features: Integers
+    blame: Reals
+    expected: Reals
+
+
+class Judge:
+    def __init__(self, monitor: Monitor, schema: Schema) -> None:
+        fitted = fitted_of(monitor)
+        self.scorer, self.model = fitted.scorer, fitted.scorer.model
+        if lacking := sorted(set(self.scorer.labels) - set(schema.labels), key=self.scorer.labels.index):
+            if fitted.names != list(range(len(schema.names))):
+                raise ValueError(
+                    f"The monitor watches {listed(lacking)}, which the map does not have. "
+                    "Make the two with the same features=."
+                )
+            self.positions: Integers = np.arange(len(schema.names))  # an array's columns, in order
+        else:
+            self.positions = np.array([schema.position(label) for label in self.scorer.labels], np.int64)
+        self._names = [schema.names[position] for position in self.positions]
+
+    def statistics(self, values: Reals, positions: Reals, kind: str) -> Statistics:
+        """The records are a stream in the order given. `positions` are their x, on an axis of that kind."""
+        t2, q = self.scorer.score_as_they_stand(values[:, self.positions], positions, kind)
+        return Statistics(t2, q, self.model.t2_limit, self.model.q_limit)
+
+    def explain(self, values: Reals) -> pd.DataFrame:
+        return rank_features(self.model, [values[:, self.positions]], self._names)
+
+    def reasons(self, values: Reals, most: int) -> Reasons:
+        shape, step = (len(values), min(most, len(self.positions))), _BLOCK_VALUES // len(self.positions)
+        reasons = Reasons(np.empty(shape, np.int64), np.empty(shape), np.empty(shape))
+        for start in range(0, len(values), step):
+            rows = slice(start, start + step)
+            blame = self.model.blame(values[rows, self.positions])
+            ranked = np.argsort(-blame.weights, axis=1)[:, :most]
+            reasons.features[rows] = self.positions[ranked]
+            reasons.blame[rows] = np.take_along_axis(blame.weights, ranked, axis=1)
+            reasons.expected[rows] = np.take_along_axis(blame.expected, ranked, axis=1)
+        return reasons
