@@ -1,5 +1,6 @@
 """Building a store from Parquet partitions: in one process, and with Dask on two worker processes."""
 
+import os
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -14,7 +15,7 @@ import tsvis_widgets as tv
 from .measure import print_table, race
 from .store_scale import batches
 
-SAMPLES = 10**8
+SAMPLES = int(float(os.environ.get("STORE_SAMPLES", "1e8")))
 
 
 def build(path: Path, data: object) -> None:

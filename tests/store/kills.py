@@ -5,12 +5,17 @@ It is a process of its own, so that it has no other threads when it forks its wr
 
 import os
 import random
+import shutil
 import signal
 import sys
+import traceback
 from collections import Counter
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import tsvis_widgets as tv
 from tsvis_widgets.store.writing import arrivals, segments
@@ -23,13 +28,18 @@ segments.SMALL_BYTES = 6000
 os.fsync = os.fstat
 
 
-def batch(number):
+def wide_batch(number):
     """Every third one is late."""
     return {"x": np.arange(ROWS) + ROWS * number * (0.5 if number % 3 else 1.0), "y": np.full(ROWS, number)}
 
 
-def work(path, number, acknowledge, moment):
-    """Append twice, or append and maintain. Dies at the `moment`-th file call, or returns their count."""
+def long_batch(number):
+    """Every fourth one brings a new tag."""
+    return wide_batch(number) | {"tag": np.arange(ROWS) % (2 + number // 4)}
+
+
+def dying_at(moment, job):
+    """Do the job, but die at its `moment`-th file call. Returns their count."""
     calls = 0
 
     def count(frame, event, function):
@@ -39,50 +49,98 @@ def work(path, number, acknowledge, moment):
             if calls == moment:
                 os.kill(os.getpid(), signal.SIGKILL)
 
-    store = tv.SeriesStore.open(path)
     sys.setprofile(count)
-    store.append(batch(number))
-    acknowledge()
-    if number % 5 == 0:
-        (store.rebuild if number % 2 else store.compact)()
-    store.append(batch(number + 1))
-    acknowledge()
+    job()
     sys.setprofile(None)
     return calls
 
 
-def held(path):
+def in_child(job):
+    """Whether it was killed, and how often it had called `acknowledge`."""
+    reading, writing = os.pipe()
+    if not (child := os.fork()):
+        try:
+            job(lambda: os.write(writing, b"."))
+        except BaseException:
+            traceback.print_exc()
+            os._exit(1)
+        os._exit(0)
+    os.close(writing)
+    with os.fdopen(reading, "rb") as pipe:
+        acknowledged = len(pipe.read())
+    status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    assert status in (0, -signal.SIGKILL)
+    return status != 0, acknowledged
+
+
+def work(path, batch, number, moment, acknowledge):
+    """Append twice, perhaps with maintenance in between."""
+    store = tv.SeriesStore.open(path)
+
+    def job():
+        store.append(batch(number))
+        acknowledge()
+        if number % 5 == 0:
+            (store.rebuild if number % 2 else store.compact)()
+        store.append(batch(number + 1))
+        acknowledge()
+
+    return dying_at(moment, job)
+
+
+def held(path, batch):
     """The number of batches in the store, all of which must be whole."""
     store = tv.SeriesStore.open(path)
     store.verify()
     frame = store.read().sort_index()
     count = len(frame) // ROWS
-    for name in ("x", "y"):
+    for name in batch(0):
         assert np.array_equal(frame[name], np.concatenate([batch(n)[name] for n in range(count)]))
     return count
 
 
-def main(path, kills):
-    tv.SeriesStore.create(path, batch(0), x="x")
-    span = sorted(work(path, held(path), lambda: None, None) for _ in range(10))[5]  # which also compiles
-    rng, outcomes, count = random.Random(7), Counter(), held(path)
-    while outcomes.total() < kills:
-        reading, writing = os.pipe()
+def appends(path, batch, by):
+    """For each kill, whether the append under way was committed."""
+    tv.SeriesStore.create(path, batch(0), x="x", by=by)
+    span = sorted(work(path, batch, held(path, batch), None, lambda: None) for _ in range(10))[
+        5
+    ]  # and compiles
+    rng, count = random.Random(7), held(path, batch)
+    while True:
         moment = rng.randint(1, span)
-        if not (child := os.fork()):
-            work(path, count, lambda pipe=writing: os.write(pipe, b"."), moment)
-            os._exit(0)
-        os.close(writing)
-        with os.fdopen(reading, "rb") as pipe:
-            acknowledged = count + len(pipe.read())
-        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-        assert status in (0, -signal.SIGKILL)
-        count = held(path)
+        killed, added = in_child(partial(work, path, batch, count, moment))
+        acknowledged, count = count + added, held(path, batch)
         assert count - acknowledged in (0, 1), f"moment {moment}: {count} held, {acknowledged} acknowledged"
-        if status:
-            outcomes["committed" if count > acknowledged else "absent"] += 1
-    print(outcomes["committed"], outcomes["absent"])
+        if killed:
+            yield count > acknowledged
+
+
+def upgrades(path):
+    """The same for the first append to a store of version 1, and for a rebuild of its hierarchy after it."""
+    first_version = Path(__file__).with_name("version-1")
+    before = tv.SeriesStore.open(first_version).read()
+
+    def upgrade(moment, acknowledge):
+        store = tv.SeriesStore.open(path)
+        return dying_at(moment, lambda: (store.append(before.iloc[:ROWS]), acknowledge(), store.rebuild()))
+
+    shutil.copytree(first_version, path)
+    span, rng = upgrade(None, lambda: None), random.Random(7)
+    after = tv.SeriesStore.open(path).read()
+    while True:
+        shutil.rmtree(path)
+        shutil.copytree(first_version, path)
+        killed, acknowledged = in_child(partial(upgrade, rng.randint(1, span)))
+        store = tv.SeriesStore.open(path)
+        store.verify()
+        committed = len(store._as_dataset()) > len(before)
+        pd.testing.assert_frame_equal(store.read(), after if committed or acknowledged else before)
+        if killed:
+            yield committed
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), int(sys.argv[2]))
+    path, kills, kind = Path(sys.argv[1]), int(sys.argv[2]), sys.argv[3]
+    writers = {"wide": appends(path, wide_batch, None), "long": appends(path, long_batch, "tag")}
+    outcomes = Counter(islice(writers.get(kind) or upgrades(path), kills))
+    print(outcomes[True], outcomes[False])

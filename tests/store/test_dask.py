@@ -15,7 +15,7 @@ from numpy.testing import assert_array_equal
 from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
-from tests.store.samples import assert_holds, contents, manifest, parts, readings
+from tests.store.samples import assert_holds, contents, historian, manifest, parts, readings
 from tsvis_widgets.store.files import summaries
 from tsvis_widgets.store.writing import cluster, pieces
 
@@ -60,6 +60,22 @@ def test_partitions_without_an_x_are_numbered_on(path, tmp_path):
         part.to_parquet(tmp_path / "in" / f"{number}.parquet", index=False)
     store = tv.SeriesStore.create(path, dd.read_parquet(tmp_path / "in"))
     assert store.read()["y"].to_dict() == frame["y"].to_dict()
+
+
+def test_workers_agree_on_tags_and_states_that_appear_late(path, tmp_path):
+    long = pd.concat(
+        [historian(900, late=0.05), historian(300, tags=["new", "TI-102"], start=900)], ignore_index=True
+    )
+    assert_holds(tv.SeriesStore.create(path, dd.from_pandas(long, npartitions=5)), long)
+    wide = readings(900).assign(mode=np.repeat(["run", "idle", "stop"], 300))
+    store = tv.SeriesStore.create(tmp_path / "wide", dd.from_pandas(wide, npartitions=5))
+    assert store.read(columns="mode")["mode"].tolist() == wide["mode"].tolist()
+
+
+def test_partitions_go_on_at_a_rate_even_if_the_first_is_empty(path):
+    data = dd.from_pandas(pd.DataFrame({"y": np.arange(40.0)}), npartitions=4)
+    store = tv.SeriesStore.create(path, data[data["y"] >= 10], rate=0.5, start="2025")
+    assert store.read().index.tolist() == pd.date_range("2025", periods=30, freq="2s").tolist()
 
 
 def test_a_failing_partition_undoes_the_append(path):

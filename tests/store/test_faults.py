@@ -23,12 +23,13 @@ def store(path, miniature):
     return tv.SeriesStore.create(path, FRAME)
 
 
-def test_a_writer_killed_at_200_moments_loses_nothing_acknowledged(path):
-    command = [sys.executable, Path(__file__).with_name("kills.py"), path, "200"]
+@pytest.mark.parametrize(("kind", "kills"), [("wide", 200), ("long", 40), ("upgrade", 40)])
+def test_a_writer_killed_at_any_moment_loses_nothing_acknowledged(path, kind, kills):
+    command = [sys.executable, Path(__file__).with_name("kills.py"), path, str(kills), kind]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
     committed, absent = map(int, done.stdout.split())
-    assert committed + absent == 200
+    assert committed + absent == kills
     assert min(committed, absent) > 0, "the kills must fall on both sides of the commit"
     tv.SeriesStore.open(path).compact()
     assert len(list(path.glob("*/*.arrow"))) == 2

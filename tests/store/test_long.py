@@ -11,6 +11,7 @@ from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
 from tests.store.samples import START, assert_holds, contents, expected, historian, manifest, parts
+from tsvis_widgets.store.sources import parquet
 from tsvis_widgets.store.writing import arrivals, merging, segments
 
 LONG = historian(12_000, late=0.02)
@@ -140,3 +141,13 @@ def test_rows_without_their_tags_change_nothing(path):
     with pytest.raises(ValueError, match=r"no tags\. Put them in a column 'tag'"):
         store.append([historian(5, tags=["new"]), historian(5).drop(columns="tag")])
     assert contents(path) == before
+
+
+@pytest.mark.parametrize("source", ["list", "parquet"])
+def test_an_export_that_lists_one_tag_after_another_is_split(path, tmp_path, monkeypatch, source):
+    frame = historian(6000).assign(site="north").sort_values("tag", kind="stable", ignore_index=True)
+    monkeypatch.setattr(parquet, "BLOCK_VALUES", 1)
+    frame.to_parquet(tmp_path / "export.parquet")
+    data = parts(frame, 500) if source == "list" else tmp_path / "export.parquet"
+    with pytest.warns(UserWarning, match="Left out: 'site'"):
+        assert_holds(tv.SeriesStore.create(path, data), frame.drop(columns="site"))

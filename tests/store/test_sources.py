@@ -1,5 +1,6 @@
 import tracemalloc
 from datetime import timedelta, timezone
+from unittest.mock import Mock
 
 import duckdb
 import numpy as np
@@ -10,7 +11,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
-from tests.store.samples import assert_holds, contents, parts, readings
+from tests.store.samples import assert_holds, contents, historian, parts, readings
+from tsvis_widgets.read.text import blocks
 from tsvis_widgets.store.files import summaries
 from tsvis_widgets.store.reading import frames
 from tsvis_widgets.store.writing import arrivals, merging
@@ -162,3 +164,15 @@ def test_memory_does_not_follow_the_length(path, monkeypatch):
     tracemalloc.stop()
     assert len(store) == 1_000_000
     assert peak < 16 * len(store) / 3
+
+
+def test_a_compressed_csv_streams_in_as_it_reads_whole(path, tmp_path, monkeypatch):
+    frame = historian(6000).sort_values("tag", kind="stable")
+    frame.to_csv(file := tmp_path / "export.csv.gz", sep=";", decimal=",", index=False)
+    whole = tv.SeriesStore.create(tmp_path / "whole", tv.read_table(file))
+    monkeypatch.setattr(blocks, "BLOCK_BYTES", 8000)
+    monkeypatch.setattr(arrivals, "admit", Mock(wraps=arrivals.admit))
+    store = tv.SeriesStore.create(path, file)
+    assert arrivals.admit.call_count > 5
+    assert store.columns == ["FI-101", "PI-103", "TI-102"]
+    assert_frame_equal(store.read(), whole.read())

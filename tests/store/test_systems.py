@@ -136,6 +136,18 @@ print(stores[1].read()["y"].sum())
     assert float(python(code, path)) == np.arange(140).sum()
 
 
+def test_500_tags_need_no_more_open_files_than_one(path):
+    code = """
+import resource, sys, numpy as np, tsvis_widgets as tv
+resource.setrlimit(resource.RLIMIT_NOFILE, (64, 64))
+rows = lambda first: {"x": first + np.arange(5000) ** 1.1, "tag": np.arange(5000) % 500, "y": np.ones(5000)}
+store = tv.SeriesStore.create(sys.argv[1], rows(0), x="x", by="tag")
+store.append(rows(100))
+print(len(tv.SeriesStore.open(sys.argv[1])._as_dataset().tracks), len(store.read()))
+"""
+    assert python(code, path) == "500 10000"
+
+
 def test_names_and_paths_do_not_depend_on_the_default_encoding(tmp_path):
     code = r"""
 import os, sys, tsvis_widgets as tv

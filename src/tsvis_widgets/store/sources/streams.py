@@ -20,6 +20,7 @@ from ...series.catalogue import Catalogue
 from ..reading.state import StoreState
 from . import copies, parquet
 from .batches import tables_of_batches
+from .late_tags import late_tags
 
 
 class Stream(NamedTuple):
@@ -32,18 +33,37 @@ class Stream(NamedTuple):
 
 
 def stream(data: Any, reading: Reading, known: Catalogue) -> Stream:
-    """`known` has the series that the store has so far."""
+    """The data from its first block with rows. If none has any, the last block still names the columns.
+
+    `known` has the series that the store has so far.
+    """
+    found = _stream(data, reading, known)
+    tables: list[Table] = []
+    for tables in found.blocks:
+        if any(table.length for table in tables):
+            break
+    if not tables:
+        return found
+    found = found._replace(blocks=chain([tables], found.blocks))
+    is_undecided = (
+        reading.by is None and known.reading.by is None and not any(t.received for t in known.tracks)
+    )
+    can_be_read_again = isinstance(data, str | os.PathLike | list | tuple | pa.Table)
+    if is_undecided and can_be_read_again and known.split is None and found.rows != tables[0].length:
+        by = late_tags(tables[0], found.reading, lambda: _stream(data, reading, known).blocks)
+        return found._replace(reading=replace(found.reading, by=by or found.reading.by))
+    return found
+
+
+def _stream(data: Any, reading: Reading, known: Catalogue) -> Stream:
     if isinstance(data, StoreState):
         return Stream(
             map(tables_of, copies.frames(data)), copies.reading_for(data, reading), data.manifest.length
         )
     if container := blocks_of(data, reading):
         return Stream(container.tables, replace(reading, y=container.y), container.rows)
-    by = known.split.by if known.split else known.reading.by
-    if isinstance(data, str | os.PathLike) and (
-        files := parquet.files_at(Path(data).expanduser(), _split(reading, by))
-    ):
-        return Stream(_blocks(files.tables()), _split(reading, files.by), files.rows)
+    if isinstance(data, str | os.PathLike):
+        return _of_path(Path(data).expanduser(), reading, known)
     if nw.dependencies.is_polars_lazyframe(data) and hasattr(data, "collect_batches"):
         return Stream(map(tables_of, data.collect_batches()), reading)
     if _is_arrow_stream(data):
@@ -58,12 +78,22 @@ def stream(data: Any, reading: Reading, known: Catalogue) -> Stream:
     return Stream(iter([tables]), reading, sum(table.length for table in tables))
 
 
+def _of_path(path: Path, reading: Reading, known: Catalogue) -> Stream:
+    remembered = known.split.by if known.split else known.reading.by
+    if files := parquet.files_at(path, _split(reading, remembered)):
+        return Stream(_blocks(files.tables()), _split(reading, files.by), files.rows)
+    from ...read import read_blocks
+
+    return Stream(map(tables_of, read_blocks(path)), reading)
+
+
 def _one_after_another(parts: Iterator[Any], reading: Reading, known: Catalogue) -> Stream:
     for part in parts:
-        first = stream(part, reading, known)
+        first = _stream(part, reading, known)
         later = replace(reading, by=first.reading.by)
         return Stream(
-            chain(first.blocks, (b for own in parts for b in stream(own, later, known).blocks)), first.reading
+            chain(first.blocks, (b for own in parts for b in _stream(own, later, known).blocks)),
+            first.reading,
         )
     return Stream(iter([]), reading)
 

@@ -3,14 +3,18 @@
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import reduce
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ...data import Axis, Regular, Table
 from ...data.conversion import common_axis
-from ...intake import Reading, take_in
+from ...data.notes import gathered
+from ...intake import Reading, find_timeline, take_in
 from ...intake.parts import timeline_for
+from ...series.continuation import timeline_after
 from ...series.dataset import Dataset
 from ...series.routing import Batch
 from ..files.layout import STORE, Layout
@@ -29,9 +33,8 @@ def admit(layout: Layout, tables: list[Table], reading: Reading) -> tuple[Layout
         return _without_rows(before, tables, reading) if is_new else layout, []
     if not is_new and not layout.received and _turns_out_long(before, tables, reading):
         return admit(unsettled(replace(before.reading, x=before.tracks[0].x_name)), tables, reading)
-    catalogue, batches = before.routed(
-        tables, reading.x, by=reading.by, rate=reading.rate, start=reading.start
-    )
+    x = _x_beside_series(layout, tables[0], reading) if reading.x is None else reading.x
+    catalogue, batches = before.routed(tables, x, by=reading.by, rate=reading.rate, start=reading.start)
     axis = layout.axis
     if batches and not layout.received:  # a table without rows says little about the type of x
         for batch in (batch for batch in batches if batch.track < len(before.tracks)):
@@ -40,6 +43,23 @@ def admit(layout: Layout, tables: list[Table], reading: Reading) -> tuple[Layout
     new = [batch for batch in batches if batch.track >= len(before.tracks)]
     tags = _tags(catalogue, tables[0], new, before.received) if catalogue.split and new else {}
     return Layout(catalogue, axis, {**layout.tags, **tags}), batches
+
+
+def _x_beside_series(layout: Layout, table: Table, reading: Reading) -> NDArray[Any] | None:
+    """The new rows' index or numbers, if a column that the store has as a series would be taken for x.
+
+    Release 0.1.0 kept epochs and parts of dates as series. Such a store must go on as it began.
+    """
+    if not layout.received or not layout.is_wide or layout.axis.temporal or reading.rate is not None:
+        return None
+    track = layout.catalogue.tracks[0]
+    if not track.x_is_index:
+        return None
+    with gathered():
+        column = find_timeline(table).column
+    if column is None or column is table.index or not layout.catalogue.has(column.label):
+        return None
+    return timeline_after(track, Table([], table.length, table.index), reading).array()
 
 
 def _without_rows(catalogue: Dataset, tables: list[Table], reading: Reading) -> Layout:

@@ -3,12 +3,10 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from ...data import Table
 from ...intake import Reading
 from ...progress import progress
 from ...series.catalogue import Catalogue
@@ -89,7 +87,7 @@ def _extended(folder: Folder, manifest: Manifest, stream: streams.Stream) -> Man
             advance(rows / PASSES)
 
         held = list(manifest.segments)
-        pieces = arrivals.pieces(_from_first_rows(stream.blocks), step)
+        pieces = arrivals.pieces(stream.blocks, step)
         for group in segments.grouped(pieces, segments.bulk_bytes):
             _add(folder, arrivals.layout, held, group, step)
     return replace(manifest, layout=arrivals.layout, segments=tuple(held))
@@ -108,16 +106,6 @@ def _merged(folder: Folder, layout: Layout, old: Sequence[Segment], new: Sequenc
     parts = [*segments.verified(folder, layout, old), *new]
     with progress("Merging segments", 2 * sum(part.length for part in parts)) as advance:
         return segments.make(folder, layout, parts, advance)
-
-
-def _from_first_rows(blocks: Iterator[list[Table]]) -> Iterator[list[Table]]:
-    """The blocks from the first that has rows; if none has, the last, which still names the columns."""
-    last = []
-    for tables in blocks:
-        if any(table.length for table in tables):
-            return chain([tables], blocks)
-        last = [tables]
-    return iter(last)
 
 
 def _knowing_its_end(manifest: Manifest) -> Layout:
