@@ -2,6 +2,8 @@
 import { element } from "../shared/dom.js";
 import { bindGestures } from "../shared/gestures.js";
 import { contains } from "../shared/surface.js";
+import { dragName, nameAt } from "./lanes/regrouping.js";
+import { dragScrollBar, turnPage } from "./lanes/scrolling.js";
 import { fractionsAt, panelsAt } from "./layout.js";
 import { overviewWindow } from "./marks/overview.js";
 import { moveRange, zoomAbout } from "./navigation.js";
@@ -32,14 +34,16 @@ export function bindPointer(view) {
     surface.canvas,
     {
       hover(point) {
-        view.hover.moveTo(point);
+        view.hover.moveTo(view.tools?.hover(point) ? null : point);
         if (point && view.layout) surface.canvas.style.cursor = cursorAt(view, view.layout, point);
       },
       zoom: (point, factor) => view.layout !== null && zoom(state, view.layout, point, factor),
-      drag: (start, event) => view.layout && startDrag(view, view.layout, start, event.shiftKey),
+      drag: (start, event) => view.layout && startDrag(view, view.layout, start, event),
       click(point) {
-        const { overview } = view.layout ?? {};
-        if (overview && contains(overview, point)) dragOverview(state, overview, point).move(point, point);
+        const { layout } = view;
+        if (!layout || view.tools?.click(point)) return;
+        const bar = dragBar(state, layout, point);
+        if (bar) bar.move(point, point);
         else if (view.tool === "select" && state.choices.selection) state.choose({ selection: null });
         else view.hover.moveTo(point); // a finger cannot hover
       },
@@ -71,6 +75,8 @@ export function bindKeys(view) {
     "-": zoomX(1 / KEY_ZOOM),
     0: () => state.reset(),
     Home: () => state.reset(),
+    PageUp: () => turnPage(state, -1),
+    PageDown: () => turnPage(state, 1),
     Backspace: () => state.undo(),
     "Control+z": () => state.undo(),
     s: () => state.choose({ selection: state.span.toJSON() }),
@@ -86,17 +92,24 @@ export function bindKeys(view) {
 function axisAt(layout, { x, y }) {
   const { plot } = layout;
   const side = x < plot.x ? "left" : x > plot.x + plot.width ? "right" : null;
-  return y > plot.y + plot.height ? undefined : panelsAt(layout, y).find((panel) => panel.side === side);
+  if (y < plot.y || y > plot.y + plot.height) return undefined;
+  return panelsAt(layout, y).find((panel) => panel.side === side && !panel.states);
 }
 
 /** @type {(state: ChartState, panels: Panel[], part: Range) => Record<string, Range>} */
 const pinned = (state, panels, part) => {
-  const moved = panels.map(({ scale, range }) => [scale.key, moveRange(range, part, state.choices.log)]);
+  const moved = panels
+    .filter(({ states }) => !states)
+    .map(({ scale, range }) => [scale.key, moveRange(range, part, state.choices.log)]);
   return { ...state.choices.pins, ...Object.fromEntries(moved) };
 };
 
 /** @type {(view: ChartView, layout: Layout, point: Point) => string} */
-const cursorAt = ({ state, tool }, layout, point) => {
+const cursorAt = ({ state, tool, tools }, layout, point) => {
+  const ofTools = tools?.cursor(point);
+  if (ofTools) return ofTools;
+  if (layout.scrollBar && contains(layout.scrollBar, point)) return "default";
+  if (nameAt(layout, point) && state.scene.series.length > 1) return "move";
   if (layout.overview && contains(layout.overview, point)) {
     return handleAt(state, layout.overview, point) < 0 ? "pointer" : "ew-resize";
   }
@@ -106,9 +119,15 @@ const cursorAt = ({ state, tool }, layout, point) => {
 
 /** @type {(state: ChartState, layout: Layout, point: Point, factor: number) => boolean} */
 const zoom = (state, layout, point, factor) => {
+  if (layout.scrollBar && contains(layout.scrollBar, point)) {
+    const { start } = state.screenful;
+    state.scrollTo(start + Math.sign(factor - 1));
+    return state.screenful.start !== start;
+  }
   const panel = axisAt(layout, point);
   if (panel) {
-    const current = { ...panel, range: state.rangeOf(panel.scale) }; // wheel events can outrun frames
+    const pin = state.pinOf({ key: panel.scale.key, right: panel.side === "right" });
+    const current = { ...panel, range: pin ?? panel.range }; // wheel events can outrun frames
     const part = zoomAbout(fractionsAt(panel.rect, point).y, factor);
     return state.move({ pins: pinned(state, [current], part) }, CONTINUOUS);
   }
@@ -117,10 +136,14 @@ const zoom = (state, layout, point, factor) => {
   return state.move({ span: state.spanFor(zoomAbout(at, factor)) }, CONTINUOUS);
 };
 
-/** @type {(view: ChartView, layout: Layout, start: Point, shift: boolean) => Drag} */
-const startDrag = (view, layout, start, shift) => {
+/** @type {(view: ChartView, layout: Layout, start: Point, event: PointerEvent) => Drag} */
+const startDrag = (view, layout, start, event) => {
   const { state } = view;
-  if (layout.overview && contains(layout.overview, start)) return dragOverview(state, layout.overview, start);
+  const shift = event.shiftKey;
+  const taken = (shift ? null : view.tools?.drag(start, event)) ?? dragBar(state, layout, start);
+  if (taken) return taken;
+  const name = nameAt(layout, start);
+  if (name && !shift && state.scene.series.length > 1) return dragName(view, layout, name);
   const axis = axisAt(layout, start);
   if (axis) return dragPan(state, null, [axis], start);
   if (!contains(layout.plot, start)) return dragPan(state, layout.plot, [], start);
@@ -133,6 +156,16 @@ const startDrag = (view, layout, start, shift) => {
     panels.filter(({ scale }) => scale.key in state.choices.pins),
     start,
   );
+};
+
+/**
+ * A drag of the overview or of the scroll bar, if it starts on either.
+ * @type {(state: ChartState, layout: Layout, start: Point) => Drag | null}
+ */
+const dragBar = (state, layout, start) => {
+  const { overview, scrollBar } = layout;
+  if (overview && contains(overview, start)) return dragOverview(state, overview, start);
+  return scrollBar && contains(scrollBar, start) ? dragScrollBar(state, scrollBar, layout, start) : null;
 };
 
 /** @type {(state: ChartState, plot: Rect | null, panels: Panel[], start: Point) => Drag} */
@@ -195,7 +228,7 @@ function dragRectangle(view, rect, start, xOnly, onEnd) {
 
 /** @type {(view: ChartView, panels: Panel[], start: Point) => Drag} */
 const dragBox = (view, panels, start) =>
-  dragRectangle(view, panels[0].rect, start, false, (x, y) => {
+  dragRectangle(view, panels[0].rect, start, panels[0].states, (x, y) => {
     const { state } = view;
     state.move({
       ...(x && { span: state.spanFor(x), follow: false }),

@@ -1,6 +1,7 @@
 // The arithmetic of zooming and panning.
+import { Span } from "../shared/span.js";
 
-/** @import { Axis, Span } from "../shared/span.js" */
+/** @import { Axis, WireSpan } from "../shared/span.js" */
 /** @import { Range } from "./scene.js" */
 
 /** A view holds at least this many steps of its coordinates, be they nanoseconds, integers or floats. */
@@ -29,6 +30,16 @@ export function moveSpan(span, [start, end], extent, axis) {
 }
 
 /**
+ * Whether two spans differ by no more than the rounding of their ends, which is far less than a pixel.
+ * @param {WireSpan} first
+ * @param {WireSpan} second
+ */
+export function isSameSpan(first, second) {
+  const [start, end] = Span.decode(first).locate(Span.decode(second));
+  return Math.abs(start) + Math.abs(end - 1) < 1e-5;
+}
+
+/**
  * The fractions of a view that remain after zooming about one of them.
  * @param {number} at
  * @param {number} factor Below 1 zooms in.
@@ -46,9 +57,18 @@ export function zoomAbout(at, factor) {
  * @returns {Range}
  */
 export function moveRange(range, part, log) {
-  const [low, high] = part.map((at) => range[0] * (1 - at) + range[1] * at);
+  const [low, high] = part.map((at) => valueAt(range, at));
   const size = Math.max(Math.abs(low), Math.abs(high), log ? 1 : 1e-290);
   return high - low > 1e-14 * size && size < (log ? 300 : 1e308) ? [low, high] : range;
+}
+
+/**
+ * The value at a fraction of a range.
+ * @param {Range} range
+ * @param {number} fraction
+ */
+export function valueAt(range, fraction) {
+  return range[0] * (1 - fraction) + range[1] * fraction;
 }
 
 /**

@@ -1,10 +1,20 @@
 import { Emitter } from "../shared/emitter.js";
+import { tellPeers } from "../shared/peers.js";
 import { Span } from "../shared/span.js";
+import { onScreen, shownLanes } from "./lanes/arrangement.js";
 import { moveSpan } from "./navigation.js";
+import { Preview } from "./preview.js";
 import { MAIN } from "./scene.js";
 
 /** @import { Connection } from "../shared/connection.js" */
-/** @import { Choices, Range, Scale, Scene } from "./scene.js" */
+/** @import { Lane, LaneScale } from "./lanes/arrangement.js" */
+/** @import { Choices, Range, Roster, Scene, WireScene } from "./scene.js" */
+
+/**
+ * @typedef {object} Measures What Python must know of a view to draw for it.
+ * @property {[number, number]} size Of one lane of numbers, in device pixels.
+ * @property {number} room For all lanes, in CSS pixels.
+ */
 
 /** Moves this close together are undone as one. */
 const GESTURE_PAUSE_MS = 400;
@@ -15,36 +25,65 @@ const MAX_UNDO = 200;
  * Views therefore follow a gesture at once, busy kernel or not. Emits "change".
  */
 export class ChartState extends Emitter {
-  /** @type {Map<object, [number, number]>} */
-  #sizes = new Map();
+  /** @type {Map<object, Measures>} */
+  #measures = new Map();
   /** @type {Pick<Choices, "span" | "pins">[]} */
   #history = [];
   #movedAt = -Infinity;
+  /** @type {{wire: WireScene, roster: Roster, scene: Scene} | null} */
+  #read = null;
+  /** @type {{groups: Roster["groups"], hidden: string[], lanes: Lane[]} | null} */
+  #arranged = null;
 
   /**
-   * @param {Connection<Scene>} connection
+   * @param {Connection<WireScene>} connection
    * @param {AbortSignal} signal
    */
   constructor(connection, signal) {
     super();
     this.connection = connection;
-    connection.choices.on("change", () => this.emit("change"), signal);
+    this.preview = new Preview(connection, signal);
+    for (const source of [connection.choices, this.preview])
+      source.on("change", () => this.emit("change"), signal);
     connection.on("scene", () => this.emit("change"), signal);
   }
 
+  /** @returns {Scene} */
   get scene() {
-    return this.connection.scene;
+    const [wire, before] = [this.connection.scene, this.#read];
+    if (before?.wire === wire) return before.scene;
+    const roster = before?.wire.roster === wire.roster ? before.roster : JSON.parse(wire.roster);
+    this.#read = { wire, roster, scene: { ...wire, ...roster } };
+    return this.#read.scene;
   }
 
   /** @returns {Choices} */
   get choices() {
     const { choices } = this.connection;
-    return { ...this.scene.choices, follow: choices.get("follow"), ...choices.pending };
+    const { hidden, lanes } = this.scene;
+    const pythons = { ...this.scene.choices, hidden, lanes, follow: choices.get("follow") };
+    return { ...pythons, ...choices.pending, ...this.preview.choices };
   }
 
-  /** Whether Python has yet to draw what the user has chosen. */
+  /** All the lanes that have a series to show. */
+  get lanes() {
+    const [{ groups }, { hidden }] = [this.scene, this.choices];
+    if (this.#arranged?.groups !== groups || this.#arranged.hidden !== hidden)
+      this.#arranged = { groups, hidden, lanes: shownLanes(this.scene, hidden) };
+    return this.#arranged.lanes;
+  }
+
+  get room() {
+    return Math.max(0, ...[...this.#measures.values()].map(({ room }) => room));
+  }
+
+  get screenful() {
+    return onScreen(this.lanes, this.choices.top, this.room);
+  }
+
+  /** Whether Python has yet to draw what the user has chosen, here or in a linked widget. */
   get busy() {
-    return this.connection.choices.busy;
+    return this.connection.choices.busy || "span" in this.preview.choices;
   }
 
   get extent() {
@@ -59,24 +98,37 @@ export class ChartState extends Emitter {
     return this.#history.length > 0;
   }
 
-  /** Whether the scale that the scene was drawn on is still the chosen one. */
-  get #sameScale() {
-    return this.choices.log === this.scene.choices.log;
-  }
-
   /**
-   * @param {Scale} scale
-   * @returns {Range}
+   * A scale's range, unless it fits the view. The main one holds for the left axis of every lane.
+   * @param {Pick<LaneScale, "key" | "right">} scale
+   * @returns {Range | undefined}
    */
-  rangeOf(scale) {
-    const { pins, stacked } = this.choices;
-    return (this.#sameScale && (pins[scale.key] ?? (stacked && pins[MAIN]))) || scale.range;
+  pinOf({ key, right }) {
+    const { pins, log } = this.choices;
+    if (log !== this.scene.choices.log) return undefined; // the picture is still on the other scale
+    return pins[key] ?? (right ? undefined : pins[MAIN]);
   }
 
   /** @param {Partial<Choices>} choices */
   choose(choices) {
-    const sizes = [...new Map([...this.#sizes.values()].map((size) => [String(size), size])).values()];
-    this.connection.choices.set({ ...choices, sizes: sizes.sort((a, b) => b[0] - a[0]) });
+    const all = [...this.#measures.values()].map(({ size }) => size);
+    const sizes = [...new Map(all.map((size) => [String(size), size])).values()].sort((a, b) => b[0] - a[0]);
+    if (choices.span !== undefined) {
+      this.preview.end();
+      tellPeers(this.connection, "range", choices.span);
+    }
+    this.connection.choices.set({ ...choices, sizes, room: this.room });
+  }
+
+  /** @param {number} top The lane to show first, as far as there are lanes after it. */
+  scrollTo(top) {
+    const { start } = onScreen(this.lanes, top, this.room);
+    if (start !== this.screenful.start) this.choose({ top: start });
+  }
+
+  /** @param {string[][]} lanes */
+  arrange(lanes) {
+    this.choose({ lanes, top: this.screenful.start, pins: {} });
   }
 
   /**
@@ -122,15 +174,26 @@ export class ChartState extends Emitter {
   }
 
   /**
-   * Has Python draw for a view's size too.
+   * Has Python draw for a view too.
    * @param {object} view
-   * @param {[number, number] | null} size One lane's, in device pixels; null when the view is removed.
+   * @param {Measures | null} measures Null when the view is removed.
    */
-  reportSize(view, size) {
-    if (String(this.#sizes.get(view)) === String(size)) return;
-    if (size) this.#sizes.set(view, size);
-    else this.#sizes.delete(view);
-    const drawn = this.scene.pictures.some(({ width, height }) => String([width, height]) === String(size));
-    if (size && (!drawn || this.busy)) this.choose({});
+  report(view, measures) {
+    if (JSON.stringify(this.#measures.get(view)) === JSON.stringify(measures)) return;
+    if (!measures) return void this.#measures.delete(view);
+    this.#measures.set(view, measures);
+    if (this.connection.choices.busy || !this.#isDrawnAt(measures.size)) this.choose({});
+  }
+
+  /** @param {[number, number]} size */
+  #isDrawnAt(size) {
+    const { scene, lanes, screenful } = this;
+    const picture = scene.pictures.find(({ width, height }) => width === size[0] && height === size[1]);
+    const drawn = new Set([
+      ...scene.scales.flatMap((scale) => scale.series),
+      ...(picture?.layers ?? []).map((layer) => layer.series),
+    ]);
+    const wanted = lanes.slice(screenful.start, screenful.stop).flatMap((lane) => lane.series);
+    return picture && wanted.length === drawn.size && wanted.every((series) => drawn.has(series));
   }
 }

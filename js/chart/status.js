@@ -1,34 +1,38 @@
 import { formatCount } from "../shared/ticks.js";
 
-/** @import { Layer, Picture, Scene } from "./scene.js" */
+/** @import { Drawing, Layer, Picture, Scene } from "./scene.js" */
 
 /** @type {WeakMap<Picture, string>} */
 const known = new WeakMap();
+const BITS_IN = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll("0", "").length);
 
 /**
  * What is in view, what was drawn for it, and how far from the truth that can be.
  * @param {Scene} scene
+ * @param {Drawing} drawing
  * @param {Picture} picture
  */
-export function describe(scene, picture) {
-  const text = known.get(picture) ?? compose(scene, picture.layers);
+export function describe(scene, drawing, picture) {
+  const text = known.get(picture) ?? compose(scene, drawing, picture.layers);
   known.set(picture, text);
   return text;
 }
 
 /**
  * @param {Scene} scene
+ * @param {Drawing} drawing
  * @param {Layer[]} layers
  */
-function compose(scene, layers) {
+function compose(scene, drawing, layers) {
   if (!scene.series.length) return "No data yet";
-  const drawn = { column: 0, marker: 0, bucket: 0, cell: 0 };
+  const drawn = { column: 0, marker: 0, bucket: 0, cell: 0, band: 0 };
   let bound = "exact";
   for (const layer of layers) {
     if (layer.kind === "line") drawn.column += layer.flags.length;
     if (layer.kind === "samples" && !layer.onLine) drawn.marker += layer.x.length;
+    if (layer.kind === "states") drawn.band += layer.edges.length - 1;
     if (layer.kind === "buckets") {
-      for (let byte of layer.bits) for (; byte; byte &= byte - 1) drawn.bucket++;
+      for (let i = 0; i < layer.bits.length; i++) drawn.bucket += BITS_IN[layer.bits[i]];
       bound = "within √2 px";
     }
     if (layer.kind === "density") {
@@ -41,10 +45,10 @@ function compose(scene, layers) {
   }
   const amounts = Object.entries(drawn).flatMap(([noun, count]) => (count ? [counted(count, noun)] : []));
   return [
-    `${counted(scene.samples, "sample")} in view`,
+    `${drawing.estimated ? "about " : ""}${counted(drawing.samples, "sample")} in view`,
     amounts.length && `${amounts.join(" and ")} drawn`,
-    amounts.length && (scene.bound || bound),
-    scene.masked && `${formatCount(scene.masked)} not positive, so masked`,
+    amounts.length && (drawing.bound || bound),
+    drawing.masked && `${formatCount(drawing.masked)} not positive, so masked`,
     scene.skipped && `${counted(scene.skipped, "row")} without x skipped`,
   ]
     .filter(Boolean)

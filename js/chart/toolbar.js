@@ -1,7 +1,12 @@
 import { spacer } from "../shared/controls.js";
+import { element, setText } from "../shared/dom.js";
 import { Legend } from "../shared/legend.js";
-import { seriesColors } from "./draw.js";
-import { withUnit } from "./layout.js";
+import { formatCount } from "../shared/ticks.js";
+import { seriesColors } from "./colors.js";
+import { SeriesList } from "./lanes/list.js";
+import { turnPage } from "./lanes/scrolling.js";
+import { hasHeaders } from "./layout.js";
+import { withUnit } from "./scene.js";
 
 /** @import { ChartView } from "./view.js" */
 
@@ -27,7 +32,7 @@ const TOOLS = [
 ];
 
 /**
- * Adds the controls and the legend, and returns a function that brings them up to date.
+ * Adds the controls and the legend, which the shell's toolbar keeps up to date.
  * @param {ChartView} view
  */
 export function addControls(view) {
@@ -35,55 +40,93 @@ export function addControls(view) {
   const { toolbar } = shell;
   const { choices } = state.connection;
   const hasAllSamples = () => !state.scene.summarised;
+  const tool = toolbar.segmented("Drag tool", TOOLS, {
+    get: () => view.tool,
+    set: (tool) => Object.assign(view, { tool }),
+  });
   toolbar.fill(
+    toolbar.essential(new SeriesList(view).node),
+    toolbar.essential(pager(view)),
     spacer(),
+    toolbar.toggle("Spread", choices.bind("spread"), {
+      hint: "Where samples crowd, show their mean and one standard deviation inside a lighter envelope",
+      shown: () => !state.choices.spread || hasBand(view.drawing),
+    }),
     toolbar.select("Mode", MODES, choices.bind("mode"), { shown: hasAllSamples }),
     toolbar.toggle(
       "Log",
       { get: () => state.choices.log, set: (on) => state.setLog(on) },
       { hint: "Logarithmic y axis", shown: hasAllSamples },
     ),
-    toolbar.toggle(
-      "Lanes",
-      { get: () => state.choices.stacked, set: (stacked) => state.choose({ stacked, pins: {} }) },
-      { hint: "A lane for each series", shown: () => state.scene.series.length > 1 },
-    ),
     toolbar.toggle("Follow", choices.bind("follow"), {
       hint: "Keep the view at the newest data",
       shown: () => state.scene.streaming,
     }),
-    toolbar.segmented("Drag tool", TOOLS, {
-      get: () => view.tool,
-      set: (tool) => Object.assign(view, { tool }),
-    }),
+    toolbar.essential(tool),
     toolbar.button("Undo", () => state.undo(), {
       hint: "Go back to the previous view (Backspace)",
       enabled: () => state.canUndo,
     }),
-    toolbar.button("Reset", () => state.reset(), { hint: "Show all the data (double-click, or 0)" }),
+    toolbar.essential(
+      toolbar.button("Reset", () => state.reset(), { hint: "Show all the data (double-click, or 0)" }),
+    ),
   );
+  addLegend(view);
+}
 
-  const legend = new Legend((shown) => state.choose({ hidden: [...shown.keys()].filter((i) => !shown[i]) }));
+/** @param {import("./scene.js").Drawing} drawing */
+function hasBand({ pictures }) {
+  return pictures[0].layers.some((layer) => layer.kind === "line" && layer.band);
+}
+
+/** @param {ChartView} view */
+function pager({ state, shell: { toolbar } }) {
+  const text = element("span");
+  /** @type {(sign: string, name: string, direction: 1 | -1, enabled: () => boolean) => HTMLElement} */
+  const turner = (sign, name, direction, enabled) => {
+    const key = direction < 0 ? "Page Up" : "Page Down";
+    const node = toolbar.button(sign, () => turnPage(state, direction), {
+      hint: `${name} (${key})`,
+      enabled,
+    });
+    node.setAttribute("aria-label", name);
+    return node;
+  };
+  const buttons = toolbar.group("Pages of lanes", [
+    turner("↑", "Previous lanes", -1, () => state.screenful.start > 0),
+    turner("↓", "Next lanes", 1, () => state.screenful.stop < state.lanes.length),
+  ]);
+  const update = () => {
+    const { start, stop } = state.screenful;
+    setText(text, `${formatCount(start + 1)}–${formatCount(stop)} of ${formatCount(state.lanes.length)}`);
+  };
+  const isPaged = () => state.room > 0 && state.screenful.stop - state.screenful.start < state.lanes.length;
+  return toolbar.custom(element("span", { class: "tsvis-field" }, buttons, text), update, { shown: isPaged });
+}
+
+/**
+ * A legend names the series of one plot. Lanes have their names above them.
+ * @param {ChartView} view
+ */
+function addLegend(view) {
+  const { state, shell } = view;
+  const legend = new Legend((shown) =>
+    state.choose({ hidden: state.scene.series.filter((_, i) => !shown[i]).map(({ label }) => label) }),
+  );
   shell.footer.append(legend.node);
   const entries = () => {
-    const colors = seriesColors(state.scene, shell.theme);
-    const hidden = new Set(state.choices.hidden);
+    const [colors, hidden] = [seriesColors(state.scene, shell.theme), new Set(state.choices.hidden)];
     return state.scene.series.map((own, i) => ({
       label: withUnit(own),
       color: colors[i],
-      shown: !hidden.has(i),
+      shown: !hidden.has(own.label),
     }));
   };
-  const needsNames = () => state.scene.series.length > 1 && !state.choices.stacked;
+  const isNeeded = () => state.scene.series.length > 1 && !hasHeaders(view);
+  shell.toolbar.custom(legend.node, () => isNeeded() && legend.update(entries()), { shown: isNeeded });
   shell.still = () => ({
     node: shell.body,
-    height: view.layout?.overview?.y,
-    legend: needsNames() ? entries().filter(({ shown }) => shown) : [],
+    height: shell.stack ? undefined : view.layout?.overview?.y,
+    legend: isNeeded() ? entries().filter(({ shown }) => shown) : [],
   });
-
-  return () => {
-    toolbar.update();
-    legend.node.hidden = state.scene.series.length < 2 && !state.choices.hidden.length;
-    legend.update(entries());
-  };
 }

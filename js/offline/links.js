@@ -13,7 +13,7 @@ import { Span } from "../shared/span.js";
  */
 export function linkSaved(chart, video, pca, records) {
   const origin = BigInt(records.origin);
-  const [firstWindow, firstHidden] = [video.model.get("window"), chart.scene.choices.hidden];
+  const [firstWindow, firstHidden] = [video.model.get("window"), chart.choices.hidden];
   let relaying = false;
   /** @type {(handler: (detail: any) => void) => (detail: any) => void} */
   const relay = (handler) => (detail) => {
@@ -24,7 +24,7 @@ export function linkSaved(chart, video, pca, records) {
   };
   const mark = () => {
     const selected = new Set(pca.get("selection"));
-    chart.marks = { origin, x: records.x.filter((_, i) => selected.has(records.keys[i])) };
+    chart.highlights = { origin, x: records.x.filter((_, i) => selected.has(records.keys[i])) };
     chart.update({});
   };
 
@@ -44,8 +44,8 @@ export function linkSaved(chart, video, pca, records) {
     const picked = new Set(
       video.model.get("_selected").map((/** @type {number} */ line) => video.labels[line]),
     );
-    const others = [...chart.scene.series.keys()].filter((i) => !picked.has(chart.scene.series[i].label));
-    chart.update({ hidden: others.length < chart.scene.series.length ? others : firstHidden });
+    const others = chart.labels.filter((label) => !picked.has(label));
+    chart.update({ hidden: others.length < chart.labels.length ? others : firstHidden });
   });
   pca.on("change:selection", relay(mark));
   mark();

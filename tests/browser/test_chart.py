@@ -199,7 +199,7 @@ def test_legend_modes_and_hostile_names(host):
     frame = pd.DataFrame(
         WALK[:6000].reshape(-1, 6) + 30 * np.arange(6), columns=pd.Index(names, dtype=object)
     )
-    shown = Shown(host, tv.TimeSeriesChart(frame, title="<img src=x onerror=alert(1)>"))
+    shown = Shown(host, tv.TimeSeriesChart(frame, title="<img src=x onerror=alert(1)>", lanes=False))
     legend = shown.root.get_by_role("group", name="Legend").get_by_role("button")
     expect(legend).to_have_text(["</script><b>x", "温度 °C", "0", "a / b", "twin", "twin (2)"])
     assert shown.root.locator("b, img, script").count() == 0
@@ -209,7 +209,8 @@ def test_legend_modes_and_hostile_names(host):
     legend.last.dblclick()
     shown.settle()
     assert len(shown.chart.hidden) == 5
-    shown.press("Lanes")
+    shown.root.get_by_text("Series", exact=True).click()
+    shown.press("A lane each")
     shown.press("Log")
     shown.root.get_by_label("Mode").select_option("density")
     expect(shown.status).to_contain_text("exact counts")

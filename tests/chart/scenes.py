@@ -1,5 +1,7 @@
 """Reads a chart's scene as the page would."""
 
+import json
+
 import numpy as np
 
 from tsvis_widgets.chart.scene.line import JOINED
@@ -18,7 +20,14 @@ def scene_of(chart):
             return np.frombuffer(buffer, value["$array"], value["length"], value["offset"])
         return {key: visit(item) for key, item in value.items()}
 
-    return visit(chart._scene["body"])
+    scene = visit(chart._scene["body"])
+    return {**scene, **json.loads(scene["roster"])}
+
+
+def lanes_of(chart):
+    """The labels in each lane, hidden ones included."""
+    scene = scene_of(chart)
+    return [[scene["series"][index]["label"] for index in members] for members in scene["groups"]]
 
 
 def layers_of(chart):
@@ -28,7 +37,7 @@ def layers_of(chart):
 def line_of(chart):
     """The first line's x [columns, 2] as fractions, its values [columns, 4], and which columns are joined."""
     layer = layers_of(chart)[0]
-    low, high = scene_of(chart)["scales"][0]["range"]
+    low, high = layer["range"]
     values = low + layer["y"].reshape(-1, 4).astype(float) * (high - low)
     return layer["x"].reshape(-1, 2), values, (layer["flags"] & JOINED).astype(bool)
 

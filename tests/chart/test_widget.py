@@ -28,7 +28,7 @@ def test_auto_draws_a_crowded_cloud_as_buckets_and_all_else_as_a_line():
         return [layer["kind"] for layer in layers_of(chart)]
 
     chart = tv.TimeSeriesChart(
-        {"cloud": NOISE, "signal": NOISE.cumsum(), "two bands": NOISE + 9 * (NOISE > 0)}
+        {"cloud": NOISE, "signal": NOISE.cumsum(), "two bands": NOISE + 9 * (NOISE > 0)}, lanes=False
     )
     assert kinds(chart) == ["buckets", "line", "buckets"]
     chart.hidden, chart.x_range = ["signal", "two bands"], (0, 100)
@@ -45,7 +45,7 @@ def test_each_scale_fits_the_view_unless_it_is_pinned():
     assert ranges() == [[-2, 52], [-52, 2]]
     chart.y_range = (5, 6)
     assert ranges() == [[5, 6], [-52, 2]]
-    chart.y_range, chart.secondary_y = None, ()
+    chart.y_range, chart.secondary_y, chart.stacked = None, (), False
     assert ranges() == [[-54, 54]]
     chart.stacked, chart.x_range = True, None
     chart.limit(-200, series="b")
@@ -68,7 +68,7 @@ def test_the_probe_finds_one_sample_among_a_million():
     y = np.zeros(2_000_000)
     y[777_777] = 5
     hit = tv.TimeSeriesChart({"a": y, "b": -y})._probe(
-        {"origin": "0", "from": 0, "to": 1.5e6}, 8, [[0, 4.5, 0.01]]
+        {"origin": "0", "from": 0, "to": 1.5e6}, 8, [["a", 4.5, 0.01, False]]
     )
     assert (hit["row"], [entry["value"][0] for entry in hit["values"]]) == (777_777, [5, -5])
 

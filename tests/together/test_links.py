@@ -19,13 +19,13 @@ from tsvis_widgets.wire import port
 def shown(chart):
     return [
         series["label"]
-        for i, series in enumerate(scene_of(chart)["series"])
-        if i not in scene_of(chart)["choices"]["hidden"]
+        for series in scene_of(chart)["series"]
+        if series["label"] not in scene_of(chart)["hidden"]
     ]
 
 
 def marked_rows(chart):
-    return np.rint(1000 * scene_of(chart)["marks"]["extent"] - 0.2).tolist()
+    return np.rint(1000 * scene_of(chart)["highlights"]["extent"] - 0.2).tolist()
 
 
 def test_range_and_window_drive_each_other_once_until_unlinked():
@@ -97,7 +97,7 @@ def test_what_cannot_be_linked_is_refused():
         tv.link(chart, chart)
     with pytest.raises(TypeError, match="not a DataFrame"):
         tv.link(chart, FRAME)
-    assert scene_of(chart)["links"] == []
+    assert chart._links == ()
 
 
 def test_closing_one_widget_ends_the_link_and_frees_it():

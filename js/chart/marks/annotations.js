@@ -96,13 +96,13 @@ export function drawBand(surface, rect, view, span) {
 }
 
 /**
- * Ticks along the bottom of a rectangle.
+ * The instants that a link has picked out, as ticks along the bottom of a rectangle.
  * @param {Surface} surface
  * @param {Rect} rect
  * @param {[number, number]} ends Where the fractions 0 and 1 lie, as fractions of the rectangle.
  * @param {Float32Array} fractions
  */
-export function drawMarks(surface, rect, [start, end], fractions) {
+export function drawHighlights(surface, rect, [start, end], fractions) {
   surface.context.fillStyle = surface.shell.theme.ink;
   for (const at of fractions) {
     const x = surface.snap(rect.x + (start + at * (end - start)) * rect.width - 0.5);

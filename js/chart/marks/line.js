@@ -60,7 +60,7 @@ export function drawLine(context, { x, y, flags }, frame, { columns, width, step
 }
 
 /** Strokes a long path a piece at a time, since rasterising takes more than linear time in its length. */
-class Pen {
+export class Pen {
   x = 0;
   y = 0;
   #down = false;

@@ -1,12 +1,14 @@
+import { fitText } from "../../shared/axes.js";
 import { clipped } from "../../shared/surface.js";
-import { across, drawMarks } from "./annotations.js";
-import { drawLine } from "./line.js";
+import { across, drawHighlights, drawLabel } from "./annotations.js";
+import { drawLayers } from "./layers.js";
 
 /** @import { Rect, Surface } from "../../shared/surface.js" */
 /** @import { ChartState } from "../state.js" */
 
 /** The window is never drawn narrower than this, so that it can be seen and grabbed at any zoom. */
 const LEAST_WINDOW = 6;
+const PADDING = 3;
 
 /**
  * The left and right of the window that shows the view within the whole range.
@@ -23,29 +25,29 @@ export function overviewWindow(rect, state) {
  * @param {Surface} surface
  * @param {Rect} rect
  * @param {ChartState} state
- * @param {string[]} colors
  */
-export function drawOverview(surface, rect, state, colors) {
+export function drawOverview(surface, rect, state) {
   const { context, shell, ratio } = surface;
+  const { scene, extent } = state;
+  const picture = scene.overview;
+  if (!picture) return;
   const [left, right] = overviewWindow(rect, state).map((x) => surface.snap(x));
   clipped(context, rect, () => {
     context.fillStyle = shell.theme.grid;
     context.globalAlpha = 0.5;
     context.fillRect(rect.x, rect.y, rect.width, rect.height);
     context.globalAlpha = 1;
-    context.resetTransform();
-    const [x, y, width, height] = [rect.x, rect.y + 3, rect.width, rect.height - 6].map((at) => at * ratio);
-    for (const strip of state.scene.overview ?? []) {
-      context.fillStyle = context.strokeStyle = colors[strip.series];
-      drawLine(
-        context,
-        strip,
-        { x, y, width, height },
-        { columns: strip.columns, width: ratio, step: false },
-      );
+    const inner = { ...rect, y: rect.y + PADDING, height: rect.height - 2 * PADDING };
+    const place = { rect: inner, range: null, span: extent, covered: extent };
+    drawLayers(surface, { ...scene, step: false }, picture, place, { lineWidth: ratio, overhang: false });
+    drawHighlights(surface, rect, [0, 1], scene.highlights.extent);
+    if (picture.layers.length === 1 && scene.series.length > 1) {
+      const name = fitText(context, scene.series[picture.layers[0].series].label, rect.width / 5);
+      Object.assign(context, { fillStyle: shell.theme.background, globalAlpha: 0.85 });
+      context.fillRect(rect.x, rect.y, context.measureText(name).width + 6, 14);
+      context.globalAlpha = 1;
+      drawLabel(surface, name, rect.x + 1, rect.y + 8, shell.theme.muted);
     }
-    context.scale(ratio, ratio);
-    drawMarks(surface, rect, [0, 1], state.scene.marks.extent);
     if (!state.choices.span) return;
     Object.assign(context, { fillStyle: shell.theme.background, globalAlpha: 0.6 });
     context.fillRect(rect.x, rect.y, left - rect.x, rect.height);

@@ -115,8 +115,11 @@ function stretch(context, image, frame) {
   context.drawImage(image, ...source, x, y, width, height);
 }
 
-/** @param {string} color */
-function packColor(color) {
+/**
+ * A colour as a pixel of an image.
+ * @param {string} color
+ */
+export function packColor(color) {
   const { r, g, b, opacity } = rgb(color);
   return new Uint32Array(Uint8ClampedArray.of(r, g, b, 255 * opacity).buffer)[0];
 }

@@ -10,7 +10,7 @@ const ROOM_ON_LINE = 8;
 /**
  * Where each sample lies on the canvas, in CSS pixels; NaN for one that cannot be shown.
  * @param {Pick<SamplesLayer, "origin" | "x" | "values">} layer
- * @param {Panel} panel
+ * @param {Pick<Panel, "rect" | "range">} panel
  * @param {Span} span
  * @param {boolean} log
  */
@@ -28,7 +28,7 @@ export function placeSamples({ origin, x, values }, { rect, range }, span, log) 
 /**
  * @param {CanvasRenderingContext2D} context In CSS pixels.
  * @param {SamplesLayer} layer
- * @param {Panel} panel
+ * @param {Pick<Panel, "rect" | "range">} panel
  * @param {Span} span
  * @param {boolean} log
  */

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..data import Axis, Timeline
+from ..data import Axis, Timeline, written_out
 from ..series.coordinates import take
 from ..wire import port
 from ..wire.port import Channels, Offer, Stretch, Take, TimedRecords
@@ -46,7 +46,7 @@ class ChartPort(WidgetPort):
                     rows[(rows >= run.rows.start + run.start) & (rows < run.rows.stop)] - run.rows.start
                 )
             else:
-                positions = run.start + np.flatnonzero(np.isin(run.rows[run.start :], rows))
+                positions = run.start + np.flatnonzero(np.isin(written_out(run.rows[run.start :]), rows))
             found.append(take(run.rows, positions))
             x.append(take(run.x, positions))
         return TimedRecords(pd.Index(np.concatenate(found)), Timeline(tracks[0].axis, np.concatenate(x)))

@@ -1,31 +1,34 @@
 """The chart's side of its conversation with the page: scenes out, changes and probes in."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import traitlets as t
 
-from ..data import Axis, Span
+from ..data import Axis, Span, whole_number
+from ..series.catalogue import Series
 from ..series.dataset import Dataset
-from ..series.ranges import check_size, check_y_range, open_span, to_scale
+from ..series.ranges import MAX_SIDE, check_size, check_y_range, open_span, to_scale
 from ..wire import answers
-from ..wire.colors import css_color
 from .annotations import Interval, Limit
+from .lanes.arrangement import MAIN, on_screen
+from .lanes.roster import RosterKeeper, Wishes
 from .scene.builder import SceneBuilder
 from .scene.highlights import highlight_fractions
-from .scene.overview import overview
+from .scene.overview import overview, series_in_overview
 from .scene.probe import Target, probe
-from .scene.saved import saved_detail
-from .scene.settings import MAIN, Settings, display_axis, parse_gap, parse_names, parse_view
-from .traits import ChartTraits
+from .scene.saved import saved_sheets
+from .scene.settings import Settings, display_axis, parse_gap, parse_view
+from .traits import ChartTraits, known_lanes
 
 FIRST_WIDTH = 1200
 """The first picture is drawn before the page has said how large it is."""
+AXIS_ROOM, OVERVIEW_ROOM = 36, 34
+"""What the page takes of the height for the time axis and the overview, in CSS pixels."""
 MAX_SIZES = 4
-SWITCHES = {"mode": "mode", "log": "log_y", "stacked": "stacked"}
+SWITCHES = {"mode": "mode", "log": "log_y", "spread": "spread"}
 """The traits that the page sets as they are, by the page's names."""
-_DRAWN_TRAITS = {*ChartTraits.class_own_traits(), "follow", "_pins", "_links", "_highlights"}
+_DRAWN_TRAITS = {*ChartTraits.class_own_traits(), "follow", "height", "_pins", "_highlights"}
 
 
 class ChartProtocol(ChartTraits):
@@ -34,20 +37,29 @@ class ChartProtocol(ChartTraits):
     _intervals: tuple[Interval, ...] = ()
     _limits: tuple[Limit, ...] = ()
     _sizes: tuple[tuple[int, int], ...] = ()
+    _room = 0
+    """The height that the page has for lanes, or 0 until it has said."""
+    _top = 0
+    """The first lane on screen."""
     _streaming = False
     _pins: "t.Dict[str, tuple[float, float]]" = t.Dict(help="y ranges set in the page, other than `y_range`.")
     _highlights = t.Any(None, allow_none=True, help="A Timeline of the instants that a link has picked out.")
-    _overview: tuple[Any, list[dict[str, Any]]] = (None, [])
+    _overview: tuple[object, dict[str, Any] | None] = (None, None)
 
     _last_axis: Axis | None = None
     """Of the last rows that the chart has had, if it has had any."""
 
     def __init__(self, data: Dataset, **traits: Any) -> None:
         self._last_axis = data.axis if len(data) else None
+        self._rosters = RosterKeeper()
         super().__init__(data, **traits)
 
     def _on_trait(self, name: str) -> None:
         super()._on_trait(name)
+        if name == "lanes":
+            self._top = 0
+        elif name in ("height", "overview"):
+            self._room = 0
         if name in _DRAWN_TRAITS:
             self._redraw()
 
@@ -64,63 +76,78 @@ class ChartProtocol(ChartTraits):
 
     def _move_view(self, earlier: Dataset, *, grown: bool) -> None:
         self._streaming |= grown
+        if not grown and self._data is not earlier:
+            self._rosters.forget()
         extent, x_range = self._data.extent, self.x_range
         if self.follow and x_range is not None and extent is not None:
             start, end = self._axis.parse_span("x_range", x_range, extent)
             self.x_range = self._as_values((extent[1] - (end - start), extent[1]))
 
-    def _settings(self, data: Dataset) -> Settings:
-        axis, log = display_axis(data, self.timezone), self.log_y
+    def _wishes(self) -> Wishes:
+        return Wishes(
+            layout=[list(names) for names in self.lanes] if isinstance(self.lanes, list) else self.lanes,
+            pinned=self.y_range is not None,
+            hidden=self.hidden,
+            secondary=self.secondary_y,
+            units=dict(self.units),
+            colors=dict(self.colors),
+            limits=self._limits,
+        )
+
+    def _settings(self, room: float = 0) -> Settings:
+        """With the lanes that fit the page, or that fit a greater `room`. Runs under the lock."""
+        data, log = self._data, self.log_y
+        axis, roster = display_axis(data, self.timezone), self._rosters.roster(data, self._wishes())
         pins = {**self._pins, **({} if self.y_range is None else {MAIN: self.y_range})}
+        in_page = self._room or self.height - AXIS_ROOM - OVERVIEW_ROOM * self.overview
         return Settings(
             axis=axis,
             span=parse_view(data, axis, self.x_range),
             mode=self.mode,
             log=log,
             step=self.step,
-            stacked=self.stacked,
+            spread=self.spread,
             max_gap=parse_gap(data, self.max_gap),
-            hidden=parse_names(data, self.hidden),
-            secondary=parse_names(data, self.secondary_y),
+            roster=roster,
+            on_screen=on_screen(roster.lanes, self._top, max(in_page, room)),
             pins={scale: pin for scale, pin in pins.items() if pin[0] > 0 or not log},
             intervals=self._intervals,
             limits=self._limits,
         )
 
+    def _on_screen(self) -> list[Series]:
+        """The series that are shown, in lanes that are on screen."""
+        with self._lock:
+            return self._settings().shown
+
     def _draw_scene(self) -> dict[str, Any]:
         return self._describe(self._scene_builder())
 
-    def _scene_builder(self, size_for: Callable[[int], tuple[int, int]] | None = None) -> SceneBuilder:
-        """At the page's sizes, or at the one that `size_for` gives for a number of lanes."""
-        data = self._data
-        settings = self._settings(data)
-        lanes = max(len(data.series) - len(settings.hidden), 1) if settings.stacked else 1
-        sizes = list(self._sizes) or [(FIRST_WIDTH, max(self.height // lanes, 1))]
-        return SceneBuilder(data, settings, [size_for(lanes)] if size_for else sizes)
+    def _scene_builder(self) -> SceneBuilder:
+        settings = self._settings()
+        sizes = list(self._sizes) or [(FIRST_WIDTH, max(self.height // len(settings.lanes), 1))]
+        return SceneBuilder(self._data, settings, sizes)
 
     def _describe(self, builder: SceneBuilder) -> dict[str, Any]:
         data, settings = builder.data, builder.settings
         axis, (start, end), extent = settings.axis, settings.span, open_span(data.axis, data.extent)
         x_name = data.tracks[0].x_name if data.tracks else None
-        # A view's length to either side, so that a pan shows them before the next scene arrives.
-        nearby = [
-            i for i in settings.intervals if i.span[1] >= 2 * start - end and i.span[0] <= 2 * end - start
-        ]
+        # Some views' lengths to either side, so that a gesture shows them before the next scene arrives.
+        reach = 2 * (end - start)
+        nearby = [i for i in settings.intervals if i.span[1] >= start - reach and i.span[0] <= end + reach]
         return {
             **builder.describe(),
+            "roster": settings.roster.encoded,
             "axis": axis.describe(),
-            "title": self.title,
             "xLabel": "" if axis.kind == "time" or x_name is None else str(x_name),
             "extent": axis.encode(extent),
             "span": axis.encode(settings.span),
             "step": settings.step,
             "streaming": self._streaming or self.follow,
             "skipped": sum(track.skipped for track in data.tracks),
-            "series": self._describe_series(data),
             "intervals": [interval.describe(axis) for interval in nearby],
-            "overview": self._draw_overview(builder) if self.overview else None,
-            "links": self._links,
-            "marks": {
+            "overview": self._draw_overview(data, settings) if self.overview else None,
+            "highlights": {
                 "view": highlight_fractions(self._highlights, settings.span),
                 "extent": highlight_fractions(self._highlights, extent),
             },
@@ -128,40 +155,43 @@ class ChartProtocol(ChartTraits):
         }
 
     def _saved_detail(self, budget: int) -> dict[str, Any]:
+        """The `Saved` of js/offline/chart.js."""
         with self._lock:
-            builder = self._scene_builder()
-        return saved_detail(builder, budget)
-
-    def _describe_series(self, data: Dataset) -> list[dict[str, Any]]:
-        units, colors = (
-            {data.find(name): value for name, value in own.items() if data.has(name)}
-            for own in (self.units, self.colors)
-        )
-        colors = {series: css_color(color) for series, color in colors.items()}
-        return [{"label": s.label, "unit": units.get(s, s.unit), "color": colors.get(s)} for s in data.series]
+            data, settings, wishes = self._data, self._settings(), self._wishes()
+            automatic = self._rosters.groups(data, wishes, False if wishes.secondary else "auto")
+        about = {
+            "intervals": [interval.describe(settings.axis) for interval in settings.intervals],
+            "automatic": [[settings.roster.indexes[series] for series in own] for own in automatic],
+        }
+        return {**about, "sheets": saved_sheets(data, settings, budget - len(str(about)))}
 
     def _describe_choices(self, data: Dataset, settings: Settings) -> dict[str, Any]:
-        """What the user can change in the page, in the form that `_take_choices` takes back."""
+        """What the user can change in the page, besides `hidden` and `lanes`, which are in the roster."""
         axis, selection = settings.axis, self.selection if len(data) else None
+        selected = selection and axis.parse_span("selection", selection, data.extent)
         return {
             **{name: getattr(self, trait) for name, trait in SWITCHES.items()},
             "span": None if self.x_range is None else axis.encode(settings.span),
-            "selection": None
-            if selection is None
-            else axis.encode(axis.parse_span("selection", selection, data.extent)),
+            "selection": selected and axis.encode(selected),
             "pins": {scale: to_scale(pin, settings.log) for scale, pin in settings.pins.items()},
-            "hidden": [index for index, series in enumerate(data.series) if series in settings.hidden],
+            "top": settings.on_screen.start,
         }
 
-    def _draw_overview(self, builder: SceneBuilder) -> list[dict[str, Any]]:
-        key = builder.data, builder.shown, builder.settings.log
+    def _draw_overview(self, data: Dataset, settings: Settings) -> dict[str, Any] | None:
+        of_numbers = any(lane.scales for lane in settings.lanes)
+        key = data, series_in_overview(settings), of_numbers, settings.log, settings.max_gap
         if self._overview[0] != key:
-            self._overview = key, overview(*key)
+            self._overview = key, overview(data, settings)
         return self._overview[1]
 
     def _take_choices(self, choices: dict[str, Any]) -> None:
-        """Besides what `_describe_choices` lists, the page reports its `sizes`, in device pixels."""
+        """Series go by label, and those that are gone by now are passed over.
+
+        The page also reports its `sizes` in device pixels, and its `room` for lanes in CSS pixels.
+        """
         self._sizes = tuple(check_size(*size) for size in choices.get("sizes", [])[:MAX_SIZES]) or self._sizes
+        if "room" in choices:
+            self._room = whole_number("room", choices["room"], 0, MAX_SIDE)
         self._redraw()
         super()._take_choices({name: value for name, value in choices.items() if name in self.keys})
         if "pins" in choices and "log" in choices:
@@ -171,24 +201,30 @@ class ChartProtocol(ChartTraits):
         if "pins" in choices:
             pins = {scale: self._from_scale(pin) for scale, pin in choices["pins"].items()}
             self.y_range, self._pins = pins.pop(MAIN, None), pins
-        if "hidden" in choices:
-            self.hidden = [label for i, label in enumerate(self._data.labels) if i in set(choices["hidden"])]
+        self._take_arrangement(choices)
         for name, trait in (("span", "x_range"), ("selection", "selection")):
             if name in choices and len(self._data):
                 setattr(self, trait, choices[name] and self._as_values(self._axis.decode(choices[name])))
         self._move_view(self._data, grown=False)
 
+    def _take_arrangement(self, choices: dict[str, Any]) -> None:
+        data = self._data
+        if "hidden" in choices:
+            hidden = set(choices["hidden"])
+            self.hidden = [label for label in data.labels if label in hidden]
+        if "lanes" in choices:
+            layout = choices["lanes"]
+            self.lanes = known_lanes(data, layout) if isinstance(layout, list) else layout
+        if "top" in choices:
+            self._top = whole_number("top", choices["top"], 0)
+
     @answers("probe")
     def _probe(self, span: dict[str, Any], pixels: float, targets: list[list[Any]]) -> dict[str, Any] | None:
-        data = self._data
-        aims = [
-            Target(data.series[index], value, per_pixel)
-            for index, value, per_pixel in targets
-            if index < len(data.series)
-        ]
-        hidden = parse_names(data, self.hidden)
-        shown = [series for series in data.series if series not in hidden]
-        return probe(data, open_span(data.axis, data.axis.decode(span)), pixels, aims, shown, self.log_y)
+        """Each target is a label, and then the other fields of a `Target`."""
+        with self._lock:
+            data, shown = self._data, self._on_screen()
+        aims = [Target(data.find(label), *rest) for label, *rest in targets if data.has(label)]
+        return probe(data, open_span(data.axis, data.axis.decode(span)), pixels, aims, shown)
 
     def _as_values(self, span: Span) -> tuple[Any, Any]:
         axis = self._axis

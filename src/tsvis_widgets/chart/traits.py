@@ -1,13 +1,16 @@
 """The chart's traits, and their checks."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import traitlets as t
 
 from ..data import Axis, one_of
 from ..series.dataset import Dataset
 from ..wire import Checked, SeriesWidget
 from ..wire.colors import css_color
+from .lanes.arrangement import Layout
 from .scene.settings import MODES, display_axis, parse_gap, parse_y_range
 
 SERIES_LISTS = ("hidden", "secondary_y")
@@ -26,7 +29,9 @@ class ChartTraits(SeriesWidget):
     mode = t.Unicode("auto", help='"line", "points", "density" or "auto".')
     step = t.Bool(False, help="Hold each value until the next sample.")
     log_y = t.Bool(False, help="Use logarithmic y axes, which mask values that are not positive.")
-    stacked = t.Bool(False, help="Give each series a lane of its own.")
+    spread = t.Bool(True, help="Where samples crowd, show their mean and standard deviation.")
+    lanes = Checked("auto", '"auto", False for one plot, True for a lane each, or a list of lists of names.')
+    stacked = t.Bool(False, help="Whether `lanes` is True. Assigning it sets `lanes` to True or False.")
     secondary_y = Checked((), "The series that use the right-hand y axis.")
     hidden = Checked((), "The series that are switched off.")
     units: "t.Dict[Any, str]" = t.Dict(t.Unicode(), help="A unit per series.")
@@ -39,10 +44,16 @@ class ChartTraits(SeriesWidget):
     def _axis(self) -> Axis:
         return display_axis(self._data, self.timezone)
 
+    def _on_trait(self, name: str) -> None:
+        super()._on_trait(name)
+        if name == "lanes":
+            with self.cross_validation_lock:  # or `stacked` would set `lanes` in turn
+                self.stacked = self.lanes is True
+
     def _check_against_first_rows(self) -> None:
         """An empty chart takes any value, since x could hold anything. So the checks come with the rows."""
-        for name in (*SERIES_LISTS, *SERIES_DICTS):
-            for series in getattr(self, name):
+        for name in (*SERIES_LISTS, *SERIES_DICTS, "lanes"):
+            for series in self._names_in(name):
                 self._data.find(series)
         checked = {}
         for name in ALONG_X:
@@ -58,6 +69,8 @@ class ChartTraits(SeriesWidget):
             setattr(self, name, tuple(filter(data.has, getattr(self, name))))
         for name in SERIES_DICTS:
             setattr(self, name, {key: own for key, own in getattr(self, name).items() if data.has(key)})
+        if isinstance(self.lanes, list):
+            self.lanes = known_lanes(data, self.lanes)
 
     def _fit_to_new_x(self) -> None:
         """Put what lies along x in the new x's terms, and reset what makes no sense there."""
@@ -96,6 +109,19 @@ class ChartTraits(SeriesWidget):
     def _check_mode(self, proposal: Any) -> str:
         return one_of("mode", proposal.value, MODES)
 
+    @t.validate("stacked")
+    def _check_stacked(self, proposal: Any) -> Any:
+        """A validator, unlike an observer, also hears `stacked = False` when it was False already."""
+        self.lanes = proposal.value
+        return proposal.value
+
+    @t.validate("lanes")
+    def _check_lanes(self, proposal: Any) -> Layout:
+        layout = as_layout(self._data, proposal.value)
+        if isinstance(layout, list):
+            self._check_new_names("lanes", tuple(name for names in layout for name in names))
+        return layout
+
     @t.validate(*SERIES_LISTS)
     def _check_names(self, proposal: Any) -> tuple[Any, ...]:
         names = as_names(self._data, proposal.value)
@@ -112,10 +138,16 @@ class ChartTraits(SeriesWidget):
 
     def _check_new_names(self, trait: str, names: tuple[Any, ...]) -> None:
         """Names that the trait has from before `clear` may stay, since their series may yet come back."""
-        held = self._trait_values.get(trait, ())
+        held = self._names_in(trait)
         for name in names if self._data.series else ():
             if not self._data.has(name) and name not in held:
                 self._data.find(name)
+
+    def _names_in(self, trait: str) -> list[Any]:
+        value = self._trait_values.get(trait, ())
+        if trait != "lanes":
+            return list(value)
+        return [name for names in value for name in names] if isinstance(value, list) else []
 
     @t.validate("timezone")
     def _check_timezone(self, proposal: Any) -> Any:
@@ -134,6 +166,35 @@ def as_names(data: Dataset, value: Any) -> tuple[Any, ...]:
         return ()
     is_one = data.has(value) or isinstance(value, str) or not hasattr(value, "__iter__")
     return (value,) if is_one else tuple(value)
+
+
+def as_layout(data: Dataset, value: Any) -> Layout:
+    """What `lanes` may hold. In a list, a name by itself is a lane."""
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if isinstance(value, str) and value == "auto":
+        return "auto"
+    if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+        raise ValueError(
+            f"lanes must be 'auto', True, False or a list such as [['a', 'b'], ['c']], not {value!r}."
+        )
+    layout = [names for lane in value if (names := list(as_names(data, lane)))]
+    seen = set()
+    for names in layout:
+        for series in (data.find(name) for name in names if data.has(name)):
+            if series in seen:
+                raise ValueError(f"lanes names {series.label!r} twice. A series can be in one lane only.")
+            if series.is_text and len(names) > 1:
+                raise ValueError(f"{series.label!r} holds states, so give it a lane of its own.")
+            seen.add(series)
+    return layout
+
+
+def known_lanes(data: Dataset, layout: list[list[Any]]) -> list[list[Any]]:
+    """The lanes without the series that the data lacks, or that have come to hold text and cannot share."""
+    lanes = [list(filter(data.has, names)) for names in layout]
+    lanes = [[own for own in names if len(names) == 1 or not data.find(own).is_text] for names in lanes]
+    return [names for names in lanes if names]
 
 
 def check_pair(name: str, pair: Any) -> Any:

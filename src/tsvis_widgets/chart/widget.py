@@ -1,6 +1,6 @@
 """TimeSeriesChart: its constructor, its data and its annotations."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import tzinfo
 from typing import TYPE_CHECKING, Any, Literal
@@ -17,6 +17,7 @@ from ..wire.port import Port
 from .annotations import MAX_ANNOTATIONS, Interval, Limit
 from .port import ChartPort
 from .results import ChartResults
+from .scene.builder import SceneBuilder
 from .traits import as_names
 
 if TYPE_CHECKING:
@@ -56,13 +57,20 @@ class TimeSeriesChart(ChartResults):
     x_range, selection : (start, end), optional
         The range in view, and the selected range. None stands for the data's own start or end.
     y_range : (low, high), optional
-        The range of the main y axis. By default it fits the samples in view.
+        The range of the main y axis, or of each lane's. By default it fits the samples in view.
     step : bool
         Whether to hold each value until the next sample.
     log_y : bool
         Whether the y axes are logarithmic. Values that are not positive are then masked.
-    stacked : bool
-        Whether each series has a lane of its own.
+    spread : bool
+        Whether a crowded line shows each pixel column's mean, and a band of one standard deviation, inside
+        a lighter envelope.
+    lanes : "auto", False, True or list of lists of names
+        "auto" lets series of like unit and scale share a lane, unless `y_range` or `secondary_y` is set.
+        False puts all numbers in one plot, and True gives each series a lane. A list names the first lanes,
+        and the other series follow in automatic ones. Text always has a lane of its own.
+    stacked : bool, optional
+        The older name for `lanes=True` and `lanes=False`.
     secondary_y, hidden : name or list of names
         The series that use the right-hand axis, and those that are switched off.
     units, colors : dict
@@ -109,7 +117,9 @@ class TimeSeriesChart(ChartResults):
         y_range: tuple[float, float] | None = None,
         selection: Range | None = None,
         step: bool = False,
-        stacked: bool = False,
+        spread: bool = True,
+        lanes: Literal["auto"] | bool | Iterable[Names] = "auto",
+        stacked: bool | None = None,
         secondary_y: Names = (),
         hidden: Names = (),
         units: Mapping[Any, str] | None = None,
@@ -123,7 +133,9 @@ class TimeSeriesChart(ChartResults):
     ) -> None:
         # They are set in this order: ranges are read in the chart's zone and on its scale.
         traits = given_traits(TimeSeriesChart, locals())
-        reading = Reading(x, one_spelling(y=y, columns=columns), by, rate, start, states=True)
+        reading = _reading(x, one_spelling(y=y, columns=columns), by, rate, start)
+        if "lanes" in traits and "stacked" in traits and lanes != stacked:
+            raise ValueError("stacked is an older way to set lanes. Leave it out.")
         if data is None and not (reading.x is None and reading.y is None):
             raise ValueError("x and y need data. Pass a frame, which may be empty, or leave them out.")
         super().__init__(EMPTY.added(data, reading), **traits, **options)
@@ -180,7 +192,7 @@ class TimeSeriesChart(ChartResults):
         >>> chart.series
         ['flow', 'lab']
         """
-        reading = Reading(x, one_spelling(y=y, columns=columns), by, rate, start, states=True)
+        reading = _reading(x, one_spelling(y=y, columns=columns), by, rate, start)
         self._update(lambda held: held.added(data, reading))
 
     def set_data(
@@ -211,9 +223,7 @@ class TimeSeriesChart(ChartResults):
         >>> chart.series, chart.x_range
         (['squared'], (10, 20))
         """
-        self._replace(
-            EMPTY.added(data, Reading(x, one_spelling(y=y, columns=columns), by, rate, start, states=True))
-        )
+        self._replace(EMPTY.added(data, _reading(x, one_spelling(y=y, columns=columns), by, rate, start)))
 
     def remove_series(self, name: Names) -> None:
         """Remove a series, or several, and keep the view. Appended rows may still have their columns.
@@ -320,7 +330,7 @@ class TimeSeriesChart(ChartResults):
         Parameters
         ----------
         size : (width, height)
-            In inches.
+            In inches. The figure has the lanes that are on screen, and further ones if it has room for them.
 
         Returns
         -------
@@ -331,13 +341,13 @@ class TimeSeriesChart(ChartResults):
         >>> tv.TimeSeriesChart(np.arange(100.0)).snapshot().savefig("chart.pdf")
         """
         require("matplotlib", "snapshot")
-        from .scene.figure import draw_figure, picture_size
+        from .figure.layout import draw_figure, picture_size, room_in
 
         self._catch_up()
         with self._lock:
-            builder = self._scene_builder(lambda lanes: picture_size(size, lanes))
-            scene = self._describe(builder)
-        return draw_figure(scene, builder.settings.axis, builder.settings.span, size)
+            settings = self._settings(room_in(size))
+            scene = self._describe(SceneBuilder(self._data, settings, [picture_size(size, settings)]))
+        return draw_figure(scene, settings, self.title, size)
 
     def link_port(self) -> Port:
         return ChartPort(self)
@@ -359,6 +369,10 @@ class TimeSeriesChart(ChartResults):
             self._update(lambda _: data)
             self._forget_series_not_in(data)
             self._limits = tuple(own for own in self._limits if own.series is None or data.has(own.series))
+
+
+def _reading(x: X, columns: Names, by: By, rate: Rate, start: Start) -> Reading:
+    return Reading(x, columns, by, rate, start, states=True, chooser="columns")
 
 
 def _optional_color(color: str | None) -> str | None:

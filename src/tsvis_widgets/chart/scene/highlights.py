@@ -11,9 +11,11 @@ from ...series.coordinates import thresholds
 COLUMNS = 2000
 
 
-def highlight_fractions(marks: Timeline | None, span: Span) -> NDArray[np.float32]:
-    """Where in a span the marks lie, at most once per column, however many there are."""
-    if marks is None:
+def highlight_fractions(highlights: Timeline | None, span: Span) -> NDArray[np.float32]:
+    """Where in a span the highlights lie, at most once per column, however many there are."""
+    if highlights is None:
         return np.empty(0, np.float32)
-    edges: NDArray[Any] = np.searchsorted(np.sort(marks.array()), thresholds(marks.axis, span, COLUMNS))
+    edges: NDArray[Any] = np.searchsorted(
+        np.sort(highlights.array()), thresholds(highlights.axis, span, COLUMNS)
+    )
     return ((np.flatnonzero(np.diff(edges)) + 0.5) / COLUMNS).astype(np.float32)

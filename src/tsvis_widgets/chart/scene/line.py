@@ -7,9 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...series.envelope import FIRST, LAST, MAX, MIN
+from ...series.hierarchy import Moments
 from ...series.viewport import Viewport
 
 JOINED, CROWDED = 1, 2
+SPREAD_PER_COLUMN = 4
+"""Where its columns hold more samples than this on average, a line shows their mean and spread."""
 FAR = 1e9
 """Further from the view than this many of its heights, a value is moved in, so that it fits a float32."""
 
@@ -23,9 +26,13 @@ class Line:
     flags: NDArray[np.uint8]
     """JOINED to the column before; CROWDED with more than a first and a last sample."""
     count: int
+    band: NDArray[np.float64] | None = None
+    """[columns, 3]: the mean less one standard deviation, the mean, and the mean plus one."""
 
     @classmethod
-    def of(cls, viewport: Viewport, series: int, *, log: bool, step: bool, max_step: float | None) -> "Line":
+    def of(
+        cls, viewport: Viewport, series: int, *, log: bool, step: bool, spread: bool, max_step: float | None
+    ) -> "Line":
         envelope = viewport.envelope(series, log)
         joined = envelope.joined(max_step)
         occupied = envelope.count > 0
@@ -39,7 +46,18 @@ class Line:
             viewport.fractions(envelope.valid_x)[slots].copy(), values, flags, int(envelope.count[1:-1].sum())
         )
         line._end_at_edges(occupied[0], occupied[-1], step)
+        if spread and line.count > SPREAD_PER_COLUMN * len(flags):
+            line._add_band(viewport.moments(series, log, exact=False), slots, log)
         return line
+
+    def _add_band(self, moments: Moments, slots: Any, log: bool) -> None:
+        mean, deviation = moments.mean, moments.spread
+        band = np.full((len(mean) + 2, 3), np.nan)
+        with np.errstate(all="ignore"):
+            band[1:-1] = np.stack([mean - deviation, mean, mean + deviation], axis=1)
+            band = np.log10(band[slots]) if log else band[slots]
+        # These also replace NaN: at the view's edges, and where a log axis cannot show the band's foot.
+        self.band = np.fmin(np.fmax(band, self.values[:, MIN, None]), self.values[:, MAX, None])
 
     def _end_at_edges(self, left: bool, right: bool, step: bool) -> None:
         """Move the samples outside to where the line crosses the view's edges."""
@@ -59,9 +77,13 @@ class Line:
 
     def describe(self, low: float, high: float) -> dict[str, Any]:
         return {
+            "kind": "line",
+            "range": (low, high),
+            "count": self.count,
             "x": self.x.astype(np.float32),
             "y": as_fractions(self.values, low, high),
             "flags": self.flags,
+            "band": None if self.band is None else as_fractions(self.band, low, high),
         }
 
 

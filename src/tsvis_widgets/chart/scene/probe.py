@@ -16,7 +16,7 @@ from ...series.run import Run
 from ...series.viewport import Viewport
 
 MAX_READ = 1 << 14
-MAX_LISTED = 10
+MAX_LISTED = 12
 X_WEIGHT = 3
 """A pixel sideways counts as this many up or down, so that the crosshair keeps to the pointer's time."""
 
@@ -28,16 +28,17 @@ class Target:
     series: Series
     value: float
     per_pixel: float
+    log: bool
 
 
 def probe(
-    data: Dataset, span: Span, pixels: float, targets: list[Target], shown: list[Series], log: bool
+    data: Dataset, span: Span, pixels: float, targets: list[Target], shown: list[Series]
 ) -> dict[str, Any] | None:
     """The sample nearest to the middle of `span`, which is `pixels` wide, and its row's `shown` values."""
     viewports = {index: Viewport(data.tracks[index], span, 1) for index in {t.series.track for t in targets}}
     best: tuple[float, Series, Run, int] | None = None
     for target in targets:
-        viewport = viewports[target.series.track]
+        viewport, log = viewports[target.series.track], target.log
         for cut in viewport.cuts:
             tree = cut.run.bounds_tree(target.series.column, log)
             positions = np.arange(
@@ -61,7 +62,7 @@ def probe(
         **data.tracks[found.track].axis.encode_all(take(run.x, [position])),
         "row": int(run.rows[position]),
         "values": [
-            {"series": data.series.index(series), "value": run.trees[series.column].values[at]}
+            {"label": series.label, "value": run.trees[series.column].values[at]}
             for series in [found, *others][:MAX_LISTED]
         ],
     }

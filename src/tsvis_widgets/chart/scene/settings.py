@@ -9,13 +9,15 @@ import pandas as pd
 from ...data import Axis, Span
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
-from ...series.ranges import check_y_range, open_span
+from ...series.ranges import check_y_range, open_range, open_span, to_scale
+from ...series.sampling import automatic_gap, is_cloud
+from ...series.track import Track
 from ...wire.series_widget import parse_length
 from ..annotations import Interval, Limit
+from ..lanes.arrangement import MAIN, Lane, Scale
+from ..lanes.roster import Roster
 
 MODES = ("auto", "line", "points", "density")
-MAIN = "main"
-SECOND = "second"
 
 
 @dataclass(frozen=True)
@@ -25,20 +27,40 @@ class Settings:
     mode: str
     log: bool
     step: bool
-    stacked: bool
+    spread: bool
     max_gap: Fraction | str | None
-    hidden: frozenset[Series]
-    secondary: frozenset[Series]
+    roster: Roster
+    on_screen: range
+    """Of the roster's lanes."""
     pins: dict[str, tuple[float, float]]
     """The y ranges that do not fit themselves to the view, by scale."""
     intervals: tuple[Interval, ...]
     limits: tuple[Limit, ...]
 
-    def scale_of(self, series: Series) -> str:
-        """The name of the y scale that a series is drawn on."""
-        if self.stacked:
-            return f"lane {series.label}"
-        return SECOND if series in self.secondary else MAIN
+    @property
+    def lanes(self) -> list[Lane]:
+        """Those on screen. No others are computed."""
+        return self.roster.lanes[self.on_screen.start : self.on_screen.stop]
+
+    @property
+    def shown(self) -> list[Series]:
+        """The series on screen."""
+        return [series for lane in self.lanes for series in lane.members]
+
+    def pin_of(self, scale: Scale) -> tuple[float, float] | None:
+        """A scale's range, unless it fits the view. `y_range` holds for the left axis of every lane."""
+        pin = self.pins.get(scale.key) or (None if scale.right else self.pins.get(MAIN))
+        return pin and open_range(*to_scale(pin, self.log))
+
+    def max_step(self, track: Track) -> float | None:
+        """The longest step that a line crosses, in the track's coordinates."""
+        if isinstance(self.max_gap, str):
+            return automatic_gap(track)
+        return None if self.max_gap is None else float(self.max_gap / track.axis.scale)
+
+    def may_be_cloud(self, track: Track, series: Series) -> bool:
+        """Whether "auto" draws a series as points once it is crowded."""
+        return not self.step and bool(track.runs) and is_cloud(track, series.column)
 
 
 def display_axis(data: Dataset, timezone: Any) -> Axis:

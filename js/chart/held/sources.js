@@ -1,0 +1,212 @@
+// A series as a sheet holds it (chart/scene/sheets.py): its very samples, or a summary of many narrow columns.
+import { bisectLeft, bisectRight } from "d3-array";
+import { Span } from "../../shared/span.js";
+import { valueAt } from "../navigation.js";
+
+/** @import { WireSpan } from "../../shared/span.js" */
+/** @import { Range } from "../scene.js" */
+
+/**
+ * @typedef {object} HeldTrack
+ * @property {string} origin
+ * @property {Float64Array} x
+ * @property {Float64Array} rows
+ * @property {number[]} series
+ * @property {(Float32Array | Float64Array)[]} values
+ * @property {boolean[]} clouds Whether "auto" draws each series as points once it is crowded.
+ * @property {number | null} maxStep
+ *
+ * @typedef {object} Grid What lies in each column, from the bottom of the summary's range up.
+ * @property {number} rows
+ * @property {boolean} cropped Whether there may be values outside that range.
+ * @property {Uint32Array} [words] For points, a bit per row.
+ * @property {Uint8Array} [levels] For a density, as in its layer.
+ * @property {number} [most]
+ * @property {number} [share]
+ *
+ * @typedef {object} HeldNumbers `x`, `y`, `count` and `joined` also have the nearest sample on either side.
+ * @property {"numbers"} kind
+ * @property {number} series
+ * @property {number} columns
+ * @property {Range} range On the chart's scale.
+ * @property {Float32Array} x Of the first and last sample, in columns from the start of their own.
+ * @property {Float32Array} y First, min, max and last, as fractions of `range`.
+ * @property {Uint32Array} count
+ * @property {Uint8Array} joined
+ * @property {Float32Array | null} moments The mean and the standard deviation, for a line.
+ * @property {Grid | null} grid
+ *
+ * @typedef {import("../scene.js").StatesLayer & {columns: number, count: Uint32Array}} HeldStates
+ *
+ * @typedef {Record<"margin" | "maxMarkers" | "pixelsPerMarker" | "maxCells" | "cloudPerColumn"
+ *   | "spreadPerColumn" | "xWeight" | "maxListed", number>} Rules
+ * @typedef {{span: WireSpan, rules: Rules, tracks: HeldTrack[], summaries: (HeldNumbers | HeldStates)[]}} Sheet
+ */
+
+/** One sample, or one column of them. A source fills the same entry again and again. */
+export class Entry {
+  /** Where the first and the last sample lie, as fractions of the view. */
+  start = 0.5;
+  end = 0.5;
+  /** On the chart's scale. */
+  first = 0.5;
+  min = 0.5;
+  max = 0.5;
+  last = 0.5;
+  /** Zero outside the view. */
+  count = 0;
+  joined = false;
+  /** Plain values, also on a log axis. NaN if they are not held. */
+  mean = 0.5;
+  deviation = 0.5;
+}
+
+/** A sample that rounding has put this far outside the view still counts as in it. */
+const SLACK = 1e-9;
+
+/**
+ * A series over a view, or null if the sheet lacks it.
+ * @param {Sheet} sheet
+ * @param {number} series
+ * @param {Span} view
+ * @param {{log: boolean, states: boolean}} as
+ */
+export function sourceOf(sheet, series, view, { log, states }) {
+  const track = sheet.tracks.find((own) => own.series.includes(series));
+  if (track) return new Samples(track, series, view, log && !states);
+  const held = sheet.summaries.find((own) => own.series === series && (own.kind === "states") === states);
+  if (!held) return null;
+  return held.kind === "states"
+    ? new Bands(held, sheet.span, view)
+    : new Summary(held, sheet.span, view, log);
+}
+
+export class Samples {
+  /**
+   * @param {HeldTrack} track
+   * @param {number} series
+   * @param {Span} view
+   * @param {boolean} log
+   */
+  constructor(track, series, view, log) {
+    this.track = track;
+    this.values = track.values[track.series.indexOf(series)];
+    this.isCloud = track.clouds[track.series.indexOf(series)];
+    this.log = log;
+    const shift = Number(view.origin - BigInt(track.origin));
+    this.from = view.from + shift;
+    this.length = view.length;
+    this.start = bisectLeft(track.x, this.from);
+    this.stop = bisectRight(track.x, view.to + shift);
+  }
+
+  /** @param {(entry: Entry) => void} visit For each valid sample in view, and the nearest on either side. */
+  entries(visit) {
+    const { x, maxStep } = this.track;
+    const entry = new Entry();
+    entry.deviation = 0;
+    let follows = false;
+    for (let i = Math.max(this.start - 1, 0); i < Math.min(this.stop + 1, x.length); i++) {
+      const value = this.log ? Math.log10(this.values[i]) : this.values[i];
+      const along = (x[i] - this.from) / this.length;
+      entry.count = i >= this.start && i < this.stop ? 1 : 0;
+      entry.start = entry.end = entry.count ? Math.min(Math.max(along, 0), 1) : along;
+      entry.first = entry.min = entry.max = entry.last = value;
+      entry.mean = this.values[i];
+      entry.joined = follows && x[i] - x[i - 1] <= (maxStep ?? Infinity);
+      follows = Number.isFinite(value);
+      if (follows) visit(entry);
+    }
+  }
+
+  /** How many samples in view a log axis leaves out. */
+  get masked() {
+    if (!this.log) return 0;
+    return this.values.subarray(this.start, this.stop).filter((v) => v <= 0 && v > -Infinity).length;
+  }
+
+  /** The samples in view, as a `SamplesLayer` has them. */
+  slice() {
+    const { origin, x, rows } = this.track;
+    const part = /** @type {const} */ ([this.start, this.stop]);
+    return {
+      origin,
+      x: x.subarray(...part),
+      rows: rows.subarray(...part),
+      values: this.values.subarray(...part),
+    };
+  }
+}
+
+/** Where a view lies among the columns of a summary. */
+class Columns {
+  /**
+   * @param {number} columns
+   * @param {WireSpan} covered
+   * @param {Span} view
+   */
+  constructor(columns, covered, view) {
+    const [from, to] = Span.decode(covered).locate(view);
+    this.from = from * columns;
+    /** The view's length in columns. */
+    this.length = (to - from) * columns;
+    this.start = Math.min(Math.max(Math.floor(this.from), 0), columns);
+    this.stop = Math.max(Math.min(Math.ceil(this.from + this.length), columns), this.start);
+  }
+}
+
+export class Bands extends Columns {
+  /**
+   * @param {HeldStates} held
+   * @param {WireSpan} covered
+   * @param {Span} view
+   */
+  constructor(held, covered, view) {
+    super(held.columns, covered, view);
+    this.held = held;
+  }
+}
+
+export class Summary extends Columns {
+  /**
+   * @param {HeldNumbers} held
+   * @param {WireSpan} covered
+   * @param {Span} view
+   * @param {boolean} log
+   */
+  constructor(held, covered, view, log) {
+    super(held.columns, covered, view);
+    this.held = held;
+    this.isCloud = held.grid !== null;
+    /** @type {Range} What the moments are fractions of. */
+    this.plainRange = log ? [0, 10 ** Math.min(held.range[1], 308)] : held.range;
+  }
+
+  /** @param {(entry: Entry) => void} visit For each occupied column in view, and the nearest on either side. */
+  entries(visit) {
+    const { x, y, count, joined, moments, range, columns } = this.held;
+    const { from, length, plainRange } = this;
+    let [first, last] = [this.start, this.stop + 1];
+    while (first > 0 && !count[first]) first--;
+    while (last <= columns && !count[last]) last++;
+    const entry = new Entry();
+    for (let slot = first; slot <= last; slot++) {
+      if (!count[slot]) continue;
+      const start = (slot - 1 + x[2 * slot] - from) / length;
+      const end = (slot - 1 + x[2 * slot + 1] - from) / length;
+      const inside = end >= -SLACK && start <= 1 + SLACK && slot > 0 && slot <= columns;
+      entry.start = inside ? Math.min(Math.max(start, 0), 1) : start;
+      entry.end = inside ? Math.min(Math.max(end, 0), 1) : end;
+      entry.first = valueAt(range, y[4 * slot]);
+      entry.min = valueAt(range, y[4 * slot + 1]);
+      entry.max = valueAt(range, y[4 * slot + 2]);
+      entry.last = valueAt(range, y[4 * slot + 3]);
+      entry.count = inside ? count[slot] : 0;
+      entry.joined = joined[slot] > 0;
+      entry.mean = moments && inside ? valueAt(plainRange, moments[2 * slot - 2]) : Number.NaN;
+      entry.deviation =
+        moments && inside ? (plainRange[1] - plainRange[0]) * moments[2 * slot - 1] : Number.NaN;
+      visit(entry);
+    }
+  }
+}

@@ -1,0 +1,181 @@
+// A crowded line: its exact envelope in a light tint, one standard deviation in a darker one, and its mean.
+// chart/figure/marks.py draws the same.
+import { JOINED, Pen } from "./line.js";
+import { drawPixels } from "./pixels.js";
+import { packColor } from "./raster.js";
+
+/** @import { Rect, Surface } from "../../shared/surface.js" */
+/** @import { LineLayer } from "../scene.js" */
+/** @import { Pixels } from "./pixels.js" */
+
+/**
+ * @typedef {{layer: LineLayer, band: Float32Array, frame: Rect, color: string}} Spread
+ * @typedef {{columns: number, width: number, step: boolean}} Style
+ */
+
+const ENVELOPE_ALPHA = 0.28;
+const BAND_ALPHA = 0.4;
+/** From this many samples a column, the envelope fades; at four times as many it is at its lightest. */
+const FADES_FROM = 4;
+/** A column is a spike if at most so many neighbours, within this reach, come within this share of its height. */
+const [SPIKE_RIVALS, SPIKE_REACH, SPIKE_MARGIN] = [2, 6, 0.35];
+const [MIN, MAX] = [1, 2];
+
+/**
+ * Draws all envelopes, then all bands, then all means, so that no series hides another's level.
+ * @param {Surface} surface
+ * @param {Spread[]} spreads
+ * @param {Rect} rect In CSS pixels.
+ * @param {Style} style
+ */
+export function drawSpreads({ context, ratio }, spreads, rect, style) {
+  const [x, y, width, height] = [rect.x, rect.y, rect.width, rect.height].map((at) => Math.round(at * ratio));
+  context.resetTransform();
+  context.translate(x, y);
+  const painters = spreads.map(
+    (spread) =>
+      new Painter(
+        { ...spread, frame: { ...spread.frame, x: spread.frame.x - x, y: spread.frame.y - y } },
+        style,
+      ),
+  );
+  drawPixels(context, { x: 0, y: 0, width: Math.max(width, 1), height: Math.max(height, 1) }, (pixels) => {
+    for (const painter of painters) painter.paintEnvelope(pixels);
+    for (const painter of painters) painter.paintBand(pixels);
+    for (const painter of painters) painter.paintMean(pixels);
+  });
+  for (const painter of painters) painter.drawLinks(context);
+}
+
+/**
+ * Whether a column's least or greatest sample stands out from those around it. It then keeps its full colour.
+ * @param {Float32Array} y
+ * @param {number} i
+ * @param {number} extreme MIN or MAX.
+ * @param {number} mean
+ */
+export function isSpike(y, i, extreme, mean) {
+  const sign = extreme === MAX ? 1 : -1;
+  const bar = sign * (y[4 * i + extreme] - SPIKE_MARGIN * (y[4 * i + extreme] - mean));
+  let rivals = 0;
+  for (let away = 1; away <= SPIKE_REACH && rivals <= SPIKE_RIVALS; away++) {
+    if (i >= away && sign * y[4 * (i - away) + extreme] >= bar) rivals++;
+    if (4 * (i + away) < y.length && sign * y[4 * (i + away) + extreme] >= bar) rivals++;
+  }
+  return rivals <= SPIKE_RIVALS;
+}
+
+class Painter {
+  /**
+   * @param {Spread} spread
+   * @param {Style} style
+   */
+  constructor({ layer, band, frame, color }, style) {
+    this.layer = layer;
+    this.band = band;
+    this.frame = frame;
+    this.color = color;
+    this.style = style;
+    this.packed = packColor(color);
+    this.length = layer.flags.length;
+    /** Each column's place among all, and the pixels that it covers. */
+    this.column = new Int32Array(this.length);
+    this.left = new Int32Array(this.length);
+    this.right = new Int32Array(this.length);
+    const { columns } = style;
+    const edge = (/** @type {number} */ column) =>
+      Math.floor(Math.min(Math.max(frame.x + (column * frame.width) / columns + 1e-3, -1e6), 1e6));
+    for (let i = 0; i < this.length; i++) {
+      const column = Math.min(Math.floor(((layer.x[2 * i] + layer.x[2 * i + 1]) / 2) * columns), columns - 1);
+      this.column[i] = column;
+      this.left[i] = edge(column);
+      this.right[i] = Math.max(edge(column + 1), this.left[i] + 1);
+    }
+  }
+
+  /** @param {number} fraction */
+  #toY(fraction) {
+    return this.frame.y + (1 - fraction) * this.frame.height;
+  }
+
+  /**
+   * Whether a column is joined to the one before, with none between them.
+   * @param {number} i
+   */
+  #touches(i) {
+    return (
+      i > 0 && i < this.length && this.layer.flags[i] & JOINED && this.column[i] - this.column[i - 1] <= 1
+    );
+  }
+
+  /** @param {Pixels} pixels */
+  paintEnvelope(pixels) {
+    const { y, count } = this.layer;
+    const strength = Math.min(Math.max(Math.log2(count / this.length / FADES_FROM) / 2, 0), 1);
+    const alpha = 1 - strength * (1 - ENVELOPE_ALPHA);
+    for (let i = 0; i < this.length; i++) {
+      const top = Math.floor(this.#toY(y[4 * i + MAX]));
+      pixels.fill(this.left[i], this.right[i], top, Math.ceil(this.#toY(y[4 * i + MIN])), this.packed, alpha);
+    }
+  }
+
+  /** @param {Pixels} pixels */
+  paintBand(pixels) {
+    const { band } = this;
+    for (let i = 0; i < this.length; i++) {
+      const top = Math.round(this.#toY(band[3 * i + 2]));
+      pixels.fill(
+        this.left[i],
+        this.right[i],
+        top,
+        Math.round(this.#toY(band[3 * i])),
+        this.packed,
+        BAND_ALPHA,
+      );
+    }
+  }
+
+  /**
+   * The mean runs on halfway to each neighbour's, and out to any spike.
+   * @param {Pixels} pixels
+   */
+  paintMean(pixels) {
+    const { band, layer, style } = this;
+    const half = style.width / 2;
+    for (let i = 0; i < this.length; i++) {
+      const mean = band[3 * i + 1];
+      const before = this.#touches(i) ? (mean + band[3 * i - 2]) / 2 : mean;
+      const after = this.#touches(i + 1) ? (mean + band[3 * i + 4]) / 2 : mean;
+      const high = Math.max(
+        mean,
+        before,
+        after,
+        isSpike(layer.y, i, MAX, mean) ? layer.y[4 * i + MAX] : mean,
+      );
+      const low = Math.min(mean, before, after, isSpike(layer.y, i, MIN, mean) ? layer.y[4 * i + MIN] : mean);
+      const isAlone = !(layer.flags[i] & JOINED || (i + 1 < this.length && layer.flags[i + 1] & JOINED));
+      const reach = isAlone ? style.width : half;
+      const left = this.left[i] - Math.floor(reach - 0.5);
+      const right = Math.max(this.right[i], left + Math.floor(2 * reach));
+      pixels.fillSmoothly(left, right, this.#toY(high) - reach, this.#toY(low) + reach, this.packed, 1);
+    }
+  }
+
+  /**
+   * The stretches of the line that cross empty columns.
+   * @param {CanvasRenderingContext2D} context
+   */
+  drawLinks(context) {
+    const { layer, frame, style } = this;
+    context.strokeStyle = this.color;
+    const pen = new Pen(context, style.width);
+    for (let i = 1; i < this.length; i++) {
+      if (!(layer.flags[i] & JOINED) || this.#touches(i)) continue;
+      const x = frame.x + layer.x[2 * i] * frame.width;
+      pen.moveTo(frame.x + layer.x[2 * i - 1] * frame.width, this.#toY(layer.y[4 * i - 1]));
+      if (style.step) pen.lineTo(x, pen.y);
+      pen.lineTo(x, this.#toY(layer.y[4 * i]));
+    }
+    pen.finish();
+  }
+}

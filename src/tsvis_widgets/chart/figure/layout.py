@@ -1,0 +1,138 @@
+"""The figure's lanes, axes, names and annotations, from the same scene that the page draws."""
+
+import json
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from ...wire.colors import MUTED, PALETTE, figure_color
+from ...wire.figure import DPI, NotebookFigure, plain, quiet
+from ...wire.ticks import round_ticks
+from ..lanes.arrangement import LEAST_HEIGHTS, Lane
+from ..scene.settings import Settings
+from .marks import draw_scale, draw_states
+
+PIXELS_PER_INCH = 130
+"""A figure's text is smaller than the page's, so its lanes can be lower."""
+STATE_LANE = 0.35
+"""The height of a lane of states, beside the least height of one of numbers."""
+MAX_NAMES = 8
+MAX_NAME_LENGTH = 60
+
+
+def room_in(size: tuple[float, float]) -> float:
+    """For lanes, in the pixels that their least heights are given in."""
+    return (size[1] - 0.4) * PIXELS_PER_INCH
+
+
+def picture_size(size: tuple[float, float], settings: Settings) -> tuple[int, int]:
+    """About the pixels of one lane."""
+    lanes = max(sum(bool(lane.scales) for lane in settings.lanes), 1)
+    return max(round(DPI * size[0]), 1), max(round(DPI * size[1] / lanes), 1)
+
+
+def draw_figure(
+    scene: dict[str, Any], settings: Settings, title: str, size: tuple[float, float]
+) -> NotebookFigure:
+    """x runs from 0 to 1 across the view, since matplotlib's dates cannot hold nanoseconds."""
+    figure, lanes = NotebookFigure(size), settings.lanes
+    state_height = STATE_LANE * LEAST_HEIGHTS["numbers"] * len(lanes) / max(room_in(size), 1)
+    heights = [1 if lane.scales else state_height for lane in lanes]
+    rows = list(figure.subplots(len(lanes), sharex=True, squeeze=False, height_ratios=heights)[:, 0])
+    painter = LanePainter(scene, settings)
+    for axes, lane in zip(rows, lanes, strict=True):
+        painter.draw(quiet(axes), lane)
+        _draw_intervals(axes, scene, settings, labelled=axes is rows[0])
+    _draw_time_axis(rows[-1], scene, settings, max(int(size[0] * 0.8), 2))
+    if not painter.has_headers:
+        rows[0].set_title(plain(title), loc="left", fontsize=11)
+    elif title:
+        figure.suptitle(plain(title), x=0.01, ha="left", fontsize=11)
+    return figure
+
+
+class LanePainter:
+    def __init__(self, scene: dict[str, Any], settings: Settings) -> None:
+        self._scene, self._settings = scene, settings
+        self._scales = {scale["key"]: scale for scale in scene["scales"]}
+        series = json.loads(scene["roster"])["series"]
+        self._colors = [figure_color(own["color"], PALETTE[own["hue"]]) for own in series]
+        self._names = [_name(own["label"], own["unit"]) for own in series]
+        self.has_headers = len(settings.roster.lanes) > 1 or not settings.lanes[0].scales
+        """Whether names stand above each lane. Otherwise they are in a legend, or beside the axis."""
+
+    def draw(self, axes: Axes, lane: Lane) -> None:
+        indexes = [self._settings.roster.indexes[series] for series in lane.members]
+        entries: list[tuple[Any, str]] = [
+            (Line2D([], [], color=self._colors[index]), self._names[index]) for index in indexes
+        ]
+        if lane.scales:
+            self._draw_numbers(axes, lane)
+        else:
+            states = draw_states(axes, self._scene, indexes[0], lane.members[0], self._colors[indexes[0]])
+            entries = [(Patch(visible=False), self._names[indexes[0]])]
+            entries += [(Patch(color=color), plain(label)) for label, color in states.items()]
+        if self.has_headers:
+            _draw_header(axes, entries)
+        elif len(entries) > 1:
+            handles, names = zip(*entries, strict=True)
+            axes.figure.legend(handles, names, loc="outside lower center", ncols=5, frameon=False, fontsize=8)
+
+    def _draw_numbers(self, axes: Axes, lane: Lane) -> None:
+        axes.grid(alpha=0.25, linewidth=0.5)
+        axes.set_axisbelow(True)
+        for scale in lane.scales:
+            own, described = quiet(axes.twinx()) if scale.right else axes, self._scales[scale.key]
+            draw_scale(own, self._scene, described, self._colors)
+            if not self.has_headers and len(scale.members) == 1:
+                own.set_ylabel(self._names[described["series"][0]], fontsize=9)
+            if len(self._settings.lanes) > 2 and not self._settings.log:
+                own.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5], min_n_ticks=2))
+                own.yaxis.set_major_formatter("{x:,.12g}")
+
+
+def _draw_header(axes: Axes, entries: list[tuple[Any, str]]) -> None:
+    if len(entries) > MAX_NAMES + 1:
+        entries = [*entries[:MAX_NAMES], (Patch(visible=False), f"and {len(entries) - MAX_NAMES:,} more")]
+    handles, names = zip(*entries, strict=True)
+    tight: dict[str, Any] = {"borderpad": 0.1, "borderaxespad": 0, "handlelength": 0.9, "handletextpad": 0.4}
+    place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": len(entries)}
+    axes.legend(handles, names, frameon=False, fontsize=7.5, columnspacing=1, **place, **tight)
+
+
+def _draw_time_axis(axes: Axes, scene: dict[str, Any], settings: Settings, count: int) -> None:
+    (start, end), lanes, shown = settings.span, len(settings.roster.lanes), settings.on_screen
+    ticks = round_ticks(settings.axis, start, end, count)
+    axes.set_xticks([float((at - start) / (end - start)) for at, _ in ticks], [text for _, text in ticks])
+    axes.set_xlim(0, 1)
+    paging = f"Lanes {shown.start + 1:,} to {shown.stop:,} of {lanes:,}" if len(shown) < lanes else ""
+    axes.set_xlabel(" · ".join(filter(None, [plain(scene["xLabel"]), paging])), fontsize=9)
+
+
+def _draw_intervals(axes: Axes, scene: dict[str, Any], settings: Settings, *, labelled: bool) -> None:
+    selection, (first, last) = scene["choices"]["selection"], settings.span
+    brushed = [{"span": selection, "label": "", "color": PALETTE[0]}] if selection else []
+    for interval in [*scene["intervals"], *brushed]:
+        start, end = (float((at - first) / (last - first)) for at in settings.axis.decode(interval["span"]))
+        if end < 0 or start > 1:
+            continue
+        if start == end:
+            axes.axvline(start, color=figure_color(interval["color"], MUTED), linewidth=0.8)
+        else:
+            color = figure_color(interval["color"], PALETTE[4])
+            axes.axvspan(start, end, color=color, alpha=0.18, linewidth=0)
+        if labelled:
+            place: dict[str, Any] = {
+                "xycoords": axes.get_xaxis_transform(),
+                "xytext": (3, -3),
+                "textcoords": "offset points",
+            }
+            axes.annotate(plain(interval["label"]), (max(start, 0), 1), va="top", fontsize=8, **place)
+
+
+def _name(label: str, unit: str) -> str:
+    short = label if len(label) <= MAX_NAME_LENGTH else f"{label[: MAX_NAME_LENGTH - 1]}…"
+    return plain(f"{short} ({unit})" if unit else short)
