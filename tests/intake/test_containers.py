@@ -174,3 +174,11 @@ def test_a_memory_cap_lowers_the_limit(tmp_path):
         [sys.executable, "-c", code, tmp_path / "a.h5"], capture_output=True, text=True
     ).stderr
     assert re.search(r"ValueError: The data would take 800 MB of memory, and the limit is 2\d\d MB", error)
+
+
+def test_x_can_name_any_dimension_and_a_dict_of_labelled_arrays_keeps_their_times(samples):
+    profile = ARRAY.assign_coords(depth=("probe", [1.5, 2.5, 3.5])).drop_vars("probe")[:2]
+    assert samples(added(profile, x="depth"), str(TIMES[1])).to_dict() == {1.5: 3, 2.5: 4, 3.5: 5}
+    line = ARRAY[:, 0].drop_vars("probe")
+    assert len(added({"a": line, "b": line}).tracks) == 1
+    assert samples(added({"a": line, "b": line[::10]}), "b").index.tolist() == TIMES[::10].tolist()

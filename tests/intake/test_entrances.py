@@ -1,6 +1,7 @@
 """The same data through the public entrances."""
 
 import re
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -54,3 +55,34 @@ def test_the_line_in_a_refusal_makes_a_store_of_the_file(name, tmp_path, monkeyp
     exec(re.search("store = .*", str(refusal.value))[0], scope)
     samples = held(scope["store"], "value")
     assert (samples.tolist(), samples.index[-1]) == (counts.tolist(), pd.Timedelta("9.999s"))
+
+
+@pytest.mark.parametrize(
+    ("name", "series"),
+    [
+        ("long-table.csv", {"TT_inlet": (80.5, 4), "PT_drum": (2.5, 4), "FT_feed": (1500.5, 4)}),
+        ("panel-log.csv", {"Speed": (900, 4), "Level": (40, 4)}),
+        ("annotated-query.csv", {"cellar": (11.75, 4), "attic": (24.75, 4)}),
+        ("time-column-per-tag.csv", {"Oven ValueY": (200, 5), "Fan ValueY": (50, 5)}),
+    ],
+)
+def test_long_exports_in_a_chart(name, series):
+    path = Path(__file__).parents[1] / "read" / "exports" / name
+    assert tv.TimeSeriesChart(path).series == list(series)
+    assert {tag: (held(path, tag).iloc[0], len(held(path, tag))) for tag in series} == series
+
+
+def test_an_export_of_home_assistant_has_numbers_and_states(tmp_path):
+    rows = [f"sensor.hall,{20 + i if i != 5 else 'unavailable'},{time}Z" for i, time in enumerate(TIMES)]
+    rows += [
+        f"binary_sensor.door,{state},{time}Z" for state, time in zip(["on", "off"], TIMES[::30], strict=True)
+    ]
+    (tmp_path / "a.csv").write_text("\n".join(["entity_id,state,last_changed", *rows]), "utf-8")
+    np.testing.assert_array_equal(held(tmp_path / "a.csv", "sensor.hall").iloc[4:7], [24, np.nan, 26])
+    assert held(tmp_path / "a.csv", "binary_sensor.door").tolist() == ["on", "off"]
+
+
+def test_epochs_in_a_frame_are_times_also_in_appended_rows():
+    chart = tv.TimeSeriesChart({"timestamp": [1_700_000_000] * 2, "tag": ["a", "b"], "value": [1, 2]})
+    chart.append({"timestamp": 1_700_000_060, "tag": "c", "value": 3})
+    assert (chart.series, chart.extent[1]) == (["a", "b", "c"], pd.Timestamp("2023-11-14 22:14:20Z"))

@@ -154,3 +154,11 @@ def test_published_files(real_data, samples):
     assert (len(data.series), data.find().unit, len(square)) == (11, "uV", 120_000)
     assert square.index[200] == pd.Timestamp("2009-12-10 12:44:03")
     assert square.abs().round().unique().tolist() == [100]
+
+
+def test_damage_that_shows_only_in_the_samples_is_called_that_too(tmp_path):
+    path = tmp_path / "a.flac"
+    soundfile.write(path, np.random.default_rng(0).uniform(-1, 1, 50_000), 8000)
+    path.write_bytes(path.read_bytes()[:40_000])
+    with pytest.raises(ValueError, match="cut off or damaged"):
+        added(path)

@@ -32,7 +32,7 @@ class Blocks(NamedTuple):
 
 def open_container(data: Any, reading: Reading) -> Opened | None:
     """The tables that `reading.y` picks, with no samples read yet; or None if the data is no container."""
-    library = type(data).__module__.partition(".")[0]
+    library = _library(data)
     if isinstance(data, str | os.PathLike):
         from ..read.formats.instruments import is_instrument, open_instrument
 
@@ -42,15 +42,21 @@ def open_container(data: Any, reading: Reading) -> Opened | None:
             return Opened(*open_instrument(path).pick(reading.y, reading.chooser))
         except ValueError as error:
             raise ValueError(f"Cannot read {path.name!r}. {error}") from None
-    if library == "xarray":
+    if library == "xarray" or (
+        isinstance(data, dict) and data and all(_library(own) == "xarray" for own in data.values())
+    ):
         from ..read.formats.labelled import of_xarray
 
-        return Opened(*of_xarray(data).pick(reading.y, reading.chooser))
+        return Opened(*of_xarray(data, reading.x).pick(reading.y, reading.chooser))
     if library in ("h5py", "zarr") and hasattr(data, "attrs"):
         from ..read.formats.groups import of_group
 
         return Opened(*of_group(data).pick(reading.y, reading.chooser))
     return Opened([table_of(data)], reading.y) if is_lazy_array(data) else None
+
+
+def _library(data: Any) -> str:
+    return type(data).__module__.partition(".")[0]
 
 
 def check_fits(opened: Opened, data: Any) -> None:

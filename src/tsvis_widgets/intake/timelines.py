@@ -1,7 +1,6 @@
 """Which column of a table is its x."""
 
 from collections.abc import Hashable
-from copy import copy
 from dataclasses import replace
 from typing import Any
 
@@ -24,11 +23,7 @@ def _with_text(table: Table, column: Column) -> Timeline:
 
 def _from_text(table: Table, x: Column | None) -> Timeline | None:
     """A timeline that text spells, wholly or in part. Its column stays the table's own."""
-    if table.levels:  # which count as columns here
-        table = copy(table)
-        table.replace_columns([*table.levels, *table.columns])
-        table.levels = []
-    columns = [x, table.index, *table.columns]
+    columns = [x, table.index, *table.levels, *table.columns]
     if not any(
         isinstance(c, Column) and (c.kind == "other" or (x is None and _may_be_time(c))) for c in columns
     ):
@@ -38,8 +33,7 @@ def _from_text(table: Table, x: Column | None) -> Timeline | None:
     found = find_times(table, x)
     if not found:
         return None
-    times, sources = found
-    first, *helpers = sources if isinstance(sources, list) else [sources]
+    times, (first, *helpers) = found
     return replace(Timeline.of(as_column(first.label, times)), column=first, helpers=tuple(helpers))
 
 

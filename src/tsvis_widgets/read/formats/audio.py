@@ -9,7 +9,7 @@ from ...data.frames import UNNAMED
 from ...data.lazy import lazy_columns
 from ...data.rates import regular_timeline, step_of
 from ...extras import require
-from .contents import Contents, candidates_of, tables_from
+from .contents import Contents, candidates_of, reading_file, tables_from
 
 _COUNTS = {
     "PCM_S8": ("int16", 8, np.int16),
@@ -28,7 +28,8 @@ def open_audio(path: Path) -> Contents:
     stored, shift, dtype = _COUNTS.get(info.subtype, ("float32", 0, np.float32))
 
     def read(start: int, stop: int) -> Any:
-        samples = soundfile.read(path, start=start, stop=stop, dtype=stored, always_2d=True)[0]
+        with reading_file():
+            samples = soundfile.read(path, start=start, stop=stop, dtype=stored, always_2d=True)[0]
         return (samples >> shift if shift else samples).astype(dtype, copy=False)
 
     numbered = [f"channel {number + 1}" for number in range(info.channels)]

@@ -1,6 +1,7 @@
 """What a container holds, and which of it the user means."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -72,6 +73,17 @@ class Contents:
             )
             announce([Note("left out", text, tuple(self.skipped))])
         return likely[0]
+
+
+@contextmanager
+def reading_file() -> Iterator[None]:
+    """Turns the many errors that libraries raise for a broken file into one."""
+    try:
+        yield
+    except (PermissionError, BlockingIOError, FileNotFoundError):
+        raise
+    except (OSError, RuntimeError, EOFError, LookupError, ArithmeticError) as error:
+        raise ValueError(f"The file is cut off or damaged ({error}). Copy or export it again.") from None
 
 
 def listing(entries: Iterable[tuple[str, list[Table]]]) -> str:

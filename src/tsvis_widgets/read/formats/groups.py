@@ -17,7 +17,7 @@ from ...data.table import label_of
 from ...extras import require
 from ..repair.words import names_time
 from .attributes import plain, stated_timeline, unit_in
-from .contents import Contents, candidates_of, tables_from, x_kind
+from .contents import Contents, candidates_of, reading_file, tables_from, x_kind
 from .labelled import of_groups, open_netcdf
 
 MAX_ARRAYS = 20_000
@@ -47,7 +47,8 @@ def open_hdf5(path: Path) -> Contents:
         name = dataset.name
 
         def read(key: Any) -> Any:
-            with h5py.File(path, "r") as file:  # each time, since an open file cannot be written to
+            # It is opened each time, since an open file cannot be written to.
+            with reading_file(), h5py.File(path, "r") as file:
                 return file[name][key]
 
         return read
@@ -83,6 +84,8 @@ def of_group(
     skipped = []
     for array in arrays:
         is_matrix = len(array.shape) == 2 and not array.dtype.names and min(array.shape) <= MAX_COLUMNS
+        if 0 in array.shape and len(arrays) > 1:
+            continue
         if is_matrix or len(array.shape) == 1:
             groups.setdefault(array.path.rpartition("/")[0], []).append(array)
         elif array.shape:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...data import Column, Table
 from ...data.memory import refuse_if_too_large
-from .contents import Contents, listing
+from .contents import Contents, listing, reading_file
 
 _MAGIC = (
     (b"\x89HDF\r\n\x1a\n", 0, "groups.open_hdf5"),
@@ -35,12 +35,8 @@ def open_instrument(path: Path) -> Contents:
     """What the file holds. No samples are read until they are used."""
     module, _, function = str(_opener(path)).partition(".")
     open_file: Callable[[Path], Contents] = getattr(import_module(f".{module}", __package__), function)
-    try:
+    with reading_file():
         return open_file(path)
-    except (OSError, RuntimeError, EOFError, LookupError, ArithmeticError) as error:
-        if isinstance(error, PermissionError | BlockingIOError):
-            raise
-        raise ValueError(f"It is cut off or damaged ({error}). Copy or export it again.") from None
 
 
 def read_instrument(path: Path, columns: Any = None) -> pd.DataFrame:

@@ -18,7 +18,7 @@ from ...data.table import label_of
 from ...extras import require
 from ..repair.words import names_time
 from .attributes import plain, stated_timeline, unit_in
-from .contents import Contents, candidates_of
+from .contents import Candidate, Contents, candidates_of
 
 MAX_SERIES = 20_000
 
@@ -37,21 +37,35 @@ def of_groups(groups: dict[str, Any]) -> Contents:
     return Contents(candidates, [name for part in parts for name in part.skipped])
 
 
-def of_xarray(data: Any) -> Contents:
+def of_xarray(data: Any, x: Any = None) -> Contents:
+    """The contents of any xarray object, or of a dict of its arrays. `x` may name what to take as time."""
     if hasattr(data, "subtree"):
         return of_groups({node.path: node.to_dataset() for node in data.subtree})
     if hasattr(data, "data_vars"):
-        return _of_dataset(data)
+        return _of_dataset(data, x=x)
+    if isinstance(data, dict):
+        try:
+            return _of_dataset(
+                require("xarray", "netcdf").merge(
+                    [array.rename(name) for name, array in data.items()], join="exact", compat="no_conflicts"
+                ),
+                x=x,
+            )
+        except ValueError:  # each has an x of its own
+            parts = [_of_dataset(array.to_dataset(name=name), x=x) for name, array in data.items()]
+            tables = [table for part in parts for own in part.candidates for table in own.tables]
+            return Contents([Candidate("", tables)])
     if not hasattr(data, "coords"):  # a bare Variable
         data = require("xarray", "netcdf").DataArray(data)
     name = UNNAMED if data.name is None or data.name in data.coords else data.name
-    return _of_dataset(data.to_dataset(name=name))
+    return _of_dataset(data.to_dataset(name=name), x=x)
 
 
-def _of_dataset(dataset: Any, group: str = "", prefixed: bool = False) -> Contents:
+def _of_dataset(dataset: Any, group: str = "", prefixed: bool = False, x: Any = None) -> Contents:
     bounds = {own.attrs.get("bounds") for own in dataset.variables.values()}
     names = [name for name, own in dataset.data_vars.items() if own.ndim and name not in bounds]
-    times = _time_coordinates(dataset)
+    is_named = isinstance(x, str) and x in dataset.variables and dataset[x].ndim == 1
+    times = {dataset[x].dims[0]: x} if is_named else _time_coordinates(dataset)
     along: dict[Hashable, list[Hashable]] = {}
     skipped = []
     for name in names:

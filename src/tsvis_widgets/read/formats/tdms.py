@@ -13,7 +13,7 @@ from ...data.lazy import lazy_columns
 from ...data.rates import SECOND, exact, regular_timeline
 from ...extras import require
 from .attributes import unit_in
-from .contents import Contents, candidates_of, tables_from
+from .contents import Contents, candidates_of, reading_file, tables_from
 
 NO_START = np.datetime64("1905-01-01")
 """LabVIEW counts from 1904, so a start before this is none."""
@@ -27,7 +27,8 @@ class _OpenFile:
         weakref.finalize(self, self.file.close)
 
     def read(self, group: str, channel: str, start: int, stop: int) -> Any:
-        return self.file[group][channel][start:stop]
+        with reading_file():
+            return self.file[group][channel][start:stop]
 
 
 def open_tdms(path: Path) -> Contents:
