@@ -10,6 +10,7 @@ import pytest
 
 import tsvis_widgets as tv
 from tsvis_widgets.intake import as_table, split_time
+from tsvis_widgets.intake.text import find_times
 
 TEXT = {
     "Date": ["30.01.2024", "31.01.2024", "01.02.2024"],
@@ -105,6 +106,12 @@ def test_times_in_numbers_have_one_reading_in_frames_and_files(tmp_path, columns
 def test_a_date_that_repeats_is_joined_with_a_clock_of_any_name():
     frame = pd.DataFrame({"Päivä": pd.to_datetime(["2024-03-13"] * 3), "Klo": TEXT["Time"], "v": 1.5})
     assert [time.hour for time in times_of(split_time(as_table(frame))[0])] == [8, 9, 22]
+
+
+def test_a_single_row_is_joined_with_the_columns_that_earlier_rows_showed():
+    table = as_table(pd.DataFrame({"d": TIMES[:1].normalize(), "p": 9, "q": 30, "v": 1.5}))
+    times, _ = find_times(table, table.column("d"), table.select(["p", "q"]))
+    assert times.tolist() == [pd.Timestamp("2024-01-30 09:30")]
 
 
 def test_elapsed_time_beside_row_numbers_is_pointed_out():

@@ -136,6 +136,8 @@ def test_code_pages_are_guessed_aloud(read, encoding, names):
         ("Water level\n1.5\n7.25\n", {"Water level": [1.5, 7.25]}),
         ("1.5\n7.25\n", {0: [1.5, 7.25]}),
         ("# a b\n1.5 2\n3.5 4\n", {"a": [1.5, 3.5], "b": [2, 4]}),
+        ("#\n# a b\n#\n1.5 2\n3.5 4\n", {"a": [1.5, 3.5], "b": [2, 4]}),
+        ("a,b\n1.5,2\n,\n3.5,4\n,\n", {"a": [1.5, np.nan, 3.5], "b": [2, np.nan, 4]}),
         ("T [K] p [bar]\n1.5 2\n3.5 4\n", {"T [K]": [1.5, 3.5], "p [bar]": [2, 4]}),
         ("a,b\nr1,1.5,2\nr2,3.5,4\n", {"a": [1.5, 3.5], "b": [2, 4]}),
         (",a\n0,1.5\n1,3.5\n", {"a": [1.5, 3.5]}),
@@ -168,6 +170,7 @@ def test_tables_without_times(read, content, expected):
         "101 102\n2024-01-30 08:00 1 2\n",
         "date time 101 102\n30 Jan 2024 8:00 AM 1 2\n",
         ",time,101,102\n0,2024-01-30 08:00,1,2\n",
+        "date,101,102,\n1,2024-01-30 08:00,1,2,\n",
     ],
 )
 def test_names_line_up_with_their_columns(read, content):

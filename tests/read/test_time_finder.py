@@ -29,6 +29,8 @@ def table(header, times, spelling):
         ("a,b,c,d,e,v", "%d,%m,%Y,%H,%M,VALUE"),
         ("year,doy,hhmm,v", "%Y,%j,%H%M,VALUE"),
         ("date,hour,minute,v", "%Y-%m-%d,%H,%M,VALUE"),
+        ("Horodate,v", "%d/%m/%Y %Hh%M,VALUE"),
+        ("Date,Hours,v", "%d.%m.%Y,%H:%M - 23:59,VALUE"),
         ("czas pomiaru,v", "%Y%m%d%H%M,VALUE"),
         ("Mérés,v", "%Y%m%d-%H%M%S,VALUE"),
         ("created,period,v", "2024-01-01 00:00:00,%Y-%m-%dT%H:%M/PT20M,VALUE"),
@@ -48,12 +50,46 @@ def test_hours_under_an_unknown_name_must_run_on_past_midnight(read):
     assert (list(shops), shops.attrs["warning"]) == (["shop", "v"], "")
 
 
+@pytest.mark.parametrize(
+    ("name", "spell"),
+    [
+        ("Time", lambda minutes: minutes / 1440),
+        ("Time", lambda minutes: 60 * minutes),
+        ("Time (s)", lambda minutes: 60 * minutes),
+        ("Time", lambda minutes: 100 * (minutes // 60) + minutes % 60),
+        ("Time", lambda minutes: f"{minutes // 60}:{minutes % 60:02}-{minutes // 60 + 1}:{minutes % 60:02}"),
+    ],
+    ids=["fractions of a day", "seconds", "stated seconds", "unpadded HHMM", "intervals"],
+)
+def test_other_spellings_of_the_time_of_day(read, name, spell):
+    content = f"Date,{name},v\n" + "".join(f"2024-03-13,{spell(m)},1.5\n" for m in range(480, 700, 21))
+    expected = pd.date_range("2024-03-13 08:00", periods=11, freq="21min").tolist()
+    assert read(content).index.tolist() == read(content, time=("Date", name)).index.tolist() == expected
+
+
+@pytest.mark.parametrize("cell", ["13. märts 2024 08:00", "2024-W11"])
+def test_times_that_are_not_understood_are_pointed_out_under_any_name(read, cell):
+    assert "Not understood as times: 'Kuupäev'" in read(f"Kuupäev,v\n{cell},1\n").attrs["warning"]
+
+
+@pytest.mark.parametrize("rows", [1, 2, 8, 1500])
+@pytest.mark.parametrize("names", [["Voltage"], ["F", "V"]])
+def test_names_below_a_block_of_settings(read, rows, names):
+    def setting(key, value):
+        return "\t".join([key, *[value] * len(names), "\n"])
+
+    settings = [("Samples", "8"), ("Date", "2024/03/13"), ("X_Dimension", "Time"), ("Delta_X", "0.5")]
+    head = "Time_Pref\tAbsolute\n" + "".join(setting(*pair) for pair in settings) + setting("***End***", "")
+    frame = read(head + "\t".join(["X_Value", *names, "Comment\n"]) + ("\t1.5" * len(names) + "\n") * rows)
+    assert (list(frame), frame.index[-1]) == (names, (rows - 1) / 2)
+
+
 def test_the_parts_of_a_time_can_be_named(read):
     assert read("p,q,r,s,v\n24,3,13,8,1\n", time=["p", "q", "r", "s"]).index[0] == pd.Timestamp(
         "2024-03-13 08:00"
     )
-    assert read("p,s,v\n2024-03-13,8,1\n", time=("p", "s")).index[0] == pd.Timestamp("2024-03-13 08:00")
-    assert read("p,s,v\n2024-03-13,830,1\n", time=("p", "s")).index[0] == pd.Timestamp("2024-03-13 08:30")
+    assert read("p,q,v\n2024-03-13,8,1\n", time=("p", "q")).index[0] == pd.Timestamp("2024-03-13 08:00")
+    assert read("p,q,v\n2024-03-13,830,1\n", time=("p", "q")).index[0] == pd.Timestamp("2024-03-13 08:30")
 
 
 def test_a_weather_file_counts_its_minutes_to_the_end_of_the_hour(read):

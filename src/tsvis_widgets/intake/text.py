@@ -1,7 +1,7 @@
 """The repairs for a widget's data. A column is repaired when it is used as x or as numbers, and its
 `values` stay as they came, so that ids and groups are never touched."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -17,6 +17,7 @@ from ..read.repair.numbers import Numerals, is_quantity, proven_marks
 from ..read.repair.options import Options
 from ..read.repair.report import Report
 from ..read.repair.times.clocks import is_clock
+from ..read.repair.times.doubts import question_time
 from ..read.repair.times.finder import TimeFinder
 from ..read.repair.times.parts import part_names
 from ..read.repair.times.plan import TimeColumns
@@ -65,15 +66,18 @@ def missing_codes(columns: Iterable[Column]) -> list[Note]:
     return report.notes("The data")
 
 
-def find_times(table: Table, x: Column | None = None) -> "tuple[pd.Index[Any], list[Column]] | None":
+def find_times(
+    table: Table, x: Column | None = None, helpers: Sequence[Column] = ()
+) -> "tuple[pd.Index[Any], list[Column]] | None":
     """The times that `x` spells, or by default those that `read_table` finds; and the columns that hold them.
 
-    An `x` that already holds dates may yet get its times of day from another column. Numbers are only looked
-    at under a name that speaks of time, since a stream brings too few rows at once to judge them by.
+    An `x` that already holds dates may yet get its times of day from other columns: the `helpers`, if
+    earlier rows have shown them. Numbers are only looked at under a name that speaks of time, since a
+    stream brings too few rows at once to judge them by.
     """
     index = [table.index] if isinstance(table.index, Column) else []
     others = [column for column in [*index, *table.levels, *table.columns] if column is not x]
-    chosen = _time_candidates(others) if x is None else _with_clocks(x, others)
+    chosen = _time_candidates(others) if x is None else [x, *helpers] if helpers else _with_clocks(x, others)
     if not chosen:
         return None
     by_label = {column.label: column for column in chosen}
@@ -81,13 +85,13 @@ def find_times(table: Table, x: Column | None = None) -> "tuple[pd.Index[Any], l
         label: pd.Series(column.to_pandas(), name=label) for label, column in by_label.items()
     }
     finder = TimeFinder(TimeColumns(columns, Options()))
-    found = finder.find() if x is None else finder.chosen(x.label)
+    found = finder.find() if x is None else finder.chosen(x.label, *(c.label for c in helpers))
     sources = [by_label[str(label)] for label in found.plan.sources] if found else []
     if found is None or (x is None and sources[0].kind == "number" and "number" in found.plan.roles):
         _note_unused(chosen, has_index=bool(index))
         return None
     if found.plan.guessed:
-        finder.note_doubts(found, found.report)
+        question_time(found, finder, found.report)
     found.report.warn("The time was read from the data")
     return found.times, sources
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..data import Axis, Column, Table, Timeline
+from ..read.repair.words import may_name_time
 from .tables import as_column
 
 
@@ -39,7 +40,7 @@ def _from_text(table: Table, x: Column | None) -> Timeline | None:
 
 def _may_be_time(column: Column) -> bool:
     """Whether it is worth importing the reader for a column of numbers, which may be epochs or years."""
-    return column.kind == "number" and isinstance(column.name, str) and len(column.name) > 1
+    return column.kind == "number" and isinstance(column.name, str) and may_name_time(column.name)
 
 
 def _given_timeline(table: Table, x: Any) -> Timeline:

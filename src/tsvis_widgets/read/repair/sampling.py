@@ -51,7 +51,7 @@ def stated_sampling(settings: Iterable[str]) -> Sampling | None:
     step, unit = found.get("step", (0, ""))
     if not step and (rate := found.get("rate", (0, ""))[0]):
         step, unit = 1 / rate, found["rate"][1]
-    if not 0 < step < np.inf:
+    if not 0 < step < 1e15:
         return None
     return Sampling(found.get("start", (0.0, ""))[0], step, name, certain=bool(unit) or step < 1)
 

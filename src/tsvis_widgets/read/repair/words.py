@@ -40,6 +40,7 @@ _TIME_WORDS = re.compile(
     r"|tarih|时间|時間|時刻|日期|日付|日時|시간|время|дата"
 )
 _QUALIFIERS = re.compile(r"[mµun]?s|sec(?:ond)?s?|millis|min|h|local|of|in|and|event|sample|log|record")
+YEAR_NAMES = "year|yr|yy|yyyy|jahr|ann[ée]e|an|a[ñn]o|anno|jaar|rok|år|vuosi|год|年"
 _SPELLING = re.compile(r"(?:yy|mm|dd|hh|ss|mmm|fff)+")
 _UNITS = {
     "s": "s|secs?|seconds?",
@@ -57,6 +58,12 @@ def names_time(name: Hashable) -> bool:
     if not plain:
         return len("".join(words)) >= 4 and words != ["yyyy"]  # YYYYMMDD or hh:mm, but not MM
     return name != "T" and all(map(_TIME_WORDS.fullmatch, plain))
+
+
+@lru_cache(4096)
+def may_name_time(name: Hashable) -> bool:
+    """Whether numbers under this name may be times, or the years of times."""
+    return names_time(name) or re.fullmatch(YEAR_NAMES, "".join(words_of(name))) is not None
 
 
 def hints_at_time(name: Hashable) -> bool:

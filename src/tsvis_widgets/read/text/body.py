@@ -115,6 +115,8 @@ def _below_header(rows: list[Row]) -> list[Row]:
             return rows[position + 1 :]
     shapes = [tuple(map(look, row.cells[:50])) for row in rows]
     usual, count = Counter(shapes).most_common(1)[0]
+    if Look.WORD not in shapes[-1]:
+        usual, count = shapes[-1], len(shapes)
     above = shapes[: shapes.index(usual)] if count > 2 and Look.NUMBER in usual else []
     names = [
         place for place, shape in enumerate(above) if len(shape) >= len(usual) and set(shape) == {Look.WORD}

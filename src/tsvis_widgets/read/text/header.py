@@ -5,15 +5,15 @@ import unicodedata
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
 
 from ...data.table import unique_labels
 from ..repair.options import Options
 from ..repair.report import Report
 from ..repair.times.clocks import is_clock
-from ..repair.words import MISSING, UNIT, hints_at_time, names_time
+from ..repair.words import MISSING, hints_at_time, names_time
 from .body import Body
 from .ids import starts_with_ids
+from .names import are_units, choose_names, full_names
 from .rows import Look, Row, counts_up, is_comment, look
 
 _UNITS_LABEL = re.compile(r"(?:y_)?units?(?:_label)?:?", re.I)
@@ -43,7 +43,7 @@ def read_header(
     top = body.start(options.header)
     data = [row.cells for row in body.rows[top:] if len(row.cells) == body.width]
     above = [Row(row.line, _lined_up(row.cells, data, spaced.get(row.line))) for row in body.rows[:top]]
-    chosen = _choose(above, body, options)
+    chosen = choose_names(above, body, options)
     if chosen is None and options.header == "auto" and starts_with_ids(data, report):
         chosen, top = body.rows[top], top + 1
     settings = [" ".join(filter(None, row.cells)) for row in body.rows[:top]]
@@ -54,7 +54,7 @@ def read_header(
         report.note("No header, so the columns are numbered", "header=")
         return Header([*range(body.width)], frozenset(range(body.width)), settings=settings), top
 
-    cells, used = _with_groups(chosen, above, body)
+    cells, used = full_names(chosen, above, body)
     uncertain = options.header == "auto" and chosen in above and _is_odd(chosen, body, data)
     report.note(
         f"Header: line {' and '.join(map(str, used))}", f"header={chosen.line - 1}", uncertain=uncertain
@@ -85,9 +85,9 @@ def read_header(
 
 def _units_row(others: list[Row], below: list[Row], body: Body, options: Options) -> Row | None:
     """The row of units below the names, or else a row of the settings that calls itself so."""
-    under = (row for row in below if options.units or _are_units(row, body) or _is_untimed(row, body))
+    under = (row for row in below if options.units or are_units(row, body) or _is_untimed(row, body))
     labelled = (
-        row for row in others if _UNITS_LABEL.fullmatch(row.cells[0]) and len(row.cells) == body.width
+        row for row in others if len(row.cells) == body.width and _UNITS_LABEL.fullmatch(row.cells[0])
     )
     return next(under, None) or next((row for row in labelled if body.looks[0] is not Look.WORD), None)
 
@@ -118,110 +118,13 @@ def _lined_up(cells: list[str], data: list[list[str]], spaced: str | None) -> li
         if clock == 1 and width - len(cells) == 2 and not names_time(cells[0]):
             return ["", "", *cells]
     # R and pandas leave out the name of the index. Rows that end with a separator only seem longer.
-    if len(cells) == width - 1 and any(row[-1] for row in data) and not commented:
+    if len(cells) == width - 1 and (not cells[-1] or any(row[-1] for row in data)) and not commented:
         # A name that says time must end up over the times.
         is_shifted = look(data[0][0]) is not Look.TIME and (
             look(data[0][1]) is Look.TIME or counts_up([row[0] for row in data])
         )
         return ["", *cells] if is_shifted or not names_time(cells[0]) else cells
     return cells
-
-
-def _choose(rows: list[Row], body: Body, options: Options) -> Row | None:
-    """Among titles, export details, group names, names and units: the names."""
-    if options.header != "auto" or not rows:
-        return None if options.header is None or not rows else rows[0]
-    commented = {row.line for row in body.rows[: len(rows)] if is_comment(row.cells[0])}
-    # Units stand below names, and not below a title.
-    pairs = pairwise(row for row in rows if not _is_blank(row))
-    units = {row.line for over, row in pairs if over.filled >= min(body.width, 2) and _are_units(row, body)}
-    last = next(row for row in reversed(rows) if row.line not in units)
-    live = [i for i, kind in enumerate(body.looks) if kind is not Look.GAP]
-
-    def covers(row: Row) -> bool:
-        """Whether a row spans the columns. Only the last may be longer than that, or hold times."""
-        is_wide = len(row.cells) > live[-1] and 2 * row.filled >= len(live)
-        is_title = row.filled == 1 and len(live) > 1 and bool(row.cells[0])
-        is_plain = len(row.cells) <= body.width and Look.TIME not in map(look, row.cells)
-        return is_wide and not is_title and (is_plain or (row is last and row.line not in commented))
-
-    fitting = list(filter(covers, rows))
-    if not fitting:
-        if rows[-1].filled > 1 and len(rows[-1].cells) < body.width and any(map(names_time, rows[-1].cells)):
-            raise ValueError(
-                f"The header on line {rows[-1].line:,} has {len(rows[-1].cells)} fields, but the rows have "
-                f"{body.width}. If commas also mark decimals, export it with another separator. Else pass "
-                f"header={rows[-1].line - 1} to name the first columns, or header=None."
-            )
-        return None
-    # A title ends the details of the export. Only the rows below it can be the names.
-    titles = [row.line for row in rows if row.filled == 1 and row not in fitting and not _is_blank(row)]
-    top = max((line for line in titles if line < fitting[-1].line), default=0)
-    fitting = [row for row in fitting if row.line > top]
-    if options.units and len(fitting) > 1 and fitting[-1] is rows[-1]:
-        fitting.pop()
-    fullest = max((r.filled for r in fitting if len(r.cells) <= body.width and not _is_blank(r)), default=0)
-    time = body.looks.index(Look.TIME) if Look.TIME in body.looks else 0
-
-    def merit(row: Row) -> tuple[bool | int, ...]:
-        """What names satisfy, from the most telling on. Of equals, the nearest to the data wins."""
-        is_units = row.line in units
-        return (
-            not _is_blank(row),
-            Look.TIME not in map(look, row.cells),
-            row.filled >= fullest - 1,
-            last.line in commented or row.line not in commented,
-            names_time(row.cells[time]) and not (is_units and ":" in row.cells[time]),
-            hints_at_time(row.cells[time]),
-            not is_units,
-            row.filled < 3 or len({*row.cells[1:]} - {""}) > 1,
-            -row.line if is_units else row.line,
-        )
-
-    return max(fitting, key=merit)
-
-
-def _is_blank(row: Row) -> bool:
-    return all(map(MISSING.fullmatch, row.cells))
-
-
-def _with_groups(chosen: Row, above: list[Row], body: Body) -> tuple[list[str], list[int]]:
-    """The names, joined with the line above or below if they repeat; and the lines used."""
-    cells = chosen.cells + [""] * (body.width - len(chosen.cells))
-    used = [chosen.line]
-    near = {row.line - chosen.line: row for row in above if len(row.cells) == len(cells) and row.filled > 1}
-    if _repeats(cells) and (groups := near.get(-1)):
-        spread = groups.cells[:1]
-        for group in groups.cells[1:]:
-            spread.append(group or spread[-1])
-        cells = [cell and f"{group} {cell}".strip() for group, cell in zip(spread, cells, strict=True)]
-        used.insert(0, groups.line)
-    if _repeats(cells) and (details := near.get(1)) and not _are_units(details, body):
-        cells = [f"{cell} {detail}".strip() for cell, detail in zip(cells, details.cells, strict=True)]
-        used.append(details.line)
-    # pandas writes the name of the index on a line of its own, below columns of several levels.
-    if (
-        above
-        and above[-1].line > used[-1] + (len(used) == 1)
-        and above[-1].filled == 1
-        and names_time(above[-1].cells[0])
-    ):
-        cells, used = [above[-1].cells[0], *cells[1:]], [*used, above[-1].line]
-    return cells, used
-
-
-def _repeats(cells: list[str]) -> bool:
-    names = list(filter(None, cells))
-    return len(set(names)) < len(names)
-
-
-def _are_units(row: Row, body: Body) -> bool:
-    """Numbers over columns that have no data are settings, and do not count."""
-    cells = zip(row.cells, [*body.looks, *[Look.GAP] * len(row.cells)], strict=False)
-    stated = [
-        c for c, kind in cells if not MISSING.fullmatch(c) and (kind, look(c)) != (Look.GAP, Look.NUMBER)
-    ]
-    return 2 * sum(bool(UNIT.fullmatch(cell)) for cell in stated) >= max(len(stated), 1)
 
 
 def _is_untimed(row: Row, body: Body) -> bool:

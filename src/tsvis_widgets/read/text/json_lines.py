@@ -14,10 +14,11 @@ from .blocks import Block, Source, in_batches, line_blocks, read_whole
 
 def is_json_lines(source: Source, options: Options) -> bool:
     """Whether the first line is a record. A lone object that holds lists is a document."""
-    start = next(line_blocks(source, options.encoding, Report(), 2**18)).data.lstrip()
-    first, _, rest = start.partition(b"\n")
+    start = next(line_blocks(source, options.encoding, Report(), 2**18)).data
+    lines = filter(_may_be_record, start.splitlines()[options.skip :])
+    first = next(lines, b"").lstrip()
     record = _record(first) if first.startswith(b"{") else None
-    return record is not None and (bool(rest.strip()) or not any(type(v) is list for v in record.values()))
+    return record is not None and (any(lines) or not any(type(v) is list for v in record.values()))
 
 
 class JsonLines:
@@ -45,7 +46,7 @@ class JsonLines:
     def _records(self, block: Block) -> list[dict[str, Any]]:
         records = []
         for number, line in enumerate(block.data.splitlines(), block.first):
-            if number <= self._options.skip or not line.strip():
+            if number <= self._options.skip or not _may_be_record(line):
                 continue
             if (record := _record(line)) is not None:
                 records.append(record)
@@ -58,6 +59,10 @@ class JsonLines:
                     f"Line {number:,} is not a JSON object. Correct it, or pass ragged='skip' to skip it."
                 )
         return records
+
+
+def _may_be_record(line: bytes) -> bool:
+    return bool(line.strip()) and not line.lstrip().startswith((b"#", b"//", b"```"))
 
 
 def _record(line: bytes) -> dict[str, Any] | None:

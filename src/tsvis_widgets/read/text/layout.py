@@ -84,7 +84,7 @@ def find_layout(lines: list[str], options: Options, report: Report) -> Layout:
     plain = frozenset(i for i, cells in enumerate(columns) if wanted[i] and _is_plain(cells, decimal))
     first = body.rows[top].line if top < len(body.rows) else start + len(lines) + 1
     gap_widths = _gap_widths([row for row in rows if row.line >= first], body, header)
-    for row in reversed([row for row in rows if row.line < first] if top else []):
+    for row in reversed([row for row in rows if row.line < first] if header.rows else []):
         if row.filled or len(row.cells) not in gap_widths:
             break
         first = row.line
@@ -102,8 +102,10 @@ def has_single_quotes(lines: list[str]) -> bool:
 
 def _gap_widths(data: list[Row], body: Body, header: Header) -> frozenset[int]:
     """In a table without times, a row's number is its x, so an empty row has to keep its place."""
-    if Look.TIME in body.looks or any(
-        hints_at_time(name) or "year" in part_names(name) for name in header.names
+    if (
+        Look.TIME in body.looks
+        or body.looks[0] is Look.GAP
+        or any(hints_at_time(name) or "year" in part_names(name) for name in header.names)
     ):
         return frozenset()
     is_double_spaced = len(data) > 5 and not any(row.filled for row in data[1::2])

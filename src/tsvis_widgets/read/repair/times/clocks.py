@@ -17,14 +17,18 @@ _ZONES |= {"EEST": 3, "JST": 9, "EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST
 
 _HALF = r"[AaPp]\.? ?[Mm]\.?"
 _TAIL = rf"(?:\s?({_HALF}))?(?: ?(Z|[A-Z]{{3,4}}))?(?: ?([-+])(\d\d?):?(\d\d)?)?"
-CLOCK = re.compile(rf"(\d{{1,3}})(?::(\d\d|\d(?=:))(?::(\d\d?)(?:[.,:](\d+))?)?|(?=\s?{_HALF})){_TAIL}")
+CLOCK = re.compile(
+    rf"(\d{{1,3}})(?::(\d\d|\d(?=:))(?::(\d\d?)(?:[.,:](\d+))?)?|(?=\s?{_HALF})){_TAIL}"
+    r"(?: [-\u2013] \d\d?:\d\d(?::\d\d)?)?"
+)
 _DURATION = re.compile(r"(?:(-?\d{1,5}) days?,? \+?|(-))?(?:(\d\d?:\d\d[.,]\d+)|(.*))", re.S)
 _INTERVAL = re.compile(r"(.{8,}?)(?:/(?=\d{4}-\d\d-\d\d|P[\dT])| [-\u2013] (?=\d))(.*)")
-_COMPACT = re.compile(r"(\d\d)\.?(\d\d)(?:\.?(\d\d))?(?![:\d])")
+_COMPACT = re.compile(r"(\d\d|\d(?=h))[.h]?(\d\d)(?:\.?(\d\d))?(?![:\d])")
 _WITHIN = re.compile(
     rf"[ T_:]?((?:(?<!\d)\d\d?:(?:\d\d?:\d\d?(?:[.,:]\d+)?|\d\d)"
     rf"|(?:(?<=\d[T_])|(?<=^\d{{8}}[ :-]))\d{{4}}(?:\d\d(?:\.\d+)?)?(?!\d)"
-    rf"|(?<= )\d\d?(?=\s?{_HALF}$)|(?<=\d )\d\d\.\d\d\.\d\d$){_TAIL})"
+    rf"|(?<= )\d\d?(?=\s?{_HALF}$)|(?<= )\d\d?h\d\d$"
+    rf"|(?<=\d )\d\d\.\d\d\.\d\d$){_TAIL})"
 )
 
 
@@ -81,6 +85,12 @@ def read_clocks(cells: Cells, *, zoned: bool, hours: int = 24) -> tuple[NDArray[
             offsets.append(int(sign + "1") * (60 * int(offset_hours) + int(offset_minutes or 0)))
         else:
             offsets.append(60 * _ZONES[zone] if zone in _ZONES else NO_OFFSET)
+    if len(set(offsets)) > 3 and all(own <= 0 or own == NO_OFFSET for own in offsets):
+        ends = [
+            -own * 60 * SECOND - time for own, time in zip(offsets, times, strict=True) if own != NO_OFFSET
+        ]
+        if len({end % DAY for end in ends}) <= 2:  # "08:00-09:00" is an interval, and no zone
+            offsets = [NO_OFFSET] * len(offsets)
     return np.array(times, np.int64)[cells.codes], np.array(offsets, np.int64)[cells.codes]
 
 

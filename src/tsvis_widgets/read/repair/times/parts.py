@@ -10,13 +10,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..cells import Cells, sample
-from ..words import names_time, stated_unit, words_of
+from ..words import YEAR_NAMES, names_time, stated_unit, words_of
 from .clocks import is_clock, is_compact_clock, read_clocks, split
 from .order import JUDGED_ROWS, runs_on, runs_one_way, ticks
 from .plan import Plan, Role, TimeColumns
 
 _NAMES: dict[Role, str] = {
-    "year": "year|yr|yy|yyyy|jahr|ann[ée]e|an|a[ñn]o|anno|jaar|rok|år|vuosi|год|年",
+    "year": YEAR_NAMES,
     "month": "month|mon?|mm|monat|mois|m[eê]se?|maand|miesiąc|månad|kk|месяц|月",
     "day": "day|dy|dd|tag|jour|d[ií]a|giorno|dag|dzień|pv|день|日",
     "yearday": "doy|[jy]day|julian(?:day)?|dayofyear|day",
@@ -55,12 +55,17 @@ def part_names(name: Hashable) -> list[Role]:
 @dataclass(frozen=True)
 class Parts:
     table: TimeColumns
-    free: list[Hashable]
-    """The columns that the user has not claimed, in order."""
+
+    @property
+    def free(self) -> list[Hashable]:
+        return self.table.free
 
     def named_calendar(self) -> Plan | None:
         """From columns named as the year and the month, perhaps with the day; or as the day of the year."""
-        choices: list[tuple[Role, ...]] = [("year", "month", "day"), ("year", "month"), ("year", "yearday")]
+        named = [part_names(name) for name in self.free]
+        choices: list[tuple[Role, ...]] = [("year", "month", "day"), ("year", "yearday"), ("year", "month")]
+        if ["yearday"] not in named and any("month" in roles for roles in named):
+            del choices[1]  # so "day" is the day of the month
         for roles in choices:
             plan = Plan({})
             for role in roles:
@@ -89,11 +94,8 @@ class Parts:
             return plan
         twins = [name for name in others if str(name).lower().replace("time", "date") == str(date).lower()]
         nameless = [name for name in others if name in self.table.unnamed and self._is_beside(name, date)]
-        if named := [
-            *twins,
-            *filter(names_time, others),
-            *(n for n in nameless if self.table.holds(n, is_clock)),
-        ]:
+        plain_nameless = [name for name in nameless if self.table.holds(name, is_clock)]
+        if named := [*twins, *filter(names_time, others), *plain_nameless]:
             return plan.plus({"clock": named[0]})
         # Under any other name, such as "Lap time", a clock must tell the rows of one date apart.
         days = pd.factorize(self.table.columns[date].iloc[:JUDGED_ROWS])[0]
@@ -116,7 +118,24 @@ class Parts:
             named = named.plus({role: name})
         if named is not plan and ("year" in plan.roles or self._refines(named.sources[1:], dates)):
             return named
+        for name in (name for name in self.free if name not in plan.sources and names_time(name)):
+            if self._is_within(name, *_RANGES["hhmmss"], whole=False) and self._refines([name], dates):
+                return plan.plus({self.clock_role(name): name}, guessed=True)
         return next(filter(None, (self._following(plan, roles, dates) for roles in _CLOCKS)), plan)
+
+    def clock_role(self, name: Hashable) -> Role:
+        """How a column that is known to hold the time of day writes it."""
+        if not self.table.is_numeric(name):
+            return "clock"
+        if stated_unit(name) == "s":
+            return "second"
+        if self.table.holds(name, is_compact_clock):
+            return "hhmm" if len(sample(self.table.columns[name])[0]) == 4 else "hhmmss"
+        if self._is_within(name, 0, 1, whole=False) and not self._is_within(name, 0, 1):
+            return "fraction"
+        if self._is_within(name, 0, 24, whole=False):
+            return "hour"
+        return "hhmm" if self._fits("hhmm", name) else "hhmmss" if self._fits("hhmmss", name) else "second"
 
     def _with_milliseconds(self, plan: Plan, dates: pd.DatetimeIndex) -> Plan:
         name = self._after(plan)
@@ -137,10 +156,8 @@ class Parts:
             return None
         if count == 1 and roles[0] == "hour" and names[1:] and set(self._head(names[1])) in ({0}, {60}):
             count = 2  # the minutes of hourly data
-        if stated_unit(names[0]) == "s":
-            return plan.plus({"second": names[0]}, guessed=True)
         longer = plan.plus(dict(zip(roles, names[:count], strict=False)), guessed=True)
-        if plan.guessed or names[0] in self.table.unnamed or names_time(names[0]):
+        if plan.guessed or names[0] in self.table.unnamed:
             return longer
         # A column with a name of its own may as well number the shops of a day.
         days = ticks(dates)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -11,19 +12,23 @@ from numpy.typing import NDArray
 from ..cells import is_text, mostly, sample
 from ..codes import without
 from ..numbers import Numerals, marks_of
-from ..options import Options
+from ..options import Options, listed
 from ..report import Report
+from ..words import hints_at_time, stated_unit
 from .epochs import NUMERIC_FORMATS, read_epochs
+from .order import JUDGED_ROWS, as_floats
 from .spelled import coarsest, is_time, read_durations, read_formatted, read_times
 from .zones import in_zone
 
 Role: TypeAlias = Literal[
     "date", "clock", "duration", "number",
-    "year", "month", "day", "yearday", "hour", "hhmm", "hhmmss", "minute", "second", "millisecond",
+    "year", "month", "day", "yearday",
+    "fraction", "hour", "hhmm", "hhmmss", "minute", "second", "millisecond",
 ]  # fmt: skip
 """A "date" may have a time of day of its own. From "year" on, the columns hold numbers."""
 
 _SECONDS: dict[Role, Callable[[NDArray[np.float64]], NDArray[np.float64]]] = {
+    "fraction": lambda n: np.round(86_400 * n, 3),  # of a day, as a spreadsheet keeps it
     "hour": lambda n: 3600 * n,
     "hhmm": lambda n: 3600 * (n // 100) + 60 * (n % 100),
     "hhmmss": lambda n: 3600 * (n // 10_000) + 60 * (n // 100 % 100) + n % 100,
@@ -61,6 +66,21 @@ class TimeColumns:
     """The decimal marks that the table suggests."""
     units: Mapping[Hashable, str] = field(default_factory=dict)
     _numbers: dict[Hashable, tuple[NDArray[Any], Report]] = field(default_factory=dict)
+
+    @cached_property
+    def free(self) -> list[Hashable]:
+        """The columns that the user has not called text or numbers, in order."""
+        taken = listed(self.options.text) + listed(self.options.numbers)
+        return [name for name in self.columns if name not in taken]
+
+    def speaks_of_time(self, name: Hashable) -> bool:
+        """Whether a column's name or unit does."""
+        unit = self.units.get(name, "")
+        return hints_at_time(name) or bool(stated_unit(name)) or (unit.isalpha() and bool(stated_unit(unit)))
+
+    def leading(self, name: Hashable, rows: int = JUDGED_ROWS) -> NDArray[np.float64]:
+        """A column's first rows as numbers, with NaN for whatever is not one."""
+        return as_floats(self.columns[name].iloc[:rows])
 
     def holds(self, name: Hashable, test: Callable[[str], object]) -> bool:
         return is_text(self.columns[name]) and mostly(test, sample(self.columns[name]))

@@ -1,0 +1,105 @@
+"""Which of the rows above a table's data hold its names."""
+
+from itertools import pairwise
+
+from ..repair.options import Options
+from ..repair.words import MISSING, UNIT, hints_at_time, names_time
+from .body import Body
+from .rows import Look, Row, is_comment, look
+
+
+def choose_names(rows: list[Row], body: Body, options: Options) -> Row | None:
+    """Among titles, export details, group names, names and units: the names."""
+    if options.header != "auto" or not rows:
+        return None if options.header is None or not rows else rows[0]
+    commented = {row.line for row in body.rows[: len(rows)] if is_comment(row.cells[0])}
+    # Units stand below names, and not below a title.
+    pairs = pairwise(row for row in rows if not _is_blank(row))
+    units = {row.line for over, row in pairs if over.filled >= min(body.width, 2) and are_units(row, body)}
+    last = next(row for row in reversed(rows) if row.line not in units)
+    live = [i for i, kind in enumerate(body.looks) if kind is not Look.GAP]
+
+    def covers(row: Row) -> bool:
+        """Whether a row spans the columns. Only the last may be longer than that, or hold times."""
+        is_wide = len(row.cells) > live[-1] and 2 * row.filled >= len(live)
+        is_title = row.filled == 1 and live != [0] and bool(row.cells[0])
+        is_plain = len(row.cells) <= body.width and Look.TIME not in map(look, row.cells)
+        return is_wide and not is_title and (is_plain or (row is last and row.line not in commented))
+
+    fitting = list(filter(covers, rows))
+    if not fitting:
+        if rows[-1].filled > 1 and len(rows[-1].cells) < body.width and any(map(names_time, rows[-1].cells)):
+            raise ValueError(
+                f"The header on line {rows[-1].line:,} has {len(rows[-1].cells)} fields, but the rows have "
+                f"{body.width}. If commas also mark decimals, export it with another separator. Else pass "
+                f"header={rows[-1].line - 1} to name the first columns, or header=None."
+            )
+        return None
+    # A title ends the details of the export. Only the rows below it can be the names.
+    titles = [row.line for row in rows if row.filled == 1 and row not in fitting and not _is_blank(row)]
+    top = max((line for line in titles if line < fitting[-1].line), default=0)
+    fitting = [row for row in fitting if row.line > top]
+    if options.units and len(fitting) > 1 and fitting[-1] is rows[-1]:
+        fitting.pop()
+    fullest = max((r.filled for r in fitting if len(r.cells) <= body.width and not _is_blank(r)), default=0)
+    time = body.looks.index(Look.TIME) if Look.TIME in body.looks else 0
+
+    def merit(row: Row) -> tuple[bool | int, ...]:
+        """What names satisfy, from the most telling on. Of equals, the nearest to the data wins."""
+        is_units = row.line in units
+        return (
+            not _is_blank(row),
+            Look.TIME not in map(look, row.cells),
+            row.filled >= fullest - 1,
+            last.line in commented or row.line not in commented,
+            names_time(row.cells[time]) and not (is_units and ":" in row.cells[time]),  # not "hh:mm"
+            hints_at_time(row.cells[time]),
+            not is_units,
+            row.filled < 3 or len({*row.cells[1:]} - {""}) > 1,  # not one word over all the columns
+            -row.line if is_units else row.line,
+        )
+
+    return max(fitting, key=merit)
+
+
+def _is_blank(row: Row) -> bool:
+    return all(map(MISSING.fullmatch, row.cells))
+
+
+def full_names(chosen: Row, above: list[Row], body: Body) -> tuple[list[str], list[int]]:
+    """The names, joined with the line above or below if they repeat; and the lines used."""
+    cells = chosen.cells + [""] * (body.width - len(chosen.cells))
+    used = [chosen.line]
+    near = {row.line - chosen.line: row for row in above if len(row.cells) == len(cells) and row.filled > 1}
+    if _repeats(cells) and (groups := near.get(-1)):
+        spread = groups.cells[:1]
+        for group in groups.cells[1:]:
+            spread.append(group or spread[-1])
+        cells = [cell and f"{group} {cell}".strip() for group, cell in zip(spread, cells, strict=True)]
+        used.insert(0, groups.line)
+    if _repeats(cells) and (details := near.get(1)) and not are_units(details, body):
+        cells = [f"{cell} {detail}".strip() for cell, detail in zip(cells, details.cells, strict=True)]
+        used.append(details.line)
+    # pandas writes the name of the index on a line of its own, below columns of several levels.
+    if (
+        above
+        and above[-1].line > chosen.line + 1
+        and above[-1].filled == 1
+        and names_time(above[-1].cells[0])
+    ):
+        cells, used = [above[-1].cells[0], *cells[1:]], [*used, above[-1].line]
+    return cells, used
+
+
+def _repeats(cells: list[str]) -> bool:
+    names = list(filter(None, cells))
+    return len(set(names)) < len(names)
+
+
+def are_units(row: Row, body: Body) -> bool:
+    """Numbers over columns that have no data are settings, and do not count."""
+    cells = zip(row.cells, [*body.looks, *[Look.GAP] * len(row.cells)], strict=False)
+    stated = [
+        c for c, kind in cells if not MISSING.fullmatch(c) and (kind, look(c)) != (Look.GAP, Look.NUMBER)
+    ]
+    return 2 * sum(bool(UNIT.fullmatch(cell)) for cell in stated) >= max(len(stated), 1)
