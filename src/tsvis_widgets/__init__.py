@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from .chart import TimeSeriesChart
     from .monitor import Monitor
     from .pca import StreamingPCA
-    from .read import read_table
+    from .read import read_blocks, read_table
     from .series.filters.distance import hausdorff
     from .series.filters.preemption import arppf, rppf
     from .store import SeriesStore
@@ -28,6 +28,7 @@ __all__ = [
     "hausdorff",
     "link",
     "order_channels",
+    "read_blocks",
     "read_table",
     "rppf",
 ]
@@ -40,6 +41,7 @@ _HOMES = {
     "hausdorff": "series.filters.distance",
     "rppf": "series.filters.preemption",
     "SeriesStore": "store",
+    "read_blocks": "read",
     "read_table": "read",
     "StreamingPCA": "pca",
     "explore": "together",
