@@ -1,57 +1,101 @@
-import { bisectLeft, bisectRight } from "d3-array";
 import { unpack } from "../shared/codec.js";
-import { Span } from "../shared/span.js";
+import { MISSING } from "../video/codes.js";
+import { Ruler } from "../video/ruler.js";
+import { Strip } from "../video/strip.js";
 
-/** @import { SavedModel } from "./model.js" */
+/** @import { Span } from "../shared/span.js" */
+/** @import { StripRequest } from "../video/chunks.js" */
+/** @import { Places } from "../video/ruler.js" */
 /** @import { WireStrip } from "../video/strip.js" */
+/** @import { SavedModel } from "./model.js" */
 
-/** Answers a video's requests from the chunks that video/output/saved.py saved. */
+/** Answers a video's requests from what video/scene/saved.py saved. */
 export class SavedVideo {
   /**
    * @param {SavedModel} model
-   * @param {{finest: number, chunks: WireStrip[][], matrices: Uint8Array[]}} saved The chunks by zoom.
+   * @param {{strips: WireStrip[], matrices: Uint8Array[], periods: Record<string, number | null>}} saved
+   *   The strips go by zoom, finest first.
    */
-  constructor(model, { finest, chunks, matrices }) {
+  constructor(model, { strips, matrices, periods }) {
     this.model = model;
     const [scene, channels] = ["_scene", "_channels"].map((name) =>
       unpack(model.get(name).body, model.get(name).buffer),
     );
-    this.scene = scene;
     /** @type {string[]} */
     this.labels = channels.labels;
-    this.size = 2 ** finest;
-    /** Of the finest columns, from the scene's origin. */
-    this.times = chunks[0].flatMap((chunk) => [...chunk.times]);
+    this.ruler = new Ruler(scene.ruler);
+    /** @type {Places} */
+    this.extent = scene.extent;
+    this.firstView = model.get("_view");
+    const { change } = model.answers;
+    model.frozen = ["reduction", "percentiles", "limits"];
     model.answers = {
       ...model.answers,
-      chunk({ zoom, index }) {
-        // The nearest zoom that was saved stands in.
-        const saved = Math.min(Math.max(zoom, finest), finest + chunks.length - 1);
-        return chunks[saved - finest][Math.floor(index * 2 ** (zoom - saved))];
+      change: ({ choices: { view, seeks, page, ...choices } }) => {
+        if ("stride" in choices) choices._is_paced = choices.stride === null;
+        change({ choices });
+        if (view !== undefined && seeks >= model.get("_view").seeks) this.#move(view, page);
+      },
+      strip: (request) => {
+        const index = Math.min(Math.max(request.zoom - strips[0].zoom, 0), strips.length - 1);
+        return resampled(new Strip(strips[index]), request);
       },
       matrices: () => matrices,
-      sample: () => null,
+      periods: ({ runs }) => runs.map((/** @type {number[]} */ run) => periods[run.join(":")] ?? null),
+      cell: () => null,
+      hits: () => null,
       rest: () => null,
+      score: () => null,
     };
+  }
+
+  /** Whether the window is the whole recording. */
+  get isWhole() {
+    return this.model.get("_view").whole;
   }
 
   /** The times of the window. */
   get span() {
-    const first = this.model.get("position");
-    const [from, to] = [first, Math.min(first + this.model.get("window"), this.scene.length) - 1].map(
-      (row) => this.times[Math.floor(row / this.size)],
-    );
-    return new Span(from, to, BigInt(this.scene.origin));
+    return this.ruler.span(this.model.get("_view").range);
   }
 
-  /** @param {Span} span */
+  /** @param {Span | null} span Null goes back to the whole recording, or to the length of the first window. */
   show(span) {
-    const shift = Number(span.origin - BigInt(this.scene.origin));
-    const first = Math.min(bisectLeft(this.times, span.from + shift) * this.size, this.scene.length - 1);
-    const stop = Math.min(bisectRight(this.times, span.to + shift) * this.size, this.scene.length);
-    this.model.set("window", Math.max(stop - first, 1));
-    this.model.state.position = first;
-    this.scene = { ...this.scene, seeks: this.scene.seeks + 1 };
-    this.model.publish(this.scene);
+    const { whole, range } = this.firstView;
+    const length = range[1] - range[0];
+    const from = Math.min(this.model.get("_view").range[0], this.extent[1] - length);
+    this.#move(span ? this.ruler.places(span) : whole ? null : [from, from + length], "python");
   }
+
+  /** @type {(places: Places | null, mover: string) => void} */
+  #move(places, mover) {
+    const range = places ?? this.extent;
+    const margin = range.every((place) => Math.abs(place % 1) === 0.5) ? 0.5 : 0;
+    const seeks = this.model.get("_view").seeks + Number(mover === "python");
+    const shown = [range[0] - margin, range[1] + margin];
+    this.model.set("_view", { range, shown, whole: !places, seeks, mover });
+    this.model.set("position", range[0]);
+  }
+}
+
+/**
+ * The columns that are asked for, each from the saved column under its middle.
+ * @type {(saved: Strip, request: StripRequest) => WireStrip}
+ */
+function resampled(saved, { zoom, first, stop }) {
+  const columns = stop - first;
+  const cells = new Uint8Array(saved.lines * columns).fill(MISSING);
+  const standouts = new Uint8Array(Math.ceil(cells.length / 8));
+  for (let column = 0; column < columns; column++) {
+    const source = Math.max(
+      0,
+      Math.min(saved.columnAt((first + column + 0.5) * 2 ** zoom), saved.columns - 1),
+    );
+    for (let line = 0; line < saved.lines; line++) {
+      const [from, to] = [line * saved.columns + source, line * columns + column];
+      cells[to] = saved.cells[from];
+      if (saved.standsOut(from)) standouts[to >> 3] |= 1 << (to & 7);
+    }
+  }
+  return { zoom, first, columns, cells, standouts, tones: saved.tones };
 }

@@ -1,14 +1,15 @@
 // What stands still while the video plays: dendrograms, labels, titles and the colour bar.
 import { fitText } from "../shared/axes.js";
-import { formatCount } from "../shared/ticks.js";
+import { formatCount, numberTicks } from "../shared/ticks.js";
 import { ABOVE, BELOW, colorOfCode, HIGHEST, LOWEST, MISSING } from "./codes.js";
 import { groupAround, heightOf, joins } from "./groups.js";
 import { COLOR_BAR_WIDTH, labelledLines, lineAt, lineTop } from "./layout.js";
+import { lineTicks } from "./line-axis.js";
 
 /** @import { Surface } from "../shared/surface.js" */
 /** @import { Run } from "./groups.js" */
 /** @import { Panel } from "./layout.js" */
-/** @import { Channels } from "./state.js" */
+/** @import { Channels, VideoState } from "./state.js" */
 
 const LABEL_PITCH = 13;
 const TREE_MARGIN = 3;
@@ -62,41 +63,57 @@ export function drawDendrogram(surface, panel, heights, lit) {
 /**
  * @param {Surface} surface
  * @param {Panel} panel
- * @param {string[]} labels
+ * @param {Channels} channels
  * @param {{selected: Set<number>, found: Set<number>}} marked
  */
-export function drawLabels(surface, panel, labels, { selected, found }) {
-  const [{ context }, { theme }] = [surface, surface.shell];
-  const { x, width, height } = panel.labels;
+export function drawLabels(surface, panel, { labels, values }, { selected, found }) {
+  const [{ context }, { theme }, { plot }] = [surface, surface.shell, panel];
+  const { width, height } = panel.labels;
+  const isLeft = panel.labels.x < plot.x;
+  const [markX, textX] = isLeft ? [plot.x - 5, plot.x - 8] : [panel.labels.x + 1, panel.labels.x + 8];
   const pitch = height / (panel.stop - panel.first);
   for (let line = panel.first; line < panel.stop; line++) {
     if (!selected.has(line) && !found.has(line)) continue;
     context.fillStyle = selected.has(line) ? theme.accent : theme.palette[1];
-    context.fillRect(x + 1, lineTop(panel, line), 4, Math.max(pitch, 1.5));
+    context.fillRect(markX, lineTop(panel, line), 4, Math.max(pitch, 1.5));
   }
-  Object.assign(context, { textAlign: "left", textBaseline: "middle" });
-  for (const line of width ? labelledLines(panel, [...found, ...selected], LABEL_PITCH) : []) {
+  if (!width) return;
+  const named = () =>
+    labelledLines(panel, [...found, ...selected], LABEL_PITCH).map((line) => ({ line, label: labels[line] }));
+  const isAxis = values && pitch < LABEL_PITCH;
+  Object.assign(context, { textAlign: isLeft ? "right" : "left", textBaseline: "middle" });
+  for (const { line, label } of isAxis ? lineTicks(values, panel, height / (2.5 * LABEL_PITCH)) : named()) {
     context.fillStyle = selected.has(line) ? theme.accent : found.has(line) ? theme.palette[1] : theme.muted;
-    const y = Math.max(lineTop(panel, line + 0.5), panel.plot.y + 4);
-    context.fillText(fitText(context, labels[line], width - 12), x + 8, y);
-    if (pitch < LABEL_PITCH) context.fillRect(x + 1, surface.snap(lineTop(panel, line + 0.5) - 0.5), 4, 1);
+    const y = Math.min(Math.max(lineTop(panel, line + 0.5), plot.y + 4), surface.height - 6);
+    context.fillText(fitText(context, label, width - 12), textX, y);
+    if (pitch < LABEL_PITCH) context.fillRect(markX, surface.snap(lineTop(panel, line + 0.5) - 0.5), 4, 1);
   }
-  if (!panel.title.height) return;
+}
+
+/** @type {(surface: Surface, panel: Panel, labels: string[], period: string) => void} */
+export function drawTitle({ context, shell }, panel, labels, period) {
+  const { x, y, width, height } = panel.title;
+  if (!height) return;
   const count = panel.stop - panel.first;
   const title = `${describeRun(labels, panel)}${count > 1 ? ` · ${countChannels(count)}` : ""}`;
-  context.fillStyle = theme.ink;
-  context.fillText(fitText(context, title, panel.title.width), panel.title.x, panel.title.y + 9);
+  Object.assign(context, { fillStyle: shell.theme.muted, textAlign: "right", textBaseline: "middle" });
+  context.fillText(period, x + width, y + 9, width);
+  const room = width - (period ? context.measureText(period).width + 10 : 0);
+  Object.assign(context, { fillStyle: shell.theme.ink, textAlign: "left" });
+  if (room > 20) context.fillText(fitText(context, title, room), x, y + 9);
 }
 
 /**
- * A ramp from top to bottom at the right edge, with a label for each end and any between.
+ * A ramp at the right edge.
  * @param {Surface} surface
  * @param {Uint8Array} palette
- * @param {string[]} labels
+ * @param {{at: number, label: string}[]} labels From 0 at its bottom to 1 at its top.
+ * @param {string} [heading]
  * @returns {number} Its bottom.
  */
-export function drawRamp({ context, width, height, shell }, palette, labels) {
-  const [x, top, length] = [width - COLOR_BAR_WIDTH + 8, 8, Math.max(Math.min(height - 100, 150), 24)];
+export function drawRamp({ context, width, height, shell }, palette, labels, heading = "") {
+  const [x, top] = [width - COLOR_BAR_WIDTH + 8, heading ? 24 : 8];
+  const length = Math.max(Math.min(height - 92 - top, 150), 24);
   const ramp = context.createLinearGradient(0, top + length, 0, top);
   for (let code = LOWEST; code <= HIGHEST; code += 4) {
     ramp.addColorStop((code - LOWEST) / (HIGHEST - LOWEST), colorOfCode(palette, code));
@@ -104,21 +121,35 @@ export function drawRamp({ context, width, height, shell }, palette, labels) {
   context.fillStyle = ramp;
   context.fillRect(x, top, 10, length);
   Object.assign(context, { fillStyle: shell.theme.muted, textAlign: "left", textBaseline: "middle" });
-  for (const [i, label] of labels.entries()) {
-    context.fillText(label, x + 15, top + 4 + (i / (labels.length - 1)) * (length - 8));
-  }
+  context.fillText(fitText(context, heading, width - x), x, 8);
+  for (const { at, label } of labels)
+    context.fillText(label, x + 15, top + (1 - at) * length, width - x - 15);
   return top + length;
 }
 
-/** @type {(surface: Surface, palette: Uint8Array, percentiles: Channels["percentiles"]) => void} */
-export function drawColorBar(surface, palette, [low, high]) {
+/** @type {(surface: Surface, state: VideoState) => void} */
+export function drawColorBar(surface, state) {
   const { context, width, shell } = surface;
-  const bottom = drawRamp(surface, palette, [high < 100 ? `${high}%` : "max", low > 0 ? `${low}%` : "min"]);
-  const marks = Object.entries({ above: ABOVE, below: BELOW, missing: MISSING });
-  for (const [i, [label, code]] of marks.entries()) {
+  const { style } = state.connection.scene;
+  const heading = [style.reduction === "rms" && "RMS", style.limits && state.channels.unit].filter(Boolean);
+  const ramp = state.channels.palettes[state.get("colormap")];
+  const bottom = drawRamp(surface, ramp, rampLabels(style, state.get("contrast")), heading.join(" "));
+  const clipped = state.get("mark_clipped") ? { above: ABOVE, below: BELOW } : {};
+  for (const [i, [label, code]] of Object.entries({ ...clipped, missing: MISSING }).entries()) {
     const [x, y] = [width - COLOR_BAR_WIDTH + 8, bottom + 12 + 15 * i];
-    Object.assign(context, { fillStyle: colorOfCode(palette, code) }).fillRect(x, y, 10, 10);
+    Object.assign(context, { fillStyle: colorOfCode(state.palette, code) }).fillRect(x, y, 10, 10);
     Object.assign(context, { strokeStyle: shell.theme.missing, lineWidth: 0.5 }).strokeRect(x, y, 10, 10);
     Object.assign(context, { fillStyle: shell.theme.muted }).fillText(label, x + 15, y + 5.5);
   }
+}
+
+/** @type {(style: import("./state.js").Style, contrast: number) => {at: number, label: string}[]} */
+function rampLabels({ limits, percentiles: [low, high] }, contrast) {
+  if (limits) {
+    const [middle, half] = [limits[0] / 2 + limits[1] / 2, (limits[1] - limits[0]) / 2 / contrast];
+    return numberTicks(middle - half, middle + half, 4);
+  }
+  const ends =
+    contrast === 1 ? [low > 0 ? `${low}%` : "min", high < 100 ? `${high}%` : "max"] : ["low", "high"];
+  return ends.map((label, at) => ({ at, label }));
 }

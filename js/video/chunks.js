@@ -1,7 +1,10 @@
+import { columnsOf } from "./ruler.js";
 import { Strip } from "./strip.js";
 
+/** @import { Places } from "./ruler.js" */
 /** @import { WireStrip } from "./strip.js" */
 /** @typedef {{zoom: number, index: number}} ChunkId */
+/** @typedef {{zoom: number, first: number, stop: number, continued: boolean}} StripRequest */
 
 export const CACHE_BYTES = 48 * 2 ** 20;
 
@@ -10,8 +13,8 @@ const keyOf = ({ zoom, index }) => `${zoom}:${index}`;
 
 /** The chunks that the page holds. It fetches those that are wanted, one at a time, and forgets the oldest. */
 export class ChunkCache {
-  /** How many samples the recording has. A last chunk that was fetched when it had fewer is out of date. */
-  length = 0;
+  /** @type {Places} The places that the recording fills. */
+  bounds = [0, 0];
   bytes = 0;
   /** When the latest fetch began. */
   fetchedAt = -Infinity;
@@ -22,10 +25,12 @@ export class ChunkCache {
   /** @type {Set<string>} */
   #failed = new Set();
   #fetching = false;
+  /** From where the samples have changed since the latest fetch began. */
+  #changed = Infinity;
 
   /**
    * @param {number} columns In a chunk.
-   * @param {(id: ChunkId) => Promise<WireStrip>} fetch
+   * @param {(request: StripRequest) => Promise<WireStrip>} fetch
    * @param {() => void} onArrival
    */
   constructor(columns, fetch, onArrival, budget = CACHE_BYTES) {
@@ -36,14 +41,15 @@ export class ChunkCache {
   }
 
   /**
-   * The chunks that hold the samples from `start` to `stop`.
-   * @type {(zoom: number, start: number, stop: number) => ChunkId[]}
+   * The chunks that hold the samples among some places.
+   * @type {(zoom: number, places: Places) => ChunkId[]}
    */
-  ids(zoom, start, stop) {
-    const samples = this.columns * 2 ** zoom;
-    const first = Math.floor(Math.max(start, 0) / samples);
-    const count = stop > start ? Math.ceil(Math.min(stop, this.length) / samples) - first : 0;
-    return Array.from({ length: Math.max(count, 0) }, (_, i) => ({ zoom, index: first + i }));
+  ids(zoom, [from, to]) {
+    const [start, end] = [Math.max(from, this.bounds[0]), Math.min(to, this.bounds[1])];
+    if (start >= end) return [];
+    const [first, stop] = columnsOf([start, end], zoom).map((column) => column / this.columns);
+    const length = Math.ceil(stop) - Math.floor(first);
+    return Array.from({ length }, (_, i) => ({ zoom, index: Math.floor(first) + i }));
   }
 
   /** @param {ChunkId} id */
@@ -56,8 +62,25 @@ export class ChunkCache {
    * @param {ChunkId} id
    */
   settled(id) {
-    const stop = Math.min((id.index + 1) * this.columns * 2 ** id.zoom, this.length);
-    return (this.get(id)?.stop ?? 0) >= stop || this.#failed.has(keyOf(id));
+    const [first, stop] = this.#columnsOf(id);
+    return stop <= first || (this.get(id)?.fresh ?? -Infinity) >= stop || this.#failed.has(keyOf(id));
+  }
+
+  /**
+   * Hears that the samples from a place on have changed. The chunks stand in until they are fetched again.
+   * @param {number} place
+   */
+  outdate(place) {
+    this.#changed = Math.min(this.#changed, place);
+    for (const strip of this.#held.values()) strip.outdate(place);
+  }
+
+  /** Forgets everything, as the lines or their colours are now others. */
+  clear() {
+    this.outdate(-Infinity);
+    this.#held.clear();
+    this.#failed.clear();
+    this.bytes = 0;
   }
 
   /** @param {ChunkId[]} ids Most urgent first. */
@@ -68,22 +91,49 @@ export class ChunkCache {
     this.#fetchNext();
   }
 
+  /** @param {ChunkId} id */
+  #columnsOf({ zoom, index }) {
+    const [first, stop] = columnsOf(this.bounds, zoom);
+    return [Math.max(index * this.columns, first), Math.min((index + 1) * this.columns, stop)];
+  }
+
   async #fetchNext() {
     const id = this.#wanted.find((wanted) => !this.settled(wanted));
     if (!id || this.#fetching) return;
     this.#fetching = true;
     this.fetchedAt = performance.now();
+    this.#changed = Infinity;
     try {
-      const strip = new Strip(await this.fetch(id));
-      this.bytes += strip.cells.length - (this.get(id)?.cells.length ?? 0);
-      this.#touch(keyOf(id), strip);
-      this.#evict();
+      const strip = await this.#fetchLacking(id);
+      if (this.#changed > -Infinity) this.#keep(id, strip);
     } catch {
       this.#failed.add(keyOf(id)); // the widget shows why
     }
     this.#fetching = false;
     this.onArrival();
     this.#fetchNext();
+  }
+
+  /**
+   * Asks only for the columns that are not held, or no longer true.
+   * @param {ChunkId} id
+   */
+  async #fetchLacking(id) {
+    const [[first, stop], held] = [this.#columnsOf(id), this.get(id)];
+    const from = Math.max(held?.fresh ?? first, first);
+    const later = new Strip(await this.fetch({ zoom: id.zoom, first: from, stop, continued: from > first }));
+    if (!held || from === first) return later;
+    held.fresh = from; // for joining; what has changed meanwhile is marked on the result
+    return held.continued(later);
+  }
+
+  /** @type {(id: ChunkId, strip: Strip | null) => void} */
+  #keep(id, strip) {
+    if (!strip) return;
+    strip.outdate(this.#changed);
+    this.bytes += strip.cells.length - (this.get(id)?.cells.length ?? 0);
+    this.#touch(keyOf(id), strip);
+    this.#evict();
   }
 
   /** @type {(key: string, strip?: Strip) => void} */

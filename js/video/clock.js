@@ -2,7 +2,7 @@
 
 /**
  * @typedef {object} Motion
- * @property {number} position The first sample in the window.
+ * @property {number} position Where the window starts, in places from the start of the recording.
  * @property {number} last The last position that there is.
  * @property {number} stride
  * @property {boolean} loop
@@ -21,7 +21,7 @@ export function advance({ position, last, stride, loop }, frames) {
 }
 
 /**
- * The stretches of samples that the window passes over next, in order, for a signed distance.
+ * The stretches of places that the window passes over next, in order, for a signed distance.
  * @param {Motion} motion
  * @param {number} window
  * @param {number} distance
@@ -38,6 +38,24 @@ export function ahead({ position, last, loop }, window, distance) {
     distance > 0 ? [0, Math.min(end - last, last) + window] : [Math.max(last + end, 0), last + window],
   ];
 }
+
+/** Unless a stride is set, a sample takes about this many frames to cross a long window. */
+const FRAMES_PER_WINDOW = 500;
+/** And no fewer than this many to cross a short one. */
+const LEAST_FRAMES = 90;
+
+/**
+ * How far a window moves in a frame if no stride is set. video/window.py has the rule for long windows too.
+ * @param {number} window
+ */
+export const pace = (window) =>
+  Math.max(Math.round(window / FRAMES_PER_WINDOW), Math.min(window / LEAST_FRAMES, 1));
+
+/**
+ * The window that Play narrows to from the whole recording: an eighth, or more of a short one.
+ * @param {number} whole
+ */
+export const playingWindow = (whole) => Math.max(whole / 8, Math.min(whole / 3, 100));
 
 /**
  * "1:05.3", or "2:01:05.3".

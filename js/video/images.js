@@ -30,12 +30,12 @@ export class Tiles {
 
   /**
    * @param {Panel[]} panels
-   * @param {Uint8Array} usual
+   * @param {string} reduction
    * @param {Uint8Array} palette
    */
-  constructor(panels, usual, palette) {
+  constructor(panels, reduction, palette) {
     this.panels = panels;
-    this.usual = usual;
+    this.reduction = reduction;
     this.palette = palette;
   }
 
@@ -55,10 +55,10 @@ export class Tiles {
   }
 
   /** @param {Strip} strip */
-  #render({ cells, columns }) {
+  #render(strip) {
     return toImage(
-      mergeLines(cells, columns, this.usual, this.panels),
-      columns,
+      mergeLines(strip, this.panels, this.reduction),
+      strip.columns,
       this.palette,
       this.#spare.pop(),
     );

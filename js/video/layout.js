@@ -63,6 +63,34 @@ export function layOut(groups, { width, height, ratio }, labelWidth) {
 }
 
 /**
+ * The windows of a video that shares its time axis with a chart: all as wide as the chart's plot, with their
+ * labels to the left.
+ * @param {Run[]} groups
+ * @param {{width: number, height: number, ratio: number}} size
+ * @param {import("../shared/stack.js").Margins} margins
+ * @returns {Panel[]}
+ */
+export function stackUp(groups, { width, height, ratio }, { left, right }) {
+  const [top, lines] = [groups[0].first, groups[groups.length - 1].stop - groups[0].first];
+  const gap = Math.min(3, height / 4 / groups.length);
+  const pitch = (height - TOP - gap * (groups.length - 1)) / lines;
+  const snap = (/** @type {number} */ length) => Math.round(length * ratio) / ratio;
+  return groups.map(({ first, stop }, i) => {
+    const [y, bottom] = [first, stop].map((line) => snap(TOP + (line - top) * pitch + i * gap));
+    const plot = {
+      x: left,
+      y,
+      width: Math.max(width - left - right, 1),
+      height: Math.max(bottom - y, 1 / ratio),
+    };
+    const none = { ...plot, width: 0, height: 0 };
+    const rows = Math.max(1, Math.min(stop - first, Math.round(plot.height * ratio)));
+    const labels = { ...plot, x: 0, width: left };
+    return { first, stop, title: none, tree: none, plot, labels, rows, hasAxis: false };
+  });
+}
+
+/**
  * The top of a line, which may be fractional.
  * @type {(panel: Panel, line: number) => number}
  */

@@ -13,6 +13,7 @@ import { COLOR_BAR_WIDTH, partAt } from "./layout.js";
 const TITLES = ["Correlations in the data's order", "Correlations in the video's order"];
 const TITLE_HEIGHT = 20;
 const GAP = 20;
+const RAMP_LABELS = ["−1", "0", "+1"].map((label, i) => ({ at: i / 2, label }));
 
 /** The correlation matrix before and after ordering. It covers the stage while it is open. */
 export class Matrices {
@@ -38,6 +39,7 @@ export class Matrices {
     this.surface = new Surface(shell, this.node, () => this.#draw());
     this.tooltip = new Tooltip(this.node);
     bindGestures(this.surface.canvas, { hover: (point) => this.#hover(point) }, shell.signal);
+    state.on("channels", () => this.#renew(), shell.signal);
   }
 
   get open() {
@@ -66,6 +68,11 @@ export class Matrices {
     this.onChange();
   }
 
+  #renew() {
+    this.#matrices = [];
+    if (this.open) this.show(true);
+  }
+
   /** @param {number} index */
   #square(index) {
     const room = this.surface.width - COLOR_BAR_WIDTH;
@@ -82,7 +89,7 @@ export class Matrices {
       context.drawImage(image, x, y, width, width);
       context.fillText(TITLES[index], x, y - 7, width);
     }
-    drawRamp(this.surface, this.state.channels.palettes.diverging, ["+1", "0", "−1"]);
+    drawRamp(this.surface, this.state.channels.palettes.diverging, RAMP_LABELS);
   }
 
   /** @param {Point | null} point */

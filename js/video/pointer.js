@@ -1,5 +1,6 @@
 import { range } from "d3-array";
 import { bindGestures } from "../shared/gestures.js";
+import { tellPeers } from "../shared/peers.js";
 import { contains } from "../shared/surface.js";
 import { branchAt } from "./backdrop.js";
 import { firstLineOfRow, standout } from "./codes.js";
@@ -16,6 +17,8 @@ const PARTS = /** @type {const} */ (["plot", "tree", "labels", "title"]);
 export class Pointer {
   /** @type {Point | null} */
   #point = null;
+  /** @type {number | null} Where along time it is. */
+  #place = null;
 
   /**
    * @param {Stage} stage
@@ -35,6 +38,8 @@ export class Pointer {
       click: this.#click.bind(this),
       drag: this.#drag.bind(this),
       zoom: this.#zoom.bind(this),
+      doubleClick: (/** @type {Point} */ point) =>
+        this.#target(point)?.part === "plot" && stage.state.player.showAll(),
     };
     bindGestures(stage.picture.canvas, gestures, signal);
   }
@@ -47,13 +52,28 @@ export class Pointer {
     this.stage.picture.canvas.style.cursor = !target ? "" : target.part === "plot" ? "crosshair" : "pointer";
     if (!target) return this.#clear();
     this.stage.light(target.run);
+    this.#pointAt(target.part === "plot" ? this.stage.placeAt(target.panel, point.x) : null);
     if (target.cell) this.readout.showCell(point, target.cell);
     else this.readout.showRun(point, target.run, target.drills);
   }
 
   #clear() {
     this.stage.light(null);
+    this.#pointAt(null);
     this.readout.hide();
+  }
+
+  /** @param {number | null} place */
+  #pointAt(place) {
+    if (place === this.#place) return;
+    this.#place = place;
+    const { connection, ruler } = this.stage.state;
+    if (connection.model.get("_links").length) this.stage.cross(place);
+    tellPeers(
+      connection,
+      "crosshair",
+      place === null ? null : { origin: String(ruler.origin), x: ruler.offset(place) },
+    );
   }
 
   /** @param {Point} point */
@@ -80,14 +100,12 @@ export class Pointer {
    * @returns {import("./readout.js").Cell | null}
    */
   #cell(panel, { x, y }) {
-    const { state, strips } = this.stage;
-    const sample = state.player.position + partAt(x - panel.plot.x, panel.plot.width, state.player.window);
-    const strip = strips.findLast((held) => held.covers(sample));
+    const place = this.stage.placeAt(panel, x);
+    const strip = this.stage.strips.findLast((held) => held.has(place));
     if (!strip) return null;
-    const [row, column] = [partAt(y - panel.plot.y, panel.plot.height, panel.rows), strip.columnAt(sample)];
+    const [row, column] = [partAt(y - panel.plot.y, panel.plot.height, panel.rows), strip.columnAt(place)];
     const [first, stop] = [firstLineOfRow(panel, row), firstLineOfRow(panel, row + 1)];
-    const line = standout(strip.cells, strip.columns, column, state.channels.usual, first, stop);
-    return { strip, line, column };
+    return { strip, line: standout(strip, column, first, stop), column };
   }
 
   /** @type {(point: Point, event: PointerEvent) => void} */
@@ -125,8 +143,8 @@ export class Pointer {
     if (!panel || part !== "plot" || factor === 1) return false;
     const { player } = this.stage.state;
     const before = player.window;
-    const samples = factor < 1 ? Math.floor(before * factor) : Math.ceil(before * factor);
-    player.resize(samples, (point.x - panel.plot.x) / panel.plot.width);
+    const anchor = this.stage.state.get("follow") ? 1 : (point.x - panel.plot.x) / panel.plot.width;
+    player.zoom(factor, anchor);
     return player.window !== before;
   }
 }

@@ -2,12 +2,11 @@ import { maxIndex } from "d3-array";
 import { element, setText } from "../shared/dom.js";
 import { bindGestures } from "../shared/gestures.js";
 import { Surface } from "../shared/surface.js";
-import { formatPosition, formatValue } from "../shared/ticks.js";
+import { formatValue } from "../shared/ticks.js";
 import { Tooltip } from "../shared/tooltip.js";
 import { formatTimer } from "./clock.js";
+import { drawHits } from "./hits.js";
 import { toImage } from "./images.js";
-import { partAt } from "./layout.js";
-import { timeAt } from "./strip.js";
 
 /** @import { Point } from "../shared/gestures.js" */
 /** @import { Strip } from "./strip.js" */
@@ -33,7 +32,7 @@ export class SeekBar {
     class: "tsvis-video-key",
     title: "Where a channel departs from what its neighbours predict",
   });
-  #left = 0;
+  #drawnOutline = { left: 0, wide: 0 };
   #timerAt = -Infinity;
   /** @type {{overview?: Strip, palette?: Uint8Array, image?: HTMLCanvasElement}} */
   #drawn = {};
@@ -55,7 +54,7 @@ export class SeekBar {
     this.surface = new Surface(shell, this.slider, () => this.#draw());
     this.tooltip = new Tooltip(shell.footer);
     const centre = (/** @type {Point} */ { x }) =>
-      state.player.seek(this.#sampleAt(x) - state.player.window / 2);
+      state.player.seek((x / this.surface.width) * state.player.length - state.player.window / 2);
     const hover = (/** @type {Point | null} */ point) => (point ? this.#hover(point) : this.tooltip.hide());
     const click = (/** @type {Point} */ point) => centre({ ...point, x: this.#markAt(point)?.x ?? point.x });
     bindGestures(this.surface.canvas, { hover, click, drag: () => ({ move: centre }) }, shell.signal);
@@ -63,41 +62,30 @@ export class SeekBar {
 
   /** Redraws if the window's outline has moved by a pixel, which in a long recording it seldom has. */
   follow() {
-    if (Math.abs(this.#outline().left - this.#left) * this.surface.ratio >= 0.5) this.surface.invalidate();
+    const { left, wide } = this.#outline();
+    const moved = Math.abs(left - this.#drawnOutline.left) + Math.abs(wide - this.#drawnOutline.wide);
+    if (moved * this.surface.ratio >= 0.5) this.surface.invalidate();
   }
 
-  /** @param {Strip[]} strips Those that the window is drawn from. */
-  showTime(strips) {
-    const { player, channels, overview } = this.state;
+  showTime() {
+    const { player, channels, ruler } = this.state;
     if (this.state.get("playing") && performance.now() - this.#timerAt < TIMER_MS) return;
     this.#timerAt = performance.now();
-    const { position, last, window, stride } = player;
-    const [now, total] = [position, last].map((at) => formatTimer(at / stride / channels.framesPerSecond));
-    const [from, to] = [position, position + window - 1].map((sample) =>
-      this.#time([overview, ...strips], sample),
+    const { position, last, stride, window } = player;
+    const [now, total] = [position, last].map((at) =>
+      formatTimer(Math.max(at, 0) / stride / channels.framesPerSecond),
     );
+    const [from, to] = player.range.map((place) => ruler.format(place, window / 200));
     setText(this.#videoTime, `${now} / ${total}`);
     setText(this.#dataTime, `${from} – ${to}`);
-    const aria = { valuemax: last, valuenow: position, valuetext: from };
+    const aria = { valuemax: Math.round(last), valuenow: Math.round(position), valuetext: from };
     for (const [name, value] of Object.entries(aria)) this.slider.setAttribute(`aria-${name}`, String(value));
   }
 
-  /** @type {(strips: Strip[], sample: number) => string} */
-  #time(strips, sample) {
-    const { axis, origin } = this.state.connection.scene;
-    // That of the column's first sample: an interpolated time may be one that no sample has.
-    const size = strips.findLast((strip) => strip.covers(sample))?.size ?? 1;
-    return formatPosition(axis, timeAt(strips, sample - (sample % size)), BigInt(origin));
-  }
-
-  /** @param {number} x */
-  #sampleAt(x) {
-    return partAt(x, this.surface.width, this.state.length);
-  }
-
-  /** @param {number} column */
-  #columnX(column) {
-    return ((column * this.state.overview.size) / this.state.length) * this.surface.width;
+  /** @param {number} place */
+  #xOf(place) {
+    const { player } = this.state;
+    return ((place - player.bounds[0]) / player.length) * this.surface.width;
   }
 
   /**
@@ -105,34 +93,34 @@ export class SeekBar {
    * @param {Point} point
    */
   #markAt({ x }) {
-    const { columns, scores, lines } = this.state.connection.scene.anomalies;
-    const near = (/** @type {number} */ i) => Math.abs(this.#columnX(columns[i] + 0.5) - x) <= MARK_REACH;
+    const { places, scores, lines } = this.state.anomalies;
+    const near = (/** @type {number} */ i) => Math.abs(this.#xOf(places[i]) - x) <= MARK_REACH;
     const worst = maxIndex(scores, (score, i) => (near(i) ? score : undefined));
-    return worst < 0
-      ? null
-      : { x: this.#columnX(columns[worst] + 0.5), score: scores[worst], line: lines[worst] };
+    if (worst < 0) return null;
+    return { x: this.#xOf(places[worst]), place: places[worst], score: scores[worst], line: lines[worst] };
   }
 
   /** @param {Point} point */
   #hover(point) {
-    const { channels, overview } = this.state;
+    const { channels, player, ruler } = this.state;
     const mark = this.#markAt(point);
     const color = this.surface.shell.theme.palette[1];
     const rows = mark
       ? [{ label: channels.labels[mark.line], value: `anomaly score ${formatValue(mark.score, 3)}`, color }]
       : [];
-    this.tooltip.show(point, this.#time([overview], this.#sampleAt(mark?.x ?? point.x)), rows);
+    const grain = player.length / this.surface.width;
+    this.tooltip.show(point, ruler.format(mark?.place ?? player.bounds[0] + point.x * grain, grain), rows);
   }
 
   #outline() {
-    const [{ player, length }, { width }] = [this.state, this.surface];
-    const wide = Math.max((player.window / length) * width, 4);
-    return { left: Math.min((player.position / length) * width, width - wide), wide };
+    const [{ player }, { width }] = [this.state, this.surface];
+    const wide = Math.max((player.window / player.length) * width, 4);
+    return { left: Math.min((player.position / player.length) * width, width - wide), wide };
   }
 
   #draw() {
     const { context, width, height, shell } = this.surface;
-    const { overview, palette, connection } = this.state;
+    const { overview, palette, player, hits } = this.state;
     if (this.#drawn.overview !== overview || this.#drawn.palette !== palette) {
       this.#drawn = {
         overview,
@@ -141,22 +129,25 @@ export class SeekBar {
       };
     }
     const [top, tall] = [MARKS_HEIGHT, height - MARKS_HEIGHT - 2];
-    const full = this.#columnX(overview.columns);
+    const [start, end] = [overview.first, overview.stop].map((column) => this.#xOf(column * overview.size));
     // Smoothing keeps a spike in sight when there are fewer pixels than columns.
     context.imageSmoothingEnabled = overview.columns > width * this.surface.ratio;
-    context.drawImage(/** @type {HTMLCanvasElement} */ (this.#drawn.image), 0, top, full, tall);
+    context.drawImage(/** @type {HTMLCanvasElement} */ (this.#drawn.image), start, top, end - start, tall);
+    drawHits(this.surface, { x: 0, y: top, width, height: tall }, hits.all, player.bounds);
 
-    const { columns, scores } = connection.scene.anomalies;
+    const { places, scores } = this.state.anomalies;
     context.fillStyle = shell.theme.palette[1];
     this.#key.style.color = shell.theme.palette[1];
-    setText(this.#key, columns.length ? "▮ anomalies" : "");
-    for (const [i, column] of columns.entries()) {
+    const isScoring = this.state.connection.scene.unscored > 0;
+    setText(this.#key, isScoring ? "looking for anomalies…" : places.length ? "▮ anomalies" : "");
+    for (const [i, place] of places.entries()) {
       const bar = Math.min(scores[i] / 2, MARKS_HEIGHT - 3);
-      context.fillRect(this.#columnX(column), top - 3 - bar, Math.max(this.#columnX(1), 1.5), bar);
+      context.fillRect(this.#xOf(place) - 0.75, top - 3 - bar, 1.5, bar);
     }
+    this.state.askForAnomalies();
 
     const { left, wide } = this.#outline();
-    this.#left = left;
+    this.#drawnOutline = { left, wide };
     Object.assign(context, { fillStyle: shell.theme.background, globalAlpha: 0.22 });
     context.fillRect(0, top, left, tall);
     context.fillRect(left + wide, top, width, tall);

@@ -1,12 +1,13 @@
 import { drawBottomAxis } from "../shared/axes.js";
-import { Span } from "../shared/span.js";
 import { clipped, Surface } from "../shared/surface.js";
-import { axisTicks, formatPosition } from "../shared/ticks.js";
-import { drawColorBar, drawDendrogram, drawLabels } from "./backdrop.js";
+import { axisTicks } from "../shared/ticks.js";
+import { drawColorBar, drawDendrogram, drawLabels, drawTitle } from "./backdrop.js";
+import { colorOfCode, MISSING } from "./codes.js";
 import { groupsAt } from "./groups.js";
+import { drawHits } from "./hits.js";
 import { Tiles } from "./images.js";
-import { layOut, lineTop } from "./layout.js";
-import { sampleAt, timeAt, zoomFor } from "./strip.js";
+import { COLOR_BAR_WIDTH, layOut, lineTop, stackUp } from "./layout.js";
+import { columnsOf } from "./ruler.js";
 
 /** @import { Shell } from "../shared/shell.js" */
 /** @import { Run } from "./groups.js" */
@@ -15,6 +16,7 @@ import { sampleAt, timeAt, zoomFor } from "./strip.js";
 /** @import { Strip } from "./strip.js" */
 
 const PIXELS_PER_TICK = 85;
+const WIDEST_STACKED_LABEL = 96;
 
 /** The windows of one view: a canvas for what stands still, under one for what moves. */
 export class Stage {
@@ -26,6 +28,8 @@ export class Stage {
   found = new Set();
   /** @type {Run | null} The lines under the pointer or the keyboard's cursor. */
   lit = null;
+  /** @type {number | null} The place that the pointer is at, here or in a linked widget. */
+  #crosshair = null;
   #layoutKey = "";
   #labelWidth = 0;
 
@@ -38,7 +42,7 @@ export class Stage {
   constructor(state, shell, parent, onDrawn) {
     this.state = state;
     this.onDrawn = onDrawn;
-    this.tiles = new Tiles([], state.channels.usual, state.palette);
+    this.tiles = new Tiles([], "auto", state.palette);
     this.backdrop = new Surface(shell, parent, () => this.#drawBackdrop());
     this.picture = new Surface(
       shell,
@@ -47,6 +51,11 @@ export class Stage {
       () => state.player.wake(),
     );
     this.picture.canvas.classList.add("tsvis-video-picture");
+    const forgetLines = () => {
+      [this.#layoutKey, this.#labelWidth, this.lit] = ["", 0, null];
+      [this.panels, this.strips] = [[], []];
+    };
+    state.on("channels", forgetLines, shell.signal);
     state.viewers.add(this);
     shell.signal.addEventListener("abort", () => state.viewers.delete(this));
   }
@@ -61,7 +70,20 @@ export class Stage {
   }
 
   get zoom() {
-    return zoomFor(this.state.player.window, this.pixels);
+    return this.state.ruler.zoomFor(this.state.player.places, this.pixels);
+  }
+
+  /** @type {(panel: Panel, x: number) => number} */
+  placeAt({ plot }, x) {
+    const { places, window } = this.state.player;
+    return places[0] + Math.max(0, Math.min((x - plot.x) / plot.width, 1 - 1e-9)) * window;
+  }
+
+  /** @param {number | null} place */
+  cross(place) {
+    if (place === this.#crosshair) return;
+    this.#crosshair = place;
+    this.picture.invalidate();
   }
 
   /** @param {Run | null} run */
@@ -73,29 +95,32 @@ export class Stage {
     this.picture.invalidate();
   }
 
+  /** Stacked under a chart, whose width is precious, a bar is shown only if it has numbers. */
+  get #hasColorBar() {
+    return !this.picture.shell.stack || this.state.connection.scene.style.limits !== null;
+  }
+
   /** @param {Surface} surface */
-  #layOut({ width, height, ratio, context }) {
+  #layOut({ width, height, ratio, context, shell }) {
     const { state } = this;
-    const key = JSON.stringify([
-      width,
-      height,
-      ratio,
-      state.get("level"),
-      state.focus,
-      state.get("colormap"),
-    ]);
-    if (key === this.#layoutKey) return;
-    this.#layoutKey = key;
-    const { labels, splits, usual } = state.channels;
+    const { labels, splits } = state.channels;
     this.#labelWidth ||= Math.max(
       ...labels
         .toSorted((a, b) => b.length - a.length)
         .slice(0, 50)
         .map((label) => context.measureText(label).width),
     );
+    const margins = shell.stack?.agree(this, {
+      left: Math.min(this.#labelWidth + 14, WIDEST_STACKED_LABEL),
+      right: this.#hasColorBar ? COLOR_BAR_WIDTH : 0,
+    });
+    const [size, { reduction }] = [{ width, height, ratio }, state.connection.scene.style];
+    const key = JSON.stringify([size, margins, state.get("level"), state.focus, reduction]);
+    if (key === this.#layoutKey && this.tiles.palette === state.palette) return;
+    this.#layoutKey = key;
     const groups = groupsAt(splits, state.get("level"), state.focus);
-    this.panels = layOut(groups, { width, height, ratio }, this.#labelWidth);
-    this.tiles = new Tiles(this.panels, usual, state.palette);
+    this.panels = margins ? stackUp(groups, size, margins) : layOut(groups, size, this.#labelWidth);
+    this.tiles = new Tiles(this.panels, reduction, state.palette);
   }
 
   #drawBackdrop() {
@@ -104,26 +129,34 @@ export class Stage {
     const marked = { selected: new Set(state.get("_selected")), found: this.found };
     for (const panel of this.panels) {
       drawDendrogram(backdrop, panel, state.channels.heights, this.lit);
-      drawLabels(backdrop, panel, state.channels.labels, marked);
+      drawLabels(backdrop, panel, state.channels, marked);
+      drawTitle(backdrop, panel, state.channels.labels, state.periods.describe(panel));
     }
-    drawColorBar(backdrop, state.palette, state.channels.percentiles);
+    if (this.#hasColorBar) drawColorBar(backdrop, state);
+    state.periods.want(this.panels);
   }
 
   #drawPicture() {
     const { picture, state } = this;
+    const { context, shell } = picture;
     this.#layOut(picture);
     this.strips = state.strips(this.zoom);
     const images = this.tiles.of(this.strips);
-    const [ticks, lacking] = [this.#ticks(), state.lacks(this.zoom)];
-    picture.context.imageSmoothingEnabled = false;
+    const { places } = state.player;
+    const hits = state.hits.among(places, this.pixels);
+    const ticks = this.panels.some((panel) => panel.hasAxis) ? this.#ticks() : [];
+    const blank = state.lacks(this.zoom) ? shell.theme.grid : colorOfCode(state.palette, MISSING);
+    const isFilled = !state.lacks(this.zoom) && places[0] >= state.filled[0] && places[1] <= state.filled[1];
+    context.imageSmoothingEnabled = false;
     let top = 0;
     for (const panel of this.panels) {
       const { x, y, width, height } = panel.plot;
-      if (lacking)
-        Object.assign(picture.context, { fillStyle: picture.shell.theme.grid }).fillRect(x, y, width, height);
-      clipped(picture.context, panel.plot, () => {
+      if (!isFilled) Object.assign(context, { fillStyle: blank }).fillRect(x, y, width, height);
+      clipped(context, panel.plot, () => {
         for (const [i, strip] of this.strips.entries()) this.#drawStrip(panel, strip, images[i], top);
+        if (!shell.stack || !top) drawHits(picture, panel.plot, hits, places);
         this.#drawOutline(panel);
+        this.#drawCrosshair(panel);
       });
       if (panel.hasAxis) drawBottomAxis(picture, panel.plot, ticks);
       top += panel.rows;
@@ -132,26 +165,52 @@ export class Stage {
     this.onDrawn();
   }
 
+  /** @type {(panel: Panel, place: number) => number} */
+  #xOf({ plot }, place) {
+    const { places, window } = this.state.player;
+    return this.picture.snap(plot.x + ((place - places[0]) / window) * plot.width);
+  }
+
   /** @type {(panel: Panel, strip: Strip, image: HTMLCanvasElement, top: number) => void} */
-  #drawStrip({ plot, rows }, strip, image, top) {
-    const { position, window } = this.state.player;
-    const first = Math.max(strip.columnAt(position), 0);
-    const stop = Math.min(strip.columnAt(position + window - 1) + 1, strip.columns);
-    if (stop <= first) return;
-    const [left, right] = [first, stop].map((column) =>
-      this.picture.snap(plot.x + ((strip.start + column * strip.size - position) / window) * plot.width),
+  #drawStrip(panel, strip, image, top) {
+    const { plot, rows } = panel;
+    const wanted = columnsOf(this.state.player.places, strip.zoom);
+    const [first, stop] = [Math.max(wanted[0], strip.first), Math.min(wanted[1], strip.stop)];
+    /** @type {(from: number, to: number) => void} */
+    const draw = (from, to) => {
+      const [left, right] = [from, to].map((column) => this.#xOf(panel, column * strip.size));
+      // A single column can be far wider than any canvas.
+      const isOne = to - from === 1;
+      const [x, end] = isOne ? [Math.max(left, 0), Math.min(right, this.picture.width)] : [left, right];
+      this.picture.context.drawImage(
+        image,
+        from - strip.first,
+        top,
+        to - from,
+        rows,
+        x,
+        plot.y,
+        end - x,
+        plot.height,
+      );
+    };
+    if (stop - first > 2) draw(first, stop);
+    else for (let column = first; column < stop; column++) draw(column, column + 1);
+  }
+
+  /** @param {Panel} panel */
+  #drawCrosshair(panel) {
+    if (this.#crosshair === null) return;
+    const { context } = this.picture;
+    const x = this.#xOf(panel, this.#crosshair);
+    // Light on dark, so that it shows on any colour.
+    Object.assign(context, { fillStyle: "rgb(0 0 0 / 35%)" }).fillRect(
+      x - 1,
+      panel.plot.y,
+      3,
+      panel.plot.height,
     );
-    this.picture.context.drawImage(
-      image,
-      first,
-      top,
-      stop - first,
-      rows,
-      left,
-      plot.y,
-      right - left,
-      plot.height,
-    );
+    Object.assign(context, { fillStyle: "white" }).fillRect(x, panel.plot.y, 1, panel.plot.height);
   }
 
   /** @param {Panel} panel */
@@ -165,20 +224,9 @@ export class Stage {
       picture.context.fillRect(panel.plot.x, y, panel.plot.width, 1);
   }
 
-  /** Round times, each at the place of its sample. */
   #ticks() {
-    const { player, connection, overview } = this.state;
-    const { position, window } = player;
-    const [strips, last, origin] = [
-      [overview, ...this.strips],
-      position + window - 1,
-      BigInt(connection.scene.origin),
-    ];
-    const span = new Span(timeAt(strips, position), timeAt(strips, last), origin);
-    if (!span.length) return [{ at: 0.5, label: formatPosition(connection.scene.axis, span.from, origin) }];
-    return axisTicks(connection.scene.axis, span, this.panels[0].plot.width / PIXELS_PER_TICK).map((tick) => {
-      const sample = sampleAt(strips, span.from + tick.at * span.length, position, last);
-      return { ...tick, at: (sample + 0.5 - position) / window };
-    });
+    const { player, ruler } = this.state;
+    if (ruler.even && player.window <= 1) return [{ at: 0.5, label: ruler.format(player.places[0], 1) }];
+    return axisTicks(ruler.axis, ruler.span(player.places), this.panels[0].plot.width / PIXELS_PER_TICK);
   }
 }

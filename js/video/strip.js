@@ -1,70 +1,90 @@
+import { columnsOf } from "./ruler.js";
+
 /**
+ * @typedef {object} Tones By line.
+ * @property {Float64Array} low What the ends of the colour ramp mean.
+ * @property {Float64Array} high
+ * @property {Uint8Array} usual The code of the line's level.
+ *
  * @typedef {object} WireStrip
- * @property {number} zoom A column stands for 2 ** zoom samples.
- * @property {number} start The first sample.
- * @property {number} stop
+ * @property {number} zoom A column stands for 2 ** zoom places.
+ * @property {number} first The number of the first column.
+ * @property {number} columns
  * @property {Uint8Array} cells [lines, columns]
- * @property {Float64Array} times Of each column's first sample, from the scene's origin.
+ * @property {Uint8Array | null} [standouts] A bit for each cell that is too odd to be averaged away.
+ * @property {Tones | null} [tones] Left out of a strip that continues another.
  */
 
-/**
- * The finest zoom at which so many samples take at most so many columns.
- * @type {(samples: number, columns: number) => number}
- */
-export const zoomFor = (samples, columns) => 32 - Math.clz32(Math.ceil(samples / Math.max(columns, 1)) - 1);
-
-/** A run of columns for every line: a chunk, the scene's preview, or the overview. */
+/** Adjacent columns of every line: a chunk, the scene's preview, or the overview. */
 export class Strip {
   /** @param {WireStrip} wire */
-  constructor({ zoom, start, stop, cells, times }) {
+  constructor({ zoom, first, columns, cells, standouts = null, tones = null }) {
     this.zoom = zoom;
     this.size = 2 ** zoom;
-    this.start = start;
-    this.stop = stop;
+    this.first = first;
+    this.stop = first + columns;
+    this.columns = columns;
+    this.lines = cells.length / columns;
     this.cells = cells;
-    this.times = times;
-    this.columns = times.length;
+    this.standouts = standouts;
+    this.tones = tones;
+    /** The columns from this one on may no longer be true. */
+    this.fresh = this.stop;
   }
 
-  /** @type {(start: number, stop?: number) => boolean} */
-  covers(start, stop = Math.floor(start) + 1) {
-    return this.start <= start && stop <= this.stop;
-  }
-
-  /** @param {number} sample */
-  columnAt(sample) {
-    return Math.floor((sample - this.start) / this.size);
+  /** @param {import("./ruler.js").Places} places */
+  covers(places) {
+    const [first, stop] = columnsOf(places, this.zoom);
+    return this.first <= first && stop <= this.fresh;
   }
 
   /**
-   * Exact for a column's first sample, and interpolated for the others.
-   * @param {number} sample
+   * Counted from the strip's first, and so perhaps outside it.
+   * @param {number} place
    */
-  timeAt(sample) {
-    const column = this.columnAt(sample);
-    const left = Math.max(Math.min(column, this.columns - 2), 0);
-    const step = this.columns > 1 ? this.times[left + 1] - this.times[left] : 0;
-    return this.times[column] + ((sample - this.start) / this.size - column) * step;
+  columnAt(place) {
+    return Math.floor(place / this.size) - this.first;
   }
-}
 
-/**
- * The time of a sample, from the last of the strips that has it.
- * @type {(strips: Strip[], sample: number) => number}
- */
-export const timeAt = (strips, sample) =>
-  strips.findLast((strip) => strip.covers(sample))?.timeAt(sample) ?? NaN;
-
-/**
- * Where a time falls among the samples from `first` to `last`, which need not be evenly spaced.
- * @type {(strips: Strip[], time: number, first: number, last: number) => number}
- */
-export function sampleAt(strips, time, first, last) {
-  while (last - first > 1) {
-    const middle = Math.floor((first + last) / 2);
-    if (timeAt(strips, middle) < time) first = middle;
-    else last = middle;
+  /** @param {number} place */
+  has(place) {
+    return this.columnAt(place) >= 0 && this.columnAt(place) < this.columns;
   }
-  const [before, after] = [timeAt(strips, first), timeAt(strips, last)];
-  return after > before ? first + (time - before) / (after - before) : first;
+
+  /** @param {number} cell */
+  standsOut(cell) {
+    return this.standouts !== null && (this.standouts[cell >> 3] & (1 << (cell & 7))) !== 0;
+  }
+
+  /**
+   * Hears that the samples from a place on have changed. A cell is judged by its neighbours too.
+   * @param {number} place
+   */
+  outdate(place) {
+    this.fresh = Math.min(this.fresh, Math.floor(place / this.size) - 1);
+  }
+
+  /**
+   * The columns of this strip from `from` on, and then those of a later one. Null if the two do not meet.
+   * @type {(later: Strip, from?: number) => Strip | null}
+   */
+  continued(later, from = this.first) {
+    if (later.zoom !== this.zoom || later.first > this.fresh || later.first < this.first) return null;
+    const first = Math.min(Math.max(from, this.first), later.first);
+    const [kept, columns] = [later.first - first, later.stop - first];
+    const cells = new Uint8Array(this.lines * columns);
+    const standouts = this.standouts || later.standouts ? new Uint8Array(Math.ceil(cells.length / 8)) : null;
+    /** @type {(strip: Strip, start: number, count: number, target: number) => void} */
+    const copy = (strip, start, count, target) => {
+      cells.set(strip.cells.subarray(start, start + count), target);
+      for (let i = 0; standouts && strip.standouts && i < count; i++) {
+        if (strip.standsOut(start + i)) standouts[(target + i) >> 3] |= 1 << ((target + i) & 7);
+      }
+    };
+    for (let line = 0; line < this.lines; line++) {
+      copy(this, line * this.columns + first - this.first, kept, line * columns);
+      copy(later, line * later.columns, later.columns, line * columns + kept);
+    }
+    return new Strip({ zoom: this.zoom, first, columns, cells, standouts, tones: later.tones ?? this.tones });
+  }
 }

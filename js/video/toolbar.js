@@ -1,15 +1,11 @@
 import { spacer } from "../shared/controls.js";
 import { element } from "../shared/dom.js";
+import { colorControls } from "./color-controls.js";
 
 /** @import { Binding } from "../shared/choices.js" */
 /** @import { VideoState } from "./state.js" */
 
 const SPEEDS = [0.1, 0.25, 0.5, 1, 2, 4, 8, 16, 32, 64];
-const COLORMAPS = [
-  { value: "viridis", label: "Viridis" },
-  { value: "diverging", label: "Diverging" },
-  { value: "green-red", label: "Green to red" },
-];
 const MAX_STRIDE = 2 ** 31 - 1;
 
 /**
@@ -25,10 +21,10 @@ export function shiftSpeed(state, way) {
 /**
  * Adds the controls above the video, and returns those that keys or the stage also use.
  * @param {VideoState} state
- * @param {import("../shared/toolbar.js").Toolbar} toolbar
+ * @param {import("../shared/shell.js").Shell} shell
  * @param {{search: (text: string) => void, selectFound: () => void, matrices: Binding<boolean>}} actions
  */
-export function addControls(state, toolbar, actions) {
+export function addControls(state, { toolbar, stack }, actions) {
   const { player } = state;
   const { choices } = state.connection;
   const speed = () => state.get("speed");
@@ -58,9 +54,16 @@ export function addControls(state, toolbar, actions) {
     shown: () => state.focus.stop - state.focus.first < state.lines,
   });
   const search = searchField(actions);
+  const colors = colorControls(state, toolbar);
 
   toolbar.fill(
-    toolbar.group("Player", [step("‹", "Previous frame", "←", -1), play, step("›", "Next frame", "→", 1)]),
+    stack
+      ? toolbar.essential(play)
+      : toolbar.group("Player", [
+          step("‹", "Previous frame", "←", -1),
+          play,
+          step("›", "Next frame", "→", 1),
+        ]),
     toolbar.group("Direction", [reverse, loop]),
     toolbar.select("Speed", () => speedOptions(Math.abs(speed())), {
       get: () => Math.abs(speed()),
@@ -68,19 +71,29 @@ export function addControls(state, toolbar, actions) {
     }),
     toolbar.number(
       "Window",
-      () => [1, state.length],
-      { get: () => player.window, set: (samples) => player.resize(samples) },
+      () => [1, Math.ceil(player.length)],
+      {
+        get: () => Math.round(player.window) + Number(player.isStacked),
+        set: (samples) => player.resize(samples - Number(player.isStacked)),
+      },
       { hint: "Samples in a frame (+ and −)" },
     ),
-    toolbar.number("Stride", () => [1, MAX_STRIDE], choices.bind("stride"), {
-      hint: "Samples from frame to frame",
-    }),
+    toolbar.number(
+      "Stride",
+      () => [0, MAX_STRIDE],
+      { get: () => Math.ceil(player.stride), set: (stride) => state.set({ stride: stride || null }) },
+      { hint: "Samples from frame to frame. With 0, it follows the window" },
+    ),
     toolbar.number("Level", () => [0, state.channels.levels - 1], choices.bind("level"), {
       hint: "A window for each group at this level of the tree",
     }),
+    toolbar.toggle("Follow", choices.bind("follow"), {
+      hint: "Keep the newest samples in view",
+      shown: () => !stack && (state.get("follow") || state.hasGrown),
+    }),
     spacer(),
     search,
-    toolbar.select("Colours", COLORMAPS, choices.bind("colormap")),
+    ...(stack ? colors : [toolbar.menu("Colours", colors)]),
     matrices,
   );
   return { reverse, loop, matrices, back, search };

@@ -1,5 +1,6 @@
 import { range } from "d3-array";
 import { element, setText } from "../shared/dom.js";
+import { hearPeers } from "../shared/peers.js";
 import { formatCount } from "../shared/ticks.js";
 import { countChannels } from "./backdrop.js";
 import { childAround, groupsAt } from "./groups.js";
@@ -23,14 +24,16 @@ export class VideoView {
   constructor(state, shell) {
     this.state = state;
     this.shell = shell;
+    state.player.isStacked ||= shell.stack !== null;
     this.stage = new Stage(state, shell, shell.body, () => this.#onDrawn());
     const readout = new Readout(state, shell.body, () => this.pointer.refresh());
     /** @type {Pointer} */
     this.pointer = new Pointer(this.stage, readout, shell.signal);
-    this.seekBar = new SeekBar(state, shell);
+    /** The stack has an overview of its own. */
+    this.seekBar = shell.stack ? null : new SeekBar(state, shell);
     /** @type {Matrices} */
     this.matrices = new Matrices(state, shell, () => this.#onChange());
-    this.controls = addControls(state, shell.toolbar, {
+    this.controls = addControls(state, shell, {
       search: (text) => this.#search(text),
       selectFound: () => state.select([...this.stage.found]),
       matrices: { get: () => this.matrices.open, set: (open) => this.matrices.show(open) },
@@ -42,6 +45,11 @@ export class VideoView {
     state.on("change", () => this.#onChange(), shell.signal);
     state.on("move", () => this.#onMove(), shell.signal);
     state.on("frame", () => this.#onFrame(), shell.signal);
+    state.on("channels", () => this.#search(this.controls.search.value), shell.signal);
+    const cross = (/** @type {import("../shared/peers.js").News["crosshair"]} */ at) =>
+      this.stage.cross(at && state.ruler.place(at.x, BigInt(at.origin)));
+    hearPeers(state.connection, "crosshair", cross, shell.signal);
+    shell.stack?.on("margins", () => this.#onChange(), shell.signal);
     this.#bindKeys();
     this.#onChange();
   }
@@ -50,31 +58,32 @@ export class VideoView {
     this.shell.toolbar.update();
     this.shell.setStatus(this.#status());
     this.stage.backdrop.invalidate();
-    this.seekBar.surface.invalidate();
+    this.seekBar?.surface.invalidate();
     this.#onMove();
   }
 
   #onMove() {
     const { stage } = this;
-    const lacking = this.state.lacks(stage.zoom);
+    const lacking = this.state.isRestyling || this.state.lacks(stage.zoom);
+    if (!this.state.get("playing")) this.shell.toolbar.update();
     if (lacking && stage.visible) this.shell.setBusy(true);
     // A picture that was begun off screen is finished there too.
     if (this.#unfinished && !lacking && !stage.visible) stage.picture.drawNow();
     else stage.picture.invalidate();
-    this.seekBar.follow();
+    this.seekBar?.follow();
   }
 
   #onFrame() {
     const { picture } = this.stage;
     if (picture.visible) picture.drawNow();
     else picture.invalidate();
-    this.seekBar.follow();
+    this.seekBar?.follow();
   }
 
   #onDrawn() {
-    this.#unfinished = this.state.lacks(this.stage.zoom);
+    this.#unfinished = this.state.isRestyling || this.state.lacks(this.stage.zoom);
     this.shell.setBusy(this.#unfinished || this.matrices.busy);
-    this.seekBar.showTime(this.stage.strips);
+    this.seekBar?.showTime();
     this.pointer.refresh();
   }
 
@@ -99,7 +108,8 @@ export class VideoView {
         const count = Object.values(channels.notes).filter((note) => note === kind).length;
         return count && `${formatCount(count)} ${kind}`;
       }),
-      channels.skipped && `${formatCount(channels.skipped)} skipped for having no time`,
+      ...state.connection.scene.notes,
+      windows === 1 && state.periods.describe(focus),
       selected && `${formatCount(selected)} selected`,
       this.controls.search.value.trim() && `${formatCount(this.stage.found.size)} found`,
     ]
@@ -128,8 +138,10 @@ export class VideoView {
       PageDown: () => player.seek(player.position + player.window),
       Home: () => player.seek(0),
       End: () => player.seek(player.last),
-      "+": () => player.resize(player.window / 2, 0.5),
-      "-": () => player.resize(player.window * 2, 0.5),
+      "+": () => player.zoom(1 / 2, 0.5),
+      "=": () => player.zoom(1 / 2, 0.5),
+      0: () => player.showAll(),
+      "-": () => player.zoom(2, 0.5),
       "]": () => shiftSpeed(state, 1),
       "[": () => shiftSpeed(state, -1),
       r: () => this.controls.reverse.click(),

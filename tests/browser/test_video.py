@@ -54,9 +54,13 @@ def assert_shows(window, expected):
     np.testing.assert_array_equal(window[np.ix_(rows, columns)], expected)
 
 
-def chunks_sent(host):
+def replies(host):
     bodies = [data["content"]["body"] for data, _ in host.sent if data["method"] == "custom"]
-    return [(body["zoom"], body["start"]) for body in bodies if isinstance(body, dict) and "cells" in body]
+    return [body for body in bodies if isinstance(body, dict)]
+
+
+def chunks_sent(host):
+    return [(body["zoom"], body["first"]) for body in replies(host) if "cells" in body]
 
 
 def test_play_pause_and_seek(host, frame):
@@ -150,7 +154,7 @@ def test_a_blocking_loop_streams_in_few_messages(host, frame):
         host.settle(root)
         assert shown_position(root) == 1100
         assert len(host.sent) < 100
-        video.colormap = "viridis"
+        video.colormap, video.mark_clipped = "viridis", True
         video.append(frame[1200:1201] + 9)
         host.settle(root)
         assert (windows(root)[0][:, -1] == PALETTES["viridis"][ABOVE]).all()
@@ -260,7 +264,7 @@ def test_two_views_hiding_and_a_reload(host, frame):
     host.until(lambda: shown_position(narrow) == 400)
     host.settle(narrow)
     assert {zoom for zoom, _ in chunks_sent(host)} == {0, 1}
-    host.until(lambda: video._scene["body"]["preview"]["start"] == 400)
+    host.until(lambda: video._scene["body"]["preview"]["first"] == 400)
     host.reload()
     with host.busy_kernel():
         root = host.show(video, 1100)

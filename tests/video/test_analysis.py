@@ -5,9 +5,9 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import tsvis_widgets as tv
-from tsvis_widgets.video import recording
 from tsvis_widgets.video.analysis import periods
 from tsvis_widgets.video.analysis.anomalies import REACH, RIDGE, SPAN
+from tsvis_widgets.video.recording import rows as recording
 
 
 def waves(lengths, rows=6000, each=5, noise=0.3):

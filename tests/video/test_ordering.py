@@ -10,11 +10,11 @@ from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist
 
 import tsvis_widgets as tv
+from tests.video.plain import recording_of
 from tsvis_widgets.video.ordering import refine
 from tsvis_widgets.video.ordering.methods import METHODS
 from tsvis_widgets.video.ordering.similarity import Similarity, compare
 from tsvis_widgets.video.ordering.threshold import threshold_tree
-from tsvis_widgets.video.recording import Recording
 
 seeds = st.integers(0, 9999)
 
@@ -68,7 +68,7 @@ def plain_threshold(similarity, iterations):
 @given(seeds, st.integers(1, 25), st.sampled_from([2, 6, 21, 41]))
 def test_threshold_matches_the_plain_algorithm(seed, channels, iterations):
     values = mixed(seed, channels)
-    expected = plain_threshold(compare(Recording(values))[1], iterations)
+    expected = plain_threshold(compare(recording_of(values))[1], iterations)
     assert tv.order_channels(values, "threshold", iterations=iterations).order.tolist() == expected
 
 
@@ -115,7 +115,7 @@ def nearby_orders(order):
 @settings(max_examples=40)
 @given(seeds, st.integers(2, 11))
 def test_the_search_only_gains_and_stops_where_no_plain_move_would(seed, channels):
-    similarity = compare(Recording(mixed(seed, channels)))[1]
+    similarity = compare(recording_of(mixed(seed, channels)))[1]
     costs = 0.3 * similarity.distance.astype(float) - similarity.correlation
 
     def cost(order):
@@ -181,6 +181,7 @@ def test_odd_channels_are_kept_grouped_and_named_and_harm_no_other(method):
     assert ["c3", "twin"] in [odd.columns[group].tolist() for group in tree.groups(tree.levels - 2)]
 
 
+@pytest.mark.filterwarnings("ignore:The array is read as")
 def test_a_tree_thousands_deep():
     walk = np.random.default_rng(0).normal(size=(30, 2500)).cumsum(axis=1)
     tree = tv.order_channels(walk, None)
@@ -210,6 +211,7 @@ def test_bad_arguments(arguments, message):
         tv.order_channels(pd.DataFrame(mixed(0, 3), columns=list("abc")), **arguments)
 
 
+@pytest.mark.filterwarnings("ignore:The array is read as")
 def test_too_many_channels_are_refused():
     with pytest.raises(ValueError, match="limit is 20,000"):
         tv.order_channels(np.zeros((2, 20_001)))

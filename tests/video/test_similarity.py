@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tsvis_widgets as tv
+from tests.video.plain import recording_of
 from tsvis_widgets.data import Column, Table
-from tsvis_widgets.video.ordering import similarity
-from tsvis_widgets.video.recording import Recording
+from tsvis_widgets.video.ordering import similarity, sums
 
 
 def plain_similarity(values):
@@ -26,17 +26,21 @@ def plain_similarity(values):
     st.integers(1, 9),
     st.sampled_from([0, 0.2]),
     st.sampled_from("CF"),
+    st.sampled_from([0, 96]),
 )
-def test_matches_the_plain_formulas_across_blocks_and_bands(seed, rows, channels, gaps, layout):
+def test_matches_the_plain_formulas_across_blocks_and_bands(seed, rows, channels, gaps, layout, narrow):
     rng = np.random.default_rng(seed)
     values = rng.normal(size=(rows, channels)).cumsum(axis=0) * rng.uniform(0.1, 99, channels)
     values += rng.choice([0, 1e9], channels)
     holes = (rng.random(values.shape) < gaps) & (rng.random(channels) < 0.6)
     values[holes] = rng.choice([np.nan, np.inf, -np.inf], holes.sum())
-    recording = Recording(np.asarray(values, order=layout))
-    recording.blocks = lambda least: [(row, min(row + 7, rows)) for row in range(0, rows, 7)]
+    recording = recording_of(np.asarray(values, order=layout))
+    recording.blocks = lambda start, stop=rows, least=0: [
+        (a, min(a + 7, stop)) for a in range(start, stop, 7)
+    ]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(similarity, "BAND", 4)
+        patch.setattr(sums, "BAND", 4)
+        patch.setattr(sums, "NARROW", narrow)
         patch.setattr(similarity, "TILES_PER_PASS", 4)
         statistics, result = similarity.compare(recording)
     correlation, distance = plain_similarity(values)
@@ -47,7 +51,7 @@ def test_matches_the_plain_formulas_across_blocks_and_bands(seed, rows, channels
 
 def test_channels_with_no_row_in_common_are_as_far_apart_as_can_be():
     values = np.array([[1, np.nan], [2, np.nan], [np.nan, 5], [np.nan, 3]])
-    _, result = similarity.compare(Recording(values))
+    _, result = similarity.compare(recording_of(values))
     assert (result.correlation[0, 1], result.distance[0, 1]) == (0, 2)
 
 
@@ -80,6 +84,6 @@ def test_a_table_is_read_only_by_slices_of_rows():
     columns = [
         Column(name, "number", lambda: pytest.fail("a whole column was loaded")) for name in "abcdefgh"
     ]
-    video = tv.PixelVideo(Sliced(columns, len(values)))
-    np.testing.assert_array_equal(video.frame(5000), tv.PixelVideo(values).frame(5000))
+    tree = tv.order_channels(Sliced(columns, len(values)))
+    np.testing.assert_allclose(tree.correlation, tv.PixelVideo(values).tree.correlation, atol=1e-6)
     assert max(lengths) < len(values) / 2

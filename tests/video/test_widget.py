@@ -43,7 +43,9 @@ def test_missing_values_have_a_colour_of_their_own():
 def test_percentile_limits_keep_an_outlier_from_flattening_its_channel():
     values = np.linspace(0, 1, 1001)
     values[500] = 1e9
-    flat, fair = (tv.PixelVideo(values, window=1001, percentiles=p) for p in [(0, 100), (1, 99)])
+    flat, fair = (
+        tv.PixelVideo(values, window=1001, percentiles=p, mark_clipped=True) for p in [(0, 100), (1, 99)]
+    )
     assert len(np.unique(flat.frame(0)[0], axis=0)) == 2
     assert len(np.unique(fair.frame(0)[0], axis=0)) > 200
     np.testing.assert_array_equal(fair.frame(0)[0, [0, 500]], VIRIDIS[[BELOW, ABOVE]])
@@ -83,7 +85,7 @@ def test_every_kind_of_input_gives_the_same_picture(frame):
 def test_rows_without_a_time_are_skipped_and_counted():
     video = tv.PixelVideo({"t": [2, np.nan, 1], "a": [9, 99, 3]}, x="t")
     assert video.frame(0)[0].tolist() == [PURPLE, YELLOW]
-    assert video._channels["body"]["skipped"] == 1
+    assert video._scene["body"]["notes"] == ["1 skipped for having no time"]
 
 
 def test_a_tree_fitted_on_other_rows_is_matched_by_name(frame):
@@ -116,7 +118,7 @@ def test_a_report_from_before_a_seek_does_not_undo_it(frame):
 
 
 def test_append_keeps_order_and_scale_and_marks_what_is_beyond(frame):
-    video = tv.PixelVideo(frame, window=3, position=597)
+    video = tv.PixelVideo(frame, window=3, position=597, mark_clipped=True)
     before, channels = video.frame(0), video.channels
     later = frame.index[-1] + pd.to_timedelta([1, 2, 3], "ns")
     new = pd.DataFrame([frame.max(), frame.max() + 1, frame.min() - 1], later.tz_convert("UTC"))
@@ -145,14 +147,10 @@ def test_append_takes_a_row_of_a_frame_with_its_time(frame):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda rows: rows.drop(columns="b"), "'b' of the recording is missing"),
-        (lambda rows: rows.assign(e=1), "'e' is not a channel"),
+        (lambda rows: rows.assign(e=1), "no channel 'e'"),
         (lambda rows: rows.assign(c="Bad"), "'c' is not numeric: row 0"),
-        (lambda rows: rows.shift(-9, "D"), "row 0 is at 2024-10-18"),
-        (lambda rows: rows[::-1], "row 1 is at"),
-        (lambda rows: rows.tz_localize(None), "need an x like"),
-        (lambda rows: rows.reset_index(drop=True), "need an x like"),
-        (lambda rows: rows.set_axis(rows.index.where(np.arange(100) != 7)), "row 7 has no x"),
+        (lambda rows: rows.tz_localize(None), "zone"),
+        (lambda rows: rows.reset_index(drop=True), "have no x"),
     ],
 )
 def test_a_refused_append_changes_nothing(frame, spoil, message):
@@ -165,14 +163,28 @@ def test_a_refused_append_changes_nothing(frame, spoil, message):
     assert video.x_range == (frame.index[0], frame.index[-1])
 
 
+def test_appended_rows_may_be_late_or_lack_a_channel_or_a_time(frame):
+    tree, whole = tv.order_channels(frame), frame.copy()
+    whole.iloc[200:300, 1] = np.nan
+    video = tv.PixelVideo(frame[400:], window=600, order=tree, limits=(-30, 30))
+    video.append(frame[200:300].drop(columns="b"))
+    video.append(frame[:200][::-1])
+    video.append(frame[300:400])
+    video.append(frame[:1].set_axis(frame.index[:1].where([False])))
+    expected = tv.PixelVideo(whole, window=600, order=tree, limits=(-30, 30))
+    np.testing.assert_array_equal(video.frame(0), expected.frame(0))
+    np.testing.assert_array_equal(video.picture(600), expected.frame(0))
+    pd.testing.assert_frame_equal(video.anomaly_scores(), expected.anomaly_scores())
+
+
 def test_chunks_can_be_read_while_another_thread_appends():
     values = np.tile([[0.0], [1.0]], (1000, 3))
     video = tv.PixelVideo(values[:2], window=10)
     writer = threading.Thread(target=lambda: [video.append(row) for row in values[2:500]])
     writer.start()
     while writer.is_alive():
-        chunk = video._chunk(0, 0)
-        assert chunk["cells"][0].tolist() == ([2, 254] * 250)[: len(chunk["times"])]
+        held = video._scene["body"]["length"]
+        assert video._strip(0, 0, held)["cells"][0].tolist() == ([2, 254] * 250)[:held]
     assert video.position == 490
 
 

@@ -1,334 +1,256 @@
-"""The PixelVideo widget. js/video/ draws it."""
+"""PixelVideo: its constructor and its data."""
 
-import math
-import os
-from collections.abc import Hashable
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator
+from typing import Literal
 
-import numpy as np
-import pandas as pd
-import traitlets
-
-from ..data import one_of, whole_number
-from ..extras import require
-from ..wire import CanvasWidget, answers
-from ..wire.codec import pack
+from ..data import whole_number
+from ..data.aliases import By, Data, Length, Name, Names, Position, Range, Rate, Start, X
+from ..data.checks import one_spelling
+from ..intake import Reading
+from ..wire import given_traits
 from ..wire.port import Port
-from .analysis.anomalies import THRESHOLD
-from .analysis.periods import group_periods
-from .ordering.chains import Channels
+from ..wire.series_widget import parse_length
+from .ordering.methods import Method
 from .ordering.tree import ChannelTree
-from .output.movie import FRAMES_PER_SECOND, check_size, frame_starts, write_movie
-from .output.movie_frames import MovieFrames
-from .output.saved import saved_chunks
-from .picture.film import Film, zoom_for
-from .picture.overview import Overview
-from .picture.palettes import PALETTES
-from .picture.scale import Codes
+from .picture.fitting import fit_picture
+from .picture.picture import Style
+from .picture.reduction import Reduction
+from .picture.scale import check_percentiles
 from .port import VideoPort
+from .recording.channels import dataset_of
+from .results import VideoResults
+from .scene.feed import Feed
+from .window import MAX_SAMPLES
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-MAX_SAMPLES = 2**31 - 1
-MAX_SPEED = 1000
-PREVIEW_CELLS = 1 << 19
-MATRIX_PIXELS = 512
+SET_FIRST = ("max_rows", "max_age", "window")
+"""The other traits count rows that these leave."""
 
 
-class PixelVideo(CanvasWidget):
+class PixelVideo(VideoResults):
     """Many channels as a video: a line of colours for each, in a window that slides along time.
 
-    Args:
-        data: A frame, a dict of arrays, or an array with a row per sample. It is not copied.
-        x: The time: a column's name or an array. By default a datetime index, else the first datetime
-            column, else a numeric index, else the row number.
-        channels: The columns to show. By default, every other numeric one.
-        window: How many samples a frame shows. By default a quarter of them, between 100 and 500.
-        order: A method of `order_channels`, a tree that it fitted on these or other rows, a list of all
-            the channels, or None for the data's own order.
-        percentiles: Each channel's colour limits. (1, 99) keeps outliers from flattening the rest.
-        **traits: First values for `position`, `playing`, `speed`, `stride`, `loop`, `level`, `colormap`,
-            `selection` and `height`.
+    `window`, and all parameters from `percentiles` on, are traits: they can be assigned and observed later.
+
+    Parameters
+    ----------
+    data : frame, dict, array, path or SeriesStore
+        A row per sample. Float columns in x order are used in place, so do not change them afterwards.
+        A store is read as needed, and followed as it grows.
+    x : name or array, optional
+        By default it is a time index, else the first time column, else a numeric index, else the row number.
+    channels, columns : name or list of names, optional
+        Two names for the columns to show. By default, these are all numeric columns except x.
+    window : int or duration, optional
+        How many samples a frame shows. By default it is a quarter of them, between 100 and 500.
+    order : str, ChannelTree, list or None
+        A method of `order_channels`, a tree that it fitted on these or other rows, a list of all the
+        channels, or None for the data's own order.
+    by : name, list of names or False, optional
+        The columns that hold the tags of a long table. A plainly long table is split by itself.
+    rate : float, optional
+        Samples per second, in place of x.
+    start : time, optional
+        When the first sample at that rate was taken.
+    percentiles : (low, high)
+        Where each channel's own colour limits lie. (1, 99) keeps outliers from flattening the rest.
+    limits : (low, high), optional
+        One colour scale for all channels, in the data's units. "diverging" centres it on zero.
+    reduction : {"auto", "mean", "extreme", "rms"}
+        What a cell of many samples shows. "auto" is their mean, or a real spike in its place.
+    colormap : {"viridis", "diverging", "green-red"}
+        The colours.
+    contrast : float
+        At 2, the colours cover the middle half of the scale.
+    mark_clipped : bool
+        Whether values beyond the limits have two colours of their own.
+    position : int or time
+        The first sample in the window.
+    x_range : (start, end), optional
+        The window along x. None as a start or an end stands for the data's own, so (None, None) is the
+        whole recording. It always reads as a pair.
+    stride : int or duration, optional
+        How many samples the window moves from frame to frame. By default it follows the window.
+    playing, loop : bool
+        Whether the video plays, and whether it starts again at the end.
+    speed : float
+        1 is 30 frames a second. Below 0, the video plays backwards.
+    level : int
+        Each group at this level of the tree has a window of its own.
+    selection : list of names, optional
+        The selected channels.
+    title : str
+        Shown above the video, and in figures and files.
+    height : int
+        The height of the picture in CSS pixels.
+    follow : bool
+        Whether the window moves along with appended rows, wherever it is.
+    max_rows : int, optional
+        The oldest rows beyond this many are retired.
+    max_age : length, optional
+        Rows that are this much older than the newest are retired.
+    **options
+        What every ipywidget takes, such as `layout`.
+
+    Examples
+    --------
+    >>> waves = np.sin(np.arange(6000)[:, None] / [20, 50, 21, 51])
+    >>> video = tv.PixelVideo(waves, rate=100, start="2024-03-01", limits=(-1, 1), window="2s")
+    >>> video.position = "2024-03-01 00:00:10"
+    >>> video.position, video.window
+    (1000, 200)
     """
 
     _bundle = "video"
 
-    position = traitlets.CInt(0, help="The first sample in the window.").tag(sync=True)
-    window = traitlets.CInt(1, min=1, max=MAX_SAMPLES, help="Samples in a frame.").tag(sync=True)
-    stride = traitlets.CInt(1, min=1, max=MAX_SAMPLES, help="Samples from frame to frame.").tag(sync=True)
-    playing = traitlets.Bool(False).tag(sync=True)
-    speed = traitlets.CFloat(1.0, help="1 is 30 frames a second; below 0 plays backwards.").tag(sync=True)
-    loop = traitlets.Bool(False).tag(sync=True)
-    level = traitlets.CInt(0, help="A window for each group of this tree level; 0 is one.").tag(sync=True)
-    colormap = traitlets.Unicode("viridis", help='Or "diverging", or "green-red".').tag(sync=True)
-    selection: "traitlets.List[Hashable]" = traitlets.List(help="The selected channels, top line first.")
-
-    _channels = traitlets.Dict(help="What never changes, and so stays out of the scene.").tag(sync=True)
-    _selected: "traitlets.List[int]" = traitlets.List(help="`selection`, as lines.").tag(sync=True)
-    _focus: "traitlets.List[int]" = traitlets.List(help="Drilled-into [first, stop) lines.").tag(sync=True)
-
     def __init__(
         self,
-        data: Any,
-        x: Any = None,
-        channels: Any = None,
-        window: int | None = None,
-        order: Any = "refined",
+        data: Data,
+        x: X = None,
+        channels: Names = None,
+        window: int | Length | None = None,
+        order: Method | ChannelTree | Iterable[Name] | None = "refined",
         *,
+        columns: Names = None,
+        by: By = None,
+        rate: Rate = None,
+        start: Start = None,
         percentiles: tuple[float, float] = (0, 100),
-        **traits: Any,
+        limits: tuple[float, float] | None = None,
+        reduction: Reduction = "auto",
+        colormap: Literal["viridis", "diverging", "green-red"] = "viridis",
+        contrast: float = 1.0,
+        mark_clipped: bool = False,
+        position: int | Position = 0,
+        x_range: Range | None = None,
+        stride: int | Length | None = None,
+        playing: bool = False,
+        loop: bool = False,
+        speed: float = 1.0,
+        level: int = 0,
+        selection: Names = None,
+        title: str = "",
+        height: int = 400,
+        follow: bool = False,
+        max_rows: int | None = None,
+        max_age: Length | None = None,
+        **options: object,
     ) -> None:
-        if window is not None:
+        traits = given_traits(PixelVideo, locals())
+        reading = _reading(x, channels, columns, by, rate, start)
+        style = Style("auto", check_percentiles(percentiles), None)
+        dataset = dataset_of(data, reading)
+        self._order = list(order) if isinstance(order, Iterator) else order
+        self._picture = fit_picture(dataset, self._order, style)
+        self._feed = Feed()
+        rows = len(self._picture.recording)
+        if window is not None and not self._is_time(window):
             whole_number("window", window, 1, MAX_SAMPLES)
-        self._film = film = Film(data, x, channels, order, percentiles)
-        self._overview = Overview(film)
-        self._pixels = 1024
-        self._seeks = 0
-        body, buffer = pack(_describe(film))
-        self._channels = {"body": body, "buffer": buffer}
-        super().__init__(window=window or min(max(len(film) // 4, 100), 500, len(film)), **traits)
+        with self._changing():
+            self.percentiles = style.percentiles
+            self._show_rows(0, min(max(rows // 4, 100), 500, rows))
+        first = {name: traits[name] for name in SET_FIRST if name in traits}
+        super().__init__(dataset, **(first | traits), **options)
 
     @property
     def tree(self) -> ChannelTree:
-        """The order of the lines, and their groups."""
-        return self._film.tree
+        """The order of the lines, and their groups.
+
+        Examples
+        --------
+        >>> tv.PixelVideo({"a": [1, 3, 2], "b": [5, 5, 5]}).tree.constant
+        ['b']
+        """
+        self._catch_up()
+        return self._picture.tree
 
     @property
-    def channels(self) -> list[Hashable]:
-        """The channels' names, top line first."""
-        return [self._film.recording.names[channel] for channel in self.tree.order]
+    def channels(self) -> list[Name]:
+        """The names of the channels, top line first.
+
+        Examples
+        --------
+        >>> tv.PixelVideo({"flat": [5, 5, 5], "a": [1, 3, 2]}).channels
+        ['a', 'flat']
+        """
+        self._catch_up()
+        with self._lock:
+            return self._names_of(slice(None))
 
     @property
-    def x_range(self) -> tuple[Any, Any]:
-        """The times of the first and the last sample in the window."""
-        with self._lock:
-            start, stop = self._rows()
-            return self._film.recording.times.value(start), self._film.recording.times.value(stop - 1)
+    def extent(self) -> tuple[Position, Position]:
+        """The first and the last x.
 
-    def seek(self, x: Any) -> None:
-        """Start the window at the first sample at or after a time, or as near to it as the end allows."""
-        with self._lock:
-            times = self._film.recording.times
-            row = times.row_at(times.axis.parse(x))
-        self.position = row
-
-    def frame(self, start: int | None = None) -> Codes:
-        """The window from sample `start` (by default, `position`) as uint8 RGB [channels, window, 3]."""
-        with self._lock:
-            start = self.position if start is None else whole_number("start", start, 0, len(self._film) - 1)
-            return self._film.frame(start, self.window, PALETTES[self.colormap])
-
-    def append(self, data: Any, x: Any = None) -> None:
-        """Add later rows, in the same order and colour scale. A paused window at the end stays at the end."""
-        with self._lock:
-            follows = self.position >= self._last_position() and not self.playing
-            self._film.recording.append(data, x)
-        if follows and self.position != self._last_position():
-            self.position = self._last_position()
-        else:
-            self._redraw()
-
-    def anomalies(self, threshold: float = THRESHOLD) -> pd.DataFrame:
-        """The stretches in which a channel departs from what its neighbours predict, worst first.
-
-        The columns are channel, start, end, position (the sample of `start`) and the peak score, which is
-        in standard deviations of the prediction's usual error.
+        Examples
+        --------
+        >>> tv.PixelVideo([5.0, 7.0, 6.0]).extent
+        (0, 2)
         """
-        if not 0 < threshold < math.inf:
-            raise ValueError(f"threshold must be a score above 0, not {threshold!r}.")
-        with self._lock:
-            return self._film.predictor.episodes(self._film.recording, threshold)
+        self._catch_up()
+        data = self._picture.data
+        assert data.extent is not None
+        return data.axis.value(data.extent[0]), data.axis.value(data.extent[1])
 
-    def anomaly_scores(self, start: int = 0, stop: int | None = None) -> pd.DataFrame:
-        """Every channel's anomaly score at the samples from `start` to `stop`, top line first."""
-        with self._lock:
-            recording = self._film.recording
-            start, stop = self._check_rows(start, stop)
-            blocks = recording.blocks(start, stop, task="Scoring channels")
-            scores = np.hstack([self._film.predictor.scores(recording, *rows) for rows in blocks])
-            names = pd.Index(self.channels, tupleize_cols=False)
-            return pd.DataFrame(scores.T, recording.times.index(slice(start, stop)), names)
+    def seek(self, x: Position) -> None:
+        """Start the window at the first sample at or after x, or as near to it as the end allows.
 
-    def periods(self, level: int | None = None, start: int = 0, stop: int | None = None) -> pd.DataFrame:
-        """The dominant period of each group of a level (by default, `level`), from `start` to `stop`.
+        Parameters
+        ----------
+        x : position
+            A time, or a number along x.
 
-        The columns are channels, period (in the units of x), samples, and strength: 1 for an exact repeat.
-        A group that does not repeat has no period.
+        Examples
+        --------
+        >>> video = tv.PixelVideo(np.arange(50.0), x=np.arange(50) / 10, window=5)
+        >>> video.seek(2.05)
+        >>> video.position
+        21
         """
-        with self._lock:
-            level = self.level if level is None else level
-            return group_periods(self._film.recording, self.tree, level, *self._check_rows(start, stop))
+        self._catch_up()
+        with self._changing():
+            self.position = self._row_at(x)
 
-    def to_video(
+    def set_data(
         self,
-        path: str | os.PathLike[str],
-        start: int = 0,
-        stop: int | None = None,
+        data: Data,
+        x: X = None,
+        channels: Names = None,
         *,
-        size: tuple[int, int] = (1280, 720),
+        columns: Names = None,
+        by: By = None,
+        rate: Rate = None,
+        start: Start = None,
     ) -> None:
-        """Write the samples from `start` to `stop` as an .mp4 or a .gif, with the player's settings."""
-        with self._lock:
-            start, stop = self._check_rows(start, stop)
-            window = min(self.window, stop - start)
-            starts = frame_starts(start, stop - window, self.stride, self.speed)
-            lines, cuts = self._shown_lines()
-            painter = MovieFrames(self._film, window, lines, cuts, PALETTES[self.colormap], check_size(size))
-            write_movie(Path(path).expanduser(), painter.paint, starts)
+        """Replace the data, and keep the window and the settings.
 
-    def snapshot(self, size: tuple[float, float] = (9, 4.5)) -> "Figure":
-        """The current window as a matplotlib figure of `size` inches. It needs the "snapshot" extra."""
-        require("matplotlib", "snapshot")
-        from .output.figure import draw_figure
+        The channels are scaled and ordered anew, by the same method. A tree or a list that was given as the
+        order stays, if the channels are the same.
 
-        with self._lock:
-            return draw_figure(self._film, self._rows(), *self._shown_lines(), PALETTES[self.colormap], size)
+        Parameters
+        ----------
+        data, x, channels, columns, by, rate, start
+            As for the constructor.
 
-    def _take_choices(self, choices: dict[str, Any]) -> None:
-        seeks, position = self._seeks, choices.pop("position", None)
-        is_current = choices.pop("seeks", seeks) >= seeks  # or the page had not heard of Python's last move
-        super()._take_choices(choices)
-        if position is not None and is_current:
-            self.position = position
-        self._seeks = seeks
-
-    @traitlets.validate("position")
-    def _within_recording(self, proposal: Any) -> int:
-        return int(min(max(proposal.value, 0), self._last_position()))
-
-    @traitlets.validate("speed")
-    def _check_speed(self, proposal: Any) -> float:
-        if not 0 < abs(proposal.value) <= MAX_SPEED:
-            raise ValueError(
-                f"speed must be within ±{MAX_SPEED:,} and not 0, not {proposal.value}. To pause, set playing."
-            )
-        return float(proposal.value)
-
-    @traitlets.validate("level")
-    def _check_level(self, proposal: Any) -> int:
-        return whole_number("level", proposal.value, 0, self.tree.levels - 1)
-
-    @traitlets.validate("colormap")
-    def _check_colormap(self, proposal: Any) -> str:
-        return one_of("colormap", proposal.value, PALETTES)
-
-    @traitlets.validate("selection")
-    def _check_selection(self, proposal: Any) -> list[Hashable]:
-        names = self.channels
-        return [names[line] for line in self._lines_of(proposal.value)]
-
-    @traitlets.observe("selection")
-    def _send_selection(self, change: Any) -> None:
-        self._selected = self._lines_of(change.new)
-
-    @traitlets.observe("_selected")
-    def _receive_selection(self, change: Any) -> None:
-        names = self.channels
-        self.selection = [names[line] for line in change.new]
-
-    def _on_trait(self, name: str) -> None:
-        super()._on_trait(name)
-        if name == "window":
-            self.position = min(self.position, self._last_position())
-        if name in ("position", "window"):
-            self._seeks += name == "position"
-            self._redraw()
-
-    def _check_rows(self, start: int, stop: int | None) -> tuple[int, int]:
-        length = len(self._film)
-        start = whole_number("start", start, 0, length - 1)
-        return start, length if stop is None else min(whole_number("stop", stop, start + 1), length)
-
-    def _shown_lines(self) -> tuple[range, Channels]:
-        """The lines in focus, and those of them that start a group."""
-        lines = range(*self._focus or [self._film.lines])
-        return lines, np.intersect1d(self.tree._cuts(self.level), np.arange(lines.start + 1, lines.stop))
-
-    def _saved_detail(self, budget: int) -> dict[str, Any]:
-        with self._lock:
-            matrices = self._matrices()
-            spare = budget - sum(matrix.size for matrix in matrices)
-            return {"matrices": matrices, **saved_chunks(self._film, spare)}
-
-    def _lines_of(self, names: list[Hashable]) -> list[int]:
-        channels = [self._film.recording.find(name) for name in names]
-        return list(np.flatnonzero(np.isin(self.tree.order, channels)).tolist())
-
-    def _last_position(self) -> int:
-        return max(len(self._film) - self.window, 0)
-
-    def _rows(self) -> tuple[int, int]:
-        start = min(self.position, self._last_position())
-        return start, min(start + self.window, len(self._film))
+        Examples
+        --------
+        >>> video = tv.PixelVideo({"raw": np.arange(100.0)}, x_range=(10, 20))
+        >>> video.set_data({"squared": np.arange(100.0) ** 2})
+        >>> video.channels, video.x_range
+        (['squared'], (10, 20))
+        """
+        dataset = dataset_of(data, _reading(x, channels, columns, by, rate, start))
+        picture = fit_picture(dataset, self._order_for(dataset), self._picture.style)
+        with self._changing():
+            try:
+                parse_length(dataset, "max_age", self.max_age)
+            except ValueError:
+                self.max_age = None
+            self._replace_picture(picture)
+            self._restyle()  # another thread may have changed the style meanwhile
+            self._update(lambda _: dataset)
 
     def link_port(self) -> Port:
         return VideoPort(self)
 
-    def _draw_scene(self) -> dict[str, Any]:
-        film, (start, stop) = self._film, self._rows()
-        zoom = zoom_for(stop - start, min(self._pixels, PREVIEW_CELLS // film.lines))
-        return {
-            "length": len(film),
-            "axis": film.recording.times.axis.describe(),
-            "origin": str(film.recording.times.origin()),
-            "seeks": self._seeks,
-            "preview": film.strip(start, stop, zoom),
-            **self._overview.encode(),
-        }
 
-    @answers("chunk")
-    def _chunk(self, zoom: int, index: int) -> dict[str, Any]:
-        with self._lock:
-            whole_number("zoom", zoom, 0, 40)
-            return self._film.chunk(zoom, whole_number("index", index, 0, self._film.chunk_count(zoom) - 1))
-
-    @answers("matrices")
-    def _matrices(self) -> list[Codes]:
-        return [
-            self._film.correlation_codes(ordered=ordered, size=MATRIX_PIXELS) for ordered in (False, True)
-        ]
-
-    @answers("sample")
-    def _sample(self, line: int, start: int, zoom: int, code: int) -> dict[str, Any]:
-        """The exact sample behind a cell. Until it has this, the page shows what the code says."""
-        with self._lock:
-            row, value = self._film.sample(line, start, start + (1 << zoom), code)
-            times = self._film.recording.times
-            origin = times.origin(row)
-            return {
-                "value": value,
-                "origin": str(origin),
-                "offset": times.offsets(slice(row, row + 1), origin)[0],
-            }
-
-    @answers("rest")
-    def _rest(self, pixels: int) -> None:
-        """The page has come to rest at this resolution. Keep a picture of the place, for a reload."""
-        self._pixels = whole_number("pixels", pixels, 1)
-        self._redraw()
-
-
-def _describe(film: Film) -> dict[str, Any]:
-    """The `Channels` of js/video/state.js."""
-    tree, names = film.tree, film.tree.channels
-    line_of = {names[channel]: line for line, channel in enumerate(tree.order)}
-    notes = {name: f"same as {film.labels[line_of[first]]}" for name, first in tree.duplicates.items()}
-    notes |= dict.fromkeys(tree.constant, "constant") | dict.fromkeys(tree.empty, "empty")
-    return {
-        "labels": film.labels,
-        "notes": {str(line_of[name]): note for name, note in notes.items()},
-        "positions": tree.order.astype(np.int32),
-        "low": film.scale.low[tree.order],
-        "high": film.scale.high[tree.order],
-        "percentiles": film.percentiles,
-        "usual": film.usual,
-        "heights": tree._heights,
-        "splits": tree._splits().astype(np.int32),
-        "levels": tree.levels,
-        "palettes": PALETTES,
-        "chunkColumns": film.chunk_columns,
-        "framesPerSecond": FRAMES_PER_SECOND,
-        "skipped": film.recording.skipped,
-    }
+def _reading(x: X, channels: Names, columns: Names, by: By, rate: Rate, start: Start) -> Reading:
+    return Reading(x, one_spelling(channels=channels, columns=columns), by, rate, start, chooser="channels")

@@ -1,40 +1,88 @@
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { ABOVE, MISSING, mergeLines } from "../../../js/video/codes.js";
+import { pace } from "../../../js/video/clock.js";
+import * as codes from "../../../js/video/codes.js";
+import { lineTicks } from "../../../js/video/line-axis.js";
 import { estimate } from "../../../js/video/readout.js";
-import { Strip, sampleAt, timeAt, zoomFor } from "../../../js/video/strip.js";
+import { columnsOf, Ruler } from "../../../js/video/ruler.js";
+import { Strip } from "../../../js/video/strip.js";
 
-test("a spike outbids another line's swing, and a value outbids a gap", () => {
-  const swing = [250, 250, 250, 250, MISSING];
-  const cells = Uint8Array.of(...swing, ...[100, 100, 190, 100, 100], ...swing);
-  const runs = [
-    { first: 0, stop: 2, rows: 1 },
-    { first: 2, stop: 3, rows: 1 },
-  ];
+const rules = JSON.parse(readFileSync(new URL("../../fixtures/video.json", import.meta.url), "utf8"));
+const TIME = { axis: { kind: "time", zone: null }, origin: "1700000000123456789", first: 0, step: 6e10 };
+
+function stripOf({ codes: lines, standouts, usual }, first = 0) {
+  const bits = new Uint8Array(Math.ceil(lines.flat().length / 8));
+  for (const [i, bit] of standouts.flat().entries()) bits[i >> 3] |= bit << (i & 7);
+  const cells = Uint8Array.from(lines.flat());
+  return new Strip({ zoom: 0, first, columns: lines[0].length, cells, standouts: bits, tones: { usual } });
+}
+
+test("the rules that Python shares", () => {
+  assert.deepEqual({ ...codes, ...rules.codes }, { ...codes });
+  for (const { rows, reduction, codes: expected } of rules.merged) {
+    const merged = codes.mergeLines(stripOf(rules.lines), [{ first: 0, stop: 3, rows }], reduction);
+    assert.deepEqual([...merged], expected.flat());
+  }
+  const identity = Uint8Array.from({ length: 768 }, (_, i) => i / 3);
+  for (const { contrast, marksClipped, codes: given, shownAs } of rules.palettes) {
+    const palette = codes.paletteFor(identity, contrast, marksClipped);
+    assert.deepEqual(
+      given.map((code) => palette[3 * code + 1]),
+      shownAs,
+    );
+  }
+  for (const { even, places, pixels, zoom, columns } of rules.zooms) {
+    assert.equal(new Ruler({ ...TIME, even }).zoomFor(places, pixels) + 0, zoom);
+    assert.deepEqual(columnsOf(places, zoom), columns);
+  }
+  for (const [window, stride] of rules.paces) assert.equal(pace(window), stride);
+});
+
+test("a strip is continued by its new columns, with their standouts", () => {
+  const earlier = stripOf(rules.lines, 10);
+  const later = stripOf(
+    {
+      codes: [
+        [11, 12],
+        [21, 22],
+        [31, 32],
+      ],
+      standouts: [
+        [0, 0],
+        [0, 0],
+        [0, 1],
+      ],
+    },
+    14,
+  );
+  const joined = earlier.continued(later, 12);
+  assert.deepEqual([joined.first, ...joined.cells], [12, 250, 250, 11, 12, 190, 100, 21, 22, 0, 7, 31, 32]);
   assert.deepEqual(
-    [...mergeLines(cells, 5, Uint8Array.of(100, 100, 8), runs)],
-    [250, 250, 190, 250, 100, ...swing],
+    [...joined.cells.keys()].filter((cell) => joined.standsOut(cell)),
+    [4, 11],
+  );
+  earlier.outdate(13.5);
+  assert.equal(earlier.continued(later), null);
+});
+
+test("times claim no more digits than a pixel has", () => {
+  const ruler = new Ruler({ ...TIME, even: false });
+  assert.equal(ruler.format(10.5, 0.1), "2023-11-14 22:23:20");
+  assert.equal(ruler.place(ruler.offset(77.25), ruler.origin), 77.25);
+  assert.deepEqual(
+    [1440, 0.5, 4320].map((places) => ruler.formatLength(places)),
+    ["24 h", "30 s", "3 d"],
   );
 });
 
-test("a zoom never has more columns than pixels", () => {
-  assert.deepEqual(
-    [1, 800, 801, 1600, 1601].map((samples) => zoomFor(samples, 800)),
-    [0, 0, 1, 1, 2],
-  );
-});
-
-test("times come from the best strip, and find their samples across a gap", () => {
-  const coarse = new Strip({ zoom: 2, start: 0, stop: 12, times: [0, 40, 1000] });
-  const fine = new Strip({ zoom: 0, start: 4, stop: 8, times: [40, 50, 980, 990] });
-  assert.deepEqual(
-    [1, 5].map((sample) => timeAt([coarse, fine], sample)),
-    [10, 50],
-  );
-  assert.deepEqual(
-    [20, 985].map((time) => sampleAt([coarse, fine], time, 0, 8)),
-    [2, 6.5],
-  );
+test("numeric names get round ticks, on even and on logarithmic steps", () => {
+  const run = { first: 0, stop: 101 };
+  const depths = Float64Array.from({ length: 101 }, (_, line) => 203 - 2 * line);
+  const text = (ticks) => ticks.map(({ line, label }) => `${label}@${line.toFixed(1)}`).join(" ");
+  assert.equal(text(lineTicks(depths, run, 4)), "50@76.5 100@51.5 150@26.5 200@1.5");
+  const pitches = Float64Array.from({ length: 101 }, (_, line) => 10 ** (1 + line / 25));
+  assert.equal(text(lineTicks(pitches, run, 5)), "10@0.0 100@25.0 1,000@50.0 10,000@75.0 100,000@100.0");
 });
 
 test("an estimate claims no more digits than its code has", () => {
@@ -42,5 +90,5 @@ test("an estimate claims no more digits than its code has", () => {
     [estimate(100, 0, 1), estimate(128, 1e6, 1e6 + 10), estimate(128, -1, 1), estimate(128, 14.62, 14.62)],
     ["≈ 0.389", "≈ 1000005", "≈ 0", "14.62"],
   );
-  assert.equal(estimate(ABOVE, 0, 1), "above the scale");
+  assert.equal(estimate(codes.ABOVE, 0, 1), "above the scale");
 });

@@ -6,15 +6,14 @@ import { ChunkCache } from "../../../js/video/chunks.js";
 /** Chunks of 10 columns and 100 bytes, and room for three. */
 function setUp({ length = 1000, fails = () => false } = {}) {
   const fetched = [];
-  const fetch = async ({ zoom, index }) => {
-    fetched.push(index);
+  const fetch = async ({ zoom, first, stop }) => {
+    fetched.push(first / 10);
     if (fails()) throw new Error("no");
-    const [start, stop] = [index * 10, Math.min(index * 10 + 10, cache.length)];
-    return { zoom, start, stop, cells: new Uint8Array(100), times: new Float64Array(stop - start) };
+    return { zoom, first, columns: stop - first, cells: new Uint8Array(10 * (stop - first)) };
   };
-  const cache = Object.assign(new ChunkCache(10, fetch, () => {}, 300), { length });
+  const cache = Object.assign(new ChunkCache(10, fetch, () => {}, 300), { bounds: [0, length] });
   const want = (start, stop) => {
-    cache.want(cache.ids(0, start, stop));
+    cache.want(cache.ids(0, [start, stop]));
     return settle();
   };
   return { cache, fetched, want };
@@ -41,12 +40,21 @@ test("of the wishes made during a fetch, only the newest is followed", async () 
   assert.deepEqual(fetched, [0, 20]);
 });
 
-test("the last chunk is fetched again once the recording has grown", async () => {
+test("only the new columns of the last chunk are fetched once the recording has grown", async () => {
   const { cache, fetched, want } = setUp({ length: 15 });
   await want(0, 99);
-  cache.length = 18;
+  cache.bounds = [0, 18];
+  cache.outdate(14.5);
   await want(0, 99);
-  assert.deepEqual([fetched, cache.bytes], [[0, 1, 1], 200]);
+  assert.deepEqual([fetched, cache.bytes], [[0, 1, 1.3], 180]);
+});
+
+test("a chunk that was under way when the colours changed is fetched again", async () => {
+  const { cache, fetched, want } = setUp();
+  const arrival = want(0, 10);
+  cache.clear();
+  await arrival;
+  assert.deepEqual([fetched, cache.settled({ zoom: 0, index: 0 })], [[0, 0], true]);
 });
 
 test("a chunk that failed is tried again only when the window comes back to it", async () => {

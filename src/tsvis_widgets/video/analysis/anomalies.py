@@ -1,6 +1,7 @@
 """How far each channel departs from what the lines beside it predict (the thesis's section 5.2)."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,9 @@ SPAN = 8
 """A score is the root mean square of this many standardised residuals, up to and including its own."""
 RIDGE = 1e-3
 """Keeps duplicates from making the regression singular, and a perfect fit from making rounding an anomaly."""
+STIRRED = 30.0
+"""The residual of a channel that was constant, and has moved. It had no usual error to be measured in."""
+ROUNDING = 1e-6
 
 
 class Predictor:
@@ -30,6 +34,7 @@ class Predictor:
         self._order = order = tree.order
         statistics = tree._statistics
         varies = statistics.deviation[order] > 0
+        self._constant = np.flatnonzero((statistics.low == statistics.high)[order])
         self._mean = statistics.mean[order]
         self._gain = np.divide(1, statistics.deviation[order], out=np.zeros(len(order)), where=varies)
 
@@ -50,14 +55,24 @@ class Predictor:
         values = read_only(recording.read(start - lead, stop).T)
         scores = np.zeros(values.shape, np.float32)
         _score(values, self._order, self._mean, self._gain, self._weights, scores)
+        if len(self._constant):
+            level = self._mean[self._constant, None]
+            steps = abs(values[self._order[self._constant]] - level)
+            moves = np.cumsum((steps > ROUNDING * abs(level)) & (steps < np.inf), axis=1)
+            moves[:, SPAN:] -= moves[:, :-SPAN].copy()
+            scores[self._constant] = STIRRED * np.sqrt(moves / SPAN)
         return scores[:, lead:]
+
+    def fingerprint(self) -> bytes:
+        """Predictors with the same fingerprint give the same scores."""
+        return b"".join(array.tobytes() for array in (self._order, self._mean, self._gain, self._weights))
 
     def episodes(self, recording: Recording, threshold: float) -> pd.DataFrame:
         """The stretches in which a channel scores above the threshold, and no line within reach is higher."""
         found: list[list[float]] = []
         latest: dict[int, list[float]] = {}
         for start, stop in recording.blocks(task="Looking for anomalies"):
-            for line, first, last, peak in _stretches(self.scores(recording, start, stop), threshold):
+            for line, first, last, peak in self._stretches(self.scores(recording, start, stop), threshold):
                 episode = latest.get(line)
                 if episode and start + first - episode[2] <= SPAN:
                     episode[2:] = start + last, max(episode[3], peak)
@@ -66,28 +81,35 @@ class Predictor:
                     found.append(latest[line])
         table = np.array(sorted(found, key=lambda episode: -episode[3])).reshape(-1, 4)
         lines, firsts, lasts = table[:, :3].T.astype(np.intp)
-        times = recording.times.index(slice(None))
+        starts, ends = (recording.index(_coordinates(recording, rows)) for rows in (firsts, lasts))
         names = pd.Series([recording.names[channel] for channel in self._order[lines]], dtype=object)
         return pd.DataFrame(
             {
                 "channel": names,
-                "start": times[firsts],
-                "end": times[lasts],
+                "start": starts,
+                "end": ends,
                 "position": firsts,
                 "score": table[:, 3],
             }
         )
 
+    def _stretches(self, scores: Matrix, threshold: float) -> Iterator[tuple[int, int, int, float]]:
+        """(line, first row, last row, peak). A faulty line raises its neighbours' scores too, but by less."""
+        rivals = scores.copy()
+        rivals[self._constant] = 0  # they take part in no prediction
+        for line in np.flatnonzero(scores.max(axis=1) > threshold).tolist():
+            own = scores[line]
+            blamed = own > threshold
+            if line not in self._constant:
+                blamed &= own >= rivals[max(line - REACH, 0) : line + REACH + 1].max(axis=0)
+            edges = np.flatnonzero(np.diff(blamed, prepend=False, append=False))
+            for first, stop in edges.reshape(-1, 2).tolist():
+                yield line, first, stop - 1, float(own[first:stop].max())
 
-def _stretches(scores: Matrix, threshold: float) -> Iterator[tuple[int, int, int, float]]:
-    """(line, first row, last row, peak). A faulty line spoils its neighbours' predictions, but by less."""
-    for line in np.flatnonzero(scores.max(axis=1) > threshold).tolist():
-        own = scores[line]
-        blamed = (own > threshold) & (own >= scores[max(line - REACH, 0) : line + REACH + 1].max(axis=0))
-        for first, stop in (
-            np.flatnonzero(np.diff(blamed, prepend=False, append=False)).reshape(-1, 2).tolist()
-        ):
-            yield line, first, stop - 1, float(own[first:stop].max())
+
+def _coordinates(recording: Recording, rows: Channels) -> NDArray[Any]:
+    each = (recording.coordinates(row, row + 1) for row in rows.tolist())
+    return np.concatenate([recording.coordinates(0, 0), *each])
 
 
 @kernel

@@ -9,11 +9,15 @@ from ..ordering.centring import Vector
 from ..ordering.chains import Channels
 from ..ordering.similarity import Matrix
 from ..ordering.tree import ChannelTree
+from ..picture.picture import Picture
 from ..recording import Recording
+from ..recording.ruler import columns_of
 
 MAX_VALUES = 1 << 26
 MAX_LENGTH = 1 << 22
 """Beyond either, the groups' series are averaged over runs of samples, which hides the shortest periods."""
+QUICK_VALUES = 1 << 23
+QUICK_LENGTH = 1 << 17
 MIN_CYCLES = 3
 MIN_STRENGTH = 0.2
 NEARLY = 0.85
@@ -28,11 +32,34 @@ def group_periods(recording: Recording, tree: ChannelTree, level: int, start: in
     return pd.DataFrame(
         {
             "channels": [[recording.names[channel] for channel in group] for group in groups],
-            "period": recording.times.lengths(lags * size),
+            "period": recording.lengths(lags * size),
             "samples": lags * size,
             "strength": strengths,
         }
     ).rename_axis("group")
+
+
+def quick_periods(picture: Picture, groups: list[Channels]) -> list[float]:
+    """Each group's period in places, or NaN, in a time that does not grow with the recording.
+
+    A long recording is looked at twice: its middle sample by sample, and all of it in means.
+    """
+    recording, tree = picture.recording, picture.tree
+    most = min(max(QUICK_VALUES // picture.lines, 1024), QUICK_LENGTH)
+    start = max((len(recording) - most) // 2, 0)
+    rows = _group_series(recording, tree, groups, range(start, min(start + most, len(recording))))
+    found = [dominant_period(series.astype(np.float64)) for series in rows]
+    if len(recording) > most:
+        zoom = picture.ruler.zoom_for(picture.whole, most // 16)
+        columns = columns_of(picture.whole, zoom)
+        means = np.empty((len(columns), picture.lines))
+        for lines, own in picture.each_band(zoom, columns, lambda lines, cells: (lines, cells.mean)):
+            means[:, tree.order[lines]] = own.T
+        for group, series in enumerate(_standardised_sums(means, tree, groups, _weights(tree, groups)).T):
+            lag, strength = dominant_period(series)
+            if not math.isnan(lag) and math.isnan(found[group][0]):
+                found[group] = math.ldexp(lag, zoom), strength
+    return [lag for lag, _ in found]
 
 
 def dominant_period(series: Vector) -> tuple[float, float]:
@@ -92,18 +119,26 @@ def _fundamental(series: Vector, lag: float) -> float:
 
 
 def _group_series(recording: Recording, tree: ChannelTree, groups: list[Channels], runs: range) -> Matrix:
-    """[groups, runs]: sums of standardised channels. A missing value counts as its channel's mean."""
-    statistics = tree._statistics
-    weights = np.divide(
-        1, statistics.deviation, out=np.zeros(len(tree.order)), where=statistics.deviation > 0
-    )
+    """[groups, runs]: the sums of each group's standardised channels over runs of rows."""
+    series = np.zeros((len(groups), len(runs)), np.float32)
+    weights = _weights(tree, groups)
+    for start, stop in recording.blocks(runs.start, runs.stop, task="Looking for periods"):
+        sums = _standardised_sums(recording.read(start, stop), tree, groups, weights)
+        columns, rows = np.unique((np.arange(start, stop) - runs.start) // runs.step, return_index=True)
+        series[:, columns] += np.add.reduceat(sums, rows).T
+    return series
+
+
+def _weights(tree: ChannelTree, groups: list[Channels]) -> Vector:
+    deviation = tree._statistics.deviation
+    weights = np.divide(1, deviation, out=np.zeros(len(tree.order)), where=deviation > 0)
     for group in groups:  # channels in antiphase would cancel
         weights[group] *= np.where(tree.correlation[group[len(group) // 2], group] < 0, -1, 1)
-    firsts = np.cumsum([0, *map(len, groups[:-1])])
-    series = np.zeros((len(groups), len(runs)), np.float32)
-    for start, stop in recording.blocks(runs.start, runs.stop, task="Looking for periods"):
-        values = recording.read(start, stop) - statistics.mean
-        values = (np.where(np.isfinite(values), values, 0) * weights)[:, tree.order]
-        columns, rows = np.unique((np.arange(start, stop) - runs.start) // runs.step, return_index=True)
-        series[:, columns] += np.add.reduceat(np.add.reduceat(values, firsts, axis=1), rows).T
-    return series
+    return weights
+
+
+def _standardised_sums(values: Vector, tree: ChannelTree, groups: list[Channels], weights: Vector) -> Vector:
+    """[rows, groups], from [rows, channels]. A missing value counts as its channel's mean."""
+    values = values - tree._statistics.mean
+    values = (np.where(np.isfinite(values), values, 0) * weights)[:, np.concatenate(groups)]
+    return np.add.reduceat(values, np.cumsum([0, *map(len, groups[:-1])]), axis=1)

@@ -2,49 +2,100 @@
 
 from collections.abc import Iterable
 from numbers import Integral
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
 from ...data import one_of, read_only, whole_number
+from ...data.aliases import By, Data, Name, Names, Rate, Start, X
+from ...data.checks import one_spelling
+from ...intake import Reading
+from ...series.dataset import Source
 from ..recording import Recording
+from ..recording.channels import EMPTY, NO_ROWS, channels_of, dataset_of, recording_of
+from ..recording.tables import TableRecording
 from .agnes import agnes_tree
 from .chains import Arrangement, Channels
 from .refine import adjacent_sums, refine
 from .similarity import Similarity, Statistics, compare
+from .sums import Sums
 from .threshold import threshold_tree
 from .tree import ChannelTree
 from .ward import ward_tree
 
-METHODS = ("refined", "threshold", "agnes-correlation", "agnes-distance")
+Method: TypeAlias = Literal["refined", "threshold", "agnes-correlation", "agnes-distance"]
+
+METHODS = get_args(Method)
 ITERATIONS = 21
 SAME = 1e-6
 """Scaled channels whose root mean square difference is below this are duplicates."""
 
 
 def order_channels(
-    data: Any, method: Any = "refined", *, x: Any = None, channels: Any = None, iterations: int = ITERATIONS
+    data: Data,
+    method: Method | Iterable[Name] | None = "refined",
+    *,
+    x: X = None,
+    channels: Names = None,
+    iterations: int = ITERATIONS,
+    columns: Names = None,
+    by: By = None,
+    rate: Rate = None,
+    start: Start = None,
 ) -> ChannelTree:
     """Order channels so that adjacent ones are correlated and close, and group them in a tree.
 
-    Args:
-        data: A frame, a dict of arrays, or an array with a row per sample. It is read a block at a time.
-        method: "refined", "threshold" (Lin 2017), "agnes-correlation" or "agnes-distance". A list of all the
-            channels' names or positions, or None for the data's own order, is kept and only grouped.
-        x: The time column, which is not a channel. By default, as for `PixelVideo`.
-        channels: The columns to order. By default, every other numeric one.
-        iterations: How many thresholds "threshold" and "refined" step through, from 1 down to -1.
+    Parameters
+    ----------
+    data : frame, dict, array, path or SeriesStore
+        A row per sample. It is read a block at a time.
+    method : {"refined", "threshold", "agnes-correlation", "agnes-distance"}, list or None
+        "threshold" is the method of Lin (2017), and "refined" improves on its result. A list of all the
+        channels' names or positions, or None for the data's own order, is kept and only grouped.
+    x : name or array, optional
+        The time column, which is not a channel. By default it is found as for `PixelVideo`.
+    channels, columns : name or list of names, optional
+        Two names for the columns to order. By default, these are all numeric columns except x.
+    iterations : int
+        How many thresholds "threshold" and "refined" step through, from 1 down to -1.
+    by, rate, start : optional
+        As for `PixelVideo`.
+
+    Returns
+    -------
+    ChannelTree
+
+    Examples
+    --------
+    >>> wave = np.sin(np.arange(200) / 9)
+    >>> tree = tv.order_channels({"a": wave, "ramp": np.arange(200), "b": wave**3})
+    >>> [sorted(tree.channels[i] for i in group) for group in tree.groups(1)]
+    [['a', 'b'], ['ramp']]
     """
-    return fit_tree(Recording(data, x, channels), method, whole_number("iterations", iterations, 2, 2001))
+    whole_number("iterations", iterations, 2, 2001)
+    reading = Reading(
+        x, one_spelling(channels=channels, columns=columns), by, rate, start, chooser="channels"
+    )
+    if isinstance(data, Source):
+        dataset = dataset_of(data, reading)
+        return fit_tree(recording_of(dataset, channels_of(dataset)), method, iterations)
+    recording = TableRecording.of(data, reading)
+    EMPTY.check_room(len(recording.labels))
+    if not len(recording):
+        raise ValueError(NO_ROWS)
+    return fit_tree(recording, method, iterations)
 
 
-def fit_tree(recording: Recording, method: Any, iterations: int = ITERATIONS) -> ChannelTree:
+def fit_tree(
+    recording: Recording, method: Any, iterations: int = ITERATIONS, known: Sums | None = None
+) -> ChannelTree:
+    """`known` is as for `compare`."""
     given = (
         None
         if isinstance(method, str) and one_of("The order", method, METHODS)
         else _given(recording, method)
     )
-    statistics, similarity = compare(recording)
+    statistics, similarity = compare(recording, known)
     varies, empty = statistics.high > statistics.low, statistics.count == 0
     constant = ~varies & ~empty
     originals = _originals(statistics, similarity, len(recording))

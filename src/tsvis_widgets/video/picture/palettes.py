@@ -31,3 +31,13 @@ PALETTES = {
     "diverging": _palette("12407f 3f86c0 a3cbe2 f6f5f2 f3b496 d15a47 85101f", below="00e5ff", above="ffc400"),
     "green-red": _palette("00ff00 ff0000", below="0050ff", above="ffffff"),
 }
+
+
+def palette_for(colormap: str, contrast: float, mark_clipped: bool) -> Codes:
+    """[code, 3]. Contrast stretches the middle of the ramp. js/video/codes.js has the same rule."""
+    middle = (LOWEST + HIGHEST) / 2
+    codes = (
+        np.floor(middle + (np.arange(256) - middle) * contrast + 0.5).clip(LOWEST, HIGHEST).astype(np.intp)
+    )
+    codes[[MISSING, BELOW, ABOVE]] = (MISSING, BELOW, ABOVE) if mark_clipped else (MISSING, LOWEST, HIGHEST)
+    return PALETTES[colormap][codes]

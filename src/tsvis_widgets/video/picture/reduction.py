@@ -1,102 +1,130 @@
-"""Fewer cells than samples or channels, such that a single spike survives. Every cell is a real sample."""
+"""One value for a cell of many samples, by what is ordinary for its line at that zoom."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...compute import kernel
-from .scale import ABOVE, MISSING, Codes
+from ...series.hierarchy import Moments
+from ..ordering.centring import Vector
+from .scale import ranked
+
+Reduction: TypeAlias = Literal["auto", "mean", "extreme", "rms"]
+Flags: TypeAlias = NDArray[np.bool_]
+
+REDUCTIONS = get_args(Reduction)
+MARGIN = 1.5
+"""The extreme of n ordinary samples lies about sqrt(2 ln n) deviations out. A spike is this much further."""
+TRUST = 16
+"""A line's usual noise counts as this many samples, when that of one cell is estimated."""
+STANDS_OUT = 6
+"""A cell this many deviations from its line's level, or from both its neighbours, is never averaged away."""
+LEAST_PROBES = 32
+CALM = 16
+"""A scale reaches at least this many standard errors either way, so that a mean of noise looks calm."""
 
 
-class Buckets:
-    """Reduces codes along time, a block at a time, to a cell for every `size` samples.
+@dataclass(frozen=True)
+class Texture:
+    """What is ordinary for the cells of each line at one zoom, from a probe of them."""
 
-    A cell shows its bucket's lowest or highest code, whichever is farther from the level around it. So a
-    dip on a plateau survives as well as a peak on a plain.
-    """
+    level: Vector
+    """The median of their means."""
+    swing: Vector
+    """The standard deviation of their means."""
+    noise: Vector
+    """The standard deviation within a cell."""
+    reach: Vector
+    """How many deviations out a cell's extreme may lie. Noise with long tails reaches further."""
+    error: Vector
+    """The standard error of a cell's mean."""
 
-    def __init__(self, lines: int, samples: int, size: int) -> None:
-        self._size = size
-        self._extremes = np.empty((lines, -(-samples // size), 2), np.uint8)
-        self._extremes[:] = ABOVE, MISSING
-        self._totals = np.zeros(self._extremes.shape, np.float32)
-        self._seen = 0
+    @classmethod
+    def of(cls, probes: Moments) -> "Texture":
+        means, variances = probes.mean, probes.std(ddof=1) ** 2
+        least, level, most = ranked(means, [2, 50, 98])
+        swing = np.sqrt(_mean((np.clip(means.T, least, most) - level).T ** 2))
+        noise = np.sqrt(np.nan_to_num(_mean(np.minimum(variances.T, ranked(variances, [98])[0]).T)))
+        distances = np.where(probes.count > 2, _extremes(probes, means, noise)[1], np.nan)
+        middle, upper = ranked(distances, [50, 75])
+        is_known = np.isfinite(distances).sum(axis=1) >= LEAST_PROBES
+        reach = np.where(is_known, middle + 5 * (upper - middle), 0)
+        counts = _mean(np.where(probes.count > 0, probes.count, np.nan))
+        return cls(level, swing, noise, reach, noise / np.sqrt(counts))
 
-    def add(self, codes: Codes) -> None:
-        _gather(codes, self._seen, self._size, self._extremes, self._totals)
-        self._seen += codes.shape[1]
+    def for_samples(self) -> "Texture":
+        """From that of pairs of samples, the texture of single ones."""
+        return Texture(self.level, np.hypot(self.swing, self.error), self.noise, 0 * self.reach, self.noise)
 
-    def pair_up(self) -> None:
-        """Make each two buckets one, as if they had been twice the size all along."""
-        pairs = np.arange(0, self._totals.shape[1], 2)
-        lows, highs = self._extremes[..., 0], self._extremes[..., 1]
-        self._extremes = np.dstack(
-            [np.minimum.reduceat(lows, pairs, 1), np.maximum.reduceat(highs, pairs, 1)]
+    def narrowed(self, least: Vector, most: Vector, low: Vector, high: Vector) -> tuple[Vector, Vector]:
+        """Colour limits for cells from `least` to `most`, of samples whose limits are `low` and `high`.
+
+        A line keeps its limits, unless averaging takes much of its variance away.
+        """
+        kept_variance = self.swing**2 / (self.swing**2 + self.noise**2)
+        narrowing = np.clip((0.95 - kept_variance) / 0.35, 0, 1)
+        half = np.minimum(np.maximum((most - least) / 2, CALM * self.error), (high - low) / 2)
+        middle = np.clip((least + most) / 2, low + half, high - half)
+        is_narrowed = (narrowing > 0) & (half > 0)
+        return (
+            np.where(is_narrowed, low + narrowing * (middle - half - low), low),
+            np.where(is_narrowed, high + narrowing * (middle + half - high), high),
         )
-        self._totals = np.add.reduceat(self._totals, pairs, 1)
-        self._size *= 2
-
-    def cells(self) -> Codes:
-        cells = np.empty(self._extremes.shape[:2], np.uint8)
-        _choose(self._extremes, self._totals, cells)
-        return cells
 
 
-def merge_lines(cells: Codes, usual: Codes, rows: int) -> Codes:
-    """At most `rows` rows. Of the lines that share one, the one that stands out most shows.
+def reduce_cells(cells: Moments, texture: Texture, reduction: str) -> tuple[Vector, Flags]:
+    """The value that each cell [lines, columns] shows, and whether it stands out from its line."""
+    means = cells.mean
+    if reduction in ("mean", "rms"):
+        return means if reduction == "mean" else cells.rms, np.zeros(means.shape, np.bool_)
+    extremes, distances = _extremes(cells, means, texture.noise)
+    if reduction == "extreme":
+        return extremes, np.zeros(means.shape, np.bool_)
+    ordinary = np.sqrt(2 * np.log(np.maximum(cells.count, 1))) + MARGIN
+    is_spike = distances > np.where(cells.count > 1, np.maximum(ordinary, texture.reach[:, None]), STANDS_OUT)
+    is_far = abs(means - texture.level[:, None]) > STANDS_OUT * texture.swing[:, None]
+    return np.where(is_spike, extremes, means), is_spike | is_far
 
-    That is its distance from its `usual` code, plus twice its jump from the nearer of the cells on either
-    side, so that a spike outbids another line's slow swing. js/video/codes.js has the same rule.
+
+def _mean(values: Vector) -> Vector:
+    is_known = np.isfinite(values)
+    return np.asarray(np.where(is_known, values, 0).sum(axis=1) / is_known.sum(axis=1))
+
+
+def _extremes(cells: Moments, means: Vector, noise: Vector) -> tuple[Vector, Vector]:
+    fields = np.array([cells.count, cells.low, cells.high, means, cells.spread], np.float64)
+    extremes, distances = np.full(means.shape, np.nan), np.zeros(means.shape)
+    _find_extremes(fields, noise, extremes, distances)
+    return extremes, distances
+
+
+@kernel
+def _find_extremes(fields: Vector, noise: Vector, extremes: Vector, distances: Vector) -> None:
+    """Each cell's least or greatest sample, whichever is farther from the level around it.
+
+    Its distance is in standard deviations of the other samples: from their mean, or for a single sample,
+    from the nearer of its neighbours.
     """
-    if len(cells) <= rows:
-        return cells
-    merged = np.zeros((rows, cells.shape[1]), np.uint8)
-    _merge(np.ascontiguousarray(cells), np.ascontiguousarray(usual), merged)
-    return merged
-
-
-@kernel
-def _gather(codes: Codes, seen: int, size: int, extremes: Codes, totals: NDArray[np.float32]) -> None:
-    for line in range(len(codes)):
-        for bucket in range(seen // size, (seen + codes.shape[1] - 1) // size + 1):
-            low, high = extremes[line, bucket, 0], extremes[line, bucket, 1]
-            total = count = 0
-            part = codes[line, max(bucket * size - seen, 0) : (bucket + 1) * size - seen]
-            for i in range(len(part)):
-                code = part[i]
-                low, high = min(low, code if code != MISSING else np.uint8(ABOVE)), max(high, code)
-                total += code
-                count += code != MISSING
-            extremes[line, bucket, 0], extremes[line, bucket, 1] = low, high
-            totals[line, bucket, 0] += total
-            totals[line, bucket, 1] += count
-
-
-@kernel
-def _choose(extremes: Codes, totals: NDArray[np.float32], cells: Codes) -> None:
-    lines, buckets = cells.shape
+    lines, columns = extremes.shape
     for line in range(lines):
-        for bucket in range(buckets):
-            total, count = totals[line, bucket, 0], totals[line, bucket, 1]
-            # Each neighbour counts as one more sample: two samples alone cannot say which is the odd one.
-            for side in (bucket - 1, bucket + 1):
-                if 0 <= side < buckets and totals[line, side, 1]:
-                    total += totals[line, side, 0] / totals[line, side, 1]
-                    count += np.float32(1)
-            low, high = extremes[line, bucket, 0], extremes[line, bucket, 1]
-            cells[line, bucket] = low if low < high and 2 * total > (int(low) + int(high)) * count else high
-
-
-@kernel
-def _merge(cells: Codes, usual: Codes, merged: Codes) -> None:
-    (lines, columns), rows = cells.shape, len(merged)
-    farthest = np.full(merged.shape, -1, np.int16)
-    for line in range(lines):
-        row = line * rows // lines
+        counts, means = fields[0, line], fields[3, line]
         for column in range(columns):
-            code = np.int16(cells[line, column])
-            before = column - 1 if column else min(1, columns - 1)
-            after = column + 1 if column + 1 < columns else before
-            jump = min(abs(code - cells[line, before]), abs(code - cells[line, after]))
-            away = abs(code - usual[line]) + 2 * jump
-            if code != MISSING and away > farthest[row, column]:
-                farthest[row, column], merged[row, column] = away, code
+            count, mean = counts[column], means[column]
+            if not count:
+                continue
+            # Each neighbour counts as one more sample: two samples alone cannot say which is the odd one.
+            pull, weight, jump = 0.0, count, np.inf
+            for side in (column - 1, column + 1):
+                if 0 <= side < columns and counts[side]:
+                    step = means[side] - mean
+                    pull, weight, jump = pull + step, weight + 1, min(jump, abs(step))
+            level, low, high = mean + pull / weight, fields[1, line, column], fields[2, line, column]
+            extremes[line, column] = extreme = low if level - low > high - level else high
+            if count == 1:
+                distances[line, column] = jump / noise[line] if weight > 1 and noise[line] else 0.0
+            elif low < high:
+                squares = count * fields[4, line, column] ** 2 - (extreme - mean) ** 2 * count / (count - 1)
+                variance = (max(squares, 0.0) + TRUST * noise[line] ** 2) / (count - 2 + TRUST)
+                distances[line, column] = abs(extreme - mean) / np.sqrt(variance)

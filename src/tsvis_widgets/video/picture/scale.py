@@ -1,95 +1,95 @@
-"""From values to one-byte codes, which palettes turn into colours. js/video/codes.js is the other half."""
+"""From values to codes. A code is one byte: a step of the colour ramp, or a mark."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
 from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import kernel
+from ...compute import kernel, spread
 from ...data import read_only
 from ..ordering.centring import Vector
-from ..ordering.chains import Channels
-from ..ordering.similarity import Statistics
 from ..recording import Recording
 
 Codes: TypeAlias = NDArray[np.uint8]
+Pair: TypeAlias = tuple[float, float]
 
 MISSING, BELOW, LOWEST, HIGHEST, ABOVE = 0, 1, 2, 254, 255
+FULL_RANGE = (0.0, 100.0)
 SAMPLED_VALUES = 1 << 22
 """Percentiles are exact up to this many values, and beyond it come from evenly spread runs of rows."""
 _SAMPLED_RUNS = 256
 
 
-@dataclass(frozen=True)
-class Scale:
-    """The colour limits of each channel. They never change, so a colour means the same throughout."""
-
-    low: Vector
-    high: Vector
-    median: Vector
-
-    @classmethod
-    def fit(cls, recording: Recording, known: Statistics | None, percentiles: tuple[float, float]) -> "Scale":
-        """`known` spares a pass over the recording, if it describes just these rows."""
-        low, high = (known.low, known.high) if known else _extremes(recording)
-        lower, median, upper = _percentiles(recording, [percentiles[0], 50, percentiles[1]])
-        # A channel that is nearly always at one value keeps its full range.
-        apart = upper > lower
-        low = np.where(apart & (percentiles[0] > 0), lower, low)
-        high = np.where(apart & (percentiles[1] < 100), upper, high)
-        return cls(low, high, np.where(np.isnan(median), low, median))
-
-    def encode(self, samples: Vector, order: Channels) -> Codes:
-        """Samples [rows, channels] as codes [lines, rows]."""
-        codes = np.empty((len(order), len(samples)), np.uint8)
-        _encode(read_only(samples.T), read_only(self.low), read_only(self.high), order, codes)
-        return codes
+def encode(values: Vector, low: Vector, high: Vector) -> Codes:
+    """Values [lines, columns] as codes, given what the ends of the ramp mean for each line."""
+    codes = np.empty(values.shape, np.uint8)
+    _encode(read_only(values), read_only(low), read_only(high), codes)
+    return codes
 
 
-def check_percentiles(pair: Any) -> tuple[float, float]:
-    numbers = isinstance(pair, tuple | list) and len(pair) == 2 and all(isinstance(p, Real) for p in pair)
-    if not (numbers and 0 <= pair[0] < pair[1] <= 100):
+def channel_limits(recording: Recording, extremes: Vector, percentiles: Pair) -> Vector:
+    """[low and high, channels], given each channel's least and greatest value in the same shape."""
+    if percentiles == FULL_RANGE:
+        return extremes
+    found = _percentiles(recording, percentiles)
+    # A channel that is nearly always at one value keeps its full range.
+    applies = (found[1] > found[0]) & np.not_equal(percentiles, FULL_RANGE)[:, None]
+    return np.where(applies, found, extremes)
+
+
+def ranked(values: Vector, percentiles: Sequence[float]) -> Vector:
+    """[percentiles, lines]: the finite values of each line that are nearest to those ranks, or else NaN."""
+    is_finite = np.isfinite(values)
+    ordered = np.sort(np.where(is_finite, values, np.nan))  # NaN goes last
+    last = np.maximum(np.count_nonzero(is_finite, axis=1) - 1, 0)
+    ranks = np.rint(np.outer(last, percentiles) / 100).astype(np.intp)
+    return np.take_along_axis(ordered, ranks, axis=1).T
+
+
+def check_percentiles(pair: Any) -> Pair:
+    if not (_is_pair(pair) and 0 <= pair[0] < pair[1] <= 100):
         raise ValueError(f"percentiles must be a rising pair from 0 to 100, such as (1, 99), not {pair!r}.")
     return float(pair[0]), float(pair[1])
 
 
-def _finite(samples: Vector) -> Vector:
-    return np.where(np.isfinite(samples), samples, np.nan)
+def check_limits(pair: Any) -> Pair | None:
+    if pair is None:
+        return None
+    if not (_is_pair(pair) and 0 < float(pair[1]) - float(pair[0]) < math.inf):
+        raise ValueError(
+            f"limits must be a rising pair of finite numbers, such as (0, 80), not {pair!r}. "
+            "None gives each channel a scale of its own."
+        )
+    return float(pair[0]), float(pair[1])
 
 
-def _extremes(recording: Recording) -> tuple[Vector, Vector]:
-    low, high = np.full((2, len(recording.labels)), np.nan)
-    for rows in recording.blocks(task="Scaling channels"):
-        block = _finite(recording.read(*rows))
-        low, high = np.fmin(low, np.fmin.reduce(block)), np.fmax(high, np.fmax.reduce(block))
-    return low, high
+def _is_pair(pair: Any) -> bool:
+    is_sequence = isinstance(pair, tuple | list) or (isinstance(pair, np.ndarray) and pair.ndim == 1)
+    return is_sequence and len(pair) == 2 and all(isinstance(end, Real) for end in pair)
 
 
-def _percentiles(recording: Recording, percentiles: list[float]) -> Vector:
-    rows = max(SAMPLED_VALUES // len(recording.labels), 1024)
-    if len(recording) <= rows:
-        sample = recording.read(0, rows)
-    else:
-        runs = min(_SAMPLED_RUNS, max(rows // 64, 32))
-        starts = np.linspace(0, len(recording) - rows // runs, runs).astype(int).tolist()
-        sample = np.concatenate([recording.read(start, start + rows // runs) for start in starts])
-    ranked = np.sort(np.ascontiguousarray(_finite(sample).T))  # NaN goes last
-    last = np.maximum(np.isfinite(ranked).sum(axis=1) - 1, 0)
-    ranks = np.rint(np.outer(last, percentiles) / 100).astype(np.intp)
-    return np.take_along_axis(ranked, ranks, axis=1).T
+def _percentiles(recording: Recording, percentiles: Pair) -> Vector:
+    channels = len(recording.labels)
+    rows = min(max(SAMPLED_VALUES // channels, 1024), len(recording))
+    runs = 1 if rows == len(recording) else min(_SAMPLED_RUNS, max(rows // 64, 32))
+    starts = np.linspace(0, len(recording) - rows // runs, runs).astype(np.int64).tolist()
+    sample = np.concatenate([recording.read(start, start + rows // runs).T for start in starts], axis=1)
+    parts = spread(lambda a, b: ranked(sample[a:b], percentiles), channels, grain=100_000 // rows)
+    return np.concatenate(parts, axis=1)
 
 
 @kernel
-def _encode(values: Vector, lows: Vector, highs: Vector, order: Channels, codes: Codes) -> None:
-    for line, channel in enumerate(order):
-        low, high = lows[channel], highs[channel]
+def _encode(values: Vector, lows: Vector, highs: Vector, codes: Codes) -> None:
+    for line in range(len(values)):
+        low, high = lows[line], highs[line]
         # A constant channel takes the middle colour.
         gain, base = (
             ((HIGHEST - LOWEST) / (high - low), LOWEST) if high > low else (0.0, (LOWEST + HIGHEST) // 2)
         )
-        source, target = values[channel], codes[line]
+        source, target = values[line], codes[line]
         for row in range(len(source)):
             value = source[row]
             code = (value - low) * gain + (base + 0.5) if value <= high else ABOVE

@@ -8,17 +8,15 @@ import pytest
 
 import tsvis_widgets as tv
 from tsvis_widgets.data import Axis
-from tsvis_widgets.video.output.movie import frame_starts
-from tsvis_widgets.video.output.movie_frames import MovieFrames
-from tsvis_widgets.video.picture.palettes import PALETTES
+from tsvis_widgets.video.output.encoder import frame_starts
+from tsvis_widgets.video.output.frames import FramePainter
 from tsvis_widgets.wire.ticks import round_ticks
 
 SIZE = (640, 360)
 
 
 def painter_of(video):
-    cuts = video.tree._cuts(video.level)
-    return MovieFrames(video._film, video.window, range(len(video.channels)), cuts, PALETTES["viridis"], SIZE)
+    return FramePainter(video._shot(), SIZE)
 
 
 @pytest.fixture
@@ -92,8 +90,10 @@ def test_ticks_are_round_in_the_datas_zone():
 def test_a_failure_leaves_the_old_file(video, tmp_path, monkeypatch):
     path = tmp_path / "video.mp4"
     path.write_text("old")
-    paint = MovieFrames.paint
-    monkeypatch.setattr(MovieFrames, "paint", lambda self, start: sys.exit() if start else paint(self, start))
+    paint = FramePainter.paint
+    monkeypatch.setattr(
+        FramePainter, "paint", lambda self, start: sys.exit() if start else paint(self, start)
+    )
     with pytest.raises(SystemExit):
         video.to_video(path, size=SIZE)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]

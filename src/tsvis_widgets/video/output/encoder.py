@@ -1,8 +1,8 @@
 """Writes frames as MP4 or GIF, with the FFmpeg that comes inside the PyAV wheel."""
 
+import secrets
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,14 @@ import numpy as np
 from ...data import one_of, whole_number
 from ...extras import require
 from ...progress import progress
+from ..scene.lines import FRAMES_PER_SECOND
 
-FRAMES_PER_SECOND = 30
 MAX_FRAMES = 216_000
 """Two hours."""
 _BT601 = 6
 """How FFmpeg converts from RGB. Unless the file says so, players assume BT.709 and shift the colours."""
+_BT709_PRIMARIES, _SRGB_TRANSFER = 1, 13
+"""The colours are sRGB, as in the page."""
 
 
 def check_size(size: Any) -> tuple[int, int]:
@@ -31,7 +33,7 @@ def check_size(size: Any) -> tuple[int, int]:
 
 
 def frame_starts(first: int, last: int, stride: int, speed: float) -> list[int]:
-    """Where the window starts in each frame. Both ends are shown."""
+    """The row at which the window starts in each frame. Both ends are shown."""
     strides = -(-(last - first) // stride)
     count = int(np.ceil(strides / abs(speed))) + 1
     if count > MAX_FRAMES:
@@ -43,28 +45,44 @@ def frame_starts(first: int, last: int, stride: int, speed: float) -> list[int]:
     return list((first + moved if speed > 0 else last - moved).tolist())
 
 
-def write_movie(path: Path, paint: Callable[[int], Any], starts: Sequence[int]) -> None:
+def write_file(path: Path, paint: Callable[[float], Any], starts: Sequence[float]) -> None:
     """A file that is already there is replaced only once the new one is whole."""
     gif = one_of("The file's suffix", path.suffix.lower(), [".mp4", ".gif"]) == ".gif"
     av = require("av", "video")
     if not path.parent.is_dir():
         raise FileNotFoundError(f"There is no folder {str(path.parent)!r} to write {path.name!r} in.")
+    # Beside its target, so that it has the folder's usual permissions.
+    draft = path.with_name(f".{secrets.token_hex(8)}{path.suffix.lower()}")
+    try:
+        _encode(av, draft, gif, paint, starts)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _encode(av: Any, path: Path, gif: bool, paint: Callable[[float], Any], starts: Sequence[float]) -> None:
     first = paint(starts[0])
     convert = _indexer(av, first) if gif else av.VideoFrame.from_image
-    with TemporaryDirectory(dir=path.parent) as folder, progress("Writing the video", len(starts)) as advance:
-        draft = Path(folder) / f"draft{path.suffix.lower()}"
-        with av.open(str(draft), "w", options={} if gif else {"movflags": "+faststart"}) as container:
-            codec, options = ("gif", {}) if gif else ("libx264", {"crf": "18", "preset": "veryfast"})
-            stream = container.add_stream(codec, FRAMES_PER_SECOND, options)
-            stream.width, stream.height = first.size
-            stream.pix_fmt = "pal8" if gif else "yuv420p"
-            if not gif:
-                stream.codec_context.colorspace = _BT601
-            for start in starts:
-                container.mux(stream.encode(convert(paint(start))))
-                advance(1)
-            container.mux(stream.encode())
-        draft.replace(path)
+    # Without "file:", FFmpeg would take what comes before a colon in the path for a protocol.
+    with (
+        av.open(f"file:{path}", "w", options={} if gif else {"movflags": "+faststart"}) as container,
+        progress("Writing the video", len(starts)) as advance,
+    ):
+        codec, options = ("gif", {}) if gif else ("libx264", {"crf": "18", "preset": "veryfast"})
+        stream = container.add_stream(codec, FRAMES_PER_SECOND, options)
+        stream.width, stream.height = first.size
+        stream.pix_fmt = "pal8" if gif else "yuv420p"
+        if not gif:
+            context = stream.codec_context
+            context.colorspace, context.color_primaries, context.color_trc = (
+                _BT601,
+                _BT709_PRIMARIES,
+                _SRGB_TRANSFER,
+            )
+        for start in starts:
+            container.mux(stream.encode(convert(paint(start))))
+            advance(1)
+        container.mux(stream.encode())
 
 
 def _indexer(av: Any, first: Any) -> Callable[[Any], Any]:

@@ -1,0 +1,167 @@
+"""Running sums over rows, from which every pair's correlation and distance follow. More rows can be added."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...compute import spread
+from ..recording import Recording
+from .centring import COUNT, HIGH, LOW, NARROW, Vector, centre, products
+
+BLOCK_VALUES = 1 << 21
+"""Matrix products run faster on large blocks."""
+WAVE_VALUES = 1 << 26
+"""A narrow recording is shared among the cores this much at a time, so that it can be interrupted."""
+BAND = 1024
+"""Pairs are summed for this many channels against as many others, which bounds the temporary arrays."""
+MAX_MAGNITUDE = 1e140
+"""Beyond this, sums of squares overflow."""
+
+Pair = tuple[int, int]
+
+
+def bands_of(channels: int) -> list[slice]:
+    return [slice(first, first + BAND) for first in range(0, channels, BAND)]
+
+
+class Sums:
+    """Each channel is measured from its first value, its origin, since large offsets would cancel."""
+
+    def __init__(self, channels: int, pairs: Sequence[Pair] = ((0, 0),)) -> None:
+        """It sums over the pairs of channels in these pairs of bands."""
+        self.rows = 0
+        self.origin, self.low, self.high = np.full((3, channels), np.nan)
+        self.moments = np.zeros((3, channels))
+        """The count, the sum and the sum of squares of each channel."""
+        self.tiles = {pair: Tile() for pair in pairs}
+
+    @classmethod
+    def restored(cls, arrays: Mapping[str, NDArray[Any]]) -> "Sums":
+        sums = cls(len(arrays["origin"]))
+        sums.rows, sums.moments = int(arrays["rows"]), np.array(arrays["moments"])
+        sums.origin, sums.low, sums.high = (np.array(arrays[name]) for name in ("origin", "low", "high"))
+        sums.tiles[0, 0].add(arrays["products"], arrays["counts"], arrays["sums"], arrays["sums"])
+        return sums
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        """All that the sums of a single band hold."""
+        tile = self.tiles[0, 0]
+        own = {"rows": np.array(self.rows), "origin": self.origin, "low": self.low, "high": self.high}
+        pairs = {"products": tile.products, "counts": tile.counts, "sums": tile.left}
+        return {**own, "moments": self.moments, **pairs}
+
+    def catch_up(self, recording: Recording, advance: Callable[[float], None]) -> None:
+        """Add the rows that follow those summed so far."""
+        channels = len(self.origin)
+        if channels > NARROW:  # the matrix product takes all the cores by itself
+            for start, stop in recording.blocks(self.rows, least=max(2000, BLOCK_VALUES // channels)):
+                self._find_origins(recording, start, stop)
+                self._add(recording, start, stop, advance)
+        else:
+            for start, stop in recording.blocks(self.rows, least=WAVE_VALUES // channels):
+                self._find_origins(recording, start, stop)
+                job = partial(self._of_rows, recording, start)
+                for part in spread(job, stop - start, grain=BLOCK_VALUES // channels):
+                    self._absorb(part)
+                advance(stop - start)
+        self.rows = len(recording)
+
+    def _find_origins(self, recording: Recording, start: int, stop: int) -> None:
+        for rows in [(start, start + 1), *recording.blocks(start + 1, stop)]:
+            if not len(lacking := np.flatnonzero(np.isnan(self.origin))):
+                return
+            block = recording.read(*rows, lacking)
+            firsts = block[np.isfinite(block).argmax(axis=0), np.arange(len(lacking))]
+            self.origin[lacking] = np.where(np.isfinite(firsts), firsts, np.nan)
+
+    def _of_rows(self, recording: Recording, base: int, start: int, stop: int) -> "Sums":
+        part = Sums(len(self.origin), list(self.tiles))
+        part.origin = self.origin
+        for rows in recording.blocks(base + start, base + stop):
+            part._add(recording, *rows, lambda _: None)
+        return part
+
+    def _absorb(self, other: "Sums") -> None:
+        self.low, self.high = np.fmin(self.low, other.low), np.fmax(self.high, other.high)
+        self.moments += other.moments
+        for pair, tile in other.tiles.items():
+            self.tiles[pair].add(tile.products, tile.counts, tile.left, tile.right)
+
+    def _add(self, recording: Recording, start: int, stop: int, advance: Callable[[float], None]) -> None:
+        parts = [self._part(recording, start, stop, band) for band in bands_of(len(self.origin))]
+        for (a, b), tile in self.tiles.items():
+            left, right = parts[a], parts[b]
+            sums = left.sums(right)
+            theirs = sums if a == b else right.sums(left)
+            tile.add(products(left.values, right.values), left.counts(right), sums, theirs)
+            advance(stop - start)
+
+    def _part(self, recording: Recording, start: int, stop: int, band: slice) -> "_Part":
+        part = _Part(recording.read(start, stop, band), self.origin[band])
+        if (huge := np.maximum(-part.low, part.high) > MAX_MAGNITUDE).any():
+            _refuse(recording, band.start + int(huge.argmax()), start)
+        self.low[band] = np.fmin(self.low[band], part.low)
+        self.high[band] = np.fmax(self.high[band], part.high)
+        self.moments[:, band] += part.totals
+        return part
+
+
+class Tile:
+    """Sums for the pairs between two bands, over the rows that both channels of a pair have."""
+
+    def __init__(self) -> None:
+        self.products: Any = 0.0
+        self.counts: Any = 0.0
+        self.left: Any = 0.0
+        """The sum and the sum of squares of the left band's channels, as `_Part.sums` has them."""
+        self.right: Any = 0.0
+
+    def add(self, products: Vector, counts: Vector, left: Vector, right: Vector) -> None:
+        self.products += products
+        self.counts = self.counts + counts
+        self.left = self.left + left
+        self.right = self.left if left is right else self.right + right
+
+
+class _Part:
+    """A block of one band: values measured from their channel's origin, and 0 where they are missing."""
+
+    def __init__(self, block: Vector, origin: Vector) -> None:
+        self.values, summary = centre(block, origin)
+        self.totals = summary[COUNT:]
+        self.low, self.high = summary[LOW], summary[HIGH]
+        self.gappy = np.flatnonzero(self.totals[0] < len(block))
+        self.present = np.isfinite(block[:, self.gappy]).astype(np.float32)
+        """Its products are exact, since a block has fewer than 2**24 rows."""
+
+    def counts(self, other: "_Part") -> Vector:
+        """How many rows both of each pair have: [ours, theirs], or [ours, 1] if the other has no gaps."""
+        whole = self.totals[0, :, None]
+        if not len(other.gappy):
+            return whole
+        counts: Vector = np.minimum(whole, other.totals[0])
+        counts[np.ix_(self.gappy, other.gappy)] = self.present.T @ other.present
+        return counts
+
+    def sums(self, other: "_Part") -> Vector:
+        """The sum and the sum of squares of our channels over those rows: two arrays shaped like `counts`."""
+        whole = self.totals[1:, :, None]
+        if not len(other.gappy):
+            return whole
+        sums, present = whole.repeat(other.values.shape[1], axis=2), other.present.astype(np.float64)
+        sums[0][:, other.gappy] = self.values.T @ present
+        sums[1][:, other.gappy] = np.square(self.values).T @ present
+        return sums
+
+
+def _refuse(recording: Recording, channel: int, start: int) -> None:
+    for first, stop in recording.blocks(start):
+        column = recording.read(first, stop, np.array([channel]))[:, 0]
+        for row in np.flatnonzero(np.isfinite(column) & (abs(column) > MAX_MAGNITUDE)):
+            raise ValueError(
+                f"Column {recording.labels[channel]!r} holds {column[row]:g} in row {first + row:,}, "
+                f"beyond the limit of {MAX_MAGNITUDE:g}. Rescale it, or use NaN if it marks a missing value."
+            )

@@ -1,0 +1,235 @@
+"""A dataset's channels in their order and scale: all that a pixel video shows, with no widget.
+
+A picture never changes, so whoever holds one can draw from it without a lock.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ...compute import spread_over
+from ...series.catalogue import Series
+from ...series.dataset import Dataset
+from ...series.grid import LEAST_FOR_GAPS
+from ...series.hierarchy import Moments
+from ...series.sampling import automatic_gap, usual_step
+from ..ordering.centring import Vector
+from ..ordering.chains import Channels
+from ..ordering.tree import ChannelTree
+from ..recording import Recording
+from ..recording.ruler import Places, Ruler, columns_of
+from .cells import Cells
+from .reduction import Texture, reduce_cells
+from .scale import MISSING, Codes, Pair, encode, ranked
+from .strip import Strip
+
+T = TypeVar("T")
+
+MAX_CELLS = 1 << 29
+BAND_CELLS = 1 << 15
+"""Lines are worked out about this many cells at a time, which keeps the temporary arrays in the cache."""
+IRREGULAR_GAP = 100
+"""Rows of all channels that keep no rhythm still have a gap where a step is this many times the usual one."""
+
+
+class Style(NamedTuple):
+    """The choices that decide the code of a cell."""
+
+    reduction: str
+    percentiles: Pair
+    limits: Pair | None
+
+
+@dataclass(frozen=True)
+class Tones:
+    """How the cells of each line are coloured at one zoom."""
+
+    texture: Texture
+    ramp: Vector
+    """[low and high, lines]: what the ends of the ramp mean."""
+    usual: Codes
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    data: Dataset
+    series: Sequence[Series]
+    """The channels, by their positions in the tree."""
+    recording: Recording
+    tree: ChannelTree
+    ruler: Ruler
+    style: Style
+    own_limits: Vector
+    """[low and high, channels]. Appended rows do not change them, so a colour means the same throughout."""
+    tones: dict[int, Tones] = field(default_factory=dict)
+    """By zoom. They are found when they are first needed, and then stay as a stream goes on."""
+
+    @property
+    def lines(self) -> int:
+        return len(self.series)
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return [self.series[channel].label for channel in self.tree.order.tolist()]
+
+    @cached_property
+    def unit(self) -> str:
+        """The unit of all the channels, if they have the same."""
+        units = {own.unit for own in self.series}
+        return units.pop() if len(units) == 1 else ""
+
+    @cached_property
+    def extent(self) -> Places:
+        """The places of the first sample and of the last."""
+        assert self.data.extent is not None
+        return self.ruler.place(self.data.extent[0]), self.ruler.place(self.data.extent[1])
+
+    @property
+    def whole(self) -> Places:
+        """The places that the samples fill."""
+        if self.ruler.even:
+            return math.floor(self.extent[0]), math.floor(self.extent[1]) + 1
+        return self.extent[0] - 0.5, self.extent[1] + 0.5
+
+    def frame(self, start: int, window: int) -> Codes:
+        """[lines, window]: a column for each row. Those past the end of the recording are missing values."""
+        check_cells(self.lines, window, "Shorten the window.")
+        codes = np.full((self.lines, window), MISSING, np.uint8)
+        low, high = self._limits(rms=False)
+        for first, stop in self.recording.blocks(start, start + window):
+            values = self.recording.read(first, stop, self.tree.order).T
+            codes[:, first - start : stop - start] = encode(values, low, high)
+        return codes
+
+    def strip(self, zoom: int, columns: range) -> Strip:
+        tones = self._tones(zoom)
+        codes = np.empty((self.lines, len(columns)), np.uint8)
+        standouts = np.empty(codes.shape, np.bool_)
+        floor, ceiling = self._limits(rms=self.style.reduction == "rms")
+
+        def fill(lines: Channels, cells: Moments) -> None:
+            values, odd = reduce_cells(cells, _of_lines(tones.texture, lines), self.style.reduction)
+            values, standouts[lines] = values[:, 1:-1], odd[:, 1:-1]
+            low, high = tones.ramp[:, lines]
+            if zoom > 0:  # a value is not clipped for being beyond a ramp that was narrowed
+                is_within = (values >= floor[lines, None]) & (values <= ceiling[lines, None])
+                values = np.where(is_within, np.clip(values, low[:, None], high[:, None]), values)
+            codes[lines] = encode(values, low, high)
+
+        # A cell is judged by its neighbours too.
+        self.each_band(zoom, range(columns.start - 1, columns.stop + 1), fill)
+        return Strip(zoom, columns.start, codes, standouts, tones.ramp[0], tones.ramp[1], tones.usual)
+
+    def pixels(self, places: Places, width: int) -> Codes:
+        """[lines, width]: the cell under the middle of each pixel, as in the page."""
+        check_cells(self.lines, width, "Choose a smaller width.")
+        zoom = self.ruler.zoom_for(places, width)
+        strip = self.strip(zoom, columns_of(places, zoom))
+        return strip.codes[:, pixel_columns(places, width, zoom) - strip.first]
+
+    def cell(self, line: int, zoom: int, column: int) -> tuple[Moments, float]:
+        """The samples of a cell and of its two neighbours, and the value that it shows."""
+        own = self.series[self.tree.order[line]]
+        cells = self._cells(own.track, zoom, range(column - 1, column + 2)).average([own.column])
+        with np.errstate(all="ignore"):
+            texture = _of_lines(self._tones(zoom).texture, np.array([line]))
+            return cells, float(reduce_cells(cells, texture, self.style.reduction)[0][0, 1])
+
+    def each_band(self, zoom: int, columns: range, job: Callable[[Channels, Moments], T]) -> list[T]:
+        """Call `job` with some lines and their cells, until it has had them all. It runs on all cores."""
+        size = max(BAND_CELLS // len(columns), 1)
+        cells = {track: self._cells(track, zoom, columns) for track in self._tracks}
+
+        def run(band: tuple[int, Channels]) -> T:
+            track, lines = band
+            with np.errstate(all="ignore"):
+                return job(lines, cells[track].average(self._columns[lines].tolist()))
+
+        bands = [
+            (track, lines[first : first + size])
+            for track, lines in self._tracks.items()
+            for first in range(0, len(lines), size)
+        ]
+        return spread_over(run, bands, grain=1 if len(cells) == 1 else len(bands))
+
+    @cached_property
+    def _columns(self) -> Channels:
+        """Where its track has each line."""
+        return np.array([own.column for own in self.series])[self.tree.order]
+
+    @cached_property
+    def _tracks(self) -> dict[int, Channels]:
+        """The lines on each track."""
+        tracks = np.array([own.track for own in self.series])[self.tree.order]
+        return {track: np.flatnonzero(tracks == track) for track in np.unique(tracks).tolist()}
+
+    @cached_property
+    def _gaps(self) -> dict[int, float]:
+        """For each track, the longest step that is no gap, in places."""
+        gaps = {}
+        for index in self._tracks:
+            track = self.data.tracks[index]
+            gap = automatic_gap(track, LEAST_FOR_GAPS)
+            if gap is None and len(self._tracks) == 1:
+                gap = IRREGULAR_GAP * (usual_step(track) or math.inf)
+            gaps[index] = (gap or math.inf) * track.axis.scale / float(self.ruler.step)
+        return gaps
+
+    def _cells(self, track: int, zoom: int, columns: range) -> Cells:
+        gap = self._gaps[track]
+        return Cells(self.data.tracks[track], self.ruler, zoom, columns, gap, self.extent[1])
+
+    def _limits(self, *, rms: bool) -> Vector:
+        """[low and high, lines]: beyond these, a value is clipped."""
+        if self.style.limits is not None:
+            return np.repeat([self.style.limits], self.lines, axis=0).T
+        low, high = limits = self.own_limits[:, self.tree.order]
+        return np.array([abs(np.clip(0, low, high)), np.maximum(-low, high)]) if rms else limits
+
+    def _tones(self, zoom: int) -> Tones:
+        zoom = max(zoom, 0)
+        if zoom not in self.tones:
+            self.tones[zoom] = self._fit_tones(zoom)
+        return self.tones[zoom]
+
+    def _fit_tones(self, zoom: int) -> Tones:
+        """From evenly spread cells. Single samples go by pairs, which show how noisy a line is."""
+        reduction, percentiles, limits = self.style
+        ramp = self._limits(rms=reduction == "rms").copy()
+        whole = Texture(*np.empty((5, self.lines)))
+
+        def fit(lines: Channels, probes: Moments) -> None:
+            texture = Texture.of(probes) if zoom else Texture.of(probes).for_samples()
+            for name, values in vars(texture).items():
+                getattr(whole, name)[lines] = values
+            if zoom and limits is None and reduction != "extreme":
+                least, most = ranked(probes.rms if reduction == "rms" else probes.mean, percentiles)
+                ramp[:, lines] = texture.narrowed(least, most, *ramp[:, lines])
+
+        columns = columns_of(self.whole, max(zoom, 1))
+        probes = min(max((1 << 16) // self.lines, 96), 256)
+        self.each_band(max(zoom, 1), columns[:: len(columns) // probes | 1], fit)
+        return Tones(whole, ramp, encode(whole.level[:, None], *ramp)[:, 0])
+
+
+def pixel_columns(places: Places, width: int, zoom: int) -> Channels:
+    """The column under the middle of each pixel."""
+    middles = places[0] + (np.arange(width) + 0.5) * ((places[1] - places[0]) / width)
+    columns = columns_of(places, zoom)
+    return np.floor(np.ldexp(middles, -zoom)).astype(np.int64).clip(columns.start, columns.stop - 1)
+
+
+def check_cells(lines: int, columns: int, remedy: str) -> None:
+    if lines * columns > MAX_CELLS:
+        raise ValueError(
+            f"A frame of {lines:,} channels by {columns:,} samples is over the limit of "
+            f"{MAX_CELLS:,} pixels. {remedy}"
+        )
+
+
+def _of_lines(texture: Texture, lines: Channels) -> Texture:
+    return replace(texture, **{name: values[lines] for name, values in vars(texture).items()})

@@ -1,0 +1,1 @@
+"""What the page gets of a video."""
