@@ -69,6 +69,15 @@ def one_push(features: int, stored: int, pushes: int = 30, rounds: int = 5) -> l
     return [f"{features:,}", f"{stored:,}", *times, verdict(peer / own, at_least=1)]
 
 
+def full_map(listed: str | None, pushes: int = 1000) -> list[str]:
+    """Each push retires a record, which is in the selection or the filter if `listed` names one."""
+    rows = np.random.default_rng(0).uniform(-1, 1, (50_000 + pushes, 10))
+    pca = tv.StreamingPCA(rows[:50_000], keep=50_000, **({listed: range(50_000)} if listed else {}))
+    (own,) = race(lambda: [pca.push(row) for row in rows[50_000:]], rounds=3)
+    pca.close()
+    return [listed or "none", f"{1000 * own / pushes:.2f} ms"]
+
+
 if __name__ == "__main__":
     print("10,000 rows of 100 features, two a push, with positions read every 100 pushes\n")
     print_table(["StreamingPCA", "Peer", "Times faster"], [long_stream()])
@@ -77,3 +86,5 @@ if __name__ == "__main__":
         ["Features", "Records", "StreamingPCA", "Peer", "Times faster"],
         (one_push(features, stored) for features in (10, 100, 1000) for stored in (100, 1000, 10_000)),
     )
+    print("One push to a full map of 50,000 records\n")
+    print_table(["All records are in", "A push"], map(full_map, [None, "selection", "hidden"]))

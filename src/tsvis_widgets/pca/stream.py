@@ -66,10 +66,7 @@ class Stream:
         self._check_room(batch)
         coloring, shades = self.coloring.shades_of(batch)
         codes = None if batch.groups is None else self._group_codes(batch.groups)
-        rows = records.append(count, batch.values) if batch.ids is None else records.find_or_append(batch.ids)
-        if len(corrected := records.write(rows, batch.values, self.learner.active)):
-            records.anchors[corrected] = np.nan
-            self.learner.correct(corrected)
+        rows = self._store(batch)
         if codes is not None:
             records.groups[rows[codes != NO_GROUP]] = codes[codes != NO_GROUP]
         if shades is not None:
@@ -162,6 +159,16 @@ class Stream:
         layout.anchor()
         self.anchored, self.rows_since_anchored = (layout.plane, layout.alignment), 0
         return layout
+
+    def _store(self, batch: Batch) -> Integers:
+        records, active = self.records, self.learner.active
+        if batch.ids is None and not records.next_key:
+            return records.begin_with(batch.values, active)
+        rows = records.append(len(batch.values)) if batch.ids is None else records.find_or_append(batch.ids)
+        if len(corrected := records.write(rows, batch.values, active)):
+            records.anchors[corrected] = np.nan
+            self.learner.correct(corrected)
+        return rows
 
     def _check_room(self, batch: Batch) -> None:
         room = MAX_VALUES // max(self.records.features, 10) - len(self.records)

@@ -1,4 +1,7 @@
-"""The decomposition that the model repeats for every few records."""
+"""The decomposition that the model repeats for every few records.
+
+benchmarks/pca_shortcuts.py measures what its own kernels save against LAPACK.
+"""
 
 import numpy as np
 
@@ -10,14 +13,18 @@ _SMALL, _LONG = 128, 4096
 """Up to this shape LAPACK's threads cost more than they save, and far more while a core is busy drawing."""
 
 
+def gram_of(rows: Reals) -> Reals:
+    """rows @ rows.T"""
+    if len(rows) > _SMALL or rows.shape[1] > _LONG:
+        return rows @ rows.T
+    _gram(np.ascontiguousarray(rows), gram := np.empty((len(rows), len(rows))))
+    return gram
+
+
 def decompose(rows: Reals, most: int) -> tuple[Reals, Reals]:
     """The squared singular values that are not zero, largest first, and the first `most` left vectors."""
     wide = len(rows) <= rows.shape[1]
-    side = rows if wide else rows.T
-    if len(side) <= _SMALL and side.shape[1] <= _LONG:
-        _gram(np.ascontiguousarray(side), gram := np.empty((len(side), len(side))))
-    else:
-        gram = side @ side.T
+    gram = gram_of(rows if wide else rows.T)
     if not (size := gram.trace()):
         return np.empty(0), np.empty((0, len(rows)))
     if len(gram) > _SMALL:

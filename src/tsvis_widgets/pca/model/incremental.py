@@ -4,16 +4,16 @@ from collections import deque
 
 import numpy as np
 
-from ...compute import kernel
+from ...compute import kernel, spread
 from ...data.archive import Contents
 from ...data.arrays import Reals, reciprocal
-from .eigen import decompose
+from .eigen import decompose, gram_of
 
 KEEP_ALL_UP_TO = 64
 """With at most this many features every component is kept, which makes the model exact."""
 DEFAULT_COMPONENTS = 24
 _SLACK = 16
-_NARROW, _BLOCK_ROWS = 1024, 4096
+_NARROW, _BLOCK_ROWS = 1024, 512
 _RECENT_ROWS = 128
 _SMALLEST_DEVIATION = 1e-60
 
@@ -70,10 +70,10 @@ class Model:
         if self.forgetting < 1:
             self._rows[: self._used] *= self.forgetting
         features = batch.shape[1]
-        if features <= _NARROW and len(batch) > max(_BLOCK_ROWS, 4 * features):
-            blocks = (batch[start : start + _BLOCK_ROWS] for start in range(0, len(batch), _BLOCK_ROWS))
-            centred = (_centre(block, centre, shift, self.scatter) for block in blocks)
-            self._append(_root(sum((rows.T @ rows for rows in centred), np.zeros((features, features)))))
+        if features <= _NARROW and len(batch) > 4 * max(_BLOCK_ROWS, features):
+            scatter = _scatter_matrix(batch, centre, shift)
+            self.scatter += scatter.diagonal()
+            self._append(_root(scatter))
             return
         rows = _centre(batch, centre, shift, self.scatter)
         # A decomposition takes the cube of the shorter side, so one side has to stay short.
@@ -110,6 +110,18 @@ class Model:
             return np.asarray(np.linalg.qr(rows, mode="r"))
         _, mixtures = decompose(rows * self.scale(self.deviation()), self.components)
         return mixtures @ rows
+
+
+def _scatter_matrix(batch: Reals, centre: Reals, shift: Reals) -> Reals:
+    """R.T @ R for the rows R of `_centre`, which are never all in memory at once."""
+
+    def part(start: int, stop: int) -> Reals:
+        total, unused = np.zeros((len(centre), len(centre))), np.zeros(len(centre))
+        for first in range(start, stop, _BLOCK_ROWS):
+            total += gram_of(_centre(batch[first : min(first + _BLOCK_ROWS, stop)], centre, shift, unused).T)
+        return total
+
+    return np.asarray(np.sum(spread(part, len(batch), grain=4 * _BLOCK_ROWS), axis=0))
 
 
 def _root(scatter: Reals) -> Reals:

@@ -16,6 +16,7 @@ from ...data.matching import as_rows, match_columns
 from ...data.table import label_of, unique_labels
 from ...intake import as_table
 from .scale import read_colors
+from .storage import VALUES_PER_JOB
 
 MAX_FEATURES = 10_000
 _COPIED_ROWS = 2048
@@ -146,7 +147,11 @@ class Schema:
                 f"An array needs a column for each of the {width:,} features, but its shape is "
                 f"{array.shape}. Put NaN for the values that are not known yet."
             )
-        return np.array(array, np.float64, order="C")
+        values = np.empty(array.shape)
+        spread(
+            lambda a, b: np.copyto(values[a:b], array[a:b]), len(array), grain=VALUES_PER_JOB // max(width, 1)
+        )
+        return values
 
     def _from_table(self, table: Table, color: Hashable) -> Batch:
         found, shade = match_columns(self.labels, table), _optional(table, color)
@@ -164,7 +169,8 @@ class Schema:
         return Batch(self._checked(values), self._ids(table), self._groups(table), _times(table), colors)
 
     def _checked(self, values: Reals, labels: list[str] | None = None) -> Reals:
-        if _count_wild(values.ravel(), MAX_MAGNITUDE):
+        flat = values.ravel()
+        if any(spread(lambda a, b: _count_wild(flat[a:b], MAX_MAGNITUDE), len(flat), grain=VALUES_PER_JOB)):
             row, position = np.argwhere(np.abs(values) > MAX_MAGNITUDE)[0]
             raise ValueError(
                 f"Column {(labels or self.labels)[position]!r} holds {values[row, position]} in row {row:,}; "

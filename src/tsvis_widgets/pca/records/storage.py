@@ -6,11 +6,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import kernel
+from ...compute import kernel, spread
 from ...data.arrays import Integers, Mask, Reals, thin
 from .groups import NO_GROUP
 
 NOT_LEARNED = -1
+VALUES_PER_JOB = 1_000_000
 
 
 class _Column:
@@ -84,15 +85,26 @@ class Records:
         rows = np.searchsorted(self.keys, keys)
         return np.where(self.keys.take(rows, mode="clip") == keys if len(self) else False, rows, -1)
 
-    def append(self, count: int, spare_values: Reals | None = None) -> Integers:
-        """Add blank records, and return their rows.
+    def begin_with(self, values: Reals, active: Mask) -> Integers:
+        """`append` and `write` for the very first records, which keep this array. Returns their rows."""
+        count = self.stop = self.next_key = len(values)
+        arrivals = np.empty(values.shape, np.uint16)
+        self.arrays = self._blank(
+            count, values=values, arrivals=arrivals, keys=np.arange(count, dtype=np.int64)
+        )
+        known = self.known
+        spread(
+            lambda a, b: _count_known(values[a:b], active, arrivals[a:b], known[a:b]),
+            count,
+            grain=VALUES_PER_JOB // max(self.features, 1),
+        )
+        self.touch(slice(None))
+        return np.arange(count)
 
-        `spare_values` are those that will be written to them. The first records keep that very array.
-        """
+    def append(self, count: int) -> Integers:
+        """Add blank records, and return their rows."""
         held = len(self)
-        if not self.next_key and spare_values is not None:
-            self.arrays = self._blank(count, values=spare_values) | {"keys": np.arange(count, dtype=np.int64)}
-        elif self.stop + count > len(self.arrays["keys"]):
+        if self.stop + count > len(self.arrays["keys"]):
             arrays = self._blank(held + max(count, held // 2) + 64)
             for name, array in arrays.items():
                 array[:held] = getattr(self, name)
@@ -179,6 +191,18 @@ def _as_key(name: Any) -> int:
 
 
 @kernel
+def _count_known(values: Reals, active: Mask, arrivals: NDArray[np.uint16], known: Integers) -> None:
+    for i in range(len(values)):
+        row, own_arrivals, held, in_use = values[i], arrivals[i], 0, 0
+        for j in range(len(row)):
+            held += not np.isnan(row[j])
+            in_use += active[j] & (not np.isnan(row[j]))
+        for j in range(len(row)):
+            own_arrivals[j] = 0 if np.isnan(row[j]) else held
+        known[i] = in_use
+
+
+@kernel
 def _write(
     rows: Integers,
     values: Reals,
@@ -223,9 +247,9 @@ def _finish(
             continue
         finished[row], versions[row] = True, version
         first, last = 1 << 16, 0
-        for arrival in arrivals[row]:
-            if arrival:
-                first, last = min(first, int(arrival)), max(last, int(arrival))
+        for j in range(arrivals.shape[1]):
+            arrival = int(arrivals[row, j])
+            first, last = min(first, arrival if arrival else 1 << 16), max(last, arrival)
         found[0, fresh] = found[1, stepwise] = row
         fresh += known[row] > 0
         stepwise += first < last

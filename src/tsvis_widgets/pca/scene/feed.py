@@ -17,13 +17,12 @@ from ..records.groups import NO_GROUP
 from ..results.oddness import judge_stored
 from ..stream import Stream
 from .clock import Clock
-from .origins import suitable_origins
+from .origins import offsets_of, suitable_origins
 
 MAX_PAGE_RECORDS = 250_000
 MAX_PAGE_VALUES = 10_000_000
 MOST_REASONS = 4
 _MOST_UNTIMED = 1000
-_FLOAT32_MAX = float(np.finfo(np.float32).max)
 
 
 @dataclass
@@ -119,11 +118,11 @@ class Feed:
             self._changed(level),
         )
         tier.until, tier.size, tier.spent = records.version, len(rows), tier.spent + len(rows)
-        values, codes = records.values[rows], records.groups[rows]
         if len(new := np.flatnonzero(np.isnan(self.origins))):
-            self.origins[new] = suitable_origins(self.origins[new], values[:, new], thorough=True)
-        verdicts = self._verdicts(rows, values)
-        values -= self.origins
+            self.origins[new] = suitable_origins(
+                self.origins[new], records.values[np.ix_(rows, new)], thorough=True
+            )
+        codes = records.groups[rows]
         in_use = [code for code in np.unique(codes).tolist() if code != NO_GROUP]
         return {
             "since": self._since(level),
@@ -133,10 +132,10 @@ class Feed:
             "groups": codes,
             "labels": [[code, str(stream.groups.labels[code])] for code in in_use],
             "finished": records.finished[rows],
-            "values": _narrowed(values),
+            "values": offsets_of(records.values, rows, self.origins),
             "times": self._times(rows),
             "shades": None if stream.coloring.scale is None else stream.coloring.values(records, rows),
-            "verdicts": verdicts,
+            "verdicts": self._verdicts(rows),
         }
 
     def _times(self, rows: Integers) -> Reals | None:
@@ -145,17 +144,15 @@ class Feed:
             self._untimed = np.union1d(self._untimed, records.keys[rows[np.isnan(times)]])[-_MOST_UNTIMED:]
         return times
 
-    def _verdicts(self, rows: Integers, values: Reals) -> NDArray[np.float32] | None:
+    def _verdicts(self, rows: Integers) -> NDArray[np.float32] | None:
         """By a monitor: T² and Q, then the feature, the blame and the expected value of each reason."""
         if (judge := self.stream.judge) is None or not len(rows):
             return None
-        found, reasons = judge_stored(self.stream, int(rows[0])), judge.reasons(values, MOST_REASONS)
+        found = judge_stored(self.stream, int(rows[0]))
+        reasons = judge.reasons(self.stream.records.values[rows], MOST_REASONS)
         parts = np.full((len(rows), MOST_REASONS, 3), np.nan)
         expected = reasons.expected - self.origins[reasons.features]
         parts[:, : expected.shape[1]] = np.stack([reasons.features, reasons.blame, expected], axis=2)
         places = rows - rows[0]
-        return _narrowed(np.column_stack([found.t2[places], found.q[places], parts.reshape(len(rows), -1)]))
-
-
-def _narrowed(values: Reals) -> NDArray[np.float32]:
-    return np.clip(values, -_FLOAT32_MAX, _FLOAT32_MAX, out=values).astype(np.float32)
+        verdicts = np.column_stack([found.t2[places], found.q[places], parts.reshape(len(rows), -1)])
+        return offsets_of(verdicts, np.arange(len(rows)), np.zeros(verdicts.shape[1]))

@@ -1,9 +1,12 @@
 """Values go to the page as float32 offsets from an origin for each feature, which keeps 1e8 + 0.01 apart."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...data.arrays import Reals, thin
+from ...compute import kernel
+from ...data.arrays import Integers, Reals, thin
 
+_FLOAT32_MAX = float(np.finfo(np.float32).max)
 SAMPLE = 15
 MOST_SPREADS = 1000
 """An origin this many spreads away from a feature's values still leaves them four digits."""
@@ -27,3 +30,19 @@ def suitable_origins(origins: Reals, values: Reals, *, thorough: bool) -> Reals:
     trusted = thorough | (counts > len(sample) // 2)
     unsuitable = np.isnan(origins) | (np.abs(middle - origins) > MOST_SPREADS * spread)
     return np.where(trusted & unsuitable, middle, origins)
+
+
+def offsets_of(values: Reals, rows: Integers, origins: Reals) -> NDArray[np.float32]:
+    """Those rows as the page gets them. What float32 cannot hold is cut off."""
+    offsets = np.empty((len(rows), len(origins)), np.float32)
+    _subtract(values, rows, origins, offsets)
+    return offsets
+
+
+@kernel
+def _subtract(values: Reals, rows: Integers, origins: Reals, offsets: NDArray[np.float32]) -> None:
+    for i in range(len(rows)):
+        source, target = values[rows[i]], offsets[i]
+        for j in range(len(origins)):
+            offset = source[j] - origins[j]
+            target[j] = np.copysign(_FLOAT32_MAX, offset) if abs(offset) > _FLOAT32_MAX else offset
