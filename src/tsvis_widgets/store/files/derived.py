@@ -4,7 +4,7 @@ import re
 import secrets
 import shutil
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -55,10 +55,11 @@ def load(root: Path, name: str) -> dict[str, NDArray[Any]] | None:
         return None
 
 
-def discard(root: Path, name: str) -> None:
-    if _path(root, name).is_file() and not (root / DERIVED).is_symlink():
-        with suppress(OSError):
-            _path(root, name).unlink()
+def discard(root: Path, names: Iterable[str]) -> None:
+    if (root / DERIVED).is_dir() and not (root / DERIVED).is_symlink():
+        for name in names:
+            with suppress(OSError):
+                _path(root, name).unlink()
 
 
 def discard_all(root: Path) -> None:

@@ -1,5 +1,6 @@
 """A store's folder: naming its files, checking them, and making changes to them last."""
 
+import os
 import secrets
 import shutil
 import zlib
@@ -28,8 +29,11 @@ class Folder:
         return path.relative_to(self.root).as_posix()
 
     def data_files(self) -> set[str]:
-        paths = (path for parent in (SAMPLES, HIERARCHY) for path in (self.root / parent).glob("*.arrow"))
-        return {f"{path.parent.name}/{path.name}" for path in paths if FILE_NAME.fullmatch(path.name)}
+        names = set()
+        for parent in (SAMPLES, HIERARCHY):
+            with suppress(FileNotFoundError), os.scandir(self.root / parent) as entries:
+                names |= {f"{parent}/{own.name}" for own in entries if FILE_NAME.fullmatch(own.name)}
+        return names
 
     def has_manifest(self) -> bool:
         return (self.root / MANIFEST).exists()
@@ -95,8 +99,7 @@ class Folder:
         if stale := self.data_files() - {file.path for file in manifest.files}:
             system.sync_folder(self.root)  # or a power cut could bring back a manifest that names them
             self.remove(stale)
-            for name in stale:
-                derived.discard(self.root, derived.name_for(name))
+            derived.discard(self.root, map(derived.name_for, stale))
         self._close_workshops()
 
     @contextmanager
@@ -120,8 +123,9 @@ class Folder:
 
     def _close_workshops(self) -> None:
         for _ in range(3):  # a file that was just being made can keep its folder
-            if (self.root / WORKSHOPS).exists():
-                shutil.rmtree(self.root / WORKSHOPS, ignore_errors=True)
+            if not (self.root / WORKSHOPS).exists():
+                return
+            shutil.rmtree(self.root / WORKSHOPS, ignore_errors=True)
 
 
 def checksum(path: Path, advance: Callable[[float], None] = lambda _: None) -> str:
