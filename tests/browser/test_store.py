@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 import tsvis_widgets as tv
 from tests.browser.host import pixels, point
+from tests.store.samples import historian
 
 
 def test_a_stored_chart_zooms_to_a_sample_and_follows_another_writer(host, tmp_path):
@@ -29,3 +30,12 @@ def test_a_stored_video_looks_like_the_frames(host, tmp_path):
     ours, theirs = (pixels(host.show(tv.PixelVideo(data)).locator("canvas").first) for data in (store, suit))
     assert ours.std() > 20
     assert (ours == theirs).mean() > 0.999
+
+
+def test_a_tag_that_another_writer_adds_appears_in_the_page(host, tmp_path):
+    writer = tv.SeriesStore.create(tmp_path, historian(3000))
+    root = host.show(tv.TimeSeriesChart(tv.SeriesStore.open(tmp_path)))
+    expect(root).to_contain_text("TI-102")
+    expect(root).not_to_contain_text("LI-104")
+    writer.append(historian(500, tags=["LI-104"], start=2000))
+    expect(root).to_contain_text("LI-104")

@@ -173,10 +173,14 @@ def test_other_tools_read_the_files_as_documented(path, miniature):
     assert_frame_equal(raw, expected(frame))
 
 
-def test_a_column_that_is_a_series_is_never_taken_for_x_later(path):
+@pytest.mark.filterwarnings("ignore:x is the row number")
+def test_a_store_that_numbers_its_rows_goes_on_doing_so(path):
     """Release 0.1.0 made such a store of any frame with epochs."""
     frame = pd.DataFrame({"timestamp": 1_700_000_000 + np.arange(6), "y": np.arange(6.0)})
     store = tv.SeriesStore.create(path, frame.iloc[:2].assign(timestamp=[5, -5]))
     store.append(frame.iloc[2:4])
     store.append(frame.iloc[4:].reset_index(drop=True))
     assert store.read()["timestamp"].to_dict() == {0: 5, 1: -5, **frame["timestamp"].iloc[2:].to_dict()}
+    with pytest.warns(UserWarning, match="times in the index are left out"):
+        store.append(frame.set_index([list("aabbcc"), pd.date_range("2025", periods=6)]))
+    assert store.extent == (0, 11)

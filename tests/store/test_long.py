@@ -115,14 +115,20 @@ def test_tags_of_words_beside_tags_of_numbers(path):
     assert store.read(columns="switch.fan")["switch.fan"].tolist() == ["on", "off", "broken"]
 
 
-def test_series_with_their_own_indexes_are_not_pivoted(path):
+def test_series_with_their_own_indexes_keep_them_and_read_back_side_by_side(path, tmp_path):
     times = pd.date_range("2025", periods=4, freq="s")
-    store = tv.SeriesStore.create(
-        path, {"a": pd.Series([1.0, 2.0], times[::2]), "b": pd.Series([3.0], times[1:2])}
-    )
-    store.append(pd.Series([4.0], times[3:], name="b"))
-    want = pd.DataFrame({"series": ["a", "b", "a", "b"], "value": [1.0, 3.0, 2.0, 4.0]}, times)
-    assert_frame_equal(store.read(), want, check_freq=False)
+    given = {"a": pd.Series([1.0, 2.0], times[::2]), "b": pd.Series([3.0, 4.0], times[1:3])}
+    store = tv.SeriesStore.create(path, given)
+    assert [len(track) for track in store._as_dataset().tracks] == [2, 2]
+    assert_frame_equal(store.read(), pd.DataFrame(given), check_freq=False)
+    store.append(pd.Series([5.0], times[2:3], name="b"))
+    assert store.read(times[2]).fillna(0).to_numpy().tolist() == [[2, 4], [0, 5]]
+    assert store.read("2030").shape == (0, 2)
+    assert tv.SeriesStore.create(tmp_path / "copy", store).read(columns="b")["b"].tolist() == [3, 4, 5]
+
+    joined = tv.SeriesStore.create(tmp_path / "joined", pd.DataFrame(given).iloc[:0])
+    joined.append(given)
+    assert_frame_equal(joined.read(), pd.DataFrame(given), check_freq=False)
 
 
 def test_500_tags_take_as_few_files_as_one(path):

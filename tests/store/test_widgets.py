@@ -10,7 +10,7 @@ from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
 from tests.series.twins import without_level_0
-from tests.store.samples import START, assert_holds, expected, manifest, readings
+from tests.store.samples import START, assert_holds, expected, historian, manifest, readings
 from tsvis_widgets.series import hierarchy
 from tsvis_widgets.series.hierarchy import extremes
 from tsvis_widgets.store.files import summaries
@@ -122,3 +122,14 @@ def test_the_video_is_that_of_the_same_rows_and_loads_no_whole_series(store, mon
     ours, theirs = (tv.PixelVideo(data, window=300) for data in (store, expected(FRAME)))
     for start in (0, 7777, 39_700):
         assert_array_equal(ours.frame(start), theirs.frame(start))
+
+
+def test_the_video_and_explore_take_a_long_store(path):
+    frame = historian(3000)
+    store = tv.SeriesStore.create(path, frame)
+    with pytest.warns(UserWarning, match="common grid"):
+        assert tv.PixelVideo(store, window=200).frame(100).shape == (3, 200, 3)
+    assert (
+        tv.explore(store).chart.envelope(1, series="TI-102")["count"][0]
+        == frame.groupby("tag")["value"].count()["TI-102"]
+    )

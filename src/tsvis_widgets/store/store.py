@@ -249,8 +249,8 @@ class SeriesStore(Source, TableSource):
         -------
         pandas.DataFrame
             x is the index if it was in the source. Otherwise it is a column, and the index numbers the rows
-            in order of arrival. Series that have their own x, as the tags of a long table do, come back as
-            a long table. If all that `columns` names share their x, each is a column as usual.
+            in order of arrival. The tags of a long table come back as a long table, unless `columns` names
+            only one.
 
         Examples
         --------

@@ -13,7 +13,7 @@ from ...series.viewport import Samples
 from ..files.layout import Layout
 
 TAG, VALUE = "series", "value"
-"""The columns, if the series did not come as one long table."""
+"""The columns, if not all the series came as one long table."""
 
 
 class Block(NamedTuple):

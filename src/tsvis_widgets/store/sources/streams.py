@@ -74,7 +74,8 @@ def _stream(data: Any, reading: Reading, known: Catalogue) -> Stream:
     if isinstance(data, Iterator) or (isinstance(data, list | tuple) and data and _is_frame(data[0])):
         return _one_after_another(iter(data), reading, known)
     rows = as_rows(data, [series.label for series in known.series if not series.implied])
-    tables = tables_of(apart(rows) if reading.x is None and reading.y is None else rows)
+    may_differ_in_x = reading.x is None and reading.y is None and len(known.tracks) != 1
+    tables = tables_of(apart(rows) if may_differ_in_x else rows)
     return Stream(iter([tables]), reading, sum(table.length for table in tables))
 
 

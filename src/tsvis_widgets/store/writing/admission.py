@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...data import Axis, Regular, Table
 from ...data.conversion import common_axis
-from ...data.notes import gathered
+from ...data.notes import Note, announce, gathered
 from ...intake import Reading, find_timeline, take_in
 from ...intake.parts import timeline_for
 from ...series.continuation import timeline_after
@@ -33,7 +33,7 @@ def admit(layout: Layout, tables: list[Table], reading: Reading) -> tuple[Layout
         return _without_rows(before, tables, reading) if is_new else layout, []
     if not is_new and not layout.received and _turns_out_long(before, tables, reading):
         return admit(unsettled(replace(before.reading, x=before.tracks[0].x_name)), tables, reading)
-    x = _x_beside_series(layout, tables[0], reading) if reading.x is None else reading.x
+    x = _x_as_before(layout, tables[0], reading) if reading.x is None else reading.x
     catalogue, batches = before.routed(tables, x, by=reading.by, rate=reading.rate, start=reading.start)
     axis = layout.axis
     if batches and not layout.received:  # a table without rows says little about the type of x
@@ -45,10 +45,11 @@ def admit(layout: Layout, tables: list[Table], reading: Reading) -> tuple[Layout
     return Layout(catalogue, axis, {**layout.tags, **tags}), batches
 
 
-def _x_beside_series(layout: Layout, table: Table, reading: Reading) -> NDArray[Any] | None:
-    """The new rows' index or numbers, if a column that the store has as a series would be taken for x.
+def _x_as_before(layout: Layout, table: Table, reading: Reading) -> NDArray[Any] | None:
+    """The new rows' index or numbers, if what would be taken for their x is not the store's.
 
-    Release 0.1.0 kept epochs and parts of dates as series. Such a store must go on as it began.
+    Release 0.1.0 kept epochs and parts of dates as series, and ignored the levels of a MultiIndex. Such a
+    store must go on as it began.
     """
     if not layout.received or not layout.is_wide or layout.axis.temporal or reading.rate is not None:
         return None
@@ -57,7 +58,12 @@ def _x_beside_series(layout: Layout, table: Table, reading: Reading) -> NDArray[
         return None
     with gathered():
         column = find_timeline(table).column
-    if column is None or column is table.index or not layout.catalogue.has(column.label):
+    if column is None or column is table.index:
+        return None
+    if column.kind == "time" and any(column is level for level in table.levels):
+        text = "The store numbers its rows, so the times in the index are left out. A new store keeps them."
+        announce([Note("left out", text, (column.label,))])
+    elif not layout.catalogue.has(column.label):
         return None
     return timeline_after(track, Table([], table.length, table.index), reading).array()
 
