@@ -17,7 +17,8 @@ OTHER = "(other)"
 FEW_STATES = 20
 """More labels than this must repeat. Otherwise they are ids or free text."""
 PROBED = 4096
-_TIME = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}(?![.\d])|\d\d?:\d\d|\d{8}[T:_ ]\d{4}")
+_DATE = r"\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d){1,2}"
+_TIME = re.compile(rf"(?:{_DATE})(?![.\d])|\d\d?:\d\d|\d{{8}}[T:_ ]\d{{4}}")
 
 
 def is_blank(column: Column) -> bool:

@@ -228,7 +228,8 @@ def _is_likely(key: Key, measured: list[Column], has_value: bool) -> bool:
         repeats >= MOSTLY_REPEATS and key.clashes <= 0.7 * repeats
     ):
         return True
-    return bool(measured) and key.changes >= max(len(key.codes) / 5, 8) and _sets_level(key, measured[0])
+    changes_often = key.changes >= max(len(key.codes) / 5, 8)
+    return changes_often and any(_sets_level(key, column) for column in measured[:4])
 
 
 def _sets_level(key: Key, column: Column) -> bool:
