@@ -119,3 +119,19 @@ def test_times_as_text_that_are_not_x_are_neither_states_nor_tags():
     frame = pd.DataFrame({"clock": ["01:00", "02:00"] * 4, "a": 1.0}, TIMES.repeat(2))
     with pytest.warns(UserWarning, match="'clock' is left out, because times"):
         assert added(frame, x=frame.index, states=True).labels == ["a"]
+
+
+@pytest.mark.filterwarnings("ignore:The time was read")
+@pytest.mark.parametrize(
+    "when",
+    [
+        {"Pvm": ["2024-03-13"] * 4, "Klo": ["08:00", "09:00", "10:00", "11:00"]},
+        {"date": pd.to_datetime(["2024-03-13"] * 4), "hour": [8, 9, 10, 11]},
+        {"year": 2024, "month": 3, "day": 13, "hour": [8, 9, 10, 11]},
+    ],
+)
+@pytest.mark.parametrize("by", [False, "tag"])
+def test_a_time_in_several_columns_is_joined_in_appended_rows_too(when, by, samples):
+    frame = pd.DataFrame({**when, "tag": "a", "a": 1.0})
+    data = added(frame[:3], by=by, y="a").appended(frame.iloc[3].to_dict())
+    assert samples(data, "a").index.hour.tolist() == [8, 9, 10, 11]

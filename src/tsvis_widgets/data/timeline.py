@@ -1,5 +1,6 @@
 """The x of a table: its coordinates as exact integers or floats."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -46,6 +47,10 @@ class Timeline:
     def array(self) -> NDArray[Any]:
         """The coordinates, written out."""
         return read_only(written_out(self.coordinates))
+
+    @property
+    def helper_names(self) -> tuple[Hashable, ...]:
+        return tuple(helper.name for helper in self.helpers)
 
     def take(self, rows: Rows) -> "Timeline":
         """The x of some rows. It still names the column that they came from."""

@@ -1,6 +1,6 @@
 """Which column of a table is its x."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -18,20 +18,35 @@ def find_timeline(table: Table, x: Any = None) -> Timeline:
     return _default_timeline(table) if x is None else _given_timeline(table, x)
 
 
+def find_again(table: Table, name: Hashable, helpers: Sequence[Hashable], axis: Axis) -> Timeline:
+    """The timeline of further rows, from the columns that gave the earlier rows theirs, if they have those.
+
+    One row cannot show that a column of hours belongs to its date, so the `helpers` are remembered.
+    """
+    if name is None or not (table.matches(name) or table.index_name == name):
+        return _default_timeline(table)
+    column = table.column(name)
+    if helpers and all(map(table.matches, helpers)):
+        joined = _from_text(table, column, [table.column(helper) for helper in helpers])
+        return joined or Timeline.of(column)
+    is_epoch = axis.kind == "time" and column.kind == "number"
+    return _default_timeline(table) if is_epoch else _with_text(table, column)
+
+
 def _with_text(table: Table, column: Column) -> Timeline:
     return (_from_text(table, column) if column.kind in ("time", "other") else None) or Timeline.of(column)
 
 
-def _from_text(table: Table, x: Column | None) -> Timeline | None:
+def _from_text(table: Table, x: Column | None, known: Sequence[Column] = ()) -> Timeline | None:
     """A timeline that text spells, wholly or in part. Its column stays the table's own."""
     columns = [x, table.index, *table.levels, *table.columns]
-    if not any(
+    if not known and not any(
         isinstance(c, Column) and (c.kind == "other" or (x is None and _may_be_time(c))) for c in columns
     ):
         return None
     from .text import find_times
 
-    found = find_times(table, x)
+    found = find_times(table, x, known)
     if not found:
         return None
     times, (first, *helpers) = found

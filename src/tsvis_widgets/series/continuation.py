@@ -1,6 +1,5 @@
 """The x of appended rows: their own, or else the row numbers or the samples that come next."""
 
-from collections.abc import Hashable
 from dataclasses import replace
 from fractions import Fraction
 
@@ -9,6 +8,7 @@ import numpy as np
 from ..data import Axis, Column, Regular, Table, Timeline
 from ..data.rates import regular_timeline, step_of
 from ..intake import Reading, find_timeline
+from ..intake.timelines import find_again
 from .track import Track
 
 
@@ -18,7 +18,7 @@ def timeline_after(track: Track, table: Table, reading: Reading) -> Timeline:
         return find_timeline(table, reading.x)
     if (step := _step(track, table, reading)) is not None:
         return _at_rate(track, table.length, step, reading)
-    timeline = find_timeline(table, x_again(table, track.x_name, track.axis))
+    timeline = _own_timeline(track, table)
     if timeline is table.timeline or (
         timeline.column is not None and not _only_numbers_rows(track, timeline)
     ):
@@ -31,11 +31,8 @@ def timeline_after(track: Track, table: Table, reading: Reading) -> Timeline:
     return numbers if is_empty else track.checked(numbers)
 
 
-def x_again(table: Table, name: Hashable, axis: Axis) -> Hashable:
-    """The name of an earlier x, if new rows have it too. Times in numbers are left to be found again."""
-    if name is None or not (table.matches(name) or table.index_name == name):
-        return None
-    return None if axis.kind == "time" and table.column(name).kind == "number" else name
+def _own_timeline(track: Track, table: Table) -> Timeline:
+    return find_again(table, track.x_name, track.x_helpers, track.axis)
 
 
 def _after(track: Track) -> int:
@@ -64,7 +61,7 @@ def _step(track: Track, table: Table, reading: Reading) -> Fraction | None:
 
 def _has_own_times(track: Track, table: Table) -> bool:
     """Whether new rows say where they lie. A sound file, which starts at zero, does not."""
-    own = find_timeline(table, x_again(table, track.x_name, track.axis))
+    own = _own_timeline(track, table)
     return own.axis.kind == track.axis.kind and (own.column is not None or own.axis.kind == "time")
 
 

@@ -21,8 +21,9 @@ from ..intake.long.splitting import Tag, choose_values, has_values, split_rows, 
 from ..intake.long.values import tag_values
 from ..intake.parts import numbers_of, tag_part, timeline_for
 from ..intake.states import as_states, is_blank, is_text
+from ..intake.timelines import find_again
 from .catalogue import Catalogue, Series, match_series
-from .continuation import timeline_after, x_again
+from .continuation import timeline_after
 from .track import Track
 
 C = TypeVar("C", bound=Catalogue)
@@ -94,9 +95,10 @@ class Router(Generic[C]):
         split = self._split
         by = tag_columns(table, list(split.by) if split and reading.by is None else reading.by)
         whole = _with_remembered_rate(reading, self._before.reading)
-        if split and whole.x is None and whole.rate is None:
-            whole = replace(whole, x=x_again(table, split.x, self._before.axis))
-        timeline = timeline_for(table, whole)
+        if split and whole.x is None and whole.rate is None and whole.start is None:
+            timeline = find_again(table, split.x, split.x_helpers, self._before.axis)
+        else:
+            timeline = timeline_for(table, whole)
         if timeline.column is None and table.index is None and isinstance(timeline.coordinates, range):
             timeline = replace(timeline, coordinates=_shifted(timeline.coordinates, self._received))
         others = [c for c in table.columns if not timeline.uses(c) and not any(c is own for own in by)]
@@ -146,9 +148,8 @@ class Router(Generic[C]):
                 column.name, column.label, index, position, column.unit, column.states, implied, blank
             )
             self._new.append(own)
-        self._tracks.append(
-            Track(part.timeline.axis, x.name if x else None, part.x_is_index).counted(part.timeline)
-        )
+        track = Track(part.timeline.axis, x and x.name, part.x_is_index, x_helpers=part.timeline.helper_names)
+        self._tracks.append(track.counted(part.timeline))
         self._unused |= part.unused
         rows = range(len(part.timeline.coordinates)) if part.rows is None else part.rows
         self.batches.append(Batch(index, part.timeline, part.columns, _shifted(rows, first_row)))

@@ -38,6 +38,8 @@ class Track:
 
     It has no length.
     """
+    x_helpers: tuple[Hashable, ...] = ()
+    """Further columns that x was read from, such as the time of day beside a date."""
 
     def __len__(self) -> int:
         return sum(map(len, self.runs))

@@ -31,11 +31,14 @@ class Split:
     """The labels of the series that the user chose. None takes all, also those that appear later."""
     x: Hashable = None
     """The column that x came from."""
+    x_helpers: tuple[Hashable, ...] = ()
+    """Further columns that x was read from."""
 
     @classmethod
     def of(cls, by: Sequence[Column], values: Sequence[Column], timeline: Timeline) -> "Split":
         x = None if timeline.column is None else timeline.column.name
-        return cls(tuple(column.name for column in by), tuple(column.label for column in values), x=x)
+        names, labels = tuple(column.name for column in by), tuple(column.label for column in values)
+        return cls(names, labels, None, x, timeline.helper_names)
 
 
 class Tag(NamedTuple):
