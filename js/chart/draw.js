@@ -24,6 +24,8 @@ import { pictureFor } from "./scene.js";
 /** @import { ChartView } from "./view.js" */
 
 const X_TICK_SPACING = 85;
+/** Lanes are set apart by this much of the grid's colour. */
+const LANE_TINT = 0.4;
 const LINE_WIDTH = 1.5;
 /** In a lower lane, in CSS pixels, lines are finer. */
 const LOW_LANE = 100;
@@ -42,7 +44,12 @@ export function drawChart({ surface, state, tools }, layout, drawing) {
   const picture = pictureFor(drawing, layout.size);
   const ticks = axisTicks(scene.axis, span, plot.width / X_TICK_SPACING);
 
-  for (const { lane, rect } of layout.lanes) if (lane.scales.length) drawGrid(surface, rect, ticks, "x");
+  for (const { lane, rect } of layout.lanes) {
+    Object.assign(context, { fillStyle: surface.shell.theme.grid, globalAlpha: LANE_TINT });
+    if (layout.lanes.length > 1) context.fillRect(rect.x, rect.y, rect.width, rect.height);
+    context.globalAlpha = 1;
+    if (lane.scales.length) drawGrid(surface, rect, ticks, "x");
+  }
   for (const panel of panels) drawYAxis(surface, panel, layout, seriesColors(scene, surface.shell.theme));
   clipped(context, plot, () => {
     drawIntervals(surface, plot, span, scene.intervals);

@@ -7,39 +7,10 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import tsvis_widgets as tv
-from tests.browser.host import drag, pixels, point
+from tests.browser.host import point
+from tests.browser.shown_chart import BLUE, ORANGE, Shown
 
-BLUE, ORANGE = (0, 114, 178), (213, 94, 0)
 WALK = np.random.default_rng(0).normal(size=100_001).cumsum()
-
-
-class Shown:
-    def __init__(self, host, chart, width=900):
-        self.host, self.chart, self.mouse = host, chart, host.page.mouse
-        self.root = host.show(chart, width)
-        self.canvas, self.status = self.root.locator("canvas"), self.root.locator(".tsvis-status")
-        self.tooltip = self.root.get_by_role("tooltip")
-
-    def settle(self):
-        self.host.settle(self.root)
-
-    def press(self, name):
-        self.root.get_by_role("button", name=name, exact=True).click()
-        self.settle()
-
-    def wheel(self, at, amount):
-        self.mouse.move(*point(self.canvas, *at))
-        self.mouse.wheel(0, amount)
-        self.settle()
-
-    def drag(self, start, end):
-        drag(self.canvas, start, end)
-        self.settle()
-
-    def ink(self, color=BLUE):
-        """Which pixels of the plot, above the axis and the overview, have about a colour."""
-        image = pixels(self.canvas)
-        return np.abs(image[: int(0.83 * len(image))].astype(int) - color).max(axis=2) < 70
 
 
 @pytest.fixture

@@ -136,3 +136,23 @@ def test_an_explored_page_keeps_its_links(open_saved):
         expect(video.get_by_role("button", name="Pause")).to_be_visible()
     video.get_by_role("button", name="Pause").click()
     assert (pixels(chart.locator("canvas")) != before).mean() > 0.005
+
+
+@pytest.mark.parametrize("max_bytes", [10_000_000, 700_000], ids=["samples", "summaries"])
+def test_lanes_states_and_spread_are_saved(host, open_saved, max_bytes):
+    rows = np.arange(60_000)
+    frame = pd.DataFrame({f"v{i}": np.sin(rows / 2) / 9 + np.cos(rows / 9000) + 9 * i for i in range(7)})
+    frame["mode"] = np.where(rows == 20_000, "trip", np.where(rows % 30_000 < 9000, "idle", "run"))
+    chart = tv.TimeSeriesChart(frame)
+    page = open_saved(chart, max_bytes=max_bytes)
+    saved = page.locator(".tsvis-chart")
+    live = host.show(chart, width=saved.bounding_box()["width"])
+    ours, pythons = (pixels(root.locator("canvas")).astype(int) for root in (saved, live))
+    assert (np.abs(ours - pythons).max(axis=2) > 90).mean() < (0.002 if max_bytes > 1e6 else 0.01)
+    assert (ours[308:326] == pythons[308:326]).all(axis=2).mean() > 0.99
+    page.get_by_role("button", name="Next lanes").click()
+    expect(saved.locator("canvas")).to_have_accessible_name("v3; mode; v4; v5; v6")
+    page.get_by_text("Series", exact=True).click()
+    page.get_by_role("button", name="One plot").click()
+    expect(saved.locator("canvas")).to_have_accessible_name("v0, v1, v2, v3, v4, v5, v6; mode")
+    expect(saved).to_contain_text("480,000 samples in view")

@@ -55,6 +55,7 @@ class ChartTraits(SeriesWidget):
         for name in (*SERIES_LISTS, *SERIES_DICTS, "lanes"):
             for series in self._names_in(name):
                 self._data.find(series)
+        as_layout(self._data, self.lanes)
         checked = {}
         for name in ALONG_X:
             try:

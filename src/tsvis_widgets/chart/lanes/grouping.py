@@ -5,6 +5,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
 from ...series.ranges import open_span
@@ -19,8 +21,12 @@ LEAST_SHARE, LEAST_SHARE_OF_KIN = 0.3, 0.12
 CLOSE_NAMES = 0.6
 OPEN_FAMILIES = 24
 """A series is compared with this many of the latest families, which keeps wide tables quick."""
-LANES_BEFORE_STATES = 4
-"""The first lane of states comes after this many at most, so that it is in the first picture."""
+LANES_BEFORE_STATES, FEW_STATES = 4, 12
+"""The first series with few states comes after this many lanes at most, to be in the first picture."""
+FAINT = 2e-5
+"""A series that varies by a smaller share of its level may hold little but rounding, and comes later."""
+PROBED_COLUMNS, SOLID_SHARE, MOST_SOLID = 256, 0.45, 3
+"""A series is solid if it fills this much of its range in most columns. More of those hide each other."""
 
 _UNIT_IN_NAME = re.compile(r"[(\[]([^()\[\]]*[^()\[\]\d][^()\[\]]*)[)\]]\s*$")
 
@@ -37,6 +43,11 @@ class Profile:
     low: float
     high: float
     spread: float
+
+    @property
+    def rank(self) -> tuple[int, bool]:
+        """The lower, the more interesting."""
+        return ROLES.index(self.role), _size(self.low, self.high) < FAINT * abs(self.high / 2)
 
 
 class Family:
@@ -64,6 +75,11 @@ class Family:
             return None
         return likeness if self._fits(new, LEAST_SHARE_OF_KIN if is_kin else LEAST_SHARE) else None
 
+    def admits(self, likeness: float) -> bool:
+        """Among many series, close names make a family of their own, such as the three axes of a sensor."""
+        is_complete = len(self.members) >= MOST_OF_MANY and likeness < 1
+        return self.likeness < CLOSE_NAMES or (likeness >= self.likeness and not is_complete)
+
     def add(self, new: Profile) -> None:
         if len(self.members) == 1:
             self.likeness = _likeness(self.first.stem, new.stem)
@@ -82,25 +98,40 @@ class Family:
 
 def group_series(data: Dataset, units: Mapping[Series, str]) -> list[list[Series]]:
     """Every series of the data, in lanes. `units` take the place of the series' own."""
-    few = len(data.series) <= FEW_SERIES
     profiles = _profiles(data, units)
+    families = [family.members for family in _families(profiles)]
+    return _ordered([lane for own in families for lane in _divided(own, _most_per_lane(data, own))], profiles)
+
+
+def _families(profiles: list[Profile]) -> list[Family]:
+    few = len(profiles) <= FEW_SERIES
     families: list[Family] = []
     latest = None
-    for profile in sorted(profiles, key=lambda profile: ROLES.index(profile.role)):
+    for profile in sorted(profiles, key=lambda profile: profile.rank):
         best, most = None, -1.0
         for family in reversed(families[-OPEN_FAMILIES:]):
             appeal = family.appeal(profile, nearby=few or family is latest)
-            # Among many series, close names make a family of their own, such as the axes of one sensor.
-            least = family.likeness if family.likeness >= CLOSE_NAMES and not few else 0.0
-            if appeal is not None and appeal >= least and appeal > most:
+            if appeal is not None and appeal > most and (few or family.admits(appeal)):
                 best, most = family, appeal
         if best is None:
             families.append(best := Family(profile))
         else:
             best.add(profile)
         latest = best
-    most_per_lane = MOST_OF_FEW if few else MOST_OF_MANY
-    return _ordered([lane for own in families for lane in _divided(own.members, most_per_lane)], profiles)
+    return families
+
+
+def _most_per_lane(data: Dataset, members: list[Series]) -> int:
+    if len(members) > MOST_SOLID and sum(_is_solid(data, own) for own in members[:FEW_SERIES]) > MOST_SOLID:
+        return 1
+    return MOST_OF_FEW if len(data.series) <= FEW_SERIES else MOST_OF_MANY
+
+
+def _is_solid(data: Dataset, series: Series) -> bool:
+    track = data.tracks[series.track]
+    moments = Viewport(track, open_span(track.axis, track.extent), PROBED_COLUMNS).moments(series.column)
+    low, high = moments.low[moments.count > 0] / 2, moments.high[moments.count > 0] / 2
+    return len(low) > 0 and bool(np.median(high - low) > SOLID_SHARE * (high.max() - low.min()))
 
 
 def _profiles(data: Dataset, units: Mapping[Series, str]) -> list[Profile]:
@@ -117,11 +148,14 @@ def _profiles(data: Dataset, units: Mapping[Series, str]) -> list[Profile]:
 
 
 def _ordered(lanes: list[list[Series]], profiles: list[Profile]) -> list[list[Series]]:
-    """By role, and within a role as in the data."""
-    places = {own.series: (ROLES.index(own.role), index) for index, own in enumerate(profiles)}
+    """By rank, and within a rank as in the data."""
+    places = {own.series: (own.rank, index) for index, own in enumerate(profiles)}
     lanes = sorted(lanes, key=lambda lane: places[lane[0]])
-    states = (at for at, lane in enumerate(lanes) if ROLES[places[lane[0]][0]] == "state")
-    if (first := next(states, 0)) > LANES_BEFORE_STATES:
+    modes = {
+        own.series for own in profiles if own.role == "state" and len(own.series.states or ()) <= FEW_STATES
+    }
+    first = next((at for at, lane in enumerate(lanes) if lane[0] in modes), 0)
+    if first > LANES_BEFORE_STATES:
         lanes.insert(LANES_BEFORE_STATES, lanes.pop(first))
     return lanes
 
