@@ -9,12 +9,12 @@ from ..series.coordinates import take
 from ..wire import port
 from ..wire.port import Channels, Offer, Stretch, Take, TimedRecords
 from ..wire.stream_widget import WidgetPort
-from .protocol import ChartProtocol
 from .scene.settings import parse_names
+from .tools import ChartTools
 
 
 class ChartPort(WidgetPort):
-    def __init__(self, chart: ChartProtocol) -> None:
+    def __init__(self, chart: ChartTools) -> None:
         self._chart = chart
         self._shown_before: list[str] | None = None
         """The series that showed before channels were picked."""
@@ -23,6 +23,7 @@ class ChartPort(WidgetPort):
             offers=[
                 Offer(port.RANGE, lambda: self._stretch("x_range"), ("x_range",)),
                 Offer(port.SELECTION, lambda: self._stretch("selection"), ("selection",)),
+                *chart._tool_offers(),
             ],
             takes=[
                 Take(port.RANGE, self._show_range),

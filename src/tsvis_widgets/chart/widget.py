@@ -1,12 +1,14 @@
 """TimeSeriesChart: its constructor, its data and its annotations."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import tzinfo
 from typing import TYPE_CHECKING, Any, Literal
 
+import pandas as pd
+
 from ..data import Axis
-from ..data.aliases import By, Data, Length, Name, Names, Position, Range, Rate, Start, X
+from ..data.aliases import By, Data, FilePath, Length, Name, Names, Position, Range, Rate, Start, X
 from ..data.checks import one_spelling
 from ..extras import require
 from ..intake import Reading
@@ -16,8 +18,8 @@ from ..wire.colors import css_color
 from ..wire.port import Port
 from .annotations import MAX_ANNOTATIONS, Interval, Limit
 from .port import ChartPort
-from .results import ChartResults
 from .scene.builder import SceneBuilder
+from .tools import ChartTools
 from .traits import as_names
 
 if TYPE_CHECKING:
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
 EMPTY = Dataset(most=2000)
 
 
-class TimeSeriesChart(ChartResults):
+class TimeSeriesChart(ChartTools):
     """A chart of any number of samples that zooms at once and is faithful to the pixel.
 
     All parameters from `title` on, and `mode`, are traits: they can be assigned and observed later.
@@ -87,8 +89,19 @@ class TimeSeriesChart(ChartResults):
         The oldest rows beyond this many are retired.
     max_age : length, optional
         Rows that are this much older than the newest are retired.
+    labels : DataFrame, optional
+        Named intervals, with the columns start, end and label. They can be edited in the page.
+    labels_path : str or path, optional
+        A CSV file that the labels are loaded from, and saved to after every edit.
+    label_classes : list of str
+        The labels' names, in the order of their colours and of the number keys. New names are added to it.
     **options
         What every ipywidget takes, such as `layout`.
+
+    Attributes
+    ----------
+    hits : DataFrame or None
+        A trait: the intervals that the last search found. Assign any table of intervals to step through it.
 
     Examples
     --------
@@ -129,6 +142,9 @@ class TimeSeriesChart(ChartResults):
         follow: bool = False,
         max_rows: int | None = None,
         max_age: Length | None = None,
+        labels: pd.DataFrame | None = None,
+        labels_path: FilePath | None = None,
+        label_classes: Sequence[str] = (),
         **options: object,
     ) -> None:
         # They are set in this order: ranges are read in the chart's zone and on its scale.
@@ -347,10 +363,14 @@ class TimeSeriesChart(ChartResults):
         with self._lock:
             settings = self._settings(room_in(size))
             scene = self._describe(SceneBuilder(self._data, settings, [picture_size(size, settings)]))
-        return draw_figure(scene, settings, self.title, size)
+            overlay = self._overlay if self._origin else None
+        return draw_figure(scene, settings, self.title, size, overlay)
 
     def link_port(self) -> Port:
         return ChartPort(self)
+
+    def _new_chart(self, data: pd.DataFrame, **traits: Any) -> Any:
+        return TimeSeriesChart(data, by=False, **traits)
 
     def _annotate(self, annotation: Interval | Limit) -> None:
         with self._changing():

@@ -5,9 +5,8 @@ from hypothesis import strategies as st
 
 from tests.series import twins as plain
 from tests.series.analysis import twins
-from tsvis_widgets.series.analysis import statistics as module
-from tsvis_widgets.series.analysis.statistics import statistics, time_in_states
-from tsvis_widgets.series.catalogue import Series
+from tsvis_widgets.series.analysis import states
+from tsvis_widgets.series.analysis.statistics import statistics
 
 SIZES = (2, 50, 5000, 30_000)
 
@@ -31,15 +30,16 @@ def test_statistics_are_those_of_the_samples(data, rows, seed):
 
 
 @settings(max_examples=60)
-@given(st.data(), plain.samples(SIZES), st.integers(0, 99), st.sampled_from([1, 700]))
-def test_each_state_lasts_until_the_next_sample(data, rows, seed, length):
+@given(
+    st.data(), plain.samples(SIZES), st.integers(0, 99), st.sampled_from([1, 700]), st.sampled_from([None, 3])
+)
+def test_each_state_lasts_until_the_next_sample_or_an_outage(data, rows, seed, length, max_step):
     x, gaps = rows
     codes = np.repeat(np.random.default_rng(seed).integers(0, 3, len(x) // length + 1), length)[: len(x)]
     held, x, y = twins.in_runs(x, np.where(np.isfinite(gaps), codes, np.nan), seed)
     start, end = data.draw(plain.parts(x))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(module, "SECTION", 1500)
-        found = time_in_states(held, Series("y", "y", 0, 0, states=tuple("abc")), twins.span_of(start, end))
-    lasting = np.diff(np.clip(x, start, end))
-    expected = [lasting[y[:-1] == code].sum() for code in range(3)]
-    np.testing.assert_allclose(np.array(found, float), expected, atol=1e-6)
+        patch.setattr(states, "SECTION", 1500)
+        found = states.time_in_states(twins.ordered(held), 3, twins.span_of(start, end), max_step)
+    lasting = np.diff(np.clip(x, start, end)) * (np.diff(x) <= (max_step or np.inf))
+    np.testing.assert_allclose(found, [lasting[y[:-1] == code].sum() for code in range(3)], atol=1e-6)

@@ -1,7 +1,7 @@
 """Lays intervals of a series over each other, on the time since each one's start."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ...data import Axis, Span
 from ..envelope import exceeds
 from ..sampling import usual_step
-from .intervals import Intervals
+from .intervals import Intervals, elapsed_axis
 from .ordered import Ordered, coordinate_type
 
 QUANTILES = (0.1, 0.5, 0.9)
@@ -67,8 +67,7 @@ class Cycles:
     @property
     def axis(self) -> Axis:
         """Of the time since a cycle's start."""
-        own = self.samples.axis
-        return replace(own, kind="duration", zone=None) if own.temporal else own
+        return elapsed_axis(self.samples.axis)
 
     @cached_property
     def whole(self) -> Profile:

@@ -1,5 +1,6 @@
 """The table of intervals that searches give, and that labels and overlays take."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -28,6 +29,14 @@ class Intervals:
     def none(cls, axis: Axis) -> "Intervals":
         return cls(axis, np.empty(0, coordinate_type(axis)), np.empty(0, coordinate_type(axis)), True)
 
+    @classmethod
+    def inside(cls, axis: Axis, span: Span) -> "Intervals":
+        """One interval, of the coordinates that a span holds; or of the next one, if it holds none."""
+        if axis.kind == "number":
+            return cls(axis, np.array([float(span[0])]), np.array([float(span[1])]))
+        first, past = thresholds(axis, span, 1)
+        return cls(axis, np.array([first]), np.array([max(first, past - 1)]))
+
     def __len__(self) -> int:
         return len(self.starts)
 
@@ -37,10 +46,13 @@ class Intervals:
     def pick(self, which: Any) -> "Intervals":
         return Intervals(self.axis, self.starts[which], self.ends[which])
 
-    def frame(self, **others: Any) -> pd.DataFrame:
+    def frame(self, others: Mapping[Any, Any] | None = None) -> pd.DataFrame:
         """As users see them: the columns start and end, and then any others."""
         ends = {"start": self.axis.values(self.starts).array, "end": self.axis.values(self.ends).array}
-        return pd.DataFrame(ends | others, copy=False)
+        return pd.DataFrame({**ends, **(others or {})}, copy=False)
+
+    def in_zone_of(self, axis: Axis) -> "Intervals":
+        return replace(self, axis=replace(self.axis, zone=axis.zone))
 
     def on(self, axis: Axis) -> "Intervals":
         """The intervals in another axis's coordinates. Ends between two of those move inwards."""
@@ -81,3 +93,8 @@ class Intervals:
     @cached_property
     def _sorted(self) -> tuple[NDArray[Any], NDArray[Any]]:
         return (self.starts, self.ends) if self.ascending else (np.sort(self.starts), np.sort(self.ends))
+
+
+def elapsed_axis(axis: Axis) -> Axis:
+    """The axis of the differences between another's positions."""
+    return replace(axis, kind="duration", zone=None) if axis.temporal else axis

@@ -1,0 +1,1 @@
+"""Named intervals: their table, their file, and how a chart edits them."""

@@ -1,0 +1,154 @@
+"""Labels in a CSV file, which people and other programs may change too."""
+
+import codecs
+import csv
+import hashlib
+import io
+import os
+import re
+import secrets
+import shutil
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ....data import Axis
+from ....data.aliases import FilePath
+from .table import COLUMNS, Labels
+
+FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
+"""Text that a spreadsheet might run. It is saved after an apostrophe, which loading takes off again."""
+NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?")
+MAX_BYTES = 500_000_000
+
+
+class LabelFile:
+    def __init__(self, path: FilePath) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise TypeError(f"labels_path must be the path of a CSV file, not {path!r}.")
+        self.given = self.path = Path(path).expanduser().resolve()
+        """Once someone else has changed the given file, `path` is another beside it."""
+        if not self.path.parent.is_dir():
+            raise FileNotFoundError(f"There is no folder {self.path.parent}. Create it first.")
+        if self.path.exists() and not (self.path.is_file() and self.path.stat().st_size <= MAX_BYTES):
+            raise ValueError(f"{self.path} is not a file of labels. Give the path of a CSV file.")
+        self.problem = ""
+        """What the user must know about the last save."""
+        self._digest: bytes | None = None
+        """Of what the file held when it was last loaded or saved."""
+
+    def load(self, axis: Axis | None) -> Labels:
+        content = self._read() or b""
+        labels = Labels.parse(_decode(content, self.path) if content.strip() else None, axis, str(self.path))
+        self._digest = hashlib.sha256(content).digest()
+        return labels
+
+    def save(self, labels: Labels) -> None:
+        """Write the whole file or nothing. It never raises: see `problem`."""
+        content = _encode(labels.table)
+        draft = self.path.with_name(f".{secrets.token_hex(8)}.draft")
+        try:
+            with draft.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            # As late as possible, which leaves another writer the least time to come between.
+            present = self._read()
+            if present is not None and hashlib.sha256(present).digest() != self._digest:
+                self.path = self._reserve_another()
+            elif present is not None:
+                shutil.copymode(self.path, draft)
+            draft.replace(self.path)
+        except OSError as error:
+            self.problem = (
+                f"The labels could not be saved to {self.path}: {error.strerror}. They are still in "
+                "chart.labels, and the next edit tries again. You can also set another labels_path."
+            )
+            return
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+        self._digest = hashlib.sha256(content).digest()
+        self.problem = "" if self.path == self.given else self._conflict()
+
+    def _conflict(self) -> str:
+        return (
+            f"Someone else has changed {self.given}, so it is left as it is. Your labels are saved in "
+            f"{self.path.name} beside it. To go on with both, run chart.reload_labels()."
+        )
+
+    def _read(self) -> bytes | None:
+        try:
+            return self.path.read_bytes()
+        except FileNotFoundError:
+            return None
+
+    def _reserve_another(self) -> Path:
+        for number in count(1):
+            path = self.given.with_stem(f"{self.given.stem}-conflict-{number}")
+            with suppress(FileExistsError):
+                path.touch(exist_ok=False)
+                break
+        return path
+
+
+def _encode(table: pd.DataFrame) -> bytes:
+    """Other text than ASCII gets the mark by which spreadsheets know UTF-8."""
+    safe = table.rename(columns=_escaped)
+    for position, dtype in list(enumerate(table.dtypes))[2:]:
+        if dtype.kind not in "biufMm":
+            safe.isetitem(
+                position, table.iloc[:, position].astype(object).map(_escaped, na_action="ignore").array
+            )
+    text = safe.to_csv(index=False, lineterminator="\r\n")
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+
+
+def _decode(content: bytes, path: Path) -> pd.DataFrame:
+    try:
+        text = content.decode("utf-16" if content.startswith(codecs.BOM_UTF16) else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", errors="replace")  # as spreadsheets on Windows save it
+    delimiter = max(",;\t", key=text.partition("\n")[0].count)
+    try:
+        header, *rows = filter(any, csv.reader(io.StringIO(text, newline=""), delimiter=delimiter))
+        cells = pd.DataFrame([[*row, *[""] * (len(header) - len(row))] for row in rows], None, header, object)
+    except (csv.Error, ValueError):
+        raise ValueError(f"{path} is not a CSV table with the columns start, end and label.") from None
+    for position, name in enumerate(header):
+        cells.isetitem(position, _typed(list(cells.iloc[:, position]), name).array)
+    return cells.rename(columns=_unescaped)
+
+
+def _typed(cells: list[str], name: str) -> "pd.Series[Any]":
+    """Names are always text. Other columns are numbers if they read as nothing else."""
+    if name == "label":
+        return pd.Series([_unescaped(cell) for cell in cells], dtype=object)
+    if all(NUMBER.fullmatch(cell) or not cell for cell in cells):
+        return pd.Series(
+            [int(cell) if cell.lstrip("-").isdigit() else float(cell or "nan") for cell in cells]
+        )
+    column = pd.Series([_unescaped(cell) or None for cell in cells])
+    if name in COLUMNS:
+        return _as_times(column)
+    return column
+
+
+def _as_times(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """At once, if they are all as `save` writes them. Otherwise they are read one by one, later."""
+    zoned = column.str.contains(r":\d\d(?:\.\d+)?(?:Z|[-+]\d\d:\d\d)$", na=False)
+    if column.str.match(r"\d{4}-\d\d-\d\d", na=False).all() and zoned.all() == zoned.any():
+        with suppress(ValueError):
+            return pd.to_datetime(column, format="ISO8601", utc=bool(zoned.any()))
+    return column
+
+
+def _escaped(value: Any) -> Any:
+    return f"'{value}" if isinstance(value, str) and FORMULA.match(value) else value
+
+
+def _unescaped(text: str) -> str:
+    return text[1:] if text.startswith("'") and FORMULA.match(text[1:]) else text

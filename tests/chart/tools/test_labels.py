@@ -1,0 +1,196 @@
+import csv
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tsvis_widgets as tv
+from tests.chart.scenes import scene_of
+from tsvis_widgets.wire.port import LABELS
+
+NAMES = ["=1+1", "<b>", "'=x", "'plain", "-5", " @a", "NA", "007", "", 'a,"b"\nc', "Größe", "\t=1"]
+INDEXES = {
+    "zoned": pd.date_range("2024-10-27", periods=40, freq="10min", tz="Europe/Berlin", unit="s"),
+    "naive": pd.date_range("2024-01-01", periods=40, freq="333ns"),
+    "days": pd.date_range("2024-01-01", periods=40, freq="D"),
+    "durations": pd.timedelta_range("-1s", periods=40, freq="125ms"),
+    "integers": pd.Index(np.arange(40) + 2**60),
+    "floats": pd.Index(np.arange(40) / 7 - 1),
+}
+
+
+def table(*rows):
+    return pd.DataFrame(rows, columns=["start", "end", "label"])
+
+
+def rows_of(chart):
+    return [tuple(row) for row in chart.labels.itertuples(index=False)]
+
+
+def span(start, end):
+    return {"origin": "0", "from": start, "to": end}
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "labels.csv"
+
+
+@pytest.fixture
+def chart(path):
+    return tv.TimeSeriesChart(np.arange(100.0), labels_path=path)
+
+
+@pytest.mark.parametrize("kind", INDEXES)
+def test_labels_come_back_from_their_file_unchanged(kind, path):
+    index, count = INDEXES[kind], len(NAMES)
+    data = pd.DataFrame({"y": np.arange(40.0)}, index.rename("x"))
+    labels = pd.DataFrame(
+        {"start": index[:count], "end": index[-count:], "label": NAMES, "score": 0.1, "by": "+x"}
+    )
+    tv.TimeSeriesChart(data, labels_path=path).labels = labels
+    pd.testing.assert_frame_equal(tv.TimeSeriesChart(data, labels_path=path).labels, labels, check_exact=True)
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        cells = [cell for row in csv.DictReader(file) for cell in (row["label"], row["by"])]
+    assert not any(cell.lstrip().startswith(tuple("=+-@")) for cell in cells)
+    streamed = tv.TimeSeriesChart(labels_path=path)
+    streamed.append(data)
+    pd.testing.assert_frame_equal(streamed.labels, labels, check_exact=True)
+
+
+def test_a_file_as_a_spreadsheet_saves_it(path):
+    path.write_bytes("label;start;end\r\nGröße;2024-10-27 00:10;2024-10-27 00:20\r\n;;\r\n".encode("cp1252"))
+    index = INDEXES["zoned"]
+    chart = tv.TimeSeriesChart(pd.Series(np.arange(40.0), index), labels_path=path)
+    assert rows_of(chart) == [(index[1], index[2], "Größe")]
+    assert b";" in path.read_bytes()
+
+
+def test_edits_from_the_page_are_saved_observed_and_undone(chart, path):
+    seen = []
+    chart.observe(lambda change: seen.append(len(change.new)), "labels")
+    first = chart._edit_labels("add", span=span(9.5, 20.5), name="label")
+    second = chart._edit_labels("add", span=span(50, 60), name="stop")
+    chart._edit_labels("rename", first, name="start")
+    chart._edit_labels("move", first, span(11, 30))
+    chart._edit_labels("remove", second)
+    chart._edit_labels("move", second, span(0, 1))
+    assert rows_of(chart) == [(11, 30, "start")]
+    assert chart.label_classes == ("start", "stop")
+    for edit in ("undo", "undo", "redo"):
+        chart._edit_labels(edit)
+    assert rows_of(chart) == [(11, 30, "start"), (50, 60, "stop")]
+    pd.testing.assert_frame_equal(pd.read_csv(path), chart.labels)
+    assert seen == [1, 2, 2, 2, 1, 2, 2, 2]
+    assert list(path.parent.iterdir()) == [path]
+
+
+def test_hits_become_labels_in_one_step_that_one_undo_takes_back(chart):
+    chart.find(above=89)
+    chart._edit_labels("add hits", name="high")
+    assert rows_of(chart) == [(90, 99, "high")]
+    chart._edit_labels("undo")
+    assert chart.labels.empty
+
+
+def test_what_someone_else_wrote_is_never_overwritten(chart, path):
+    chart.labels = table((1, 2, "both"), (3, 4, "I delete"), (5, 6, "they delete"))
+    table((1, 2, "both"), (3, 4, "I delete"), (7, 8, "theirs")).to_csv(path, index=False)
+    theirs = path.read_bytes()
+    with pytest.warns(UserWarning, match=r"labels-conflict-1\.csv.*reload_labels"):
+        chart.labels = table((1, 2, "both"), (5, 6, "they delete"))
+    chart._edit_labels("add", span=span(9, 10), name="mine")
+    assert path.read_bytes() == theirs
+    pd.testing.assert_frame_equal(pd.read_csv(path.with_name("labels-conflict-1.csv")), chart.labels)
+    assert "Someone else" in scene_of(chart)["tools"]["labels"]["problem"]
+
+    chart.reload_labels()
+    assert chart.labels["label"].tolist() == ["both", "theirs", "mine"]
+    pd.testing.assert_frame_equal(pd.read_csv(path), chart.labels)
+
+
+def test_a_save_that_fails_leaves_the_file_whole_and_is_tried_again(chart, path, monkeypatch):
+    chart.labels = table((1, 2, "a"))
+
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", full)
+        with pytest.warns(UserWarning, match="No space left"):
+            chart.labels = table((1, 2, "a"), (3, 4, "b"))
+    assert (len(pd.read_csv(path)), len(chart.labels), len(list(path.parent.iterdir()))) == (1, 2, 1)
+    chart._edit_labels("add", span=span(5, 6), name="c")
+    assert len(pd.read_csv(path)) == 3
+
+
+def test_another_path_has_labels_of_its_own_but_takes_those_that_were_in_no_file(path):
+    chart = tv.TimeSeriesChart(np.arange(9.0), labels=table((1, 2, "a")), labels_path=path)
+    chart.labels_path = path.with_name("next.csv")
+    assert chart.labels.empty
+    chart.labels_path = path
+    assert rows_of(chart) == [(1, 2, "a")]
+
+
+@pytest.mark.parametrize(
+    ("bad", "message"),
+    [
+        (pd.DataFrame({"start": [1], "end": [2]}), "needs the columns start, end and label"),
+        (table((5, 1, "a")), "Row 0 of labels starts at 5, after its end 1"),
+        (table((1, 2, "a"), (None, 2, "a")), "Row 1 of labels has no start"),
+        (table(("noon", 2, "a")), "Row 0 of labels: A finite number"),
+        (table((1, np.inf, "a")), "A finite number"),
+        ("labels.csv", "must be a DataFrame"),
+    ],
+)
+def test_bad_labels_are_refused_and_change_nothing(chart, path, bad, message):
+    chart.labels = [(1, 2, "kept")]
+    with pytest.raises((ValueError, TypeError), match=message):
+        chart.labels = bad
+    assert rows_of(chart) == [(1, 2, "kept")]
+    assert len(pd.read_csv(path)) == 1
+
+
+def test_a_file_that_is_not_of_labels_is_refused_and_left_alone(path):
+    path.write_text("time,value\n1,2\n", encoding="utf-8")
+    with pytest.raises(ValueError, match="needs the columns"):
+        tv.TimeSeriesChart([1.0], labels_path=path)
+    with pytest.raises(FileNotFoundError, match="Create it first"):
+        tv.TimeSeriesChart([1.0], labels_path=path / "deeper" / "labels.csv")
+    assert path.read_text(encoding="utf-8") == "time,value\n1,2\n"
+
+
+def test_data_on_which_the_labels_cannot_lie_is_refused(chart):
+    chart.labels = table((1, 2, "a"))
+    with pytest.raises(ValueError, match="labels do not suit"):
+        chart.set_data(pd.Series(np.arange(40.0), INDEXES["days"]))
+    chart.set_data({"y": np.arange(5.0)}, x=np.arange(5) / 2)
+    assert chart.row_labels().notna().tolist() == [False, False, True, True, True]
+
+
+def test_each_source_row_gets_its_label_in_the_order_of_the_source():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"t": rng.permutation(300), "y": rng.normal(size=300)})
+    chart = tv.TimeSeriesChart(frame[:260], x="t", labels=table((50, 60.5, "in"), (10, 200, "out")))
+    chart.append(frame[260:])
+    expected = np.select([frame["t"].between(50, 60), frame["t"].between(10, 200)], ["in", "out"], "")
+    assert frame.assign(label=chart.row_labels())["label"].astype(object).fillna("").tolist() == list(
+        expected
+    )
+
+
+def test_many_labels_travel_per_pixel_until_few_are_in_view():
+    starts = np.arange(0, 50_000, 10)
+    labels = pd.DataFrame({"start": starts, "end": starts + 4, "label": starts % 20})
+    chart = tv.TimeSeriesChart(np.arange(50_000.0), labels=labels)
+    assert len(scene_of(chart)["tools"]["labels"]["view"]) == 2
+    chart.x_range = (100, 110)
+    assert scene_of(chart)["tools"]["labels"]["near"]["names"] == ["10", "0", "10", "0"]
+
+
+def test_a_link_gets_the_labels_in_the_order_of_their_starts(chart):
+    chart.labels = table((50, 60, "late"), (1, 2, "early"))
+    (offered,) = (offer.read() for offer in chart.link_port().offers if offer.topic is LABELS)
+    assert (offered.starts.array().tolist(), offered.names) == ([1, 50], ["early", "late"])
+    assert offered.classes == ("late", "early")

@@ -1,0 +1,130 @@
+import threading
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tsvis_widgets as tv
+from tests.chart.scenes import scene_of
+from tsvis_widgets.series.analysis import conditions
+
+TIMES = pd.date_range("2024-03-01", periods=10, freq="min", tz="UTC", unit="s")
+PLANT = pd.DataFrame(
+    {
+        "flow": np.float32([0, 5, 5, 0, 5, np.nan, 5, 0.1, 0, 9]),
+        "mode": list("aabbbaabba"),
+        "open": np.arange(10) > 6,
+    },
+    TIMES,
+)
+BLANK = {"series": "flow", "above": None, "below": None, "equal": None, "minDuration": "", "merge": ""}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "rows"),
+    [
+        ({"above": 0.1}, [(1, 2), (4, 4), (6, 6), (9, 9)]),
+        ({"above": 0, "below": 5}, [(7, 7)]),
+        ({"equal": 0.1}, [(7, 7)]),
+        ({"above": 1, "merge": "2min"}, [(1, 6), (9, 9)]),
+        ({"above": 1, "min_duration": pd.Timedelta("1min")}, [(1, 2)]),
+        ({"series": "mode", "equal": "b"}, [(2, 4), (7, 8)]),
+        ({"series": "open", "equal": True}, [(7, 9)]),
+        ({"above": 99}, []),
+    ],
+)
+@pytest.mark.parametrize("stored", [False, True])
+def test_find(arguments, rows, stored, tmp_path):
+    chart = tv.TimeSeriesChart(tv.SeriesStore.create(tmp_path / "s", PLANT) if stored else PLANT)
+    starts, ends = np.array(rows, int).reshape(-1, 2).T
+    expected = pd.DataFrame({"start": TIMES[starts], "end": TIMES[ends]})
+    pd.testing.assert_frame_equal(chart.find(**arguments), expected)
+    pd.testing.assert_frame_equal(chart.hits, expected)
+
+
+@pytest.mark.parametrize(
+    ("method", "arguments", "message"),
+    [
+        ("find", {}, "Say what to find"),
+        ("find", {"above": 1, "equal": 2}, "Say what to find"),
+        ("find", {"above": 3, "below": 2}, "each side by itself"),
+        ("find", {"above": "high"}, "must be a number"),
+        ("find", {"above": np.nan}, "must be a number"),
+        ("find", {"above": 1, "merge": 5}, "merge: 5 is not a duration"),
+        ("find", {"above": 1, "min_duration": "-1s"}, "negative"),
+        ("find", {"series": "flwo", "above": 1}, "Did you mean 'flow'"),
+        ("find", {"series": "mode", "above": 1}, "equal="),
+        ("find", {"series": "mode", "equal": "c"}, "Choose from 'a', 'b'"),
+        ("find_similar", {"x_range": TIMES[[0, 1]]}, "holds 2 samples"),
+        ("find_similar", {"x_range": TIMES[[3, 7]]}, "missing values"),
+        ("find_similar", {"x_range": TIMES[[0, 5]], "series": "open"}, "flat"),
+        ("find_similar", {"x_range": TIMES[[5, 0]]}, "after its end"),
+        ("find_similar", {"series": "mode"}, "states"),
+        ("find_similar", {"x_range": TIMES[[0, 4]], "count": 0}, "count must be"),
+    ],
+)
+def test_a_bad_search_is_refused_and_changes_nothing(method, arguments, message):
+    chart = tv.TimeSeriesChart(PLANT)
+    before = chart.find(above=8)
+    with pytest.raises(ValueError, match=message):
+        getattr(chart, method)(**arguments)
+    pd.testing.assert_frame_equal(chart.hits, before)
+
+
+def test_a_planted_shape_is_found_in_a_store_of_16_bit_samples_at_a_rate(tmp_path):
+    rng = np.random.default_rng(0)
+    y = rng.integers(-99, 99, 50_000).astype(np.int16)
+    y[40_000:40_100] = 3 * y[700:800] + 1000
+    chart = tv.TimeSeriesChart(tv.SeriesStore.create(tmp_path / "s", y, rate=100), selection=("7s", "7.99s"))
+    nearest = chart.find_similar(count=2)
+    assert nearest.iloc[0].tolist() == [pd.Timedelta("400s"), pd.Timedelta("400.99s"), 0]
+    assert nearest["distance"][1] > 8
+
+
+def test_hits_stay_in_a_stream_and_go_with_their_data():
+    chart = tv.TimeSeriesChart({"a": [0.0, 5.0], "b": [1.0, 1.0]})
+    seen = []
+    chart.observe(lambda change: seen.append(change.new), "hits")
+    chart.find(above=1)
+    chart.append({"a": 0.0, "b": 0.0})
+    chart.remove_series("b")
+    assert len(chart.hits) == 1
+    chart.set_data({"a": [5.0, 0.0]})
+    assert chart.hits is None
+    assert len(seen) == 2
+
+
+def test_any_table_of_intervals_can_be_shown_as_hits():
+    chart = tv.TimeSeriesChart(np.arange(101.0))
+    chart.hits = pd.DataFrame({"end": [80, 20], "start": [70, 10], "peak": [3.0, 2.0]})
+    assert chart.hits.columns.tolist() == ["start", "end", "peak"]
+    np.testing.assert_allclose(scene_of(chart)["tools"]["hits"]["extent"], [0.1, 0.2, 0.7, 0.8], atol=1e-3)
+    assert chart._list_intervals("hits", None)["ids"].tolist() == [1, 0]
+
+
+def test_a_million_hits_travel_per_pixel():
+    chart = tv.TimeSeriesChart(np.arange(2_000_000.0) % 2)
+    before = len(chart._scene["buffer"])
+    assert len(chart.find(above=0.5)) == 1_000_000
+    assert scene_of(chart)["tools"]["hits"]["count"] == 1_000_000
+    assert len(chart._scene["buffer"]) < before + 1000
+    assert chart._list_intervals("hits", 999_999)["first"] == 999_950
+
+
+def test_a_search_from_the_page_leaves_the_kernel_free_and_can_be_cancelled(monkeypatch):
+    go_on, search = threading.Event(), conditions._search
+    monkeypatch.setattr(conditions, "_search", lambda *arguments: go_on.wait() and search(*arguments))
+    chart = tv.TimeSeriesChart(PLANT)
+    assert chart._start_search(BLANK | {"above": 1}) == {"share": 0}
+    job, chart.x_range = chart._job, TIMES[[1, 5]]
+    chart._cancel_search()
+    go_on.set()
+    assert type(job.outcome.exception()).__name__ == "CancelledError"
+    assert chart._report_search() == {}
+    assert chart.hits is None
+
+    progress = chart._start_search(BLANK | {"above": 1, "merge": "120"})
+    while progress:
+        progress = chart._report_search()
+    assert len(chart.hits) == 2
+    assert "not a duration" in chart._start_search(BLANK | {"above": 1, "merge": "nat"})["problem"]
