@@ -32,7 +32,7 @@ if __name__ == "__main__":
         source.mkdir()
         for number, batch in enumerate(batches(SAMPLES)):
             pq.write_table(pa.table(batch), source / f"{number:03}.parquet", use_dictionary=False)
-        times = race(partial(build, store, source), partial(build, store, dd.read_parquet(source)), rounds=1)
+        times = race(partial(build, store, source), partial(build, store, dd.read_parquet(source)), rounds=3)
         print_table(
-            ["Samples", "One process", "Two workers"], [[f"{SAMPLES:.0e}", *(f"{t:.1f} s" for t in times)]]
+            ["Samples", "One process", "Two workers"], [[f"{SAMPLES:.0e}", *(f"{t:.2f} s" for t in times)]]
         )

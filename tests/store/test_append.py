@@ -160,3 +160,16 @@ def test_a_reader_outlives_a_merge_between_the_manifest_and_its_files(path, monk
 
     monkeypatch.setattr(reader, "check", overtaken)
     assert_holds(tv.SeriesStore.open(path), readings(5), readings(5, start=5))
+
+
+@pytest.mark.parametrize("tags", [{}, {"tag": "a"}], ids=["wide", "long"])
+def test_a_single_row_keeps_its_time_of_day(path, tags):
+    frame = pd.DataFrame(
+        {"date": "2025-03-13", "hour": [9, 10, 11, 12], "value": [1.0, 3.0, 2.0, 5.0]} | tags
+    )
+    tv.SeriesStore.create(path, frame.iloc[:3], by="tag" if tags else None)
+    tv.SeriesStore.open(path).append(frame.iloc[3:])
+    assert tv.SeriesStore.open(path).extent == (
+        pd.Timestamp("2025-03-13 09:00"),
+        pd.Timestamp("2025-03-13 12:00"),
+    )

@@ -75,6 +75,8 @@ def parse_regular(entry: Entry, length: int) -> range | Regular:
 
 def _describe_track(track: Track, tag: tuple[Hashable, ...] | None) -> Entry:
     entry: Entry = {"x": _storable(track.x_name), "index": track.x_is_index, "received": track.received}
+    if track.x_helpers:
+        entry["x_helpers"] = _storable(track.x_helpers)
     if track.upcoming is not None:
         entry["next"] = describe_regular(track.upcoming)
     return entry if tag is None else {"tag": _storable(tag), **entry}
@@ -83,7 +85,15 @@ def _describe_track(track: Track, tag: tuple[Hashable, ...] | None) -> Entry:
 def _parse_track(entry: Entry, axis: Axis, stored: int) -> Track:
     received = entry["received"]
     upcoming = parse_regular(entry["next"], 0) if "next" in entry else None
-    return Track(axis, _name(entry["x"]), entry["index"], (), received, received - stored, upcoming)
+    return Track(
+        axis,
+        _name(entry["x"]),
+        entry["index"],
+        received=received,
+        skipped=received - stored,
+        upcoming=upcoming,
+        x_helpers=_helpers(entry),
+    )
 
 
 def _describe_series(series: Series) -> Entry:
@@ -110,12 +120,19 @@ def _parse_series(entry: Entry) -> Series:
 def _describe_split(catalogue: Dataset) -> Entry | bool | None:
     if (split := catalogue.split) is None:
         return False if catalogue.reading.by is False else None
-    return {"by": _storable(split.by), "values": split.values, "only": split.only, "x": _storable(split.x)}
+    entry = {"by": _storable(split.by), "values": split.values, "only": split.only, "x": _storable(split.x)}
+    return entry | {"x_helpers": _storable(split.x_helpers)} if split.x_helpers else entry
 
 
 def _parse_split(entry: Entry) -> Split:
     only = None if entry["only"] is None else tuple(entry["only"])
-    return Split(tuple(map(_name, entry["by"])), tuple(entry["values"]), only, _name(entry["x"]))
+    return Split(
+        tuple(map(_name, entry["by"])), tuple(entry["values"]), only, _name(entry["x"]), _helpers(entry)
+    )
+
+
+def _helpers(entry: Entry) -> tuple[Hashable, ...]:
+    return tuple(map(_name, entry.get("x_helpers", ())))
 
 
 def _describe_rate(reading: Reading, axis: Axis) -> Entry | None:
