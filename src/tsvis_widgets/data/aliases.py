@@ -19,9 +19,22 @@ class SupportsArrow(Protocol):
     def __arrow_c_stream__(self, requested_schema: object = None) -> object: ...
 
 
+class Summarised(Protocol):
+    """Series of the package's own that are already summarised, such as those that linked views share."""
+
+    def _as_dataset(self) -> Any: ...
+
+
 FilePath: TypeAlias = str | os.PathLike[str]
 Data: TypeAlias = (
-    pd.DataFrame | Mapping[Any, Any] | Iterable[Any] | ArrayLike | SupportsArrow | FilePath | TableSource
+    pd.DataFrame
+    | Mapping[Any, Any]
+    | Iterable[Any]
+    | ArrayLike
+    | SupportsArrow
+    | FilePath
+    | TableSource
+    | Summarised
 )
 """A frame, a Series, a dict of columns, a list of rows, an array, a file or a store."""
 Name: TypeAlias = Hashable
