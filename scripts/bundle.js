@@ -8,7 +8,7 @@ const MAX_BYTES = 200_000;
 const MAX_EXPLORER_BYTES = 3 * MAX_BYTES;
 
 /** The oldest that docs/hosts.md allows. */
-const BROWSERS = ["chrome111", "firefox128", "safari17.4"];
+const BROWSERS = ["chrome123", "firefox128", "safari17.5"];
 
 const all = readdirSync("js").filter((name) => existsSync(`js/${name}/index.js`));
 const widgets = process.argv.length > 2 ? process.argv.slice(2) : all;
