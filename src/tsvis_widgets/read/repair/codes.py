@@ -1,5 +1,6 @@
 """Numbers that stand for a missing value, such as -999."""
 
+from collections import Counter
 from collections.abc import Hashable, Mapping
 from itertools import product
 from numbers import Real
@@ -21,6 +22,7 @@ HUGE = 1e30
 """Instruments write overflow as 9.9e37, or as the largest float32."""
 MOST_CODES = 2
 """At each end of a column's range."""
+MOST_REPORTED = 50
 
 
 def without(values: "pd.Series[Any]", missing: list[Any], report: Report) -> "pd.Series[Any]":
@@ -42,7 +44,7 @@ def note_codes(columns: Mapping[Hashable, NDArray[Any]], report: Report) -> None
     """Report the numbers that likely stand for a missing value. They are not changed."""
     grain = max(10**6 // max(max(map(len, columns.values()), default=0), 1), 1)
     found = dict(zip(columns, spread_over(likely_codes, list(columns.values()), grain=grain), strict=True))
-    for code in dict.fromkeys(code for codes in found.values() for code in codes):
+    for code, _ in Counter(code for codes in found.values() for code in codes).most_common(MOST_REPORTED):
         counts = {name: np.count_nonzero(values == code) for name, values in columns.items()}
         # A sensor that never worked has nothing but the code.
         names = [

@@ -107,7 +107,9 @@ class TimeFinder:
 
     def guessed_plan(self, name: Hashable) -> Plan | None:
         """For numbers that are the size of dates, under a name that does not say so."""
-        if not (self.table.leading(name, 5) >= SERIAL_DAYS[0]).any():
+        first = self.table.first(name)
+        is_serial = SERIAL_DAYS[0] <= first <= SERIAL_DAYS[1] and self.table.columns[name].dtype.kind != "i"
+        if not (is_serial or first >= 19_000_101):
             return None
         try:
             plan = self._date_plan(name)

@@ -194,10 +194,8 @@ class Parts:
         return not (role.startswith("hhmm") and ((values % 100 > 59) | (minutes % 100 > 59)).any())
 
     def _is_within(self, name: Hashable, low: int, high: int, *, whole: bool = True) -> bool:
-        first = self.table.columns[name].iloc[:1].tolist()
-        if not first or (isinstance(first[0], int | float) and (first[0] < low or first[0] > high)):
-            return False
-        if not self.table.is_numeric(name):
+        first = self.table.first(name)
+        if first < low or first > high or not self.table.is_numeric(name):
             return False
         try:
             values = self._head(name)

@@ -78,9 +78,17 @@ class TimeColumns:
         unit = self.units.get(name, "")
         return hints_at_time(name) or bool(stated_unit(name)) or (unit.isalpha() and bool(stated_unit(unit)))
 
-    def leading(self, name: Hashable, rows: int = JUDGED_ROWS) -> NDArray[np.float64]:
+    def first(self, name: Hashable) -> float:
+        """A column's first number, or NaN. It is quick, and rules out most columns of a wide table."""
+        values = self.columns[name].array
+        try:
+            return float(str(values[0]).replace(",", "."))
+        except (IndexError, ValueError):
+            return np.nan
+
+    def leading(self, name: Hashable) -> NDArray[np.float64]:
         """A column's first rows as numbers, with NaN for whatever is not one."""
-        return as_floats(self.columns[name].iloc[:rows])
+        return as_floats(self.columns[name].iloc[:JUDGED_ROWS])
 
     def holds(self, name: Hashable, test: Callable[[str], object]) -> bool:
         return is_text(self.columns[name]) and mostly(test, sample(self.columns[name]))
