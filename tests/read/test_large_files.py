@@ -3,6 +3,7 @@
 import gzip
 import subprocess
 import sys
+import warnings
 import zipfile
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 import pytest
 
 import tsvis_widgets as tv
-from tsvis_widgets.read import read_blocks
+from tsvis_widgets.data import memory
 from tsvis_widgets.read.formats import typed
 from tsvis_widgets.read.text import blocks
 
@@ -40,7 +41,7 @@ def small_blocks(monkeypatch):
 @pytest.mark.parametrize("content", FILES.values(), ids=FILES)
 def test_the_blocks_together_are_the_table(tmp_path, content):
     (path := tmp_path / "log").write_text(content, encoding="utf-8")
-    frames = list(read_blocks(path))
+    frames = list(tv.read_blocks(path))
     assert len(frames) > 1
     pd.testing.assert_frame_equal(pd.concat(frames), tv.read_table(path), check_exact=True)
 
@@ -49,7 +50,7 @@ def test_the_blocks_together_are_the_table(tmp_path, content):
 @pytest.mark.parametrize("index", [TIMES, pd.RangeIndex(1000, 31_000, 10)])
 def test_parquet_in_blocks(tmp_path, index):
     FRAME[["level"]].set_axis(index).to_parquet(path := tmp_path / "log")
-    frames = list(read_blocks(path))
+    frames = list(tv.read_blocks(path))
     assert len(frames) > 1
     assert pd.concat(frames).index.tolist() == tv.read_table(path).index.tolist() == index.tolist()
 
@@ -58,8 +59,25 @@ def test_parquet_in_blocks(tmp_path, index):
 def test_a_remark_is_made_once_for_all_blocks(tmp_path):
     (path := tmp_path / "log").write_text(FRAME.to_csv().replace("0.25", "Bad"), encoding="utf-8")
     with pytest.warns(UserWarning, match="'Bad'") as caught:
-        list(read_blocks(path))
+        list(tv.read_blocks(path))
     assert len(caught) == 1
+
+
+@pytest.mark.parametrize("options", [{}, {"missing": 0.25}])
+def test_the_line_in_the_refusal_works(tmp_path, monkeypatch, options):
+    monkeypatch.chdir(tmp_path)
+    FRAME[["level"]].to_csv("log.csv.gz")
+    with monkeypatch.context() as patch:
+        patch.setattr(memory, "ALWAYS_FITS", 0)
+        patch.setattr(memory, "free_memory", lambda: 10_000)
+        with pytest.raises(ValueError, match="the limit is") as caught:
+            tv.read_table("log.csv.gz", **options)
+        scope = {"tv": tv}
+        with warnings.catch_warnings(action="error"):
+            exec(str(caught.value).partition("show that: ")[2], scope)
+    np.testing.assert_array_equal(
+        scope["store"].read()["level"], tv.read_table("log.csv.gz", **options)["level"]
+    )
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
