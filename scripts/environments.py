@@ -7,6 +7,7 @@ import sys
 import tomllib
 import venv
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -46,16 +47,17 @@ class Environment:
 
     def create(self) -> None:
         """Make it, unless it is there and has a Python that works and is new enough."""
-        check = [self.python, "-c", "import pip, tomllib"]  # tomllib came with Python 3.11
-        if self.python.exists() and subprocess.run(check, capture_output=True).returncode == 0:
-            return
-        if self.folder.is_dir() and any(self.folder.iterdir()) and not (self.folder / "pyvenv.cfg").exists():
-            sys.exit(f"{self.folder} is not a virtual environment. Move it away, and try again.")
-        print(f"Making {self.folder}", flush=True)
-        venv.create(self.folder, clear=True, with_pip=True, symlinks=os.name != "nt")
+        if not self._can_import("tomllib"):  # which came with Python 3.11
+            if any(self.folder.glob("*")) and not (self.folder / "pyvenv.cfg").exists():
+                sys.exit(f"{self.folder} is not a virtual environment. Move it away, and try again.")
+            print(f"Making {self.folder}", flush=True)
+            venv.create(self.folder, clear=True, symlinks=os.name != "nt")
         # Or Node.js would take the scripts in here for ES modules, as our package.json says ours are.
-        (self.folder / "package.json").write_text("{}", encoding="utf-8")
-        self.pip_install("pip>=25.1")
+        if not (marker := self.folder / "package.json").exists():
+            marker.write_text("{}", encoding="utf-8")
+        if not self._can_import("pip"):
+            self.run("python", "-m", "ensurepip", "--default-pip")
+            self.pip_install("pip>=25.1")
 
     def install(self, name: str, requirements: list[str]) -> None:
         """Install a list of requirements, unless that was done since pyproject.toml last changed."""
@@ -85,11 +87,20 @@ class Environment:
         # We install without compiling, so keep what is compiled on import: tests start dozens of Pythons.
         environment.pop("PYTHONDONTWRITEBYTECODE", None)
         command = [self.find(program) or self.programs / program, *arguments]
-        with subprocess.Popen(command, cwd=ROOT, env=environment) as process:
+        process = subprocess.Popen(command, cwd=ROOT, env=environment)
+        try:
             while process.returncode is None:
-                try:
+                with suppress(KeyboardInterrupt):  # the program gets it too, and Jupyter asks before it stops
                     process.wait()
-                except KeyboardInterrupt:  # the program gets it too, and Jupyter first asks whether to stop
-                    continue
+        finally:
+            process.terminate()
         if process.returncode:
             sys.exit(process.returncode)
+
+    def _can_import(self, module: str) -> bool:
+        try:
+            return (
+                subprocess.run([self.python, "-c", f"import {module}"], capture_output=True).returncode == 0
+            )
+        except OSError:
+            return False

@@ -4,6 +4,7 @@ Each task first installs what it needs into .venv. Nothing but Python has to be 
 """
 
 import shutil
+import signal
 import subprocess
 import sys
 
@@ -127,4 +128,5 @@ if __name__ == "__main__":
     name, *arguments = sys.argv[1:] or [""]
     if name not in TASKS:
         sys.exit("\n".join([__doc__, *(f"  {known:12} {task.__doc__}" for known, task in TASKS.items())]))
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that the running program is ended too
     TASKS[name](*arguments)
