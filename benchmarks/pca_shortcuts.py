@@ -1,5 +1,7 @@
 """What the map's two shortcuts save: its own eigensolver, and building a frame from blocks."""
 
+import subprocess
+import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from unittest.mock import patch
@@ -39,8 +41,8 @@ def compare(name: str, without: Callable[[], AbstractContextManager[object]], fe
     ]
 
 
-if __name__ == "__main__":
-    print("One push of two rows, and fresh positions\n")
+def table(title: str) -> None:
+    print(f"One push of two rows, and fresh positions, {title}\n")
     print_table(
         ["The plain way", "Features", "With the shortcut", "The plain way", "Times slower"],
         (
@@ -49,3 +51,12 @@ if __name__ == "__main__":
             for features in (10, 100, 1000)
         ),
     )
+
+
+if __name__ == "__main__":
+    table("on idle cores")
+    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as neighbour:
+        try:
+            table("while another process keeps a core busy, as a browser does")
+        finally:
+            neighbour.kill()

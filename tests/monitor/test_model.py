@@ -131,6 +131,14 @@ def test_the_explanation_says_what_was_expected():
     assert first.normal.iloc[0] == pytest.approx(frame.f4[:500].mean())
 
 
+def test_a_wild_feature_does_not_hide_a_second_fault():
+    frame = process()
+    broken = shifted(shifted(frame, "f4", slice(None), 5000), "f0", slice(None), 3)
+    found = Monitor(frame[:500]).explain(broken[500:])
+    assert found.index[:2].tolist() == ["f4", "f0"]
+    np.testing.assert_allclose(found.value[1:] - found.expected[1:], [3, 0, 0, 0, 0], atol=0.2)
+
+
 @pytest.mark.parametrize(
     ("options", "error", "words"),
     [

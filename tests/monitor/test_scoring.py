@@ -89,6 +89,21 @@ def test_any_kind_of_table_scores_alike(monitor, tmp_path):
         assert monitor.score(row).alarm.tolist() == [True]
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    "x",
+    [
+        {"timestamp": FRAME.index.as_unit("s").asi8},
+        {"date": FRAME.index.strftime("%Y-%m-%d"), "time": FRAME.index.strftime("%H:%M:%S")},
+    ],
+)
+def test_x_is_found_in_new_rows_as_it_was_in_the_normal_ones(x, tmp_path):
+    frame = FRAME.reset_index(drop=True).assign(**x)
+    Monitor(frame[:500]).save(tmp_path / "monitor")
+    found, expected = Monitor.load(tmp_path / "monitor").alarms(frame), Monitor(FRAME[:500]).alarms(FRAME)
+    assert found.start.dt.tz_localize(None).tolist() == expected.start.tolist()
+
+
 def test_a_long_table_is_held_on_a_grid(monitor):
     frame = FRAME.ffill().bfill()
     long = frame.melt(ignore_index=False, var_name="tag").reset_index()

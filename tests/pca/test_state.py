@@ -146,6 +146,17 @@ def test_any_way_of_writing_a_time_names_its_record():
     assert (len(pca.records), pca.records.a.iloc[5]) == (200, 1)
 
 
+def test_channels_of_different_rates_share_a_grid(tmp_path):
+    from edfio import Edf, EdfSignal
+
+    Edf([EdfSignal(np.sin(np.arange(10.0 * rate)), rate, label=f"{rate} Hz") for rate in (4, 8)]).write(
+        tmp_path / "a.edf"
+    )
+    with pytest.warns(UserWarning, match="common grid"):
+        assert tv.StreamingPCA(tmp_path / "a.edf", color="time").records.shape == (80, 2)
+    assert tv.StreamingPCA(tmp_path / "a.edf", features="4 Hz").records.shape == (40, 1)
+
+
 @pytest.mark.parametrize("piece", [1, 7, 400])
 def test_a_long_table_is_held_on_a_grid_however_it_arrives(piece):
     long = FRAME[:30].melt(ignore_index=False, var_name="tag").sort_index(kind="stable").reset_index()

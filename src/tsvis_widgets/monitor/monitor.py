@@ -1,22 +1,24 @@
 """Monitor: its public methods."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from fractions import Fraction
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from ..data import Floats
 from ..data.aliases import By, Data, FilePath, Length, Names, Range, Rate, Start, X
 from ..data.table import unique_labels
 from ..intake import Reading
 from .model.fitting import DEFAULT_SMOOTHING, Method, fit
 from .rows.opening import Stretch, open_normal
+from .rows.ordered import KnownX
 from .rows.sampling import sample_normal, warn_of_too_little
 from .saving import FORMAT, Fitted, from_contents, to_contents
 from .scoring.alarms import Alarms
 from .scoring.explanation import rank_features
-from .scoring.scorer import Scorer, Tail, kind_of
+from .scoring.scorer import Scorer, Tail
 from .scoring.stream import MonitorStream
 
 
@@ -94,7 +96,7 @@ class Monitor:
         sample, labels = sample_normal(rows), unique_labels(rows.names)
         model = fit(sample.values, method)
         warn_of_too_little(sample.values, labels, components or len(model.varying), confidence)
-        scorer = Scorer(model, labels, rows.x_name, kind_of(rows), sample.step)
+        scorer = Scorer(model, labels, KnownX(rows.x_name, rows.x_helpers, rows.kind, sample.step))
         self._fitted = Fitted(rows.names, method, len(sample.values), scorer)
 
     def __repr__(self) -> str:
@@ -254,7 +256,7 @@ class Monitor:
             By feature, most to blame first. `value` is its mean over the rows, `expected` is what the other
             features imply, and `normal` is its mean in the normal data. `z` is the distance from `normal` in
             standard deviations. `blame` is how far the score would fall if this feature were as expected,
-            as a multiple of the limit.
+            as a multiple of the limit. The features below one whose blame is over 1 are judged without it.
 
         Examples
         --------
@@ -263,7 +265,10 @@ class Monitor:
         [1, 2, 0]
         """
         rows = self._fitted.scorer.open(data, Reading(x, None, by, rate, start), Stretch(x_range))
-        blocks = (block.values for block in rows.blocks(rows.block_size // 4))
+
+        def blocks() -> Iterator[Floats]:
+            return (block.values for block in rows.blocks(rows.block_size // 4))
+
         return rank_features(self._fitted.scorer.model, blocks, self._fitted.names)
 
     def stream(self, *, min_duration: Length | None = None, merge: Length | None = None) -> MonitorStream:

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..data.names import decode_name, encode_name
 from ..data.table import label_of, unique_labels
 from .model.fitting import Method
 from .model.model import Model, Shape
+from .rows.ordered import KnownX
 from .scoring.scorer import Scorer
 
 FORMAT = Format("monitor", version=1)
@@ -26,12 +28,12 @@ class Fitted:
 
 
 def to_contents(fitted: Fitted) -> Contents:
-    scorer, model = fitted.scorer, fitted.scorer.model
+    x, model = fitted.scorer.x, fitted.scorer.model
     fields = {
         "features": [_storable(name) for name in fitted.names],
         "method": asdict(fitted.method),
         "normal_rows": fitted.normal_rows,
-        "x": {"name": _storable(scorer.x_name), "kind": scorer.x_kind, "step": scorer.step},
+        "x": {"name": _storable(x.name), "helpers": _storable(x.helpers), "kind": x.kind, "step": x.step},
         "residual_weight": model.shape.residual_weight,
     }
     arrays = {"mean": model.mean, "deviation": model.deviation, "limits": model.limits}
@@ -50,7 +52,9 @@ def from_contents(contents: Contents) -> Fitted:
     if not all(np.isfinite(own).all() for own in numbers) or limits.min() <= 0 or deviation.min() < 0:
         raise ValueError("its model holds impossible numbers")
     model = Model(mean, deviation, Shape(whitening, basis, weight), limits)
-    scorer = Scorer(model, unique_labels(names), decode_name(x["name"]), str(x["kind"]), float(x["step"]))
+    helpers: Any = decode_name(x.get("helpers", ["tuple"]))
+    known_x = KnownX(decode_name(x["name"]), helpers, str(x["kind"]), float(x["step"]))
+    scorer = Scorer(model, unique_labels(names), known_x)
     return Fitted(names, method, int(fields["normal_rows"]), scorer)
 
 

@@ -1,15 +1,18 @@
 """Makes a stream from the first records and the arguments that say how to read them."""
 
-import os
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from ..data import Table
 from ..data.aliases import By
-from ..data.notes import Note
-from ..intake import as_column, as_table
+from ..data.notes import Note, announce
+from ..intake import Reading, as_column, as_table
+from ..intake.tables import open_tables
+from ..series.grid import aligned
 from .options import ModelOptions
 from .records.colors import TIME
 from .records.long_tables import LongTables
@@ -44,21 +47,21 @@ def open_stream(data: Any, roles: Roles, options: ModelOptions, estimator: str) 
         data, long_tables = (None, long_tables) if data is None else long_tables.widen(data)
     id, ids = (TIME, None) if long_tables else _ids(roles.id)
     indexed = long_tables is not None or isinstance(roles.id, pd.Index)
-    table = as_table({} if data is None else data)
+    table, features = _one_table({} if data is None else data, roles.features)
     for role in (None if indexed or ids is not None else id, roles.group):
         if role is not None and table.length:
             table.column(role)
     if ids is not None and len(ids) != table.length:
         raise ValueError(f"id has {len(ids):,} values for {table.length:,} rows. Give each row one.")
 
-    stream = Stream(Schema.of(table, roles.features, id, roles.group, indexed), options, estimator)
+    stream = Stream(Schema.of(table, features, id, roles.group, indexed), options, estimator)
     stream.long_tables = long_tables
     named_color = isinstance(roles.color, Hashable)
     stream.use_color(roles.color if named_color or not table.length else None)
     if data is None:
         return stream
-    if isinstance(data, pd.Series | str | os.PathLike) or not stream.schema.names:
-        data = table  # here a Series is a column and not a row; and a file is read once
+    if not isinstance(data, np.ndarray | list | tuple) or not stream.schema.names:
+        data = table  # an array goes by position. A Series is a column here, and a file is read once
     batch = stream.schema.read(data, need_ids=ids is None, color=stream.coloring.name)
     if not named_color:
         stream.coloring = replace(stream.coloring, given=roles.color)
@@ -74,6 +77,21 @@ def lost_index(data: object, stream: Stream) -> "pd.Index[Any] | None":
     if stream.records.named or not isinstance(data, pd.DataFrame | pd.Series):
         return None
     return None if data.index.equals(pd.RangeIndex(len(data))) else data.index
+
+
+def _one_table(data: Any, features: Any) -> tuple[Table, Any]:
+    """The data, and the names of the features in it. A file's channels of different rates share a grid."""
+    reading = Reading(y=features, by=False, chooser="features")
+    tables, features = open_tables(data, reading)
+    if len(tables) == 1:
+        return tables[0], features
+    intake = aligned(tables, replace(reading, y=features))
+    announce(intake.notes)
+    (part,) = intake.parts
+    times = part.timeline.axis.values(part.timeline.array())
+    return as_table(
+        pd.DataFrame(part.table.matrix(part.columns), times, [c.name for c in part.columns])
+    ), None
 
 
 def _ids(given: Any) -> tuple[Hashable, list[Hashable] | None]:

@@ -1,6 +1,8 @@
 """Finds a monitor's features in whatever the user passed."""
 
+import os
 from collections.abc import Collection, Hashable, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -11,12 +13,14 @@ from ...data import Axis, Span
 from ...data.aliases import Range
 from ...data.matching import as_rows, match_columns
 from ...data.notes import announce
-from ...intake import Reading, as_table
+from ...intake import Reading
+from ...intake.tables import apart, open_tables
+from ...intake.timelines import find_again
 from ...series.catalogue import Series, select_series
 from ...series.coordinates import thresholds
 from ...series.dataset import Dataset, Source
 from ...series.grid import aligned, on_grid
-from .ordered import OrderedRows
+from .ordered import KnownX, OrderedRows
 from .tables import TableRows
 from .tracks import TrackRows
 
@@ -52,18 +56,22 @@ def open_normal(data: object, reading: Reading, stretch: Stretch) -> OrderedRows
 
 
 def open_new(
-    data: object, reading: Reading, stretch: Stretch, labels: Sequence[str], x_name: Hashable
+    data: object, reading: Reading, stretch: Stretch, labels: Sequence[str], x: KnownX
 ) -> OrderedRows:
-    """Every label needs a column. Other columns are ignored. x is in `x_name`, if there is such a column."""
+    """Every label needs a column. Other columns are ignored. x is looked for where it was before."""
     if (dataset := _dataset_of(data, reading)) is not None:
         _require(labels, dataset.labels)
         by_label = {own.label: own for own in dataset.series}
         return _of_dataset(dataset, [by_label[label] for label in labels], stretch)
-    data = source = as_rows(data, labels)
-    if reading.x is None and reading.rate is None and x_name is not None:
-        source = as_table(data)
-        reading = replace(reading, x=x_name if source.matches(x_name) else None)
-    (part,) = aligned(source, reading).parts
+    data = as_rows(data, labels)
+    picks = list(labels) if isinstance(data, str | os.PathLike) else None  # a file may hold several tables
+    tables = open_tables(apart(data), replace(reading, y=picks)).tables
+    if len(tables) == 1 and reading.x is None and reading.rate is None and tables[0].timeline is None:
+        tables = [copy(tables[0])]
+        tables[0].timeline = find_again(
+            tables[0], x.name, x.helpers, Axis("time" if x.kind == "time" else "number")
+        )
+    (part,) = aligned(tables, reading).parts
     found = match_columns(labels, part.table) | {
         own.label: own for own in part.columns if own.label in labels
     }

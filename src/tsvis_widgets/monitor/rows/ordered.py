@@ -24,9 +24,23 @@ class Block:
     """Where the rows belong in a result that is indexed like the data."""
 
 
+@dataclass(frozen=True)
+class KnownX:
+    """What is remembered of the normal data's x."""
+
+    name: Hashable
+    helpers: tuple[Hashable, ...]
+    kind: str
+    """As `OrderedRows.kind` gives it."""
+    step: float
+    """The usual length of x from one row to the next."""
+
+
 class OrderedRows(ABC):
     axis: Axis
     x_name: Hashable
+    x_helpers: tuple[Hashable, ...]
+    """Further columns that x was read from, such as the time of day beside a date."""
     has_own_x: bool
     """Whether x is more than the rows' numbers."""
     names: list[Hashable]
@@ -39,6 +53,11 @@ class OrderedRows(ABC):
     @abstractmethod
     def index(self) -> "pd.Index[Any]":
         """The labels that the data gives these rows."""
+
+    @property
+    def kind(self) -> str:
+        """What x holds: "time", "duration", "number", or "rows" where it merely numbers them."""
+        return "rows" if not self.has_own_x else self.axis.kind if self.axis.temporal else "number"
 
     @property
     def block_size(self) -> int:

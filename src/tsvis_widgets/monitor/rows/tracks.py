@@ -30,6 +30,7 @@ class TrackRows(OrderedRows):
         """`keys` are the least x to take, and the least past those."""
         self._track, self._series = track, series
         self.axis, self.x_name, self.has_own_x = track.axis, track.x_name, not track.is_numbered
+        self.x_helpers = track.x_helpers
         self.names = [own.name for own in series]
         self._stretches = []
         for run in track.runs:

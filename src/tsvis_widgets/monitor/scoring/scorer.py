@@ -1,6 +1,5 @@
 """Scores blocks of rows in time order, and carries the trailing median from each block to the next."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -14,7 +13,7 @@ from ...intake import Reading
 from ..model.median import trailing_median
 from ..model.model import Model
 from ..rows.opening import Stretch, open_new
-from ..rows.ordered import Block, OrderedRows
+from ..rows.ordered import Block, KnownX, OrderedRows
 
 History: TypeAlias = tuple[Reals, Reals]
 """The last values of T² and of Q, before the median."""
@@ -38,25 +37,21 @@ class Tail:
 class Scorer:
     model: Model
     labels: list[str]
-    x_name: Hashable
-    x_kind: str
-    """Of the normal data's axis. It is "rows" where x was merely their numbers."""
-    step: float
-    """The usual length of x from one normal row to the next."""
+    x: KnownX
 
     @property
     def smoothing(self) -> int:
         return int(self.model.limits.shape[1])
 
     def open(self, data: object, reading: Reading, stretch: Stretch) -> OrderedRows:
-        return open_new(data, reading, stretch, self.labels, self.x_name)
+        return open_new(data, reading, stretch, self.labels, self.x)
 
     def score(self, rows: OrderedRows, block: Block, tail: Tail) -> tuple[Reals, Tail]:
         """T² and Q as two rows, and the tail that the block leaves."""
         restarts = np.ones(len(block.values), np.bool_)
         if block.x is None:
             return self._smoothed(block.values, restarts, tail.history)[0], tail
-        kind, (first, last) = kind_of(rows), map(rows.axis.position, block.x[[0, -1]])
+        kind, (first, last) = rows.kind, map(rows.axis.position, block.x[[0, -1]])
         if self.smoothing > 1:
             restarts[1:] = np.diff(block.x) > self._longest_step(kind) / rows.axis.scale
             if tail.end is not None and tail.kind == kind:
@@ -96,9 +91,5 @@ class Scorer:
     def _longest_step(self, kind: str) -> float:
         """Rows that are further apart are not neighbours."""
         if kind == "rows":
-            return self.step if self.x_kind == "rows" else 1
-        return GAP_STEPS * self.step if kind == self.x_kind and self.step else np.inf
-
-
-def kind_of(rows: OrderedRows) -> str:
-    return "rows" if not rows.has_own_x else rows.axis.kind if rows.axis.temporal else "number"
+            return self.x.step if self.x.kind == "rows" else 1
+        return GAP_STEPS * self.x.step if kind == self.x.kind and self.x.step else np.inf

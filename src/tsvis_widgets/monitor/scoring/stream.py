@@ -136,5 +136,5 @@ class MonitorStream:
         assert first.x is not None
         if self._tail.end is None or first.x[0] != 0:
             return 0
-        step = self._scorer.step if rows.has_own_x else 1
+        step = self._scorer.x.step if rows.has_own_x else 1
         return round((self._tail.end + round(step)) / rows.axis.scale)

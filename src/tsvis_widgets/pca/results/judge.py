@@ -57,7 +57,7 @@ class Judge:
         return Statistics(t2, q, self.model.t2_limit, self.model.q_limit)
 
     def explain(self, values: Reals) -> pd.DataFrame:
-        return rank_features(self.model, [values[:, self.positions]], self._names)
+        return rank_features(self.model, lambda: [values[:, self.positions]], self._names)
 
     def reasons(self, values: Reals, most: int) -> Reasons:
         shape, step = (len(values), min(most, len(self.positions))), _BLOCK_VALUES // len(self.positions)

@@ -67,7 +67,7 @@ def draw_figure(stream: Stream, look: Look, size: tuple[float, float]) -> Notebo
         oddness = judge_stored(stream, int(rows[0])).oddness[rows - rows[0]]
         marked = diamonds(oddness, ~records.finished[rows] | selected[rows])
         x, y = points[rows[marked]].T
-        ink = _faded(to_rgba_array([MUTED] * len(marked)), opacity[marked])
+        ink = _faded(to_rgba_array([MUTED] * len(marked)), opacity[marked] * (0.5 if len(marked) > 50 else 1))
         axes.scatter(x, y, 3 * area + 8, "none", marker="D", edgecolors=ink, linewidths=0.6, gid="diamonds")
     _draw_model(axes, stream, look.layers)
     if bounds := look.bounds:
