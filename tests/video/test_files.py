@@ -1,4 +1,5 @@
 import sys
+import threading
 from fractions import Fraction
 
 import av
@@ -109,3 +110,40 @@ def test_refusals(video, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "av", None)
     with pytest.raises(ImportError, match='"video" extra'):
         video.to_video(tmp_path / "video.mp4")
+
+
+def test_a_colon_in_the_path_and_the_tags_of_its_colours(video, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    folder = tmp_path / ("2024-07-01" if sys.platform == "win32" else "2024-07-01T10:00")
+    folder.mkdir()
+    video.to_video(f"{folder.name}/a.mp4", "2024-03-02", size=SIZE)
+    with av.open(folder / "a.mp4") as container:
+        context = container.streams.video[0].codec_context
+        assert (context.color_primaries, context.color_trc, len(list(container.decode()))) == (1, 13, 4)
+
+
+def test_a_stream_goes_on_while_a_file_is_written(video, tmp_path, monkeypatch):
+    paint, rows = FramePainter.paint, video.anomaly_scores(64).shift(1, "h")
+
+    def appending(self, start):
+        thread = threading.Thread(target=video.append, args=[rows])
+        thread.start()
+        thread.join(20)
+        assert not thread.is_alive()
+        return paint(self, start)
+
+    monkeypatch.setattr(FramePainter, "paint", appending)
+    video.to_video(tmp_path / "video.gif", size=SIZE)
+    assert video.extent[1] == rows.index[0]
+
+
+def test_a_file_follows_the_title_the_reduction_the_scale_and_gaps(tmp_path):
+    x = np.r_[0:20_000, 40_000:60_000]
+    values = np.random.default_rng(0).normal(size=(40_000, 2))
+    video = tv.PixelVideo(values, x=x, window=40_000, reduction="rms", limits=(0, 2), title="Shaker")
+    video.to_video(tmp_path / "video.gif", size=SIZE)
+    with av.open(tmp_path / "video.gif") as container:
+        (frame,) = (own.to_ndarray(format="rgb24").astype(int) for own in container.decode(video=0))
+    left, top, width, height = painter_of(video).plot
+    assert abs(frame[top + height // 4, left : left + width] - video.picture(width)[0]).mean() < 4
+    assert (frame[: top // 2].max(axis=2) < 150).sum() > 30

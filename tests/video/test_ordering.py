@@ -126,7 +126,16 @@ def test_the_search_only_gains_and_stops_where_no_plain_move_would(seed, channel
         moved = False
         for edge in range(channels + 1):
             before, unsettled = path[1:-1].tolist(), np.ones(channels + 1, bool)
-            refine._improve(similarity.correlation, similarity.distance, 0.3, path, unsettled, edge, edge + 1)
+            refine._improve(
+                similarity.correlation,
+                similarity.distance,
+                0.3,
+                np.empty((0, 8), np.intp),
+                path,
+                unsettled,
+                edge,
+                edge + 1,
+            )
             if path[1:-1].tolist() != before:
                 assert cost(path[1:-1]) < cost(before)
                 moved = True
@@ -226,3 +235,12 @@ def test_refined_beats_scipy_on_the_plant_record():
         for method in ("single", "average")
     ]
     assert tv.order_channels(values).qcd > 1.1 * max(tv.order_channels(values, order).qcd for order in orders)
+
+
+def test_trying_only_the_nearest_channels_costs_under_a_hundredth_of_the_qcd(monkeypatch):
+    suit = tv.datasets.body_suit(1500, 400)
+    thorough = tv.order_channels(suit)
+    monkeypatch.setattr(refine, "MANY", 100)
+    quick = tv.order_channels(suit)
+    assert sorted(quick.order) == list(range(400))
+    assert quick.qcd > 0.99 * thorough.qcd

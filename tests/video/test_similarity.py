@@ -49,6 +49,17 @@ def test_matches_the_plain_formulas_across_blocks_and_bands(seed, rows, channels
     np.testing.assert_allclose(statistics.deviation, np.ma.masked_invalid(values).std(axis=0), rtol=1e-6)
 
 
+def test_float32_products_keep_the_digits_of_channels_that_are_nearly_the_same(monkeypatch):
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(3000, 9))
+    values[:, 7], values[:, 8] = 3 * values[:, 0] + 1e6, values[:, 1] + rng.normal(0, 1e-4, 3000)
+    monkeypatch.setattr(sums, "BAND", 4)
+    monkeypatch.setattr(sums, "NARROW", 0)
+    assert tv.order_channels(values).duplicates == {7: 0}
+    distance = similarity.compare(recording_of(values))[1].distance
+    assert distance[1, 8] == pytest.approx(plain_similarity(values)[1][1, 8], rel=1e-4)
+
+
 def test_channels_with_no_row_in_common_are_as_far_apart_as_can_be():
     values = np.array([[1, np.nan], [2, np.nan], [np.nan, 5], [np.nan, 3]])
     _, result = similarity.compare(recording_of(values))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compute import kernel, kernel_with
-from ...data import read_only
+from ...data import Floats, read_only
 
 Vector: TypeAlias = NDArray[np.float64]
 
@@ -16,14 +16,17 @@ NARROW = 96
 _STRETCH = 512
 """So many rows of a narrow block stay in the nearest caches."""
 
+# These kernels allocate nothing, and so need no reference counts.
+_lean_kernel = kernel_with(_nrt=False)
+_summing_kernel = kernel_with(_nrt=False, fastmath={"reassoc", "contract"})
 
-def centre(block: Vector, origin: Vector) -> tuple[Vector, Vector]:
+
+def centre(block: Floats, origin: Vector) -> tuple[Vector, Vector]:
     """The values less their origins, with 0 for missing ones, and a summary [LOW to SQUARES, channels].
 
     Each origin must be one of its channel's values, or NaN for a channel that has none.
     """
-    values, summary = np.empty_like(block), np.zeros((5, len(origin)))
-    summary[[LOW, HIGH]] = origin
+    values, summary = np.empty_like(block, np.float64), _empty_summary(origin)
     # A kernel for each layout, since a copy into the other would take longer than either.
     if values.flags.c_contiguous:
         _by_rows(read_only(block), origin, values, summary)
@@ -32,72 +35,101 @@ def centre(block: Vector, origin: Vector) -> tuple[Vector, Vector]:
     return values, summary
 
 
-def products(left: Vector, right: Vector) -> Vector:
-    """`left.T @ right`."""
-    count = left.shape[1]
-    if left is not right or count > NARROW:
-        return left.T @ right
-    upper = np.zeros((count + 3, count + 3))
-    _upper_products(read_only(left.T), upper)
-    return np.triu(upper[:count, :count]) + np.triu(upper[:count, :count], 1).T
+def multiply_narrow(block: Floats, origin: Vector) -> tuple[Vector, Vector]:
+    """`values.T @ values` and the summary, for what `centre` gives. The values never leave the cache."""
+    count = len(origin)
+    upper, summary = np.zeros((count + 3, count + 3)), _empty_summary(origin)
+    room = np.empty(count * _STRETCH + 8)
+    start = -room.ctypes.data % 64 // 8  # loads that straddle two cache lines would halve the speed
+    scratch = room[start : start + count * _STRETCH].reshape(count, _STRETCH)
+    _by_stretches(read_only(block.T), origin, scratch, summary, upper)
+    return np.triu(upper[:count, :count]) + np.triu(upper[:count, :count], 1).T, summary
 
 
-@kernel_with(fastmath={"reassoc", "contract"})
-def _upper_products(columns: Vector, out: Vector) -> None:
+def _empty_summary(origin: Vector) -> Vector:
+    summary = np.zeros((5, len(origin)))
+    summary[LOW] = summary[HIGH] = origin
+    return summary
+
+
+@_lean_kernel
+def _by_stretches(columns: Floats, origin: Vector, scratch: Vector, summary: Vector, upper: Vector) -> None:
+    for start in range(0, columns.shape[1], _STRETCH):
+        for channel in range(len(columns)):
+            source = columns[channel][start : start + _STRETCH]
+            _centre_channel(source, origin, scratch[channel][: len(source)], summary, channel)
+            for row in range(len(source), _STRETCH):
+                scratch[channel, row] = 0
+        _add_upper_products(scratch, upper)
+
+
+@_summing_kernel
+def _add_upper_products(columns: Vector, out: Vector) -> None:
     """Four channels by two at a time, so that each value that is loaded is used more than once."""
     last = len(columns) - 1
-    for start in range(0, columns.shape[1], _STRETCH):
-        rows = slice(start, start + _STRETCH)
-        for i in range(0, len(columns), 4):
-            a, b = columns[i][rows], columns[min(i + 1, last)][rows]
-            c, d = columns[min(i + 2, last)][rows], columns[min(i + 3, last)][rows]
-            for j in range(i, len(columns), 2):
-                x, y = columns[j][rows], columns[min(j + 1, last)][rows]
-                ax = bx = cx = dx = ay = by = cy = dy = 0.0
-                for k in range(len(x)):
-                    ax, bx, cx, dx = ax + a[k] * x[k], bx + b[k] * x[k], cx + c[k] * x[k], dx + d[k] * x[k]
-                    ay, by, cy, dy = ay + a[k] * y[k], by + b[k] * y[k], cy + c[k] * y[k], dy + d[k] * y[k]
-                for k, (with_x, with_y) in enumerate(((ax, ay), (bx, by), (cx, cy), (dx, dy))):
-                    out[i + k, j] += with_x
-                    out[i + k, j + 1] += with_y
+    for i in range(0, len(columns), 4):
+        a, b = columns[i], columns[min(i + 1, last)]
+        c, d = columns[min(i + 2, last)], columns[min(i + 3, last)]
+        for j in range(i, len(columns), 2):
+            x, y = columns[j], columns[min(j + 1, last)]
+            ax = bx = cx = dx = ay = by = cy = dy = 0.0
+            for k in range(len(x)):
+                ax, bx, cx, dx = ax + a[k] * x[k], bx + b[k] * x[k], cx + c[k] * x[k], dx + d[k] * x[k]
+                ay, by, cy, dy = ay + a[k] * y[k], by + b[k] * y[k], cy + c[k] * y[k], dy + d[k] * y[k]
+            for k, (with_x, with_y) in enumerate(((ax, ay), (bx, by), (cx, cy), (dx, dy))):
+                out[i + k, j] += with_x
+                out[i + k, j + 1] += with_y
 
 
-@kernel
-def _by_columns(columns: Vector, origin: Vector, values: Vector, summary: Vector) -> None:
+@_lean_kernel
+def _by_columns(columns: Floats, origin: Vector, values: Vector, summary: Vector) -> None:
     for channel in range(len(columns)):
-        source, target, zero = columns[channel], values[channel], origin[channel]
-        if np.isnan(zero):
-            target[:] = 0
-            continue
-        count = 0
-        for row in range(len(source)):
-            is_finite = abs(source[row]) < np.inf
-            target[row] = source[row] if is_finite else zero
-            count += is_finite
-        low, high, total, squares = _centre_finite(target, zero)
-        summary[LOW, channel], summary[HIGH, channel], summary[COUNT, channel] = low, high, count
-        summary[SUM, channel], summary[SQUARES, channel] = total, squares
+        _centre_channel(columns[channel], origin, values[channel], summary, channel)
 
 
-@kernel_with(fastmath={"nnan", "nsz", "reassoc"})
-def _centre_finite(values: Vector, zero: float) -> tuple[float, float, float, float]:
-    """With no NaN to look out for, this is done for several values at once."""
-    low = high = zero
+@_lean_kernel
+def _centre_channel(source: Floats, origin: Vector, target: Vector, summary: Vector, channel: int) -> None:
+    zero, count = origin[channel], 0
+    if np.isnan(zero):
+        for row in range(len(target)):
+            target[row] = 0
+        return
+    # LLVM finds the least of many integers at once, but not the least of floats.
+    low = high = _sortable(np.float64(zero).view(np.int64))
+    for row in range(len(source)):
+        is_finite = abs(source[row]) < np.inf
+        value = np.float64(source[row] if is_finite else zero)
+        key = _sortable(np.float64(value).view(np.int64))
+        low, high, count = min(low, key), max(high, key), count + is_finite
+        target[row] = value - zero
+    total, squares = _sums(target)
+    summary[LOW, channel] = min(summary[LOW, channel], np.int64(_sortable(low)).view(np.float64))
+    summary[HIGH, channel] = max(summary[HIGH, channel], np.int64(_sortable(high)).view(np.float64))
+    summary[COUNT, channel] += count
+    summary[SUM, channel] += total
+    summary[SQUARES, channel] += squares
+
+
+@_lean_kernel
+def _sortable(bits: np.int64) -> np.int64:
+    """Between a float's bits and an integer that sorts as the float does, either way."""
+    return bits ^ (bits >> 63 & 0x7FFFFFFFFFFFFFFF)
+
+
+@_summing_kernel
+def _sums(values: Vector) -> tuple[float, float]:
     total = squares = 0.0
     for row in range(len(values)):
-        value = values[row]
-        low, high = value if value < low else low, value if value > high else high
-        values[row] = value = value - zero
-        total, squares = total + value, squares + value * value
-    return low, high, total, squares
+        total, squares = total + values[row], squares + values[row] * values[row]
+    return total, squares
 
 
 @kernel
-def _by_rows(rows: Vector, origin: Vector, values: Vector, summary: Vector) -> None:
+def _by_rows(rows: Floats, origin: Vector, values: Vector, summary: Vector) -> None:
     for row in range(len(rows)):
         source, target = rows[row], values[row]
         for channel in range(len(source)):
-            value = source[channel]
+            value = np.float64(source[channel])
             if abs(value) < np.inf:
                 if value < summary[LOW, channel]:
                     summary[LOW, channel] = value

@@ -7,7 +7,7 @@ An order beats the quotient q = SumC / SumD just when its sum of q * distance - 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import kernel
+from ...compute import kernel, spread
 from ...progress import progress
 from .centring import Vector
 from .chains import Channels
@@ -17,6 +17,9 @@ MAX_ROUNDS = 8
 ENOUGH_GAIN = 1e-3
 """A round that raises QCD by less than this share is the last."""
 LONGEST_MOVE = 3
+MANY = 2048
+NEAREST = 8
+"""Among `MANY` channels, a line whose edges are already short is tried only beside so many of the nearest."""
 _END = -1
 """Stands at both ends of the path, at no cost from any channel, so that the end lines can change too."""
 _EDGES_PER_CALL = 512
@@ -34,20 +37,21 @@ def adjacent_sums(similarity: Similarity, order: Channels) -> tuple[float, float
 def refine(similarity: Similarity, order: Channels) -> Channels:
     """An order of the same channels whose QCD is no lower."""
     path = np.concatenate([[_END], order, [_END]])
-    previous = -np.inf
+    matrices, previous = (similarity.correlation, similarity.distance), -np.inf
+    nearest = np.empty((0, NEAREST), np.intp)
     with progress("Refining the order", MAX_ROUNDS * len(path)) as advance:
         for _ in range(MAX_ROUNDS):
             sum_c, sum_d = adjacent_sums(similarity, path[1:-1])
             if not sum_d or (quotient := sum_c / sum_d) - previous <= ENOUGH_GAIN * abs(quotient):
                 break
             previous = quotient
+            if len(order) > MANY and not len(nearest):
+                nearest = _nearest(similarity, quotient, order)
             unsettled = np.ones(len(similarity.level) + 1, np.bool_)
             while unsettled[path].any():
                 for first in range(0, len(path) - 1, _EDGES_PER_CALL):
                     last = min(first + _EDGES_PER_CALL, len(path) - 1)
-                    _improve(
-                        similarity.correlation, similarity.distance, quotient, path, unsettled, first, last
-                    )
+                    _improve(*matrices, quotient, nearest, path, unsettled, first, last)
                     advance(0)
             advance(len(path))
     order = path[1:-1]
@@ -55,11 +59,45 @@ def refine(similarity: Similarity, order: Channels) -> Channels:
     return order if similarity.level[order[0]] >= similarity.level[order[-1]] else order[::-1]
 
 
+def _nearest(similarity: Similarity, quotient: float, members: Channels) -> Channels:
+    """[channels, NEAREST]: for each of the members, those of the others that cost least, in that order."""
+    nearest, members = np.zeros((len(similarity.level), NEAREST), np.intp), np.sort(members)
+
+    def find(start: int, stop: int) -> None:
+        _find_nearest(
+            similarity.correlation, similarity.distance, quotient, members[start:stop], members, nearest
+        )
+
+    spread(find, len(members))
+    return nearest
+
+
+@kernel
+def _find_nearest(
+    correlation: Matrix,
+    distance: Matrix,
+    quotient: float,
+    own: Channels,
+    members: Channels,
+    nearest: Channels,
+) -> None:
+    for a in own:
+        least = np.full(NEAREST, np.inf)
+        for b in members:
+            cost, rank = quotient * distance[a, b] - correlation[a, b], NEAREST - 1
+            if cost < least[rank] and b != a:
+                while rank and cost < least[rank - 1]:
+                    least[rank], nearest[a, rank] = least[rank - 1], nearest[a, rank - 1]
+                    rank -= 1
+                least[rank], nearest[a, rank] = cost, b
+
+
 @kernel
 def _improve(
     correlation: Matrix,
     distance: Matrix,
     quotient: float,
+    nearest: Channels,
     path: Channels,
     unsettled: NDArray[np.bool_],
     first: int,
@@ -71,13 +109,33 @@ def _improve(
     costs, by_channel = np.empty((LONGEST_MOVE + 1, size)), np.empty(len(correlation))
     for j in range(size - 1):
         edges[j] = _cost(correlation, distance, quotient, path[j], path[j + 1])
+    every_edge, near_edges = np.arange(size - 1), np.empty(2 * (LONGEST_MOVE + 1) * NEAREST + 2, np.intp)
+    line_of = np.empty(len(correlation) + 1, np.intp)
+    for line in range(size):
+        line_of[path[line]] = line
     for i in range(first, last):
         if not unsettled[path[i]]:
             continue
         unsettled[path[i]] = False
-        for k in range(min(LONGEST_MOVE + 1, size - i)):
-            _costs_from(correlation, distance, quotient, path[i + k], path, by_channel, costs[k])
-        j, length, flip = _best_move(edges, costs, i)
+        lines = path[i : i + LONGEST_MOVE + 1]
+        is_short = len(nearest) > 0 and 0 < i < size - LONGEST_MOVE - 1
+        if is_short:
+            reach = max(
+                _cost(correlation, distance, quotient, lines[0], nearest[lines[0], -1]),
+                _cost(correlation, distance, quotient, lines[1], nearest[lines[1], -1]),
+            )
+            is_short = edges[i] <= reach
+        tried = near_edges if is_short else every_edge
+        if is_short:
+            _edges_beside(lines, nearest, line_of, size, near_edges)
+        for k, channel in enumerate(lines):
+            if not is_short:
+                _costs_from(correlation, distance, quotient, channel, path, by_channel, costs[k])
+                continue
+            for j in tried:
+                costs[k, j] = _cost(correlation, distance, quotient, channel, path[j])
+                costs[k, j + 1] = _cost(correlation, distance, quotient, channel, path[j + 1])
+        j, length, flip = _best_move(edges, costs, i, tried)
         if j < 0:
             continue
         for edge in (i, i + length, j):
@@ -91,21 +149,34 @@ def _improve(
                 _reverse(path, edges, run, run + length - 1)
         for j in (low, low + length, high - length, high):
             edges[j] = _cost(correlation, distance, quotient, path[j], path[j + 1])
+        for line in range(low, high + 1):
+            line_of[path[line]] = line
 
 
 @kernel
-def _best_move(edges: Vector, costs: Vector, i: int) -> tuple[int, int, bool]:
+def _edges_beside(lines: Channels, nearest: Channels, line_of: Channels, size: int, edges: Channels) -> None:
+    """The edges above and below the channels nearest to these, and those at the two ends of the path."""
+    count = 0
+    for channel in lines:
+        for other in nearest[channel]:
+            edges[count], edges[count + 1] = line_of[other] - 1, line_of[other]
+            count += 2
+    edges[count], edges[count + 1] = 0, size - 2
+
+
+@kernel
+def _best_move(edges: Vector, costs: Vector, i: int, tried: Channels) -> tuple[int, int, bool]:
     """(j, length, flip): move that many lines from below edge i into edge j, or with length 0, reverse the
     lines between the two edges. j is -1 if nothing gains. costs[k, j] is that of lines i + k and j.
     """
     best, move = 1e-9, (-1, 0, False)
-    for j in range(len(edges)):
+    for j in tried:
         gain = edges[i] + edges[j] - costs[0, j] - costs[1, j + 1]
         if gain > best and j != i:
             best, move = gain, (j, 0, False)
     for length in range(1, min(LONGEST_MOVE + 1, len(edges) - i)):
         freed = edges[i] + edges[i + length] - costs[0, i + length + 1]
-        for j in range(len(edges)):
+        for j in tried:
             upright, flipped = costs[1, j] + costs[length, j + 1], costs[length, j] + costs[1, j + 1]
             gain = freed + edges[j] - min(upright, flipped)
             if gain > best and not i <= j <= i + length:

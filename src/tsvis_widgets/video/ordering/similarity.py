@@ -47,8 +47,10 @@ def compare(recording: Recording, known: Sums | None = None) -> tuple[Statistics
     pairs = list(combinations_with_replacement(range(len(bands_of(channels))), 2))
     correlation, distance = (np.empty((channels, channels), np.float32) for _ in range(2))
     with progress("Comparing channels", len(recording) * len(pairs)) as advance:
-        for first in range(0, len(pairs), TILES_PER_PASS):
-            sums = known or Sums(channels, pairs[first : first + TILES_PER_PASS])
+        # Backwards, so that the last pass has the pairs of the first band, and with them every channel.
+        size = max(TILES_PER_PASS, len(bands_of(channels)))
+        for first in reversed(range(0, len(pairs), size)):
+            sums = known or Sums(channels, pairs[first : first + size])
             sums.catch_up(recording, advance)
             spread_over(partial(_fill, sums, correlation, distance), list(sums.tiles))
     count = sums.moments[0]
@@ -90,21 +92,50 @@ def _compare_pairs(
 
     Sums that are the same for all of a channel's pairs have a single column.
     """
+    gains, offsets = theirs[:, 0].copy(), theirs[:, 1].copy()
+    counted, sums = np.empty(len(theirs)), np.empty((4, len(theirs)))
     for i in range(len(ours)):
-        for j in range(len(theirs)):
-            share = 1 / counts[i, min(j, counts.shape[1] - 1)]
-            own, other = min(j, left.shape[2] - 1), min(i, right.shape[2] - 1)
-            a, aa = left[0, i, own] * share, left[1, i, own] * share
-            b, bb = right[0, j, other] * share, right[1, j, other] * share
-            ab = products[i, j] * share
+        counted[:] = counts[i, 0]
+        if counts.shape[1] > 1:
+            counted[:] = counts[i]
+        for moment in range(2):
+            sums[moment] = left[moment, i, 0]
+            if left.shape[2] > 1:
+                sums[moment] = left[moment, i]
+            for j in range(len(theirs)):
+                sums[2 + moment, j] = right[moment, j, min(i, right.shape[2] - 1)]
+        gain_a, offset_a = ours[i, 0], ours[i, 1]
+        _compare_row(
+            products[i], counted, sums, gain_a, offset_a, gains, offsets, length, out[0, i], out[1, i]
+        )
 
-            # Rounding leaves a trace of variance in a channel that is constant wherever the other is present.
-            variance_a, variance_b = aa - a * a, bb - b * b
-            both_vary = variance_a > 1e-13 * aa and variance_b > 1e-13 * bb
-            pearson = (ab - a * b) / (np.sqrt(variance_a) * np.sqrt(variance_b)) if both_vary else 0.0
-            out[0, i, j] = min(max(pearson, -1.0), 1.0)
 
-            gain_a, gain_b, offset = ours[i, 0], theirs[j, 0], ours[i, 1] - theirs[j, 1]
-            square = aa * gain_a * gain_a + bb * gain_b * gain_b - 2 * ab * gain_a * gain_b
-            square += offset * (offset + 2 * (a * gain_a - b * gain_b))
-            out[1, i, j] = np.sqrt(length * (max(square, 0.0) if square < 1 else 1.0))  # 1 if no row has both
+@kernel
+def _compare_row(
+    products: Vector,
+    counts: Vector,
+    sums: Vector,
+    gain_a: float,
+    offset_a: float,
+    gains: Vector,
+    offsets: Vector,
+    length: int,
+    correlation: Matrix,
+    distance: Matrix,
+) -> None:
+    """One channel a against others b. Without branches, it is done for several at once."""
+    for j in range(len(products)):
+        share = 1 / counts[j]
+        a, aa, b, bb = sums[0, j] * share, sums[1, j] * share, sums[2, j] * share, sums[3, j] * share
+        ab = products[j] * share
+
+        # Rounding leaves a trace of variance in a channel that is constant wherever the other is present.
+        variance_a, variance_b = aa - a * a, bb - b * b
+        both_vary = (variance_a > 1e-13 * aa) & (variance_b > 1e-13 * bb)
+        pearson = (ab - a * b) / (np.sqrt(variance_a) * np.sqrt(variance_b))
+        correlation[j] = min(max(pearson, -1.0), 1.0) if both_vary else 0.0
+
+        gain_b, offset = gains[j], offset_a - offsets[j]
+        square = aa * gain_a * gain_a + bb * gain_b * gain_b - 2 * ab * gain_a * gain_b
+        square += offset * (offset + 2 * (a * gain_a - b * gain_b))
+        distance[j] = np.sqrt(length * (max(square, 0.0) if square < 1 else 1.0))  # 1 if no row has both

@@ -1,15 +1,17 @@
 """Running sums over rows, from which every pair's correlation and distance follow. More rows can be added."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import spread
+from ...compute import spread, spread_over
+from ...data import Floats
 from ..recording import Recording
-from .centring import COUNT, HIGH, LOW, NARROW, Vector, centre, products
+from .centring import COUNT, HIGH, LOW, NARROW, Vector, centre, multiply_narrow
+from .products import Standardised
 
 BLOCK_VALUES = 1 << 21
 """Matrix products run faster on large blocks."""
@@ -43,7 +45,7 @@ class Sums:
         sums = cls(len(arrays["origin"]))
         sums.rows, sums.moments = int(arrays["rows"]), np.array(arrays["moments"])
         sums.origin, sums.low, sums.high = (np.array(arrays[name]) for name in ("origin", "low", "high"))
-        sums.tiles[0, 0].add(arrays["products"], arrays["counts"], arrays["sums"], arrays["sums"])
+        sums.tiles[0, 0].add(np.array(arrays["products"]), arrays["counts"], arrays["sums"], arrays["sums"])
         return sums
 
     def arrays(self) -> dict[str, NDArray[Any]]:
@@ -57,7 +59,7 @@ class Sums:
         """Add the rows that follow those summed so far."""
         channels = len(self.origin)
         if channels > NARROW:  # the matrix product takes all the cores by itself
-            for start, stop in recording.blocks(self.rows, least=max(2000, BLOCK_VALUES // channels)):
+            for start, stop in recording.blocks(self.rows, least=max(2500, BLOCK_VALUES // channels)):
                 self._find_origins(recording, start, stop)
                 self._add(recording, start, stop, advance)
         else:
@@ -91,16 +93,18 @@ class Sums:
             self.tiles[pair].add(tile.products, tile.counts, tile.left, tile.right)
 
     def _add(self, recording: Recording, start: int, stop: int, advance: Callable[[float], None]) -> None:
-        parts = [self._part(recording, start, stop, band) for band in bands_of(len(self.origin))]
+        bands, needed = bands_of(len(self.origin)), sorted({band for pair in self.tiles for band in pair})
+        found = spread_over(lambda band: self._part(recording, start, stop, bands[band]), needed)
+        parts = dict(zip(needed, found, strict=True))
         for (a, b), tile in self.tiles.items():
             left, right = parts[a], parts[b]
             sums = left.sums(right)
             theirs = sums if a == b else right.sums(left)
-            tile.add(products(left.values, right.values), left.counts(right), sums, theirs)
+            tile.add(left.products(right), left.counts(right), sums, theirs)
             advance(stop - start)
 
     def _part(self, recording: Recording, start: int, stop: int, band: slice) -> "_Part":
-        part = _Part(recording.read(start, stop, band), self.origin[band])
+        part = _Part(recording.read_as_held(start, stop, band), self.origin[band], len(self.origin))
         if (huge := np.maximum(-part.low, part.high) > MAX_MAGNITUDE).any():
             _refuse(recording, band.start + int(huge.argmax()), start)
         self.low[band] = np.fmin(self.low[band], part.low)
@@ -120,7 +124,11 @@ class Tile:
         self.right: Any = 0.0
 
     def add(self, products: Vector, counts: Vector, left: Vector, right: Vector) -> None:
-        self.products += products
+        """The first `products` are taken over, and then added to."""
+        if np.isscalar(self.products):
+            self.products = products
+        else:
+            self.products += products
         self.counts = self.counts + counts
         self.left = self.left + left
         self.right = self.left if left is right else self.right + right
@@ -129,13 +137,31 @@ class Tile:
 class _Part:
     """A block of one band: values measured from their channel's origin, and 0 where they are missing."""
 
-    def __init__(self, block: Vector, origin: Vector) -> None:
-        self.values, summary = centre(block, origin)
+    def __init__(self, block: Floats, origin: Vector, channels: int) -> None:
+        """`channels` is how many there are in all bands."""
+        self._block, self._origin = block, origin
+        self._own_products = None
+        if channels <= NARROW:
+            self._own_products, summary = multiply_narrow(block, origin)
+        else:
+            self.values, summary = centre(block, origin)
         self.totals = summary[COUNT:]
+        self._standardised = Standardised(self.values, *self.totals[1:]) if channels > BAND else None
         self.low, self.high = summary[LOW], summary[HIGH]
         self.gappy = np.flatnonzero(self.totals[0] < len(block))
         self.present = np.isfinite(block[:, self.gappy]).astype(np.float32)
         """Its products are exact, since a block has fewer than 2**24 rows."""
+
+    @cached_property
+    def values(self) -> Vector:
+        return centre(self._block, self._origin)[0]
+
+    def products(self, other: "_Part") -> Vector:
+        if other is self and self._own_products is not None:
+            return self._own_products
+        if self._standardised and other._standardised:
+            return self._standardised.products(other._standardised)
+        return self.values.T @ other.values
 
     def counts(self, other: "_Part") -> Vector:
         """How many rows both of each pair have: [ours, theirs], or [ours, 1] if the other has no gaps."""

@@ -32,6 +32,7 @@ T = TypeVar("T")
 MAX_CELLS = 1 << 29
 BAND_CELLS = 1 << 15
 """Lines are worked out about this many cells at a time, which keeps the temporary arrays in the cache."""
+PROBED_STRETCHES, PROBED_ROWS = 8, 32
 IRREGULAR_GAP = 100
 """Rows of all channels that keep no rhythm still have a gap where a step is this many times the usual one."""
 
@@ -193,27 +194,38 @@ class Picture:
     def _tones(self, zoom: int) -> Tones:
         zoom = max(zoom, 0)
         if zoom not in self.tones:
-            self.tones[zoom] = self._fit_tones(zoom)
+            ramp = self._limits(rms=self.style.reduction == "rms").copy()
+            texture = self._probe_cells(zoom, ramp) if zoom else self._probe_samples()
+            self.tones[zoom] = Tones(texture, ramp, encode(texture.level[:, None], *ramp)[:, 0])
         return self.tones[zoom]
 
-    def _fit_tones(self, zoom: int) -> Tones:
-        """From evenly spread cells. Single samples go by pairs, which show how noisy a line is."""
+    def _probe_samples(self) -> Texture:
+        order, statistics, rows = self.tree.order, self.tree._statistics, len(self.recording)
+        length = min(PROBED_ROWS, rows)
+        starts = np.linspace(0, rows - length, PROBED_STRETCHES).astype(np.int64).tolist()
+        stretches = np.stack(
+            [self.recording.read(start, start + length, order).T for start in starts], axis=1
+        )
+        with np.errstate(all="ignore"):
+            return Texture.of_samples(stretches, statistics.mean[order], statistics.deviation[order])
+
+    def _probe_cells(self, zoom: int, ramp: Vector) -> Texture:
+        """From evenly spread cells. The `ramp` is narrowed to them, if each line has its own."""
         reduction, percentiles, limits = self.style
-        ramp = self._limits(rms=reduction == "rms").copy()
         whole = Texture(*np.empty((5, self.lines)))
 
         def fit(lines: Channels, probes: Moments) -> None:
-            texture = Texture.of(probes) if zoom else Texture.of(probes).for_samples()
+            texture = Texture.of(probes)
             for name, values in vars(texture).items():
                 getattr(whole, name)[lines] = values
-            if zoom and limits is None and reduction != "extreme":
+            if limits is None and reduction != "extreme":
                 least, most = ranked(probes.rms if reduction == "rms" else probes.mean, percentiles)
                 ramp[:, lines] = texture.narrowed(least, most, *ramp[:, lines])
 
-        columns = columns_of(self.whole, max(zoom, 1))
+        columns = columns_of(self.whole, zoom)
         probes = min(max((1 << 16) // self.lines, 96), 256)
-        self.each_band(max(zoom, 1), columns[:: len(columns) // probes | 1], fit)
-        return Tones(whole, ramp, encode(whole.level[:, None], *ramp)[:, 0])
+        self.each_band(zoom, columns[:: len(columns) // probes | 1], fit)
+        return whole
 
 
 def pixel_columns(places: Places, width: int, zoom: int) -> Channels:

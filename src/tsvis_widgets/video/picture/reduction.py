@@ -46,7 +46,7 @@ class Texture:
         means, variances = probes.mean, probes.std(ddof=1) ** 2
         least, level, most = ranked(means, [2, 50, 98])
         swing = np.sqrt(_mean((np.clip(means.T, least, most) - level).T ** 2))
-        noise = np.sqrt(np.nan_to_num(_mean(np.minimum(variances.T, ranked(variances, [98])[0]).T)))
+        noise = _trimmed_root(variances)
         distances = np.where(probes.count > 2, _extremes(probes, means, noise)[1], np.nan)
         middle, upper = ranked(distances, [50, 75])
         is_known = np.isfinite(distances).sum(axis=1) >= LEAST_PROBES
@@ -54,9 +54,12 @@ class Texture:
         counts = _mean(np.where(probes.count > 0, probes.count, np.nan))
         return cls(level, swing, noise, reach, noise / np.sqrt(counts))
 
-    def for_samples(self) -> "Texture":
-        """From that of pairs of samples, the texture of single ones."""
-        return Texture(self.level, np.hypot(self.swing, self.error), self.noise, 0 * self.reach, self.noise)
+    @classmethod
+    def of_samples(cls, stretches: Vector, level: Vector, swing: Vector) -> "Texture":
+        """For cells of one sample. Their noise shows in the steps of a few [lines, stretches, samples]."""
+        halves = np.diff(stretches).reshape(len(stretches), -1) ** 2 / 2
+        noise = _trimmed_root(halves) if halves.size else np.zeros(len(level))
+        return cls(level, swing, noise, np.zeros(len(level)), noise)
 
     def narrowed(self, least: Vector, most: Vector, low: Vector, high: Vector) -> tuple[Vector, Vector]:
         """Colour limits for cells from `least` to `most`, of samples whose limits are `low` and `high`.
@@ -91,6 +94,11 @@ def reduce_cells(cells: Moments, texture: Texture, reduction: str) -> tuple[Vect
 def _mean(values: Vector) -> Vector:
     is_known = np.isfinite(values)
     return np.asarray(np.where(is_known, values, 0).sum(axis=1) / is_known.sum(axis=1))
+
+
+def _trimmed_root(variances: Vector) -> Vector:
+    """The root of each line's mean, in which the highest few count for no more than the next."""
+    return np.sqrt(np.nan_to_num(_mean(np.minimum(variances.T, ranked(variances, [98])[0]).T)))
 
 
 def _extremes(cells: Moments, means: Vector, noise: Vector) -> tuple[Vector, Vector]:

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...data import Axis, read_only
+from ...data import Axis, Floats, read_only
 from ...data.checks import suggest
 from ...data.table import label_of
 from ...progress import progress
@@ -50,6 +50,10 @@ class Recording(ABC):
     @abstractmethod
     def read(self, start: int, stop: int, channels: Picks = ALL) -> NDArray[np.float64]:
         """The samples [rows, channels], in either layout. They may be the user's own: only read them."""
+
+    def read_as_held(self, start: int, stop: int, channels: Picks = ALL) -> Floats:
+        """`read`, but in float32 if that is how the samples are held."""
+        return self.read(start, stop, channels)
 
     @abstractmethod
     def coordinates(self, start: int, stop: int) -> NDArray[Any]:

@@ -2,13 +2,14 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...data import Regular, written_out
+from ...data import Floats, Regular, written_out
 from ...series.catalogue import Series
 from ...series.run import Run
 from ...series.track import Track
@@ -29,8 +30,18 @@ class TrackRecording(Recording):
         return self._length
 
     def read(self, start: int, stop: int, channels: Picks = ALL) -> NDArray[np.float64]:
+        return self._read(start, stop, channels, np.float64)
+
+    def read_as_held(self, start: int, stop: int, channels: Picks = ALL) -> Floats:
+        return self._read(start, stop, channels, self._dtype)
+
+    @cached_property
+    def _dtype(self) -> np.dtype[Any]:
+        return np.result_type(np.float32, *{tree.values.dtype for run in self._runs for tree in run.trees})
+
+    def _read(self, start: int, stop: int, channels: Picks, dtype: Any) -> NDArray[Any]:
         pieces, columns = self._pieces(start, stop), self._columns[channels].tolist()
-        values = np.empty((len(columns), sum(rows.stop - rows.start for _, rows in pieces)))
+        values = np.empty((len(columns), sum(rows.stop - rows.start for _, rows in pieces)), dtype)
         np.concatenate(
             [run.trees[column].values[rows] for column in columns for run, rows in pieces] or [np.empty(0)],
             out=values.reshape(-1),
