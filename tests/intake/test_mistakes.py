@@ -135,3 +135,11 @@ def test_a_time_in_several_columns_is_joined_in_appended_rows_too(when, by, samp
     frame = pd.DataFrame({**when, "tag": "a", "a": 1.0})
     data = added(frame[:3], by=by, y="a").appended(frame.iloc[3].to_dict())
     assert samples(data, "a").index.hour.tolist() == [8, 9, 10, 11]
+
+
+def test_columns_that_were_converted_are_shown_but_change_no_released_frame():
+    frame = pd.DataFrame({"wait": pd.to_timedelta([1, 2], "s"), "z": [1j, 2j], "a": [5.0, 6.0]}, TIMES[:2])
+    chart = tv.TimeSeriesChart(frame, selection=(None, None))
+    assert chart.series == ["wait", "z (real)", "z (imaginary)", "a"]
+    assert (list(chart.selected()), chart.envelope(1)["max"].tolist()) == (["a"], [6])
+    assert chart.selected("wait").wait.tolist() == [1, 2]

@@ -66,6 +66,8 @@ class Column:
     """For a column of states: the labels that its numbers 0, 1, ... stand for."""
     part_of: Hashable = None
     """The name of the array or complex column that this is one part of. That name selects all its parts."""
+    from_complex: bool = False
+    """Whether it is the real or the imaginary part of a column."""
     cut: "Callable[[Rows], Column] | None" = None
     """Does `take` without loading the other rows, where the source can."""
     factorize: Callable[[], Coded] | None = None

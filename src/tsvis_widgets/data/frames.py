@@ -120,7 +120,7 @@ def _real(columns: Iterable[Column]) -> list[Column]:
         label, values = label_of(column.name), column.values
         for suffix, part in (("real", values.real), ("imaginary", values.imag)):
             parts.append(from_numpy(f"{label} ({suffix})", part))
-            parts[-1].part_of = column.name
+            parts[-1].part_of, parts[-1].from_complex = column.name, True
     return parts
 
 

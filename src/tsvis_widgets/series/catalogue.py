@@ -34,7 +34,7 @@ class Series:
     states: tuple[str, ...] | None = field(default=None, hash=False)
     """For a series of states: the labels that its values 0, 1, ... stand for. A stream may add more."""
     implied: bool = False
-    """Whether it is text that is shown beside numbers without being asked for. Frames leave it out."""
+    """Whether it is shown beside plain numbers without being asked for, as text is. Frames leave it out."""
     blank: bool = False
     """Whether it has had no value yet, and so may still turn out to hold numbers or states."""
 

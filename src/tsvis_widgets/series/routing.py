@@ -69,8 +69,8 @@ class Router(Generic[C]):
         announce(intake.notes)
         self._before.check_room(sum(len(part.columns) for part in intake.parts))
         columns = [column for part in intake.parts for column in part.columns]
-        has_numbers = any(column.kind != "other" and not is_text(column.states) for column in columns)
-        implies = has_numbers and reading.y is None and intake.split is None
+        has_numbers = any(column.kind != "other" and not _is_extra(column) for column in columns)
+        implies = has_numbers and reading.states and reading.y is None and intake.split is None
         for part in intake.parts:
             self._add_part(part, 0, implies)
         if intake.split is not None:
@@ -143,7 +143,7 @@ class Router(Generic[C]):
         index, x = len(self._tracks), part.timeline.column
         for position, column in enumerate(part.columns):
             blank = is_blank(column)
-            implied = implies and (blank or is_text(column.states))
+            implied = implies and (blank or _is_extra(column))
             own = Series(
                 column.name, column.label, index, position, column.unit, column.states, implied, blank
             )
@@ -214,6 +214,11 @@ def _with_remembered_rate(reading: Reading, remembered: Reading) -> Reading:
     return replace(
         reading, rate=remembered.rate, start=remembered.start if reading.start is None else reading.start
     )
+
+
+def _is_extra(column: Column) -> bool:
+    """Whether it became a series only by conversion: text, durations, or a part of complex numbers."""
+    return is_text(column.states) or column.kind == "duration" or column.from_complex
 
 
 def _of_tag(series: Series, column: Column) -> Column:
