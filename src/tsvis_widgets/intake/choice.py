@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..data import Column, Table, Timeline
-from ..data.notes import Note, announce, listed
+from ..data.notes import Note, announce, gathered, listed
 from .reading import Reading
 from .states import MAX_STATES, as_numbers, as_states, holds_states, is_blank, spells_times, used_labels
 from .timelines import find_timeline
@@ -15,10 +15,8 @@ from .timelines import find_timeline
 def split_time(table: Table, x: Any = None, y: Any = None) -> tuple[Timeline, list[Column]]:
     """The timeline that `x` names or holds, and the columns that `y` names: by default, all other numbers."""
     timeline = find_timeline(table, x)
-    if y is not None:
+    with gathered():  # `take_in` is the way in that tells the user what was left out
         return timeline, choose_columns(table, timeline, Reading(y=y))
-    others = [column for column in table.columns if not timeline.uses(column)]
-    return timeline, [c for c in others if c.holds_numbers] or _last_resort(others, table.length)
 
 
 def choose_columns(
