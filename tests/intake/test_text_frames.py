@@ -1,6 +1,7 @@
 """Frames whose times or numbers arrived as text."""
 
 import datetime as dt
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -112,6 +113,22 @@ def test_a_single_row_is_joined_with_the_columns_that_earlier_rows_showed():
     table = as_table(pd.DataFrame({"d": TIMES[:1].normalize(), "p": 9, "q": 30, "v": 1.5}))
     times, _ = find_times(table, table.column("d"), table.select(["p", "q"]))
     assert times.tolist() == [pd.Timestamp("2024-01-30 09:30")]
+
+
+@pytest.mark.parametrize(
+    ("columns", "last"),
+    [
+        ({"year": 2024, "month": [1, 2, 3, 4]}, "2024-04-01"),
+        ({"year": 2024, "doy": [1, 1, 2, 2], "hour": [0, 12, 0, 1]}, "2024-01-02 01:00"),
+        ({"year": 2024, "month": 3, "day": [11, 12, 13, 14]}, "2024-03-14"),
+    ],
+)
+def test_a_row_that_is_appended_is_timed_as_the_first_were(columns, last):
+    frame = pd.DataFrame({**columns, "v": 1.5})
+    with warnings.catch_warnings(action="ignore"):
+        chart = tv.TimeSeriesChart(frame[:3])
+    chart.append(frame[3:])
+    assert (list(chart.series), chart.extent[1]) == (["v"], pd.Timestamp(last))
 
 
 def test_elapsed_time_beside_row_numbers_is_pointed_out():

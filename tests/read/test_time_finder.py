@@ -85,7 +85,7 @@ def test_names_below_a_block_of_settings(read, rows, names):
 
 
 def test_the_parts_of_a_time_can_be_named(read):
-    assert read("p,q,r,s,v\n24,3,13,8,1\n", time=["p", "q", "r", "s"]).index[0] == pd.Timestamp(
+    assert read("p,q,r,u,v\n24,3,13,8,1\n", time=["p", "q", "r", "u"]).index[0] == pd.Timestamp(
         "2024-03-13 08:00"
     )
     assert read("p,q,v\n2024-03-13,8,1\n", time=("p", "q")).index[0] == pd.Timestamp("2024-03-13 08:00")

@@ -41,6 +41,7 @@ _TIME_WORDS = re.compile(
 )
 _QUALIFIERS = re.compile(r"[mµun]?s|sec(?:ond)?s?|millis|min|h|local|of|in|and|event|sample|log|record")
 YEAR_NAMES = "year|yr|yy|yyyy|jahr|ann[ée]e|an|a[ñn]o|anno|jaar|rok|år|vuosi|год|年"
+HOUR_NAMES = "(?:hour|hr|hh|stunde|heure|h?ora|uur|godzina|час|時|时)(?:ending|utc)?"
 _SPELLING = re.compile(r"(?:yy|mm|dd|hh|ss|mmm|fff)+")
 _UNITS = {
     "s": "s|secs?|seconds?",
@@ -62,8 +63,8 @@ def names_time(name: Hashable) -> bool:
 
 @lru_cache(4096)
 def may_name_time(name: Hashable) -> bool:
-    """Whether numbers under this name may be times, or the years of times."""
-    return names_time(name) or re.fullmatch(YEAR_NAMES, "".join(words_of(name))) is not None
+    """Whether numbers under this name may be times, or their years or hours."""
+    return names_time(name) or bool(re.fullmatch(f"{YEAR_NAMES}|{HOUR_NAMES}", "".join(words_of(name))))
 
 
 def hints_at_time(name: Hashable) -> bool:

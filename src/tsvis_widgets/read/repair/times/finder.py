@@ -14,10 +14,10 @@ from ..words import hints_at_time, names_time
 from .clocks import is_duration
 from .epochs import NUMERIC_FORMATS, PER_SECOND, SERIAL_DAYS, guess_format
 from .order import JUDGED_ROWS, collapses, is_steady, runs_one_way, tell_apart, ticks
-from .parts import Parts
+from .parts import Parts, part_names
 from .plan import Plan, Role, TimeColumns
 
-_IN_ORDER: tuple[Role, ...] = ("year", "month", "day", "hour", "minute", "second")
+_FINER: dict[Role, tuple[Role, ...]] = {"hour": ("minute", "second"), "hhmm": ("second",)}
 
 
 class Found(NamedTuple):
@@ -63,16 +63,23 @@ class TimeFinder:
         if self.table.holds(name, is_duration) and not spelling:
             return self.as_planned(Plan({"duration": name}))
         plan = self._date_plan(name, chosen=True)
-        if plan is None:
-            roles = _IN_ORDER if len(others) > 1 else ("number",)
-            return self.as_planned(Plan(dict(zip(roles, [name, *others], strict=False))))
         if not others:
-            return self._read(plan)
-        first = Parts(self.table).clock_role(others[0])
-        if spelling and spelling not in NUMERIC_FORMATS:  # it spells the date and the clock together
-            first = "clock"
-        finer: tuple[Role, ...] = {"hour": _IN_ORDER[4:], "hhmm": _IN_ORDER[5:]}.get(first, ())
-        return self.as_planned(plan.plus(dict(zip([first, *finer, "millisecond"], others, strict=False))))
+            return self._read(plan) if plan else self.as_planned(Plan({"number": name}))
+        if plan is None:
+            is_yearday = "yearday" in part_names(others[0])
+            calendar: tuple[Role, ...] = ("year", "yearday") if is_yearday else ("year", "month", "day")
+            plan = Plan(dict(zip(calendar, [name, *others], strict=False)))
+            others = others[len(calendar) - 1 :]
+        return self.as_planned(plan.plus(self._clock_roles(others)))
+
+    def _clock_roles(self, names: tuple[Hashable, ...]) -> dict[Role, Hashable]:
+        """For columns that are known to hold the time of day, from the coarsest to the finest."""
+        if not names:
+            return {}
+        spelling = self.table.options.time_format
+        is_spelt = spelling and spelling not in NUMERIC_FORMATS  # together with the date
+        first: Role = "clock" if is_spelt else Parts(self.table).clock_role(names[0])
+        return dict(zip([first, *_FINER.get(first, ()), "millisecond"], names, strict=False))
 
     def as_planned(self, plan: Plan) -> Found:
         report = Report()

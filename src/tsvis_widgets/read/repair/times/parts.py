@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..cells import Cells, sample
-from ..words import YEAR_NAMES, names_time, stated_unit, words_of
+from ..words import HOUR_NAMES, YEAR_NAMES, names_time, stated_unit, words_of
 from .clocks import is_clock, is_compact_clock, read_clocks, split
 from .order import JUDGED_ROWS, runs_on, runs_one_way, ticks
 from .plan import Plan, Role, TimeColumns
@@ -20,7 +20,7 @@ _NAMES: dict[Role, str] = {
     "month": "month|mon?|mm|monat|mois|m[eê]se?|maand|miesiąc|månad|kk|месяц|月",
     "day": "day|dy|dd|tag|jour|d[ií]a|giorno|dag|dzień|pv|день|日",
     "yearday": "doy|[jy]day|julian(?:day)?|dayofyear|day",
-    "hour": "(?:hour|hr|hh|stunde|heure|h?ora|uur|godzina|час|時|时)(?:ending|utc)?",
+    "hour": HOUR_NAMES,
     "minute": "minut[eoa]?|mi?n|mm|mi|minuut|минута|分",
     "second": "second[eo]?|sec|ss|sekunde|segundo|секунда|秒",
     "millisecond": "ms|msec|millis(?:econds?)?|millitm",
@@ -127,6 +127,8 @@ class Parts:
         """How a column that is known to hold the time of day writes it."""
         if not self.table.is_numeric(name):
             return "clock"
+        if "hour" in part_names(name) and self._is_within(name, 0, 24, whole=False):
+            return "hour"
         if stated_unit(name) == "s":
             return "second"
         if self.table.holds(name, is_compact_clock):

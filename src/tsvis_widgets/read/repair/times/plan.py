@@ -126,6 +126,10 @@ class TimeColumns:
     def dates(self, plan: Plan, report: Report) -> pd.DatetimeIndex:
         """The times without the hours, minutes and seconds that stand in columns of numbers."""
         if "year" in plan.roles:
+            if text := [name for name in plan.sources if not self.is_numeric(name)]:
+                raise ValueError(
+                    f"Column {text[0]!r} holds no numbers, so it is no part of a time. Pass another time=."
+                )
             return self._calendar(plan, report)
         name, clock, spelling = plan.roles["date"], plan.roles.get("clock"), plan.spelling
         values = self.columns[name]
