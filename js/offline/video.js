@@ -70,9 +70,8 @@ export class SavedVideo {
   /** @type {(places: Places | null, mover: string) => void} */
   #move(places, mover) {
     const range = places ?? this.extent;
-    const margin = range.every((place) => Math.abs(place % 1) === 0.5) ? 0.5 : 0;
     const seeks = this.model.get("_view").seeks + Number(mover === "python");
-    const shown = [range[0] - margin, range[1] + margin];
+    const shown = this.ruler.filledBy(range);
     this.model.set("_view", { range, shown, whole: !places, seeks, mover });
     this.model.set("position", range[0]);
   }

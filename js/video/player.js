@@ -251,7 +251,7 @@ export class Player {
   #hearPeer(span) {
     if (!span && !this.isStacked) return; // Python knows what window it goes back to
     const range = span ? this.state.ruler.places(Span.decode(span)) : this.range;
-    [this.#view, this.#isReported] = [{ whole: !span, range, shown: range }, true];
+    [this.#view, this.#isReported] = [{ whole: !span, range, shown: this.state.ruler.filledBy(range) }, true];
     const before = this.#heard;
     clearTimeout(this.#peerTimer);
     this.#peerTimer = setTimeout(() => {

@@ -58,6 +58,16 @@ export class Ruler {
   }
 
   /**
+   * A range whose ends are even samples takes in those samples whole. Any other stays as it is.
+   * @type {(range: Places) => Places}
+   */
+  filledBy([from, to]) {
+    const isOnSamples =
+      this.even && [from, to].every((place) => Math.abs(place - Math.floor(place) - 0.5) < 1e-4);
+    return isOnSamples ? [Math.floor(from), Math.floor(to) + 1] : [from, to];
+  }
+
+  /**
    * The finest zoom at which some places take at most so many columns.
    * @type {(places: Places, pixels: number) => number}
    */

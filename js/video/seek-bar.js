@@ -76,7 +76,7 @@ export class SeekBar {
       formatTimer(Math.max(at, 0) / stride / channels.framesPerSecond),
     );
     const [from, to] = player.range.map((place) => ruler.format(place, window / 200));
-    setText(this.#videoTime, `${now} / ${total}`);
+    setText(this.#videoTime, last ? `${now} / ${total}` : "");
     setText(this.#dataTime, `${from} – ${to}`);
     const aria = { valuemax: Math.round(last), valuenow: Math.round(position), valuetext: from };
     for (const [name, value] of Object.entries(aria)) this.slider.setAttribute(`aria-${name}`, String(value));

@@ -54,7 +54,13 @@ export function addControls(state, { toolbar, stack }, actions) {
     shown: () => state.focus.stop - state.focus.first < state.lines,
   });
   const search = searchField(actions);
-  const colors = colorControls(state, toolbar);
+  const stride = toolbar.number(
+    "Stride",
+    () => [0, MAX_STRIDE],
+    { get: () => Math.ceil(player.stride), set: (stride) => state.set({ stride: stride || null }) },
+    { hint: "Samples from frame to frame. With 0, it follows the window" },
+  );
+  const options = [...colorControls(state, toolbar), stride];
 
   toolbar.fill(
     stack
@@ -78,12 +84,6 @@ export function addControls(state, { toolbar, stack }, actions) {
       },
       { hint: "Samples in a frame (+ and −)" },
     ),
-    toolbar.number(
-      "Stride",
-      () => [0, MAX_STRIDE],
-      { get: () => Math.ceil(player.stride), set: (stride) => state.set({ stride: stride || null }) },
-      { hint: "Samples from frame to frame. With 0, it follows the window" },
-    ),
     toolbar.number("Level", () => [0, state.channels.levels - 1], choices.bind("level"), {
       hint: "A window for each group at this level of the tree",
     }),
@@ -93,7 +93,7 @@ export function addControls(state, { toolbar, stack }, actions) {
     }),
     spacer(),
     search,
-    ...(stack ? colors : [toolbar.menu("Colours", colors)]),
+    ...(stack ? options : [toolbar.menu("Options", options, { hint: "Cells, colours, scale and stride" })]),
     matrices,
   );
   return { reverse, loop, matrices, back, search };

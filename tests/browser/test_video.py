@@ -1,3 +1,4 @@
+import re
 from base64 import b64decode
 from io import BytesIO
 
@@ -10,8 +11,10 @@ from scipy import ndimage
 
 import tsvis_widgets as tv
 from tests.browser.host import drag, pixels, point
+from tsvis_widgets.data import Timeline
 from tsvis_widgets.video.picture.palettes import PALETTES
 from tsvis_widgets.video.picture.scale import ABOVE
+from tsvis_widgets.wire import port
 
 
 @pytest.fixture
@@ -293,3 +296,161 @@ def test_the_live_video_is_still_answered_after_it_is_saved(host, frame, tmp_pat
     host.page.mouse.move(*point(picture(root), 0.5, 0.05))
     expect(root.get_by_role("tooltip")).to_be_visible()
     expect(root.get_by_role("tooltip")).not_to_contain_text("≈", timeout=10_000)
+
+
+def canvas_of(root):
+    url = picture(root).evaluate("(canvas) => canvas.toDataURL()")
+    return np.asarray(Image.open(BytesIO(b64decode(url.partition(",")[2]))).convert("RGBA"))
+
+
+def plot_of(root):
+    """The pixels of the only window, grey ones included, and the canvas's column at which it starts."""
+    image = canvas_of(root)
+    columns = np.flatnonzero(image[20, :, 3] == 255)
+    rows = np.flatnonzero(
+        (image[:, columns, 3] == 255).all(axis=1) & (np.ptp(image[:, columns, :3], axis=2) > 40).any(axis=1)
+    )
+    return image[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1, :3], columns[0]
+
+
+def assert_draws_its_picture(root, video):
+    """The browser may round a cell's edge to the next pixel."""
+    plot, _ = plot_of(root)
+    expected = video.picture(plot.shape[1])
+    lines = plot[(2 * np.arange(len(expected)) + 1) * len(plot) // (2 * len(expected))]
+    matches = [(lines == np.roll(expected, shift, axis=1)).all(axis=2) for shift in (-1, 0, 1)]
+    assert np.any(matches, axis=0)[:, 1:-1].all()
+
+
+def wheel(host, root, at, amount, times):
+    host.page.mouse.move(*point(picture(root), at, 0.5))
+    for _ in range(times):
+        host.page.mouse.wheel(0, amount)
+    host.page.mouse.move(0, 0)
+
+
+def test_the_wheel_goes_from_the_whole_recording_to_one_sample_and_play_keeps_its_pace(host):
+    x = np.r_[0:150_000, 250_000:400_000]
+    values = np.sin(x / 9000)[:, None] / 2 + np.random.default_rng(0).normal(size=(len(x), 4))
+    video = tv.PixelVideo(values, x=x, x_range=(None, None))
+    root = host.show(video)
+    assert_draws_its_picture(root, video)
+    assert (plot_of(root)[0][0] == PALETTES["viridis"][0]).all(axis=1).mean() == pytest.approx(0.25, abs=0.01)
+    wheel(host, root, 0.25, -500, 14)
+    host.until(lambda: video.window == 1)
+    assert 70_000 < video.position < 95_000
+    host.page.mouse.dblclick(*point(picture(root), 0.5, 0.5))
+    host.until(lambda: video.x_range == (0, 399_999))
+    button(root, "Play").click()
+    host.until(lambda: video.window == 50_000 and video.position > 2000)
+    button(root, "Pause").click()
+    host.until(lambda: not video.playing)
+    host.settle(root)
+    assert_draws_its_picture(root, video)
+    video.x_range, video.playing = (150_500, 150_600), True
+    host.until(lambda: video.x_range[0] > 240_000)
+
+
+def test_uneven_samples_are_drawn_and_dragged_by_their_times(host):
+    rng = np.random.default_rng(0)
+    times = pd.Timestamp("2024-03-01") + pd.to_timedelta(rng.exponential(60, 500).cumsum(), "s")
+    video = tv.PixelVideo(pd.DataFrame(rng.random((500, 3)), times), window=40, position=100)
+    root = host.show(video)
+    assert_draws_its_picture(root, video)
+    before = video.x_range
+    drag(picture(root), (0.6, 0.5), (0.3, 0.5))
+    host.page.mouse.move(0, 0)
+    host.until(lambda: video.x_range[0] > before[0] + pd.Timedelta("8min"))
+    host.settle(root)
+    assert_draws_its_picture(root, video)
+
+
+def test_the_reduction_and_the_scale_change_live_both_ways(host, frame):
+    video = tv.PixelVideo(frame, window=4000)
+    root = host.show(video)
+    root.get_by_text("Options").click()
+
+    def limit(end, value):
+        root.get_by_label(end).fill(value)
+        root.get_by_label(end).press("Enter")
+
+    for act, done in [
+        (lambda: root.get_by_label("Cells").select_option("rms"), lambda: video.reduction == "rms"),
+        (lambda: limit("Percentiles, high", "90"), lambda: video.percentiles == (0, 90)),
+        (lambda: root.get_by_label("Scale", exact=True).select_option("shared"), lambda: video.limits),
+        (lambda: limit("Limits, low", "0.25"), lambda: video.limits[0] == 0.25),
+        (lambda: root.get_by_label("Contrast").fill("1"), lambda: video.contrast == 2),
+        (lambda: video.set_data(frame[["fan 1", "pump 0"]] ** 2), lambda: True),
+        (lambda: setattr(video, "reduction", "extreme"), lambda: True),
+    ]:
+        act()
+        host.until(done)
+        host.settle(root)
+        assert_draws_its_picture(root, video)
+    limit("Limits, low", "99")
+    expect(root.get_by_label("Limits, low")).to_have_attribute("aria-invalid", "true")
+    expect(root).to_contain_text("2 channels")
+    assert video.limits[0] == 0.25
+
+
+def test_a_stream_is_drawn_from_its_new_columns_alone(host, frame):
+    video = tv.PixelVideo(frame[:3000], window=2000, follow=True, max_rows=3000)
+    root = host.show(video)
+    host.until(lambda: video._feed.pixels != 1024)
+    host.settle(root)
+    host.sent.clear()
+    for row in range(3000, 3300, 30):
+        video.append(frame[row : row + 30])
+        host.settle(root)
+    assert_draws_its_picture(root, video)
+    assert sum(len(buffer) for _, buffers in host.sent for buffer in buffers) < 6 * 500
+    video.append(frame[2500:2600].shift(1, "s") + 5)  # late
+    host.settle(root)
+    assert_draws_its_picture(root, video)
+    video.append(frame[3300:3330])
+    host.settle(root)
+    host.reload()
+    assert_draws_its_picture(host.show(video), video)
+
+
+def test_a_groups_period_shows(host, frame):
+    video = tv.PixelVideo(frame)
+    root = host.show(video)
+    for key in ["ArrowDown", "d"]:
+        root.press(key)
+    expect(root).to_contain_text(
+        re.compile(r"period 56\.\d min" if "pump" in video.channels[0] else r"period 3\.2\d h")
+    )
+
+
+def test_a_million_hits_are_drawn_by_the_pixel(host):
+    video = tv.PixelVideo(np.random.default_rng(0).random(4_000_000, np.float32), x_range=(None, None))
+    root = host.show(video)
+    (show,) = (take.write for take in video.link_port().takes if take.topic is port.HITS)
+    starts = Timeline(video._data.axis, np.r_[1_000_000:2_000_000:1, 3_000_000:3_001_000:100])
+
+    def marked():
+        host.settle(root)
+        plot, left = plot_of(root)
+        return (canvas_of(root)[4, left : left + plot.shape[1], :3] == (230, 159, 0)).all(axis=1)
+
+    host.sent.clear()
+    show(port.Intervals(starts, starts))
+    assert marked().mean() == pytest.approx(0.25, abs=0.01)
+    video.x_range = (2_999_950, 3_000_450)
+    host.until(lambda: np.count_nonzero(np.diff(marked())) == 10)
+    assert sum(len(buffer) for _, buffers in host.sent for buffer in buffers) < 200_000
+    show(None)
+    assert not marked().any()
+
+
+def test_linked_videos_share_their_range_and_crosshair_while_the_kernel_is_busy(host, frame):
+    first, second = (tv.PixelVideo(frame, window=100, height=200) for _ in range(2))
+    tv.link(first, second)
+    upper, lower = host.show(first), host.show(second)
+    with host.busy_kernel():
+        upper.press("PageDown")
+        host.until(lambda: shown_position(lower) == 100)
+        host.page.mouse.move(*point(picture(upper), 0.5, 0.5))
+        host.until(lambda: (canvas_of(lower)[40, 449:452] == 255).all(axis=1).any())
+    host.until(lambda: second.x_range == first.x_range == tuple(frame.index[[100, 199]]))

@@ -135,7 +135,7 @@ def test_a_wave_of_half_the_noise_shows_and_so_does_a_lone_spike(noisy, width):
     lines = dict(zip(video.channels, shades(video.picture(width)), strict=True))
     middles = ((np.arange(width) + 0.5) * len(wave) / width).astype(int)
     assert np.corrcoef(lines["wave"], wave[middles])[0, 1] > 0.98
-    assert np.ptp(lines["wave"]) > 0.7
+    assert 0.6 < np.ptp(lines["wave"]) < 0.85
     for name, row in [("spike", 654_321), ("dip", 123_456)]:
         odd = np.flatnonzero(abs(lines[name] - 0.5) > 0.4)
         assert 1 <= len(odd) <= 4
@@ -146,7 +146,7 @@ def test_a_wave_of_half_the_noise_shows_and_so_does_a_lone_spike(noisy, width):
 def test_noise_shows_spikes_in_under_one_cell_in_a_hundred(noisy, zoom):
     video = noisy[2]
     shares = video._picture.strip(zoom, range(min(1_000_000 >> zoom, 8000))).standouts.mean(axis=1)
-    assert shares[video.channels.index("noise")] < 0.005
+    assert shares[video.channels.index("noise")] < 0.001
     assert shares[video.channels.index("long tails")] < 0.025
 
 

@@ -129,16 +129,16 @@ def _by_rows(rows: Floats, origin: Vector, values: Vector, summary: Vector) -> N
     for row in range(len(rows)):
         source, target = rows[row], values[row]
         for channel in range(len(source)):
-            value = np.float64(source[channel])
+            value = source[channel]
             if abs(value) < np.inf:
                 if value < summary[LOW, channel]:
                     summary[LOW, channel] = value
                 if value > summary[HIGH, channel]:
                     summary[HIGH, channel] = value
-                value -= origin[channel]
+                step = value - origin[channel]
                 summary[COUNT, channel] += 1
-                summary[SUM, channel] += value
-                summary[SQUARES, channel] += value * value
+                summary[SUM, channel] += step
+                summary[SQUARES, channel] += step * step
             else:
-                value = 0.0
-            target[channel] = value
+                step = 0.0
+            target[channel] = step

@@ -111,8 +111,8 @@ def _improve(
         edges[j] = _cost(correlation, distance, quotient, path[j], path[j + 1])
     every_edge, near_edges = np.arange(size - 1), np.empty(2 * (LONGEST_MOVE + 1) * NEAREST + 2, np.intp)
     line_of = np.empty(len(correlation) + 1, np.intp)
-    for line in range(size):
-        line_of[path[line]] = line
+    for j in range(size):
+        line_of[path[j]] = j
     for i in range(first, last):
         if not unsettled[path[i]]:
             continue
@@ -132,9 +132,9 @@ def _improve(
             if not is_short:
                 _costs_from(correlation, distance, quotient, channel, path, by_channel, costs[k])
                 continue
-            for j in tried:
-                costs[k, j] = _cost(correlation, distance, quotient, channel, path[j])
-                costs[k, j + 1] = _cost(correlation, distance, quotient, channel, path[j + 1])
+            for near in tried:
+                for line in (near, near + 1):
+                    costs[k, line] = _cost(correlation, distance, quotient, channel, path[line])
         j, length, flip = _best_move(edges, costs, i, tried)
         if j < 0:
             continue
@@ -149,8 +149,8 @@ def _improve(
                 _reverse(path, edges, run, run + length - 1)
         for j in (low, low + length, high - length, high):
             edges[j] = _cost(correlation, distance, quotient, path[j], path[j + 1])
-        for line in range(low, high + 1):
-            line_of[path[line]] = line
+        for moved in range(low, high + 1):
+            line_of[path[moved]] = moved
 
 
 @kernel

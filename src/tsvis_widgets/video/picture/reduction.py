@@ -15,13 +15,15 @@ Reduction: TypeAlias = Literal["auto", "mean", "extreme", "rms"]
 Flags: TypeAlias = NDArray[np.bool_]
 
 REDUCTIONS = get_args(Reduction)
-MARGIN = 1.5
+MARGIN = 2.0
 """The extreme of n ordinary samples lies about sqrt(2 ln n) deviations out. A spike is this much further."""
 TRUST = 16
 """A line's usual noise counts as this many samples, when that of one cell is estimated."""
 STANDS_OUT = 6
 """A cell this many deviations from its line's level, or from both its neighbours, is never averaged away."""
 LEAST_PROBES = 32
+HEADROOM = 1.4
+"""A narrowed scale is this much wider than its cells, so that a spike shows on a crest too."""
 CALM = 16
 """A scale reaches at least this many standard errors either way, so that a mean of noise looks calm."""
 
@@ -68,7 +70,7 @@ class Texture:
         """
         kept_variance = self.swing**2 / (self.swing**2 + self.noise**2)
         narrowing = np.clip((0.95 - kept_variance) / 0.35, 0, 1)
-        half = np.minimum(np.maximum((most - least) / 2, CALM * self.error), (high - low) / 2)
+        half = np.minimum(np.maximum(HEADROOM * (most - least) / 2, CALM * self.error), (high - low) / 2)
         middle = np.clip((least + most) / 2, low + half, high - half)
         is_narrowed = (narrowing > 0) & (half > 0)
         return (
