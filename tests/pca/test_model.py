@@ -75,7 +75,7 @@ def test_forgetting_follows_a_change_and_leaves_variances_unbiased():
     before, after = rng.normal(size=(2, 4000, 3)) * [[[9, 1, 1]], [[1, 1, 5]]]
     model = learned(np.split(np.vstack([before, after]), 800), forgetting=0.99, standardize=False)
     assert model.count == pytest.approx(10 / (1 - 0.99), rel=1e-3)
-    assert_allclose(model.deviation(), [1, 1, 5], rtol=0.08)
+    assert_allclose(model.scaling()[0], [1, 1, 5], rtol=0.08)
     assert abs(plane_of(model).axes[0, 2]) > 0.99
 
 
@@ -85,7 +85,7 @@ def test_missing_values_leave_each_features_moments_exact(sizes, seed):
     values[2:][np.random.default_rng(seed).random(values[2:].shape) < 0.3] = np.nan
     model = learned(np.split(values, np.cumsum(sizes)[:-1]))
     assert_allclose(model.mean, np.nanmean(values, axis=0))
-    assert_allclose(model.deviation(), np.nanstd(values, axis=0, ddof=1))
+    assert_allclose(model.scaling()[0], np.nanstd(values, axis=0, ddof=1))
 
 
 def test_a_large_offset_costs_no_precision():

@@ -104,10 +104,13 @@ class Learner:
 
     def _absorb(self, rows: Integers) -> None:
         records = self.records
-        complete = records.known[rows].min() == records.features
-        in_place = complete and len(rows) == len(records) and (np.diff(rows) == 1).all()
-        values = records.values if in_place else records.values.take(rows, axis=0)
-        if not complete:
+        if (
+            len(rows) == len(records)
+            and (records.known == records.features).all()
+            and (np.diff(rows) == 1).all()
+        ):
+            values = records.values  # there is nothing to fill in, so they need no copy
+        elif math.isnan(np.add.reduce(values := records.values.take(rows, axis=0), None)):
             self._fill(values)
         self.model.learn(values)
         self._plane = None

@@ -94,8 +94,9 @@ class MapTraits(StreamHolder):
         with self._changing():
             before = self._stream.subsets
             yield self._stream
-            for name, old in before.items():
-                self._tell_of_loss(name, old, self._stream.subsets[name])
+            if self._stream.subsets is not before:
+                for name, old in before.items():
+                    self._tell_of_loss(name, old, self._stream.subsets[name])
             self._redraw()
 
     def _tell_of_loss(self, name: str, old: Subset, new: Subset) -> None:

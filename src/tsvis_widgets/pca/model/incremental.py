@@ -31,7 +31,7 @@ class Model:
         self.components = min(components or default, features)
         self.weights = weights
         self.forgetting = forgetting
-        self.standardize = standardize
+        self.standardize = bool(standardize)
         self.learned = 0
         self.count = 0.0
         """The records learned, less what has been forgotten: Ross's n."""
@@ -48,38 +48,33 @@ class Model:
     def factor(self) -> Reals:
         return self._rows[: self._used]
 
-    def deviation(self) -> Reals:
-        """Each feature's standard deviation; 0 where it varies by no more than rounding."""
-        deviation: Reals = np.sqrt(self.scatter * reciprocal(self._freedom))
-        deviation[deviation <= np.maximum(2e-15 * np.abs(self.mean), _SMALLEST_DEVIATION)] = 0
-        return deviation
+    def scaling(self) -> Reals:
+        """Three rows by feature: its standard deviation, its factor before the PCA, and a factor for F.
 
-    def scale(self, deviation: Reals) -> Reals:
-        """What each feature is multiplied by before the PCA."""
-        return self.weights * (reciprocal(deviation) if self.standardize else deviation > 0)
+        The deviation is 0 where a feature varies by no more than rounding. The last row turns F into rows
+        whose product is the covariance of the scaled features.
+        """
+        scaling = np.zeros((3, len(self.mean)))
+        _scale(self.mean, self.scatter, self._freedom, self.weights, self.standardize, scaling)
+        return scaling
 
     def learn(self, batch: Reals) -> None:
         """Take in rows. NaN counts for nothing."""
-        for row in range(-min(len(batch), _RECENT_ROWS), 0):
-            self.recent.append(batch[row].copy())
-        centre, shift = _update_moments(
-            batch, self.counts, self.mean, self.scatter, self._freedom, self.forgetting
-        )
+        self.recent.extend(batch[-_RECENT_ROWS:].copy())
         self.learned += len(batch)
         self.count = self.forgetting * self.count + len(batch)
         if self.forgetting < 1:
             self._rows[: self._used] *= self.forgetting
-        features = batch.shape[1]
+        features, moments = batch.shape[1], (self.counts, self.mean, self.scatter, self._freedom)
         if features <= _NARROW and len(batch) > 4 * max(_BLOCK_ROWS, features):
-            scatter = _scatter_matrix(batch, centre, shift)
+            scatter = _scatter_matrix(batch, *_update_moments(batch, *moments, self.forgetting))
             self.scatter += scatter.diagonal()
             self._append(_root(scatter))
             return
-        rows = _centre(batch, centre, shift, self.scatter)
+        _update_and_centre(batch, *moments, self.forgetting, rows := np.empty(batch.shape))
         # A decomposition takes the cube of the shorter side, so one side has to stay short.
-        step = len(rows) if features <= _NARROW else 64
-        for start in range(0, len(rows), max(step, 1)):
-            self._append(rows[start : start + step])
+        for part in [rows] if features <= _NARROW else np.split(rows, range(64, len(rows), 64)):
+            self._append(part)
 
     def contents(self) -> Contents:
         """For a saved map."""
@@ -108,7 +103,7 @@ class Model:
     def _truncated(self, rows: Reals) -> Reals:
         if self.components == rows.shape[1]:
             return np.asarray(np.linalg.qr(rows, mode="r"))
-        _, mixtures = decompose(rows * self.scale(self.deviation()), self.components)
+        _, mixtures = decompose(rows * self.scaling()[1], self.components)
         return mixtures @ rows
 
 
@@ -118,7 +113,9 @@ def _scatter_matrix(batch: Reals, centre: Reals, shift: Reals) -> Reals:
     def part(start: int, stop: int) -> Reals:
         total, unused = np.zeros((len(centre), len(centre))), np.zeros(len(centre))
         for first in range(start, stop, _BLOCK_ROWS):
-            total += gram_of(_centre(batch[first : min(first + _BLOCK_ROWS, stop)], centre, shift, unused).T)
+            block = batch[first : min(first + _BLOCK_ROWS, stop)]
+            _centre(block, centre, shift, unused, rows := np.empty(block.shape))
+            total += gram_of(rows.T)
         return total
 
     return np.asarray(np.sum(spread(part, len(batch), grain=4 * _BLOCK_ROWS), axis=0))
@@ -129,6 +126,17 @@ def _root(scatter: Reals) -> Reals:
     lengths = np.sqrt(scatter.diagonal())
     values, vectors = np.linalg.eigh(scatter * reciprocal(lengths) * reciprocal(lengths)[:, None])
     return np.asarray(np.sqrt(values.clip(0))[:, None] * vectors.T * lengths)
+
+
+@kernel
+def _scale(
+    mean: Reals, scatter: Reals, freedom: Reals, weights: Reals, standardize: bool, out: Reals
+) -> None:
+    for j in range(len(mean)):
+        deviation = np.sqrt(scatter[j] / freedom[j]) if freedom[j] else 0.0
+        if deviation > max(2e-15 * abs(mean[j]), _SMALLEST_DEVIATION):
+            scale = weights[j] / deviation if standardize else weights[j]
+            out[0, j], out[1, j], out[2, j] = deviation, scale, deviation * scale / np.sqrt(scatter[j])
 
 
 @kernel
@@ -169,13 +177,20 @@ def _update_moments(
 
 
 @kernel
-def _centre(batch: Reals, centre: Reals, shift: Reals, scatter: Reals) -> Reals:
-    """The rows that the batch adds to the factor. Their squares are added to the scatter."""
-    rows = np.empty(batch.shape)
+def _update_and_centre(
+    batch: Reals, counts: Reals, mean: Reals, scatter: Reals, freedom: Reals, f: float, rows: Reals
+) -> None:
+    """Both steps in one call, since for a few rows a call costs more than its work."""
+    centre, shift = _update_moments(batch, counts, mean, scatter, freedom, f)
+    _centre(batch, centre, shift, scatter, rows)
+
+
+@kernel
+def _centre(batch: Reals, centre: Reals, shift: Reals, scatter: Reals, rows: Reals) -> None:
+    """Write the rows that the batch adds to the factor, and add their squares to the scatter."""
     for i in range(len(batch)):
         source, target = batch[i], rows[i]
         for j in range(len(centre)):
             value = source[j] - centre[j] + shift[j]
             target[j] = value = 0.0 if np.isnan(value) else value
             scatter[j] += value * value
-    return rows

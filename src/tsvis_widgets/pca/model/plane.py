@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ...compute import kernel_with, spread
-from ...data.arrays import Mask, Reals, reciprocal
+from ...data.arrays import Mask, Reals
 from .eigen import decompose
 from .incremental import Model
 
@@ -20,11 +20,11 @@ class Plane:
         self.count = model.count
         self.seen: Mask = model.counts > 0
         self.mean = model.mean.copy()
-        self.deviation = model.deviation()
-        self.scale = model.scale(self.deviation) * active
+        self.deviation, scale, to_covariance = model.scaling()
+        self.scale = scale * active
         self.spread = self.deviation * self.scale
         """Each feature's standard deviation once it is scaled."""
-        self.factor = model.factor * (self.spread * reciprocal(np.sqrt(model.scatter)))
+        self.factor = model.factor * (to_covariance * active)
         """F such that F.T @ F is the covariance of the scaled features, less the components not kept."""
         self.spectrum, self.axes = principal_axes(self.factor)
         self._recent = tuple(model.recent)

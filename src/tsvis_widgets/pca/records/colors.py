@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ class Coloring:
     """None until a record has a value."""
     feature: int | None = None
 
-    @property
+    @cached_property
     def name(self) -> Hashable:
         return self.given if isinstance(self.given, Hashable) else None
 

@@ -97,7 +97,9 @@ class Schema:
 
         `color` names a column that the rows may have for their colours.
         """
-        if self._numbered or not _is_bare(rows):
+        if type(rows) is dict and color is None and (plain := self._from_plain_row(rows)):
+            batch = plain
+        elif self._numbered or not _is_bare(rows):
             batch = self._from_table(self.table(rows), color)
         else:
             batch = Batch(self._checked(self._from_array(rows)))
@@ -135,6 +137,20 @@ class Schema:
             rows = rows.to_dict()  # some of the features, whose names are not text
         return as_table(rows)
 
+    def _from_plain_row(self, row: dict[Any, Any]) -> Batch | None:
+        """A stream's usual push, which needs no table: a few floats, with an id and a group. Else None."""
+        values, roles = np.full((1, len(self.names)), np.nan), {}
+        for name, value in row.items():
+            if name is not None and name in (self.id, self.group):
+                if type(value) not in (str, int) or name in self._positions or self.indexed:
+                    return None
+                roles[name] = [value]
+            elif isinstance(value, float) and name in self._positions:
+                values[0, self._positions[name]] = value
+            else:
+                return None
+        return Batch(self._checked(values), roles.get(self.id), roles.get(self.group)) if row else None
+
     def _from_array(self, array: Any) -> Reals:
         if type(array) is not np.ndarray or array.dtype.kind not in "biuf":
             table = self.table(array)
@@ -147,11 +163,7 @@ class Schema:
                 f"An array needs a column for each of the {width:,} features, but its shape is "
                 f"{array.shape}. Put NaN for the values that are not known yet."
             )
-        values = np.empty(array.shape)
-        spread(
-            lambda a, b: np.copyto(values[a:b], array[a:b]), len(array), grain=VALUES_PER_JOB // max(width, 1)
-        )
-        return values
+        return _copied(array)
 
     def _from_table(self, table: Table, color: Hashable) -> Batch:
         found, shade = match_columns(self.labels, table), _optional(table, color)
@@ -169,8 +181,7 @@ class Schema:
         return Batch(self._checked(values), self._ids(table), self._groups(table), _times(table), colors)
 
     def _checked(self, values: Reals, labels: list[str] | None = None) -> Reals:
-        flat = values.ravel()
-        if any(spread(lambda a, b: _count_wild(flat[a:b], MAX_MAGNITUDE), len(flat), grain=VALUES_PER_JOB)):
+        if _count_wild(values, MAX_MAGNITUDE):
             row, position = np.argwhere(np.abs(values) > MAX_MAGNITUDE)[0]
             raise ValueError(
                 f"Column {(labels or self.labels)[position]!r} holds {values[row, position]} in row {row:,}; "
@@ -217,6 +228,14 @@ def _times(table: Table) -> Timeline | None:
     return table.timeline
 
 
+def _copied(array: NDArray[Any]) -> Reals:
+    if array.size < VALUES_PER_JOB:
+        return np.array(array, np.float64, order="C")
+    values = np.empty(array.shape)
+    spread(lambda start, stop: np.copyto(values[start:stop], array[start:stop]), len(array))
+    return values
+
+
 def _side_by_side(columns: list[NDArray[Any] | None], length: int) -> Reals:
     """Columns as rows of floats, with NaN for None. It goes a few rows at a time, which stay in the cache."""
     values = np.empty((length, len(columns)))
@@ -235,9 +254,9 @@ def _side_by_side(columns: list[NDArray[Any] | None], length: int) -> Reals:
 
 @kernel
 def _count_wild(values: Reals, limit: float) -> int:
-    count = 0
-    for i in range(len(values)):
-        count += abs(values[i]) > limit
+    count, flat = 0, values.ravel()
+    for i in range(len(flat)):
+        count += abs(flat[i]) > limit
     return count
 
 

@@ -127,8 +127,9 @@ class Records:
     def write(self, rows: Integers, values: Reals, active: Mask) -> Integers:
         """Store the values that are not NaN. Returns the rows of finished records that changed."""
         changed = np.empty(len(rows), np.int64)
-        count = _write(rows, values, active, self.values, self.arrivals, self.known, self.finished, changed)
-        self.touch(rows)
+        self.version += 1
+        columns = self.values, self.arrivals, self.known, self.finished, self.versions
+        count = _write(rows, values, active, *columns, self.version, changed)
         return changed[:count]
 
     def finish(self, rows: Integers, least_known: int) -> tuple[Integers, Integers]:
@@ -211,6 +212,8 @@ def _write(
     arrivals: NDArray[np.uint16],
     known: Integers,
     finished: Mask,
+    versions: Integers,
+    version: int,
     changed: Integers,
 ) -> int:
     count = 0
@@ -225,7 +228,7 @@ def _write(
         for j in range(len(active)):
             if arrivals[row, j] == 0 and not np.isnan(stored[row, j]):
                 arrivals[row, j] = held
-        known[row], changed[count] = in_use, row
+        known[row], versions[row], changed[count] = in_use, version, row
         count += differs and finished[row]
     return count
 
