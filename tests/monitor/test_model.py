@@ -111,7 +111,7 @@ def test_an_empty_row_has_no_score_and_an_infinite_one_is_an_alarm():
 def test_a_feature_without_normal_values_is_named_and_not_judged():
     frame = process()
     with pytest.warns(UserWarning, match="no values of 'lab'"):
-        monitor = Monitor(frame.assign(lab=np.nan))
+        monitor = Monitor(frame.assign(lab=frame.f0[:1]))
     pd.testing.assert_frame_equal(monitor.score(frame.assign(lab=5.0)), Monitor(frame).score(frame))
 
 
@@ -154,6 +154,11 @@ def test_a_wild_feature_does_not_hide_a_second_fault():
 def test_bad_options_are_refused(options, error, words):
     with pytest.raises(error, match=words):
         Monitor(process(), **options)
+
+
+def test_options_cannot_be_assigned():
+    with pytest.raises(AttributeError, match="components"):
+        Monitor(process()).components = 2
 
 
 def test_tennessee_eastman_meets_its_targets():

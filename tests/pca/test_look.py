@@ -112,7 +112,7 @@ def test_colours_can_be_assigned():
     ],
 )
 def test_bad_colours_change_nothing(act, words):
-    pca = tv.StreamingPCA(FRAME, color=np.arange(200))
+    pca = tv.StreamingPCA(FRAME, color=range(200))
     with pytest.raises((TypeError, ValueError), match=words):
         act(pca)
     assert_array_equal(held(pca, "shades")[:, 0], np.arange(200))

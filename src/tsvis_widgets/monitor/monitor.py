@@ -21,6 +21,8 @@ from .scoring.explanation import rank_features
 from .scoring.scorer import Scorer, Tail
 from .scoring.stream import MonitorStream
 
+_NO_CALL = None, Tail(), Tail()
+
 
 class Monitor:
     """A model of normal running, which says when a process left it, and which features are to blame.
@@ -68,7 +70,9 @@ class Monitor:
     0    902  999  [power, speed]
     """
 
-    _previous: tuple[Fraction | None, Tail, Tail] = None, Tail(), Tail()
+    __slots__ = ("__weakref__", "_fitted", "_previous")  # so that assigning an option raises
+
+    _previous: tuple[Fraction | None, Tail, Tail]
     """Where the last call of `score` began, the tail that it continued, and the one that it left."""
 
     def __init__(
@@ -98,6 +102,7 @@ class Monitor:
         warn_of_too_little(sample.values, labels, components or len(model.varying), confidence)
         scorer = Scorer(model, labels, KnownX(rows.x_name, rows.x_helpers, rows.kind, sample.step))
         self._fitted = Fitted(rows.names, method, len(sample.values), scorer)
+        self._previous = _NO_CALL
 
     def __repr__(self) -> str:
         fitted = self._fitted
@@ -343,5 +348,5 @@ def fitted_of(monitor: Monitor) -> Fitted:
 
 def monitor_of(fitted: Fitted) -> Monitor:
     monitor = Monitor.__new__(Monitor)
-    monitor._fitted = fitted
+    monitor._fitted, monitor._previous = fitted, _NO_CALL
     return monitor

@@ -17,7 +17,7 @@ from .options import ModelOptions
 from .records.colors import TIME
 from .records.long_tables import LongTables
 from .records.scale import read_colors
-from .records.schema import Schema, as_list, read_ids
+from .records.schema import Schema, as_list, is_name, read_ids
 from .stream import Stream
 
 INDEX_NOTE = Note(
@@ -56,7 +56,7 @@ def open_stream(data: Any, roles: Roles, options: ModelOptions, estimator: str) 
 
     stream = Stream(Schema.of(table, features, id, roles.group, indexed), options, estimator)
     stream.long_tables = long_tables
-    named_color = isinstance(roles.color, Hashable)
+    named_color = is_name(roles.color)
     stream.use_color(roles.color if named_color or not table.length else None)
     if data is None:
         return stream
@@ -96,7 +96,7 @@ def _one_table(data: Any, features: Any) -> tuple[Table, Any]:
 
 def _ids(given: Any) -> tuple[Hashable, list[Hashable] | None]:
     """The name of the id, and the first rows' ids if they were given as values."""
-    if isinstance(given, Hashable):
+    if is_name(given):
         return given, None
     name = getattr(given, "name", None) or "id"
     return name, as_list(given) if isinstance(given, pd.MultiIndex) else read_ids(as_column(name, given))

@@ -19,7 +19,7 @@ _STRETCH = 256
 @dataclass(frozen=True)
 class Sample:
     values: Reals
-    """In time order, with NaN for what is missing or infinite."""
+    """In time order, with NaN for what is missing or infinite, and for features with too few values."""
     step: float
     """The length of x that nine in ten steps between rows stay within. It is 0 if x does not advance."""
 
@@ -49,6 +49,7 @@ def sample_normal(rows: OrderedRows) -> Sample:
             f"The normal data has {len(values)} rows with values. A monitor needs at least {LEAST_ROWS}, and "
             f"{rows_needed(features, 0.99):,} for limits that can be trusted. Choose a longer stretch."
         )
+    values[:, np.count_nonzero(~np.isnan(values), axis=0) < LEAST_ROWS] = np.nan  # or they pass for constants
     return Sample(values, float(np.quantile(step[step > 0], 0.9)) if (step > 0).any() else 0.0)
 
 
@@ -59,7 +60,7 @@ def rows_needed(dimensions: int, confidence: float) -> int:
 
 def warn_of_too_little(values: Reals, labels: list[str], dimensions: int, confidence: float) -> None:
     if empty := tuple(labels[position] for position in np.flatnonzero(np.isnan(values).all(axis=0))):
-        text = f"The normal data has no values of {listed(empty)}. The monitor does not judge such features."
+        text = f"The normal data has next to no values of {listed(empty)}, which the monitor will not judge."
         announce([Note("left out", text, empty)])
     if len(values) < (needed := rows_needed(dimensions, confidence)):
         text = (

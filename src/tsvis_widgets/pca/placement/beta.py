@@ -12,7 +12,7 @@ _EPSILON = 1e-6
 class Beta:
     def __init__(self, fixed: float | None) -> None:
         self.automatic = fixed is None
-        self.value = 0.5 if fixed is None else fixed
+        self.value = 0.5 if fixed is None else float(fixed)
         self.gradients = self.steps = 0.0
 
     def step(self, target: float) -> None:

@@ -13,7 +13,7 @@ from ...data.arrays import Integers, Reals
 from ...data.checks import suggest
 from ...data.table import label_of
 from .scale import Scale, read_colors
-from .schema import Batch, Schema
+from .schema import Batch, Schema, is_name
 from .storage import Records
 
 TIME = "time"
@@ -32,12 +32,12 @@ class Coloring:
 
     @cached_property
     def name(self) -> Hashable:
-        return self.given if isinstance(self.given, Hashable) else None
+        return self.given if is_name(self.given) else None
 
     def is_by(self, given: object) -> bool:
         if given is None:
             return self.given is None and self.scale is None
-        return isinstance(given, Hashable) and self.name is not None and given == self.name
+        return is_name(given) and self.name is not None and given == self.name
 
     def values(self, records: Records, rows: Integers | slice) -> Reals:
         return records.shades[rows] if self.feature is None else records.values[rows, self.feature]
@@ -62,7 +62,7 @@ def choose_coloring(
     """The colouring for what the user assigned, and the shades that the stored records then have."""
     if given is None:
         return Coloring(), None
-    if not isinstance(given, Hashable):
+    if not is_name(given):
         return _from_values(given, _by_record(given, records))
     label = label_of(given)
     if label in schema.labels:

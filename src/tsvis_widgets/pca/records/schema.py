@@ -213,6 +213,11 @@ def as_list(items: Any) -> list[Any]:
     return list(items.tolist() if hasattr(items, "tolist") else items)
 
 
+def is_name(given: object) -> bool:
+    """Whether an argument names a column, or is None, rather than holding a column's values."""
+    return isinstance(given, Hashable) and not isinstance(given, range)
+
+
 def read_ids(column: Column) -> list[Hashable]:
     ids = _labels(column)
     if None in ids:
