@@ -363,14 +363,31 @@ def test_a_link_dims_records_and_marks_the_one_under_the_crosshair(host, frame):
     frame.index = pd.date_range("2024-03-01", periods=40, freq="h", name="time")
     chart, pca = tv.TimeSeriesChart(frame[["a"]]), tv.StreamingPCA(frame, id="time", group="kind")
     tv.link(chart, pca)
-    root = host.show(pca)
+    chart_root, root = host.show(chart), host.show(pca)
     bright = len(where(part(root, "map"), BLUE))
     chart.x_range = frame.index[[20, 39]]
     host.until(lambda: len(where(part(root, "map"), BLUE)) < bright / 3)
     assert len(where(part(root, "map"), ORANGE)) > 200
-    crosshair = {"origin": str(frame.index[28].value), "x": 20 * 60e9}
-    news = {"links": list(pca._links), "topic": "crosshair", "value": crosshair}
     before = pixels(part(root, "map"))
-    host.page.evaluate("detail => dispatchEvent(new CustomEvent('tsvis-peers', { detail }))", news)
-    expect(part(root, "explanation")).to_contain_text("Record 2024-03-02 04:00")
+    chart_root.scroll_into_view_if_needed()
+    host.page.mouse.move(*point(chart_root.locator("canvas").first, 0.5, 0.4))
+    expect(part(root, "explanation")).to_contain_text(re.compile("Record 2024-03-02 0[456]:00"))
     host.until(lambda: (pixels(part(root, "map")) != before).any())
+
+
+def test_a_saved_page_keeps_the_labels_the_colour_bar_and_the_dimming(host, frame, tmp_path):
+    frame.index = pd.date_range("2024-03-01", periods=40, freq="h", name="time")
+    chart, pca = tv.TimeSeriesChart(frame[["a"]]), tv.StreamingPCA(frame, id="time", color="time")
+    tv.link(chart, pca)
+    starts, ends = frame.index[[0, 20]], frame.index[[19, 34]]
+    chart.labels = pd.DataFrame({"start": starts, "end": ends, "label": ["<b>idle", "run"]})
+    chart.x_range = frame.index[[20, 39]]
+    pca.to_html(tmp_path / "map.html")
+    host.page.goto((tmp_path / "map.html").as_uri())
+    root = host.page.locator(".tsvis-pca")
+    expect(root.get_by_role("group", name="Labels")).to_have_text("<b>idlerunNo label")
+    expect(root).to_have_attribute("aria-busy", "false")
+    assert len(where(part(root, "map"), BLUE)) < 50 < len(where(part(root, "map"), ORANGE))
+    root.get_by_text("Options").click()
+    root.get_by_role("combobox", name="Colour by").select_option("color")
+    expect(root.get_by_role("group", name="Colour bar")).to_contain_text("2024-03-02 15:00")

@@ -56,7 +56,7 @@ class Plane:
         return principal_axes(self.factor, count)[1]
 
     def scaled(self, values: Reals) -> Reals:
-        return (values - self.mean) * self.scale
+        return np.asarray((values - self.mean) * self.scale)
 
     def scores(self, values: Reals, axes: Reals | None = None) -> Reals:
         """Where rows fall on the plane, or on other axes. An unknown value is taken to be the mean."""
