@@ -120,6 +120,7 @@ def test_a_single_row_is_joined_with_the_columns_that_earlier_rows_showed():
     [
         ({"year": 2024, "month": [1, 2, 3, 4]}, "2024-04-01"),
         ({"year": 2024, "doy": [1, 1, 2, 2], "hour": [0, 12, 0, 1]}, "2024-01-02 01:00"),
+        ({"date": pd.Timestamp("2024-03-13"), "hour": [1, 2, 3, 4]}, "2024-03-13 04:00"),
         ({"year": 2024, "month": 3, "day": [11, 12, 13, 14]}, "2024-03-14"),
     ],
 )

@@ -41,7 +41,7 @@ def _from_text(table: Table, x: Column | None, known: Sequence[Column] = ()) -> 
     """A timeline that text spells, wholly or in part. Its column stays the table's own."""
     columns = [x, table.index, *table.levels, *table.columns]
     if not known and not any(
-        isinstance(c, Column) and (c.kind == "other" or (x is None and _may_be_time(c))) for c in columns
+        isinstance(c, Column) and (c.kind == "other" or _may_be_time(c)) for c in columns
     ):
         return None
     from .text import find_times
@@ -54,7 +54,7 @@ def _from_text(table: Table, x: Column | None, known: Sequence[Column] = ()) -> 
 
 
 def _may_be_time(column: Column) -> bool:
-    """Whether it is worth importing the reader for a column of numbers, which may be epochs or years."""
+    """Whether a column of numbers may hold epochs, years or hours, and so calls for the reader."""
     return column.kind == "number" and isinstance(column.name, str) and may_name_time(column.name)
 
 
