@@ -130,7 +130,7 @@ def test_the_search_only_gains_and_stops_where_no_plain_move_would(seed, channel
                 similarity.correlation,
                 similarity.distance,
                 0.3,
-                np.empty((0, 8), np.intp),
+                np.empty((0, 5), np.intp),
                 path,
                 unsettled,
                 edge,

@@ -21,19 +21,19 @@ class Standardised:
         self.units = np.empty_like(values, np.float32)
         _standardise(values.T, self.mean, gain, self.units.T)
 
-    def products(self, other: "Standardised") -> Vector:
-        """`self.values.T @ other.values`."""
+    def add_products(self, other: "Standardised", total: Vector) -> None:
+        """`total += self.values.T @ other.values`."""
         cosines = self.units.T @ other.units
         if other is self:
             np.fill_diagonal(cosines, 0)
-        products = np.empty(cosines.shape)
-        _restore(cosines, self.length, other.length, self.mean * len(self.values), other.mean, products)
-        if len(rows := np.flatnonzero(cosines.max(axis=1) > CLOSE)):
-            columns = np.flatnonzero(cosines[rows].max(axis=0) > CLOSE)
-            products[np.ix_(rows, columns)] = self.values[:, rows].T @ other.values[:, columns]
-        if other is self:
-            np.fill_diagonal(products, self.squares)
-        return products
+        diagonal = total.diagonal() + self.squares if other is self else None
+        rows = np.flatnonzero(cosines.max(axis=1) > CLOSE)
+        columns = np.flatnonzero((cosines[rows] > CLOSE).any(axis=0))
+        close = total[np.ix_(rows, columns)] + self.values[:, rows].T @ other.values[:, columns]
+        _add_restored(cosines, self.length, other.length, self.mean * len(self.values), other.mean, total)
+        total[np.ix_(rows, columns)] = close
+        if diagonal is not None:
+            np.fill_diagonal(total, diagonal)
 
 
 @kernel
@@ -44,9 +44,9 @@ def _standardise(columns: Vector, mean: Vector, gain: Vector, units: NDArray[np.
 
 
 @kernel
-def _restore(
-    cosines: NDArray[np.float32], ours: Vector, theirs: Vector, sums: Vector, means: Vector, products: Vector
+def _add_restored(
+    cosines: NDArray[np.float32], ours: Vector, theirs: Vector, sums: Vector, means: Vector, total: Vector
 ) -> None:
     for i in range(len(ours)):
         for j in range(len(theirs)):
-            products[i, j] = cosines[i, j] * ours[i] * theirs[j] + sums[i] * means[j]
+            total[i, j] += cosines[i, j] * ours[i] * theirs[j] + sums[i] * means[j]

@@ -18,11 +18,11 @@ ENOUGH_GAIN = 1e-3
 """A round that raises QCD by less than this share is the last."""
 LONGEST_MOVE = 3
 MANY = 2048
-NEAREST = 8
+NEAREST = 5
 """Among `MANY` channels, a line whose edges are already short is tried only beside so many of the nearest."""
 _END = -1
 """Stands at both ends of the path, at no cost from any channel, so that the end lines can change too."""
-_EDGES_PER_CALL = 512
+_EDGES_PER_CALL = 2048
 """Between calls, the search can be interrupted."""
 
 

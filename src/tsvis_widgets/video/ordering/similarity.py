@@ -69,12 +69,20 @@ def _fill(sums: Sums, correlation: Matrix, distance: Matrix, pair: Pair) -> None
     tile, gain = sums.tiles[pair], 1 / _extents(sums)
     rows, columns = (bands_of(len(gain))[band] for band in pair)
     scaling = np.array([gain, np.nan_to_num((sums.origin - sums.low) * gain)]).T
-    parts = np.empty((2, *tile.products.shape), np.float32)
     ours, theirs = scaling[rows].copy(), scaling[columns].copy()
-    _compare_pairs(tile.products, tile.counts, tile.left, tile.right, ours, theirs, sums.rows, parts)
-    for matrix, part in zip((correlation, distance), parts, strict=True):
-        whole = np.triu(part) + np.triu(part, 1).T if rows == columns else part
-        matrix[rows, columns], matrix[columns, rows] = whole, whole.T
+    parts = correlation[rows], distance[rows], columns.start
+    _compare_pairs(tile.products, tile.counts, tile.left, tile.right, ours, theirs, sums.rows, *parts)
+    for matrix in (correlation, distance):
+        _mirror(matrix, rows.start, rows.start + len(ours), columns.start, columns.start + len(theirs))
+
+
+@kernel
+def _mirror(matrix: Matrix, top: int, bottom: int, left: int, right: int) -> None:
+    """Copy what a tile has above the diagonal to below it, a few rows at a time to stay in the cache."""
+    for first in range(top, bottom, 16):
+        for j in range(left, right):
+            for i in range(first, min(first + 16, bottom, j)):
+                matrix[j, i] = matrix[i, j]
 
 
 @kernel
@@ -86,9 +94,11 @@ def _compare_pairs(
     ours: Vector,
     theirs: Vector,
     length: int,
-    out: Matrix,
+    correlation: Matrix,
+    distance: Matrix,
+    first: int,
 ) -> None:
-    """Write correlations to out[0] and distances to out[1]. `ours` and `theirs` scale: (gain, offset).
+    """Write the matrices' columns from `first` on. `ours` and `theirs` scale: (gain, offset).
 
     Sums that are the same for all of a channel's pairs have a single column.
     """
@@ -106,7 +116,16 @@ def _compare_pairs(
                 sums[2 + moment, j] = right[moment, j, min(i, right.shape[2] - 1)]
         gain_a, offset_a = ours[i, 0], ours[i, 1]
         _compare_row(
-            products[i], counted, sums, gain_a, offset_a, gains, offsets, length, out[0, i], out[1, i]
+            products[i],
+            counted,
+            sums,
+            gain_a,
+            offset_a,
+            gains,
+            offsets,
+            length,
+            correlation[i][first:],
+            distance[i][first:],
         )
 
 

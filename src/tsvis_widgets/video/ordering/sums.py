@@ -38,14 +38,16 @@ class Sums:
         self.origin, self.low, self.high = np.full((3, channels), np.nan)
         self.moments = np.zeros((3, channels))
         """The count, the sum and the sum of squares of each channel."""
-        self.tiles = {pair: Tile() for pair in pairs}
+        sizes = [len(range(channels)[band]) for band in bands_of(channels)]
+        self.tiles = {(a, b): Tile((sizes[a], sizes[b])) for a, b in pairs}
 
     @classmethod
     def restored(cls, arrays: Mapping[str, NDArray[Any]]) -> "Sums":
         sums = cls(len(arrays["origin"]))
         sums.rows, sums.moments = int(arrays["rows"]), np.array(arrays["moments"])
         sums.origin, sums.low, sums.high = (np.array(arrays[name]) for name in ("origin", "low", "high"))
-        sums.tiles[0, 0].add(np.array(arrays["products"]), arrays["counts"], arrays["sums"], arrays["sums"])
+        sums.tiles[0, 0].products += arrays["products"]
+        sums.tiles[0, 0].add(arrays["counts"], arrays["sums"], arrays["sums"])
         return sums
 
     def arrays(self) -> dict[str, NDArray[Any]]:
@@ -90,7 +92,8 @@ class Sums:
         self.low, self.high = np.fmin(self.low, other.low), np.fmax(self.high, other.high)
         self.moments += other.moments
         for pair, tile in other.tiles.items():
-            self.tiles[pair].add(tile.products, tile.counts, tile.left, tile.right)
+            self.tiles[pair].products += tile.products
+            self.tiles[pair].add(tile.counts, tile.left, tile.right)
 
     def _add(self, recording: Recording, start: int, stop: int, advance: Callable[[float], None]) -> None:
         bands, needed = bands_of(len(self.origin)), sorted({band for pair in self.tiles for band in pair})
@@ -100,7 +103,8 @@ class Sums:
             left, right = parts[a], parts[b]
             sums = left.sums(right)
             theirs = sums if a == b else right.sums(left)
-            tile.add(left.products(right), left.counts(right), sums, theirs)
+            left.add_products(right, tile.products)
+            tile.add(left.counts(right), sums, theirs)
             advance(stop - start)
 
     def _part(self, recording: Recording, start: int, stop: int, band: slice) -> "_Part":
@@ -116,19 +120,14 @@ class Sums:
 class Tile:
     """Sums for the pairs between two bands, over the rows that both channels of a pair have."""
 
-    def __init__(self) -> None:
-        self.products: Any = 0.0
+    def __init__(self, shape: tuple[int, int]) -> None:
+        self.products = np.zeros(shape)
         self.counts: Any = 0.0
         self.left: Any = 0.0
         """The sum and the sum of squares of the left band's channels, as `_Part.sums` has them."""
         self.right: Any = 0.0
 
-    def add(self, products: Vector, counts: Vector, left: Vector, right: Vector) -> None:
-        """The first `products` are taken over, and then added to."""
-        if np.isscalar(self.products):
-            self.products = products
-        else:
-            self.products += products
+    def add(self, counts: Vector, left: Vector, right: Vector) -> None:
         self.counts = self.counts + counts
         self.left = self.left + left
         self.right = self.left if left is right else self.right + right
@@ -156,12 +155,13 @@ class _Part:
     def values(self) -> Vector:
         return centre(self._block, self._origin)[0]
 
-    def products(self, other: "_Part") -> Vector:
+    def add_products(self, other: "_Part", total: Vector) -> None:
         if other is self and self._own_products is not None:
-            return self._own_products
-        if self._standardised and other._standardised:
-            return self._standardised.products(other._standardised)
-        return self.values.T @ other.values
+            total += self._own_products
+        elif self._standardised and other._standardised:
+            self._standardised.add_products(other._standardised, total)
+        else:
+            total += self.values.T @ other.values
 
     def counts(self, other: "_Part") -> Vector:
         """How many rows both of each pair have: [ours, theirs], or [ours, 1] if the other has no gaps."""

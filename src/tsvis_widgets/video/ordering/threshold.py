@@ -60,5 +60,5 @@ def _cluster(
 
 def _best_correlations(correlation: Matrix) -> Matrix:
     """Each channel's highest correlation with another."""
-    others = ~np.eye(len(correlation), dtype=bool)
-    return np.asarray(correlation.max(axis=1, where=others, initial=-1))
+    rows = enumerate(correlation)
+    return np.array([max(row[:own].max(initial=-1), row[own + 1 :].max(initial=-1)) for own, row in rows])

@@ -14,6 +14,7 @@ from ..recording.tables import GridRecording
 PREVIEW_CELLS = 1 << 19
 OVERVIEW_COLUMNS = 1024
 OVERVIEW_ROWS = 36
+OVERVIEW_CELLS = 1 << 22
 
 
 class Feed:
@@ -58,7 +59,7 @@ class Feed:
         return {**strip.encode(continued=new != columns), "from": columns.start}
 
     def _draw_overview(self, picture: Picture, changed: float, whole: bool) -> dict[str, Any]:
-        zoom = picture.ruler.zoom_for(picture.whole, OVERVIEW_COLUMNS)
+        zoom = picture.ruler.zoom_for(picture.whole, min(OVERVIEW_COLUMNS, OVERVIEW_CELLS // picture.lines))
         columns = columns_of(picture.whole, zoom)
         new = _new_columns(self._overview and self._overview[:2], zoom, columns, changed)
         codes = picture.strip(zoom, new).merged(OVERVIEW_ROWS, picture.style.reduction)
