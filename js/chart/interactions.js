@@ -35,6 +35,7 @@ export function bindPointer(view) {
     {
       hover(point) {
         view.hover.moveTo(view.tools?.hover(point) ? null : point);
+        view.prefetcher.onPointer(point && view.layout && fractionsAt(view.layout.plot, point).x);
         if (point && view.layout) surface.canvas.style.cursor = cursorAt(view, view.layout, point);
       },
       zoom: (point, factor) => view.layout !== null && zoom(state, view.layout, point, factor),
@@ -51,6 +52,7 @@ export function bindPointer(view) {
     },
     view.shell.signal,
   );
+  surface.canvas.addEventListener("pointerup", () => state.flush());
 }
 
 /** @param {ChartView} view */

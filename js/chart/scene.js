@@ -82,9 +82,11 @@
  * @property {number} masked In view, but not positive on a log axis.
  * @property {string} [bound] How faithful it is, if not as usual.
  * @property {boolean} [estimated] Whether `samples` may be a few too many.
+ * @property {boolean} [rough] Whether it is of another view or size, and only stands in.
  *
  * @typedef {object} Surroundings
  * @property {string} roster As JSON, so that it is parsed only when it has changed.
+ * @property {number | null} edition Sheets are good while it stays the same. Null if there are none to ask for.
  * @property {Axis} axis
  * @property {string} xLabel
  * @property {WireSpan} extent

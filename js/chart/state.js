@@ -1,6 +1,7 @@
 import { Emitter } from "../shared/emitter.js";
 import { tellPeers } from "../shared/peers.js";
 import { Span } from "../shared/span.js";
+import { Shelf } from "./held/shelf.js";
 import { onScreen, shownLanes } from "./lanes/arrangement.js";
 import { moveSpan } from "./navigation.js";
 import { Preview } from "./preview.js";
@@ -18,7 +19,13 @@ import { MAIN } from "./scene.js";
 
 /** Moves this close together are undone as one. */
 const GESTURE_PAUSE_MS = 400;
+/**
+ * Python need not draw every frame of a long gesture that the page can draw itself. After its first steps, it
+ * hears of the gesture this often, and as soon as there is a lull.
+ */
+const [FIRST_STEPS, REPORT_MS, LULL_MS] = [8, 400, 60];
 const MAX_UNDO = 200;
+const ALONG_X = ["span", "follow", "sizes", "room"];
 
 /**
  * What all views of a chart show: Python's scene, overlaid with the choices that Python has yet to answer.
@@ -30,6 +37,13 @@ export class ChartState extends Emitter {
   /** @type {Pick<Choices, "span" | "pins">[]} */
   #history = [];
   #movedAt = -Infinity;
+  /** The steps of the present gesture. */
+  #steps = 0;
+  #sentAt = -Infinity;
+  /** @type {Partial<Choices>} Of a gesture that is under way: shown, but not yet sent. */
+  #withheld = {};
+  /** @type {ReturnType<typeof setTimeout> | undefined} */
+  #timer;
   /** @type {{wire: WireScene, roster: Roster, scene: Scene} | null} */
   #read = null;
   /** @type {{groups: Roster["groups"], hidden: string[], lanes: Lane[]} | null} */
@@ -43,6 +57,7 @@ export class ChartState extends Emitter {
     super();
     this.connection = connection;
     this.preview = new Preview(connection, signal);
+    this.shelf = new Shelf(connection, signal);
     for (const source of [connection.choices, this.preview])
       source.on("change", () => this.emit("change"), signal);
     connection.on("scene", () => this.emit("change"), signal);
@@ -62,7 +77,7 @@ export class ChartState extends Emitter {
     const { choices } = this.connection;
     const { hidden, lanes } = this.scene;
     const pythons = { ...this.scene.choices, hidden, lanes, follow: choices.get("follow") };
-    return { ...pythons, ...choices.pending, ...this.preview.choices };
+    return { ...pythons, ...choices.pending, ...this.#withheld, ...this.preview.choices };
   }
 
   /** All the lanes that have a series to show. */
@@ -83,7 +98,12 @@ export class ChartState extends Emitter {
 
   /** Whether Python has yet to draw what the user has chosen, here or in a linked widget. */
   get busy() {
-    return this.connection.choices.busy || "span" in this.preview.choices;
+    return this.connection.choices.busy || "span" in this.#withheld || "span" in this.preview.choices;
+  }
+
+  /** Whether Python has yet to answer a choice other than where the view lies along x. */
+  get isRestyling() {
+    return Object.keys(this.connection.choices.pending).some((name) => !ALONG_X.includes(name));
   }
 
   get extent() {
@@ -109,15 +129,46 @@ export class ChartState extends Emitter {
     return pins[key] ?? (right ? undefined : pins[MAIN]);
   }
 
+  /**
+   * @param {[number, number]} size
+   * @returns {import("./held/compose.js").Wanted}
+   */
+  wanted(size) {
+    const { scene, choices, lanes, screenful } = this;
+    return { scene, choices, lanes, screenful, size };
+  }
+
   /** @param {Partial<Choices>} choices */
   choose(choices) {
     const all = [...this.#measures.values()].map(({ size }) => size);
     const sizes = [...new Map(all.map((size) => [String(size), size])).values()].sort((a, b) => b[0] - a[0]);
-    if (choices.span !== undefined) {
-      this.preview.end();
-      tellPeers(this.connection, "range", choices.span);
-    }
-    this.connection.choices.set({ ...choices, sizes, room: this.room });
+    const withheld = this.#withheld;
+    this.#withheld = {};
+    this.#sentAt = performance.now();
+    clearTimeout(this.#timer);
+    this.#announce(choices);
+    this.connection.choices.set({ ...withheld, ...choices, sizes, room: this.room });
+  }
+
+  /** Sends what has been withheld, since the gesture has ended or the page needs Python after all. */
+  flush() {
+    if ("span" in this.#withheld) this.choose({});
+  }
+
+  /** @param {Partial<Choices>} choices */
+  #withhold(choices) {
+    this.#withheld = { ...this.#withheld, ...choices };
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.flush(), LULL_MS);
+    this.#announce(choices);
+    this.emit("change");
+  }
+
+  /** @param {Partial<Choices>} choices */
+  #announce({ span }) {
+    if (span === undefined) return;
+    this.preview.end();
+    tellPeers(this.connection, "range", span);
   }
 
   /** @param {number} top The lane to show first, as far as there are lanes after it. */
@@ -143,9 +194,12 @@ export class ChartState extends Emitter {
     if (JSON.stringify([span, pins]) === JSON.stringify([after.span, after.pins])) return false;
     if (!continuous || performance.now() - this.#movedAt > GESTURE_PAUSE_MS) {
       this.#history = [...this.#history.slice(1 - MAX_UNDO), { span, pins }];
+      this.#steps = 0;
     }
     this.#movedAt = continuous ? performance.now() : -Infinity;
-    this.choose(choices);
+    const isLong = continuous && ++this.#steps > FIRST_STEPS && !choices.pins && !this.choices.follow;
+    if (isLong && performance.now() - this.#sentAt < REPORT_MS) this.#withhold(choices);
+    else this.choose(choices);
     return true;
   }
 
@@ -182,11 +236,14 @@ export class ChartState extends Emitter {
     if (JSON.stringify(this.#measures.get(view)) === JSON.stringify(measures)) return;
     if (!measures) return void this.#measures.delete(view);
     this.#measures.set(view, measures);
-    if (this.connection.choices.busy || !this.#isDrawnAt(measures.size)) this.choose({});
+    if (this.connection.choices.busy || !this.isDrawnAt(measures.size)) this.choose({});
   }
 
-  /** @param {[number, number]} size */
-  #isDrawnAt(size) {
+  /**
+   * Whether Python has drawn the lanes on screen, and no others, at a size.
+   * @param {[number, number]} size
+   */
+  isDrawnAt(size) {
     const { scene, lanes, screenful } = this;
     const picture = scene.pictures.find(({ width, height }) => width === size[0] && height === size[1]);
     const drawn = new Set([

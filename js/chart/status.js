@@ -11,8 +11,10 @@ const BITS_IN = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).r
  * @param {Scene} scene
  * @param {Drawing} drawing
  * @param {Picture} picture
+ * @param {boolean} isOfView Whether it has the span that is in view.
  */
-export function describe(scene, drawing, picture) {
+export function describe(scene, drawing, picture, isOfView) {
+  if (drawing.rough && scene.series.length) return describeRough(drawing, isOfView);
   const text = known.get(picture) ?? compose(scene, drawing, picture.layers);
   known.set(picture, text);
   return text;
@@ -54,6 +56,10 @@ function compose(scene, drawing, layers) {
     .filter(Boolean)
     .join(" · ");
 }
+
+/** @type {(drawing: Drawing, isOfView: boolean) => string} */
+const describeRough = ({ samples }, isOfView) =>
+  isOfView ? `about ${counted(samples, "sample")} in view · a rough picture` : "A rough picture";
 
 /** @type {(count: number, noun: string) => string} */
 const counted = (count, noun) => `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,8 +1,11 @@
 import { Surface } from "../shared/surface.js";
 import { drawChart } from "./draw.js";
+import { Drawings } from "./held/drawings.js";
+import { Prefetcher } from "./held/prefetcher.js";
 import { Hover } from "./hover/hover.js";
 import { bindKeys, bindPointer } from "./interactions.js";
 import { layOut, roomFor } from "./layout.js";
+import { isSameSpan } from "./navigation.js";
 import { pictureFor, withUnit } from "./scene.js";
 import { describe } from "./status.js";
 import { addControls } from "./toolbar.js";
@@ -18,6 +21,7 @@ export class ChartView {
   tool = "pan";
   /** @type {any} */
   tools = null;
+  #drawings;
 
   /**
    * @param {import("./state.js").ChartState} state
@@ -30,38 +34,53 @@ export class ChartView {
     this.drawing = state.scene;
     this.surface = new Surface(shell, shell.body, () => this.#draw());
     this.surface.canvas.setAttribute("role", "img");
+    this.#drawings = new Drawings(state);
+    this.prefetcher = new Prefetcher(this);
     this.hover = new Hover(this);
     addControls(this);
     bindPointer(this);
     bindKeys(this);
     state.on("change", () => this.#onChange(), shell.signal);
+    state.shelf.on("change", () => this.drawing.rough && this.surface.invalidate(), shell.signal);
     shell.stack?.on("margins", () => this.surface.invalidate(), shell.signal);
     shell.signal.addEventListener("abort", () => state.report(this, null));
   }
 
-  get #busy() {
-    return this.state.busy || Boolean(this.tools?.busy);
+  /**
+   * A move along x needs nothing of Python if its picture is sharp from what the page holds.
+   * @param {boolean} sharp
+   */
+  #isBusy(sharp) {
+    const { state } = this;
+    return (state.busy && (!sharp || state.isRestyling)) || Boolean(this.tools?.busy);
   }
 
   #onChange() {
+    const { state, surface, layout } = this;
+    const isHeld = layout !== null && !this.drawing.rough && this.#drawings.isHeld(layout.size);
     // Off screen nothing is painted, so there is nothing to wait for.
-    this.shell.setBusy(this.surface.visible || !this.layout || this.#busy);
-    if (!this.surface.visible) {
-      this.drawing = this.state.scene;
+    const awaitsFrame = (surface.visible || !layout) && !isHeld;
+    this.shell.setBusy(awaitsFrame || this.#isBusy(isHeld));
+    if (!surface.visible) {
+      this.drawing = state.scene;
       this.#describe();
     }
-    this.surface.invalidate();
+    surface.invalidate();
   }
 
   #draw() {
-    const { state } = this;
-    this.drawing = state.scene;
+    const { state, layout: before } = this;
+    this.drawing = before ? this.#drawings.best(before.size) : state.scene;
     this.layout = layOut(this, this.drawing);
     state.report(this, { size: this.layout.size, room: roomFor(this) });
+    if (String(this.layout.size) !== String(before?.size))
+      this.drawing = this.#drawings.best(this.layout.size);
     drawChart(this, this.layout, this.drawing);
     this.#describe();
-    this.shell.setBusy(this.#busy);
+    this.shell.setBusy(this.#isBusy(!this.drawing.rough));
+    if (this.drawing.rough) state.flush();
     this.hover.refresh();
+    this.prefetcher.onDraw();
   }
 
   #describe() {
@@ -69,7 +88,8 @@ export class ChartView {
     this.shell.toolbar.update();
     this.tools?.update();
     if (!this.layout) return;
-    this.shell.setStatus(describe(scene, this.drawing, pictureFor(this.drawing, this.layout.size)));
+    const isOfView = isSameSpan(this.drawing.span, this.state.span.toJSON());
+    this.shell.setStatus(describe(scene, this.drawing, pictureFor(this.drawing, this.layout.size), isOfView));
     const names = lanes
       .slice(screenful.start, screenful.stop)
       .map(({ series }) => series.map((index) => withUnit(scene.series[index])).join(", "))

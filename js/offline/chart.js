@@ -86,6 +86,7 @@ export class SavedChart {
       ...drawing,
       roster: hidden || layout !== undefined ? JSON.stringify(this.roster) : this.scene.roster,
       choices,
+      edition: null,
       streaming: false,
       intervals: this.saved.intervals,
       highlights: { view: highlighted(view), extent: highlighted(extent) },

@@ -52,8 +52,9 @@ const fromSamples = ({ track, values, from, length, start, stop }, occurs, width
 /** @type {(source: Bands, occurs: Uint8Array, width: number) => number} */
 const fromBands = ({ held, from, length, start, stop }, occurs, width) => {
   const stride = occurs.length / width;
+  const under = columnsUnder(width, from, length, held.columns);
   for (let x = 0; x < width; x++) {
-    const [first, end] = columnsUnder(x, width, from, length, held.columns);
+    const [first, end] = under.subarray(2 * x);
     if (first >= end) continue;
     for (let band = bisectRight(held.edges, first) - 1; held.edges[band] < end; band++)
       for (let byte = 0; byte < stride; byte++) occurs[x * stride + byte] |= held.sets[band * stride + byte];

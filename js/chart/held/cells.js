@@ -37,8 +37,10 @@ const regrid = ({ held, from, length }, range, width, height, bits) => {
   const starts = Int32Array.from({ length: rows + 1 }, (_, row) => within(bottom + row * rise + inset));
   const stops = Int32Array.from({ length: rows + 1 }, (_, row) => within(bottom + row * rise - inset + 1));
   const stride = rows / 32;
+  const under = columnsUnder(width, from, length, held.columns);
   for (let x = 0; x < width; x++) {
-    const [first, end] = columnsUnder(x, width, from, length, held.columns);
+    const first = under[2 * x];
+    const end = under[2 * x + 1];
     let runStart = -1;
     for (let word = 0; word < stride; word++) {
       let lit = 0;
@@ -54,15 +56,21 @@ const regrid = ({ held, from, length }, range, width, height, bits) => {
 };
 
 /**
- * The held columns whose centres lie in a pixel column; or if they are the wider, the one at its centre.
- * Those that the view's edges cut belong to its outermost pixels.
- * @type {(x: number, width: number, from: number, length: number, columns: number) => [number, number]}
+ * For each pixel column, the first held column whose centre lies in it, and the one after the last; or if
+ * they are the wider, the one at its centre. Those that the view's edges cut belong to its outermost pixels.
+ * @type {(width: number, from: number, length: number, columns: number) => Int32Array}
  */
-export const columnsUnder = (x, width, from, length, columns) => {
-  const [left, right] = [from + (x * length) / width, from + ((x + 1) * length) / width];
-  const first = length < width ? Math.floor((left + right) / 2) : x ? Math.round(left) : Math.floor(left);
-  const end = length < width ? first + 1 : x < width - 1 ? Math.round(right) : Math.ceil(right);
-  return [Math.max(first, 0), Math.min(end, columns)];
+export const columnsUnder = (width, from, length, columns) => {
+  const under = new Int32Array(2 * width);
+  for (let x = 0; x < width; x++) {
+    const left = from + (x * length) / width;
+    const right = from + ((x + 1) * length) / width;
+    const first = length < width ? Math.floor((left + right) / 2) : Math.floor(x ? left + 0.5 : left);
+    const end = length < width ? first + 1 : x < width - 1 ? Math.floor(right + 0.5) : Math.ceil(right);
+    under[2 * x] = Math.min(Math.max(first, 0), columns);
+    under[2 * x + 1] = Math.min(Math.max(end, 0), columns);
+  }
+  return under;
 };
 
 /** @type {(bits: Uint8Array, start: number, stop: number) => void} */

@@ -81,7 +81,7 @@ const partOf = (sheet, series, view, { scene, choices: { mode, log }, size: [wid
   const source = sourceOf(sheet, series, view, { log, states: false });
   if (!(source instanceof Samples || source instanceof Summary)) return [];
   const trace = new Trace(source, width, scene.step);
-  const isCrowded = source instanceof Summary || trace.count > sheet.rules.cloudPerColumn * width;
+  const isCrowded = trace.count > sheet.rules.cloudPerColumn * width;
   const canBePoints = source instanceof Samples || source.held.grid !== null;
   const isLine = !canBePoints || mode === "line" || (mode === "auto" && !(source.isCloud && isCrowded));
   return [{ series, source, trace, isLine }];
@@ -105,7 +105,8 @@ const layersOf = ({ series, source, trace, isLine }, range, { choices, size: [wi
   const most = isLine ? Math.min(width, rules.maxMarkers) / rules.pixelsPerMarker : rules.maxMarkers;
   /** @type {Layer[]} */
   const layers = [];
-  const spreadFrom = choices.spread ? rules.spreadPerColumn : Infinity;
+  const hasMoments = source instanceof Samples || source.held.moments !== null;
+  const spreadFrom = choices.spread && hasMoments ? rules.spreadPerColumn : Infinity;
   if (isLine) layers.push({ ...trace.layer(range, { log: choices.log, spreadFrom }), series });
   if (source instanceof Samples && source.stop - source.start <= most)
     layers.push({ kind: "samples", ...source.slice(), onLine: isLine, series });

@@ -1,7 +1,6 @@
 // A series as a sheet holds it (chart/scene/sheets.py): its very samples, or a summary of many narrow columns.
 import { bisectLeft, bisectRight } from "d3-array";
 import { Span } from "../../shared/span.js";
-import { valueAt } from "../navigation.js";
 
 /** @import { WireSpan } from "../../shared/span.js" */
 /** @import { Range } from "../scene.js" */
@@ -185,27 +184,30 @@ export class Summary extends Columns {
   /** @param {(entry: Entry) => void} visit For each occupied column in view, and the nearest on either side. */
   entries(visit) {
     const { x, y, count, joined, moments, range, columns } = this.held;
-    const { from, length, plainRange } = this;
+    const { from, plainRange } = this;
+    const perColumn = 1 / this.length;
+    // In halves, which cannot overflow.
+    const [foot, rise] = [range[0] / 2, range[1] / 2 - range[0] / 2];
+    const [plainFoot, plainRise] = [plainRange[0] / 2, plainRange[1] / 2 - plainRange[0] / 2];
     let [first, last] = [this.start, this.stop + 1];
     while (first > 0 && !count[first]) first--;
     while (last <= columns && !count[last]) last++;
     const entry = new Entry();
     for (let slot = first; slot <= last; slot++) {
       if (!count[slot]) continue;
-      const start = (slot - 1 + x[2 * slot] - from) / length;
-      const end = (slot - 1 + x[2 * slot + 1] - from) / length;
+      const start = (slot - 1 + x[2 * slot] - from) * perColumn;
+      const end = (slot - 1 + x[2 * slot + 1] - from) * perColumn;
       const inside = end >= -SLACK && start <= 1 + SLACK && slot > 0 && slot <= columns;
-      entry.start = inside ? Math.min(Math.max(start, 0), 1) : start;
-      entry.end = inside ? Math.min(Math.max(end, 0), 1) : end;
-      entry.first = valueAt(range, y[4 * slot]);
-      entry.min = valueAt(range, y[4 * slot + 1]);
-      entry.max = valueAt(range, y[4 * slot + 2]);
-      entry.last = valueAt(range, y[4 * slot + 3]);
+      entry.start = inside && start < 0 ? 0 : start;
+      entry.end = inside && end > 1 ? 1 : end;
+      entry.first = 2 * (foot + rise * y[4 * slot]);
+      entry.min = 2 * (foot + rise * y[4 * slot + 1]);
+      entry.max = 2 * (foot + rise * y[4 * slot + 2]);
+      entry.last = 2 * (foot + rise * y[4 * slot + 3]);
       entry.count = inside ? count[slot] : 0;
       entry.joined = joined[slot] > 0;
-      entry.mean = moments && inside ? valueAt(plainRange, moments[2 * slot - 2]) : Number.NaN;
-      entry.deviation =
-        moments && inside ? (plainRange[1] - plainRange[0]) * moments[2 * slot - 1] : Number.NaN;
+      entry.mean = moments && inside ? 2 * (plainFoot + plainRise * moments[2 * slot - 2]) : Number.NaN;
+      entry.deviation = moments && inside ? 2 * plainRise * moments[2 * slot - 1] : Number.NaN;
       visit(entry);
     }
   }

@@ -1,13 +1,23 @@
 // Gathers a source's samples, or its narrow columns, into a view's pixel columns, as chart/scene/line.py does.
 import { CROWDED, JOINED } from "../marks/line.js";
-import { fractionOf } from "../navigation.js";
 
 /** @import { LineLayer, Range } from "../scene.js" */
 /** @import { Entry, Samples, Summary } from "./sources.js" */
 
 const FAR = 1e9;
-/** A column's fields. SQUARES is the sum of its samples' squared distances from their MEAN. */
-const [START, END, FIRST, MIN, MAX, LAST, COUNT, IS_JOINED, MEAN, SQUARES, FIELDS] = Array(11).keys();
+// A column's fields. Its samples are summed as distances from ORIGIN, its first mean, so that nothing cancels.
+const START = 0;
+const END = 1;
+const FIRST = 2;
+const MIN = 3;
+const MAX = 4;
+const LAST = 5;
+const COUNT = 6;
+const IS_JOINED = 7;
+const ORIGIN = 8;
+const SUM = 9;
+const SQUARES = 10;
+const FIELDS = 11;
 
 export class Trace {
   /** The samples in view. */
@@ -18,7 +28,7 @@ export class Trace {
   /** Where the first and the last column that is drawn start in `#columns`. */
   #first = 0;
   #last = -FIELDS;
-  #pixel = Number.NaN;
+  #pixel = -2;
 
   /**
    * @param {Samples | Summary} source
@@ -41,10 +51,11 @@ export class Trace {
 
   /** @param {Entry} entry */
   #add(entry) {
-    const [columns, { width }] = [this.#columns, this];
+    const columns = this.#columns;
+    const width = this.width;
     const middle = (entry.start + entry.end) / 2;
-    const pixel = entry.count ? Math.min(Math.floor(middle * width), width - 1) : middle < 0.5 ? -1 : width;
-    if (!(pixel <= this.#pixel)) {
+    const pixel = entry.count ? Math.min((middle * width) | 0, width - 1) : middle < 0.5 ? -1 : width;
+    if (pixel > this.#pixel) {
       this.#pixel = pixel;
       this.#last += FIELDS;
       columns[this.#last + START] = entry.start;
@@ -52,6 +63,7 @@ export class Trace {
       columns[this.#last + MIN] = entry.min;
       columns[this.#last + MAX] = entry.max;
       columns[this.#last + IS_JOINED] = entry.joined ? 1 : 0;
+      columns[this.#last + ORIGIN] = entry.mean;
     }
     const at = this.#last;
     columns[at + END] = entry.end;
@@ -59,13 +71,10 @@ export class Trace {
     if (entry.min < columns[at + MIN]) columns[at + MIN] = entry.min;
     if (entry.max > columns[at + MAX]) columns[at + MAX] = entry.max;
     if (!entry.count) return;
-    // Chan, Golub and LeVeque's merge, which does not cancel on data with a large offset.
-    const before = columns[at + COUNT];
-    const share = entry.count / (before + entry.count);
-    const shift = entry.mean - columns[at + MEAN];
+    const shift = entry.mean - columns[at + ORIGIN];
     columns[at + COUNT] += entry.count;
-    columns[at + MEAN] += shift * share;
-    columns[at + SQUARES] += entry.count * entry.deviation * entry.deviation + before * share * shift * shift;
+    columns[at + SUM] += entry.count * shift;
+    columns[at + SQUARES] += entry.count * (shift * shift + entry.deviation * entry.deviation);
   }
 
   /**
@@ -109,18 +118,28 @@ export class Trace {
       new Uint8Array(length),
     ];
     const band = this.count > spreadFrom * length ? new Float32Array(3 * length) : null;
-    const place = (/** @type {number} */ value) => Math.min(Math.max(fractionOf(range, value), -FAR), FAR);
+    const foot = range[0] / 2;
+    const perValue = 1 / Math.max(range[1] / 2 - foot, 1e-307);
+    const place = (/** @type {number} */ value) =>
+      Math.min(Math.max((value / 2 - foot) * perValue, -FAR), FAR);
     for (let i = 0, at = this.#first; i < length; i++, at += FIELDS) {
+      const least = place(columns[at + MIN]);
+      const most = place(columns[at + MAX]);
+      const count = columns[at + COUNT];
       x[2 * i] = columns[at + START];
       x[2 * i + 1] = columns[at + END];
-      for (let k = 0; k < 4; k++) y[4 * i + k] = place(columns[at + FIRST + k]);
-      flags[i] = columns[at + IS_JOINED] * JOINED + (columns[at + COUNT] > 2 ? CROWDED : 0);
+      y[4 * i] = place(columns[at + FIRST]);
+      y[4 * i + 1] = least;
+      y[4 * i + 2] = most;
+      y[4 * i + 3] = place(columns[at + LAST]);
+      flags[i] = (columns[at + IS_JOINED] ? JOINED : 0) + (count > 2 ? CROWDED : 0);
       if (!band) continue;
-      const deviation = Math.sqrt(columns[at + SQUARES] / columns[at + COUNT]);
+      const shift = columns[at + SUM] / count;
+      const deviation = Math.sqrt(Math.max(columns[at + SQUARES] / count - shift * shift, 0));
       for (let k = 0; k < 3; k++) {
-        const plain = columns[at + MEAN] + (k === 1 ? 0 : (k - 1) * deviation);
+        const plain = columns[at + ORIGIN] + shift + (k === 1 ? 0 : (k - 1) * deviation);
         const value = place(log ? Math.log10(plain) : plain);
-        band[3 * i + k] = value > y[4 * i + 1] ? Math.min(value, y[4 * i + 2]) : y[4 * i + 1]; // NaN too
+        band[3 * i + k] = value > least ? Math.min(value, most) : least; // NaN too
       }
     }
     return { kind: "line", range, count: this.count, x, y, flags, band };

@@ -1,3 +1,5 @@
+import { rgb } from "d3-color";
+
 /** An image that is painted by hand. For many thousands of thin bars, that is far quicker than a canvas. */
 export class Pixels {
   /**
@@ -7,7 +9,7 @@ export class Pixels {
   constructor(width, height) {
     this.width = width;
     this.height = height;
-    this.data = new Uint32Array(width * height);
+    this.data = new Int32Array(width * height);
   }
 
   /**
@@ -20,20 +22,16 @@ export class Pixels {
    * @param {number} alpha
    */
   fill(left, right, top, bottom, color, alpha) {
-    const { data, width } = this;
-    const opacity = Math.round((color >>> 24) * alpha);
-    if (!(opacity > 0 && bottom > 0 && top < this.height)) return;
-    const source = ((color & 0xffffff) | (opacity << 24)) >>> 0;
-    const [first, end] = [Math.max(top, 0) * width, Math.min(bottom, this.height) * width];
-    let under = 0;
-    let mixed = source;
+    const { data, width, height } = this;
+    const opacity = ((color >>> 24) * alpha + 0.5) | 0;
+    if (!(opacity > 0 && bottom > 0 && top < height)) return;
+    const source = (color & 0xffffff) | (opacity << 24);
+    const first = top > 0 ? (top | 0) * width : 0;
+    const end = (bottom < height ? bottom | 0 : height) * width;
     for (let x = Math.max(left, 0); x < right && x < width; x++) {
       for (let at = first + x; at < end; at += width) {
-        if (data[at] !== under) {
-          under = data[at];
-          mixed = over(source, under);
-        }
-        data[at] = mixed;
+        const under = data[at];
+        data[at] = under === 0 || opacity === 255 ? source : over(source, under);
       }
     }
   }
@@ -54,12 +52,13 @@ export class Pixels {
 /** @type {(source: number, under: number) => number} */
 const over = (source, under) => {
   const own = source >>> 24;
-  const rest = ((under >>> 24) * (255 - own)) / 255;
+  const rest = ((under >>> 24) * (255 - own) * 257 + 32768) >> 16;
+  let mixed = (own + rest) << 24;
+  if (((source ^ under) & 0xffffff) === 0) return mixed | (source & 0xffffff);
   const share = own / (own + rest);
-  let mixed = Math.round(own + rest) << 24;
   for (let shift = 0; shift < 24; shift += 8)
     mixed |= (((source >> shift) & 255) * share + ((under >> shift) & 255) * (1 - share) + 0.5) << shift;
-  return mixed >>> 0;
+  return mixed;
 };
 
 /** @type {Map<string, {pixels: Pixels, image: ImageData, canvas: OffscreenCanvas}>} */
@@ -67,12 +66,12 @@ const spare = new Map();
 const MAX_SPARE = 6;
 
 /**
- * Has a blank image painted, and draws it. The memory is kept for the next image of that size.
- * @param {CanvasRenderingContext2D} context In device pixels.
- * @param {import("../../shared/surface.js").Rect} rect In whole device pixels.
+ * Has a blank image painted. Draw the result at once, since its memory serves the next image of that size.
+ * @param {number} width
+ * @param {number} height
  * @param {(pixels: Pixels) => void} paint
  */
-export function drawPixels(context, { x, y, width, height }, paint) {
+export function painted(width, height, paint) {
   const key = `${width} ${height}`;
   let own = spare.get(key);
   if (!own) {
@@ -85,5 +84,14 @@ export function drawPixels(context, { x, y, width, height }, paint) {
   own.pixels.data.fill(0);
   paint(own.pixels);
   own.canvas.getContext("2d")?.putImageData(own.image, 0, 0);
-  context.drawImage(own.canvas, x, y);
+  return own.canvas;
+}
+
+/**
+ * A colour as a pixel.
+ * @param {string} color
+ */
+export function packColor(color) {
+  const { r, g, b, opacity } = rgb(color);
+  return new Int32Array(Uint8ClampedArray.of(r, g, b, 255 * opacity).buffer)[0];
 }

@@ -1,12 +1,9 @@
-// Buckets and densities: images that are made once per scene, and stretched while a gesture outruns it.
-import { rgb } from "d3-color";
+// Buckets and densities: images of a pixel per cell, which are stretched while a gesture outruns them.
 import { interpolateViridis } from "d3-scale-chromatic";
+import { packColor, painted } from "./pixels.js";
 
 /** @import { Rect } from "../../shared/surface.js" */
-/** @import { BucketsLayer, DensityLayer, Layer, Picture } from "../scene.js" */
-
-/** @type {WeakMap<Layer, {key: string, canvas: OffscreenCanvas}>} */
-const images = new WeakMap();
+/** @import { BucketsLayer, DensityLayer, Picture } from "../scene.js" */
 
 /**
  * A density's colour at a fraction of its scale. Sparse cells stand out from the background in both themes.
@@ -26,8 +23,8 @@ export function densityColor(at, dark) {
  */
 export function drawBuckets(context, layer, { width, height }, frame, ratio) {
   const color = String(context.fillStyle);
-  const canvas = cached(layer, `${color} ${ratio}`, width, height, (pixels) => {
-    paintBuckets(layer.bits, width, height, pixels, packColor(color), Math.max(1, Math.round(ratio)));
+  const canvas = painted(width, height, ({ data }) => {
+    paintBuckets(layer.bits, width, height, data, packColor(color), Math.max(1, Math.round(ratio)));
   });
   stretch(context, canvas, frame);
 }
@@ -40,13 +37,13 @@ export function drawBuckets(context, layer, { width, height }, frame, ratio) {
  */
 export function drawDensity(context, layer, frame, dark) {
   const { columns, rows, levels } = layer;
-  const canvas = cached(layer, String(dark), columns, rows, (pixels) => {
-    const colors = Uint32Array.from(
+  const canvas = painted(columns, rows, ({ data }) => {
+    const colors = Int32Array.from(
       { length: 256 },
       (_, i) => i && packColor(densityColor((i - 1) / 254, dark)),
     );
     for (let column = 0, i = 0; column < columns; column++) {
-      for (let row = rows - 1; row >= 0; row--) pixels[row * columns + column] = colors[levels[i++]];
+      for (let row = rows - 1; row >= 0; row--) data[row * columns + column] = colors[levels[i++]];
     }
   });
   stretch(context, canvas, frame);
@@ -58,39 +55,37 @@ export function drawDensity(context, layer, frame, dark) {
  * @param {Uint8Array} bits
  * @param {number} width
  * @param {number} height
- * @param {Uint32Array} pixels
+ * @param {Int32Array} pixels
  * @param {number} color
  * @param {number} reach
  */
 export function paintBuckets(bits, width, height, pixels, color, reach) {
-  const isLit = (/** @type {number} */ i) => (bits[i >> 3] >> (i & 7)) & 1;
-  const isCrowded = (/** @type {number} */ i) =>
-    isLit(i - 1) + isLit(i + 1) + isLit(i - height) + isLit(i + height) > 1;
-  for (let byte = 0; byte < bits.length; byte++) {
-    for (let rest = bits[byte]; rest; rest &= rest - 1) {
-      const i = 8 * byte + 31 - Math.clz32(rest & -rest);
-      const x = (i / height) | 0;
-      const y = height - 1 - (i - x * height);
-      pixels[y * width + x] = color;
-      if (bits[byte] === 255 || isCrowded(i)) continue;
-      for (let row = Math.max(y - reach, 0); row <= Math.min(y + reach, height - 1); row++) {
-        const across = Math.abs(row - y) === reach ? reach - 1 : reach; // rounds the corners
-        const end = row * width + Math.min(x + across, width - 1);
-        for (let at = row * width + Math.max(x - across, 0); at <= end; at++) pixels[at] = color;
+  const litAt = (/** @type {number} */ i) =>
+    i >= 0 && i >> 3 < bits.length ? (bits[i >> 3] >> (i & 7)) & 1 : 0;
+  for (let x = 0; x < width; x++) {
+    let below = 0;
+    let lit = litAt(x * height);
+    for (let y = height - 1, i = x * height; y >= 0; y--, i++) {
+      const above = y ? (bits[(i + 1) >> 3] >> ((i + 1) & 7)) & 1 : 0;
+      if (lit) {
+        pixels[y * width + x] = color;
+        const isLonely = below + above < 2 && below + above + litAt(i - height) + litAt(i + height) < 2;
+        if (isLonely) grow(pixels, width, height, x, y, reach);
       }
+      below = lit;
+      lit = above;
     }
   }
 }
 
-/** @type {(layer: Layer, key: string, width: number, height: number, paint: (pixels: Uint32Array) => void) => OffscreenCanvas} */
-const cached = (layer, key, width, height, paint) => {
-  const known = images.get(layer);
-  if (known?.key === key) return known.canvas;
-  const [image, canvas] = [new ImageData(width, height), new OffscreenCanvas(width, height)];
-  paint(new Uint32Array(image.data.buffer));
-  canvas.getContext("2d")?.putImageData(image, 0, 0);
-  images.set(layer, { key, canvas });
-  return canvas;
+/** @type {(pixels: Int32Array, width: number, height: number, x: number, y: number, reach: number) => void} */
+const grow = (pixels, width, height, x, y, reach) => {
+  const color = pixels[y * width + x];
+  for (let row = Math.max(y - reach, 0); row <= Math.min(y + reach, height - 1); row++) {
+    const across = Math.abs(row - y) === reach ? reach - 1 : reach; // rounds the corners
+    const end = row * width + Math.min(x + across, width - 1);
+    for (let at = row * width + Math.max(x - across, 0); at <= end; at++) pixels[at] = color;
+  }
 };
 
 /**
@@ -113,13 +108,4 @@ function stretch(context, image, frame) {
     height * down,
   ]);
   context.drawImage(image, ...source, x, y, width, height);
-}
-
-/**
- * A colour as a pixel of an image.
- * @param {string} color
- */
-export function packColor(color) {
-  const { r, g, b, opacity } = rgb(color);
-  return new Uint32Array(Uint8ClampedArray.of(r, g, b, 255 * opacity).buffer)[0];
 }

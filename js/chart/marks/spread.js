@@ -1,8 +1,7 @@
 // A crowded line: its exact envelope in a light tint, one standard deviation in a darker one, and its mean.
 // chart/figure/marks.py draws the same.
 import { JOINED, Pen } from "./line.js";
-import { drawPixels } from "./pixels.js";
-import { packColor } from "./raster.js";
+import { packColor, painted } from "./pixels.js";
 
 /** @import { Rect, Surface } from "../../shared/surface.js" */
 /** @import { LineLayer } from "../scene.js" */
@@ -18,8 +17,11 @@ const BAND_ALPHA = 0.4;
 /** From this many samples a column, the envelope fades; at four times as many it is at its lightest. */
 const FADES_FROM = 4;
 /** A column is a spike if at most so many neighbours, within this reach, come within this share of its height. */
-const [SPIKE_RIVALS, SPIKE_REACH, SPIKE_MARGIN] = [2, 6, 0.35];
-const [MIN, MAX] = [1, 2];
+const SPIKE_RIVALS = 2;
+const SPIKE_REACH = 6;
+const SPIKE_MARGIN = 0.35;
+const MIN = 1;
+const MAX = 2;
 
 /**
  * Draws all envelopes, then all bands, then all means, so that no series hides another's level.
@@ -39,11 +41,12 @@ export function drawSpreads({ context, ratio }, spreads, rect, style) {
         style,
       ),
   );
-  drawPixels(context, { x: 0, y: 0, width: Math.max(width, 1), height: Math.max(height, 1) }, (pixels) => {
+  const image = painted(Math.max(width, 1), Math.max(height, 1), (pixels) => {
     for (const painter of painters) painter.paintEnvelope(pixels);
     for (const painter of painters) painter.paintBand(pixels);
     for (const painter of painters) painter.paintMean(pixels);
   });
+  context.drawImage(image, 0, 0);
   for (const painter of painters) painter.drawLinks(context);
 }
 
@@ -104,7 +107,10 @@ class Painter {
    */
   #touches(i) {
     return (
-      i > 0 && i < this.length && this.layer.flags[i] & JOINED && this.column[i] - this.column[i - 1] <= 1
+      i > 0 &&
+      i < this.length &&
+      (this.layer.flags[i] & JOINED) !== 0 &&
+      this.column[i] - this.column[i - 1] <= 1
     );
   }
 
@@ -141,18 +147,18 @@ class Painter {
    */
   paintMean(pixels) {
     const { band, layer, style } = this;
+    const { y } = layer;
     const half = style.width / 2;
+    /** Nearer to the mean than this, an extreme lies under its line anyway. */
+    const hidden = half / this.frame.height;
     for (let i = 0; i < this.length; i++) {
       const mean = band[3 * i + 1];
       const before = this.#touches(i) ? (mean + band[3 * i - 2]) / 2 : mean;
       const after = this.#touches(i + 1) ? (mean + band[3 * i + 4]) / 2 : mean;
-      const high = Math.max(
-        mean,
-        before,
-        after,
-        isSpike(layer.y, i, MAX, mean) ? layer.y[4 * i + MAX] : mean,
-      );
-      const low = Math.min(mean, before, after, isSpike(layer.y, i, MIN, mean) ? layer.y[4 * i + MIN] : mean);
+      let high = Math.max(mean, before, after);
+      let low = Math.min(mean, before, after);
+      if (y[4 * i + MAX] > high + hidden && isSpike(y, i, MAX, mean)) high = y[4 * i + MAX];
+      if (y[4 * i + MIN] < low - hidden && isSpike(y, i, MIN, mean)) low = y[4 * i + MIN];
       const isAlone = !(layer.flags[i] & JOINED || (i + 1 < this.length && layer.flags[i + 1] & JOINED));
       const reach = isAlone ? style.width : half;
       const left = this.left[i] - Math.floor(reach - 0.5);

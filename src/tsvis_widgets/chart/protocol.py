@@ -13,12 +13,14 @@ from ..wire import answers
 from .annotations import Interval, Limit
 from .lanes.arrangement import MAIN, on_screen
 from .lanes.roster import RosterKeeper, Wishes
+from .scene.ahead import Order, sheet_ahead
 from .scene.builder import SceneBuilder
 from .scene.highlights import highlight_fractions
 from .scene.overview import overview, series_in_overview
 from .scene.probe import Target, probe
 from .scene.saved import saved_sheets
 from .scene.settings import Settings, display_axis, parse_gap, parse_view
+from .scene.sheets import SheetMaker
 from .traits import ChartTraits, known_lanes
 
 FIRST_WIDTH = 1200
@@ -45,6 +47,9 @@ class ChartProtocol(ChartTraits):
     _pins: "t.Dict[str, tuple[float, float]]" = t.Dict(help="y ranges set in the page, other than `y_range`.")
     _highlights = t.Any(None, allow_none=True, help="A Timeline of the instants that a link has picked out.")
     _overview: tuple[object, dict[str, Any] | None] = (None, None)
+
+    _edition: tuple[object, int] = (None, 0)
+    """What the sheets that the page holds depend on, and a number that changes with it."""
 
     _last_axis: Axis | None = None
     """Of the last rows that the chart has had, if it has had any."""
@@ -138,6 +143,7 @@ class ChartProtocol(ChartTraits):
         return {
             **builder.describe(),
             "roster": settings.roster.encoded,
+            "edition": self._edition_of(data, settings),
             "axis": axis.describe(),
             "xLabel": "" if axis.kind == "time" or x_name is None else str(x_name),
             "extent": axis.encode(extent),
@@ -176,6 +182,12 @@ class ChartProtocol(ChartTraits):
             "pins": {scale: to_scale(pin, settings.log) for scale, pin in settings.pins.items()},
             "top": settings.on_screen.start,
         }
+
+    def _edition_of(self, data: Dataset, settings: Settings) -> int:
+        key = data, settings.mode, settings.log, settings.step, settings.max_gap
+        if self._edition[0] != key:
+            self._edition = key, self._edition[1] + 1
+        return self._edition[1]
 
     def _draw_overview(self, data: Dataset, settings: Settings) -> dict[str, Any] | None:
         of_numbers = any(lane.scales for lane in settings.lanes)
@@ -225,6 +237,28 @@ class ChartProtocol(ChartTraits):
             data, shown = self._data, self._on_screen()
         aims = [Target(data.find(label), *rest) for label, *rest in targets if data.has(label)]
         return probe(data, open_span(data.axis, data.axis.decode(span)), pixels, aims, shown)
+
+    @answers("sheet", once=True)
+    def _sheet(
+        self,
+        edition: int,
+        span: dict[str, Any],
+        columns: int,
+        height: int,
+        breadth: float,
+        series: list[list[Any]],
+    ) -> dict[str, Any] | None:
+        """`series` are indexes, each with whether it is drawn as states. None says that they are outdated."""
+        with self._lock:
+            data, settings = self._data, self._settings()
+            if edition != self._edition_of(data, settings):
+                return None
+        numbers = [data.series[index] for index, as_states in series if not as_states]
+        states = [data.series[index] for index, as_states in series if as_states]
+        order = Order(
+            numbers, states, check_size(columns)[0], check_size(1, height)[1], min(breadth, columns)
+        )
+        return sheet_ahead(SheetMaker(data, settings, open_span(data.axis, data.axis.decode(span))), order)
 
     def _as_values(self, span: Span) -> tuple[Any, Any]:
         axis = self._axis

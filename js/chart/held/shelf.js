@@ -1,0 +1,141 @@
+import { Emitter } from "../../shared/emitter.js";
+import { Span } from "../../shared/span.js";
+
+/** @import { Connection } from "../../shared/connection.js" */
+/** @import { WireScene } from "../scene.js" */
+/** @import { Wanted } from "./compose.js" */
+/** @import { Plan } from "./forecast.js" */
+/** @import { Sheet } from "./sources.js" */
+
+/**
+ * @typedef {object} Item
+ * @property {Span} span
+ * @property {number} columns Infinity for a sheet that has the samples themselves.
+ * @property {Set<string>} contents See `contentsOf`.
+ * @property {string | null} rows What its rows of buckets were made for; null if it has none.
+ * @property {Sheet | null} sheet Null while it is on its way.
+ * @property {number} bytes
+ */
+
+/** What one chart holds at most. The sheets that were used longest ago go first. */
+export const HELD_BYTES = 48e6;
+/** What one sheet takes at most. chart/scene/ahead.py keeps to the same. */
+const SHEET_BYTES = 8e6;
+const BYTES_PER_COLUMN = 37;
+/** With columns this narrow, a picture that is drawn from a sheet is still within √2 pixels. */
+export const COLUMNS_PER_PIXEL = 1.5;
+const MAX_COLUMNS = 100_000;
+const MAX_IN_FLIGHT = 2;
+
+/** The sheets that a live chart holds beside its scene, and those on their way. Emits "change". */
+export class Shelf extends Emitter {
+  /** @type {Item[]} The most recently used last. */
+  #items = [];
+  #inFlight = 0;
+  #edition;
+
+  /**
+   * @param {Connection<WireScene>} connection
+   * @param {AbortSignal} signal
+   */
+  constructor(connection, signal) {
+    super();
+    this.connection = connection;
+    this.#edition = connection.scene.edition;
+    const dropOutdated = () => {
+      if (connection.scene.edition !== this.#edition) this.#items = [];
+      this.#edition = connection.scene.edition;
+    };
+    connection.on("scene", dropOutdated, signal);
+  }
+
+  get bytes() {
+    return this.#items.reduce((sum, item) => sum + item.bytes, 0);
+  }
+
+  /**
+   * The sheets that have all of a view, each with its columns per pixel there.
+   * @param {Span} view
+   * @param {Wanted} wanted
+   */
+  covering(view, wanted) {
+    const contents = contentsOf(wanted).map(String);
+    return this.#items.flatMap((item) => {
+      const [start, end] = item.span.locate(view);
+      const hasAll = start >= -1e-9 && end <= 1 + 1e-9 && contents.every((own) => item.contents.has(own));
+      return hasAll ? [{ item, fineness: ((end - start) * item.columns) / wanted.size[0] }] : [];
+    });
+  }
+
+  /** @type {(view: Span, wanted: Wanted) => boolean} */
+  serves(view, wanted) {
+    return this.covering(view, wanted).some(
+      ({ item, fineness }) =>
+        fineness >= COLUMNS_PER_PIXEL && (item.rows ?? rowsOf(wanted)) === rowsOf(wanted),
+    );
+  }
+
+  /** @param {Item} item */
+  use(item) {
+    this.#items = [...this.#items.filter((other) => other !== item), item];
+  }
+
+  /**
+   * The largest breadth that can be asked for now.
+   * @param {Wanted} wanted
+   */
+  affordable(wanted) {
+    if (this.#inFlight >= MAX_IN_FLIGHT) return 0;
+    const columns = Math.min(SHEET_BYTES / BYTES_PER_COLUMN / contentsOf(wanted).length, MAX_COLUMNS);
+    return (columns - 2) / COLUMNS_PER_PIXEL / wanted.size[0];
+  }
+
+  /**
+   * @param {Plan} plan
+   * @param {Wanted} wanted
+   */
+  async order({ span, breadth }, wanted) {
+    const [[width, height], series] = [wanted.size, contentsOf(wanted)];
+    const columns = Math.ceil(breadth * COLUMNS_PER_PIXEL * width) + 1;
+    /** @type {Item} */
+    const item = { span, columns, contents: new Set(series.map(String)), rows: null, sheet: null, bytes: 0 };
+    this.#items.push(item);
+    this.#inFlight++;
+    const request = { edition: this.#edition, span, columns, height, breadth, series };
+    /** @type {Sheet | null} */
+    const sheet = await this.connection.request("sheet", request).catch(() => null);
+    this.#inFlight--;
+    if (!sheet) {
+      this.#items = this.#items.filter((other) => other !== item);
+      return;
+    }
+    const hasRows = sheet.summaries.some((own) => own.kind === "numbers" && own.grid);
+    Object.assign(item, { sheet, span: Span.decode(sheet.span), bytes: bytesIn(sheet) });
+    Object.assign(item, {
+      columns: sheet.summaries.length ? columns : Infinity,
+      rows: hasRows ? rowsOf(wanted) : null,
+    });
+    while (this.bytes > HELD_BYTES) this.#items.shift();
+    this.emit("change");
+  }
+}
+
+/**
+ * Each series on screen, and whether it is drawn as states.
+ * @type {(wanted: Wanted) => [number, boolean][]}
+ */
+const contentsOf = ({ lanes, screenful }) =>
+  lanes
+    .slice(screenful.start, screenful.stop)
+    .flatMap((lane) => lane.series.map((series) => [series, !lane.scales.length]));
+
+/** @type {(wanted: Wanted) => string} */
+const rowsOf = ({ size, choices }) => JSON.stringify([size[1], choices.pins]);
+
+/** @type {(value: unknown) => number} */
+const bytesIn = (value) => {
+  if (ArrayBuffer.isView(value)) return value.byteLength;
+  return value && typeof value === "object"
+    ? Object.values(value).reduce((sum, own) => sum + bytesIn(own), 0)
+    : 0;
+};
