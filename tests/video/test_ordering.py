@@ -244,3 +244,22 @@ def test_trying_only_the_nearest_channels_costs_under_a_hundredth_of_the_qcd(mon
     quick = tv.order_channels(suit)
     assert sorted(quick.order) == list(range(400))
     assert quick.qcd > 0.99 * thorough.qcd
+
+
+@settings(max_examples=20)
+@given(seeds)
+def test_every_move_among_the_nearest_channels_gains(seed):
+    similarity = compare(recording_of(mixed(seed, 40)))[1]
+    path = np.concatenate([[-1], np.random.default_rng(seed).permutation(40), [-1]])
+    nearest, unsettled = refine._nearest(similarity, 0.3, path[1:-1]), np.ones(41, bool)
+
+    def cost():
+        sum_c, sum_d = refine.adjacent_sums(similarity, path[1:-1])
+        return 0.3 * sum_d - sum_c
+
+    for edge in [*range(41)] * 5:
+        before, unsettled[:] = cost(), True
+        refine._improve(
+            similarity.correlation, similarity.distance, 0.3, nearest, path, unsettled, edge, edge + 1
+        )
+        assert cost() <= before + 1e-6

@@ -109,7 +109,10 @@ def _improve(
     costs, by_channel = np.empty((LONGEST_MOVE + 1, size)), np.empty(len(correlation))
     for j in range(size - 1):
         edges[j] = _cost(correlation, distance, quotient, path[j], path[j + 1])
-    every_edge, near_edges = np.arange(size - 1), np.empty(2 * (LONGEST_MOVE + 1) * NEAREST + 2, np.intp)
+    every_edge, near_edges = (
+        np.arange(size - 1),
+        np.empty(2 * (LONGEST_MOVE + 1) * NEAREST + 2 + LONGEST_MOVE, np.intp),
+    )
     line_of = np.empty(len(correlation) + 1, np.intp)
     for j in range(size):
         line_of[path[j]] = j
@@ -127,7 +130,7 @@ def _improve(
             is_short = edges[i] <= reach
         tried = near_edges if is_short else every_edge
         if is_short:
-            _edges_beside(lines, nearest, line_of, size, near_edges)
+            _edges_beside(path, i, nearest, line_of, near_edges)
         for k, channel in enumerate(lines):
             if not is_short:
                 _costs_from(correlation, distance, quotient, channel, path, by_channel, costs[k])
@@ -154,14 +157,20 @@ def _improve(
 
 
 @kernel
-def _edges_beside(lines: Channels, nearest: Channels, line_of: Channels, size: int, edges: Channels) -> None:
-    """The edges above and below the channels nearest to these, and those at the two ends of the path."""
-    count = 0
-    for channel in lines:
+def _edges_beside(path: Channels, i: int, nearest: Channels, line_of: Channels, edges: Channels) -> None:
+    """The edges at the two ends of the path, and those beside the channels nearest to the lines from i on.
+
+    Those right below edge i are among them too, since their costs tell what moving a run frees.
+    """
+    edges[0], edges[1] = 0, len(path) - 2
+    count = 2
+    for length in range(1, LONGEST_MOVE + 1):
+        edges[count] = i + length
+        count += 1
+    for channel in path[i : i + LONGEST_MOVE + 1]:
         for other in nearest[channel]:
             edges[count], edges[count + 1] = line_of[other] - 1, line_of[other]
             count += 2
-    edges[count], edges[count + 1] = 0, size - 2
 
 
 @kernel
