@@ -19,7 +19,9 @@ ENOUGH_GAIN = 1e-3
 LONGEST_MOVE = 3
 MANY = 2048
 NEAREST = 5
-"""Among `MANY` channels, a line whose edges are already short is tried only beside so many of the nearest."""
+"""Among `MANY` channels, a line whose edge is not long is tried only beside so many of the nearest."""
+LONG = 3.0
+"""An edge is long if it costs so many standard deviations more than the mean."""
 _END = -1
 """Stands at both ends of the path, at no cost from any channel, so that the end lines can change too."""
 _EDGES_PER_CALL = 2048
@@ -109,6 +111,7 @@ def _improve(
     costs, by_channel = np.empty((LONGEST_MOVE + 1, size)), np.empty(len(correlation))
     for j in range(size - 1):
         edges[j] = _cost(correlation, distance, quotient, path[j], path[j + 1])
+    longest_short = edges.mean() + LONG * edges.std() if len(nearest) else -np.inf
     every_edge, near_edges = (
         np.arange(size - 1),
         np.empty(2 * (LONGEST_MOVE + 1) * NEAREST + 2 + LONGEST_MOVE, np.intp),
@@ -121,13 +124,7 @@ def _improve(
             continue
         unsettled[path[i]] = False
         lines = path[i : i + LONGEST_MOVE + 1]
-        is_short = len(nearest) > 0 and 0 < i < size - LONGEST_MOVE - 1
-        if is_short:
-            reach = max(
-                _cost(correlation, distance, quotient, lines[0], nearest[lines[0], -1]),
-                _cost(correlation, distance, quotient, lines[1], nearest[lines[1], -1]),
-            )
-            is_short = edges[i] <= reach
+        is_short = edges[i] < longest_short and 0 < i < size - LONGEST_MOVE - 1
         tried = near_edges if is_short else every_edge
         if is_short:
             _edges_beside(path, i, nearest, line_of, near_edges)
