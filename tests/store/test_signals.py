@@ -131,3 +131,11 @@ def test_containers_stream_in_with_a_series_per_channel(path, tmp_path, monkeypa
     assert_allclose(back.select_dtypes("number"), values, rtol=0)
     x = pd.Index(back.get("time", back.index))
     assert x.tolist() == (list(range(1000)) if kind in ("hdf5", "dask") else times.tolist())
+
+
+def test_an_append_picks_the_same_candidate_of_a_file(path, tmp_path):
+    with h5py.File(file := tmp_path / "rig.h5", "w") as rig:
+        rig["fast/strain"], rig["slow/heat"] = np.arange(50.0), np.arange(70.0)
+    store = tv.SeriesStore.create(path, file, y="fast/strain", rate=10)
+    store.append(file)
+    assert store.read().iloc[:, 0].tolist() == 2 * list(range(50))

@@ -64,6 +64,7 @@ def test_a_duckdb_query_is_streamed(path, miniature):
 def test_a_store_is_a_source_too(path, tmp_path, miniature):
     store = tv.SeriesStore.create(path, FRAME.set_index("time"))
     assert_frame_equal(tv.SeriesStore.create(tmp_path / "copy", store).read(), store.read())
+    assert len(tv.SeriesStore.create(tmp_path / "twice", [store, store])) == 2 * len(store)
 
 
 def test_arrays_are_numbered_on_through_a_reused_buffer(path):

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from numpy.typing import NDArray
@@ -14,6 +14,9 @@ from ..data.table import TableSource
 from ..extras import require
 from ..intake import Reading
 from ..series.dataset import Dataset, Derived, Source
+
+if TYPE_CHECKING:
+    from .reading.state import StoreState
 
 
 class SeriesStore(Source, TableSource):
@@ -103,7 +106,7 @@ class SeriesStore(Source, TableSource):
         store = cls(path)
         if data is None:
             raise TypeError("A store needs data to name its columns. Pass a frame, which may be empty.")
-        store._handle.create(_unwrapped(data), Reading(x, y, by, rate, start, states=True), overwrite)
+        store._handle.create(data, Reading(x, y, by, rate, start, states=True), overwrite)
         return store
 
     @classmethod
@@ -160,7 +163,7 @@ class SeriesStore(Source, TableSource):
         >>> tv.SeriesStore.create("fan", {"speed": [900.0], "load": [0.5]}).columns
         ['speed', 'load']
         """
-        return [series.name for series in self._handle.latest().layout.series if not series.implied]
+        return [series.name for series in self._latest().layout.series if not series.implied]
 
     @property
     def series(self) -> list[Hashable]:
@@ -172,7 +175,7 @@ class SeriesStore(Source, TableSource):
         >>> store.series, store.columns
         (['height', 'door'], ['height'])
         """
-        return [series.name for series in self._handle.latest().layout.series]
+        return [series.name for series in self._latest().layout.series]
 
     @property
     def extent(self) -> tuple[Any, Any] | None:
@@ -183,12 +186,12 @@ class SeriesStore(Source, TableSource):
         >>> tv.SeriesStore.create("core", {"depth": [2.5, 0.5], "clay": [31, 40]}, x="depth").extent
         (0.5, 2.5)
         """
-        manifest = self._handle.latest().manifest
+        manifest = self._latest().manifest
         axis, span = manifest.layout.axis, manifest.span
         return span and (axis.value(span[0]), axis.value(span[1]))
 
     def __len__(self) -> int:
-        return self._handle.latest().manifest.length
+        return self._latest().manifest.length
 
     def __repr__(self) -> str:
         extent = self.extent
@@ -230,7 +233,7 @@ class SeriesStore(Source, TableSource):
         >>> store.read()["heat"].tolist()
         [900.0, 925.0, 940.0]
         """
-        self._handle.append(_unwrapped(data), Reading(x, None, by, rate, start, states=True))
+        self._handle.append(data, Reading(x, None, by, rate, start, states=True))
 
     def read(
         self, start: Position | None = None, end: Position | None = None, columns: Names = None
@@ -325,12 +328,10 @@ class SeriesStore(Source, TableSource):
     def _recall(self, name: str, held: Dataset) -> Derived | None:
         return self._handle.recall(name, held)
 
+    def _latest(self) -> "StoreState":
+        return self._handle.latest()
+
     def _as_table(self) -> Table:
         from .reading.table import table_of_state
 
         return self._handle.use(table_of_state)
-
-
-def _unwrapped(data: Data) -> Any:
-    """Another store is read in the one state that it has now."""
-    return data._handle.latest() if isinstance(data, SeriesStore) else data

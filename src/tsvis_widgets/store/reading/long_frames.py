@@ -38,11 +38,12 @@ def columns_of_values(layout: Layout) -> list[str]:
 def long_frame(layout: Layout, parts: Sequence[tuple[Sequence[Series], Samples]]) -> pd.DataFrame:
     """Each part has some series of one track, and their samples."""
     split, tracks = layout.catalogue.split, layout.catalogue.tracks
-    if split and _came_long(layout):
-        blocks = [_tag_block(layout, split.values, *part) for part in parts]
-        names = [name for name in split.values if not blocks or any(name in own.values for own in blocks)]
+    names = columns_of_values(layout)
+    if _came_long(layout):
+        blocks = [_tag_block(layout, names, *part) for part in parts]
     else:
-        blocks, names = [block for part in parts for block in _series_blocks(*part)], [VALUE]
+        blocks = [block for part in parts for block in _series_blocks(*part)]
+    names = [name for name in names if not blocks or any(name in own.values for own in blocks)]
     x = np.concatenate([np.empty(0, layout.x_type), *(own.samples.x for own in blocks)])
     rows = np.concatenate([np.empty(0, np.int64), *(own.samples.rows for own in blocks)])
     order = np.lexsort((rows, x))
@@ -74,10 +75,5 @@ def _series_blocks(series: Sequence[Series], samples: Samples) -> list[Block]:
 
 def _joined(blocks: list[Block], name: str) -> Any:
     """Floats, or objects if any tag holds states."""
-    parts = [
-        np.asarray(own.values[name])
-        if name in own.values
-        else np.full(len(own.samples.x), np.nan, np.float32)
-        for own in blocks
-    ]
-    return np.concatenate([np.empty(0, np.float32), *parts])
+    parts = [own.values.get(name, np.full(len(own.samples.x), np.nan, np.float32)) for own in blocks]
+    return np.concatenate([np.empty(0, np.float32), *map(np.asarray, parts)])

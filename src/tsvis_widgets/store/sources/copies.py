@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Protocol, runtime_checkable
 
 import pandas as pd
 
@@ -10,6 +11,13 @@ from ..reading.frames import read_frame, wide_frame
 from ..reading.long_frames import columns_of_tags, columns_of_values, long_frame
 from ..reading.state import StoreState, Stretch
 from .batches import BLOCK_VALUES
+
+
+@runtime_checkable
+class Stored(Protocol):
+    """A `SeriesStore`, which this module cannot import. It is read in the one state that it has at first."""
+
+    def _latest(self) -> StoreState: ...
 
 
 def reading_for(state: StoreState, reading: Reading) -> Reading:
@@ -25,7 +33,8 @@ def frames(state: StoreState) -> Iterator[pd.DataFrame]:
     layout = state.layout
     if not state.segments:
         yield read_frame(state, None, None, None)
-    for run in (run for segment in state.segments for run in state.samples_file(segment).runs):
+    # All files are mapped at once, so that they stay readable if a writer merges them away.
+    for run in [run for segment in state.segments for run in state.samples_file(segment).runs]:
         series, length = layout.catalogue.members(run.track), len(run.x)
         step = max(BLOCK_VALUES // len(series), 1024)
         for first in range(0, length, step):

@@ -15,9 +15,10 @@ import pyarrow as pa
 from ...data import Table
 from ...data.matching import as_rows
 from ...intake import By, Reading, blocks_of, tables_of
+from ...intake.containers import Blocks
 from ...intake.tables import apart
 from ...series.catalogue import Catalogue
-from ..reading.state import StoreState
+from ...series.dataset import Source
 from . import copies, parquet
 from .batches import tables_of_batches
 from .late_tags import late_tags
@@ -45,22 +46,21 @@ def stream(data: Any, reading: Reading, known: Catalogue) -> Stream:
     if not tables:
         return found
     found = found._replace(blocks=chain([tables], found.blocks))
-    is_undecided = (
-        reading.by is None and known.reading.by is None and not any(t.received for t in known.tracks)
-    )
+    has_rows = any(track.received for track in known.tracks)
+    may_be_split = reading.by is None and known.reading.by is None and known.split is None and not has_rows
     can_be_read_again = isinstance(data, str | os.PathLike | list | tuple | pa.Table)
-    if is_undecided and can_be_read_again and known.split is None and found.rows != tables[0].length:
+    if may_be_split and can_be_read_again and found.rows != tables[0].length:
         by = late_tags(tables[0], found.reading, lambda: _stream(data, reading, known).blocks)
         return found._replace(reading=replace(found.reading, by=by or found.reading.by))
     return found
 
 
 def _stream(data: Any, reading: Reading, known: Catalogue) -> Stream:
-    if isinstance(data, StoreState):
-        return Stream(
-            map(tables_of, copies.frames(data)), copies.reading_for(data, reading), data.manifest.length
-        )
-    if container := blocks_of(data, reading):
+    if isinstance(data, Source) and isinstance(data, copies.Stored):
+        state = data._latest()
+        blocks = map(tables_of, copies.frames(state))
+        return Stream(blocks, copies.reading_for(state, reading), state.manifest.length)
+    if container := _container(data, reading, known):
         return Stream(container.tables, replace(reading, y=container.y), container.rows)
     if isinstance(data, str | os.PathLike):
         return _of_path(Path(data).expanduser(), reading, known)
@@ -79,6 +79,16 @@ def _stream(data: Any, reading: Reading, known: Catalogue) -> Stream:
     return Stream(iter([tables]), reading, sum(table.length for table in tables))
 
 
+def _container(data: Any, reading: Reading, known: Catalogue) -> Blocks | None:
+    try:
+        return blocks_of(data, reading)
+    except ValueError:
+        if not known.series:
+            raise
+    # An append has no y= to pick among a file's candidates, so the store's own series do.
+    return blocks_of(data, replace(reading, y=[series.name for series in known.series]))
+
+
 def _of_path(path: Path, reading: Reading, known: Catalogue) -> Stream:
     remembered = known.split.by if known.split else known.reading.by
     if files := parquet.files_at(path, _split(reading, remembered)):
@@ -92,10 +102,8 @@ def _one_after_another(parts: Iterator[Any], reading: Reading, known: Catalogue)
     for part in parts:
         first = _stream(part, reading, known)
         later = replace(reading, by=first.reading.by)
-        return Stream(
-            chain(first.blocks, (b for own in parts for b in _stream(own, later, known).blocks)),
-            first.reading,
-        )
+        rest = (block for own in parts for block in _stream(own, later, known).blocks)
+        return Stream(chain(first.blocks, rest), first.reading)
     return Stream(iter([]), reading)
 
 

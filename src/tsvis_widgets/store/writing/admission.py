@@ -80,9 +80,8 @@ def _turns_out_long(catalogue: Dataset, tables: list[Table], reading: Reading) -
     if x_name is not None and not tables[0].matches(x_name):
         return False
     has_clock = isinstance(catalogue.tracks[0].upcoming, Regular)
-    return (
-        take_in(tables, Reading(None if has_clock else x_name, by=reading.by, states=True)).split is not None
-    )
+    first = Reading(None if has_clock else x_name, by=reading.by, states=True)
+    return take_in(tables, first).split is not None
 
 
 def _tags(
