@@ -29,8 +29,10 @@ def find_again(table: Table, name: Hashable, helpers: Sequence[Hashable], axis: 
     if helpers and all(map(table.matches, helpers)):
         joined = _from_text(table, column, [table.column(helper) for helper in helpers])
         return joined or Timeline.of(column)
-    is_epoch = axis.kind == "time" and column.kind == "number"
-    return _default_timeline(table) if is_epoch else _with_text(table, column)
+    may_be_epoch = axis.kind == "time" and column.kind == "number"
+    if may_be_epoch and (found := _default_timeline(table)).column is not None:
+        return found
+    return _with_text(table, column)
 
 
 def _with_text(table: Table, column: Column) -> Timeline:

@@ -156,7 +156,8 @@ class SeriesStore(Source, TableSource):
     def columns(self) -> list[Hashable]:
         """The names of the series that `read` returns by default, in the order in which they first came.
 
-        Columns of text beside numbers are among them only if `y` named them. `series` lists those too.
+        Columns of text, durations or complex numbers that came beside ordinary numbers are among them only
+        if `y` named them. `series` lists those too.
 
         Examples
         --------
