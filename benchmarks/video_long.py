@@ -36,7 +36,7 @@ def opening(make: Callable[..., object], data: object) -> Callable[[], None]:
 
 
 def compared(
-    name: str, peer: Callable[[], None], ours: Callable[[], None], target: float, rounds: int
+    name: str, peer: Callable[[], object], ours: Callable[[], object], target: float, rounds: int
 ) -> list[str]:
     theirs, own = race(peer, ours, rounds=rounds)
     return [name, f"{1000 * theirs:,.1f} ms", f"{1000 * own:,.1f} ms", verdict(own / theirs, at_most=target)]
@@ -66,24 +66,17 @@ def explore_memory(frame: pd.DataFrame) -> float:
 
 
 def views(frames: list[pd.DataFrame]) -> list[list[str]]:
-    """The same share of each recording, from all of it down to a few samples."""
-    videos = [tv.PixelVideo(frame) for frame in frames]
-    found = []
-    for share in (1, 1 / 3, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5):
-        for video, frame in zip(videos, frames, strict=True):
-            video.position = 0
-            video.window = int(share * len(frame))
-            video.position = len(frame) // 3
+    """The same number of samples of each recording, and then the same share of each."""
+    videos, found = [tv.PixelVideo(frame) for frame in frames], []
+    cases = {f"{samples:,} samples": [samples] * 2 for samples in (10, 1000, 100_000, min(SIZES))}
+    for share in (1, 0.1, 0.01, 0.001, 0.0001):
+        cases[f"{share:g} of the recording"] = [int(share * size) for size in SIZES]
+    for name, windows in cases.items():
+        for video, frame, window in zip(videos, frames, windows, strict=True):
+            video.window, video.position = window, len(frame) // 3
             video._flush()
-        small, large = race(*(partial(video.picture, WIDTH) for video in videos), rounds=25)
-        found.append(
-            [
-                f"{share:.2g}",
-                f"{1000 * small:.1f} ms",
-                f"{1000 * large:.1f} ms",
-                verdict(large / small, at_most=1.5),
-            ]
-        )
+        small, large = (partial(video.picture, WIDTH) for video in videos)
+        found.append(compared(name, small, large, 1.5, 25))
     return found
 
 
@@ -93,4 +86,4 @@ with tempfile.TemporaryDirectory() as scratch:
     print_table(["To the first picture", "Peer", "Ours", "Ratio"], table)
 print(f"explore allocates at most {explore_memory(frames[0]):.2f} times the size of the data.\n")
 if len(frames) == 2:
-    print_table(["Share in view", *(f"{size:,} rows" for size in SIZES), "Ratio"], views(frames))
+    print_table(["In view", *(f"{size:,} rows" for size in SIZES), "Ratio"], views(frames))

@@ -16,7 +16,7 @@ const COLORMAPS = [
   { value: "green-red", label: "Green to red" },
 ];
 const SCALES = [
-  { value: "own", label: "Each channel's own" },
+  { value: "own", label: "Per channel" },
   { value: "shared", label: "One for all" },
 ];
 

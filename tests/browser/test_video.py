@@ -454,3 +454,21 @@ def test_linked_videos_share_their_range_and_crosshair_while_the_kernel_is_busy(
         host.page.mouse.move(*point(picture(upper), 0.5, 0.5))
         host.until(lambda: (canvas_of(lower)[40] == 255).all(axis=1).any())
     host.until(lambda: second.x_range == first.x_range == tuple(frame.index[[100, 199]]))
+
+
+def test_a_saved_page_draws_the_picture_and_the_overview_and_zooms(host, frame, tmp_path):
+    video = tv.PixelVideo(
+        frame[:3000].drop(frame.index[900:1300]), x_range=(None, None), reduction="rms", limits=(0, 1)
+    )
+    video.append(frame[3000:])
+    video.to_html(tmp_path / "page.html")
+    host.page.goto((tmp_path / "page.html").as_uri())
+    root = host.page.locator(".tsvis-video")
+    expect(root).to_have_attribute("aria-busy", "false")
+    assert_draws_its_picture(root, video)
+    assert (np.ptp(pixels(root.get_by_role("slider"))[25], axis=1) > 40).mean() > 0.8
+    root.press("+")
+    video.x_range = frame.index[[1000, 2999]]
+    expect(root.get_by_label("Window")).to_have_value("2000")
+    host.settle(root)
+    assert_draws_its_picture(root, video)

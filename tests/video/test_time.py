@@ -175,3 +175,31 @@ def test_a_figure_has_a_numeric_axis_a_labelled_bar_and_true_ticks():
     for place, label in zip(axes.get_xticks(), axes.get_xticklabels(), strict=True):
         assert times[int(place)] == pd.Timestamp(label.get_text(), tz="Europe/Zurich")
     assert (bar.get_ylabel(), bar.get_yticklabels()[-1].get_text()) == ("°C", "1")
+
+
+def test_one_row_with_a_wrong_date_does_not_turn_noise_into_spikes():
+    times = np.r_[0, 1_700_000_000 + np.arange(20_000)].astype("M8[s]")
+    video = tv.PixelVideo(np.random.default_rng(0).normal(size=20_001), x=times, window=16_000, position=1)
+    assert shades(video.picture(500)).std() < 0.06
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        [5, 5, 5, 5],
+        [-1e300, 0, 1, 1e300],
+        [1e-300, 2e-300, 3e-300, 5e-300],
+        [-(2**62), 0, 1, 2**62],
+        np.array(["0900", "1500", "1501", "2999"], "M8[Y]").astype("M8[s]"),
+        pd.to_timedelta([1, 2, 3, 10**15], "ns"),
+    ],
+    ids=["equal", "huge", "tiny", "long integers", "centuries", "a burst"],
+)
+def test_odd_times_still_draw(x, tmp_path):
+    video = tv.PixelVideo([0.0, 3.0, 1.0, 2.0], x=x, window=2)
+    for position in range(3):
+        video.position = position
+        assert not np.isnan(shades(video.picture(64))).all()
+        video._flush()
+    video.to_html(tmp_path / "page.html")
+    video.snapshot()

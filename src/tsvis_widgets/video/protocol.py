@@ -61,7 +61,8 @@ class VideoProtocol(VideoTraits):
         if len(rows) * picture.lines <= SCORED_AT_ONCE and self._scorer is None:
             self._show_marks(self._marks.after(picture, self._predictor, rows))
             rows = range(0)
-        scene = self._feed.draw(picture, self._shown, whole=self._needs_whole_scene)
+        is_whole = self._needs_whole_scene or picture is self._feed.picture  # only new rows come in part
+        scene = self._feed.draw(picture, self._shown, whole=is_whole)
         self._needs_whole_scene = False
         return {**scene, "unscored": len(rows)}
 
@@ -111,8 +112,9 @@ class VideoProtocol(VideoTraits):
     def _saved_state(self) -> dict[str, Any]:
         while self._score_more():
             pass
-        self._redraw_whole()
-        return super()._saved_state()
+        with self._changing():
+            self._needs_whole_scene = True
+            return super()._saved_state()
 
     def _saved_detail(self, budget: int) -> dict[str, Any]:
         picture, matrices = self._picture, self._matrices()

@@ -33,6 +33,7 @@ MAX_CELLS = 1 << 29
 BAND_CELLS = 1 << 15
 """Lines are worked out about this many cells at a time, which keeps the temporary arrays in the cache."""
 PROBED_STRETCHES, PROBED_ROWS = 8, 32
+PROBED_CELLS, LEAST_PROBED, MOST_PROBED = 1 << 16, 96, 256
 IRREGULAR_GAP = 100
 """Rows of all channels that keep no rhythm still have a gap where a step is this many times the usual one."""
 
@@ -222,10 +223,20 @@ class Picture:
                 least, most = ranked(probes.rms if reduction == "rms" else probes.mean, percentiles)
                 ramp[:, lines] = texture.narrowed(least, most, *ramp[:, lines])
 
-        columns = columns_of(self.whole, zoom)
-        probes = min(max((1 << 16) // self.lines, 96), 256)
-        self.each_band(zoom, columns[:: len(columns) // probes | 1], fit)
+        self.each_band(zoom, self._probed_columns(zoom), fit)
         return whole
+
+    def _probed_columns(self, zoom: int) -> range:
+        places, rows = self.whole, len(self.recording)
+        count = min(max(PROBED_CELLS // self.lines, LEAST_PROBED), MOST_PROBED)
+        if places[1] - places[0] > 2 * rows:  # most columns may be empty, as after one row with a wrong date
+            first, last = (
+                self.ruler.place(self.recording.position(row))
+                for row in (rows // 100, rows - 1 - rows // 100)
+            )
+            places, count = (first, last), count * int(min(max((last - first) / rows, 1), 16))
+        columns = columns_of(places, zoom)
+        return columns[:: len(columns) // count | 1]
 
 
 def pixel_columns(places: Places, width: int, zoom: int) -> Channels:
