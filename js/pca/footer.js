@@ -1,4 +1,4 @@
-// Below the views: the key to the colours, what can be done with a selection, and the status line.
+// Below the map: the key to the colours, what can be done with a selection, and the status line.
 import { button, spacer } from "../shared/controls.js";
 import { element, setText } from "../shared/dom.js";
 import { formatCount } from "../shared/ticks.js";

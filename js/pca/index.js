@@ -3,10 +3,10 @@ import { element } from "../shared/dom.js";
 import { defineWidget } from "../shared/shell.js";
 import { fillFooter } from "./footer.js";
 import { MapControls } from "./map/controls.js";
-import { MapView } from "./map/view.js";
+import { MapPanel } from "./map/map.js";
 import { Explanation } from "./panels/explanation.js";
-import { MatrixView } from "./panels/matrix.js";
-import { ParallelView } from "./panels/parallel.js";
+import { MatrixPanel } from "./panels/matrix.js";
+import { ParallelPanel } from "./panels/parallel.js";
 import { ParallelControls } from "./panels/parallel-controls.js";
 import { State } from "./state.js";
 import { fillToolbar } from "./toolbar.js";
@@ -17,15 +17,15 @@ export const widget = {
   label: "Streaming PCA",
   createState: (connection, signal) => new State(connection, signal),
   createView(state, shell) {
-    const map = new MapView(state, shell);
-    const parallel = new ParallelView(state, shell);
+    const map = new MapPanel(state, shell);
+    const parallel = new ParallelPanel(state, shell);
     new ParallelControls(parallel);
     fillToolbar(state, shell, new MapControls(map));
     shell.still = () => ({ node: map.panel.node });
     fillFooter(state, shell);
 
     const panels = {
-      matrix: new MatrixView(state, shell).panel.node,
+      matrix: new MatrixPanel(state, shell).panel.node,
       explanation: new Explanation(state, shell).node,
       parallel: parallel.node,
     };

@@ -1,4 +1,4 @@
-// What all the views of one widget share: the records, and which are selected, filtered out and hovered.
+// What all the views and panels of one widget share: the records, and which are selected, filtered out and hovered.
 import { unpack } from "../shared/codec.js";
 import { LatestRequest } from "../shared/connection.js";
 import { Emitter } from "../shared/emitter.js";

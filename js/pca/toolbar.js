@@ -1,4 +1,4 @@
-// The controls above the views: tools, tracking, layers, and the menus of features and options.
+// The controls above the map: tools, tracking, layers, and the menus of features and options.
 import { spacer } from "../shared/controls.js";
 import { element } from "../shared/dom.js";
 

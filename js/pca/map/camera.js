@@ -33,7 +33,7 @@ export function fit({ left, right, bottom, top }, plot, leastUnit = 0) {
 export function follow(camera, bounds, plot, leastUnit) {
   const fitted = fit(bounds, plot, leastUnit);
   const large = (fitted.unit * FILL) / camera.unit >= LEAST_FILL;
-  return large && encloses(viewOf({ ...camera, unit: camera.unit * MOST_FILL }, plot), bounds)
+  return large && encloses(boundsInSight({ ...camera, unit: camera.unit * MOST_FILL }, plot), bounds)
     ? camera
     : fitted;
 }
@@ -43,12 +43,12 @@ export const encloses = (outer, { left, right, bottom, top }) =>
   outer.left <= left && right <= outer.right && outer.bottom <= bottom && top <= outer.top;
 
 /** @type {(camera: Camera, plot: Rect) => Bounds} */
-export function viewOf({ x, y, unit }, { width, height }) {
+export function boundsInSight({ x, y, unit }, { width, height }) {
   const [dx, dy] = [(unit * width) / 2, (unit * height) / 2];
   return { left: x - dx, right: x + dx, bottom: y - dy, top: y + dy };
 }
 
-/** @type {(view: Bounds, plot: Rect) => Camera} The inverse of `viewOf`, for a plot of any shape. */
+/** @type {(view: Bounds, plot: Rect) => Camera} The inverse of `boundsInSight`, for a plot of any shape. */
 export const showing = ({ left, right, bottom, top }, { width, height }) => ({
   x: (left + right) / 2,
   y: (bottom + top) / 2,

@@ -11,7 +11,7 @@ import { insideOf, selectionMode } from "./lasso.js";
 
 /** @import { Point } from "../../shared/gestures.js" */
 /** @import { Lens } from "./camera.js" */
-/** @import { MapView } from "./view.js" */
+/** @import { MapPanel } from "./map.js" */
 
 const REACH = 12;
 const KEY_PAN = 40;
@@ -23,7 +23,7 @@ export class MapControls {
   /** @type {"pan" | "lasso"} What a drag does. Shift gives the other. */
   tool = "pan";
 
-  /** @param {MapView} map */
+  /** @param {MapPanel} map */
   constructor(map) {
     this.map = map;
     const { state, shell, panel } = map;

@@ -5,7 +5,7 @@ import { recordColor, uncertaintyColor } from "../colors.js";
 import { opacityOf } from "./records.js";
 import { diamonds, ellipseOf, loadingArrows, longPaths, NINETY_PERCENT, spreadOnMap } from "./shapes.js";
 
-/** @import { Frame } from "./view.js" */
+/** @import { Frame } from "./map.js" */
 
 const MOST_ELLIPSES = 100;
 const MOST_FLAGS = 60;

@@ -2,10 +2,10 @@
 import { range } from "d3-array";
 import { clipped } from "../../shared/surface.js";
 import { recordPalette } from "../colors.js";
-import { encloses, fit, Lens, viewOf } from "./camera.js";
+import { boundsInSight, encloses, fit, Lens } from "./camera.js";
 
 /** @import { Dots } from "./dots.js" */
-/** @import { Frame } from "./view.js" */
+/** @import { Frame } from "./map.js" */
 /** @import { Bounds } from "../types.js" */
 
 const MOST_DOTS = 4000;
@@ -16,7 +16,7 @@ const MOST_DOTS = 4000;
  * @param {Bounds | null} bounds
  */
 export function minimapLens({ camera, plot }, bounds) {
-  if (!bounds || encloses(viewOf(camera, plot), bounds)) return null;
+  if (!bounds || encloses(boundsInSight(camera, plot), bounds)) return null;
   const width = Math.round(Math.min(0.22 * plot.width, 130));
   const height = Math.round((width * Math.min(plot.height, plot.width)) / plot.width);
   const rect = { x: plot.x + plot.width - width - 14, y: plot.y + plot.height - height - 14, width, height };
@@ -37,7 +37,7 @@ export function drawMinimap({ context, state, theme, lens, picture }, dots, smal
   dots.add(some, picture, picture.colors, recordPalette(theme, state.coloring), small);
   dots.show(false);
 
-  const view = viewOf(lens.camera, lens.plot);
+  const view = boundsInSight(lens.camera, lens.plot);
   const [left, top] = [small.x(view.left), small.y(view.top)];
   const [width, height] = [Math.max(small.x(view.right) - left, 2), Math.max(small.y(view.bottom) - top, 2)];
   Object.assign(context, { lineWidth: 1, fillStyle: theme.grid, strokeStyle: theme.ink });

@@ -4,7 +4,7 @@ import { recordColor, recordPalette, toPixel, uncertaintyColor } from "../colors
 import { DIMMED } from "./dots.js";
 
 /** @import { Dots } from "./dots.js" */
-/** @import { Frame } from "./view.js" */
+/** @import { Frame } from "./map.js" */
 
 /** Up to this many rings are drawn on top of the paths, and more among the dots. */
 const MOST_RINGS = 400;

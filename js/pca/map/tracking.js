@@ -35,8 +35,8 @@ export function tracked(state, camera, plot, centre) {
     ...(track === "selected" || track === "both" ? state.selected : []),
   ];
   const bounds = track === "all" ? all : boundsOf(state.placement, rows);
-  const lastView = state.get("_bounds");
-  if (!bounds) return camera ?? ("top" in lastView ? showing(lastView, plot) : whole);
+  const lastBounds = state.get("_bounds");
+  if (!bounds) return camera ?? ("top" in lastBounds ? showing(lastBounds, plot) : whole);
   const leastUnit = whole.unit / MOST_MAGNIFICATION;
   return camera && !centre ? follow(camera, bounds, plot, leastUnit) : fit(bounds, plot, leastUnit);
 }

@@ -40,7 +40,7 @@ export function pickForMatrix(state, feature) {
   if (!state.has("panels", "matrix")) state.include("panels", "matrix", true);
 }
 
-export class MatrixView {
+export class MatrixPanel {
   /** @type {Cell[]} */
   #cells = [];
 

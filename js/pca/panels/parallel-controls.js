@@ -7,7 +7,7 @@ import { brushed, crossed, fractionOf, valueAt } from "./features.js";
 import { pickForMatrix } from "./matrix.js";
 
 /** @import { Drag, Point } from "../../shared/gestures.js" */
-/** @import { ParallelView } from "./parallel.js" */
+/** @import { ParallelPanel } from "./parallel.js" */
 
 const REACH = 7;
 /** The share of an axis that a brush made with the keys covers, and moves by. */
@@ -18,7 +18,7 @@ export class ParallelControls {
   /** @type {string[] | null} */
   #listed = null;
 
-  /** @param {ParallelView} view */
+  /** @param {ParallelPanel} view */
   constructor(view) {
     this.view = view;
     const { state, shell, panel } = view;

@@ -26,7 +26,7 @@ const MOST_STRONG_LINES = 30;
 const brief = format(".3~r");
 const briefLarge = format(".3~s");
 
-export class ParallelView {
+export class ParallelPanel {
   /** Whether the axes share the features' own units, rather than each running from 0 to 1. */
   #raw = false;
   /** @type {Map<number, Range>} */

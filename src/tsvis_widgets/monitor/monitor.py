@@ -12,7 +12,7 @@ from ..data.aliases import By, Data, FilePath, Length, Names, Range, Rate, Start
 from ..data.table import unique_labels
 from ..intake import Reading
 from .model.fitting import DEFAULT_SMOOTHING, Method, fit
-from .rows.opening import Stretch, open_normal
+from .rows.opening import RowChoice, open_normal
 from .rows.ordered import KnownX
 from .rows.sampling import sample_normal, warn_of_too_little
 from .saving import FORMAT, Fitted, from_contents, to_contents
@@ -92,7 +92,7 @@ class Monitor:
         start: Start = None,
     ) -> None:
         rows = open_normal(
-            normal, Reading(x, features, by, rate, start, chooser="features"), Stretch(x_range)
+            normal, Reading(x, features, by, rate, start, chooser="features"), RowChoice(x_range)
         )
         if smoothing is None:
             smoothing = DEFAULT_SMOOTHING if rows.has_own_x else 1
@@ -177,7 +177,7 @@ class Monitor:
         [False, True]
         """
         scorer = self._fitted.scorer
-        rows = scorer.open(data, Reading(x, None, by, rate, start), Stretch(x_range))
+        rows = scorer.open(data, Reading(x, None, by, rate, start), RowChoice(x_range))
         statistics = np.empty((2, rows.length))
         first, before, tail = None, Tail(), Tail()
         for block in rows.blocks(rows.block_size):
@@ -229,7 +229,7 @@ class Monitor:
         0    550  554      [2]
         """
         stream = self.stream(min_duration=min_duration, merge=merge)
-        rows = self._fitted.scorer.open(data, Reading(x, None, by, rate, start), Stretch(x_range))
+        rows = self._fitted.scorer.open(data, Reading(x, None, by, rate, start), RowChoice(x_range))
         for _ in stream._scan(rows):
             pass
         return stream.alarms
@@ -269,7 +269,7 @@ class Monitor:
         >>> monitor.explain([0, 9, 1]).index.tolist()
         [1, 2, 0]
         """
-        rows = self._fitted.scorer.open(data, Reading(x, None, by, rate, start), Stretch(x_range))
+        rows = self._fitted.scorer.open(data, Reading(x, None, by, rate, start), RowChoice(x_range))
 
         def blocks() -> Iterator[Floats]:
             return (block.values for block in rows.blocks(rows.block_size // 4))

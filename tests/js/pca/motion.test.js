@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { encloses, fit, follow, Lens, viewOf, zoomed } from "../../../js/pca/map/camera.js";
+import { boundsInSight, encloses, fit, follow, Lens, zoomed } from "../../../js/pca/map/camera.js";
 import { Transition, timeAllowed } from "../../../js/pca/map/transition.js";
 
 const plot = { x: 40, y: 10, width: 400, height: 200 };
@@ -17,7 +17,7 @@ test("the camera stays while the records are well in view, and follows when they
   const camera = fit(bounds, plot);
   assert.equal(follow(camera, { ...bounds, right: 5.2 }, plot), camera);
   const far = { ...bounds, top: 1e6 };
-  assert.ok(encloses(viewOf(follow(camera, far, plot), plot), far));
+  assert.ok(encloses(boundsInSight(follow(camera, far, plot), plot), far));
   assert.ok(follow(camera, { ...bounds, left: 4 }, plot).unit < camera.unit);
 });
 

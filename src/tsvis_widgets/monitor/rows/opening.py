@@ -28,7 +28,7 @@ _ALL_TIME = Fraction(-(10**300)), Fraction(10**300)
 
 
 @dataclass(frozen=True)
-class Stretch:
+class RowChoice:
     """Which rows to take."""
 
     x_range: Range | None = None
@@ -44,25 +44,25 @@ class Stretch:
         return None
 
 
-def open_normal(data: object, reading: Reading, stretch: Stretch) -> OrderedRows:
+def open_normal(data: object, reading: Reading, choice: RowChoice) -> OrderedRows:
     """The features are those that `reading.y` names, or else all numeric columns except x."""
     if (dataset := _dataset_of(data, reading)) is not None:
         numeric = [own for own in dataset.series if not own.is_text]
-        return _of_dataset(dataset, select_series(numeric, reading.y), stretch)
+        return _of_dataset(dataset, select_series(numeric, reading.y), choice)
     intake = aligned(data, reading)
     announce(intake.notes)
     (part,) = intake.parts
-    return TableRows(data, part.table, part.timeline, part.columns, stretch.keys(part.timeline.axis))
+    return TableRows(data, part.table, part.timeline, part.columns, choice.keys(part.timeline.axis))
 
 
 def open_new(
-    data: object, reading: Reading, stretch: Stretch, labels: Sequence[str], x: KnownX
+    data: object, reading: Reading, choice: RowChoice, labels: Sequence[str], x: KnownX
 ) -> OrderedRows:
     """Every label needs a column. Other columns are ignored. x is looked for where it was before."""
     if (dataset := _dataset_of(data, reading)) is not None:
         _require(labels, dataset.labels)
         by_label = {own.label: own for own in dataset.series}
-        return _of_dataset(dataset, [by_label[label] for label in labels], stretch)
+        return _of_dataset(dataset, [by_label[label] for label in labels], choice)
     data = as_rows(data, labels)
     picks = list(labels) if isinstance(data, str | os.PathLike) else None  # a file may hold several tables
     tables = open_tables(apart(data), replace(reading, y=picks)).tables
@@ -77,7 +77,7 @@ def open_new(
     }
     _require(labels, found)
     columns = [found[label] for label in labels]
-    return TableRows(data, part.table, part.timeline, columns, stretch.keys(part.timeline.axis))
+    return TableRows(data, part.table, part.timeline, columns, choice.keys(part.timeline.axis))
 
 
 def _dataset_of(data: object, reading: Reading) -> Dataset | None:
@@ -90,12 +90,12 @@ def _dataset_of(data: object, reading: Reading) -> Dataset | None:
     return dataset
 
 
-def _of_dataset(dataset: Dataset, series: list[Series], stretch: Stretch) -> OrderedRows:
+def _of_dataset(dataset: Dataset, series: list[Series], choice: RowChoice) -> OrderedRows:
     if len({own.track for own in series}) == 1:
         track = dataset.tracks[series[0].track]
-        return TrackRows(track, series, stretch.keys(track.axis))
+        return TrackRows(track, series, choice.keys(track.axis))
     grid = on_grid(dataset, series)
-    return TableRows(None, grid, grid.timeline, grid.columns, stretch.keys(grid.timeline.axis))
+    return TableRows(None, grid, grid.timeline, grid.columns, choice.keys(grid.timeline.axis))
 
 
 def _require(labels: Sequence[str], present: Collection[str]) -> None:

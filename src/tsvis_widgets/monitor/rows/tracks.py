@@ -16,7 +16,7 @@ from .ordered import Block, OrderedRows
 
 
 @dataclass(frozen=True)
-class _Stretch:
+class _Slice:
     run: Run
     start: int
     stop: int
@@ -32,20 +32,18 @@ class TrackRows(OrderedRows):
         self.axis, self.x_name, self.has_own_x = track.axis, track.x_name, not track.is_numbered
         self.x_helpers = track.x_helpers
         self.names = [own.name for own in series]
-        self._stretches = []
+        self._slices = []
         for run in track.runs:
             start, stop = (0, len(run.x)) if keys is None else run.search(keys).tolist()
             if max(start, run.start) < stop:
-                self._stretches.append(_Stretch(run, max(start, run.start), stop))
-        self.length = sum(own.stop - own.start for own in self._stretches)
+                self._slices.append(_Slice(run, max(start, run.start), stop))
+        self.length = sum(own.stop - own.start for own in self._slices)
 
     def blocks(self, size: int) -> Iterator[Block]:
         done = 0
-        for stretches, x, order in self._pieces(size):
+        for slices, x, order in self._pieces(size):
             columns = [
-                np.concatenate(
-                    [own.run.trees[series.column].values[own.start : own.stop] for own in stretches]
-                )
+                np.concatenate([own.run.trees[series.column].values[own.start : own.stop] for own in slices])
                 for series in self._series
             ]
             values = np.stack(columns, dtype=np.result_type(np.float32, *columns)).T
@@ -59,21 +57,21 @@ class TrackRows(OrderedRows):
             np.empty(self.length, np.float64 if by_x and self.axis.kind == "number" else np.int64),
             0,
         )
-        for stretches, x, order in self._pieces(self.block_size):
-            own_labels = x if by_x else np.concatenate([own.of(own.run.rows) for own in stretches])[order]
+        for slices, x, order in self._pieces(self.block_size):
+            own_labels = x if by_x else np.concatenate([own.of(own.run.rows) for own in slices])[order]
             labels[done : done + len(x)] = own_labels
             done += len(x)
         return self.axis.values(labels).rename(self.x_name) if by_x else pd.Index(labels)
 
-    def _pieces(self, size: int) -> Iterator[tuple[list[_Stretch], NDArray[Any], Any]]:
+    def _pieces(self, size: int) -> Iterator[tuple[list[_Slice], NDArray[Any], Any]]:
         """Runs may overlap, so a piece takes from all of them up to one x. Its x and order come too."""
-        waiting = self._stretches
+        waiting = self._slices
         while waiting:
             last = self.axis.position(min(own.run.x[min(own.start + size, own.stop) - 1] for own in waiting))
             past = thresholds(self.axis, (last, last), 1)[1:]
             cuts = [(own, min(max(int(own.run.search(past)[0]), own.start), own.stop)) for own in waiting]
-            taken = [_Stretch(own.run, own.start, cut) for own, cut in cuts if cut > own.start]
-            waiting = [_Stretch(own.run, cut, own.stop) for own, cut in cuts if cut < own.stop]
+            taken = [_Slice(own.run, own.start, cut) for own, cut in cuts if cut > own.start]
+            waiting = [_Slice(own.run, cut, own.stop) for own, cut in cuts if cut < own.stop]
             x = np.concatenate([own.of(own.run.x) for own in taken])
             order = np.argsort(x, kind="stable") if len(taken) > 1 else slice(None)
             yield taken, x[order], order

@@ -12,7 +12,7 @@ from ...data.arrays import Mask, Reals
 from ...intake import Reading
 from ..model.median import trailing_median
 from ..model.model import Model
-from ..rows.opening import Stretch, open_new
+from ..rows.opening import RowChoice, open_new
 from ..rows.ordered import Block, KnownX, OrderedRows
 
 History: TypeAlias = tuple[Reals, Reals]
@@ -43,8 +43,8 @@ class Scorer:
     def smoothing(self) -> int:
         return int(self.model.limits.shape[1])
 
-    def open(self, data: object, reading: Reading, stretch: Stretch) -> OrderedRows:
-        return open_new(data, reading, stretch, self.labels, self.x)
+    def open(self, data: object, reading: Reading, choice: RowChoice) -> OrderedRows:
+        return open_new(data, reading, choice, self.labels, self.x)
 
     def score(self, rows: OrderedRows, block: Block, tail: Tail) -> tuple[Reals, Tail]:
         """T² and Q as two rows, and the tail that the block leaves."""

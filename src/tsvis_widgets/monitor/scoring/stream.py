@@ -10,7 +10,7 @@ from ...data.aliases import By, Data, Range, Rate, Start, X
 from ...data.arrays import Reals
 from ...intake import Reading
 from ...series.dataset import Dataset
-from ..rows.opening import Stretch
+from ..rows.opening import RowChoice
 from ..rows.ordered import Block, OrderedRows
 from .alarms import Alarms
 from .scorer import Scorer, Tail
@@ -77,7 +77,7 @@ class MonitorStream:
         >>> stream.score([0, 9, 0]).alarm.tolist()
         [True]
         """
-        rows = self._scorer.open(data, Reading(x, None, by, rate, start), Stretch())
+        rows = self._scorer.open(data, Reading(x, None, by, rate, start), RowChoice())
         statistics = np.empty((2, rows.length))
         count_on = not rows.has_own_x or (rate is not None and start is None)
         for block, own in self._scan(rows, count_on=count_on):
@@ -110,7 +110,7 @@ class MonitorStream:
         >>> [len(scores) for scores in stream.catch_up(rows)]
         [10]
         """
-        rows = self._scorer.open(source, Reading(), Stretch(x_range, self._tail.end))
+        rows = self._scorer.open(source, Reading(), RowChoice(x_range, self._tail.end))
         for block, statistics in self._scan(rows):
             if block.x is not None:
                 yield self._scorer.frame(statistics, rows.axis.values(block.x).rename(rows.x_name))

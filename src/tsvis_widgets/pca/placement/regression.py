@@ -44,7 +44,7 @@ def _widening(count: float) -> float:
 
 
 def by_pattern(known: Mask) -> tuple[Integers, Integers]:
-    """An order that brings together rows that know the same features, and where each run of them starts."""
+    """An order that brings together rows that know the same features, and where each pattern starts."""
     packed = np.ascontiguousarray(np.packbits(known, axis=1))
     patterns = packed.view(f"V{packed.shape[1]}")[:, 0]
     order = np.argsort(patterns, kind="stable")

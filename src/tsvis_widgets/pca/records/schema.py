@@ -6,20 +6,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from ...compute import kernel, spread
 from ...data import Column, Table, Timeline
 from ...data.arrays import Integers, Reals
 from ...data.checks import suggest
 from ...data.matching import as_rows, match_columns
 from ...data.table import label_of, unique_labels
 from ...intake import as_table
+from .copying import any_beyond, copied, side_by_side
 from .scale import read_colors
-from .storage import VALUES_PER_JOB
 
 MAX_FEATURES = 10_000
-_COPIED_ROWS = 2048
 _ANY_FEATURES = ("", "")
 """Until a map has features, a flat sequence is one record of several."""
 MAX_MAGNITUDE = 1e60
@@ -163,7 +160,7 @@ class Schema:
                 f"An array needs a column for each of the {width:,} features, but its shape is "
                 f"{array.shape}. Put NaN for the values that are not known yet."
             )
-        return _copied(array)
+        return copied(array)
 
     def _from_table(self, table: Table, color: Hashable) -> Batch:
         found, shade = match_columns(self.labels, table), _optional(table, color)
@@ -174,14 +171,14 @@ class Schema:
                     f"Column {column.label!r} is not a feature of this map. Leave it out, or list it in "
                     f"features= when you create the map. {suggest(column.label, self.labels)}"
                 )
-        values = _side_by_side(
+        values = side_by_side(
             [found[label].numeric() if label in found else None for label in self.labels], table.length
         )
         colors = read_colors(shade, table.length) if shade else None
         return Batch(self._checked(values), self._ids(table), self._groups(table), _times(table), colors)
 
     def _checked(self, values: Reals, labels: list[str] | None = None) -> Reals:
-        if _count_wild(values, MAX_MAGNITUDE):
+        if any_beyond(values, MAX_MAGNITUDE):
             row, position = np.argwhere(np.abs(values) > MAX_MAGNITUDE)[0]
             raise ValueError(
                 f"Column {(labels or self.labels)[position]!r} holds {values[row, position]} in row {row:,}; "
@@ -231,38 +228,6 @@ def _times(table: Table) -> Timeline | None:
         if isinstance(column, Column) and column.kind in ("time", "duration"):
             return Timeline.of(column)
     return table.timeline
-
-
-def _copied(array: NDArray[Any]) -> Reals:
-    if array.size < VALUES_PER_JOB:
-        return np.array(array, np.float64, order="C")
-    values = np.empty(array.shape)
-    spread(lambda start, stop: np.copyto(values[start:stop], array[start:stop]), len(array))
-    return values
-
-
-def _side_by_side(columns: list[NDArray[Any] | None], length: int) -> Reals:
-    """Columns as rows of floats, with NaN for None. It goes a few rows at a time, which stay in the cache."""
-    values = np.empty((length, len(columns)))
-
-    def copy(start: int, stop: int) -> None:
-        for first in range(start, stop, _COPIED_ROWS):
-            rows = slice(first, min(first + _COPIED_ROWS, stop))
-            by_column = np.empty((len(columns), rows.stop - first))
-            for position, column in enumerate(columns):
-                by_column[position] = np.nan if column is None else column[rows]
-            values[rows] = by_column.T
-
-    spread(copy, length, grain=8 * _COPIED_ROWS)
-    return values
-
-
-@kernel
-def _count_wild(values: Reals, limit: float) -> int:
-    count, flat = 0, values.ravel()
-    for i in range(len(flat)):
-        count += abs(flat[i]) > limit
-    return count
 
 
 def _labels(column: Column) -> list[Hashable]:

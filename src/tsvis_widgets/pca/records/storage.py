@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from ...compute import kernel, spread
 from ...data.arrays import Integers, Mask, Reals, thin
+from .copying import VALUES_PER_JOB
 from .groups import NO_GROUP
 
 NOT_LEARNED = -1
-VALUES_PER_JOB = 1_000_000
 
 
 class _Column:

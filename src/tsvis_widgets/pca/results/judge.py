@@ -1,4 +1,4 @@
-"""A monitor's view of a map's records."""
+"""Applies a monitor to a map's records."""
 
 from dataclasses import dataclass
 

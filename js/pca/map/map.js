@@ -4,7 +4,7 @@ import { clipped } from "../../shared/surface.js";
 import { numberTicks } from "../../shared/ticks.js";
 import { Panel } from "../panel.js";
 import { boundsOf } from "../placement.js";
-import { Lens, viewOf } from "./camera.js";
+import { boundsInSight, Lens } from "./camera.js";
 import { Dots } from "./dots.js";
 import { Lasso } from "./lasso.js";
 import { drawArrows, drawEllipses, drawFlags, drawLimits, drawPaths } from "./layers.js";
@@ -31,7 +31,7 @@ import { Transition, timeAllowed } from "./transition.js";
 const MARGIN = { left: 40, right: 6, top: 6, bottom: 22 };
 const REST_MS = 300;
 
-export class MapView {
+export class MapPanel {
   /** @type {Lens | null} The mini-map's, while that is shown. */
   minimap = null;
   /** @type {Transition | null} Null until the map has a size. */
@@ -111,7 +111,7 @@ export class MapView {
   #reportAtRest(camera) {
     const { state, plot } = this;
     clearTimeout(this.#restTimer);
-    const view = state.get("track") === "all" ? {} : viewOf(camera, plot);
+    const view = state.get("track") === "all" ? {} : boundsInSight(camera, plot);
     if (JSON.stringify(view) !== JSON.stringify(state.get("_bounds")))
       this.#restTimer = setTimeout(() => state.set("_bounds", view), REST_MS);
   }
@@ -197,7 +197,7 @@ export class MapView {
   /** @param {Camera} camera */
   #drawAxes(camera) {
     const [surface, plot] = [this.panel.picture, this.plot];
-    const { left, right, bottom, top } = viewOf(camera, plot);
+    const { left, right, bottom, top } = boundsInSight(camera, plot);
     const across = numberTicks(left, right, plot.width / 80);
     const up = numberTicks(bottom, top, plot.height / 80);
     drawGrid(surface, plot, across, "x");
