@@ -124,11 +124,11 @@ def test_the_video_is_that_of_the_same_rows_and_loads_no_whole_series(store, mon
         assert_array_equal(ours.frame(start), theirs.frame(start))
 
 
+@pytest.mark.filterwarnings("ignore:The series have different x")
 def test_the_video_and_explore_take_a_long_store(path):
     frame = historian(3000)
     store = tv.SeriesStore.create(path, frame)
-    with pytest.warns(UserWarning, match="common grid"):
-        assert tv.PixelVideo(store, window=200).frame(100).shape == (3, 200, 3)
+    assert_array_equal(*(tv.PixelVideo(data, window=200).frame(100) for data in (store, frame)))
     assert (
         tv.explore(store).chart.envelope(1, series="TI-102")["count"][0]
         == frame.groupby("tag")["value"].count()["TI-102"]
