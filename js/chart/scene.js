@@ -81,7 +81,7 @@
  * @property {number} samples In view.
  * @property {number} masked In view, but not positive on a log axis.
  * @property {string} [bound] How faithful it is, if not as usual.
- * @property {boolean} [estimated] Whether `samples` may be a few too many.
+ * @property {boolean} [estimated] Whether it comes from summaries, and so is within √2 pixels but not exact.
  * @property {boolean} [rough] Whether it is of another view or size, and only stands in.
  *
  * @typedef {object} Surroundings

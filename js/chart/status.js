@@ -14,7 +14,10 @@ const BITS_IN = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).r
  * @param {boolean} isOfView Whether it has the span that is in view.
  */
 export function describe(scene, drawing, picture, isOfView) {
-  if (drawing.rough && scene.series.length) return describeRough(drawing, isOfView);
+  if (drawing.rough && scene.series.length)
+    return isOfView ? `${aboutSamples(drawing)} · a rough picture` : "A rough picture";
+  // In round numbers, so that the line does not change, and the page need not be laid out, in every frame.
+  if (drawing.estimated) return `${aboutSamples(drawing)} · within √2 px`;
   const text = known.get(picture) ?? compose(scene, drawing, picture.layers);
   known.set(picture, text);
   return text;
@@ -47,7 +50,7 @@ function compose(scene, drawing, layers) {
   }
   const amounts = Object.entries(drawn).flatMap(([noun, count]) => (count ? [counted(count, noun)] : []));
   return [
-    `${drawing.estimated ? "about " : ""}${counted(drawing.samples, "sample")} in view`,
+    `${counted(drawing.samples, "sample")} in view`,
     amounts.length && `${amounts.join(" and ")} drawn`,
     amounts.length && (drawing.bound || bound),
     drawing.masked && `${formatCount(drawing.masked)} not positive, so masked`,
@@ -57,9 +60,8 @@ function compose(scene, drawing, layers) {
     .join(" · ");
 }
 
-/** @type {(drawing: Drawing, isOfView: boolean) => string} */
-const describeRough = ({ samples }, isOfView) =>
-  isOfView ? `about ${counted(samples, "sample")} in view · a rough picture` : "A rough picture";
+/** @type {(drawing: Drawing) => string} */
+const aboutSamples = ({ samples }) => `about ${counted(Number(samples.toPrecision(2)), "sample")} in view`;
 
 /** @type {(count: number, noun: string) => string} */
 const counted = (count, noun) => `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;

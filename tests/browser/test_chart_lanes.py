@@ -1,5 +1,7 @@
 """Lanes, states and the spread, in the page."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,6 +15,13 @@ WAVE = np.sin(np.arange(2000) / 50)
 WIDE = pd.DataFrame({f"tag {index}": WAVE + 10 * index for index in range(40)})
 TRIP = (224, 134, 64)
 """The colour of a second state."""
+IN_A_STACK = """
+const bundle = await import(URL.createObjectURL(new Blob([%s], { type: "text/javascript" })));
+const { createView } = bundle.widget;
+const stack = { agree: () => ({ left: 130, right: 40 }), on() {} };
+bundle.widget.createView = (state, shell) => createView(state, Object.assign(shell, { stack }));
+export default bundle.default;
+"""
 
 
 def names(first, stop):
@@ -108,3 +117,17 @@ def test_a_linked_chart_shows_the_range_at_once_and_python_has_the_last_word(hos
     assert second.chart.x_range == pytest.approx(first.chart.x_range)
     second.chart.x_range = (0, 9)
     expect(second.status).to_contain_text("10 samples in view")
+
+
+def test_in_a_stack_the_overview_is_on_top_and_the_plot_has_the_agreed_margins(host):
+    chart = tv.TimeSeriesChart(WIDE, height=380)
+    chart._esm = IN_A_STACK % json.dumps(chart._esm)
+    shown = Shown(host, chart)
+    expect(shown.canvas).to_have_accessible_name(names(0, 5))
+    image = pixels(shown.canvas)
+    for row in (27, 70, 335):  # the overview, the first lane and the last
+        painted = np.flatnonzero((image[row, 126:-14] < 255).any(axis=1)) + 126
+        assert (painted[0], painted[-1] + 1) == (130, image.shape[1] - 40)
+    shown.drag((0.3, 0.04), (0.5, 0.04))
+    assert np.ptp(chart.x_range) == pytest.approx(2000 * 0.2 * 892 / 722, rel=0.02)
+    expect(shown.root.locator("[data-essential]")).to_have_count(4)

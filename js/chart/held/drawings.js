@@ -95,7 +95,7 @@ const sharpDrawing = ({ sheet }, wanted) => {
   const composition = sheet && compose(sheet, wanted);
   if (!composition || !hasFineValues(composition, wanted.size[1])) return null;
   const isExact = composition.sources.every((source) => source instanceof Samples);
-  return isExact ? composition.drawing : { ...composition.drawing, bound: "within √2 px", estimated: true };
+  return isExact ? composition.drawing : { ...composition.drawing, estimated: true };
 };
 
 /** @type {(composition: Composition, height: number) => boolean} */

@@ -68,8 +68,8 @@ export class Trace {
     const at = this.#last;
     columns[at + END] = entry.end;
     columns[at + LAST] = entry.last;
-    if (entry.min < columns[at + MIN]) columns[at + MIN] = entry.min;
-    if (entry.max > columns[at + MAX]) columns[at + MAX] = entry.max;
+    columns[at + MIN] = Math.min(columns[at + MIN], entry.min);
+    columns[at + MAX] = Math.max(columns[at + MAX], entry.max);
     if (!entry.count) return;
     const shift = entry.mean - columns[at + ORIGIN];
     columns[at + COUNT] += entry.count;

@@ -41,11 +41,15 @@ export class Pixels {
    * @type {Pixels["fill"]}
    */
   fillSmoothly(left, right, top, bottom, color, alpha) {
-    const first = Math.ceil(top);
-    const last = Math.floor(bottom);
-    this.fill(left, right, first - 1, first, color, alpha * (first - top));
-    this.fill(left, right, first, last, color, alpha);
-    this.fill(left, right, last, last + 1, color, alpha * (bottom - last));
+    const { data, width, height } = this;
+    const opacity = (color >>> 24) * alpha;
+    const end = Math.min(bottom, height);
+    for (let row = Math.max(Math.floor(top), 0); row < end; row++) {
+      const cover = Math.min(bottom, row + 1) - Math.max(top, row);
+      const source = (color & 0xffffff) | ((opacity * cover + 0.5) << 24);
+      for (let at = row * width + Math.max(left, 0); at < row * width + Math.min(right, width); at++)
+        data[at] = data[at] === 0 ? source : over(source, data[at]);
+    }
   }
 }
 
@@ -55,7 +59,7 @@ const over = (source, under) => {
   const rest = ((under >>> 24) * (255 - own) * 257 + 32768) >> 16;
   let mixed = (own + rest) << 24;
   if (((source ^ under) & 0xffffff) === 0) return mixed | (source & 0xffffff);
-  const share = own / (own + rest);
+  const share = own / (own + rest || 1);
   for (let shift = 0; shift < 24; shift += 8)
     mixed |= (((source >> shift) & 255) * share + ((under >> shift) & 255) * (1 - share) + 0.5) << shift;
   return mixed;

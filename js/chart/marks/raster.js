@@ -5,6 +5,9 @@ import { packColor, painted } from "./pixels.js";
 /** @import { Rect } from "../../shared/surface.js" */
 /** @import { BucketsLayer, DensityLayer, Picture } from "../scene.js" */
 
+/** Buckets are painted this many rows at a time, which one 32-bit word holds at any offset. */
+const STRETCH = 24;
+
 /**
  * A density's colour at a fraction of its scale. Sparse cells stand out from the background in both themes.
  * @param {number} at
@@ -50,7 +53,7 @@ export function drawDensity(context, layer, frame, dark) {
 }
 
 /**
- * Sets a pixel per bit. A bucket with no lit neighbour grows by `reach` on each side: one device pixel is too
+ * Sets a pixel per bit. A bucket with under two lit neighbours grows by `reach` on each side: one device pixel is too
  * small to see, and outliers are what the viewer is looking for.
  * @param {Uint8Array} bits
  * @param {number} width
@@ -60,23 +63,37 @@ export function drawDensity(context, layer, frame, dark) {
  * @param {number} reach
  */
 export function paintBuckets(bits, width, height, pixels, color, reach) {
-  const litAt = (/** @type {number} */ i) =>
-    i >= 0 && i >> 3 < bits.length ? (bits[i >> 3] >> (i & 7)) & 1 : 0;
+  /** The bits from the i-th on, at least 25 of them. Those outside the array are 0. */
+  const from = (/** @type {number} */ i) => {
+    const byte = i >> 3;
+    if (byte >= 0 && byte + 3 < bits.length)
+      return (
+        (bits[byte] | (bits[byte + 1] << 8) | (bits[byte + 2] << 16) | (bits[byte + 3] << 24)) >>> (i & 7)
+      );
+    return [0, 1, 2, 3].reduce((word, at) => word | ((bits[byte + at] ?? 0) << (8 * at)), 0) >>> (i & 7);
+  };
   for (let x = 0; x < width; x++) {
-    let below = 0;
-    let lit = litAt(x * height);
-    for (let y = height - 1, i = x * height; y >= 0; y--, i++) {
-      const above = y ? (bits[(i + 1) >> 3] >> ((i + 1) & 7)) & 1 : 0;
-      if (lit) {
-        pixels[y * width + x] = color;
-        const isLonely = below + above < 2 && below + above + litAt(i - height) + litAt(i + height) < 2;
-        if (isLonely) grow(pixels, width, height, x, y, reach);
-      }
-      below = lit;
-      lit = above;
+    for (let row = 0; row < height; row += STRETCH) {
+      const i = x * height + row;
+      const inColumn = (1 << Math.min(height - row, STRETCH + 1)) - 1;
+      const own = from(i) & inColumn;
+      const lit = own & ((1 << STRETCH) - 1);
+      if (!lit) continue;
+      const above = own >> 1;
+      const below = (own << 1) | (row ? from(i - 1) & 1 : 0);
+      const left = from(i - height);
+      const right = from(i + height);
+      const crowded = (above & below) | (left & right) | ((above | below) & (left | right));
+      const foot = (height - 1 - row) * width + x;
+      for (let rest = lit; rest; rest &= rest - 1) pixels[foot - lowestBit(rest) * width] = color;
+      for (let rest = lit & ~crowded; rest; rest &= rest - 1)
+        grow(pixels, width, height, x, height - 1 - row - lowestBit(rest), reach);
     }
   }
 }
+
+/** @type {(bits: number) => number} */
+const lowestBit = (bits) => 31 - Math.clz32(bits & -bits);
 
 /** @type {(pixels: Int32Array, width: number, height: number, x: number, y: number, reach: number) => void} */
 const grow = (pixels, width, height, x, y, reach) => {

@@ -32,6 +32,21 @@ test("a cut segment keeps its slope", () => {
   assert.equal(cutSegment(0, 200, 50, 200, 100), null);
 });
 
+test("buckets are painted as a plain loop would paint them", () => {
+  const [width, height] = [7, 61];
+  const bits = Uint8Array.from({ length: 54 }, (_, i) => (i * i * 37) & (i * 91) & (i < 53 ? 255 : 7));
+  const at = (x, y) =>
+    y >= 0 && y < height ? (bits[(x * height + y) >> 3] >> ((x * height + y) & 7)) & 1 : 0;
+  const around = (x, y, own) => own(x - 1, y) + own(x + 1, y) + own(x, y - 1) + own(x, y + 1);
+  const grows = (x, y) => Number(at(x, y) && around(x, y, at) < 2);
+  const pixels = new Int32Array(width * height);
+  paintBuckets(bits, width, height, pixels, 1, 1);
+  for (const [i, pixel] of pixels.entries()) {
+    const [x, y] = [i % width, height - 1 - Math.floor(i / width)];
+    assert.equal(pixel, Number(at(x, y) + around(x, y, grows) > 0), `${x} ${y}`);
+  }
+});
+
 test("bit 0 is the bottom left, and a lone bucket grows", () => {
   const pixels = new Uint32Array(16);
   paintBuckets(Uint8Array.of(1, 0), 4, 4, pixels, 1, 1);
