@@ -81,6 +81,12 @@ def test_the_options_of_one_plot_mean_what_they_did(options):
     assert [layer["kind"] for layer in layers_of(assigned)].count("line") == 5
 
 
+def test_zooming_the_only_y_axis_leaves_the_lanes_as_they_are():
+    chart = tv.TimeSeriesChart(PLANT[["door", "inlet"]])
+    chart._change({"pins": {"main": [19, 20]}})
+    assert (chart.y_range, lanes_of(chart)) == ((19, 20), [["inlet"], ["door"]])
+
+
 def test_stacked_and_lanes_agree():
     chart, twin, seen = tv.TimeSeriesChart(PLANT), tv.TimeSeriesChart(PLANT), []
     chart.observe(lambda change: seen.append((change.name, change.new)), ["stacked", "lanes"])

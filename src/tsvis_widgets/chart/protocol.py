@@ -1,6 +1,7 @@
 """The chart's side of its conversation with the page: scenes out, changes and probes in."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import traitlets as t
@@ -164,7 +165,7 @@ class ChartProtocol(ChartTraits):
         """The `Saved` of js/offline/chart.js."""
         with self._lock:
             data, settings, wishes = self._data, self._settings(), self._wishes()
-            automatic = self._rosters.groups(data, wishes, False if wishes.secondary else "auto")
+            automatic = self._rosters.groups(data, replace(wishes, pinned=False), "auto")
         about = {
             "intervals": [interval.describe(settings.axis) for interval in settings.intervals],
             "automatic": [[settings.roster.indexes[series] for series in own] for own in automatic],

@@ -56,12 +56,11 @@ def group(data: Dataset, layout: Layout, automatic: Callable[[], Groups]) -> Gro
 
 def shown_lanes(groups: Groups, hidden: Collection[Series], secondary: Collection[Series]) -> list[Lane]:
     """The lanes that have a series to show. If none has, there is one empty lane."""
-    is_one_plot = sum(not _holds_states(members) for members in groups) == 1
-    lanes = []
+    is_main, lanes = is_one_plot(groups), []
     for members in groups:
         shown = [series for series in members if series not in hidden]
         name = f"lane {members[0].label}"
-        left, right = (MAIN, SECOND) if is_one_plot else (name, f"right of {name}")
+        left, right = (MAIN, SECOND) if is_main else (name, f"right of {name}")
         sides = [
             Scale(left, [series for series in shown if series not in secondary]),
             Scale(right, [series for series in shown if series in secondary], right=True),
@@ -69,6 +68,11 @@ def shown_lanes(groups: Groups, hidden: Collection[Series], secondary: Collectio
         if shown:
             lanes.append(Lane(shown, [] if _holds_states(members) else [own for own in sides if own.members]))
     return lanes or [Lane([], [Scale(MAIN, [])])]
+
+
+def is_one_plot(groups: Groups) -> bool:
+    """Whether all numbers are in one lane, whose axes are then the MAIN and the SECOND one."""
+    return sum(not _holds_states(members) for members in groups) == 1
 
 
 def on_screen(lanes: Sequence[Lane], top: int, room: float) -> range:

@@ -6,13 +6,14 @@ It takes time for each series, so it is made and encoded once, and serves every 
 import json
 from collections.abc import Hashable, Mapping
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
 from ...wire.colors import PALETTE, css_color
 from ..annotations import Limit
-from .arrangement import Groups, Lane, Layout, group, shown_lanes
+from .arrangement import Groups, Lane, Layout, group, is_one_plot, shown_lanes
 from .grouping import group_series
 
 T = TypeVar("T")
@@ -30,10 +31,6 @@ class Wishes:
     units: dict[Hashable, str]
     colors: dict[Hashable, str]
     limits: tuple[Limit, ...]
-
-    def resolved(self, layout: Layout) -> Layout:
-        """`y_range` and `secondary_y` speak of one plot, so "auto" gives way to them."""
-        return False if layout == "auto" and (self.pinned or self.secondary) else layout
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,12 +59,16 @@ class RosterKeeper:
             self._grouped_rows = len(data)
         key = data.series, wishes
         if self._roster is None or self._roster[0] != key:
-            groups = self.groups(data, wishes, wishes.resolved(wishes.layout))
+            groups = self.groups(data, wishes, wishes.layout)
             self._roster = key, _roster(data, wishes, groups)
         return self._roster[1]
 
     def groups(self, data: Dataset, wishes: Wishes, layout: Layout) -> Groups:
-        return group(data, layout, lambda: self._group_automatically(data, wishes.units))
+        """`y_range` and `secondary_y` speak of one plot, so "auto" gives way to them."""
+        automatic = partial(self._group_automatically, data, wishes.units)
+        if layout == "auto" and (wishes.secondary or (wishes.pinned and not is_one_plot(automatic()))):
+            layout = False
+        return group(data, layout, automatic)
 
     def _group_automatically(self, data: Dataset, units: dict[Hashable, str]) -> Groups:
         if len(data.series) < 2:
