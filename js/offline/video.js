@@ -1,12 +1,12 @@
 import { unpack } from "../shared/codec.js";
-import { MISSING } from "../video/codes.js";
-import { Ruler } from "../video/ruler.js";
-import { Strip } from "../video/strip.js";
+import { MISSING } from "../video/picture/codes.js";
+import { Ruler } from "../video/picture/ruler.js";
+import { Strip } from "../video/picture/strip.js";
 
 /** @import { Span } from "../shared/span.js" */
-/** @import { StripRequest } from "../video/chunks.js" */
-/** @import { Places } from "../video/ruler.js" */
-/** @import { WireStrip } from "../video/strip.js" */
+/** @import { StripRequest } from "../video/picture/chunks.js" */
+/** @import { Places } from "../video/picture/ruler.js" */
+/** @import { WireStrip } from "../video/picture/strip.js" */
 /** @import { SavedModel } from "./model.js" */
 
 /** Answers a video's requests from what video/scene/saved.py saved. */

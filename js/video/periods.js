@@ -1,4 +1,4 @@
-/** @import { Run } from "./groups.js" */
+/** @import { Run } from "./stage/groups.js" */
 
 /** Finding periods keeps the kernel busy for a moment, so it waits until the picture has had its turn. */
 const DELAY_MS = 400;

@@ -2,7 +2,7 @@ import { hearPeers, tellPeers } from "../shared/peers.js";
 import { Span } from "../shared/span.js";
 import { advance, pace, playingWindow } from "./clock.js";
 
-/** @import { Places } from "./ruler.js" */
+/** @import { Places } from "./picture/ruler.js" */
 /** @import { VideoState } from "./state.js" */
 
 /**

@@ -1,18 +1,18 @@
 import { unpack } from "../shared/codec.js";
 import { Emitter } from "../shared/emitter.js";
-import { ChunkCache } from "./chunks.js";
 import { ahead } from "./clock.js";
-import { MISSING, paletteFor } from "./codes.js";
-import { Hits } from "./hits.js";
 import { Periods } from "./periods.js";
+import { ChunkCache } from "./picture/chunks.js";
+import { MISSING, paletteFor } from "./picture/codes.js";
+import { Ruler } from "./picture/ruler.js";
+import { Strip } from "./picture/strip.js";
 import { Player } from "./player.js";
-import { Ruler } from "./ruler.js";
-import { Strip } from "./strip.js";
+import { Hits } from "./stage/hits.js";
 
 /** @import { Connection } from "../shared/connection.js" */
-/** @import { Run } from "./groups.js" */
-/** @import { Places } from "./ruler.js" */
-/** @import { WireStrip } from "./strip.js" */
+/** @import { Run } from "./stage/groups.js" */
+/** @import { Places } from "./picture/ruler.js" */
+/** @import { WireStrip } from "./picture/strip.js" */
 
 /**
  * @typedef {object} Channels Arrays go by line.
@@ -33,7 +33,7 @@ import { Strip } from "./strip.js";
  *
  * @typedef {object} Scene
  * @property {number} length In rows.
- * @property {import("./ruler.js").WireRuler} ruler
+ * @property {import("./picture/ruler.js").WireRuler} ruler
  * @property {Places} extent Of the first sample and the last.
  * @property {string[]} notes
  * @property {Style} style What the codes were made with.
@@ -269,7 +269,7 @@ export class VideoState extends Emitter {
     return this.#previews(zoom) ? [] : this.chunks.ids(zoom, this.player.places);
   }
 
-  /** @type {(zoom: number, most: number) => import("./chunks.js").ChunkId[]} */
+  /** @type {(zoom: number, most: number) => import("./picture/chunks.js").ChunkId[]} */
   #upcoming(zoom, most) {
     const { position, window, last, rate, stride, loop, bounds } = this.player;
     if (position >= last && rate > 0 && !loop) return []; // a stream's scenes bring all that it shows

@@ -2,14 +2,14 @@ import { range } from "d3-array";
 import { element, setText } from "../shared/dom.js";
 import { hearPeers } from "../shared/peers.js";
 import { formatCount } from "../shared/ticks.js";
-import { countChannels } from "./backdrop.js";
-import { childAround, groupsAt } from "./groups.js";
-import { Matrices } from "./matrices.js";
-import { Pointer } from "./pointer.js";
-import { Readout } from "./readout.js";
-import { SeekBar } from "./seek-bar.js";
-import { Stage } from "./stage.js";
-import { addControls, shiftSpeed } from "./toolbar.js";
+import { Matrices } from "./controls/matrices.js";
+import { SeekBar } from "./controls/seek-bar.js";
+import { addControls, shiftSpeed } from "./controls/toolbar.js";
+import { countChannels } from "./stage/backdrop.js";
+import { childAround, groupsAt } from "./stage/groups.js";
+import { Pointer } from "./stage/pointer.js";
+import { Readout } from "./stage/readout.js";
+import { Stage } from "./stage/stage.js";
 
 /** One place where a video is displayed: its parts, its keys and its status line. */
 export class VideoView {

@@ -76,6 +76,8 @@ def test_position_window_and_x_range_agree_and_take_times():
     video.x_range = None
     assert heard[-1] == (0, 1000, (TIMES[0], TIMES[-1]))
     assert list(video.anomaly_scores(TIMES[5], "2024-10-26 00:07").index) == list(TIMES[5:8])
+    with pytest.raises(ValueError, match="no samples from 2030-01 to the end"):
+        video.periods(start="2030-01")
     np.testing.assert_array_equal(video.frame(TIMES[9]), video.frame(9))
 
 

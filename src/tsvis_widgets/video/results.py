@@ -237,18 +237,13 @@ class VideoResults(VideoProtocol):
 
     def _check_rows(self, start: int | Position, stop: int | Position | None) -> range:
         recording = self._picture.recording
-        if self._is_time(start) or self._is_time(stop):
-            first = self._row_at(start) if self._is_time(start) else whole_number("start", start, 0)
-            if self._is_time(stop):
-                position = recording.axis.parse(stop)
-                end = recording.rows_within(position, position)[1]
-            else:
-                end = len(recording) if stop is None else whole_number("stop", stop, 1)
-            if not (rows := range(first, min(end, len(recording)))):
-                raise ValueError(
-                    f"There are no samples from {start} to {'the end' if stop is None else stop}."
-                )
-            return rows
-        first = whole_number("start", start, 0, len(recording) - 1)
-        end = len(recording) if stop is None else whole_number("stop", stop, first + 1)
-        return range(first, min(end, len(recording)))
+        length = len(recording)
+        first = self._row_at(start) if self._is_time(start) else whole_number("start", start, 0, length - 1)
+        if self._is_time(stop):
+            position = recording.axis.parse(stop)
+            end = recording.rows_within(position, position)[1]
+        else:
+            end = length if stop is None else min(whole_number("stop", stop, first + 1), length)
+        if first >= end:
+            raise ValueError(f"There are no samples from {start} to {'the end' if stop is None else stop}.")
+        return range(first, end)

@@ -2,11 +2,11 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { pace } from "../../../js/video/clock.js";
-import * as codes from "../../../js/video/codes.js";
-import { lineTicks } from "../../../js/video/line-axis.js";
-import { estimate } from "../../../js/video/readout.js";
-import { columnsOf, Ruler } from "../../../js/video/ruler.js";
-import { Strip } from "../../../js/video/strip.js";
+import * as codes from "../../../js/video/picture/codes.js";
+import { columnsOf, Ruler } from "../../../js/video/picture/ruler.js";
+import { Strip } from "../../../js/video/picture/strip.js";
+import { lineTicks } from "../../../js/video/stage/line-axis.js";
+import { estimate } from "../../../js/video/stage/readout.js";
 
 const rules = JSON.parse(readFileSync(new URL("../../fixtures/video.json", import.meta.url), "utf8"));
 const TIME = { axis: { kind: "time", zone: null }, origin: "1700000000123456789", first: 0, step: 6e10 };

@@ -34,7 +34,7 @@ PALETTES = {
 
 
 def palette_for(colormap: str, contrast: float, mark_clipped: bool) -> Codes:
-    """[code, 3]. Contrast stretches the middle of the ramp. js/video/codes.js has the same rule."""
+    """[code, 3]. Contrast stretches the middle of the ramp. js/video/picture/codes.js has the same rule."""
     middle = (LOWEST + HIGHEST) / 2
     codes = (
         np.floor(middle + (np.arange(256) - middle) * contrast + 0.5).clip(LOWEST, HIGHEST).astype(np.intp)

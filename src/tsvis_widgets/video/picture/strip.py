@@ -1,4 +1,4 @@
-"""Columns of codes, and how their lines share the rows of pixels. js/video/codes.js has the same rules."""
+"""Columns of codes, and how lines share a row of pixels. js/video/picture/codes.js has the same rules."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -46,7 +46,7 @@ class Strip:
         return merged
 
     def encode(self, *, continued: bool = False) -> dict[str, Any]:
-        """The `WireStrip` of js/video/strip.js. One that is `continued` leaves out what the page has."""
+        """The `WireStrip` of js/video/picture/strip.js. A `continued` one leaves out what the page has."""
         return {
             "zoom": self.zoom,
             "first": self.first,

@@ -1,4 +1,4 @@
-"""Where in the picture a time lies. js/video/ruler.js is the other half.
+"""Where in the picture a time lies. js/video/picture/ruler.js is the other half.
 
 A *place* is a time, counted in usual steps from half a step before the first sample. So evenly spaced
 sample i fills the places from i to i + 1. At `zoom` z, column c has the places from c * 2**z to the next.
@@ -79,7 +79,7 @@ class Ruler:
         return max(math.ceil(math.log2(max(places[1] - places[0], 1e-300) / pixels)), finest)
 
     def encode(self, axis: Axis) -> dict[str, Any]:
-        """The `WireRuler` of js/video/ruler.js."""
+        """The `WireRuler` of js/video/picture/ruler.js."""
         origin = 0 if axis.kind == "number" else math.floor(self.first)
         return {
             "axis": axis.describe(),

@@ -11,7 +11,7 @@ MAX_SEARCHED = 1 << 22
 
 
 def describe_cell(picture: Picture, line: int, zoom: int, column: int) -> dict[str, Any]:
-    """The `ExactCell` of js/video/readout.js."""
+    """The `ExactCell` of js/video/stage/readout.js."""
     cells, value = picture.cell(line, zoom, column)
     count, low, high = (float(field[0, 1]) for field in (cells.count, cells.low, cells.high))
     kind = "rms" if picture.style.reduction == "rms" else "sample" if value in (low, high) else "mean"

@@ -1,9 +1,9 @@
-import { spacer } from "../shared/controls.js";
-import { element } from "../shared/dom.js";
+import { spacer } from "../../shared/controls.js";
+import { element } from "../../shared/dom.js";
 import { colorControls } from "./color-controls.js";
 
-/** @import { Binding } from "../shared/choices.js" */
-/** @import { VideoState } from "./state.js" */
+/** @import { Binding } from "../../shared/choices.js" */
+/** @import { VideoState } from "../state.js" */
 
 const SPEEDS = [0.1, 0.25, 0.5, 1, 2, 4, 8, 16, 32, 64];
 const MAX_STRIDE = 2 ** 31 - 1;
@@ -21,7 +21,7 @@ export function shiftSpeed(state, way) {
 /**
  * Adds the controls above the video, and returns those that keys or the stage also use.
  * @param {VideoState} state
- * @param {import("../shared/shell.js").Shell} shell
+ * @param {import("../../shared/shell.js").Shell} shell
  * @param {{search: (text: string) => void, selectFound: () => void, matrices: Binding<boolean>}} actions
  */
 export function addControls(state, { toolbar, stack }, actions) {

@@ -1,8 +1,8 @@
 // The controls that decide the colour of a cell.
-import { element } from "../shared/dom.js";
+import { element } from "../../shared/dom.js";
 
-/** @import { Binding } from "../shared/choices.js" */
-/** @import { Toolbar } from "../shared/toolbar.js" */
+/** @import { Binding } from "../../shared/choices.js" */
+/** @import { Toolbar } from "../../shared/toolbar.js" */
 
 const REDUCTIONS = [
   { value: "auto", label: "Mean, or a spike" },
@@ -21,7 +21,7 @@ const SCALES = [
 ];
 
 /**
- * @param {import("./state.js").VideoState} state
+ * @param {import("../state.js").VideoState} state
  * @param {Toolbar} toolbar
  */
 export function colorControls(state, toolbar) {

@@ -1,12 +1,12 @@
-import { LatestRequest } from "../shared/connection.js";
-import { formatCount, formatPosition, formatValue } from "../shared/ticks.js";
-import { Tooltip } from "../shared/tooltip.js";
+import { LatestRequest } from "../../shared/connection.js";
+import { formatCount, formatPosition, formatValue } from "../../shared/ticks.js";
+import { Tooltip } from "../../shared/tooltip.js";
+import { ABOVE, BELOW, colorOfCode, HIGHEST, LOWEST, MISSING, valueOfCode } from "../picture/codes.js";
 import { countChannels, describeRun } from "./backdrop.js";
-import { ABOVE, BELOW, colorOfCode, HIGHEST, LOWEST, MISSING, valueOfCode } from "./codes.js";
 
-/** @import { Point } from "../shared/gestures.js" */
-/** @import { VideoState } from "./state.js" */
-/** @typedef {{strip: import("./strip.js").Strip, line: number, column: number}} Cell */
+/** @import { Point } from "../../shared/gestures.js" */
+/** @import { VideoState } from "../state.js" */
+/** @typedef {{strip: import("../picture/strip.js").Strip, line: number, column: number}} Cell */
 
 /**
  * @typedef {object} ExactCell
@@ -15,7 +15,7 @@ import { ABOVE, BELOW, colorOfCode, HIGHEST, LOWEST, MISSING, valueOfCode } from
  * @property {number} count Of its samples, which lie from `low` to `high`.
  * @property {number} low
  * @property {number} high
- * @property {import("../shared/span.js").WireSpan | null} at When the sample that it shows was taken.
+ * @property {import("../../shared/span.js").WireSpan | null} at When the sample that it shows was taken.
  */
 
 /** The tooltip. It shows at once what a cell's code says, and the exact numbers when the kernel has sent them. */
@@ -94,7 +94,7 @@ export class Readout {
   }
 }
 
-/** @type {(label: string, low: number, high: number) => import("../shared/tooltip.js").TooltipRow} */
+/** @type {(label: string, low: number, high: number) => import("../../shared/tooltip.js").TooltipRow} */
 const range = (label, low, high) => ({ label, value: `${formatValue(low)} to ${formatValue(high)}` });
 
 /**

@@ -1,7 +1,7 @@
 // Where the windows go, and where their lines are.
-import { BOTTOM_AXIS_HEIGHT } from "../shared/axes.js";
+import { BOTTOM_AXIS_HEIGHT } from "../../shared/axes.js";
 
-/** @import { Rect } from "../shared/surface.js" */
+/** @import { Rect } from "../../shared/surface.js" */
 /** @import { Run } from "./groups.js" */
 
 /**
@@ -67,7 +67,7 @@ export function layOut(groups, { width, height, ratio }, labelWidth) {
  * labels to the left.
  * @param {Run[]} groups
  * @param {{width: number, height: number, ratio: number}} size
- * @param {import("../shared/stack.js").Margins} margins
+ * @param {import("../../shared/stack.js").Margins} margins
  * @returns {Panel[]}
  */
 export function stackUp(groups, { width, height, ratio }, { left, right }) {

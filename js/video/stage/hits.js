@@ -1,8 +1,8 @@
 // The hits of a linked chart's search. video/scene/hits.py joins those that share a pixel.
-import { unpack } from "../shared/codec.js";
-import { LatestRequest } from "../shared/connection.js";
+import { unpack } from "../../shared/codec.js";
+import { LatestRequest } from "../../shared/connection.js";
 
-/** @import { Places } from "./ruler.js" */
+/** @import { Places } from "../picture/ruler.js" */
 /** @typedef {{stretches: Float64Array, grain: number}} HitMarks Starts and ends in turn, true to `grain` places. */
 
 const NONE = { stretches: new Float64Array(), grain: 0 };
@@ -17,7 +17,7 @@ export class Hits {
   #asked = { start: 0, end: 0, pixels: 1 };
 
   /**
-   * @param {import("../shared/connection.js").Connection} connection
+   * @param {import("../../shared/connection.js").Connection} connection
    * @param {() => void} onChange
    * @param {AbortSignal} signal
    */
@@ -62,8 +62,8 @@ export class Hits {
 
 /**
  * A band along the top of a plot, which hides next to nothing of the picture.
- * @param {import("../shared/surface.js").Surface} surface
- * @param {import("../shared/surface.js").Rect} plot
+ * @param {import("../../shared/surface.js").Surface} surface
+ * @param {import("../../shared/surface.js").Rect} plot
  * @param {Float64Array} stretches
  * @param {Places} places
  */

@@ -1,15 +1,15 @@
 import { maxIndex } from "d3-array";
-import { element, setText } from "../shared/dom.js";
-import { bindGestures } from "../shared/gestures.js";
-import { Surface } from "../shared/surface.js";
-import { formatValue } from "../shared/ticks.js";
-import { Tooltip } from "../shared/tooltip.js";
-import { formatTimer } from "./clock.js";
-import { drawHits } from "./hits.js";
-import { toImage } from "./images.js";
+import { element, setText } from "../../shared/dom.js";
+import { bindGestures } from "../../shared/gestures.js";
+import { Surface } from "../../shared/surface.js";
+import { formatValue } from "../../shared/ticks.js";
+import { Tooltip } from "../../shared/tooltip.js";
+import { formatTimer } from "../clock.js";
+import { toImage } from "../picture/images.js";
+import { drawHits } from "../stage/hits.js";
 
-/** @import { Point } from "../shared/gestures.js" */
-/** @import { Strip } from "./strip.js" */
+/** @import { Point } from "../../shared/gestures.js" */
+/** @import { Strip } from "../picture/strip.js" */
 
 /** The anomaly marks have this much room above the picture. */
 const MARKS_HEIGHT = 11;
@@ -38,8 +38,8 @@ export class SeekBar {
   #drawn = {};
 
   /**
-   * @param {import("./state.js").VideoState} state
-   * @param {import("../shared/shell.js").Shell} shell
+   * @param {import("../state.js").VideoState} state
+   * @param {import("../../shared/shell.js").Shell} shell
    */
   constructor(state, shell) {
     this.state = state;

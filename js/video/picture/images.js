@@ -1,7 +1,7 @@
 // Codes as pictures that a canvas can draw.
 import { mergeLines } from "./codes.js";
 
-/** @import { Panel } from "./layout.js" */
+/** @import { Panel } from "../stage/layout.js" */
 /** @import { Strip } from "./strip.js" */
 
 /**

@@ -1,15 +1,15 @@
 // What stands still while the video plays: dendrograms, labels, titles and the colour bar.
-import { fitText } from "../shared/axes.js";
-import { formatCount, numberTicks } from "../shared/ticks.js";
-import { ABOVE, BELOW, colorOfCode, HIGHEST, LOWEST, MISSING } from "./codes.js";
+import { fitText } from "../../shared/axes.js";
+import { formatCount, numberTicks } from "../../shared/ticks.js";
+import { ABOVE, BELOW, colorOfCode, HIGHEST, LOWEST, MISSING } from "../picture/codes.js";
 import { groupAround, heightOf, joins } from "./groups.js";
 import { COLOR_BAR_WIDTH, labelledLines, lineAt, lineTop } from "./layout.js";
 import { lineTicks } from "./line-axis.js";
 
-/** @import { Surface } from "../shared/surface.js" */
+/** @import { Surface } from "../../shared/surface.js" */
 /** @import { Run } from "./groups.js" */
 /** @import { Panel } from "./layout.js" */
-/** @import { Channels, VideoState } from "./state.js" */
+/** @import { Channels, VideoState } from "../state.js" */
 
 const LABEL_PITCH = 13;
 const TREE_MARGIN = 3;
@@ -143,7 +143,7 @@ export function drawColorBar(surface, state) {
   }
 }
 
-/** @type {(style: import("./state.js").Style, contrast: number) => {at: number, label: string}[]} */
+/** @type {(style: import("../state.js").Style, contrast: number) => {at: number, label: string}[]} */
 function rampLabels({ limits, percentiles: [low, high] }, contrast) {
   if (limits) {
     const [middle, half] = [limits[0] / 2 + limits[1] / 2, (limits[1] - limits[0]) / 2 / contrast];

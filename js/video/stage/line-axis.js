@@ -1,6 +1,6 @@
 // Ticks along lines whose names are numbers, such as depths or frequencies.
 import { bisectLeft, range } from "d3-array";
-import { logTicks, numberTicks } from "../shared/ticks.js";
+import { logTicks, numberTicks } from "../../shared/ticks.js";
 
 /**
  * Round values, each at the line that it would have. The line may be fractional.

@@ -1,12 +1,12 @@
 import { range } from "d3-array";
-import { bindGestures } from "../shared/gestures.js";
-import { tellPeers } from "../shared/peers.js";
-import { contains } from "../shared/surface.js";
+import { bindGestures } from "../../shared/gestures.js";
+import { tellPeers } from "../../shared/peers.js";
+import { contains } from "../../shared/surface.js";
+import { firstLineOfRow, standout } from "../picture/codes.js";
 import { branchAt } from "./backdrop.js";
-import { firstLineOfRow, standout } from "./codes.js";
 import { lineAt, partAt } from "./layout.js";
 
-/** @import { Point } from "../shared/gestures.js" */
+/** @import { Point } from "../../shared/gestures.js" */
 /** @import { Panel } from "./layout.js" */
 /** @import { Readout } from "./readout.js" */
 /** @import { Stage } from "./stage.js" */
@@ -116,7 +116,7 @@ export class Pointer {
     else this.stage.state.select(range(target.run.first, target.run.stop), add);
   }
 
-  /** @type {(start: Point, event: PointerEvent) => import("../shared/gestures.js").Drag | null} */
+  /** @type {(start: Point, event: PointerEvent) => import("../../shared/gestures.js").Drag | null} */
   #drag(start, event) {
     const { panel, part } = this.#target(start) ?? {};
     if (!panel) return null;

@@ -1,14 +1,14 @@
-import { element } from "../shared/dom.js";
-import { bindGestures } from "../shared/gestures.js";
-import { contains, Surface } from "../shared/surface.js";
-import { formatValue } from "../shared/ticks.js";
-import { Tooltip } from "../shared/tooltip.js";
-import { drawRamp } from "./backdrop.js";
-import { valueOfCode } from "./codes.js";
-import { toImage } from "./images.js";
-import { COLOR_BAR_WIDTH, partAt } from "./layout.js";
+import { element } from "../../shared/dom.js";
+import { bindGestures } from "../../shared/gestures.js";
+import { contains, Surface } from "../../shared/surface.js";
+import { formatValue } from "../../shared/ticks.js";
+import { Tooltip } from "../../shared/tooltip.js";
+import { valueOfCode } from "../picture/codes.js";
+import { toImage } from "../picture/images.js";
+import { drawRamp } from "../stage/backdrop.js";
+import { COLOR_BAR_WIDTH, partAt } from "../stage/layout.js";
 
-/** @import { Point } from "../shared/gestures.js" */
+/** @import { Point } from "../../shared/gestures.js" */
 
 const TITLES = ["Correlations in the data's order", "Correlations in the video's order"];
 const TITLE_HEIGHT = 20;
@@ -28,8 +28,8 @@ export class Matrices {
   #fetching = false;
 
   /**
-   * @param {import("./state.js").VideoState} state
-   * @param {import("../shared/shell.js").Shell} shell
+   * @param {import("../state.js").VideoState} state
+   * @param {import("../../shared/shell.js").Shell} shell
    * @param {() => void} onChange
    */
   constructor(state, shell, onChange) {

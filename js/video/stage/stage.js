@@ -1,19 +1,19 @@
-import { drawBottomAxis } from "../shared/axes.js";
-import { clipped, Surface } from "../shared/surface.js";
-import { axisTicks } from "../shared/ticks.js";
+import { drawBottomAxis } from "../../shared/axes.js";
+import { clipped, Surface } from "../../shared/surface.js";
+import { axisTicks } from "../../shared/ticks.js";
+import { colorOfCode, MISSING } from "../picture/codes.js";
+import { Tiles } from "../picture/images.js";
+import { columnsOf } from "../picture/ruler.js";
 import { drawColorBar, drawDendrogram, drawLabels, drawTitle } from "./backdrop.js";
-import { colorOfCode, MISSING } from "./codes.js";
 import { groupsAt } from "./groups.js";
 import { drawHits } from "./hits.js";
-import { Tiles } from "./images.js";
 import { COLOR_BAR_WIDTH, layOut, lineTop, stackUp } from "./layout.js";
-import { columnsOf } from "./ruler.js";
 
-/** @import { Shell } from "../shared/shell.js" */
+/** @import { Shell } from "../../shared/shell.js" */
 /** @import { Run } from "./groups.js" */
 /** @import { Panel } from "./layout.js" */
-/** @import { VideoState } from "./state.js" */
-/** @import { Strip } from "./strip.js" */
+/** @import { VideoState } from "../state.js" */
+/** @import { Strip } from "../picture/strip.js" */
 
 const PIXELS_PER_TICK = 85;
 const WIDEST_STACKED_LABEL = 96;
