@@ -51,7 +51,8 @@ def stats(chart: tv.TimeSeriesChart, x: np.ndarray, y: np.ndarray, shape: str) -
 def find(chart: tv.TimeSeriesChart, x: np.ndarray, y: np.ndarray, shape: str) -> Iterator[list[str]]:
     for share in (0.5, 0.01):
         limit = float(np.quantile(y[::1000], 1 - share))
-        ours, theirs = race(partial(chart.find, above=limit), partial(mask_edges, y, limit), rounds=5)
+        # The picture of the hits is drawn after `find` has returned. It must not run into the peer's time.
+        ours, _, theirs = race(partial(chart.find, above=limit), chart._flush, partial(mask_edges, y, limit))
         what = f"`find` of the top {share:.0%}, {len(chart.hits):,} hits; a mask and its edges"
         yield row(what, ours, theirs, 1 if shape == "noise" else 10)
     chart.hits = None

@@ -89,6 +89,8 @@ class TimeSeriesChart(ChartTools):
         The oldest rows beyond this many are retired.
     max_age : length, optional
         Rows that are this much older than the newest are retired.
+    hits : DataFrame, optional
+        Intervals to show and step through, with the columns start and end. Each search sets them.
     labels : DataFrame, optional
         Named intervals, with the columns start, end and label. They can be edited in the page.
     labels_path : str or path, optional
@@ -97,11 +99,6 @@ class TimeSeriesChart(ChartTools):
         The labels' names, in the order of their colours and of the number keys. New names are added to it.
     **options
         What every ipywidget takes, such as `layout`.
-
-    Attributes
-    ----------
-    hits : DataFrame or None
-        A trait: the intervals that the last search found. Assign any table of intervals to step through it.
 
     Examples
     --------
@@ -142,6 +139,7 @@ class TimeSeriesChart(ChartTools):
         follow: bool = False,
         max_rows: int | None = None,
         max_age: Length | None = None,
+        hits: pd.DataFrame | None = None,
         labels: pd.DataFrame | None = None,
         labels_path: FilePath | None = None,
         label_classes: Sequence[str] = (),

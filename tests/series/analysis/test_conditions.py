@@ -10,6 +10,7 @@ from tests.series.twins import samples, without_level_0
 from tsvis_widgets.series import hierarchy
 from tsvis_widgets.series.analysis import conditions, ordered
 from tsvis_widgets.series.analysis.conditions import Condition, find
+from tsvis_widgets.series.dataset import Dataset
 
 lengths = st.sampled_from([None, 0, 3, 4.5, 200])
 
@@ -50,9 +51,18 @@ def test_overlapping_runs_read_as_one_sequence(rows, seed):
 @pytest.mark.parametrize("dtype", [np.int16, np.float32])
 def test_a_stored_tree_gives_the_same_changes(dtype):
     y = np.random.default_rng(0).integers(-1, 2, 100_000).cumsum().astype(dtype)
-    edges = hierarchy.changes(without_level_0(hierarchy.build(y)), 77, 99_000, hierarchy.Kinds(-20.0, 90.0))
-    inside = ((y >= -20) & (y <= 90))[77:99_000]
-    np.testing.assert_array_equal(edges, 77 + np.flatnonzero(np.diff(inside, prepend=False, append=False)))
+    kinds, inside = hierarchy.Kinds(-20.0, 90.0), ((y >= -20) & (y <= 90))[77:99_000]
+    changes, count = hierarchy.changes(without_level_0(hierarchy.build(y)), 77, 99_000, kinds)
+    np.testing.assert_array_equal(changes.rows(), 77 + np.flatnonzero(np.diff(inside, prepend=False)))
+    assert count == len(changes.rows())
+
+
+@pytest.mark.parametrize("merge", [None, 2])
+def test_row_numbers_as_x_across_sections(merge):
+    y = np.random.default_rng(0).integers(0, 3, 9000).astype(float)
+    y[1000:5000] = 1
+    hits = find(twins.ordered(Dataset().appended(y)), Condition(above=0, merge=merge and Fraction(merge)))
+    assert np.column_stack([hits.starts, hits.ends]).tolist() == twins.find(range(9000), y > 0, None, merge)
 
 
 def test_too_many_hits_are_refused_with_advice_that_works(monkeypatch):

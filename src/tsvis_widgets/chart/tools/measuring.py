@@ -13,6 +13,7 @@ from ...series.analysis.states import time_in_states
 from ...series.analysis.statistics import Statistics, statistics
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
+from ...series.ranges import open_span
 from ...series.viewport import Viewport
 from ..scene.settings import Settings
 from ..traits import as_names
@@ -54,15 +55,16 @@ class Measuring(Tool):
         """
         self._catch_up()
         with self._lock:
-            data, settings = self._data, self._settings()
+            data = self._data
             members = self._not_hidden() if series is None else [*map(data.find, as_names(data, series))]
-            span = self._span_of(x_range) if len(data) else settings.span
+            span = self._span_of(x_range) if len(data) else open_span(data.axis, None)
+            settings = self._settings() if any(own.states for own in members) else None
         names = [own.name if data.find(own.name) == own else own.label for own in members]
-        index = pd.Index(names, name="series", tupleize_cols=False)
-        frame = pd.DataFrame(statistics(data, members, span), index, list(Statistics._fields))
-        if any(own.states for own in members):
-            frame["time_in_state"] = np.array([_as_lengths(data, own, span, settings) for own in members])
-        return frame
+        numbers = np.array(statistics(data, members, span), np.float64).reshape(-1, len(Statistics._fields)).T
+        columns = dict(zip(Statistics._fields, numbers, strict=True)) | {"count": numbers[0].astype(np.int64)}
+        if settings is not None:
+            columns["time_in_state"] = np.array([_as_lengths(data, own, span, settings) for own in members])
+        return pd.DataFrame(columns, pd.Index(names, name="series", tupleize_cols=False), copy=False)
 
     def _describe_tools(self, settings: Settings, width: int) -> dict[str, Any]:
         own = {"measures": self._measure_selection(settings), "snaps": _snaps(self._data, settings, width)}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import wait
+from contextlib import nullcontext
 from typing import Any
 
 import pandas as pd
@@ -152,7 +153,8 @@ class Searching(Tool):
     def _run(self, search: Search) -> pd.DataFrame:
         with progress("Searching", 1) as advance:
             hits = search(advance)
-        with self._changing():
+        # The caller need not wait for the picture, and a loop of searches draws only a few.
+        with self._pacer.held() if self._pacer else nullcontext(), self._changing():
             self.hits = hits
             frame: pd.DataFrame = self.hits.copy(deep=False)
         return frame

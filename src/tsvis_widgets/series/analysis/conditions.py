@@ -1,28 +1,34 @@
 """Finds the intervals in which a series is above, below or equal to a value."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from itertools import accumulate
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...data import Axis
+from ...compute import CORES, spread
+from ...data import Axis, read_only
 from ...data.checks import suggest
 from .. import hierarchy
 from ..catalogue import Series
 from ..coordinates import take
 from ..envelope import exceeds
+from ..hierarchy.crossings import Changes, place_ends
 from ..ranges import LARGEST
 from .batches import Advance, in_batches, unheard
 from .intervals import Intervals
-from .ordered import Ordered, Section
+from .ordered import Ordered, Section, coordinate_type
 
 MAX_HITS = 100_000_000
-SECTION = 1 << 22
+SECTION = 1 << 24
+ENDS_PER_JOB = 100_000
+NO_X = read_only(np.empty(0, np.int64))
 
 
 @dataclass(frozen=True)
@@ -76,97 +82,108 @@ class Condition:
 
 
 class _Found(NamedTuple):
-    """The intervals of one section. The first and the last may yet grow, and so are kept however short."""
+    """Where intervals begin and end within one section."""
 
-    starts: NDArray[Any]
-    ends: NDArray[Any]
+    section: Section
+    changes: Changes
+    number: int
+    """Of the changes."""
     opens: bool
-    """Whether the section's first sample matches."""
+    """Whether the section's first sample begins an interval."""
     closes: bool
-    """Whether its last one does."""
-    size: int
+    """Whether its last sample ends one. That is not among the changes."""
 
 
 def find(samples: Ordered, condition: Condition, advance: Advance = unheard) -> Intervals:
     """Each interval runs from the first to the last of some consecutive samples that meet the condition."""
-    rules = _Rules.of(condition, samples.axis)
-    kept: list[_Found] = []
-    count, was_matching = 0, False
-    sections = samples.sections(range(len(samples)), SECTION)
-    for batch in in_batches(partial(_search, condition, rules), sections, per_core=2):
-        for found in batch:
-            if len(found.starts):
-                if kept:
-                    kept[-1], found = rules.meet(kept[-1], found, was_matching and found.opens)
-                kept.append(found)
-            count, was_matching = count + len(found.starts), found.closes
-        if count > MAX_HITS:
-            raise ValueError(
-                f"There are more than {MAX_HITS:,} hits. Thin them with min_duration= or merge=."
-            )
-        advance(sum(found.size for found in batch) / len(samples))
-    if not kept:
-        return Intervals.none(samples.axis)
-    kept[-1] = rules.finished(kept[-1])
-    starts, ends = np.concatenate([own.starts for own in kept]), np.concatenate([own.ends for own in kept])
-    first = int(len(starts) > 0 and rules.too_short(starts[:1], ends[:1])[0])
-    return Intervals(samples.axis, starts[first:], ends[first:], ascending=True)
+    axis, found = samples.axis, []
+    for batch in in_batches(partial(_search, condition), samples.sections(range(len(samples)), SECTION), 3):
+        found += batch
+        advance(sum(len(own.section) for own in batch) / len(samples))
+    found = _joined(found)
+    if condition.merge is None and not condition.min_duration:
+        _check_count(sum(own.number + own.closes for own in found) // 2)
+        return Intervals(axis, *_ends(axis, found, 0), ascending=True)
+    kept, count = [], 0
+    for starts, ends in _merged(axis, found, condition.merge):
+        is_long = _long_enough(axis, starts, ends, condition.min_duration)
+        kept.append((starts[is_long], ends[is_long]))
+        _check_count(count := count + len(kept[-1][0]))
+        advance(0)
+    starts, ends = map(np.concatenate, zip(*kept, strict=True))
+    return Intervals(axis, starts, ends, ascending=True)
 
 
-class _Rules(NamedTuple):
-    """A condition's lengths, in coordinates."""
-
-    longest_too_short: float | None
-    longest_break: float | None
-
-    @classmethod
-    def of(cls, condition: Condition, axis: Axis) -> "_Rules":
-        least, merge = condition.min_duration, condition.merge
-        if axis.kind == "number":
-            too_short = math.nextafter(least, -math.inf) if least else None
-            return cls(too_short, None if merge is None else float(merge))
-        too_short = math.ceil(least / axis.scale) - 1 if least else None
-        return cls(too_short, None if merge is None else math.floor(merge / axis.scale))
-
-    def too_short(self, starts: NDArray[Any], ends: NDArray[Any]) -> NDArray[np.bool_]:
-        if self.longest_too_short is None:
-            return np.zeros(len(starts), np.bool_)
-        return ~exceeds(starts, ends, self.longest_too_short)
-
-    def finished(self, found: _Found) -> _Found:
-        """Without its last interval, if that is too short."""
-        if self.too_short(found.starts[-1:], found.ends[-1:]).any():
-            return found._replace(starts=found.starts[:-1], ends=found.ends[:-1])
-        return found
-
-    def meet(self, earlier: _Found, later: _Found, touching: bool) -> tuple[_Found, _Found]:
-        """Settle the last interval of one section, and the first of the next unless that is its last too."""
-        merge = self.longest_break
-        if touching or (merge is not None and not exceeds(earlier.ends[-1:], later.starts[:1], merge)[0]):
-            later.starts[0] = earlier.starts[-1]
-            earlier = earlier._replace(starts=earlier.starts[:-1], ends=earlier.ends[:-1])
-        else:
-            earlier = self.finished(earlier)
-        if len(later.starts) > 1 and self.too_short(later.starts[:1], later.ends[:1])[0]:
-            later = later._replace(starts=later.starts[1:], ends=later.ends[1:])
-        return earlier, later
-
-
-def _search(condition: Condition, rules: _Rules, section: Section) -> _Found:
+def _search(condition: Condition, section: Section) -> _Found:
     part = section.as_part()
-    edges = hierarchy.changes(part.tree, part.start, part.stop, condition.kinds(part.tree.values.dtype))
-    opens, closes = bool(part.start in edges[:1]), bool(part.stop in edges[-1:])
-    edges[1::2] -= 1
-    x = take(part.run.x, edges)
-    starts, ends = x[::2], x[1::2]
-    if rules.longest_break is not None and len(starts) > 1:
-        apart = exceeds(ends[:-1], starts[1:], rules.longest_break)
-        starts, ends = starts[np.append(True, apart)], ends[np.append(apart, True)]
-    if rules.longest_too_short is not None and len(starts) > 2:
-        keep = ~rules.too_short(starts, ends)
-        keep[[0, -1]] = True
-        starts, ends = starts[keep], ends[keep]
-    return _Found(starts, ends, opens, closes, part.size)
+    changes, count = hierarchy.changes(
+        part.tree, part.start, part.stop, condition.kinds(part.tree.values.dtype)
+    )
+    opens = bool(count and changes.firsts[0] == part.start and changes.words[0] % 2)
+    return _Found(section, changes, count, opens, count % 2 == 1)
+
+
+def _joined(found: list[_Found]) -> list[_Found]:
+    """An interval that goes on in the next section neither ends nor begins between them."""
+    for index in range(1, len(found)):
+        earlier, later = found[index - 1 : index + 1]
+        if earlier.closes and later.opens:
+            later.changes.words[0] -= np.uint64(1)
+            found[index - 1 : index + 1] = (
+                earlier._replace(closes=False),
+                later._replace(number=later.number - 1),
+            )
+    return [own for own in found if own.number or own.closes]
+
+
+def _ends(axis: Axis, found: list[_Found], unfinished: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The starts and the ends in some sections. `unfinished` is 1 if an interval began before them."""
+    firsts = list(accumulate((own.number + own.closes for own in found), initial=unfinished))
+    ends = np.empty((2, (firsts[-1] + 1) // 2), coordinate_type(axis))
+
+    def place(start: int, stop: int) -> None:
+        for own, first in zip(found[start:stop], firsts[start:stop], strict=True):
+            part, last = own.section.as_part(), first + own.number
+            x = part.run.x
+            place_ends(own.changes, x if isinstance(x, np.ndarray) else NO_X, first, ends)
+            if not isinstance(x, np.ndarray):
+                for rows in (ends[0, (first + 1) // 2 : (last + 1) // 2], ends[1, first // 2 : last // 2]):
+                    rows[:] = take(x, rows)
+            if own.closes:
+                ends[1, last // 2] = x[part.stop - 1]
+
+    spread(place, len(found), grain=1 if firsts[-1] > ENDS_PER_JOB else len(found))
+    return ends[0, unfinished:], ends[1, : firsts[-1] // 2]
+
+
+def _merged(
+    axis: Axis, found: list[_Found], merge: Fraction | None
+) -> Iterator[tuple[NDArray[Any], NDArray[Any]]]:
+    """The starts and ends, a few sections at a time. The last interval waits, since it may yet grow."""
+    starts = ends = np.empty(0, coordinate_type(axis))
+    for first in range(0, len(found), CORES):
+        new_starts, new_ends = _ends(axis, found[first : first + CORES], len(starts) - len(ends))
+        starts, ends = np.append(starts, new_starts), np.append(ends, new_ends)
+        if merge is not None:
+            longest = float(merge) if axis.kind == "number" else math.floor(merge / axis.scale)
+            apart = exceeds(ends[: len(starts) - 1], starts[1:], longest)
+            starts, ends = starts[np.append(True, apart)], ends[np.append(apart, True)[: len(ends)]]
+        settled = len(starts) - 1
+        yield starts[:settled], ends[:settled]
+        starts, ends = starts[settled:], ends[settled:]
+    yield starts, ends
+
+
+def _long_enough(axis: Axis, starts: NDArray[Any], ends: NDArray[Any], least: Fraction | None) -> Any:
+    if not least:
+        return slice(None)
+    too_short = math.nextafter(least, 0) if axis.kind == "number" else math.ceil(least / axis.scale) - 1
+    return exceeds(starts, ends, too_short)
+
+
+def _check_count(count: int) -> None:
+    if count > MAX_HITS:
+        raise ValueError(f"There are more than {MAX_HITS:,} hits. Thin them with min_duration= or merge=.")
 
 
 def _number(name: str, value: Any) -> float | None:

@@ -30,7 +30,7 @@ def time_in_states(samples: Ordered, count: int, span: Span, max_step: float | N
     last_x, last_code = np.empty(0, np.int64), np.empty(0)
     for section in samples.sections(around, SECTION):
         part = section.as_part()
-        changes = hierarchy.changes(part.tree, part.start, part.stop, CODES)
+        changes = hierarchy.changes(part.tree, part.start, part.stop, CODES)[0].rows()
         outages = _before_outages(part, max_step)
         rows = np.sort(
             np.concatenate([[part.start, part.stop - 1], changes, outages, outages + 1]), kind="stable"

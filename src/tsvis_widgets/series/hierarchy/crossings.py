@@ -1,15 +1,18 @@
-"""The kernel that finds where a series enters or leaves a range of values, or changes within it.
+"""Kernels that find where a series enters or leaves a range of values, or changes within it.
 
 A node whose samples are all of one kind needs no reading, so the cost follows the changes.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from .nodes import LEVELS, Hierarchy, Values, inner_kernel, lean_kernel, level_shift, tiny_kernel
 
+U = np.uint64
+WORD = 64
 OUTSIDE, MIXED = -1.0, -2.0
 
 
@@ -22,14 +25,23 @@ class Kinds(NamedTuple):
     """Whether each value inside, which must not be negative, is a kind of its own."""
 
 
-@lean_kernel
-def find_changes(tree: Hierarchy, start: int, stop: int, kinds: Kinds, found: NDArray[np.int64]) -> int:
-    """Put in `found` the rows whose kind differs from the row before, and return how many there are.
+class Changes(NamedTuple):
+    """The rows whose kind differs from the row before. As bits, even those of noise take little memory."""
 
-    What lies before `start` and from `stop` on counts as `OUTSIDE`. So there can be `stop - start + 1`.
-    """
+    firsts: NDArray[np.int64]
+    words: NDArray[np.uint64]
+    """Bit i of a word stands for the row that is i after its first."""
+
+    def rows(self) -> NDArray[np.int64]:
+        bits = np.flatnonzero(np.unpackbits(self.words.view(np.uint8), bitorder="little"))
+        return self.firsts[bits // WORD] + bits % WORD
+
+
+@lean_kernel
+def find_changes(tree: Hierarchy, start: int, stop: int, kinds: Kinds, found: Changes) -> tuple[int, int]:
+    """Return how many words and how many changes there are. What lies before `start` counts as `OUTSIDE`."""
     lowest = 0 if tree.starts[1] else 1
-    position, count, previous = start, 0, OUTSIDE
+    position, used, count, previous = start, 0, 0, OUTSIDE
     while position < stop:
         # The largest node that holds this row and is not known to be mixed. Its siblings' parent was.
         level = lowest
@@ -42,35 +54,58 @@ def find_changes(tree: Hierarchy, start: int, stop: int, kinds: Kinds, found: ND
             level -= 1
             kind = _kind_of_node(tree, level, position, kinds)
         end = min(((position >> level_shift(level)) + 1) << level_shift(level), stop)
-        if kind == MIXED:
-            count += _read(tree.values[position:end], position, previous, kinds, found[count:])
-            kind = _kind_of(np.float64(tree.values[end - 1]), kinds)
-        elif kind != previous:
-            found[count] = position
-            count += 1
-        position, previous = end, kind
-    found[count] = stop
-    return count + (previous != OUTSIDE)
+        while position < end:
+            if kind == MIXED:
+                samples = tree.values[position : min(position + WORD, end)]
+                word, size = _read(samples, previous, kinds), len(samples)
+                previous = _kind_of(np.float64(samples[-1]), kinds)
+            else:
+                word, size, previous = U(kind != previous), end - position, kind
+            found.firsts[used], found.words[used] = position, word
+            used, count, position = used + (word != 0), count + _count_bits(word), position + size
+    return used, count
+
+
+@lean_kernel
+def place_ends(changes: Changes, x: NDArray[Any], first: int, ends: NDArray[Any]) -> None:
+    """Put the x of the samples that begin intervals in `ends[0]`, and of those that end them in `ends[1]`.
+
+    Changes begin and end intervals in turn, and `first` of them came before. With no `x`, rows stand for it.
+    """
+    number = U(first)
+    for index in range(len(changes.words)):
+        word = changes.words[index]
+        while word:
+            is_end = number & U(1)
+            row = U(changes.firsts[index]) + U(trailing_zeros(word)) - is_end
+            if len(x):
+                ends[is_end, number >> U(1)] = x[row]
+            else:
+                ends[is_end, number >> U(1)] = row
+            word, number = word & (word - U(1)), number + U(1)
 
 
 @inner_kernel
-def _read(samples: Values, first: int, previous: float, kinds: Kinds, found: NDArray[np.int64]) -> int:
-    """Every row is written, and only some are kept, since noise would defeat the prediction of a branch."""
-    count = np.uint64(0)
+def _read(samples: Values, previous: float, kinds: Kinds) -> np.uint64:
+    """The changes within up to a word of samples."""
+    word = U(0)
     if kinds.by_value:
         for i in range(len(samples)):
             kind = _kind_of(np.float64(samples[i]), kinds)
-            found[count] = first + i
-            count += np.uint64(kind != previous)
-            previous = kind
-    else:
-        was_inside = previous != OUTSIDE
-        for i in range(len(samples)):
-            inside = bool((kinds.low <= np.float64(samples[i])) & (np.float64(samples[i]) <= kinds.high))
-            found[count] = first + i
-            count += np.uint64(inside != was_inside)
-            was_inside = inside
-    return np.int64(count)  # type: ignore[return-value]
+            word, previous = word | U(kind != previous) << U(i), kind
+        return word
+    for i in range(len(samples)):
+        word |= U((kinds.low <= np.float64(samples[i])) & (np.float64(samples[i]) <= kinds.high)) << U(i)
+    return (word ^ (word << U(1) | U(previous != OUTSIDE))) & (~U(0) >> U(WORD - len(samples)))
+
+
+@tiny_kernel
+def _count_bits(word: np.uint64) -> int:
+    """The compiler turns this loop into one instruction."""
+    count = 0
+    while word:
+        word, count = word & (word - U(1)), count + 1
+    return count
 
 
 @tiny_kernel
