@@ -54,7 +54,7 @@ export function drawChart({ surface, state, tools }, layout, drawing) {
   clipped(context, plot, () => {
     drawIntervals(surface, plot, span, scene.intervals);
     if (choices.selection) drawBand(surface, plot, span, Span.decode(choices.selection));
-    tools?.drawUnder(surface, layout);
+    tools.drawUnder(surface, layout);
   });
   for (const { scale, rect, range, states } of panels) {
     const layers = picture.layers.filter(
@@ -74,9 +74,9 @@ export function drawChart({ surface, state, tools }, layout, drawing) {
   drawBottomAxis(surface, plot, ticks);
   context.textAlign = "center";
   context.fillText(scene.xLabel, plot.x + plot.width / 2, plot.y + plot.height + 21);
-  tools?.drawOver(surface, layout);
+  tools.drawOver(surface, layout);
   if (layout.overview) drawOverview(surface, layout.overview, state);
-  if (layout.overview) tools?.drawOverview(surface, layout.overview);
+  if (layout.overview) tools.drawOverview(surface, layout.overview);
   if (layout.scrollBar) drawScrollBar(surface, layout.scrollBar, layout, state.lanes.length);
   const density = picture.layers.find((layer) => layer.kind === "density");
   if (layout.colorBar && density) drawColorBar(surface, layout.colorBar, density.most);

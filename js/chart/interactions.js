@@ -34,7 +34,7 @@ export function bindPointer(view) {
     surface.canvas,
     {
       hover(point) {
-        view.hover.moveTo(view.tools?.hover(point) ? null : point);
+        view.hover.moveTo(view.tools.hover(point) ? null : point);
         view.prefetcher.onPointer(point && view.layout && fractionsAt(view.layout.plot, point).x);
         if (point && view.layout) surface.canvas.style.cursor = cursorAt(view, view.layout, point);
       },
@@ -42,7 +42,7 @@ export function bindPointer(view) {
       drag: (start, event) => view.layout && startDrag(view, view.layout, start, event),
       click(point) {
         const { layout } = view;
-        if (!layout || view.tools?.click(point)) return;
+        if (!layout || view.tools.click(point)) return;
         const bar = dragBar(state, layout, point);
         if (bar) bar.move(point, point);
         else if (view.tool === "select" && state.choices.selection) state.choose({ selection: null });
@@ -108,7 +108,7 @@ const pinned = (state, panels, part) => {
 
 /** @type {(view: ChartView, layout: Layout, point: Point) => string} */
 const cursorAt = ({ state, tool, tools }, layout, point) => {
-  const ofTools = tools?.cursor(point);
+  const ofTools = tools.cursor(point);
   if (ofTools) return ofTools;
   if (layout.scrollBar && contains(layout.scrollBar, point)) return "default";
   if (nameAt(layout, point) && state.scene.series.length > 1) return "move";
@@ -142,7 +142,7 @@ const zoom = (state, layout, point, factor) => {
 const startDrag = (view, layout, start, event) => {
   const { state } = view;
   const shift = event.shiftKey;
-  const taken = (shift ? null : view.tools?.drag(start, event)) ?? dragBar(state, layout, start);
+  const taken = (shift ? null : view.tools.drag(start)) ?? dragBar(state, layout, start);
   if (taken) return taken;
   const name = nameAt(layout, start);
   if (name && !shift && state.scene.series.length > 1) return dragName(view, layout, name);
@@ -241,7 +241,7 @@ const dragBox = (view, panels, start) =>
 /** @type {(view: ChartView, plot: Rect, start: Point) => Drag} */
 const dragSelection = (view, plot, start) =>
   dragRectangle(view, plot, start, true, (x) => {
-    view.state.choose({ selection: x && view.state.span.slice(...x).toJSON() });
+    view.state.choose({ selection: x && view.tools.snap(view.state.span.slice(...x)).toJSON() });
   });
 
 /**

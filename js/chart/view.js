@@ -9,6 +9,7 @@ import { isSameSpan } from "./navigation.js";
 import { pictureFor, withUnit } from "./scene.js";
 import { describe } from "./status.js";
 import { addControls } from "./toolbar.js";
+import { Tools } from "./tools/index.js";
 
 /** @import { Layout } from "./layout.js" */
 /** @import { Drawing } from "./scene.js" */
@@ -19,8 +20,6 @@ export class ChartView {
   layout = null;
   /** @type {"pan" | "zoom" | "select"} What a drag does. */
   tool = "pan";
-  /** @type {any} */
-  tools = null;
   #drawings;
 
   /**
@@ -38,6 +37,8 @@ export class ChartView {
     this.prefetcher = new Prefetcher(this);
     this.hover = new Hover(this);
     addControls(this);
+    /** @type {Tools} */
+    this.tools = new Tools(this);
     bindPointer(this);
     bindKeys(this);
     state.on("change", () => this.#onChange(), shell.signal);
@@ -52,7 +53,7 @@ export class ChartView {
    */
   #isBusy(sharp) {
     const { state } = this;
-    return (state.busy && (!sharp || state.isRestyling)) || Boolean(this.tools?.busy);
+    return (state.busy && (!sharp || state.isRestyling)) || this.tools.busy;
   }
 
   #onChange() {
@@ -86,7 +87,7 @@ export class ChartView {
   #describe() {
     const { scene, lanes, screenful } = this.state;
     this.shell.toolbar.update();
-    this.tools?.update();
+    this.tools.update();
     if (!this.layout) return;
     const isOfView = isSameSpan(this.drawing.span, this.state.span.toJSON());
     this.shell.setStatus(describe(scene, this.drawing, pictureFor(this.drawing, this.layout.size), isOfView));

@@ -2,6 +2,7 @@ import { isText } from "../chart/colors.js";
 import { compose } from "../chart/held/compose.js";
 import { Samples, sourceOf } from "../chart/held/sources.js";
 import { onScreen, shownLanes } from "../chart/lanes/arrangement.js";
+import { SavedTools } from "../chart/tools/saved/tools.js";
 import { unpack } from "../shared/codec.js";
 import { Span } from "../shared/span.js";
 
@@ -15,6 +16,7 @@ import { Span } from "../shared/span.js";
  * @property {Sheet[]} sheets The whole range first.
  * @property {Scene["intervals"]} intervals
  * @property {Roster["groups"]} automatic The lanes that "auto" stands for.
+ * @property {import("../chart/tools/saved/tools.js").SavedIntervals} tools
  */
 
 /** Answers a chart's requests from what chart/scene/saved.py saved. */
@@ -52,6 +54,8 @@ export class SavedChart {
       },
       probe: (args) => this.#probe(args),
     };
+    /** @type {SavedTools} */
+    this.tools = new SavedTools(this, saved.tools);
     this.update({});
   }
 
@@ -90,6 +94,7 @@ export class SavedChart {
       streaming: false,
       intervals: this.saved.intervals,
       highlights: { view: highlighted(view), extent: highlighted(extent) },
+      tools: this.tools.describe(view, choices.selection, this.#shown),
       summarised: this.saved.sheets.some((sheet) => sheet.summaries.length),
       bound: isExhausted
         ? "no finer detail was saved in this page"

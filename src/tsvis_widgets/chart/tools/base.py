@@ -7,9 +7,20 @@ from ...data.aliases import Name, Range
 from ...series.analysis.ordered import Ordered
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
+from ...wire import Checked
 from ..results import ChartResults
 from ..scene.settings import Settings
 from .listing import Listing
+
+
+class FrameTrait(Checked):
+    """Every new frame is a change. traitlets would compare it with the old one, cell by cell."""
+
+    def set(self, obj: Any, value: Any) -> None:
+        old, new = self.get(obj), self._validate(obj, value)
+        obj._trait_values[self.name] = new
+        if new is not old:
+            obj._notify_trait(self.name, old, new)
 
 
 class Tool(ChartResults):

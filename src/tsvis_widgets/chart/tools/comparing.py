@@ -143,7 +143,7 @@ class Comparing(Labelling):
             raise ValueError(
                 f"There are no intervals with values of {series.label!r} to lay over each other."
             )
-        return Overlay(cycles, series.label, settings.axis, names)
+        return Overlay(cycles, series.label, settings.axis, names, "" if period is None else str(period))
 
     def _on_trait(self, name: str) -> None:
         super()._on_trait(name)
@@ -176,6 +176,7 @@ class Comparing(Labelling):
             "version": overlay.version,
             "count": len(overlay.cycles.intervals),
             "series": overlay.source,
+            "period": overlay.period,
             "isChart": origin is not None,
             "detail": "" if origin is None else str(origin.profile.offsets[[0, -1]]),
         }

@@ -33,6 +33,7 @@ class Overlay:
     shown: Axis
     """Of the source chart."""
     names: Sequence[str] | None = None
+    period: str = ""
     version: int = field(default_factory=_versions.__next__)
 
     @cached_property
@@ -41,7 +42,11 @@ class Overlay:
 
     @cached_property
     def y_range(self) -> tuple[float, float]:
-        return _range_of(self.cycles.whole.values)
+        """Of all cycles, but at most three times the band's, which a broken sensor would else flatten."""
+        whole = self.cycles.whole
+        (least, most), (low, high) = _range_of(whole.values), _range_of(whole.quantiles)
+        is_flat = not np.fmax.reduce(whole.quantiles, axis=None) > np.fmin.reduce(whole.quantiles, axis=None)
+        return (least, most) if is_flat else (max(least, low - (high - low)), min(most, high + (high - low)))
 
     def ranked(self) -> pd.DataFrame:
         names = {} if self.names is None else {"label": self.names}

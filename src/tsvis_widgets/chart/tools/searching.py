@@ -16,10 +16,10 @@ from ...series.analysis.batches import Advance
 from ...series.analysis.shapes import MAX_COUNT, ShapeSearch
 from ...series.dataset import Dataset
 from ...series.ranges import open_span
-from ...wire import Checked, answers
+from ...wire import answers
 from ..scene.settings import Settings
 from .background import Job
-from .base import Tool, samples_of, share_samples
+from .base import FrameTrait, Tool, samples_of, share_samples
 from .hits import Hits
 from .listing import Listing, bands, surroundings
 
@@ -30,7 +30,7 @@ Search = Callable[[Advance], Hits]
 
 
 class Searching(Tool):
-    hits = Checked(None, "The intervals that the last search found, as a DataFrame; None for none.")
+    hits = FrameTrait(None, "The intervals that the last search found, as a DataFrame; None for none.")
 
     _hits: Hits | None = None
     _proposed_hits: Hits | None = None

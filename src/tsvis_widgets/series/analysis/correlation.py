@@ -26,14 +26,8 @@ TRUSTED = 1e-5
 class Shape(NamedTuple):
     values: NDArray[np.float64]
     """Centred, and with a norm of 1."""
-    segment: int
-    """The samples in each of its segments. A few at its end may belong to none."""
-    offsets: NDArray[np.uint64]
-    """[SEGMENTS]: where each starts."""
-    weights: NDArray[np.float64]
-    """[SEGMENTS]: 1 / segment, or 0 for those that a very short shape lacks."""
     means: NDArray[np.float64]
-    """[SEGMENTS]"""
+    """Of each of its `SEGMENTS`, which are equally long. A few samples at its end may belong to none."""
     rest: float
     """The norm of what the segments' means leave out."""
 
@@ -44,6 +38,7 @@ class Sums(NamedTuple):
     totals: NDArray[np.float64]
     squares: NDArray[np.float64]
     segments: NDArray[np.float64]
+    quarters: NDArray[np.float64]
     reach: NDArray[np.float64]
     """The most that each window's correlation can be."""
     usable: NDArray[np.bool_]
@@ -138,20 +133,36 @@ def _accumulate(row: Values, size: int, sums: Sums) -> float:
 @inner_kernel
 def _reach_by_segments(shape: Shape, windows: int, rounding: float, sums: Sums) -> None:
     """The product of the segments' means is known, and that of the rest is at most the norms' product."""
-    size, slack = U(len(shape.values)), 2 * math.sqrt(rounding)
-    for i in range(windows + len(shape.values) - shape.segment):
-        sums.segments[i] = sums.totals[U(i) + U(shape.segment)] - sums.totals[i]
-    share = shape.segment / len(shape.values)
+    size, length = len(shape.values), len(shape.values) // SEGMENTS
+    totals, segments, quarters, reach = sums.totals, sums.segments, sums.quarters, sums.reach
+    # Each loop reads only a few places, or the compiler could not tell that it may be vectorised.
+    one, two, three = U(length), U(2 * length), U(3 * length)
+    four, eight, twelve = U(4 * length), U(8 * length), U(12 * length)
+    for i in range(windows + (SEGMENTS - 1) * length):
+        segments[i] = totals[U(i) + one] - totals[i]
+    reach[:windows] = 0.0
+    for first in range(0, SEGMENTS, 4):
+        own, means = segments[first * length :], shape.means[first:]
+        a, b, c, d = means[0], means[1], means[2], means[3]
+        for i in range(windows):
+            reach[i] += a * own[i] + b * own[U(i) + one] + c * own[U(i) + two] + d * own[U(i) + three]
+    for i in range(windows + (SEGMENTS - 4) * length):
+        a, b, c, d = segments[i], segments[U(i) + one], segments[U(i) + two], segments[U(i) + three]
+        quarters[i] = a * a + b * b + c * c + d * d
+    explained, sum_of_means, slack = segments, 0.0, 4 * math.sqrt(rounding)
     for i in range(windows):
-        expected = (sums.totals[U(i) + size] - sums.totals[i]) * share
-        product, explained = 0.0, 0.0
-        for segment in range(SEGMENTS):
-            excess = sums.segments[U(i) + shape.offsets[segment]] - expected
-            product += excess * shape.means[segment]
-            explained += excess * excess * shape.weights[segment]
-        scatter = _scatter(sums, U(i), size)
-        rest = math.sqrt(max(scatter - explained, 0.0))
-        sums.reach[i] = (product + rest * shape.rest + 2 * slack) / math.sqrt(scatter)
+        explained[i] = quarters[i] + quarters[U(i) + four] + quarters[U(i) + eight] + quarters[U(i) + twelve]
+    for segment in range(SEGMENTS):
+        sum_of_means += shape.means[segment]
+    for i in range(windows):  # so far about the row's centre, and from now on about the window's mean
+        expected = (totals[U(i) + U(size)] - totals[i]) * (length / size)
+        covered = totals[U(i) + U(SEGMENTS * length)] - totals[i]
+        explained[i] = (explained[i] - expected * (2 * covered - SEGMENTS * expected)) * (1 / length)
+        reach[i] -= expected * sum_of_means
+    for i in range(windows):
+        scatter = _scatter(sums, U(i), U(size))
+        rest = math.sqrt(max(scatter - explained[i], 0.0))
+        reach[i] = (reach[i] + rest * shape.rest + slack) / math.sqrt(scatter)
 
 
 @inner_kernel

@@ -48,7 +48,7 @@ class Intervals:
 
     def frame(self, others: Mapping[Any, Any] | None = None) -> pd.DataFrame:
         """As users see them: the columns start and end, and then any others."""
-        ends = {"start": self.axis.values(self.starts).array, "end": self.axis.values(self.ends).array}
+        ends = {"start": _shown(self.axis, self.starts), "end": _shown(self.axis, self.ends)}
         return pd.DataFrame({**ends, **(others or {})}, copy=False)
 
     def in_zone_of(self, axis: Axis) -> "Intervals":
@@ -98,3 +98,11 @@ class Intervals:
 def elapsed_axis(axis: Axis) -> Axis:
     """The axis of the differences between another's positions."""
     return replace(axis, kind="duration", zone=None) if axis.temporal else axis
+
+
+def _shown(axis: Axis, coordinates: NDArray[Any]) -> Any:
+    """`axis.values`, without the copy that an index makes. There can be millions."""
+    if not axis.temporal:
+        return coordinates
+    dtype: Any = axis.values(coordinates[:0]).dtype
+    return pd.array(coordinates, dtype, copy=False)

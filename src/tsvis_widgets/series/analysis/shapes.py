@@ -40,6 +40,9 @@ class _Candidates(NamedTuple):
     misses: NDArray[np.float64]
 
 
+NONE = _Candidates(np.empty(0, np.int64), np.empty(0))
+
+
 class ShapeSearch:
     """Making one checks the query, and `run` does the work."""
 
@@ -60,7 +63,7 @@ class ShapeSearch:
         """No window with a greater miss can be among the matches."""
 
     def run(self, advance: Advance = unheard) -> Matches:
-        best = _Candidates(np.empty(0, np.int64), np.empty(0))
+        best = NONE
         firsts = range(0, len(self._samples) - self._size + 1, self._block)
         per_core = max(8 * BLOCK // self._block, 1)
         # The first block goes alone, so that all others have a limit to go by.
@@ -79,22 +82,27 @@ class ShapeSearch:
 
     def _search(self, first: int) -> _Candidates:
         if self._limit == 0:  # of windows that are equally near, the earlier ones win
-            return _Candidates(np.empty(0, np.int64), np.empty(0))
+            return NONE
         values = read_only(self._samples.values(first, first + self._block + self._size - 1))
         affordable = FFT_COST * len(values) // self._size
-        windows, misses = self._sift(values, np.empty((0, 0)))
-        if len(windows) > affordable:
+        has_segments = self._size >= SEGMENTS
+        windows, misses = self._sift(values, np.empty((0, 0)) if has_segments else self._products(values))
+        if not has_segments:
+            misses[:] = np.nan
+        elif len(windows) > affordable:
             windows, misses = self._sift(values, self._products(values))
             if len(windows) <= affordable:
                 misses[:] = np.nan
         correlation.compare(values, self._shape, windows, misses)
+        if not len(windows):
+            return NONE
         windows = windows + first
         wanted = (misses <= self._limit) & (np.abs(windows - self._query.start) >= self._size)
         return self._shortlist(_Candidates(windows[wanted], misses[wanted]))[0]
 
     def _sift(self, values: Values, products: NDArray[np.float64]) -> _Candidates:
-        totals, squares, segments, reach = np.empty((4, self._row + 1))
-        sums = Sums(totals, squares, segments, reach, np.empty(self._row + 1, np.bool_))
+        totals, squares, segments, quarters, reach = np.empty((5, self._row + 1))
+        sums = Sums(totals, squares, segments, quarters, reach, np.empty(self._row + 1, np.bool_))
         kept, misses = np.empty(len(values), np.int64), np.empty(len(values))
         count = correlation.sift(values, self._shape, products, self._limit, sums, kept, misses)
         return _Candidates(kept[:count], misses[:count])
@@ -155,12 +163,8 @@ def _shape_of(samples: Values) -> Shape:
     values -= values.mean()
     values /= np.linalg.norm(values)
 
-    count = min(SEGMENTS, len(values))
-    segment = len(values) // count
-    is_used = np.arange(SEGMENTS) < count
-    means = np.zeros(SEGMENTS)
-    means[:count] = values[: count * segment].reshape(count, segment).mean(axis=1)
+    length = len(values) // SEGMENTS
+    means = values[: SEGMENTS * length].reshape(SEGMENTS, length).sum(axis=1) / max(length, 1)
     rest = values.copy()
-    rest[: count * segment] -= np.repeat(means[:count], segment)
-    offsets = (np.arange(SEGMENTS) * segment * is_used).astype(np.uint64)
-    return Shape(values, segment, offsets, is_used / segment, means, float(np.linalg.norm(rest)))
+    rest[: SEGMENTS * length] -= np.repeat(means, length)
+    return Shape(values, means, float(np.linalg.norm(rest)))

@@ -14,6 +14,7 @@ from ....series.dataset import Dataset
 from ....series.ranges import open_span
 from ....wire import Checked, answers
 from ...scene.settings import Settings
+from ..base import FrameTrait
 from ..listing import Listing
 from ..searching import Searching
 from .file import LabelFile
@@ -22,7 +23,7 @@ from .table import History, Labels
 
 
 class Labelling(Searching):
-    labels = Checked(None, "Named intervals: a DataFrame with the columns start, end and label.")
+    labels = FrameTrait(None, "Named intervals: a DataFrame with the columns start, end and label.")
     labels_path = Checked(None, "The CSV file that the labels are loaded from, and saved to after each edit.")
     label_classes = Checked((), "The labels' names, in the order of their colours and their number keys.")
 

@@ -1,0 +1,139 @@
+// Hits, labels, the threshold and the selection's handles. All in CSS pixels.
+import { fitText } from "../../../shared/axes.js";
+import { paletteColor } from "../../../shared/theme.js";
+import { inkOn } from "../../colors.js";
+import { across } from "../../marks/annotations.js";
+
+/** @import { Span } from "../../../shared/span.js" */
+/** @import { Rect, Surface } from "../../../shared/surface.js" */
+/** @import { Theme } from "../../../shared/theme.js" */
+/** @import { Layout } from "../../layout.js" */
+/** @import { Label } from "../editor.js" */
+/** @import { Bands } from "../scene.js" */
+
+const TAB_HEIGHT = 15;
+export const TICK_HEIGHT = 4;
+
+/** @param {Theme} theme */
+export const hitColor = (theme) => paletteColor(theme, 4);
+
+/**
+ * Where labels have their tabs, by which they are moved: along the top of the first lane of numbers.
+ * @param {Layout} layout
+ * @returns {Rect}
+ */
+export function tabStrip({ panels }) {
+  const { rect } = panels.find(({ states }) => !states) ?? panels[0];
+  return { ...rect, height: Math.min(TAB_HEIGHT, rect.height) };
+}
+
+/**
+ * @param {Surface} surface
+ * @param {Rect} rect
+ * @param {Bands} bands
+ * @param {number[]} ends Where the fractions 0 and 1 lie, as fractions of the rectangle.
+ * @param {string} color
+ */
+export function fillBands(surface, rect, bands, [start, end], color, alpha = 1) {
+  const { context } = surface;
+  /** @type {(at: number) => number} */
+  const place = (at) =>
+    surface.snap(rect.x + Math.min(Math.max(start + at * (end - start), -1), 2) * rect.width);
+  context.beginPath();
+  for (let i = 0; i < bands.length; i += 2) {
+    const [left, right] = [place(bands[i]), place(bands[i + 1])];
+    context.rect(left, rect.y, Math.max(right - left, alpha < 1 ? 1 : 2), rect.height);
+  }
+  Object.assign(context, { fillStyle: color, globalAlpha: alpha });
+  context.fill();
+  context.globalAlpha = 1;
+}
+
+/**
+ * @param {Surface} surface
+ * @param {Rect} rect
+ * @param {Span} view
+ * @param {Span} span
+ * @param {string} color
+ */
+export function outline({ context }, rect, view, span, color) {
+  const [left, right] = across(rect, view, span);
+  Object.assign(context, { strokeStyle: color, lineWidth: 1.5 });
+  context.strokeRect(left, rect.y - 2, right - left, rect.height + 4);
+}
+
+/**
+ * @param {Surface} surface
+ * @param {Rect} plot
+ * @param {Span} view
+ * @param {Label[]} labels
+ * @param {number | null} active
+ */
+export function shadeLabels(surface, plot, view, labels, active) {
+  for (const { id, span, hue } of labels) {
+    const color = paletteColor(surface.shell.theme, hue);
+    fillBands(surface, plot, Float32Array.of(0, 1), view.locate(span), color, id === active ? 0.2 : 0.11);
+  }
+}
+
+/**
+ * @param {Surface} surface
+ * @param {Layout} layout
+ * @param {Span} view
+ * @param {Label[]} labels
+ * @param {number | null} active
+ */
+export function drawTabs(surface, layout, view, labels, active) {
+  const { context, shell } = surface;
+  const strip = tabStrip(layout);
+  for (const { id, span, hue, name } of labels) {
+    const color = paletteColor(shell.theme, hue);
+    const [left, right] = across(strip, view, span).map((x) => surface.snap(x));
+    context.fillStyle = color;
+    context.fillRect(left, strip.y, Math.max(right - left, 2), strip.height);
+    const textAt = Math.max(left, strip.x) + 5;
+    if (name && right - textAt > 16) {
+      Object.assign(context, { fillStyle: inkOn(color), textAlign: "left", textBaseline: "middle" });
+      context.fillText(fitText(context, name, right - textAt - 4), textAt, strip.y + strip.height / 2 + 0.5);
+    }
+    if (id !== active) continue;
+    outline(surface, layout.plot, view, span, color);
+    drawHandles(surface, [left, right], strip.y + strip.height / 2, shell.theme.ink);
+  }
+}
+
+/**
+ * @param {Surface} surface
+ * @param {number[]} xs
+ * @param {number} y
+ * @param {string} color
+ */
+export function drawHandles({ context, shell }, xs, y, color) {
+  Object.assign(context, { fillStyle: shell.theme.background, strokeStyle: color, lineWidth: 1.25 });
+  context.beginPath();
+  for (const x of xs) context.roundRect(x - 2.5, y - 7, 5, 14, 2.5);
+  context.fill();
+  context.stroke();
+}
+
+/**
+ * @param {Surface} surface
+ * @param {Rect} rect
+ * @param {number} y
+ * @param {string} text
+ */
+export function drawThreshold({ context, shell }, rect, y, text) {
+  const color = hitColor(shell.theme);
+  const width = context.measureText(text).width + 12;
+  const [left, middle] = [
+    rect.x + rect.width - width,
+    Math.min(Math.max(y, rect.y + 8), rect.y + rect.height - 8),
+  ];
+  context.fillStyle = color;
+  context.fillRect(rect.x, y - 0.75, rect.width, 1.5);
+  context.beginPath();
+  context.roundRect(left, middle - 8, width, 16, 8);
+  context.fill();
+  Object.assign(context, { fillStyle: inkOn(color), textAlign: "left", textBaseline: "middle" });
+  context.fillText(text, left + 6, middle + 0.5);
+}
