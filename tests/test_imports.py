@@ -12,7 +12,9 @@ import tsvis_widgets
 
 ROOT = Path(tsvis_widgets.__file__).parent
 LAYERS = [
-    {"compute", "extras", "progress"},
+    {"extras", "progress"},
+    {"compiling"},
+    {"compute"},
     {"data"},
     {"read"},
     {"intake"},

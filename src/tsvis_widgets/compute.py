@@ -8,6 +8,8 @@ from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar, cast
 
+from .compiling import watch_compiler
+
 F = TypeVar("F", bound=Callable[..., Any])
 Item = TypeVar("Item")
 T = TypeVar("T")
@@ -21,6 +23,7 @@ def kernel_with(**options: Any) -> Callable[[F], F]:
     """`kernel`, with further options for `numba.njit`."""
     import numba  # here, so that `spread` alone does not cost its import
 
+    watch_compiler()
     options = {"nogil": True, "error_model": "numpy", **options}
 
     def decorate(function: F) -> F:

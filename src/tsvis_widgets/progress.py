@@ -17,8 +17,7 @@ def progress(label: str, total: float | None) -> Iterator[Callable[[float], None
 
     The bar is removed when the block ends, however it ends. Logs and pipes get no bar.
     """
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    bar = _NotebookBar() if hasattr(shell, "kernel") else _TerminalBar()
+    bar = new_bar()
     done, due = 0.0, time.monotonic() + QUIET_SECONDS
 
     def advance(amount: float) -> None:
@@ -33,6 +32,12 @@ def progress(label: str, total: float | None) -> Iterator[Callable[[float], None
         yield advance
     finally:
         bar.remove()
+
+
+def new_bar() -> "_NotebookBar | _TerminalBar":
+    """One that suits where we run. It shows nothing until `show` is called."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return _NotebookBar() if hasattr(shell, "kernel") else _TerminalBar()
 
 
 class _NotebookBar:

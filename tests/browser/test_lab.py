@@ -96,17 +96,23 @@ def test_python_can_steer_a_playing_video(lab):
         assert position == "2001"
 
 
-@pytest.mark.parametrize("subshells", [False, True], ids=["one shell", "subshells"])
-def test_a_blocking_loop_streams_while_the_user_zooms(lab, tmp_path, subshells):
+@pytest.mark.parametrize(
+    ("subshells", "sleep"),
+    [(False, "time.sleep"), (True, "time.sleep"), (False, "await asyncio.sleep")],
+    ids=["one shell", "subshells", "await"],
+)
+def test_a_loop_streams_while_the_user_zooms(lab, tmp_path, subshells, sleep):
+    stop = tmp_path / "stop"
     cells = [
-        "import pathlib, time, numpy as np, tsvis_widgets as tv\n"
+        "import asyncio, pathlib, time, numpy as np, tsvis_widgets as tv\n"
         "chart = tv.TimeSeriesChart(np.zeros(10), mode='line')\n"
         "chart",
         "rows = 10\n"
-        "while not pathlib.Path('stop').exists():\n"
+        f"while not pathlib.Path({str(stop)!r}).exists():\n"
+        "    chart.title = 'Python knows of the zoom' if chart.x_range else ''\n"
         "    chart.append(np.random.rand(100))\n"
         "    rows += 100\n"
-        "    time.sleep(0.002)",
+        f"    {sleep}(0.002)",
     ]
     server = serve(lab.browser, tmp_path, subshells=True) if subshells else nullcontext(lab)
     with server as lab, lab.open(cells) as notebook:
@@ -117,10 +123,48 @@ def test_a_blocking_loop_streams_while_the_user_zooms(lab, tmp_path, subshells):
         notebook.page.mouse.move(*point(chart.locator("canvas"), 0.5, 0.4))
         for amount in (-200, -200, 100, -200):
             notebook.page.mouse.wheel(0, amount)
-        (lab.folder / "stop").touch()
+        if subshells or "await" in sleep:
+            expect(chart).to_contain_text("Python knows of the zoom")
+        stop.touch()
         expect(chart).to_have_attribute("aria-busy", "false")
         rows, zoomed = notebook.execute("print(rows, chart.x_range is not None)").split()
         assert zoomed == "True"
         chart.get_by_role("button", name="Reset").click()
         expect(chart).to_contain_text(f"{int(rows):,} samples in view")
         expect(chart.get_by_role("alert")).to_be_hidden()
+
+
+def test_a_wait_for_the_compiler_is_named_in_the_cell_or_in_the_widget(lab, tmp_path):
+    go_on = tmp_path / "go on"
+    setup = f"""
+import os, time, numba, tsvis_widgets as tv
+
+def compile_slowly(_=None):
+    def slow(): ...
+    @numba.extending.overload(slow)
+    def _():
+        while not os.path.exists({str(go_on)!r}):
+            time.sleep(0.05)
+        return lambda: 1
+    kernel = lambda: slow()
+    kernel.__module__ = "tsvis_widgets.new"
+    numba.njit(kernel)()
+    os.remove({str(go_on)!r})
+
+chart = tv.TimeSeriesChart([1.0, 3.0, 2.0])
+chart.observe(compile_slowly, "log_y")
+chart
+"""
+    with lab.open([setup, "compile_slowly()"]) as notebook:
+        notebook.run_cell(0)
+        chart = notebook.widget("chart")
+        notebook.run_cell(1, wait=False)
+        notice = notebook.page.locator(".jp-Cell").nth(1).get_by_text("Compiling the numerical code")
+        expect(notice).to_be_visible()
+        go_on.touch()
+        expect(notice).to_have_count(0)
+
+        chart.get_by_role("button", name="Log", exact=True).click()
+        expect(chart.locator(".tsvis-compiling")).to_have_count(1)
+        go_on.touch()
+        expect(chart.locator(".tsvis-compiling")).to_have_count(0)

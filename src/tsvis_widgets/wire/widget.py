@@ -6,11 +6,13 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
+from functools import partial
 from typing import Any, ClassVar, TypeVar
 
 import anywidget
 import traitlets
 
+from .. import compiling
 from ..data.aliases import FilePath
 from ..data.checks import suggest
 from .bundles import read_bundle
@@ -112,6 +114,9 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
     def open(self) -> None:
         if self._lifetime is None and not _making_parts.get():
             super().open()
+            # Or ipykernel would queue the page's requests behind a cell that streams to us, although
+            # JupyterLab sends them to a subshell. The hook is private, and does nothing in other kernels.
+            self.comm._reply_subshell_for = lambda data, default: default
             self._lifetime = Lifetime(self, self.layout if self._has_own_layout else None)
 
     def __del__(self) -> None:
@@ -264,13 +269,14 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
 
     def _answer(self, request: dict[str, Any]) -> None:
         failed = False
-        try:
-            body, buffer = pack(self._serve(request))
-        except Exception as error:
-            failed, body, buffer = True, None, b""
-            self._show_error(error)
-        if request.get("flush"):
-            self._flush()
+        with compiling.told_by(partial(self._emit, "compiling")):
+            try:
+                body, buffer = pack(self._serve(request))
+            except Exception as error:
+                failed, body, buffer = True, None, b""
+                self._show_error(error)
+            if request.get("flush"):
+                self._flush()
         self.send(
             {"reply": request["id"], "failed": failed, "revision": self._revision, "body": body}, [buffer]
         )

@@ -1,0 +1,86 @@
+"""Says what the user is waiting for, once numba has been compiling our kernels for a second."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from contextvars import copy_context
+from functools import cache
+from typing import Any
+
+from .progress import new_bar
+
+QUIET_SECONDS = 1.0
+PAUSE_SECONDS = 0.5
+"""Compilations that follow each other more closely than this are one wait."""
+MESSAGE = "Compiling the numerical code, which is needed only once"
+
+Teller = Callable[[bool], None]
+"""Shows the notice when called with True, and removes it when called with False."""
+
+_tellers: list[Teller] = []
+
+
+@contextmanager
+def told_by(teller: Teller) -> Iterator[None]:
+    """Within the block, `teller` gives the notice in place of the notebook or the terminal."""
+    _tellers.append(teller)
+    try:
+        yield
+    finally:
+        _tellers.remove(teller)
+
+
+@cache
+def watch_compiler() -> None:
+    """numba tells of each compilation, but not of what it loads from its cache."""
+    from numba.core import event
+
+    event.Listener.register(_Wait)
+    event.register("numba:compile", _Wait())
+
+
+class _Wait:
+    """A listener of numba's. numba compiles on one thread at a time, and a kernel's callees within it."""
+
+    def __init__(self) -> None:
+        self._depth = 0
+        self._began = self._ended = -math.inf
+        self._bar = new_bar()
+        self._notice = ExitStack()
+
+    def notify(self, event: Any) -> None:
+        if not str(event.data["dispatcher"].__module__).startswith("tsvis_widgets."):
+            return
+        self._depth += 1 if event.is_start else -1
+        if event.is_start and self._depth == 1:
+            self._begin()
+        elif not self._depth:
+            self._notice.close()
+            self._ended = time.monotonic()
+
+    def _begin(self) -> None:
+        now = time.monotonic()
+        if now - self._ended > PAUSE_SECONDS:
+            self._began, self._bar = now, new_bar()
+        tell = _tellers[-1] if _tellers else self._tell_by_bar
+        self._notice.enter_context(_told_after(self._began + QUIET_SECONDS - now, tell))
+
+    def _tell_by_bar(self, waiting: bool) -> None:
+        if waiting:
+            self._bar.show(MESSAGE, None, "")
+        else:
+            self._bar.remove()
+
+
+@contextmanager
+def _told_after(delay: float, tell: Teller) -> Iterator[None]:
+    timer = threading.Timer(delay, copy_context().run, [tell, True])
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()
+        tell(False)
