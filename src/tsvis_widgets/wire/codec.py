@@ -15,19 +15,21 @@ def pack(message: Any) -> tuple[Any, bytes]:
     The buffer is a copy, so the arrays may change while it is in flight. JSON has no NaN or infinity: outside
     arrays they become null.
     """
-    buffer = bytearray()
+    parts: list[Any] = []
+    size = 0
 
     def visit(value: Any) -> Any:
+        nonlocal size
         if isinstance(value, bytes):
             value = np.frombuffer(value, np.uint8)
         if isinstance(value, np.ndarray):
             code = "u1" if value.dtype == np.bool_ else value.dtype.str[1:]
             if code not in _TYPES:
                 raise TypeError(f"The page has no typed array for {value.dtype}.")
-            buffer.extend(bytes(-len(buffer) % ALIGNMENT))
-            reference = {"$array": code, "offset": len(buffer), "length": value.size}
-            buffer.extend(value.astype(f"<{code}", copy=False).tobytes())
-            return reference
+            padding, flat = bytes(-size % ALIGNMENT), np.ascontiguousarray(value, f"<{code}").ravel()
+            parts.extend([padding, flat.data])
+            size += len(padding) + flat.nbytes
+            return {"$array": code, "offset": size - flat.nbytes, "length": value.size}
         if isinstance(value, dict):
             return {key: visit(item) for key, item in value.items()}
         if isinstance(value, list | tuple):
@@ -37,4 +39,4 @@ def pack(message: Any) -> tuple[Any, bytes]:
         return None if isinstance(value, float) and not math.isfinite(value) else value
 
     body = visit(message)
-    return body, bytes(buffer)
+    return body, b"".join(parts)
