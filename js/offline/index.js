@@ -28,18 +28,20 @@ async function display(model) {
   widget.render({ model, el, signal });
 }
 
-const { widgets, note } = unpack(JSON.parse(textOf("tsvis-body")), fromBase64(textOf("tsvis-buffer")));
-if (note) document.body.append(element("p", {}, note));
-/** @type {{chart?: SavedChart, video?: SavedVideo, pca?: SavedModel}} */
-const shown = {};
+const { widgets } = unpack(JSON.parse(textOf("tsvis-body")), fromBase64(textOf("tsvis-buffer")));
+/** @type {Record<string, SavedModel>} The page's own widget, and then its parts. */
+const models = {};
+/** @type {{chart?: SavedChart, video?: SavedVideo, recordTimes?: any}} */
+const answering = {};
 for (const { name, state, saved } of widgets) {
   const model = new SavedModel(state);
-  if (name === "chart") shown.chart = new SavedChart(model, saved);
-  if (name === "video") shown.video = new SavedVideo(model, saved);
-  if (name === "pca") shown.pca = Object.assign(model, { frozen: ["estimator", "disabled_features"] });
-  await display(model);
-  if (saved.note) document.body.append(element("p", {}, saved.note));
+  models[name] = model;
+  if (name === "chart") answering.chart = new SavedChart(model, saved);
+  if (name === "video") answering.video = new SavedVideo(model, saved);
+  if (name === "pca") model.frozen = ["estimator", "disabled_features"];
+  answering.recordTimes ??= saved.recordTimes;
 }
-const recordTimes = widgets.find((/** @type {any} */ { saved }) => saved.recordTimes)?.saved.recordTimes;
-if (shown.chart && shown.video && shown.pca && recordTimes)
-  linkSaved(shown.chart, shown.video, shown.pca, recordTimes);
+await display(Object.assign(models[widgets[0].name], { parts: models }));
+for (const { saved } of widgets) if (saved.note) document.body.append(element("p", {}, saved.note));
+const { chart, video, recordTimes } = answering;
+if (chart && video && recordTimes) linkSaved(chart, video, models.pca, recordTimes);

@@ -13,7 +13,7 @@ import { Span } from "../shared/span.js";
  */
 export function linkSaved(chart, video, pca, records) {
   const origin = BigInt(records.origin);
-  const [firstWindow, firstHidden] = [video.model.get("window"), chart.choices.hidden];
+  const firstHidden = chart.choices.hidden;
   let relaying = false;
   /** @type {(handler: (detail: any) => void) => (detail: any) => void} */
   const relay = (handler) => (detail) => {
@@ -29,8 +29,10 @@ export function linkSaved(chart, video, pca, records) {
   };
 
   chart.onChoices = relay((choices) => {
-    if (choices.span) video.show(Span.decode(choices.span));
-    else if ("span" in choices) video.model.set("window", firstWindow);
+    if ("span" in choices) {
+      video.show(choices.span && Span.decode(choices.span));
+      pca.set("_range", choices.span);
+    }
     if (!("selection" in choices)) return;
     const span = choices.selection && Span.decode(choices.selection);
     const inside = (/** @type {number} */ i) =>
@@ -38,8 +40,13 @@ export function linkSaved(chart, video, pca, records) {
     pca.set("selection", [...records.keys.filter((_, i) => inside(i))]);
     mark();
   });
-  const follow = relay(() => video.span.length > 0 && chart.update({ span: video.span.toJSON() }));
-  for (const trait of ["position", "window"]) video.model.on(`change:${trait}`, follow);
+  const follow = relay(() => {
+    if (!video.isWhole && !(video.span.length > 0)) return;
+    const span = video.isWhole ? null : video.span.toJSON();
+    chart.update({ span });
+    pca.set("_range", span);
+  });
+  video.model.on("change:_view", follow);
   video.model.on("change:_selected", () => {
     const picked = new Set(
       video.model.get("_selected").map((/** @type {number} */ line) => video.labels[line]),

@@ -7,12 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import traitlets
-from ipywidgets.widgets.widget import _instances
 
 import tsvis_widgets as tv
 from tests.chart.scenes import scene_of
-from tests.family.samples import FRAME, TIMES
-from tsvis_widgets.together import explorer
+from tests.family.samples import FRAME, TIMES, later
 from tsvis_widgets.wire import port
 
 
@@ -110,41 +108,6 @@ def test_closing_one_widget_ends_the_link_and_frees_it():
     assert reference() is None
 
 
-def test_explore_says_what_it_sampled_and_leaves_nothing_open(monkeypatch, tmp_path):
-    monkeypatch.setattr(explorer, "MAP_RECORDS", 101)
-    FRAME.to_csv(tmp_path / "log.csv")
-    widgets = set(_instances)
-    view = tv.explore(tmp_path / "log.csv")
-    assert "1,001 rows of 6 channels. The map shows one row in every 11 (91 rows)." in view.note
-    assert list(view.pca.positions.index) == list(TIMES[::11])
-    view.pca.selection = [TIMES[22]]
-    assert marked_rows(view.chart) == [22]
-    view.close()
-    assert set(_instances) <= widgets
-
-
-@pytest.mark.parametrize(
-    "data",
-    [
-        np.arange(3.0),
-        FRAME.set_axis(TIMES[:1].repeat(1001)),
-        FRAME.rename(columns={"a": "record"}).mask(FRAME > 5, np.inf),
-    ],
-    ids=["one channel", "one time", "infinities"],
-)
-def test_explore_takes_awkward_data(data):
-    view = tv.explore(data)
-    view.chart.selection = (None, None)
-    assert len(view.pca.selection) == len(data)
-
-
-def test_explore_takes_a_store(tmp_path):
-    view = tv.explore(tv.SeriesStore.create(tmp_path / "store", FRAME))
-    view.video.selection = ["f"]
-    assert (shown(view.chart), len(view.pca.positions)) == (["f"], 1001)
-    view.close()
-
-
 def test_a_range_crosses_a_video_between_two_links_unchanged():
     first, video, second = tv.TimeSeriesChart(FRAME), tv.PixelVideo(FRAME), tv.TimeSeriesChart(FRAME)
     tv.link(first, video)
@@ -201,3 +164,17 @@ def test_a_fourth_kind_of_widget_needs_only_a_port():
     assert readout.shown.values == (TIMES[5], TIMES[50])
     readout.shown = None
     assert chart.x_range is None
+
+
+@pytest.mark.parametrize("in_store", [False, True])
+def test_a_picked_channel_shares_its_source_and_follows_it(in_store, tmp_path):
+    data = tv.SeriesStore.create(tmp_path / "store", FRAME) if in_store else FRAME
+    chart, video = tv.TimeSeriesChart(data, y="a"), tv.PixelVideo(data)
+    tv.link(chart, video)
+    video.selection = ["e"]
+    rows = later(5)
+    video.append(rows[:3])
+    chart.append(rows[3:])
+    assert chart.envelope(1, series="e")["count"][0] == (1006 if in_store else 1004)
+    own, theirs = (data.tracks[data.find("e").track].runs[0] for data in (chart._data, video._data))
+    assert any(own.trees[-1].values is tree.values for tree in theirs.trees)

@@ -46,16 +46,17 @@ def write_page(
     widgets: Sequence[Savable],
     title: str | None,
     max_bytes: int,
-    **extra: Any,
 ) -> None:
     """Each widget's traits are always saved. What is left of `max_bytes` is shared out as detail."""
     whole_number("max_bytes", max_bytes, 1, MAX_BYTES)
     target = Path(path).expanduser()
     title = target.stem if title is None else title
     entries = [widget._saved_state() for widget in widgets]
+    for part in entries[1:]:  # the first widget's bundle includes those of the others
+        del part["state"]["_esm"], part["state"]["_css"]
     for entry in entries:  # these are packed already, and their references are to buffers of their own
         entry["state"] = {name: _sealed(value) for name, value in entry["state"].items()}
-    content = {"widgets": entries, **extra}
+    content = {"widgets": entries}
     spare = max_bytes - len(_render(title, content))
     # What one widget leaves unused goes to the next.
     for done, (widget, entry) in enumerate(zip(widgets, entries, strict=True)):

@@ -1,0 +1,23 @@
+// What Python sends. together/explorer/protocol.py writes it.
+
+/** @import { Axis, WireSpan } from "../shared/span.js" */
+
+/**
+ * @typedef {{text: string} | {code: number, columns: string[], treated: boolean}} Remark
+ *
+ * @typedef {object} Watch A monitor at work.
+ * @property {string} label Of its series in the chart.
+ * @property {WireSpan | null} normal The stretch that it was fitted to.
+ * @property {number} alarms
+ * @property {{number: number, span: WireSpan, shares: [string, number][]} | null} current
+ *
+ * @typedef {object} Scene
+ * @property {("chart" | "video" | "pca")[]} parts
+ * @property {string} caption
+ * @property {Axis} axis
+ * @property {Remark[]} remarks
+ * @property {string} python The call that treats the same codes as missing.
+ * @property {Watch | null} watch
+ */
+
+export {};

@@ -1,0 +1,94 @@
+"""Which series play which part in the three views, and the sentences that say so."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...data.notes import listed
+from ...series.dataset import Dataset
+from ...series.roles import ROLES, Role, find_roles, probe_values
+
+MAP_FEATURES = 120
+LIVELY_LEVELS = 40
+LEAST_FOR_THREE_VIEWS = 3
+
+_PLURALS: dict[Role, str] = {
+    "label": "labels",
+    "flag": "quality flags",
+    "counter": "counters",
+    "date part": "parts of the date",
+    "id": "ids",
+    "constant": "constant",
+    "empty": "empty",
+}
+
+
+@dataclass(frozen=True)
+class Cast:
+    roles: dict[str, Role]
+    """By label, the most interesting first."""
+    numeric: list[str]
+    """The labels of all but the series of text, in that order."""
+
+    @classmethod
+    def of(cls, data: Dataset) -> "Cast":
+        found = find_roles(data)
+        ranked = sorted(found, key=lambda series: ROLES.index(found[series]))
+        return cls(
+            {own.label: found[own] for own in ranked}, [own.label for own in ranked if not own.is_text]
+        )
+
+    def playing(self, *roles: Role) -> list[str]:
+        return [label for label, role in self.roles.items() if role in roles]
+
+    @property
+    def measurements(self) -> list[str]:
+        """If all the numbers look like bookkeeping, they are still what the user came to see."""
+        return self.playing("measurement") or self.numeric
+
+    @property
+    def is_wide(self) -> bool:
+        return len(self.measurements) >= LEAST_FOR_THREE_VIEWS
+
+    @property
+    def features(self) -> list[str]:
+        """What the map goes by: the measurements, or an even spread of them."""
+        measurements = self.measurements
+        return measurements[:: max(-(-len(measurements) // MAP_FEATURES), 1)]
+
+    @property
+    def watched(self) -> list[str]:
+        """What a monitor goes by. A constant that starts to move is an alarm too."""
+        return list(
+            dict.fromkeys(
+                [*self.measurements, *(own for own in self.numeric if self.roles[own] == "constant")]
+            )
+        )
+
+    def describe(self, rows: int, stride: int) -> str:
+        channels = len(self.roles)
+        sentences = [f"{rows:,} row{'s' * (rows != 1)} of {channels:,} channel{'s' * (channels != 1)}."]
+        if self.is_wide:
+            sample = (
+                "every row" if stride == 1 else f"one row in every {stride:,} ({-(-rows // stride):,} rows)"
+            )
+            some = len(self.features) < len(self.measurements)
+            sentences.append(
+                f"The map shows {sample}{f' of {len(self.features):,} channels' if some else ''}."
+            )
+        measurements = set(self.measurements)
+        groups = {
+            plural: [label for label in self.playing(role) if label not in measurements]
+            for role, plural in _PLURALS.items()
+        }
+        if named := [f"{listed(labels)} ({plural})" for plural, labels in groups.items() if labels]:
+            where = "These come last, and stay out of the map" if self.is_wide else "These come last"
+            sentences.append(f"{where}: {'; '.join(named)}.")
+        return " ".join(sentences)
+
+
+def is_lively(data: Dataset, label: str) -> bool:
+    """Whether a series keeps moving, unlike a setpoint, a switch or a rain gauge."""
+    series = data.find(label)
+    values = probe_values(data.tracks[series.track], [series])
+    return len(np.unique(values[~np.isnan(values)])) >= min(LIVELY_LEVELS, values.size / 4)

@@ -1,0 +1,119 @@
+"""The rows that the map shows: evenly spaced, and never very many, however long a stream goes on."""
+
+from collections.abc import Hashable
+from itertools import count
+from math import isqrt
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...data.conversion import convert
+from ...pca import StreamingPCA
+from ...series.coordinates import take
+from ...series.dataset import Dataset
+from ...series.grid import Grid
+from ...series.run import Run
+
+MAP_RECORDS = 5000
+"""At first. A stream may double that, and then loses every second one."""
+MAX_MAGNITUDE = 1e60
+"""The map takes no larger values, so such ones are left out."""
+
+
+class MapSample:
+    def __init__(self, data: Dataset, features: list[str]) -> None:
+        self.features = features
+        self._leader = max(features, key=lambda label: len(data.tracks[data.find(label).track]))
+        """The records are rows of this series. Series with another x hold their last value."""
+        self.stride = _prime_from(-(-self.rows_of(data) // MAP_RECORDS))
+        self.id = "record" + " " * max(map(len, features)) if "record" in features else "record"
+        self.times: dict[Hashable, Any] | None = None
+        """The x of each record, unless that is its id."""
+        self._ids: list[Hashable] = []
+        self._received = self._counted = 0
+        self._last_rows: WeakKeyDictionary[Run, int] = WeakKeyDictionary()
+
+    def rows_of(self, data: Dataset) -> int:
+        return len(data.tracks[data.find(self._leader).track])
+
+    def start_again(self, data: Dataset, pca: StreamingPCA) -> None:
+        """The values have changed."""
+        pca.remove(pca.groups.index)
+        self._ids, self._received, self._counted = [], 0, 0
+        self.catch_up(data, pca)
+        pca.refit()
+
+    def catch_up(self, data: Dataset, pca: StreamingPCA) -> None:
+        """Push the due ones of the rows that have come since the last call."""
+        track = data.tracks[data.find(self._leader).track]
+        is_first = not self._received
+        while len(track) // self.stride > 2 * MAP_RECORDS:
+            self._thin(pca)
+        picks = [(run, positions) for run in track.runs if len(positions := self._due(run))]
+        self._received = 1 + max(map(self._last_row, track.runs))
+        if not picks:
+            return
+        x = np.concatenate([take(run.x, positions) for run, positions in picks])
+        times = track.axis.values(x)
+        if is_first and self.times is None and not times.is_unique:
+            self.times = {}
+        ids = times
+        if self.times is not None:
+            ids = pd.Index(np.concatenate([take(run.rows, positions) for run, positions in picks]))
+            self.times.update(zip(ids, times, strict=True))
+        records = pd.DataFrame(self._values(data, picks, x), columns=self.features)
+        pca.append(records.assign(**{self.id: ids}), finished=True)
+        self._ids += ids.tolist()
+
+    def _last_row(self, run: Run) -> int:
+        if run not in self._last_rows:
+            self._last_rows[run] = int(run.rows.max() if isinstance(run.rows, np.ndarray) else run.rows[-1])
+        return self._last_rows[run]
+
+    def _due(self, run: Run) -> NDArray[np.int64]:
+        fresh: range | NDArray[np.int64]
+        if self._last_row(run) < self._received:
+            fresh = range(0)
+        elif isinstance(run.rows, range):
+            fresh = range(max(run.start, self._received - run.rows.start), len(run.x))
+        elif self._received:
+            fresh = run.start + np.flatnonzero(
+                take(run.rows, np.arange(run.start, len(run.x))) >= self._received
+            )
+        else:
+            fresh = range(run.start, len(run.x))
+        due = fresh[-self._counted % self.stride :: self.stride]
+        self._counted += len(fresh)
+        return np.asarray(due, np.int64)
+
+    def _values(
+        self, data: Dataset, picks: list[tuple[Run, NDArray[np.int64]]], x: NDArray[Any]
+    ) -> NDArray[np.float64]:
+        series, track = list(map(data.find, self.features)), data.find(self._leader).track
+        values = np.empty((len(x), len(series)))
+        for place, own in enumerate(series):
+            if own.track == track:
+                values[:, place] = np.concatenate([run.trees[own.column].values[at] for run, at in picks])
+        if others := [place for place, own in enumerate(series) if own.track != track]:
+            order = np.argsort(x, kind="stable")
+            keys = convert(x[order], data.tracks[track].axis, data.axis)
+            grid = Grid(data, [series[place] for place in others], keys, None)
+            values[order[:, None], others] = grid.matrix(grid.columns)
+        return np.where(np.abs(values) <= MAX_MAGNITUDE, values, np.nan)
+
+    def _thin(self, pca: StreamingPCA) -> None:
+        self.stride *= 2
+        gone, self._ids = self._ids[1::2], self._ids[::2]
+        stored = pca.groups.index
+        pca.remove(stored[stored.isin(gone)])
+        if self.times is not None:
+            for record in gone:
+                self.times.pop(record, None)
+
+
+def _prime_from(least: int) -> int:
+    """A prime stride does not fall into step with the data's cycles."""
+    return next(n for n in count(max(least, 1)) if all(n % divisor for divisor in range(2, isqrt(n) + 1)))

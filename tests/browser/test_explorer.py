@@ -1,0 +1,141 @@
+"""The explorer, driven with the mouse."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import tsvis_widgets as tv
+from tests.browser.host import drag, pixels, point
+from tests.chart.scenes import lanes_of
+from tests.family.samples import FRAME, TIMES, later
+
+NOISE = pd.DataFrame(np.random.default_rng(1).normal(size=(1001, 6)), TIMES, list("abcdef"))
+
+
+def show(host, view, width=900):
+    host.show(view, width)
+    root = host.page.locator(".tsvis-explorer").last
+    host.settle(root)
+    return root
+
+
+def lanes(root):
+    return root.locator(".tsvis-chart > .tsvis-body")
+
+
+def button(root, name):
+    return root.get_by_role("button", name=name, exact=True)
+
+
+@pytest.mark.parametrize("width", [900, 1180])
+def test_it_is_one_instrument_whose_views_line_up(host, width):
+    step = (np.arange(1001) >= 300) * 1.0
+    view = tv.explore(pd.DataFrame({name: step + 1e-3 * NOISE[name] for name in "abc"}))
+    root = show(host, view, width)
+    assert root.bounding_box()["height"] <= 950
+    expect(root.get_by_role("toolbar")).to_have_count(1)
+    chart, video, pca = (root.locator(f".tsvis-{name}").bounding_box() for name in ("chart", "video", "pca"))
+    assert (pca["x"] > chart["x"]) == (width > 1050)
+    assert video["y"] == pytest.approx(chart["y"] + chart["height"], abs=1)
+
+    for x_range in (None, TIMES[[200, 700]]):
+        view.chart.x_range = x_range
+        host.settle(root)
+        line, cells = (
+            pixels(root.locator(f".tsvis-{name} > .tsvis-body")).astype(int) for name in ("chart", "video")
+        )
+        rise = (np.ptp(line[60:-50], axis=2) > 60).sum(axis=0).argmax()
+        row = cells[len(cells) // 2, 100:-30]
+        edge = 100.5 + np.abs(np.diff(row, axis=0)).sum(axis=1).argmax()
+        assert abs(rise - edge) <= 1.5
+
+
+def test_zoom_play_pick_and_append_reach_every_view(host):
+    view = tv.explore(FRAME)
+    root = show(host, view)
+    undimmed = pixels(root.locator(".tsvis-pca canvas").first)
+    host.page.mouse.move(*point(lanes(root), 0.3, 0.5))
+    host.page.mouse.wheel(0, -900)
+    host.until(lambda: view.chart.x_range is not None)
+    host.settle(root)
+    assert view.video.x_range[1] - view.video.x_range[0] < (TIMES[-1] - TIMES[0]) / 2
+    host.until(lambda: (pixels(root.locator(".tsvis-pca canvas").first) != undimmed).mean() > 0.002)
+
+    start = view.chart.x_range[0]
+    button(root, "Play").click()
+    host.until(lambda: view.chart.x_range[0] > start + pd.Timedelta("10min"))
+    button(root, "Pause").click()
+    button(root, "Reset").click()
+    host.until(lambda: view.video.x_range == (TIMES[0], TIMES[-1]))
+
+    host.page.mouse.click(*point(root.locator(".tsvis-video > .tsvis-body"), 0.5, 0.05))
+    host.until(lambda: set(FRAME) - set(view.chart.hidden) == {view.video.channels[0]})
+    view.append(later(9))
+    for name in ("video", "pca"):
+        expect(root.locator(f".tsvis-{name}")).to_contain_text("1,010")
+    expect(root).to_contain_text("1,010 rows of 6 channels")
+
+
+def test_the_menus_hold_each_views_own_controls(host):
+    view = tv.explore(FRAME)
+    root = show(host, view)
+    root.locator("summary", has_text="Video").click()
+    root.get_by_label("Colours").select_option("diverging")
+    root.locator("summary", has_text="Map").click()
+    expect(root.get_by_label("Colours")).to_be_hidden()
+    root.locator("summary", has_text="Options").last.click()
+    root.get_by_label("Explanation").first.check()
+    host.until(lambda: (view.video.colormap, view.pca.panels) == ("diverging", ["explanation"]))
+    button(root, "Full screen").click()
+    host.until(lambda: root.bounding_box()["height"] == host.page.viewport_size["height"])
+
+
+def test_a_code_is_treated_as_missing_with_one_click(host):
+    view = tv.explore(
+        NOISE.rename(columns={"b": "<b>"}).assign(**{"<b>": NOISE["b"].mask(NOISE["a"] > 1, -200)})
+    )
+    root = show(host, view)
+    expect(root.get_by_role("note")).to_contain_text("200 in <b> looks like a code")
+    button(root, "Treat as missing").click()
+    expect(root.locator("code")).to_have_text("tv.explore(data, missing={'<b>': -200})")
+    assert view.chart.envelope(1, series="<b>")["min"][0] > -10
+    button(root, "Keep the values").click()
+    host.until(lambda: view.missing is None)
+
+
+def test_a_selection_becomes_normal_and_a_click_on_an_alarm_says_why(host):
+    faulty = NOISE.copy()
+    faulty.iloc[700:760, 4] += 12
+    view = tv.explore(faulty)
+    root = show(host, view)
+    expect(button(root, "Use as normal")).to_be_hidden()
+    button(root, "Select").click()
+    drag(lanes(root), (0.08, 0.5), (0.55, 0.5))
+    button(root, "Use as normal").click()
+    alarms = root.get_by_role("group", name="Alarms")
+    expect(alarms).to_contain_text(re.compile(r"\d+ alarms?"))
+    host.settle(root)
+    assert view.normal[1] < TIMES[600]
+
+    box = lanes(root).bounding_box()
+    host.page.mouse.click(box["x"] + 0.73 * box["width"], box["y"] + 70)
+    expect(alarms).to_contain_text("Most to blame: e")
+    assert lanes_of(view.chart)[:2] == [["monitor"], ["e"]]
+    button(root, "Stop monitoring").click()
+    expect(alarms).to_be_hidden()
+
+
+def test_a_view_also_shows_by_itself_and_a_reload_keeps_the_picture(host):
+    view = tv.explore(FRAME)
+    root = show(host, view)
+    alone = host.show(view.chart)
+    view.chart.x_range = TIMES[[0, 9]]
+    for chart in (alone, root.locator(".tsvis-chart")):
+        expect(chart).to_contain_text(re.compile(r"[^,\d][1-6]0 samples in view"))
+    host.reload()
+    with host.busy_kernel():
+        host.show(view)
+        expect(host.page.locator(".tsvis-pca")).to_contain_text("1,001 records")

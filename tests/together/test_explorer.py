@@ -1,0 +1,199 @@
+"""`explore`, from Python."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from ipywidgets.widgets.widget import _instances
+
+import tsvis_widgets as tv
+from tests.chart.scenes import lanes_of
+from tests.family.samples import FRAME, TIMES, later
+from tests.together.test_links import marked_rows, shown
+from tsvis_widgets.together.explorer import sample
+
+NOISE = pd.DataFrame(np.random.default_rng(1).normal(size=(1001, 6)), TIMES, list("abcdef"))
+
+
+def test_explore_says_what_it_sampled_and_leaves_nothing_open(monkeypatch, tmp_path):
+    monkeypatch.setattr(sample, "MAP_RECORDS", 101)
+    FRAME.to_csv(tmp_path / "log.csv")
+    widgets = set(_instances)
+    view = tv.explore(tmp_path / "log.csv")
+    assert "1,001 rows of 6 channels. The map shows one row in every 11 (91 rows)." in view.note
+    assert list(view.pca.positions.index) == list(TIMES[::11])
+    view.pca.selection = [TIMES[22]]
+    assert marked_rows(view.chart) == [22]
+    view.close()
+    assert set(_instances) <= widgets
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        np.arange(3.0),
+        FRAME.set_axis(TIMES[:1].repeat(1001)),
+        FRAME.rename(columns={"a": "record"}).mask(FRAME > 5, np.inf),
+    ],
+    ids=["one channel", "one time", "infinities"],
+)
+def test_explore_takes_awkward_data(data):
+    view = tv.explore(data)
+    view.chart.selection = (None, None)
+    assert len(view.pca.selection) == len(data)
+
+
+def test_explore_takes_a_store(tmp_path):
+    view = tv.explore(tv.SeriesStore.create(tmp_path / "store", FRAME))
+    view.video.selection = ["f"]
+    assert (shown(view.chart), len(view.pca.positions)) == (["f"], 1001)
+    view.close()
+
+
+def test_it_leads_with_measurements_and_names_the_rest():
+    books = {"RECORD": range(1001), "station id": 42, "QC flag": np.arange(1001) % 3, "spare": np.nan}
+    view = tv.explore(pd.concat([pd.DataFrame(books, TIMES), FRAME], axis=1))
+    assert set(view.chart.series[:6]) == set(view.video.channels[:6]) == set(view.pca.records) == set(FRAME)
+    assert set(view.chart.series[6:]) == set(view.video.channels[6:]) == set(books)
+    assert all(repr(name) in view.note for name in books)
+    assert (view.chart.x_range, view.video.x_range) == (None, (TIMES[0], TIMES[-1]))
+
+
+def test_the_first_lanes_come_from_different_groups():
+    rng = np.random.default_rng(0)
+    kinds = rng.normal(size=(5, 1001)).cumsum(axis=1)
+    view = tv.explore(
+        {f"{k}-{i}": kinds[k] + 0.1 * rng.normal(size=1001) for k in range(5) for i in range(6)}
+    )
+    assert len({name[0] for name in view.chart.series[:5]}) == 5
+
+
+def test_two_channels_show_just_a_chart_and_the_other_views_still_answer():
+    view = tv.explore(FRAME[["a", "b"]])
+    assert view.children == (view.chart,)
+    view.chart.x_range = TIMES[[5, 50]]
+    assert (view.video.x_range, len(view.pca.positions)) == ((TIMES[5], TIMES[50]), 1001)
+
+
+def test_the_views_share_one_copy_and_one_hierarchy():
+    view = tv.explore(FRAME)
+    own, theirs = (
+        data.tracks[0].runs[0].trees[data.find("c").column] for data in (view.chart._data, view.video._data)
+    )
+    assert own is theirs
+    assert np.shares_memory(own.values, FRAME["c"].to_numpy()) or not FRAME["c"].to_numpy().flags.c_contiguous
+
+
+@pytest.mark.parametrize("in_store", [False, True])
+def test_rows_reach_all_three_views_however_they_come(in_store, tmp_path):
+    store = tv.SeriesStore.create(tmp_path / "store", FRAME)
+    view, rows = tv.explore(store if in_store else FRAME), later(9)
+    view.video.selection = ["e"]
+    view.append(rows[:3])
+    view.chart.append(rows[3:6])
+    (store if in_store else view.video).append(rows[6:])
+    assert view.note.startswith("1,010 rows")
+    assert view.chart.extent[1] == view.pca.positions.index[-1] == rows.index[-1]
+    view.video._catch_up()
+    assert view.video.x_range == (TIMES[0], rows.index[-1])
+    view.close()
+
+
+def test_the_map_of_a_long_stream_stays_small_and_even(monkeypatch):
+    monkeypatch.setattr(sample, "MAP_RECORDS", 50)
+    view = tv.explore(FRAME[:40])
+    for start in range(40, 1001, 7):
+        view.append(FRAME[start : start + 7])
+    assert list(view.pca.positions.index) == list(TIMES[::16])
+    assert "one row in every 16" in view.note
+
+
+def test_a_long_table_is_split_and_a_later_tag_is_charted():
+    long = FRAME[["a", "b", "c"]].reset_index().melt("time", var_name="tag").iloc[::2]
+    view = tv.explore(long, by="tag")
+    view.append(pd.DataFrame({"time": later(2).index, "tag": ["a", "new"], "value": [1.0, 2.0]}))
+    assert (sorted(view.chart.series), list(view.pca.records)) == ([*"abc", "new"], [*"abc"])
+    assert view.pca.records[1:].notna().all(axis=None)
+
+
+@pytest.mark.parametrize("from_file", [False, True])
+def test_a_missing_code_is_noted_once_and_can_be_treated(from_file, tmp_path):
+    coded = NOISE.assign(b=NOISE["b"].mask(np.arange(1001) % 9 == 0, -200))
+    coded.to_csv(tmp_path / "air.csv")
+    with warnings.catch_warnings(action="error"):
+        view = tv.explore(tmp_path / "air.csv" if from_file else coded)
+    assert view._summary["remarks"] == [{"code": -200, "columns": ["b"], "treated": False}]
+
+    view._treat(-200, treated=True)
+    view.append(later(2).assign(b=-200.0))
+    assert view.chart.envelope(1, series="b")["count"][0] == view.pca.records["b"].count() == 889
+    again = eval(view._summary["python"], {"tv": tv, "data": coded})
+    assert again.missing == view.missing == {"b": -200}
+    assert coded["b"].min() == -200
+
+    view.missing = None
+    assert view.chart.envelope(1, series="b")["min"][0] == view.pca.records["b"].min() == -200
+
+
+def test_what_cannot_take_effect_raises_and_leaves_nothing_open(tmp_path):
+    before = set(_instances)
+    for options, error in [
+        ({"missing": "bad"}, TypeError),
+        ({"normal": (1, 2)}, ValueError),
+        ({"monitor": 3}, TypeError),
+    ]:
+        with pytest.raises(error):
+            tv.explore(FRAME, **options)
+    with pytest.raises(ValueError, match="cannot change a store"):
+        tv.explore(tv.SeriesStore.create(tmp_path / "store", FRAME), missing=-999)
+    with pytest.raises(ValueError, match="no rows"):
+        tv.explore(FRAME[:0])
+    assert set(_instances) <= before
+
+
+def test_huge_values_are_only_left_out_of_the_map():
+    view = tv.explore(FRAME.assign(a=FRAME["a"] * 1e100))
+    assert view.pca.records.count().tolist() == [0, *[1001] * 5]
+    assert view.chart.envelope(1, series="a")["count"][0] == 1001
+
+
+def test_a_stretch_of_normal_running_finds_a_fault_and_what_is_to_blame():
+    faulty = NOISE.copy()
+    faulty.iloc[700:760, 4] += 12
+    view = tv.explore(faulty, normal=(None, TIMES[500]))
+    assert lanes_of(view.chart)[0] == ["monitor"]
+    assert view.chart.envelope(1, series="monitor")["count"][0] == 1001
+    worst = view.alarms["peak"].argmax()
+    assert abs(view.alarms["start"][worst] - TIMES[700]) < pd.Timedelta("5min")
+
+    view._go_to_alarm(step=int(worst) + 1)
+    assert lanes_of(view.chart)[:2] == [["monitor"], ["e"]]
+    assert view.chart.selection == tuple(view.alarms.loc[worst, ["start", "end"]])
+
+    view.append(later(20).assign(**dict.fromkeys(NOISE, 0.0)).assign(b=30.0))
+    assert view.alarms["features"].iloc[-1][0] == "b"
+    assert view.chart.envelope(1, series="monitor")["count"][0] == 1021
+
+
+def test_a_monitor_can_be_set_refitted_and_taken_away():
+    view, monitor = tv.explore(NOISE, normal=(None, TIMES[500])), tv.Monitor(NOISE[["a", "b", "c"]])
+    view.monitor = monitor
+    assert (view.monitor, view.normal, view.chart.series.count("monitor")) == (monitor, None, 1)
+    with pytest.raises(ValueError, match="'z'"):
+        view.monitor = tv.Monitor(NOISE.rename(columns={"a": "z"}))
+    view.missing = -999
+    assert (view.monitor, view.chart.series.count("monitor")) == (monitor, 1)
+
+    view.normal = (None, TIMES[600])
+    fitted = view.monitor
+    view.missing = None
+    assert view.monitor not in (None, fitted, monitor)
+    view.normal = None
+    assert (view.monitor, view.alarms, "monitor" in view.chart.series) == (None, None, False)
+
+
+def test_the_snapshot_has_all_three_views():
+    figure = tv.explore(FRAME, title="Plant").snapshot()
+    assert [axes.images[0].get_array().std() > 10 for axes in figure.axes] == [True] * 3
+    assert [text.get_text() for text in figure.texts] == ["Plant"]
