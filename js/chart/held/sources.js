@@ -1,6 +1,7 @@
 // A series as a sheet holds it (chart/scene/sheets.py): its very samples, or a summary of many narrow columns.
 import { bisectLeft, bisectRight } from "d3-array";
 import { Span } from "../../shared/span.js";
+import { valueAt } from "../navigation.js";
 
 /** @import { WireSpan } from "../../shared/span.js" */
 /** @import { Range } from "../scene.js" */
@@ -181,34 +182,72 @@ export class Summary extends Columns {
     this.plainRange = log ? [0, 10 ** Math.min(held.range[1], 308)] : held.range;
   }
 
-  /** @param {(entry: Entry) => void} visit For each occupied column in view, and the nearest on either side. */
-  entries(visit) {
-    const { x, y, count, joined, moments, range, columns } = this.held;
-    const { from, plainRange } = this;
-    const perColumn = 1 / this.length;
-    // In halves, which cannot overflow.
-    const [foot, rise] = [range[0] / 2, range[1] / 2 - range[0] / 2];
-    const [plainFoot, plainRise] = [plainRange[0] / 2, plainRange[1] / 2 - plainRange[0] / 2];
+  /**
+   * @param {(entry: Entry) => void} visit For each occupied column in view, and the nearest on either side.
+   * @param {number} width If there are more columns than this, those within one pixel make one entry.
+   */
+  entries(visit, width = Infinity) {
+    const { count, columns } = this.held;
+    const entry = new Entry();
+    // A column's slot is the one after its index.
     let [first, last] = [this.start, this.stop + 1];
     while (first > 0 && !count[first]) first--;
     while (last <= columns && !count[last]) last++;
-    const entry = new Entry();
+    const perPixel = this.length / width;
+    for (let slot = first, pixel = 1; slot <= last; ) {
+      // The view's edges may cut its outermost columns, which therefore stay by themselves.
+      const merges = perPixel > 1 && slot > this.start + 1 && slot < this.stop;
+      let stop = merges ? slot : slot + 1;
+      while (stop <= slot) stop = Math.min(Math.floor(this.from + pixel++ * perPixel + 0.5) + 1, this.stop);
+      if (this.#read(entry, slot, stop)) visit(entry);
+      slot = stop;
+    }
+  }
+
+  /**
+   * Fills an entry from some slots, and returns whether they hold a sample.
+   * @type {(entry: Entry, start: number, stop: number) => boolean}
+   */
+  #read(entry, start, stop) {
+    const { x, y, count, joined, moments, range, columns } = this.held;
+    let first = start;
+    let last = stop - 1;
+    while (first <= last && !count[first]) first++;
+    if (first > last) return false;
+    while (!count[last]) last--;
+    entry.start = (first - 1 + x[2 * first] - this.from) / this.length;
+    entry.end = (last - 1 + x[2 * last + 1] - this.from) / this.length;
+    const inside = entry.end >= -SLACK && entry.start <= 1 + SLACK && first > 0 && first <= columns;
+    if (inside) {
+      entry.start = Math.max(entry.start, 0);
+      entry.end = Math.min(entry.end, 1);
+    }
+    const origin = moments && inside ? moments[2 * first - 2] : Number.NaN;
+    let min = Infinity;
+    let max = -Infinity;
+    let total = 0;
+    let sum = 0;
+    let squares = 0;
     for (let slot = first; slot <= last; slot++) {
       if (!count[slot]) continue;
-      const start = (slot - 1 + x[2 * slot] - from) * perColumn;
-      const end = (slot - 1 + x[2 * slot + 1] - from) * perColumn;
-      const inside = end >= -SLACK && start <= 1 + SLACK && slot > 0 && slot <= columns;
-      entry.start = inside && start < 0 ? 0 : start;
-      entry.end = inside && end > 1 ? 1 : end;
-      entry.first = 2 * (foot + rise * y[4 * slot]);
-      entry.min = 2 * (foot + rise * y[4 * slot + 1]);
-      entry.max = 2 * (foot + rise * y[4 * slot + 2]);
-      entry.last = 2 * (foot + rise * y[4 * slot + 3]);
-      entry.count = inside ? count[slot] : 0;
-      entry.joined = joined[slot] > 0;
-      entry.mean = moments && inside ? 2 * (plainFoot + plainRise * moments[2 * slot - 2]) : Number.NaN;
-      entry.deviation = moments && inside ? 2 * plainRise * moments[2 * slot - 1] : Number.NaN;
-      visit(entry);
+      min = Math.min(min, y[4 * slot + 1]);
+      max = Math.max(max, y[4 * slot + 2]);
+      total += count[slot];
+      if (!(moments && inside)) continue;
+      const shift = moments[2 * slot - 2] - origin;
+      sum += count[slot] * shift;
+      squares += count[slot] * (shift * shift + moments[2 * slot - 1] * moments[2 * slot - 1]);
     }
+    const shift = sum / total;
+    entry.first = valueAt(range, y[4 * first]);
+    entry.min = valueAt(range, min);
+    entry.max = valueAt(range, max);
+    entry.last = valueAt(range, y[4 * last + 3]);
+    entry.count = inside ? total : 0;
+    entry.joined = joined[first] > 0;
+    entry.mean = valueAt(this.plainRange, origin + shift);
+    const unit = moments ? this.plainRange[1] - this.plainRange[0] : Number.NaN;
+    entry.deviation = unit * Math.sqrt(Math.max(squares / total - shift * shift, 0));
+    return true;
   }
 }

@@ -38,7 +38,7 @@ export class Trace {
   constructor(source, width, step) {
     this.#columns = new Float64Array((width + 2) * FIELDS);
     this.width = width;
-    source.entries((entry) => this.#add(entry));
+    source.entries((entry) => this.#add(entry), width);
     for (let at = 0; at <= this.#last; at += FIELDS) {
       if (!this.#columns[at + COUNT]) continue;
       this.count += this.#columns[at + COUNT];

@@ -20,6 +20,7 @@ const FADES_FROM = 4;
 const SPIKE_RIVALS = 2;
 const SPIKE_REACH = 6;
 const SPIKE_MARGIN = 0.35;
+const FAR = 1e6;
 const MIN = 1;
 const MAX = 2;
 
@@ -86,13 +87,14 @@ class Painter {
     this.left = new Int32Array(this.length);
     this.right = new Int32Array(this.length);
     const { columns } = style;
-    const edge = (/** @type {number} */ column) =>
-      Math.floor(Math.min(Math.max(frame.x + (column * frame.width) / columns + 1e-3, -1e6), 1e6));
+    const [origin, columnWidth] = [frame.x + 1e-3, frame.width / columns];
     for (let i = 0; i < this.length; i++) {
-      const column = Math.min(Math.floor(((layer.x[2 * i] + layer.x[2 * i + 1]) / 2) * columns), columns - 1);
+      const column = Math.min((((layer.x[2 * i] + layer.x[2 * i + 1]) / 2) * columns) | 0, columns - 1);
+      const left = origin + column * columnWidth;
       this.column[i] = column;
-      this.left[i] = edge(column);
-      this.right[i] = Math.max(edge(column + 1), this.left[i] + 1);
+      // Storing drops the fraction, and could not hold what a deep zoom makes of far columns.
+      this.left[i] = Math.min(Math.max(left, -FAR), FAR);
+      this.right[i] = Math.min(Math.max(left + columnWidth, this.left[i] + 1), FAR);
     }
   }
 
