@@ -41,18 +41,22 @@ def decompose(rows: Reals, most: int) -> tuple[Reals, Reals]:
 
 @kernel_with(fastmath={"reassoc", "contract"})
 def _gram(rows: Reals, gram: Reals) -> None:
-    """Four products at a time, so that each row is read a quarter as often."""
-    for i in range(len(rows)):
-        for a in range(0, i + 1, 4):
-            b, c, d = min(a + 1, i), min(a + 2, i), min(a + 3, i)
-            with_a = with_b = with_c = with_d = 0.0
+    """Three rows by three at a time, so that each row is read a third as often."""
+    last = len(rows) - 1
+    for i in range(0, len(rows), 3):
+        for k in range(0, i + 1, 3):
+            ours, theirs = (i, min(i + 1, last), min(i + 2, last)), (k, min(k + 1, last), min(k + 2, last))
+            a, b, c = rows[ours[0]], rows[ours[1]], rows[ours[2]]
+            x, y, z = rows[theirs[0]], rows[theirs[1]], rows[theirs[2]]
+            ax = ay = az = bx = by = bz = cx = cy = cz = 0.0
             for j in range(rows.shape[1]):
-                with_a += rows[i, j] * rows[a, j]
-                with_b += rows[i, j] * rows[b, j]
-                with_c += rows[i, j] * rows[c, j]
-                with_d += rows[i, j] * rows[d, j]
-            for other, product in ((a, with_a), (b, with_b), (c, with_c), (d, with_d)):
-                gram[i, other] = gram[other, i] = product
+                ax, ay, az = ax + a[j] * x[j], ay + a[j] * y[j], az + a[j] * z[j]
+                bx, by, bz = bx + b[j] * x[j], by + b[j] * y[j], bz + b[j] * z[j]
+                cx, cy, cz = cx + c[j] * x[j], cy + c[j] * y[j], cz + c[j] * z[j]
+            for place, product in enumerate((ax, ay, az, bx, by, bz, cx, cy, cz)):
+                gram[ours[place // 3], theirs[place % 3]] = gram[theirs[place % 3], ours[place // 3]] = (
+                    product
+                )
 
 
 @kernel_with(fastmath={"reassoc", "contract"})

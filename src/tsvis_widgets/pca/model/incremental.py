@@ -13,7 +13,7 @@ KEEP_ALL_UP_TO = 64
 """With at most this many features every component is kept, which makes the model exact."""
 DEFAULT_COMPONENTS = 24
 _SLACK = 16
-_NARROW, _BLOCK_ROWS = 1024, 512
+_NARROW, _BLOCK_ROWS = 1024, 504  # not a power of two, whose columns would collide in the cache
 _RECENT_ROWS = 128
 _SMALLEST_DEVIATION = 1e-60
 
@@ -108,14 +108,12 @@ class Model:
 
 
 def _scatter_matrix(batch: Reals, centre: Reals, shift: Reals) -> Reals:
-    """R.T @ R for the rows R of `_centre`, which are never all in memory at once."""
+    """R.T @ R for the rows R that the batch adds to the factor, a block at a time."""
 
     def part(start: int, stop: int) -> Reals:
-        total, unused = np.zeros((len(centre), len(centre))), np.zeros(len(centre))
+        total = np.zeros((len(centre), len(centre)))
         for first in range(start, stop, _BLOCK_ROWS):
-            block = batch[first : min(first + _BLOCK_ROWS, stop)]
-            _centre(block, centre, shift, unused, rows := np.empty(block.shape))
-            total += gram_of(rows.T)
+            total += gram_of(_centred_columns(batch[first : min(first + _BLOCK_ROWS, stop)], centre, shift))
         return total
 
     return np.asarray(np.sum(spread(part, len(batch), grain=4 * _BLOCK_ROWS), axis=0))
@@ -143,7 +141,7 @@ def _scale(
 def _update_moments(
     batch: Reals, counts: Reals, mean: Reals, scatter: Reals, freedom: Reals, f: float
 ) -> tuple[Reals, Reals]:
-    """Update all but the batch's own scatter. Returns its mean b, and the shift for `_centre`.
+    """Update all but the batch's own scatter. Returns its mean b, and the shift of its rows.
 
     Ross stacks B - b on one more row, sqrt(n m / (n + m)) (mu - b). The columns of B - b sum to zero, so
     spreading that row over the others gives the same scatter.
@@ -180,17 +178,23 @@ def _update_moments(
 def _update_and_centre(
     batch: Reals, counts: Reals, mean: Reals, scatter: Reals, freedom: Reals, f: float, rows: Reals
 ) -> None:
-    """Both steps in one call, since for a few rows a call costs more than its work."""
+    """Update the moments, and write the rows that the batch adds to the factor."""
     centre, shift = _update_moments(batch, counts, mean, scatter, freedom, f)
-    _centre(batch, centre, shift, scatter, rows)
-
-
-@kernel
-def _centre(batch: Reals, centre: Reals, shift: Reals, scatter: Reals, rows: Reals) -> None:
-    """Write the rows that the batch adds to the factor, and add their squares to the scatter."""
     for i in range(len(batch)):
         source, target = batch[i], rows[i]
         for j in range(len(centre)):
             value = source[j] - centre[j] + shift[j]
             target[j] = value = 0.0 if np.isnan(value) else value
             scatter[j] += value * value
+
+
+@kernel
+def _centred_columns(batch: Reals, centre: Reals, shift: Reals) -> Reals:
+    """The transpose of the rows that the batch adds to the factor."""
+    columns = np.empty(batch.shape[::-1])
+    for j in range(len(centre)):
+        source, target, own_centre, own_shift = batch[:, j], columns[j], centre[j], shift[j]
+        for i in range(len(source)):
+            value = source[i] - own_centre + own_shift
+            target[i] = 0.0 if np.isnan(value) else value
+    return columns
