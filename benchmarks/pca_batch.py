@@ -17,7 +17,7 @@ def compare(name: str, data: np.ndarray | pd.DataFrame) -> list[str]:
         _ = pca.positions
         pca.close()
 
-    own, peer = race(ours, lambda: PCA(2).fit_transform(StandardScaler().fit_transform(data)), rounds=5)
+    own, peer = race(ours, lambda: PCA(2).fit_transform(StandardScaler().fit_transform(data)), rounds=9)
     return [name, f"{own:.2f} s", f"{peer:.2f} s", verdict(peer / own, at_least=1)]
 
 
