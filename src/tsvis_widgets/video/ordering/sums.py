@@ -84,7 +84,7 @@ class Sums:
     def _of_rows(self, recording: Recording, base: int, start: int, stop: int) -> "Sums":
         part = Sums(len(self.origin), list(self.tiles))
         part.origin = self.origin
-        for rows in recording.blocks(base + start, base + stop):
+        for rows in recording.blocks(base + start, base + stop, least=BLOCK_VALUES // 2 // len(self.origin)):
             part._add(recording, *rows, lambda _: None)
         return part
 
