@@ -16,7 +16,7 @@ def measure(shape: str) -> Iterator[list[str]]:
     peer = partial(one_pass, x, y)
     a_pass, build = race(peer, lambda: chart_of(x, y).close(), rounds=5)
     yield [shape, "one pass", f"{a_pass * 1e3:.0f} ms", ""]
-    yield [shape, "construction, in passes", f"{build * 1e3:.0f} ms", verdict(build / a_pass, at_most=5)]
+    yield [shape, "construction, in passes", f"{build * 1e3:.0f} ms", verdict(build / a_pass, at_most=3)]
 
     tracemalloc.start()
     chart = chart_of(x, y)
@@ -33,7 +33,7 @@ def measure(shape: str) -> Iterator[list[str]]:
             shape,
             f"whole `{name}`, times faster",
             f"{whole * 1e3:.1f} ms",
-            verdict(a_pass / whole, at_least=10),
+            verdict(a_pass / whole, at_least=20 if name == "buckets" else 10),
         ]
         a_pass, *rungs = race(peer, *(partial(view, x_range=middle(x, count)) for count in LADDER))
         slowest, count = max(zip([whole, *rungs], [SAMPLES, *LADDER], strict=True))

@@ -91,6 +91,16 @@ def _search(x: NDArray[Any], keys: NDArray[Any]) -> NDArray[np.int64]:
     """Bisect for all keys in step, so that the processor waits for many cache misses at once."""
     found = np.zeros(len(keys), np.int64)
     remaining = len(x)
+    length = float(x[-1]) - float(x[0]) if len(x) else 0.0
+    if 0 < length < np.inf:  # if x is evenly spaced, a guess is right, and costs only one miss
+        for k in range(len(keys)):
+            guess = int(min(max((float(keys[k]) - float(x[0])) / length, 0.0), 1.0) * (len(x) - 1) + 0.5)
+            at = found[k] = guess + (x[guess] < keys[k])
+            if (at > 0 and x[at - 1] >= keys[k]) or (at < len(x) and x[at] < keys[k]):
+                found[:] = 0
+                break
+        else:
+            return found
     while remaining:
         half = (remaining + 1) // 2
         for k in range(len(keys)):

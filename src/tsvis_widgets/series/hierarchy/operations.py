@@ -21,16 +21,18 @@ SAMPLES_PER_JOB = 500_000
 """About a millisecond of reading samples."""
 SERIES_PER_JOB = 4
 """Many series take a core each; a few use all the cores in turn."""
+NO_NODES = level_starts(0), np.empty((0, 2)), np.empty(0, np.uint32), np.empty((0, WORDS), np.uint64)
 
 
 def build(values: Values, *, log: bool = False, buckets: bool = True) -> Hierarchy:
     """Summarise a series. Only `paint` and `claim` need the `buckets`, which `with_buckets` can add later."""
+    if len(values) < BLOCK:  # a stream makes many such runs
+        return Hierarchy(read_only(values), log, *NO_NODES)
     starts = level_starts(len(values))
     nodes, blocks = int(starts[-1]), int(starts[1])
     bounds, counts, moments = np.empty((nodes, 2)), np.empty(nodes, np.uint32), np.empty((nodes, 2))
     tree = Hierarchy(read_only(values), log, starts, bounds, counts, np.empty((0, WORDS), np.uint64), moments)
-    if blocks:
-        spread(lambda a, b: extremes.summarise_blocks(tree, a, b), blocks, grain=SAMPLES_PER_JOB // BLOCK)
+    spread(lambda a, b: extremes.summarise_blocks(tree, a, b), blocks, grain=SAMPLES_PER_JOB // BLOCK)
     if nodes > blocks:
         extremes.summarise_parents(tree)
     return with_buckets(tree) if buckets else tree
