@@ -86,7 +86,7 @@ def test_a_brush_reaches_python_and_its_observers(walk):
     walk.press("Select")
     walk.drag((0.6, 0.4), (0.4, 0.5))
     ((start, end),) = seen
-    assert walk.chart.selected_rows().tolist() == list(range(int(start) + 1, int(end) + 1))
+    assert walk.chart.selected_rows().tolist() == list(range(int(np.ceil(start)), int(end) + 1))
     assert end - start == pytest.approx(21_500, rel=0.05)
 
 

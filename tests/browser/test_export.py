@@ -136,7 +136,7 @@ def test_an_explored_page_keeps_its_links(open_saved):
             expect(page.get_by_role("button", name="Pause")).to_be_visible()
 
 
-@pytest.mark.parametrize("max_bytes", [10_000_000, 700_000], ids=["samples", "summaries"])
+@pytest.mark.parametrize("max_bytes", [10_000_000, 780_000], ids=["samples", "summaries"])
 def test_lanes_states_and_spread_are_saved(host, open_saved, max_bytes):
     rows = np.arange(60_000)
     frame = pd.DataFrame({f"v{i}": np.sin(rows / 2) / 9 + np.cos(rows / 9000) + 9 * i for i in range(7)})

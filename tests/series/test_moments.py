@@ -69,7 +69,7 @@ def test_merging_runs_loses_no_digits(shape):
     assert_moments(view_of(data, (0, 4999), 1).moments(0), 0, y)
 
 
-def test_a_quick_view_moves_edges_by_a_quarter_of_a_pixel_at_most():
+def test_a_quick_view_moves_edges_by_a_quarter_of_a_column_at_most():
     view = view_of(Dataset().appended(np.arange(100_000.0)), (0, 99_999), 37)
     exact, quick = view.moments(0), view.moments(0, exact=False)
     assert quick.count.sum() == 100_000

@@ -94,13 +94,13 @@ class Viewport:
     def moments(self, series: int, log: bool = False, *, exact: bool = True) -> Moments:
         """The count, the extremes, the mean and the spread of the `width` columns.
 
-        Unless `exact`, a sample within a quarter of a pixel of a column's edge may count in the next column,
-        so that wide views read no samples. With `log`, only positive samples count.
+        Unless `exact`, up to a quarter of a column's samples at either end may count in the next column, so
+        that wide views read neither samples nor x. With `log`, only positive samples count.
         """
         whole = Moments.empty(self.width)
         for cut in self.cuts:
             tree = cut.run.bounds_tree(series, log)
-            edges = cut.edges if exact else self._snapped(cut, BLOCK if tree.starts[1] else LEAF)
+            edges = cut.edges if exact else _snapped_by_rows(cut.edges, BLOCK if tree.starts[1] else LEAF)
             part = hierarchy.average(tree, edges)
             if len(self.cuts) == 1:
                 return part
@@ -119,22 +119,18 @@ class Viewport:
     def buckets(self, series: int, rows: PixelRows, log: bool = False) -> NDArray[np.bool_]:
         lit = np.zeros((self.width, rows.height), np.bool_)
         for cut in self.cuts:
-            hierarchy.paint(cut.run.tree(series, log), self._snapped(cut, LEAF), rows, lit[cut.columns])
+            hierarchy.paint(cut.run.tree(series, log), self._snapped(cut), rows, lit[cut.columns])
         return lit
 
-    def _snapped(self, cut: Cut, size: int) -> NDArray[np.int64]:
+    def _snapped(self, cut: Cut) -> NDArray[np.int64]:
         """The cut's edges, moved to the ends of large nodes wherever that is within a quarter of a pixel.
 
-        Such columns are answered from a few nodes of at least `size` samples, without reading any.
+        Such columns are painted from a few nodes, without reading a sample.
         """
-        edges = cut.edges.copy()
-        per_column = (edges[-1] - edges[0]) // max(len(edges) - 1, 1)
-        if per_column < 3 * size:
+        edges, moved = cut.edges.copy(), _at_node_ends(cut.edges, LEAF)
+        if moved is None:
             return edges
-        while 3 * size * FAN_OUT <= per_column:
-            size *= FAN_OUT
         inner = edges[1:-1]
-        moved = np.clip((inner + size // 2) // size * size, edges[0], edges[-1])
         # The furthest sample that changes column decides.
         x = take(cut.run.x, np.where(moved > inner, moved - 1, np.minimum(moved, len(cut.run.x) - 1)))
         limits = self._limits[cut.columns][1:]
@@ -180,3 +176,22 @@ class Viewport:
         rows = np.concatenate([take(run.rows, at) for run, at in picks])
         values = [np.concatenate([run.trees[s].values[at] for run, at in picks])[order] for s in wanted]
         return Samples(x[order], rows[order], values)
+
+
+def _snapped_by_rows(edges: NDArray[np.int64], size: int) -> NDArray[np.int64]:
+    """The edges, moved to the ends of nodes wherever that is within a quarter of both columns' rows."""
+    snapped, moved, rows = edges.copy(), _at_node_ends(edges, size), np.diff(edges)
+    if moved is not None:
+        is_near = 4 * np.abs(moved - edges[1:-1]) <= np.minimum(rows[:-1], rows[1:])
+        np.copyto(snapped[1:-1], moved, where=is_near)
+    return snapped
+
+
+def _at_node_ends(edges: NDArray[np.int64], size: int) -> NDArray[np.int64] | None:
+    """The inner edges at the nearest ends of nodes of at least `size`. None if a column holds too few."""
+    per_column = (edges[-1] - edges[0]) // max(len(edges) - 1, 1)
+    if per_column < 3 * size:
+        return None
+    while 3 * size * FAN_OUT <= per_column:
+        size *= FAN_OUT
+    return np.asarray(np.clip((edges[1:-1] + size // 2) // size * size, edges[0], edges[-1]))
