@@ -136,7 +136,7 @@ def test_an_explored_page_keeps_its_links(open_saved):
             expect(page.get_by_role("button", name="Pause")).to_be_visible()
 
 
-@pytest.mark.parametrize("max_bytes", [10_000_000, 780_000], ids=["samples", "summaries"])
+@pytest.mark.parametrize("max_bytes", [10_000_000, 2_000_000], ids=["samples", "summaries"])
 def test_lanes_states_and_spread_are_saved(host, open_saved, max_bytes):
     rows = np.arange(60_000)
     frame = pd.DataFrame({f"v{i}": np.sin(rows / 2) / 9 + np.cos(rows / 9000) + 9 * i for i in range(7)})
@@ -146,7 +146,7 @@ def test_lanes_states_and_spread_are_saved(host, open_saved, max_bytes):
     saved = page.locator(".tsvis-chart")
     live = host.show(chart, width=saved.bounding_box()["width"])
     ours, pythons = (pixels(root.locator("canvas")).astype(int) for root in (saved, live))
-    assert (np.abs(ours - pythons).max(axis=2) > 90).mean() < (0.002 if max_bytes > 1e6 else 0.01)
+    assert (np.abs(ours - pythons).max(axis=2) > 90).mean() < 0.002
     assert (ours[308:326] == pythons[308:326]).all(axis=2).mean() > 0.99
     page.get_by_role("button", name="Next lanes").click()
     expect(saved.locator("canvas")).to_have_accessible_name("v3; mode; v4; v5; v6")

@@ -10,7 +10,7 @@ from .line import Line
 from .settings import Settings
 from .states import Bands
 
-COLUMNS = 512
+COLUMNS = 448
 MAX_SERIES = 3
 
 
