@@ -4,8 +4,10 @@ import re
 from pathlib import Path
 
 import pytest
+from anywidget import AnyWidget
 
 import tsvis_widgets as tv
+from tsvis_widgets.together.explorer import Explorer
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -38,8 +40,8 @@ def test_links_between_pages_lead_somewhere():
 
 def test_the_api_page_names_all_that_is_public():
     text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    classes = [tv.TimeSeriesChart, tv.StreamingPCA, tv.PixelVideo, tv.SeriesStore]
+    classes = [tv.TimeSeriesChart, tv.StreamingPCA, tv.PixelVideo, tv.SeriesStore, tv.Monitor, Explorer]
     own = [base for cls in classes for base in cls.__mro__ if base.__module__.startswith("tsvis_widgets")]
-    members = {name for base in own for name in vars(base) if not name.startswith("_")} - {"set_state"}
+    members = {name for base in own for name in vars(base) if not name.startswith("_")} - set(dir(AnyWidget))
     names = {*tv.__all__, *tv.datasets.__all__, *members}
     assert sorted(name for name in names if not re.search(rf"[`.]{name}\b", text)) == []

@@ -11,7 +11,7 @@ from scripts.lab import serve
 from tests.browser.host import drag, pixels, point
 
 QUICKSTART = Path(__file__).parents[2] / "notebooks" / "quickstart.ipynb"
-PUSHING_CELL = 9
+PUSHING_CELL = 11
 
 
 def test_the_quickstart(lab):
@@ -20,7 +20,11 @@ def test_the_quickstart(lab):
         for cell in range(1, PUSHING_CELL, 2):
             notebook.run_cell(cell)
 
-        chart = notebook.widget("chart", 1)
+        explorer = notebook.widget("explorer")
+        expect(explorer).to_contain_text("3,169 rows of 108 channels")
+        assert explorer.bounding_box()["height"] <= 950
+
+        chart = notebook.widget("chart", 2)
         status = chart.locator(".tsvis-status")
         expect(status).to_contain_text("9,800,000 samples in view")
         page.mouse.move(*point(chart.locator("canvas"), 0.3, 0.4))
@@ -33,15 +37,15 @@ def test_the_quickstart(lab):
             notebook.execute("print(round((furnace.x_range[1] - furnace.x_range[0]).total_seconds()))") == "6"
         )
 
-        pca = notebook.widget("pca")
+        pca = notebook.widget("pca", 1)
         expect(pca).to_contain_text("30 records")
         before = pixels(pca.locator("canvas").first)
         notebook.run_cell(PUSHING_CELL, wait=False)
         expect(pca).to_contain_text("150 records", timeout=120_000)
-        assert (pixels(notebook.widget("pca").locator("canvas").first) != before).mean() > 0.005
+        assert (pixels(notebook.widget("pca", 1).locator("canvas").first) != before).mean() > 0.005
 
         notebook.run_cell(PUSHING_CELL + 2)
-        video = notebook.widget("video")
+        video = notebook.widget("video", 1)
         before = pixels(video.locator("canvas").first)
         video.get_by_role("button", name="Play", exact=True).click()
         while int(notebook.execute("print(video.position)")) < 20:
