@@ -7,6 +7,11 @@ from tests.browser.host import drag, pixels, point
 BLUE, ORANGE = (0, 114, 178), (213, 94, 0)
 
 
+def sheets_sent(host):
+    """How many sheets the charts have been sent, to draw gestures from."""
+    return sum("rules" in str(data.get("content", {}).get("body")) for data, _ in host.sent)
+
+
 class Shown:
     def __init__(self, host, chart, width=900):
         self.host, self.chart, self.mouse = host, chart, host.page.mouse

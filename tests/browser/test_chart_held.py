@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import tsvis_widgets as tv
 from tests.browser.host import drag, pixels, point
-from tests.browser.shown_chart import Shown
+from tests.browser.shown_chart import Shown, sheets_sent
 
 NOISE = np.random.default_rng(0).standard_t(6, size=600_000)
 LANES = pd.DataFrame(
@@ -16,10 +16,6 @@ LANES = pd.DataFrame(
 )
 WATCH_BUSY = """(root) => new MutationObserver(() => { window.wasBusy ||= root.ariaBusy === "true"; })
   .observe(root, { attributes: true })"""
-
-
-def sheets_sent(host):
-    return sum("rules" in str(data.get("content", {}).get("body")) for data, _ in host.sent)
 
 
 def stocked(host, chart):

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 import tsvis_widgets as tv
 from tests.browser.host import pixels, point
-from tests.browser.shown_chart import BLUE, Shown
+from tests.browser.shown_chart import BLUE, Shown, sheets_sent
 
 WAVE = np.sin(np.arange(2000) / 50)
 WIDE = pd.DataFrame({f"tag {index}": WAVE + 10 * index for index in range(40)})
@@ -103,6 +103,7 @@ def test_the_envelope_is_lighter_than_the_mean_and_a_spike_is_not(host):
 def test_a_linked_chart_shows_the_range_at_once_and_python_has_the_last_word(host):
     first, second = (Shown(host, tv.TimeSeriesChart(WAVE, height=200)) for _ in range(2))
     tv.link(first.chart, second.chart)
+    host.until(lambda: sheets_sent(host) == 2)
     first.settle()
     before = second.ink()
     with host.busy_kernel():
