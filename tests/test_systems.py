@@ -126,7 +126,7 @@ def test_too_old_a_python_hands_over_to_a_newer_one(tmp_path):
 
 @posix_only
 def test_an_environment_of_too_old_a_python_is_made_again(tmp_path, monkeypatch):
-    monkeypatch.setattr(Environment, "pip_install", lambda *_: None)
+    monkeypatch.setattr(Environment, "run", lambda *_: None)  # which would install pip
     environment = Environment(tmp_path)
     write_program(environment.python, "exit 1")
     with pytest.raises(SystemExit, match="not a virtual environment"):
@@ -134,7 +134,7 @@ def test_an_environment_of_too_old_a_python_is_made_again(tmp_path, monkeypatch)
 
     (tmp_path / "pyvenv.cfg").write_text("version = 3.9.6", encoding="ascii")
     environment.create()
-    environment.run("python", "-c", "import pip, tomllib")
+    subprocess.run([environment.python, "-c", "import tomllib"], check=True)
     (tmp_path / "kept").touch()
     environment.create()
     assert (tmp_path / "kept").exists()

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import nbformat
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -32,12 +33,13 @@ def end_of_status(root):
 
 def assert_shown(page):
     for name, text in TEXTS.items():
-        expect(page.locator(f".tsvis-{name}")).to_contain_text(text, timeout=TIMEOUT_MS)
+        expect(page.locator(f".tsvis-{name}").first).to_contain_text(text, timeout=TIMEOUT_MS)
     expect(page.locator(".tsvis-error:visible")).to_have_count(0)
 
 
-def assert_zooms(page):
-    chart = page.locator(".tsvis-chart")
+def assert_zooms(within):
+    chart = within.locator(".tsvis-chart").first
+    page = chart.page
     chart.scroll_into_view_if_needed()
     expect(chart).to_have_attribute("aria-busy", "false")
     page.mouse.move(*point(chart.locator("canvas"), 0.5, 0.4))
@@ -45,6 +47,7 @@ def assert_zooms(page):
     page.mouse.wheel(0, -1000)
     page.keyboard.up("Control")
     expect(chart).to_contain_text("3,3")
+    expect(chart).not_to_contain_text("about")  # the page estimates the count until Python has answered
 
 
 @pytest.fixture
@@ -99,16 +102,32 @@ def test_voila(page, tmp_path):
         assert_zooms(page)
 
 
-def test_marimo(page, tmp_path):
-    cells = [("", f"{SETUP}\nreturn chart, pca, video"), *((name, name) for name in TEXTS)]
+def test_marimo_in_both_themes(page, tmp_path):
+    cells = [
+        ("", f"{SETUP}\nreturn chart, pca, video, rows, tv"),
+        *((name, name) for name in TEXTS),
+        ("rows, tv", "tv.explore(rows)"),
+    ]
     functions = (f"@app.cell\ndef _({needs}):\n    " + code.replace("\n", "\n    ") for needs, code in cells)
     (tmp_path / "app.py").write_text(
         "\n".join(["import marimo", "app = marimo.App(width='full')", *functions])
     )
+    (tmp_path / "pyproject.toml").write_text("[tool.marimo.display]\ntheme = 'system'")
     with run_server(tmp_path, ["marimo", "run", "app.py", "--headless", "--host=127.0.0.1"]) as url:
         page.goto(url)
         assert_shown(page)
         assert_zooms(page)
+
+        explorer = page.locator(".tsvis-explorer")
+        expect(explorer.locator(".tsvis-chart, .tsvis-pca, .tsvis-video")).to_have_count(3)
+        assert_zooms(explorer)
+        for theme, ink in INK.items():
+            page.emulate_media(color_scheme=theme)
+            for root in page.locator(".tsvis").all():
+                expect(root).to_have_css("color", ink)
+            picture = pixels(explorer.locator(".tsvis-chart"))
+            assert (np.median(picture) < 128) == (theme == "dark")
+            assert (np.ptp(picture, axis=2) > 40).mean() > 0.003
 
 
 def assert_last_pictures_are_in(path):

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from scripts.environments import Environment
 from scripts.lab import serve
 
 ROOT = Path(__file__).parents[2]
@@ -18,6 +19,7 @@ CELLS = [
     "tv.TimeSeriesChart(rows)",
     "tv.StreamingPCA(rows)",
     "tv.PixelVideo(rows)",
+    "tv.explore(rows)",
 ]
 
 
@@ -53,12 +55,14 @@ def repository(tmp_path_factory):
 def python(tmp_path_factory):
     folder = tmp_path_factory.mktemp("environment")
     run(sys.executable, "-m", "venv", "--without-pip", folder)
-    return folder / "bin" / "python"
+    return Environment(folder).python
 
 
 @pytest.fixture(scope="module")
 def without_node(tmp_path_factory):
     """An environment whose PATH has git and nothing else."""
+    if os.name == "nt":
+        return {**os.environ, "PATH": str(Path(shutil.which("git")).parent)}
     folder = tmp_path_factory.mktemp("bin")
     (folder / "git").symlink_to(shutil.which("git"))
     return {**os.environ, "PATH": str(folder)}
@@ -70,26 +74,23 @@ def lab(browser, python, tmp_path_factory):
         yield lab
 
 
-@pytest.mark.parametrize("source", ["git URL", "wheel"])
-def test_an_installed_package_draws_all_three_widgets(
-    source, repository, python, without_node, lab, tmp_path
-):
-    requirement = f"git+{repository.as_uri()}"
-    if source == "wheel":
-        run(
-            sys.executable,
-            "-m",
-            "build",
-            "--no-isolation",
-            "--outdir",
-            tmp_path,
-            repository,
-            env=without_node,
-        )
-        (requirement,) = tmp_path.glob("*.whl")
-        assert {"LICENSE", "THIRD-PARTY-NOTICES.md"} <= {
-            Path(n).name for n in zipfile.ZipFile(requirement).namelist()
-        }
+@pytest.fixture(scope="module")
+def built(repository, without_node, tmp_path_factory):
+    """The sdist, and the wheel that is built from it."""
+    folder = tmp_path_factory.mktemp("dist")
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, repository, env=without_node)
+    return {"sdist": next(folder.glob("*.tar.gz")), "wheel": next(folder.glob("*.whl"))}
+
+
+def test_what_is_built_is_fit_to_publish(built):
+    assert run(sys.executable, "-m", "twine", "check", "--strict", *built.values()).count("PASSED") == 2
+    with zipfile.ZipFile(built["wheel"]) as wheel:
+        assert {"LICENSE", "THIRD-PARTY-NOTICES.md", "py.typed"} <= {Path(n).name for n in wheel.namelist()}
+
+
+@pytest.mark.parametrize("source", ["git URL", "sdist", "wheel"])
+def test_an_installed_package_draws_every_widget(source, repository, built, python, without_node, lab):
+    requirement = built.get(source, f"git+{repository.as_uri()}")
     pip = [sys.executable, "-m", "pip", "--python", python]
     run(*pip, "uninstall", "--yes", "tsvis-widgets")
     run(*pip, "install", "--no-compile", requirement, "ipykernel", env=without_node)
@@ -99,4 +100,5 @@ def test_an_installed_package_draws_all_three_widgets(
         assert Path(notebook.execute("print(tv.__file__)")).is_relative_to(python.parents[1])
         for name, text in [("chart", "120 samples"), ("pca", "40 records"), ("video", "3 channels")]:
             expect(notebook.widget(name)).to_contain_text(text)
+        expect(notebook.widget("explorer").locator(".tsvis-chart, .tsvis-pca, .tsvis-video")).to_have_count(3)
         expect(notebook.page.locator(".tsvis-error:visible")).to_have_count(0)
