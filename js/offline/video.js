@@ -73,7 +73,6 @@ export class SavedVideo {
     const seeks = this.model.get("_view").seeks + Number(mover === "python");
     const shown = this.ruler.filledBy(range);
     this.model.set("_view", { range, shown, whole: !places, seeks, mover });
-    this.model.set("position", range[0]);
   }
 }
 
