@@ -1,9 +1,16 @@
 """Compiles the numerical code that the notebooks use, so that no first picture has to wait for it."""
 
+import subprocess
+import tempfile
+from pathlib import Path
+
+import nbformat
 import numpy as np
+from nbclient import NotebookClient
 
 import tsvis_widgets as tv
 
+QUICKSTART = Path(__file__).parents[1] / "notebooks" / "quickstart.ipynb"
 ROWS = 1_500_000
 """Small data is drawn without compiled code."""
 
@@ -23,7 +30,16 @@ def warm(dtype: type) -> None:
     tv.PixelVideo(suit).frame(0)
 
 
+def run_quickstart() -> None:
+    """A copy of it. Errors are allowed, since the user may have edited it."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        notebook = nbformat.read(QUICKSTART, as_version=4)
+        client = NotebookClient(notebook, allow_errors=True, resources={"metadata": {"path": folder}})
+        client.execute(stderr=subprocess.DEVNULL)
+
+
 if __name__ == "__main__":
     print("Compiling the numerical code. This is needed only once.", flush=True)
     warm(np.float32)
     warm(np.float64)
+    run_quickstart()
