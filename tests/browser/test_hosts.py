@@ -1,6 +1,7 @@
 """All three widgets in each host that the docs call tested."""
 
 import base64
+import json
 import subprocess
 import sys
 
@@ -137,8 +138,14 @@ def assert_last_pictures_are_in(path):
     bodies = [model.state["_scene"]["body"] for model in (chart, pca, video)]
     assert (bodies[0]["samples"], bodies[1]["count"], bodies[2]["length"]) == (9000, 40, 3000)
     (picture,) = (base64.b64decode(b.data) for b in chart.buffers if b.path == ["_scene", "buffer"])
-    last = bodies[0]["overview"][-1]["flags"]
-    assert len(picture) >= last["offset"] + last["length"]
+    ends = []
+
+    def note_end(value):
+        if "$array" in value:
+            ends.append(value["offset"] + value["length"] * np.dtype(value["$array"]).itemsize)
+
+    json.loads(json.dumps(bodies[0]), object_hook=note_end)
+    assert len(picture) >= max(ends)
 
 
 def test_nbconvert_saves_last_pictures_which_wait_for_no_kernel(lab, tmp_path):
