@@ -124,7 +124,7 @@ def test_the_video_is_that_of_the_same_rows_and_loads_no_whole_series(store, mon
         assert_array_equal(ours.frame(start), theirs.frame(start))
 
 
-@pytest.mark.filterwarnings("ignore:The series have different x")
+@pytest.mark.filterwarnings("ignore:Each series has its own x")
 def test_the_video_and_explore_take_a_long_store(path):
     frame = historian(3000)
     store = tv.SeriesStore.create(path, frame)

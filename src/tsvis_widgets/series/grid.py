@@ -252,7 +252,7 @@ def _sentence(axis: Axis, step: float | None) -> str:
     if step is not None:
         where = f"with a step of {_length(axis, step)}"
     return (
-        f"The series have different x, so they are put on a common grid {where}. "
+        f"Each series has its own x, so they are put on a common grid {where}. "
         "Each holds its last value until its next sample, but not across a gap."
     )
 
