@@ -188,6 +188,7 @@ def test_a_figure_has_the_lanes_their_names_and_their_states():
         ["door", "False", "True"],
         ["record"],
     ]
-    wide = tv.TimeSeriesChart(WAVE[:, None] + np.arange(20), lanes=True)
+    wide = tv.TimeSeriesChart(WAVE[:, None] + np.arange(20), lanes=[[name] for name in range(20)])
     assert wide.snapshot().axes[-1].get_xlabel() == "Lanes 1 to 6 of 20"
     assert len(wide.snapshot((9, 10)).axes) == 20
+    assert len(tv.TimeSeriesChart(WAVE[:, None] + np.arange(8), stacked=True).snapshot().axes) == 8

@@ -1,5 +1,6 @@
 """TimeSeriesChart: its constructor, its data and its annotations."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import tzinfo
@@ -359,7 +360,7 @@ class TimeSeriesChart(ChartTools):
 
         self._catch_up()
         with self._lock:
-            settings = self._settings(room_in(size))
+            settings = self._settings(math.inf if self.stacked else room_in(size))
             scene = self._describe(SceneBuilder(self._data, settings, [picture_size(size, settings)]))
             overlay = self._overlay if self._origin else None
         return draw_figure(scene, settings, self.title, size, overlay)
