@@ -39,7 +39,8 @@ def read_only(values: NDArray[Any], dtype: Any = None) -> NDArray[Any]:
 
     numba compiles once per layout, so kernels get this one; nor can they then modify the user's data.
     """
-    view = np.require(values, dtype, ["C_CONTIGUOUS", "ALIGNED", "ENSUREARRAY"]).view()
+    array = np.asarray(values, dtype, order="C")  # np.require would be most of the time of a wide append
+    view = array.view() if array.flags.aligned else array.copy()
     view.flags.writeable = False
     return view
 
