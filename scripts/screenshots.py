@@ -78,9 +78,9 @@ def animate(root: Locator, path: Path) -> None:
     durations[-1] = 1200
     press("Reset")
     press("Select")
-    point_at(0.06)
+    point_at(0.1)
     mouse.down()
-    for share in (0.15, 0.3, 0.42):
+    for share in (0.2, 0.32, 0.44):
         point_at(share)
         shoot(250)
     mouse.up()
