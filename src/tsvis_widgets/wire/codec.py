@@ -33,7 +33,7 @@ def pack(message: Any) -> tuple[Any, bytes]:
         if isinstance(value, dict):
             return {key: visit(item) for key, item in value.items()}
         if isinstance(value, list | tuple):
-            return [visit(item) for item in value]
+            return [item if type(item) is str else visit(item) for item in value]
         if isinstance(value, np.generic):
             value = value.item()
         return None if isinstance(value, float) and not math.isfinite(value) else value

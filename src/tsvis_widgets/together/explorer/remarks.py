@@ -9,7 +9,7 @@ from ...series.dataset import Dataset
 from .missing import Codes
 
 MAX_REMARKS = 50
-PROBED_VALUES, LEAST_PROBED = 1_000_000, 2000
+PROBED_VALUES, LEAST_PROBED = 250_000, 2000
 """Codes are looked for in an even sample of a longer table."""
 
 

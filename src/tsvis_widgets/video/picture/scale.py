@@ -18,8 +18,8 @@ Pair: TypeAlias = tuple[float, float]
 
 MISSING, BELOW, LOWEST, HIGHEST, ABOVE = 0, 1, 2, 254, 255
 FULL_RANGE = (0.0, 100.0)
-SAMPLED_VALUES = 1 << 22
-"""Percentiles are exact up to this many values, and beyond it come from evenly spread runs of rows."""
+EXACT_VALUES, SAMPLED_VALUES = 1 << 22, 1 << 19
+"""Percentiles are exact up to the first count. Beyond it, they go by the second, in evenly spread runs."""
 _SAMPLED_RUNS = 256
 
 
@@ -73,7 +73,8 @@ def _is_pair(pair: Any) -> bool:
 
 def _percentiles(recording: Recording, percentiles: Pair) -> Vector:
     channels = len(recording.labels)
-    rows = min(max(SAMPLED_VALUES // channels, 1024), len(recording))
+    values = EXACT_VALUES if channels * len(recording) <= EXACT_VALUES else SAMPLED_VALUES
+    rows = min(max(values // channels, 1024), len(recording))
     runs = 1 if rows == len(recording) else min(_SAMPLED_RUNS, max(rows // 64, 32))
     starts = np.linspace(0, len(recording) - rows // runs, runs).astype(np.int64).tolist()
     sample = np.concatenate([recording.read(start, start + rows // runs).T for start in starts], axis=1)
