@@ -18,6 +18,8 @@ import { addRemarks } from "./remarks.js";
 
 /** @type {Record<string, string>} */
 const MENUS = { chart: "Chart", video: "Video", pca: "Map" };
+/** A panel has a row for each lane in sight. If lanes took back the room of one row, the two would flicker. */
+const PANEL_SLACK = 24;
 
 /** One place where an explorer is displayed. */
 export class ExplorerView {
@@ -52,6 +54,7 @@ export class ExplorerView {
     });
     this.chart = /** @type {ChartView} */ (views[0]);
 
+    this.#makeRoomForPanels(column);
     this.#fillToolbar(parts);
     addRemarks(this);
     addAlarmBar(this);
@@ -79,6 +82,27 @@ export class ExplorerView {
     const apply = () => shell.root.style.setProperty("--tsvis-share", connection.model.get("height"));
     connection.watch("height", apply, shell.signal);
     apply();
+  }
+
+  /**
+   * The chart's panels lie below the video, but stay in the chart's element, which hears their keys.
+   * @param {HTMLElement} column
+   */
+  #makeRoomForPanels(column) {
+    const { footer } = this.chart.shell;
+    let [frame, room] = [0, 0];
+    const apply = () => {
+      const needed = footer.offsetHeight;
+      if (needed > room || needed < room - PANEL_SLACK || !needed) room = needed;
+      column.style.setProperty("--tsvis-panels", `${room}px`);
+    };
+    // In the next frame, since it resizes the canvases, which have observers of their own.
+    const observer = new ResizeObserver(() => {
+      cancelAnimationFrame(frame);
+      frame = requestAnimationFrame(apply);
+    });
+    observer.observe(footer);
+    this.shell.signal.addEventListener("abort", () => observer.disconnect());
   }
 
   /** @param {Part[]} parts */

@@ -53,6 +53,22 @@ def test_it_is_one_instrument_whose_views_line_up(host, width):
         assert abs(rise - edge) <= 1.5
 
 
+def test_the_charts_panels_lie_below_the_video(host):
+    view = tv.explore(FRAME)
+    root = show(host, view)
+    view.chart.selection = TIMES[[100, 300]]
+    expect(button(root, "Find similar")).to_be_visible()
+    video, panels = root.locator(".tsvis-video"), root.locator(".tsvis-tools")
+
+    def bottom(part):
+        box = part.bounding_box()
+        return box["y"] + box["height"]
+
+    host.until(lambda: bottom(video) <= panels.bounding_box()["y"] + 1)
+    host.settle(root)
+    assert video.bounding_box()["y"] == pytest.approx(bottom(lanes(root)), abs=1)
+
+
 def test_zoom_play_pick_and_append_reach_every_view(host):
     view = tv.explore(FRAME)
     root = show(host, view)
