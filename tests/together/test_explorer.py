@@ -197,3 +197,32 @@ def test_the_snapshot_has_all_three_views():
     figure = tv.explore(FRAME, title="Plant").snapshot()
     assert [axes.images[0].get_array().std() > 10 for axes in figure.axes] == [True] * 3
     assert [text.get_text() for text in figure.texts] == ["Plant"]
+
+
+@pytest.mark.parametrize(
+    ("index", "name"),
+    [
+        (TIMES, "time"),
+        (TIMES - TIMES[0], "time"),
+        (pd.RangeIndex(1001), "row"),
+        (pd.Index(np.arange(1001) // 2 / 4, name="depth"), "depth"),
+    ],
+)
+def test_the_map_is_coloured_by_any_kind_of_x(index, name):
+    stream = tv.explore(NOISE.set_axis(index)).pca._stream
+    shades = stream.coloring.values(stream.records, slice(1001))
+    assert stream.coloring.scale.name == name
+    assert shades[0] < shades[500] < shades[1000]
+
+
+def test_a_pick_the_monitor_and_labels_survive_each_other():
+    view = tv.explore(NOISE, normal=(None, TIMES[500]))
+    view.chart.labels = pd.DataFrame({"start": TIMES[[5]], "end": TIMES[[9]], "label": ["trip"]})
+    view.chart.hits = view.chart.labels[["start", "end"]]
+    view.video.selection = ["c"]
+    assert set(shown(view.chart)) == {"monitor", "c"}
+    view.missing = -999
+    assert set(shown(view.chart)) == {"monitor", "c"}
+    assert (len(view.chart.labels), len(view.chart.hits)) == (1, 1)
+    view.video.selection = []
+    assert not view.chart.hidden

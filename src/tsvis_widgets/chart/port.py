@@ -75,5 +75,5 @@ class ChartPort(WidgetPort):
         if picked.labels:
             chart._update(lambda held: held.borrowing(picked.source, picked.labels))
         self._shown_before = before if picked.labels else None
-        wanted = set(picked.labels or before)
+        wanted = {*(picked.labels or before), *chart._shown_with_picks}
         chart.hidden = [label for label in chart._data.labels if label not in wanted]

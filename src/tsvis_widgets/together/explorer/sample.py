@@ -11,11 +11,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...data.conversion import convert
+from ...data.table import unique_labels
 from ...pca import StreamingPCA
 from ...series.coordinates import take
 from ...series.dataset import Dataset
 from ...series.grid import Grid
 from ...series.run import Run
+from ...series.track import Track
 
 MAP_RECORDS = 5000
 """At first. A stream may double that, and then loses every second one."""
@@ -29,7 +31,9 @@ class MapSample:
         self._leader = max(features, key=lambda label: len(data.tracks[data.find(label).track]))
         """The records are rows of this series. Series with another x hold their last value."""
         self.stride = _prime_from(-(-self.rows_of(data) // MAP_RECORDS))
-        self.id = "record" + " " * max(map(len, features)) if "record" in features else "record"
+        track = data.tracks[data.find(self._leader).track]
+        *_, self.id, self.color = unique_labels([*features, "record", _name_of_x(track)])
+        """The names of the columns that the records have besides their features."""
         self.times: dict[Hashable, Any] | None = None
         """The x of each record, unless that is its id."""
         self._ids: list[Hashable] = []
@@ -65,7 +69,7 @@ class MapSample:
             ids = pd.Index(np.concatenate([take(run.rows, positions) for run, positions in picks]))
             self.times.update(zip(ids, times, strict=True))
         records = pd.DataFrame(self._values(data, picks, x), columns=self.features)
-        pca.append(records.assign(**{self.id: ids}), finished=True)
+        pca.append(records.assign(**{self.id: ids, self.color: times}), finished=True)
         self._ids += ids.tolist()
 
     def _last_row(self, run: Run) -> int:
@@ -112,6 +116,14 @@ class MapSample:
         if self.times is not None:
             for record in gone:
                 self.times.pop(record, None)
+
+
+def _name_of_x(track: Track) -> Hashable:
+    if track.axis.kind in ("time", "duration"):
+        return "time"
+    if track.x_name is None:
+        return "row" if track.axis.kind == "integer" else "x"
+    return track.x_name
 
 
 def _prime_from(least: int) -> int:

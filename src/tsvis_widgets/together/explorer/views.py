@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ...chart import TimeSeriesChart
+from ...chart.lanes.grouping import FEW_STATES
 from ...pca import StreamingPCA
 from ...series.dataset import Dataset, Source
 from ...video import PixelVideo
@@ -122,7 +123,9 @@ class Views:
                 height=260,
             )
             self._opened.callback(video.close)
-            pca = StreamingPCA(features=sample.features, id=sample.id, color="time", panels=[], height=260)
+            pca = StreamingPCA(
+                features=sample.features, id=sample.id, color=sample.color, panels=[], height=260
+            )
             self._opened.callback(pca.close)
         sample.catch_up(self.data, pca)
         return WideViews(video, pca, sample)
@@ -144,8 +147,10 @@ class Views:
         candidates = [label for label in ranked if label in measurements][:CANDIDATES]
         candidates.sort(key=lambda label: (label in suspects, not is_lively(self.data, label)))
         leading = candidates[:LEADING_LANES]
-        if states := self.cast.playing("state"):
-            leading[LEADING_LANES - 2 : LEADING_LANES - 2] = states[:1] if leading else []
+        states = self.cast.playing("state")
+        modes = [label for label in states if len(self.data.find(label).states or ()) <= FEW_STATES]
+        if leading:
+            leading[LEADING_LANES - 2 : LEADING_LANES - 2] = modes[:1]
         return list(dict.fromkeys([*leading, *self.cast.roles]))[:CHARTED_SERIES]
 
     def _lanes(self, order: list[str]) -> str | list[list[str]]:

@@ -82,9 +82,11 @@ class Watch:
         chart.add_series(self._scores)
         chart.units = {**chart.units, self.label: UNIT}
         chart.limit(0, "limit", series=self.label)
-        views.lead_with([self.label, *earlier])
+        chart.lanes = [[label] for label in [self.label, *earlier]]
+        chart._shown_with_picks = frozenset([self.label])
 
     def hide(self, views: Views) -> None:
+        views.chart._shown_with_picks = frozenset()
         if self.label in views.chart.series:
             views.chart.remove_series(self.label)
 
