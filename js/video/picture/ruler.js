@@ -81,7 +81,17 @@ export class Ruler {
    * @type {(place: number, grain: number) => string}
    */
   format(place, grain) {
-    if (this.even) return formatPosition(this.axis, this.offset(Math.floor(place) + 0.5), this.origin);
+    if (!this.even) return this.#formatRounded(place, grain);
+    const middle = Math.floor(place) + 0.5;
+    // Times that were rounded when they were logged, as at 30 Hz, have a step with digits that mean nothing.
+    const isRagged = ["time", "duration"].includes(this.axis.kind) && !Number.isInteger(this.step);
+    return isRagged
+      ? this.#formatRounded(middle, 0.1)
+      : formatPosition(this.axis, this.offset(middle), this.origin);
+  }
+
+  /** @type {(place: number, grain: number) => string} */
+  #formatRounded(place, grain) {
     const unit = 10 ** Math.floor(Math.log10(grain * this.step));
     const round = this.axis.kind === "time" ? Math.min(unit, 1e9) : unit;
     const spare = round > 1 ? this.origin % BigInt(round) : 0n;
