@@ -219,10 +219,11 @@ def test_a_pick_the_monitor_and_labels_survive_each_other():
     view = tv.explore(NOISE, normal=(None, TIMES[500]))
     view.chart.labels = pd.DataFrame({"start": TIMES[[5]], "end": TIMES[[9]], "label": ["trip"]})
     view.chart.hits = view.chart.labels[["start", "end"]]
+    view.chart.selection = TIMES[[10, 19]]
     view.video.selection = ["c"]
     assert set(shown(view.chart)) == {"monitor", "c"}
     view.missing = -999
     assert set(shown(view.chart)) == {"monitor", "c"}
-    assert (len(view.chart.labels), len(view.chart.hits)) == (1, 1)
+    assert (len(view.chart.labels), len(view.chart.hits), len(view.pca.selection)) == (1, 1, 10)
     view.video.selection = []
     assert not view.chart.hidden

@@ -99,6 +99,8 @@ class Views:
         order = self._lane_order(suspects)
         self.chart.set_data(self._source, y=order)
         self.chart.lanes = self._lanes(order)
+        if self._wide:
+            Member.of(self.chart).announce(SELECTION)  # the map's records are new
 
     def lead_with(self, labels: list[str]) -> None:
         """Put these series in the first lanes, and show them."""
