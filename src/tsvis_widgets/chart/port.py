@@ -18,6 +18,8 @@ class ChartPort(WidgetPort):
         self._chart = chart
         self._shown_before: list[str] | None = None
         """The series that showed before channels were picked."""
+        self.kept: frozenset[str] = frozenset()
+        """The series that show whatever is picked."""
         super().__init__(
             chart,
             offers=[
@@ -75,5 +77,5 @@ class ChartPort(WidgetPort):
         if picked.labels:
             chart._update(lambda held: held.borrowing(picked.source, picked.labels))
         self._shown_before = before if picked.labels else None
-        wanted = {*(picked.labels or before), *chart._shown_with_picks}
+        wanted = {*(picked.labels or before), *self.kept}
         chart.hidden = [label for label in chart._data.labels if label not in wanted]

@@ -47,8 +47,6 @@ class ChartProtocol(ChartTraits):
     _streaming = False
     _pins: "t.Dict[str, tuple[float, float]]" = t.Dict(help="y ranges set in the page, other than `y_range`.")
     _highlights = t.Any(None, allow_none=True, help="A Timeline of the instants that a link has picked out.")
-    _shown_with_picks: frozenset[str] = frozenset()
-    """The labels of series that stay when a link hides all but the picked channels."""
     _overview: tuple[object, dict[str, Any] | None] = (None, None)
 
     _edition: tuple[object, int] = (None, 0)

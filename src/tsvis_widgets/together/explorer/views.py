@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...chart import TimeSeriesChart
 from ...chart.lanes.grouping import FEW_STATES
+from ...chart.port import ChartPort
 from ...pca import StreamingPCA
 from ...series.dataset import Dataset, Source
 from ...video import PixelVideo
@@ -108,6 +109,12 @@ class Views:
             self.chart.add_series(self._source, y=absent)
         self.chart.hidden = [name for name in self.chart.hidden if str(name) not in labels]
         self.chart.lanes = [[label] for label in labels]
+
+    def keep_with_picks(self, *labels: str) -> None:
+        """These series stay in the lanes when channels are picked in the video."""
+        port = Member.of(self.chart).port
+        assert isinstance(port, ChartPort)
+        port.kept = frozenset(labels)
 
     def close(self) -> None:
         self._opened.close()

@@ -83,10 +83,10 @@ class Watch:
         chart.units = {**chart.units, self.label: UNIT}
         chart.limit(0, "limit", series=self.label)
         chart.lanes = [[label] for label in [self.label, *earlier]]
-        chart._shown_with_picks = frozenset([self.label])
+        views.keep_with_picks(self.label)
 
     def hide(self, views: Views) -> None:
-        views.chart._shown_with_picks = frozenset()
+        views.keep_with_picks()
         if self.label in views.chart.series:
             views.chart.remove_series(self.label)
 
