@@ -1,6 +1,7 @@
 """The widgets in a real JupyterLab."""
 
 import re
+import time
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -33,9 +34,11 @@ def test_the_quickstart(lab):
             expect(chart).to_have_attribute("aria-busy", "false")  # or the browser merges the turns
         expect(status).to_have_text(re.compile(r"^6[12] samples in view"))
         expect(chart.get_by_role("tooltip")).to_contain_text("row")
-        assert (
-            notebook.execute("print(round((furnace.x_range[1] - furnace.x_range[0]).total_seconds()))") == "6"
-        )
+        seconds = "print(round((furnace.x_range[1] - furnace.x_range[0]).total_seconds()))"
+        deadline = time.monotonic() + 30  # the trait is written less often than pictures are asked for
+        while (width := notebook.execute(seconds)) != "6" and time.monotonic() < deadline:
+            page.wait_for_timeout(50)
+        assert width == "6"
 
         pca = notebook.widget("pca", 1)
         expect(pca).to_contain_text("30 records")
