@@ -35,7 +35,7 @@ def test_the_quickstart(lab):
         expect(status).to_have_text(re.compile(r"^6[12] samples in view"))
         expect(chart.get_by_role("tooltip")).to_contain_text("row")
         seconds = "print(round((furnace.x_range[1] - furnace.x_range[0]).total_seconds()))"
-        deadline = time.monotonic() + 30  # the trait is written less often than pictures are asked for
+        deadline = time.monotonic() + 30  # the page tells Python once the gesture pauses
         while (width := notebook.execute(seconds)) != "6" and time.monotonic() < deadline:
             page.wait_for_timeout(50)
         assert width == "6"
