@@ -1,5 +1,7 @@
 """`explore`, from Python."""
 
+import threading
+import time
 import warnings
 
 import numpy as np
@@ -11,6 +13,7 @@ import tsvis_widgets as tv
 from tests.chart.scenes import lanes_of
 from tests.family.samples import FRAME, TIMES, later
 from tests.together.test_links import marked_rows, shown
+from tsvis_widgets.series import watcher
 from tsvis_widgets.together.explorer import sample
 
 NOISE = pd.DataFrame(np.random.default_rng(1).normal(size=(1001, 6)), TIMES, list("abcdef"))
@@ -115,6 +118,26 @@ def test_a_long_table_is_split_and_a_later_tag_is_charted():
     view.append(pd.DataFrame({"time": later(2).index, "tag": ["a", "new"], "value": [1.0, 2.0]}))
     assert (sorted(view.chart.series), list(view.pca.records)) == ([*"abc", "new"], [*"abc"])
     assert view.pca.records[1:].notna().all(axis=None)
+
+
+def test_append_returns_with_the_rows_shown_though_another_thread_saw_them_first(monkeypatch):
+    view, begun, appender = tv.explore(NOISE), threading.Event(), threading.current_thread()
+    catch_up, announce = sample.MapSample.catch_up, watcher.announce
+
+    def slowly(*arguments):
+        begun.set()
+        time.sleep(0.2)
+        catch_up(*arguments)
+
+    def after_the_poller(source):
+        if threading.current_thread() is appender:
+            assert begun.wait(30)
+        announce(source)
+
+    monkeypatch.setattr(sample.MapSample, "catch_up", slowly)
+    monkeypatch.setattr(watcher, "announce", after_the_poller)
+    view.append(NOISE[:2].set_axis(later(2).index))
+    assert len(view.pca.positions) == len(NOISE) + 2
 
 
 @pytest.mark.parametrize("from_file", [False, True])

@@ -17,6 +17,9 @@ from .protocol import ExplorerProtocol
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+PATIENCE = 5.0
+"""The most seconds that `append` waits for another thread to show the new rows."""
+
 
 class Explorer(ExplorerProtocol):
     """What `explore` returns: three views of one table, which share one copy of the data.
@@ -129,6 +132,7 @@ class Explorer(ExplorerProtocol):
         """
         self._source.append(data, x, by=by, rate=rate, start=start)
         watcher.announce(self._source)
+        self._jobs.settle(PATIENCE)  # the polling thread may have seen the rows first
 
     def snapshot(self, size: tuple[float, float] = (11, 7)) -> "Figure":
         """Draw the views as they stand, in one matplotlib figure. It needs the "snapshot" extra.
