@@ -105,7 +105,8 @@ class Views:
 
     def lead_with(self, labels: list[str]) -> None:
         """Put these series in the first lanes, and show them."""
-        if absent := [label for label in labels if label not in set(map(str, self.chart.series))]:
+        charted = set(map(str, self.chart.series))
+        if absent := [label for label in labels if label not in charted]:
             self.chart.add_series(self._source, y=absent)
         self.chart.hidden = [name for name in self.chart.hidden if str(name) not in labels]
         self.chart.lanes = [[label] for label in labels]
@@ -121,7 +122,7 @@ class Views:
 
     def _make_wide(self) -> WideViews:
         sample = MapSample(self.data, self.cast.features)
-        numeric = [label for label in self.data.labels if label in set(self.cast.numeric)]
+        numeric = [series.label for series in self.data.series if not series.is_text]
         with as_parts():
             video = PixelVideo(
                 self._source,
