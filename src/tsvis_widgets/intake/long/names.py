@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Hashable
-from functools import lru_cache
+
+from ...read.repair.words import words_of
 
 _TAG = re.compile(
     r"(?:tag|sensor|channel|signal|var|variable|metric|entity|field|measurement|param|parameter|series|point"
@@ -21,45 +22,40 @@ _UNIT = re.compile(r"(?:eng)?units?|uom|einheit|unité|unidad")
 
 def names_tag(name: Hashable) -> bool:
     """Such as "TagName", "entity_id" or "sensor", but not "sensor 2", "batch name" or "id"."""
-    own = [word for word in words(name) if word not in _NUMBERED]
+    own = [word for word in words_of(name) if word not in _NUMBERED]
     return bool(own) and all(map(_TAG.fullmatch, own))
 
 
 def names_value(name: Hashable) -> bool:
     """Such as "Value", "_value", "VarValue" or "value_float"."""
-    return names_typed_value(name) or (any(map(_VALUE.fullmatch, words(name))) and not names_id(name))
+    return names_typed_value(name) or (any(map(_VALUE.fullmatch, words_of(name))) and not names_id(name))
 
 
 def names_typed_value(name: Hashable) -> bool:
     """Such as "intvalue" or "value_text". Historians have one per type, and fill one in each row."""
-    return bool(_TYPED_VALUE.fullmatch("".join(words(name))))
+    return bool(_TYPED_VALUE.fullmatch("".join(words_of(name))))
 
 
 def names_state(name: Hashable) -> bool:
     """Home Assistant's word for a value, which elsewhere means a machine's mode or a place."""
-    return words(name) == ["state"]
+    return words_of(name) == ["state"]
 
 
 def names_id(name: Hashable) -> bool:
-    return words(name)[-1:] in (["id"], ["uuid"], ["tagid"])
+    return words_of(name)[-1:] in (["id"], ["uuid"], ["tagid"])
 
 
 def names_quality(name: Hashable) -> bool:
-    own = [word for word in words(name) if word not in ("opc", "data", "tag", "value", "code", "flag")]
+    own = [word for word in words_of(name) if word not in ("opc", "data", "tag", "value", "code", "flag")]
     return len(own) == 1 and bool(_QUALITY.fullmatch(own[0]))
 
 
 def names_unit(name: Hashable) -> bool:
-    own = words(name)
+    own = words_of(name)
     return bool(own) and bool(_UNIT.fullmatch(own[-1]) or own[:2] == ["unit", "of"])
 
 
 def names_bookkeeping(name: Hashable) -> bool:
     """Whether a column that stands beside a column of values only describes them."""
     marks = {"status", "flag", "flags", "valid", "table", "index", "time", "timestamp", "ms", "millitm", "ts"}
-    return not marks.isdisjoint(words(name))
-
-
-@lru_cache(4096)
-def words(name: Hashable) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower())
+    return not marks.isdisjoint(words_of(name))

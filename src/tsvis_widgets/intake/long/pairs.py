@@ -4,8 +4,8 @@ import re
 
 from ...data import Column, Table, Timeline
 from ...data.notes import gathered
+from ...read.repair.words import words_of
 from ..timelines import find_timeline
-from .names import words
 
 _TIME = re.compile(r"(?:date|time|stamp)+|ts?|zeit|zeitstempel|datum|fecha|temps|x")
 
@@ -38,19 +38,19 @@ def _is_like(column: Column, time: Column) -> bool:
     if column.kind in ("time", "duration"):
         return column.kind == time.kind or time.kind == "other"
     may_be_time = column.kind == "other" or time.kind == "number"
-    return may_be_time and bool(_time_words(column)) and _time_words(column) == _time_words(time)
+    return may_be_time and bool(_time_words_of(column)) and _time_words_of(column) == _time_words_of(time)
 
 
 def _belongs(group: list[Column], first: Column) -> bool:
     """Whether a time is named after its values ("Fan Time", "Fan Value"), or like the first ("Time.1")."""
     stem = _stem(group[0])
-    return stem == _stem(first) or (bool(stem) and stem <= set(words(group[1].name)))
+    return stem == _stem(first) or (bool(stem) and stem <= set(words_of(group[1].name)))
 
 
-def _time_words(column: Column) -> list[str]:
-    return [own for word in words(column.name) if _TIME.fullmatch(own := word.rstrip("0123456789"))]
+def _time_words_of(column: Column) -> list[str]:
+    return [own for word in words_of(column.name) if _TIME.fullmatch(own := word.rstrip("0123456789"))]
 
 
 def _stem(column: Column) -> set[str]:
-    bare = (word for word in words(column.name) if not word.isdigit())
+    bare = (word for word in words_of(column.name) if not word.isdigit())
     return {word for word in bare if not _TIME.fullmatch(word.rstrip("0123456789"))}

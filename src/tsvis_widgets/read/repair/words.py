@@ -87,6 +87,6 @@ def is_gap(cell: str) -> bool:
     return bool(MISSING.fullmatch(cell) or STATUS.fullmatch(cell))
 
 
-@lru_cache(1024)  # a stream brings the same names with every push
+@lru_cache(4096)  # a stream brings the same names with every push
 def words_of(name: Hashable) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower())
