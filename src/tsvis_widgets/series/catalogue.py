@@ -136,10 +136,14 @@ class Catalogue:
 
     @cached_property
     def _by_track(self) -> dict[int, list[Series]]:
-        members: dict[int, list[Series]] = {}
-        for series in self.series:
-            members.setdefault(series.track, []).append(series)
-        return members
+        return by_track(self.series)
+
+
+def by_track(series: Sequence[Series]) -> dict[int, list[Series]]:
+    members: dict[int, list[Series]] = {}
+    for own in series:
+        members.setdefault(own.track, []).append(own)
+    return members
 
 
 def select_series(series: Sequence[Series], names: Any) -> list[Series]:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import hierarchy
-from .catalogue import Series
+from .catalogue import Series, by_track
 from .dataset import Dataset
 from .track import Track
 
@@ -55,10 +55,7 @@ _WORD = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+(?![^\W\d_A-Z])")
 def find_roles(data: Dataset) -> dict[Series, Role]:
     """The role of each series, in the dataset's order."""
     roles: dict[Series, Role] = {}
-    by_track: dict[int, list[Series]] = {}
-    for series in data.series:
-        by_track.setdefault(series.track, []).append(series)
-    for track, members in by_track.items():
+    for track, members in by_track(data.series).items():
         roles.update(zip(members, _track_roles(data.tracks[track], members), strict=True))
     return {series: roles[series] for series in data.series}
 

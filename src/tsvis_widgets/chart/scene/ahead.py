@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...compute import spread_over
-from ...series.catalogue import Series
+from ...series.catalogue import Series, by_track
 from ...series.envelope import MAX, MIN, Envelope
 from ...series.hierarchy import SERIES_PER_JOB
-from .sheets import BYTES_PER_COLUMN, Grid, SheetMaker, by_track
+from .sheets import BYTES_PER_COLUMN, Grid, SheetMaker
 
 SHEET_BYTES = 8_000_000
 SAMPLES_PER_COLUMN = 1.5

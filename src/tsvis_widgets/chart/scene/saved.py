@@ -3,11 +3,11 @@
 from typing import Any
 
 from ...data import Span
-from ...series.catalogue import Series
+from ...series.catalogue import Series, by_track
 from ...series.dataset import Dataset
 from ...series.ranges import MAX_SIDE, open_span
 from .settings import Settings
-from .sheets import BYTES_PER_COLUMN, Grid, SheetMaker, by_track
+from .sheets import BYTES_PER_COLUMN, Grid, SheetMaker
 
 LEAST_COLUMNS = 64
 MAX_LINE_COLUMNS = 1_000_000

@@ -141,12 +141,5 @@ class SheetMaker:
         return {**about, "levels": density_levels(counts, most), "most": most, "share": share}
 
 
-def by_track(series: Sequence[Series]) -> dict[int, list[Series]]:
-    members: dict[int, list[Series]] = {}
-    for own in series:
-        members.setdefault(own.track, []).append(own)
-    return members
-
-
 def _counts(counts: NDArray[np.int64]) -> NDArray[np.uint32]:
     return counts.clip(max=2**32 - 1).astype(np.uint32)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...series.catalogue import Series, select_series
+from ...series.catalogue import Series, by_track, select_series
 from ...series.coordinates import thresholds
 from ...series.viewport import Samples
 from ..files.layout import Layout
@@ -24,7 +24,7 @@ def read_frame(state: StoreState, start: Any, end: Any, names: Any) -> pd.DataFr
         if names is None
         else select_series(layout.series, names)
     )
-    tracks = _by_track(series)
+    tracks = by_track(series)
     stretches = _located(state, start, end, tracks)
     lengths = {track: sum(own.length for own in stretches[track]) for track in tracks}
     _check_size(sum(lengths.values()), sum(lengths[track] * (len(own) + 1) for track, own in tracks.items()))
@@ -37,13 +37,6 @@ def read_frame(state: StoreState, start: Any, end: Any, names: Any) -> pd.DataFr
     if len(parts) == 1 and (names is not None or layout.is_wide):
         return wide_frame(layout, *parts[0])
     return long_frame(layout, parts) if layout.catalogue.split else _joined_frame(layout, series, parts)
-
-
-def _by_track(series: Sequence[Series]) -> dict[int, list[Series]]:
-    tracks: dict[int, list[Series]] = {}
-    for own in series:
-        tracks.setdefault(own.track, []).append(own)
-    return tracks
 
 
 def _located(
