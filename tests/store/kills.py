@@ -7,6 +7,7 @@ import os
 import random
 import shutil
 import signal
+import statistics
 import sys
 import traceback
 from collections import Counter
@@ -22,6 +23,7 @@ from tsvis_widgets.store.writing import arrivals, segments
 
 ROWS = 60
 CALLS = {"open", "write", "seek", "fstat", "replace", "unlink", "close", "__exit__", "flock", "mkdir"}
+COMMIT_EVENTS = {"commit": "c_call", "committed": "c_return"}
 arrivals.SLICE_BYTES = arrivals.PIECE_BYTES = 600
 segments.SMALL_BYTES = 6000
 # The file cache outlives a killed process, so waiting for the disk would only slow the test.
@@ -38,16 +40,26 @@ def long_batch(number):
     return wide_batch(number) | {"tag": np.arange(ROWS) % (2 + number // 4)}
 
 
+def moments(span):
+    """Chance alone can miss one side of a commit, so the first two are just before and just after one."""
+    yield from ("commit", "committed")
+    rng = random.Random(7)
+    while True:
+        yield rng.randint(1, span)
+
+
 def dying_at(moment, job):
-    """Do the job, but die at its `moment`-th file call. Returns their count."""
+    """Do the job, but die at its `moment`-th file call, or beside its first commit. Counts the calls."""
     calls = 0
 
     def count(frame, event, function):
         nonlocal calls
-        if event == "c_call" and function.__name__ in CALLS:
-            calls += 1
-            if calls == moment:
-                os.kill(os.getpid(), signal.SIGKILL)
+        if not event.startswith("c_") or function.__name__ not in CALLS:
+            return
+        calls += event == "c_call"
+        is_beside_commit = function is os.replace and COMMIT_EVENTS.get(moment) == event
+        if calls == moment or is_beside_commit:
+            os.kill(os.getpid(), signal.SIGKILL)
 
     sys.setprofile(count)
     job()
@@ -102,12 +114,9 @@ def held(path, batch):
 def appends(path, batch, by):
     """For each kill, whether the append under way was committed."""
     tv.SeriesStore.create(path, batch(0), x="x", by=by)
-    span = sorted(work(path, batch, held(path, batch), None, lambda: None) for _ in range(10))[
-        5
-    ]  # and compiles
-    rng, count = random.Random(7), held(path, batch)
-    while True:
-        moment = rng.randint(1, span)
+    spans = [work(path, batch, held(path, batch), None, lambda: None) for _ in range(10)]  # and compiles
+    count = held(path, batch)
+    for moment in moments(statistics.median_high(spans)):
         killed, added = in_child(partial(work, path, batch, count, moment))
         acknowledged, count = count + added, held(path, batch)
         assert count - acknowledged in (0, 1), f"moment {moment}: {count} held, {acknowledged} acknowledged"
@@ -125,12 +134,12 @@ def upgrades(path):
         return dying_at(moment, lambda: (store.append(before.iloc[:ROWS]), acknowledge(), store.rebuild()))
 
     shutil.copytree(first_version, path)
-    span, rng = upgrade(None, lambda: None), random.Random(7)
+    span = upgrade(None, lambda: None)
     after = tv.SeriesStore.open(path).read()
-    while True:
+    for moment in moments(span):
         shutil.rmtree(path)
         shutil.copytree(first_version, path)
-        killed, acknowledged = in_child(partial(upgrade, rng.randint(1, span)))
+        killed, acknowledged = in_child(partial(upgrade, moment))
         store = tv.SeriesStore.open(path)
         store.verify()
         committed = len(store._as_dataset()) > len(before)
