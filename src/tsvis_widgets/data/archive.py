@@ -1,6 +1,6 @@
 """The container of saved monitors and maps: a zip file of one JSON header and NumPy arrays.
 
-Reading one runs no code, and the zip format's checksums find damage. docs/monitor.md describes it.
+Reading one runs no code, and the zip format's checksums find damage. docs/model-format.md describes it.
 """
 
 import io

@@ -1,4 +1,4 @@
-"""A monitor as the contents of a file. docs/monitor.md describes the format."""
+"""A monitor as the contents of a file. docs/model-format.md describes the format."""
 
 from collections.abc import Hashable
 from dataclasses import asdict, dataclass

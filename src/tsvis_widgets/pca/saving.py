@@ -1,4 +1,4 @@
-"""A stream as the contents of a file, with all that its later results depend on. See docs/pca.md."""
+"""A stream as the contents of a file, with all that its later results depend on. See docs/model-format.md."""
 
 from collections.abc import Hashable
 from dataclasses import asdict, replace

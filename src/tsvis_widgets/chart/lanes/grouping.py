@@ -1,4 +1,13 @@
-"""Automatic lanes: series of like unit and scale share one, and measurements come first."""
+"""Automatic lanes: series of like unit and scale share one, and measurements come first.
+
+- States follow the measurements. Then come flags, counters, parts of the date, ids, constants and empty
+  columns.
+- Series with different units never share a lane. A unit comes from `units`, from the file, or from brackets
+  at the end of the name.
+- Among many series, those that share a lane must also have the same unit, have similar names or be neighbours
+  in the table.
+- In a stream, the lanes are chosen again when a series is added and when the number of rows has doubled.
+"""
 
 import math
 import re

@@ -1,4 +1,13 @@
-"""Whether a table is long, and which of its columns hold the tags."""
+"""Whether a table is long, and which of its columns hold the tags.
+
+A table that has an x is plainly long in these cases:
+
+- A level of its MultiIndex holds labels.
+- It has a column named like `tag`, `sensor` or `entity_id`, and either a column named like `value`, or tags
+  that take turns.
+- Most times repeat, and a column of labels tells the rows of each time apart.
+- It lists one label after the other, although their times overlap.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""Fits a model to normal rows. docs/monitor.md describes the method."""
+"""Fits a model to normal rows. docs/monitor-method.md describes the method."""
 
 from dataclasses import dataclass
 

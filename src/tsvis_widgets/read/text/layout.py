@@ -1,4 +1,11 @@
-"""How a table lies in a file, decided from its first lines."""
+"""How a table lies in a file, decided from its first lines.
+
+- If there is no header, the columns are numbered. A first row of numbers is a header if they all differ and
+  are unlike the rest. If it merely looks like a list of ids, it is kept as data, with a warning.
+- A header that is one field short, or a first column without a name, gives the index, as pandas and R write
+  it.
+- An empty column is dropped unless it has a name.
+"""
 
 import re
 from collections.abc import Hashable

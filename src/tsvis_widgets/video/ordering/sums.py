@@ -1,4 +1,9 @@
-"""Running sums over rows, from which every pair's correlation and distance follow. More rows can be added."""
+"""Running sums over rows, from which every pair's correlation and distance follow. More rows can be added.
+
+The product is in float64 for up to `BAND` channels. Beyond that, each block is standardised and multiplied in
+float32, and only the closest pairs are multiplied again in float64. Past 6,144 channels the pairs are shared
+among several passes, which bounds the memory of the sums.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial

@@ -1,6 +1,10 @@
 """A dataset's channels in their order and scale: all that a pixel video shows, with no widget.
 
 A picture never changes, so whoever holds one can draw from it without a lock.
+
+A column without a sample takes the next sample if that is within half a step. Otherwise it holds the sample
+before it, unless the step between the two is a gap. A column's edge may move by a quarter of its width to the
+end of a node, so that wide views read no samples.
 """
 
 import math

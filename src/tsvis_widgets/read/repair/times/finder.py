@@ -1,4 +1,9 @@
-"""Finds a table's time. Its columns suggest readings, and the first whose times are sane is taken."""
+"""Finds a table's time. Its columns suggest readings, and the first whose times are sane is taken.
+
+Names decide the order in which the readings are tried, but most readings work under any name, in any
+language. There is a warning if the values alone show that some numbers are the time, if most rows share their
+time and no column of tags explains why, and if no time was found although a column looks like one.
+"""
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace

@@ -1,4 +1,9 @@
-"""Columns of text as times: a date and a time of day, in one column or in two."""
+"""Columns of text as times: a date and a time of day, in one column or in two.
+
+An interval, such as 2024-03-13T08:00/2024-03-13T08:01, is read as its start. 24:00 is the next midnight. In a
+weather file whose minutes run up to 60, hour 1 and minute 60 is 01:00. A typical year keeps the real year of
+each of its months.
+"""
 
 import re
 from collections.abc import Hashable
