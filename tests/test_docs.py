@@ -38,6 +38,23 @@ def test_links_between_pages_lead_somewhere():
     assert [(name_of(page), target) for page, target in links if not (page.parent / target).exists()] == []
 
 
+def anchors(page):
+    """The names that GitHub gives to the page's headings."""
+    prose = re.sub(r"^```.*?^```", "", page.read_text("utf-8"), flags=re.MULTILINE | re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links_to_sections_lead_somewhere():
+    broken = [
+        (name_of(page), target, anchor)
+        for page in PAGES
+        for target, anchor in re.findall(r"\]\(([^):#]*)#([^)]+)\)", page.read_text("utf-8"))
+        if anchor not in anchors(page.parent / target if target else page)
+    ]
+    assert broken == []
+
+
 def test_the_api_page_names_all_that_is_public():
     text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     classes = [tv.TimeSeriesChart, tv.StreamingPCA, tv.PixelVideo, tv.SeriesStore, tv.Monitor, Explorer]
