@@ -97,6 +97,19 @@ class SeriesStore(Source, TableSource):
         FileExistsError
             If the folder is not empty, and `overwrite` does not apply.
 
+        Notes
+        -----
+        Integers of up to 16 bits take 2 bytes each. Other values are float32 where that is exact, and
+        otherwise float64. That includes scaled 16-bit values, such as those of an EDF file.
+
+        Times that are exactly evenly spaced are not stored. But a file that merges rows from both sides of
+        a pause lists their x, which takes 8 bytes a row.
+
+        A folder of Parquet files includes its subfolders, and part-2 is read before part-10. A Hive key is
+        ignored if it is a part of the calendar, holds dates or has only one value. It is ignored with a
+        warning if it holds numbers and its folders never overlap in time. `by` overrides this, and `x` may
+        name a key too.
+
         Examples
         --------
         >>> times = pd.date_range("2025-03-01", periods=3, freq="min")

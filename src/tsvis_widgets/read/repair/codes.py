@@ -3,6 +3,7 @@
 A usual code, such as -999, 9999 or 9.9e37, is reported if it lies apart from the column's other values. Any
 other number is reported if it repeats, and if its distance from the other values is more than three times
 their range. Where the column has fewer than five other values, it must be ten times.
+For a run of nines such as 99, a distance of more than their range is enough.
 """
 
 from collections import Counter

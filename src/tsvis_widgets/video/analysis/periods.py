@@ -1,4 +1,8 @@
-"""The dominant period of each group of channels (the thesis's section 5.2), from its autocorrelation."""
+"""The dominant period of each group of channels (the thesis's section 5.2), from its autocorrelation.
+
+A peak's strength is its height, or half its rise from the lowest point before it if that is less. A period is
+converted to time at the median step between samples.
+"""
 
 import math
 

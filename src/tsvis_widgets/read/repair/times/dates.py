@@ -1,8 +1,7 @@
 """Calendar dates written as text, with the order of day and month decided from a whole column.
 
 If no date shows the order, it is the one in which the times run on past midnight, or the day first for dates
-with points. Both give a warning, and any other case is an error. Dates without a year are all put in 2001, or
-in 2000 if they include 29 February, with a warning.
+with points. Both give a warning, and any other case is an error.
 """
 
 import re

@@ -3,6 +3,8 @@
 An interval, such as 2024-03-13T08:00/2024-03-13T08:01, is read as its start. 24:00 is the next midnight. In a
 weather file whose minutes run up to 60, hour 1 and minute 60 is 01:00. A typical year keeps the real year of
 each of its months.
+
+Dates without a year are all put in 2001, or in 2000 if they include 29 February, with a warning.
 """
 
 import re
