@@ -250,3 +250,39 @@ def test_a_pick_the_monitor_and_labels_survive_each_other():
     assert (len(view.chart.labels), len(view.chart.hits), len(view.pca.selection)) == (1, 1, 10)
     view.video.selection = []
     assert not view.chart.hidden
+
+
+def test_features_with_next_to_no_blame_are_not_named():
+    faulty = NOISE.copy()
+    faulty.iloc[700:760, 4] += 100
+    view = tv.explore(faulty, normal=(None, TIMES[500]))
+    view._go_to_alarm(step=int(view.alarms["peak"].argmax()) + 1)
+    assert [label for label, _ in view._summary["watch"]["current"]["shares"]] == ["e"]
+
+
+@pytest.mark.parametrize(
+    "is_current",
+    [lambda view: view.alarms["end"].max() > TIMES[-1], lambda view: "1,021 rows" in view.note],
+    ids=["alarms", "note"],
+)
+def test_results_wait_for_the_thread_that_saw_a_store_grow(is_current, tmp_path, monkeypatch):
+    view = tv.explore(tv.SeriesStore.create(tmp_path / "store", NOISE), normal=(None, TIMES[500]))
+    watcher.watch(view, ())  # the test's own thread stands in for the polling one
+    tv.SeriesStore(tmp_path / "store").append(later(20).assign(**dict.fromkeys(NOISE, 30.0)))
+    poller, begun, awaited = threading.Thread(target=view._catch_up), threading.Event(), threading.Event()
+    catch_up, settle = view._views.catch_up, view._jobs.settle
+
+    def held_up():
+        begun.set()
+        awaited.wait()
+        catch_up()
+
+    monkeypatch.setattr(view._views, "catch_up", held_up)
+    monkeypatch.setattr(view._jobs, "settle", lambda _: (awaited.set(), settle(600)))
+    poller.start()
+    try:
+        assert begun.wait(600)
+        assert is_current(view)
+    finally:
+        awaited.set()
+        poller.join()

@@ -20,6 +20,8 @@ UNIT = "log₁₀ of score / limit"
 LEAST_SCORE = 1e-3
 BLAMED = LEADING_LANES - 2
 """So many features come into the lanes, below that of the score."""
+LEAST_BLAME = 0.05
+"""A feature with less than this share of the first one's blame is not named."""
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,7 @@ class Watch:
         span = data.axis.parse_span("The alarm", (start, end))
         blame = self.monitor.explain(SharedData(data), x_range=(start, end))["blame"].clip(lower=0)
         shares = (blame / (blame.sum() or 1)).head(BLAMED)
+        shares = shares[shares >= LEAST_BLAME * shares.max()]
         self._current = Alarm(number, span, {data.find(name).label: share for name, share in shares.items()})
         views.lead_with([self.label, *self._current.shares])
         chart.selection = (start, end)
