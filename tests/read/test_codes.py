@@ -6,8 +6,6 @@ import pytest
 
 import tsvis_widgets as tv
 from tsvis_widgets.data.notes import gathered
-from tsvis_widgets.intake import as_table
-from tsvis_widgets.intake.text import missing_codes
 from tsvis_widgets.read.repair.codes import likely_codes
 
 
@@ -50,4 +48,3 @@ def test_notes_carry_the_columns_and_the_code_for_files_and_frames_alike():
     with gathered() as notes:
         tv.read_table(frame)
     assert [(note.kind, note.columns, note.value) for note in notes] == [("missing code", ("a",), -999.9)]
-    assert missing_codes(as_table(frame).columns) == notes

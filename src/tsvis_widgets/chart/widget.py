@@ -11,6 +11,7 @@ import pandas as pd
 from ..data import Axis
 from ..data.aliases import By, Data, FilePath, Length, Name, Names, Position, Range, Rate, Start, X
 from ..data.checks import one_spelling
+from ..data.notes import gathered
 from ..extras import require
 from ..intake import Reading
 from ..series.dataset import Dataset
@@ -369,7 +370,8 @@ class TimeSeriesChart(ChartTools):
         return ChartPort(self)
 
     def _new_chart(self, data: pd.DataFrame, **traits: Any) -> Any:
-        return TimeSeriesChart(data, by=False, **traits)
+        with gathered():  # whatever is doubtful about these values was said of this chart's
+            return TimeSeriesChart(data, by=False, **traits)
 
     def _annotate(self, annotation: Interval | Limit) -> None:
         with self._changing():
@@ -391,7 +393,7 @@ class TimeSeriesChart(ChartTools):
 
 
 def _reading(x: X, columns: Names, by: By, rate: Rate, start: Start) -> Reading:
-    return Reading(x, columns, by, rate, start, states=True, chooser="columns")
+    return Reading(x, columns, by, rate, start, states=True, chooser="columns", doubts_codes=True)
 
 
 def _optional_color(color: str | None) -> str | None:

@@ -12,6 +12,7 @@ from ..data.notes import Note, announce, gathered, listed
 from ..data.rates import regular_timeline, step_of
 from ..data.table import label_of
 from .choice import as_series, choose_columns, note_ignored_index
+from .codes import note_likely_codes
 from .long.detection import find_tags
 from .long.pairs import time_groups
 from .long.splitting import Split, Tag, choose_values, has_values, split_rows, tag_columns
@@ -61,6 +62,8 @@ def take_in(data: Any, reading: Reading) -> Intake:
             intake = Intake(
                 [part for table, own in _wanted(tables, reading) for part in _of_table(table, own).parts]
             )
+        if reading.doubts_codes:
+            note_likely_codes(data, [column for part in intake.parts for column in part.columns])
     return replace(intake, notes=tuple(notes))
 
 

@@ -18,6 +18,8 @@ class Reading:
     """Whether text and categorical columns become series of states."""
     chooser: str = "y"
     """What the entrance calls `y`, for the advice in notes."""
+    doubts_codes: bool = False
+    """Whether likely codes for a missing value are pointed out."""
 
     def __post_init__(self) -> None:
         if self.rate is not None and self.x is not None:

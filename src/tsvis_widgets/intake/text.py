@@ -11,7 +11,6 @@ from ..data.column import Column
 from ..data.notes import Note, announce
 from ..data.table import Table
 from ..read.repair.cells import as_text, mostly
-from ..read.repair.codes import note_codes
 from ..read.repair.draft import Columns
 from ..read.repair.numbers import Numerals, is_quantity, proven_marks
 from ..read.repair.options import Options
@@ -57,13 +56,6 @@ def read_numbers(column: Column, neighbours: Callable[[], list[Any]]) -> NDArray
     values = numerals.convert(report, None, elsewhere)
     report.warn("Text was read as numbers")
     return values
-
-
-def missing_codes(columns: Iterable[Column]) -> list[Note]:
-    """The numbers that likely stand for a missing value. It reads whole columns, and does not warn."""
-    report = Report()
-    note_codes({c.name: c.numeric() for c in columns if c.holds_numbers and not c.states}, report)
-    return report.notes("The data")
 
 
 def find_times(

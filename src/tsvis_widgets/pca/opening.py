@@ -11,6 +11,7 @@ from ..data import Table
 from ..data.aliases import By
 from ..data.notes import Note, announce
 from ..intake import Reading, as_column, as_table
+from ..intake.codes import note_likely_codes
 from ..intake.tables import open_tables
 from ..series.grid import aligned
 from .options import ModelOptions
@@ -39,7 +40,7 @@ class Roles:
 
 
 def open_stream(data: Any, roles: Roles, options: ModelOptions, estimator: str) -> Stream:
-    long_tables = None
+    given, long_tables = data, None
     if roles.by is not None and roles.by is not False:
         if roles.id is not None or roles.group is not None:
             raise ValueError("With by=, each x of the common grid is a record. Leave id= and group= out.")
@@ -63,6 +64,7 @@ def open_stream(data: Any, roles: Roles, options: ModelOptions, estimator: str) 
     if not isinstance(data, np.ndarray | list | tuple) or not stream.schema.names:
         data = table  # an array goes by position. A Series is a column here, and a file is read once
     batch = stream.schema.read(data, need_ids=ids is None, color=stream.coloring.name)
+    note_likely_codes(given, [column for name in stream.schema.labels for column in table.matches(name)])
     if not named_color:
         stream.coloring = replace(stream.coloring, given=roles.color)
         batch = replace(batch, colors=read_colors(roles.color, table.length))

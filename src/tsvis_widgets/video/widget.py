@@ -253,4 +253,5 @@ class PixelVideo(VideoResults):
 
 
 def _reading(x: X, channels: Names, columns: Names, by: By, rate: Rate, start: Start) -> Reading:
-    return Reading(x, one_spelling(channels=channels, columns=columns), by, rate, start, chooser="channels")
+    y = one_spelling(channels=channels, columns=columns)
+    return Reading(x, y, by, rate, start, chooser="channels", doubts_codes=True)
