@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+import xarray as xr
 
 import tsvis_widgets as tv
 from tsvis_widgets.intake import codes
@@ -46,6 +47,14 @@ def test_a_code_gets_one_warning_whose_remedy_works(widget, data):
     assert warnings_of(widget, mended) == []
 
 
+def test_the_remedy_for_xarray_keeps_its_times():
+    times = pd.date_range("2024", periods=600, freq="min")
+    data = xr.Dataset({"a": ("time", coded(-200)["a"])}, {"time": times})
+    (message,) = warnings_of(tv.TimeSeriesChart, data)
+    chart = tv.TimeSeriesChart(eval(re.search("pass (.*) in place", message)[1]))
+    assert (chart.extent[0], chart.stats()["count"].iloc[0]) == (times[0], RUNS.sum())
+
+
 @pytest.mark.parametrize(
     "values",
     [
@@ -59,8 +68,9 @@ def test_a_code_gets_one_warning_whose_remedy_works(widget, data):
         np.where(RUNS, 300 * NOISE, 32767).astype(np.int16),
         np.clip(900 * NOISE, -999, 999),
         np.full(600, np.nan),
+        (10 + NOISE) * 1e36,
     ],
-    ids=["flag", "on", "negative on", "stopped", "relay", "bursts", "low", "high", "clipped", "empty"],
+    ids=["flag", "on", "negative on", "stopped", "relay", "bursts", "low", "high", "clip", "empty", "huge"],
 )
 def test_ordinary_signals_get_none(values):
     assert warnings_of(tv.TimeSeriesChart, pd.DataFrame({"a": values})) == []

@@ -28,6 +28,8 @@ HUGE = 1e30
 """Instruments write overflow as 9.9e37, or as the largest float32."""
 MOST_CODES = 2
 """At each end of a column's range."""
+MOST_USUAL = 8
+"""A column with more values that look like codes is measured in huge numbers."""
 MOST_REPORTED = 50
 
 
@@ -80,6 +82,8 @@ def likely_codes(values: NDArray[Any]) -> list[float]:
     apart = [
         c for c in distinct[usual] if max(low - float(c), float(c) - high) > (high - low) / 2 or c < 0 <= low
     ]
+    if len(apart) > MOST_USUAL:
+        return []
     return sorted(float(str(code)) for code in [*apart, *rest[far]])  # as a float32 is written
 
 
