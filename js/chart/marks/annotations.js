@@ -10,6 +10,7 @@ import { fractionOf } from "../navigation.js";
 const SHADE = "#e69f00";
 const LIMIT = "#d1242f";
 const LABEL_WIDTH = 180;
+const CROWDED = 3;
 
 /**
  * Where a span lies across a rectangle, cut off a little outside it.
@@ -97,16 +98,22 @@ export function drawBand(surface, rect, view, span) {
 
 /**
  * The instants that a link has picked out, as ticks along the bottom of a rectangle.
+ * Crowded ones join in a thin line, which ends in a tick.
  * @param {Surface} surface
  * @param {Rect} rect
  * @param {[number, number]} ends Where the fractions 0 and 1 lie, as fractions of the rectangle.
  * @param {Float32Array} fractions
  */
 export function drawHighlights(surface, rect, [start, end], fractions) {
-  surface.context.fillStyle = surface.shell.theme.ink;
-  for (const at of fractions) {
-    const x = surface.snap(rect.x + (start + at * (end - start)) * rect.width - 0.5);
-    surface.context.fillRect(x, rect.y + rect.height - 7, 1, 7);
+  const columns = new Set(
+    fractions.map((at) => surface.snap(rect.x + (start + at * (end - start)) * rect.width - 0.5)),
+  );
+  const xs = [...columns].sort((a, b) => a - b);
+  const bottom = rect.y + rect.height;
+  surface.context.fillStyle = surface.shell.theme.accent;
+  for (const [i, x] of xs.entries()) {
+    if (xs[i + 1] - x <= CROWDED) surface.context.fillRect(x, bottom - 2, xs[i + 1] - x + 1, 2);
+    else surface.context.fillRect(x, bottom - 7, 1, 7);
   }
 }
 
