@@ -33,6 +33,7 @@ export class Tools {
   problem = "";
   /** @type {string | null} */
   #series = null;
+  #lastSearch = "";
   #lastView = "";
 
   /** @param {ChartView} view */
@@ -141,7 +142,9 @@ export class Tools {
 
   update() {
     const { hits, labels, overlay } = this.scene;
-    this.cursors.hits.follow(hits?.version, false);
+    const search = hits?.search ? JSON.stringify(hits.search) : "";
+    this.cursors.hits.follow(hits?.version, search !== "" && search === this.#lastSearch);
+    this.#lastSearch = search;
     this.cursors.labels.follow(labels?.version, true);
     this.cursors.cycles.follow(overlay?.version, false);
     this.comparison.follow();

@@ -35,6 +35,7 @@ import { Span } from "../../shared/span.js";
  * @property {number} version
  * @property {number} count
  * @property {Search | null} search
+ * @property {boolean} isBehind Whether rows have come that were not searched.
  * @property {Bands} view Over the `surroundings` of the scene's span.
  * @property {Bands} extent
  *

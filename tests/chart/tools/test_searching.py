@@ -1,4 +1,5 @@
 import threading
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,7 @@ import pytest
 import tsvis_widgets as tv
 from tests.chart.scenes import scene_of
 from tsvis_widgets.series.analysis import conditions
+from tsvis_widgets.series.analysis.ordered import Ordered
 
 TIMES = pd.date_range("2024-03-01", periods=10, freq="min", tz="UTC", unit="s")
 PLANT = pd.DataFrame(
@@ -128,3 +130,58 @@ def test_a_search_from_the_page_leaves_the_kernel_free_and_can_be_cancelled(monk
         progress = chart._report_search()
     assert len(chart.hits) == 2
     assert "not a duration" in chart._start_search(BLANK | {"above": 1, "merge": "nat"})["problem"]
+
+
+@pytest.mark.parametrize("lengths", [{}, {"merge": 3}, {"min_duration": 2}, {"merge": 4, "min_duration": 9}])
+@pytest.mark.parametrize(("lateness", "scale"), [(0, 1), (12, 1), (12, 0.5)])
+def test_hits_follow_a_stream(lengths, lateness, scale):
+    rng = np.random.default_rng(0)
+    x = (np.cumsum(rng.integers(0, 3, 200)) - rng.integers(0, lateness + 1, 200)) * scale
+    rows = pd.DataFrame({"x": x, "a": rng.choice([0, 1, np.nan], 200, p=[0.45, 0.5, 0.05])})
+    chart = tv.TimeSeriesChart(rows[:5], x="x")
+    chart.find(above=0.5, **lengths)
+    counts = set()
+    for start in range(5, 200, 5):
+        chart.append(rows[start : start + 5])
+        whole = conditions.find(Ordered(chart._data.tracks[0], 0), chart._hits.condition)
+        pd.testing.assert_frame_equal(chart.hits, whole.frame())
+        counts.add(len(whole))
+    assert len(counts) > 1
+
+
+@pytest.mark.parametrize("in_store", [False, True])
+def test_following_searches_only_the_new_rows(in_store, tmp_path, monkeypatch):
+    rows = pd.DataFrame({"mode": ["on"] * 5000 + ["off", "on"]})
+    chart = tv.TimeSeriesChart(
+        tv.SeriesStore.create(tmp_path / "s", rows[:4000]) if in_store else rows[:4000]
+    )
+    chart.append(rows[4000:4998])
+    chart.find("mode", equal="on")
+    sizes, search = [], conditions._search
+    monkeypatch.setattr(conditions, "_search", lambda *given: sizes.append(len(given[1])) or search(*given))
+    chart.append(rows[4998:])
+    assert chart.hits.to_numpy().tolist() == [[0, 4999], [5001, 5001]]
+    assert sum(sizes) == 5
+
+
+def test_hits_are_retired_with_their_rows():
+    chart = tv.TimeSeriesChart([1.0, 0.0, 1.0, 1.0], max_rows=4)
+    chart.find(above=0.5)
+    chart.append([1.0, 0.0, 1.0])
+    assert chart.hits.to_numpy().tolist() == [[2, 4], [6, 6]]
+
+
+def test_following_does_not_cancel_a_search_from_the_page():
+    chart = tv.TimeSeriesChart([1.0, 0.0])
+    chart.find(above=0.5)
+    job = chart._job = Mock()
+    chart.append([1.0])
+    assert (len(chart.hits), job.cancel.called) == (2, False)
+
+
+def test_the_hits_of_a_shape_say_that_newer_rows_were_not_searched():
+    chart = tv.TimeSeriesChart(np.sin(np.arange(100.0)))
+    chart.find_similar((0, 9))
+    assert not scene_of(chart)["tools"]["hits"]["isBehind"]
+    chart.append([0.0])
+    assert scene_of(chart)["tools"]["hits"]["isBehind"]

@@ -33,6 +33,7 @@ export function hitsPanel(tools, bar) {
     words(bar, () => (tools.scene.saved && tools.search ? describe(tools.search) : "")),
     conditionControls(tools, bar),
     likenessControls(tools, bar),
+    words(bar, () => (tools.scene.hits?.isBehind ? "Newer rows were not searched" : "")),
     spacer(),
     ...stepper(bar, cursors.hits, { noun: "hit", count }),
     bar.button("Overlay", () => tools.comparison.open("hits"), {

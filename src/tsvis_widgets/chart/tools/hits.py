@@ -9,7 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ...data import Axis
+from ...series.analysis.conditions import Condition
+from ...series.analysis.following import find_again
 from ...series.analysis.intervals import Intervals
+from ...series.analysis.ordered import Ordered
 from ...series.analysis.tables import as_frame, parse_intervals
 from .listing import Listing
 
@@ -23,6 +26,9 @@ class Hits:
     """The columns besides start and end."""
     search: dict[str, Any] | None = None
     """What was looked for, as the `Search` of js/chart/tools/scene.js."""
+    searched: Ordered | None = None
+    """The samples that were searched. None if they have grown since, or if there was no search."""
+    condition: Condition | None = None
     version: int = field(default_factory=_versions.__next__)
 
     @classmethod
@@ -31,6 +37,15 @@ class Hits:
         return cls(
             parse_intervals("hits", frame, axis), {name: frame[name].array for name in frame.columns[2:]}
         )
+
+    def following(self, samples: Ordered) -> "Hits":
+        """The hits once the searched series has grown. Those of a shape stay as they are."""
+        if self.searched is None or self.condition is None:
+            return replace(self, searched=None)
+        old, new = self.intervals, find_again(self.intervals, self.searched, samples, self.condition)
+        if np.array_equal(old.ends, new.ends) and np.array_equal(old.starts, new.starts):
+            return replace(self, searched=samples)
+        return replace(self, intervals=new, searched=samples, version=next(_versions))
 
     def in_zone_of(self, axis: Axis) -> "Hits":
         return replace(self, intervals=self.intervals.in_zone_of(axis))

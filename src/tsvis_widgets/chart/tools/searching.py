@@ -48,6 +48,8 @@ class Searching(Tool):
     ) -> pd.DataFrame:
         """Find where a series meets a condition, anywhere in the data, and show those intervals as `hits`.
 
+        `hits` then follows the rows that are appended. The frame that is returned does not change.
+
         Parameters
         ----------
         series : name, optional
@@ -131,8 +133,9 @@ class Searching(Tool):
             "minDuration": _as_text(min_duration),
             "merge": _as_text(merge),
         }
+        samples = samples_of(data, series)
         return lambda advance: Hits(
-            conditions.find(samples_of(data, series), condition, advance), search=about
+            conditions.find(samples, condition, advance), {}, about, samples, condition
         )
 
     def _by_shape(self, x_range: Range | None, name: Name, count: int) -> Search:
@@ -141,12 +144,13 @@ class Searching(Tool):
             data, series, span = self._data, self._series_or_first(name), self._span_of(x_range)
         if series.is_text:
             raise ValueError(f"{series.label!r} holds states, which have no shape. Use find with equal=.")
-        search = ShapeSearch(samples_of(data, series), span, whole_number("count", count, 1, MAX_COUNT))
+        samples = samples_of(data, series)
+        search = ShapeSearch(samples, span, whole_number("count", count, 1, MAX_COUNT))
 
         def run(advance: Advance) -> Hits:
             matches = search.run(advance)
             about = {"series": series.label, "count": count, "like": data.axis.encode(span)}
-            return Hits(matches.intervals, {"distance": matches.distances}, about)
+            return Hits(matches.intervals, {"distance": matches.distances}, about, samples)
 
         return run
 
@@ -170,12 +174,14 @@ class Searching(Tool):
     def _on_trait(self, name: str) -> None:
         super()._on_trait(name)
         if name == "hits":
-            self._cancel_search()
-            self._hits = self._proposed_hits
+            old, self._hits = self._hits, self._proposed_hits
+            has_followed = old and self._hits and old.search and old.search is self._hits.search
+            if not has_followed:
+                self._cancel_search()
             self._redraw()
 
     def _move_view(self, earlier: Dataset, *, grown: bool) -> None:
-        """Hits stay while rows are appended, and go with the samples that they were found in."""
+        """Hits follow the rows that are appended, and go with the samples that they were found in."""
         super()._move_view(earlier, grown=grown)
         hits, data = self._hits, self._data
         if data is earlier:
@@ -187,6 +193,22 @@ class Searching(Tool):
         )
         if hits and (is_stale or (len(data) and not _are_alike(hits.intervals.axis, data.axis))):
             self.hits = None
+        elif hits and grown:
+            self._follow(hits)
+
+    def _follow(self, hits: Hits) -> None:
+        """Observers hear of it only if the intervals have changed."""
+        data = self._data
+        if not (hits.search and hits.searched is not None and data.has(hits.search["series"])):
+            return
+        series = data.find(hits.search["series"])
+        if data.tracks[series.track].received == hits.searched.track.received:
+            return
+        later = hits.following(samples_of(data, series))
+        if later.version == hits.version:
+            self._hits = later
+        else:
+            self.hits = later
 
     def _listings(self) -> dict[str, Listing]:
         return super()._listings() | ({"hits": self._hits.listing} if self._hits else {})
@@ -197,6 +219,7 @@ class Searching(Tool):
             "version": hits.version,
             "count": len(hits.intervals),
             "search": hits.search,
+            "isBehind": hits.search is not None and hits.searched is None,
             "view": bands(hits.intervals, surroundings(settings.span), 3 * width),
             "extent": bands(hits.intervals, extent, width),
         }

@@ -94,10 +94,15 @@ class _Found(NamedTuple):
     """Whether its last sample ends one. That is not among the changes."""
 
 
-def find(samples: Ordered, condition: Condition, advance: Advance = unheard) -> Intervals:
-    """Each interval runs from the first to the last of some consecutive samples that meet the condition."""
+def find(samples: Ordered, condition: Condition, advance: Advance = unheard, first: int = 0) -> Intervals:
+    """Each interval runs from the first to the last of some consecutive samples that meet the condition.
+
+    The samples before the number `first` are not looked at.
+    """
     axis, found = samples.axis, []
-    for batch in in_batches(partial(_search, condition), samples.sections(range(len(samples)), SECTION), 3):
+    for batch in in_batches(
+        partial(_search, condition), samples.sections(range(first, len(samples)), SECTION), 3
+    ):
         found += batch
         advance(sum(len(own.section) for own in batch) / len(samples))
     found = _joined(found)
@@ -106,7 +111,7 @@ def find(samples: Ordered, condition: Condition, advance: Advance = unheard) -> 
         return Intervals(axis, *_ends(axis, found, 0), ascending=True)
     kept, count = [], 0
     for starts, ends in _merged(axis, found, condition.merge):
-        is_long = _long_enough(axis, starts, ends, condition.min_duration)
+        is_long = long_enough(axis, starts, ends, condition.min_duration)
         kept.append((starts[is_long], ends[is_long]))
         _check_count(count := count + len(kept[-1][0]))
         advance(0)
@@ -174,7 +179,7 @@ def _merged(
     yield starts, ends
 
 
-def _long_enough(axis: Axis, starts: NDArray[Any], ends: NDArray[Any], least: Fraction | None) -> Any:
+def long_enough(axis: Axis, starts: NDArray[Any], ends: NDArray[Any], least: Fraction | None) -> Any:
     if not least:
         return slice(None)
     too_short = math.nextafter(least, 0) if axis.kind == "number" else math.ceil(least / axis.scale) - 1
