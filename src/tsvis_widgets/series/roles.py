@@ -10,6 +10,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ..data.words import words_of
 from . import hierarchy
 from .catalogue import Series, by_track
 from .dataset import Dataset
@@ -49,7 +50,6 @@ _WORDS: dict[Role, str] = {
     "batch group",
 }
 _HINTS = {role: frozenset(words.split()) for role, words in _WORDS.items()}
-_WORD = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+(?![^\W\d_A-Z])")
 
 
 def find_roles(data: Dataset) -> dict[Series, Role]:
@@ -103,7 +103,7 @@ def _stillness(track: Track, series: Series) -> Role | None:
 
 
 def _hints(label: str) -> set[Role]:
-    words = [word.lower() for word in _WORD.findall(re.sub(r"[(\[].*", "", label))]
+    words = words_of(re.sub(r"[(\[].*|\d", " ", label))
     hints = {role for role, known in _HINTS.items() if not known.isdisjoint(words)}
     if len(words) != 1 or re.search(r"\d", label):  # "rain_mm" and "tag7" are no parts of a date
         hints.discard("date part")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable
 
-from ...read.repair.words import words_of
+from ...data.words import words_of
 
 _TAG = re.compile(
     r"(?:tag|sensor|channel|signal|var|variable|metric|entity|field|measurement|param|parameter|series|point"

@@ -4,7 +4,7 @@ import re
 
 from ...data import Column, Table, Timeline
 from ...data.notes import gathered
-from ...read.repair.words import words_of
+from ...data.words import words_of
 from ..timelines import find_timeline
 
 _TIME = re.compile(r"(?:date|time|stamp)+|ts?|zeit|zeitstempel|datum|fecha|temps|x")

@@ -4,6 +4,8 @@ import re
 from collections.abc import Hashable
 from functools import lru_cache
 
+from ...data.words import words_of
+
 BLANKS = ("", "NaN", "nan", "NAN", "NA", "null", "NULL")
 """Missing values so usual that the parsers take them, and the report does not list them."""
 
@@ -85,8 +87,3 @@ def names_label(name: Hashable) -> bool:
 def is_gap(cell: str) -> bool:
     """Whether a cell says that there is no value, or why there is none."""
     return bool(MISSING.fullmatch(cell) or STATUS.fullmatch(cell))
-
-
-@lru_cache(4096)  # a stream brings the same names with every push
-def words_of(name: Hashable) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower())

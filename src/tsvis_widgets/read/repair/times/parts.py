@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ....data.words import words_of
 from ..cells import Cells, sample
-from ..words import HOUR_NAMES, YEAR_NAMES, names_time, stated_unit, words_of
+from ..words import HOUR_NAMES, YEAR_NAMES, names_time, stated_unit
 from .clocks import is_clock, is_compact_clock, read_clocks, split
 from .order import JUDGED_ROWS, runs_on, runs_one_way, ticks
 from .plan import Plan, Role, TimeColumns
