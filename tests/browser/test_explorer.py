@@ -30,7 +30,7 @@ def button(root, name):
     return root.get_by_role("button", name=name, exact=True)
 
 
-@pytest.mark.parametrize("width", [900, 1180])
+@pytest.mark.parametrize("width", [700, 900, 1180])
 def test_it_is_one_instrument_whose_views_line_up(host, width):
     step = (np.arange(1001) >= 300) * 1.0
     view = tv.explore(pd.DataFrame({name: step + 1e-3 * NOISE[name] for name in "abc"}))
@@ -38,7 +38,7 @@ def test_it_is_one_instrument_whose_views_line_up(host, width):
     assert root.bounding_box()["height"] <= 950
     expect(root.get_by_role("toolbar")).to_have_count(1)
     chart, video, pca = (root.locator(f".tsvis-{name}").bounding_box() for name in ("chart", "video", "pca"))
-    assert (pca["x"] > chart["x"]) == (width > 1050)
+    assert (pca["x"] > chart["x"]) == (width > 740)
     assert video["y"] == pytest.approx(chart["y"] + chart["height"], abs=1)
 
     for x_range in (None, TIMES[[200, 700]]):
@@ -155,3 +155,15 @@ def test_a_view_also_shows_by_itself_and_a_reload_keeps_the_picture(host):
     with host.busy_kernel():
         host.show(view)
         expect(host.page.locator(".tsvis-pca")).to_contain_text("1,001 records")
+
+
+@pytest.mark.parametrize("host", [{"color_scheme": "light"}, {"color_scheme": "dark"}], indirect=True)
+def test_the_records_of_a_selection_make_no_heavy_bar_in_the_lanes(host):
+    view = tv.explore(NOISE)
+    root = show(host, view)
+    view.chart.selection = TIMES[[200, 700]]
+    expect(button(root, "Find similar")).to_be_visible()
+    host.settle(root)
+    picture = pixels(lanes(root)).astype(int)
+    is_ink = (np.ptp(picture, axis=2) < 30) & (np.abs(picture - picture[-1, 0]).min(axis=2) > 150)
+    assert is_ink.mean(axis=1).max() < 0.3

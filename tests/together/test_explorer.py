@@ -286,3 +286,38 @@ def test_results_wait_for_the_thread_that_saw_a_store_grow(is_current, tmp_path,
     finally:
         awaited.set()
         poller.join()
+
+
+def test_months_of_different_years_are_shown_as_one_year():
+    days = pd.date_range("2001-01-01", periods=365, name="day")
+    years = [1988, 1996, 1990, 1980, 1986, 1989, 1981, 2001, 2003, 1980, 1994, 1980]
+    weather = NOISE[:365].set_axis(days.map(lambda day: day.replace(year=years[day.month - 1])))
+    view = tv.explore(weather)
+    assert list(view.pca.positions.index) == list(days)
+    assert "Pass x='day' to keep their own years" in view.note
+    assert tv.explore(weather, x="day").chart.extent == (weather.index.min(), weather.index.max())
+    for other in (weather[:300], weather.set_axis(days + pd.DateOffset(years=4))):
+        assert tv.explore(other).chart.extent == (other.index.min(), other.index.max())
+
+
+def test_channels_that_would_crowd_the_measurements_out_of_the_video_stay_out():
+    view = tv.explore(NOISE.assign(**{f"fixed {n}": 1.5 for n in range(7)}))
+    assert (set(view.video.channels), len(view.chart.series)) == (set(NOISE), 13)
+    assert "stay out of the video and the map" in view.note
+    view.missing = -999
+    view.append(later(2).assign(**{"fixed 0": 2.5}))
+    assert set(view.video.channels) == set(NOISE)
+    assert view.video.extent == view.chart.extent
+
+
+def test_a_numbered_label_is_among_the_first_lanes():
+    assert ["activity"] in lanes_of(tv.explore(NOISE.assign(activity=np.arange(1001) // 60)).chart)[:4]
+
+
+def test_a_few_far_records_do_not_shrink_the_map():
+    spiked = NOISE.copy()
+    spiked.iloc[500] = 1000
+    pca = tv.explore(spiked).pca
+    in_sight = pca.positions["x"].between(pca._bounds["left"], pca._bounds["right"])
+    assert (pca.track, list(in_sight.index[~in_sight])) == ("off", [TIMES[500]])
+    assert tv.explore(NOISE).pca.track == "all"

@@ -57,6 +57,11 @@ class Cast:
         return measurements[:: max(-(-len(measurements) // MAP_FEATURES), 1)]
 
     @property
+    def pictured(self) -> list[str]:
+        """What the video shows: all the numbers, unless the measurements would get less than half of it."""
+        return self.numeric if len(self.numeric) <= 2 * len(self.measurements) else self.measurements
+
+    @property
     def watched(self) -> list[str]:
         """What a monitor goes by. A constant that starts to move is an alarm too."""
         return list(
@@ -82,7 +87,8 @@ class Cast:
             for role, plural in _PLURALS.items()
         }
         if named := [f"{listed(labels)} ({plural})" for plural, labels in groups.items() if labels]:
-            where = "These come last, and stay out of the map" if self.is_wide else "These come last"
+            views = "the map" if self.pictured == self.numeric else "the video and the map"
+            where = f"These come last, and stay out of {views}" if self.is_wide else "These come last"
             sentences.append(f"{where}: {'; '.join(named)}.")
         return " ".join(sentences)
 

@@ -8,7 +8,7 @@ import traitlets
 
 from ...data.aliases import Data
 from ...data.notes import Note, announce, gathered
-from ...intake import Reading
+from ...intake import Reading, take_in
 from ...monitor import Monitor
 from ...series import watcher
 from ...series.dataset import Dataset, Source
@@ -16,6 +16,7 @@ from ...wire import Checked, CompositeWidget, answers
 from ...wire.serial import SerialQueue
 from .missing import MaskedData, Missing, parse_codes
 from .remarks import describe_remarks, find_codes, suspected_codes, untreated, with_code
+from .typical_year import in_one_year
 from .views import Views
 from .watch import Watch
 
@@ -44,7 +45,7 @@ class ExplorerProtocol(CompositeWidget):
         """The views are changed by these, and not under our lock, since they have observers of their own."""
         with gathered() as self._notes:
             is_source = isinstance(data, Source)
-            self._source = data if isinstance(data, Source) else MaskedData(Dataset().added(data, reading))
+            self._source = data if isinstance(data, Source) else MaskedData(_dataset_of(data, reading))
             self._bound = Dataset().added(self._source, reading if is_source else Reading(states=True))
             if not len(self._bound):
                 raise ValueError("The data has no rows to explore. For a stream, start with its first rows.")
@@ -192,3 +193,10 @@ class ExplorerProtocol(CompositeWidget):
             )
             if number is not None:
                 self._do(partial(watch.go_to, number, self._views))
+
+
+def _dataset_of(data: Data | None, reading: Reading) -> Dataset:
+    if data is None:
+        return Dataset()
+    intake = take_in(data, reading)
+    return Dataset().taking(in_one_year(intake) if reading.x is None else intake, reading)

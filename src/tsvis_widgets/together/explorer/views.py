@@ -9,6 +9,7 @@ from ...chart import TimeSeriesChart
 from ...chart.lanes.grouping import FEW_STATES
 from ...chart.port import ChartPort
 from ...pca import StreamingPCA
+from ...pca.framing import frame_the_bulk
 from ...series.dataset import Dataset, Source
 from ...video import PixelVideo
 from ...video.ordering.methods import order_channels
@@ -95,8 +96,9 @@ class Views:
         self.data = self.data.refreshed()
         self.cast = Cast.of(self.data)
         if self._wide:
-            self._wide.video.set_data(self._source, columns=self.cast.numeric)
+            self._wide.video.set_data(self._source, columns=self.cast.pictured)
             self._wide.sample.start_again(self.data, self._wide.pca)
+            frame_the_bulk(self._wide.pca)
         order = self._lane_order(suspects)
         self.chart.set_data(self._source, y=order)
         self.chart.lanes = self._lanes(order)
@@ -122,11 +124,11 @@ class Views:
 
     def _make_wide(self) -> WideViews:
         sample = MapSample(self.data, self.cast.features)
-        numeric = [series.label for series in self.data.series if not series.is_text]
+        pictured = set(self.cast.pictured)
         with as_parts():
             video = PixelVideo(
                 self._source,
-                columns=numeric,
+                columns=[label for label in self.data.labels if label in pictured],
                 order=self._video_order(),
                 percentiles=PERCENTILES,
                 x_range=(None, None),
@@ -138,26 +140,27 @@ class Views:
             )
             self._opened.callback(pca.close)
         sample.catch_up(self.data, pca)
+        frame_the_bulk(pca)
         return WideViews(video, pca, sample)
 
     def _video_order(self) -> str | list[str]:
         """The video itself puts constant and empty channels last, but knows nothing of counters."""
         measurements = self.cast.measurements
         leading = set(measurements)
-        others = [label for label in self.cast.numeric if label not in leading]
+        others = [label for label in self.cast.pictured if label not in leading]
         if all(self.cast.roles[label] in ("constant", "empty") for label in others):
             return "refined"
         tree = order_channels(self._source, columns=measurements)
         return [self.data.find(tree.channels[position]).label for position in tree.order] + others
 
     def _lane_order(self, suspects: Collection[str]) -> list[str]:
-        """Lively measurements from different groups of the tree, then a state, and then all the rest."""
+        """Lively measurements from different groups of the tree, then a state or a label, then the rest."""
         ranked = [self.data.find(name).label for name in self._wide.video.tree.ranked()] if self._wide else []
         measurements = set(self.cast.measurements)
         candidates = [label for label in ranked if label in measurements][:CANDIDATES]
         candidates.sort(key=lambda label: (label in suspects, not is_lively(self.data, label)))
         leading = candidates[:LEADING_LANES]
-        states = self.cast.playing("state")
+        states = self.cast.playing("state", "label")
         modes = [label for label in states if len(self.data.find(label).states or ()) <= FEW_STATES]
         if leading:
             leading[LEADING_LANES - 2 : LEADING_LANES - 2] = modes[:1]
