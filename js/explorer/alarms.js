@@ -68,7 +68,9 @@ function describe({ current, normal, alarms }, axis) {
   const stretch = ({ from, to, origin }) =>
     [...new Set([from, to].map((offset) => formatPosition(axis, offset, BigInt(origin))))].join(" to ");
   if (current) {
-    const blamed = current.shares.map(([label, share]) => `${label} ${share < 0.01 ? "<1" : Math.round(100 * share)}%`);
+    const blamed = current.shares.map(
+      ([label, share]) => `${label} ${share < 0.01 ? "<1" : Math.round(100 * share)}%`,
+    );
     return `Most to blame: ${blamed.join(", ")} · ${stretch(current.span)}`;
   }
   const parts = [
