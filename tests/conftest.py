@@ -5,6 +5,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
+# Otherwise which code runs would depend on numba's cache and on the clock. tests/compute has the stand-ins.
+os.environ.setdefault("TSVIS_KERNELS", "compiled")
+
 # No deadline, since the first example compiles the kernel.
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]

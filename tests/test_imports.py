@@ -13,7 +13,6 @@ import tsvis_widgets
 ROOT = Path(tsvis_widgets.__file__).parent
 LAYERS = [
     {"extras", "progress"},
-    {"compiling"},
     {"compute"},
     {"data"},
     {"read"},

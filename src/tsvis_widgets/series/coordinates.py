@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compute import kernel, spread
+from ..compute import kernel, spread, until_compiled
 from ..data import Axis, Coordinates, Regular, Span, written_out
 from ..data.axis import INT64_MAX
 from ..data.regular import take as take
@@ -77,6 +77,7 @@ def search(x: Sequence, keys: NDArray[Any]) -> NDArray[np.int64]:
     return x.search(keys) if isinstance(x, Regular) else _search(x, keys)
 
 
+@until_compiled(lambda x: int(np.count_nonzero(~(x[1:] >= x[:-1]))))
 @kernel
 def _count_descents(x: NDArray[Any]) -> int:
     earlier, later = x[:-1], x[1:]
@@ -86,6 +87,7 @@ def _count_descents(x: NDArray[Any]) -> int:
     return descents
 
 
+@until_compiled(np.searchsorted)
 @kernel
 def _search(x: NDArray[Any], keys: NDArray[Any]) -> NDArray[np.int64]:
     """Bisect for all keys in step, so that the processor waits for many cache misses at once."""

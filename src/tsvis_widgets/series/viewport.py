@@ -14,7 +14,7 @@ from .envelope import Envelope, exceeds
 from .filters.preemption import first_in_buckets
 from .hierarchy import Moments
 from .hierarchy.nodes import BLOCK, FAN_OUT, LEAF
-from .hierarchy.occupancy import PixelRows
+from .hierarchy.pixels import PixelRows
 from .run import Run
 from .track import Track
 

@@ -12,7 +12,7 @@ from typing import Any, ClassVar, TypeVar
 import anywidget
 import traitlets
 
-from .. import compiling
+from ..compute import notice
 from ..data.aliases import FilePath
 from ..data.checks import suggest
 from .bundles import read_bundle
@@ -269,7 +269,7 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
 
     def _answer(self, request: dict[str, Any]) -> None:
         failed = False
-        with compiling.told_by(partial(self._emit, "compiling")):
+        with notice.told_by(partial(self._emit, "compiling")):
             try:
                 body, buffer = pack(self._serve(request))
             except Exception as error:

@@ -5,7 +5,7 @@ benchmarks/pca_shortcuts.py measures what its own kernels save against LAPACK.
 
 import numpy as np
 
-from ...compute import kernel_with
+from ...compute import kernel, kernel_with, until_compiled
 from ...data.arrays import Reals
 
 _NEGLIGIBLE = 1e-14
@@ -27,18 +27,13 @@ def decompose(rows: Reals, most: int) -> tuple[Reals, Reals]:
     gram = gram_of(rows if wide else rows.T)
     if not (size := gram.trace()):
         return np.empty(0), np.empty((0, len(rows)))
-    if len(gram) > _SMALL:
-        values, vectors = np.linalg.eigh(gram / size)
-        vectors = vectors.T
-    else:
-        values, beside, vectors = np.zeros(len(gram)), np.zeros(len(gram)), np.zeros_like(gram)
-        _tridiagonalize(gram / size, values, beside, vectors)
-        _diagonalize(values, beside, vectors)
+    values, vectors = (_eigen_by_lapack if len(gram) > _SMALL else _eigen)(gram / size)
     order = np.argsort(-values)[: np.count_nonzero(values > _NEGLIGIBLE)]
     values, leading = size * values[order], vectors[order[:most]]
     return values, leading if wide else leading @ rows.T / np.sqrt(values[:most, None])
 
 
+@until_compiled(lambda rows, gram: np.copyto(gram, rows @ rows.T))
 @kernel_with(fastmath={"reassoc", "contract"})
 def _gram(rows: Reals, gram: Reals) -> None:
     """Three rows by three at a time, so that each row is read a third as often."""
@@ -57,6 +52,21 @@ def _gram(rows: Reals, gram: Reals) -> None:
                 gram[ours[place // 3], theirs[place % 3]] = gram[theirs[place % 3], ours[place // 3]] = (
                     product
                 )
+
+
+def _eigen_by_lapack(matrix: Reals) -> tuple[Reals, Reals]:
+    values, vectors = np.linalg.eigh(matrix)
+    return values, vectors.T
+
+
+@until_compiled(_eigen_by_lapack)
+@kernel
+def _eigen(matrix: Reals) -> tuple[Reals, Reals]:
+    """The eigenvalues in any order, and their vectors as rows of either sign. The matrix is used up."""
+    values, beside, vectors = np.zeros(len(matrix)), np.zeros(len(matrix)), np.zeros(matrix.shape)
+    _tridiagonalize(matrix, values, beside, vectors)
+    _diagonalize(values, beside, vectors)
+    return values, vectors
 
 
 @kernel_with(fastmath={"reassoc", "contract"})

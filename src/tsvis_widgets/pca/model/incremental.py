@@ -4,10 +4,11 @@ from collections import deque
 
 import numpy as np
 
-from ...compute import kernel, spread
+from ...compute import kernel, spread, until_compiled
 from ...data.archive import Contents
 from ...data.arrays import Reals, reciprocal
 from .eigen import decompose, gram_of
+from .moments import centred_columns, update, update_and_centre
 
 KEEP_ALL_UP_TO = 64
 """With at most this many features every component is kept, which makes the model exact."""
@@ -67,11 +68,11 @@ class Model:
             self._rows[: self._used] *= self.forgetting
         features, moments = batch.shape[1], (self.counts, self.mean, self.scatter, self._freedom)
         if features <= _NARROW and len(batch) > 4 * max(_BLOCK_ROWS, features):
-            scatter = _scatter_matrix(batch, *_update_moments(batch, *moments, self.forgetting))
+            scatter = _scatter_matrix(batch, *update(batch, *moments, self.forgetting))
             self.scatter += scatter.diagonal()
             self._append(_root(scatter))
             return
-        _update_and_centre(batch, *moments, self.forgetting, rows := np.empty(batch.shape))
+        update_and_centre(batch, *moments, self.forgetting, rows := np.empty(batch.shape))
         # A decomposition takes the cube of the shorter side, so one side has to stay short.
         for part in [rows] if features <= _NARROW else np.split(rows, range(64, len(rows), 64)):
             self._append(part)
@@ -113,7 +114,7 @@ def _scatter_matrix(batch: Reals, centre: Reals, shift: Reals) -> Reals:
     def part(start: int, stop: int) -> Reals:
         total = np.zeros((len(centre), len(centre)))
         for first in range(start, stop, _BLOCK_ROWS):
-            total += gram_of(_centred_columns(batch[first : min(first + _BLOCK_ROWS, stop)], centre, shift))
+            total += gram_of(centred_columns(batch[first : min(first + _BLOCK_ROWS, stop)], centre, shift))
         return total
 
     return np.asarray(np.sum(spread(part, len(batch), grain=4 * _BLOCK_ROWS), axis=0))
@@ -126,6 +127,7 @@ def _root(scatter: Reals) -> Reals:
     return np.asarray(np.sqrt(values.clip(0))[:, None] * vectors.T * lengths)
 
 
+@until_compiled()
 @kernel
 def _scale(
     mean: Reals, scatter: Reals, freedom: Reals, weights: Reals, standardize: bool, out: Reals
@@ -135,66 +137,3 @@ def _scale(
         if deviation > max(2e-15 * abs(mean[j]), _SMALLEST_DEVIATION):
             scale = weights[j] / deviation if standardize else weights[j]
             out[0, j], out[1, j], out[2, j] = deviation, scale, deviation * scale / np.sqrt(scatter[j])
-
-
-@kernel
-def _update_moments(
-    batch: Reals, counts: Reals, mean: Reals, scatter: Reals, freedom: Reals, f: float
-) -> tuple[Reals, Reals]:
-    """Update all but the batch's own scatter. Returns its mean b, and the shift of its rows.
-
-    Ross stacks B - b on one more row, sqrt(n m / (n + m)) (mu - b). The columns of B - b sum to zero, so
-    spreading that row over the others gives the same scatter.
-    """
-    rows, features = batch.shape
-    m, first, b = np.zeros(features), np.zeros(features), np.zeros(features)
-    for j in range(features):
-        for i in range(rows):
-            if not np.isnan(batch[i, j]):
-                first[j] = batch[i, j]
-                break
-    for i in range(rows):
-        row = batch[i]
-        for j in range(features):
-            offset = row[j] - first[j]  # so that a constant's mean is that constant exactly
-            m[j] += 0.0 if np.isnan(offset) else 1.0
-            b[j] += 0.0 if np.isnan(offset) else offset
-    shift = np.zeros(features)
-    for j in range(features):
-        n = counts[j]
-        counts[j] = f * n + m[j]
-        scatter[j] *= f * f
-        # The scatter fades by f squared and the count by f, so variances need a divisor of their own.
-        freedom[j] *= f * f
-        if m[j] > 0:
-            b[j] = first[j] + b[j] / m[j]
-            shift[j] = np.sqrt(n / (n + m[j])) * (b[j] - mean[j])
-            mean[j] += (b[j] - mean[j]) * (m[j] / counts[j])
-            freedom[j] += m[j] if n > 0 else m[j] - 1
-    return b, shift
-
-
-@kernel
-def _update_and_centre(
-    batch: Reals, counts: Reals, mean: Reals, scatter: Reals, freedom: Reals, f: float, rows: Reals
-) -> None:
-    """Update the moments, and write the rows that the batch adds to the factor."""
-    centre, shift = _update_moments(batch, counts, mean, scatter, freedom, f)
-    for i in range(len(batch)):
-        source, target = batch[i], rows[i]
-        for j in range(len(centre)):
-            value = source[j] - centre[j] + shift[j]
-            target[j] = value = 0.0 if np.isnan(value) else value
-            scatter[j] += value * value
-
-
-@kernel
-def _centred_columns(batch: Reals, centre: Reals, shift: Reals) -> Reals:
-    """The transpose of the rows that the batch adds to the factor."""
-    columns = np.empty(batch.shape[::-1])
-    for j in range(len(centre)):
-        source, target, own_centre, own_shift = batch[:, j], columns[j], centre[j], shift[j]
-        for i in range(len(source)):
-            value = source[i] - own_centre + own_shift
-            target[i] = 0.0 if np.isnan(value) else value
-    return columns

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...compute import kernel_with, spread
+from ...compute import kernel_with, spread, until_compiled
 from ...data.arrays import Mask, Reals
 from .eigen import decompose
 from .incremental import Model
@@ -85,10 +85,19 @@ def principal_axes(factor: Reals, count: int = 2) -> tuple[Reals, Reals]:
     spectrum, mixtures = decompose(factor, count)
     axes = np.zeros((count, factor.shape[1]))
     for axis, direction, variance in zip(axes, mixtures @ factor, spectrum, strict=False):
-        axis[:] = direction / np.copysign(np.sqrt(variance), direction[np.abs(direction).argmax()])
+        # Two standardised features always tie, and rounding must not decide between them.
+        largest = (np.abs(direction) > np.abs(direction).max() * (1 - 1e-9)).argmax()
+        axis[:] = direction / np.copysign(np.sqrt(variance), direction[largest])
     return spectrum, axes
 
 
+def _score_by_numpy(values: Reals, mean: Reals, weights: Reals, scores: Reals) -> None:
+    offsets = values - mean
+    offsets[np.isnan(offsets)] = 0
+    scores[:] = np.einsum("ij,kj->ik", offsets, weights)  # unlike BLAS, it gives equal rows equal scores
+
+
+@until_compiled(_score_by_numpy)
 @kernel_with(fastmath={"reassoc", "contract"})
 def _score(values: Reals, mean: Reals, weights: Reals, scores: Reals) -> None:
     for i in range(len(values)):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...compute import kernel_with
+from ...compute import kernel_with, until_compiled
 from ...data.arrays import Reals
 
 MAX_SCALE = 10.0
@@ -54,6 +54,16 @@ class Alignment:
         return np.column_stack([var_x, var_y, a * b * xx + c * d * yy + (a * d + b * c) * xy])
 
 
+def _moments_by_numpy(new: Reals, old: Reals) -> tuple[complex, complex, float, float, complex, complex]:
+    is_known = ~np.isnan(new[:, 0] + old[:, 0])
+    a, b = (points[is_known, 0] + 1j * points[is_known, 1] for points in (new, old))
+    new_centre, old_centre = (complex(points.sum()) / max(len(points), 1) for points in (a, b))
+    a, b = a - new_centre, b - old_centre
+    new_size, old_size = (float(np.vdot(points, points).real) for points in (a, b))
+    return new_centre, old_centre, new_size, old_size, complex(np.vdot(a, b)), complex(a @ b)
+
+
+@until_compiled(_moments_by_numpy)
 @kernel_with(fastmath={"reassoc", "contract"})
 def _moments(new: Reals, old: Reals) -> tuple[complex, complex, float, float, complex, complex]:
     """Both centres, both sums of squares, and the sums of conj(new) * old and of new * old."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...compute import kernel_with
+from ...compute import UnsuitedError, kernel_with, until_compiled
 from ...data.arrays import Integers, Mask, Reals, reciprocal
 from ..model.plane import Plane
 
@@ -10,6 +10,7 @@ PRIOR_RECORDS = 2.0
 """Correlations shrink as if this many more records had shown none, which matters while records are few."""
 TAIL_FREEDOM = 8.0
 """The degrees of freedom of the Student's t that records are taken to follow. Real ones are not Gaussian."""
+_VALUES_AT_ONCE = 1 << 19
 
 
 def regress(plane: Plane, values: Reals) -> tuple[Reals, Reals]:
@@ -51,6 +52,28 @@ def by_pattern(known: Mask) -> tuple[Integers, Integers]:
     return order, np.flatnonzero(patterns[order][1:] != patterns[order][:-1]) + 1
 
 
+def _condition_by_numpy(
+    rows: Reals, known: Mask, order: Integers, factor: Reals, noise: Reals, axes: Reals, errors: Reals
+) -> Reals:
+    features, rank = factor.shape
+    if features * rank * rank > 16 * _VALUES_AT_ONCE:
+        raise UnsuitedError
+    shares = (factor[:, :, None] * factor[:, None] / noise[:, None, None]).reshape(features, rank * rank)
+    distances = np.zeros(len(rows))
+    for own in np.array_split(order, len(order) * (rank * rank + features) // _VALUES_AT_ONCE + 1):
+        is_known, values = known[own], np.where(known[own], rows[own], 0)
+        precision = (is_known @ shares).reshape(len(own), rank, rank) + np.eye(rank)
+        x, y = ~is_known * axes[:, None]
+        pulls = np.stack([x @ factor, y @ factor, (values / noise) @ factor], axis=2)
+        solved = np.linalg.solve(precision, pulls)
+        forms = pulls.transpose(0, 2, 1) @ solved
+        errors[own] = (np.array([x * x, y * y, x * y]) @ noise).T + forms[:, [0, 1, 0], [0, 1, 1]]
+        distances[own] = np.maximum((values * values / noise).sum(axis=1) - forms[:, 2, 2], 0)
+        rows[own] = np.where(is_known, values, solved[:, :, 2] @ factor.T)
+    return distances
+
+
+@until_compiled(_condition_by_numpy)
 @kernel_with(fastmath={"reassoc", "contract"})
 def _condition(
     rows: Reals, known: Mask, order: Integers, factor: Reals, noise: Reals, axes: Reals, errors: Reals

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import kernel, spread
+from ...compute import kernel, spread, until_compiled
 from ...data.arrays import Reals
 
 VALUES_PER_JOB = 1_000_000
@@ -43,6 +43,7 @@ def any_beyond(values: Reals, limit: float) -> bool:
     return any(spread(lambda start, stop: _count_beyond(values[start:stop], limit), len(values)))
 
 
+@until_compiled(lambda values, limit: int(np.count_nonzero(abs(values) > limit)))
 @kernel
 def _count_beyond(values: Reals, limit: float) -> int:
     count, flat = 0, values.ravel()

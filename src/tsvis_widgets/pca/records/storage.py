@@ -6,8 +6,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import kernel, spread
+from ...compute import spread
 from ...data.arrays import Integers, Mask, Reals, thin
+from . import writing
 from .copying import VALUES_PER_JOB
 from .groups import NO_GROUP
 
@@ -94,7 +95,7 @@ class Records:
         )
         known = self.known
         spread(
-            lambda a, b: _count_known(values[a:b], active, arrivals[a:b], known[a:b]),
+            lambda a, b: writing.count_known(values[a:b], active, arrivals[a:b], known[a:b]),
             count,
             grain=VALUES_PER_JOB // max(self.features, 1),
         )
@@ -129,7 +130,7 @@ class Records:
         changed = np.empty(len(rows), np.int64)
         self.version += 1
         columns = self.values, self.arrivals, self.known, self.finished, self.versions
-        count = _write(rows, values, active, *columns, self.version, changed)
+        count = writing.write(rows, values, active, *columns, self.version, changed)
         return changed[:count]
 
     def finish(self, rows: Integers, least_known: int) -> tuple[Integers, Integers]:
@@ -140,7 +141,7 @@ class Records:
         self.version += 1
         found = np.empty((2, len(rows)), np.int64)
         columns = self.known, self.arrivals, self.finished, self.versions
-        fresh, stepwise = _finish(rows, least_known, *columns, self.version, found)
+        fresh, stepwise = writing.finish(rows, least_known, *columns, self.version, found)
         return found[0, :fresh], found[1, :stepwise]
 
     def touch(self, rows: Integers | slice) -> None:
@@ -189,71 +190,3 @@ class Records:
 def _as_key(name: Any) -> int:
     whole = isinstance(name, int | float | np.number) and 0 <= name < 2**62 and name == int(name)
     return int(name) if whole else -1
-
-
-@kernel
-def _count_known(values: Reals, active: Mask, arrivals: NDArray[np.uint16], known: Integers) -> None:
-    for i in range(len(values)):
-        row, own_arrivals, held, in_use = values[i], arrivals[i], 0, 0
-        for j in range(len(row)):
-            held += not np.isnan(row[j])
-            in_use += active[j] & (not np.isnan(row[j]))
-        for j in range(len(row)):
-            own_arrivals[j] = 0 if np.isnan(row[j]) else held
-        known[i] = in_use
-
-
-@kernel
-def _write(
-    rows: Integers,
-    values: Reals,
-    active: Mask,
-    stored: Reals,
-    arrivals: NDArray[np.uint16],
-    known: Integers,
-    finished: Mask,
-    versions: Integers,
-    version: int,
-    changed: Integers,
-) -> int:
-    count = 0
-    for i in range(len(rows)):
-        row, held, in_use, differs = rows[i], 0, 0, False
-        for j in range(len(active)):
-            value = stored[row, j] if np.isnan(values[i, j]) else values[i, j]
-            differs |= (value != stored[row, j]) & (not np.isnan(value))
-            stored[row, j] = value
-            held += not np.isnan(value)
-            in_use += active[j] & (not np.isnan(value))
-        for j in range(len(active)):
-            if arrivals[row, j] == 0 and not np.isnan(stored[row, j]):
-                arrivals[row, j] = held
-        known[row], versions[row], changed[count] = in_use, version, row
-        count += differs and finished[row]
-    return count
-
-
-@kernel
-def _finish(
-    rows: Integers,
-    least_known: int,
-    known: Integers,
-    arrivals: NDArray[np.uint16],
-    finished: Mask,
-    versions: Integers,
-    version: int,
-    found: Integers,
-) -> tuple[int, int]:
-    fresh = stepwise = 0
-    for row in rows:
-        if finished[row] or known[row] < least_known:
-            continue
-        finished[row], versions[row] = True, version
-        first, last = 1 << 16, 0
-        for j in range(arrivals.shape[1]):
-            arrival = int(arrivals[row, j])
-            first, last = min(first, arrival if arrival else 1 << 16), max(last, arrival)
-        found[0, fresh] = found[1, stepwise] = row
-        fresh += known[row] > 0
-        stepwise += first < last
-    return fresh, stepwise

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import kernel
+from ...compute import kernel, until_compiled
 from ...data.arrays import Integers, Reals, thin
 
 _FLOAT32_MAX = float(np.finfo(np.float32).max)
@@ -39,6 +39,11 @@ def offsets_of(values: Reals, rows: Integers, origins: Reals) -> NDArray[np.floa
     return offsets
 
 
+def _subtract_by_numpy(values: Reals, rows: Integers, origins: Reals, offsets: NDArray[np.float32]) -> None:
+    offsets[:] = (values[rows] - origins).clip(-_FLOAT32_MAX, _FLOAT32_MAX)
+
+
+@until_compiled(_subtract_by_numpy)
 @kernel
 def _subtract(values: Reals, rows: Integers, origins: Reals, offsets: NDArray[np.float32]) -> None:
     for i in range(len(rows)):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...compute import until_compiled
 from .nodes import (
     BLOCK,
     FAN_OUT,
@@ -23,6 +24,7 @@ from .nodes import (
     summing_kernel,
     tiny_kernel,
 )
+from .stand_ins import extremes as stand_ins
 
 
 class Piece(NamedTuple):
@@ -49,6 +51,7 @@ class Tally(NamedTuple):
     """The sum of the squared deviations from the mean."""
 
 
+@until_compiled(stand_ins.summarise_blocks)
 @lean_kernel
 def summarise_blocks(tree: Hierarchy, start: int, stop: int) -> None:
     """Fill the bounds, counts and moments of level 0's nodes from `start` to `stop`."""
@@ -60,6 +63,7 @@ def summarise_blocks(tree: Hierarchy, start: int, stop: int) -> None:
         tree.moments[node, 0], tree.moments[node, 1] = _moments(tally)
 
 
+@until_compiled(stand_ins.summarise_parents)
 @lean_kernel
 def summarise_parents(tree: Hierarchy) -> None:
     """Fill the bounds, the counts and any moments of every level from those of level 0."""
@@ -75,6 +79,7 @@ def summarise_parents(tree: Hierarchy) -> None:
                 tree.moments[node, 0], tree.moments[node, 1] = _moments(tally)
 
 
+@until_compiled(stand_ins.measure_columns)
 @lean_kernel
 def measure_columns(
     tree: Hierarchy, edges: NDArray[np.int64], values: NDArray[np.float64], rows: NDArray[np.int64]
@@ -102,6 +107,7 @@ def measure_columns(
         rows[column, 0], rows[column, 1], rows[column, 2] = first, last, count
 
 
+@until_compiled(stand_ins.average_columns)
 @lean_kernel
 def average_columns(tree: Hierarchy, edges: NDArray[np.int64], found: NDArray[np.float64]) -> None:
     """`found[c]` gets the count, the min, the max and the two `moments` of column c's valid samples."""

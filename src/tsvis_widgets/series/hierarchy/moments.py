@@ -27,7 +27,7 @@ class Moments:
 
     @property
     def mean(self) -> NDArray[np.float64]:
-        mean = np.clip(_anchor(self.low, self.high) + self.shift, self.low, self.high)
+        mean = np.clip(anchor(self.low, self.high) + self.shift, self.low, self.high)
         return np.where(self.count > 0, mean, np.nan)
 
     @property
@@ -45,7 +45,7 @@ class Moments:
         count = own.count + other.count
         low, high = np.minimum(own.low, other.low), np.maximum(own.high, other.high)
         own_share, other_share = own.count / np.maximum(count, 1), other.count / np.maximum(count, 1)
-        own_mean, other_mean = own._mean_from(_anchor(low, high)), other._mean_from(_anchor(low, high))
+        own_mean, other_mean = own.mean_from(anchor(low, high)), other.mean_from(anchor(low, high))
         # Roots are added with hypot, and means halved before they are subtracted, so nothing overflows.
         between = (own_mean / 2 - other_mean / 2) * (2 * np.sqrt(own_share * other_share))
         within = np.hypot(own.spread * np.sqrt(own_share), other.spread * np.sqrt(other_share))
@@ -53,9 +53,10 @@ class Moments:
         self.spread[columns] = np.hypot(within, between)
         self.count[columns], self.low[columns], self.high[columns] = count, low, high
 
-    def _mean_from(self, origin: NDArray[np.float64]) -> NDArray[np.float64]:
-        return np.where(self.count > 0, _anchor(self.low, self.high) - origin + self.shift, 0.0)
+    def mean_from(self, origin: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.where(self.count > 0, anchor(self.low, self.high) - origin + self.shift, 0.0)
 
 
-def _anchor(low: NDArray[np.float64], high: NDArray[np.float64]) -> NDArray[np.float64]:
+def anchor(low: NDArray[np.float64], high: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The value from `low` to `high` that is nearest zero."""
     return np.where(low <= high, np.minimum(np.maximum(low, 0.0), high), 0.0)

@@ -25,16 +25,14 @@ WORDS = 16
 """A bit set has 1,024 value buckets."""
 
 # These kernels allocate nothing. Without reference counts, threads that share arrays do not contend.
-lean_kernel = kernel_with(_nrt=False, no_cfunc_wrapper=True)
+lean_kernel = kernel_with(_nrt=False)
 # For what only kernels call. Wrappers for Python would take most of the compile time.
-inner_kernel = kernel_with(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)
+inner_kernel = kernel_with(_nrt=False, no_cpython_wrapper=True)
 # Sums are vectorised only if their order is free.
-summing_kernel = kernel_with(
-    _nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, fastmath={"reassoc", "contract"}
-)
+summing_kernel = kernel_with(_nrt=False, no_cpython_wrapper=True, fastmath={"reassoc", "contract"})
 # For a step within such a sum. Left to itself, numba would pass the caller's freedom on to it.
-strict_kernel = kernel_with(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, fastmath=False)
-tiny_kernel = kernel_with(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=True)
+strict_kernel = kernel_with(_nrt=False, no_cpython_wrapper=True, fastmath=False)
+tiny_kernel = kernel_with(_nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 class Hierarchy(NamedTuple):

@@ -5,11 +5,11 @@ set gives exactly the bits that its samples would have set. Merging nodes theref
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...compute import until_compiled
 from .nodes import (
     BLOCK_SHIFT,
     FAN_OUT,
@@ -23,37 +23,14 @@ from .nodes import (
     lean_kernel,
     tiny_kernel,
 )
+from .pixels import FINEST, PixelRows, Scratch, halve
+from .stand_ins import occupancy as stand_ins
 
 U = np.uint64
 ONE, ALL = U(1), ~U(0)
-FINEST = -1000
-"""The least exponent of a grid. Its inverse is still a float."""
 
 
-class PixelRows(NamedTuple):
-    """The pixel rows of a view, and the coarsest value grid whose buckets are no taller than one."""
-
-    low: float
-    high: float
-    height: int
-    unit: float
-    """A power of two that keeps differences of values from overflowing."""
-    exponent: int
-    first_word: int
-    of_bucket: NDArray[np.int32]
-    """The row that holds the centre of each bucket, from `first_word` on. Empty if there is no such grid."""
-
-
-class Scratch(NamedTuple):
-    """One thread's working memory."""
-
-    slots: NDArray[np.uint32]
-    """[LEAF]: the bucket or the row of each sample."""
-    seen: NDArray[np.uint8]
-    """A byte per bucket or row, and a last one that takes the samples that have none."""
-    words: NDArray[np.uint64]
-
-
+@until_compiled(stand_ins.fill_leaves)
 @lean_kernel
 def fill_leaves(tree: Hierarchy, start: int, stop: int, scratch: Scratch) -> None:
     """Set the bits of level 1's nodes from `start` to `stop`. `scratch.words` views `scratch.seen`."""
@@ -84,6 +61,7 @@ def fill_leaves(tree: Hierarchy, start: int, stop: int, scratch: Scratch) -> Non
             tree.bits[leaf, word] = packed
 
 
+@until_compiled(stand_ins.fill_parents)
 @lean_kernel
 def fill_parents(tree: Hierarchy, level: int, start: int, stop: int) -> None:
     """Set the bits of a level's nodes from `start` to `stop`, from those of their children."""
@@ -99,6 +77,7 @@ def fill_parents(tree: Hierarchy, level: int, start: int, stop: int) -> None:
                 _fold(tree, child, low, high, tree.bits[node - tree.starts[1]], exponent, first_word)
 
 
+@until_compiled(stand_ins.paint_columns)
 @lean_kernel
 def paint_columns(
     tree: Hierarchy, edges: NDArray[np.int64], rows: PixelRows, lit: NDArray[np.uint8], scratch: Scratch
@@ -158,6 +137,7 @@ def claim_columns(
     return count
 
 
+@until_compiled(stand_ins.count_stretches)
 @lean_kernel
 def count_stretches(
     tree: Hierarchy,
@@ -270,7 +250,7 @@ def _fold(
             occupied = U(occupied != 0)
         else:
             for _ in range(halvings):
-                occupied = _halve(occupied)
+                occupied = halve(occupied)
         bucket = (64 * (own_first + word)) >> halvings
         target[(bucket >> 6) - first_word] |= occupied << U(bucket & 63)
 
@@ -285,17 +265,6 @@ def _between(bits: NDArray[np.uint64], word: int, start: int, end: int) -> np.ui
 @tiny_kernel
 def _lowest_bit(word: np.uint64) -> np.uint64:
     return word & (~word + ONE)
-
-
-@tiny_kernel
-def _halve(word: np.uint64) -> np.uint64:
-    """The OR of each pair of bits, packed into the lower half."""
-    word = (word | word >> U(1)) & U(0x5555555555555555)
-    word = (word | word >> U(1)) & U(0x3333333333333333)
-    word = (word | word >> U(2)) & U(0x0F0F0F0F0F0F0F0F)
-    word = (word | word >> U(4)) & U(0x00FF00FF00FF00FF)
-    word = (word | word >> U(8)) & U(0x0000FFFF0000FFFF)
-    return (word | word >> U(16)) & U(0x00000000FFFFFFFF)
 
 
 @inner_kernel

@@ -15,7 +15,7 @@ from . import extremes, occupancy
 from .crossings import WORD, Changes, Kinds, find_changes
 from .moments import Moments
 from .nodes import BLOCK, FAN_OUT, LEAF, LEVELS, WORDS, Hierarchy, Values, level_starts
-from .occupancy import FINEST, PixelRows, Scratch
+from .pixels import FINEST, PixelRows, Scratch
 
 SAMPLES_PER_JOB = 500_000
 """About a millisecond of reading samples."""

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import kernel
+from ...compute import kernel, until_compiled
 
 GUESSES = 6
 NEAR = 64
 """A guess that moves less than this is finished by stepping."""
 
 
+@until_compiled(np.searchsorted)
 @kernel
 def search_pages(x: NDArray[Any], keys: NDArray[Any]) -> NDArray[np.int64]:
     """For each of the ascending keys, the number of coordinates less than it. `x` is not empty."""

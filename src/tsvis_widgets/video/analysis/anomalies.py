@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...compute import kernel
+from ...compute import kernel, until_compiled
 from ...data import read_only
 from ..ordering.centring import Vector
 from ..ordering.chains import Channels
@@ -112,6 +112,21 @@ def _coordinates(recording: Recording, rows: Channels) -> NDArray[Any]:
     return np.concatenate([recording.coordinates(0, 0), *each])
 
 
+def _score_by_numpy(
+    values: Vector, order: Channels, mean: Vector, gain: Vector, weights: Vector, scores: NDArray[np.float32]
+) -> None:
+    centred, residuals = values[order] - mean[:, None], np.zeros(scores.shape)
+    for k in range(2 * REACH + 1):
+        lines = np.flatnonzero(weights[:, k])
+        others = lines + k - REACH
+        residuals[lines] += (weights[lines, k] * gain[others])[:, None] * centred[others]
+    squares = np.where(np.isfinite(residuals), np.minimum(abs(residuals), 1e15) ** 2, 0)
+    squares = np.pad(squares, ((0, 0), (SPAN - 1, 0)))
+    total = sum(squares[:, back : back + scores.shape[1]] for back in range(SPAN))
+    scores[:] = np.sqrt(np.asarray(total / SPAN, np.float32))
+
+
+@until_compiled(_score_by_numpy)
 @kernel
 def _score(
     values: Vector, order: Channels, mean: Vector, gain: Vector, weights: Vector, scores: NDArray[np.float32]

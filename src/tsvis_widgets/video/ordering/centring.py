@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import kernel, kernel_with
+from ...compute import kernel, kernel_with, until_compiled
 from ...data import Floats, read_only
 
 Vector: TypeAlias = NDArray[np.float64]
@@ -52,6 +52,28 @@ def _empty_summary(origin: Vector) -> Vector:
     return summary
 
 
+def _by_numpy(columns: Floats, origin: Vector, values: Vector, summary: Vector) -> None:
+    is_finite = np.isfinite(columns)
+    filled = columns if is_finite.all() else np.where(is_finite, columns, origin[:, None])
+    np.subtract(filled, origin[:, None], out=values)
+    values[np.isnan(origin)] = 0
+    summary[LOW] = np.minimum(summary[LOW], filled.min(axis=1, initial=np.inf))
+    summary[HIGH] = np.maximum(summary[HIGH], filled.max(axis=1, initial=-np.inf))
+    summary[COUNT] += is_finite.sum(axis=1)
+    summary[SUM] += values.sum(axis=1)
+    summary[SQUARES] += np.einsum("ij,ij->i", values, values)
+
+
+def _by_stretches_by_numpy(
+    columns: Floats, origin: Vector, _: Vector, summary: Vector, upper: Vector
+) -> None:
+    for start in range(0, columns.shape[1], 8 * _STRETCH):
+        stretch = columns[:, start : start + 8 * _STRETCH]
+        _by_numpy(stretch, origin, values := np.empty(stretch.shape), summary)
+        upper[: len(origin), : len(origin)] += values @ values.T
+
+
+@until_compiled(_by_stretches_by_numpy)
 @_lean_kernel
 def _by_stretches(columns: Floats, origin: Vector, scratch: Vector, summary: Vector, upper: Vector) -> None:
     for start in range(0, columns.shape[1], _STRETCH):
@@ -81,6 +103,7 @@ def _add_upper_products(columns: Vector, out: Vector) -> None:
                 out[i + k, j + 1] += with_y
 
 
+@until_compiled(_by_numpy)
 @_lean_kernel
 def _by_columns(columns: Floats, origin: Vector, values: Vector, summary: Vector) -> None:
     for channel in range(len(columns)):
@@ -124,6 +147,7 @@ def _sums(values: Vector) -> tuple[float, float]:
     return total, squares
 
 
+@until_compiled(lambda rows, origin, values, summary: _by_numpy(rows.T, origin, values.T, summary))
 @kernel
 def _by_rows(rows: Floats, origin: Vector, values: Vector, summary: Vector) -> None:
     for row in range(len(rows)):

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import kernel
+from ...compute import kernel, until_compiled
 from .centring import Vector
 
 CLOSE = 0.9995
@@ -36,6 +36,11 @@ class Standardised:
             np.fill_diagonal(total, diagonal)
 
 
+def _standardise_by_numpy(columns: Vector, mean: Vector, gain: Vector, units: NDArray[np.float32]) -> None:
+    units[:] = (columns - mean[:, None]) * gain[:, None]
+
+
+@until_compiled(_standardise_by_numpy)
 @kernel
 def _standardise(columns: Vector, mean: Vector, gain: Vector, units: NDArray[np.float32]) -> None:
     for channel in range(columns.shape[0]):
@@ -43,6 +48,13 @@ def _standardise(columns: Vector, mean: Vector, gain: Vector, units: NDArray[np.
             units[channel, row] = (columns[channel, row] - mean[channel]) * gain[channel]
 
 
+def _add_restored_by_numpy(
+    cosines: NDArray[np.float32], ours: Vector, theirs: Vector, sums: Vector, means: Vector, total: Vector
+) -> None:
+    total += cosines * ours[:, None] * theirs + np.outer(sums, means)
+
+
+@until_compiled(_add_restored_by_numpy)
 @kernel
 def _add_restored(
     cosines: NDArray[np.float32], ours: Vector, theirs: Vector, sums: Vector, means: Vector, total: Vector

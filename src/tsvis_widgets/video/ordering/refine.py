@@ -7,7 +7,7 @@ An order beats the quotient q = SumC / SumD just when its sum of q * distance - 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import kernel, spread
+from ...compute import UnsuitedError, kernel, spread, until_compiled
 from ...progress import progress
 from .centring import Vector
 from .chains import Channels
@@ -22,6 +22,7 @@ NEAREST = 5
 """Among `MANY` channels, a line whose edge is not long is tried only beside so many of the nearest."""
 LONG = 3.0
 """An edge is long if it costs so many standard deviations more than the mean."""
+_LEAST_GAIN = 1e-9
 _END = -1
 """Stands at both ends of the path, at no cost from any channel, so that the end lines can change too."""
 _EDGES_PER_CALL = 2048
@@ -94,6 +95,53 @@ def _find_nearest(
                 least[rank], nearest[a, rank] = cost, b
 
 
+def _improve_by_numpy(
+    correlation: Matrix,
+    distance: Matrix,
+    quotient: float,
+    nearest: Channels,
+    path: Channels,
+    unsettled: NDArray[np.bool_],
+    first: int,
+    last: int,
+) -> None:
+    if len(nearest) or len(correlation) > MANY:
+        raise UnsuitedError
+    cost = np.pad(quotient * distance.astype(np.float64) - correlation, (0, 1))  # the last is `_END`
+    edges = cost[path[:-1], path[1:]]
+    for i in range(first, last):
+        if not unsettled[path[i]]:
+            continue
+        unsettled[path[i]] = False
+        j, length, flip = _best_move_by_numpy(edges, cost[path[i : i + LONGEST_MOVE + 1]].take(path, 1), i)
+        if j < 0:
+            continue
+        unsettled[path[[i, i + 1, i + length, i + length + 1, j, j + 1]]] = True
+        run = path[i + 1 : i + length + 1][:: -1 if flip else 1]
+        stretch = path[min(i, j) + 1 : max(i + length, j) + 1]
+        if not length:
+            stretch[:] = stretch[::-1]
+        else:
+            stretch[:] = np.concatenate([stretch[length:], run] if j > i else [run, stretch[:-length]])
+        edges = cost[path[:-1], path[1:]]
+
+
+def _best_move_by_numpy(edges: Vector, costs: Vector, i: int) -> tuple[int, int, bool]:
+    gains = edges[i] + edges - costs[0, :-1] - costs[1, 1:]
+    gains[i] = 0
+    j = int(gains.argmax())
+    best, move = max(gains[j], _LEAST_GAIN), (j if gains[j] > _LEAST_GAIN else -1, 0, False)
+    for length in range(1, min(LONGEST_MOVE + 1, len(edges) - i)):
+        freed = edges[i] + edges[i + length] - costs[0, i + length + 1]
+        upright, flipped = costs[1, :-1] + costs[length, 1:], costs[length, :-1] + costs[1, 1:]
+        gains = freed + edges - np.minimum(upright, flipped)
+        gains[i : i + length + 1] = 0
+        if gains[j := int(gains.argmax())] > best:
+            best, move = gains[j], (j, length, flipped[j] < upright[j])
+    return move
+
+
+@until_compiled(_improve_by_numpy)
 @kernel
 def _improve(
     correlation: Matrix,
@@ -175,7 +223,7 @@ def _best_move(edges: Vector, costs: Vector, i: int, tried: Channels) -> tuple[i
     """(j, length, flip): move that many lines from below edge i into edge j, or with length 0, reverse the
     lines between the two edges. j is -1 if nothing gains. costs[k, j] is that of lines i + k and j.
     """
-    best, move = 1e-9, (-1, 0, False)
+    best, move = _LEAST_GAIN, (-1, 0, False)
     for j in tried:
         gain = edges[i] + edges[j] - costs[0, j] - costs[1, j + 1]
         if gain > best and j != i:

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations_with_replacement
-from typing import TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import kernel, spread_over
+from ...compute import formula, kernel, spread_over, until_compiled
 from ...progress import progress
 from ..recording import Recording
 from .centring import Vector
@@ -41,6 +41,19 @@ class Similarity:
     """The mean of each min-max scaled channel."""
 
 
+class _Pairs(NamedTuple):
+    """A `Tile`'s sums. Those that are the same for all of a channel's pairs have a single column."""
+
+    products: Vector
+    counts: Vector
+    left: Vector
+    right: Vector
+    ours: Vector
+    """[gain and offset, channels], which scale the left band's channels from 0 to 1."""
+    theirs: Vector
+    length: int
+
+
 def compare(recording: Recording, known: Sums | None = None) -> tuple[Statistics, Similarity]:
     """`known` has the sums of the first rows of a recording of one band. It is brought up to date."""
     channels = len(recording.labels)
@@ -68,14 +81,21 @@ def _fill(sums: Sums, correlation: Matrix, distance: Matrix, pair: Pair) -> None
     """Put a tile on both sides of the diagonal, so that the matrices are exactly symmetric."""
     tile, gain = sums.tiles[pair], 1 / _extents(sums)
     rows, columns = (bands_of(len(gain))[band] for band in pair)
-    scaling = np.array([gain, np.nan_to_num((sums.origin - sums.low) * gain)]).T
-    ours, theirs = scaling[rows].copy(), scaling[columns].copy()
-    parts = correlation[rows], distance[rows], columns.start
-    _compare_pairs(tile.products, tile.counts, tile.left, tile.right, ours, theirs, sums.rows, *parts)
+    scaling = np.array([gain, np.nan_to_num((sums.origin - sums.low) * gain)])
+    ours, theirs = scaling[:, rows].copy(), scaling[:, columns].copy()
+    pairs = _Pairs(tile.products, tile.counts, tile.left, tile.right, ours, theirs, sums.rows)
+    _compare_pairs(pairs, correlation[rows], distance[rows], columns.start)
+    height, width = tile.products.shape
     for matrix in (correlation, distance):
-        _mirror(matrix, rows.start, rows.start + len(ours), columns.start, columns.start + len(theirs))
+        _mirror(matrix, rows.start, rows.start + height, columns.start, columns.start + width)
 
 
+def _mirror_by_numpy(matrix: Matrix, top: int, bottom: int, left: int, right: int) -> None:
+    is_below = np.arange(left, right)[:, None] > np.arange(top, bottom)
+    np.copyto(matrix[left:right, top:bottom], matrix[top:bottom, left:right].T, where=is_below)
+
+
+@until_compiled(_mirror_by_numpy)
 @kernel
 def _mirror(matrix: Matrix, top: int, bottom: int, left: int, right: int) -> None:
     """Copy what a tile has above the diagonal to below it, a few rows at a time to stay in the cache."""
@@ -85,76 +105,45 @@ def _mirror(matrix: Matrix, top: int, bottom: int, left: int, right: int) -> Non
                 matrix[j, i] = matrix[i, j]
 
 
+def _compare_pairs_by_numpy(pairs: _Pairs, correlation: Matrix, distance: Matrix, first: int) -> None:
+    sums = (*pairs.left, *pairs.right.transpose(0, 2, 1), pairs.products)
+    pearson, both_vary, square = _compare(pairs.counts, sums, pairs.ours[:, :, None], pairs.theirs)
+    columns = slice(first, first + pearson.shape[1])
+    correlation[:, columns] = np.where(both_vary, pearson.clip(-1, 1), 0)
+    distance[:, columns] = np.sqrt(pairs.length * np.where(square < 1, np.maximum(square, 0), 1))
+
+
+@until_compiled(_compare_pairs_by_numpy)
 @kernel
-def _compare_pairs(
-    products: Vector,
-    counts: Vector,
-    left: Vector,
-    right: Vector,
-    ours: Vector,
-    theirs: Vector,
-    length: int,
-    correlation: Matrix,
-    distance: Matrix,
-    first: int,
-) -> None:
-    """Write the matrices' columns from `first` on. `ours` and `theirs` scale: (gain, offset).
-
-    Sums that are the same for all of a channel's pairs have a single column.
-    """
-    gains, offsets = theirs[:, 0].copy(), theirs[:, 1].copy()
-    counted, sums = np.empty(len(theirs)), np.empty((4, len(theirs)))
-    for i in range(len(ours)):
-        counted[:] = counts[i, 0]
-        if counts.shape[1] > 1:
-            counted[:] = counts[i]
-        for moment in range(2):
-            sums[moment] = left[moment, i, 0]
-            if left.shape[2] > 1:
-                sums[moment] = left[moment, i]
-            for j in range(len(theirs)):
-                sums[2 + moment, j] = right[moment, j, min(i, right.shape[2] - 1)]
-        gain_a, offset_a = ours[i, 0], ours[i, 1]
-        _compare_row(
-            products[i],
-            counted,
-            sums,
-            gain_a,
-            offset_a,
-            gains,
-            offsets,
-            length,
-            correlation[i][first:],
-            distance[i][first:],
-        )
+def _compare_pairs(pairs: _Pairs, correlation: Matrix, distance: Matrix, first: int) -> None:
+    """Write the matrices' columns from `first` on."""
+    products, counts, left, right, ours, theirs, length = pairs
+    row = np.empty((5, products.shape[1]))
+    for i in range(len(products)):
+        for j in range(products.shape[1]):
+            row[0, j] = counts[i, min(j, counts.shape[1] - 1)]
+            for moment in range(2):
+                row[1 + moment, j] = left[moment, i, min(j, left.shape[2] - 1)]
+                row[3 + moment, j] = right[moment, j, min(i, right.shape[2] - 1)]
+        own, correlations, distances = (ours[0, i], ours[1, i]), correlation[i][first:], distance[i][first:]
+        for j in range(products.shape[1]):  # without branches, this is done for several at once
+            sums = row[1, j], row[2, j], row[3, j], row[4, j], products[i, j]
+            pearson, both_vary, square = _compare(row[0, j], sums, own, (theirs[0, j], theirs[1, j]))
+            correlations[j] = min(max(pearson, -1.0), 1.0) if both_vary else 0.0
+            distances[j] = np.sqrt(length * (max(square, 0.0) if square < 1 else 1.0))  # 1 if no row has both
 
 
-@kernel
-def _compare_row(
-    products: Vector,
-    counts: Vector,
-    sums: Vector,
-    gain_a: float,
-    offset_a: float,
-    gains: Vector,
-    offsets: Vector,
-    length: int,
-    correlation: Matrix,
-    distance: Matrix,
-) -> None:
-    """One channel a against others b. Without branches, it is done for several at once."""
-    for j in range(len(products)):
-        share = 1 / counts[j]
-        a, aa, b, bb = sums[0, j] * share, sums[1, j] * share, sums[2, j] * share, sums[3, j] * share
-        ab = products[j] * share
+@formula
+def _compare(count: Any, sums: Any, ours: Any, theirs: Any) -> tuple[Any, Any, Any]:
+    """Channels a and b: their correlation, whether that is defined, and their scaled mean square distance."""
+    share = 1 / count
+    a, aa, b, bb, ab = sums[0] * share, sums[1] * share, sums[2] * share, sums[3] * share, sums[4] * share
 
-        # Rounding leaves a trace of variance in a channel that is constant wherever the other is present.
-        variance_a, variance_b = aa - a * a, bb - b * b
-        both_vary = (variance_a > 1e-13 * aa) & (variance_b > 1e-13 * bb)
-        pearson = (ab - a * b) / (np.sqrt(variance_a) * np.sqrt(variance_b))
-        correlation[j] = min(max(pearson, -1.0), 1.0) if both_vary else 0.0
+    # Rounding leaves a trace of variance in a channel that is constant wherever the other is present.
+    variance_a, variance_b = aa - a * a, bb - b * b
+    both_vary = (variance_a > 1e-13 * aa) & (variance_b > 1e-13 * bb)
+    pearson = (ab - a * b) / (np.sqrt(variance_a) * np.sqrt(variance_b))
 
-        gain_b, offset = gains[j], offset_a - offsets[j]
-        square = aa * gain_a * gain_a + bb * gain_b * gain_b - 2 * ab * gain_a * gain_b
-        square += offset * (offset + 2 * (a * gain_a - b * gain_b))
-        distance[j] = np.sqrt(length * (max(square, 0.0) if square < 1 else 1.0))  # 1 if no row has both
+    gain_a, gain_b, offset = ours[0], theirs[0], ours[1] - theirs[1]
+    square = aa * gain_a * gain_a + bb * gain_b * gain_b - 2 * ab * gain_a * gain_b
+    return pearson, both_vary, square + offset * (offset + 2 * (a * gain_a - b * gain_b))

@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from ...compute import kernel
+from ...compute import kernel, until_compiled
 from .chains import Arrangement, Channels
 from .similarity import Matrix
 
@@ -45,6 +45,11 @@ def ward_tree(correlation: Matrix, order: Channels) -> Arrangement:
     return Arrangement(order, heights)
 
 
+def _block_sum_by_numpy(matrix: Matrix, rows: Channels, columns: Channels) -> float:
+    return float(matrix[rows[:, None], columns].cumsum(dtype=np.float64)[-1])  # in the kernel's order
+
+
+@until_compiled(_block_sum_by_numpy)
 @kernel
 def _block_sum(matrix: Matrix, rows: Channels, columns: Channels) -> float:
     total = 0.0

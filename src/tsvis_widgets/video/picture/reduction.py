@@ -1,12 +1,12 @@
 """One value for a cell of many samples, by what is ordinary for its line at that zoom."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import kernel
+from ...compute import formula, kernel, until_compiled
 from ...series.hierarchy import Moments
 from ..ordering.centring import Vector
 from .scale import ranked
@@ -110,6 +110,20 @@ def _extremes(cells: Moments, means: Vector, noise: Vector) -> tuple[Vector, Vec
     return extremes, distances
 
 
+def _find_extremes_by_numpy(fields: Vector, noise: Vector, extremes: Vector, distances: Vector) -> None:
+    count, low, high, mean, spread = fields
+    padded = np.pad(np.where(count > 0, mean, np.nan), ((0, 0), (1, 1)), constant_values=np.nan)
+    steps = np.array([padded[:, :-2], padded[:, 2:]]) - mean
+    is_beside = ~np.isnan(steps)
+    level = mean + np.where(is_beside, steps, 0).sum(axis=0) / (count + is_beside.sum(axis=0))
+    extreme, usual = np.where(level - low > high - level, low, high), noise[:, None]
+    np.copyto(extremes, extreme, where=count > 0)
+    is_compared = (count == 1) & is_beside.any(axis=0) & (usual != 0)
+    np.copyto(distances, np.fmin(*abs(steps)) / usual, where=is_compared)
+    np.copyto(distances, _deviations(extreme - mean, count, spread, usual), where=(count > 1) & (low < high))
+
+
+@until_compiled(_find_extremes_by_numpy)
 @kernel
 def _find_extremes(fields: Vector, noise: Vector, extremes: Vector, distances: Vector) -> None:
     """Each cell's least or greatest sample, whichever is farther from the level around it.
@@ -135,6 +149,12 @@ def _find_extremes(fields: Vector, noise: Vector, extremes: Vector, distances: V
             if count == 1:
                 distances[line, column] = jump / noise[line] if weight > 1 and noise[line] else 0.0
             elif low < high:
-                squares = count * fields[4, line, column] ** 2 - (extreme - mean) ** 2 * count / (count - 1)
-                variance = (max(squares, 0.0) + TRUST * noise[line] ** 2) / (count - 2 + TRUST)
-                distances[line, column] = abs(extreme - mean) / np.sqrt(variance)
+                spread = fields[4, line, column]
+                distances[line, column] = _deviations(extreme - mean, count, spread, noise[line])
+
+
+@formula
+def _deviations(offset: Any, count: Any, spread: Any, noise: Any) -> Any:
+    """A sample's offset from its cell's mean, in standard deviations of the cell's other samples."""
+    squares = count * spread**2 - offset**2 * count / (count - 1)
+    return np.abs(offset) / np.sqrt((np.maximum(squares, 0.0) + TRUST * noise**2) / (count - 2 + TRUST))

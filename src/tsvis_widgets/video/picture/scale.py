@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import kernel, spread
+from ...compute import kernel, spread, until_compiled
 from ...data import read_only
 from ..ordering.centring import Vector
 from ..recording import Recording
@@ -82,6 +82,14 @@ def _percentiles(recording: Recording, percentiles: Pair) -> Vector:
     return np.concatenate(parts, axis=1)
 
 
+def _encode_by_numpy(values: Vector, lows: Vector, highs: Vector, codes: Codes) -> None:
+    low, high = lows[:, None], highs[:, None]
+    gain = np.where(high > low, (HIGHEST - LOWEST) / (high - low), 0)
+    ramp = (values - low) * gain + (np.where(high > low, LOWEST, (LOWEST + HIGHEST) // 2) + 0.5)
+    codes[:] = np.select([~np.isfinite(values), values < low, values <= high], [MISSING, BELOW, ramp], ABOVE)
+
+
+@until_compiled(_encode_by_numpy)
 @kernel
 def _encode(values: Vector, lows: Vector, highs: Vector, codes: Codes) -> None:
     for line in range(len(values)):

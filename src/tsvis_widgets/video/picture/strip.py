@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...compute import kernel
+from ...compute import kernel, until_compiled
 from ..ordering.centring import Vector
 from .reduction import Flags
 from .scale import LOWEST, MISSING, Codes
@@ -57,6 +57,23 @@ class Strip:
         }
 
 
+def _merge_by_numpy(codes: Codes, bidders: Flags, usual: Codes, power: int, merged: Codes) -> None:
+    signed, is_present, lines = codes.astype(np.int64), codes != MISSING, len(codes)
+    firsts = -(-np.arange(len(merged)) * lines // len(merged))
+    counts = np.add.reduceat(is_present, firsts, dtype=np.int64)
+    mean = np.add.reduceat(np.maximum(signed - LOWEST, 0) ** power, firsts) / counts
+    average = np.where(counts, LOWEST + np.floor((np.sqrt(mean) if power == 2 else mean) + 0.5), MISSING)
+
+    padded = np.pad(signed, ((0, 0), (1, 1)), "reflect") if signed.size else np.zeros((lines, 2), np.int64)
+    jump = np.minimum(abs(signed - padded[:, :-2]), abs(signed - padded[:, 2:]))
+    bids = abs(signed - usual[:, None]) + 2 * jump
+    # One number holds the bid, then the line, of which the first wins a tie, and then the code.
+    keys = (bids * lines + np.arange(lines)[::-1, None]) << 8 | signed
+    best = np.maximum.reduceat(np.where(bidders & is_present, keys, -1), firsts)
+    merged[:] = np.where(best < 0, average, best & 255)
+
+
+@until_compiled(_merge_by_numpy)
 @kernel
 def _merge(codes: Codes, bidders: Flags, usual: Codes, power: int, merged: Codes) -> None:
     (lines, columns), rows = codes.shape, len(merged)

@@ -7,7 +7,7 @@ import threading
 import numba
 import pytest
 
-from tsvis_widgets import compiling
+from tsvis_widgets.compute import notice
 
 
 class Terminal(io.StringIO):
@@ -17,8 +17,8 @@ class Terminal(io.StringIO):
 
 @pytest.fixture(autouse=True)
 def each_compilation_is_a_new_wait(monkeypatch):
-    compiling.watch_compiler()
-    monkeypatch.setattr(compiling, "PAUSE_SECONDS", -1)
+    notice.watch_compiler()
+    monkeypatch.setattr(notice, "PAUSE_SECONDS", -1)
 
 
 def compile_a_kernel(module="tsvis_widgets.new", until=None):
@@ -43,22 +43,22 @@ def test_a_long_wait_is_named_and_the_notice_is_removed(monkeypatch):
     written, terminal = threading.Event(), Terminal()
     monkeypatch.setattr(terminal, "flush", written.set)
     monkeypatch.setattr(sys, "stderr", terminal)
-    monkeypatch.setattr(compiling, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(notice, "QUIET_SECONDS", 0)
     compile_a_kernel(until=written)
-    assert [line.strip() for line in terminal.getvalue().split("\r")] == ["", compiling.MESSAGE, "", ""]
+    assert [line.strip() for line in terminal.getvalue().split("\r")] == ["", notice.MESSAGE, "", ""]
 
 
 def test_a_short_wait_is_not_named(monkeypatch):
-    monkeypatch.setattr(compiling, "QUIET_SECONDS", 3600)
+    monkeypatch.setattr(notice, "QUIET_SECONDS", 3600)
     told = []
-    with compiling.told_by(told.append):
+    with notice.told_by(told.append):
         compile_a_kernel()
     assert told == [False]
 
 
 def test_the_users_own_kernels_are_not_ours_to_name(monkeypatch):
-    monkeypatch.setattr(compiling, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(notice, "QUIET_SECONDS", 0)
     told = []
-    with compiling.told_by(told.append):
+    with notice.told_by(told.append):
         compile_a_kernel(module=__name__)
     assert told == []

@@ -1,4 +1,4 @@
-"""How kernels are compiled, and how their work is spread over the cores."""
+"""How work is spread over the cores."""
 
 import os
 import threading
@@ -6,42 +6,14 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from itertools import pairwise
-from typing import Any, TypeVar, cast
+from typing import TypeVar
 
-from .compiling import watch_compiler
-
-F = TypeVar("F", bound=Callable[..., Any])
 Item = TypeVar("Item")
 T = TypeVar("T")
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 _thread = threading.local()
-
-
-def kernel_with(**options: Any) -> Callable[[F], F]:
-    """`kernel`, with further options for `numba.njit`."""
-    import numba  # here, so that `spread` alone does not cost its import
-
-    watch_compiler()
-    options = {"nogil": True, "error_model": "numpy", **options}
-
-    def decorate(function: F) -> F:
-        try:
-            return cast(F, numba.njit(cache=True, **options)(function))
-        except RuntimeError:  # no cache folder is writable
-            return cast(F, numba.njit(**options)(function))
-
-    return decorate
-
-
-def kernel(function: F) -> F:
-    """Compile on first use, as serial code that releases the GIL.
-
-    numba's cache notices edits to a kernel's own file only, so kernels that call each other share a file.
-    `parallel=True` is avoided: entered from two threads it can abort the process. Use `spread`.
-    """
-    return kernel_with()(function)
 
 
 def spread(job: Callable[[int, int], T], count: int, *, grain: int = 1) -> list[T]:

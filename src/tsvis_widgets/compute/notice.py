@@ -9,7 +9,7 @@ from contextvars import copy_context
 from functools import cache
 from typing import Any
 
-from .progress import new_bar
+from ..progress import new_bar
 
 QUIET_SECONDS = 1.0
 PAUSE_SECONDS = 0.5

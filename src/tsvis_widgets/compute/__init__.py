@@ -1,0 +1,16 @@
+"""Kernels, what stands in for them until they are compiled, and how work is spread over the cores."""
+
+from .cores import CORES, spread, spread_over
+from .kernels import formula, kernel, kernel_with
+from .stand_ins import UnsuitedError, until_compiled
+
+__all__ = [
+    "CORES",
+    "UnsuitedError",
+    "formula",
+    "kernel",
+    "kernel_with",
+    "spread",
+    "spread_over",
+    "until_compiled",
+]

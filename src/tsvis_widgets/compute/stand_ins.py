@@ -1,0 +1,103 @@
+"""NumPy stands in for a kernel until that is compiled, so that no first picture waits for the compiler.
+
+A stand-in takes its kernel's arguments and has its effects. The two differ only in how their sums round.
+"""
+
+import os
+import threading
+import time
+from collections.abc import Callable
+from functools import update_wrapper
+from typing import Any, Literal, cast, get_args
+
+import numpy as np
+
+from . import background
+from .kernels import F
+
+Policy = Literal["auto", "compiled", "numpy"]
+
+POLICY = os.environ.get("TSVIS_KERNELS") or "auto"
+"""With "compiled", nothing stands in. With "numpy", whatever can stand in always does."""
+if POLICY not in get_args(Policy):
+    raise ValueError(f"The variable TSVIS_KERNELS must be one of {get_args(Policy)}, not {POLICY!r}.")
+
+ALLOWANCE = 2.0
+"""The processor seconds that a stand-in may use up. By then, compiling its kernel would have been quicker."""
+
+_thread = threading.local()
+
+
+class UnsuitedError(Exception):
+    """Raised by a stand-in, before it has changed anything, to leave a job to its kernel."""
+
+
+class _NotCompiledError(Exception):
+    """Its argument is the types for which numba was about to compile a kernel."""
+
+
+def until_compiled(stand_in: Callable[..., Any] | None = None) -> Callable[[F], F]:
+    """Give a kernel a stand-in. Other kernels cannot call it then.
+
+    The default is the kernel's own code, run by Python. That will do for a loop over features or channels.
+    """
+
+    def decorate(kernel: F) -> F:
+        if not hasattr(kernel, "_cache"):  # NUMBA_DISABLE_JIT is set
+            return kernel
+        return cast(F, Pair(kernel, stand_in or cast(Any, kernel).py_func))
+
+    return decorate
+
+
+class Pair:
+    """A kernel and its stand-in. A kernel that is in memory, or in numba's cache on disk, always runs."""
+
+    def __init__(self, kernel: Any, stand_in: Callable[..., Any]) -> None:
+        update_wrapper(self, kernel.py_func)
+        self.kernel, self.stand_in = kernel, stand_in
+        self._order: threading.Event | None = None
+        """Set once the background is done with the types that the kernel last lacked."""
+        self._spent = 0.0
+        kernel._cache = _Gate(kernel._cache)
+
+    def __call__(self, *arguments: Any) -> Any:
+        if POLICY != "numpy" and (self._order is None or self._order.is_set()):
+            try:
+                return self.kernel(*arguments)
+            except _NotCompiledError as lack:
+                self._order = background.order(self.kernel, *lack.args)
+        if POLICY == "numpy" or self._spent < ALLOWANCE:
+            began = time.thread_time()
+            try:
+                with np.errstate(all="ignore"):
+                    return self.stand_in(*arguments)
+            except UnsuitedError:
+                pass
+            finally:
+                self._spent += time.thread_time() - began
+        return self._compile_and_run(arguments)
+
+    def _compile_and_run(self, arguments: tuple[Any, ...]) -> Any:
+        _thread.may_compile = True
+        try:
+            return self.kernel(*arguments)
+        finally:
+            _thread.may_compile = False
+            self._order, self._spent = None, 0.0
+
+
+class _Gate:
+    """A kernel's cache, whose misses raise. numba has no public way to load a kernel without compiling it."""
+
+    def __init__(self, cache: Any) -> None:
+        self._cache = cache
+
+    def load_overload(self, types: Any, context: Any) -> Any:
+        found = self._cache.load_overload(types, context)
+        if found is None and POLICY != "compiled" and not getattr(_thread, "may_compile", False):
+            raise _NotCompiledError(types)
+        return found
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._cache, name)
