@@ -24,7 +24,12 @@ PACKAGE = ROOT / "src" / "tsvis_widgets"
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 # As on Windows, text files are then not UTF-8 unless the code says so.
 LEGACY_ENCODING = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
-QUICK_TESTS = ["tests/test_bare.py", "tests/wire/test_lifetime.py", "tests/wire/test_wire.py"]
+QUICK_TESTS = [
+    "tests/test_bare.py",
+    "tests/compute/test_cold.py",
+    "tests/wire/test_lifetime.py",
+    "tests/wire/test_wire.py",
+]
 """These need no extra."""
 
 
@@ -39,7 +44,7 @@ def lab(*flags: str) -> None:
     if is_outdated(
         warm := VENV.folder / ".warm", [*PACKAGE.rglob("*.py"), *VENV.folder.glob(".installed-*")]
     ):
-        VENV.run("python", "scripts/warm.py")
+        VENV.run("python", "scripts/warm.py", TSVIS_KERNELS="compiled")
         warm.touch()
     VENV.run("jupyter", "lab", "notebooks/quickstart.ipynb", *flags)
 

@@ -1,4 +1,4 @@
-"""Compiles the numerical code that the notebooks use, so that no first picture has to wait for it."""
+"""Compiles the numerical code that the notebooks use, so that they run at full speed from the start."""
 
 import subprocess
 import tempfile
@@ -12,7 +12,7 @@ import tsvis_widgets as tv
 
 QUICKSTART = Path(__file__).parents[1] / "notebooks" / "quickstart.ipynb"
 ROWS = 1_500_000
-"""Small data is drawn without compiled code."""
+"""Enough for every level of the hierarchy that has a kernel of its own."""
 
 
 def warm(dtype: type) -> None:

@@ -34,8 +34,6 @@ def order(kernel: Any, types: tuple[Any, ...]) -> threading.Event:
 
 def serve() -> None:
     """The other process. It reads orders, and answers each with a line."""
-    if hasattr(os, "nice"):
-        os.nice(10)
     for module, name, types in pickle.load(sys.stdin.buffer):
         getattr(importlib.import_module(module), name).kernel.compile(types)
         print(flush=True)  # which fails, and so ends this process, if the one that asked is gone

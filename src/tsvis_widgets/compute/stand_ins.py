@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable
 from functools import update_wrapper
+from pathlib import Path
 from typing import Any, Literal, cast, get_args
 
 import numpy as np
@@ -59,7 +60,7 @@ class Pair:
         self._order: threading.Event | None = None
         """Set once the background is done with the types that the kernel last lacked."""
         self._spent = 0.0
-        kernel._cache = _Gate(kernel._cache)
+        kernel._cache = _Gate(kernel)
 
     def __call__(self, *arguments: Any) -> Any:
         if POLICY != "numpy" and (self._order is None or self._order.is_set()):
@@ -90,14 +91,17 @@ class Pair:
 class _Gate:
     """A kernel's cache, whose misses raise. numba has no public way to load a kernel without compiling it."""
 
-    def __init__(self, cache: Any) -> None:
-        self._cache = cache
+    def __init__(self, kernel: Any) -> None:
+        self._cache, self._pattern = kernel._cache, f"*.{kernel.__name__}-*.nbi"
 
     def load_overload(self, types: Any, context: Any) -> Any:
-        found = self._cache.load_overload(types, context)
-        if found is None and POLICY != "compiled" and not getattr(_thread, "may_compile", False):
-            raise _NotCompiledError(types)
-        return found
+        if POLICY == "compiled" or getattr(_thread, "may_compile", False):
+            return self._cache.load_overload(types, context)
+        # numba takes half a second to get ready for its first look, so that is spared if there is no file.
+        has_file = self._cache.cache_path and any(Path(self._cache.cache_path).glob(self._pattern))
+        if has_file and (found := self._cache.load_overload(types, context)):
+            return found
+        raise _NotCompiledError(types)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._cache, name)

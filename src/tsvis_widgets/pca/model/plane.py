@@ -86,7 +86,7 @@ def principal_axes(factor: Reals, count: int = 2) -> tuple[Reals, Reals]:
     axes = np.zeros((count, factor.shape[1]))
     for axis, direction, variance in zip(axes, mixtures @ factor, spectrum, strict=False):
         # Two standardised features always tie, and rounding must not decide between them.
-        largest = (np.abs(direction) > np.abs(direction).max() * (1 - 1e-9)).argmax()
+        largest = (np.abs(direction) > np.abs(direction).max() * (1 - 1e-6)).argmax()
         axis[:] = direction / np.copysign(np.sqrt(variance), direction[largest])
     return spectrum, axes
 
