@@ -143,8 +143,8 @@ def test_records_get_their_times_when_the_chart_gets_their_rows(known):
 
 
 def test_linked_labels_colour_the_records_and_the_later_one_counts():
-    pca = tv.StreamingPCA(FRAME, color="time")
-    tv.link(tv.TimeSeriesChart(FRAME), pca)
+    chart, pca = tv.TimeSeriesChart(FRAME), tv.StreamingPCA(FRAME, color="time")
+    tv.link(chart, pca)
     starts, ends = (Timeline.of(as_column("x", TIMES[rows])) for rows in ([0, 5], [9, 6]))
     take = next(take.write for take in pca.link_port().takes if take.topic is port.LABELS)
     take(port.Intervals(starts, ends, ["start", "trip"]))

@@ -77,7 +77,12 @@ def search(x: Sequence, keys: NDArray[Any]) -> NDArray[np.int64]:
     return x.search(keys) if isinstance(x, Regular) else _search(x, keys)
 
 
-@until_compiled(lambda x: int(np.count_nonzero(~(x[1:] >= x[:-1]))))
+def _count_descents_by_numpy(x: NDArray[Any]) -> int:
+    pieces = (x[start : start + (1 << 16) + 1] for start in range(0, len(x), 1 << 16))
+    return sum(int(np.count_nonzero(~(piece[1:] >= piece[:-1]))) for piece in pieces)
+
+
+@until_compiled(_count_descents_by_numpy)
 @kernel
 def _count_descents(x: NDArray[Any]) -> int:
     earlier, later = x[:-1], x[1:]

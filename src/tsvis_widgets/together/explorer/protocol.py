@@ -20,6 +20,8 @@ from .typical_year import in_one_year
 from .views import Views
 from .watch import Watch
 
+PATIENCE = 5.0
+"""The most seconds to wait for another thread to show the new rows."""
 HEIGHT = 900
 HEIGHT_OF_A_CHART = 520
 """In place of the default, where only the chart shows."""
@@ -103,8 +105,10 @@ class ExplorerProtocol(CompositeWidget):
         self._jobs.run()
 
     def _catch_up(self) -> None:
+        """Take in the source's new rows, or wait for the thread that saw them first."""
         if self._views.data.is_stale:
             self._do(self._take_new_rows)
+        self._jobs.settle(PATIENCE)
 
     def _take_new_rows(self) -> None:
         self._views.catch_up()

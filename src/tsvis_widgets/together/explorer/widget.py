@@ -17,9 +17,6 @@ from .protocol import ExplorerProtocol
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PATIENCE = 5.0
-"""The most seconds to wait for another thread to show the new rows."""
-
 
 class Explorer(ExplorerProtocol):
     """What `explore` returns: three views of one table, which share one copy of the data.
@@ -96,7 +93,7 @@ class Explorer(ExplorerProtocol):
         >>> tv.explore({"RECORD": [0, 1, 2], "level": [1.5, 3.0, 2.0]}).note
         "3 rows of 2 channels. These come last: 'RECORD' (counters)."
         """
-        self._settle()
+        self._catch_up()
         return "\n".join([self._views.describe(), *dict.fromkeys(note.text for note in self._all_notes)])
 
     @property
@@ -109,7 +106,7 @@ class Explorer(ExplorerProtocol):
         >>> list(view.alarms.columns)
         ['start', 'end', 'peak', 'features']
         """
-        self._settle()
+        self._catch_up()
         return watch.alarms if (watch := self._watch) else None
 
     def append(
@@ -132,7 +129,6 @@ class Explorer(ExplorerProtocol):
         """
         self._source.append(data, x, by=by, rate=rate, start=start)
         watcher.announce(self._source)
-        self._settle()
 
     def snapshot(self, size: tuple[float, float] = (11, 7)) -> "Figure":
         """Draw the views as they stand, in one matplotlib figure. It needs the "snapshot" extra.
@@ -155,8 +151,3 @@ class Explorer(ExplorerProtocol):
         from .figure import draw_figure
 
         return draw_figure(self._views, self.title, size)
-
-    def _settle(self) -> None:
-        """Take in the source's new rows, or wait for the polling thread if it saw them first."""
-        self._catch_up()
-        self._jobs.settle(PATIENCE)

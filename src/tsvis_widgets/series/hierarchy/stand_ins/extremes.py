@@ -5,7 +5,7 @@ import numpy as np
 from ....data.arrays import Integers, Mask, Reals
 from ..moments import Moments, anchor
 from ..nodes import BLOCK, FAN_OUT, LEAF, LEVELS, Hierarchy, Values
-from .ranges import CHUNK, Members, check_length, left_over, whole_nodes
+from .ranges import CHUNK, check_length, left_over, whole_nodes
 
 
 def summarise_blocks(tree: Hierarchy, start: int, stop: int) -> None:
@@ -20,7 +20,7 @@ def summarise_parents(tree: Hierarchy) -> None:
     for level in range(1, LEVELS):
         below, start, stop = tree.starts[level - 1 : level + 2]
         if start < stop:
-            children = _of_nodes(tree, slice(below, below + (stop - start) * FAN_OUT))
+            children = _of_nodes(tree, below + np.arange((stop - start) * FAN_OUT))
             parents = np.repeat(np.arange(stop - start), FAN_OUT)
             _put(tree, slice(start, stop), _merged(children, parents, stop - start))
 
@@ -28,14 +28,19 @@ def summarise_parents(tree: Hierarchy) -> None:
 def average_columns(tree: Hierarchy, edges: Integers, found: Reals) -> None:
     has_moments = len(tree.moments) > 0
     size = _lowest_size(tree) if has_moments else len(tree.values) + 1
-    merged = _of_columns(tree, whole_nodes(edges, size), left_over(edges, size), len(found))
+    nodes, samples = whole_nodes(edges, size), left_over(edges, size)
+    merged = _merged(_of_samples(tree, tree.values[samples.numbers]), samples.columns, len(found))
+    if len(nodes.numbers):
+        merged.absorb(_merged(_of_nodes(tree, nodes.numbers), nodes.columns, len(found)))
     found[:] = np.column_stack([merged.count, merged.low, merged.high, merged.shift, merged.spread])
 
 
 def measure_columns(tree: Hierarchy, edges: Integers, values: Reals, rows: Integers) -> None:
     size = _lowest_size(tree)
     nodes, samples = whole_nodes(edges, size), left_over(edges, size)
-    merged = _of_columns(tree, nodes, samples, len(rows))
+    merged = Moments.empty(len(rows))
+    _add_extremes(merged, _of_samples(tree, tree.values[samples.numbers]), samples.columns)
+    _add_extremes(merged, _of_nodes(tree, nodes.numbers), nodes.columns)
 
     # A column's first valid sample is left over, or else in its first node that has any. So with the last.
     has_any, is_valid = tree.counts[nodes.numbers] > 0, _is_valid(tree, tree.values[samples.numbers])
@@ -87,22 +92,15 @@ def _of_blocks(tree: Hierarchy, blocks: Values) -> Moments:
     return found
 
 
-def _of_columns(tree: Hierarchy, nodes: Members, samples: Members, columns: int) -> Moments:
-    merged = _merged(_of_samples(tree, tree.values[samples.numbers]), samples.columns, columns)
-    if len(nodes.numbers):
-        merged.absorb(_merged(_of_nodes(tree, nodes.numbers), nodes.columns, columns))
-    return merged
-
-
 def _of_samples(tree: Hierarchy, samples: Values) -> Moments:
     is_valid, values, zeros = _is_valid(tree, samples), samples.astype(np.float64), np.zeros(len(samples))
     low, high = np.where(is_valid, values, np.inf), np.where(is_valid, values, -np.inf)
     return Moments(is_valid.astype(np.int64), low, high, zeros, zeros)
 
 
-def _of_nodes(tree: Hierarchy, nodes: Integers | slice) -> Moments:
-    bounds = tree.bounds[nodes]
-    moments = tree.moments[nodes] if len(tree.moments) else np.zeros(bounds.shape)
+def _of_nodes(tree: Hierarchy, nodes: Integers) -> Moments:
+    bounds = tree.bounds.take(nodes, axis=0)
+    moments = tree.moments.take(nodes, axis=0) if len(tree.moments) else np.zeros(bounds.shape)
     return Moments(tree.counts[nodes].astype(np.int64), *bounds.T, *moments.T)
 
 
@@ -112,11 +110,14 @@ def _put(tree: Hierarchy, nodes: slice, found: Moments) -> None:
         tree.moments[nodes, 0], tree.moments[nodes, 1] = found.shift, found.spread
 
 
-def _merged(parts: Moments, owners: Integers, groups: int) -> Moments:
-    whole = Moments.empty(groups)
+def _add_extremes(whole: Moments, parts: Moments, owners: Integers) -> None:
     np.minimum.at(whole.low, owners, parts.low)
     np.maximum.at(whole.high, owners, parts.high)
     np.add.at(whole.count, owners, parts.count)
+
+
+def _merged(parts: Moments, owners: Integers, groups: int) -> Moments:
+    _add_extremes(whole := Moments.empty(groups), parts, owners)
     # A power of two brings each group within 1, so that no square overflows or underflows.
     origin = anchor(whole.low, whole.high)
     reach = np.maximum(np.maximum(whole.high - origin, origin - whole.low), 0)

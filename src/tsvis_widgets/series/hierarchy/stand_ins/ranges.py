@@ -11,7 +11,7 @@ from ..nodes import Hierarchy
 MOST_SAMPLES = 1 << 27
 """NumPy summarises this many in about a second. A longer wait is better spent on compiling, and says so."""
 MOST_MEMBERS = 1 << 22
-CHUNK = 1 << 16
+CHUNK = 1 << 18
 """So many samples, and what is computed from them, stay in the cache."""
 
 
