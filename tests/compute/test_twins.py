@@ -156,7 +156,7 @@ def test_the_map(values, rng, has_ids, forgetting):
         pca = tv.StreamingPCA(frame, id="id" if has_ids else None, forgetting=forgetting)
         pca.push(later)
         pca.finish()
-        pca.push(later * 2)
+        pca.push(later + 5)
         found = pca.positions, pca.loadings, pca.diagnose()
         pca.close()
         return found
