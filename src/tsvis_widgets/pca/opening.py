@@ -16,7 +16,7 @@ from ..intake.tables import open_tables
 from ..series.grid import aligned
 from .options import ModelOptions
 from .records.colors import TIME
-from .records.long_tables import LongTables
+from .records.long_tables import LongTables, tags_in
 from .records.scale import read_colors
 from .records.schema import Schema, as_list, is_name, read_ids
 from .stream import Stream
@@ -38,6 +38,12 @@ class Roles:
     color: Any
     by: By
 
+    @property
+    def are_open(self) -> bool:
+        """Whether nothing says that each row is a record, or how else to read the rows."""
+        unnamed = all(role is None for role in (self.features, self.id, self.group, self.by))
+        return unnamed and (self.color is None or (isinstance(self.color, str) and self.color == TIME))
+
 
 def open_stream(data: Any, roles: Roles, options: ModelOptions, estimator: str) -> Stream:
     given, long_tables = data, None
@@ -46,9 +52,12 @@ def open_stream(data: Any, roles: Roles, options: ModelOptions, estimator: str) 
             raise ValueError("With by=, each x of the common grid is a record. Leave id= and group= out.")
         long_tables = LongTables(roles.by)
         data, long_tables = (None, long_tables) if data is None else long_tables.widen(data)
+    table, features = _one_table({} if data is None else data, roles.features)
+    if roles.are_open and (by := tags_in(table)) is not None:
+        data, long_tables = LongTables(by).widen(table)
+        table, features = _one_table(data, None)
     id, ids = (TIME, None) if long_tables else _ids(roles.id)
     indexed = long_tables is not None or isinstance(roles.id, pd.Index)
-    table, features = _one_table({} if data is None else data, roles.features)
     for role in (None if indexed or ids is not None else id, roles.group):
         if role is not None and table.length:
             table.column(role)

@@ -59,7 +59,8 @@ class StreamingPCA(MapResults):
         The share of normal records that each control limit should hold.
     by : name or list of names, optional
         The column of a long table that names each row's tag. The tags are then the features. They are held
-        on a common grid, and each x of the grid is a record.
+        on a common grid, and each x of the grid is a record. It is found in a plainly long table with one
+        column of numbers, unless `features`, `id` or `group` is given. False keeps the rows as records.
     max_rows, keep : int, optional
         Two names for how many records to store. The oldest are retired.
     color : name or array, optional

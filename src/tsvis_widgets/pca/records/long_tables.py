@@ -6,16 +6,19 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ...data import Axis
+from ...data import Axis, Table
 from ...data.aliases import By
-from ...data.notes import announce
-from ...intake import Reading, take_in
+from ...data.notes import announce, gathered
+from ...intake import Reading, find_timeline, take_in
+from ...intake.long.detection import doubt_about, find_tags, value_columns
 from ...series.catalogue import Catalogue, Series
 from ...series.grid import Grid, on_grid
 from ...series.track import Track
 
 RECENT_SAMPLES = 64
 """Of each tag, enough to hold its last value and to know its rhythm."""
+MOST_NUMBERS = 4
+"""A long table may have a value, a time, an id and a quality. Rows with more numbers are records."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,31 @@ class LongTables:
         frame = pd.DataFrame(grid.matrix(grid.columns), data.axis.values(x), list(tracks), copy=False)
         recent = {label: track.retained(RECENT_SAMPLES, None).copied() for label, track in tracks.items()}
         return frame, LongTables(self.by, recent, end, grid.note.text)
+
+
+def tags_in(table: Table) -> By:
+    """The tags of a plainly long table that has one column of numbers, which would make no map by itself.
+
+    With more such columns the rows may well be records, so a likely long table only gets a note.
+    """
+    numbers = [column for column in table.columns if column.holds_numbers]
+    if not 0 < len(numbers) <= MOST_NUMBERS:
+        return None
+    try:
+        with gathered():  # the map may have no use for the times
+            timeline = find_timeline(table)
+    except ValueError:
+        return None
+    with gathered() as doubts:
+        tags = find_tags(table, timeline, [])
+    measured = [own for own in numbers if not timeline.uses(own) and not any(own is tag for tag in tags)]
+    names = [tag.name for tag in tags]
+    by = names[0] if len(names) == 1 else names
+    if tags and len(measured) == 1:
+        return by
+    if len(measured) == 1 or value_columns(measured):
+        announce([doubt_about(by, tuple(tag.label for tag in tags))] if tags else doubts)
+    return None
 
 
 def _empty_grid(end: GridEnd) -> Grid:
