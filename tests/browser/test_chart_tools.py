@@ -223,3 +223,15 @@ def test_a_saved_overlay_ranks_its_cycles(open_saved):  # noqa: F811
     expect(page.get_by_role("listitem").first).to_contain_text("9,000")
     drag(page.locator("canvas"), (0.5, 0.5), (0.4, 0.5))
     expect(page.get_by_role("alert").filter(visible=True)).to_have_count(0)
+
+
+def test_the_page_keeps_up_with_the_hits_of_a_stream(host):
+    chart = tv.TimeSeriesChart(np.sin(np.arange(100.0)))
+    chart.find(above=2)
+    root = host.show(chart)
+    chart.append([3.0, 0.0, 3.0])
+    expect(root).to_contain_text("2 hits")
+    expect(root).not_to_contain_text("not searched")
+    chart.find_similar((0, 9))
+    chart.append([0.0])
+    expect(root).to_contain_text("Newer rows were not searched")

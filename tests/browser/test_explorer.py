@@ -157,8 +157,9 @@ def test_a_view_also_shows_by_itself_and_a_reload_keeps_the_picture(host):
         expect(host.page.locator(".tsvis-pca")).to_contain_text("1,001 records")
 
 
-@pytest.mark.parametrize("host", [{"color_scheme": "light"}, {"color_scheme": "dark"}], indirect=True)
-def test_the_records_of_a_selection_make_no_heavy_bar_in_the_lanes(host):
+@pytest.mark.parametrize("background", ["white", "#111"])
+def test_the_records_of_a_selection_make_no_heavy_bar_in_the_lanes(host, background):
+    host.page.evaluate("(color) => (document.body.style.background = color)", background)
     view = tv.explore(NOISE)
     root = show(host, view)
     view.chart.selection = TIMES[[200, 700]]

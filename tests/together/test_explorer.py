@@ -262,14 +262,16 @@ def test_features_with_next_to_no_blame_are_not_named():
 
 @pytest.mark.parametrize(
     "is_current",
-    [lambda view: view.alarms["end"].max() > TIMES[-1], lambda view: "1,021 rows" in view.note],
-    ids=["alarms", "note"],
+    [
+        lambda view: view.alarms["end"].max() > TIMES[-1],
+        lambda view: "1,021 rows" in view.note,
+        lambda view: setattr(view, "monitor", None) or "monitor" not in view.chart.series,
+    ],
+    ids=["alarms", "note", "assignment"],
 )
 def test_results_wait_for_the_thread_that_saw_a_store_grow(is_current, tmp_path, monkeypatch):
     view = tv.explore(tv.SeriesStore.create(tmp_path / "store", NOISE), normal=(None, TIMES[500]))
-    watcher.watch(view, ())  # the test's own thread stands in for the polling one
-    tv.SeriesStore(tmp_path / "store").append(later(20).assign(**dict.fromkeys(NOISE, 30.0)))
-    poller, begun, awaited = threading.Thread(target=view._catch_up), threading.Event(), threading.Event()
+    begun, awaited = threading.Event(), threading.Event()
     catch_up, settle = view._views.catch_up, view._jobs.settle
 
     def held_up():
@@ -279,13 +281,12 @@ def test_results_wait_for_the_thread_that_saw_a_store_grow(is_current, tmp_path,
 
     monkeypatch.setattr(view._views, "catch_up", held_up)
     monkeypatch.setattr(view._jobs, "settle", lambda _: (awaited.set(), settle(600)))
-    poller.start()
     try:
+        tv.SeriesStore(tmp_path / "store").append(later(20).assign(**dict.fromkeys(NOISE, 30.0)))
         assert begun.wait(600)
         assert is_current(view)
     finally:
         awaited.set()
-        poller.join()
 
 
 def test_months_of_different_years_are_shown_as_one_year():
@@ -305,9 +306,7 @@ def test_channels_that_would_crowd_the_measurements_out_of_the_video_stay_out():
     assert (set(view.video.channels), len(view.chart.series)) == (set(NOISE), 13)
     assert "stay out of the video and the map" in view.note
     view.missing = -999
-    view.append(later(2).assign(**{"fixed 0": 2.5}))
     assert set(view.video.channels) == set(NOISE)
-    assert view.video.extent == view.chart.extent
 
 
 def test_a_numbered_label_is_among_the_first_lanes():

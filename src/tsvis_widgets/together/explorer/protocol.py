@@ -103,12 +103,14 @@ class ExplorerProtocol(CompositeWidget):
 
         self._jobs.put(job_and_scene)
         self._jobs.run()
+        self._jobs.settle(PATIENCE)  # the polling thread may have taken the job
 
     def _catch_up(self) -> None:
         """Take in the source's new rows, or wait for the thread that saw them first."""
         if self._views.data.is_stale:
             self._do(self._take_new_rows)
-        self._jobs.settle(PATIENCE)
+        else:
+            self._jobs.settle(PATIENCE)
 
     def _take_new_rows(self) -> None:
         self._views.catch_up()
