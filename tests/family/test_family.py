@@ -2,6 +2,7 @@
 
 import json
 import threading
+import time
 from itertools import pairwise
 
 import numpy as np
@@ -219,6 +220,10 @@ def test_one_thread_follows_all_stores_and_reports_a_loss_once(tmp_path, caplog)
     (store.path / "manifest.json").unlink()
     for _ in range(2):
         watcher.announce(store)
+    deadline = time.monotonic() + 30  # the polling thread may have seen it first
+    while not all("FileNotFoundError" in json.dumps(own) for own in messages):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
     assert [json.dumps(own).count("FileNotFoundError") for own in messages] == [1] * 20
     assert [record.exc_info for record in caplog.records if store.path.parent.name in record.message] == [
         None

@@ -74,9 +74,9 @@ def test_buckets_keep_the_guarantee_down_to_single_samples(store, ends):
 
 def test_mapped_trees_need_no_kernels_of_their_own(store):
     tv.TimeSeriesChart(FRAME)
-    compiled = list(extremes.measure_columns.signatures)
+    compiled = list(extremes.measure_columns.kernel.signatures)
     tv.TimeSeriesChart(store)
-    assert extremes.measure_columns.signatures == compiled
+    assert extremes.measure_columns.kernel.signatures == compiled
 
 
 def test_series_are_chosen_with_y_and_others_added(store):

@@ -62,15 +62,21 @@ def _poll() -> None:
 
 def _catch_up(followers: list[Follower]) -> None:
     """A problem shows once in each widget that has it, and once in the log."""
-    problems = set()
     for follower in followers:
         try:
             follower._catch_up()
-            _problems.pop(follower, None)
         except Exception as error:
-            if _problems.get(follower) != str(error):
-                _problems[follower] = str(error)
-                problems.add(str(error))
-                follower._show_error(error, log=False)
-    for problem in problems:
-        _log.warning("A widget cannot follow its source: %s", problem)
+            _report(follower, error)
+        else:
+            with _lock:
+                _problems.pop(follower, None)
+
+
+def _report(follower: Follower, error: Exception) -> None:
+    with _lock:
+        is_shown, is_logged = _problems.get(follower) == str(error), str(error) in _problems.values()
+        _problems[follower] = str(error)
+    if not is_logged:
+        _log.warning("A widget cannot follow its source: %s", str(error))
+    if not is_shown:
+        follower._show_error(error, log=False)
