@@ -91,7 +91,9 @@ class SeriesWidget(StreamWidget):
 
     def _catch_up(self) -> None:
         """Show what has been appended to the sources, by any widget or process."""
-        if self._data.is_stale:
+        with self._lock:  # another thread may be halfway through showing it
+            is_stale = self._data.is_stale
+        if is_stale:
             self._update(Dataset.refreshed, grown=True)
 
     def _on_trait(self, name: str) -> None:
