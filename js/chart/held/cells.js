@@ -34,9 +34,9 @@ const regrid = ({ held, from, length }, range, width, height, bits) => {
   /** @type {(pixel: number) => number} */
   const within = (pixel) => Math.min(Math.max(Math.floor(pixel), 0), height);
   // The first pixel of a run that starts at each row, and the pixel after one that stops before it.
-  const starts = Int32Array.from({ length: rows + 1 }, (_, row) => within(bottom + row * rise + inset));
-  const stops = Int32Array.from({ length: rows + 1 }, (_, row) => within(bottom + row * rise - inset + 1));
-  const stride = rows / 32;
+  const starts = new Int32Array(rows + 1).map((_, row) => within(bottom + row * rise + inset));
+  const stops = new Int32Array(rows + 1).map((_, row) => within(bottom + row * rise - inset + 1));
+  const stride = rows >> 5;
   const under = columnsUnder(width, from, length, held.columns);
   for (let x = 0; x < width; x++) {
     const first = under[2 * x];
@@ -75,8 +75,12 @@ export const columnsUnder = (width, from, length, columns) => {
 
 /** @type {(bits: Uint8Array, start: number, stop: number) => void} */
 const setBits = (bits, start, stop) => {
-  for (let at = start; at < stop; at = (at | 7) + 1)
-    bits[at >> 3] |= ((1 << Math.min(stop - at, 8)) - 1) << (at & 7);
+  if (start >= stop) return;
+  const last = (stop - 1) >> 3;
+  let byte = start >> 3;
+  let mask = 255 << (start & 7);
+  for (; byte < last; byte++, mask = 255) bits[byte] |= mask;
+  bits[last] |= mask & (255 >> (-stop & 7));
 };
 
 /**

@@ -80,11 +80,13 @@ export function compose(sheet, wanted) {
 const partOf = (sheet, series, view, { scene, choices: { mode, log }, size: [width] }) => {
   const source = sourceOf(sheet, series, view, { log, states: false });
   if (!(source instanceof Samples || source instanceof Summary)) return [];
-  const trace = new Trace(source, width, scene.step);
-  const isCrowded = trace.count > sheet.rules.cloudPerColumn * width;
-  const canBePoints = source instanceof Samples || source.held.grid !== null;
-  const isLine = !canBePoints || mode === "line" || (mode === "auto" && !(source.isCloud && isCrowded));
-  return [{ series, source, trace, isLine }];
+  const canBePoints = mode !== "line" && (source instanceof Samples || source.held.grid !== null);
+  if (canBePoints && (mode !== "auto" || source.isCloud)) {
+    const trace = new Trace(source, 1, scene.step); // points need only its count and its bounds
+    if (mode !== "auto" || trace.count > sheet.rules.cloudPerColumn * width)
+      return [{ series, source, trace, isLine: false }];
+  }
+  return [{ series, source, trace: new Trace(source, width, scene.step), isLine: true }];
 };
 
 /** @type {(scale: LaneScale, parts: Part[], wanted: Wanted, rules: Rules) => Scale} */

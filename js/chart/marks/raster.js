@@ -63,29 +63,35 @@ export function drawDensity(context, layer, frame, dark) {
  * @param {number} reach
  */
 export function paintBuckets(bits, width, height, pixels, color, reach) {
-  /** The bits from the i-th on, at least 25 of them. Those outside the array are 0. */
-  const from = (/** @type {number} */ i) => {
-    const byte = i >> 3;
-    if (byte >= 0 && byte + 3 < bits.length)
-      return (
-        (bits[byte] | (bits[byte + 1] << 8) | (bits[byte + 2] << 16) | (bits[byte + 3] << 24)) >>> (i & 7)
-      );
-    return [0, 1, 2, 3].reduce((word, at) => word | ((bits[byte + at] ?? 0) << (8 * at)), 0) >>> (i & 7);
-  };
-  for (let x = 0; x < width; x++) {
-    for (let row = 0; row < height; row += STRETCH) {
+  // Zeros on both sides stand for the columns beyond the edges.
+  const margin = (height >> 3) + 5;
+  const padded = new Uint8Array(bits.length + 2 * margin);
+  padded.set(bits, margin);
+  const bytes = new DataView(padded.buffer);
+  /** The bits from the i-th on, at least 25 of them. */
+  const from = (/** @type {number} */ i) => bytes.getInt32(margin + (i >> 3), true) >> (i & 7);
+  for (let row = 0; row < height; row += STRETCH) {
+    const inColumn = (1 << Math.min(height - row, STRETCH + 1)) - 1;
+    const inStretch = inColumn & ((1 << STRETCH) - 1);
+    const foot = (height - 1 - row) * width;
+    let fullFrom = 0;
+    for (let x = 0; x <= width; x++) {
       const i = x * height + row;
-      const inColumn = (1 << Math.min(height - row, STRETCH + 1)) - 1;
       const own = from(i) & inColumn;
-      const lit = own & ((1 << STRETCH) - 1);
+      const lit = x < width ? own & inStretch : 0;
+      if (lit !== inStretch) {
+        // Neighbours that are lit all through the stretch are filled along the rows, which is far quicker.
+        for (let rest = fullFrom < x ? inStretch : 0, at = foot; rest; rest >>= 1, at -= width)
+          pixels.fill(color, at + fullFrom, at + x);
+        fullFrom = x + 1;
+        for (let rest = lit; rest; rest &= rest - 1) pixels[foot + x - lowestBit(rest) * width] = color;
+      }
       if (!lit) continue;
       const above = own >> 1;
       const below = (own << 1) | (row ? from(i - 1) & 1 : 0);
       const left = from(i - height);
       const right = from(i + height);
       const crowded = (above & below) | (left & right) | ((above | below) & (left | right));
-      const foot = (height - 1 - row) * width + x;
-      for (let rest = lit; rest; rest &= rest - 1) pixels[foot - lowestBit(rest) * width] = color;
       for (let rest = lit & ~crowded; rest; rest &= rest - 1)
         grow(pixels, width, height, x, height - 1 - row - lowestBit(rest), reach);
     }

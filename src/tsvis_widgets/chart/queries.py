@@ -1,5 +1,6 @@
 """One series in one view, as arrays and frames: what the chart's public methods return."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -62,8 +63,9 @@ class Query:
         height = check_size(self.viewport.width, height)[1]
         if y_range is not None:
             return pixel_rows(*open_range(*to_scale(check_y_range(y_range, self.log), self.log)), height)
-        bounds = Viewport(self.track, self.extent, 1).envelope(self.series.column, self.log).bounds(self.log)
-        return pixel_rows(*open_range(*bounds), height)
+        ends = [end for run in self.track.runs for end in run.bounds(self.series.column, self.log).tolist()]
+        valid = [end for end in ends if not math.isnan(end)] or [math.nan]
+        return pixel_rows(*open_range(*to_scale((min(valid), max(valid)), self.log)), height)
 
     def _frame(self, samples: Samples) -> pd.DataFrame:
         members = self.data.beside(self.series)

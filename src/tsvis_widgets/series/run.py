@@ -1,7 +1,7 @@
 """A run: rows that are sorted by x, summarised once, and never changed."""
 
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -83,6 +83,17 @@ class Run:
             if not least <= 0:
                 return linear._replace(log=True, bits=linear.bits[:0])
         return self.tree(series, log)
+
+    def bounds(self, series: int, log: bool) -> NDArray[np.float64]:
+        """The least and the greatest valid sample that is not retired; NaN if there is none."""
+        if (series, log) not in self._bounds:
+            whole = np.array([self.start, len(self.x)])
+            self._bounds[series, log] = hierarchy.measure(self.bounds_tree(series, log), whole)[0][0, 1:3]
+        return self._bounds[series, log]
+
+    @cached_property
+    def _bounds(self) -> dict[tuple[int, bool], NDArray[np.float64]]:
+        return {}
 
     def prefetch(self, series: int, stretches: NDArray[np.int64]) -> None:
         """Hear that these [start, stop] rows are about to be read. In memory there is nothing to do."""

@@ -32,9 +32,9 @@ test("a cut segment keeps its slope", () => {
   assert.equal(cutSegment(0, 200, 50, 200, 100), null);
 });
 
-test("buckets are painted as a plain loop would paint them", () => {
+function assertPaintedPlainly(byteAt) {
   const [width, height] = [7, 61];
-  const bits = Uint8Array.from({ length: 54 }, (_, i) => (i * i * 37) & (i * 91) & (i < 53 ? 255 : 7));
+  const bits = Uint8Array.from({ length: 54 }, (_, i) => byteAt(i) & (i < 53 ? 255 : 7));
   const at = (x, y) =>
     y >= 0 && y < height ? (bits[(x * height + y) >> 3] >> ((x * height + y) & 7)) & 1 : 0;
   const around = (x, y, own) => own(x - 1, y) + own(x + 1, y) + own(x, y - 1) + own(x, y + 1);
@@ -45,6 +45,12 @@ test("buckets are painted as a plain loop would paint them", () => {
     const [x, y] = [i % width, height - 1 - Math.floor(i / width)];
     assert.equal(pixel, Number(at(x, y) + around(x, y, grows) > 0), `${x} ${y}`);
   }
+}
+
+test("buckets are painted as a plain loop would paint them, sparse or solid", () => {
+  assertPaintedPlainly((i) => (i * i * 37) & (i * 91));
+  assertPaintedPlainly(() => 255);
+  for (let gap = 2; gap < 30; gap++) assertPaintedPlainly((i) => (i % gap ? 255 : i * 37));
 });
 
 test("bit 0 is the bottom left, and a lone bucket grows", () => {
