@@ -93,7 +93,7 @@ export function paintBuckets(bits, width, height, pixels, color, reach) {
       const right = from(i + height);
       const crowded = (above & below) | (left & right) | ((above | below) & (left | right));
       for (let rest = lit & ~crowded; rest; rest &= rest - 1)
-        grow(pixels, width, height, x, height - 1 - row - lowestBit(rest), reach);
+        grow(pixels, width, height, x, height - 1 - row - lowestBit(rest), reach, color);
     }
   }
 }
@@ -101,9 +101,8 @@ export function paintBuckets(bits, width, height, pixels, color, reach) {
 /** @type {(bits: number) => number} */
 const lowestBit = (bits) => 31 - Math.clz32(bits & -bits);
 
-/** @type {(pixels: Int32Array, width: number, height: number, x: number, y: number, reach: number) => void} */
-const grow = (pixels, width, height, x, y, reach) => {
-  const color = pixels[y * width + x];
+/** @type {(pixels: Int32Array, width: number, height: number, x: number, y: number, reach: number, color: number) => void} */
+const grow = (pixels, width, height, x, y, reach, color) => {
   for (let row = Math.max(y - reach, 0); row <= Math.min(y + reach, height - 1); row++) {
     const across = Math.abs(row - y) === reach ? reach - 1 : reach; // rounds the corners
     const end = row * width + Math.min(x + across, width - 1);
