@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compute import until_compiled
+from ...compute.prefetch import prefetch
 from .nodes import (
     BLOCK_SHIFT,
     FAN_OUT,
@@ -52,8 +53,10 @@ def fill_leaves(tree: Hierarchy, start: int, stop: int, scratch: Scratch) -> Non
                 slots[i] = np.int32(slot if (slot >= 0) & (slot < buckets) else buckets)
         # Storing bytes and packing them is several times faster than setting bits one by one.
         words[:] = 0
-        for i in range(len(samples)):
-            seen[slots[i]] = 1
+        for line in range(LEAF // 8):
+            prefetch(tree.values, (leaf + 1) * LEAF + 8 * line)  # the next leaf arrives meanwhile
+            for i in range(8):
+                seen[slots[U(8 * line + i)]] = 1
         for word in range(WORDS):
             packed = U(0)
             for byte in range(8):
