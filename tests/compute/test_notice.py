@@ -1,4 +1,4 @@
-"""A long wait for numba's compiler says what it is."""
+"""A long wait says what it is."""
 
 import io
 import sys
@@ -8,6 +8,8 @@ import numba
 import pytest
 
 from tsvis_widgets.compute import notice
+from tsvis_widgets.series import hierarchy, run
+from tsvis_widgets.series.dataset import Dataset
 
 
 class Terminal(io.StringIO):
@@ -46,6 +48,17 @@ def test_a_long_wait_is_named_and_the_notice_is_removed(monkeypatch):
     monkeypatch.setattr(notice, "QUIET_SECONDS", 0)
     compile_a_kernel(until=written)
     assert [line.strip() for line in terminal.getvalue().split("\r")] == ["", notice.MESSAGE, "", ""]
+
+
+def test_summarising_many_samples_is_named(monkeypatch):
+    written, terminal, build = threading.Event(), Terminal(), hierarchy.build
+    monkeypatch.setattr(terminal, "flush", written.set)
+    monkeypatch.setattr(sys, "stderr", terminal)
+    monkeypatch.setattr(notice, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(run, "MANY_VALUES", 3)
+    monkeypatch.setattr(hierarchy, "build", lambda values, **own: written.wait(30) and build(values, **own))
+    Dataset().appended([1.0, 3.0, 2.0], None)
+    assert [line.strip() for line in terminal.getvalue().split("\r")] == ["", "Summarising 3 samples", "", ""]
 
 
 def test_a_short_wait_is_not_named(monkeypatch):

@@ -1,4 +1,4 @@
-"""Says what the user is waiting for, once numba has been compiling our kernels for a second."""
+"""Says what the user is waiting for, whether that is the compiler or a long job."""
 
 import math
 import threading
@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from ..progress import new_bar
@@ -30,6 +30,13 @@ def told_by(teller: Teller) -> Iterator[None]:
         yield
     finally:
         _tellers.remove(teller)
+
+
+@contextmanager
+def named(job: str) -> Iterator[None]:
+    """Name a job that cannot tell its progress. Several often follow each other, so each is named early."""
+    with _told_after(QUIET_SECONDS / 2, partial(_tell_by_bar, new_bar(), job)):
+        yield
 
 
 @cache
@@ -64,14 +71,15 @@ class _Wait:
         now = time.monotonic()
         if now - self._ended > PAUSE_SECONDS:
             self._began, self._bar = now, new_bar()
-        tell = _tellers[-1] if _tellers else self._tell_by_bar
+        tell = _tellers[-1] if _tellers else partial(_tell_by_bar, self._bar, MESSAGE)
         self._notice.enter_context(_told_after(self._began + QUIET_SECONDS - now, tell))
 
-    def _tell_by_bar(self, waiting: bool) -> None:
-        if waiting:
-            self._bar.show(MESSAGE, None, "")
-        else:
-            self._bar.remove()
+
+def _tell_by_bar(bar: Any, message: str, waiting: bool) -> None:
+    if waiting:
+        bar.show(message, None, "")
+    else:
+        bar.remove()
 
 
 @contextmanager

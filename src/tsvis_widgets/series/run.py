@@ -1,5 +1,6 @@
 """A run: rows that are sorted by x, summarised once, and never changed."""
 
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, ClassVar
@@ -7,12 +8,15 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compute import spread_over
+from ..compute import notice, spread_over
 from ..data import Floats, Timeline, read_only
 from ..data.timeline import NAT
 from . import hierarchy
 from .coordinates import Sequence, is_ascending, join, search, take
 from .hierarchy.nodes import Hierarchy
+
+MANY_VALUES = 1 << 25
+"""To summarise fewer never takes long."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +56,8 @@ class Run:
     @classmethod
     def _summarised(cls, x: Sequence, rows: Sequence, columns: list[Floats]) -> "Run":
         grain = max(hierarchy.SERIES_PER_JOB, hierarchy.SAMPLES_PER_JOB // max(len(x), 1))
-        trees = spread_over(partial(hierarchy.build, buckets=False), columns, grain=grain)
+        with _noticed(len(x) * len(columns)):
+            trees = spread_over(partial(hierarchy.build, buckets=False), columns, grain=grain)
         return cls(read_only(x) if isinstance(x, np.ndarray) else x, rows, trees)
 
     def __len__(self) -> int:
@@ -67,10 +72,12 @@ class Run:
         if not log:
             place = self._with_buckets.setdefault(series, [])
             if not place:
-                place[:] = [hierarchy.with_buckets(self.trees[series])]
+                with _noticed(len(self.x)):
+                    place[:] = [hierarchy.with_buckets(self.trees[series])]
             return place[0]
         if series not in self._log_trees:
-            self._log_trees[series] = hierarchy.build(self.trees[series].values, log=True)
+            with _noticed(len(self.x)):
+                self._log_trees[series] = hierarchy.build(self.trees[series].values, log=True)
         return self._log_trees[series]
 
     def bounds_tree(self, series: int, log: bool) -> Hierarchy:
@@ -128,6 +135,10 @@ def in_order(
     present = np.flatnonzero(timeline.present())
     order = present[np.argsort(take(x, present), kind="stable")]
     return take(x, order), take(rows, order), [values[order] for values in columns]
+
+
+def _noticed(values: int) -> AbstractContextManager[None]:
+    return notice.named(f"Summarising {values:,} samples") if values >= MANY_VALUES else nullcontext()
 
 
 def _is_present(coordinate: Any) -> bool:
