@@ -26,7 +26,8 @@ ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 LEGACY_ENCODING = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
 QUICK_TESTS = [
     "tests/test_bare.py",
-    "tests/compute/test_cold.py",
+    "tests/compute/test_cold.py::test_no_first_picture_compiles",
+    "tests/compute/test_cold.py::test_another_process_compiles_and_its_kernel_then_takes_over",
     "tests/wire/test_lifetime.py",
     "tests/wire/test_wire.py",
 ]

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import zipfile
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from playwright.sync_api import expect
@@ -70,7 +71,11 @@ def without_node(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def lab(browser, python, tmp_path_factory):
-    with serve(browser, tmp_path_factory.mktemp("lab"), kernel_python=python) as lab:
+    """As for a new user, nothing is compiled yet."""
+    with (
+        patch.dict(os.environ, TSVIS_KERNELS="auto"),
+        serve(browser, tmp_path_factory.mktemp("lab"), kernel_python=python) as lab,
+    ):
         yield lab
 
 
