@@ -30,9 +30,13 @@ def one_series(shape: str) -> Iterator[list[str]]:
 
     canvas = datashader.Canvas(WIDTH, HEIGHT, x_range, y_range)
     frame = pd.DataFrame({"x": milliseconds, "y": y}, copy=False)
-    yield row(
-        f"{shape}: points, Datashader", *race(points, partial(canvas.points, frame, "x", "y"), rounds=3), 50
+    densities = (partial(chart.density, WIDTH, HEIGHT, exact=exact) for exact in (False, True))
+    lit, estimated, exact, theirs = race(
+        points, *densities, partial(canvas.points, frame, "x", "y"), rounds=3
     )
+    yield row(f"{shape}: points, Datashader", lit, theirs, 50)
+    yield row(f"{shape}: estimated density, Datashader", estimated, theirs)
+    yield row(f"{shape}: exact density, Datashader", exact, theirs)
 
     figure = xy.scatter_chart(xy.scatter(milliseconds, y, density=True)).figure()
     scatter = partial(figure.density_view, 0, *x_range, *y_range, WIDTH, HEIGHT)
@@ -46,7 +50,8 @@ def one_series(shape: str) -> Iterator[list[str]]:
 def many_series(shape: str) -> Iterator[list[str]]:
     x = times(10**6)
     columns = {f"s{i}": values(shape, len(x), np.float64, seed=i) for i in range(100)}
-    chart = tv.TimeSeriesChart(columns, x=x.view("datetime64[ns]"), mode="line")
+    chart = tv.TimeSeriesChart(columns, x=x.view("datetime64[ns]"), mode="line", lanes=False)
+    assert len(chart._settings().shown) == len(columns)  # in lanes, only those on screen would be drawn
 
     def each(parallel: bool) -> list[np.ndarray]:
         return [one_pass(x, y, parallel) for y in columns.values()]
