@@ -148,12 +148,24 @@ def assert_last_pictures_are_in(path):
     assert len(picture) >= max(ends)
 
 
+def wait_for_saved_models(notebook, reloads=2):
+    """Now and then JupyterLab ends its restoring without the notebook's models, before any of our code runs."""
+    lost = notebook.page.get_by_text("model not found")
+    for _ in range(reloads):
+        notebook.page.locator(".tsvis").or_(lost).first.wait_for(state="attached")
+        if not lost.count():
+            return
+        notebook.page.reload()
+        notebook.wait_for_kernel()
+
+
 def test_nbconvert_saves_last_pictures_which_wait_for_no_kernel(lab, tmp_path):
     """A page from `nbconvert --to html` has the same models, but loads its scripts from the network."""
     path = write_notebook(tmp_path / "report.ipynb", CELLS)
     subprocess.run([sys.executable, "-m", "nbconvert", "--execute", "--inplace", path], check=True)
     assert_last_pictures_are_in(path)
     with lab.open(path) as notebook:
+        wait_for_saved_models(notebook)
         assert_shown(notebook.page)
         for name in TEXTS:
             assert "a saved picture" in end_of_status(notebook.widget(name))
