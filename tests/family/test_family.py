@@ -52,6 +52,16 @@ def test_two_names_for_the_columns_are_refused(cls, older):
         cls(FRAME, columns=["a"], **{older: ["b"]})
 
 
+def test_what_is_no_widget_takes_columns_too(tmp_path):
+    assert tv.Monitor(FRAME, columns=["c", "a"]).features == ["c", "a"]
+    assert tv.SeriesStore.create(tmp_path / "kept", FRAME, columns=["c", "a"]).series == ["c", "a"]
+    assert sorted(tv.order_channels(FRAME, columns=["c", "a"]).channels) == ["a", "c"]
+    with pytest.raises(TypeError, match="mean the same"):
+        tv.Monitor(FRAME, features=["b"], columns=["a"])
+    with pytest.raises(TypeError, match="mean the same"):
+        tv.SeriesStore.create(tmp_path / "refused", FRAME, y="b", columns="a")
+
+
 @pytest.mark.parametrize("cls", WIDGETS)
 def test_a_column_that_would_be_lost_is_refused(cls):
     widget = cls(FRAME)

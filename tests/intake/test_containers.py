@@ -63,7 +63,7 @@ def test_a_dataset_has_variables_on_several_times_and_some_on_none(samples):
     dataset = xr.Dataset(
         {"level": ARRAY, "rain": ("day", [1, 2]), "depth": ("probe", [5, 6, 7])}, {"day": TIMES[:2]}
     )
-    with pytest.warns(UserWarning, match="'depth'.* with y="):
+    with pytest.warns(UserWarning, match="'depth'.* with columns="):
         assert added(dataset).labels == ["level / a", "level / b", "level / c", "rain"]
     assert added(dataset, y="level").labels == ["level / a", "level / b", "level / c"]
     assert samples(added(dataset, y="rain"), "rain").index.tolist() == TIMES[:2].tolist()

@@ -102,7 +102,7 @@ def test_an_edf_file_without_a_date_counts_from_zero_and_one_with_breaks_is_refu
 
 
 def test_the_groups_of_a_tdms_file_are_candidates(tdms, samples):
-    with pytest.raises(ValueError, match=r"(?s)y='rig'.*'log': 2 rows"):
+    with pytest.raises(ValueError, match=r"(?s)columns='rig'.*'log': 2 rows"):
         added(tdms)
     rig, start = added(tdms, y="rig"), START.tz_localize("UTC")
     assert (samples(rig, "rig/force")[start + pd.Timedelta("2s")], rig.find().unit) == (1000, "N")

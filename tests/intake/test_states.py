@@ -65,6 +65,6 @@ def test_a_key_that_is_none_at_first_is_a_series_still_to_come(samples):
 
 def test_ids_are_left_out_with_a_remedy_that_works():
     frame = pd.DataFrame({"order": [f"A{i}" for i in range(50)], "v": 1.0})
-    with pytest.warns(UserWarning, match="'order' is left out.* with y="):
+    with pytest.warns(UserWarning, match="'order' is left out.* with columns="):
         assert Dataset().added(frame, STATES).labels == ["v"]
     assert Dataset().added(frame, Reading(y="v", states=True)).notes == ()

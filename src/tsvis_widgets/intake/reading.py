@@ -16,7 +16,7 @@ class Reading:
     start: Start = None
     states: bool = False
     """Whether text and categorical columns become series of states."""
-    chooser: str = "y"
+    chooser: str = "columns"
     """What the entrance calls `y`, for the advice in notes."""
     doubts_codes: bool = False
     """Whether likely codes for a missing value are pointed out."""

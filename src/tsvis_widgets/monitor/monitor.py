@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..data import Floats
 from ..data.aliases import By, Data, FilePath, Length, Names, Range, Rate, Start, X
+from ..data.checks import one_spelling
 from ..data.table import unique_labels
 from ..intake import Reading
 from .model.fitting import DEFAULT_SMOOTHING, Method, fit
@@ -33,8 +34,8 @@ class Monitor:
         Rows from a time when the process ran well. Values may be missing.
     x : name or array, optional
         The time of each row. By default it is found as the chart finds it.
-    features : names, optional
-        The columns to watch. By default, all numeric columns except x.
+    features, columns : names, optional
+        Two names for the columns to watch. By default, all numeric columns except x.
     components : int, optional
         How many principal components count in T². The rest of a row is then its Q. By default all of them
         count, since faults often hide in the small ones.
@@ -90,10 +91,10 @@ class Monitor:
         by: By = None,
         rate: Rate = None,
         start: Start = None,
+        columns: Names = None,
     ) -> None:
-        rows = open_normal(
-            normal, Reading(x, features, by, rate, start, chooser="features"), RowChoice(x_range)
-        )
+        names = one_spelling(features=features, columns=columns)
+        rows = open_normal(normal, Reading(x, names, by, rate, start, chooser="features"), RowChoice(x_range))
         if smoothing is None:
             smoothing = DEFAULT_SMOOTHING if rows.has_own_x else 1
         method = Method.checked(components, confidence, limits, drift, smoothing, len(rows.names))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..data import Table
 from ..data.aliases import By, Data, FilePath, Names, Position, Rate, Start, X
+from ..data.checks import one_spelling
 from ..data.table import TableSource
 from ..extras import require
 from ..intake import Reading
@@ -59,6 +60,7 @@ class SeriesStore(Source, TableSource):
         by: By = None,
         rate: Rate = None,
         start: Start = None,
+        columns: Names = None,
     ) -> "SeriesStore":
         """Make a store in a new or empty folder. If that fails, the folder is left as it was.
 
@@ -72,9 +74,9 @@ class SeriesStore(Source, TableSource):
             empty, pass a frame with no rows.
         x : column name or array, optional
             By default it is found as the chart finds it.
-        y : column name or list of names, optional
-            The columns to keep. By default, all columns of numbers or states except x. In a long table it
-            names either the columns of values or the tags.
+        y, columns : column name or list of names, optional
+            Two names for the columns to keep. By default, these are all columns of numbers or states
+            except x. For a long table, they may name tags.
         overwrite : bool, default False
             Replace a store that is there, once the new one is complete. A folder that holds anything else
             is never replaced.
@@ -119,7 +121,8 @@ class SeriesStore(Source, TableSource):
         store = cls(path)
         if data is None:
             raise TypeError("A store needs data to name its columns. Pass a frame, which may be empty.")
-        store._handle.create(data, Reading(x, y, by, rate, start, states=True), overwrite)
+        reading = Reading(x, one_spelling(y=y, columns=columns), by, rate, start, states=True)
+        store._handle.create(data, reading, overwrite)
         return store
 
     @classmethod
@@ -170,7 +173,7 @@ class SeriesStore(Source, TableSource):
         """The names of the series that `read` returns by default, in the order in which they first came.
 
         Columns of text, durations or complex numbers that came beside ordinary numbers are among them only
-        if `y` named them. `series` lists those too.
+        if `create` named them. `series` lists those too.
 
         Examples
         --------
