@@ -170,3 +170,21 @@ def test_a_step_among_the_settings_makes_x(read, content, x, columns):
 
 def test_a_step_without_a_unit_is_questioned(read):
     assert "10 apart" in read("Sample Interval,10\n\na,b\n1,2\n3,4\n").attrs["warning"]
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    ["%m-%d %H:%M", "%m-%d %H:%M:%S.%f", "%b %d %H:%M:%S", " %m/%d  %H:%M:%S", "%d.%m. %H:%M", "%d-%b %H:%M"],
+)
+@pytest.mark.parametrize("start", ["2001-03-13 22:00", "2001-03-05 08:00", "2000-02-28 22:00"])
+def test_times_without_a_year_say_which_was_assumed(read, spelling, start):
+    times = pd.date_range(start, periods=12, freq="20min")
+    frame = read(table("at,v", times, f"{spelling},VALUE"))
+    assert frame.index.tolist() == times.tolist()
+    assert f"without a year, all put in {times[0].year}" in frame.attrs["warning"]
+
+
+def test_the_order_of_a_date_without_a_year_is_a_guess_that_can_be_corrected(read):
+    text = "at,v\n03-05 08:00,1\n03-05 09:00,2\n"
+    assert "month first, as is usual without a year: 'at' [dayfirst=]" in read(text).attrs["warning"]
+    assert read(text, dayfirst=True).index[0] == pd.Timestamp("2001-05-03 08:00")

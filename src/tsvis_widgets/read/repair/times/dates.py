@@ -1,7 +1,9 @@
 """Calendar dates written as text, with the order of day and month decided from a whole column.
 
 If no date shows the order, it is the one in which the times run on past midnight, or the day first for dates
-with points. Both give a warning, and any other case is an error.
+with points, or the month first for dates without a year. Each gives a warning. Any other case is an error.
+
+Dates without a year are all put in 2001, or in 2000 if they include 29 February, with a warning.
 """
 
 import re
@@ -43,6 +45,10 @@ _YEAR_FIRST = re.compile(
     r"(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]|((?:19|20)\d\d)(\d\d)(\d\d)|([12]\d{3})-(0[1-9]|1[0-2])"
 )
 _NAMED = re.compile(r"(?:(\d{4}|\d\d?)[-/. ]*)?([^\W\d_]{3,10})[-/., ]*(?:(\d\d?)[-/., ]+)?(\d{4}|\d\d?)")
+_DAY = r"(?:[0-2]?\d|3[01])"
+_YEARLESS = re.compile(
+    rf"{_DAY}([-/]){_DAY}|{_DAY}(\.){_DAY}\.|[^\W\d_]{{3,10}} +{_DAY}|{_DAY}[- ][^\W\d_]{{3,10}}"
+)
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -72,16 +78,22 @@ def fields(text: str) -> tuple[tuple[str, str, str], tuple[str, ...]] | None:
     return None
 
 
+def with_year(text: str, year: int) -> str:
+    """Simulations and system logs leave the year out. Any other text stays as it is."""
+    match = _YEARLESS.fullmatch(text.strip())
+    return f"{match[0].rstrip('.')}{match[1] or match[2] or ' '}{year}" if match else text
+
+
 def read_dates(cells: Cells, clock: NDArray[np.int64], dayfirst: bool | None, report: Report) -> Days:
     """Each row's day, NaT for an empty cell. `clock` is the rows' times of day, in nanoseconds."""
     readings = {order: np.full(len(cells.distinct), "NaT", "datetime64[D]") for order in _ORDERS}
     if dayfirst is not None:
         del readings["mdy" if dayfirst else "dmy"]
-    open_orders = False
+    year, open_orders = _assumed_year(cells, report), False
     for position, text in enumerate(cells.distinct):
         if not text:
             continue
-        numbers, orders = fields(text) or (("", "", ""), ())
+        numbers, orders = fields(with_year(text, year) if year else text) or (("", "", ""), ())
         if len(orders) == 1:  # fits whichever order the other cells have
             days = dict.fromkeys(readings, _day(numbers, orders[0]))
         else:
@@ -97,8 +109,21 @@ def read_dates(cells: Cells, clock: NDArray[np.int64], dayfirst: bool | None, re
             )
         for order, values in readings.items():
             values[position] = days[order]
-    order = _choose(cells, readings, clock, report) if open_orders else next(iter(readings))
-    return readings[order][cells.codes]
+    if not open_orders:
+        return next(iter(readings.values()))[cells.codes]
+    return readings[_choose(cells, readings, clock, report, yearless=bool(year))][cells.codes]
+
+
+def _assumed_year(cells: Cells, report: Report) -> int | None:
+    """None if all the dates have their own."""
+    dates = [fields(with_year(text, 2000)) for text in cells.distinct if _YEARLESS.fullmatch(text.strip())]
+    if not dates:
+        return None
+    is_leap = any(own and sorted(map(int, own[0][:2])) == [2, 29] for own in dates)
+    year = 2000 if is_leap else 2001
+    what = f"Dates without a year, all put in {year} (add pd.DateOffset(years=...) to the index for another)"
+    report.note(what, "time=False", repr(cells.name), uncertain=True)
+    return year
 
 
 def _day(numbers: tuple[str, str, str], order: str) -> date | None:
@@ -110,7 +135,9 @@ def _day(numbers: tuple[str, str, str], order: str) -> date | None:
         return None
 
 
-def _choose(cells: Cells, readings: dict[str, Days], clock: NDArray[np.int64], report: Report) -> str:
+def _choose(
+    cells: Cells, readings: dict[str, Days], clock: NDArray[np.int64], report: Report, *, yearless: bool
+) -> str:
     present = ~np.isnat(next(iter(readings.values())))
     example = int(present.argmax())
     if "ymd" in readings and len(readings) > 1:
@@ -128,6 +155,8 @@ def _choose(cells: Cells, readings: dict[str, Days], clock: NDArray[np.int64], r
         why = ", since only then do the times run on past midnight"
         if len(orders) != 1 and "." in cells.distinct[example]:
             orders, why = ["dmy"], ", as is usual with points"
+        if len(orders) != 1 and yearless:
+            orders, why = ["mdy"], ", as is usual without a year"
         if len(orders) != 1:
             raise ValueError(
                 f"{cells.where(int(differ.argmax()))}, and no date in it shows whether the day or the month "

@@ -3,8 +3,6 @@
 An interval, such as 2024-03-13T08:00/2024-03-13T08:01, is read as its start. 24:00 is the next midnight. In a
 weather file whose minutes run up to 60, hour 1 and minute 60 is 01:00. A typical year keeps the real year of
 each of its months.
-
-Dates without a year are all put in 2001, or in 2000 if they include 29 February, with a warning.
 """
 
 import re
@@ -22,13 +20,12 @@ from ..options import Options
 from ..report import Report
 from ..words import is_gap
 from .clocks import DAY, nanoseconds_of, read_clocks, split, split_duration
-from .dates import fields, read_dates
+from .dates import fields, read_dates, with_year
 from .zones import with_offsets
 
 _ISO = re.compile(r"(\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?)?)(Z|[-+]\d\d:\d\d)?")
 _USUAL = r"([^: ]+) ((?:[01]?[0-9]|2[0-3]):[0-5][0-9])(?:(:[0-5][0-9])(?:[.,]([0-9]+))?)?( [AP]M)?"
 """A date, hours and minutes, seconds, their fraction, and the half of the day."""
-_YEARLESS = re.compile(r"\d\d/\d\d|[A-Z][a-z]{2} +\d\d?")
 
 
 def is_time(text: str) -> bool:
@@ -36,7 +33,7 @@ def is_time(text: str) -> bool:
     if len(text) >= 80 or text.isdigit():
         return False
     date, clock = split(text)
-    return fields(_with_year(date, 2000) if clock.count(":") == 2 else date) is not None
+    return fields(with_year(date, 2000) if ":" in clock else date) is not None
 
 
 def read_times(
@@ -55,7 +52,6 @@ def read_times(
         clocks = _without_gaps(Cells.of(clock.name, clock, options.missing_in(clock.name)))
     nanoseconds, offsets = read_clocks(clocks, zoned=options.tz is not None)
     nanoseconds += fractions
-    dates = _with_years(dates, report)
     days = read_dates(dates, nanoseconds, options.dayfirst, report)
     if clock is not None:
         days[_is_empty(clocks)] = np.datetime64("NaT")
@@ -103,23 +99,6 @@ def coarsest(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """In microseconds unless that would round, so that a time's spelling does not decide its type."""
     kept = times.unit == "us" or (times.unit == "ns" and times.dropna().nanosecond.to_numpy().any())
     return times if kept else times.as_unit("us")
-
-
-def _with_year(date: str, year: int) -> str:
-    date = date.strip()
-    return (
-        f"{' '.join(date.split())}{'/' if '/' in date else ' '}{year}" if _YEARLESS.fullmatch(date) else date
-    )
-
-
-def _with_years(dates: Cells, report: Report) -> Cells:
-    """Simulations and system logs leave the year out."""
-    yearless = {text.strip() for text in dates.distinct if _YEARLESS.fullmatch(text.strip())}
-    if not yearless:
-        return dates
-    year = 2001 if yearless.isdisjoint({"02/29", "29/02", "Feb 29"}) else 2000
-    report.note(f"Dates without a year, all put in {year}", "time=False", repr(dates.name), uncertain=True)
-    return Cells(dates.name, [_with_year(text, year) for text in dates.distinct], dates.codes)
 
 
 def _taken_apart(
