@@ -50,6 +50,7 @@ def section(text, title):
     return found[1] if found else ""
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize(("name", "member"), PUBLIC)
 def test_it_is_documented_and_its_example_runs(name, member, tmp_path, monkeypatch):
     text = inspect.getdoc(member) or ""

@@ -156,7 +156,7 @@ class MapEditing(MapPage):
 
         Examples
         --------
-        >>> pca = tv.StreamingPCA({"a": [1, 2, 3, 999], "b": [4, 6, 5, 5]})
+        >>> pca = tv.StreamingPCA({"a": [1, 2, 3, 40], "b": [4, 6, 5, 5]})
         >>> pca.remove(3)
         >>> pca.refit()
         """
