@@ -179,6 +179,24 @@ def test_following_does_not_cancel_a_search_from_the_page():
     assert (len(chart.hits), job.cancel.called) == (2, False)
 
 
+def test_rows_that_arrive_during_a_search_from_the_page_are_searched_too(monkeypatch):
+    go_on, search = threading.Event(), conditions._search
+    monkeypatch.setattr(conditions, "_search", lambda *arguments: go_on.wait() and search(*arguments))
+    chart = tv.TimeSeriesChart({"flow": [1.0, 0.0, 1.0]})
+    assert chart._start_search(BLANK | {"above": 0.5}) == {"share": 0}
+    chart.append({"flow": [1.0, 0.0, 1.0]})
+    go_on.set()
+    chart._job.outcome.result()
+    assert chart._report_search() == {}
+    assert chart.hits.to_numpy().tolist() == [[0, 0], [2, 3], [5, 5]]
+
+
+def test_rows_that_arrive_during_find_are_searched_too(monkeypatch):
+    chart, find = tv.TimeSeriesChart([1.0, 0.0, 1.0]), conditions.find
+    monkeypatch.setattr(conditions, "find", lambda *given: chart.append([1.0, 0.0, 1.0]) or find(*given))
+    assert chart.find(above=0.5).to_numpy().tolist() == [[0, 0], [2, 3], [5, 5]]
+
+
 def test_the_hits_of_a_shape_say_that_newer_rows_were_not_searched():
     chart = tv.TimeSeriesChart(np.sin(np.arange(100.0)))
     chart.find_similar((0, 9))

@@ -159,7 +159,7 @@ class Searching(Tool):
             hits = search(advance)
         # The caller need not wait for the picture, and a loop of searches draws only a few.
         with self._pacer.held() if self._pacer else nullcontext(), self._changing():
-            self.hits = hits
+            self.hits = self._caught_up(hits)
             frame: pd.DataFrame = self.hits.copy(deep=False)
         return frame
 
@@ -194,21 +194,21 @@ class Searching(Tool):
         if hits and (is_stale or (len(data) and not _are_alike(hits.intervals.axis, data.axis))):
             self.hits = None
         elif hits and grown:
-            self._follow(hits)
+            later = self._caught_up(hits)
+            if later.version == hits.version:  # observers hear of it only if the intervals have changed
+                self._hits = later
+            else:
+                self.hits = later
 
-    def _follow(self, hits: Hits) -> None:
-        """Observers hear of it only if the intervals have changed."""
+    def _caught_up(self, hits: Hits) -> Hits:
+        """The hits, with the rows that have arrived since their search began."""
         data = self._data
         if not (hits.search and hits.searched is not None and data.has(hits.search["series"])):
-            return
+            return hits
         series = data.find(hits.search["series"])
         if data.tracks[series.track].received == hits.searched.track.received:
-            return
-        later = hits.following(samples_of(data, series))
-        if later.version == hits.version:
-            self._hits = later
-        else:
-            self.hits = later
+            return hits
+        return hits.following(samples_of(data, series))
 
     def _listings(self) -> dict[str, Listing]:
         return super()._listings() | ({"hits": self._hits.listing} if self._hits else {})
@@ -249,7 +249,8 @@ class Searching(Tool):
             hits = job.outcome.result()
         except ValueError as error:
             return {"problem": str(error)}
-        self.hits = hits
+        with self._changing():
+            self.hits = self._caught_up(hits)
         return {}
 
     @answers("search-cancel")
