@@ -143,3 +143,18 @@ def test_columns_that_were_converted_are_shown_but_change_no_released_frame():
     assert chart.series == ["wait", "z (real)", "z (imaginary)", "a"]
     assert (list(chart.selected()), chart.envelope(1)["max"].tolist()) == (["a"], [6])
     assert chart.selected("wait").wait.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("cls", [tv.TimeSeriesChart, tv.PixelVideo])
+def test_a_typical_year_is_joined_in_a_file_and_pointed_out_in_a_frame(cls, tmp_path):
+    days = pd.date_range("2001-01-01", periods=365, name="day")
+    years = days.map(lambda day: day.replace(year=1980 + 5 * day.month % 12))
+    weather = pd.DataFrame({"heat": np.sin(np.arange(365.0))}, years)
+    weather.to_csv(path := tmp_path / "weather.csv")
+    with pytest.warns(UserWarning, match="all shown in 2001. Pass x='day'"):
+        assert cls(path).extent == (days[0], days[-1])
+    assert cls(path, x="day").extent == (years.min(), years.max())
+    with pytest.warns(UserWarning, match="lie far apart") as caught:
+        assert cls(weather).extent == (years.min(), years.max())
+    remedy = str(caught[0].message).split("Pass x=")[1].split(" to show")[0]
+    assert cls(weather, x=eval(remedy)).extent == (days[0], days[-1])

@@ -393,7 +393,7 @@ class TimeSeriesChart(ChartTools):
 
 
 def _reading(x: X, columns: Names, by: By, rate: Rate, start: Start) -> Reading:
-    return Reading(x, columns, by, rate, start, states=True, doubts_codes=True)
+    return Reading(x, columns, by, rate, start, states=True, first_look=True)
 
 
 def _optional_color(color: str | None) -> str | None:

@@ -1,5 +1,6 @@
 """Divides what a user passed into parts, each of which is some series on one x."""
 
+import os
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -21,6 +22,7 @@ from .mistakes import note_swapped, note_transposed
 from .reading import Reading
 from .tables import apart, open_tables
 from .timelines import find_timeline
+from .typical_year import typical_year
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,11 @@ class Intake:
     """The rows of that long table."""
 
 
-def take_in(data: Any, reading: Reading) -> Intake:
-    """Read anything that users pass as series: a part for each x that they have."""
+def take_in(data: Any, reading: Reading, *, one_year: bool = False) -> Intake:
+    """Read anything that users pass as series: a part for each x that they have.
+
+    A typical year of weather is joined if `one_year` is set, or at a first look at its file.
+    """
     with gathered() as notes:
         tables, y = open_tables(
             data if reading.x is not None or reading.y is not None else apart(data), reading
@@ -62,8 +67,11 @@ def take_in(data: Any, reading: Reading) -> Intake:
             intake = Intake(
                 [part for table, own in _wanted(tables, reading) for part in _of_table(table, own).parts]
             )
-        if reading.doubts_codes:
+        if reading.first_look:
             note_likely_codes(data, [column for part in intake.parts for column in part.columns])
+        if (one_year or reading.first_look) and reading.x is None and len(intake.parts) == 1:
+            part, joins = intake.parts[0], one_year or isinstance(data, str | os.PathLike)
+            intake = replace(intake, parts=[replace(part, timeline=typical_year(part.timeline, joins=joins))])
     return replace(intake, notes=tuple(notes))
 
 

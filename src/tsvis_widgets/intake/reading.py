@@ -18,8 +18,8 @@ class Reading:
     """Whether text and categorical columns become series of states."""
     chooser: str = "columns"
     """What the entrance calls `y`, for the advice in notes."""
-    doubts_codes: bool = False
-    """Whether likely codes for a missing value are pointed out."""
+    first_look: bool = False
+    """Whether to look for what spoils a first picture: codes for a missing value, and a typical year."""
 
     def __post_init__(self) -> None:
         if self.rate is not None and self.x is not None:

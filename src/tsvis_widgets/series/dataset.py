@@ -171,7 +171,7 @@ class Dataset(Catalogue):
             tables, y = open_tables(self._as_rows(data if x is not None else self._apart(data)), reading)
             tables = [table for table in tables if table.length]
             if is_first and tables:
-                router.add(take_in(tables, replace(reading, y=y, doubts_codes=False)), reading)
+                router.add(take_in(tables, replace(reading, y=y, first_look=False)), reading)
             if len(tables) > 1:  # of a file, some of whose channels were chosen
                 tables = [
                     table for table in tables if any(self.has(c.label) for c in table.columns)

@@ -254,4 +254,4 @@ class PixelVideo(VideoResults):
 
 def _reading(x: X, channels: Names, columns: Names, by: By, rate: Rate, start: Start) -> Reading:
     y = one_spelling(channels=channels, columns=columns)
-    return Reading(x, y, by, rate, start, chooser="channels", doubts_codes=True)
+    return Reading(x, y, by, rate, start, chooser="channels", first_look=True)

@@ -16,7 +16,6 @@ from ...wire import Checked, CompositeWidget, answers
 from ...wire.serial import SerialQueue
 from .missing import MaskedData, Missing, parse_codes
 from .remarks import describe_remarks, find_codes, suspected_codes, untreated, with_code
-from .typical_year import in_one_year
 from .views import Views
 from .watch import Watch
 
@@ -204,5 +203,4 @@ class ExplorerProtocol(CompositeWidget):
 def _dataset_of(data: Data | None, reading: Reading) -> Dataset:
     if data is None:
         return Dataset()
-    intake = take_in(data, reading)
-    return Dataset().taking(in_one_year(intake) if reading.x is None else intake, reading)
+    return Dataset().taking(take_in(data, reading, one_year=True), reading)

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from pandas.tseries.frequencies import to_offset
 
-from ...data import Timeline, read_only
-from ...data.notes import Note
-from ...intake import Intake
+from ..data import Timeline, read_only
+from ..data.notes import Note, announce
 
 _YEARS = {pd.Timedelta(days=365): 2001, pd.Timedelta(days=366): 2000}
 """By their length. The reader puts dates without a year in the same ones."""
@@ -15,18 +15,22 @@ _LEAST_JUMP = pd.Timedelta(days=360)
 MOST_JUMPS = 11
 
 
-def in_one_year(intake: Intake) -> Intake:
-    """Any other data stays as it is."""
-    if len(intake.parts) != 1 or (timeline := _joined(intake.parts[0].timeline)) is None:
-        return intake
-    name = timeline.column and timeline.column.name
-    text = (
-        "The months come from different years, as in a typical year of weather, so they are all shown in "
-        f"{timeline.axis.values(timeline.array()[:1])[0].year}. "
-        f"Pass x={'data.index' if name is None else repr(name)} to keep their own years."
-    )
-    part = replace(intake.parts[0], timeline=timeline)
-    return replace(intake, parts=[part], notes=(*intake.notes, Note("guess", text)))
+def typical_year(timeline: Timeline, *, joins: bool) -> Timeline:
+    """Join the months of a typical year, or else say how to. Any other timeline stays as it is."""
+    if (joined := _joined(timeline)) is None:
+        return timeline
+    first, second = joined.axis.values(joined.array()[:2])
+    if joins:
+        name = timeline.column and timeline.column.name
+        x = "data.index" if name is None else repr(name)
+        result = f"they are all shown in {first.year}. Pass x={x} to keep their own years."
+    else:
+        step = to_offset(second - first).freqstr
+        x = f"pd.date_range('{first}', periods={len(joined.array())}, freq='{step}')"
+        result = f"they lie far apart. Pass x={x} to show them as one year."
+    text = f"The months come from different years, as in a typical year of weather, so {result}"
+    announce([Note("guess", text)])
+    return joined if joins else timeline
 
 
 def _joined(timeline: Timeline) -> Timeline | None:
