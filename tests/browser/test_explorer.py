@@ -40,6 +40,7 @@ def test_it_is_one_instrument_whose_views_line_up(host, width):
     chart, video, pca = (root.locator(f".tsvis-{name}").bounding_box() for name in ("chart", "video", "pca"))
     assert (pca["x"] > chart["x"]) == (width > 740)
     assert video["y"] == pytest.approx(chart["y"] + chart["height"], abs=1)
+    assert (pca["width"] > width / 3) == (width != 900)
 
     for x_range in (None, TIMES[[200, 700]]):
         view.chart.x_range = x_range
