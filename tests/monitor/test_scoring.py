@@ -109,6 +109,9 @@ def test_a_long_table_is_held_on_a_grid(monitor):
     long = frame.melt(ignore_index=False, var_name="tag").reset_index()
     np.testing.assert_allclose(monitor.score(long, by="tag").t2, monitor.score(frame).t2)
     assert monitor.score(long, by="tag").index.equals(frame.index)
+    assert_frame_equal(monitor.score(long), monitor.score(long, by="tag"))
+    with pytest.raises(ValueError, match="with by="):
+        monitor.score(long, by=False)
     with pytest.warns(UserWarning, match="common grid"):
         assert Monitor(long, by="tag").features == list(frame)
 
@@ -166,3 +169,8 @@ def test_bad_data_is_refused_with_advice():
         monitor.alarms(FRAME[:10], merge=5)
     with pytest.raises(ValueError, match="no rows to explain"):
         monitor.explain(FRAME[:0])
+
+
+def test_a_store_of_states_alone_is_refused(tmp_path):
+    with pytest.raises(ValueError, match="no series of numbers"):
+        Monitor(tv.SeriesStore.create(tmp_path / "modes", {"mode": ["on", "off"] * 3}))

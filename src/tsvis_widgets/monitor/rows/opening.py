@@ -14,6 +14,7 @@ from ...data.aliases import Range
 from ...data.matching import as_rows, match_columns
 from ...data.notes import announce
 from ...intake import Reading
+from ...intake.long.detection import find_tags
 from ...intake.tables import apart, open_tables
 from ...intake.timelines import find_again
 from ...series.catalogue import Series, select_series
@@ -48,6 +49,8 @@ def open_normal(data: object, reading: Reading, choice: RowChoice) -> OrderedRow
     """The features are those that `reading.y` names, or else all numeric columns except x."""
     if (dataset := _dataset_of(data, reading)) is not None:
         numeric = [own for own in dataset.series if not own.is_text]
+        if not numeric:
+            raise ValueError("The data has no series of numbers, and a monitor can watch no others.")
         return _of_dataset(dataset, select_series(numeric, reading.y), choice)
     intake = aligned(data, reading)
     announce(intake.notes)
@@ -67,10 +70,11 @@ def open_new(
     picks = list(labels) if isinstance(data, str | os.PathLike) else None  # a file may hold several tables
     tables = open_tables(apart(data), replace(reading, y=picks)).tables
     if len(tables) == 1 and reading.x is None and reading.rate is None and tables[0].timeline is None:
-        tables = [copy(tables[0])]
-        tables[0].timeline = find_again(
-            tables[0], x.name, x.helpers, Axis("time" if x.kind == "time" else "number")
-        )
+        table = copy(tables[0])
+        timeline = find_again(table, x.name, x.helpers, Axis("time" if x.kind == "time" else "number"))
+        if reading.by is None and not match_columns(labels, table):
+            reading = replace(reading, by=[own.name for own in find_tags(table, timeline, [])] or None)
+        table.timeline, tables = timeline, [table]
     (part,) = aligned(tables, reading).parts
     found = match_columns(labels, part.table) | {
         own.label: own for own in part.columns if own.label in labels
@@ -103,7 +107,8 @@ def _require(labels: Sequence[str], present: Collection[str]) -> None:
         more = f", nor {len(absent) - 1:,} more of its features" if len(absent) > 1 else ""
         raise ValueError(
             f"The data has no column {absent[0]!r}{more}. The monitor needs all {len(labels):,} features, "
-            "by name, or as an array's columns in order. Fill a column with NaN if it was not measured."
+            "by name, or as an array's columns in order. Fill a column with NaN if it was not measured. "
+            "For a long table, name its column of tags with by=."
         )
 
 
