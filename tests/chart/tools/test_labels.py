@@ -194,3 +194,16 @@ def test_a_link_gets_the_labels_in_the_order_of_their_starts(chart):
     (offered,) = (offer.read() for offer in chart.link_port().offers if offer.topic is LABELS)
     assert (offered.starts.array().tolist(), offered.names) == ([1, 50], ["early", "late"])
     assert offered.classes == ("late", "early")
+
+
+@pytest.mark.parametrize("stored", [False, True])
+def test_every_row_of_a_long_table_gets_its_label(stored, tmp_path):
+    long = pd.DataFrame({"x": [3, 1, 2, 2, 1, 4], "tag": list("abbaab"), "value": np.arange(6.0)})
+    data = tv.SeriesStore.create(tmp_path / "s", long[:4], x="x", by="tag") if stored else long[:4]
+    chart = tv.TimeSeriesChart(data, x="x", by="tag", labels=table((2, 3, "hot")))
+    chart.append(long[4:])
+    assert (chart.row_labels() == "hot").to_dict() == long["x"].between(2, 3).to_dict()
+    assert chart.row_labels("b").index.tolist() == [1, 2, 5]
+    chart.add_series({"lab": [1.0, 2.0]}, x=[1, 2])
+    with pytest.raises(ValueError, match="Name one series"):
+        chart.row_labels()

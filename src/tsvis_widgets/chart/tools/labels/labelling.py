@@ -41,7 +41,8 @@ class Labelling(Searching):
         Parameters
         ----------
         series : name, optional
-            The rows are those of this series, or else of the first.
+            The rows are those of this series. By default they are those of the first series, or of all the
+            tags of a long table.
 
         Returns
         -------
@@ -60,7 +61,9 @@ class Labelling(Searching):
         self._catch_up()
         with self._lock:
             data, labels, classes = self._data, self._labels, self.label_classes
-        return labels.of_rows(data.tracks[data.find(series).track], classes)
+        track = data.tracks[data.find(series).track]
+        is_long = data.split or any(binding.held.split for binding in data.bindings if not binding.borrowed)
+        return labels.of_rows(data.tracks if is_long and series is None else [track], classes)
 
     def reload_labels(self) -> None:
         """Take up what someone else has changed in the file at `labels_path`, and keep your own edits too.

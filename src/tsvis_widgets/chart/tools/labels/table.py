@@ -89,8 +89,18 @@ class Labels:
     def _keys(self) -> list[tuple[Any, ...]]:
         return list(self.table[list(COLUMNS)].itertuples(index=False, name=None))
 
-    def of_rows(self, track: Track, classes: Sequence[str]) -> "pd.Series[Any]":
-        """Each source row's label, in the source's order. Of labels that overlap, the last to start wins."""
+    def of_rows(self, tracks: Sequence[Track], classes: Sequence[str]) -> "pd.Series[Any]":
+        """Each source row's label, in the source's order. Several tracks are the tags of one long table."""
+        parts = [self._of_track(track, classes) for track in tracks]
+        numbers = np.concatenate([own for own, _ in parts])
+        in_source = np.argsort(numbers, kind="stable")
+        if not np.diff(numbers[in_source]).all():
+            raise ValueError("The series come from several tables. Name one series, to label its rows.")
+        labels: pd.Series[Any] = pd.concat([own for _, own in parts]).iloc[in_source]
+        return labels
+
+    def _of_track(self, track: Track, classes: Sequence[str]) -> "tuple[NDArray[np.int64], pd.Series[Any]]":
+        """The numbers of its rows, and their labels. Of labels that overlap, the last to start wins."""
         order = self.intervals.by_start
         intervals, codes = self.intervals.pick(order).on(track.axis), self.codes(classes)[order]
         past = np.nextafter(intervals.ends, np.inf) if track.axis.kind == "number" else intervals.ends + 1
@@ -107,10 +117,9 @@ class Labels:
             rows.append(take(run.rows, held))
             found.append(own[held])
         numbers = np.concatenate(rows)
-        in_source = np.argsort(numbers, kind="stable")
-        source_index = track.frame(np.concatenate(x)[in_source], numbers[in_source], [], []).index
-        labels = pd.Categorical.from_codes(np.concatenate(found)[in_source], pd.Index(classes, dtype=str))
-        return pd.Series(labels, source_index, name="label")
+        source_index = track.frame(np.concatenate(x), numbers, [], []).index
+        labels = pd.Categorical.from_codes(np.concatenate(found), pd.Index(classes, dtype=str))
+        return numbers, pd.Series(labels, source_index, name="label")
 
 
 @dataclass
