@@ -127,13 +127,15 @@ def test_a_store_is_read_in_blocks_with_its_late_rows_in_place(monitor, small_bl
     same(Monitor(store, x_range=(None, FRAME.index[499])).score(FRAME), Monitor(FRAME[:500]).score(FRAME))
 
 
-def test_a_stream_catches_up_with_growing_series(monitor, small_blocks):
-    stream, data, scores = monitor.stream(), Dataset().added(FRAME[:0], Reading()), []
-    for piece in pieces(FRAME):
+@pytest.mark.parametrize("resolution", ["min", "7min"])
+def test_a_stream_catches_up_with_growing_series(monitor, small_blocks, resolution):
+    frame = FRAME.set_axis(FRAME.index.floor(resolution))  # a coarse clock gives several rows one time
+    stream, data, scores = monitor.stream(), Dataset().added(frame[:0], Reading()), []
+    for piece in pieces(frame):
         data = data.appended(piece)
         scores.extend(stream.catch_up(data))
-    same(pd.concat(scores), monitor.score(FRAME))
-    same(stream.alarms, monitor.alarms(FRAME))
+    same(pd.concat(scores), monitor.score(frame))
+    same(stream.alarms, monitor.alarms(frame))
 
 
 @pytest.mark.parametrize(("least", "merge"), [(0, 0), (5, 0), (0, 12), (30, 12), (3, 200)])

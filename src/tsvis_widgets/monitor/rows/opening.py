@@ -33,15 +33,15 @@ class RowChoice:
     """Which rows to take."""
 
     x_range: Range | None = None
-    after: Fraction | None = None
-    """If this is given, only the rows past this position."""
+    since: Fraction | None = None
+    """If this is given, only the rows from this position on."""
 
     def keys(self, axis: Axis) -> NDArray[Any] | None:
         """The least coordinate to take, and the least one past those. None stands for all rows."""
-        if self.after is not None:
-            return _keys(axis, (self.after, _ALL_TIME[1]), first=1)
+        if self.since is not None:
+            return _keys(axis, (self.since, _ALL_TIME[1]))
         if self.x_range is not None:
-            return _keys(axis, axis.parse_span("x_range", self.x_range, _ALL_TIME), first=0)
+            return _keys(axis, axis.parse_span("x_range", self.x_range, _ALL_TIME))
         return None
 
 
@@ -112,7 +112,7 @@ def _require(labels: Sequence[str], present: Collection[str]) -> None:
         )
 
 
-def _keys(axis: Axis, span: Span, first: int) -> NDArray[Any]:
+def _keys(axis: Axis, span: Span) -> NDArray[Any]:
     keys = thresholds(axis, (span[1], span[1]), 1)
-    keys[0] = thresholds(axis, (span[0], span[0]), 1)[first]
+    keys[0] = thresholds(axis, (span[0], span[0]), 1)[0]
     return keys

@@ -35,6 +35,8 @@ class MonitorStream:
     def __init__(self, scorer: Scorer, names: list[Hashable], alarms: Alarms) -> None:
         self._scorer, self._names, self._alarms = scorer, names, alarms
         self._tail = Tail()
+        self._at_end = 0
+        """How many of the rows so far have the last x."""
 
     @property
     def alarms(self) -> pd.DataFrame:
@@ -85,7 +87,7 @@ class MonitorStream:
         return self._scorer.frame(statistics, rows.index())
 
     def catch_up(self, source: Data | Dataset, *, x_range: Range | None = None) -> Iterator[pd.DataFrame]:
-        """Score the rows of a growing store or table that are later than all rows scored so far.
+        """Score the rows of a growing store or table that follow those scored so far.
 
         The work is done as you iterate, so a store of any length needs little memory.
 
@@ -111,12 +113,17 @@ class MonitorStream:
         [10]
         """
         rows = self._scorer.open(source, Reading(), RowChoice(x_range, self._tail.end))
-        for block, statistics in self._scan(rows):
+        for block, statistics in self._scan(rows, repeated=self._at_end):
             if block.x is not None:
                 yield self._scorer.frame(statistics, rows.axis.values(block.x).rename(rows.x_name))
 
-    def _scan(self, rows: OrderedRows, *, count_on: bool = False) -> Iterator[tuple[Block, Reals]]:
-        """With `count_on`, rows whose x starts again from 0 are moved to follow those before them."""
+    def _scan(
+        self, rows: OrderedRows, *, count_on: bool = False, repeated: int = 0
+    ) -> Iterator[tuple[Block, Reals]]:
+        """With `count_on`, rows whose x starts again from 0 are moved to follow those before them.
+
+        The first `repeated` rows at the stream's last x are left out, because they have been scored.
+        """
         if rows.length or self._tail.end is None:
             self._alarms.use(rows.axis)
         shift = None
@@ -124,8 +131,17 @@ class MonitorStream:
             if count_on and block.x is not None:
                 shift = self._shift(rows, block) if shift is None else shift
                 block = replace(block, x=block.x + shift)
+            end = self._tail.end
+            if repeated and block.x is not None and rows.axis.position(block.x[0]) == end:
+                known = min(repeated, int(np.count_nonzero(block.x == block.x[0])))
+                repeated -= known
+                if known == len(block.x):
+                    continue
+                block = replace(block, x=block.x[known:], values=block.values[known:])
             statistics, self._tail = self._scorer.score(rows, block, self._tail)
             if block.x is not None:
+                ties = int(np.count_nonzero(block.x == block.x[-1]))
+                self._at_end = ties + (self._at_end if self._tail.end == end else 0)
                 levels = self._scorer.levels(statistics)
                 alarm = np.flatnonzero(levels > 1)
                 blame = self._scorer.model.blame(block.values[alarm]).weights
