@@ -320,3 +320,12 @@ def test_a_few_far_records_do_not_shrink_the_map():
     in_sight = pca.positions["x"].between(pca._bounds["left"], pca._bounds["right"])
     assert (pca.track, list(in_sight.index[~in_sight])) == ("off", [TIMES[500]])
     assert tv.explore(NOISE).pca.track == "all"
+
+
+def test_columns_with_one_name_stay_apart_in_any_order():
+    frame = pd.DataFrame(np.column_stack([np.zeros(1001), NOISE[["a", "b", "c"]]]), TIMES, list("aabc"))
+    chart = tv.explore(frame).chart
+    assert chart.series[-1] == "a"  # a constant comes last
+    assert chart.find("a", above=0).empty
+    assert not chart.find("a (2)", above=0).empty
+    assert sorted(chart.series) == ["a", "a (2)", "b", "c"]

@@ -14,7 +14,7 @@ from ..data.checks import suggest
 from ..data.conversion import common_axis
 from ..data.matching import Owner, match_columns
 from ..data.notes import Note
-from ..data.table import unique_labels
+from ..data.table import label_of, unique_labels
 from ..intake import Reading, Split
 from ..intake.states import is_text
 from .track import Track
@@ -130,9 +130,12 @@ class Catalogue:
 
     @cached_property
     def _by_name(self) -> dict[Hashable, Series]:
-        """Names come before labels, and of two series with one name, the first."""
+        """Names come before labels. Of two series with one name, the one labelled with it, else the first."""
         by_label: dict[Hashable, Series] = {series.label: series for series in self.series}
-        return by_label | {series.name: series for series in reversed(self.series)}
+        by_name = {series.name: series for series in reversed(self.series)}
+        if len(by_name) < len(self.series):
+            by_name |= {own.name: own for own in self.series if label_of(own.name) == own.label}
+        return by_label | by_name
 
     @cached_property
     def _by_track(self) -> dict[int, list[Series]]:
