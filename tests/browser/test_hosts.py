@@ -149,7 +149,7 @@ def assert_last_pictures_are_in(path):
 
 
 def wait_for_saved_models(notebook, reloads=2):
-    """Now and then JupyterLab ends its restoring without the notebook's models, before any of our code runs."""
+    """Now and then JupyterLab fails to restore a notebook's models, before any of our code has run."""
     lost = notebook.page.get_by_text("model not found")
     for _ in range(reloads):
         notebook.page.locator(".tsvis").or_(lost).first.wait_for(state="attached")
