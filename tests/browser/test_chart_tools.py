@@ -235,3 +235,10 @@ def test_the_page_keeps_up_with_the_hits_of_a_stream(host):
     chart.find_similar((0, 9))
     chart.append([0.0])
     expect(root).to_contain_text("Newer rows were not searched")
+
+
+def test_the_highest_samples_show_through_the_tab_of_a_label(host):
+    labels = pd.DataFrame({"start": [0], "end": [9999], "label": ["all"]})
+    chart = tv.TimeSeriesChart({"y": peaks()}, y_range=(0, 4), colors={"y": "black"}, labels=labels)
+    dark = Tools(host, chart).ink((20, 50, 70))
+    assert dark[int(TABS * 400), dark.shape[1] // 2 :].any()

@@ -187,8 +187,9 @@ export class Tools {
       if (hit) marks.outline(surface, plot, span, hit.span, marks.hitColor(theme));
       const cycle = this.scene.overlay?.isChart ? null : this.comparison.visited;
       if (cycle) marks.outline(surface, plot, span, cycle.span, theme.muted);
+      const alongTop = { ...marks.tabStrip(layout), height: marks.TICK_HEIGHT };
       for (const [hue, bands] of labels?.view.entries() ?? [])
-        marks.fillBands(surface, marks.tabStrip(layout), bands, ends, paletteColor(theme, hue));
+        marks.fillBands(surface, alongTop, bands, ends, paletteColor(theme, hue));
       marks.drawTabs(surface, layout, span, this.editor.labels, this.editor.active);
       for (const { panel, y, text } of thresholdsOf(this, layout))
         marks.drawThreshold(surface, panel.rect, y, text);

@@ -12,6 +12,9 @@ import { across } from "../../marks/annotations.js";
 /** @import { Bands } from "../scene.js" */
 
 const TAB_HEIGHT = 15;
+/** A tab covers a third of a low lane, and the highest samples must show through it. */
+const TAB_ALPHA = 0.3;
+const TAB_RULE = 2;
 export const TICK_HEIGHT = 4;
 
 /** @param {Theme} theme */
@@ -89,12 +92,15 @@ export function drawTabs(surface, layout, view, labels, active) {
   for (const { id, span, hue, name } of labels) {
     const color = paletteColor(shell.theme, hue);
     const [left, right] = across(strip, view, span).map((x) => surface.snap(x));
-    context.fillStyle = color;
-    context.fillRect(left, strip.y, Math.max(right - left, 2), strip.height);
+    const width = Math.max(right - left, 2);
+    Object.assign(context, { fillStyle: color, globalAlpha: TAB_ALPHA });
+    context.fillRect(left, strip.y, width, strip.height);
+    context.globalAlpha = 1;
+    context.fillRect(left, strip.y, width, TAB_RULE);
     const textAt = Math.max(left, strip.x) + 5;
     if (name && right - textAt > 16) {
-      Object.assign(context, { fillStyle: inkOn(color), textAlign: "left", textBaseline: "middle" });
-      context.fillText(fitText(context, name, right - textAt - 4), textAt, strip.y + strip.height / 2 + 0.5);
+      Object.assign(context, { fillStyle: shell.theme.ink, textAlign: "left", textBaseline: "middle" });
+      context.fillText(fitText(context, name, right - textAt - 4), textAt, strip.y + strip.height / 2 + 1.5);
     }
     if (id !== active) continue;
     outline(surface, layout.plot, view, span, color);
