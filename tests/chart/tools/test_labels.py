@@ -207,3 +207,16 @@ def test_every_row_of_a_long_table_gets_its_label(stored, tmp_path):
     chart.add_series({"lab": [1.0, 2.0]}, x=[1, 2])
     with pytest.raises(ValueError, match="Name one series"):
         chart.row_labels()
+
+
+def test_dates_that_a_spreadsheet_rewrote_are_read_in_one_order(path):
+    def load(*days):
+        path.write_text("start;end;label\n" + "".join(f"{day} 08:00;{day} 09:00;a\n" for day in days))
+        series = pd.Series(1.0, pd.date_range("2024-03-01", periods=60, tz="Europe/Berlin"))
+        return tv.TimeSeriesChart(series, labels_path=path).labels["start"].dt.strftime("%b %d %H").tolist()
+
+    assert load("01/04/2024", "30/03/2024") == load("4/1/2024", "3/30/2024") == ["Apr 01 08", "Mar 30 08"]
+    with pytest.warns(UserWarning, match="day first"):
+        assert load("01.04.2024") == ["Apr 01 08"]
+    with pytest.raises(ValueError, match="which number is the day"):
+        load("01/04/2024")

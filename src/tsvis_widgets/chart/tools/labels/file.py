@@ -17,11 +17,13 @@ import pandas as pd
 
 from ....data import Axis
 from ....data.aliases import FilePath
+from ....data.notes import Note, announce
 from .table import COLUMNS, Labels
 
 FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
 """Text that a spreadsheet might run. It is saved after an apostrophe, which loading takes off again."""
 NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?")
+LOCAL_DATE = r"\d\d?[-/.] ?\d\d?[-/.] ?\d\d"
 MAX_BYTES = 500_000_000
 
 
@@ -120,7 +122,32 @@ def _decode(content: bytes, path: Path) -> pd.DataFrame:
         raise ValueError(f"{path} is not a CSV table with the columns start, end and label.") from None
     for position, name in enumerate(header):
         cells.isetitem(position, _typed(list(cells.iloc[:, position]), name).array)
-    return cells.rename(columns=_unescaped)
+    return _with_local_dates(cells, path).rename(columns=_unescaped)
+
+
+def _with_local_dates(cells: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """A spreadsheet saves dates in its user's order of day and month, which one date may not show."""
+    if not (cells.columns.is_unique and {"start", "end"} <= set(cells.columns)):
+        return cells
+    if any(cells[name].dtype.kind != "O" for name in ("start", "end")):
+        return cells
+    texts = pd.concat([cells["start"], cells["end"]], ignore_index=True).astype("string")
+    if not texts.str.match(LOCAL_DATE, na=False).any():
+        return cells
+    # On use, since a chart should not wait for the reader.
+    from ....read.repair.options import Options
+    from ....read.repair.report import Report
+    from ....read.repair.times.spelled import read_times
+
+    report, remedy = Report(), "write the dates with the year first, as in 2024-03-30 08:00."
+    try:
+        times = read_times("start", texts, None, Options(), report)
+    except ValueError:
+        raise ValueError(
+            f"The dates in {path} are invalid, or do not show which number is the day, so {remedy}"
+        ) from None
+    announce(Note("guess", f"{path}: {own.what}. If that is wrong, {remedy}") for own in report.uncertain())
+    return cells.assign(start=times[: len(cells)], end=times[len(cells) :])
 
 
 def _typed(cells: list[str], name: str) -> "pd.Series[Any]":
