@@ -20,8 +20,8 @@ import { MAIN } from "./scene.js";
 /** Moves this close together are undone as one. */
 const GESTURE_PAUSE_MS = 400;
 /**
- * Python need not draw every frame of a long gesture that the page can draw itself. After its first steps, it
- * hears of the gesture this often, and as soon as there is a lull.
+ * Python hears of a step that the page can draw itself once that is drawn, so that the two do not compete for the
+ * processor. After a gesture's first steps, it hears only this often, and as soon as there is a lull.
  */
 const [FIRST_STEPS, REPORT_MS, LULL_MS] = [8, 400, 60];
 const MAX_UNDO = 200;
@@ -155,6 +155,11 @@ export class ChartState extends Emitter {
     if ("span" in this.#withheld) this.choose({});
   }
 
+  /** A view has drawn what was withheld. */
+  onDrawn() {
+    if (this.#steps <= FIRST_STEPS || performance.now() - this.#sentAt >= REPORT_MS) this.flush();
+  }
+
   /** @param {Partial<Choices>} choices */
   #withhold(choices) {
     this.#withheld = { ...this.#withheld, ...choices };
@@ -197,8 +202,8 @@ export class ChartState extends Emitter {
       this.#steps = 0;
     }
     this.#movedAt = continuous ? performance.now() : -Infinity;
-    const isLong = continuous && ++this.#steps > FIRST_STEPS && !choices.pins && !this.choices.follow;
-    if (isLong && performance.now() - this.#sentAt < REPORT_MS) this.#withhold(choices);
+    this.#steps++;
+    if (continuous && !choices.pins && !this.choices.follow) this.#withhold(choices);
     else this.choose(choices);
     return true;
   }

@@ -59,6 +59,7 @@ export class ChartView {
   #onChange() {
     const { state, surface, layout } = this;
     const isHeld = layout !== null && !this.drawing.rough && this.#drawings.isHeld(layout.size);
+    if (!isHeld) state.flush();
     // Off screen nothing is painted, so there is nothing to wait for.
     const awaitsFrame = (surface.visible || !layout) && !isHeld;
     this.shell.setBusy(awaitsFrame || this.#isBusy(isHeld));
@@ -80,6 +81,7 @@ export class ChartView {
     this.#describe();
     this.shell.setBusy(this.#isBusy(!this.drawing.rough));
     if (this.drawing.rough) state.flush();
+    else state.onDrawn();
     this.hover.refresh();
     this.prefetcher.onDraw();
   }

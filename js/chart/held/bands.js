@@ -1,6 +1,6 @@
 // Gathers a series of states into a view's pixel columns, as chart/scene/states.py does.
 import { bisectRight } from "d3-array";
-import { columnsUnder } from "./cells.js";
+import { columnsUnder } from "./regrid.js";
 import { Samples } from "./sources.js";
 
 /** @import { StatesLayer } from "../scene.js" */

@@ -1,5 +1,6 @@
 // Gathers a source into a view's buckets, or into the cells of a density.
 import { fractionOf, valueAt } from "../navigation.js";
+import { regrid } from "./regrid.js";
 import { Samples } from "./sources.js";
 
 /** @import { BucketsLayer, DensityLayer, Range } from "../scene.js" */
@@ -14,74 +15,13 @@ import { Samples } from "./sources.js";
  * @returns {Omit<BucketsLayer, "series">}
  */
 export function bucketsLayer(source, range, width, height) {
-  const bits = new Uint8Array(Math.ceil((width * height) / 8));
+  const length = Math.ceil((width * height) / 8);
+  const bits = new Uint8Array(length + 4); // the last pixels too are written a word at a time
   if (source instanceof Samples)
-    eachCell(source, range, width, height, (cell) => setBits(bits, cell, cell + 1));
-  else regrid(source, range, width, height, bits);
-  return { kind: "buckets", range, bits };
+    eachCell(source, range, width, height, (cell) => (bits[cell >> 3] |= 1 << (cell & 7)));
+  else regrid(source, range, width, height, new DataView(bits.buffer));
+  return { kind: "buckets", range, bits: bits.subarray(0, length) };
 }
-
-/**
- * Lights the pixel at the centre of each lit cell of a grid, or all that it covers if it is the larger.
- * @type {(source: Summary, range: Range, width: number, height: number, bits: Uint8Array) => void}
- */
-const regrid = ({ held, from, length }, range, width, height, bits) => {
-  const { words, rows = 0 } = held.grid ?? {};
-  if (!words) return;
-  const [bottom, top] = held.range.map((value) => fractionOf(range, value) * height);
-  const rise = (top - bottom) / rows;
-  const inset = Math.min(rise, 1) / 2;
-  /** @type {(pixel: number) => number} */
-  const within = (pixel) => Math.min(Math.max(Math.floor(pixel), 0), height);
-  // The first pixel of a run that starts at each row, and the pixel after one that stops before it.
-  const starts = new Int32Array(rows + 1).map((_, row) => within(bottom + row * rise + inset));
-  const stops = new Int32Array(rows + 1).map((_, row) => within(bottom + row * rise - inset + 1));
-  const stride = rows >> 5;
-  const under = columnsUnder(width, from, length, held.columns);
-  for (let x = 0; x < width; x++) {
-    const first = under[2 * x];
-    const end = under[2 * x + 1];
-    let runStart = -1;
-    for (let word = 0; word < stride; word++) {
-      let lit = 0;
-      for (let column = first; column < end; column++) lit |= words[column * stride + word];
-      for (let changes = lit ^ ((lit << 1) | (runStart < 0 ? 0 : 1)); changes; changes &= changes - 1) {
-        const row = 32 * word + 31 - Math.clz32(changes & -changes);
-        if (runStart >= 0) setBits(bits, x * height + starts[runStart], x * height + stops[row]);
-        runStart = runStart < 0 ? row : -1;
-      }
-    }
-    if (runStart >= 0) setBits(bits, x * height + starts[runStart], x * height + stops[rows]);
-  }
-};
-
-/**
- * For each pixel column, the first held column whose centre lies in it, and the one after the last; or if
- * they are the wider, the one at its centre. Those that the view's edges cut belong to its outermost pixels.
- * @type {(width: number, from: number, length: number, columns: number) => Int32Array}
- */
-export const columnsUnder = (width, from, length, columns) => {
-  const under = new Int32Array(2 * width);
-  for (let x = 0; x < width; x++) {
-    const left = from + (x * length) / width;
-    const right = from + ((x + 1) * length) / width;
-    const first = length < width ? Math.floor((left + right) / 2) : Math.floor(x ? left + 0.5 : left);
-    const end = length < width ? first + 1 : x < width - 1 ? Math.floor(right + 0.5) : Math.ceil(right);
-    under[2 * x] = Math.min(Math.max(first, 0), columns);
-    under[2 * x + 1] = Math.min(Math.max(end, 0), columns);
-  }
-  return under;
-};
-
-/** @type {(bits: Uint8Array, start: number, stop: number) => void} */
-const setBits = (bits, start, stop) => {
-  if (start >= stop) return;
-  const last = (stop - 1) >> 3;
-  let byte = start >> 3;
-  let mask = 255 << (start & 7);
-  for (; byte < last; byte++, mask = 255) bits[byte] |= mask;
-  bits[last] |= mask & (255 >> (-stop & 7));
-};
 
 /**
  * @param {{series: number, range: Range, sources: (Samples | Summary)[]}[]} scales

@@ -72,6 +72,30 @@ test("points from the coarsest grid that counts as sharp are within √2 pixels,
   }
 });
 
+test("a grid is carried over to pixels as a plain loop would, at any zoom of its values", () => {
+  const [random, width, rows] = [seeded(4), 9, 96];
+  for (let round = 0; round < 300; round++) {
+    const words = new Uint32Array((2 * width * rows) / 32).map(
+      () => (random() * 2 ** 32) & (random() * 2 ** 32),
+    );
+    const [height, foot, up] = [1 + Math.floor(random() * 150), random() * 120 - 30, 200 * random() ** 2];
+    const held = { columns: 2 * width, range: [0, rows], grid: { rows, words } };
+    const source = new Summary(held, EXTENT.toJSON(), EXTENT, false);
+    const { bits } = bucketsLayer(source, [foot, foot + up], width, height);
+    const expected = new Uint8Array(Math.ceil((width * height) / 8));
+    for (let cell = 0; cell < 2 * width * rows; cell++) {
+      if (!((words[cell >> 5] >> (cell & 31)) & 1)) continue;
+      const [bottom, top] = [0, 1].map((edge) => (((cell % rows) + edge - foot) / up) * height);
+      for (let y = 0, at = Math.floor(cell / rows / 2) * height; y < height; y++, at++) {
+        const isLit =
+          top - bottom < 1 ? Math.floor((bottom + top) / 2) === y : bottom < y + 0.5 && y + 0.5 <= top;
+        if (isLit) expected[at >> 3] |= 1 << (at & 7);
+      }
+    }
+    assert.deepEqual(bits, expected);
+  }
+});
+
 /** An outlook whose plans are carried out at once. */
 function outlookOn(view, most = MOST_BREADTH) {
   const plans = [];
