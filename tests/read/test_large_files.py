@@ -21,6 +21,7 @@ FILES = {
     "csv": FRAME.to_csv(),
     "totals": FRAME.to_csv() + "Total,5,\n",
     "day first, shown only at the start": FRAME.to_csv(date_format="%d/%m/%Y %H:%M"),
+    "over New Year": FRAME.set_axis(TIMES - pd.Timedelta(days=33)).to_csv(date_format="%b %d %H:%M"),
     "times of day": FRAME.to_csv(date_format="%H:%M"),
     "date and clock": "Päivä,Klo," + FRAME.to_csv(date_format="%Y-%m-%d|%H:%M").replace("|", ",")[5:],
     "status words late": FRAME.to_csv() + "".join(f"2024-03-01 00:00:{s:02},Kaputt,12\n" for s in range(60)),
@@ -44,6 +45,20 @@ def test_the_blocks_together_are_the_table(tmp_path, content):
     frames = list(tv.read_blocks(path))
     assert len(frames) > 1
     pd.testing.assert_frame_equal(pd.concat(frames), tv.read_table(path), check_exact=True)
+
+
+@pytest.mark.usefixtures("small_blocks")
+@pytest.mark.parametrize(("step", "years"), [(1, [2001, 2004]), (-1, [2001, 2000])])
+def test_blocks_without_a_year_keep_their_order_and_name_their_years(tmp_path, step, years):
+    days = pd.Timedelta(days=26 if step > 0 else -33)
+    (path := tmp_path / "log").write_text(
+        FRAME.set_axis(TIMES + days)[::step].to_csv(date_format="%b %d %H:%M")
+    )
+    with pytest.warns(UserWarning, match="without a year") as caught:
+        times = pd.concat(tv.read_blocks(path)).index
+    assert times[::step].is_monotonic_increasing
+    assert times.year.unique().tolist() == years
+    assert str(years[1]) in str(caught[-1].message)
 
 
 @pytest.mark.usefixtures("small_blocks")

@@ -181,7 +181,22 @@ def test_times_without_a_year_say_which_was_assumed(read, spelling, start):
     times = pd.date_range(start, periods=12, freq="20min")
     frame = read(table("at,v", times, f"{spelling},VALUE"))
     assert frame.index.tolist() == times.tolist()
-    assert f"without a year, all put in {times[0].year}" in frame.attrs["warning"]
+    assert f"without a year, put in {times[0].year}" in frame.attrs["warning"]
+
+
+@pytest.mark.parametrize("step", [1, -1], ids=["oldest first", "newest first"])
+@pytest.mark.parametrize("spelling", ["%b %d %H:%M:%S", "%d.%m. %H:%M"])
+@pytest.mark.parametrize(("first", "last"), [("2001-12-30", "2003-01-02"), ("1999-12-30", "2000-03-02")])
+def test_times_without_a_year_run_on_over_new_year(read, first, last, spelling, step):
+    times = pd.date_range(first, last, freq="13h")[::step]
+    frame = read(table("at,v", times, f"{spelling},VALUE"))
+    assert frame.index.tolist() == times.tolist()
+    assert f"put in {first[:4]} to {last[:4]}" in frame.attrs["warning"]
+
+
+def test_a_late_row_from_before_new_year_stays_in_its_year(read):
+    frame = read("at,v\nDec 31 23:59:58,1\nJan  1 00:00:01,2\nDec 31 23:59:59,3\nJan  1 00:00:02,4\n")
+    assert frame.index.year.tolist() == [2001, 2002, 2001, 2002]
 
 
 def test_the_order_of_a_date_without_a_year_is_a_guess_that_can_be_corrected(read):

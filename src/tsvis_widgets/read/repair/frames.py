@@ -48,9 +48,10 @@ class Repairer:
         return frame
 
     def _with_order(self) -> Options:
-        """The options, with the order of day and month that the table has shown so far."""
+        """The options, with the order of day and month and the years that the table has shown so far."""
         given = self._options.dayfirst
-        return replace(self._options, dayfirst=self._report.dayfirst if given is None else given)
+        dayfirst = self._report.dayfirst if given is None else given
+        return replace(self._options, dayfirst=dayfirst, last_days=dict(self._report.last_days))
 
     def _other_times(self, texts: list[Hashable], table: TimeColumns) -> Columns:
         """Times that are not the index. Trouble with them is no reason to refuse the table."""

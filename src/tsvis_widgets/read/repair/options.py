@@ -1,10 +1,11 @@
 """The options of `read_table`, checked."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import tzinfo
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...data.checks import one_of, suggest, whole_number
@@ -32,6 +33,8 @@ class Options:
     columns: Any = None
     serials_from_1904: bool = False
     """Not the user's to give: a workbook says so itself."""
+    last_days: Mapping[Hashable, np.datetime64] = field(default_factory=dict)
+    """Nor is this: the `Report.last_days` of the blocks so far."""
 
     def __post_init__(self) -> None:
         choices = {"decimal": ".,", "ragged": ("keep", "skip"), "ambiguous": ("earlier", "later")}

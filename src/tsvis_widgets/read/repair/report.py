@@ -1,8 +1,10 @@
 """What was decided, skipped and converted, each with the option that overrides it."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+import numpy as np
 
 from ...data.notes import Note, announce
 
@@ -25,6 +27,8 @@ class Report:
     """For each remark: what it is about, and the label of that column if it has a code."""
     dayfirst: bool | None = None
     """The order that dates showed, which holds for the rest of their file too."""
+    last_days: dict[Hashable, np.datetime64] = field(default_factory=dict)
+    """Where each column of dates without a year has got to."""
 
     def note(self, what: str, option: str = "", about: str = "", *, uncertain: bool = False) -> None:
         """Record a decision. Those that differ only in what they are `about` share a line."""
@@ -39,6 +43,7 @@ class Report:
         for remark, cases in other._cases.items():
             self._cases.setdefault(remark, {}).update(cases)
         self.dayfirst = other.dayfirst if self.dayfirst is None else self.dayfirst
+        self.last_days |= other.last_days
 
     def lines(self) -> list[str]:
         return list(map(self._line, self._cases))

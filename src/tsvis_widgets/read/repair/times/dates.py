@@ -2,8 +2,6 @@
 
 If no date shows the order, it is the one in which the times run on past midnight, or the day first for dates
 with points, or the month first for dates without a year. Each gives a warning. Any other case is an error.
-
-Dates without a year are all put in 2001, or in 2000 if they include 29 February, with a warning.
 """
 
 import re
@@ -14,8 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..cells import Cells
+from ..options import Options
 from ..report import Report
 from .order import runs_on
+from .years import LEAP_YEAR, place_in_years
 
 Days: TypeAlias = NDArray[np.datetime64]
 
@@ -78,22 +78,37 @@ def fields(text: str) -> tuple[tuple[str, str, str], tuple[str, ...]] | None:
     return None
 
 
-def with_year(text: str, year: int) -> str:
+def with_year(text: str) -> str:
     """Simulations and system logs leave the year out. Any other text stays as it is."""
     match = _YEARLESS.fullmatch(text.strip())
-    return f"{match[0].rstrip('.')}{match[1] or match[2] or ' '}{year}" if match else text
+    return f"{match[0].rstrip('.')}{match[1] or match[2] or ' '}{LEAP_YEAR}" if match else text
 
 
-def read_dates(cells: Cells, clock: NDArray[np.int64], dayfirst: bool | None, report: Report) -> Days:
+def read_dates(cells: Cells, clock: NDArray[np.int64], options: Options, report: Report) -> Days:
     """Each row's day, NaT for an empty cell. `clock` is the rows' times of day, in nanoseconds."""
+    texts = list(map(with_year, cells.distinct))
+    yearless = np.array([text != own for text, own in zip(texts, cells.distinct, strict=True)], np.bool_)
+    readings, is_open = _readings(cells, texts, options.dayfirst)
+    order = next(iter(readings))
+    if is_open:
+        order = _choose(cells, readings, clock, report, yearless=bool(yearless.any()))
+    days = readings[order][cells.codes]
+    if yearless.any():
+        rows = yearless[cells.codes]
+        days[rows] = place_in_years(cells.name, days[rows], options.last_days.get(cells.name), report)
+    return days
+
+
+def _readings(cells: Cells, texts: list[str], dayfirst: bool | None) -> tuple[dict[str, Days], bool]:
+    """The days of the distinct cells in each order that fits them all, and whether any leaves that open."""
     readings = {order: np.full(len(cells.distinct), "NaT", "datetime64[D]") for order in _ORDERS}
     if dayfirst is not None:
         del readings["mdy" if dayfirst else "dmy"]
-    year, open_orders = _assumed_year(cells, report), False
-    for position, text in enumerate(cells.distinct):
+    open_orders = False
+    for position, text in enumerate(texts):
         if not text:
             continue
-        numbers, orders = fields(with_year(text, year) if year else text) or (("", "", ""), ())
+        numbers, orders = fields(text) or (("", "", ""), ())
         if len(orders) == 1:  # fits whichever order the other cells have
             days = dict.fromkeys(readings, _day(numbers, orders[0]))
         else:
@@ -109,21 +124,7 @@ def read_dates(cells: Cells, clock: NDArray[np.int64], dayfirst: bool | None, re
             )
         for order, values in readings.items():
             values[position] = days[order]
-    if not open_orders:
-        return next(iter(readings.values()))[cells.codes]
-    return readings[_choose(cells, readings, clock, report, yearless=bool(year))][cells.codes]
-
-
-def _assumed_year(cells: Cells, report: Report) -> int | None:
-    """None if all the dates have their own."""
-    dates = [fields(with_year(text, 2000)) for text in cells.distinct if _YEARLESS.fullmatch(text.strip())]
-    if not dates:
-        return None
-    is_leap = any(own and sorted(map(int, own[0][:2])) == [2, 29] for own in dates)
-    year = 2000 if is_leap else 2001
-    what = f"Dates without a year, all put in {year} (add pd.DateOffset(years=...) to the index for another)"
-    report.note(what, "time=False", repr(cells.name), uncertain=True)
-    return year
+    return readings, open_orders
 
 
 def _day(numbers: tuple[str, str, str], order: str) -> date | None:

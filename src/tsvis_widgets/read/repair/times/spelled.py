@@ -33,7 +33,7 @@ def is_time(text: str) -> bool:
     if len(text) >= 80 or text.isdigit():
         return False
     date, clock = split(text)
-    return fields(with_year(date, 2000) if ":" in clock else date) is not None
+    return fields(with_year(date) if ":" in clock else date) is not None
 
 
 def read_times(
@@ -52,7 +52,7 @@ def read_times(
         clocks = _without_gaps(Cells.of(clock.name, clock, options.missing_in(clock.name)))
     nanoseconds, offsets = read_clocks(clocks, zoned=options.tz is not None)
     nanoseconds += fractions
-    days = read_dates(dates, nanoseconds, options.dayfirst, report)
+    days = read_dates(dates, nanoseconds, options, report)
     if clock is not None:
         days[_is_empty(clocks)] = np.datetime64("NaT")
     if (undated := _is_empty(dates) & ~_is_empty(clocks)).any():
