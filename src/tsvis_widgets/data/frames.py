@@ -93,12 +93,14 @@ def _indexed(columns: list[Column], index: "pd.Index[Any]") -> Table:
         numbers = None if (index.start, index.step) == (0, 1) else range(index.start, index.stop, index.step)
         table = Table(columns, len(index), numbers)
         table.index_name = index.name
-        return table
-    if isinstance(index, pd.MultiIndex):
-        return Table(columns, len(index), levels=[_level(index, level) for level in range(index.nlevels)])
-    column = column_of(index.name, index)
-    column.label = "" if index.name is None else column.label
-    return Table(columns, len(index), column)
+    elif isinstance(index, pd.MultiIndex):
+        table = Table(columns, len(index), levels=[_level(index, level) for level in range(index.nlevels)])
+    else:
+        column = column_of(index.name, index)
+        column.label = "" if index.name is None else column.label
+        table = Table(columns, len(index), column)
+    table.source_index = index
+    return table
 
 
 def _level(index: pd.MultiIndex, level: int) -> Column:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from .checks import suggest
@@ -19,6 +20,8 @@ class Table:
     """The x that the source itself states, as a sound file does with its rate."""
     index_name: Hashable = None
     """The name of an index that is a range. pandas makes one of any evenly spaced integers."""
+    source_index: "pd.Index[Any] | None" = None
+    """The index of the pandas object that it views."""
 
     def __init__(
         self,

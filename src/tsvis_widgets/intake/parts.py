@@ -108,7 +108,9 @@ def tag_part(tag: Tag, table: Table, timeline: Timeline, reading: Reading) -> Pa
     own = timeline.take(tag.rows)
     if reading.rate is not None:  # each tag is sampled at that rate
         own = timeline.take(slice(len(rows)))
-    return Part(own, columns, _is_index(timeline, table), frozenset(), Table(columns, len(rows)), rows)
+    tagged = Table(columns, len(rows))
+    tagged.source_index = table.source_index  # which `rows` count in
+    return Part(own, columns, _is_index(timeline, table), frozenset(), tagged, rows)
 
 
 def numbers_of(rows: Rows) -> Coordinates:

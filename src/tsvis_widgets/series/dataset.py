@@ -110,7 +110,10 @@ class Dataset(Catalogue):
     def taking(self, intake: Intake, reading: Reading) -> "Dataset":
         """`added`, for data that has been taken in already."""
         dataset, batches = self._routed(lambda router: router.add(intake, reading), reading)
-        return dataset._filled(batches, copying=False)
+        tracks = list(dataset.tracks)
+        for batch, part in zip(batches, intake.parts, strict=True):
+            tracks[batch.track] = replace(tracks[batch.track], source_index=part.table.source_index)
+        return replace(dataset, tracks=tuple(tracks))._filled(batches, copying=False)
 
     def borrowing(self, source: Source, labels: Iterable[str]) -> "Dataset":
         """The dataset with those of the source's series that it lacks."""

@@ -40,6 +40,8 @@ class Track:
     """
     x_helpers: tuple[Hashable, ...] = ()
     """Further columns that x was read from, such as the time of day beside a date."""
+    source_index: "pd.Index[Any] | None" = None
+    """The index of the frame that all the rows came from. It is shared, and dropped when more rows come."""
 
     def __len__(self) -> int:
         return sum(map(len, self.runs))
@@ -87,7 +89,7 @@ class Track:
             if last >= upcoming.at(upcoming.samples.start):
                 upcoming = Regular(last, upcoming.step, range(1, 1))
         axis = self.axis if self.runs or self.received > self.skipped else timeline.axis
-        return replace(self, axis=axis, received=self.received + len(x), upcoming=upcoming)
+        return replace(self, axis=axis, received=self.received + len(x), upcoming=upcoming, source_index=None)
 
     def holding(self, timeline: Timeline, columns: list[Floats], rows: "int | Coordinates") -> "Track":
         """The track with the samples of rows that it has `counted`."""

@@ -180,6 +180,42 @@ def test_each_source_row_gets_its_label_in_the_order_of_the_source():
     )
 
 
+def shuffled_days():
+    days = pd.to_datetime([f"2024-03-0{day}" if day else None for day in (4, 2, 0, 2, 1, 3, 0, 5)])
+    return pd.DataFrame({"t": days, "y": np.arange(8.0)})
+
+
+SOURCES = {
+    "column": lambda frame: frame,
+    "index": lambda frame: frame.set_index("t"),
+    "periods": lambda frame: frame.set_index("t").to_period("D"),
+    "text": lambda frame: frame.astype({"t": "string"}).set_index("t"),
+    "filtered": lambda frame: frame.set_axis([9, 7, 30, 4, 5, 6, 0, 2]),
+    "joined": lambda frame: frame.set_axis([0, 1, 2, 3] * 2),
+    "long": lambda frame: frame.assign(tag=list("ab") * 4).set_index(["tag", "t"]),
+}
+HOT = [False, True, False, True, False, True, False, False]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("shape", SOURCES.values(), ids=SOURCES)
+def test_row_labels_fit_the_frame_that_the_chart_was_given(shape):
+    frame = shape(shuffled_days())
+    by = "tag" if "tag" in frame.index.names else None
+    chart = tv.TimeSeriesChart(frame, by=by, labels=table(("2024-03-02", "2024-03-03", "hot")))
+    assert (frame.assign(label=chart.row_labels())["label"] == "hot").tolist() == HOT
+
+
+@pytest.mark.parametrize("shape", ["column", "index"])
+def test_appended_rows_without_an_x_keep_their_place_among_the_row_labels(shape):
+    frame = SOURCES[shape](shuffled_days())
+    chart = tv.TimeSeriesChart(frame[:4], labels=table(("2024-03-02", "2024-03-03", "hot")))
+    chart.append(frame[4:])
+    assert (frame.assign(label=chart.row_labels())["label"] == "hot").tolist() == HOT
+    chart.max_rows = 2
+    assert len(chart.row_labels()) == 2
+
+
 def test_many_labels_travel_per_pixel_until_few_are_in_view():
     starts = np.arange(0, 50_000, 10)
     labels = pd.DataFrame({"start": starts, "end": starts + 4, "label": starts % 20})

@@ -47,9 +47,10 @@ class Labelling(Searching):
         Returns
         -------
         pandas.Series
-            Categorical, in the order of the source, and missing where a row has no label. Its index is x if
-            x was the source's index, and otherwise the row number. Where labels overlap, the one that starts
-            last wins.
+            Categorical, in the order of the source, and missing where a row has no label or no x. It has the
+            index of the pandas object that the chart was given. For other data, and once rows have been
+            appended, its index is x if x was the source's index, and otherwise the row number. Where labels
+            overlap, the one that starts last wins.
 
         Examples
         --------
@@ -62,8 +63,11 @@ class Labelling(Searching):
         with self._lock:
             data, labels, classes = self._data, self._labels, self.label_classes
         track = data.tracks[data.find(series).track]
-        is_long = data.split or any(binding.held.split for binding in data.bindings if not binding.borrowed)
-        return labels.of_rows(data.tracks if is_long and series is None else [track], classes)
+        sources = [data, *(binding.held for binding in data.bindings if not binding.borrowed)]
+        long = next((source for source in sources if source.split), None)
+        if long is not None and series is None:
+            return labels.of_rows(data.tracks, classes, long.received)
+        return labels.of_rows([track], classes, track.received)
 
     def reload_labels(self) -> None:
         """Take up what someone else has changed in the file at `labels_path`, and keep your own edits too.

@@ -89,18 +89,21 @@ class Labels:
     def _keys(self) -> list[tuple[Any, ...]]:
         return list(self.table[list(COLUMNS)].itertuples(index=False, name=None))
 
-    def of_rows(self, tracks: Sequence[Track], classes: Sequence[str]) -> "pd.Series[Any]":
-        """Each source row's label, in the source's order. Several tracks are the tags of one long table."""
-        parts = [self._of_track(track, classes) for track in tracks]
-        numbers = np.concatenate([own for own, _ in parts])
-        in_source = np.argsort(numbers, kind="stable")
-        if not np.diff(numbers[in_source]).all():
-            raise ValueError("The series come from several tables. Name one series, to label its rows.")
-        labels: pd.Series[Any] = pd.concat([own for _, own in parts]).iloc[in_source]
-        return labels
+    def of_rows(self, tracks: Sequence[Track], classes: Sequence[str], received: int) -> "pd.Series[Any]":
+        """Each source row's label, in the source's order. Several tracks are the tags of one long table.
 
-    def _of_track(self, track: Track, classes: Sequence[str]) -> "tuple[NDArray[np.int64], pd.Series[Any]]":
-        """The numbers of its rows, and their labels. Of labels that overlap, the last to start wins."""
+        `received` counts the source's rows. Those that the tracks do not hold have no label.
+        """
+        held = pd.concat([self._of_track(track, classes) for track in tracks]).sort_index()
+        if not held.index.is_unique:
+            raise ValueError("The series come from several tables. Name one series, to label its rows.")
+        has_retired = any(len(track) + track.skipped < track.received for track in tracks)
+        if not has_retired and (held.index < received).all():
+            held = held.reindex(pd.RangeIndex(received))
+        return held["label"].set_axis(_source_index(tracks, held))
+
+    def _of_track(self, track: Track, classes: Sequence[str]) -> pd.DataFrame:
+        """Its rows' x and label, by their numbers. Of labels that overlap, the last to start wins."""
         order = self.intervals.by_start
         intervals, codes = self.intervals.pick(order).on(track.axis), self.codes(classes)[order]
         past = np.nextafter(intervals.ends, np.inf) if track.axis.kind == "number" else intervals.ends + 1
@@ -116,10 +119,17 @@ class Labels:
             x.append(take(run.x, held))
             rows.append(take(run.rows, held))
             found.append(own[held])
-        numbers = np.concatenate(rows)
-        source_index = track.frame(np.concatenate(x), numbers, [], []).index
         labels = pd.Categorical.from_codes(np.concatenate(found), pd.Index(classes, dtype=str))
-        return numbers, pd.Series(labels, source_index, name="label")
+        columns = {"x": track.axis.values(np.concatenate(x)), "label": labels}
+        return pd.DataFrame(columns, np.concatenate(rows), copy=False)
+
+
+def _source_index(tracks: Sequence[Track], rows: pd.DataFrame) -> "pd.Index[Any]":
+    """The source's own index, if the tracks still have it. Else x if that was the index, or the numbers."""
+    first = tracks[0]
+    if first.source_index is not None and all(own.source_index is first.source_index for own in tracks):
+        return first.source_index[rows.index.to_numpy()]
+    return pd.Index(rows["x"]).rename(first.x_name) if first.x_is_index else rows.index
 
 
 @dataclass
