@@ -17,7 +17,7 @@ export function normalButton(view) {
     JSON.stringify(selection()) === JSON.stringify(view.connection.scene.watch?.current?.span);
   return view.shell.toolbar.button("Use as normal", () => view.ask("normal", { span: selection() }), {
     hint: "Learn normal running from the selected stretch, and score every row against it",
-    shown: () => selection() && !isAlarm(),
+    shown: () => selection() && !isAlarm() && !view.connection.isSaved,
   });
 }
 
@@ -43,7 +43,9 @@ export function addAlarmBar(view) {
     toolbar.group("Step", [stepper("‹", "Previous alarm", -1), stepper("›", "Next alarm", 1)]),
     count,
     detail,
-    toolbar.button("Stop monitoring", () => view.ask("normal", { span: null })),
+    toolbar.button("Stop monitoring", () => view.ask("normal", { span: null }), {
+      shown: () => !connection.isSaved,
+    }),
   );
   const update = () => {
     const now = watch();
@@ -68,8 +70,8 @@ function describe({ current, normal, alarms }, axis) {
   const stretch = ({ from, to, origin }) =>
     [...new Set([from, to].map((offset) => formatPosition(axis, offset, BigInt(origin))))].join(" to ");
   if (current) {
-    const blamed = current.shares.map(
-      ([label, share]) => `${label} ${share < 0.01 ? "<1" : Math.round(100 * share)}%`,
+    const blamed = current.shares.map(([label, share]) =>
+      share === null ? label : `${label} ${share < 0.01 ? "<1" : Math.round(100 * share)}%`,
     );
     return `Most to blame: ${blamed.join(", ")} · ${stretch(current.span)}`;
   }

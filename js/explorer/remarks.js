@@ -70,6 +70,7 @@ function row(view, remark) {
     { title: columns.join(", ") },
     `${formatValue(code, 15)} in ${where} ${verdict}.`,
   );
+  if (view.connection.isSaved) return element("div", {}, text);
   const act = () => view.ask("treat", { code, treated: !treated });
   return element("div", {}, text, button(treated ? "Keep the values" : "Treat as missing", act));
 }

@@ -5,11 +5,16 @@
 /**
  * @typedef {{text: string} | {code: number, columns: string[], treated: boolean}} Remark
  *
+ * @typedef {object} Alarm
+ * @property {number} number
+ * @property {WireSpan} span
+ * @property {[string, number | null][]} shares Of the blame. A saved page has only the order.
+ *
  * @typedef {object} Watch A monitor at work.
  * @property {string} label Of its series in the chart.
  * @property {WireSpan | null} normal The stretch that it was fitted to.
  * @property {number} alarms
- * @property {{number: number, span: WireSpan, shares: [string, number][]} | null} current
+ * @property {Alarm | null} current
  *
  * @typedef {object} Scene
  * @property {("chart" | "video" | "pca")[]} parts

@@ -49,8 +49,7 @@ export class SavedChart {
       change: ({ choices: { sizes = [], room = this.#room, ...choices } }) => {
         this.size = sizes[0] ?? this.size;
         this.#room = room;
-        this.update(choices);
-        this.onChoices(choices);
+        this.choose(choices);
       },
       probe: (args) => this.#probe(args),
     };
@@ -61,6 +60,15 @@ export class SavedChart {
 
   get choices() {
     return { ...this.scene.choices, hidden: this.roster.hidden, lanes: this.roster.lanes };
+  }
+
+  /**
+   * Changes the chart, and the views that are linked to it.
+   * @param {Partial<Choices>} choices
+   */
+  choose(choices) {
+    this.update(choices);
+    this.onChoices(choices);
   }
 
   /** @param {Partial<Choices>} changes */

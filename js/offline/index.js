@@ -1,6 +1,7 @@
 // The script of a page that wire/saved_page.py has saved.
 import { unpack } from "../shared/codec.js";
 import { element } from "../shared/dom.js";
+import { stepThroughAlarms } from "./alarms.js";
 import { SavedChart } from "./chart.js";
 import { linkSaved } from "./links.js";
 import { SavedModel } from "./model.js";
@@ -38,10 +39,11 @@ for (const { name, state, saved } of widgets) {
   models[name] = model;
   if (name === "chart") answering.chart = new SavedChart(model, saved);
   if (name === "video") answering.video = new SavedVideo(model, saved);
-  if (name === "pca") model.frozen = ["estimator", "disabled_features"];
   answering.recordTimes ??= saved.recordTimes;
 }
 await display(Object.assign(models[widgets[0].name], { parts: models }));
 for (const { saved } of widgets) if (saved.note) document.body.append(element("p", {}, saved.note));
 const { chart, video, recordTimes } = answering;
 if (chart && video && recordTimes) linkSaved(chart, video, models.pca, recordTimes);
+const { alarms } = widgets[0].saved;
+if (chart && alarms) stepThroughAlarms(models.explorer, chart, alarms);

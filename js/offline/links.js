@@ -35,8 +35,10 @@ export function linkSaved(chart, video, pca, records) {
     }
     if (!("selection" in choices)) return;
     const span = choices.selection && Span.decode(choices.selection);
-    const inside = (/** @type {number} */ i) =>
-      span && Math.abs(span.fraction(records.x[i], origin) - 0.5) <= 0.5;
+    const inside = (/** @type {number} */ i) => {
+      const x = span && Number(origin - span.origin) + records.x[i];
+      return span && span.from <= x && x <= span.to;
+    };
     pca.set("selection", [...records.keys.filter((_, i) => inside(i))]);
     mark();
   });

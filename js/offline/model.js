@@ -13,8 +13,8 @@ export class SavedModel {
     },
     presence: () => false,
   };
-  /** @type {string[]} Traits that only Python could act on. */
-  frozen = [];
+  /** For `Connection.isSaved`. */
+  isSaved = true;
   #events = new Emitter();
   #lifetime = new AbortController();
 
@@ -32,8 +32,7 @@ export class SavedModel {
   /** @type {(name: string, value: unknown) => void} */
   set(name, value) {
     if (JSON.stringify(this.state[name]) === JSON.stringify(value)) return;
-    if (this.frozen.includes(name)) this.#post({ event: "error", body: NO_KERNEL });
-    else this.state[name] = value;
+    this.state[name] = value;
     this.#events.emit(`change:${name}`);
   }
 

@@ -28,7 +28,6 @@ export class SavedVideo {
     this.extent = scene.extent;
     this.firstView = model.get("_view");
     const { change } = model.answers;
-    model.frozen = ["reduction", "percentiles", "limits"];
     model.answers = {
       ...model.answers,
       change: ({ choices: { view, seeks, page, ...choices } }) => {

@@ -76,12 +76,15 @@ function actions(state, shell) {
   const assign = () =>
     ask(state, shell, "group", { keys: state.keysOf(state.selected), label: name.value.trim() });
   name.addEventListener("keydown", (event) => event.key === "Enter" && assign());
+  const grouping = [
+    name,
+    button("Assign", assign, "Put the selected records in this group, or with no name, in none"),
+  ];
   const others = () => state.shown.filter((row) => !state.isSelected[row]);
   const ofSelection = element(
     "span",
     { class: "tsvis-pca-row", role: "group", "aria-label": "Selection" },
-    name,
-    button("Assign", assign, "Put the selected records in this group, or with no name, in none"),
+    ...(state.connection.isSaved ? [] : grouping),
     vanishing("Only these", () => state.hide(others()), "Filter out the other records"),
     vanishing("Hide", () => state.hide(state.selected), "Filter out the selected records"),
     vanishing("Deselect", () => state.select([]), "Clear the selection (Escape)"),

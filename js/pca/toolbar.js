@@ -38,7 +38,7 @@ const PANELS = [
 /** @type {(state: State, shell: Shell, controls: MapControls) => void} */
 export function fillToolbar(state, shell, controls) {
   const { toolbar } = shell;
-  const { choices } = state.connection;
+  const { choices, isSaved } = state.connection;
   /** @type {(trait: string, item: string) => Binding<boolean>} */
   const member = (trait, item) => ({
     get: () => state.has(trait, item),
@@ -50,6 +50,7 @@ export function fillToolbar(state, shell, controls) {
   };
   useTool("pan");
   const layers = LAYERS.map(([name, label, hint]) => toolbar.toggle(label, member("layers", name), { hint }));
+  const estimator = toolbar.select("Estimator", ESTIMATORS, choices.bind("estimator"));
 
   toolbar.fill(
     replayControls(state, shell),
@@ -63,7 +64,7 @@ export function fillToolbar(state, shell, controls) {
       ...PANELS.map(([name, label]) => toolbar.checkbox(label, member("panels", name))),
       coloringList(state, toolbar),
       element("label", {}, "Hide short paths", clutterSlider(state, toolbar)),
-      element("label", {}, "Estimator", toolbar.select("Estimator", ESTIMATORS, choices.bind("estimator"))),
+      ...(isSaved ? [] : [element("label", {}, "Estimator", estimator)]),
     ]),
   );
   for (const event of ["data", "options"]) state.on(event, () => toolbar.update(), shell.signal);
@@ -84,7 +85,7 @@ function replayControls(state, shell) {
   const step = toolbar.button("Step", () => control({ playing: false, step_from: now()?.position }), {
     enabled,
   });
-  const node = toolbar.group("Replay", [play, step], { shown: now });
+  const node = toolbar.group("Replay", [play, step], { shown: () => now() && !state.connection.isSaved });
   node.classList.add("tsvis-pca-replay");
   return node;
 }
@@ -114,7 +115,7 @@ function coloringList(state, toolbar) {
  */
 function featureMenu(state, toolbar) {
   const list = element("div");
-  const node = toolbar.menu("Features", [list]);
+  const node = toolbar.menu("Features", [list], { shown: () => !state.connection.isSaved });
   /** @type {(name: string, feature: number) => HTMLElement} */
   const box = (name, feature) => {
     const input = element("input", { type: "checkbox" });

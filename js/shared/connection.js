@@ -51,6 +51,11 @@ export class Connection extends Emitter {
     });
   }
 
+  /** True in a page that `to_html` wrote, which leaves out the controls that need Python. */
+  get isSaved() {
+    return "isSaved" in this.model;
+  }
+
   /**
    * False in a page from nbconvert, in a notebook's saved state, and after a restart: no request will be
    * answered there. anywidget hides whether our own model has a comm, but that of our layout tells as well.

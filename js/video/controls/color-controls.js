@@ -32,12 +32,16 @@ export function colorControls(state, toolbar) {
     get: () => (isShared() ? "shared" : "own"),
     set: (value) => state.set({ limits: value === "own" ? null : tidy(state.connection.scene.ownLimits) }),
   };
-  return [
+  const colors = row("Colours", toolbar.select("Colours", COLORMAPS, choices.bind("colormap")));
+  const live = () => [
     row("Cells", toolbar.select("Cells", REDUCTIONS, choices.bind("reduction"))),
-    row("Colours", toolbar.select("Colours", COLORMAPS, choices.bind("colormap"))),
+    colors,
     row("Scale", toolbar.select("Scale", SCALES, scale)),
     pairField(toolbar, "Percentiles", choices.bind("percentiles"), [0, 100], () => !isShared()),
     pairField(toolbar, "Limits", choices.bind("limits"), [-Infinity, Infinity], isShared),
+  ];
+  return [
+    ...(state.connection.isSaved ? [colors] : live()),
     row("Contrast", contrastSlider(toolbar, choices.bind("contrast"))),
     toolbar.checkbox("Mark clipped values", choices.bind("mark_clipped")),
   ];

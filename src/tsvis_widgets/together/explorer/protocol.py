@@ -82,6 +82,10 @@ class ExplorerProtocol(CompositeWidget):
     def _draw_scene(self) -> dict[str, Any]:
         return self._summary
 
+    def _saved_detail(self, budget: int) -> dict[str, Any]:
+        watch = self._watch
+        return {"alarms": watch.saved(self._views.data, budget)} if watch else {}
+
     def _summarise(self) -> dict[str, Any]:
         """The `Scene` of js/explorer/types.js."""
         data = self._views.data

@@ -1,5 +1,6 @@
 """A monitor at work in an explorer: its lane in the chart, and its alarms."""
 
+import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,6 +23,8 @@ BLAMED = LEADING_LANES - 2
 """So many features come into the lanes, below that of the score."""
 LEAST_BLAME = 0.05
 """A feature with less than this share of the first one's blame is not named."""
+MOST_SAVED = 10_000
+"""Alarms in a saved page."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,21 @@ class Watch:
                 "shares": list(alarm.shares.items()),
             },
         }
+
+    def saved(self, data: Dataset, budget: int) -> list[dict[str, Any]]:
+        """For js/offline/alarms.js: the highest alarms that fit in `budget` bytes, in their order."""
+        axis, kept = data.axis, {}
+        for number, start, end, peak, features in self.alarms.nlargest(MOST_SAVED, "peak").itertuples():
+            alarm = {
+                "number": number,
+                "span": axis.encode(axis.parse_span("The alarm", (start, end))),
+                "shares": [(data.find(name).label, None) for name in features[:BLAMED]],
+                "peak": min(peak, np.finfo(float).max),
+            }
+            if (budget := budget - len(json.dumps(alarm))) < 0:
+                break
+            kept[number] = alarm
+        return [kept[number] for number in sorted(kept)]
 
     def catch_up(self, data: Dataset) -> None:
         for block in self._stream.catch_up(data):
