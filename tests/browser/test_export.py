@@ -163,6 +163,15 @@ def test_an_explored_page_steps_through_its_alarms_and_offers_nothing_that_needs
         expect(page.get_by_label(name, exact=True)).to_have_count(0)
 
 
+def test_long_names_give_way_to_the_numbers_in_a_narrow_explorer(open_saved):
+    values = np.random.default_rng(1).normal(size=(500, 3)) + 1e5
+    view = tv.explore(pd.DataFrame(values).add_prefix("Pressure at the outlet of reactor "))
+    view.chart.selection = (100, 300)
+    page = open_saved(view)
+    page.set_viewport_size({"width": 1000, "height": 960})
+    expect(page.get_by_role("columnheader", name="Slope")).to_be_in_viewport(ratio=0.99)
+
+
 @pytest.mark.parametrize("max_bytes", [10_000_000, 2_000_000], ids=["samples", "summaries"])
 def test_lanes_states_and_spread_are_saved(host, open_saved, max_bytes):
     rows = np.arange(60_000)

@@ -79,7 +79,8 @@ const tableRows = (tools, { span, rows }) => {
     const cells = (measure.states ? STATISTICS.slice(0, 1) : STATISTICS).map(([name]) =>
       element("td", {}, formatStatistic(measure, name, factor)),
     );
-    const name = element("th", { scope: "row" }, ...dot, withUnit(scene.series[index]));
+    const title = withUnit(scene.series[index]);
+    const name = element("th", { scope: "row", title }, ...dot, title);
     return element("tr", {}, name, ...cells, ...(measure.states ? [statesCell(tools, index, measure)] : []));
   });
   return [
