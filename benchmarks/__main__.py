@@ -8,7 +8,8 @@ from pathlib import Path
 
 def is_benchmark(path: Path) -> bool:
     """Whether running the file does something. The other files only define what benchmarks share."""
-    definitions = (ast.Import, ast.ImportFrom, ast.FunctionDef, ast.ClassDef, ast.Assign, ast.AnnAssign)
+    functions = (ast.FunctionDef, ast.AsyncFunctionDef)
+    definitions = (ast.Import, ast.ImportFrom, *functions, ast.ClassDef, ast.Assign, ast.AnnAssign)
     return any(
         not isinstance(statement, definitions)
         and not isinstance(getattr(statement, "value", 0), ast.Constant)

@@ -31,6 +31,7 @@ SMALL = [
     ("TimeSeriesChart", "1e5 x 10 walks, float32", "rng.normal(size=(10**5, 10)).cumsum(0).astype('f4')"),
     ("PixelVideo", "1e4 x 100, with gaps", GAPPY.format((10**4, 100))),
     ("PixelVideo", "1,000 x 1,000", "rng.normal(size=(1000, 1000))"),
+    ("PixelVideo", "400 x 2,500", "rng.normal(size=(400, 2500))"),
     ("StreamingPCA", "5e4 x 20, with gaps", GAPPY.format((5 * 10**4, 20))),
     ("explore", "1,147 x 8", "rng.normal(size=(1147, 8)).cumsum(0)"),
     ("explore", "2e4 x 50, with gaps", GAPPY.format((2 * 10**4, 50))),

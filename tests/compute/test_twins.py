@@ -15,7 +15,7 @@ from tsvis_widgets.compute import stand_ins
 from tsvis_widgets.data import read_only
 from tsvis_widgets.series import hierarchy
 from tsvis_widgets.series.hierarchy.nodes import level_starts
-from tsvis_widgets.video.ordering import sums
+from tsvis_widgets.video.ordering import refine, sums
 from tsvis_widgets.video.picture.strip import Strip
 
 seeds = st.integers(0, 2**32).map(np.random.default_rng)
@@ -129,8 +129,8 @@ def test_the_video(values, reduction):
 
 @settings(max_examples=10)
 @given(tables([120]))
-def test_channels_in_several_bands(values):
-    with patch.object(sums, "BAND", 50):
+def test_very_many_channels(values):
+    with patch.object(sums, "BAND", 50), patch.object(refine, "MANY", 50):
         ours, theirs = both(lambda: tv.order_channels(values))
     assert_array_equal(ours.order, theirs.order)
     assert_allclose(ours.correlation, theirs.correlation, atol=1e-6)

@@ -37,16 +37,17 @@ class _NotCompiledError(Exception):
     """Its argument is the types for which numba was about to compile a kernel."""
 
 
-def until_compiled(stand_in: Callable[..., Any] | None = None) -> Callable[[F], F]:
+def until_compiled(stand_in: Callable[..., Any] | None = None, *, effort: float = 1) -> Callable[[F], F]:
     """Give a kernel a stand-in. Other kernels cannot call it then.
 
     The default is the kernel's own code, run by Python. That will do for a loop over features or channels.
+    A kernel whose compiling takes `effort` times as long as usual gives its stand-in that many allowances.
     """
 
     def decorate(kernel: F) -> F:
         if not hasattr(kernel, "_cache"):  # NUMBA_DISABLE_JIT is set
             return kernel
-        return cast(F, Pair(kernel, stand_in or cast(Any, kernel).py_func))
+        return cast(F, Pair(kernel, stand_in or cast(Any, kernel).py_func, effort))
 
     return decorate
 
@@ -54,9 +55,9 @@ def until_compiled(stand_in: Callable[..., Any] | None = None) -> Callable[[F], 
 class Pair:
     """A kernel and its stand-in. A kernel that is in memory, or in numba's cache on disk, always runs."""
 
-    def __init__(self, kernel: Any, stand_in: Callable[..., Any]) -> None:
+    def __init__(self, kernel: Any, stand_in: Callable[..., Any], effort: float) -> None:
         update_wrapper(self, kernel.py_func)
-        self.kernel, self.stand_in = kernel, stand_in
+        self.kernel, self.stand_in, self._effort = kernel, stand_in, effort
         self._order: threading.Event | None = None
         """Set once the background is done with the types that the kernel last lacked."""
         self._spent = 0.0
@@ -68,7 +69,7 @@ class Pair:
                 return self.kernel(*arguments)
             except _NotCompiledError as lack:
                 self._order = background.order(self.kernel, *lack.args)
-        if POLICY == "numpy" or self._spent < ALLOWANCE:
+        if POLICY == "numpy" or self._spent < self._effort * ALLOWANCE:
             began = time.thread_time()
             try:
                 with np.errstate(all="ignore"):

@@ -5,26 +5,18 @@ An order beats the quotient q = SumC / SumD just when its sum of q * distance - 
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...compute import UnsuitedError, kernel, spread, until_compiled
+from ...compute import kernel, spread, until_compiled
 from ...progress import progress
-from .centring import Vector
 from .chains import Channels
+from .moves import END, NEAREST, improve
 from .similarity import Matrix, Similarity
 
 MAX_ROUNDS = 8
 ENOUGH_GAIN = 1e-3
 """A round that raises QCD by less than this share is the last."""
-LONGEST_MOVE = 3
 MANY = 2048
-NEAREST = 5
-"""Among `MANY` channels, a line whose edge is not long is tried only beside so many of the nearest."""
-LONG = 3.0
-"""An edge is long if it costs so many standard deviations more than the mean."""
-_LEAST_GAIN = 1e-9
-_END = -1
-"""Stands at both ends of the path, at no cost from any channel, so that the end lines can change too."""
+"""Among more channels, most lines are tried only beside their nearest."""
 _EDGES_PER_CALL = 2048
 """Between calls, the search can be interrupted."""
 
@@ -39,7 +31,7 @@ def adjacent_sums(similarity: Similarity, order: Channels) -> tuple[float, float
 
 def refine(similarity: Similarity, order: Channels) -> Channels:
     """An order of the same channels whose QCD is no lower."""
-    path = np.concatenate([[_END], order, [_END]])
+    path = np.concatenate([[END], order, [END]])
     matrices, previous = (similarity.correlation, similarity.distance), -np.inf
     nearest = np.empty((0, NEAREST), np.intp)
     with progress("Refining the order", MAX_ROUNDS * len(path)) as advance:
@@ -54,7 +46,7 @@ def refine(similarity: Similarity, order: Channels) -> Channels:
             while unsettled[path].any():
                 for first in range(0, len(path) - 1, _EDGES_PER_CALL):
                     last = min(first + _EDGES_PER_CALL, len(path) - 1)
-                    _improve(*matrices, quotient, nearest, path, unsettled, first, last)
+                    improve(*matrices, quotient, nearest, path, unsettled, first, last)
                     advance(0)
             advance(len(path))
     order = path[1:-1]
@@ -75,6 +67,25 @@ def _nearest(similarity: Similarity, quotient: float, members: Channels) -> Chan
     return nearest
 
 
+def _find_nearest_by_numpy(
+    correlation: Matrix,
+    distance: Matrix,
+    quotient: float,
+    own: Channels,
+    members: Channels,
+    nearest: Channels,
+) -> None:
+    for start in range(0, len(own), 64):
+        some = own[start : start + 64]
+        costs = (quotient * distance[some].astype(np.float64) - correlation[some]).take(members, axis=1)
+        rows = np.arange(len(some))
+        costs[rows, np.searchsorted(members, some)] = np.inf
+        for rank in range(NEAREST):
+            least = costs.argmin(axis=1)
+            nearest[some, rank], costs[rows, least] = members[least], np.inf
+
+
+@until_compiled(_find_nearest_by_numpy)
 @kernel
 def _find_nearest(
     correlation: Matrix,
@@ -93,177 +104,3 @@ def _find_nearest(
                     least[rank], nearest[a, rank] = least[rank - 1], nearest[a, rank - 1]
                     rank -= 1
                 least[rank], nearest[a, rank] = cost, b
-
-
-def _improve_by_numpy(
-    correlation: Matrix,
-    distance: Matrix,
-    quotient: float,
-    nearest: Channels,
-    path: Channels,
-    unsettled: NDArray[np.bool_],
-    first: int,
-    last: int,
-) -> None:
-    if len(nearest) or len(correlation) > MANY:
-        raise UnsuitedError
-    cost = np.pad(quotient * distance.astype(np.float64) - correlation, (0, 1))  # the last is `_END`
-    edges = cost[path[:-1], path[1:]]
-    for i in range(first, last):
-        if not unsettled[path[i]]:
-            continue
-        unsettled[path[i]] = False
-        j, length, flip = _best_move_by_numpy(edges, cost[path[i : i + LONGEST_MOVE + 1]].take(path, 1), i)
-        if j < 0:
-            continue
-        unsettled[path[[i, i + 1, i + length, i + length + 1, j, j + 1]]] = True
-        run = path[i + 1 : i + length + 1][:: -1 if flip else 1]
-        stretch = path[min(i, j) + 1 : max(i + length, j) + 1]
-        if not length:
-            stretch[:] = stretch[::-1]
-        else:
-            stretch[:] = np.concatenate([stretch[length:], run] if j > i else [run, stretch[:-length]])
-        edges = cost[path[:-1], path[1:]]
-
-
-def _best_move_by_numpy(edges: Vector, costs: Vector, i: int) -> tuple[int, int, bool]:
-    gains = edges[i] + edges - costs[0, :-1] - costs[1, 1:]
-    gains[i] = 0
-    j = int(gains.argmax())
-    best, move = max(gains[j], _LEAST_GAIN), (j if gains[j] > _LEAST_GAIN else -1, 0, False)
-    for length in range(1, min(LONGEST_MOVE + 1, len(edges) - i)):
-        freed = edges[i] + edges[i + length] - costs[0, i + length + 1]
-        upright, flipped = costs[1, :-1] + costs[length, 1:], costs[length, :-1] + costs[1, 1:]
-        gains = freed + edges - np.minimum(upright, flipped)
-        gains[i : i + length + 1] = 0
-        if gains[j := int(gains.argmax())] > best:
-            best, move = gains[j], (j, length, flipped[j] < upright[j])
-    return move
-
-
-@until_compiled(_improve_by_numpy)
-@kernel
-def _improve(
-    correlation: Matrix,
-    distance: Matrix,
-    quotient: float,
-    nearest: Channels,
-    path: Channels,
-    unsettled: NDArray[np.bool_],
-    first: int,
-    last: int,
-) -> None:
-    """Make the best 2-opt or Or-opt move that breaks the edge below each unsettled line in first:last."""
-    size = len(path)
-    edges = np.empty(size - 1)
-    costs, by_channel = np.empty((LONGEST_MOVE + 1, size)), np.empty(len(correlation))
-    for j in range(size - 1):
-        edges[j] = _cost(correlation, distance, quotient, path[j], path[j + 1])
-    longest_short = edges.mean() + LONG * edges.std() if len(nearest) else -np.inf
-    every_edge, near_edges = (
-        np.arange(size - 1),
-        np.empty(2 * (LONGEST_MOVE + 1) * NEAREST + 2 + LONGEST_MOVE, np.intp),
-    )
-    line_of = np.empty(len(correlation) + 1, np.intp)
-    for j in range(size):
-        line_of[path[j]] = j
-    for i in range(first, last):
-        if not unsettled[path[i]]:
-            continue
-        unsettled[path[i]] = False
-        lines = path[i : i + LONGEST_MOVE + 1]
-        is_short = edges[i] < longest_short and 0 < i < size - LONGEST_MOVE - 1
-        tried = near_edges if is_short else every_edge
-        if is_short:
-            _edges_beside(path, i, nearest, line_of, near_edges)
-        for k, channel in enumerate(lines):
-            if not is_short:
-                _costs_from(correlation, distance, quotient, channel, path, by_channel, costs[k])
-                continue
-            for near in tried:
-                for line in (near, near + 1):
-                    costs[k, line] = _cost(correlation, distance, quotient, channel, path[line])
-        j, length, flip = _best_move(edges, costs, i, tried)
-        if j < 0:
-            continue
-        for edge in (i, i + length, j):
-            unsettled[path[edge]] = unsettled[path[edge + 1]] = True
-        low, high = min(i, j), max(i + length, j)
-        _reverse(path, edges, low + 1, high)
-        if length:  # the run is now in its place, but it and the lines that it passed are upside down
-            run, passed = (high - length + 1, low + 1) if j > i else (low + 1, low + 1 + length)
-            _reverse(path, edges, passed, passed + high - low - length - 1)
-            if not flip:
-                _reverse(path, edges, run, run + length - 1)
-        for j in (low, low + length, high - length, high):
-            edges[j] = _cost(correlation, distance, quotient, path[j], path[j + 1])
-        for moved in range(low, high + 1):
-            line_of[path[moved]] = moved
-
-
-@kernel
-def _edges_beside(path: Channels, i: int, nearest: Channels, line_of: Channels, edges: Channels) -> None:
-    """The edges at the two ends of the path, and those beside the channels nearest to the lines from i on.
-
-    Those right below edge i are among them too, since their costs tell what moving a run frees.
-    """
-    edges[0], edges[1] = 0, len(path) - 2
-    count = 2
-    for length in range(1, LONGEST_MOVE + 1):
-        edges[count] = i + length
-        count += 1
-    for channel in path[i : i + LONGEST_MOVE + 1]:
-        for other in nearest[channel]:
-            edges[count], edges[count + 1] = line_of[other] - 1, line_of[other]
-            count += 2
-
-
-@kernel
-def _best_move(edges: Vector, costs: Vector, i: int, tried: Channels) -> tuple[int, int, bool]:
-    """(j, length, flip): move that many lines from below edge i into edge j, or with length 0, reverse the
-    lines between the two edges. j is -1 if nothing gains. costs[k, j] is that of lines i + k and j.
-    """
-    best, move = _LEAST_GAIN, (-1, 0, False)
-    for j in tried:
-        gain = edges[i] + edges[j] - costs[0, j] - costs[1, j + 1]
-        if gain > best and j != i:
-            best, move = gain, (j, 0, False)
-    for length in range(1, min(LONGEST_MOVE + 1, len(edges) - i)):
-        freed = edges[i] + edges[i + length] - costs[0, i + length + 1]
-        for j in tried:
-            upright, flipped = costs[1, j] + costs[length, j + 1], costs[length, j] + costs[1, j + 1]
-            gain = freed + edges[j] - min(upright, flipped)
-            if gain > best and not i <= j <= i + length:
-                best, move = gain, (j, length, flipped < upright)
-    return move
-
-
-@kernel
-def _cost(correlation: Matrix, distance: Matrix, quotient: float, a: int, b: int) -> float:
-    return 0.0 if a == _END or b == _END else quotient * distance[a, b] - correlation[a, b]
-
-
-@kernel
-def _costs_from(
-    correlation: Matrix,
-    distance: Matrix,
-    quotient: float,
-    a: int,
-    path: Channels,
-    by_channel: Vector,
-    costs: Vector,
-) -> None:
-    """The `_cost` from one channel to each line. It reads the matrices in order, which is quicker."""
-    for b in range(len(by_channel)):
-        by_channel[b] = quotient * distance[a, b] - correlation[a, b] if a != _END else 0.0
-    costs[0] = costs[-1] = 0.0
-    for j in range(1, len(path) - 1):
-        costs[j] = by_channel[path[j]]
-
-
-@kernel
-def _reverse(path: Channels, edges: Vector, first: int, last: int) -> None:
-    """Turn a run of lines over, and the edges inside it, whose costs are slow to look up again."""
-    for k in range((last - first + 1) // 2):
-        path[first + k], path[last - k] = path[last - k], path[first + k]
-        edges[first + k], edges[last - 1 - k] = edges[last - 1 - k], edges[first + k]
