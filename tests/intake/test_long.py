@@ -239,3 +239,10 @@ def test_a_wide_history_goes_on_with_long_rows_without_gaps(samples):
 def test_tags_without_an_x_go_on_counting_rows(samples):
     rows = {"tag": ["a", "b"], "value": [1.0, 2.0]}
     assert samples(added(rows, by="tag").appended(rows), "b").index.tolist() == [1, 3]
+
+
+@pytest.mark.parametrize("library", [pd.DataFrame, pl.from_pandas])
+def test_the_bounds_of_a_query_are_not_its_x(library, samples):
+    columns = {"_start": TIMES[0], "_stop": TIMES[-1], "_time": LONG["time"], "_value": LONG["value"]}
+    query = pd.DataFrame({**columns, "_field": "level", "host": LONG["tag"]})
+    assert samples(added(library(query)), "b").to_dict() == WIDE["b"].to_dict()

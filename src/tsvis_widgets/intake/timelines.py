@@ -4,8 +4,10 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from ..data import Axis, Column, Table, Timeline
-from ..read.repair.words import may_name_time
+from ..read.repair.words import may_name_time, names_time
 from .tables import as_column
 
 
@@ -69,14 +71,24 @@ def _given_timeline(table: Table, x: Any) -> Timeline:
     return _with_text(Table([], 0), as_column(name if isinstance(name, Hashable) and name else "x", x))
 
 
+def _likeliest(times: list[Column], table: Table) -> Column:
+    """The first, except for those that only date the whole table, such as the start of a query."""
+    if len(times) == 1 or table.length < 2 or times[0] is table.index:
+        return times[0]
+    spaced = slice(None, None, table.length // 1000 | 1)
+    for column in times:
+        if names_time(column.name) or len(pd.unique(column.take(spaced).values)) > 1:
+            return column
+    return times[0]
+
+
 def _default_timeline(table: Table) -> Timeline:
     if table.timeline is not None:
         return table.timeline
     index = [table.index] if isinstance(table.index, Column) else []
     for kind in ("time", "duration"):
-        for column in index + table.levels + table.columns:
-            if column.kind == kind:
-                return _with_text(table, column)
+        if own := [column for column in index + table.levels + table.columns if column.kind == kind]:
+            return _with_text(table, _likeliest(own, table))
     if timeline := _from_text(table, None):
         return timeline
     if index and index[0].kind == "number":
