@@ -79,7 +79,7 @@ def test_a_plainly_long_table_is_split(frame, samples):
 def test_what_is_no_series_is_named_once_and_a_unit_column_gives_the_units():
     frame = LONG.assign(Quality=192, Unit=LONG.tag.map({"a": "bar", "b": "K"}))
     with pytest.warns(UserWarning, match="Left out: 'Quality'") as caught:
-        data = Dataset().added(frame, STATES).appended(frame.assign(tag="c"))
+        data = Dataset().added(frame, STATES).appended(frame[:40].assign(tag="c"))
     assert len(caught) == 1
     assert [(series.label, series.unit) for series in data.series] == [("a", "bar"), ("b", "K"), ("c", "bar")]
     assert added(frame, y=["value", "Quality"]).labels == [
@@ -246,3 +246,24 @@ def test_the_bounds_of_a_query_are_not_its_x(library, samples):
     columns = {"_start": TIMES[0], "_stop": TIMES[-1], "_time": LONG["time"], "_value": LONG["value"]}
     query = pd.DataFrame({**columns, "_field": "level", "host": LONG["tag"]})
     assert samples(added(library(query)), "b").to_dict() == WIDE["b"].to_dict()
+
+
+def test_a_tag_may_move_from_the_column_of_one_type_to_another(samples):
+    is_early = LONG["time"] < TIMES[10]
+    typed = LONG.assign(intvalue=LONG["value"].where(is_early), floatvalue=LONG["value"].mask(is_early))
+    assert samples(added(typed.drop(columns="value")), "b").to_dict() == WIDE["b"].to_dict()
+
+
+@pytest.mark.parametrize("state", ["192.168.0.1", "1.2.3"])
+def test_a_tag_of_addresses_or_versions_holds_states(state, samples):
+    data = added(LONG.assign(value=LONG["value"].astype(str).where(LONG["tag"] == "a", state)))
+    assert samples(data, "a").tolist() == WIDE["a"].tolist()
+    assert data.find("b").states == (state,)
+
+
+def test_a_tag_whose_unit_changes_is_named():
+    long = LONG.assign(unit=[None] + ["V"] * 39 + ["W"] * 20 + ["kW"] * 20)
+    with pytest.warns(UserWarning, match="'b' has values in 'W', 'kW'.* add 'unit' to by="):
+        data = Dataset().added(long, STATES)
+    assert [series.unit for series in data.series] == ["V", ""]
+    assert added(long, by=["tag", "unit"]).labels[-2:] == ["b / W", "b / kW"]

@@ -113,10 +113,10 @@ def split_rows(table: Table, by: list[Column], values: list[Column], labels: Seq
             text = f"Rows with no {listed(c.label for c in by)} are left out. Give them a tag with fillna."
             announce([Note("left out", text, tuple(column.label for column in by))])
             continue
-        unit = "" if units is None else _first_text(units, rows)
+        unit = "" if units is None else _unit_of(names[code], units, rows)
         columns = [_named(column, rows, names[code], unit, plain) for column in values]
-        if plain and len(columns) > 1:  # a column for each type of value
-            columns = [next((column for column in columns if has_values(column)), columns[0])]
+        if plain and len(columns) > 1:
+            columns = [_joined(columns)]
         tags.append(Tag(names[code], rows, columns))
     return tags
 
@@ -131,10 +131,30 @@ def _named(column: Column, rows: Rows, tag: tuple[Hashable, ...], unit: str, pla
     return replace(column.take(rows), name=name, label=label_of(name), unit=unit or column.unit)
 
 
-def _first_text(column: Column, rows: Rows) -> str:
-    first = rows.start if isinstance(rows, slice) else rows[0]
-    code = column.coded.codes[first]
-    return "" if code < 0 else str(column.coded.distinct[code])
+def _joined(typed: list[Column]) -> Column:
+    """A tag's values, from a column for each type. Only some of its numbers may be whole."""
+    first = next(filter(has_values, typed), typed[0])
+    if first.kind != "number" or not pd.isna(first.values).any():
+        return first
+    others = [c for c in typed if c is not first and c.kind == "number" and has_values(c)]
+    if not others:
+        return first
+    values = first.values
+    for column in others:
+        values = np.where(np.isnan(values), column.values, values)
+    return Column(first.name, "number", lambda: values, label=first.label, unit=first.unit)
+
+
+def _unit_of(tag: tuple[Hashable, ...], column: Column, rows: Rows) -> str:
+    codes, distinct = column.coded
+    units = [unit for code in pd.unique(codes[rows]) if code >= 0 and (unit := str(distinct[code]))]
+    if len(units) > 1:
+        text = (
+            f"{label_of(tag)!r} has values in {listed(units)}, which are shown as they are. "
+            f"Convert them, or add {column.name!r} to by= for a series per unit."
+        )
+        announce([Note("guess", text, (label_of(tag),))])
+    return units[0] if len(units) == 1 else ""
 
 
 def _groups(by: list[Column]) -> tuple[NDArray[Any], list[tuple[Hashable, ...]]]:

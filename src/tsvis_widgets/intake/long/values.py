@@ -27,6 +27,7 @@ def tag_values(column: Column, *, numeric: bool | None = None) -> Column:
     words = [
         code for code, text in texts.items() if not _NUMBER.fullmatch(text) and not _NO_VALUE.fullmatch(text)
     ]
+    must_be_numeric = numeric
     if numeric is None:
         numeric = (
             len(numbers) > len(words)
@@ -38,14 +39,19 @@ def tag_values(column: Column, *, numeric: bool | None = None) -> Column:
             return blank
     if not numeric:
         return column
-    if words:
-        shown = listed(texts[code] for code in words)
-        text = f"Words among the numbers of {column.label!r} are shown as gaps: {shown}."
-        announce([Note("left out", text, (column.label,))])
     values = np.full(len(coded.distinct) + 1, np.nan)
     if numbers:
         spelled = np.array([texts[code] for code in numbers], object)
         values[numbers] = pd.to_numeric(spelled, errors="coerce")
         if np.isnan(values[numbers]).any():  # decimal commas, or marks between thousands
-            values[numbers] = as_column(column.name, spelled).numeric()
+            try:
+                values[numbers] = as_column(column.name, spelled).numeric()
+            except TypeError:  # such as versions or addresses
+                if must_be_numeric:
+                    raise
+                return column
+    if words:
+        shown = listed(texts[code] for code in words)
+        text = f"Words among the numbers of {column.label!r} are shown as gaps: {shown}."
+        announce([Note("left out", text, (column.label,))])
     return Column(column.name, "number", lambda: values[coded.codes], label=column.label, unit=column.unit)
