@@ -5,8 +5,10 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pyarrow.compute as pc
 import pytest
 
+import tsvis_widgets as tv
 from tsvis_widgets.intake import as_table, split_time
 
 TIMES = pd.date_range("2024-10-27 00:00:00.000000001", periods=4, freq="h", tz="Europe/Zurich")
@@ -138,3 +140,27 @@ def test_a_dict_of_single_values_is_one_row_and_a_matrix_keeps_its_layout():
 def test_bad_input_is_named(data, options, error, message):
     with pytest.raises(error, match=message):
         split_time(as_table(data), **options)
+
+
+DAYS = np.arange("2024-03-01", "2024-03-05", dtype="datetime64[D]")
+LEVELS = [1.5, 2.5, 2.5, 4.0]
+RARE_TYPES = {
+    "date64": {"t": pa.array(DAYS).cast(pa.date64())},
+    "big-endian times": {"t": DAYS.astype(">M8[s]")},
+    "masked times": {"t": np.ma.array(DAYS, mask=[0, 1, 0, 0])},
+    "decimal256": {"a": pa.array(map(Decimal, LEVELS), pa.decimal256(40, 1))},
+    "run ends": {"a": pc.run_end_encode(pa.array(LEVELS))},
+    "string views": {"a": pl.Series(LEVELS).cast(pl.String).to_arrow(compat_level=pl.CompatLevel.newest())},
+}
+
+
+@pytest.mark.parametrize("columns", RARE_TYPES.values(), ids=RARE_TYPES)
+def test_rare_types_of_arrow_and_numpy(columns):
+    chart = tv.TimeSeriesChart({"t": DAYS, "a": LEVELS} | columns)
+    assert chart.extent == (DAYS[0], DAYS[-1])
+    assert chart.stats().loc["a", ["first", "last"]].tolist() == [1.5, 4.0]
+
+
+def test_masked_records_have_gaps():
+    records = np.ma.array([(1, 2.0), (-1, 3.0)], [("a", int), ("b", float)], mask=[(0, 0), (1, 0)])
+    assert tv.TimeSeriesChart(records).stats()["count"].tolist() == [1, 2]

@@ -39,7 +39,10 @@ def is_array(data: Any) -> bool:
 
 def to_numpy(values: Any) -> NDArray[Any]:
     if isinstance(values, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(values), np.nan, values.data)
+        if values.dtype.names:  # each field is taken on its own
+            return values
+        gap = np.array("NaT", values.dtype) if values.dtype.kind in "mM" else np.nan
+        return np.where(np.ma.getmaskarray(values), gap, values.data)
     array = np.asarray(values)
     # In a list that mixes text and numbers, numpy would turn the numbers into text.
     return np.asarray(values, object) if array.dtype.kind == "U" and array is not values else array
@@ -50,6 +53,8 @@ def from_numpy(name: Hashable, array: NDArray[Any]) -> Column:
         raise ValueError(f"Column {name!r} must be 1-D, but its shape is {array.shape}.")
     if array.dtype == object:
         return _from_objects(name, array)
+    if array.dtype.kind in "mM" and not array.dtype.isnative:
+        array = array.astype(array.dtype.newbyteorder("="))
     if array.dtype.kind in "mM" and np.datetime_data(array.dtype)[0] not in ("s", "ms", "us", "ns"):
         array = pd.Series(array).to_numpy()
     if array.dtype.kind in "UT":
@@ -116,10 +121,8 @@ def _without_mask(series: "pd.Series[Any]") -> NDArray[Any]:
 
 
 def foreign_series(values: Any, name: Hashable) -> nw.Series[Any]:
-    if type(values).__module__.startswith("pyarrow") and hasattr(values, "buffers"):
-        import pyarrow as pa
-
-        values = pa.chunked_array([values])
+    if type(values).__module__.startswith("pyarrow") and hasattr(values, "null_count"):
+        values = _in_usual_type(values)
     series = nw.from_native(values, series_only=True, pass_through=True)
     if not isinstance(series, nw.Series):
         raise TypeError(
@@ -127,6 +130,25 @@ def foreign_series(values: Any, name: Hashable) -> nw.Series[Any]:
             "frame or series, a dict of arrays, a 1-D or 2-D array, or the path of a file."
         )
     return series
+
+
+def _in_usual_type(values: Any) -> Any:
+    """An Arrow array as a chunked one, of a type that narwhals knows and that Arrow can take rows of."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    if pa.types.is_run_end_encoded(values.type):
+        values = pc.run_end_decode(values)
+    usual = {
+        "string_view": pa.large_string(),
+        "binary_view": pa.large_binary(),
+        "date64[ms]": pa.timestamp("ms"),
+    }
+    is_rare_decimal = pa.types.is_decimal(values.type) and not pa.types.is_decimal128(values.type)
+    target = pa.float64() if is_rare_decimal else usual.get(str(values.type))
+    if target is not None:
+        values = values.cast(target)
+    return values if isinstance(values, pa.ChunkedArray) else pa.chunked_array([values])
 
 
 def from_narwhals(name: Hashable, series: nw.Series[Any]) -> Column:

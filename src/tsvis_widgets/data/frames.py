@@ -134,7 +134,7 @@ def _from_foreign(data: Any) -> Table:
         )
     if nw.dependencies.is_polars_lazyframe(data):
         data = data.collect()
-    elif (library == "pyarrow" and hasattr(data, "schema")) or (
+    elif (library == "pyarrow" and hasattr(data, "schema") and hasattr(data, "__arrow_c_stream__")) or (
         library == "duckdb" and hasattr(data, "columns")
     ):
         pa = require("pyarrow", "files")
