@@ -147,3 +147,15 @@ def test_conversion_is_advised_only_where_it_gives_numbers():
         as_table(frame).column("mixed").numeric()
     with pytest.warns(UserWarning, match="Text read as missing"):
         np.testing.assert_equal(tv.read_table(frame, numbers="mixed")["mixed"].tolist(), [1, np.nan, np.nan])
+
+
+@pytest.mark.filterwarnings("ignore:The time was read")
+@pytest.mark.parametrize("library", [pd.DataFrame, pl.DataFrame, pa.table])
+@pytest.mark.parametrize("clock", ["times", "durations"])
+def test_a_date_is_joined_with_a_time_of_day_that_has_a_type(library, clock):
+    times = pd.date_range("2024-03-13 20:00:00.000125", periods=9, freq="1h")
+    clocks = times.time if clock == "times" else (times - times.normalize()).to_pytimedelta()
+    rows = library({"date": list(times.date), "time": list(clocks), "level": np.arange(9.0)})
+    chart = tv.TimeSeriesChart(rows[:8])
+    chart.append(rows[8:])
+    assert (chart.series, chart.extent) == (["level"], (times[0], times[-1]))

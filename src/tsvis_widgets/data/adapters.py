@@ -169,7 +169,7 @@ def from_narwhals(name: Hashable, series: nw.Series[Any]) -> Column:
     column.cut = lambda rows: from_narwhals(name, series[rows])
     if dtype in (nw.String, nw.Categorical, nw.Enum):
         column.factorize = lambda: _narwhals_codes(series)
-    if dtype == nw.String:
+    if dtype in (nw.String, nw.Time):
         column.sample = lambda: [nw.to_py_scalar(cell) for cell in spaced_cells(series)]
     return column
 

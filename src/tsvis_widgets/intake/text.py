@@ -72,13 +72,14 @@ def find_times(
     chosen = _time_candidates(others) if x is None else [x, *helpers] if helpers else _with_clocks(x, others)
     if not chosen:
         return None
-    by_label = {column.label: column for column in chosen}
+    named = {_name_of(column): column for column in chosen}
     columns: Columns = {
-        label: pd.Series(column.to_pandas(), name=label) for label, column in by_label.items()
+        name: pd.Series(column.numeric() if column.kind == "duration" else column.to_pandas(), name=name)
+        for name, column in named.items()
     }
     finder = TimeFinder(TimeColumns(columns, Options()))
-    found = finder.find() if x is None else finder.chosen(x.label, *(c.label for c in helpers))
-    sources = [by_label[str(label)] for label in found.plan.sources] if found else []
+    found = finder.find() if x is None else finder.chosen(*map(_name_of, [x, *helpers]))
+    sources = [named[str(name)] for name in found.plan.sources] if found else []
     if found is None or (x is None and sources[0].kind == "number" and "number" in found.plan.roles):
         _note_unused(chosen, has_index=bool(index))
         return None
@@ -86,6 +87,11 @@ def find_times(
         question_time(found, finder, found.report)
     found.report.warn("The time was read from the data")
     return found.times, sources
+
+
+def _name_of(column: Column) -> str:
+    """Durations go to the reader as seconds."""
+    return f"{column.label} (s)" if column.kind == "duration" else column.label
 
 
 def _time_candidates(columns: list[Column]) -> list[Column]:
@@ -109,6 +115,8 @@ def _with_clocks(x: Column, others: list[Column]) -> list[Column]:
 
 
 def _may_be_clock(column: Column) -> bool:
+    if column.kind == "duration":  # as which MySQL gives a time of day
+        return names_time(column.name)
     return bool(part_names(column.name)) if column.kind == "number" else _mostly(column, is_clock)
 
 

@@ -58,8 +58,9 @@ def _from_text(table: Table, x: Column | None, known: Sequence[Column] = ()) -> 
 
 
 def _may_be_time(column: Column) -> bool:
-    """Whether a column of numbers may hold epochs, years or hours, and so calls for the reader."""
-    return column.kind == "number" and isinstance(column.name, str) and may_name_time(column.name)
+    """Whether a column may hold epochs, years, hours or times of day, and so calls for the reader."""
+    is_counted = column.kind in ("number", "duration")
+    return is_counted and isinstance(column.name, str) and may_name_time(column.name)
 
 
 def _given_timeline(table: Table, x: Any) -> Timeline:
