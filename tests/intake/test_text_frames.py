@@ -159,3 +159,21 @@ def test_a_date_is_joined_with_a_time_of_day_that_has_a_type(library, clock):
     chart = tv.TimeSeriesChart(rows[:8])
     chart.append(rows[8:])
     assert (chart.series, chart.extent) == (["level"], (times[0], times[-1]))
+
+
+EPOCHS = range(1_710_316_800, 1_710_317_100, 60)
+
+
+@pytest.mark.parametrize(
+    "index", [pd.RangeIndex(EPOCHS, name="time"), pd.Index(list(EPOCHS), name="timestamps")]
+)
+def test_an_index_of_epochs_is_the_time_however_evenly_they_are_spaced(index):
+    assert tv.TimeSeriesChart(pd.Series(1.0, index)).extent[0] == pd.Timestamp("2024-03-13 08:00Z")
+
+
+@pytest.mark.parametrize("name", ["last_updated_ts", "created_at", "clock"])
+def test_epochs_beside_row_numbers_are_pointed_out(name):
+    frame = pd.DataFrame({name: EPOCHS, "level": 1.5})
+    with pytest.warns(UserWarning, match=f"row number.*read_table.data, time='{name}'"):
+        tv.TimeSeriesChart(frame)
+    assert tv.TimeSeriesChart(tv.read_table(frame, time=name)).extent[0] == pd.Timestamp("2024-03-13 08:00Z")

@@ -16,6 +16,8 @@ from .memory import store_advice
 from .table import Table, label_of
 
 UNNAMED = "value"
+LEAST_DATE = 19_000_101
+"""pandas makes a range of any evenly spaced integers. From this size on, they may be dates or epochs."""
 
 
 def table_of(data: Any) -> Table:
@@ -89,7 +91,7 @@ def _from_array(data: Any) -> Table:
 
 def _indexed(columns: list[Column], index: "pd.Index[Any]") -> Table:
     columns = _real(columns)
-    if isinstance(index, pd.RangeIndex):
+    if isinstance(index, pd.RangeIndex) and (index.name is None or index.start < LEAST_DATE):
         numbers = None if (index.start, index.step) == (0, 1) else range(index.start, index.stop, index.step)
         table = Table(columns, len(index), numbers)
         table.index_name = index.name

@@ -1,9 +1,11 @@
 """Notes on data that is valid, and yet most likely not what the user meant."""
 
 import numpy as np
+import pandas as pd
 
 from ..data import Table, Timeline
 from ..data.notes import Note, announce
+from ..read.repair.words import hints_at_time, names_time
 from .reading import Reading
 
 
@@ -16,6 +18,27 @@ def note_transposed(table: Table) -> None:
             f"If it holds {table.length:,} series, pass its transpose, data.T."
         )
         announce([Note("guess", text)])
+
+
+def note_epochs(table: Table, timeline: Timeline) -> None:
+    """Point out epochs beside row numbers, under a name such as "updated_ts" that only hints at time."""
+    if timeline.column is not None or not isinstance(timeline.coordinates, range) or table.length < 2:
+        return
+    for column in table.columns:
+        is_hinted = (
+            isinstance(column.name, str) and hints_at_time(column.name) and not names_time(column.name)
+        )
+        if column.kind != "number" or not is_hinted:
+            continue
+        from ..read.repair.times.epochs import PER_SECOND, guess_format
+
+        head = column.take(slice(100)).values
+        if guess_format(column.name, head, chosen=False) in PER_SECOND and not pd.isna(head).any():
+            text = (
+                f"x is the row number, but column {column.label!r} may be the time. "
+                f"To use it, pass read_table(data, time={column.name!r}) in place of the data."
+            )
+            announce([Note("guess", text, (column.label,))])
 
 
 def note_swapped(table: Table, timeline: Timeline, reading: Reading) -> None:

@@ -18,7 +18,7 @@ from .long.detection import find_tags
 from .long.pairs import time_groups
 from .long.splitting import Split, Tag, choose_values, has_values, split_rows, tag_columns
 from .long.values import tag_values
-from .mistakes import note_swapped, note_transposed
+from .mistakes import note_epochs, note_swapped, note_transposed
 from .reading import Reading
 from .tables import apart, open_tables
 from .timelines import find_timeline
@@ -125,6 +125,7 @@ def _of_table(table: Table, reading: Reading) -> Intake:
         by = [] if reading.by is False else tag_columns(table, reading.by)
     if reading.x is None and reading.rate is None:
         note_ignored_index(table, timeline, by)
+        note_epochs(table, timeline)
     if by:
         return _of_long_table(table, timeline, by, reading)
     note_transposed(table)

@@ -37,7 +37,7 @@ UNIT = re.compile(
 )
 
 _TIME_WORDS = re.compile(
-    r"(?:date|time|stamp|epoch|unix|posix)+|ts?|dt|day|utc|gmt|when|elapsed|(?:uhr)?zeit(?:stempel)?|datum"
+    r"(?:date|time|stamps?|epoch|unix|posix)+|ts?|dt|day|utc|gmt|when|elapsed|(?:uhr)?zeit(?:stempel)?|datum"
     r"|fecha|h?ora|heure|temps|horodatage|tiempo|tempo|tijd|tid|dato|klokken|czas|čas|godzina|aika|kello|saat"
     r"|tarih|时间|時間|時刻|日期|日付|日時|시간|время|дата"
 )
@@ -70,7 +70,9 @@ def may_name_time(name: Hashable) -> bool:
 
 
 def hints_at_time(name: Hashable) -> bool:
-    return name != "T" and any(word == "at" or _TIME_WORDS.fullmatch(word) for word in words_of(name))
+    return name != "T" and any(
+        word in ("at", "clock") or _TIME_WORDS.fullmatch(word) for word in words_of(name)
+    )
 
 
 def stated_unit(name: Hashable) -> str | None:
