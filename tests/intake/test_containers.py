@@ -182,3 +182,12 @@ def test_x_can_name_any_dimension_and_a_dict_of_labelled_arrays_keeps_their_time
     line = ARRAY[:, 0].drop_vars("probe")
     assert len(added({"a": line, "b": line}).tracks) == 1
     assert samples(added({"a": line, "b": line[::10]}), "b").index.tolist() == TIMES[::10].tolist()
+
+
+@pytest.mark.parametrize("shape", [(1, 50), (50, 1)])
+def test_hdf5_vectors_that_are_kept_as_matrices(tmp_path, samples, shape):
+    with h5py.File(path := tmp_path / "a.h5", "w") as file:
+        file["time"], file["flow"] = np.arange(50).reshape(shape) / 4, np.arange(50).reshape(shape)
+    data = added(path)
+    assert data.labels == ["flow"]
+    assert samples(data, "flow").to_dict() == {row / 4: row for row in range(50)}

@@ -1,5 +1,6 @@
 """HDF5 and Zarr: groups of arrays, which say little about how they belong together."""
 
+import math
 import re
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
@@ -37,7 +38,8 @@ class Array:
     @property
     def is_time(self) -> bool:
         name = self.path.rpartition("/")[2]
-        return len(self.shape) == 1 and (names_time(name) or names_time(name.removesuffix("s")))
+        is_vector = len(self.shape) == 1 or 1 in self.shape  # MATLAB has only matrices
+        return is_vector and (names_time(name) or names_time(name.removesuffix("s")))
 
 
 def open_hdf5(path: Path) -> Contents:
@@ -92,7 +94,7 @@ def of_group(
             skipped.append(array.path)
     candidates = []
     for group, members in groups.items():
-        lengths = {array.shape[0] for array in members if array.is_time}
+        lengths = {math.prod(array.shape) for array in members if array.is_time}
         signals = [_signal(array, lengths, len(arrays) == 1, len(groups) > 1) for array in members]
         # Without an x, nothing says that the rows of two matrices or of two tables belong together.
         apart = [own for own in signals if own[0] is None and own[1] not in lengths and len(own[2]) > 1]
@@ -155,8 +157,11 @@ def _signal(
     else:
         names: list[Hashable] = [name]
         if len(array.shape) == 2:
-            names = _channel_names(own, array.shape[not across])
-            names = names if alone else [label_of((name, channel)) for channel in names]
+            channels = _channel_names(own, array.shape[not across])
+            if alone:
+                names = channels
+            elif channels != [0]:
+                names = [label_of((name, channel)) for channel in channels]
         decode, dtype = _decoder(own, array.dtype)
         columns = lazy_columns(names, lambda start, stop: decode(read(start, stop)), length, dtype)
     for column in columns:
