@@ -329,3 +329,9 @@ def test_columns_with_one_name_stay_apart_in_any_order():
     assert chart.find("a", above=0).empty
     assert not chart.find("a (2)", above=0).empty
     assert sorted(chart.series) == ["a", "a (2)", "b", "c"]
+
+
+def test_an_id_beside_a_column_of_nulls():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 3)), columns=list("abc"))
+    view = tv.explore(table.assign(id=range(60), remark=None))
+    assert view.video.tree.channels == ["a", "b", "c", "id"]

@@ -147,7 +147,8 @@ class Views:
         """The video itself puts constant and empty channels last, but knows nothing of counters."""
         measurements = self.cast.measurements
         leading = set(measurements)
-        others = [label for label in self.cast.pictured if label not in leading]
+        shown = [label for label in self.cast.pictured if not self.data.find(label).implied]
+        others = [label for label in shown if label not in leading]
         if all(self.cast.roles[label] in ("constant", "empty") for label in others):
             return "refined"
         tree = order_channels(self._source, columns=measurements)
