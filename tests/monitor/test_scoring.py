@@ -127,6 +127,16 @@ def test_a_store_is_read_in_blocks_with_its_late_rows_in_place(monitor, small_bl
     same(Monitor(store, x_range=(None, FRAME.index[499])).score(FRAME), Monitor(FRAME[:500]).score(FRAME))
 
 
+def as_long(frame):
+    return frame.rename_axis("time").melt(ignore_index=False, var_name="tag").reset_index()
+
+
+def test_a_tag_that_is_not_watched_does_not_change_the_grid(monitor):
+    other = pd.DataFrame({"other": 1.0}, pd.date_range(FRAME.index[0], periods=3000, freq="7s"))
+    long = as_long(FRAME.ffill().bfill())
+    same(monitor.score(pd.concat([long, as_long(other)]), by="tag"), monitor.score(long, by="tag"))
+
+
 @pytest.mark.parametrize("resolution", ["min", "7min"])
 def test_a_stream_catches_up_with_growing_series(monitor, small_blocks, resolution):
     frame = FRAME.set_axis(FRAME.index.floor(resolution))  # a coarse clock gives several rows one time

@@ -1,7 +1,7 @@
 """Series with different x on one common x, for the views that need a row of all of them at each instant."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -108,15 +108,19 @@ def on_grid(data: Catalogue, series: Sequence[Series] | None = None, *, after: G
     return grid
 
 
-def aligned(data: Any, reading: Reading) -> Intake:
-    """`take_in`, with exactly one part: if the series have several x, they are put `on_grid`."""
+def aligned(data: Any, reading: Reading, wanted: Collection[str] = ()) -> Intake:
+    """`take_in`, with exactly one part: if the series have several x, they are put `on_grid`.
+
+    If some of them have labels that are `wanted`, the grid is of those alone.
+    """
     intake = take_in(data, reading)
     if len(intake.parts) == 1:
         return intake
     if not intake.parts:
         raise ValueError("The data has no rows. Give it at least one.")
     with gathered() as notes:
-        grid = on_grid(Dataset().taking(intake, reading))
+        dataset = Dataset().taking(intake, reading)
+        grid = on_grid(dataset, [own for own in dataset.series if own.label in wanted] or None)
     unused = frozenset[str]().union(*(part.unused for part in intake.parts))
     source = intake.parts[0].timeline.column
     timeline = replace(grid.timeline, column=source)

@@ -75,7 +75,7 @@ def open_new(
         if reading.by is None and not match_columns(labels, table):
             reading = replace(reading, by=[own.name for own in find_tags(table, timeline, [])] or None)
         table.timeline, tables = timeline, [table]
-    (part,) = aligned(tables, reading).parts
+    (part,) = aligned(tables, reading, set(labels)).parts
     found = match_columns(labels, part.table) | {
         own.label: own for own in part.columns if own.label in labels
     }
