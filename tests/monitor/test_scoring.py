@@ -137,6 +137,21 @@ def test_a_tag_that_is_not_watched_does_not_change_the_grid(monitor):
     same(monitor.score(pd.concat([long, as_long(other)]), by="tag"), monitor.score(long, by="tag"))
 
 
+@pytest.mark.parametrize("lag", ["0s", "7s"])
+def test_an_instant_of_a_long_table_may_come_in_several_appends(lag):
+    frame = FRAME.ffill().bfill()
+    monitor, long = Monitor(frame[:500], smoothing=1), as_long(frame[560:620])
+    long["time"] += pd.Timedelta(lag) * long["tag"].factorize()[0]
+    long = long.sort_values("time", kind="stable")
+    stream, data, scores = monitor.stream(), Dataset().added(long[:100], Reading(by="tag")), []
+    for first in range(100, len(long), 23):
+        data = data.appended(long[first : first + 23])
+        scores.extend(stream.catch_up(data))
+        same(stream.alarms, monitor.alarms(data))
+    whole = monitor.score(data)
+    same(pd.concat(scores), whole if lag == "0s" else whole[:-1])
+
+
 @pytest.mark.parametrize("resolution", ["min", "7min"])
 def test_a_stream_catches_up_with_growing_series(monitor, small_blocks, resolution):
     frame = FRAME.set_axis(FRAME.index.floor(resolution))  # a coarse clock gives several rows one time

@@ -50,6 +50,12 @@ class Grid(Table):
         self.timeline = Timeline(data.axis, x)
         self.note = Note("held", _sentence(data.axis, step))
 
+    @property
+    def awaits_samples(self) -> bool:
+        """Whether some series ends before the last row, which its next sample may therefore change."""
+        extents = [self._data.tracks[index].extent for index in self._gaps]
+        return any(own is None or _coordinate(self._data.axis, own[1]) < self.end for own in extents)
+
     def matrix(self, columns: Sequence[Column], rows: slice = slice(None)) -> NDArray[np.float64]:
         return self._held([self._series[id(column)] for column in columns], self.timeline.coordinates[rows])
 

@@ -54,6 +54,10 @@ class OrderedRows(ABC):
     def index(self) -> "pd.Index[Any]":
         """The labels that the data gives these rows."""
 
+    def parted(self) -> "tuple[OrderedRows, OrderedRows | None]":
+        """The rows that stay as they are when the data grows, and the last row if it may yet change."""
+        return self, None
+
     @property
     def kind(self) -> str:
         """What x holds: "time", "duration", "number", or "rows" where it merely numbers them."""

@@ -1,6 +1,7 @@
 """The rows of a table, which may be in any order."""
 
 from collections.abc import Iterator
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,17 @@ class TableRows(OrderedRows):
         if isinstance(index, Column):
             return index.to_pandas()[rows]
         return pd.RangeIndex.from_range(index or range(self._table.length))[rows]
+
+    def parted(self) -> tuple[OrderedRows, OrderedRows | None]:
+        grid, rows = self._table, self._chosen
+        if isinstance(grid, Grid) and len(rows) and rows[-1] == grid.length - 1 and grid.awaits_samples:
+            return self._only(rows[:-1]), self._only(rows[-1:])
+        return self, None
+
+    def _only(self, rows: range) -> "TableRows":
+        part = copy(self)
+        part._chosen, part._timed, part.length = rows, len(rows), len(rows)
+        return part
 
     def _values(self, rows: slice | Integers) -> Floats:
         data, values = self._data, None

@@ -1,6 +1,7 @@
 """Gathers the rows that are over a limit into intervals, block by block."""
 
 from collections.abc import Hashable
+from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -38,6 +39,11 @@ class Alarms:
         self._last: _Intervals | None = None
         self._last_blame = np.empty(0)
         self._was_alarm = False
+
+    def copy(self) -> "Alarms":
+        other = copy(self)
+        other._closed = list(self._closed)
+        return other
 
     def use(self, axis: Axis) -> None:
         """Check that rows on this axis can be added. Those that came before move onto one that holds both."""

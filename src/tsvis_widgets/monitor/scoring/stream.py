@@ -1,6 +1,7 @@
 """One stream of rows under a monitor: its scores piece by piece, and its alarms so far."""
 
 from collections.abc import Hashable, Iterator
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -37,6 +38,8 @@ class MonitorStream:
         self._tail = Tail()
         self._at_end = 0
         """How many of the rows so far have the last x."""
+        self._unsettled: OrderedRows | None = None
+        """The newest row of a long table, while some tags have yet to report for it."""
 
     @property
     def alarms(self) -> pd.DataFrame:
@@ -54,7 +57,13 @@ class MonitorStream:
         >>> stream.alarms.start.tolist()
         [1]
         """
-        return self._alarms.frame(self._names)
+        if self._unsettled is None:
+            return self._alarms.frame(self._names)
+        trial = copy(self)
+        trial._alarms = self._alarms.copy()
+        for _ in trial._scan(self._unsettled):
+            pass
+        return trial.alarms
 
     def score(
         self, data: Data, x: X | None = None, *, by: By = None, rate: Rate = None, start: Start = None
@@ -89,7 +98,8 @@ class MonitorStream:
     def catch_up(self, source: Data | Dataset, *, x_range: Range | None = None) -> Iterator[pd.DataFrame]:
         """Score the rows of a growing store or table that follow those scored so far.
 
-        The work is done as you iterate, so a store of any length needs little memory.
+        The work is done as you iterate, so a store of any length needs little memory. The newest row of
+        a long table is yielded once all its tags have reported, or a later row has begun.
 
         Parameters
         ----------
@@ -112,10 +122,11 @@ class MonitorStream:
         >>> [len(scores) for scores in stream.catch_up(rows)]
         [10]
         """
-        rows = self._scorer.open(source, Reading(), RowChoice(x_range, self._tail.end))
+        rows, unsettled = self._scorer.open(source, Reading(), RowChoice(x_range, self._tail.end)).parted()
         for block, statistics in self._scan(rows, repeated=self._at_end):
             if block.x is not None:
                 yield self._scorer.frame(statistics, rows.axis.values(block.x).rename(rows.x_name))
+        self._unsettled = unsettled
 
     def _scan(
         self, rows: OrderedRows, *, count_on: bool = False, repeated: int = 0
@@ -124,6 +135,7 @@ class MonitorStream:
 
         The first `repeated` rows at the stream's last x are left out, because they have been scored.
         """
+        self._unsettled = None
         if rows.length or self._tail.end is None:
             self._alarms.use(rows.axis)
         shift = None
