@@ -133,9 +133,9 @@ def test_a_figure_has_a_colour_bar_and_dims_outside_the_linked_range():
 
 @pytest.mark.parametrize("known", [0, 100])
 def test_records_get_their_times_when_the_chart_gets_their_rows(known):
-    chart, pca = tv.TimeSeriesChart(FRAME[:known]), tv.StreamingPCA(FRAME[:100])
+    chart, pca = tv.TimeSeriesChart(FRAME[:known]), tv.StreamingPCA(FRAME[:100].to_numpy())
     tv.link(chart, pca)
-    pca.push(FRAME[100:])
+    pca.push(FRAME[100:].to_numpy())
     assert np.isnan(held(pca, "times")[known:]).all()
     chart.append(FRAME[known:])
     chart.x_range = TIMES[[20, 49]]

@@ -75,6 +75,23 @@ def test_records_are_marked_and_a_brush_selects_them(kind):
     assert marked_rows(chart) == []
 
 
+@pytest.mark.parametrize("frame", [FRAME, FRAME.rename_axis("taken").reset_index()])
+def test_a_map_of_some_of_the_rows_marks_them_at_their_own_times(frame):
+    chart, pca = tv.TimeSeriesChart(frame), tv.StreamingPCA()
+    tv.link(chart, pca)
+    pca.push(frame[300::10])
+    chart.selection = (TIMES[310], TIMES[330])
+    assert (pca.selection, marked_rows(chart)) == ([1, 2, 3], [310, 320, 330])
+
+
+def test_records_are_the_charts_rows_if_it_goes_by_another_time_column():
+    frame = FRAME.reset_index(drop=True).assign(began=TIMES - pd.Timedelta("1h"), ended=TIMES)
+    chart, pca = tv.TimeSeriesChart(frame, x="ended", y="a"), tv.StreamingPCA(frame)
+    tv.link(chart, pca)
+    chart.selection = (TIMES[3], TIMES[5])
+    assert pca.selection == [3, 4, 5]
+
+
 def test_picked_channels_appear_in_the_chart_and_go_again():
     chart, video = tv.TimeSeriesChart(FRAME, y=["a", "b"]), tv.PixelVideo(FRAME)
     tv.link(chart, video)

@@ -1,5 +1,7 @@
 """What a link may read and set of a chart."""
 
+from collections.abc import Hashable
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -37,6 +39,9 @@ class ChartPort(WidgetPort):
 
     def axis(self) -> Axis | None:
         return self._chart._data.axis if len(self._chart._data) else None
+
+    def x_name(self) -> Hashable:
+        return next((track.x_name for track in self._chart._data.tracks), None)
 
     def x_of_rows(self, rows: NDArray[np.int64]) -> TimedRecords | None:
         tracks = self._chart._data.tracks

@@ -8,7 +8,7 @@ from weakref import WeakValueDictionary
 import pandas as pd
 
 from ..wire import port
-from ..wire.port import Linkable, Membership, TimedRecords
+from ..wire.port import AskedRecords, Linkable, Membership, TimedRecords
 from .record_times import check_times, time_records
 from .relay import Group, Member, can_share
 
@@ -28,7 +28,7 @@ def link(
         Two or more. Any other object with `link_port`, `observe` and `unobserve` will do too.
     times : Series or dict, optional
         The x of each of the maps' records, by id. It is not needed if the ids are the x values themselves,
-        or if the records have no ids and are the chart's rows.
+        or if the records have no ids, and either came with the chart's time column or are the chart's rows.
 
     Returns
     -------
@@ -107,9 +107,9 @@ class Link:
         for member in members:
             member.port.check(self._membership)
 
-    def _time_records(self, ids: "pd.Index[Any]", named: bool) -> TimedRecords | None:
+    def _time_records(self, asked: AskedRecords) -> TimedRecords | None:
         ports = [member.port for member in list(self._group.members.values())]
-        return time_records(ids, named, ports, self._times)
+        return time_records(asked, ports, self._times)
 
 
 def _adopt_first_state(members: list[Member]) -> None:

@@ -1,5 +1,7 @@
 """What a link may read and set of a video."""
 
+from collections.abc import Hashable
+
 from ..data import Axis
 from ..wire import port
 from ..wire.port import Channels, Intervals, Offer, Stretch, Take
@@ -27,6 +29,9 @@ class VideoPort(WidgetPort):
 
     def axis(self) -> Axis:
         return self._video._picture.recording.axis
+
+    def x_name(self) -> Hashable:
+        return self._video._data.tracks[0].x_name
 
     def _range(self) -> Stretch | None:
         return None if self._video._is_whole else Stretch(self._video._span, self.axis())

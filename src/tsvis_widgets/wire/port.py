@@ -58,6 +58,19 @@ class TimedRecords:
     timeline: Timeline
 
 
+@dataclass(frozen=True, eq=False)
+class AskedRecords:
+    """Records whose x a link is asked for."""
+
+    ids: "pd.Index[Any]"
+    named: bool
+    """Whether the ids are more than row numbers."""
+    own_times: Timeline | None = None
+    """The times that came with their rows, if they all have one."""
+    own_label: str = ""
+    """Of the column or the index that held those."""
+
+
 @dataclass(frozen=True)
 class Topic(Generic[T]):
     name: str
@@ -100,8 +113,8 @@ class Membership:
 
     name: str
     """Widgets that have this in common share a crosshair in the page."""
-    time_records: Callable[["pd.Index[Any]", bool], TimedRecords | None]
-    """Takes ids, and whether they are more than row numbers. None means that no widget has an x yet."""
+    time_records: Callable[[AskedRecords], TimedRecords | None]
+    """None means that no widget has an x yet."""
 
 
 @dataclass
@@ -113,6 +126,10 @@ class Port:
 
     def axis(self) -> Axis | None:
         """None if the widget has no x, or no rows yet."""
+        return None
+
+    def x_name(self) -> Hashable:
+        """The name of the column or the index that x was read from, if it had one."""
         return None
 
     def x_of_rows(self, rows: NDArray[np.int64]) -> TimedRecords | None:

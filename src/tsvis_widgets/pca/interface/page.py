@@ -8,7 +8,7 @@ import traitlets
 
 from ...wire import answers
 from ...wire.codec import pack
-from ...wire.port import Intervals, Membership, Stretch, TimedRecords
+from ...wire.port import AskedRecords, Intervals, Membership, Stretch, TimedRecords
 from ...wire.traits import Checked
 from ..replay import Replay
 from ..results.frames import stored_index
@@ -53,8 +53,12 @@ class MapPage(MapTraits):
 
     def _time_records(self, ids: "pd.Index[Any]") -> TimedRecords | None:
         """When these records were taken, by the first of the map's links that knows."""
-        found = (membership.time_records(ids, self._stream.records.named) for membership in self._memberships)
-        return next(filter(None, found), None)
+        records, scale = self._stream.records, self._stream.time_scale
+        asked = AskedRecords(ids, records.named)
+        if self._memberships and scale is not None and not records.named:
+            offsets = records.times[np.searchsorted(records.keys, ids.to_numpy(np.int64))]
+            asked = AskedRecords(ids, False, scale.times(offsets), scale.name)
+        return next(filter(None, (membership.time_records(asked) for membership in self._memberships)), None)
 
     def _resend_records(self) -> None:
         self._feed.renew()

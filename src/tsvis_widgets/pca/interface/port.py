@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...series.coordinates import thresholds
 from ...wire import port
-from ...wire.port import Intervals, Membership, Offer, Stretch, Take, TimedRecords
+from ...wire.port import AskedRecords, Intervals, Membership, Offer, Stretch, Take, TimedRecords
 from ...wire.stream_widget import WidgetPort
 from ..results.frames import stored_index
 from .page import MapPage
@@ -33,7 +33,7 @@ class MapPort(WidgetPort):
     def check(self, membership: Membership) -> None:
         with self.changing():
             stream = self._pca._stream
-            membership.time_records(stored_index(stream)[:1], stream.records.named)
+            membership.time_records(AskedRecords(stored_index(stream)[:1], stream.records.named))
 
     def join(self, membership: Membership) -> None:
         super().join(membership)

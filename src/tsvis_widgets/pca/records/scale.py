@@ -1,6 +1,6 @@
 """Numbers or times as floats from an exact origin, which is how records keep their times and colours."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -39,6 +39,14 @@ class Scale:
         return np.where(
             timeline.present(), timeline.axis.offsets(timeline.array(), Fraction(self.origin)), np.nan
         )
+
+    def times(self, offsets: Reals) -> Timeline | None:
+        """The reverse of `offsets`, if the scale is of times and none of them is missing."""
+        if not self.axis.temporal or np.isnan(offsets).any():
+            return None
+        # Later rows may have had a finer unit than the first.
+        axis = self.axis if self.axis.unit == "ns" else replace(self.axis, unit="us")
+        return Timeline(axis, self.origin // axis.scale + np.rint(offsets / axis.scale).astype(np.int64))
 
     def value(self, offset: float) -> Any:
         """An offset as users see it."""
