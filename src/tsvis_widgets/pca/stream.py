@@ -138,6 +138,8 @@ class Stream:
         self.anchored_layout()
 
     def rows_of(self, ids: list[Any]) -> Integers:
+        if len(ids) > 1 and isinstance(ids[0], bool | np.bool_):  # they would pass for the ids 0 and 1
+            raise TypeError("Records are named by id, not by True and False. Pass positions.index[mask].")
         rows = self.records.find(ids)
         if len(unknown := np.flatnonzero(rows < 0)):
             rows[unknown] = self.records.find([self._as_time(ids[place]) for place in unknown])

@@ -17,7 +17,7 @@ from ..wire.traits import given_traits
 from .interface.editing import Ids
 from .interface.port import MapPort
 from .interface.results import MapResults
-from .interface.traits import PANELS
+from .interface.traits import MONITOR_SETS_LIMITS, PANELS
 from .opening import INDEX_NOTE, Roles, lost_index, open_stream
 from .options import ModelOptions
 from .placement.estimation import ESTIMATORS
@@ -136,6 +136,8 @@ class StreamingPCA(MapResults):
         **options: object,
     ) -> None:
         traits = given_traits(StreamingPCA, locals())
+        if isinstance(monitor, Monitor) and traits.get("confidence") not in (None, monitor.confidence):
+            raise ValueError(MONITOR_SETS_LIMITS)
         features, keep = (
             one_spelling(features=features, columns=columns),
             one_spelling(keep=keep, max_rows=max_rows),

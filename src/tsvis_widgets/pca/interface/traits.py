@@ -18,6 +18,7 @@ from .names import FeatureNames, Held, RecordIds, StreamHolder, change_of
 MAX_MATRIX_FEATURES = 8
 LAYERS = ("paths", "ellipses", "limits", "arrows")
 PANELS = ("parallel", "matrix", "explanation")
+MONITOR_SETS_LIMITS = "The map's monitor sets its limits. Make a Monitor with that confidence instead."
 _FOLLOWING = {"all": "new", "off": "new", "selected": "both"}
 _NOT_FOLLOWING = {"new": "all", "both": "selected"}
 
@@ -141,9 +142,7 @@ class MapTraits(StreamHolder):
     @traitlets.validate("confidence")
     def _check_confidence(self, proposal: Any) -> float:
         if self._stream.monitor is not None and self._pacer is not None:
-            raise ValueError(
-                "The map's monitor sets its limits. Make a Monitor with that confidence instead."
-            )
+            raise ValueError(MONITOR_SETS_LIMITS)
         return check_confidence(proposal.value)
 
     @traitlets.validate("layers", "panels")

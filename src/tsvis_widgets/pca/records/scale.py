@@ -71,6 +71,6 @@ def read_colors(values: Any, count: int) -> Timeline:
         return find_timeline(Table([column], len(column.values)), column.name)
     except (TypeError, ValueError):
         raise TypeError(
-            f"color takes numbers or times, but {column.label or 'it'!r} holds {column.values[0]!r}. "
+            f"color takes numbers or times, not values such as {column.values[:1].tolist()[0]!r}. "
             "To colour by labels, pass the column as group=."
         ) from None
