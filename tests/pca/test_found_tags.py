@@ -25,6 +25,14 @@ def test_a_plainly_long_table_is_split_and_goes_on_streaming(from_file, tmp_path
     pd.testing.assert_frame_equal(found.positions, told.positions)
 
 
+def test_rows_that_come_too_late_for_their_records_get_a_warning():
+    with gathered():
+        pca = tv.StreamingPCA(LONG[:603])
+    pca.append(LONG[603:].query("tag != 'a'"))
+    with pytest.warns(UserWarning, match="all the tags of one stretch"):
+        pca.append(LONG[603:].query("tag == 'a'"))
+
+
 @pytest.mark.parametrize("rows", [LONG.assign(quality=192), LONG.drop(columns="time")])
 def test_one_that_may_hold_records_gets_a_warning(rows):
     with pytest.warns(UserWarning, match="Pass by='tag'"):

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ...data import Axis, Table
+from ...data import Axis, Table, Timeline
 from ...data.aliases import By
-from ...data.notes import announce, gathered
+from ...data.notes import Note, announce, gathered
 from ...intake import Reading, find_timeline, take_in
 from ...intake.long.detection import doubt_about, find_tags, value_columns
 from ...series.catalogue import Catalogue, Series
@@ -19,6 +19,11 @@ RECENT_SAMPLES = 64
 """Of each tag, enough to hold its last value and to know its rhythm."""
 MOST_NUMBERS = 4
 """A long table may have a value, a time, an id and a quality. Rows with more numbers are records."""
+LATE_NOTE = Note(
+    "left out",
+    "Some rows are older than the map's newest records, and the earlier records do not take their values. "
+    "Push all the tags of one stretch of time together.",
+)
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,8 @@ class LongTables:
             end = GridEnd(data.axis, grid.step, x[-2].item())
         if not self.note:
             announce([*intake.notes, grid.note])
+        if self.end and any(_reaches_back(part.timeline, self.end) for part in intake.parts):
+            announce([LATE_NOTE])
         frame = pd.DataFrame(grid.matrix(grid.columns), data.axis.values(x), list(tracks), copy=False)
         recent = {label: track.retained(RECENT_SAMPLES, None).copied() for label, track in tracks.items()}
         return frame, LongTables(self.by, recent, end, grid.note.text)
@@ -82,6 +89,11 @@ def tags_in(table: Table) -> By:
     if len(measured) == 1 or value_columns(measured):
         announce([doubt_about(by, tuple(tag.label for tag in tags))] if tags else doubts)
     return None
+
+
+def _reaches_back(timeline: Timeline, end: GridEnd) -> bool:
+    x = timeline.array()[timeline.present()]
+    return len(x) > 0 and timeline.axis.position(x.min()) <= end.axis.position(end.coordinate)
 
 
 def _empty_grid(end: GridEnd) -> Grid:
