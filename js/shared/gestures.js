@@ -53,7 +53,8 @@ function bindPointers(node, gestures, locate) {
     // JupyterLab would take Shift with a press for a selection of cells, and the browser for one of text.
     if (!event.shiftKey) return;
     event.stopPropagation();
-    event.preventDefault();
+    event.preventDefault(); // which also keeps the focus from coming here
+    /** @type {HTMLElement | null} */ (node.closest("[tabindex]"))?.focus({ preventScroll: true });
   });
   node.addEventListener("pointerdown", (event) => {
     if (event.button !== 0) return;

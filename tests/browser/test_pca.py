@@ -98,6 +98,16 @@ def test_the_page_places_and_explains_a_record_as_python_does(host, frame, estim
         assert re.findall(r"^[abcd]$", reasons, re.M) == pca.explain("new").dropna().index.tolist()
 
 
+def test_the_keys_work_after_a_lasso_with_shift(host, pca, frame):
+    root = host.show(pca)
+    host.page.keyboard.down("Shift")
+    lasso(part(root, "map"), 0.52, 0.02, 0.99, 0.95)
+    host.page.keyboard.up("Shift")
+    selects(host, pca, frame.part[20:])
+    host.page.keyboard.press("Escape")
+    selects(host, pca, [])
+
+
 def test_each_view_selects_by_id(host, pca, frame):
     root = host.show(pca)
     root.get_by_role("button", name="Lasso").click()
