@@ -121,6 +121,11 @@ export class Explanation {
   }
 }
 
+/** @param {number} score */
+function formatScore(score) {
+  return score >= 1e6 && score < Infinity ? score.toExponential(1).replace("+", "") : formatValue(score, 3);
+}
+
 /** @param {number} z */
 function sigmas(z) {
   return `${z < 0 ? "−" : "+"}${formatValue(Math.abs(z), 2)} σ`;
@@ -128,7 +133,7 @@ function sigmas(z) {
 
 /** @type {(name: string, value: number, limit: number) => HTMLElement[]} The limit is half-way along. */
 function statistic(name, value, limit) {
-  const text = `${formatValue(value < 1e-9 * limit ? 0 : value, 3)} (limit ${formatValue(limit, 3)})`;
+  const text = `${formatScore(value < 1e-9 * limit ? 0 : value)} (limit ${formatScore(limit)})`;
   return line(name, text, value / limit / 2, value > limit ? "over" : "under");
 }
 
