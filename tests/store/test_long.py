@@ -141,6 +141,15 @@ def test_500_tags_take_as_few_files_as_one(path):
     assert_holds(store, frame)
 
 
+def test_a_wide_store_refuses_its_series_as_tags(path):
+    wide = pd.DataFrame({"a": [1.0, 2.0], "b": [3.0, 4.0]}, pd.date_range(START, periods=2, name="time"))
+    store = tv.SeriesStore.create(path, wide[:1])
+    with pytest.raises(ValueError, match="Pivot the new rows"):
+        store.append(wide[1:].reset_index().melt("time", var_name="tag"), by="tag")
+    store.append(wide[1:])
+    assert_frame_equal(store.read(), wide, check_freq=False)
+
+
 def test_rows_without_their_tags_change_nothing(path):
     store = tv.SeriesStore.create(path, LONG)
     before = contents(path)

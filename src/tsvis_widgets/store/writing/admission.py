@@ -35,6 +35,8 @@ def admit(layout: Layout, tables: list[Table], reading: Reading) -> tuple[Layout
         return admit(unsettled(replace(before.reading, x=before.tracks[0].x_name)), tables, reading)
     x = _x_as_before(layout, tables[0], reading) if reading.x is None else reading.x
     catalogue, batches = before.routed(tables, x, by=reading.by, rate=reading.rate, start=reading.start)
+    if before.split is None and catalogue.split is not None:
+        _refuse_tags_of_wide_rows(before, batches)
     axis = layout.axis
     if batches and not layout.received:  # a table without rows says little about the type of x
         for batch in (batch for batch in batches if batch.track < len(before.tracks)):
@@ -43,6 +45,15 @@ def admit(layout: Layout, tables: list[Table], reading: Reading) -> tuple[Layout
     new = [batch for batch in batches if batch.track >= len(before.tracks)]
     tags = _tags(catalogue, tables[0], new, before.received) if catalogue.split and new else {}
     return Layout(catalogue, axis, {**layout.tags, **tags}), batches
+
+
+def _refuse_tags_of_wide_rows(before: Dataset, batches: list[Batch]) -> None:
+    """Each tag would get a row of its own, with a gap in all the other series."""
+    if any(own.track < len(before.tracks) and len(before.members(own.track)) > 1 for own in batches):
+        raise ValueError(
+            "The store's series share their rows, so they cannot be appended tag by tag. "
+            "Pivot the new rows to a column for each series, or create the store from a long table."
+        )
 
 
 def _x_as_before(layout: Layout, table: Table, reading: Reading) -> NDArray[Any] | None:
