@@ -132,6 +132,28 @@ def test_the_tags_of_a_long_table_keep_their_own_times_and_may_come_later():
     assert video.channels == ["fast", "slow", "new"]
 
 
+@pytest.mark.filterwarnings("ignore:Each series has its own x")
+@pytest.mark.parametrize("start", ["a new tag", "an empty column", "one row"])
+def test_a_channel_that_begins_with_no_range_gets_a_scale_and_is_no_anomaly(start):
+    frame = RAMP[:200].assign(late=np.sin(np.arange(200.0))).rename_axis("time")
+    first = 1 if start == "one row" else 100
+    if start != "one row":
+        frame.iloc[:first, -1] = np.nan
+    pieces = [
+        frame[:first],
+        frame[first : first + 1],
+        *(frame[k : k + 33] for k in range(first + 1, 200, 33)),
+    ]
+    if start == "a new tag":
+        pieces = [own.melt(ignore_index=False, var_name="tag").dropna() for own in pieces]
+    video = whole(pieces[0], by="tag" if start == "a new tag" else None)
+    for piece in pieces[1:]:
+        video.append(piece)
+    line = shades(video.picture(200))[video.channels.index("late")]
+    np.testing.assert_allclose(line[100:], (frame["late"][100:] + 1) / 2, atol=0.02)
+    assert "late" not in video.anomalies()["channel"].tolist()
+
+
 def test_set_data_keeps_what_still_applies_and_a_refusal_keeps_all():
     video = tv.PixelVideo(RAMP, x_range=TIMES[[10, 90]], selection=["up", "down"], level=1, max_age="1D")
     with pytest.raises(ValueError, match="no rows"):

@@ -25,6 +25,8 @@ RIDGE = 1e-3
 STIRRED = 30.0
 """The residual of a channel that was constant, and has moved. It had no usual error to be measured in."""
 ROUNDING = 1e-6
+LEAST_SAMPLES = 16
+"""A channel that had fewer, and under half as many as another, has shown too little to be judged."""
 
 
 class Predictor:
@@ -33,8 +35,9 @@ class Predictor:
     def __init__(self, tree: ChannelTree) -> None:
         self._order = order = tree.order
         statistics = tree._statistics
-        varies = statistics.deviation[order] > 0
-        self._constant = np.flatnonzero((statistics.low == statistics.high)[order])
+        is_known = statistics.count[order] >= np.clip(statistics.count.max() // 2, 2, LEAST_SAMPLES)
+        varies = is_known & (statistics.deviation[order] > 0)
+        self._constant = np.flatnonzero(is_known & (statistics.low == statistics.high)[order])
         self._mean = statistics.mean[order]
         self._gain = np.divide(1, statistics.deviation[order], out=np.zeros(len(order)), where=varies)
 

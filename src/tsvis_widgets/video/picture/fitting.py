@@ -34,6 +34,9 @@ STALE_GROWTH = 1.01
 """Percentiles that were kept with a store serve until it has grown by this factor."""
 LEAST_KEPT_VALUES = 1 << 20
 """Opening a smaller store leaves its folder alone."""
+YOUNG_SAMPLES = 64
+"""A tag of a long table that has fewer is young. A column is, only if it has no range at all."""
+GROWN_SAMPLES = 512
 
 
 class Keeper:
@@ -77,7 +80,12 @@ def fit_picture(data: Dataset, order: Any, style: Style) -> Picture:
             _extremes(data, series) if is_of_grid else np.array([tree._statistics.low, tree._statistics.high])
         )
     limits = _limits(recording, extremes, style.percentiles, keeper)
-    return Picture(data, series, recording, tree, _fit_ruler(recording), style, limits)
+    if isinstance(recording, GridRecording):
+        is_young = np.array([len(data.tracks[own.track]) < YOUNG_SAMPLES for own in series])
+    else:
+        is_young = np.isnan(extremes[0]) | (len(recording) == 1)
+    young = dict.fromkeys(np.flatnonzero(is_young).tolist(), 0)
+    return Picture(data, series, recording, tree, _fit_ruler(recording), style, limits, young)
 
 
 def restyled(picture: Picture, style: Style) -> Picture:
@@ -92,7 +100,7 @@ def following(picture: Picture, data: Dataset, *, grown: bool) -> Picture:
     by_label = {own.label: own for own in data.series}
     series = [by_label[own.label] for own in picture.series]
     recording = recording_of(data, series, picture.recording if grown else None)
-    picture = replace(picture, data=data, series=series, recording=recording)
+    picture = _with_young_scaled(replace(picture, data=data, series=series, recording=recording))
     if 2 * picture.ruler.rows <= min(len(recording), PROBED_ROWS):  # a stream's first rows say little
         ruler = _fit_ruler(recording)
         return replace(picture, ruler=ruler, tones={})
@@ -111,6 +119,23 @@ def first_change(earlier: Picture, later: Picture) -> float:
                 return -math.inf
             changed = min(changed, later.ruler.place(old.extent[1]))
     return changed
+
+
+def _with_young_scaled(picture: Picture) -> Picture:
+    """The scale of a young channel widens to its samples each time they double in number."""
+    young, limits = dict(picture.young), picture.own_limits.copy()
+    for channel, due in picture.young.items():
+        own = picture.series[channel]
+        received = picture.data.tracks[own.track].received
+        if received >= due:
+            low, high, count = _measure(picture.data, own)
+            limits[:, channel] = np.fmin(limits[0, channel], low), np.fmax(limits[1, channel], high)
+            young[channel] = received + count
+            if count >= GROWN_SAMPLES:
+                del young[channel]
+    if np.array_equal(limits, picture.own_limits, equal_nan=True):
+        return replace(picture, young=young)
+    return replace(picture, young=young, own_limits=limits, tones={})
 
 
 def _rows_from(track: Track, earlier: Track) -> int:
@@ -157,10 +182,15 @@ def _limits(recording: Recording, extremes: Vector, percentiles: Pair, keeper: K
 
 def _extremes(data: Dataset, series: Sequence[Series]) -> Vector:
     """[least and greatest, channels]; NaN for a channel without values."""
-    extremes = np.full((2, len(series)), np.nan)
-    for channel, own in enumerate(series):
-        for run in data.tracks[own.track].runs:
-            found = hierarchy.measure(run.trees[own.column], np.array([run.start, len(run.x)], np.int64))[0]
-            low, high = extremes[:, channel]
-            extremes[:, channel] = np.fmin(low, found[0, 1]), np.fmax(high, found[0, 2])
-    return extremes
+    return np.array([_measure(data, own)[:2] for own in series]).T.copy()
+
+
+def _measure(data: Dataset, series: Series) -> tuple[float, float, int]:
+    """The least and the greatest of a channel's values, and how many it has."""
+    low, high, count = np.nan, np.nan, 0
+    for run in data.tracks[series.track].runs:
+        values, rows = hierarchy.measure(
+            run.trees[series.column], np.array([run.start, len(run.x)], np.int64)
+        )
+        low, high, count = np.fmin(low, values[0, 1]), np.fmax(high, values[0, 2]), count + int(rows[0, 2])
+    return low, high, count

@@ -8,7 +8,7 @@ end of a node, so that wide views read no samples.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, TypeVar
@@ -70,7 +70,10 @@ class Picture:
     ruler: Ruler
     style: Style
     own_limits: Vector
-    """[low and high, channels]. Appended rows do not change them, so a colour means the same throughout."""
+    """[low and high, channels]. Unless a channel is young, appended rows do not change them."""
+    young: Mapping[int, int] = field(default_factory=dict)
+    """The channels that came with too few samples for a scale. Each has the number of rows that its track
+    will have received when it is next scaled."""
     tones: dict[int, Tones] = field(default_factory=dict)
     """By zoom. They are found when they are first needed, and then stay as a stream goes on."""
 
