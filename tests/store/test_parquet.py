@@ -79,10 +79,11 @@ def test_a_delta_table_is_refused_by_name(path, folder, inner):
     [
         pd.DataFrame({"timestamp": 1_700_000_000_000 + 250 * np.arange(3000), "y": np.arange(3000.0)}),
         pd.DataFrame({"y": np.arange(3000.0)}, pd.RangeIndex(1000, 31_000, 10)),
+        pd.DataFrame({"y": np.arange(3000.0)}, pd.RangeIndex(10**9, 10**9 + 3000, name="time")),
         pd.DataFrame({"y": np.arange(3000.0)}, pd.period_range("2020", periods=3000, freq="D")),
         historian(3000).set_index(["tag", "time"]),
     ],
-    ids=["epochs", "range", "periods", "levels"],
+    ids=["epochs", "range", "range of epochs", "periods", "levels"],
 )
 def test_the_chart_and_the_store_read_a_file_alike(path, tmp_path, monkeypatch, frame):
     monkeypatch.setattr(parquet, "BLOCK_VALUES", 1)

@@ -6,10 +6,12 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ...data import Table
+from ...data.frames import table_of
 from ...data.notes import gathered
 from ...intake import Reading, find_timeline
 from ...intake.long.detection import find_tags
@@ -109,7 +111,8 @@ def _read(path: Path, constants: dict[str, pa.Scalar]) -> Iterator[Table]:
         for batch in file.iter_batches(max(BLOCK_VALUES // len(schema), 1024)):
             table = table_of_arrow(_with_constants(pa.Table.from_batches([batch], schema), constants))
             if numbers is not None:
-                table.index, numbers = numbers[: len(batch)], numbers[len(batch) :]
+                own, numbers = table_of(pd.DataFrame(index=numbers[: len(batch)])), numbers[len(batch) :]
+                table.index, table.index_name = own.index, own.index_name
             yield table
 
 
@@ -122,11 +125,11 @@ def _with_constants(table: pa.Table, constants: dict[str, pa.Scalar]) -> pa.Tabl
     return table
 
 
-def _row_numbers(file: pq.ParquetFile) -> range | None:
+def _row_numbers(file: pq.ParquetFile) -> "pd.Index[int] | None":
     """A pandas RangeIndex, which only the file's metadata holds, unless it numbers the rows from 0."""
     for index in (file.schema_arrow.pandas_metadata or {}).get("index_columns", ()):
         if isinstance(index, dict) and index.get("kind") == "range":
             numbers = range(index["start"], index["stop"], index["step"])
             if len(numbers) == file.metadata.num_rows and numbers != range(len(numbers)):
-                return numbers
+                return pd.RangeIndex.from_range(numbers, name=index.get("name"))
     return None
