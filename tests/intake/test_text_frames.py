@@ -177,3 +177,10 @@ def test_epochs_beside_row_numbers_are_pointed_out(name):
     with pytest.warns(UserWarning, match=f"row number.*read_table.data, time='{name}'"):
         tv.TimeSeriesChart(frame)
     assert tv.TimeSeriesChart(tv.read_table(frame, time=name)).extent[0] == pd.Timestamp("2024-03-13 08:00Z")
+
+
+@pytest.mark.parametrize(("name", "hours"), [("elapsed", 9), ("time", 30)])
+def test_the_time_since_a_start_is_no_time_of_day(name, hours):
+    times = pd.date_range("2024-03-13 20:00", periods=hours, freq="1h")
+    chart = tv.TimeSeriesChart({"date": times.normalize(), name: times - times[0], "level": 1.5})
+    assert chart.series == [name, "level"]

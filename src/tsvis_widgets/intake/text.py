@@ -4,6 +4,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
@@ -116,7 +117,9 @@ def _with_clocks(x: Column, others: list[Column]) -> list[Column]:
 
 def _may_be_clock(column: Column) -> bool:
     if column.kind == "duration":  # as which MySQL gives a time of day
-        return names_time(column.name)
+        if not names_time(column.name) or "elapsed" in column.label.lower():
+            return False
+        return not (column.values >= np.timedelta64(1, "D")).any()
     return bool(part_names(column.name)) if column.kind == "number" else _mostly(column, is_clock)
 
 
