@@ -164,3 +164,9 @@ def test_rare_types_of_arrow_and_numpy(columns):
 def test_masked_records_have_gaps():
     records = np.ma.array([(1, 2.0), (-1, 3.0)], [("a", int), ("b", float)], mask=[(0, 0), (1, 0)])
     assert tv.TimeSeriesChart(records).stats()["count"].tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("kind", [pl.String, pl.Categorical])
+def test_tags_that_polars_handed_to_arrow(kind):
+    long = pl.DataFrame({"t": DAYS, "tag": pl.Series(list("abab"), dtype=kind), "value": LEVELS})
+    assert tv.TimeSeriesChart(pa.table(long)).stats()["last"].to_dict() == {"a": 2.5, "b": 4.0}

@@ -139,15 +139,18 @@ def _in_usual_type(values: Any) -> Any:
 
     if pa.types.is_run_end_encoded(values.type):
         values = pc.run_end_decode(values)
+    kind = values.type
     usual = {
         "string_view": pa.large_string(),
         "binary_view": pa.large_binary(),
         "date64[ms]": pa.timestamp("ms"),
     }
-    is_rare_decimal = pa.types.is_decimal(values.type) and not pa.types.is_decimal128(values.type)
-    target = pa.float64() if is_rare_decimal else usual.get(str(values.type))
-    if target is not None:
-        values = values.cast(target)
+    if pa.types.is_decimal(kind) and not pa.types.is_decimal128(kind):
+        values = values.cast(pa.float64())
+    elif pa.types.is_dictionary(kind) and pa.types.is_string_view(kind.value_type):
+        values = values.cast(pa.dictionary(kind.index_type, pa.large_string()))
+    elif str(kind) in usual:
+        values = values.cast(usual[str(kind)])
     return values if isinstance(values, pa.ChunkedArray) else pa.chunked_array([values])
 
 
