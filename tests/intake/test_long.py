@@ -267,3 +267,9 @@ def test_a_tag_whose_unit_changes_is_named():
         data = Dataset().added(long, STATES)
     assert [series.unit for series in data.series] == ["V", ""]
     assert added(long, by=["tag", "unit"]).labels[-2:] == ["b / W", "b / kW"]
+
+
+def test_a_tag_whose_values_have_their_unit_after_them_takes_more_rows(samples):
+    long = LONG.assign(value=LONG["value"].astype(str) + " W")
+    is_early = long["time"] < TIMES[10]
+    assert samples(added(long[is_early]).appended(long[~is_early]), "b").to_dict() == WIDE["b"].to_dict()

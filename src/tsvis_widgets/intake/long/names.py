@@ -11,7 +11,7 @@ _TAG = re.compile(
     r"(?:name|path|id)?"
 )
 _NUMBERED = {"id", "no", "nr", "number", "index", "code", "idx"}
-_TYPE = "int|integer|long|float|double|dbl|real|num|numeric|number|bool|boolean|str|string|text|s|v"
+_TYPE = "int|integer|long|float|double|real|num|numeric|number|bool|boolean|str|string|text|s|v"
 _TYPED_VALUE = re.compile(rf"(?:{_TYPE})?(?:value|val)(?:{_TYPE})?")
 _VALUE = re.compile(r"(?:var|tag|mess)?(?:values?|val|wert)|reading|valeur|valore?|waarde|значение|值|値")
 _QUALITY = re.compile(

@@ -37,7 +37,7 @@ def tag_values(column: Column, *, numeric: bool | None = None) -> Column:
             blank = as_column(column.name, np.full(len(coded.codes), None))
             blank.unit = column.unit
             return blank
-    if not numeric:
+    if not numeric or (words and not numbers and column.holds_numbers):  # such as "40 W"
         return column
     values = np.full(len(coded.distinct) + 1, np.nan)
     if numbers:
