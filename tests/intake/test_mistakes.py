@@ -1,6 +1,7 @@
 """Frames and arrays that are easily read in a way that their owner did not mean."""
 
 from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,7 @@ def test_durations_are_seconds_and_complex_numbers_have_two_parts(samples):
 def test_wide_integers_and_decimals(samples):
     frame = pl.DataFrame({"a": pl.Series([2**100, None], dtype=pl.Int128), "b": [Decimal("1.5")] * 2})
     assert [samples(added(frame), name).iloc[0] for name in "ab"] == [2.0**100, 1.5]
+    assert samples(added({"a": [Fraction(1, 4), 2]}), "a").tolist() == [0.25, 2]
     chart = tv.TimeSeriesChart({"a": [1.0, 2.0, 3.0]}, x=[0.5, 1.5, 2.5], selection=(Decimal("1.5"), 3))
     chart.limit(Decimal("1.5"))
     assert chart.selected().a.tolist() == [2, 3]
@@ -46,6 +48,31 @@ def test_an_array_with_a_row_per_series():
     with pytest.raises(ValueError, match=r"data\.T"):
         added(np.zeros((2, 10**6)))
     assert len(added(np.zeros((8, 1500)).T).series) == 8
+
+
+def test_a_list_of_series_along_time(samples):
+    data = [FRAME.a, FRAME.b]
+    with pytest.warns(UserWarning, match=r"dict\(enumerate\(data\)\)"):
+        added(data)
+    assert samples(added(dict(enumerate(data))), 1).to_dict() == FRAME.b.to_dict()
+    assert len(added([FRAME.iloc[0], FRAME.iloc[1]]).series) == 2
+
+
+@pytest.mark.parametrize("by", [False, "tag"])
+@pytest.mark.parametrize("stored", [False, True])
+def test_a_stream_of_times_of_day_runs_on_past_midnight(by, stored, tmp_path):
+    def rows(*times):
+        frame = pd.DataFrame({"time": times, "value": 1.5})
+        return frame.assign(tag="a") if by else frame
+
+    first = rows("23:59:57", "23:59:59")
+    target = (
+        tv.SeriesStore.create(tmp_path / "s", first, by=by) if stored else tv.TimeSeriesChart(first, by=by)
+    )
+    with pytest.warns(UserWarning, match="a day is added"):
+        target.append(rows("00:00:00", "00:00:01"))
+    target.append(rows("23:59:58"))  # a late row
+    assert target.extent == (pd.Timedelta("23:59:57"), pd.Timedelta("24:00:01"))
 
 
 def test_x_and_y_in_the_order_of_matplotlib():

@@ -69,7 +69,7 @@ def _from_objects(name: Hashable, array: NDArray[Any]) -> Column:
     content = infer_dtype(array, skipna=True)
     mixed = content.startswith("mixed") and all(isinstance(value, Number) for value in array[pd.notna(array)])
     if mixed or content in _NUMBER_OBJECTS:
-        column = Column(name, "number", lambda: pd.to_numeric(np.where(pd.isna(array), np.nan, array)))
+        column = Column(name, "number", lambda: _as_numbers(np.where(pd.isna(array), np.nan, array)))
         column.states = BOOLEAN if content == "boolean" else None
         return column
     if content in ("datetime", "datetime64", "date"):
@@ -81,6 +81,13 @@ def _from_objects(name: Hashable, array: NDArray[Any]) -> Column:
     if content in ("timedelta", "timedelta64"):
         return from_pandas(name, pd.Series(pd.to_timedelta(array)))
     return _maybe_text(name, array)
+
+
+def _as_numbers(objects: NDArray[Any]) -> NDArray[Any]:
+    try:
+        return np.asarray(pd.to_numeric(objects))
+    except TypeError:  # pandas does not know fractions
+        return objects.astype(np.float64)
 
 
 def _maybe_text(name: Hashable, array: NDArray[Any]) -> Column:

@@ -20,6 +20,14 @@ def note_transposed(table: Table) -> None:
         announce([Note("guess", text)])
 
 
+def note_listed_series(data: object) -> None:
+    """As in pandas, the items of a list are rows. That is not what is meant if they run along time."""
+    first = data[0] if isinstance(data, list | tuple) and data else None
+    if isinstance(first, pd.Series) and first.index.dtype.kind in "mM":
+        text = "Each Series in a list is one row. To show them along time, pass dict(enumerate(data))."
+        announce([Note("guess", text)])
+
+
 def note_epochs(table: Table, timeline: Timeline) -> None:
     """Point out epochs beside row numbers, under a name such as "updated_ts" that only hints at time."""
     if timeline.column is not None or not isinstance(timeline.coordinates, range) or table.length < 2:

@@ -18,7 +18,7 @@ from .long.detection import find_tags
 from .long.pairs import time_groups
 from .long.splitting import Split, Tag, choose_values, has_values, split_rows, tag_columns
 from .long.values import tag_values
-from .mistakes import note_epochs, note_swapped, note_transposed
+from .mistakes import note_epochs, note_listed_series, note_swapped, note_transposed
 from .reading import Reading
 from .tables import apart, open_tables
 from .timelines import find_timeline
@@ -61,6 +61,7 @@ def take_in(data: Any, reading: Reading, *, one_year: bool = False) -> Intake:
             data if reading.x is not None or reading.y is not None else apart(data), reading
         )
         reading = replace(reading, y=y)
+        note_listed_series(data)
         if len(tables) == 1:
             intake = _of_table(tables[0], reading)
         else:

@@ -5,30 +5,48 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..data import Axis, Column, Regular, Table, Timeline
+from ..data import Axis, Column, Regular, Span, Table, Timeline, read_only
+from ..data.notes import Note, announce
 from ..data.rates import regular_timeline, step_of
 from ..intake import Reading, find_timeline
 from ..intake.timelines import find_again
 from .track import Track
 
+DAY = 86_400 * 10**9
+
 
 def timeline_after(track: Track, table: Table, reading: Reading) -> Timeline:
     """The x of rows for a track. Unless the reading says otherwise, it is found as the track's own was."""
     if reading.x is not None:
-        return find_timeline(table, reading.x)
+        return past_midnight(find_timeline(table, reading.x), track.extent)
     if (step := _step(track, table, reading)) is not None:
         return _at_rate(track, table.length, step, reading)
     timeline = _own_timeline(track, table)
     if timeline is table.timeline or (
         timeline.column is not None and not _only_numbers_rows(track, timeline)
     ):
-        return timeline
+        return past_midnight(timeline, track.extent)
     is_empty = track.received == track.skipped
     if isinstance(table.index, range) and (track.x_is_index or is_empty):
         return timeline
     first = track.upcoming.start if isinstance(track.upcoming, range) else _after(track)
     numbers = Timeline(Axis("integer"), range(first, first + table.length))
     return numbers if is_empty else track.checked(numbers)
+
+
+def past_midnight(timeline: Timeline, extent: Span | None) -> Timeline:
+    """Times of day without a date go on the day that is nearest to the end of the earlier rows."""
+    column, axis = timeline.column, timeline.axis
+    if extent is None or column is None or (column.kind, axis.kind) != ("other", "duration"):
+        return timeline
+    x, present = timeline.array(), timeline.present()
+    if not present.any() or not 0 <= (first := axis.position(x[present][0])) <= DAY:
+        return timeline
+    if (days := round((extent[1] - first) / DAY)) <= 0:
+        return timeline
+    text = f"{column.label!r} has no date, so a day is added at each midnight. Add the date to say otherwise."
+    announce([Note("guess", text, (column.label,))])
+    return replace(timeline, coordinates=read_only(np.where(present, x + days * DAY // axis.scale, x)))
 
 
 def _own_timeline(track: Track, table: Table) -> Timeline:

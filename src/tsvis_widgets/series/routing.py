@@ -23,7 +23,7 @@ from ..intake.parts import numbers_of, tag_part, timeline_for
 from ..intake.states import as_states, is_blank, is_text
 from ..intake.timelines import find_again
 from .catalogue import Catalogue, Series, match_series
-from .continuation import timeline_after
+from .continuation import past_midnight, timeline_after
 from .track import Track
 
 C = TypeVar("C", bound=Catalogue)
@@ -99,6 +99,7 @@ class Router(Generic[C]):
             timeline = find_again(table, split.x, split.x_helpers, self._before.axis)
         else:
             timeline = timeline_for(table, whole)
+        timeline = past_midnight(timeline, self._before.extent)
         if timeline.column is None and table.index is None and isinstance(timeline.coordinates, range):
             timeline = replace(timeline, coordinates=_shifted(timeline.coordinates, self._received))
         others = [c for c in table.columns if not timeline.uses(c) and not any(c is own for own in by)]
