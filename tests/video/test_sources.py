@@ -33,6 +33,15 @@ def marks_of(video):
     }
 
 
+def test_a_store_that_is_replaced_by_one_of_the_same_shape_is_scaled_and_sent_anew(frame, tmp_path):
+    first, second = frame.iloc[:300, :3], 100 - 50 * frame.iloc[:300, :3]
+    video = tv.PixelVideo(tv.SeriesStore.create(tmp_path / "store", first))
+    tv.SeriesStore.create(tmp_path / "store", second, overwrite=True)
+    np.testing.assert_array_equal(video.picture(100), tv.PixelVideo(second).picture(100))
+    video._flush()
+    assert video._scene["body"]["preview"]["tones"] is not None
+
+
 def test_a_stream_sends_only_its_new_columns(frame):
     video = tv.PixelVideo(frame[:5000], window=1000, follow=True)
     sizes = [len(video._scene["buffer"])]

@@ -50,6 +50,10 @@ class Source(ABC):
     def _as_dataset(self) -> "Dataset":
         """The same object for as long as the rows are the same."""
 
+    def _identity(self, held: "Dataset") -> str:
+        """It differs between two results of `_as_dataset` if the source was replaced, and did not grow."""
+        return ""
+
     def _keep(self, name: str, held: "Dataset", arrays: Mapping[str, NDArray[Any]]) -> None:  # noqa: B027
         """Keep arrays that follow from all of `held`, which `_as_dataset` gave, if the source can."""
 

@@ -28,7 +28,7 @@ class Handle:
         self._processes = filelock.FileLock(root / LOCK, timeout=0, thread_local=False)
         self._refreshing = threading.Lock()
         self._state: StoreState | None = None
-        self._identities: WeakKeyDictionary[Dataset, str] = WeakKeyDictionary()
+        self.identities: WeakKeyDictionary[Dataset, str] = WeakKeyDictionary()
         """For each dataset that was given out, which store in this folder it was of."""
 
     def latest(self) -> StoreState:
@@ -50,14 +50,14 @@ class Handle:
 
     def dataset(self) -> Dataset:
         dataset, identity = self.use(lambda state: (state.dataset, state.manifest.identity))
-        self._identities[dataset] = identity
+        self.identities[dataset] = identity
         return dataset
 
     def keep(self, name: str, held: Dataset, arrays: derived.Arrays) -> None:
-        keeping.keep(self.folder.root, self._identities[held], name, held, arrays)
+        keeping.keep(self.folder.root, self.identities[held], name, held, arrays)
 
     def recall(self, name: str, held: Dataset) -> Derived | None:
-        return keeping.recall(self.folder.root, self._identities[held], name, held)
+        return keeping.recall(self.folder.root, self.identities[held], name, held)
 
     def verify(self) -> None:
         self.use(lambda state: damage.check(self.folder, state.layout, state.segments, thorough=True))

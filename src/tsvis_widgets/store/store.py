@@ -339,6 +339,9 @@ class SeriesStore(Source, TableSource):
     def _as_dataset(self) -> Dataset:
         return self._handle.dataset()
 
+    def _identity(self, held: Dataset) -> str:
+        return self._handle.identities[held]
+
     def _keep(self, name: str, held: Dataset, arrays: Mapping[str, NDArray[Any]]) -> None:
         self._handle.keep(name, held, arrays)
 

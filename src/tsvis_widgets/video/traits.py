@@ -131,7 +131,11 @@ class VideoTraits(VideoWindow):
     def _has_other_channels(self, data: Dataset) -> bool:
         """As when a stream brings a new tag, or a store is replaced."""
         labels = {own.label for own in channels_of(data)}
-        return labels != set(self._picture.recording.labels) or not _is_alike(self._picture, data)
+        return (
+            labels != set(self._picture.recording.labels)
+            or _identities(data) != _identities(self._picture.data)
+            or not _is_alike(self._picture, data)
+        )
 
     def _order_for(self, data: Dataset) -> Any:
         """A tree or a list holds for as long as the channels are the same."""
@@ -155,6 +159,10 @@ class VideoTraits(VideoWindow):
             self._show_whole()
         else:
             self._show_rows(0, self.window)
+
+
+def _identities(data: Dataset) -> list[str]:
+    return [binding.source._identity(binding.held) for binding in data.bindings]
 
 
 def _is_alike(picture: Picture, data: Dataset) -> bool:
