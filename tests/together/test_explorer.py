@@ -335,3 +335,13 @@ def test_an_id_beside_a_column_of_nulls():
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 3)), columns=list("abc"))
     view = tv.explore(table.assign(id=range(60), remark=None))
     assert view.video.tree.channels == ["a", "b", "c", "id"]
+
+
+def test_the_map_and_the_alarms_start_again_when_the_store_is_replaced(tmp_path):
+    frame = tv.datasets.body_suit(400, 6)
+    store = tv.SeriesStore.create(tmp_path / "store", frame)
+    view = tv.explore(store)
+    view.monitor = tv.Monitor(frame)
+    tv.SeriesStore.create(tmp_path / "store", frame + 100, overwrite=True)
+    pd.testing.assert_frame_equal(view.alarms, view.monitor.alarms(store))
+    assert view.pca.records.to_numpy().min() > 50

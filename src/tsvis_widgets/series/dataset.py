@@ -86,6 +86,11 @@ class Dataset(Catalogue):
         return [binding.source for binding in self.bindings]
 
     @property
+    def identities(self) -> list[str]:
+        """They stay the same as the sources grow, and change when one of them is replaced."""
+        return [binding.source._identity(binding.held) for binding in self.bindings]
+
+    @property
     def is_stale(self) -> bool:
         """Whether a source has changed since it was last looked at."""
         return any(binding.source._as_dataset() is not binding.held for binding in self.bindings)

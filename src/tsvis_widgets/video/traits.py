@@ -133,7 +133,7 @@ class VideoTraits(VideoWindow):
         labels = {own.label for own in channels_of(data)}
         return (
             labels != set(self._picture.recording.labels)
-            or _identities(data) != _identities(self._picture.data)
+            or data.identities != self._picture.data.identities
             or not _is_alike(self._picture, data)
         )
 
@@ -159,10 +159,6 @@ class VideoTraits(VideoWindow):
             self._show_whole()
         else:
             self._show_rows(0, self.window)
-
-
-def _identities(data: Dataset) -> list[str]:
-    return [binding.source._identity(binding.held) for binding in data.bindings]
 
 
 def _is_alike(picture: Picture, data: Dataset) -> bool:

@@ -116,6 +116,8 @@ class ExplorerProtocol(CompositeWidget):
             self._jobs.settle(PATIENCE)
 
     def _take_new_rows(self) -> None:
+        if self._views.data.refreshed().identities != self._views.data.identities:
+            self._start_again()
         self._views.catch_up()
         if self._watch:
             self._watch.catch_up(self._views.data)
