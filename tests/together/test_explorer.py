@@ -345,3 +345,12 @@ def test_the_map_and_the_alarms_start_again_when_the_store_is_replaced(tmp_path)
     tv.SeriesStore.create(tmp_path / "store", frame + 100, overwrite=True)
     pd.testing.assert_frame_equal(view.alarms, view.monitor.alarms(store))
     assert view.pca.records.to_numpy().min() > 50
+
+
+def test_the_map_gets_every_instant_of_a_streamed_long_table():
+    frame = tv.datasets.body_suit(160, 5).rename_axis("time")
+    long = frame.melt(ignore_index=False, var_name="tag").sort_index(kind="stable").reset_index()
+    view = tv.explore(long[:500], by="tag")
+    for first in range(500, 800, 30):
+        view.append(long[first : first + 30])
+    assert view.pca.records.index.tolist() == frame.index.tolist()

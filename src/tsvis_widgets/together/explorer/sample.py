@@ -1,5 +1,6 @@
 """The rows that the map shows: evenly spaced, and never very many, however long a stream goes on."""
 
+from bisect import bisect_left
 from collections.abc import Hashable
 from itertools import count
 from math import isqrt
@@ -82,7 +83,7 @@ class MapSample:
         if self._last_row(run) < self._received:
             fresh = range(0)
         elif isinstance(run.rows, range):
-            fresh = range(max(run.start, self._received - run.rows.start), len(run.x))
+            fresh = range(max(run.start, bisect_left(run.rows, self._received)), len(run.x))
         elif self._received:
             fresh = run.start + np.flatnonzero(
                 take(run.rows, np.arange(run.start, len(run.x))) >= self._received
