@@ -154,6 +154,17 @@ def test_a_channel_that_begins_with_no_range_gets_a_scale_and_is_no_anomaly(star
     assert "late" not in video.anomalies()["channel"].tolist()
 
 
+@pytest.mark.filterwarnings("ignore:Each series has its own x")
+@pytest.mark.parametrize("late", [slice(100), slice(300, 400)])
+def test_late_rows_of_a_long_table_get_their_places(late):
+    first, rest = (
+        own.melt(ignore_index=False, var_name="tag") for own in (RAMP.drop(TIMES[late]), RAMP[late])
+    )
+    video = whole(first, by="tag")
+    video.append(rest)
+    assert video.anomaly_scores().index.tolist() == TIMES.tolist()
+
+
 def test_set_data_keeps_what_still_applies_and_a_refusal_keeps_all():
     video = tv.PixelVideo(RAMP, x_range=TIMES[[10, 90]], selection=["up", "down"], level=1, max_age="1D")
     with pytest.raises(ValueError, match="no rows"):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -42,8 +42,7 @@ class Grid(Table):
         """From one row to the next, in coordinates. None where the rows are at the series' own x."""
         self.end: Any = x[-1] if len(x) else None
         """The coordinate of the last row of this grid, or of the one that it follows."""
-        tracks = {own.track for own in series}
-        self._gaps = {index: automatic_gap(data.tracks[index], LEAST_FOR_GAPS) for index in tracks}
+        self._tracks = {own.track: data.tracks[own.track] for own in series}
         columns = [self._column(own, x) for own in series]
         super().__init__(columns, len(x))
         self._series = {id(column): own for column, own in zip(columns, series, strict=True)}
@@ -53,8 +52,12 @@ class Grid(Table):
     @property
     def awaits_samples(self) -> bool:
         """Whether some series ends before the last row, which its next sample may therefore change."""
-        extents = [self._data.tracks[index].extent for index in self._gaps]
+        extents = [track.extent for track in self._tracks.values()]
         return any(own is None or _coordinate(self._data.axis, own[1]) < self.end for own in extents)
+
+    @cached_property
+    def _gaps(self) -> dict[int, float | None]:
+        return {index: automatic_gap(track, LEAST_FOR_GAPS) for index, track in self._tracks.items()}
 
     def matrix(self, columns: Sequence[Column], rows: slice = slice(None)) -> NDArray[np.float64]:
         return self._held([self._series[id(column)] for column in columns], self.timeline.coordinates[rows])

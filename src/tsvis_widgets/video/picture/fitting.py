@@ -99,7 +99,10 @@ def following(picture: Picture, data: Dataset, *, grown: bool) -> Picture:
     """The picture of a later state of the dataset, in the same order and scale."""
     by_label = {own.label: own for own in data.series}
     series = [by_label[own.label] for own in picture.series]
-    recording = recording_of(data, series, picture.recording if grown else None)
+    can_go_on = grown and isinstance(picture.recording, GridRecording)
+    if can_go_on and first_change(picture, replace(picture, data=data, series=series)) == -math.inf:
+        can_go_on = False  # late rows need places among the earlier ones
+    recording = recording_of(data, series, picture.recording if can_go_on else None)
     picture = _with_young_scaled(replace(picture, data=data, series=series, recording=recording))
     if 2 * picture.ruler.rows <= min(len(recording), PROBED_ROWS):  # a stream's first rows say little
         ruler = _fit_ruler(recording)
