@@ -201,3 +201,16 @@ def test_bad_data_is_refused_with_advice():
 def test_a_store_of_states_alone_is_refused(tmp_path):
     with pytest.raises(ValueError, match="no series of numbers"):
         Monitor(tv.SeriesStore.create(tmp_path / "modes", {"mode": ["on", "off"] * 3}))
+
+
+def test_a_missing_code_in_the_normal_data_gets_a_warning():
+    normal = FRAME[:500].copy()
+    normal.iloc[::20, 0] = -9999
+    with pytest.warns(UserWarning, match="9999"):
+        Monitor(normal)
+
+
+def test_an_array_with_more_columns_than_the_normal_one_gets_a_warning():
+    values = FRAME.to_numpy()
+    with pytest.warns(UserWarning, match="takes the first"):
+        Monitor(values).score(np.column_stack([np.arange(len(values)), values]))

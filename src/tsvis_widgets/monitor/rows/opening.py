@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ...data import Axis, Span
 from ...data.aliases import Range
 from ...data.matching import as_rows, match_columns
-from ...data.notes import announce
+from ...data.notes import Note, announce
 from ...intake import Reading
+from ...intake.codes import note_likely_codes
 from ...intake.long.detection import find_tags
 from ...intake.tables import apart, open_tables
 from ...intake.timelines import find_again
@@ -55,6 +57,7 @@ def open_normal(data: object, reading: Reading, choice: RowChoice) -> OrderedRow
     intake = aligned(data, reading)
     announce(intake.notes)
     (part,) = intake.parts
+    note_likely_codes(data, part.columns)
     return TableRows(data, part.table, part.timeline, part.columns, choice.keys(part.timeline.axis))
 
 
@@ -81,6 +84,8 @@ def open_new(
     }
     _require(labels, found)
     columns = [found[label] for label in labels]
+    if isinstance(data, np.ndarray) and data.ndim == 2:
+        _note_spare_columns(data.shape[1], labels)
     return TableRows(data, part.table, part.timeline, columns, choice.keys(part.timeline.axis))
 
 
@@ -110,6 +115,16 @@ def _require(labels: Sequence[str], present: Collection[str]) -> None:
             "by name, or as an array's columns in order. Fill a column with NaN if it was not measured. "
             "For a long table, name its column of tags with by=."
         )
+
+
+def _note_spare_columns(width: int, labels: Sequence[str]) -> None:
+    """An array has no names to show that its columns are the ones that the monitor was fitted on."""
+    if width > len(labels) and list(labels) == list(map(str, range(len(labels)))):
+        text = (
+            f"The array has {width:,} columns, and the monitor takes the first {len(labels):,} for its "
+            "features. Pass only those, with a row for each sample."
+        )
+        announce([Note("left out", text)])
 
 
 def _keys(axis: Axis, span: Span) -> NDArray[Any]:
