@@ -165,7 +165,10 @@ export class MatrixPanel {
     context.save();
     context.translate(x, y);
     context.rotate(angle);
-    context.fillText(fitText(context, text ?? "", room), 0, 0);
+    const fitted = fitText(context, text ?? "", room);
+    Object.assign(context, { strokeStyle: this.shell.theme.background, lineWidth: 3, lineJoin: "round" });
+    context.strokeText(fitted, 0, 0); // so that it can be read over dots
+    context.fillText(fitted, 0, 0);
     context.restore();
   }
 
