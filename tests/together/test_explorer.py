@@ -342,9 +342,10 @@ def test_the_map_and_the_alarms_start_again_when_the_store_is_replaced(tmp_path)
     store = tv.SeriesStore.create(tmp_path / "store", frame)
     view = tv.explore(store)
     view.monitor = tv.Monitor(frame)
+    view.pca.refit()  # so that the polling thread, if it is first, has nothing to compile
     tv.SeriesStore.create(tmp_path / "store", frame + 100, overwrite=True)
     pd.testing.assert_frame_equal(view.alarms, view.monitor.alarms(store))
-    assert view.pca.records.to_numpy().min() > 50
+    assert view.pca.records.to_numpy().min() == pytest.approx(frame.to_numpy().min() + 100)
 
 
 def test_the_map_gets_every_instant_of_a_streamed_long_table():
