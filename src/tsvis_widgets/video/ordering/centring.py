@@ -13,8 +13,8 @@ Vector: TypeAlias = NDArray[np.float64]
 LOW, HIGH, COUNT, SUM, SQUARES = range(5)
 NARROW = 96
 """Up to this many channels, our own product is quicker than that of BLAS, and can share the cores by rows."""
-_STRETCH = 512
-"""So many rows of a narrow block stay in the nearest caches."""
+_STRETCH = 544
+"""So many rows of a narrow block stay in the nearest caches. With 512, channels would evict each other."""
 
 # These kernels allocate nothing, and so need no reference counts.
 _lean_kernel = kernel_with(_nrt=False)
@@ -43,7 +43,7 @@ def multiply_narrow(block: Floats, origin: Vector) -> tuple[Vector, Vector]:
     start = -room.ctypes.data % 64 // 8  # loads that straddle two cache lines would halve the speed
     scratch = room[start : start + count * _STRETCH].reshape(count, _STRETCH)
     _by_stretches(read_only(block.T), origin, scratch, summary, upper)
-    return np.triu(upper[:count, :count]) + np.triu(upper[:count, :count], 1).T, summary
+    return np.where(np.tri(count, dtype=np.bool_), upper.T[:count, :count], upper[:count, :count]), summary
 
 
 def _empty_summary(origin: Vector) -> Vector:
@@ -87,20 +87,21 @@ def _by_stretches(columns: Floats, origin: Vector, scratch: Vector, summary: Vec
 
 @_summing_kernel
 def _add_upper_products(columns: Vector, out: Vector) -> None:
-    """Four channels by two at a time, so that each value that is loaded is used more than once."""
+    """Four channels by three at a time, which is as many sums as fit the processor's registers."""
     last = len(columns) - 1
     for i in range(0, len(columns), 4):
         a, b = columns[i], columns[min(i + 1, last)]
         c, d = columns[min(i + 2, last)], columns[min(i + 3, last)]
-        for j in range(i, len(columns), 2):
-            x, y = columns[j], columns[min(j + 1, last)]
-            ax = bx = cx = dx = ay = by = cy = dy = 0.0
+        for j in range(i, len(columns), 3):
+            x, y, z = columns[j], columns[min(j + 1, last)], columns[min(j + 2, last)]
+            ax = bx = cx = dx = ay = by = cy = dy = az = bz = cz = dz = 0.0
             for k in range(len(x)):
                 ax, bx, cx, dx = ax + a[k] * x[k], bx + b[k] * x[k], cx + c[k] * x[k], dx + d[k] * x[k]
                 ay, by, cy, dy = ay + a[k] * y[k], by + b[k] * y[k], cy + c[k] * y[k], dy + d[k] * y[k]
-            for k, (with_x, with_y) in enumerate(((ax, ay), (bx, by), (cx, cy), (dx, dy))):
-                out[i + k, j] += with_x
-                out[i + k, j + 1] += with_y
+                az, bz, cz, dz = az + a[k] * z[k], bz + b[k] * z[k], cz + c[k] * z[k], dz + d[k] * z[k]
+            for k, sums in enumerate(((ax, ay, az), (bx, by, bz), (cx, cy, cz), (dx, dy, dz))):
+                for offset, total in enumerate(sums):
+                    out[i + k, j + offset] += total
 
 
 @until_compiled(_by_numpy)
