@@ -70,7 +70,7 @@ def plant_record() -> pd.DataFrame:
     record = pd.read_csv(
         path, index_col=0, parse_dates=True, na_values=["Bad", "Inp OutRange", "Scan Timeout"]
     )
-    return record.rename_axis("time")
+    return record.rename_axis("time").copy()  # in one block, or pandas would warn at each new column
 
 
 def tennessee_eastman(fault: int = 0) -> pd.DataFrame:
