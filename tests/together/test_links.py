@@ -84,6 +84,13 @@ def test_a_map_of_some_of_the_rows_marks_them_at_their_own_times(frame):
     assert (pca.selection, marked_rows(chart)) == ([1, 2, 3], [310, 320, 330])
 
 
+def test_numbered_records_are_selected_in_time_order():
+    chart, pca = tv.TimeSeriesChart(FRAME[9::-1]), tv.StreamingPCA(FRAME[9::-1])
+    tv.link(chart, pca)
+    chart.selection = (TIMES[1], TIMES[3])
+    assert pca.selection == [8, 7, 6]
+
+
 def test_records_are_the_charts_rows_if_it_goes_by_another_time_column():
     frame = FRAME.reset_index(drop=True).assign(began=TIMES - pd.Timedelta("1h"), ended=TIMES)
     chart, pca = tv.TimeSeriesChart(frame, x="ended", y="a"), tv.StreamingPCA(frame)

@@ -59,7 +59,10 @@ class MapPort(WidgetPort):
             return
         least, beyond = thresholds(timed.timeline.axis, stretch.span, 1)
         x = timed.timeline.array()
-        self._pca.selection = timed.ids[(x >= least) & (x < beyond)]
+        inside = np.flatnonzero((x >= least) & (x < beyond))
+        if not self._pca._stream.records.named:  # like a chart's rows, they are listed in time order
+            inside = inside[np.argsort(x[inside], kind="stable")]
+        self._pca.selection = timed.ids[inside]
 
     def _dim_outside(self, stretch: Stretch | None) -> None:
         self._pca._range = stretch
