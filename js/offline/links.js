@@ -35,10 +35,9 @@ export function linkSaved(chart, video, pca, records) {
     }
     if (!("selection" in choices)) return;
     const span = choices.selection && Span.decode(choices.selection);
-    const inside = (/** @type {number} */ i) => {
-      const x = span && Number(origin - span.origin) + records.x[i];
-      return span && span.from <= x && x <= span.to;
-    };
+    const shift = span ? Number(origin - span.origin) : 0;
+    const inside = (/** @type {number} */ i) =>
+      span && span.from <= shift + records.x[i] && shift + records.x[i] <= span.to;
     pca.set("selection", [...records.keys.filter((_, i) => inside(i))]);
     mark();
   });

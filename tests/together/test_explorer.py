@@ -274,10 +274,10 @@ def test_results_wait_for_the_thread_that_saw_a_store_grow(is_current, tmp_path,
     begun, awaited = threading.Event(), threading.Event()
     catch_up, settle = view._views.catch_up, view._jobs.settle
 
-    def held_up():
+    def held_up(data):
         begun.set()
         awaited.wait()
-        catch_up()
+        catch_up(data)
 
     monkeypatch.setattr(view._views, "catch_up", held_up)
     monkeypatch.setattr(view._jobs, "settle", lambda _: (awaited.set(), settle(600)))

@@ -20,6 +20,8 @@ from .zones import zone_name
 Span: TypeAlias = tuple[Fraction, Fraction]
 Unit: TypeAlias = Literal["s", "ms", "us", "ns"]
 
+DAY = 86_400 * 10**9
+"""As a length between positions, which count nanoseconds."""
 NANOSECONDS: dict[Unit, int] = {"ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9}
 INT64_MAX = 2**63 - 1
 

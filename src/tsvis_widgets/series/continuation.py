@@ -6,13 +6,12 @@ from fractions import Fraction
 import numpy as np
 
 from ..data import Axis, Column, Regular, Span, Table, Timeline, read_only
+from ..data.axis import DAY
 from ..data.notes import Note, announce
 from ..data.rates import regular_timeline, step_of
 from ..intake import Reading, find_timeline
 from ..intake.timelines import find_again
 from .track import Track
-
-DAY = 86_400 * 10**9
 
 
 def timeline_after(track: Track, table: Table, reading: Reading) -> Timeline:

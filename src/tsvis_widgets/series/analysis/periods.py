@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from pandas.tseries.frequencies import to_offset
 
 from ...data import Axis, Span
+from ...data.axis import DAY
 from .intervals import Intervals
 from .ordered import Ordered
 
 MAX_CYCLES = 50_000
-DAY = 86_400 * 10**9
 CALENDAR = re.compile(r"([1-9]\d*)?([WMQY])(?:S|(-[A-Z]{3}))?")
 
 

@@ -116,9 +116,11 @@ class ExplorerProtocol(CompositeWidget):
             self._jobs.settle(PATIENCE)
 
     def _take_new_rows(self) -> None:
-        if self._views.data.refreshed().identities != self._views.data.identities:
+        data = self._views.data.refreshed()
+        if data.identities != self._views.data.identities:
             self._start_again()
-        self._views.catch_up()
+            data = self._views.data
+        self._views.catch_up(data)
         if self._watch:
             self._watch.catch_up(self._views.data)
 

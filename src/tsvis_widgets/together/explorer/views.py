@@ -81,9 +81,9 @@ class Views:
             return self.cast.describe(max(map(len, self.data.tracks), default=0), 1)
         return self.cast.describe(self._wide.sample.rows_of(self.data), self._wide.sample.stride)
 
-    def catch_up(self) -> None:
+    def catch_up(self, data: Dataset) -> None:
         """The chart and the video follow the source's rows by themselves, but not its new series."""
-        earlier, self.data = self.data, self.data.refreshed()
+        earlier, self.data = self.data, data
         if self.data.labels != earlier.labels:
             self.cast = Cast.of(self.data)
             known = set(earlier.labels)

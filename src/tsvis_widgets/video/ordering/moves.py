@@ -19,6 +19,11 @@ END = -1
 _ABOVE_AND_BELOW = np.array([-1, 0])
 
 
+def costs_at(correlation: Matrix, distance: Matrix, quotient: float, *index: Channels) -> Vector:
+    """`_cost` for whole rows of the matrices, or for some of their cells. It knows nothing of `END`."""
+    return quotient * distance[index].astype(np.float64) - correlation[index]
+
+
 def _improve_by_numpy(
     correlation: Matrix,
     distance: Matrix,
@@ -30,11 +35,10 @@ def _improve_by_numpy(
     last: int,
 ) -> None:
     def between(a: Channels, b: Channels) -> Vector:
-        costs = quotient * distance[a, b].astype(np.float64) - correlation[a, b]
-        return np.where(np.minimum(a, b) == END, 0.0, costs)
+        return np.where(np.minimum(a, b) == END, 0.0, costs_at(correlation, distance, quotient, a, b))
 
     def to_all(lines: Channels) -> Vector:
-        costs = (quotient * distance[lines].astype(np.float64) - correlation[lines]).take(path, axis=1)
+        costs = costs_at(correlation, distance, quotient, lines).take(path, axis=1)
         costs[:, 0] = costs[:, -1] = costs[lines == END] = 0
         return costs
 

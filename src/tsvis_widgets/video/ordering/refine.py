@@ -9,7 +9,7 @@ import numpy as np
 from ...compute import kernel, spread, until_compiled
 from ...progress import progress
 from .chains import Channels
-from .moves import END, NEAREST, improve
+from .moves import END, NEAREST, costs_at, improve
 from .similarity import Matrix, Similarity
 
 MAX_ROUNDS = 8
@@ -77,7 +77,7 @@ def _find_nearest_by_numpy(
 ) -> None:
     for start in range(0, len(own), 64):
         some = own[start : start + 64]
-        costs = (quotient * distance[some].astype(np.float64) - correlation[some]).take(members, axis=1)
+        costs = costs_at(correlation, distance, quotient, some).take(members, axis=1)
         rows = np.arange(len(some))
         costs[rows, np.searchsorted(members, some)] = np.inf
         for rank in range(NEAREST):

@@ -99,11 +99,13 @@ def following(picture: Picture, data: Dataset, *, grown: bool) -> Picture:
     """The picture of a later state of the dataset, in the same order and scale."""
     by_label = {own.label: own for own in data.series}
     series = [by_label[own.label] for own in picture.series]
-    can_go_on = grown and isinstance(picture.recording, GridRecording)
-    if can_go_on and first_change(picture, replace(picture, data=data, series=series)) == -math.inf:
-        can_go_on = False  # late rows need places among the earlier ones
+    later = replace(picture, data=data, series=series)
+    # Late rows need places among the earlier ones, so the grid is then laid anew.
+    can_go_on = (
+        grown and isinstance(picture.recording, GridRecording) and first_change(picture, later) > -math.inf
+    )
     recording = recording_of(data, series, picture.recording if can_go_on else None)
-    picture = _with_young_scaled(replace(picture, data=data, series=series, recording=recording))
+    picture = _with_young_scaled(replace(later, recording=recording))
     if 2 * picture.ruler.rows <= min(len(recording), PROBED_ROWS):  # a stream's first rows say little
         ruler = _fit_ruler(recording)
         return replace(picture, ruler=ruler, tones={})
