@@ -83,6 +83,14 @@ class Notebook:
         """Run code in the notebook's kernel, outside any cell, and return what it printed."""
         return str(self.page.evaluate(_EXECUTE, code)).strip()
 
+    def expect(self, expression: str, value: object, seconds: float = 30) -> None:
+        """Wait until an expression in the kernel prints as this value does."""
+        deadline = time.monotonic() + seconds
+        while (printed := self.execute(f"print({expression})")) != str(value):
+            if time.monotonic() > deadline:
+                raise AssertionError(f"{expression} is {printed}, and not {value}.")
+            self.page.wait_for_timeout(50)
+
     def widget(self, name: str, nth: int = 0) -> Locator:
         """The root of a "chart", "pca" or "video", scrolled into view and painted."""
         root = self.page.locator(f".tsvis-{name}").nth(nth)

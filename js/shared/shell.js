@@ -46,6 +46,7 @@ export class Shell extends Emitter {
       this.footer,
       this.#status,
     );
+    this.root.addEventListener("beforeinput", keepEnter, { capture: true });
     host.append(this.root);
     signal.addEventListener("abort", () => this.root.remove());
 
@@ -144,6 +145,14 @@ export class Shell extends Emitter {
       this.root.style.setProperty(`--tsvis-${role}`, this.theme[role]);
     }
   }
+}
+
+/**
+ * JupyterLab cancels this event for Enter inside a cell, and a box then never fires "change".
+ * @param {InputEvent} event
+ */
+function keepEnter(event) {
+  if (event.inputType === "insertLineBreak") event.stopPropagation();
 }
 
 /**

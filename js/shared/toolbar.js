@@ -148,11 +148,14 @@ export class Toolbar {
    */
   menu(label, controls, behaviour = {}) {
     const summary = element("summary", { class: "tsvis-button", title: behaviour.hint ?? label }, label);
-    const node = element("details", { class: "tsvis-menu" }, summary, element("div", {}, ...controls));
+    // It can take the focus, which a press on its words would otherwise give to the widget around it.
+    const list = element("div", { tabindex: -1 }, ...controls);
+    const node = element("details", { class: "tsvis-menu" }, summary, list);
     const closeUnlessInside = (/** @type {Event} */ event) => {
       if (!event.composedPath().includes(node)) node.open = false;
     };
-    for (const type of ["pointerdown", "focusin"])
+    // Not on "focusin": to close it during a press that began inside it crashes Chromium's tab.
+    for (const type of ["pointerdown", "keyup"])
       addEventListener(type, closeUnlessInside, { capture: true, signal: this.signal });
     node.addEventListener("keydown", (event) => {
       if (event.key !== "Escape" || !node.open) return;

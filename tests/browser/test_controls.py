@@ -1,0 +1,44 @@
+"""Menus and boxes in a real JupyterLab, which handles presses and keys before the widgets do."""
+
+from playwright.sync_api import expect
+
+CELLS = [
+    "import numpy as np, tsvis_widgets as tv\n"
+    "waves = {name: np.sin(np.arange(500) / period) for name, period in zip('abc', (7, 11, 13))}\n"
+    "video = tv.PixelVideo(waves)\nvideo",
+    "chart = tv.TimeSeriesChart(waves)\nchart.find('a', above=0.5)\nchart",
+]
+
+
+def click_words(item):
+    """Slowly, and at the far end from its box."""
+    box = item.bounding_box()
+    item.click(position={"x": box["width"] - 6, "y": box["height"] / 2}, delay=80)
+
+
+def test_a_menu_takes_a_click_on_its_words_and_a_box_takes_enter(lab):
+    with lab.open(CELLS) as notebook:
+        notebook.run_all()
+        video = notebook.widget("video")
+        video.get_by_text("Options", exact=True).click()
+        item = video.locator("label", has_text="Mark clipped values")
+        was_marked = item.get_by_role("checkbox").is_checked()
+        click_words(item)
+        expect(item.get_by_role("checkbox")).to_be_checked(checked=not was_marked)
+        notebook.expect("video.mark_clipped", not was_marked)
+
+        video.get_by_label("Stride").focus()
+        notebook.page.keyboard.press("Tab")
+        expect(item).to_be_hidden()
+
+        box = video.get_by_label("Window")
+        box.click(click_count=3)
+        notebook.page.keyboard.type("40\n")
+        notebook.expect("video.window", 40)
+        expect(box).to_be_focused()
+
+        chart = notebook.widget("chart")
+        box = chart.get_by_role("group", name="Hits").get_by_role("textbox").first
+        box.click(click_count=3)
+        notebook.page.keyboard.type("2\n")
+        notebook.expect("len(chart.hits)", 0)
