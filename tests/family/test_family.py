@@ -13,6 +13,7 @@ from traitlets import TraitError
 import tsvis_widgets as tv
 from tests.chart.scenes import scene_of
 from tests.family.samples import FRAME, TIMES, later
+from tsvis_widgets.wire import answers
 
 WIDGETS = [tv.TimeSeriesChart, tv.PixelVideo, tv.StreamingPCA]
 ALONG_X = WIDGETS[:2]
@@ -162,11 +163,12 @@ def test_a_reply_that_cannot_be_packed_is_answered_as_failed(monkeypatch):
     chart = tv.TimeSeriesChart(FRAME)
     messages = sent_by(chart)
 
-    def unpackable(widget):
-        return np.zeros(1, complex)
+    class Part:
+        @answers("odd")
+        def unpackable(self):
+            return np.zeros(1, complex)
 
-    unpackable.once = False
-    monkeypatch.setitem(chart._handlers, "odd", unpackable)
+    monkeypatch.setattr(chart, "_answering_parts", lambda: [Part()])
     chart._answer({"id": "page:1", "name": "odd", "arguments": {}})
     assert (messages[-1]["content"]["reply"], messages[-1]["content"]["failed"]) == ("page:1", True)
 

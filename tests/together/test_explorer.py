@@ -98,7 +98,7 @@ def test_rows_reach_all_three_views_however_they_come(in_store, tmp_path):
     (store if in_store else view.video).append(rows[6:])
     assert view.note.startswith("1,010 rows")
     assert view.chart.extent[1] == view.pca.positions.index[-1] == rows.index[-1]
-    view.video._catch_up()
+    view.video._dataset.catch_up()
     assert view.video.x_range == (TIMES[0], rows.index[-1])
     view.close()
 

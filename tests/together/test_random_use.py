@@ -94,7 +94,7 @@ class Bench:
 
     def check(self):
         for widget in self.widgets:
-            with widget._changing():
+            with widget._changes.atomic():
                 widget._store_scene()
         for members in self.links:
             charts = [widget for widget in members if widget in self.charts]

@@ -28,6 +28,17 @@ def test_a_widget_that_was_never_shown_goes_with_its_last_reference(make):
     assert set(lifetime.REGISTRY) <= before
 
 
+@pytest.mark.parametrize("make", [tv.TimeSeriesChart, tv.PixelVideo, tv.StreamingPCA, tv.explore])
+def test_its_parts_do_not_make_a_widget_wait_for_the_collector(make):
+    make(FRAME)  # a first use compiles, which leaves garbage of its own
+    gc.disable()
+    try:
+        reference = weakref.ref(make(FRAME))
+        assert reference() is None
+    finally:
+        gc.enable()
+
+
 def test_a_displayed_widget_stays_until_its_last_page_drops_it():
     reference = weakref.ref(chart := tv.TimeSeriesChart(FRAME))
     DisplayFormatter().format(chart)

@@ -80,7 +80,7 @@ class ChartPort(WidgetPort):
         shown = [series.label for series in chart._data.series if series not in hidden]
         before = shown if self._shown_before is None else self._shown_before
         if picked.labels:
-            chart._update(lambda held: held.borrowing(picked.source, picked.labels))
+            chart._dataset.update(lambda held: held.borrowing(picked.source, picked.labels))
         self._shown_before = before if picked.labels else None
         wanted = {*(picked.labels or before), *self.kept}
         chart.hidden = [label for label in chart._data.labels if label not in wanted]

@@ -67,7 +67,7 @@ class ChartProtocol(ChartTraits):
         elif name in ("height", "overview"):
             self._room = 0
         if name in _DRAWN_TRAITS:
-            self._redraw()
+            self._changes.redraw()
 
     def _adopt(self, earlier: Dataset) -> None:
         if not len(self._data) or (len(earlier) and self._data.axis == earlier.axis):
@@ -205,7 +205,7 @@ class ChartProtocol(ChartTraits):
         self._sizes = tuple(check_size(*size) for size in choices.get("sizes", [])[:MAX_SIZES]) or self._sizes
         if "room" in choices:
             self._room = whole_number("room", choices["room"], 0, MAX_SIDE)
-        self._redraw()
+        self._changes.redraw()
         super()._take_choices({name: value for name, value in choices.items() if name in self.keys})
         if "pins" in choices and "log" in choices:
             self.y_range = None  # it may not suit the other scale

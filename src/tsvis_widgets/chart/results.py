@@ -172,6 +172,6 @@ class ChartResults(ChartProtocol):
         return self._query(1, selection, series).row_numbers() if selection else np.empty(0, np.int64)
 
     def _query(self, width: int, x_range: Range | None, series: Name) -> Query:
-        self._catch_up()
+        self._dataset.catch_up()
         with self._lock:
             return Query(self._data, self._axis, self.log_y, width, x_range, series)

@@ -165,7 +165,7 @@ class TimeSeriesChart(ChartTools):
         >>> tv.TimeSeriesChart({"a": [1.0], "b": [2.0]}, hidden="b").series
         ['a', 'b']
         """
-        self._catch_up()
+        self._dataset.catch_up()
         data = self._data
         return [own.name if data.find(own.name) == own else own.label for own in data.series]
 
@@ -178,7 +178,7 @@ class TimeSeriesChart(ChartTools):
         >>> tv.TimeSeriesChart([5.0, 7.0, 6.0]).extent
         (0, 2)
         """
-        self._catch_up()
+        self._dataset.catch_up()
         with self._lock:
             extent = self._data.extent
             return extent and self._as_values(extent)
@@ -209,7 +209,7 @@ class TimeSeriesChart(ChartTools):
         ['flow', 'lab']
         """
         reading = _reading(x, one_spelling(y=y, columns=columns), by, rate, start)
-        self._update(lambda held: held.added(data, reading))
+        self._dataset.update(lambda held: held.added(data, reading))
 
     def set_data(
         self,
@@ -256,7 +256,7 @@ class TimeSeriesChart(ChartTools):
         >>> chart.series
         ['b']
         """
-        with self._changing():
+        with self._changes.atomic():
             data = self._data
             self._replace(data.without([data.find(own) for own in as_names(data, name)]))
 
@@ -270,7 +270,7 @@ class TimeSeriesChart(ChartTools):
         >>> chart.series
         []
         """
-        self._update(lambda held: EMPTY.added(None, replace(held.reading, x=None, y=None)))
+        self._dataset.update(lambda held: EMPTY.added(None, replace(held.reading, x=None, y=None)))
 
     def shade(
         self, start: Position | None, end: Position | None, label: str = "", *, color: str | None = None
@@ -336,9 +336,9 @@ class TimeSeriesChart(ChartTools):
         --------
         >>> tv.TimeSeriesChart(np.arange(100.0)).clear_annotations()
         """
-        with self._changing():
+        with self._changes.atomic():
             self._intervals, self._limits = (), ()
-            self._redraw()
+            self._changes.redraw()
 
     def snapshot(self, size: tuple[float, float] = (9, 3.6)) -> "Figure":
         """Draw the current view as a matplotlib figure. It needs the "snapshot" extra.
@@ -359,7 +359,7 @@ class TimeSeriesChart(ChartTools):
         require("matplotlib", "snapshot")
         from .figure.layout import draw_figure, picture_size, room_in
 
-        self._catch_up()
+        self._dataset.catch_up()
         with self._lock:
             settings = self._settings(math.inf if self.stacked else room_in(size))
             scene = self._describe(SceneBuilder(self._data, settings, [picture_size(size, settings)]))
@@ -374,7 +374,7 @@ class TimeSeriesChart(ChartTools):
             return TimeSeriesChart(data, by=False, **traits)
 
     def _annotate(self, annotation: Interval | Limit) -> None:
-        with self._changing():
+        with self._changes.atomic():
             if len(self._intervals) + len(self._limits) >= MAX_ANNOTATIONS:
                 raise ValueError(
                     f"A chart takes at most {MAX_ANNOTATIONS:,} annotations. Plot these as a series."
@@ -383,11 +383,11 @@ class TimeSeriesChart(ChartTools):
                 self._limits += (annotation,)
             else:
                 self._intervals += (annotation,)
-            self._redraw()
+            self._changes.redraw()
 
     def _replace(self, data: Dataset) -> None:
-        with self._changing():
-            self._update(lambda _: data)
+        with self._changes.atomic():
+            self._dataset.update(lambda _: data)
             self._forget_series_not_in(data)
             self._limits = tuple(own for own in self._limits if own.series is None or data.has(own.series))
 

@@ -3,8 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Sequence
-from typing import Protocol
+from collections.abc import Callable, Sequence
 from weakref import WeakKeyDictionary
 
 from .dataset import Source
@@ -14,11 +13,23 @@ POLL_SECONDS = 0.2
 _log = logging.getLogger("tsvis_widgets")
 
 
-class Follower(Protocol):
-    def _catch_up(self) -> None:
-        """Show what the sources now hold."""
+class Follower:
+    """It follows its sources for as long as it lives."""
 
-    def _show_error(self, error: Exception, *, log: bool = True) -> None: ...
+    def __init__(self, catch_up: Callable[[], None], show_error: Callable[..., None]) -> None:
+        self.catch_up, self.show_error = catch_up, show_error
+
+    def follow(self, sources: Sequence[Source]) -> None:
+        """Follow these sources, and no others."""
+        global _poller
+        with _lock:
+            if not sources:
+                _followed.pop(self, None)
+                return
+            _followed[self] = sources
+            if _poller is None or not _poller.is_alive():  # a forked child inherits no threads
+                _poller = threading.Thread(target=_poll, name="tsvis-watcher", daemon=True)
+                _poller.start()
 
 
 _lock = threading.Lock()
@@ -27,23 +38,10 @@ _problems: WeakKeyDictionary[Follower, str] = WeakKeyDictionary()
 _poller: threading.Thread | None = None
 
 
-def watch(follower: Follower, sources: Sequence[Source]) -> None:
-    """Follow these sources, and no others, for as long as the follower lives."""
-    global _poller
-    with _lock:
-        if not sources:
-            _followed.pop(follower, None)
-            return
-        _followed[follower] = sources
-        if _poller is None or not _poller.is_alive():  # a forked child inherits no threads
-            _poller = threading.Thread(target=_poll, name="tsvis-watcher", daemon=True)
-            _poller.start()
-
-
 def announce(source: Source) -> None:
     """Bring the followers of a source that has just changed up to date. Hold no widget's lock."""
     with _lock:
-        followers = [follower for follower, own in _followed.items() if any(s is source for s in own)]
+        followers = [follower for follower, sources in _followed.items() if any(s is source for s in sources)]
     _catch_up(followers)
 
 
@@ -64,7 +62,7 @@ def _catch_up(followers: list[Follower]) -> None:
     """A problem shows once in each widget that has it, and once in the log."""
     for follower in followers:
         try:
-            follower._catch_up()
+            follower.catch_up()
         except Exception as error:
             _report(follower, error)
         else:
@@ -79,4 +77,4 @@ def _report(follower: Follower, error: Exception) -> None:
     if not is_logged:
         _log.warning("A widget cannot follow its source: %s", str(error))
     if not is_shown:
-        follower._show_error(error, log=False)
+        follower.show_error(error, log=False)

@@ -44,7 +44,7 @@ class VideoPort(WidgetPort):
 
     def _channels(self) -> Channels:
         labels = self._video._picture.labels
-        return Channels(tuple(labels[line] for line in self._video._selected), self._video._shared)
+        return Channels(tuple(labels[line] for line in self._video._selected), self._video._dataset.shared)
 
     def _pick(self, picked: Channels) -> None:
         self._video.selection = list(filter(self._video._picture.recording.has, picked.labels))

@@ -84,9 +84,9 @@ class VideoProtocol(VideoTraits):
         self._hit_marks = _packed(self._hits_among(*places, HIT_PIXELS)) if places else {}
 
     def _redraw_whole(self) -> None:
-        with self._changing():
+        with self._changes.atomic():
             self._needs_whole_scene = True
-            self._redraw()
+            self._changes.redraw()
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
         if self._scene["body"]["preview"]["tones"] is None:
@@ -112,7 +112,7 @@ class VideoProtocol(VideoTraits):
     def _saved_state(self) -> dict[str, Any]:
         while self._score_more():
             pass
-        with self._changing():
+        with self._changes.atomic():
             self._needs_whole_scene = True
             return super()._saved_state()
 
@@ -180,7 +180,7 @@ class VideoProtocol(VideoTraits):
 
     def _score_more(self) -> bool:
         """Score some rows without holding the lock. Returns whether there are more."""
-        with self._changing():
+        with self._changes.atomic():
             self._renew_basis()
             picture, predictor, earlier = self._picture, self._predictor, self._marks
         if not (rows := earlier.unscored(picture)):
@@ -188,7 +188,7 @@ class VideoProtocol(VideoTraits):
         marks = earlier.after(picture, predictor, rows[: max(SCORED_PER_STEP // picture.lines, 1)])
         if not (has_more := bool(marks.unscored(picture))):
             marks.keep(picture, predictor)
-        with self._changing():
+        with self._changes.atomic():
             if self._marks is earlier:
                 self._show_marks(marks)
         return has_more
@@ -200,12 +200,12 @@ def _score_all(reference: "weakref.ref[VideoProtocol]") -> None:
         try:
             has_more = video._score_more()
         except Exception as error:
-            video._show_error(error)
+            video._changes.show_error(error)
             return
         if not has_more:
-            with video._changing():
+            with video._changes.atomic():
                 video._scorer = None
-                video._redraw()
+                video._changes.redraw()
             return
         del video
 

@@ -45,7 +45,7 @@ class VideoResults(VideoProtocol):
         >>> tv.PixelVideo(np.eye(50, 3), window=20).frame(10).shape
         (3, 20, 3)
         """
-        self._catch_up()
+        self._dataset.catch_up()
         with self._lock:
             shot, window = self._shot(), self.window
             first = self.position if start is None else self._check_rows(start, None).start
@@ -70,7 +70,7 @@ class VideoResults(VideoProtocol):
         >>> video.picture(400).shape
         (3, 400, 3)
         """
-        self._catch_up()
+        self._dataset.catch_up()
         shot = self._shot()
         return shot.palette.take(
             shot.picture.pixels(shot.places, whole_number("width", width, 1, MAX_SIDE)), axis=0
@@ -101,7 +101,7 @@ class VideoResults(VideoProtocol):
         """
         if not 0 < threshold < math.inf:
             raise ValueError(f"threshold must be a score above 0, not {threshold!r}.")
-        self._catch_up()
+        self._dataset.catch_up()
         picture = self._picture
         return Predictor(picture.tree).episodes(picture.recording, threshold)
 
@@ -123,7 +123,7 @@ class VideoResults(VideoProtocol):
         >>> tv.PixelVideo(np.random.default_rng(0).random((100, 3))).anomaly_scores(10, 30).shape
         (20, 3)
         """
-        self._catch_up()
+        self._dataset.catch_up()
         with self._lock:
             picture, rows = self._picture, self._check_rows(start, stop)
             names = pd.Index(self._names_of(slice(None)), tupleize_cols=False)
@@ -155,7 +155,7 @@ class VideoResults(VideoProtocol):
         >>> tv.PixelVideo(np.sin(2 * np.pi * np.arange(1000) / 40)).periods()["samples"].round().tolist()
         [40.0]
         """
-        self._catch_up()
+        self._dataset.catch_up()
         with self._lock:
             picture, rows = self._picture, self._check_rows(start, stop)
             level = self.level if level is None else level
@@ -184,7 +184,7 @@ class VideoResults(VideoProtocol):
         --------
         >>> tv.PixelVideo(np.eye(30, 4), window=20).to_video("channels.gif", size=(320, 180))
         """
-        self._catch_up()
+        self._dataset.catch_up()
         with self._lock:
             shot, rows, stride, speed = self._shot(), self._check_rows(start, stop), self.stride, self.speed
             length = min(self.window, len(rows)) if self._is_by_rows else shot.places[1] - shot.places[0]
@@ -223,7 +223,7 @@ class VideoResults(VideoProtocol):
         require("matplotlib", "snapshot")
         from .output.figure import draw_figure
 
-        self._catch_up()
+        self._dataset.catch_up()
         return draw_figure(self._shot(), size)
 
     def _shot(self) -> Shot:

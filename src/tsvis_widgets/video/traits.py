@@ -108,7 +108,7 @@ class VideoTraits(VideoWindow):
             limits = -max(map(abs, limits)), max(map(abs, limits))
         if (style := Style(self.reduction, self.percentiles, limits)) != self._picture.style:
             self._picture = restyled(self._picture, style)
-            self._redraw()
+            self._changes.redraw()
 
     @contextmanager
     def _moved_by(self, mover: str) -> Iterator[None]:

@@ -8,8 +8,8 @@ from ..data.aliases import By, Data, Length, Name, Names, Position, Range, Rate,
 from ..data.checks import one_spelling
 from ..intake import Reading
 from ..wire import given_traits
+from ..wire.live_dataset import parse_length
 from ..wire.port import Port
-from ..wire.series_widget import parse_length
 from .ordering.methods import Method
 from .ordering.tree import ChannelTree
 from .picture.fitting import fit_picture
@@ -145,7 +145,7 @@ class PixelVideo(VideoResults):
         rows = len(self._picture.recording)
         if window is not None and not self._is_time(window):
             whole_number("window", window, 1, MAX_SAMPLES)
-        with self._changing():
+        with self._changes.atomic():
             self.percentiles = style.percentiles
             self._show_rows(0, min(max(rows // 4, 100), 500, rows))
         first = {name: traits[name] for name in SET_FIRST if name in traits}
@@ -160,7 +160,7 @@ class PixelVideo(VideoResults):
         >>> tv.PixelVideo({"a": [1, 3, 2], "b": [5, 5, 5]}).tree.constant
         ['b']
         """
-        self._catch_up()
+        self._dataset.catch_up()
         return self._picture.tree
 
     @property
@@ -172,7 +172,7 @@ class PixelVideo(VideoResults):
         >>> tv.PixelVideo({"flat": [5, 5, 5], "a": [1, 3, 2]}).channels
         ['a', 'flat']
         """
-        self._catch_up()
+        self._dataset.catch_up()
         with self._lock:
             return self._names_of(slice(None))
 
@@ -185,7 +185,7 @@ class PixelVideo(VideoResults):
         >>> tv.PixelVideo([5.0, 7.0, 6.0]).extent
         (0, 2)
         """
-        self._catch_up()
+        self._dataset.catch_up()
         data = self._picture.data
         assert data.extent is not None
         return data.axis.value(data.extent[0]), data.axis.value(data.extent[1])
@@ -205,8 +205,8 @@ class PixelVideo(VideoResults):
         >>> video.position
         21
         """
-        self._catch_up()
-        with self._changing():
+        self._dataset.catch_up()
+        with self._changes.atomic():
             self.position = self._row_at(x)
 
     def set_data(
@@ -239,14 +239,14 @@ class PixelVideo(VideoResults):
         """
         dataset = dataset_of(data, _reading(x, channels, columns, by, rate, start))
         picture = fit_picture(dataset, self._order_for(dataset), self._picture.style)
-        with self._changing():
+        with self._changes.atomic():
             try:
                 parse_length(dataset, "max_age", self.max_age)
             except ValueError:
                 self.max_age = None
             self._replace_picture(picture)
             self._restyle()  # another thread may have changed the style meanwhile
-            self._update(lambda _: dataset)
+            self._dataset.update(lambda _: dataset)
 
     def link_port(self) -> Port:
         return VideoPort(self)

@@ -183,7 +183,7 @@ class VideoWindow(SeriesWidget):
             ruler = picture.ruler.checked(picture.recording.axis, picture.recording.coordinates(first, stop))
             if not ruler.even:
                 self._picture = replace(picture, ruler=ruler)
-                self._redraw()
+                self._changes.redraw()
 
     def _place(
         self, position: int, window: int, span: Span, shown: Places, *, by_rows: bool, whole: bool = False
@@ -210,4 +210,4 @@ class VideoWindow(SeriesWidget):
             "mover": self._mover,
         }
         if self._mover == "python":
-            self._redraw()
+            self._changes.redraw()

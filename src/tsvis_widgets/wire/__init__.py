@@ -1,13 +1,16 @@
 """From a widget to its page and back: the base classes, the binary codec and the pacing of updates."""
 
+from .changes import Changes, weakly
 from .composite import CompositeWidget
+from .requests import answers
 from .series_widget import SeriesWidget
 from .stream_widget import StreamWidget
 from .traits import Checked, given_traits
-from .widget import CanvasWidget, answers, as_parts
+from .widget import CanvasWidget, as_parts
 
 __all__ = [
     "CanvasWidget",
+    "Changes",
     "Checked",
     "CompositeWidget",
     "SeriesWidget",
@@ -15,4 +18,5 @@ __all__ = [
     "answers",
     "as_parts",
     "given_traits",
+    "weakly",
 ]

@@ -1,16 +1,14 @@
 """What the chart and the video have in common: a dataset that grows, and loses its oldest rows."""
 
-from collections.abc import Callable
-from fractions import Fraction
-from functools import partial
+import weakref
 from typing import Any
 
 import traitlets
 
 from ..data.aliases import By, Data, Rate, Start, X
-from ..series import watcher
 from ..series.dataset import Dataset
-from ..series.shared import SharedData
+from .changes import weakly
+from .live_dataset import LiveDataset, parse_length
 from .stream_widget import StreamWidget
 from .traits import Checked
 
@@ -21,14 +19,15 @@ class SeriesWidget(StreamWidget):
     max_age = Checked(None, "Retire the rows that are this much older than the newest.")
 
     def __init__(self, data: Dataset, **traits: Any) -> None:
-        self._shared = SharedData(data)
-        """What linked widgets borrow series from."""
+        self._dataset = LiveDataset(
+            data, self._changes, weakref.proxy(self), check=weakly(self._adopt), on_update=weakly(self._moved)
+        )
         super().__init__(**traits)
-        watcher.watch(self, self._data.sources)
+        self._dataset.start()
 
     @property
     def _data(self) -> Dataset:
-        return self._shared.data
+        return self._dataset.data
 
     def append(
         self, data: Data, x: X = None, *, by: By = None, rate: Rate = None, start: Start = None
@@ -59,10 +58,10 @@ class SeriesWidget(StreamWidget):
         >>> chart.extent
         (0, 2)
         """
-        self._update(lambda held: held.appended(data, x, by=by, rate=rate, start=start), grown=True)
+        self._dataset.update(lambda held: held.appended(data, x, by=by, rate=rate, start=start), grown=True)
 
     def close(self) -> None:
-        watcher.watch(self, ())
+        self._dataset.close()
         super().close()
 
     def _adopt(self, earlier: Dataset) -> None:
@@ -71,35 +70,13 @@ class SeriesWidget(StreamWidget):
     def _move_view(self, earlier: Dataset, *, grown: bool) -> None:
         """Keep the view in place on the new `_data`, or `follow` it. `grown` says that rows were appended."""
 
-    def _update(self, change: Callable[[Dataset], Dataset], *, grown: bool = False) -> None:
-        with self._changing():
-            earlier = self._data
-            self._shared.data = change(earlier)
-            try:
-                self._adopt(earlier)
-                max_age = parse_length(self._data, "max_age", self.max_age)
-                self._shared.data = data = self._data.retained(self.max_rows, max_age)
-                self._move_view(earlier, grown=grown)
-            except BaseException:
-                self._shared.data = earlier
-                raise
-            self._redraw()
-            if self._pacer:
-                watcher.watch(self, data.sources)
-            for source in (self._shared, *data.sources):
-                self._afterwards(partial(watcher.announce, source))
-
-    def _catch_up(self) -> None:
-        """Show what has been appended to the sources, by any widget or process."""
-        with self._lock:  # another thread may be halfway through showing it
-            is_stale = self._data.is_stale
-        if is_stale:
-            self._update(Dataset.refreshed, grown=True)
+    def _moved(self, earlier: Dataset, grown: bool) -> None:
+        self._move_view(earlier, grown=grown)
 
     def _on_trait(self, name: str) -> None:
         super()._on_trait(name)
         if name in ("max_rows", "max_age"):
-            self._update(partial(Dataset.refreshed, again=True))
+            self._dataset.retain()
         elif name == "follow" and self.follow:
             self._move_view(self._data, grown=False)
 
@@ -107,16 +84,3 @@ class SeriesWidget(StreamWidget):
     def _check_age(self, proposal: Any) -> Any:
         parse_length(self._data, "max_age", proposal.value)
         return proposal.value
-
-
-def parse_length(data: Dataset, name: str, value: Any) -> Fraction | None:
-    """A positive length along x. Without rows, what x holds is not yet known, so any will do."""
-    if value is None or not len(data):
-        return None
-    try:
-        length = data.axis.parse_length(value)
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
-    if length <= 0:
-        raise ValueError(f"{name} must be positive, not {value!r}.")
-    return length

@@ -50,7 +50,7 @@ class WidgetPort(Port):
     def __init__(
         self, widget: StreamWidget, offers: Sequence[Offer[Any]], takes: Sequence[Take[Any]]
     ) -> None:
-        super().__init__(offers, takes, widget._changing)
+        super().__init__(offers, takes, widget._changes.atomic)
         self._widget = widget
 
     def join(self, membership: Membership) -> None:

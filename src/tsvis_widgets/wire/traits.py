@@ -2,15 +2,14 @@
 
 import inspect
 import threading
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from difflib import get_close_matches
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 import traitlets
 
-from .serial import SerialQueue
+from .changes import Changes, weakly
 
 if TYPE_CHECKING:
     AnyTrait: TypeAlias = traitlets.TraitType[Any, Any]
@@ -29,81 +28,47 @@ class Checked(AnyTrait):
 class AtomicTraits(traitlets.HasTraits):
     """Every assignment is checked, stored and acted on under `_lock`. Observers hear of it afterwards.
 
-    Read shared state `with self._lock`, and change it `with self._changing()`.
+    Read shared state `with self._lock`, and change it `with self._changes.atomic()`.
     """
 
     _FOREIGN_NAMES: ClassVar[frozenset[str]] = frozenset()
     """Names that users may well try to assign to, besides the constructor's parameters."""
 
     def setup_instance(self, /, *args: Any, **options: Any) -> None:
-        self._lock = threading.RLock()
-        self._depth = 0
-        self._quiet = False
-        self._notices = SerialQueue(reentrant=True)
+        self._changes = Changes(weakly(self._on_changed), weakly(self._emit))
         super().setup_instance(*args, **options)
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name.startswith("_"):
             super().__setattr__(name, value)
         elif self.has_trait(name):
-            with self._changing():
+            with self._changes.atomic():
                 super().__setattr__(name, value)
         else:
             self._refuse_if_useless(name)
             super().__setattr__(name, value)
 
     def set_trait(self, name: str, value: Any) -> None:
-        with self._changing():
+        with self._changes.atomic():
             super().set_trait(name, value)
 
     def notify_change(self, change: Any) -> None:
-        with self._changing():
+        with self._changes.atomic():
             self._on_trait(change["name"])
-            notify = partial(traitlets.HasTraits.notify_change, self, change)
-            if self._quiet:
-                notify()
-            else:
-                self._afterwards(notify)
+            self._changes.afterwards(partial(traitlets.HasTraits.notify_change, self, change))
 
-    @contextmanager
-    def _changing(self) -> Iterator[None]:
-        """Make one change of all that the block does. Blocks nest, and the outermost tells the observers."""
-        outermost = False
-        try:
-            with self._lock:
-                outermost = not self._depth
-                self._depth += 1
-                try:
-                    yield
-                    if outermost:
-                        self._on_changed()
-                finally:
-                    self._depth -= 1
-        finally:
-            if outermost:
-                self._notices.run()
-
-    @contextmanager
-    def _changing_quietly(self) -> Iterator[None]:
-        """For private traits that are set while the lock is held anyway. Nothing is left for afterwards."""
-        with self._lock:
-            self._depth += 1
-            quiet, self._quiet = self._quiet, True
-            try:
-                yield
-            finally:
-                self._depth -= 1
-                self._quiet = quiet
-
-    def _afterwards(self, job: Callable[[], None]) -> None:
-        """Within `_changing`: run this once the change is whole and the lock is free."""
-        self._notices.put(job)
+    @property
+    def _lock(self) -> threading.RLock:
+        return self._changes.lock
 
     def _on_trait(self, name: str) -> None:
         """Bring other state into line with a trait that has just changed. Runs under the lock."""
 
     def _on_changed(self) -> None:
         """The last step of each change. Runs under the lock."""
+
+    def _emit(self, event: str, message: Any) -> None:
+        """Tell the pages that are open now."""
 
     def _refuse_if_useless(self, name: str) -> None:
         """Users may keep notes on a widget, but a name that looks like an option must not pass for one."""

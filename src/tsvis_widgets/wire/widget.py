@@ -1,13 +1,10 @@
 """The base of the widgets. js/shared/connection.js is the other half."""
 
-import logging
-import weakref
-from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import partial
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar
 
 import anywidget
 import traitlets
@@ -16,18 +13,16 @@ from ..compute import notice
 from ..data.aliases import FilePath
 from ..data.checks import suggest
 from .bundles import read_bundle
+from .changes import weakly
 from .codec import pack
 from .lifetime import Lifetime
 from .pacer import Pacer
+from .requests import Requests, answers
 from .saved_page import DEFAULT_BYTES, write_page
 from .traits import AtomicTraits, Checked
 
-F = TypeVar("F", bound=Callable[..., Any])
 Forward = Callable[[dict[str, Any], list[bytes] | None], None]
 
-REMEMBERED_REQUESTS = 256
-
-_log = logging.getLogger("tsvis_widgets")
 _making_parts = ContextVar("making_parts", default=False)
 
 
@@ -41,19 +36,6 @@ def as_parts() -> Iterator[None]:
         _making_parts.reset(token)
 
 
-def answers(name: str, *, once: bool = False) -> Callable[[F], F]:
-    """Let the page call this method as `connection.request(name, {...keywords})`, and receive its result.
-
-    The page repeats a request that is slow to be answered. With `once`, a repeat is only acknowledged.
-    """
-
-    def mark(method: F) -> F:
-        method.__dict__.update(answers=name, once=once)
-        return method
-
-    return mark
-
-
 class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
     """A widget whose page draws a scene, and asks for more as the user explores.
 
@@ -61,7 +43,6 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
     """
 
     _bundle: ClassVar[str]
-    _handlers: ClassVar[dict[str, Callable[..., Any]]]
     _FOREIGN_NAMES = frozenset(
         {"x", "y", "x_range", "y_range", "max_age", "hidden", "colors", "mode", "colormap", "window", "keep"}
     )
@@ -82,12 +63,6 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
     _host: Forward | None = None
     """Takes a copy of each message, if the widget is part of a composite."""
     _sequence = 0
-    _outdated = False
-
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        members = (member for base in reversed(cls.__mro__) for member in vars(base).values())
-        cls._handlers = {m.answers: m for m in members if "answers" in getattr(m, "__dict__", ())}
 
     def __init__(self, **traits: Any) -> None:
         settable = [name for name in self.trait_names() if not name.startswith("_")]
@@ -95,14 +70,14 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
             raise TypeError(f"{type(self).__name__} has no option {name!r}. {suggest(name, settable)}")
         self._has_own_layout = "layout" not in traits
         self._unsent: set[str] = set()
-        self._served: deque[str] = deque(maxlen=REMEMBERED_REQUESTS)
+        self._requests = Requests()
         # All that can fail comes before the comm opens, so that a refusal leaves nothing behind.
         for name, value in traits.items():
             setattr(self, name, value)
-        with self._changing():
+        with self._changes.atomic():
             self._store_scene()
         super().__init__(_esm=read_bundle(f"{self._bundle}.js"), _css=read_bundle(f"{self._bundle}.css"))
-        self._pacer = Pacer(_weakly(self._publish), self._lock)
+        self._pacer = Pacer(weakly(self._publish), self._lock)
         self.on_msg(_on_message)
 
     @property
@@ -148,7 +123,7 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
         >>> chart = tv.TimeSeriesChart([1.0, 3.0, 2.0])
         >>> chart.close()
         """
-        with self._changing():
+        with self._changes.atomic():
             if self._pacer is not None:
                 self._pacer.close()
             if self._lifetime is not None:
@@ -162,7 +137,7 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
         try:
             super().set_state(sync_data)
         except Exception as error:
-            self._show_error(error)
+            self._changes.show_error(error)
             self.send_state(sync_data.keys() & set(self.keys))
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
@@ -181,6 +156,10 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
         """All that one picture needs, bounded in size: JSON values and arrays. Runs under `_lock`."""
         raise NotImplementedError
 
+    def _answering_parts(self) -> Iterable[object]:
+        """The parts that have methods marked with `answers`."""
+        return ()
+
     def _take_choices(self, choices: dict[str, Any]) -> None:
         """Act on the user's choices in the page, as one change. By default they are synced traits."""
         for name, value in choices.items():
@@ -191,7 +170,7 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
 
     def _saved_state(self) -> dict[str, Any]:
         """The traits that a saved page starts from."""
-        with self._changing():
+        with self._changes.atomic():
             self._store_scene()
             state = self.get_state([key for key in self.keys if key != "layout"])
         return {"name": self._bundle, "state": state}
@@ -200,12 +179,9 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
         """What js/offline/ answers the page's requests from, in about `budget` bytes."""
         return {}
 
-    def _redraw(self) -> None:
-        """Send a new scene soon. Cheap enough to call for every row of a stream."""
-        with self._lock:
-            self._outdated = True
-            if not self._depth:
-                self._on_changed()
+    def _one_update(self) -> AbstractContextManager[None]:
+        """Within it, no change is drawn at once, so that several in a row make one update."""
+        return pacer.held() if (pacer := self._pacer) else nullcontext()
 
     def _flush(self) -> None:
         """Send the update that is waiting, if any."""
@@ -213,20 +189,14 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
             pacer.flush()
 
     def _emit(self, event: str, message: Any) -> None:
-        """Tell the pages that are open now. Events can be lost, and can overtake scenes."""
         self._post({"event": event}, message)
-
-    def _show_error(self, error: Exception, *, log: bool = True) -> None:
-        if log:
-            _log.error("%s failed", type(self).__name__, exc_info=error)
-        self._emit("error", f"{type(error).__name__}: {error}")
 
     def _on_trait(self, name: str) -> None:
         if self._pacer and name in self.keys and self._should_send_property(name, getattr(self, name)):
             self._unsent.add(name)
 
     def _on_changed(self) -> None:
-        if self._pacer and (self._outdated or self._unsent):
+        if self._pacer and (self._changes.outdated or self._unsent):
             self._pacer.request()
 
     def _publish(self) -> None:
@@ -234,25 +204,25 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
 
         It may run on a timer's thread, where no one would see an exception.
         """
-        with self._changing_quietly():
+        with self._changes.quietly():
             try:
-                if self._outdated:
+                if self._changes.outdated:
                     self._store_scene()
             except Exception as error:
-                self._show_error(error)
+                self._changes.show_error(error)
             self._revision += 1
             names, self._unsent = self._unsent, set()
             self.send_state(names)
 
     def _store_scene(self) -> None:
-        self._outdated = False
+        self._changes.outdated = False
         body, buffer = pack(self._draw_scene())
         self._sequence += 1
         self._scene = {"sequence": self._sequence, "body": body, "buffer": buffer}
 
     @answers("change", once=True)
     def _change(self, choices: dict[str, Any]) -> None:
-        with self._changing():
+        with self._changes.atomic():
             self._take_choices(choices)
 
     @answers("presence")
@@ -274,7 +244,7 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
                 body, buffer = pack(self._serve(request))
             except Exception as error:
                 failed, body, buffer = True, None, b""
-                self._show_error(error)
+                self._changes.show_error(error)
             if request.get("flush"):
                 self._flush()
         self.send(
@@ -282,27 +252,12 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
         )
 
     def _serve(self, request: dict[str, Any]) -> Any:
-        handler = self._handlers[request["name"]]
-        if handler.__dict__["once"]:
-            if request["id"] in self._served:
-                return None
-            self._served.append(request["id"])
-        with pacer.held() if (pacer := self._pacer) else nullcontext():
-            return handler(self, **request["arguments"])
+        with self._one_update():
+            return self._requests.serve(request, (self, *self._answering_parts()))
 
     def _post(self, header: dict[str, Any], message: Any) -> None:
         body, buffer = pack(message)
         self.send({**header, "body": body}, [buffer])
-
-
-def _weakly(method: Callable[[], None]) -> Callable[[], None]:
-    reference = weakref.WeakMethod(method)
-
-    def call() -> None:
-        if (bound := reference()) is not None:
-            bound()
-
-    return call
 
 
 def _on_message(widget: CanvasWidget, content: Any, buffers: list[bytes]) -> None:

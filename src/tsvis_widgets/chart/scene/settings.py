@@ -12,7 +12,7 @@ from ...series.dataset import Dataset
 from ...series.ranges import check_y_range, open_range, open_span, to_scale
 from ...series.sampling import automatic_gap, is_cloud
 from ...series.track import Track
-from ...wire.series_widget import parse_length
+from ...wire.live_dataset import parse_length
 from ..annotations import Interval, Limit
 from ..lanes.arrangement import MAIN, Lane, Scale
 from ..lanes.roster import Roster

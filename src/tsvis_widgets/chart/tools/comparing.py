@@ -86,9 +86,9 @@ class Comparing(Labelling):
             units=dict.fromkeys(SERIES, unit) if unit else {},
             colors={"median": PALETTE[1], "10%": PALETTE[5], "90%": PALETTE[5]},
         )
-        with chart._changing():
+        with chart._changes.atomic():
             chart._overlay, chart._origin = overlay, Origin(weakref.ref(self), whole, chart._data)
-            chart._redraw()
+            chart._changes.redraw()
         return chart
 
     @property
@@ -117,7 +117,7 @@ class Comparing(Labelling):
         return next(given, series.unit)
 
     def _lay_over(self, table: Any, period: Any, name: Name) -> Overlay:
-        self._catch_up()
+        self._dataset.catch_up()
         with self._lock:
             self._span_of(None)  # raises if there are no rows
             data, series, settings = self._data, self._series_or_first(name), self._settings()
@@ -165,7 +165,7 @@ class Comparing(Labelling):
         if origin.profile is not earlier and self._data is origin.data:
             quantiles = overlay.quantiles(origin.profile)
             origin.data = Dataset(most=self._data.most).added(quantiles, Reading(by=False))
-            self._update(lambda _: origin.data)
+            self._dataset.update(lambda _: origin.data)
 
     def _listings(self) -> dict[str, Listing]:
         return super()._listings() | ({"cycles": self._overlay.listing} if self._overlay else {})
@@ -201,9 +201,9 @@ class Comparing(Labelling):
             overlay = self._lay_over(table, self._typed_length(period), series) if among else None
         except ValueError as error:
             return {"problem": str(error)}
-        with self._changing():
+        with self._changes.atomic():
             self._overlay = overlay
-            self._redraw()
+            self._changes.redraw()
         return {}
 
     @answers("visit")
@@ -218,6 +218,6 @@ class Comparing(Labelling):
     def _show_interval(self, span: Span) -> None:
         start, end = open_span(self._axis, span)
         margin = (end - start) / 4
-        with self._changing():
+        with self._changes.atomic():
             self.selection = self._as_values(span)
             self.follow, self.x_range = False, self._as_values((start - margin, end + margin))

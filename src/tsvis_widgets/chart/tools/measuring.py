@@ -53,7 +53,7 @@ class Measuring(Tool):
         series
         level       3   3.0  6.0    2.5
         """
-        self._catch_up()
+        self._dataset.catch_up()
         with self._lock:
             data = self._data
             members = self._not_hidden() if series is None else [*map(data.find, as_names(data, series))]

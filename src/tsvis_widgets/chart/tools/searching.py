@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from concurrent.futures import wait
-from contextlib import nullcontext
 from typing import Any
 
 import pandas as pd
@@ -120,7 +119,7 @@ class Searching(Tool):
     def _by_condition(
         self, name: Name, above: Any, below: Any, equal: Any, min_duration: Any, merge: Any
     ) -> Search:
-        self._catch_up()
+        self._dataset.catch_up()
         with self._lock:
             data, series = self._data, self._series_or_first(name)
         condition = conditions.Condition.parse(series, data.axis, above, below, equal, min_duration, merge)
@@ -139,7 +138,7 @@ class Searching(Tool):
         )
 
     def _by_shape(self, x_range: Range | None, name: Name, count: int) -> Search:
-        self._catch_up()
+        self._dataset.catch_up()
         with self._lock:
             data, series, span = self._data, self._series_or_first(name), self._span_of(x_range)
         if series.is_text:
@@ -158,7 +157,7 @@ class Searching(Tool):
         with progress("Searching", 1) as advance:
             hits = search(advance)
         # The caller need not wait for the picture, and a loop of searches draws only a few.
-        with self._pacer.held() if self._pacer else nullcontext(), self._changing():
+        with self._one_update(), self._changes.atomic():
             self.hits = self._caught_up(hits)
             frame: pd.DataFrame = self.hits.copy(deep=False)
         return frame
@@ -178,7 +177,7 @@ class Searching(Tool):
             has_followed = old and self._hits and old.search and old.search is self._hits.search
             if not has_followed:
                 self._cancel_search()
-            self._redraw()
+            self._changes.redraw()
 
     def _move_view(self, earlier: Dataset, *, grown: bool) -> None:
         """Hits follow the rows that are appended, and go with the samples that they were found in."""
@@ -249,7 +248,7 @@ class Searching(Tool):
             hits = job.outcome.result()
         except ValueError as error:
             return {"problem": str(error)}
-        with self._changing():
+        with self._changes.atomic():
             self.hits = self._caught_up(hits)
         return {}
 

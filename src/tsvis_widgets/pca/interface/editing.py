@@ -218,7 +218,7 @@ class MapEditing(MapPage):
             stream, batch = self._read(stream.long_tables.widen(table)[0] if stream.long_tables else table)
             self._adopt(stream)
             previous = self._replay
-            replay = self._replay = Replay(batch, starts, interval, self._editing, self._show_error)
+            replay = self._replay = Replay(batch, starts, interval, self._editing, self._changes.show_error)
         if previous is not None:
             previous.pause()
         if playing:

@@ -31,7 +31,7 @@ class Held(AnyTrait):
         return getattr(self._part(obj._stream), self._attribute)
 
     def set(self, obj: Any, value: Any) -> None:
-        with obj._changing():
+        with obj._changes.atomic():
             before, old = self._part(obj._stream), self.get(obj)
             self._write(obj._stream, value)
             if self._part(obj._stream) is not before or self.get(obj) is not old:

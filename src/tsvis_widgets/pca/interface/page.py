@@ -62,7 +62,7 @@ class MapPage(MapTraits):
 
     def _resend_records(self) -> None:
         self._feed.renew()
-        self._redraw()
+        self._changes.redraw()
 
     def _on_trait(self, name: str) -> None:
         super()._on_trait(name)

@@ -67,8 +67,8 @@ class MapPort(WidgetPort):
     def _dim_outside(self, stretch: Stretch | None) -> None:
         self._pca._range = stretch
         if self._pca._feed.lacks_times:
-            self._pca._redraw()
+            self._pca._changes.redraw()
 
     def _color_by_label(self, labels: Intervals | None) -> None:
         self._pca._labels = labels
-        self._pca._redraw()
+        self._pca._changes.redraw()

@@ -92,19 +92,19 @@ class MapTraits(StreamHolder):
 
     @contextmanager
     def _editing(self) -> Iterator[Stream]:
-        with self._changing():
+        with self._changes.atomic():
             before = self._stream.subsets
             yield self._stream
             if self._stream.subsets is not before:
                 for name, old in before.items():
                     self._tell_of_loss(name, old, self._stream.subsets[name])
-            self._redraw()
+            self._changes.redraw()
 
     def _tell_of_loss(self, name: str, old: Subset, new: Subset) -> None:
         """Records have left a list. The page drops them by itself, and only observers need the long lists."""
         if len(new.keys) < len(old.keys) and self._is_observed(name):
             change = change_of(self, name, old.listed, new.listed)
-            self._afterwards(partial(traitlets.HasTraits.notify_change, self, change))
+            self._changes.afterwards(partial(traitlets.HasTraits.notify_change, self, change))
 
     def _is_observed(self, name: str) -> bool:
         return any(any(self._trait_notifiers.get(key, {}).values()) for key in (name, traitlets.All))

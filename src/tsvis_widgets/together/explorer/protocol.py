@@ -12,7 +12,7 @@ from ...intake import Reading, take_in
 from ...monitor import Monitor
 from ...series import watcher
 from ...series.dataset import Dataset, Source
-from ...wire import Checked, CompositeWidget, answers
+from ...wire import Checked, CompositeWidget, answers, weakly
 from ...wire.serial import SerialQueue
 from .missing import MaskedData, Missing, parse_codes
 from .remarks import describe_remarks, find_codes, suspected_codes, untreated, with_code
@@ -42,6 +42,7 @@ class ExplorerProtocol(CompositeWidget):
     def __init__(self, data: Data, reading: Reading, spelling: str, missing: Missing, **traits: Any) -> None:
         """`spelling` stands for the data in the Python that the page shows."""
         self._spelling = spelling
+        self._follower = watcher.Follower(weakly(self._catch_up), self._changes.show_error)
         self._jobs = SerialQueue(reentrant=False)
         """The views are changed by these, and not under our lock, since they have observers of their own."""
         with gathered() as self._notes:
@@ -62,10 +63,10 @@ class ExplorerProtocol(CompositeWidget):
         except BaseException:
             self._views.close()
             raise
-        watcher.watch(self, [self._source])
+        self._follower.follow([self._source])
 
     def close(self) -> None:
-        watcher.watch(self, ())
+        self._follower.follow(())
         self._views.close()
         super().close()
 
@@ -102,7 +103,7 @@ class ExplorerProtocol(CompositeWidget):
         def job_and_scene() -> None:
             job()
             self._summary = self._summarise()
-            self._redraw()
+            self._changes.redraw()
 
         self._jobs.put(job_and_scene)
         self._jobs.run()
@@ -162,13 +163,13 @@ class ExplorerProtocol(CompositeWidget):
         if name == "missing" and isinstance(self._source, MaskedData):
             self._source.use_codes(parse_codes(self._bound.refreshed(), self.missing))
             if hasattr(self, "_views"):
-                self._afterwards(partial(self._do, self._start_again))
+                self._changes.afterwards(partial(self._do, self._start_again))
         elif name == "normal" and (self.normal or (proposed and proposed.normal)):
             self.monitor = proposed.monitor if self.normal and proposed else None
         elif name == "monitor":
             if not (proposed and proposed.normal):
                 self.normal = None
-            self._afterwards(partial(self._do, partial(self._show_watch, proposed)))
+            self._changes.afterwards(partial(self._do, partial(self._show_watch, proposed)))
 
     def _start_again(self) -> None:
         """The values have changed, so the monitor starts again too."""

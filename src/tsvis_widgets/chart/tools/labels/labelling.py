@@ -59,7 +59,7 @@ class Labelling(Searching):
         >>> chart.row_labels().tolist()
         [nan, 'high', 'high', nan]
         """
-        self._catch_up()
+        self._dataset.catch_up()
         with self._lock:
             data, labels, classes = self._data, self._labels, self.label_classes
         track = data.tracks[data.find(series).track]
@@ -83,7 +83,7 @@ class Labelling(Searching):
         >>> chart.labels["label"].tolist()
         ['theirs']
         """
-        with self._changing():
+        with self._changes.atomic():
             if self._file is None:
                 raise ValueError("The chart has no file of labels. Set labels_path first.")
             file = LabelFile(self._file.given)
@@ -123,7 +123,7 @@ class Labelling(Searching):
             self._take_path()
         if name in ("labels", "labels_path", "label_classes"):
             self._label_picture = None
-            self._redraw()
+            self._changes.redraw()
 
     def _adopt(self, earlier: Dataset) -> None:
         """Labels are never dropped for new data. If they cannot lie on its x, the data is refused."""
@@ -166,7 +166,7 @@ class Labelling(Searching):
         if not file.problem:
             self._on_file = self._labels
         elif file.problem != known:
-            self._afterwards(partial(announce, [Note("held", file.problem)]))
+            self._changes.afterwards(partial(announce, [Note("held", file.problem)]))
 
     def _listings(self) -> dict[str, Listing]:
         return super()._listings() | ({"labels": self._labels.listing} if len(self._labels) else {})
@@ -193,7 +193,7 @@ class Labelling(Searching):
         self, edit: str, key: int | None = None, span: dict[str, Any] | None = None, name: str = ""
     ) -> int | None:
         """Returns the id of a label that was added. An edit of a label that is gone does nothing."""
-        with self._changing():
+        with self._changes.atomic():
             labels, axis, history = self._labels, self._axis, self._history or History()
             if edit == "add" and span is not None:
                 self.labels = labels.added(_interval(axis, span), name, axis)
