@@ -10,7 +10,7 @@ from ..data import Axis, Timeline, written_out
 from ..series.coordinates import take
 from ..wire import port
 from ..wire.port import Channels, Offer, Stretch, Take, TimedRecords
-from ..wire.stream_widget import WidgetPort
+from ..wire.widget_port import WidgetPort
 from .scene.settings import parse_names
 from .tools import ChartTools
 

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from ..data import Axis
 from ..wire import port
 from ..wire.port import Channels, Intervals, Offer, Stretch, Take
-from ..wire.stream_widget import WidgetPort
+from ..wire.widget_port import WidgetPort
 from .protocol import VideoProtocol
 
 

@@ -1,11 +1,8 @@
 """What the chart, the video and the map have in common: rows that arrive, are retired and are selected."""
 
-from collections.abc import Sequence
-from typing import Any
-
 import traitlets
 
-from .port import Membership, Offer, Port, Take
+from .port import Port
 from .widget import CanvasWidget
 
 
@@ -33,7 +30,7 @@ class StreamWidget(CanvasWidget):
         Returns
         -------
         Port
-            The topics that the widget offers and takes, as docs/architecture.md describes.
+            The topics that the widget offers and takes, as docs/together.md describes.
 
         Examples
         --------
@@ -42,19 +39,3 @@ class StreamWidget(CanvasWidget):
         True
         """
         raise NotImplementedError
-
-
-class WidgetPort(Port):
-    """The port of one of our widgets, whose page keeps up with its peers' directly."""
-
-    def __init__(
-        self, widget: StreamWidget, offers: Sequence[Offer[Any]], takes: Sequence[Take[Any]]
-    ) -> None:
-        super().__init__(offers, takes, widget._changes.atomic)
-        self._widget = widget
-
-    def join(self, membership: Membership) -> None:
-        self._widget._links = (*self._widget._links, membership.name)
-
-    def leave(self, membership: Membership) -> None:
-        self._widget._links = tuple(name for name in self._widget._links if name != membership.name)

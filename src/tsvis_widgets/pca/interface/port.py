@@ -8,7 +8,7 @@ import pandas as pd
 from ...series.coordinates import thresholds
 from ...wire import port
 from ...wire.port import AskedRecords, Intervals, Membership, Offer, Stretch, Take, TimedRecords
-from ...wire.stream_widget import WidgetPort
+from ...wire.widget_port import WidgetPort
 from ..results.frames import stored_index
 from .page import MapPage
 
