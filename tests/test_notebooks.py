@@ -14,7 +14,7 @@ each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path
 # The tests have these packages, and `make lab` does not.
 HIDE_PACKAGES = """
 import sys
-sys.modules.update(dict.fromkeys(["av", "dask", "polars", "scipy", "sklearn", "statsmodels", "xarray"]))
+sys.modules.update(dict.fromkeys(["av", "dask", "polars", "sklearn", "statsmodels", "xarray"]))
 """
 # After the last cell, as a reader would: by then a later cell may have rebound a name that a slider needs.
 MOVE_SLIDERS = """
