@@ -14,7 +14,7 @@ from ..data.table import Table
 from ..read.repair.cells import as_text, mostly
 from ..read.repair.draft import Columns
 from ..read.repair.numbers import Numerals, is_quantity, proven_marks
-from ..read.repair.options import Options
+from ..read.repair.options import ReadOptions
 from ..read.repair.report import Report
 from ..read.repair.times.clocks import is_clock
 from ..read.repair.times.doubts import question_time
@@ -78,7 +78,7 @@ def find_times(
         name: pd.Series(column.numeric() if column.kind == "duration" else column.to_pandas(), name=name)
         for name, column in named.items()
     }
-    finder = TimeFinder(TimeColumns(columns, Options()))
+    finder = TimeFinder(TimeColumns(columns, ReadOptions()))
     found = finder.find() if x is None else finder.chosen(*map(_name_of, [x, *helpers]))
     sources = [named[str(name)] for name in found.plan.sources] if found else []
     if found is None or (x is None and sources[0].kind == "number" and "number" in found.plan.roles):

@@ -16,16 +16,16 @@ from .formats.instruments import is_instrument, read_instrument
 from .formats.typed import draft_of, map_array, read_arrow
 from .formats.workbook import read_sheet
 from .repair.frames import Repairer
-from .repair.options import Options, listed
+from .repair.options import ReadOptions, listed
 from .repair.report import Report
-from .text.blocks import Source
+from .text.blocks import OpenFile
 from .text.delimited import Delimited
 from .text.json_lines import JsonLines, is_json_lines
 
 _TEXT_OPTIONS = ("encoding", "sheet", "sep", "skip", "header", "units", "ragged", "footer")
 
 
-def frames_of(path: Path, options: Options, report: Report, *, whole: bool) -> Iterator[pd.DataFrame]:
+def frames_of(path: Path, options: ReadOptions, report: Report, *, whole: bool) -> Iterator[pd.DataFrame]:
     """A file's table: as one frame if `whole`, else in frames that each fit in memory."""
     if not path.exists():
         raise FileNotFoundError(
@@ -41,20 +41,20 @@ def frames_of(path: Path, options: Options, report: Report, *, whole: bool) -> I
         if not path.is_file():
             raise ValueError("It is a folder, a pipe or a device. Name a file.")
         with path.open("rb") as file, ExitStack() as stack:
-            source, own = Source(file, str(path), path.stat().st_size), options
+            source, inner = OpenFile(file, str(path), path.stat().st_size), options
             if file.read(2) == b"PK" and is_archive(file):
-                source, own = (
-                    stack.enter_context(table_in(source, own.sheet, report)),
-                    replace(own, sheet=None),
+                source, inner = (
+                    stack.enter_context(table_in(source, inner.sheet, report)),
+                    replace(inner, sheet=None),
                 )
-            yield from (_selected(frame, options) for frame in _frames(source, own, report, whole=whole))
+            yield from (_selected(frame, options) for frame in _frames(source, inner, report, whole=whole))
 
 
-def repair_typed(data: Any, options: Options, report: Report) -> pd.DataFrame:
+def repair_typed(data: Any, options: ReadOptions, report: Report) -> pd.DataFrame:
     return _selected(_typed_repairer(options, report)(draft_of(data)), options)
 
 
-def _selected(frame: pd.DataFrame, options: Options) -> pd.DataFrame:
+def _selected(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
     if options.columns is None:
         return frame
     names = [name for name in listed(options.columns) if name != frame.index.name]
@@ -65,7 +65,7 @@ def _selected(frame: pd.DataFrame, options: Options) -> pd.DataFrame:
     return frame[names]
 
 
-def _frames(source: Source, options: Options, report: Report, *, whole: bool) -> Iterator[pd.DataFrame]:
+def _frames(source: OpenFile, options: ReadOptions, report: Report, *, whole: bool) -> Iterator[pd.DataFrame]:
     source.file.seek(0)
     magic = source.file.read(8)
     source.file.seek(0)
@@ -80,22 +80,22 @@ def _frames(source: Source, options: Options, report: Report, *, whole: bool) ->
     elif magic.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         sheet = read_sheet(source.file, options.sheet, report)
         options = replace(options, sep="\t", encoding="utf-8", serials_from_1904=sheet.from_1904)
-        text = Source(io.BytesIO(sheet.text), source.path, len(sheet.text))
+        text = OpenFile(io.BytesIO(sheet.text), source.path, len(sheet.text))
         yield Repairer(options, report)(Delimited(text, options, report).whole())
     else:
         reader = (JsonLines if is_json_lines(source, options) else Delimited)(source, options, report)
         yield from map(Repairer(options, report), [reader.whole()] if whole else reader.batches())
 
 
-def _typed_repairer(options: Options, report: Report) -> Repairer:
+def _typed_repairer(options: ReadOptions, report: Report) -> Repairer:
     for name in _TEXT_OPTIONS:
-        if getattr(options, name) != getattr(Options, name):
+        if getattr(options, name) != getattr(ReadOptions, name):
             raise ValueError(f"{name}= is for files of text and workbooks. Leave it off.")
     return Repairer(options, report)
 
 
 @contextmanager
-def _naming(path: Path, options: Options) -> Iterator[None]:
+def _naming(path: Path, options: ReadOptions) -> Iterator[None]:
     """Put the file's name in front of what is wrong with it, and the user's options into the advice."""
     try:
         yield

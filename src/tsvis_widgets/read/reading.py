@@ -1,5 +1,7 @@
 """`read_table` and `read_blocks`: a table with its time as the index, and a report on what was done."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import tzinfo
@@ -11,7 +13,7 @@ import pandas as pd
 from ..data.aliases import Data, FilePath, Name, Names
 from ..data.notes import announce
 from .opening import frames_of, repair_typed
-from .repair.options import Options
+from .repair.options import ReadOptions
 from .repair.report import Report
 
 Codes: TypeAlias = float | str | Iterable[float | str]
@@ -88,7 +90,7 @@ def read_table(
     Returns
     -------
     pandas.DataFrame
-        The file's own rows, in their order. ``attrs["report"]`` lists each decision, and ``attrs["units"]``
+        The file's rows, in their order. ``attrs["report"]`` lists each decision, and ``attrs["units"]``
         has the units by column.
 
     See Also
@@ -104,7 +106,7 @@ def read_table(
     >>> frame.index[0], frame["Druck"].tolist(), frame.attrs["units"]
     (Timestamp('2024-01-30 08:00:00'), [2.1, nan], {'Druck': 'bar'})
     """
-    options = Options(**{name: value for name, value in locals().items() if name != "path"})
+    options = ReadOptions(**{name: value for name, value in locals().items() if name != "path"})
     report = Report()
     if isinstance(path, str | os.PathLike):
         file = Path(path).expanduser()
@@ -164,11 +166,11 @@ def read_blocks(
     >>> sum(len(frame) for frame in tv.read_blocks("log.csv"))
     2
     """
-    options = Options(**{name: value for name, value in locals().items() if name != "path"})
+    options = ReadOptions(**{name: value for name, value in locals().items() if name != "path"})
     return _blocks(Path(path).expanduser(), options)
 
 
-def _blocks(file: Path, options: Options) -> Iterator[pd.DataFrame]:
+def _blocks(file: Path, options: ReadOptions) -> Iterator[pd.DataFrame]:
     report = Report()
     told: set[object] = set()
     for frame in frames_of(file, options, report, whole=False):

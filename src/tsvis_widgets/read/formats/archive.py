@@ -10,7 +10,7 @@ from zipfile import BadZipFile, ZipFile, ZipInfo, is_zipfile
 
 from ...data.checks import suggest
 from ..repair.report import Report, some
-from ..text.blocks import Source
+from ..text.blocks import OpenFile
 
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
 _NO_TABLE = re.compile(
@@ -30,7 +30,7 @@ def is_archive(file: IO[bytes]) -> bool:
 
 
 @contextmanager
-def table_in(source: Source, pick: str | int | None, report: Report) -> Iterator[Source]:
+def table_in(source: OpenFile, pick: str | int | None, report: Report) -> Iterator[OpenFile]:
     """The archive's only table, or the one that `pick` names. It is unpacked as it is read."""
     try:
         with ZipFile(source.file) as archive:
@@ -39,7 +39,7 @@ def table_in(source: Source, pick: str | int | None, report: Report) -> Iterator
                 raise ValueError("It is locked with a password. Unpack it, and name the file inside.")
             report.note("Read from the archive", "sheet=", repr(member.filename))
             with archive.open(member) as inner:
-                yield Source(inner, source.path, member.file_size)
+                yield OpenFile(inner, source.path, member.file_size)
     except (BadZipFile, NotImplementedError, zlib.error) as error:
         raise ValueError(f"It cannot be unpacked ({error}). Unpack it, and name the file inside.") from None
 

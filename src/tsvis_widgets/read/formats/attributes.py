@@ -26,7 +26,7 @@ def unit_in(attributes: Mapping[Any, Any]) -> str:
 
 
 def stated_timeline(length: int, *attributes: Mapping[Any, Any]) -> Timeline | None:
-    """The x that attributes state, if they state a rate. An array's own come before those of its groups."""
+    """The x that attributes state, if they state a rate. An array comes before its groups."""
     rate, period = _find(_RATE, *attributes), _find(_STEP, *attributes)
     if isinstance(rate, Real) and 0 < float(rate) <= SECOND:
         step = step_of(rate)
@@ -44,10 +44,10 @@ def stated_timeline(length: int, *attributes: Mapping[Any, Any]) -> Timeline | N
 
 
 def _find(name: re.Pattern[str], *attributes: Mapping[Any, Any]) -> Any:
-    for own in attributes:
-        for key in own:
+    for level in attributes:
+        for key in level:
             if name.fullmatch(re.sub(r"[\W_]", "", str(key).lower())):
-                return plain(own[key])
+                return plain(level[key])
     return None
 
 

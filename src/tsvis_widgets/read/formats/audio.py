@@ -9,7 +9,7 @@ from ...data.frames import UNNAMED
 from ...data.lazy import lazy_columns
 from ...data.rates import regular_timeline, step_of
 from ...extras import require
-from .contents import Contents, candidates_of, reading_file, tables_from
+from .contents import FileContents, candidates_of, reading_file, tables_from
 
 _COUNTS = {
     "PCM_S8": ("int16", 8, np.int16),
@@ -22,7 +22,7 @@ _COUNTS = {
 """The type to read, the bits by which soundfile shifts the counts to fill it, and a type that holds them."""
 
 
-def open_audio(path: Path) -> Contents:
+def open_audio(path: Path) -> FileContents:
     soundfile = require("soundfile", "audio")
     info = soundfile.info(path)
     stored, shift, dtype = _COUNTS.get(info.subtype, ("float32", 0, np.float32))
@@ -36,4 +36,4 @@ def open_audio(path: Path) -> Contents:
     names = {1: [UNNAMED], 2: ["left", "right"]}.get(info.channels, numbered)
     timeline = regular_timeline(info.frames, step_of(info.samplerate))
     signal = timeline, info.frames, lazy_columns(names, read, info.frames, dtype)
-    return Contents(candidates_of("", tables_from([signal])))
+    return FileContents(candidates_of("", tables_from([signal])))

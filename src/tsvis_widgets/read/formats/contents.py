@@ -28,7 +28,7 @@ class Picked(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Contents:
+class FileContents:
     candidates: list[Candidate]
     skipped: list[str] = field(default_factory=list)
     """The names of what has no samples along an x."""
@@ -38,32 +38,36 @@ class Contents:
         if names is None:
             return Picked(self._only(chooser).tables, None)
         wanted = [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
-        by_name: dict[Hashable, Candidate] = {own.name: own for own in self.candidates}
-        by_name |= {f"/{own.name}": own for own in self.candidates}
+        by_name: dict[Hashable, Candidate] = {candidate.name: candidate for candidate in self.candidates}
+        by_name |= {f"/{candidate.name}": candidate for candidate in self.candidates}
         if wanted and all(name in by_name for name in wanted):
             return Picked([table for name in wanted for table in by_name[name].tables], None)
-        everything = [table for own in self.candidates for table in own.tables]
+        everything = [table for candidate in self.candidates for table in candidate.tables]
         wanted = [
-            own for name in wanted for own in (_names(by_name[name].tables) if name in by_name else [name])
+            column
+            for name in wanted
+            for column in (_names(by_name[name].tables) if name in by_name else [name])
         ]
         if tables := [table for table in everything if any(map(table.matches, wanted))]:
             return Picked(tables, wanted)
         if len(everything) == 1:
             return Picked(everything, names)
-        choices = [*(own.name for own in self.candidates), *map(str, _names(everything))]
+        choices = [*(candidate.name for candidate in self.candidates), *map(str, _names(everything))]
         raise ValueError(f"There is no column {names!r}. {suggest(names, choices)}")
 
     def _only(self, chooser: str) -> Candidate:
         if not self.candidates:
             others = f" It has only {listed(self.skipped)}." if self.skipped else ""
             raise ValueError(f"It holds no array with a row per sample.{others}")
-        likely = [own for own in self.candidates if x_kind(own.tables[0])] or self.candidates
+        likely = [
+            candidate for candidate in self.candidates if x_kind(candidate.tables[0])
+        ] or self.candidates
         if len(likely) > 1:
             raise ValueError(
                 f"It holds {len(self.candidates):,} candidates. Pick one with {chooser}=, such as "
-                f"{chooser}={likely[0].name!r}:{listing((own.name, own.tables) for own in self.candidates)}"
+                f"{chooser}={likely[0].name!r}:{listing((c.name, c.tables) for c in self.candidates)}"
             )
-        if rest := tuple(own.name for own in self.candidates if own is not likely[0]):
+        if rest := tuple(candidate.name for candidate in self.candidates if candidate is not likely[0]):
             text = f"Left out, because they have no x: {listed(rest)}. Pass {chooser}={rest[0]!r} to see one."
             announce([Note("left out", text, rest)])
         if self.skipped:
@@ -103,7 +107,7 @@ def candidates_of(group: str, tables: Sequence[Table]) -> list[Candidate]:
         kinds.setdefault(kind if kind in ("time", "duration") else id(table), []).append(table)
     if len(kinds) == 1 and group:
         return [Candidate(group, list(tables))]
-    return [Candidate(_name(own), own) for own in kinds.values()]
+    return [Candidate(_name(alike), alike) for alike in kinds.values()]
 
 
 def tables_from(signals: Iterable[tuple[Timeline | None, int, list[Column]]]) -> list[Table]:
@@ -130,7 +134,7 @@ def time_among(columns: Sequence[Column]) -> Column | None:
 
 
 def x_kind(table: Table) -> str | None:
-    """What the table's own x holds, if it has one."""
+    """What the table's x holds, if it has one."""
     if table.timeline is not None:
         return table.timeline.axis.kind
     return table.index.kind if isinstance(table.index, Column) else None

@@ -1,4 +1,4 @@
-"""EDF and BDF, the formats of sleep studies, EEG and ECG. Each signal has a rate of its own."""
+"""EDF and BDF, the formats of sleep studies, EEG and ECG. Each signal has its rate."""
 
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -13,23 +13,23 @@ from ...data.memory import SHARE, free_memory
 from ...data.rates import SECOND, exact, regular_timeline
 from ...data.table import unique_labels
 from ...extras import require
-from .contents import Contents, candidates_of, tables_from
+from .contents import FileContents, candidates_of, tables_from
 
 BDF_GROWTH = 6
 """edfio takes this many times a BDF file's size to open it."""
 
 
-def open_edf(path: Path) -> Contents:
+def open_edf(path: Path) -> FileContents:
     return _contents(require("edfio", "edf").read_edf(path, header_encoding="latin-1"), np.int16)
 
 
-def open_bdf(path: Path) -> Contents:
+def open_bdf(path: Path) -> FileContents:
     if BDF_GROWTH * path.stat().st_size > SHARE * free_memory():
         raise ValueError("A BDF file is read whole, and this one does not fit in memory. Export it as EDF.")
     return _contents(require("edfio", "edf").read_bdf(path, header_encoding="latin-1"), np.int32)
 
 
-def _contents(recording: Any, counts: type[np.integer[Any]]) -> Contents:
+def _contents(recording: Any, counts: type[np.integer[Any]]) -> FileContents:
     if recording.reserved.endswith("+D") and not recording.is_continuous:
         raise ValueError(
             "Its records do not follow each other (EDF+D), so the samples' times are not known. "
@@ -42,7 +42,7 @@ def _contents(recording: Any, counts: type[np.integer[Any]]) -> Contents:
         step = exact(recording.data_record_duration) * SECOND / signal.samples_per_data_record
         timeline: Timeline = regular_timeline(length, step, start)
         signals.append((timeline, length, [_column(name, signal, length, counts is np.int16)]))
-    return Contents(candidates_of("", tables_from(signals)))
+    return FileContents(candidates_of("", tables_from(signals)))
 
 
 def _start(recording: Any) -> datetime | timedelta | None:

@@ -18,7 +18,7 @@ from ...data.table import label_of
 from ...extras import require
 from ..repair.words import names_time
 from .attributes import plain, stated_timeline, unit_in
-from .contents import Contents, candidates_of, reading_file, tables_from, x_kind
+from .contents import FileContents, candidates_of, reading_file, tables_from, x_kind
 from .labelled import of_groups, open_netcdf
 
 MAX_ARRAYS = 20_000
@@ -32,7 +32,7 @@ class Array:
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
     attributes: tuple[Mapping[str, Any], ...]
-    """Its own, and then those of the groups that it lies in."""
+    """Those of the array, and then those of the groups that it lies in."""
     read: Callable[[Any], Any]
 
     @property
@@ -42,7 +42,7 @@ class Array:
         return is_vector and (names_time(name) or names_time(name.removesuffix("s")))
 
 
-def open_hdf5(path: Path) -> Contents:
+def open_hdf5(path: Path) -> FileContents:
     h5py = require("h5py", "hdf5")
 
     def reader(dataset: Any) -> Callable[[Any], Any]:
@@ -61,16 +61,18 @@ def open_hdf5(path: Path) -> Contents:
     return open_netcdf(path)
 
 
-def open_zarr(path: Path) -> Contents:
+def open_zarr(path: Path) -> FileContents:
     root = require("zarr", "zarr").open(str(path), mode="r")
     arrays = (
         []
         if hasattr(root, "shape")
-        else [own for _, own in root.members(max_depth=None) if hasattr(own, "shape")]
+        else [node for _, node in root.members(max_depth=None) if hasattr(node, "shape")]
     )
     if arrays and all(
-        "_ARRAY_DIMENSIONS" in own.attrs or getattr(own.metadata, "dimension_names", None) or not own.shape
-        for own in arrays
+        "_ARRAY_DIMENSIONS" in array.attrs
+        or getattr(array.metadata, "dimension_names", None)
+        or not array.shape
+        for array in arrays
     ):
         options = {"decode_timedelta": False, "cache": False, "consolidated": False, "chunks": None}
         return of_groups(require("xarray", "zarr").open_groups(path, engine="zarr", **options))
@@ -78,8 +80,8 @@ def open_zarr(path: Path) -> Contents:
 
 
 def of_group(
-    root: Any, reader: Callable[[Any], Callable[[Any], Any]] = lambda own: own.__getitem__
-) -> Contents:
+    root: Any, reader: Callable[[Any], Callable[[Any], Any]] = lambda array: array.__getitem__
+) -> FileContents:
     """The contents of a group or of one array, of h5py or Zarr."""
     arrays = list(_arrays(root, "", (), reader, set()))
     groups: dict[str, list[Array]] = {}
@@ -97,11 +99,15 @@ def of_group(
         lengths = {math.prod(array.shape) for array in members if array.is_time}
         signals = [_signal(array, lengths, len(arrays) == 1, len(groups) > 1) for array in members]
         # Without an x, nothing says that the rows of two matrices or of two tables belong together.
-        apart = [own for own in signals if own[0] is None and own[1] not in lengths and len(own[2]) > 1]
-        tables = tables_from(own for own in signals if not any(own is other for other in apart))
-        tables += [table for own in apart for table in tables_from([own])]
+        apart = [
+            signal
+            for signal in signals
+            if signal[0] is None and signal[1] not in lengths and len(signal[2]) > 1
+        ]
+        tables = tables_from(signal for signal in signals if not any(signal is other for other in apart))
+        tables += [table for signal in apart for table in tables_from([signal])]
         candidates += candidates_of(group, sorted(tables, key=lambda table: x_kind(table) is None))
-    return Contents(candidates, skipped)
+    return FileContents(candidates, skipped)
 
 
 def _arrays(
@@ -140,7 +146,7 @@ def _signal(
 ) -> tuple[Timeline | None, int, list[Column]]:
     """An array's stated x, its length and its columns. `lengths` are those of the times beside it."""
     name = array.path if full else array.path.rpartition("/")[2]
-    own = array.attributes[0]
+    attributes = array.attributes[0]
     across = len(array.shape) == 2 and _runs_across(array, lengths)
     length = array.shape[across]
 
@@ -157,15 +163,15 @@ def _signal(
     else:
         names: list[Hashable] = [name]
         if len(array.shape) == 2:
-            channels = _channel_names(own, array.shape[not across])
+            channels = _channel_names(attributes, array.shape[not across])
             if alone:
                 names = channels
             elif channels != [0]:
                 names = [label_of((name, channel)) for channel in channels]
-        decode, dtype = _decoder(own, array.dtype)
+        decode, dtype = _decoder(attributes, array.dtype)
         columns = lazy_columns(names, lambda start, stop: decode(read(start, stop)), length, dtype)
     for column in columns:
-        column.unit = "" if column.kind == "time" else unit_in(own)
+        column.unit = "" if column.kind == "time" else unit_in(attributes)
         column.part_of = name if len(columns) > 1 else None
     return None if length in lengths else stated_timeline(length, *array.attributes), length, columns
 

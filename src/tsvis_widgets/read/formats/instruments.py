@@ -9,11 +9,11 @@ import pandas as pd
 
 from ...data import Column, Table
 from ...data.memory import refuse_if_too_large
-from .contents import Contents, listing, reading_file
+from .contents import FileContents, listing, reading_file
 
 _MAGIC = (
     (b"\x89HDF\r\n\x1a\n", 0, "groups.open_hdf5"),
-    (b"\x89HDF\r\n\x1a\n", 512, "groups.open_hdf5"),  # after a block of the user's own, as in MATLAB's files
+    (b"\x89HDF\r\n\x1a\n", 512, "groups.open_hdf5"),  # after a user block, as in MATLAB's files
     (b"CDF\x01", 0, "labelled.open_netcdf"),
     (b"CDF\x02", 0, "labelled.open_netcdf"),
     (b"CDF\x05", 0, "labelled.open_netcdf"),
@@ -31,10 +31,10 @@ def is_instrument(path: Path) -> bool:
     return _opener(path) is not None
 
 
-def open_instrument(path: Path) -> Contents:
+def open_instrument(path: Path) -> FileContents:
     """What the file holds. No samples are read until they are used."""
     module, _, function = str(_opener(path)).partition(".")
-    open_file: Callable[[Path], Contents] = getattr(import_module(f".{module}", __package__), function)
+    open_file: Callable[[Path], FileContents] = getattr(import_module(f".{module}", __package__), function)
     with reading_file():
         return open_file(path)
 

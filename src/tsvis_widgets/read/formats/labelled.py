@@ -18,26 +18,26 @@ from ...data.table import label_of
 from ...extras import require
 from ..repair.words import names_time
 from .attributes import plain, stated_timeline, unit_in
-from .contents import Candidate, Contents, candidates_of
+from .contents import Candidate, FileContents, candidates_of
 
 MAX_SERIES = 20_000
 
 
-def open_netcdf(path: Path) -> Contents:
+def open_netcdf(path: Path) -> FileContents:
     xarray = require("xarray", "netcdf")
     require("netCDF4", "netcdf")
     return of_groups(xarray.open_groups(path, engine="netcdf4", decode_timedelta=False, cache=False))
 
 
-def of_groups(groups: dict[str, Any]) -> Contents:
+def of_groups(groups: dict[str, Any]) -> FileContents:
     """Datasets by their paths. If several have variables, the paths are part of the variables' names."""
     filled = {name.strip("/"): dataset for name, dataset in groups.items() if dataset.data_vars}
     parts = [_of_dataset(dataset, name, len(filled) > 1) for name, dataset in filled.items()]
     candidates = [candidate for part in parts for candidate in part.candidates]
-    return Contents(candidates, [name for part in parts for name in part.skipped])
+    return FileContents(candidates, [name for part in parts for name in part.skipped])
 
 
-def of_xarray(data: Any, x: Any = None) -> Contents:
+def of_xarray(data: Any, x: Any = None) -> FileContents:
     """The contents of any xarray object, or of a dict of its arrays. `x` may name what to take as time."""
     if hasattr(data, "subtree"):
         return of_groups({node.path: node.to_dataset() for node in data.subtree})
@@ -51,51 +51,51 @@ def of_xarray(data: Any, x: Any = None) -> Contents:
                 ),
                 x=x,
             )
-        except ValueError:  # each has an x of its own
+        except ValueError:  # their x differ
             parts = [_of_dataset(array.to_dataset(name=name), x=x) for name, array in data.items()]
-            tables = [table for part in parts for own in part.candidates for table in own.tables]
-            return Contents([Candidate("", tables)])
+            tables = [table for part in parts for candidate in part.candidates for table in candidate.tables]
+            return FileContents([Candidate("", tables)])
     if not hasattr(data, "coords"):  # a bare Variable
         data = require("xarray", "netcdf").DataArray(data)
     name = UNNAMED if data.name is None or data.name in data.coords else data.name
     return _of_dataset(data.to_dataset(name=name), x=x)
 
 
-def _of_dataset(dataset: Any, group: str = "", prefixed: bool = False, x: Any = None) -> Contents:
-    bounds = {own.attrs.get("bounds") for own in dataset.variables.values()}
-    names = [name for name, own in dataset.data_vars.items() if own.ndim and name not in bounds]
+def _of_dataset(dataset: Any, group: str = "", prefixed: bool = False, x: Any = None) -> FileContents:
+    bounds = {variable.attrs.get("bounds") for variable in dataset.variables.values()}
+    names = [name for name, variable in dataset.data_vars.items() if variable.ndim and name not in bounds]
     is_named = isinstance(x, str) and x in dataset.variables and dataset[x].ndim == 1
     times = {dataset[x].dims[0]: x} if is_named else _time_coordinates(dataset)
     along: dict[Hashable, list[Hashable]] = {}
     skipped = []
     for name in names:
         sizes = dataset[name].sizes
-        dimension = next((own for own in times if own in sizes), None)
-        if dimension is None and any(own in dataset[other].dims for own in times for other in names):
+        dimension = next((dim for dim in times if dim in sizes), None)
+        if dimension is None and any(dim in dataset[other].dims for dim in times for other in names):
             skipped.append(str(name))
         else:
             along.setdefault(max(sizes, key=sizes.get) if dimension is None else dimension, []).append(name)
     prefix = f"{group}/" if prefixed and group else ""
     alone = not prefix and sum(map(len, along.values())) == 1
     tables = [
-        _table(dataset, own, times.get(own, own), variables, prefix, alone)
-        for own, variables in along.items()
+        _table(dataset, dim, times.get(dim, dim), variables, prefix, alone)
+        for dim, variables in along.items()
     ]
-    return Contents(candidates_of(group, [table for table in tables if table.columns]), skipped)
+    return FileContents(candidates_of(group, [table for table in tables if table.columns]), skipped)
 
 
 def _time_coordinates(dataset: Any) -> dict[Hashable, Hashable]:
     """The dimensions along which time runs, the likeliest first, and the variables with their times."""
 
     def rank(name: Hashable) -> int | None:
-        own = dataset.variables.get(name)
-        if own is not None and own.ndim != 1:
+        variable = dataset.variables.get(name)
+        if variable is not None and variable.ndim != 1:
             return None
-        if own is not None and (own.dtype.kind == "M" or _is_calendar(own)):
+        if variable is not None and (variable.dtype.kind == "M" or _is_calendar(variable)):
             return 0 if name in dataset.dims else 1
-        if own is not None and name in dataset.coords and own.dtype.kind == "m":
+        if variable is not None and name in dataset.coords and variable.dtype.kind == "m":
             return 2
-        return 3 if names_time(name) or (own is not None and own.attrs.get("axis") == "T") else None
+        return 3 if names_time(name) or (variable is not None and variable.attrs.get("axis") == "T") else None
 
     ranks = {name: rank(name) for name in [*dataset.variables, *dataset.dims]}
     ranked = [name for name in ranks if ranks[name] is not None]
@@ -116,8 +116,8 @@ def _table(
     names = [name for name in names if name != time]
     beside = [
         name
-        for name, own in dataset.coords.items()
-        if own.dims == (dimension,) and name not in (time, dimension)
+        for name, coordinate in dataset.coords.items()
+        if coordinate.dims == (dimension,) and name not in (time, dimension)
     ]
     columns = []
     for name in [*names, *beside]:
@@ -150,8 +150,8 @@ def _from_calendar(dates: Any) -> "pd.Index[Any]":
 
 def _columns(array: Any, dimension: Hashable, prefix: str, *, alone: bool) -> list[Column]:
     """A column for each combination of the array's other dimensions."""
-    others = [own for own in array.dims if own != dimension and array.sizes[own] != 1]
-    if (count := math.prod(array.sizes[own] for own in others)) > MAX_SERIES:
+    others = [dim for dim in array.dims if dim != dimension and array.sizes[dim] != 1]
+    if (count := math.prod(array.sizes[dim] for dim in others)) > MAX_SERIES:
         raise ValueError(
             f"{array.name!r} has {count:,} series, and the limit is {MAX_SERIES:,}. Open it with xarray, "
             f"and choose some first, as with .isel({{{others[0]!r}: 0}})."
@@ -159,9 +159,9 @@ def _columns(array: Any, dimension: Hashable, prefix: str, *, alone: bool) -> li
     name = f"{prefix}{array.name}" if prefix else array.name
     names: list[Hashable] = [name]
     if others:
-        places = product(*(_labels(array, own, bare=len(others) == 1) for own in others))
+        places = product(*(_labels(array, dim, bare=len(others) == 1) for dim in others))
         names = [place[0] if len(place) == 1 else ", ".join(map(str, place)) for place in places]
-        names = names if alone else [label_of((name, own)) for own in names]
+        names = names if alone else [label_of((name, label)) for label in names]
     variable = array.variable
 
     def read(start: int, stop: int) -> Any:
@@ -169,7 +169,7 @@ def _columns(array: Any, dimension: Hashable, prefix: str, *, alone: bool) -> li
 
     dtype = array.dtype if isinstance(array.dtype, np.dtype) else np.asarray(variable[:0].values).dtype
     columns = lazy_columns(names, read, array.sizes[dimension], dtype)
-    units = next((own for key, own in array.coords.items() if key in ("unit", "units")), None)
+    units = next((coordinate for key, coordinate in array.coords.items() if key in ("unit", "units")), None)
     has_units = units is not None and list(units.dims) == others and units.size == len(columns)
     for place, column in enumerate(columns):
         column.unit = (
@@ -183,9 +183,15 @@ def _columns(array: Any, dimension: Hashable, prefix: str, *, alone: bool) -> li
 def _labels(array: Any, dimension: Hashable, *, bare: bool) -> list[Hashable]:
     """What the places along a dimension are called. Numbers beside other numbers say what they count."""
     along = [
-        own for key, own in array.coords.items() if own.dims == (dimension,) and key not in ("unit", "units")
+        coord
+        for key, coord in array.coords.items()
+        if coord.dims == (dimension,) and key not in ("unit", "units")
     ]
-    texts = (own for own in sorted(along, key=lambda own: own.name != dimension) if own.dtype.kind in "OSUT")
+    texts = (
+        coord
+        for coord in sorted(along, key=lambda coord: coord.name != dimension)
+        if coord.dtype.kind in "OSUT"
+    )
     coordinate = next(texts, array[dimension])
     if coordinate.dtype.kind in "mM":
         return [str(label) for label in pd.Index(coordinate.values)]

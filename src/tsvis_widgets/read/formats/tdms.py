@@ -13,13 +13,13 @@ from ...data.lazy import lazy_columns
 from ...data.rates import SECOND, exact, regular_timeline
 from ...extras import require
 from .attributes import unit_in
-from .contents import Contents, candidates_of, reading_file, tables_from
+from .contents import FileContents, candidates_of, reading_file, tables_from
 
 NO_START = np.datetime64("1905-01-01")
 """LabVIEW counts from 1904, so a start before this is none."""
 
 
-class _OpenFile:
+class _TdmsFile:
     """Keeps the file open for as long as a column may read from it. Opening it again would take long."""
 
     def __init__(self, path: Path) -> None:
@@ -31,19 +31,21 @@ class _OpenFile:
             return self.file[group][channel][start:stop]
 
 
-def open_tdms(path: Path) -> Contents:
-    source = _OpenFile(path)
+def open_tdms(path: Path) -> FileContents:
+    source = _TdmsFile(path)
     groups = [group for group in source.file.groups() if any(map(len, group.channels()))]
     candidates = []
     for group in groups:
         prefix = f"{group.name}/" if len(groups) > 1 else ""
         channels = [channel for channel in group.channels() if len(channel)]
-        signals = [(_timeline(own), len(own), _columns(source, own, prefix)) for own in channels]
+        signals = [
+            (_timeline(channel), len(channel), _columns(source, channel, prefix)) for channel in channels
+        ]
         candidates += candidates_of(group.name, tables_from(signals))
-    return Contents(candidates)
+    return FileContents(candidates)
 
 
-def _columns(source: _OpenFile, channel: Any, prefix: str) -> list[Column]:
+def _columns(source: _TdmsFile, channel: Any, prefix: str) -> list[Column]:
     group, name = channel.group_name, channel.name
     columns = lazy_columns(
         [prefix + name],

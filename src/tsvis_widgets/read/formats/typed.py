@@ -13,12 +13,12 @@ from ...data.memory import refuse_if_too_large
 from ...data.table import unique_labels
 from ...extras import require
 from ..repair.draft import Draft
-from ..text.blocks import Source
+from ..text.blocks import OpenFile
 
 BATCH_VALUES = 2**22
 
 
-def read_arrow(source: Source, *, parquet: bool, whole: bool) -> Iterator[pd.DataFrame]:
+def read_arrow(source: OpenFile, *, parquet: bool, whole: bool) -> Iterator[pd.DataFrame]:
     """Parquet or Feather: as one frame if `whole`, else in several."""
     arrow, rows = require("pyarrow", "files"), 0
     try:
@@ -34,12 +34,12 @@ def read_arrow(source: Source, *, parquet: bool, whole: bool) -> Iterator[pd.Dat
 
 def _row_numbers(metadata: dict[str, Any], rows: range) -> pd.RangeIndex:
     """Some rows of the RangeIndex that pandas wrote as three numbers, or else of one from 0."""
-    stated = next((own for own in metadata.get("index_columns", ()) if isinstance(own, dict)), {})
+    stated = next((index for index in metadata.get("index_columns", ()) if isinstance(index, dict)), {})
     start, step = stated.get("start", 0), stated.get("step", 1)
     return pd.RangeIndex(start + step * rows.start, start + step * rows.stop, step, name=stated.get("name"))
 
 
-def _parquet_tables(source: Source, whole: bool) -> Iterator[Any]:
+def _parquet_tables(source: OpenFile, whole: bool) -> Iterator[Any]:
     with require("pyarrow.parquet", "files").ParquetFile(
         source.file, buffer_size=2**16, pre_buffer=False
     ) as reader:
@@ -51,7 +51,7 @@ def _parquet_tables(source: Source, whole: bool) -> Iterator[Any]:
             yield from reader.iter_batches(max(BATCH_VALUES // width, 1024))
 
 
-def _feather_tables(source: Source, whole: bool) -> Iterator[Any]:
+def _feather_tables(source: OpenFile, whole: bool) -> Iterator[Any]:
     import pyarrow as pa
     from pyarrow import feather
 
@@ -68,7 +68,7 @@ def _feather_tables(source: Source, whole: bool) -> Iterator[Any]:
         yield from map(reader.get_batch, range(count))
 
 
-def map_array(source: Source) -> pd.DataFrame:
+def map_array(source: OpenFile) -> pd.DataFrame:
     """An .npy file as a frame whose values stay on disk until they are used, unless it is in an archive."""
     if is_packed := isinstance(source.file, ZipExtFile):
         refuse_if_too_large(source.size, source.path)

@@ -18,7 +18,7 @@ _TEXTUAL = ("string", "mixed", "mixed-integer", "date", "datetime", "time")
 
 
 @dataclass(frozen=True)
-class Cells:
+class DistinctCells:
     name: Hashable
     distinct: list[str]
     """Stripped, with "" for the missing."""
@@ -26,7 +26,7 @@ class Cells:
     """Each row's place in `distinct`."""
 
     @classmethod
-    def of(cls, name: Hashable, values: Any, missing: Iterable[Any] = ()) -> "Cells":
+    def of(cls, name: Hashable, values: Any, missing: Iterable[Any] = ()) -> "DistinctCells":
         codes, uniques = pd.factorize(values)
         texts = [cell.strip() if type(cell) is str else as_text(cell) for cell in uniques.tolist()]
         if blanked := set(map(str, missing)):
@@ -36,11 +36,11 @@ class Cells:
             texts.append("")
         return cls(name, texts, codes)
 
-    def woven(self, other: "Cells", theirs: NDArray[np.bool_]) -> "Cells":
+    def woven(self, other: "DistinctCells", theirs: NDArray[np.bool_]) -> "DistinctCells":
         """One column, of the other's cells in the rows that are `theirs`, and of these in the rest."""
         codes = np.empty(len(theirs), np.intp)
         codes[theirs], codes[~theirs] = other.codes, self.codes + len(other.distinct)
-        return Cells(self.name, other.distinct + self.distinct, codes)
+        return DistinctCells(self.name, other.distinct + self.distinct, codes)
 
     def counts(self) -> NDArray[np.intp]:
         return np.bincount(self.codes, minlength=len(self.distinct))

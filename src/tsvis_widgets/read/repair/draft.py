@@ -14,7 +14,7 @@ Columns: TypeAlias = "dict[Hashable, pd.Series[Any]]"
 @dataclass
 class Draft:
     columns: Columns
-    """Their own indexes mean nothing."""
+    """Their indexes mean nothing."""
     index: "pd.Index[Any]"
     units: dict[Hashable, str] = field(default_factory=dict)
     unnamed: frozenset[Hashable] = frozenset()

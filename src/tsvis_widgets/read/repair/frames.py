@@ -10,7 +10,7 @@ import pandas as pd
 from .codes import note_codes, without
 from .draft import Columns, Draft
 from .indexing import Indexer
-from .options import Options, listed
+from .options import ReadOptions, listed
 from .report import Report
 from .texts import Texts
 from .times.finder import TimeFinder
@@ -20,7 +20,7 @@ from .times.plan import TimeColumns
 class Repairer:
     """Repairs one table, or the blocks of one in turn. The first block decides for those that follow."""
 
-    def __init__(self, options: Options, report: Report) -> None:
+    def __init__(self, options: ReadOptions, report: Report) -> None:
         self._options, self._report = options, report
         self._texts, self._indexer = Texts(options, report), Indexer(report)
 
@@ -47,7 +47,7 @@ class Repairer:
         frame.attrs["units"] = {name: units[name] for name in labelled if name in units}
         return frame
 
-    def _with_order(self) -> Options:
+    def _with_order(self) -> ReadOptions:
         """The options, with the order of day and month and the years that the table has shown so far."""
         given = self._options.dayfirst
         dayfirst = self._report.dayfirst if given is None else given

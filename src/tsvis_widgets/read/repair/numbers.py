@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .cells import Cells, in_arrow, matching, sample
+from .cells import DistinctCells, in_arrow, matching, sample
 from .report import Report, some
 from .words import BLANKS, MISSING, UNIT, is_gap
 
@@ -77,8 +77,12 @@ class Numerals:
         marks = {decimal} if decimal else proven_marks(sample(values))
         self._plain = matching(values, _PROOF.format("," if marks == {","} else r"\."), missing)
         self._plain_texts = values[self._plain]
-        stand_in = Cells(name, self._plain_texts.iloc[:1].tolist(), np.zeros(len(self._plain_texts), np.intp))
-        self.cells = cells = Cells.of(name, values[~self._plain], missing).woven(stand_in, self._plain)
+        stand_in = DistinctCells(
+            name, self._plain_texts.iloc[:1].tolist(), np.zeros(len(self._plain_texts), np.intp)
+        )
+        self.cells = cells = DistinctCells.of(name, values[~self._plain], missing).woven(
+            stand_in, self._plain
+        )
         self.unit = _shared_unit(cells.distinct)
         self._texts = (
             [t.removesuffix(self.unit).rstrip() for t in cells.distinct] if self.unit else cells.distinct
@@ -200,7 +204,7 @@ def _shared_unit(texts: list[str]) -> str:
     for text in texts:
         if not is_gap(text):
             match = _SUFFIXED.fullmatch(text)
-            if not match or not marks_of(match[1]) or unit not in ("", own := match[2] or match[3]):
+            if not match or not marks_of(match[1]) or unit not in ("", suffix := match[2] or match[3]):
                 return ""
-            unit = own
+            unit = suffix
     return unit if UNIT.fullmatch(unit) else ""

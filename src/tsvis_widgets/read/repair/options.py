@@ -12,7 +12,7 @@ from ...data.checks import one_of, suggest, whole_number
 
 
 @dataclass(frozen=True)
-class Options:
+class ReadOptions:
     encoding: str | None = None
     sheet: str | int | None = None
     sep: str | None = None
@@ -68,7 +68,7 @@ class Options:
 
     def given(self) -> dict[str, Any]:
         """Those that are not left at their defaults."""
-        defaults = vars(Options())
+        defaults = vars(ReadOptions())
         return {
             name: value
             for name, value in vars(self).items()

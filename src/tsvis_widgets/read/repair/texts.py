@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .cells import Cells, is_text, sample
+from .cells import DistinctCells, is_text, sample
 from .draft import Columns, Draft
 from .numbers import Numerals, is_quantity, proven_marks
-from .options import Options, listed
+from .options import ReadOptions, listed
 from .report import Report
 from .words import MISSING, is_gap, names_label
 
@@ -23,7 +23,7 @@ _MISSING_LABELS = {"", "?", "nan", "n/a", "#n/a", "null", "<na>"}
 class Texts:
     """Converts one table, or the blocks of one in turn. A column stays what it first proved to be."""
 
-    options: Options
+    options: ReadOptions
     report: Report
     marks: frozenset[str] = frozenset()
     """The decimal marks that the table has proven."""
@@ -46,7 +46,9 @@ class Texts:
         columns: Columns = {}
         for name, numerals in found.items():
             if numerals is None:
-                columns[name] = _labels(Cells.of(name, draft.columns[name], self.options.missing_in(name)))
+                columns[name] = _labels(
+                    DistinctCells.of(name, draft.columns[name], self.options.missing_in(name))
+                )
                 self._labels.add(name)
                 continue
             values = numerals.convert(self.report, self.options.decimal, marks)
@@ -108,7 +110,7 @@ def _has_tags_of_words(numerals: Numerals, columns: Columns) -> bool:
     return False
 
 
-def _labels(cells: Cells) -> "pd.Series[Any]":
+def _labels(cells: DistinctCells) -> "pd.Series[Any]":
     if {text.lower() for text in cells.distinct if not MISSING.fullmatch(text)} <= {"true", "false"}:
         truths = [{"true": 1, "false": 0}.get(text.lower(), np.nan) for text in cells.distinct]
         if not np.isnan(truths).all():

@@ -32,7 +32,7 @@ _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1e]")
 
 
 @dataclass(frozen=True)
-class Source:
+class OpenFile:
     """An open file, on disk or in an archive."""
 
     file: IO[bytes]
@@ -42,7 +42,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Block:
+class LineBlock:
     data: bytes
     first: int
     """The number of its first line, counted from 1 as editors do."""
@@ -51,7 +51,7 @@ class Block:
     """The size of all the text, going by how far its start has unpacked."""
 
 
-def read_whole(source: Source, encoding: str | None, report: Report, width: int) -> Iterator[Block]:
+def read_whole(source: OpenFile, encoding: str | None, report: Report, width: int) -> Iterator[LineBlock]:
     """`line_blocks` for a table that is to be kept. The first block shows whether it will fit in memory."""
     done = 0
     with progress(f"Reading {Path(source.path).name}", source.size) as advance:
@@ -64,9 +64,9 @@ def read_whole(source: Source, encoding: str | None, report: Report, width: int)
             yield block
 
 
-def in_batches(blocks: Iterable[Block]) -> Iterator[tuple[list[Block], bool]]:
+def in_batches(blocks: Iterable[LineBlock]) -> Iterator[tuple[list[LineBlock], bool]]:
     """A few blocks at a time, and whether they are the last. The last are never only a remnant."""
-    batch: list[Block] = []
+    batch: list[LineBlock] = []
     for block in blocks:
         batch.append(block)
         if len(batch) == BATCH_BLOCKS + 2:
@@ -76,8 +76,8 @@ def in_batches(blocks: Iterable[Block]) -> Iterator[tuple[list[Block], bool]]:
 
 
 def line_blocks(
-    source: Source, encoding: str | None, report: Report, size: int | None = None
-) -> Iterator[Block]:
+    source: OpenFile, encoding: str | None, report: Report, size: int | None = None
+) -> Iterator[LineBlock]:
     """The file from its start. A last line without a line end comes with the lines before it."""
     file = source.file
     file.seek(0)
@@ -92,7 +92,7 @@ def line_blocks(
             stream, encoding = codecs.EncodedFile(stream, "utf-8", wide), "utf-8"
         elif _is_binary(start):
             raise ValueError(
-                "It is in an unknown binary format. Export it as CSV or Parquet, or open it with its own "
+                "It is in an unknown binary format. Export it as CSV or Parquet, or open it with its "
                 "library and pass the frame or the array."
             )
         recode = Recoder("utf-8" if start.startswith(codecs.BOM_UTF8) else encoding, report)
@@ -113,7 +113,7 @@ def _is_binary(start: bytes) -> bool:
     return is_sparse or len(_CONTROL.findall(start)) > len(start) / 50
 
 
-def _cut(stream: IO[bytes], recode: Recoder, size: int | None) -> Iterator[tuple[Block, int]]:
+def _cut(stream: IO[bytes], recode: Recoder, size: int | None) -> Iterator[tuple[LineBlock, int]]:
     """Each block, and how many bytes have been read by then."""
     size, line = size or BLOCK_BYTES, 1
     data = stream.read(max(size, 3)).removeprefix(codecs.BOM_UTF8)
@@ -132,7 +132,7 @@ def _cut(stream: IO[bytes], recode: Recoder, size: int | None) -> Iterator[tuple
     yield _block(data.rstrip(b"\x1a"), line, recode), unpacked
 
 
-def _block(data: bytes, first: int, recode: Recoder) -> Block:
+def _block(data: bytes, first: int, recode: Recoder) -> LineBlock:
     if b"\0" in data:  # left by a logger that lost power, or as padding
         data = data.replace(b"\0", b"")
     data = recode(data, first)
@@ -141,7 +141,7 @@ def _block(data: bytes, first: int, recode: Recoder) -> Block:
     if b"\r" in data:
         lines += np.count_nonzero(octets[np.flatnonzero(octets[:-1] == ord("\r")) + 1] != ord("\n"))
         lines += data.endswith(b"\r")
-    return Block(data, first, int(lines))
+    return LineBlock(data, first, int(lines))
 
 
 def _line_start(data: bytes, feeds_before: int, returns_before: int) -> int:

@@ -9,10 +9,10 @@ import pandas as pd
 
 from ...compute import spread_over
 from ..repair.draft import Columns
-from ..repair.options import Options
+from ..repair.options import ReadOptions
 from ..repair.report import Report
-from .blocks import Block
-from .layout import Layout
+from .blocks import LineBlock
+from .layout import TextLayout
 from .parsers import Parser
 from .rows import is_value
 from .stray_lines import without_stray_lines
@@ -23,7 +23,7 @@ _COMMENT = re.compile(rb'(?:^|[\r\n])(?:#|"?\$\w+\$)')
 
 
 def parse_columns(
-    blocks: Iterator[Block], parser: Parser, layout: Layout, options: Options, report: Report
+    blocks: Iterator[LineBlock], parser: Parser, layout: TextLayout, options: ReadOptions, report: Report
 ) -> "Columns | set[int]":
     """The columns, or else those that the parser took for plain numbers and that are not."""
     plain: Set[int] = parser.plain
@@ -32,8 +32,8 @@ def parse_columns(
         coming = reader.submit(next, blocks, None)
         while block := coming.result():
             coming = reader.submit(next, blocks, None)  # is read while this one is parsed
-            for own, piece in zip(pieces, _parse(block, parser, layout, options, report), strict=False):
-                own.append(piece)
+            for column, piece in zip(pieces, _parse(block, parser, layout, options, report), strict=False):
+                column.append(piece)
     if mixed := {i for i in plain if not all(map(parser.is_numeric, pieces[i]))}:
         return mixed
 
@@ -46,7 +46,9 @@ def parse_columns(
     return dict(zip(layout.names, spread_over(join, range(len(pieces))), strict=True))
 
 
-def _parse(block: Block, parser: Parser, layout: Layout, options: Options, report: Report) -> list[Any]:
+def _parse(
+    block: LineBlock, parser: Parser, layout: TextLayout, options: ReadOptions, report: Report
+) -> list[Any]:
     if (data := _regular(block.data, layout)) is not None:
         columns = parser.parse(data, block.lines)
         if columns is not None and not _repeats_header(data, columns, parser, layout):
@@ -60,7 +62,7 @@ def _parse(block: Block, parser: Parser, layout: Layout, options: Options, repor
     return columns
 
 
-def _repeats_header(data: bytes, columns: list[Any], parser: Parser, layout: Layout) -> bool:
+def _repeats_header(data: bytes, columns: list[Any], parser: Parser, layout: TextLayout) -> bool:
     rows = layout.header.rows
     if parser.plain and all(parser.is_numeric(columns[i]) for i in parser.plain):
         # Then only a header of numbers could have passed.
@@ -68,7 +70,7 @@ def _repeats_header(data: bytes, columns: list[Any], parser: Parser, layout: Lay
     return any(max(row, key=len).encode() in data for row in rows)
 
 
-def _regular(data: bytes, layout: Layout) -> bytes | None:
+def _regular(data: bytes, layout: TextLayout) -> bytes | None:
     """A block as a parser needs it; None if that would take some of it for data that is not."""
     if layout.sep == " ":
         if data.translate(None, _UNSPACED) or b"//" in data:

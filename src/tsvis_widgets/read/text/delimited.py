@@ -10,15 +10,15 @@ import pandas as pd
 
 from ..repair.cells import is_text
 from ..repair.draft import Columns, Draft
-from ..repair.options import Options
+from ..repair.options import ReadOptions
 from ..repair.report import Report
 from ..repair.sampling import Sampling, stated_sampling
-from .blocks import Block, Source, in_batches, line_blocks, read_whole
+from .blocks import LineBlock, OpenFile, in_batches, line_blocks, read_whole
 from .columns import parse_columns
 from .footer import without_footer
 from .layout import find_layout, has_single_quotes
 from .parsers import default_parser
-from .rows import Look, look, split_lines
+from .rows import CellKind, kind_of, split_lines
 from .stray_lines import without_cut_line
 
 HEAD_LINES = 1000
@@ -27,7 +27,7 @@ SETTINGS_ROWS = 100
 
 
 class Delimited:
-    def __init__(self, source: Source, options: Options, report: Report) -> None:
+    def __init__(self, source: OpenFile, options: ReadOptions, report: Report) -> None:
         self._source, self._options, self._report = source, options, report
         lines = _head(source, options)
         self._single_quotes = has_single_quotes(lines)
@@ -50,7 +50,7 @@ class Delimited:
         for batch, is_last in in_batches(blocks):
             yield self._draft(self._columns(partial(iter, batch)), is_last=is_last)
 
-    def _columns(self, blocks: Callable[[], Iterator[Block]]) -> Columns:
+    def _columns(self, blocks: Callable[[], Iterator[LineBlock]]) -> Columns:
         layout = self._layout
         sep = "\t" if layout.sep == " " else layout.sep
         while True:
@@ -102,7 +102,7 @@ class Delimited:
             names.remove(name)
         return {name: place if is_headless else name for place, name in enumerate(names)}
 
-    def _body(self, blocks: Iterator[Block]) -> Iterator[Block]:
+    def _body(self, blocks: Iterator[LineBlock]) -> Iterator[LineBlock]:
         first = self._layout.first
         for block in blocks:
             if self._single_quotes:
@@ -110,16 +110,16 @@ class Delimited:
             if (above := first - block.first) > 0:
                 lines = io.TextIOWrapper(io.BytesIO(block.data), "utf-8", newline="")
                 start = sum(len(lines.readline().encode()) for _ in range(above))
-                block = Block(block.data[start:], first, max(block.lines - above, 0))
+                block = LineBlock(block.data[start:], first, max(block.lines - above, 0))
             if block.data[-1:] not in b"\r\n" and self._options.ragged != "keep":
                 block = without_cut_line(block, self._layout, self._report)
             if block.data[-1:] not in b"\r\n":
-                block = Block(block.data + b"\n", block.first, block.lines + 1)
+                block = LineBlock(block.data + b"\n", block.first, block.lines + 1)
             if block.data:
                 yield block
 
 
-def _head(source: Source, options: Options) -> list[str]:
+def _head(source: OpenFile, options: ReadOptions) -> list[str]:
     lines: list[str] = []
     start, size = options.start, 0
     for block in line_blocks(source, options.encoding, Report(), HEAD_BYTES):
@@ -135,7 +135,9 @@ def _settings_beside(columns: "list[pd.Series[Any]]") -> tuple[int, Sampling | N
     if not is_text(columns[0]) or not _is_empty(columns[0].iloc[SETTINGS_ROWS:]):
         return 0, None
     heads = [["" if pd.isna(cell) else str(cell).strip() for cell in c.iloc[:SETTINGS_ROWS]] for c in columns]
-    count = next((n for n, head in enumerate(heads) if all(look(cell) is Look.NUMBER for cell in head)), 0)
+    count = next(
+        (n for n, head in enumerate(heads) if all(kind_of(cell) is CellKind.NUMBER for cell in head)), 0
+    )
     sampling = stated_sampling(" ".join(filter(None, row)) for row in zip(*heads[:count], strict=True))
     return count if sampling else 0, sampling
 

@@ -7,15 +7,15 @@ import pandas as pd
 
 from ..repair.cells import is_text
 from ..repair.draft import Columns
-from ..repair.options import Options
+from ..repair.options import ReadOptions
 from ..repair.report import Report
 from ..repair.words import STATISTIC, TOTAL
-from .rows import Look, is_value, look
+from .rows import CellKind, is_value, kind_of
 
 TAIL_ROWS = 20
 
 
-def without_footer(columns: Columns, options: Options, report: Report) -> Columns:
+def without_footer(columns: Columns, options: ReadOptions, report: Report) -> Columns:
     if empty := _empty_rows(columns):
         report.note("Empty rows skipped", about=f"the last {empty:,}")
         columns = {name: _shortened(values, empty) for name, values in columns.items()}
@@ -48,16 +48,16 @@ def _footer_rows(columns: Columns) -> int:
 
 
 def _is_footer(row: tuple[str, ...], above: list[tuple[str, ...]]) -> bool:
-    if Look.TIME in map(look, row):
+    if CellKind.TIME in map(kind_of, row):
         return False
     for position, cell in enumerate(row):
         if (
-            look(above[0][position]) is Look.TIME
-            and look(cell) is Look.NUMBER
+            kind_of(above[0][position]) is CellKind.TIME
+            and kind_of(cell) is CellKind.NUMBER
             and _filled(row) < _filled(above[0])
         ):
             return True  # such as a count of the rows
-        if look(cell) is Look.WORD and all(cells[position] != cell for cells in above):
+        if kind_of(cell) is CellKind.WORD and all(cells[position] != cell for cells in above):
             misplaced = is_value(above[0][position])
             remark = len(row) > 1 and not any(map(is_value, row))
             if TOTAL.fullmatch(cell) or (misplaced and (remark or STATISTIC.fullmatch(cell))):
@@ -66,7 +66,7 @@ def _is_footer(row: tuple[str, ...], above: list[tuple[str, ...]]) -> bool:
 
 
 def _filled(row: tuple[str, ...]) -> int:
-    return sum(look(cell) is not Look.GAP for cell in row)
+    return sum(kind_of(cell) is not CellKind.GAP for cell in row)
 
 
 def _shortened(values: "pd.Series[Any]", count: int) -> "pd.Series[Any]":

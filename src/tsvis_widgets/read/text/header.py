@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ...data.table import unique_labels
-from ..repair.options import Options
+from ..repair.options import ReadOptions
 from ..repair.report import Report
 from ..repair.times.clocks import is_clock
 from ..repair.words import MISSING, hints_at_time, names_time
 from .body import Body
 from .ids import starts_with_ids
 from .names import are_units, choose_names, full_names
-from .rows import Look, Row, counts_up, is_comment, look
+from .rows import CellKind, Row, counts_up, is_comment, kind_of
 
 _UNITS_LABEL = re.compile(r"(?:y_)?units?(?:_label)?:?", re.I)
 
@@ -33,11 +33,11 @@ class Header:
     @cached_property
     def labels(self) -> frozenset[str]:
         """The words with which the rows above the data start."""
-        return frozenset(cells[0] for cells in self.rows if look(cells[0]) is Look.WORD)
+        return frozenset(cells[0] for cells in self.rows if kind_of(cells[0]) is CellKind.WORD)
 
 
 def read_header(
-    body: Body, spaced: Mapping[int, str], options: Options, report: Report
+    body: Body, spaced: Mapping[int, str], options: ReadOptions, report: Report
 ) -> tuple[Header, int]:
     """The header, and the position of the first row of data. `spaced` has the lines, if blanks separate."""
     top = body.start(options.header)
@@ -77,19 +77,21 @@ def read_header(
         settings += [f"{name} {cell}" for name, cell in pairs]
     skipped = [row for row in above if row.line not in used]
     _note_skipped(
-        skipped, report, uncertain=any(r in below and Look.NUMBER in map(look, r.cells) for r in skipped)
+        skipped,
+        report,
+        uncertain=any(r in below and CellKind.NUMBER in map(kind_of, r.cells) for r in skipped),
     )
     unnamed = frozenset(name for name, cell in zip(names, cells, strict=True) if not cell)
     return Header(names, unnamed, units, [row.cells for row in body.rows[:top]], settings), top
 
 
-def _units_row(others: list[Row], below: list[Row], body: Body, options: Options) -> Row | None:
+def _units_row(others: list[Row], below: list[Row], body: Body, options: ReadOptions) -> Row | None:
     """The row of units below the names, or else a row of the settings that calls itself so."""
     under = (row for row in below if options.units or are_units(row, body) or _is_untimed(row, body))
     labelled = (
         row for row in others if len(row.cells) == body.width and _UNITS_LABEL.fullmatch(row.cells[0])
     )
-    return next(under, None) or next((row for row in labelled if body.looks[0] is not Look.WORD), None)
+    return next(under, None) or next((row for row in labelled if body.kinds[0] is not CellKind.WORD), None)
 
 
 def _lined_up(cells: list[str], data: list[list[str]], spaced: str | None) -> list[str]:
@@ -107,7 +109,7 @@ def _lined_up(cells: list[str], data: list[list[str]], spaced: str | None) -> li
     if not data or not cells:
         return cells
     clock = next(
-        (i for i in range(1, width) if is_clock(data[0][i]) and look(data[0][i - 1]) is Look.TIME), 0
+        (i for i in range(1, width) if is_clock(data[0][i]) and kind_of(data[0][i - 1]) is CellKind.TIME), 0
     )
     if spaced:  # names such as "Flow rate" or "T [°C]"
         line = spaced.strip("#/% \r\n")
@@ -120,8 +122,8 @@ def _lined_up(cells: list[str], data: list[list[str]], spaced: str | None) -> li
     # R and pandas leave out the name of the index. Rows that end with a separator only seem longer.
     if len(cells) == width - 1 and (not cells[-1] or any(row[-1] for row in data)) and not commented:
         # A name that says time must end up over the times.
-        is_shifted = look(data[0][0]) is not Look.TIME and (
-            look(data[0][1]) is Look.TIME or counts_up([row[0] for row in data])
+        is_shifted = kind_of(data[0][0]) is not CellKind.TIME and (
+            kind_of(data[0][1]) is CellKind.TIME or counts_up([row[0] for row in data])
         )
         return ["", *cells] if is_shifted or not names_time(cells[0]) else cells
     return cells
@@ -129,19 +131,19 @@ def _lined_up(cells: list[str], data: list[list[str]], spaced: str | None) -> li
 
 def _is_untimed(row: Row, body: Body) -> bool:
     """Whether a row has words, but none over the time: that is how units look, known or not."""
-    timed = [cell for cell, kind in zip(row.cells, body.looks, strict=False) if kind is Look.TIME]
-    return bool(timed) and not any(timed) and Look.WORD in map(look, row.cells)
+    timed = [cell for cell, kind in zip(row.cells, body.kinds, strict=False) if kind is CellKind.TIME]
+    return bool(timed) and not any(timed) and CellKind.WORD in map(kind_of, row.cells)
 
 
 def _is_odd(chosen: Row, body: Body, data: list[list[str]]) -> bool:
     """Whether the names may be measurements or units, or may belong over other columns."""
-    if any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in chosen.cells) and Look.TIME not in body.looks:
+    if any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in chosen.cells) and CellKind.TIME not in body.kinds:
         return True
     rival = next((row for row in body.rows if row.line == chosen.line - 1), None)
     if rival and rival.filled == body.width > 1 and not any(map(hints_at_time, chosen.cells)):
         return True
     written = next(row for row in body.rows if row.line == chosen.line)
-    moved = written.cells[0] and not chosen.cells[0] and body.looks[0] is Look.NUMBER
+    moved = written.cells[0] and not chosen.cells[0] and body.kinds[0] is CellKind.NUMBER
     return bool(moved) and not counts_up([cells[0] for cells in data])
 
 

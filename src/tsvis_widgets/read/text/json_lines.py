@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 
 from ..repair.draft import Draft
-from ..repair.options import Options
+from ..repair.options import ReadOptions
 from ..repair.report import Report
-from .blocks import Block, Source, in_batches, line_blocks, read_whole
+from .blocks import LineBlock, OpenFile, in_batches, line_blocks, read_whole
 
 
-def is_json_lines(source: Source, options: Options) -> bool:
+def is_json_lines(source: OpenFile, options: ReadOptions) -> bool:
     """Whether the first line is a record. A lone object that holds lists is a document."""
     start = next(line_blocks(source, options.encoding, Report(), 2**18)).data
     lines = filter(_may_be_record, start.splitlines()[options.skip :])
@@ -22,7 +22,7 @@ def is_json_lines(source: Source, options: Options) -> bool:
 
 
 class JsonLines:
-    def __init__(self, source: Source, options: Options, report: Report) -> None:
+    def __init__(self, source: OpenFile, options: ReadOptions, report: Report) -> None:
         self._source, self._options, self._report = source, options, report
 
     def whole(self) -> Draft:
@@ -38,12 +38,12 @@ class JsonLines:
             rows += len(draft.index)
             yield draft
 
-    def _draft(self, blocks: Iterable[Block], known: Iterable[str] = ()) -> Draft:
+    def _draft(self, blocks: Iterable[LineBlock], known: Iterable[str] = ()) -> Draft:
         frame = pd.concat([_flat(self._records(block)) for block in blocks], ignore_index=True)
         frame = frame.reindex(columns=list(dict.fromkeys([*known, *frame.columns]))).infer_objects()
         return Draft(dict(frame.items()), frame.index, typed=True)
 
-    def _records(self, block: Block) -> list[dict[str, Any]]:
+    def _records(self, block: LineBlock) -> list[dict[str, Any]]:
         records = []
         for number, line in enumerate(block.data.splitlines(), block.first):
             if number <= self._options.skip or not _may_be_record(line):

@@ -12,13 +12,13 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 from ..repair.numbers import LABEL_DIGITS, proven_marks
-from ..repair.options import Options, listed
+from ..repair.options import ReadOptions, listed
 from ..repair.report import Report
 from ..repair.times.parts import part_names
 from ..repair.words import BLANKS, hints_at_time
 from .body import JUDGED_CELLS, Body
 from .header import Header, read_header
-from .rows import Look, Row, split_rows
+from .rows import CellKind, Row, split_rows
 from .separator import NAMES, find_separator, is_one_column
 
 MAX_COLUMNS = 100_000
@@ -28,7 +28,7 @@ _NOT_TABLES = re.compile(r'\s*(?:\{\s*(?:"|$)|\[\s*(?:[\[{]|$)|<\?xml|<!doctype|
 
 
 @dataclass(frozen=True)
-class Layout:
+class TextLayout:
     sep: str
     header: Header
     first: int
@@ -52,7 +52,7 @@ class Layout:
         return self.header.names
 
 
-def find_layout(lines: list[str], options: Options, report: Report) -> Layout:
+def find_layout(lines: list[str], options: ReadOptions, report: Report) -> TextLayout:
     start, sep = options.start, options.sep
     if start and not sep and lines and (declared := _DECLARED.fullmatch(lines[0])):
         sep = declared[1]
@@ -81,7 +81,7 @@ def find_layout(lines: list[str], options: Options, report: Report) -> Layout:
     width = len(header.names) if sep == " " else min(body.width, len(header.names))
     data = [row.cells for row in body.rows[top:] if len(row.cells) == width]
     columns = [set(cells) for cells in zip(*data[:: len(data) * body.width // JUDGED_CELLS + 1], strict=True)]
-    numeric = [cells for cells, kind in zip(columns, body.looks, strict=False) if kind is Look.NUMBER]
+    numeric = [cells for cells, kind in zip(columns, body.kinds, strict=False) if kind is CellKind.NUMBER]
     marks = frozenset(proven_marks(cell for cells in numeric for cell in cells))
     decimal = options.decimal or ("," if marks == {","} else ".")
     point_may_group = sep == ";" or (sep == "\t" and not marks and any(map(_seems_grouped, numeric)))
@@ -95,8 +95,8 @@ def find_layout(lines: list[str], options: Options, report: Report) -> Layout:
         if row.filled or len(row.cells) not in gap_widths:
             break
         first = row.line
-    labelled = body.looks[0] is Look.WORD
-    return Layout(sep, header, first, marks, point_may_group, decimal, plain, labelled, width, gap_widths)
+    labelled = body.kinds[0] is CellKind.WORD
+    return TextLayout(sep, header, first, marks, point_may_group, decimal, plain, labelled, width, gap_widths)
 
 
 def has_single_quotes(lines: list[str]) -> bool:
@@ -110,8 +110,8 @@ def has_single_quotes(lines: list[str]) -> bool:
 def _gap_widths(data: list[Row], body: Body, header: Header) -> frozenset[int]:
     """In a table without times, a row's number is its x, so an empty row has to keep its place."""
     if (
-        Look.TIME in body.looks
-        or body.looks[0] is Look.GAP
+        CellKind.TIME in body.kinds
+        or body.kinds[0] is CellKind.GAP
         or any(hints_at_time(name) or "year" in part_names(name) for name in header.names)
     ):
         return frozenset()

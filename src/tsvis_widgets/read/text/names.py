@@ -2,13 +2,13 @@
 
 from itertools import pairwise
 
-from ..repair.options import Options
+from ..repair.options import ReadOptions
 from ..repair.words import MISSING, UNIT, hints_at_time, names_time
 from .body import Body
-from .rows import Look, Row, is_comment, look
+from .rows import CellKind, Row, is_comment, kind_of
 
 
-def choose_names(rows: list[Row], body: Body, options: Options) -> Row | None:
+def choose_names(rows: list[Row], body: Body, options: ReadOptions) -> Row | None:
     """Among titles, export details, group names, names and units: the names."""
     if options.header != "auto" or not rows:
         return None if options.header is None or not rows else rows[0]
@@ -17,13 +17,13 @@ def choose_names(rows: list[Row], body: Body, options: Options) -> Row | None:
     pairs = pairwise(row for row in rows if not _is_blank(row))
     units = {row.line for over, row in pairs if over.filled >= min(body.width, 2) and are_units(row, body)}
     last = next(row for row in reversed(rows) if row.line not in units)
-    live = [i for i, kind in enumerate(body.looks) if kind is not Look.GAP]
+    live = [i for i, kind in enumerate(body.kinds) if kind is not CellKind.GAP]
 
     def covers(row: Row) -> bool:
         """Whether a row spans the columns. Only the last may be longer than that, or hold times."""
         is_wide = len(row.cells) > live[-1] and 2 * row.filled >= len(live)
         is_title = row.filled == 1 and live != [0] and bool(row.cells[0])
-        is_plain = len(row.cells) <= body.width and Look.TIME not in map(look, row.cells)
+        is_plain = len(row.cells) <= body.width and CellKind.TIME not in map(kind_of, row.cells)
         return is_wide and not is_title and (is_plain or (row is last and row.line not in commented))
 
     fitting = list(filter(covers, rows))
@@ -42,14 +42,14 @@ def choose_names(rows: list[Row], body: Body, options: Options) -> Row | None:
     if options.units and len(fitting) > 1 and fitting[-1] is rows[-1]:
         fitting.pop()
     fullest = max((r.filled for r in fitting if len(r.cells) <= body.width and not _is_blank(r)), default=0)
-    time = body.looks.index(Look.TIME) if Look.TIME in body.looks else 0
+    time = body.kinds.index(CellKind.TIME) if CellKind.TIME in body.kinds else 0
 
     def merit(row: Row) -> tuple[bool | int, ...]:
         """What names satisfy, from the most telling on. Of equals, the nearest to the data wins."""
         is_units = row.line in units
         return (
             not _is_blank(row),
-            Look.TIME not in map(look, row.cells),
+            CellKind.TIME not in map(kind_of, row.cells),
             row.filled >= fullest - 1,
             last.line in commented or row.line not in commented,
             names_time(row.cells[time]) and not (is_units and ":" in row.cells[time]),  # not "hh:mm"
@@ -80,7 +80,7 @@ def full_names(chosen: Row, above: list[Row], body: Body) -> tuple[list[str], li
     if _repeats(cells) and (details := near.get(1)) and not are_units(details, body):
         cells = [f"{cell} {detail}".strip() for cell, detail in zip(cells, details.cells, strict=True)]
         used.append(details.line)
-    # pandas writes the name of the index on a line of its own, below columns of several levels.
+    # pandas writes the name of the index on a separate line, below columns of several levels.
     if (
         above
         and above[-1].line > chosen.line + 1
@@ -98,8 +98,10 @@ def _repeats(cells: list[str]) -> bool:
 
 def are_units(row: Row, body: Body) -> bool:
     """Numbers over columns that have no data are settings, and do not count."""
-    cells = zip(row.cells, [*body.looks, *[Look.GAP] * len(row.cells)], strict=False)
+    cells = zip(row.cells, [*body.kinds, *[CellKind.GAP] * len(row.cells)], strict=False)
     stated = [
-        c for c, kind in cells if not MISSING.fullmatch(c) and (kind, look(c)) != (Look.GAP, Look.NUMBER)
+        c
+        for c, kind in cells
+        if not MISSING.fullmatch(c) and (kind, kind_of(c)) != (CellKind.GAP, CellKind.NUMBER)
     ]
     return 2 * sum(bool(UNIT.fullmatch(cell)) for cell in stated) >= max(len(stated), 1)

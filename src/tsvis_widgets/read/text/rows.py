@@ -30,7 +30,7 @@ class Row(NamedTuple):
         return len(self.cells) - self.cells.count("")
 
 
-class Look(Enum):
+class CellKind(Enum):
     GAP = auto()
     NUMBER = auto()
     TIME = auto()
@@ -38,16 +38,16 @@ class Look(Enum):
 
 
 @lru_cache(4096)
-def look(cell: str) -> Look:
+def kind_of(cell: str) -> CellKind:
     if is_gap(cell):
-        return Look.GAP
+        return CellKind.GAP
     if is_quantity(cell):
-        return Look.NUMBER
-    return Look.TIME if is_duration(cell) or is_time(cell) else Look.WORD
+        return CellKind.NUMBER
+    return CellKind.TIME if is_duration(cell) or is_time(cell) else CellKind.WORD
 
 
 def is_value(cell: str) -> bool:
-    return look(cell) in (Look.NUMBER, Look.TIME)
+    return kind_of(cell) in (CellKind.NUMBER, CellKind.TIME)
 
 
 def is_comment(text: str) -> bool:
@@ -85,10 +85,10 @@ def usual_width(rows: list[Row]) -> int:
     """The number of fields of the rows that look most like data: with numbers, and best with times too."""
     widths: Counter[int] = Counter()
     for row in rows:
-        looks = Counter(map(look, row.cells[:50]))
-        timed = looks[Look.TIME] and looks[Look.NUMBER]
+        kinds = Counter(map(kind_of, row.cells[:50]))
+        timed = kinds[CellKind.TIME] and kinds[CellKind.NUMBER]
         widths[len(row.cells)] += bool(row.filled) + 100 * (
-            looks[Look.NUMBER] + looks[Look.TIME] + 50 * bool(timed)
+            kinds[CellKind.NUMBER] + kinds[CellKind.TIME] + 50 * bool(timed)
         )
     return widths.most_common(1)[0][0]
 

@@ -1,7 +1,7 @@
 """Which character separates a table's fields."""
 
 from ..repair.numbers import marks_of
-from .rows import Look, Row, counts_up, is_comment, is_value, look, split_rows, usual_width
+from .rows import CellKind, Row, counts_up, is_comment, is_value, kind_of, split_rows, usual_width
 
 NAMES = {"\t": "tabs", ";": "semicolons", "|": "pipes", ",": "commas", " ": "spaces"}
 JUDGED_LINES = 60
@@ -41,9 +41,11 @@ def _commas_are_in_values(by_spaces: list[Row], by_commas: list[Row]) -> bool:
     """Whether commas mark decimals, as in "1,5  2,5". They do not in "2024-03-13 08:00:00,61"."""
     width = usual_width(by_commas)
     pairs = [
-        (own, other) for own, other in zip(by_spaces, by_commas, strict=True) if len(other.cells) == width
+        (spaced, other)
+        for spaced, other in zip(by_spaces, by_commas, strict=True)
+        if len(other.cells) == width
     ]
     is_whole = all(is_value(cell) for row, _ in pairs for cell in row.cells if "," in cell)
     # Split at the wrong character, a cell keeps the right one inside.
     spaced = [cell for _, row in pairs for cell in row.cells if len(cell.split()) > 1]
-    return is_whole and any(look(cell) is not Look.TIME for cell in spaced)
+    return is_whole and any(kind_of(cell) is not CellKind.TIME for cell in spaced)

@@ -4,17 +4,19 @@ import csv
 import io
 import re
 
-from ..repair.options import Options
+from ..repair.options import ReadOptions
 from ..repair.report import Report
-from .blocks import Block
-from .layout import Layout
-from .rows import Look, Row, is_comment, is_value, look, split_lines, split_rows
+from .blocks import LineBlock
+from .layout import TextLayout
+from .rows import CellKind, Row, is_comment, is_value, kind_of, split_lines, split_rows
 
 EVIDENT_LINES = 50
 """So many lines that end with the same number of decimals show that one with fewer is cut off."""
 
 
-def without_stray_lines(block: Block, layout: Layout, sep: str, options: Options, report: Report) -> bytes:
+def without_stray_lines(
+    block: LineBlock, layout: TextLayout, sep: str, options: ReadOptions, report: Report
+) -> bytes:
     """The block's rows, each with a field for every column, separated by `sep`."""
     out = io.StringIO()
     writer, width = csv.writer(out, delimiter=sep, lineterminator="\n"), len(layout.names)
@@ -37,7 +39,7 @@ def without_stray_lines(block: Block, layout: Layout, sep: str, options: Options
     return out.getvalue().encode()
 
 
-def _why_skipped(row: Row, layout: Layout, options: Options) -> tuple[str, str, bool] | None:
+def _why_skipped(row: Row, layout: TextLayout, options: ReadOptions) -> tuple[str, str, bool] | None:
     cells, width = row.cells, len(layout.names)
     if not any(cells):
         return None if len(cells) in layout.gap_widths else ("Empty rows skipped", "", False)
@@ -68,7 +70,7 @@ def _why_skipped(row: Row, layout: Layout, options: Options) -> tuple[str, str, 
     return None
 
 
-def without_cut_line(block: Block, layout: Layout, report: Report) -> Block:
+def without_cut_line(block: LineBlock, layout: TextLayout, report: Report) -> LineBlock:
     """A last block, which has no line end, without its last line if the file ends in the middle of that."""
     start = max(block.data.rfind(b"\n"), block.data.rfind(b"\r")) + 1
     last = block.data[start:].decode()
@@ -91,12 +93,12 @@ def without_cut_line(block: Block, layout: Layout, report: Report) -> Block:
             )
         return block
     report.note("Cut-off last line skipped", "ragged='keep'", line, uncertain=True)
-    return Block(block.data[:start], block.first, block.lines)
+    return LineBlock(block.data[:start], block.first, block.lines)
 
 
-def _lost_digits(cell: str, ends: list[str], layout: Layout) -> bool:
+def _lost_digits(cell: str, ends: list[str], layout: TextLayout) -> bool:
     """Whether a time is shorter, or a number has fewer decimals, than those above it, which are all alike."""
-    if ends and look(ends[-1]) is Look.TIME:
+    if ends and kind_of(ends[-1]) is CellKind.TIME:
         return len(set(map(len, ends))) == 1 and 0 < len(cell) < len(ends[0])
     counts = {len(end.partition(layout.decimal)[2]) for end in ends if is_value(end)}
     shorter = len(counts) == 1 and len(cell.partition(layout.decimal)[2]) < min(counts)

@@ -135,13 +135,13 @@ def _with_local_dates(cells: pd.DataFrame, path: Path) -> pd.DataFrame:
     if not texts.str.match(LOCAL_DATE, na=False).any():
         return cells
     # On use, since a chart should not wait for the reader.
-    from ....read.repair.options import Options
+    from ....read.repair.options import ReadOptions
     from ....read.repair.report import Report
     from ....read.repair.times.spelled import read_times
 
     report, remedy = Report(), "write the dates with the year first, as in 2024-03-30 08:00."
     try:
-        times = read_times("start", texts, None, Options(), report)
+        times = read_times("start", texts, None, ReadOptions(), report)
     except ValueError:
         raise ValueError(
             f"The dates in {path} are invalid, or do not show which number is the day, so {remedy}"

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cells import Cells
+from ..cells import DistinctCells
 
 SECOND = 10**9
 DAY = 86_400 * SECOND
@@ -62,7 +62,9 @@ def is_compact_clock(text: str) -> bool:
     return re.fullmatch(r"(?:[01]\d|2[0-4])(?:[0-5]\d){1,2}", text) is not None
 
 
-def read_clocks(cells: Cells, *, zoned: bool, hours: int = 24) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+def read_clocks(
+    cells: DistinctCells, *, zoned: bool, hours: int = 24
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """Each row's nanoseconds since midnight, and its offset in minutes or `NO_OFFSET`.
 
     If the user gave a zone (`zoned`), an unknown abbreviation is taken to stand for it.
@@ -85,9 +87,11 @@ def read_clocks(cells: Cells, *, zoned: bool, hours: int = 24) -> tuple[NDArray[
             offsets.append(int(sign + "1") * (60 * int(offset_hours) + int(offset_minutes or 0)))
         else:
             offsets.append(60 * _ZONES[zone] if zone in _ZONES else NO_OFFSET)
-    if len(set(offsets)) > 3 and all(own <= 0 or own == NO_OFFSET for own in offsets):
+    if len(set(offsets)) > 3 and all(offset <= 0 or offset == NO_OFFSET for offset in offsets):
         ends = [
-            -own * 60 * SECOND - time for own, time in zip(offsets, times, strict=True) if own != NO_OFFSET
+            -offset * 60 * SECOND - time
+            for offset, time in zip(offsets, times, strict=True)
+            if offset != NO_OFFSET
         ]
         if len({end % DAY for end in ends}) <= 2:  # "08:00-09:00" is an interval, and no zone
             offsets = [NO_OFFSET] * len(offsets)

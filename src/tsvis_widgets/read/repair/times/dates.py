@@ -11,8 +11,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cells import Cells
-from ..options import Options
+from ..cells import DistinctCells
+from ..options import ReadOptions
 from ..report import Report
 from .order import runs_on
 from .years import LEAP_YEAR, place_in_years
@@ -84,10 +84,10 @@ def with_year(text: str) -> str:
     return f"{match[0].rstrip('.')}{match[1] or match[2] or ' '}{LEAP_YEAR}" if match else text
 
 
-def read_dates(cells: Cells, clock: NDArray[np.int64], options: Options, report: Report) -> Days:
+def read_dates(cells: DistinctCells, clock: NDArray[np.int64], options: ReadOptions, report: Report) -> Days:
     """Each row's day, NaT for an empty cell. `clock` is the rows' times of day, in nanoseconds."""
     texts = list(map(with_year, cells.distinct))
-    yearless = np.array([text != own for text, own in zip(texts, cells.distinct, strict=True)], np.bool_)
+    yearless = np.array([text != cell for text, cell in zip(texts, cells.distinct, strict=True)], np.bool_)
     readings, is_open = _readings(cells, texts, options.dayfirst)
     order = next(iter(readings))
     if is_open:
@@ -99,7 +99,7 @@ def read_dates(cells: Cells, clock: NDArray[np.int64], options: Options, report:
     return days
 
 
-def _readings(cells: Cells, texts: list[str], dayfirst: bool | None) -> tuple[dict[str, Days], bool]:
+def _readings(cells: DistinctCells, texts: list[str], dayfirst: bool | None) -> tuple[dict[str, Days], bool]:
     """The days of the distinct cells in each order that fits them all, and whether any leaves that open."""
     readings = {order: np.full(len(cells.distinct), "NaT", "datetime64[D]") for order in _ORDERS}
     if dayfirst is not None:
@@ -137,7 +137,12 @@ def _day(numbers: tuple[str, str, str], order: str) -> date | None:
 
 
 def _choose(
-    cells: Cells, readings: dict[str, Days], clock: NDArray[np.int64], report: Report, *, yearless: bool
+    cells: DistinctCells,
+    readings: dict[str, Days],
+    clock: NDArray[np.int64],
+    report: Report,
+    *,
+    yearless: bool,
 ) -> str:
     present = ~np.isnat(next(iter(readings.values())))
     example = int(present.argmax())

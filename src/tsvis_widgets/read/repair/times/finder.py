@@ -158,7 +158,7 @@ class TimeFinder:
         # Several columns of whole numbers would tell any rows apart, so only one may help.
         whole = [head for name, head in heads.items() if not (self.table.leading(name) % 1).any()]
         helpers = [[], *([head] for head in whole)]
-        return runs_one_way(times, share=0) and any(tell_apart(times, texts + own) for own in helpers)
+        return runs_one_way(times, share=0) and any(tell_apart(times, texts + helper) for helper in helpers)
 
     def _is_labels(self, name: Hashable) -> bool:
         values = self.table.columns[name]

@@ -37,7 +37,7 @@ def collapses(values: NDArray[np.float64]) -> bool:
 def tell_apart(values: NDArray[np.float64], columns: "list[pd.Series[Any]]") -> bool:
     """Whether the rows of one instant differ in the columns' labels. What never repeats is no label."""
     codes = [pd.factorize(column)[0] for column in columns]
-    labels = [own for own in codes if own.max() < 0.75 * len(own)]
+    labels = [code for code in codes if code.max() < 0.75 * len(code)]
     return bool(pd.DataFrame(dict(enumerate([values, *labels]))).duplicated().mean() < 0.1)
 
 

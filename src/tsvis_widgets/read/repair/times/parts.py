@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ....data.words import words_of
-from ..cells import Cells, sample
+from ..cells import DistinctCells, sample
 from ..words import HOUR_NAMES, YEAR_NAMES, names_time, stated_unit
 from .clocks import is_clock, is_compact_clock, read_clocks, split
 from .order import JUDGED_ROWS, runs_on, runs_one_way, ticks
@@ -162,7 +162,7 @@ class Parts:
         longer = plan.plus(dict(zip(roles, names[:count], strict=False)), guessed=True)
         if plan.guessed or names[0] in self.table.unnamed:
             return longer
-        # A column with a name of its own may as well number the shops of a day.
+        # A column that has a name may as well number the shops of a day.
         days = ticks(dates)
         return longer if roles[0] == "hour" and runs_on(days + 3600 * self._head(names[0]), days) else None
 
@@ -243,6 +243,6 @@ class Parts:
     def _clock_ticks(self, name: Hashable) -> NDArray[np.float64]:
         values = self.table.columns[name].iloc[:JUDGED_ROWS]
         try:
-            return read_clocks(Cells.of(name, values), zoned=True)[0].astype(np.float64)
+            return read_clocks(DistinctCells.of(name, values), zoned=True)[0].astype(np.float64)
         except ValueError:
             return np.full(len(values), np.nan)

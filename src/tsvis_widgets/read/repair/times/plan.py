@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..cells import is_text, mostly, sample
 from ..codes import without
 from ..numbers import Numerals, marks_of
-from ..options import Options, listed
+from ..options import ReadOptions, listed
 from ..report import Report
 from ..words import hints_at_time, stated_unit
 from .epochs import NUMERIC_FORMATS, read_epochs
@@ -25,7 +25,7 @@ Role: TypeAlias = Literal[
     "year", "month", "day", "yearday",
     "fraction", "hour", "hhmm", "hhmmss", "minute", "second", "millisecond",
 ]  # fmt: skip
-"""A "date" may have a time of day of its own. From "year" on, the columns hold numbers."""
+"""A "date" may have a time of day in it. From "year" on, the columns hold numbers."""
 
 _SECONDS: dict[Role, Callable[[NDArray[np.float64]], NDArray[np.float64]]] = {
     "fraction": lambda n: np.round(86_400 * n, 3),  # of a day, as a spreadsheet keeps it
@@ -59,7 +59,7 @@ class TimeColumns:
     """The columns of a table, as far as times are concerned."""
 
     columns: Mapping[Hashable, "pd.Series[Any]"]
-    options: Options
+    options: ReadOptions
     unnamed: frozenset[Hashable] = frozenset()
     """The names that were made up."""
     marks: frozenset[str] = frozenset()
@@ -101,16 +101,16 @@ class TimeColumns:
 
     def numbers(self, name: Hashable, report: Report | None = None) -> NDArray[Any]:
         if name not in self._numbers:
-            values, missing, own = self.columns[name], self.options.missing_in(name), Report()
+            values, missing, remarks = self.columns[name], self.options.missing_in(name), Report()
             if is_text(values):
                 numerals = Numerals(name, values, missing, self.options.decimal)
-                values = pd.Series(numerals.convert(own, self.options.decimal, self.marks), name=name)
-            values = without(values, missing, own)
+                values = pd.Series(numerals.convert(remarks, self.options.decimal, self.marks), name=name)
+            values = without(values, missing, remarks)
             array = values.to_numpy(np.float64, na_value=np.nan) if values.hasnans else values.to_numpy()
-            self._numbers[name] = array, own
-        array, own = self._numbers[name]
+            self._numbers[name] = array, remarks
+        array, remarks = self._numbers[name]
         if report is not None:
-            report.include(own)
+            report.include(remarks)
         return array
 
     def read(self, plan: Plan, report: Report) -> "pd.Index[Any]":

@@ -15,8 +15,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ....compute import spread, spread_over
-from ..cells import Cells, in_arrow, matching, sample
-from ..options import Options
+from ..cells import DistinctCells, in_arrow, matching, sample
+from ..options import ReadOptions
 from ..report import Report
 from ..words import is_gap
 from .clocks import DAY, nanoseconds_of, read_clocks, split, split_duration
@@ -37,7 +37,11 @@ def is_time(text: str) -> bool:
 
 
 def read_times(
-    name: Hashable, text: "pd.Series[Any]", clock: "pd.Series[Any] | None", options: Options, report: Report
+    name: Hashable,
+    text: "pd.Series[Any]",
+    clock: "pd.Series[Any] | None",
+    options: ReadOptions,
+    report: Report,
 ) -> pd.DatetimeIndex:
     """The times of a column, to which `clock` may add the times of day."""
     missing = options.missing_in(name)
@@ -47,9 +51,9 @@ def read_times(
     if clock is None:
         dates, clocks, fractions = _taken_apart(name, text, missing)
     else:
-        whole = _without_gaps(Cells.of(name, text, missing))
-        dates = Cells(name, [split(cell)[0] for cell in whole.distinct], whole.codes)
-        clocks = _without_gaps(Cells.of(clock.name, clock, options.missing_in(clock.name)))
+        whole = _without_gaps(DistinctCells.of(name, text, missing))
+        dates = DistinctCells(name, [split(cell)[0] for cell in whole.distinct], whole.codes)
+        clocks = _without_gaps(DistinctCells.of(clock.name, clock, options.missing_in(clock.name)))
     nanoseconds, offsets = read_clocks(clocks, zoned=options.tz is not None)
     nanoseconds += fractions
     days = read_dates(dates, nanoseconds, options, report)
@@ -68,10 +72,10 @@ def read_times(
 
 
 def read_formatted(
-    name: Hashable, text: "pd.Series[Any]", spelling: str, options: Options
+    name: Hashable, text: "pd.Series[Any]", spelling: str, options: ReadOptions
 ) -> pd.DatetimeIndex:
     """Times in a strptime format."""
-    cells = _without_gaps(Cells.of(name, text, options.missing_in(name)))
+    cells = _without_gaps(DistinctCells.of(name, text, options.missing_in(name)))
     times = pd.to_datetime(cells.distinct, format=spelling, errors="coerce", utc="%z" in spelling)
     if (wrong := times.isna() & np.array(list(map(bool, cells.distinct)), bool)).any():
         raise ValueError(f"{cells.where(int(wrong.argmax()))}, which does not fit time_format={spelling!r}.")
@@ -80,10 +84,10 @@ def read_formatted(
 
 def read_durations(name: Hashable, text: "pd.Series[Any]", report: Report) -> pd.TimedeltaIndex:
     """Durations, or times of day without a date, which count from the first midnight."""
-    cells = _without_gaps(Cells.of(name, text))
+    cells = _without_gaps(DistinctCells.of(name, text))
     parts = np.array(list(map(split_duration, cells.distinct)), object).reshape(-1, 3)
     signs, days = (parts[:, place].astype(np.int64)[cells.codes] for place in (0, 1))
-    clocks = read_clocks(Cells(name, parts[:, 2].tolist(), cells.codes), zoned=True, hours=999)[0]
+    clocks = read_clocks(DistinctCells(name, parts[:, 2].tolist(), cells.codes), zoned=True, hours=999)[0]
     nanoseconds, known = signs * clocks + days * DAY, ~_is_empty(cells)
     midnights = np.diff(nanoseconds[known], prepend=0) < -DAY // 2
     if midnights.any() and nanoseconds.min() >= 0 and nanoseconds.max() <= DAY:
@@ -103,17 +107,17 @@ def coarsest(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
 
 def _taken_apart(
     name: Hashable, text: "pd.Series[Any]", missing: list[Any]
-) -> tuple[Cells, Cells, NDArray[np.int64]]:
+) -> tuple[DistinctCells, DistinctCells, NDArray[np.int64]]:
     """Dates, times of day and fractions of a second: apart, they have far fewer distinct cells."""
     usual = matching(text, _USUAL, missing)
-    rest = _without_gaps(Cells.of(name, text[~usual], missing))
+    rest = _without_gaps(DistinctCells.of(name, text[~usual], missing))
     halves = np.array([split(cell) for cell in rest.distinct], object).reshape(-1, 2)
-    dates, clocks = (Cells.of(name, half[rest.codes]) for half in halves.T)
+    dates, clocks = (DistinctCells.of(name, half[rest.codes]) for half in halves.T)
     nanoseconds = np.zeros(len(text), np.int64)
     if usual.any():
         text = text[usual]
         usual_dates, usual_clocks, fractions = spread_over(
-            lambda groups: Cells.of(name, text.str.replace(f"^{_USUAL}$", groups, regex=True)),
+            lambda groups: DistinctCells.of(name, text.str.replace(f"^{_USUAL}$", groups, regex=True)),
             [r"\1", r"\2\3\5", r"\4"],
         )
         dates, clocks = dates.woven(usual_dates, usual), clocks.woven(usual_clocks, usual)
@@ -155,10 +159,10 @@ def _read_iso(text: "pd.Series[Any]") -> pd.DatetimeIndex | None:
     return None
 
 
-def _without_gaps(cells: Cells) -> Cells:
+def _without_gaps(cells: DistinctCells) -> DistinctCells:
     texts = ["" if not text[:1].isdigit() and is_gap(text) else text for text in cells.distinct]
-    return Cells(cells.name, texts, cells.codes)
+    return DistinctCells(cells.name, texts, cells.codes)
 
 
-def _is_empty(cells: Cells) -> Any:
+def _is_empty(cells: DistinctCells) -> Any:
     return np.array([not text for text in cells.distinct], bool)[cells.codes]

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..options import Options
+from ..options import ReadOptions
 from ..report import Report
 from .clocks import NO_OFFSET
 
 
 def with_offsets(
-    name: Hashable, wall: pd.DatetimeIndex, offsets: NDArray[np.int64], options: Options, report: Report
+    name: Hashable, wall: pd.DatetimeIndex, offsets: NDArray[np.int64], options: ReadOptions, report: Report
 ) -> pd.DatetimeIndex:
     """Wall-clock times less their offsets, in minutes. One offset is kept as the zone; several give UTC."""
     known = offsets[wall.notna()]
@@ -35,7 +35,7 @@ def with_offsets(
     return pd.DatetimeIndex(wall.to_numpy() - offsets.astype("timedelta64[m]")).tz_localize("UTC")
 
 
-def in_zone(name: Hashable, times: pd.DatetimeIndex, options: Options) -> pd.DatetimeIndex:
+def in_zone(name: Hashable, times: pd.DatetimeIndex, options: ReadOptions) -> pd.DatetimeIndex:
     """The times in the user's zone, if one was given. The order of the rows settles a repeated hour."""
     if (tz := options.tz) is None:
         return times
