@@ -10,6 +10,7 @@ import pandas as pd
 import traitlets
 
 import tsvis_widgets as tv
+from tsvis_widgets.wire import port
 
 
 def examples(folder):
@@ -18,6 +19,8 @@ def examples(folder):
     frame = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 3)).cumsum(axis=0), times, list("abc"))
     chart, video, pca = tv.TimeSeriesChart(frame), tv.PixelVideo(frame), tv.StreamingPCA(frame)
     frame.to_csv(folder / "frame.csv")
+    monitor = tv.Monitor(frame[:100])
+    chart.labels = pd.DataFrame({"start": times[[3]], "end": times[[9]], "label": ["trip"]})
     return {
         "tv": tv,
         "datasets": tv.datasets,
@@ -30,6 +33,9 @@ def examples(folder):
         "store": tv.SeriesStore.create(folder / "store", frame),
         "link": tv.link(tv.TimeSeriesChart(frame), tv.TimeSeriesChart(frame)),
         "explorer": tv.explore(frame),
+        "monitor": monitor,
+        "stream": monitor.stream(),
+        "port": port,
         "frame": frame,
         "path": folder / "frame.csv",
     }
@@ -41,8 +47,15 @@ CALLS = [
     *("pca.records", "pca.scores", "pca.loadings", "pca.explained_variance"),
     *("video.anomalies()", "video.anomaly_scores()", "video.periods()", "tv.read_table(path)"),
     *("datasets.sensor_trace(10)", "datasets.assembly_line(10, 3)"),
+    *("chart.stats()", "chart.find('a', above=0)", "chart.find_similar(tuple(frame.index[[5, 20]]))"),
+    *("chart.labels", "chart.overlay(period='20min').cycles", "pca.contrast([0, 1, 2])"),
+    *("monitor.score(frame)", "monitor.alarms(frame)", "monitor.explain(frame)"),
 ]
 """Each returns a frame."""
+
+
+PORT_NAMES = ["CHANNELS", "HITS", "LABELS", "Offer", "Port", "RANGE", "RECORDS", "SELECTION", "Take"]
+"""What the manual has offered for linking an object of one's own."""
 
 
 def describe(objects):
@@ -58,10 +71,12 @@ def describe(objects):
 
 
 def _public_names(owner):
+    if owner is port:
+        return PORT_NAMES
     if inspect.ismodule(owner):
         return sorted(owner.__all__)
     ours = [base for base in type(owner).__mro__ if base.__module__.startswith("tsvis_widgets")]
-    names = {*vars(owner), *(name for base in ours for name in vars(base))}
+    names = {*getattr(owner, "__dict__", ()), *(name for base in ours for name in vars(base))}
     return sorted(name for name in names if not name.startswith("_") and name != "set_state")
 
 
