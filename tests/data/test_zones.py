@@ -6,7 +6,7 @@ import pytest
 from dateutil import tz
 
 from tsvis_widgets.data import Axis
-from tsvis_widgets.intake import Reading, take_in
+from tsvis_widgets.intake import IntakeOptions, take_in
 
 
 @pytest.mark.skipif(not hasattr(time, "tzset"), reason="The machine's zone cannot be changed here")
@@ -18,8 +18,8 @@ def test_the_local_zone_has_its_name_or_else_the_offset_of_the_data(setting, nam
             time.tzset()
             times = pd.date_range("2024-07-01", periods=3, tz=tz.tzlocal())
             for data, reading in [
-                (pd.Series(1.0, times), Reading()),
-                ([1.0], Reading(rate=1, start=times[0])),
+                (pd.Series(1.0, times), IntakeOptions()),
+                ([1.0], IntakeOptions(rate=1, start=times[0])),
             ]:
                 assert take_in(data, reading).parts[0].timeline.axis.describe()["zone"] == name
     finally:

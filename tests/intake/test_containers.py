@@ -13,7 +13,7 @@ import xarray as xr
 import zarr
 
 from tsvis_widgets.data import Regular
-from tsvis_widgets.intake import Reading, blocks_of, containers
+from tsvis_widgets.intake import IntakeOptions, blocks_of, containers
 from tsvis_widgets.series.dataset import Dataset
 
 pytestmark = [
@@ -26,7 +26,7 @@ ARRAY = xr.DataArray(VALUES, {"when": TIMES, "probe": ["a", "b", "c"]}, name="le
 
 
 def added(data, **options):
-    return Dataset().added(data, Reading(**options, states=True))
+    return Dataset().added(data, IntakeOptions(**options, states=True))
 
 
 @pytest.fixture(
@@ -166,9 +166,9 @@ def test_a_memory_cap_lowers_the_limit(tmp_path):
     with h5py.File(tmp_path / "a.h5", "w") as file:
         file.create_dataset("zeros", (10**8,), "f8", chunks=(1024,), compression="gzip")
     code = (
-        "import resource, sys, h5py, psutil; from tsvis_widgets.intake import Reading, take_in\n"
+        "import resource, sys, h5py, psutil; from tsvis_widgets.intake import IntakeOptions, take_in\n"
         "cap = psutil.Process().memory_info().vms + 500_000_000\n"
-        "resource.setrlimit(resource.RLIMIT_AS, (cap, cap)); take_in(sys.argv[1], Reading())"
+        "resource.setrlimit(resource.RLIMIT_AS, (cap, cap)); take_in(sys.argv[1], IntakeOptions())"
     )
     error = subprocess.run(
         [sys.executable, "-c", code, tmp_path / "a.h5"], capture_output=True, text=True

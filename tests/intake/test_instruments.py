@@ -10,7 +10,7 @@ import soundfile
 import xarray as xr
 
 from tsvis_widgets.data import Regular
-from tsvis_widgets.intake import Reading, as_table, blocks_of, containers
+from tsvis_widgets.intake import IntakeOptions, as_table, blocks_of, containers
 from tsvis_widgets.read.formats.instruments import read_instrument
 from tsvis_widgets.series.dataset import Dataset
 
@@ -23,7 +23,7 @@ COUNTS = np.arange(-2000, 2000, dtype=np.int16)
 
 
 def added(data, **options):
-    return Dataset().added(data, Reading(**options))
+    return Dataset().added(data, IntakeOptions(**options))
 
 
 @pytest.fixture
@@ -114,7 +114,7 @@ def test_the_groups_of_a_tdms_file_are_candidates(tdms, samples):
 def test_blocks_add_up_to_the_whole_without_an_x_array(kind, y, request, samples, monkeypatch):
     monkeypatch.setattr(containers, "BLOCK_VALUES", 300)
     path, streamed = request.getfixturevalue(kind), Dataset()
-    blocks = blocks_of(path, Reading(y=y))
+    blocks = blocks_of(path, IntakeOptions(y=y))
     for block in blocks.tables:
         streamed = streamed.appended(block)
     whole = added(path, y=y)

@@ -9,19 +9,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tsvis_widgets.data.notes import gathered
-from tsvis_widgets.intake import Reading, take_in
+from tsvis_widgets.intake import IntakeOptions, take_in
 from tsvis_widgets.series.dataset import Dataset
 
 pytestmark = pytest.mark.filterwarnings("error")
 TIMES = pd.date_range("2024-03-13 08:00", periods=40, freq="5s")
 WIDE = pd.DataFrame({"a": np.arange(40.0), "b": np.arange(40.0) + 100}, TIMES.rename("time"))
 LONG = WIDE.reset_index().melt("time", var_name="tag")
-STATES = Reading(states=True)
+STATES = IntakeOptions(states=True)
 
 
 def added(data, **options):
     with gathered():
-        return Dataset().added(data, Reading(**options, states=True))
+        return Dataset().added(data, IntakeOptions(**options, states=True))
 
 
 @settings(max_examples=40, deadline=None)
@@ -33,7 +33,7 @@ def added(data, **options):
 def test_a_stream_of_tags_holds_what_groupby_gives(rows, size, library):
     seconds, tags = zip(*rows, strict=True)
     frame = pd.DataFrame({"t": TIMES[list(seconds)], "tag": tags, "v": np.arange(len(rows), dtype=float)})
-    data = Dataset().added(None, Reading(by="tag"))
+    data = Dataset().added(None, IntakeOptions(by="tag"))
     for first in range(0, len(rows), size):
         data = data.appended(library(frame[first : first + size].to_dict("list")))
     assert data.labels == list(dict.fromkeys(tags))
@@ -116,8 +116,8 @@ def test_a_wide_table_with_a_column_of_states_stays_whole(frame):
 def test_where_it_is_unsure_a_warning_names_the_column(frame, by):
     with pytest.warns(UserWarning, match=f"by={by!r}"):
         assert len(Dataset().added(frame, STATES).tracks) == 1
-    assert len(Dataset().added(frame, Reading(by=by)).series) == 2
-    assert len(Dataset().added(frame, Reading(by=False, states=True)).tracks) == 1
+    assert len(Dataset().added(frame, IntakeOptions(by=by)).series) == 2
+    assert len(Dataset().added(frame, IntakeOptions(by=False, states=True)).tracks) == 1
 
 
 def test_several_columns_of_tags_and_of_values():
@@ -149,7 +149,7 @@ def test_tags_with_numbers_and_tags_with_words_share_a_column(samples):
         data = data.appended({"entity_id": entity, "state": state, "last_changed": TIMES[9]})
     assert samples(data, "sensor.new").iloc[-1] == 3
     assert [series.states for series in data.series] == [None, ("on", "off", "unavailable", "dim"), None]
-    assert take_in(frame, Reading()).notes[0].columns == ("light.hall",)
+    assert take_in(frame, IntakeOptions()).notes[0].columns == ("light.hall",)
 
 
 def test_each_tag_can_have_a_time_column_of_its_own(samples):
@@ -225,14 +225,14 @@ def test_published_tables(name, by):
 
 def test_rows_of_a_long_frame_one_at_a_time_whatever_their_tags_are_called(samples):
     frame = pd.DataFrame({"time": TIMES[:4], "tag": ["1", "1", "value", "1"], "value": [1.0, 2, 3, 4]})
-    data = Dataset().added(None, Reading(by="tag"))
+    data = Dataset().added(None, IntakeOptions(by="tag"))
     for row in range(4):
         data = data.appended(frame.iloc[row])
     assert [samples(data, tag).tolist() for tag in data.labels] == [[1, 2, 4], [3]]
 
 
 def test_a_wide_history_goes_on_with_long_rows_without_gaps(samples):
-    data = added(WIDE[:20]).appended(LONG[LONG.time >= TIMES[20]], by="tag")
+    data = added(WIDE[:20]).appended(LONG[LONG.time >= TIMES[20]], IntakeOptions(by="tag"))
     assert samples(data, "b").to_dict() == WIDE.b.to_dict()
 
 

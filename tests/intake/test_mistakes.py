@@ -10,7 +10,7 @@ import pyarrow as pa
 import pytest
 
 import tsvis_widgets as tv
-from tsvis_widgets.intake import Reading, take_in
+from tsvis_widgets.intake import IntakeOptions, take_in
 from tsvis_widgets.series.dataset import Dataset
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -19,7 +19,7 @@ FRAME = pd.DataFrame({"a": [1.0, 3, 2, 4], "b": [5.0, 6, 7, 8]}, TIMES)
 
 
 def added(data, **options):
-    return Dataset().added(data, Reading(**options))
+    return Dataset().added(data, IntakeOptions(**options))
 
 
 def test_durations_are_seconds_and_complex_numbers_have_two_parts(samples):
@@ -85,7 +85,7 @@ def test_x_and_y_in_the_order_of_matplotlib():
 
 
 def test_rows_of_a_frame_one_at_a_time(samples):
-    frame, data = FRAME.assign(mode="run"), Dataset().added(None, Reading(states=True))
+    frame, data = FRAME.assign(mode="run"), Dataset().added(None, IntakeOptions(states=True))
     for row in range(4):
         data = data.appended(frame.iloc[row])
     assert samples(data, "a").to_dict() == FRAME.a.to_dict()
@@ -113,7 +113,7 @@ def test_series_with_their_own_indexes_are_appended_without_gaps(samples):
 @pytest.mark.parametrize("library", [pd.DataFrame, pl.DataFrame, pa.table, dict])
 def test_what_is_left_out_of_any_frame_is_named_and_the_remedies_work(library):
     frame = library({"t": TIMES.to_numpy(), "end": TIMES.to_numpy(), "note": list("wxyz"), "v": [1, 2, 3, 4]})
-    notes = take_in(frame, Reading(chooser="features")).notes
+    notes = take_in(frame, IntakeOptions(chooser="features")).notes
     assert [note.columns for note in notes] == [("end",), ("note",)]
     assert "x='end'" in notes[0].text
     assert "features=" in notes[1].text

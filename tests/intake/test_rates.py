@@ -3,22 +3,24 @@ import pandas as pd
 import pytest
 
 from tsvis_widgets.data import Regular
-from tsvis_widgets.intake import Reading
+from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.series.dataset import Dataset
 
 SIGNAL = np.arange(720.0)
 
 
 def test_a_rate_gives_durations_from_zero_or_times_from_the_start(samples):
-    assert samples(Dataset().added(SIGNAL, Reading(rate=360)), "value").index[360] == pd.Timedelta("1s")
+    assert samples(Dataset().added(SIGNAL, IntakeOptions(rate=360)), "value").index[360] == pd.Timedelta("1s")
     start = pd.Timestamp("2024-07-01 12:00", tz="Europe/Zurich")
-    times = samples(Dataset().added(SIGNAL, Reading(rate=360, start=start)), "value").index
+    times = samples(Dataset().added(SIGNAL, IntakeOptions(rate=360, start=start)), "value").index
     assert (times[540], times.tz) == (start + pd.Timedelta("1.5s"), start.tz)
-    assert samples(Dataset().added(SIGNAL, Reading(rate=10, start=-0.1)), "value").index[1] == pd.Timedelta(0)
+    assert samples(Dataset().added(SIGNAL, IntakeOptions(rate=10, start=-0.1)), "value").index[
+        1
+    ] == pd.Timedelta(0)
 
 
 def test_a_stream_keeps_its_rate_through_merges_and_retention_without_an_array(samples):
-    data = Dataset().added(None, Reading(rate=360, start="2024-01-01"))
+    data = Dataset().added(None, IntakeOptions(rate=360, start="2024-01-01"))
     for first in range(0, 7200, 9):
         data = data.appended(np.arange(first, first + 9.0)).retained(1000, None)
         assert all(isinstance(run.x, Regular) for run in data.tracks[0].runs)
@@ -26,10 +28,14 @@ def test_a_stream_keeps_its_rate_through_merges_and_retention_without_an_array(s
 
 
 def test_a_stream_can_pause_change_its_rate_and_take_rows_with_their_own_times(samples):
-    data = Dataset().appended([0.0, 1.0], rate=1, start=pd.Timestamp("2024-01-01", tz="Asia/Tokyo"))
-    data = data.appended([2.0], start="2024-01-01 00:00:02")
+    data = Dataset().appended(
+        [0.0, 1.0], IntakeOptions(rate=1, start=pd.Timestamp("2024-01-01", tz="Asia/Tokyo"))
+    )
+    data = data.appended([2.0], IntakeOptions(start="2024-01-01 00:00:02"))
     assert all(isinstance(run.x, Regular) for run in data.tracks[0].runs)
-    data = data.appended([10.0, 11.0], start="2024-01-01 00:00:10").appended([12.0, 12.5], rate=2)
+    data = data.appended([10.0, 11.0], IntakeOptions(start="2024-01-01 00:00:10")).appended(
+        [12.0, 12.5], IntakeOptions(rate=2)
+    )
     data = data.appended([13.0]).appended(pd.Series([20.0], pd.to_datetime(["2024-01-01 00:00:20+09:00"])))
     held = samples(data.appended([20.5]), "value")
     assert (held.index - held.index[0]).total_seconds().tolist() == held.tolist()
@@ -49,4 +55,4 @@ def test_a_stream_can_pause_change_its_rate_and_take_rows_with_their_own_times(s
 )
 def test_a_bad_rate_or_start_is_refused(options, message):
     with pytest.raises((TypeError, ValueError), match=message):
-        Dataset().added(SIGNAL, Reading(**options))
+        Dataset().added(SIGNAL, IntakeOptions(**options))

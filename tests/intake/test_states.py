@@ -4,11 +4,11 @@ import polars as pl
 import pyarrow as pa
 import pytest
 
-from tsvis_widgets.intake import Reading
+from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.series.dataset import Dataset
 
 pytestmark = pytest.mark.filterwarnings("error")
-STATES = Reading(states=True)
+STATES = IntakeOptions(states=True)
 ROWS = {"mode": ["run", "run", None, "stop"], "on": [True, False, False, True], "speed": [1.0, 2, 3, 4]}
 
 
@@ -35,7 +35,7 @@ def test_text_that_nobody_asked_for_is_neither_the_first_series_nor_in_frames(sa
     data = Dataset().added(ROWS, STATES)
     assert [series.label for series in data.beside(data.find())] == ["on", "speed"]
     assert samples(data.appended(np.array([[1.0, 5.0]])), "speed").iloc[-1] == 5
-    asked = Dataset().added(ROWS, Reading(y=["mode", "speed"], states=True))
+    asked = Dataset().added(ROWS, IntakeOptions(y=["mode", "speed"], states=True))
     assert [series.label for series in asked.beside(asked.find())] == ["mode", "speed"]
 
 
@@ -67,4 +67,4 @@ def test_ids_are_left_out_with_a_remedy_that_works():
     frame = pd.DataFrame({"order": [f"A{i}" for i in range(50)], "v": 1.0})
     with pytest.warns(UserWarning, match="'order' is left out.* with columns="):
         assert Dataset().added(frame, STATES).labels == ["v"]
-    assert Dataset().added(frame, Reading(y="v", states=True)).notes == ()
+    assert Dataset().added(frame, IntakeOptions(y="v", states=True)).notes == ()

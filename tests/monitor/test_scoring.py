@@ -10,7 +10,7 @@ from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
 from tests.monitor.process import process, shifted
-from tsvis_widgets.intake import Reading
+from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.monitor import Monitor
 from tsvis_widgets.monitor.rows import ordered
 from tsvis_widgets.series.dataset import Dataset
@@ -143,7 +143,7 @@ def test_an_instant_of_a_long_table_may_come_in_several_appends(lag):
     monitor, long = Monitor(frame[:500], smoothing=1), as_long(frame[560:620])
     long["time"] += pd.Timedelta(lag) * long["tag"].factorize()[0]
     long = long.sort_values("time", kind="stable")
-    stream, data, scores = monitor.stream(), Dataset().added(long[:100], Reading(by="tag")), []
+    stream, data, scores = monitor.stream(), Dataset().added(long[:100], IntakeOptions(by="tag")), []
     for first in range(100, len(long), 23):
         data = data.appended(long[first : first + 23])
         scores.extend(stream.catch_up(data))
@@ -155,7 +155,7 @@ def test_an_instant_of_a_long_table_may_come_in_several_appends(lag):
 @pytest.mark.parametrize("resolution", ["min", "7min"])
 def test_a_stream_catches_up_with_growing_series(monitor, small_blocks, resolution):
     frame = FRAME.set_axis(FRAME.index.floor(resolution))  # a coarse clock gives several rows one time
-    stream, data, scores = monitor.stream(), Dataset().added(frame[:0], Reading()), []
+    stream, data, scores = monitor.stream(), Dataset().added(frame[:0], IntakeOptions()), []
     for piece in pieces(frame):
         data = data.appended(piece)
         scores.extend(stream.catch_up(data))

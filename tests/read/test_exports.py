@@ -8,7 +8,7 @@ import pytest
 
 import tsvis_widgets as tv
 from tsvis_widgets.data.notes import gathered
-from tsvis_widgets.intake import Reading, take_in
+from tsvis_widgets.intake import IntakeOptions, take_in
 
 FOLDER = Path(__file__).with_name("exports")
 MIDNIGHT = pd.Timestamp("2024-03-13")
@@ -124,7 +124,7 @@ def test_units(name, units):
 )
 def test_long_tables_arrive_ready_to_be_split(name, series):
     with warnings.catch_warnings(action="ignore"):
-        parts = take_in(FOLDER / name, Reading(states=True)).parts
+        parts = take_in(FOLDER / name, IntakeOptions(states=True)).parts
     columns = [column for part in parts for column in part.columns]
     assert [(len(c.numeric()), c.numeric()[0]) for c in columns] == list(series.values())
     assert all(tag in column.label for tag, column in zip(series, columns, strict=True))

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tsvis_widgets.data import Regular
-from tsvis_widgets.intake import Reading
+from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.series.dataset import Dataset
 from tsvis_widgets.series.grid import aligned, on_grid
 from tsvis_widgets.series.sampling import automatic_gap
@@ -27,7 +27,7 @@ def frame_of(grid):
     st.lists(st.tuples(st.sampled_from("abc"), st.integers(0, 500)), min_size=2, max_size=60), st.booleans()
 )
 def test_each_row_has_the_last_value_that_is_not_beyond_a_gap(rows, floats):
-    data = Dataset().added(None, Reading(x="x", by="tag"))
+    data = Dataset().added(None, IntakeOptions(x="x", by="tag"))
     for number, (name, x) in enumerate(rows):
         data = data.appended({"tag": name, "x": x / 4 if floats and name == "a" else x, "value": number})
     rows = [(name, x / 4 if floats and name == "a" else x) for name, x in rows]
@@ -43,7 +43,7 @@ def test_each_row_has_the_last_value_that_is_not_beyond_a_gap(rows, floats):
 
 def test_a_slow_tag_is_held_but_not_across_its_outage():
     long = pd.concat([tag("fast", np.arange(600)), tag("slow", [*range(0, 200, 10), *range(400, 600, 10)])])
-    intake = aligned(long, Reading())
+    intake = aligned(long, IntakeOptions())
     held = frame_of(intake.parts[0].table)
     assert held.fast.tolist() == list(range(600))
     np.testing.assert_array_equal(held.slow.iloc[[9, 10, 195, 300, 405]], [0, 10, 190, np.nan, 400])
@@ -52,7 +52,7 @@ def test_a_slow_tag_is_held_but_not_across_its_outage():
 
 def test_tags_that_drift_get_a_round_step_and_an_outage_takes_no_rows():
     seconds = np.r_[np.arange(500), np.arange(500) + 10**7] * 4.98
-    grid = on_grid(Dataset().added(pd.concat([tag("a", seconds), tag("b", seconds + 1)]), Reading()))
+    grid = on_grid(Dataset().added(pd.concat([tag("a", seconds), tag("b", seconds + 1)]), IntakeOptions()))
     assert "a step of 5 s" in grid.note.text
     assert 990 < grid.length < 1010
     assert frame_of(grid).iloc[1:].notna().mean().min() > 0.99
@@ -60,7 +60,7 @@ def test_tags_that_drift_get_a_round_step_and_an_outage_takes_no_rows():
 
 def test_a_stream_goes_on_where_the_earlier_grid_ended():
     long = pd.concat([tag("a", np.arange(100)), tag("b", np.arange(100) + 0.25)]).sort_values("time")
-    data = Dataset().added(long[:100], Reading())
+    data = Dataset().added(long[:100], IntakeOptions())
     first = on_grid(data)
     empty = on_grid(data, after=first)
     data = data.appended(long[100:])
@@ -70,7 +70,9 @@ def test_a_stream_goes_on_where_the_earlier_grid_ended():
 
 def test_signals_at_two_rates_share_the_faster_one_without_an_array():
     data = (
-        Dataset().added({"a": np.arange(720.0)}, Reading(rate=360)).added({"b": [5.0, 6.0]}, Reading(rate=1))
+        Dataset()
+        .added({"a": np.arange(720.0)}, IntakeOptions(rate=360))
+        .added({"b": [5.0, 6.0]}, IntakeOptions(rate=1))
     )
     grid = on_grid(data)
     assert isinstance(grid.timeline.coordinates, Regular)

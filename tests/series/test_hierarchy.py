@@ -15,6 +15,7 @@ from tests.series import twins
 from tsvis_widgets.chart import queries
 from tsvis_widgets.chart.queries import Query
 from tsvis_widgets.data import read_only
+from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.series import hierarchy
 from tsvis_widgets.series.coordinates import search
 from tsvis_widgets.series.dataset import Dataset
@@ -32,7 +33,7 @@ def build(draw, x, y):
         arrival = np.concatenate([arrival[~late], arrival[late]])
     data = Dataset()
     for part in np.split(arrival, cuts):
-        data = data.appended({"x": x[part], "y": y[part]}, "x")
+        data = data.appended({"x": x[part], "y": y[part]}, IntakeOptions("x"))
     order = arrival[np.argsort(x[arrival], kind="stable")]
     return data, x[order], y[order]
 

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tsvis_widgets.intake import Reading
+from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.series.dataset import Dataset
 from tsvis_widgets.series.roles import find_roles
 
@@ -11,7 +11,7 @@ NOISE = np.random.default_rng(0).normal(size=len(ROWS))
 
 
 def role_of(name, values):
-    (role,) = find_roles(Dataset().added(pd.DataFrame({name: values}), Reading())).values()
+    (role,) = find_roles(Dataset().added(pd.DataFrame({name: values}), IntakeOptions())).values()
     return role
 
 

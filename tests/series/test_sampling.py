@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from tsvis_widgets.intake import Reading
+from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.series.dataset import Dataset
 from tsvis_widgets.series.sampling import automatic_gap
 
 
 def gap_of(steps):
     x = np.cumsum(steps)
-    return automatic_gap(Dataset().added(np.zeros(len(x)), Reading(x)).tracks[0])
+    return automatic_gap(Dataset().added(np.zeros(len(x)), IntakeOptions(x)).tracks[0])
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,7 @@ def test_the_gap_follows_the_slowest_steady_rhythm(steps, gap):
 
 
 def test_a_stream_that_slows_down_keeps_its_line():
-    data = Dataset().added(np.zeros(5000), Reading(np.arange(5000)))
+    data = Dataset().added(np.zeros(5000), IntakeOptions(np.arange(5000)))
     for step in range(1, 40):
-        data = data.appended([0.0], [4999 + 60 * step])
+        data = data.appended([0.0], IntakeOptions([4999 + 60 * step]))
         assert step < 5 or automatic_gap(data.tracks[0]) == 300

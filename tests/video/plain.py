@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsvis_widgets.intake import Reading
+from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.video.picture.palettes import PALETTES
 from tsvis_widgets.video.picture.scale import HIGHEST, LOWEST
 from tsvis_widgets.video.recording.tables import TableRecording
@@ -11,7 +11,7 @@ GREY = PALETTES["viridis"][0]
 
 
 def recording_of(values):
-    return TableRecording.of(values, Reading())
+    return TableRecording.of(values, IntakeOptions())
 
 
 def shades(pixels, colormap="viridis"):

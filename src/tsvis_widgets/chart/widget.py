@@ -13,7 +13,7 @@ from ..data.aliases import By, Data, FilePath, Length, Name, Names, Position, Ra
 from ..data.checks import one_spelling
 from ..data.notes import gathered
 from ..extras import require
-from ..intake import Reading
+from ..intake import IntakeOptions
 from ..series.dataset import Dataset
 from ..wire import given_traits
 from ..wire.colors import css_color
@@ -270,7 +270,7 @@ class TimeSeriesChart(ChartTools):
         >>> chart.series
         []
         """
-        self._dataset.update(lambda held: EMPTY.added(None, replace(held.reading, x=None, y=None)))
+        self._dataset.update(lambda held: EMPTY.added(None, replace(held.options, x=None, y=None)))
 
     def shade(
         self, start: Position | None, end: Position | None, label: str = "", *, color: str | None = None
@@ -392,8 +392,8 @@ class TimeSeriesChart(ChartTools):
             self._limits = tuple(own for own in self._limits if own.series is None or data.has(own.series))
 
 
-def _reading(x: X, columns: Names, by: By, rate: Rate, start: Start) -> Reading:
-    return Reading(x, columns, by, rate, start, states=True, first_look=True)
+def _reading(x: X, columns: Names, by: By, rate: Rate, start: Start) -> IntakeOptions:
+    return IntakeOptions(x, columns, by, rate, start, states=True, first_look=True)
 
 
 def _optional_color(color: str | None) -> str | None:

@@ -4,18 +4,20 @@ from ..data.aliases import By, Rate, Start
 from .choice import split_time
 from .containers import Blocks, blocks_of
 from .long.splitting import Split
+from .options import IntakeOptions
 from .parts import Intake, Part, take_in
-from .reading import Reading
 from .tables import as_column, as_table, tables_of
 from .timelines import find_timeline
+
+Reading = IntakeOptions
 
 __all__ = [
     "Blocks",
     "By",
     "Intake",
+    "IntakeOptions",
     "Part",
     "Rate",
-    "Reading",
     "Split",
     "Start",
     "as_column",

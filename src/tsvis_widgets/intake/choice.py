@@ -7,7 +7,7 @@ import numpy as np
 
 from ..data import Column, Table, Timeline
 from ..data.notes import Note, announce, gathered, listed
-from .reading import Reading
+from .options import IntakeOptions
 from .states import MAX_STATES, as_numbers, as_states, holds_states, is_blank, spells_times, used_labels
 from .timelines import find_timeline
 
@@ -16,40 +16,40 @@ def split_time(table: Table, x: Any = None, y: Any = None) -> tuple[Timeline, li
     """The timeline that `x` names or holds, and the columns that `y` names: by default, all other numbers."""
     timeline = find_timeline(table, x)
     with gathered():  # `take_in` is the way in that tells the user what was left out
-        return timeline, choose_columns(table, timeline, Reading(y=y))
+        return timeline, choose_columns(table, timeline, IntakeOptions(y=y))
 
 
 def choose_columns(
-    table: Table, timeline: Timeline, reading: Reading, among: Sequence[Column] | None = None
+    table: Table, timeline: Timeline, options: IntakeOptions, among: Sequence[Column] | None = None
 ) -> list[Column]:
     """The columns to show, each of which gives numbers. Those that are left out unasked are announced."""
-    if reading.y is not None:
-        if not (named := table.select(reading.y)):
+    if options.y is not None:
+        if not (named := table.select(options.y)):
             raise ValueError("The data has no numeric column to show besides x.")
-        return [as_asked(column, reading) for column in named]
+        return [as_asked(column, options) for column in named]
     others = [c for c in (table.columns if among is None else among) if not timeline.uses(c)]
-    shown = [as_series(column, reading) for column in others]
+    shown = [as_series(column, options) for column in others]
     chosen = [column for column in shown if column is not None]
     if not chosen:
         return _last_resort(others, table.length)
-    _note_left_out([column for column, own in zip(others, shown, strict=True) if own is None], reading)
+    _note_left_out([column for column, own in zip(others, shown, strict=True) if own is None], options)
     return chosen
 
 
-def as_series(column: Column, reading: Reading) -> Column | None:
+def as_series(column: Column, options: IntakeOptions) -> Column | None:
     """The column as a series, if it makes one."""
     if column.kind == "duration" or column.holds_numbers:
         return as_numbers(column)
-    if column.kind == "time" or not reading.states:
+    if column.kind == "time" or not options.states:
         return None
     if is_blank(column):
         return column
     return as_states(column) if not spells_times(column) and holds_states(column) else None
 
 
-def as_asked(column: Column, reading: Reading) -> Column:
+def as_asked(column: Column, options: IntakeOptions) -> Column:
     """A column that the user named. If it makes no series, using its numbers says why."""
-    if column.kind != "other" or not reading.states or column.holds_numbers or is_blank(column):
+    if column.kind != "other" or not options.states or column.holds_numbers or is_blank(column):
         return as_numbers(column)
     if column.sample is not None:
         try:
@@ -94,18 +94,18 @@ def _numbers_rows(index: Column) -> bool:
     return index.kind == "number" and np.issubdtype(index.values.dtype, np.integer)
 
 
-def _note_left_out(columns: list[Column], reading: Reading) -> None:
+def _note_left_out(columns: list[Column], options: IntakeOptions) -> None:
     is_time = [column.kind == "time" or spells_times(column) for column in columns]
     times = [column for column, own in zip(columns, is_time, strict=True) if own]
     texts = [column for column, own in zip(columns, is_time, strict=True) if not own]
-    choose = f"name the columns that you want with {reading.chooser}="
+    choose = f"name the columns that you want with {options.chooser}="
     if times:
         remedy = f"Pass x={times[0].name!r} to use those times, or {choose}."
         _left_out(times, f"times can only be x. {remedy}")
     if texts:
         why = (
             "only numbers and a few repeating labels can be shown"
-            if reading.states
+            if options.states
             else "only numbers can be used here"
         )
         _left_out(texts, f"{why}. To silence this, {choose}.")

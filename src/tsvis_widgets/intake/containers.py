@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ..data import Column, Table
 from ..data.frames import is_lazy_array, table_of
 from ..data.memory import refuse_if_too_large
-from .reading import Reading
+from .options import IntakeOptions
 
 BLOCK_VALUES = 1 << 22
 
@@ -17,7 +17,7 @@ BLOCK_VALUES = 1 << 22
 class Opened(NamedTuple):
     tables: list[Table]
     y: Any
-    """What is still to be chosen among their columns, now that `Reading.y` has picked the tables."""
+    """What is still to be chosen among their columns, now that `IntakeOptions.y` has picked the tables."""
 
 
 class Blocks(NamedTuple):
@@ -27,11 +27,11 @@ class Blocks(NamedTuple):
     rows: int
     """In all the tables together."""
     y: Any
-    """To be used in the place of `Reading.y`."""
+    """To be used in the place of `IntakeOptions.y`."""
 
 
-def open_container(data: Any, reading: Reading) -> Opened | None:
-    """The tables that `reading.y` picks, with no samples read yet; or None if the data is no container."""
+def open_container(data: Any, options: IntakeOptions) -> Opened | None:
+    """The tables that `options.y` picks, with no samples read yet; or None if the data is no container."""
     library = _library(data)
     if isinstance(data, str | os.PathLike):
         from ..read.formats.instruments import is_instrument, open_instrument
@@ -39,7 +39,7 @@ def open_container(data: Any, reading: Reading) -> Opened | None:
         if not is_instrument(path := Path(data).expanduser()):
             return None
         try:
-            return Opened(*open_instrument(path).pick(reading.y, reading.chooser))
+            return Opened(*open_instrument(path).pick(options.y, options.chooser))
         except ValueError as error:
             raise ValueError(f"Cannot read {path.name!r}. {error}") from None
     if library == "xarray" or (
@@ -47,12 +47,12 @@ def open_container(data: Any, reading: Reading) -> Opened | None:
     ):
         from ..read.formats.labelled import of_xarray
 
-        return Opened(*of_xarray(data, reading.x).pick(reading.y, reading.chooser))
+        return Opened(*of_xarray(data, options.x).pick(options.y, options.chooser))
     if library in ("h5py", "zarr") and hasattr(data, "attrs"):
         from ..read.formats.groups import of_group
 
-        return Opened(*of_group(data).pick(reading.y, reading.chooser))
-    return Opened([table_of(data)], reading.y) if is_lazy_array(data) else None
+        return Opened(*of_group(data).pick(options.y, options.chooser))
+    return Opened([table_of(data)], options.y) if is_lazy_array(data) else None
 
 
 def _library(data: Any) -> str:
@@ -69,12 +69,12 @@ def check_fits(opened: Opened, data: Any) -> None:
     refuse_if_too_large(size, os.fspath(data) if isinstance(data, str | os.PathLike) else None)
 
 
-def blocks_of(data: Any, reading: Reading | None = None) -> Blocks | None:
+def blocks_of(data: Any, options: IntakeOptions | None = None) -> Blocks | None:
     """A container of any size in blocks that fit in memory, or None if the data is no container.
 
     Give each block to `take_in` or to `Dataset.routed` as the data.
     """
-    opened = open_container(data, reading or Reading())
+    opened = open_container(data, options or IntakeOptions())
     if opened is None:
         return None
     tables = opened.tables

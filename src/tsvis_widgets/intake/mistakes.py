@@ -6,7 +6,7 @@ import pandas as pd
 from ..data import Table, Timeline
 from ..data.notes import Note, announce
 from ..read.repair.words import hints_at_time, names_time
-from .reading import Reading
+from .options import IntakeOptions
 
 
 def note_transposed(table: Table) -> None:
@@ -49,12 +49,12 @@ def note_epochs(table: Table, timeline: Timeline) -> None:
             announce([Note("guess", text, (column.label,))])
 
 
-def note_swapped(table: Table, timeline: Timeline, reading: Reading) -> None:
+def note_swapped(table: Table, timeline: Timeline, options: IntakeOptions) -> None:
     """Notice (t, y) in the order of matplotlib's `plot`, where the data comes first and x second."""
     x = timeline.coordinates
     if len(table.columns) != 1 or not isinstance(x, np.ndarray) or table.length < 3:
         return
-    if reading.x is None or table.matches(reading.x) or isinstance(reading.x, str):
+    if options.x is None or table.matches(options.x) or isinstance(options.x, str):
         return
     column, advice = table.columns[0], "The data comes first and x second: pass (y, x=t), and not (t, y)."
     if column.kind == "time" and not timeline.axis.temporal:

@@ -19,7 +19,7 @@ from .long.pairs import time_groups
 from .long.splitting import Split, Tag, choose_values, has_values, split_rows, tag_columns
 from .long.values import tag_values
 from .mistakes import note_epochs, note_listed_series, note_swapped, note_transposed
-from .reading import Reading
+from .options import IntakeOptions
 from .tables import apart, open_tables
 from .timelines import find_timeline
 from .typical_year import typical_year
@@ -51,63 +51,63 @@ class Intake:
     """The rows of that long table."""
 
 
-def take_in(data: Any, reading: Reading, *, one_year: bool = False) -> Intake:
+def take_in(data: Any, options: IntakeOptions, *, one_year: bool = False) -> Intake:
     """Read anything that users pass as series: a part for each x that they have.
 
     A typical year of weather is joined if `one_year` is set, or at a first look at its file.
     """
     with gathered() as notes:
         tables, y = open_tables(
-            data if reading.x is not None or reading.y is not None else apart(data), reading
+            data if options.x is not None or options.y is not None else apart(data), options
         )
-        reading = replace(reading, y=y)
+        options = replace(options, y=y)
         note_listed_series(data)
         if len(tables) == 1:
-            intake = _of_table(tables[0], reading)
+            intake = _of_table(tables[0], options)
         else:
             intake = Intake(
-                [part for table, own in _wanted(tables, reading) for part in _of_table(table, own).parts]
+                [part for table, own in _wanted(tables, options) for part in _of_table(table, own).parts]
             )
-        if reading.first_look:
+        if options.first_look:
             note_likely_codes(data, [column for part in intake.parts for column in part.columns])
-        if (one_year or reading.first_look) and reading.x is None and len(intake.parts) == 1:
+        if (one_year or options.first_look) and options.x is None and len(intake.parts) == 1:
             part, joins = intake.parts[0], one_year or isinstance(data, str | os.PathLike)
             intake = replace(intake, parts=[replace(part, timeline=typical_year(part.timeline, joins=joins))])
     return replace(intake, notes=tuple(notes))
 
 
-def timeline_for(table: Table, reading: Reading) -> Timeline:
+def timeline_for(table: Table, options: IntakeOptions) -> Timeline:
     """The x of a table's rows: from the rate if there is one, else from the table."""
-    if reading.rate is not None:
+    if options.rate is not None:
         own = table.timeline
-        start = reading.start
+        start = options.start
         if start is None and own is not None and isinstance(own.coordinates, Regular):
             start = own.axis.value(own.axis.position(own.coordinates.origin))
-        return regular_timeline(table.length, step_of(reading.rate), start)
-    timeline = find_timeline(table, reading.x)
-    if reading.start is None:
+        return regular_timeline(table.length, step_of(options.rate), start)
+    timeline = find_timeline(table, options.x)
+    if options.start is None:
         return timeline
     if not isinstance(x := timeline.coordinates, Regular):
         raise ValueError("start needs a rate. Pass rate= too, in samples per second.")
-    moved = regular_timeline(0, x.step, reading.start)
+    moved = regular_timeline(0, x.step, options.start)
     assert isinstance(moved.coordinates, Regular)
     return Timeline(moved.axis, replace(x, origin=moved.coordinates.origin))
 
 
-def tag_part(tag: Tag, table: Table, timeline: Timeline, reading: Reading) -> Part | None:
+def tag_part(tag: Tag, table: Table, timeline: Timeline, options: IntakeOptions) -> Part | None:
     """A tag's series, or None if it has none that can be shown."""
     if len(tag.columns) > 1:  # tags need not all fill the same columns
         tag = tag._replace(columns=list(filter(has_values, tag.columns)) or tag.columns)
-    shown = [as_series(tag_values(column), reading) for column in tag.columns]
+    shown = [as_series(tag_values(column), options) for column in tag.columns]
     if lost := tuple(column.label for column, own in zip(tag.columns, shown, strict=True) if own is None):
-        why = "are too varied to be states" if reading.states else "are not numbers"
+        why = "are too varied to be states" if options.states else "are not numbers"
         text = f"{listed(lost)} is left out, because its values {why}. Drop its rows to silence this."
         announce([Note("left out", text, lost)])
     if not (columns := [column for column in shown if column is not None]):
         return None
     rows = numbers_of(tag.rows)
     own = timeline.take(tag.rows)
-    if reading.rate is not None:  # each tag is sampled at that rate
+    if options.rate is not None:  # each tag is sampled at that rate
         own = timeline.take(slice(len(rows)))
     tagged = Table(columns, len(rows))
     tagged.source_index = table.source_index  # which `rows` count in
@@ -118,45 +118,45 @@ def numbers_of(rows: Rows) -> Coordinates:
     return rows if isinstance(rows, np.ndarray) else range(rows.start, rows.stop, rows.step)
 
 
-def _of_table(table: Table, reading: Reading) -> Intake:
-    timeline = timeline_for(table, reading)
-    if reading.by is None:
-        by = find_tags(table, timeline, _named_columns(table, reading.y))
+def _of_table(table: Table, options: IntakeOptions) -> Intake:
+    timeline = timeline_for(table, options)
+    if options.by is None:
+        by = find_tags(table, timeline, _named_columns(table, options.y))
     else:
-        by = [] if reading.by is False else tag_columns(table, reading.by)
-    if reading.x is None and reading.rate is None:
+        by = [] if options.by is False else tag_columns(table, options.by)
+    if options.x is None and options.rate is None:
         note_ignored_index(table, timeline, by)
         note_epochs(table, timeline)
     if by:
-        return _of_long_table(table, timeline, by, reading)
+        return _of_long_table(table, timeline, by, options)
     note_transposed(table)
-    note_swapped(table, timeline, reading)
-    groups = time_groups(table, timeline) if reading.x is None and reading.by is None else []
+    note_swapped(table, timeline, options)
+    groups = time_groups(table, timeline) if options.x is None and options.by is None else []
     if not groups:
-        return Intake([_part(table, timeline, choose_columns(table, timeline, reading), reading)])
-    if reading.y is not None:
-        named = {column.label: column for column in choose_columns(table, timeline, reading)}
+        return Intake([_part(table, timeline, choose_columns(table, timeline, options), options)])
+    if options.y is not None:
+        named = {column.label: column for column in choose_columns(table, timeline, options)}
         chosen = [(own, [named[c.label] for c in group if c.label in named]) for own, group in groups]
     else:
-        chosen = [(own, choose_columns(table, own, reading, group)) for own, group in groups]
-    return Intake([_part(table, own, columns, reading) for own, columns in chosen if columns])
+        chosen = [(own, choose_columns(table, own, options, group)) for own, group in groups]
+    return Intake([_part(table, own, columns, options) for own, columns in chosen if columns])
 
 
-def _part(table: Table, timeline: Timeline, columns: list[Column], reading: Reading) -> Part:
-    unused = frozenset() if reading.y is None else frozenset(column.label for column in table.columns)
+def _part(table: Table, timeline: Timeline, columns: list[Column], options: IntakeOptions) -> Part:
+    unused = frozenset() if options.y is None else frozenset(column.label for column in table.columns)
     return Part(timeline, columns, _is_index(timeline, table), unused, table)
 
 
-def _of_long_table(table: Table, timeline: Timeline, by: list[Column], reading: Reading) -> Intake:
+def _of_long_table(table: Table, timeline: Timeline, by: list[Column], options: IntakeOptions) -> Intake:
     others = [c for c in table.columns if not timeline.uses(c) and not any(c is own for own in by)]
-    named = _named_columns(table, reading.y)
-    values = named or choose_values(others, by, reading.chooser)
+    named = _named_columns(table, options.y)
+    values = named or choose_values(others, by, options.chooser)
     tags = split_rows(table, by, values, [column.label for column in values])
     only = None
-    if reading.y is not None and not named:
-        tags = _chosen_tags(tags, reading.y, table)
+    if options.y is not None and not named:
+        tags = _chosen_tags(tags, options.y, table)
         only = tuple(column.label for tag in tags for column in tag.columns)
-    parts = [part for tag in tags if (part := tag_part(tag, table, timeline, reading))]
+    parts = [part for tag in tags if (part := tag_part(tag, table, timeline, options))]
     if tags and not parts:
         raise ValueError("The data has no numeric column to show besides x and the tags.")
     unused = frozenset(column.label for column in others)
@@ -186,17 +186,17 @@ def _chosen_tags(tags: list[Tag], y: Any, table: Table) -> list[Tag]:
     return [found[label] for label in dict.fromkeys(map(label_of, _names(y)))]
 
 
-def _wanted(tables: list[Table], reading: Reading) -> list[tuple[Table, Reading]]:
+def _wanted(tables: list[Table], options: IntakeOptions) -> list[tuple[Table, IntakeOptions]]:
     """The tables that have any of the columns that `y` names, each with the names that are its own."""
-    if reading.y is None:
-        return [(table, reading) for table in tables]
-    names = _names(reading.y)
+    if options.y is None:
+        return [(table, options) for table in tables]
+    names = _names(options.y)
     for name in names:
         if not any(table.matches(name) for table in tables):
             labels = [column.label for table in tables for column in table.columns]
             raise ValueError(f"There is no column {name!r}. {suggest(name, labels)}")
     own = [[name for name in names if table.matches(name)] for table in tables]
-    return [(table, replace(reading, y=y)) for table, y in zip(tables, own, strict=True) if y]
+    return [(table, replace(options, y=y)) for table, y in zip(tables, own, strict=True) if y]
 
 
 def _is_index(timeline: Timeline, table: Table) -> bool:

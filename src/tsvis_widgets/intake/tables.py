@@ -15,7 +15,7 @@ from ..data.adapters import column_of
 from ..data.frames import table_of
 from ..data.table import TableSource
 from .containers import Opened, check_fits, open_container
-from .reading import Reading
+from .options import IntakeOptions
 
 
 def as_table(data: Any) -> Table:
@@ -28,25 +28,25 @@ def as_table(data: Any) -> Table:
 
 def tables_of(data: Any) -> list[Table]:
     """View `data` as a table for each x that it has."""
-    return open_tables(data, Reading()).tables
+    return open_tables(data, IntakeOptions()).tables
 
 
-def open_tables(data: Any, reading: Reading) -> Opened:
-    """`tables_of`, for only those of a container's tables that `reading.y` picks."""
+def open_tables(data: Any, options: IntakeOptions) -> Opened:
+    """`tables_of`, for only those of a container's tables that `options.y` picks."""
     if isinstance(data, TableSource):
-        return Opened([data._as_table()], reading.y)
+        return Opened([data._as_table()], options.y)
     if isinstance(data, Table):
-        opened = Opened([data], reading.y)
+        opened = Opened([data], options.y)
     elif isinstance(data, list) and data and isinstance(data[0], Table):
-        opened = Opened(data, reading.y)
-    elif found := open_container(data, reading):
+        opened = Opened(data, options.y)
+    elif found := open_container(data, options):
         check_fits(opened := found, data)
     elif isinstance(data, str | os.PathLike):
         from ..read import read_table
 
-        opened = Opened([table_of(read_table(data))], reading.y)
+        opened = Opened([table_of(read_table(data))], options.y)
     else:
-        opened = Opened([table_of(data)], reading.y)
+        opened = Opened([table_of(data)], options.y)
     for table in opened.tables:
         _make_readable(table)
     return opened

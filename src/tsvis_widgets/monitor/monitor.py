@@ -11,7 +11,7 @@ from ..data import Floats
 from ..data.aliases import By, Data, FilePath, Length, Names, Range, Rate, Start, X
 from ..data.checks import one_spelling
 from ..data.table import unique_labels
-from ..intake import Reading
+from ..intake import IntakeOptions
 from .model.fitting import DEFAULT_SMOOTHING, Method, fit
 from .rows.opening import RowChoice, open_normal
 from .rows.ordered import KnownX
@@ -94,7 +94,9 @@ class Monitor:
         columns: Names = None,
     ) -> None:
         names = one_spelling(features=features, columns=columns)
-        rows = open_normal(normal, Reading(x, names, by, rate, start, chooser="features"), RowChoice(x_range))
+        rows = open_normal(
+            normal, IntakeOptions(x, names, by, rate, start, chooser="features"), RowChoice(x_range)
+        )
         if smoothing is None:
             smoothing = DEFAULT_SMOOTHING if rows.has_own_x else 1
         method = Method.checked(components, confidence, limits, drift, smoothing, len(rows.names))
@@ -178,7 +180,7 @@ class Monitor:
         [False, True]
         """
         scorer = self._fitted.scorer
-        rows = scorer.open(data, Reading(x, None, by, rate, start), RowChoice(x_range))
+        rows = scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start), RowChoice(x_range))
         statistics = np.empty((2, rows.length))
         first, before, tail = None, Tail(), Tail()
         for block in rows.blocks(rows.block_size):
@@ -230,7 +232,9 @@ class Monitor:
         0    550  554      [2]
         """
         stream = self.stream(min_duration=min_duration, merge=merge)
-        rows = self._fitted.scorer.open(data, Reading(x, None, by, rate, start), RowChoice(x_range))
+        rows = self._fitted.scorer.open(
+            data, IntakeOptions(x, by=by, rate=rate, start=start), RowChoice(x_range)
+        )
         for _ in stream._scan(rows):
             pass
         return stream.alarms
@@ -270,7 +274,9 @@ class Monitor:
         >>> monitor.explain([0, 9, 1]).index.tolist()
         [1, 2, 0]
         """
-        rows = self._fitted.scorer.open(data, Reading(x, None, by, rate, start), RowChoice(x_range))
+        rows = self._fitted.scorer.open(
+            data, IntakeOptions(x, by=by, rate=rate, start=start), RowChoice(x_range)
+        )
 
         def blocks() -> Iterator[Floats]:
             return (block.values for block in rows.blocks(rows.block_size // 4))

@@ -10,7 +10,7 @@ import pandas as pd
 from ..data import Table
 from ..data.aliases import By
 from ..data.notes import Note, announce
-from ..intake import Reading, as_column, as_table
+from ..intake import IntakeOptions, as_column, as_table
 from ..intake.codes import note_likely_codes
 from ..intake.tables import open_tables
 from ..series.grid import aligned
@@ -92,7 +92,7 @@ def lost_index(data: object, stream: Stream) -> "pd.Index[Any] | None":
 
 def _one_table(data: Any, features: Any) -> tuple[Table, Any]:
     """The data, and the names of the features in it. A file's channels of different rates share a grid."""
-    reading = Reading(y=features, by=False, chooser="features")
+    reading = IntakeOptions(y=features, by=False, chooser="features")
     tables, features = open_tables(data, reading)
     if len(tables) == 1:
         return tables[0], features

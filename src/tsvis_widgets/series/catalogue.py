@@ -15,7 +15,7 @@ from ..data.conversion import common_axis
 from ..data.matching import Owner, match_columns
 from ..data.notes import Note
 from ..data.table import label_of, unique_labels
-from ..intake import Reading, Split
+from ..intake import IntakeOptions, Split
 from ..intake.states import is_text
 from .track import Track
 
@@ -62,7 +62,7 @@ class Catalogue:
     owner: Owner = CHART
     most: int = MAX_SERIES
     """How many series it may have."""
-    reading: Reading = field(default_factory=Reading)
+    options: IntakeOptions = field(default_factory=IntakeOptions)
     """How the first rows were read, or are to be read."""
     split: Split | None = None
     """How the rows of a long table are divided."""
@@ -124,7 +124,7 @@ class Catalogue:
         if len(self.series) + count > self.most:
             raise ValueError(
                 f"That makes {len(self.series) + count:,} series, and a {self.owner.name} takes at most "
-                f"{self.most:,}. Choose some with {self.reading.chooser}=. "
+                f"{self.most:,}. Choose some with {self.options.chooser}=. "
                 "Rows are samples: if the columns are, transpose the data."
             )
 

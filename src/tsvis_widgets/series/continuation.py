@@ -9,17 +9,17 @@ from ..data import Axis, Column, Regular, Span, Table, Timeline, read_only
 from ..data.axis import DAY
 from ..data.notes import Note, announce
 from ..data.rates import regular_timeline, step_of
-from ..intake import Reading, find_timeline
+from ..intake import IntakeOptions, find_timeline
 from ..intake.timelines import find_again
 from .track import Track
 
 
-def timeline_after(track: Track, table: Table, reading: Reading) -> Timeline:
-    """The x of rows for a track. Unless the reading says otherwise, it is found as the track's own was."""
-    if reading.x is not None:
-        return past_midnight(find_timeline(table, reading.x), track.extent)
-    if (step := _step(track, table, reading)) is not None:
-        return _at_rate(track, table.length, step, reading)
+def timeline_after(track: Track, table: Table, options: IntakeOptions) -> Timeline:
+    """The x of rows for a track. Unless the options say otherwise, it is found as the track's own was."""
+    if options.x is not None:
+        return past_midnight(find_timeline(table, options.x), track.extent)
+    if (step := _step(track, table, options)) is not None:
+        return _at_rate(track, table.length, step, options)
     timeline = _own_timeline(track, table)
     if timeline is table.timeline or (
         timeline.column is not None and not _only_numbers_rows(track, timeline)
@@ -65,15 +65,15 @@ def _only_numbers_rows(track: Track, timeline: Timeline) -> bool:
     return has_no_holes and np.array_equal(timeline.array(), np.arange(len(timeline.coordinates)))
 
 
-def _step(track: Track, table: Table, reading: Reading) -> Fraction | None:
+def _step(track: Track, table: Table, options: IntakeOptions) -> Fraction | None:
     """The step, if a rate decides x: the one that is given now, or the source's own, or the track's."""
-    if reading.rate is not None:
-        return step_of(reading.rate)
+    if options.rate is not None:
+        return step_of(options.rate)
     rates = [table.timeline and table.timeline.coordinates, track.upcoming]
     step = next((own.step for own in rates if isinstance(own, Regular)), None)
-    if step is None and reading.start is not None:
+    if step is None and options.start is not None:
         raise ValueError("start needs a rate. Pass rate= too, in samples per second.")
-    return None if step is None or (reading.start is None and _has_own_times(track, table)) else step
+    return None if step is None or (options.start is None and _has_own_times(track, table)) else step
 
 
 def _has_own_times(track: Track, table: Table) -> bool:
@@ -82,7 +82,7 @@ def _has_own_times(track: Track, table: Table) -> bool:
     return own.axis.kind == track.axis.kind and (own.column is not None or own.axis.kind == "time")
 
 
-def _at_rate(track: Track, count: int, step: Fraction, reading: Reading) -> Timeline:
+def _at_rate(track: Track, count: int, step: Fraction, options: IntakeOptions) -> Timeline:
     upcoming = track.upcoming
     if isinstance(upcoming, Regular):
         goes_on = upcoming.step == step
@@ -90,9 +90,9 @@ def _at_rate(track: Track, count: int, step: Fraction, reading: Reading) -> Time
     elif track.extent is not None and track.axis.temporal:
         x = Regular(round(track.extent[1] + step), step, range(count))
     else:
-        return regular_timeline(count, step, reading.start, track.axis)
-    if reading.start is not None:
-        given = regular_timeline(count, step, reading.start, track.axis)
+        return regular_timeline(count, step, options.start, track.axis)
+    if options.start is not None:
+        given = regular_timeline(count, step, options.start, track.axis)
         # If the start is where the samples would go on anyway, x can stay one regular sequence.
         if given.axis.kind != track.axis.kind or given.coordinates[0] != x[0]:
             return given

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..data import read_only
 from ..data.matching import as_rows, one_row
 from ..data.notes import announce, gathered
-from ..intake import By, Intake, Rate, Reading, Start, tables_of, take_in
+from ..intake import Intake, IntakeOptions, tables_of, take_in
 from ..intake.tables import apart, open_tables
 from .catalogue import Catalogue, Series, select_series
 from .routing import Batch, Router, find_series, is_long
@@ -22,6 +22,7 @@ from .track import Track
 
 MAX_NOTES = 100
 """A stream that keeps giving cause for new notes falls silent after this many."""
+AS_BEFORE = IntakeOptions()
 
 
 @dataclass(frozen=True)
@@ -42,9 +43,7 @@ class Source(ABC):
     """Series that are already summarised, and that may grow without a widget's knowledge, as a store does."""
 
     @abstractmethod
-    def append(
-        self, data: Any, x: Any = None, *, by: By = None, rate: Rate = None, start: Start = None
-    ) -> None: ...
+    def _append(self, data: Any, options: IntakeOptions) -> None: ...
 
     @abstractmethod
     def _as_dataset(self) -> "Dataset":
@@ -95,30 +94,30 @@ class Dataset(Catalogue):
         """Whether a source has changed since it was last looked at."""
         return any(binding.source._as_dataset() is not binding.held for binding in self.bindings)
 
-    def added(self, data: Any, reading: Reading) -> "Dataset":
+    def added(self, data: Any, options: IntakeOptions) -> "Dataset":
         """The dataset with new series, which have an x of their own.
 
         Without data, it only remembers how to read the first rows that are appended.
         """
         if data is None:
-            return replace(self, reading=reading)
+            return replace(self, options=options)
         if not isinstance(data, Source):
-            return self.taking(take_in(data, reading), reading)
+            return self.taking(take_in(data, options), options)
         held = data._as_dataset()
-        if reading.x is not None and not (np.isscalar(reading.x) and reading.x == held.tracks[0].x_name):
+        if options.x is not None and not (np.isscalar(options.x) and options.x == held.tracks[0].x_name):
             raise ValueError("A store's x was chosen when it was created. Leave x out.")
-        if reading.rate is not None or reading.start is not None:
+        if options.rate is not None or options.start is not None:
             raise ValueError("A store's x was chosen when it was created. Leave rate and start out.")
-        by = tuple(reading.by) if isinstance(reading.by, list | tuple) else (reading.by,)
-        if reading.by not in (None, False) and (held.split is None or held.split.by != by):
+        by = tuple(options.by) if isinstance(options.by, list | tuple) else (options.by,)
+        if options.by not in (None, False) and (held.split is None or held.split.by != by):
             raise ValueError("A store is split by tag when it is created. Pass by= to SeriesStore.create.")
-        chosen = select_series(held.series, reading.y) if held.series or reading.y is not None else []
+        chosen = select_series(held.series, options.y) if held.series or options.y is not None else []
         self.check_room(len(chosen))
-        return self._remembering(reading)._bound(Binding(data, held, {}, whole=reading.y is None), chosen)
+        return self._remembering(options)._bound(Binding(data, held, {}, whole=options.y is None), chosen)
 
-    def taking(self, intake: Intake, reading: Reading) -> "Dataset":
+    def taking(self, intake: Intake, options: IntakeOptions) -> "Dataset":
         """`added`, for data that has been taken in already."""
-        dataset, batches = self._routed(lambda router: router.add(intake, reading), reading)
+        dataset, batches = self._routed(lambda router: router.add(intake, options), options)
         tracks = list(dataset.tracks)
         for batch, part in zip(batches, intake.parts, strict=True):
             tracks[batch.track] = replace(tracks[batch.track], source_index=part.table.source_index)
@@ -150,52 +149,42 @@ class Dataset(Catalogue):
             bindings=tuple(binding for binding in bindings if binding.labels),
         )._packed()
 
-    def appended(
-        self, data: Any, x: Any = None, *, by: By = None, rate: Rate = None, start: Start = None
-    ) -> "Dataset":
+    def appended(self, data: Any, options: IntakeOptions = AS_BEFORE) -> "Dataset":
         """The dataset with more rows, matched by column name or by tag. A series that they lack gets a gap.
 
         `by` and `rate` are remembered from the first rows. Rows for a source's series go to the source.
         """
-        if (binding := self._binding_for(data, by)) is not None:
-            given = {"by": by, "rate": rate, "start": start}
-            options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
-            binding.source.append(self._as_rows(data), x, **options)
+        if (binding := self._binding_for(data, options)) is not None:
+            binding.source._append(self._as_rows(data), options)
             return self.refreshed()
-        starts_tags = by not in (None, False) and self.split is None
+        starts_tags = options.by not in (None, False) and self.split is None
         before = self._separated() if starts_tags else self
-        dataset, batches = before.routed(data, x, by=by, rate=rate, start=start)
+        dataset, batches = before.routed(data, options)
         return dataset._filled(batches, copying=True)  # a stream often fills the same buffer again
 
-    def routed(
-        self, data: Any, x: Any = None, *, by: By = None, rate: Rate = None, start: Start = None
-    ) -> "tuple[Dataset, list[Batch]]":
+    def routed(self, data: Any, given: IntakeOptions) -> "tuple[Dataset, list[Batch]]":
         """`appended`, except that the new samples are returned beside the dataset, for the caller to keep."""
         own = self._own_series()
-        reading = replace(self.reading, x=x, y=None, by=by, rate=rate, start=start)
         is_first = not own and self.split is None
-        if is_first:
-            given = {"x": x, "by": by, "rate": rate, "start": start}
-            options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
-            reading = replace(self.reading, **options)
+        options = self.options.for_first_rows(given) if is_first else self.options.for_later_rows(given)
 
         def route(router: Router[Dataset]) -> None:
-            tables, y = open_tables(self._as_rows(data if x is not None else self._apart(data)), reading)
+            tables, y = open_tables(self._as_rows(self._apart(data) if given.x is None else data), options)
             tables = [table for table in tables if table.length]
             if is_first and tables:
-                router.add(take_in(tables, replace(reading, y=y, first_look=False)), reading)
+                router.add(take_in(tables, replace(options, y=y, first_look=False)), options)
             if len(tables) > 1:  # of a file, some of whose channels were chosen
                 tables = [
                     table for table in tables if any(self.has(c.label) for c in table.columns)
                 ] or tables
             for table in () if is_first else tables:
-                if is_long(table, self.split, reading):
-                    router.extend_tags(table, reading)
+                if is_long(table, self.split, options):
+                    router.extend_tags(table, options)
                 else:
                     ignored = self.unused | self._borrowed()
-                    router.extend(table, find_series(own, table, self), reading, ignored)
+                    router.extend(table, find_series(own, table, self), options, ignored)
 
-        dataset, batches = self._routed(route, reading)
+        dataset, batches = self._routed(route, options)
         return (dataset, batches) if batches else (self, [])
 
     def refreshed(self, *, again: bool = False) -> "Dataset":
@@ -237,7 +226,7 @@ class Dataset(Catalogue):
         tracks = [self.find(name).track for name in data if self.has(name)]
         return tables if len(set(tracks)) == len(tracks) and len(tracks) in (0, len(data)) else data
 
-    def _binding_for(self, data: Any, by: By) -> Binding | None:
+    def _binding_for(self, data: Any, options: IntakeOptions) -> Binding | None:
         """The binding whose source new rows belong to, if any."""
         bindings = [binding for binding in self.bindings if not binding.borrowed]
         if not bindings:
@@ -247,10 +236,10 @@ class Dataset(Catalogue):
             return bindings[0]
         with gathered():
             table = tables_of(self._as_rows(data))[0]
-        if not table.length or is_long(table, self.split, Reading()):
+        if not table.length or is_long(table, self.split, IntakeOptions()):
             return None
         for binding in bindings:
-            if is_long(table, binding.held.split, Reading(by=by)):
+            if is_long(table, binding.held.split, options):
                 return binding
         labels = {series.label for series in find_series(own, table, self)}
         bound = [binding for binding in bindings if not labels.isdisjoint(binding.labels)]
@@ -258,15 +247,15 @@ class Dataset(Catalogue):
             raise ValueError("Append a store's series in one call, and other series in another.")
         return bound[0] if bound else None
 
-    def _remembering(self, reading: Reading) -> "Dataset":
-        """The dataset with the reading of its first series, less what held for their rows alone."""
-        return self if self.series else replace(self, reading=replace(reading, x=None, y=None))
+    def _remembering(self, options: IntakeOptions) -> "Dataset":
+        """The dataset with the options of its first series, less what held for their rows alone."""
+        return self if self.series else replace(self, options=replace(options, x=None, y=None))
 
     def _routed(
-        self, route: "Callable[[Router[Dataset]], None]", reading: Reading
+        self, route: "Callable[[Router[Dataset]], None]", options: IntakeOptions
     ) -> "tuple[Dataset, list[Batch]]":
         """What `route` makes of the dataset. Notes that the user has not had yet are announced."""
-        router = Router(self._remembering(reading) if self.split is None else self)
+        router = Router(self._remembering(options) if self.split is None else self)
         with gathered() as notes:
             route(router)
             for column in (column for batch in router.batches for column in batch.columns):

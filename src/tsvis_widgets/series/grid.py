@@ -15,7 +15,7 @@ from ..data.axis import INT64_MAX
 from ..data.column import Rows
 from ..data.notes import Note, gathered
 from ..data.regular import take
-from ..intake import Intake, Part, Reading, take_in
+from ..intake import Intake, IntakeOptions, Part, take_in
 from .catalogue import Catalogue, Series
 from .dataset import Dataset
 from .run import Run
@@ -117,18 +117,18 @@ def on_grid(data: Catalogue, series: Sequence[Series] | None = None, *, after: G
     return grid
 
 
-def aligned(data: Any, reading: Reading, wanted: Collection[str] = ()) -> Intake:
+def aligned(data: Any, options: IntakeOptions, wanted: Collection[str] = ()) -> Intake:
     """`take_in`, with exactly one part: if the series have several x, they are put `on_grid`.
 
     If some of them have labels that are `wanted`, the grid is of those alone.
     """
-    intake = take_in(data, reading)
+    intake = take_in(data, options)
     if len(intake.parts) == 1:
         return intake
     if not intake.parts:
         raise ValueError("The data has no rows. Give it at least one.")
     with gathered() as notes:
-        dataset = Dataset().taking(intake, reading)
+        dataset = Dataset().taking(intake, options)
         grid = on_grid(dataset, [own for own in dataset.series if own.label in wanted] or None)
     unused = frozenset[str]().union(*(part.unused for part in intake.parts))
     source = intake.parts[0].timeline.column

@@ -13,7 +13,7 @@ from ..data import Column, Coordinates, Table, Timeline
 from ..data.column import BOOLEAN
 from ..data.matching import refuse_strangers
 from ..data.notes import announce
-from ..intake import Intake, Part, Reading, Split
+from ..intake import Intake, IntakeOptions, Part, Split
 from ..intake.choice import as_series
 from ..intake.long.detection import doubt_about
 from ..intake.long.names import names_tag
@@ -64,37 +64,37 @@ class Router(Generic[C]):
             before, tracks=tracks, series=series, unused=unused, split=split, received=self._received
         )
 
-    def add(self, intake: Intake, reading: Reading) -> None:
+    def add(self, intake: Intake, options: IntakeOptions) -> None:
         """Take parts as new series."""
         announce(intake.notes)
         self._before.check_room(sum(len(part.columns) for part in intake.parts))
         columns = [column for part in intake.parts for column in part.columns]
         has_numbers = any(column.kind != "other" and not _is_extra(column) for column in columns)
-        implies = has_numbers and reading.states and reading.y is None and intake.split is None
+        implies = has_numbers and options.states and options.y is None and intake.split is None
         for part in intake.parts:
             self._add_part(part, 0, implies)
         if intake.split is not None:
             self._split, self._received = intake.split, intake.length
 
     def extend(
-        self, table: Table, found: dict[Series, Column], reading: Reading, ignored: frozenset[str]
+        self, table: Table, found: dict[Series, Column], options: IntakeOptions, ignored: frozenset[str]
     ) -> None:
         """Take a table's rows for the series that were `found` in it. Others on their tracks get a gap."""
         before = self._before
         used: list[Column | None] = [*found.values()]
         for index in sorted({series.track for series in found}):
             track = self._tracks[index]
-            timeline = timeline_after(track, table, reading)
+            timeline = timeline_after(track, table, options)
             used += [timeline.column, *timeline.helpers]
             rows = range(track.received, track.received + table.length)
             self._extend_track(index, timeline, found, rows)
         refuse_strangers(table, used, ignored, before.labels, before.owner)
 
-    def extend_tags(self, table: Table, reading: Reading) -> None:
+    def extend_tags(self, table: Table, options: IntakeOptions) -> None:
         """Take the rows of a long table. A tag that is new becomes a series."""
         split = self._split
-        by = tag_columns(table, list(split.by) if split and reading.by is None else reading.by)
-        whole = _with_remembered_rate(reading, self._before.reading)
+        by = tag_columns(table, list(split.by) if split and options.by is None else options.by)
+        whole = _with_remembered_rate(options, self._before.options)
         if split and whole.x is None and whole.rate is None and whole.start is None:
             timeline = find_again(table, split.x, split.x_helpers, self._before.axis)
         else:
@@ -104,7 +104,7 @@ class Router(Generic[C]):
             timeline = replace(timeline, coordinates=_shifted(timeline.coordinates, self._received))
         others = [c for c in table.columns if not timeline.uses(c) and not any(c is own for own in by)]
         if split is None:
-            self._split = split = Split.of(by, choose_values(others, by, reading.chooser), timeline)
+            self._split = split = Split.of(by, choose_values(others, by, options.chooser), timeline)
             self._unused |= {column.label for column in others}
         values = [column for column in others if column.label in split.values]
         if not values:
@@ -114,7 +114,7 @@ class Router(Generic[C]):
         removed = self._unused - {column.label for column in table.columns}
         for tag in split_rows(table, by, values, split.values):
             own = None if whole.rate is not None else timeline.take(tag.rows)
-            new = self._extend_tag(tag, own, reading)
+            new = self._extend_tag(tag, own, options)
             new = [
                 c for c in new if (c.label not in removed if split.only is None else c.label in split.only)
             ]
@@ -122,7 +122,7 @@ class Router(Generic[C]):
                 self._add_part(part, self._received, implies=False)
         self._received += table.length
 
-    def _extend_tag(self, tag: Tag, timeline: Timeline | None, reading: Reading) -> list[Column]:
+    def _extend_tag(self, tag: Tag, timeline: Timeline | None, options: IntakeOptions) -> list[Column]:
         """Take a tag's rows for the series that it has, and return its other columns.
 
         Without a timeline, the rows go on at a rate.
@@ -134,7 +134,7 @@ class Router(Generic[C]):
         for index in sorted({series.track for series in found}):
             track = self._tracks[index]
             own = (
-                track.checked(timeline) if timeline else timeline_after(track, Table([], len(rows)), reading)
+                track.checked(timeline) if timeline else timeline_after(track, Table([], len(rows)), options)
             )
             self._extend_track(index, own, found, rows)
         others = [column for column in tag.columns if not before.has(column.label)]
@@ -170,7 +170,7 @@ class Router(Generic[C]):
         if series.blank:
             if is_blank(column):
                 return None
-            shown = as_series(column, self._before.reading)
+            shown = as_series(column, self._before.options)
             if shown is None and series.implied:
                 return None
             column = shown or column
@@ -188,15 +188,15 @@ class Router(Generic[C]):
         if changed != series:
             self._changed[series.label] = changed
             has_tags = changed.implied and len(changed.states or ()) > 1 >= len(series.states or ())
-            if has_tags and names_tag(series.name) and self._before.reading.by is None:
+            if has_tags and names_tag(series.name) and self._before.options.by is None:
                 announce([doubt_about(series.name, (series.label,))])
         return column
 
 
-def is_long(table: Table, split: Split | None, reading: Reading) -> bool:
+def is_long(table: Table, split: Split | None, options: IntakeOptions) -> bool:
     """Whether new rows are to be divided by tag."""
-    if reading.by is not None:
-        return reading.by is not False
+    if options.by is not None:
+        return options.by is not False
     index = table.index.name if isinstance(table.index, Column) else None
     return split is not None and all(table.matches(name) or name == index for name in split.by)
 
@@ -209,11 +209,11 @@ def find_series(series: Sequence[Series], table: Table, catalogue: Catalogue) ->
     return match_series(series, table, catalogue.owner)
 
 
-def _with_remembered_rate(reading: Reading, remembered: Reading) -> Reading:
-    if reading.x is not None or reading.rate is not None or remembered.rate is None:
-        return reading
+def _with_remembered_rate(options: IntakeOptions, remembered: IntakeOptions) -> IntakeOptions:
+    if options.x is not None or options.rate is not None or remembered.rate is None:
+        return options
     return replace(
-        reading, rate=remembered.rate, start=remembered.start if reading.start is None else reading.start
+        options, rate=remembered.rate, start=remembered.start if options.start is None else options.start
     )
 
 

@@ -3,7 +3,7 @@
 import threading
 from typing import Any
 
-from ..intake import By, Rate, Start
+from ..intake import IntakeOptions
 from .dataset import Dataset, Source
 
 
@@ -14,11 +14,9 @@ class SharedData(Source):
         self.data = data
         self._appending = threading.Lock()
 
-    def append(
-        self, data: Any, x: Any = None, *, by: By = None, rate: Rate = None, start: Start = None
-    ) -> None:
+    def _append(self, data: Any, options: IntakeOptions) -> None:
         with self._appending:
-            self.data = self.data.appended(data, x, by=by, rate=rate, start=start)
+            self.data = self.data.appended(data, options)
 
     def _as_dataset(self) -> Dataset:
         return self.data

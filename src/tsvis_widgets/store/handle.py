@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 import filelock
 
-from ..intake import Reading
+from ..intake import IntakeOptions
 from ..series.dataset import Dataset, Derived
 from .files import damage, derived, system
 from .files.folder import DRAFT, LOCK, Folder
@@ -62,15 +62,15 @@ class Handle:
     def verify(self) -> None:
         self.use(lambda state: damage.check(self.folder, state.layout, state.segments, thorough=True))
 
-    def create(self, data: Any, reading: Reading, overwrite: bool) -> None:
+    def create(self, data: Any, options: IntakeOptions, overwrite: bool) -> None:
         with self._new_folder(overwrite), self.lock(), writer.changing(self.folder):
             if not overwrite and self.folder.has_manifest():  # another process was quicker
                 raise FileExistsError(f"There is already a store in {self.folder.root}.")
-            self._commit(writer.created(self.folder, data, reading))
+            self._commit(writer.created(self.folder, data, options))
             derived.discard_all(self.folder.root)
 
-    def append(self, data: Any, reading: Reading) -> None:
-        self._change(lambda folder, manifest: writer.appended(folder, manifest, data, reading))
+    def append(self, data: Any, options: IntakeOptions) -> None:
+        self._change(lambda folder, manifest: writer.appended(folder, manifest, data, options))
 
     def rebuild(self) -> None:
         self._change(writer.rebuilt)

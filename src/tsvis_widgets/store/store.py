@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,7 @@ from ..data.aliases import By, Data, FilePath, Names, Position, Rate, Start, X
 from ..data.checks import one_spelling
 from ..data.table import TableSource
 from ..extras import require
-from ..intake import Reading
+from ..intake import IntakeOptions
 from ..series.dataset import Dataset, Derived, Source
 
 if TYPE_CHECKING:
@@ -121,8 +122,8 @@ class SeriesStore(Source, TableSource):
         store = cls(path)
         if data is None:
             raise TypeError("A store needs data to name its columns. Pass a frame, which may be empty.")
-        reading = Reading(x, one_spelling(y=y, columns=columns), by, rate, start, states=True)
-        store._handle.create(data, reading, overwrite)
+        options = IntakeOptions(x, one_spelling(y=y, columns=columns), by, rate, start, states=True)
+        store._handle.create(data, options, overwrite)
         return store
 
     @classmethod
@@ -250,7 +251,7 @@ class SeriesStore(Source, TableSource):
         >>> store.read()["heat"].tolist()
         [900.0, 925.0, 940.0]
         """
-        self._handle.append(data, Reading(x, None, by, rate, start, states=True))
+        self._append(data, IntakeOptions(x, by=by, rate=rate, start=start))
 
     def read(
         self, start: Position | None = None, end: Position | None = None, columns: Names = None
@@ -335,6 +336,9 @@ class SeriesStore(Source, TableSource):
         """
         with self._handle.lock():
             yield
+
+    def _append(self, data: Any, options: IntakeOptions) -> None:
+        self._handle.append(data, replace(options, states=True))
 
     def _as_dataset(self) -> Dataset:
         return self._handle.dataset()

@@ -6,7 +6,7 @@ from typing import Literal
 from ..data import whole_number
 from ..data.aliases import By, Data, Length, Name, Names, Position, Range, Rate, Start, X
 from ..data.checks import one_spelling
-from ..intake import Reading
+from ..intake import IntakeOptions
 from ..wire import given_traits
 from ..wire.live_dataset import parse_length
 from ..wire.port import Port
@@ -252,6 +252,6 @@ class PixelVideo(VideoResults):
         return VideoPort(self)
 
 
-def _reading(x: X, channels: Names, columns: Names, by: By, rate: Rate, start: Start) -> Reading:
+def _reading(x: X, channels: Names, columns: Names, by: By, rate: Rate, start: Start) -> IntakeOptions:
     y = one_spelling(channels=channels, columns=columns)
-    return Reading(x, y, by, rate, start, chooser="channels", first_look=True)
+    return IntakeOptions(x, y, by, rate, start, chooser="channels", first_look=True)

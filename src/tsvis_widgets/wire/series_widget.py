@@ -6,6 +6,7 @@ from typing import Any
 import traitlets
 
 from ..data.aliases import By, Data, Rate, Start, X
+from ..intake import IntakeOptions
 from ..series.dataset import Dataset
 from .changes import weakly
 from .live_dataset import LiveDataset, parse_length
@@ -58,7 +59,9 @@ class SeriesWidget(StreamWidget):
         >>> chart.extent
         (0, 2)
         """
-        self._dataset.update(lambda held: held.appended(data, x, by=by, rate=rate, start=start), grown=True)
+        self._dataset.update(
+            lambda held: held.appended(data, IntakeOptions(x, by=by, rate=rate, start=start)), grown=True
+        )
 
     def close(self) -> None:
         self._dataset.close()

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.series.analysis import twins
-from tsvis_widgets.intake import Reading
+from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.series.analysis.cycles import QUANTILES, Cycles
 from tsvis_widgets.series.analysis.intervals import Intervals
 from tsvis_widgets.series.analysis.periods import periods
@@ -13,7 +13,7 @@ from tsvis_widgets.series.dataset import Dataset
 
 
 def cut(index, period):
-    data = Dataset().added(pd.DataFrame({"y": np.arange(float(len(index)))}, index), Reading())
+    data = Dataset().added(pd.DataFrame({"y": np.arange(float(len(index)))}, index), IntakeOptions())
     return periods(twins.ordered(data), period, data.axis).frame()
 
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.series.analysis.ordered import Ordered
 from tsvis_widgets.series.dataset import Dataset
 
@@ -16,7 +17,7 @@ def in_runs(x, y, seed):
     arrival = np.concatenate([np.flatnonzero(~late), np.flatnonzero(late)])
     data, cuts = Dataset(), [int(0.7 * len(x)), int(0.93 * len(x)), len(x) - late.sum()]
     for part in np.split(arrival, sorted(cuts[: seed % 4])):
-        data = data.appended({"x": x[part], "y": y[part]}, "x")
+        data = data.appended({"x": x[part], "y": y[part]}, IntakeOptions("x"))
     order = arrival[np.argsort(x[arrival], kind="stable")]
     return data, x[order], y[order]
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...data import Span
 from ...data.aliases import Length, Name
-from ...intake import Reading
+from ...intake import IntakeOptions
 from ...series.analysis.cycles import Cycles, Profile
 from ...series.analysis.periods import check_cycle_count, periods
 from ...series.analysis.tables import as_frame, parse_intervals
@@ -164,7 +164,7 @@ class Comparing(Labelling):
         earlier, origin.profile = origin.profile, overlay.profile(view)
         if origin.profile is not earlier and self._data is origin.data:
             quantiles = overlay.quantiles(origin.profile)
-            origin.data = Dataset(most=self._data.most).added(quantiles, Reading(by=False))
+            origin.data = Dataset(most=self._data.most).added(quantiles, IntakeOptions(by=False))
             self._dataset.update(lambda _: origin.data)
 
     def _listings(self) -> dict[str, Listing]:

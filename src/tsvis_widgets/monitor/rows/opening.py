@@ -14,7 +14,7 @@ from ...data import Axis, Span
 from ...data.aliases import Range
 from ...data.matching import as_rows, match_columns
 from ...data.notes import Note, announce
-from ...intake import Reading
+from ...intake import IntakeOptions
 from ...intake.codes import note_likely_codes
 from ...intake.long.detection import find_tags
 from ...intake.tables import apart, open_tables
@@ -47,14 +47,14 @@ class RowChoice:
         return None
 
 
-def open_normal(data: object, reading: Reading, choice: RowChoice) -> OrderedRows:
-    """The features are those that `reading.y` names, or else all numeric columns except x."""
-    if (dataset := _dataset_of(data, reading)) is not None:
+def open_normal(data: object, options: IntakeOptions, choice: RowChoice) -> OrderedRows:
+    """The features are those that `options.y` names, or else all numeric columns except x."""
+    if (dataset := _dataset_of(data, options)) is not None:
         numeric = [own for own in dataset.series if not own.is_text]
         if not numeric:
             raise ValueError("The data has no series of numbers, and a monitor can watch no others.")
-        return _of_dataset(dataset, select_series(numeric, reading.y), choice)
-    intake = aligned(data, reading)
+        return _of_dataset(dataset, select_series(numeric, options.y), choice)
+    intake = aligned(data, options)
     announce(intake.notes)
     (part,) = intake.parts
     note_likely_codes(data, part.columns)
@@ -62,23 +62,23 @@ def open_normal(data: object, reading: Reading, choice: RowChoice) -> OrderedRow
 
 
 def open_new(
-    data: object, reading: Reading, choice: RowChoice, labels: Sequence[str], x: KnownX
+    data: object, options: IntakeOptions, choice: RowChoice, labels: Sequence[str], x: KnownX
 ) -> OrderedRows:
     """Every label needs a column. Other columns are ignored. x is looked for where it was before."""
-    if (dataset := _dataset_of(data, reading)) is not None:
+    if (dataset := _dataset_of(data, options)) is not None:
         _require(labels, dataset.labels)
         by_label = {own.label: own for own in dataset.series}
         return _of_dataset(dataset, [by_label[label] for label in labels], choice)
     data = as_rows(data, labels)
     picks = list(labels) if isinstance(data, str | os.PathLike) else None  # a file may hold several tables
-    tables = open_tables(apart(data), replace(reading, y=picks)).tables
-    if len(tables) == 1 and reading.x is None and reading.rate is None and tables[0].timeline is None:
+    tables = open_tables(apart(data), replace(options, y=picks)).tables
+    if len(tables) == 1 and options.x is None and options.rate is None and tables[0].timeline is None:
         table = copy(tables[0])
         timeline = find_again(table, x.name, x.helpers, Axis("time" if x.kind == "time" else "number"))
-        if reading.by is None and not match_columns(labels, table):
-            reading = replace(reading, by=[own.name for own in find_tags(table, timeline, [])] or None)
+        if options.by is None and not match_columns(labels, table):
+            options = replace(options, by=[own.name for own in find_tags(table, timeline, [])] or None)
         table.timeline, tables = timeline, [table]
-    (part,) = aligned(tables, reading, set(labels)).parts
+    (part,) = aligned(tables, options, set(labels)).parts
     found = match_columns(labels, part.table) | {
         own.label: own for own in part.columns if own.label in labels
     }
@@ -89,12 +89,12 @@ def open_new(
     return TableRows(data, part.table, part.timeline, columns, choice.keys(part.timeline.axis))
 
 
-def _dataset_of(data: object, reading: Reading) -> Dataset | None:
+def _dataset_of(data: object, options: IntakeOptions) -> Dataset | None:
     dataset = data._as_dataset() if isinstance(data, Source) else data
     if not isinstance(dataset, Dataset):
         return None
     names = [None, *(track.x_name for track in dataset.tracks)]
-    if reading.rate is not None or not (isinstance(reading.x, Hashable) and reading.x in names):
+    if options.rate is not None or not (isinstance(options.x, Hashable) and options.x in names):
         raise ValueError("A store's x was chosen when it was created. Leave x and rate out.")
     return dataset
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...data import Floats
 from ...data.arrays import Mask, Reals
-from ...intake import Reading
+from ...intake import IntakeOptions
 from ..model.median import trailing_median
 from ..model.model import Model
 from ..rows.opening import RowChoice, open_new
@@ -43,8 +43,8 @@ class Scorer:
     def smoothing(self) -> int:
         return int(self.model.limits.shape[1])
 
-    def open(self, data: object, reading: Reading, choice: RowChoice) -> OrderedRows:
-        return open_new(data, reading, choice, self.labels, self.x)
+    def open(self, data: object, options: IntakeOptions, choice: RowChoice) -> OrderedRows:
+        return open_new(data, options, choice, self.labels, self.x)
 
     def score(self, rows: OrderedRows, block: Block, tail: Tail) -> tuple[Reals, Tail]:
         """T² and Q as two rows, and the tail that the block leaves."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...data.aliases import By, Data, Range, Rate, Start, X
 from ...data.arrays import Reals
-from ...intake import Reading
+from ...intake import IntakeOptions
 from ...series.dataset import Dataset
 from ..rows.opening import RowChoice
 from ..rows.ordered import Block, OrderedRows
@@ -88,7 +88,7 @@ class MonitorStream:
         >>> stream.score([0, 9, 0]).alarm.tolist()
         [True]
         """
-        rows = self._scorer.open(data, Reading(x, None, by, rate, start), RowChoice())
+        rows = self._scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start), RowChoice())
         statistics = np.empty((2, rows.length))
         count_on = not rows.has_own_x or (rate is not None and start is None)
         for block, own in self._scan(rows, count_on=count_on):
@@ -122,7 +122,9 @@ class MonitorStream:
         >>> [len(scores) for scores in stream.catch_up(rows)]
         [10]
         """
-        rows, unsettled = self._scorer.open(source, Reading(), RowChoice(x_range, self._tail.end)).parted()
+        rows, unsettled = self._scorer.open(
+            source, IntakeOptions(), RowChoice(x_range, self._tail.end)
+        ).parted()
         for block, statistics in self._scan(rows, repeated=self._at_end):
             if block.x is not None:
                 yield self._scorer.frame(statistics, rows.axis.values(block.x).rename(rows.x_name))

@@ -9,7 +9,7 @@ import pandas as pd
 from ...data import Axis, Table, Timeline
 from ...data.aliases import By
 from ...data.notes import Note, announce, gathered
-from ...intake import Reading, find_timeline, take_in
+from ...intake import IntakeOptions, find_timeline, take_in
 from ...intake.long.detection import doubt_about, find_tags, value_columns
 from ...series.catalogue import Catalogue, Series
 from ...series.grid import Grid, on_grid
@@ -44,7 +44,7 @@ class LongTables:
 
     def widen(self, rows: object) -> tuple[pd.DataFrame, "LongTables"]:
         """A record for each x of the grid that the rows add or change, and the state that they leave."""
-        intake, tracks = take_in(rows, Reading(by=self.by, chooser="features")), dict(self.recent)
+        intake, tracks = take_in(rows, IntakeOptions(by=self.by, chooser="features")), dict(self.recent)
         if not intake.parts:
             return pd.DataFrame(), self
         for part in intake.parts:

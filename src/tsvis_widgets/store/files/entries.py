@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...data import Axis, Regular
 from ...data.rates import exact, regular_timeline
-from ...intake import Reading, Split
+from ...intake import IntakeOptions, Split
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
 from ...series.track import Track
@@ -29,7 +29,7 @@ def describe_layout(layout: Layout) -> Entry:
         "ignored": sorted(catalogue.unused),
         "received": layout.received,
         "split": _describe_split(catalogue),
-        "rate": _describe_rate(catalogue.reading, axis),
+        "rate": _describe_rate(catalogue.options, axis),
         "tracks": [_describe_track(own, layout.tags.get(n)) for n, own in enumerate(catalogue.tracks)],
         "series": [_describe_series(own) for own in catalogue.series],
     }
@@ -41,16 +41,16 @@ def parse_layout(entry: Entry, stored: Mapping[int, int]) -> Layout:
     zone = None if x["zone"] is None else pd.DatetimeTZDtype(tz=x["zone"]).tz
     axis = Axis(x["kind"], x["unit"] or "ns", zone)
     split = _parse_split(entry["split"]) if entry["split"] else None
-    reading = Reading(by=False if entry["split"] is False else None, states=True)
+    options = IntakeOptions(by=False if entry["split"] is False else None, states=True)
     if rate := entry["rate"]:
         start = axis.value(Fraction(rate["origin"])) if axis.temporal else None
-        reading = replace(reading, rate=Fraction(rate["per_second"]), start=start)
+        options = replace(options, rate=Fraction(rate["per_second"]), start=start)
     catalogue = Dataset(
         tracks=tuple(_parse_track(own, axis, stored.get(n, 0)) for n, own in enumerate(tracks)),
         series=tuple(map(_parse_series, entry["series"])),
         unused=frozenset(entry["ignored"]),
         owner=STORE,
-        reading=reading,
+        options=options,
         split=split,
         received=entry["received"] if split else 0,
     )
@@ -119,7 +119,7 @@ def _parse_series(entry: Entry) -> Series:
 
 def _describe_split(catalogue: Dataset) -> Entry | bool | None:
     if (split := catalogue.split) is None:
-        return False if catalogue.reading.by is False else None
+        return False if catalogue.options.by is False else None
     entry = {"by": _storable(split.by), "values": split.values, "only": split.only, "x": _storable(split.x)}
     return entry | {"x_helpers": _storable(split.x_helpers)} if split.x_helpers else entry
 
@@ -135,11 +135,11 @@ def _helpers(entry: Entry) -> tuple[Hashable, ...]:
     return tuple(map(_name, entry.get("x_helpers", ())))
 
 
-def _describe_rate(reading: Reading, axis: Axis) -> Entry | None:
-    if reading.rate is None:
+def _describe_rate(options: IntakeOptions, axis: Axis) -> Entry | None:
+    if options.rate is None:
         return None
-    origin = regular_timeline(1, Fraction(1), reading.start, axis).coordinates[0]
-    return {"per_second": str(exact(reading.rate)), "origin": origin}
+    origin = regular_timeline(1, Fraction(1), options.start, axis).coordinates[0]
+    return {"per_second": str(exact(options.rate)), "origin": origin}
 
 
 def _storable(name: Hashable) -> Hashable:

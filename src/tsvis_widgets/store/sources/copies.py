@@ -6,7 +6,7 @@ from typing import Protocol, runtime_checkable
 
 import pandas as pd
 
-from ...intake import Reading
+from ...intake import IntakeOptions
 from ..reading.frames import read_frame, wide_frame
 from ..reading.long_frames import columns_of_tags, columns_of_values, long_frame
 from ..reading.state import StoreState, Stretch
@@ -20,13 +20,13 @@ class Stored(Protocol):
     def _latest(self) -> StoreState: ...
 
 
-def reading_for(state: StoreState, reading: Reading) -> Reading:
-    """The reading under which the `frames` give the same series again."""
+def options_for(state: StoreState, options: IntakeOptions) -> IntakeOptions:
+    """The options under which the `frames` give the same series again."""
     layout = state.layout
     if layout.is_wide:
-        return reading if reading.by is not None else replace(reading, by=False)
-    y = columns_of_values(layout) if reading.y is None else reading.y
-    return replace(reading, y=y, by=columns_of_tags(layout))
+        return options if options.by is not None else replace(options, by=False)
+    y = columns_of_values(layout) if options.y is None else options.y
+    return replace(options, y=y, by=columns_of_tags(layout))
 
 
 def frames(state: StoreState) -> Iterator[pd.DataFrame]:

@@ -4,14 +4,14 @@ from collections.abc import Callable, Hashable, Iterator
 
 from ...data import Column, Table
 from ...data.notes import gathered
-from ...intake import Reading, find_timeline
+from ...intake import IntakeOptions, find_timeline
 from ...intake.long.detection import find_tags, value_columns
 from ...intake.long.names import names_tag
 from ...intake.states import used_labels
 
 
 def late_tags(
-    first: Table, reading: Reading, again: Callable[[], Iterator[list[Table]]]
+    first: Table, options: IntakeOptions, again: Callable[[], Iterator[list[Table]]]
 ) -> list[Hashable] | None:
     """All the columns of tags, if any varies only after the `first` block. `again` reads all blocks."""
     if not value_columns(first.columns):
@@ -33,7 +33,7 @@ def late_tags(
                 break
         if not varying:
             return None
-        by = reading.by or [column.name for column in find_tags(first, find_timeline(first, reading.x), [])]
+        by = options.by or [column.name for column in find_tags(first, find_timeline(first, options.x), [])]
     assert isinstance(by, list)
     return [*by, *(name for name in constant if name in varying and name not in by)]
 

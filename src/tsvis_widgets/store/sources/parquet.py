@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 from ...data import Table
 from ...data.frames import table_of
 from ...data.notes import gathered
-from ...intake import Reading, find_timeline
+from ...intake import IntakeOptions, find_timeline
 from ...intake.long.detection import find_tags
 from .batches import BLOCK_VALUES, table_of_arrow
 from .partitions import Partitions
@@ -28,25 +28,25 @@ LOGGED_TABLES = {
 
 
 class ParquetFiles:
-    def __init__(self, root: Path, paths: list[Path], reading: Reading) -> None:
-        self._paths, self._reading = paths, reading
+    def __init__(self, root: Path, paths: list[Path], options: IntakeOptions) -> None:
+        self._paths, self._options = paths, options
         self._partitions = Partitions(root, paths)
         self.rows = sum(pq.read_metadata(path).num_rows for path in paths)
 
     @cached_property
     def by(self) -> list[Hashable] | None:
         """The partitions that tell series apart, and after them any columns of tags in the files."""
-        if self._reading.by is not None or not (keys := self._partitions.tags(self._reading.x)):
+        if self._options.by is not None or not (keys := self._partitions.tags(self._options.x)):
             return None
         first = next((table for table in self._tables([]) if table.length), None)
         with gathered():
-            own = find_tags(first, find_timeline(first, self._reading.x), []) if first else []
+            own = find_tags(first, find_timeline(first, self._options.x), []) if first else []
         return [*keys, *(column.name for column in own if column.name not in keys)]
 
     def tables(self) -> Iterator[Table]:
         """With a column for each partition that is named as x or as tags."""
-        by = self.by or self._reading.by
-        named = [*(by if isinstance(by, list | tuple) else [by]), self._reading.x]
+        by = self.by or self._options.by
+        named = [*(by if isinstance(by, list | tuple) else [by]), self._options.x]
         return self._tables([key for key in named if isinstance(key, str) and key in self._partitions.keys])
 
     def _tables(self, keys: list[str]) -> Iterator[Table]:
@@ -54,10 +54,10 @@ class ParquetFiles:
             yield from _read(path, {key: self._partitions.value(path, key) for key in keys})
 
 
-def files_at(path: Path, reading: Reading) -> ParquetFiles | None:
+def files_at(path: Path, options: IntakeOptions) -> ParquetFiles | None:
     """None if the path is for another reader."""
     if not path.is_dir():
-        return ParquetFiles(path.parent, [path], reading) if _is_parquet(path) else None
+        return ParquetFiles(path.parent, [path], options) if _is_parquet(path) else None
     files = [
         file
         for file in path.rglob("*")
@@ -68,7 +68,7 @@ def files_at(path: Path, reading: Reading) -> ParquetFiles | None:
     if not files:
         raise FileNotFoundError(f"There are no Parquet files (*.parquet) in {path}.")
     _refuse_logged_tables({folder for file in files for folder in _table_folders(path, file)})
-    return ParquetFiles(path, sorted(files, key=_natural), reading)
+    return ParquetFiles(path, sorted(files, key=_natural), options)
 
 
 def _is_parquet(path: Path) -> bool:

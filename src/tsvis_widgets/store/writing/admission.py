@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...data import Axis, Regular, Table
 from ...data.conversion import common_axis
 from ...data.notes import Note, announce, gathered
-from ...intake import Reading, find_timeline, take_in
+from ...intake import IntakeOptions, find_timeline, take_in
 from ...intake.parts import timeline_for
 from ...series.continuation import timeline_after
 from ...series.dataset import Dataset
@@ -20,21 +20,21 @@ from ...series.routing import Batch
 from ..files.layout import STORE, Layout
 
 
-def unsettled(reading: Reading) -> Layout:
+def unsettled(options: IntakeOptions) -> Layout:
     """The layout of a store that has seen no table yet, and will read its first one in this way."""
-    return Layout(Dataset(owner=STORE, reading=reading), Axis("integer"))
+    return Layout(Dataset(owner=STORE, options=options), Axis("integer"))
 
 
-def admit(layout: Layout, tables: list[Table], reading: Reading) -> tuple[Layout, list[Batch]]:
+def admit(layout: Layout, tables: list[Table], options: IntakeOptions) -> tuple[Layout, list[Batch]]:
     """The layout after these rows, and the rows by track. Each table has an x of its own."""
     before = layout.catalogue
     is_new = not before.series and before.split is None
     if not any(table.length for table in tables):
-        return _without_rows(before, tables, reading) if is_new else layout, []
-    if not is_new and not layout.received and _turns_out_long(before, tables, reading):
-        return admit(unsettled(replace(before.reading, x=before.tracks[0].x_name)), tables, reading)
-    x = _x_as_before(layout, tables[0], reading) if reading.x is None else reading.x
-    catalogue, batches = before.routed(tables, x, by=reading.by, rate=reading.rate, start=reading.start)
+        return _without_rows(before, tables, options) if is_new else layout, []
+    if not is_new and not layout.received and _turns_out_long(before, tables, options):
+        return admit(unsettled(replace(before.options, x=before.tracks[0].x_name)), tables, options)
+    x = _x_as_before(layout, tables[0], options) if options.x is None else options.x
+    catalogue, batches = before.routed(tables, replace(options, x=x))
     if before.split is None and catalogue.split is not None:
         _refuse_tags_of_wide_rows(before, batches)
     axis = layout.axis
@@ -56,13 +56,13 @@ def _refuse_tags_of_wide_rows(before: Dataset, batches: list[Batch]) -> None:
         )
 
 
-def _x_as_before(layout: Layout, table: Table, reading: Reading) -> NDArray[Any] | None:
+def _x_as_before(layout: Layout, table: Table, options: IntakeOptions) -> NDArray[Any] | None:
     """The new rows' index or numbers, if what would be taken for their x is not the store's.
 
     Release 0.1.0 kept epochs and parts of dates as series, and ignored the levels of a MultiIndex. Such a
     store must go on as it began.
     """
-    if not layout.received or not layout.is_wide or layout.axis.temporal or reading.rate is not None:
+    if not layout.received or not layout.is_wide or layout.axis.temporal or options.rate is not None:
         return None
     track = layout.catalogue.tracks[0]
     if not track.x_is_index:
@@ -76,22 +76,22 @@ def _x_as_before(layout: Layout, table: Table, reading: Reading) -> NDArray[Any]
         announce([Note("left out", text, (column.label,))])
     elif not layout.catalogue.has(column.label):
         return None
-    return timeline_after(track, Table([], table.length, table.index), reading).array()
+    return timeline_after(track, Table([], table.length, table.index), options).array()
 
 
-def _without_rows(catalogue: Dataset, tables: list[Table], reading: Reading) -> Layout:
-    return Layout(catalogue.taking(take_in(tables, reading), reading), timeline_for(tables[0], reading).axis)
+def _without_rows(catalogue: Dataset, tables: list[Table], options: IntakeOptions) -> Layout:
+    return Layout(catalogue.taking(take_in(tables, options), options), timeline_for(tables[0], options).axis)
 
 
-def _turns_out_long(catalogue: Dataset, tables: list[Table], reading: Reading) -> bool:
+def _turns_out_long(catalogue: Dataset, tables: list[Table], options: IntakeOptions) -> bool:
     """Whether the first rows of an empty store have tags, which its columns alone could not show."""
-    if catalogue.split or catalogue.unused or catalogue.reading.by is False or reading.by is False:
+    if catalogue.split or catalogue.unused or catalogue.options.by is False or options.by is False:
         return False
     x_name = catalogue.tracks[0].x_name
     if x_name is not None and not tables[0].matches(x_name):
         return False
     has_clock = isinstance(catalogue.tracks[0].upcoming, Regular)
-    first = Reading(None if has_clock else x_name, by=reading.by, states=True)
+    first = IntakeOptions(None if has_clock else x_name, by=options.by, states=True)
     return take_in(tables, first).split is not None
 
 

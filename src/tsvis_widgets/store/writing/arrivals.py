@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...data import Coordinates, Table, Timeline, written_out
 from ...data.conversion import common_axis
-from ...intake import Reading
+from ...intake import IntakeOptions
 from ...series.coordinates import join
 from ...series.routing import Batch
 from ...series.run import in_order
@@ -45,8 +45,8 @@ class Slice(NamedTuple):
 
 
 class Arrivals:
-    def __init__(self, folder: Folder, layout: Layout, reading: Reading) -> None:
-        self._folder, self._reading = folder, reading
+    def __init__(self, folder: Folder, layout: Layout, options: IntakeOptions) -> None:
+        self._folder, self._options = folder, options
         self._waiting: dict[int, list[Slice]] = {}
         self.layout = layout
         """With all that the rows so far have added to it."""
@@ -56,10 +56,10 @@ class Arrivals:
     def pieces(self, blocks: Iterable[list[Table]], advance: Callable[[float], None]) -> Iterator[Piece]:
         size = 0
         for tables in blocks:
-            self.layout, batches = admit(self.layout, tables, self._reading)
+            self.layout, batches = admit(self.layout, tables, self._options)
             if not batches:
                 continue
-            self._reading = replace(self._reading, start=None)  # later blocks go on from this one
+            self._options = replace(self._options, start=None)  # later blocks go on from this one
             row_shift = self.taken - min(int(batch.rows[0]) for batch in batches)
             for batch in batches:
                 for own in self._slices(batch, row_shift):

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...data.notes import Note, announce, gathered
 from ...extras import require
-from ...intake import Reading, tables_of
+from ...intake import IntakeOptions, tables_of
 from ...progress import progress
 from ..files.folder import Folder
 from ..files.layout import Layout
@@ -35,13 +35,13 @@ def is_dask(data: Any) -> bool:
     return module is not None and isinstance(data, module.DataFrame | module.Series)
 
 
-def extended(folder: Folder, manifest: Manifest, data: Any, reading: Reading) -> Manifest:
+def extended(folder: Folder, manifest: Manifest, data: Any, options: IntakeOptions) -> Manifest:
     """The manifest with the rows that a stream of the partitions would add."""
     dask = require("dask", "dask")
-    if np.ndim(reading.x) and not isinstance(reading.x, tuple):
+    if np.ndim(options.x) and not isinstance(options.x, tuple):
         raise TypeError("With a Dask DataFrame, x must be the name of a column or of the index.")
     with progress("Storing partitions", 2) as advance, folder.workshop() as workshop:
-        layout, parts = _pieces(dask, _Job(workshop, manifest.layout, reading), data.to_delayed())
+        layout, parts = _pieces(dask, _Job(workshop, manifest.layout, options), data.to_delayed())
         advance(1)
         size = max(sum(part.bytes for part in parts) / SEGMENTS, LEAST_BYTES)
         groups = segments.grouped(parts, lambda _: size)
@@ -61,20 +61,20 @@ class _Taken(NamedTuple):
 class _Job:
     """How to take in a partition, as an object that Dask does not look into."""
 
-    def __init__(self, folder: Folder, layout: Layout, reading: Reading) -> None:
-        self.folder, self.layout, self.reading = folder, layout, reading
+    def __init__(self, folder: Folder, layout: Layout, options: IntakeOptions) -> None:
+        self.folder, self.layout, self.options = folder, layout, options
 
     def after(self, partition: Any) -> "_Job":
         """The job for the partition that follows this one."""
         with gathered():
-            layout, batches = admit(self.layout, tables_of(partition), self.reading)
-        return _Job(self.folder, layout, replace(self.reading, start=None) if batches else self.reading)
+            layout, batches = admit(self.layout, tables_of(partition), self.options)
+        return _Job(self.folder, layout, replace(self.options, start=None) if batches else self.options)
 
     def take(self, partition: Any) -> _Taken:
         if not self.folder.root.is_dir():
             store = self.folder.root.parents[1]
             raise OSError(f"A worker cannot see {store}. Put the store on a shared file system.")
-        arrivals = Arrivals(self.folder, self.layout, self.reading)
+        arrivals = Arrivals(self.folder, self.layout, self.options)
         with gathered() as notes:
             pieces = list(arrivals.pieces([tables_of(partition)], lambda _: None))
         return _Taken(pieces, self.layout.received, arrivals.taken, notes)
@@ -97,7 +97,7 @@ class _Sealing:
 def _pieces(dask: Any, first: _Job, partitions: list[Any]) -> tuple[Layout, list[Piece]]:
     """The layout after all the partitions, and their rows as pieces."""
     after, take = dask.delayed(_Job.after), dask.delayed(_Job.take)
-    is_known = _is_settled(first.layout) and first.reading.rate is None and first.reading.by is None
+    is_known = _is_settled(first.layout) and first.options.rate is None and first.options.by is None
     second = first if is_known else after(first, partitions[0]).compute()
     is_settled = _is_settled(second.layout)
     if is_settled:

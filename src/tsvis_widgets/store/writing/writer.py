@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...intake import Reading
+from ...intake import IntakeOptions
 from ...progress import progress
 from ...series.catalogue import Catalogue
 from ...series.run import Run
@@ -40,11 +40,11 @@ def changing(folder: Folder) -> Iterator[None]:
         raise
 
 
-def created(folder: Folder, data: Any, reading: Reading) -> Manifest:
+def created(folder: Folder, data: Any, options: IntakeOptions) -> Manifest:
     if cluster.is_dask(data):
-        return cluster.extended(folder, Manifest(admission.unsettled(reading)), data, reading)
-    stream = streams.stream(data, reading, Catalogue())
-    empty = Manifest(admission.unsettled(stream.reading))
+        return cluster.extended(folder, Manifest(admission.unsettled(options)), data, options)
+    stream = streams.stream(data, options, Catalogue())
+    empty = Manifest(admission.unsettled(stream.options))
     manifest = _extended(folder, empty, stream)
     if manifest == empty:
         raise ValueError(
@@ -53,12 +53,12 @@ def created(folder: Folder, data: Any, reading: Reading) -> Manifest:
     return manifest
 
 
-def appended(folder: Folder, manifest: Manifest, data: Any, reading: Reading) -> Manifest:
+def appended(folder: Folder, manifest: Manifest, data: Any, options: IntakeOptions) -> Manifest:
     before = replace(manifest, layout=_knowing_its_end(manifest))
     if cluster.is_dask(data):
-        after = cluster.extended(folder, before, data, reading)
+        after = cluster.extended(folder, before, data, options)
     else:
-        after = _extended(folder, before, streams.stream(data, reading, manifest.layout.catalogue))
+        after = _extended(folder, before, streams.stream(data, options, manifest.layout.catalogue))
     return manifest if after == before else after
 
 
@@ -80,7 +80,7 @@ def rebuilt(folder: Folder, manifest: Manifest) -> Manifest:
 
 
 def _extended(folder: Folder, manifest: Manifest, stream: streams.Stream) -> Manifest:
-    arrivals = Arrivals(folder, manifest.layout, stream.reading)
+    arrivals = Arrivals(folder, manifest.layout, stream.options)
     with progress("Storing rows", stream.rows) as advance:
 
         def step(rows: float) -> None:

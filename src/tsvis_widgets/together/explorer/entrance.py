@@ -4,7 +4,7 @@ import os
 
 from ...data.aliases import By, Data, Names, Range, Rate, Start, X
 from ...data.checks import one_spelling
-from ...intake import Reading
+from ...intake import IntakeOptions
 from ...monitor import Monitor
 from .missing import Missing
 from .protocol import HEIGHT
@@ -59,7 +59,7 @@ def explore(
     """
     if normal is not None and monitor is not None:
         raise TypeError("normal fits a monitor of its own. Pass either that, or monitor.")
-    reading = Reading(x, one_spelling(y=y, columns=columns), by, rate, start, states=True)
+    options = IntakeOptions(x, one_spelling(y=y, columns=columns), by, rate, start, states=True)
     spelling = repr(os.fspath(data)) if isinstance(data, str | os.PathLike) else "data"
     traits = {"normal": normal, "monitor": monitor, "title": title, "height": height}
-    return Explorer(data, reading, spelling, missing, **{k: v for k, v in traits.items() if v is not None})
+    return Explorer(data, options, spelling, missing, **{k: v for k, v in traits.items() if v is not None})

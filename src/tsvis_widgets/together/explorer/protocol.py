@@ -8,7 +8,7 @@ import traitlets
 
 from ...data.aliases import Data
 from ...data.notes import Note, announce, gathered
-from ...intake import Reading, take_in
+from ...intake import IntakeOptions, take_in
 from ...monitor import Monitor
 from ...series import watcher
 from ...series.dataset import Dataset, Source
@@ -39,7 +39,9 @@ class ExplorerProtocol(CompositeWidget):
     _proposed: Watch | None = None
     """That of the last value of `normal` or `monitor`, which was checked by making it."""
 
-    def __init__(self, data: Data, reading: Reading, spelling: str, missing: Missing, **traits: Any) -> None:
+    def __init__(
+        self, data: Data, options: IntakeOptions, spelling: str, missing: Missing, **traits: Any
+    ) -> None:
         """`spelling` stands for the data in the Python that the page shows."""
         self._spelling = spelling
         self._follower = watcher.Follower(weakly(self._catch_up), self._changes.show_error)
@@ -47,8 +49,8 @@ class ExplorerProtocol(CompositeWidget):
         """The views are changed by these, and not under our lock, since they have observers of their own."""
         with gathered() as self._notes:
             is_source = isinstance(data, Source)
-            self._source = data if isinstance(data, Source) else MaskedData(_dataset_of(data, reading))
-            self._bound = Dataset().added(self._source, reading if is_source else Reading(states=True))
+            self._source = data if isinstance(data, Source) else MaskedData(_dataset_of(data, options))
+            self._bound = Dataset().added(self._source, options if is_source else IntakeOptions(states=True))
             if not len(self._bound):
                 raise ValueError("The data has no rows to explore. For a stream, start with its first rows.")
             if not is_source:
@@ -209,7 +211,7 @@ class ExplorerProtocol(CompositeWidget):
                 self._do(partial(watch.go_to, number, self._views))
 
 
-def _dataset_of(data: Data | None, reading: Reading) -> Dataset:
+def _dataset_of(data: Data | None, options: IntakeOptions) -> Dataset:
     if data is None:
         return Dataset()
-    return Dataset().taking(take_in(data, reading, one_year=True), reading)
+    return Dataset().taking(take_in(data, options, one_year=True), options)

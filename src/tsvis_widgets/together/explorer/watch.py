@@ -10,7 +10,7 @@ from ...data import Span
 from ...data.aliases import Range
 from ...data.notes import Note, gathered
 from ...data.table import unique_labels
-from ...intake import Reading
+from ...intake import IntakeOptions
 from ...monitor import Monitor
 from ...series import watcher
 from ...series.dataset import Dataset
@@ -47,7 +47,7 @@ class Watch:
         self.notes: list[Note] = []
         self._current: Alarm | None = None
         self._stream = monitor.stream()
-        self._scores = SharedData(Dataset().added(None, Reading()))
+        self._scores = SharedData(Dataset().added(None, IntakeOptions()))
         self.alarms = self._stream.alarms
         self.catch_up(data)
 
@@ -92,7 +92,7 @@ class Watch:
         for block in self._stream.catch_up(data):
             ratio = np.fmax(block["t2"] / block["t2_limit"], block["q"] / block["q_limit"])
             level = np.log10(ratio.clip(LEAST_SCORE, 1 / np.finfo(float).tiny)).astype(np.float32)
-            self._scores.append(level.to_frame(self.label), x=block.index)
+            self._scores._append(level.to_frame(self.label), IntakeOptions(block.index))
         self.alarms = self._stream.alarms
         watcher.announce(self._scores)
 

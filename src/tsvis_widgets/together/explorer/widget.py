@@ -7,6 +7,7 @@ import pandas as pd
 from ...chart import TimeSeriesChart
 from ...data.aliases import By, Data, Rate, Start, X
 from ...extras import require
+from ...intake import IntakeOptions
 from ...pca import StreamingPCA
 from ...series import watcher
 from ...video import PixelVideo
@@ -127,7 +128,7 @@ class Explorer(ExplorerProtocol):
         >>> len(view.pca.positions)
         600
         """
-        self._source.append(data, x, by=by, rate=rate, start=start)
+        self._source._append(data, IntakeOptions(x, by=by, rate=rate, start=start))
         watcher.announce(self._source)
 
     def snapshot(self, size: tuple[float, float] = (11, 7)) -> "Figure":

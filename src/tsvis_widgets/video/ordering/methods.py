@@ -9,7 +9,7 @@ import numpy as np
 from ...data import one_of, read_only, whole_number
 from ...data.aliases import By, Data, Name, Names, Rate, Start, X
 from ...data.checks import one_spelling
-from ...intake import Reading
+from ...intake import IntakeOptions
 from ...series.dataset import Source
 from ..recording import Recording
 from ..recording.channels import EMPTY, NO_ROWS, channels_of, dataset_of, recording_of
@@ -73,13 +73,13 @@ def order_channels(
     [['a', 'b'], ['ramp']]
     """
     whole_number("iterations", iterations, 2, 2001)
-    reading = Reading(
+    options = IntakeOptions(
         x, one_spelling(channels=channels, columns=columns), by, rate, start, chooser="channels"
     )
     if isinstance(data, Source):
-        dataset = dataset_of(data, reading)
+        dataset = dataset_of(data, options)
         return fit_tree(recording_of(dataset, channels_of(dataset)), method, iterations)
-    recording = TableRecording.of(data, reading)
+    recording = TableRecording.of(data, options)
     EMPTY.check_room(len(recording.labels))
     if not len(recording):
         raise ValueError(NO_ROWS)

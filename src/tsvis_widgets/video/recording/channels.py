@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...data.matching import Owner
-from ...intake import Reading
+from ...intake import IntakeOptions
 from ...progress import progress
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
@@ -33,10 +33,10 @@ class _Channels(Dataset):
 EMPTY = _Channels(owner=Owner("video", "channel", "call set_data with all the columns"))
 
 
-def dataset_of(data: Any, reading: Reading) -> Dataset:
+def dataset_of(data: Any, options: IntakeOptions) -> Dataset:
     if data is None:
         raise ValueError(NO_ROWS)
-    return EMPTY.added(_by_columns(data), reading)
+    return EMPTY.added(_by_columns(data), options)
 
 
 def channels_of(data: Dataset, like: Sequence[str] | None = None) -> list[Series]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...data import Column, Table, Timeline, read_only, written_out
 from ...data.notes import announce
-from ...intake import Reading
+from ...intake import IntakeOptions
 from ...series.catalogue import Series
 from ...series.coordinates import join, search, thresholds
 from ...series.dataset import Dataset
@@ -27,9 +27,9 @@ class TableRecording(Recording):
         self._array: NDArray[Any] | None = None
 
     @classmethod
-    def of(cls, data: Any, reading: Reading) -> "TableRecording":
+    def of(cls, data: Any, options: IntakeOptions) -> "TableRecording":
         """The rows that have an x. They are read a block at a time, so they need not fit in memory."""
-        intake = aligned(data, reading)
+        intake = aligned(data, options)
         announce(intake.notes)
         (part,) = intake.parts
         table, columns, timeline = part.table, part.columns, part.timeline
