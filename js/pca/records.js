@@ -1,4 +1,4 @@
-// The page's copy of the records. pca/scene/feed.py is the other half.
+// The page's copy of the records. pca/scene/sender.py is the other half.
 import { bisectLeft } from "d3-array";
 
 /** @import { Tier } from "./types.js" */

@@ -1,4 +1,4 @@
-// What Python sends. pca/scene/builder.py and pca/scene/feed.py write it.
+// What Python sends. pca/scene/builder.py and pca/scene/sender.py write it.
 
 /**
  * @typedef {object} Tier The records that changed after version `since`, up to version `until`.

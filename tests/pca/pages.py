@@ -32,7 +32,7 @@ def held(pca, column):
         if count := len(tier["keys"]):
             rows = np.full(count, np.nan) if tier[column] is None else tier[column]
             by_key.update(zip(tier["keys"].astype(int).tolist(), rows.reshape(count, -1), strict=True))
-    return np.array([by_key[key] for key in pca._stream.records.keys.tolist()])
+    return np.array([by_key[key] for key in pca._state.records.keys.tolist()])
 
 
 def drawn(figure, gid):

@@ -101,9 +101,7 @@ def test_ellipses_stay_honest_for_records_that_are_odd():
 def test_a_slowly_drifting_process_counts_for_few_records():
     noise = plain.standardized(plain.correlated(4000, 5))
     drifting = signal.lfilter([1], [1, -0.9], noise, axis=0)
-    independent, few = (
-        tv.StreamingPCA(v)._stream.layout().plane.independent_count for v in (noise, drifting)
-    )
+    independent, few = (tv.StreamingPCA(v)._state.layout().plane.independent_count for v in (noise, drifting))
     assert independent > 3000
     assert few == pytest.approx(4000 * 0.1 / 1.9, rel=0.3)
 

@@ -186,7 +186,7 @@ def test_bad_options_are_refused(options, error, message):
 
 
 def test_a_full_map_takes_values_but_no_more_records(monkeypatch):
-    monkeypatch.setattr("tsvis_widgets.pca.stream.MAX_VALUES", 600)
+    monkeypatch.setattr("tsvis_widgets.pca.state.MAX_VALUES", 600)
     pca = tv.StreamingPCA(plain.parts(60), id="part")
     pca.push({"part": "p0", "a": 1})
     with pytest.raises(ValueError, match=r"at most 60 records.*keep="):

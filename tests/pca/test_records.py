@@ -15,7 +15,7 @@ import tsvis_widgets as tv
 from tests.pca import plain
 from tsvis_widgets.pca.options import ModelOptions
 from tsvis_widgets.pca.records.schema import Batch, Schema
-from tsvis_widgets.pca.stream import Stream
+from tsvis_widgets.pca.state import MapState
 
 FEATURES = list("abcde")
 
@@ -40,7 +40,7 @@ pushes = st.lists(st.tuples(st.integers(0, 9), st.tuples(cells, cells, cells)), 
 
 @given(st.lists(pushes | st.integers(0, 9), max_size=25), st.sampled_from([None, 4]))
 def test_the_store_behaves_like_a_dict_of_rows(steps, keep):
-    stream, expected = Stream(Schema(list("abc"), "id", None), ModelOptions(keep=keep)), {}
+    stream, expected = MapState(Schema(list("abc"), "id", None), ModelOptions(keep=keep)), {}
     for step in steps:
         if isinstance(step, list):
             stream.push(Batch(np.array([row for _, row in step]), [name for name, _ in step]))
@@ -205,7 +205,7 @@ def test_groups_keep_their_numbers_as_labels_come_and_go():
     pca.remove(1)
     pca.push({"id": [4, 3], "a": [0, 4], "kind": ["a", None]})
     assert pca.groups.tolist() == [None, "z", "a"]
-    assert pca._stream.groups.codes == {"m": 0, "z": 1, "a": 2}
+    assert pca._state.groups.codes == {"m": 0, "z": 1, "a": 2}
 
 
 def test_the_selection_and_the_filter_survive_recolouring_and_pushing(pca):

@@ -74,7 +74,7 @@ def test_group_labels_are_retired_with_their_records(monkeypatch, batch):
         pca.push({"a": np.arange(batch), "lot": start + np.arange(batch)})
     assert pca.groups.tolist() == list(range(5900, 6000))
     assert held(pca, "groups").min() > 0  # a new label did not take the code that is switched off
-    assert len(pca._stream.groups.codes) <= 1101 + batch
+    assert len(pca._state.groups.codes) <= 1101 + batch
 
 
 def test_labels_that_are_all_in_use_have_a_limit(monkeypatch):

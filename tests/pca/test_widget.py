@@ -32,7 +32,7 @@ def test_updates_send_little_more_than_what_changed():
 
 
 def test_the_page_gets_only_the_newest_records_that_fit(monkeypatch):
-    monkeypatch.setattr("tsvis_widgets.pca.scene.feed.MAX_PAGE_VALUES", 100)
+    monkeypatch.setattr("tsvis_widgets.pca.scene.sender.MAX_PAGE_VALUES", 100)
     pca = tv.StreamingPCA(plain.correlated(50, 5))
     assert pca._archive["body"]["keys"]["length"] == 20
     pca.remove(range(35, 50))
@@ -54,7 +54,7 @@ def test_a_replay_gives_each_record_one_feature_a_step(id):
     assert replay.position == replay.steps == 19
     assert_array_equal(pca.records, frame[list("abcde")])
     assert pca.groups.tolist() == frame.kind.tolist()
-    assert pca._stream.learner.learned == 30
+    assert pca._state.learner.learned == 30
 
 
 def test_a_replay_runs_in_the_background_and_pauses():

@@ -232,7 +232,7 @@ def test_the_snapshot_has_all_three_views():
     ],
 )
 def test_the_map_is_coloured_by_any_kind_of_x(index, name):
-    stream = tv.explore(NOISE.set_axis(index)).pca._stream
+    stream = tv.explore(NOISE.set_axis(index)).pca._state
     shades = stream.coloring.values(stream.records, slice(1001))
     assert stream.coloring.scale.name == name
     assert shades[0] < shades[500] < shades[1000]

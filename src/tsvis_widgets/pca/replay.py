@@ -1,16 +1,19 @@
 """Plays a finished table as if it were live."""
 
 import threading
-from collections.abc import Callable
-from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ..data import whole_number
+from ..data.aliases import Data
 from ..data.arrays import Integers
+from ..monitor.checks import number
+from ..wire import answers
+from .editor import Editor
 from .records.schema import Batch
-from .stream import Stream
+from .state import MapState
 
 
 class Replay:
@@ -32,20 +35,16 @@ class Replay:
     <Replay, paused at step 0 of 5>
     """
 
-    def __init__(
-        self,
-        table: Batch,
-        starts: int,
-        interval: float,
-        edit: Callable[[], AbstractContextManager[Stream]],
-        show_error: Callable[[Exception], None],
-    ) -> None:
-        self._table, self._starts, self._interval = table, starts, interval
-        self._edit, self._show_error = edit, show_error
-        records, features = table.values.shape
+    def __init__(self, editor: Editor, table: Data, starts: int, interval: float) -> None:
+        whole_number("starts", starts, 1)
+        if not 0 <= number("interval", interval) <= 86_400:
+            raise ValueError(f"interval is in seconds, from 0 to 86,400, not {interval}.")
+        self._editor, self._starts, self._interval = editor, starts, interval
+        self._table = editor.read_for_later(table)
+        records, features = self._table.values.shape
         self.steps = -(-records // starts) + features - 1 if records else 0
         self.position = 0
-        self._ids: list[Any] = list(table.ids or [])
+        self._ids: list[Any] = list(self._table.ids or [])
         self._stop: threading.Event | None = None
 
     def __repr__(self) -> str:
@@ -71,7 +70,7 @@ class Replay:
         >>> replay.play()
         >>> replay.pause()
         """
-        with self._edit():
+        with self._editor.editing():
             if self._stop is None and self.position < self.steps:
                 self._stop = threading.Event()
                 threading.Thread(
@@ -86,7 +85,7 @@ class Replay:
         >>> replay = tv.StreamingPCA().replay(np.eye(3))
         >>> replay.pause()
         """
-        with self._edit():
+        with self._editor.editing():
             self._halt()
 
     def step(self) -> None:
@@ -99,9 +98,14 @@ class Replay:
         >>> replay.position
         1
         """
-        with self._edit() as stream:
+        with self._editor.editing() as state:
             self._halt()
-            self._advance(stream)
+            self._advance(state)
+
+    @answers("replay")
+    def _control(self, playing: bool, step_from: int | None = None) -> None:
+        stepping = step_from == self.position  # a request that is repeated steps once
+        (self.play if playing else self.step if stepping else self.pause)()
 
     def _halt(self) -> None:
         if self._stop is not None:
@@ -112,36 +116,36 @@ class Replay:
         try:
             # Even with no interval it has to rest, or no other thread would get the lock.
             while not stop.wait(max(self._interval, 0.001)):
-                with self._edit() as stream:
+                with self._editor.editing() as state:
                     if not stop.is_set():
-                        self._advance(stream)
+                        self._advance(state)
         except Exception as error:
             self.pause()
-            self._show_error(error)
+            self._editor.changes.show_error(error)
 
-    def _advance(self, stream: Stream) -> None:
+    def _advance(self, state: MapState) -> None:
         if self.position == self.steps:
             return
         count, features = self._table.values.shape
         started = self.position * self._starts
         under_way = np.arange(max(started - (features - 1) * self._starts, 0), min(started, count))
-        stream.push(self._next_values(self._stored(stream, under_way)))
+        state.push(self._next_values(self._stored(state, under_way)))
         fresh = np.arange(started, min(started + self._starts, count))
-        first_key = stream.records.next_key
-        stream.push(self._next_values(fresh))
+        first_key = state.records.next_key
+        state.push(self._next_values(fresh))
         if self._table.ids is None:
-            self._ids.extend(range(first_key, stream.records.next_key))
+            self._ids.extend(range(first_key, state.records.next_key))
         # A record with gaps in the table would otherwise wait for ever.
         rows = np.concatenate([under_way, fresh])
-        ended = self._stored(stream, rows[self.position - rows // self._starts == features - 1])
-        stream.finish(stream.records.find([self._ids[row] for row in ended]))
+        ended = self._stored(state, rows[self.position - rows // self._starts == features - 1])
+        state.finish(state.records.find([self._ids[row] for row in ended]))
         self.position += 1
         if self.position == self.steps:
             self._halt()
 
-    def _stored(self, stream: Stream, rows: Integers) -> Integers:
+    def _stored(self, state: MapState, rows: Integers) -> Integers:
         """Those of the table's rows that have not been removed or retired on the way."""
-        return rows[stream.records.find([self._ids[row] for row in rows]) >= 0]
+        return rows[state.records.find([self._ids[row] for row in rows]) >= 0]
 
     def _next_values(self, rows: Integers) -> Batch:
         batch, positions = self._table.take(rows), self.position - rows // self._starts

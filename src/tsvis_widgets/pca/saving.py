@@ -1,4 +1,4 @@
-"""A stream as the contents of a file, with all that its later results depend on. See docs/model-format.md."""
+"""A state as the contents of a file, with all that its later results depend on. See docs/model-format.md."""
 
 from collections.abc import Hashable
 from dataclasses import asdict, replace
@@ -21,7 +21,7 @@ from .records.long_tables import GridEnd, LongTables
 from .records.scale import Scale
 from .records.schema import Schema
 from .records.subset import Subset
-from .stream import Stream
+from .state import MapState
 
 FORMAT = Format("map", version=1)
 _RECORD_ARRAYS = (
@@ -30,12 +30,12 @@ _RECORD_ARRAYS = (
 )
 
 
-def to_contents(stream: Stream) -> Contents:
-    schema, coloring = stream.schema, stream.coloring
-    weights = stream.options.weights_for(schema) if schema.names else None
-    if weights is None and stream.options.weights is not None:
+def to_contents(state: MapState) -> Contents:
+    schema, coloring = state.schema, state.coloring
+    weights = state.options.weights_for(schema) if schema.names else None
+    if weights is None and state.options.weights is not None:
         raise ValueError("A map with weights can be saved once it has features. Push some rows first.")
-    options = asdict(replace(stream.options, weights=None))
+    options = asdict(replace(state.options, weights=None))
     fields = {
         "features": list(map(encode_name, schema.names)),
         "id": encode_name(schema.id),
@@ -44,47 +44,45 @@ def to_contents(stream: Stream) -> Contents:
         "others": sorted(schema.others),
         "options": {name: encode_name(value) for name, value in options.items()},
         "weights": None if weights is None else weights.tolist(),
-        "estimator": stream.estimator,
-        "learning": stream.learning,
-        "time_scale": _encode_scale(stream.time_scale),
+        "estimator": state.estimator,
+        "learning": state.learning,
+        "time_scale": _encode_scale(state.time_scale),
         "color": [encode_name(coloring.name), _encode_scale(coloring.scale), coloring.feature],
     }
     return Contents(fields, {}).holding(
-        records=_records(stream),
-        learner=_learner(stream),
-        model=stream.learner.model.contents(),
-        long_tables=_long_tables(stream.long_tables) if stream.long_tables else None,
-        monitor=monitor_file.to_contents(fitted_of(stream.monitor)) if stream.monitor else None,
+        records=_records(state),
+        learner=_learner(state),
+        model=state.learner.model.contents(),
+        long_tables=_long_tables(state.long_tables) if state.long_tables else None,
+        monitor=monitor_file.to_contents(fitted_of(state.monitor)) if state.monitor else None,
     )
 
 
-def from_contents(contents: Contents) -> Stream:
+def from_contents(contents: Contents) -> MapState:
     fields = contents.fields
     names = list(map(decode_name, fields["features"]))
     id, group = decode_name(fields["id"]), decode_name(fields["group"])
     schema = Schema(names, id, group, fields["others"], indexed=fields["indexed"])
     options = ModelOptions(**fields["options"] | {"weights": fields["weights"]})
-    stream = Stream(schema, options, fields["estimator"])
-    stream.learning, stream.time_scale = fields["learning"], _decode_scale(fields["time_scale"])
+    state = MapState(schema, options, fields["estimator"])
+    state.learning, state.time_scale = fields["learning"], _decode_scale(fields["time_scale"])
     name, scale, feature = fields["color"]
-    stream.coloring = Coloring(decode_name(name), _decode_scale(scale), feature)
-    _restore_records(stream, contents.part("records"))
-    if name is None and stream.coloring.scale is not None:  # the colours were given as values
-        values = [
-            None if np.isnan(own) else stream.coloring.scale.value(own) for own in stream.records.shades
-        ]
-        stream.coloring = replace(stream.coloring, given=pd.Series(values).array)
-    stream.learner.model.restore(contents.part("model"))
-    _restore_learner(stream, contents.part("learner"))
+    state.coloring = Coloring(decode_name(name), _decode_scale(scale), feature)
+    _restore_records(state, contents.part("records"))
+    if name is None and state.coloring.scale is not None:  # the colours were given as values
+        values = [None if np.isnan(own) else state.coloring.scale.value(own) for own in state.records.shades]
+        state.coloring = replace(state.coloring, given=pd.Series(values).array)
+    state.learner.model.restore(contents.part("model"))
+    _restore_learner(state, contents.part("learner"))
     if fields["long_tables"]:
-        stream.long_tables = _restore_long_tables(contents.part("long_tables"))
+        state.long_tables = _restore_long_tables(contents.part("long_tables"))
     if fields["monitor"]:
-        stream.use_monitor(monitor_of(monitor_file.from_contents(contents.part("monitor"))))
-    return stream
+        state.use_monitor(monitor_of(monitor_file.from_contents(contents.part("monitor"))))
+    return state
 
 
-def _records(stream: Stream) -> Contents:
-    records, groups = stream.records, stream.groups
+def _records(state: MapState) -> Contents:
+    records, groups = state.records, state.groups
     fields = {
         "next_key": records.next_key,
         "version": records.version,
@@ -94,12 +92,12 @@ def _records(stream: Stream) -> Contents:
         "free_groups": groups.free,
         "crowd": groups.crowd,
     }
-    subsets = {name: subset.keys for name, subset in stream.subsets.items()}
+    subsets = {name: subset.keys for name, subset in state.subsets.items()}
     return Contents(fields, {name: getattr(records, name) for name in _RECORD_ARRAYS} | subsets)
 
 
-def _restore_records(stream: Stream, contents: Contents) -> None:
-    records, groups, fields = stream.records, stream.groups, contents.fields
+def _restore_records(state: MapState, contents: Contents) -> None:
+    records, groups, fields = state.records, state.groups, contents.fields
     count, blanks = len(contents.arrays["keys"]), records.arrays
     arrays = {
         name: contents.array(name, blanks[name].dtype, count, *blanks[name].shape[1:])
@@ -110,34 +108,34 @@ def _restore_records(stream: Stream, contents: Contents) -> None:
     for code, label in fields["groups"]:
         groups.add(decode_name(label), code)
     groups.hidden, groups.free, groups.crowd = fields["hidden_groups"], fields["free_groups"], fields["crowd"]
-    for name in stream.subsets:
-        stream.subsets[name] = Subset.of(records, records.rows_of_keys(contents.array(name, np.int64, None)))
+    for name in state.subsets:
+        state.subsets[name] = Subset.of(records, records.rows_of_keys(contents.array(name, np.int64, None)))
 
 
-def _learner(stream: Stream) -> Contents:
-    learner, alignment = stream.learner, None
-    if stream.anchored is not None and learner.holds(stream.anchored[0]):
-        turn, offset, flip = asdict(stream.anchored[1]).values()
+def _learner(state: MapState) -> Contents:
+    learner, alignment = state.learner, None
+    if state.anchored is not None and learner.holds(state.anchored[0]):
+        turn, offset, flip = asdict(state.anchored[1]).values()
         alignment = [turn.real, turn.imag, offset.real, offset.imag, bool(flip)]
     fields = {
         "batches": learner.batches,
         "stale": learner.stale,
         "beta": [learner.beta.value, learner.beta.gradients, learner.beta.steps],
         "alignment": alignment,
-        "rows_since_anchored": stream.rows_since_anchored,
+        "rows_since_anchored": state.rows_since_anchored,
     }
     return Contents(fields, {"active": learner.active})
 
 
-def _restore_learner(stream: Stream, contents: Contents) -> None:
-    learner, fields = stream.learner, contents.fields
-    learner.activate(contents.array("active", np.bool_, stream.records.features))
+def _restore_learner(state: MapState, contents: Contents) -> None:
+    learner, fields = state.learner, contents.fields
+    learner.activate(contents.array("active", np.bool_, state.records.features))
     learner.batches, learner.stale = fields["batches"], fields["stale"]
     learner.beta.value, learner.beta.gradients, learner.beta.steps = fields["beta"]
-    stream.rows_since_anchored = fields["rows_since_anchored"]
+    state.rows_since_anchored = fields["rows_since_anchored"]
     if fields["alignment"] is not None:
         *parts, flip = fields["alignment"]
-        stream.anchored = learner.plane(), Alignment(complex(*parts[:2]), complex(*parts[2:]), flip)
+        state.anchored = learner.plane(), Alignment(complex(*parts[:2]), complex(*parts[2:]), flip)
 
 
 def _long_tables(tables: LongTables) -> Contents:

@@ -1,9 +1,14 @@
-"""The StreamingPCA widget: how one is made, saved and loaded. Its other methods are in interface/."""
+"""The StreamingPCA widget."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, Literal, Self
+from __future__ import annotations
 
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+import numpy as np
 import pandas as pd
+import traitlets
 from numpy.typing import ArrayLike
 
 from ..data import one_of
@@ -11,22 +16,43 @@ from ..data.aliases import By, Data, FilePath, Name, Names
 from ..data.archive import Contents
 from ..data.checks import one_spelling
 from ..data.notes import announce
+from ..extras import require
 from ..monitor import Monitor
+from ..monitor.checks import check_confidence
+from ..wire import CanvasWidget, answers
+from ..wire.changes import weakly
+from ..wire.codec import pack
 from ..wire.port import Port
-from ..wire.traits import given_traits
-from .interface.editing import Ids
-from .interface.port import MapPort
-from .interface.results import MapResults
-from .interface.traits import MONITOR_SETS_LIMITS, PANELS
-from .opening import INDEX_NOTE, Roles, lost_index, open_stream
+from ..wire.traits import Checked, given_traits
+from .editor import Editor
+from .first_records import Roles, open_state
 from .options import ModelOptions
 from .placement.estimation import ESTIMATORS
+from .port import MapPort
+from .records.subset import Subset
+from .replay import Replay
+from .results import frames
 from .saving import FORMAT, from_contents, to_contents
+from .scene.builder import draw_scene
+from .scene.sender import RecordSender
+from .state import MapState
+from .traits import FeatureNames, Held, RecordIds, change_of
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Ids = Hashable | Iterable[Hashable]
+
+MAX_MATRIX_FEATURES = 8
+LAYERS = ("paths", "ellipses", "limits", "arrows")
+PANELS = ("parallel", "matrix", "explanation")
+_MONITOR_SETS_LIMITS = "The map's monitor sets its limits. Make a Monitor with that confidence instead."
+_FOLLOWING = {"all": "new", "off": "new", "selected": "both"}
+_NOT_FOLLOWING = {"new": "all", "both": "selected"}
 _SAVED_TRAITS = ("title", "height", "track", "layers", "panels", "color_by")
 
 
-class StreamingPCA(MapResults):
+class StreamingPCA(CanvasWidget):
     """A live two-dimensional map of records that fill in feature by feature.
 
     `estimator`, `confidence` and all parameters from `max_rows` on are traits: they can be assigned and
@@ -101,11 +127,53 @@ class StreamingPCA(MapResults):
     1
     """
 
+    selection = RecordIds("The ids of the selected records.")
+    hidden = RecordIds("The ids of the records that are filtered out.")
+    disabled_features = FeatureNames("Features that the map does not use, and records do not wait for.")
+    matrix_features = FeatureNames("The features in the scatterplot matrix.")
+    estimator = traitlets.Unicode("regression", help='"regression" or "distance".').tag(sync=True)
+    learning = traitlets.Bool(True, help="Whether records that finish enter the model.")
+    confidence = traitlets.Float(
+        0.99, help="The share of normal records that each control limit should hold."
+    )
+    monitor = Held(lambda state: state, "monitor", MapState.use_monitor, "Judges the records, if it is set.")
+    color = Held(lambda state: state.coloring, "given", MapState.use_color, "Numbers or times to colour by.")
+    color_by = traitlets.Enum(
+        ["auto", "color", "group", "label"], "auto", help="Which of several colourings is shown."
+    ).tag(sync=True)
+    track = traitlets.Enum(
+        ["all", "new", "selected", "both", "off"], "all", help="Which records the map keeps in sight."
+    ).tag(sync=True)
+    follow = traitlets.Bool(False, help="Whether the map keeps the new records in sight.").tag(sync=True)
+    max_rows = traitlets.Int(None, min=1, allow_none=True, help="Retire the oldest records beyond this many.")
+    layers: traitlets.List[str] = traitlets.List(
+        default_value=["paths", "limits"], help="What the map draws besides the records."
+    ).tag(sync=True)
+    panels: traitlets.List[str] = traitlets.List(
+        default_value=list(PANELS), help="The panels beside the map."
+    ).tag(sync=True)
+
+    _features: traitlets.List[str] = traitlets.List().tag(sync=True)
+    _bounds = traitlets.Dict(help="The map's left, right, bottom and top, unless it shows all.").tag(
+        sync=True
+    )
+    _clutter = traitlets.Float(0, help="Paths under this share of the longest are left out.").tag(sync=True)
+    _hidden_groups: traitlets.List[int] = traitlets.List(help="Switched off in the legend.").tag(sync=True)
+    # The sender's two older tiers. The newest is part of the scene.
+    _archive = traitlets.Dict().tag(sync=True)
+    _recent = traitlets.Dict().tag(sync=True)
+    _range = Checked(None, "What the linked widgets show.").tag(
+        sync=True, to_json=lambda stretch, _: stretch and stretch.axis.encode(stretch.span)
+    )
+
+    _bundle = "pca"
+    _replay: Replay | None = None
+
     def __init__(
         self,
         data: Data | None = None,
         features: Names = None,
-        id: "Name | pd.Index[Any] | ArrayLike" = None,
+        id: Name | pd.Index[Any] | ArrayLike = None,
         group: Name = None,
         standardize: bool = True,
         forgetting: float = 1.0,
@@ -137,22 +205,456 @@ class StreamingPCA(MapResults):
     ) -> None:
         traits = given_traits(StreamingPCA, locals())
         if isinstance(monitor, Monitor) and traits.get("confidence") not in (None, monitor.confidence):
-            raise ValueError(MONITOR_SETS_LIMITS)
+            raise ValueError(_MONITOR_SETS_LIMITS)
         features, keep = (
             one_spelling(features=features, columns=columns),
             one_spelling(keep=keep, max_rows=max_rows),
         )
         model = ModelOptions(standardize, forgetting, components, weights, beta, keep, confidence)
         roles = Roles(features, id, group, traits.pop("color", None), by)
-        stream = open_stream(data, roles, model, one_of("estimator", estimator, ESTIMATORS))
-        if (index := lost_index(data, stream)) is not None:
-            # With row numbers, results would go to the wrong rows. With other labels, they would go to none.
-            if pd.api.types.is_integer_dtype(index):
-                announce([INDEX_NOTE])
-            else:
-                self._index_notes = (INDEX_NOTE,)
-        self._use_stream(stream)
-        self._start({"height": height, "matrix_features": stream.schema.labels[:3], **traits, **options})
+        state = open_state(data, roles, model, one_of("estimator", estimator, ESTIMATORS))
+        self._start(
+            state, {"height": height, "matrix_features": state.schema.labels[:3], **traits, **options}
+        )
+
+    @property
+    def keep(self) -> int | None:
+        """The older name of `max_rows`.
+
+        Examples
+        --------
+        >>> pca = tv.StreamingPCA(np.eye(5))
+        >>> pca.keep = 3
+        >>> pca.max_rows, len(pca.records)
+        (3, 3)
+        """
+        return self.max_rows
+
+    @keep.setter
+    def keep(self, count: int | None) -> None:
+        self.max_rows = count
+
+    @property
+    def beta(self) -> float:
+        """The weight of u in uncertainty = beta u + (1 - beta) v. Assign a number, or None to have it tuned.
+
+        Examples
+        --------
+        >>> pca = tv.StreamingPCA()
+        >>> pca.beta = 0.8
+        >>> pca.beta
+        0.8
+        """
+        return self._state.learner.beta.value
+
+    @beta.setter
+    def beta(self, value: float | None) -> None:
+        with self._editor.editing() as state:
+            state.use_options(beta=value)
+
+    def push(self, rows: Data, *, finished: bool = False, color: ArrayLike | None = None) -> None:
+        """Add records, or add values to them. It is safe to call from any thread.
+
+        Parameters
+        ----------
+        rows : frame, dict, array or row
+            Columns are matched by name, and an array's by position. NaN or an absent column means that the
+            value is not known yet. A new value replaces the stored one.
+        finished : bool
+            Whether these records enter the model even if they lack some features.
+        color : array, optional
+            A number or a time for each row, if the map is coloured by an array.
+
+        Examples
+        --------
+        >>> pca = tv.StreamingPCA(features=["cut", "weld"], id="part")
+        >>> pca.push({"part": "P1", "cut": 4.2})
+        >>> pca.push({"part": "P1", "weld": 7.5})
+        >>> pca.records.loc["P1"].tolist()
+        [4.2, 7.5]
+        """
+        self._editor.push(rows, finished, color)
+
+    def append(self, data: Data, *, finished: bool = False, color: ArrayLike | None = None) -> None:
+        """Add rows. This is `push`, under the name that the chart and the video use.
+
+        Parameters
+        ----------
+        data, finished, color
+            As in `push`.
+
+        Examples
+        --------
+        >>> pca = tv.StreamingPCA(np.eye(3))
+        >>> pca.append([1.0, 1.0, 0.0])
+        >>> len(pca.records)
+        4
+        """
+        self.push(data, finished=finished, color=color)
+
+    def push_events(self, events: Data, *, feature: Hashable = "feature", value: Hashable = "value") -> None:
+        """Push single values, each of which names its record and its feature.
+
+        Parameters
+        ----------
+        events : list of (id, feature, value), or a table
+            A table needs the map's id column, and the two columns named here.
+        feature, value : name
+            The columns that hold each event's feature and its value.
+
+        Examples
+        --------
+        >>> pca = tv.StreamingPCA(features=["cut", "weld"], id="part")
+        >>> pca.push_events([("P1", "cut", 4.2), ("P2", "cut", 4.4), ("P1", "weld", 7.5)])
+        >>> pca.positions.known.tolist()
+        [2, 1]
+        """
+        self._editor.push_events(events, feature, value)
+
+    def correct(self, id: Hashable, values: Data) -> None:
+        """Give one stored record new values. It works on numbered records too.
+
+        Parameters
+        ----------
+        id : hashable
+            The record.
+        values : dict or row
+            The features to change.
+
+        Examples
+        --------
+        >>> pca = tv.StreamingPCA({"a": [1, 2, 999], "b": [4, 6, 5]})
+        >>> pca.correct(2, {"a": 3})
+        >>> pca.records.a.tolist()
+        [1.0, 2.0, 3.0]
+        """
+        self._editor.correct(id, values)
+
+    def finish(self, ids: Ids = None) -> None:
+        """Declare that records will get no more values. They then enter the model.
+
+        Parameters
+        ----------
+        ids : id or list of ids, optional
+            By default, all records.
+
+        Examples
+        --------
+        >>> pca = tv.StreamingPCA({"a": [1, 2, 3], "b": [4, np.nan, 5]})
+        >>> pca.finish()
+        """
+        with self._editor.editing() as state:
+            state.finish(np.arange(len(state.records)) if ids is None else state.rows_of(ids))
+
+    def remove(self, ids: Ids) -> None:
+        """Take records off the map. The model keeps what it learned from them, until `refit`.
+
+        Parameters
+        ----------
+        ids : id or list of ids
+
+        Examples
+        --------
+        >>> pca = tv.StreamingPCA(np.eye(4))
+        >>> pca.remove([0, 2])
+        >>> pca.records.index.tolist()
+        [1, 3]
+        """
+        with self._editor.editing() as state:
+            state.remove(state.rows_of(ids))
+
+    def refit(self) -> None:
+        """Rebuild the model from the stored records alone.
+
+        Examples
+        --------
+        >>> pca = tv.StreamingPCA({"a": [1, 2, 3, 40], "b": [4, 6, 5, 5]})
+        >>> pca.remove(3)
+        >>> pca.refit()
+        """
+        with self._editor.editing() as state:
+            state.refit()
+            self._sender.renew()
+
+    def assign_group(self, label: Hashable, ids: Ids = None) -> None:
+        """Put records in a group.
+
+        Parameters
+        ----------
+        label : hashable
+            The group, or None for none.
+        ids : id or list of ids, optional
+            By default, the selected records.
+
+        Examples
+        --------
+        >>> pca = tv.StreamingPCA(np.eye(3), selection=[1])
+        >>> pca.assign_group("suspect")
+        >>> pca.groups.tolist()
+        [None, 'suspect', None]
+        """
+        with self._editor.editing() as state:
+            state.assign_group(state.rows_of(self.selection if ids is None else ids), label)
+
+    def replay(self, table: Data, *, interval: float = 0.5, starts: int = 1, playing: bool = True) -> Replay:
+        """Play a finished table feature by feature, in the background.
+
+        Parameters
+        ----------
+        table : frame, dict or array
+            The records to play.
+        interval : float
+            The seconds from one step to the next.
+        starts : int
+            How many records begin at each step.
+        playing : bool
+            Whether it starts at once.
+
+        Returns
+        -------
+        Replay
+            It has `play`, `pause` and `step`.
+
+        Examples
+        --------
+        >>> pca = tv.StreamingPCA()
+        >>> replay = pca.replay(np.eye(3), playing=False)
+        >>> replay.step()
+        >>> pca.positions.known.tolist()
+        [1]
+        """
+        replay = Replay(self._editor, table, starts, interval)
+        self._use_replay(replay)
+        if playing:
+            replay.play()
+        return replay
+
+    def clear_selection(self) -> None:
+        """Select nothing.
+
+        Examples
+        --------
+        >>> pca = tv.StreamingPCA(np.eye(3), selection=[1])
+        >>> pca.clear_selection()
+        >>> pca.selection
+        []
+        """
+        self.selection = None
+
+    @property
+    def positions(self) -> pd.DataFrame:
+        """Where each record is on the map, and how sure that is.
+
+        Returns
+        -------
+        DataFrame
+            By id: `x` and `y`; `known`, a count of features; `u`, `v` and `uncertainty`, from 0 to 1; and
+            the covariance of the error, in `var_x`, `var_y` and `cov_xy`.
+
+        Examples
+        --------
+        >>> tv.StreamingPCA({"a": [1, 2, 4], "b": [3, 5, np.nan]}).positions.known.tolist()
+        [2, 2, 1]
+        """
+        with self._lock:
+            return frames.positions(self._state)
+
+    def project(self, rows: Data) -> pd.DataFrame:
+        """Place rows on the map as it stands, without storing them.
+
+        Parameters
+        ----------
+        rows : frame, dict, array or row
+
+        Returns
+        -------
+        DataFrame
+            With the columns of `positions`.
+
+        Examples
+        --------
+        >>> tv.StreamingPCA(np.eye(3)).project([1, 0, np.nan]).known.tolist()
+        [2]
+        """
+        with self._lock:
+            return frames.project(self._state, rows)
+
+    def diagnose(self, rows: Data | None = None) -> pd.DataFrame:
+        """Say which records are odd: by the map's two components, or by its `monitor` if it has one.
+
+        Parameters
+        ----------
+        rows : frame, dict, array or row, optional
+            By default, the stored records.
+
+        Returns
+        -------
+        DataFrame
+            Hotelling's `t2`, the residual `q`, `t2_limit`, `q_limit`, and `odd` if either is exceeded.
+
+        Examples
+        --------
+        >>> pca = tv.StreamingPCA(np.random.default_rng(0).normal(size=(200, 4)))
+        >>> pca.diagnose([[0, 0, 0, 0], [0, 9, 0, 0]]).odd.tolist()
+        [False, True]
+        """
+        with self._lock:
+            return frames.diagnose(self._state, rows)
+
+    def explain(self, record: Hashable | Data) -> pd.DataFrame:
+        """Say which features make one record odd.
+
+        Parameters
+        ----------
+        record : id or row
+
+        Returns
+        -------
+        DataFrame
+            By feature, most to blame first: `value`, `z`, and its part of `t2` and of `q`. If the map has
+            a `monitor`, the columns are those of `Monitor.explain`.
+
+        Examples
+        --------
+        >>> pca = tv.StreamingPCA(np.random.default_rng(0).normal(size=(200, 4)))
+        >>> pca.explain([0, 9, 0, 0]).index.tolist()[0]
+        1
+        """
+        with self._lock:
+            return frames.explain(self._state, record)
+
+    def contrast(self, ids: Ids = None) -> pd.DataFrame:
+        """Say which features set some records apart from the others. Hidden records are left out.
+
+        Parameters
+        ----------
+        ids : id or list of ids, optional
+            By default, the selected records.
+
+        Returns
+        -------
+        DataFrame
+            By feature, largest difference first: the mean of the `selected`, the mean of the `others`, and
+            their `difference` in standard deviations of the two together.
+
+        Examples
+        --------
+        >>> pca = tv.StreamingPCA({"a": [1, 2, 1, 2], "b": [0, 0, 6, 6]}, selection=[2, 3])
+        >>> pca.contrast().difference.to_dict()
+        {'b': 2.0, 'a': 0.0}
+        """
+        with self._lock:
+            return frames.contrast(self._state, self.selection if ids is None else ids)
+
+    @property
+    def records(self) -> pd.DataFrame:
+        """The stored values, by id and feature.
+
+        Examples
+        --------
+        >>> tv.StreamingPCA(np.eye(3)).records.shape
+        (3, 3)
+        """
+        with self._lock:
+            return frames.values(self._state)
+
+    @property
+    def groups(self) -> pd.Series[Any]:
+        """Each record's group, or None.
+
+        Examples
+        --------
+        >>> tv.StreamingPCA({"a": [1, 2], "kind": ["pump", None]}, group="kind").groups.tolist()
+        ['pump', None]
+        """
+        with self._lock:
+            return frames.groups(self._state)
+
+    @property
+    def scores(self) -> pd.DataFrame:
+        """The records on the first two components, before they are aligned with the earlier map.
+
+        Examples
+        --------
+        >>> tv.StreamingPCA(np.eye(3)).scores.columns.tolist()
+        ['pc1', 'pc2']
+        """
+        with self._lock:
+            scores, notes = frames.scores(self._state), self._state.take_notes()
+        announce(notes)
+        return scores
+
+    @property
+    def loadings(self) -> pd.DataFrame:
+        """By feature, the direction of each of the first two components, times its standard deviation.
+
+        Examples
+        --------
+        >>> tv.StreamingPCA({"a": [1, 2, 3], "b": [2, 4, 6]}).loadings.pc1.round(6).tolist()
+        [1.0, 1.0]
+        """
+        with self._lock:
+            return frames.loadings(self._state)
+
+    @property
+    def explained_variance(self) -> pd.DataFrame:
+        """For each of the first two components, its `variance`, and the `ratio` of that to the total.
+
+        Examples
+        --------
+        >>> tv.StreamingPCA({"a": [1, 2, 3], "b": [2, 4, 6]}).explained_variance.ratio.round(6).tolist()
+        [1.0, 0.0]
+        """
+        with self._lock:
+            return frames.explained_variance(self._state)
+
+    def principal_components(self, count: int | None = None) -> frames.Components:
+        """Read the scores, the loadings and the explained variance of more than two components.
+
+        Parameters
+        ----------
+        count : int, optional
+            How many. By default, all that the model keeps.
+
+        Returns
+        -------
+        named tuple of DataFrames
+            `scores`, `loadings` and `explained_variance`, like the map's properties of those names.
+
+        Examples
+        --------
+        >>> pca = tv.StreamingPCA(np.random.default_rng(0).normal(size=(50, 6)))
+        >>> pca.principal_components(4).loadings.columns.tolist()
+        ['pc1', 'pc2', 'pc3', 'pc4']
+        """
+        with self._lock:
+            return frames.principal_components(self._state, count)
+
+    def snapshot(self, size: tuple[float, float] = (6.5, 5)) -> Figure:
+        """Draw the map as the page shows it. It needs the "snapshot" extra.
+
+        Parameters
+        ----------
+        size : (width, height)
+            In inches.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> tv.StreamingPCA(np.eye(3), title="Line 2").snapshot().savefig("map.png")
+        """
+        require("matplotlib", "snapshot")
+        from .scene.figure import FigureOptions, draw_figure
+
+        with self._lock:
+            bounds = {} if self.track == "all" else self._bounds
+            options = FigureOptions(
+                self.title, self.layers, self._clutter, self.color_by, bounds, self._range
+            )
+            return draw_figure(self._sender, options, size)
 
     def save(self, path: FilePath) -> None:
         """Write the map to one file, with its model, its records, its monitor and its traits.
@@ -169,7 +671,7 @@ class StreamingPCA(MapResults):
         with self._lock:
             traits = {name: getattr(self, name) for name in _SAVED_TRAITS}
             page = self.get_state(["disabled_features", "matrix_features", "_bounds", "_clutter"])
-            FORMAT.write(path, to_contents(self._stream).holding(widget=Contents(traits | page, {})))
+            FORMAT.write(path, to_contents(self._state).holding(widget=Contents(traits | page, {})))
 
     @classmethod
     def load(cls, path: FilePath) -> Self:
@@ -194,27 +696,139 @@ class StreamingPCA(MapResults):
         [0, 1, 2, 3]
         """
         with FORMAT.read(path) as contents:
-            stream, saved = from_contents(contents), contents.part("widget").fields
+            state, saved = from_contents(contents), contents.part("widget").fields
             traits = {name: saved[name] for name in _SAVED_TRAITS}
             for name in ("disabled_features", "matrix_features"):
-                traits[name] = list(map(stream.schema.name, saved[name]))
+                traits[name] = list(map(state.schema.name, saved[name]))
             pca = cls.__new__(cls)
-            pca._use_stream(stream)
             pca._bounds, pca._clutter = saved["_bounds"], saved["_clutter"]
-            pca._hidden_groups = stream.groups.hidden
-            pca._start(traits)
+            pca._start(state, traits)
         return pca
 
     def link_port(self) -> Port:
-        return MapPort(self)
+        """Say what `link` may read and set.
 
-    def _start(self, traits: dict[str, Any]) -> None:
-        """Open the widget with these traits, and with those that its stream has decided."""
-        stream = self._stream
-        own = {
-            "estimator": stream.estimator,
-            "learning": stream.learning,
-            "confidence": float(stream.options.confidence),
-            "max_rows": stream.options.keep and int(stream.options.keep),
+        Returns
+        -------
+        Port
+            The topics that the map offers and takes, as docs/architecture.md describes.
+
+        Examples
+        --------
+        >>> [offer.topic.name for offer in tv.StreamingPCA().link_port().offers]
+        ['records', 'instants']
+        """
+        return MapPort(self, self._sender, self._changes)
+
+    def close(self) -> None:
+        """Stop the replay, remove the widget from the page, and end its links.
+
+        Examples
+        --------
+        >>> tv.StreamingPCA(np.eye(3)).close()
+        """
+        self._use_replay(None)
+        super().close()
+
+    def _start(self, state: MapState, traits: dict[str, Any]) -> None:
+        """Make the parts, and open the widget with these traits and those that the state has decided."""
+        self._editor = Editor(state, self._changes, weakly(self._on_features), weakly(self._on_records_lost))
+        self._sender = RecordSender(state)
+        self._features, self._hidden_groups = state.schema.labels, state.groups.hidden
+        decided = {
+            "estimator": state.estimator,
+            "learning": state.learning,
+            "confidence": float(state.options.confidence),
+            "max_rows": state.options.keep and int(state.options.keep),
         }
-        super().__init__(**own | traits)
+        super().__init__(**decided | traits)
+
+    @property
+    def _state(self) -> MapState:
+        return self._editor.state
+
+    def _use_replay(self, replay: Replay | None) -> None:
+        with self._changes.atomic():
+            if self._replay is not None:
+                self._replay.pause()
+            self._replay = replay
+            if replay is not None:
+                self._changes.redraw()
+
+    def _on_features(self) -> None:
+        self._sender.start(self._state)
+        self._features = self._state.schema.labels
+        self.matrix_features = self._features[:3]
+
+    def _on_records_lost(self, name: str, old: Subset, new: Subset) -> None:
+        """The page drops them from its lists by itself, so only observers need the long lists."""
+        if any(any(self._trait_notifiers.get(key, {}).values()) for key in (name, traitlets.All)):
+            change = change_of(self, name, old.listed, new.listed)
+            self._changes.afterwards(partial(traitlets.HasTraits.notify_change, self, change))
+
+    def _on_trait(self, name: str) -> None:
+        super()._on_trait(name)
+        if name == "_hidden_groups":
+            self._state.groups.hidden = list(self._hidden_groups)
+        elif name == "track":
+            self.follow = self.track in _NOT_FOLLOWING
+        elif name == "follow":
+            self.track = (_FOLLOWING if self.follow else _NOT_FOLLOWING).get(self.track, self.track)
+        elif name in ("color", "monitor"):
+            self._sender.renew()
+            self._changes.redraw()
+        elif name in ("estimator", "learning", "disabled_features", "confidence", "max_rows"):
+            self._editor.configure(name, getattr(self, name))
+
+    @traitlets.validate("estimator")
+    def _check_estimator(self, proposal: Any) -> str:
+        return one_of("estimator", proposal.value, ESTIMATORS)
+
+    @traitlets.validate("confidence")
+    def _check_confidence(self, proposal: Any) -> float:
+        if self._state.monitor is not None and self._pacer is not None:
+            raise ValueError(_MONITOR_SETS_LIMITS)
+        return check_confidence(proposal.value)
+
+    @traitlets.validate("layers", "panels")
+    def _check_choices(self, proposal: Any) -> list[str]:
+        name = proposal.trait.name
+        choices = LAYERS if name == "layers" else PANELS
+        return [one_of(f"One of the {name}", choice, choices) for choice in proposal.value]
+
+    @traitlets.validate("disabled_features", "matrix_features")
+    def _check_feature_count(self, proposal: Any) -> Any:
+        count = len(proposal.value)
+        if proposal.trait.name == "matrix_features" and count > MAX_MATRIX_FEATURES:
+            raise ValueError(f"The matrix shows at most {MAX_MATRIX_FEATURES} features, not {count:,}.")
+        if proposal.trait.name == "disabled_features" and count == len(self._features) > 0:
+            raise ValueError("That would switch off every feature. Leave at least one on.")
+        return proposal.value
+
+    def _draw_scene(self) -> dict[str, Any]:
+        *older, latest = self._sender.cut()
+        for trait, tier in zip(("_archive", "_recent"), older, strict=True):
+            if tier is not None:
+                setattr(self, trait, dict(zip(("body", "buffer"), pack(tier), strict=True)))
+        return {**draw_scene(self._sender, self._replay), "latest": latest}
+
+    def _saved_detail(self, budget: int) -> dict[str, Any]:
+        with self._lock:
+            return self._sender.clock.saved_detail(self._state)
+
+    def _answering_parts(self) -> Iterable[object]:
+        return (self._replay,)
+
+    @answers("resend")
+    def _resend(self) -> None:
+        with self._editor.editing():
+            self.send_state(["_features", "_archive", "_recent"])
+
+    @answers("group")
+    def _group(self, keys: list[int], label: str) -> None:
+        with self._editor.editing() as state:
+            # The page knows labels only as text, and "3" should join the group 3.
+            existing = {str(known): known for known in state.groups.codes}
+            state.assign_group(state.records.rows_of_keys(keys), existing.get(label, label or None))
+            if state.coloring.scale is not None or self._sender.clock.labels is not None:
+                self.color_by = "group"  # or the user would see no effect

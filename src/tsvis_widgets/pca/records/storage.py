@@ -47,7 +47,7 @@ class Records:
     anchors = _Column(np.float64, np.nan, 2)
     """The position that the next alignment aims for."""
     times = _Column(np.float64, np.nan)
-    """From the rows' own time column or index, on the stream's time scale."""
+    """From the rows' own time column or index, on the state's time scale."""
     shades = _Column(np.float64, np.nan)
     """What the record is coloured by, on the colouring's scale."""
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...data.arrays import Mask, Reals, reciprocal
-from ..stream import Stream
+from ..state import MapState
 
 
 class Differences(NamedTuple):
@@ -29,7 +29,7 @@ def differences(selected: Reals, others: Reals) -> Differences:
     return Differences(origin + means[0], origin + means[1], (means[0] - means[1]) * reciprocal(deviation))
 
 
-def shown_mask(stream: Stream) -> Mask:
+def shown_mask(state: MapState) -> Mask:
     """The records that are not filtered out."""
-    records = stream.records
-    return ~stream.subsets["hidden"].mask(records) & ~np.isin(records.groups, stream.groups.hidden)
+    records = state.records
+    return ~state.subsets["hidden"].mask(records) & ~np.isin(records.groups, state.groups.hidden)

@@ -1,4 +1,4 @@
-"""A stream's results as DataFrames."""
+"""A state's results as DataFrames."""
 
 from collections.abc import Hashable
 from importlib import import_module
@@ -14,9 +14,9 @@ from ..placement.estimation import Estimates
 from ..placement.limits import contributions, q_limit, t2_limit
 from ..placement.regression import regress
 from ..records.schema import Batch
-from ..stream import Stream
+from ..state import MapState
 from .contrast import differences, shown_mask
-from .oddness import judge_batch, judge_stored
+from .oddness import score_batch, score_stored
 
 # Public from pandas 3. benchmarks/pca_shortcuts.py measures what it saves in each reading of positions.
 _internals = import_module("pandas.api.internals") if find_spec("pandas.api.internals") else None
@@ -33,104 +33,104 @@ class Components(NamedTuple):
     explained_variance: pd.DataFrame
 
 
-def positions(stream: Stream) -> pd.DataFrame:
-    layout = stream.anchored_layout()
-    known = stream.records.known.copy()
-    return _placed(stream, layout.scores, known, layout.partial, layout.estimates, stored_index(stream))
+def positions(state: MapState) -> pd.DataFrame:
+    layout = state.anchored_layout()
+    known = state.records.known.copy()
+    return _placed(state, layout.scores, known, layout.partial, layout.estimates, stored_index(state))
 
 
-def project(stream: Stream, rows: Any) -> pd.DataFrame:
-    batch = stream.schema.read(rows, need_ids=False, color=stream.coloring.name)
-    layout = stream.anchored_layout()
+def project(state: MapState, rows: Any) -> pd.DataFrame:
+    batch = state.schema.read(rows, need_ids=False, color=state.coloring.name)
+    layout = state.anchored_layout()
     known = (~np.isnan(batch.values) & layout.plane.active).sum(axis=1)
     partial = np.flatnonzero(known < layout.plane.active.sum())
     scores, estimates = layout.plane.scores(batch.values), layout.estimate(batch.values[partial])
     scores[partial] = estimates.scores
-    return _placed(stream, scores, known, partial, estimates, _given_index(stream, batch, rows))
+    return _placed(state, scores, known, partial, estimates, _given_index(state, batch, rows))
 
 
-def scores(stream: Stream) -> pd.DataFrame:
-    return pd.DataFrame(stream.layout().scores, stored_index(stream), _COMPONENTS, copy=True)
+def scores(state: MapState) -> pd.DataFrame:
+    return pd.DataFrame(state.layout().scores, stored_index(state), _COMPONENTS, copy=True)
 
 
-def loadings(stream: Stream) -> pd.DataFrame:
-    return pd.DataFrame(stream.layout().plane.loadings.T, _feature_index(stream), _COMPONENTS, copy=True)
+def loadings(state: MapState) -> pd.DataFrame:
+    return pd.DataFrame(state.layout().plane.loadings.T, _feature_index(state), _COMPONENTS, copy=True)
 
 
-def explained_variance(stream: Stream) -> pd.DataFrame:
-    plane = stream.layout().plane
+def explained_variance(state: MapState) -> pd.DataFrame:
+    plane = state.layout().plane
     ratio = plane.variances / (plane.total_variance or 1)
     return pd.DataFrame({"variance": plane.variances, "ratio": ratio}, _COMPONENTS)
 
 
-def values(stream: Stream) -> pd.DataFrame:
-    return pd.DataFrame(stream.records.values, stored_index(stream), _feature_index(stream), copy=True)
+def values(state: MapState) -> pd.DataFrame:
+    return pd.DataFrame(state.records.values, stored_index(state), _feature_index(state), copy=True)
 
 
-def principal_components(stream: Stream, count: int | None) -> Components:
-    layout = stream.layout()
-    plane, available = layout.plane, max(min(len(layout.plane.spectrum), stream.learner.model.components), 2)
+def principal_components(state: MapState, count: int | None) -> Components:
+    layout = state.layout()
+    plane, available = layout.plane, max(min(len(layout.plane.spectrum), state.learner.model.components), 2)
     count = available if count is None else whole_number("count", count, 1, available)
     names, axes = [f"pc{number + 1}" for number in range(count)], plane.further_axes(count)
     variances = np.append(plane.spectrum, [0, 0])[:count]
-    scaled = plane.scaled(stream.records.values)
+    scaled = plane.scaled(state.records.values)
     if len(layout.partial):
-        scaled[layout.partial] = regress(plane, stream.records.values[layout.partial])[0]
+        scaled[layout.partial] = regress(plane, state.records.values[layout.partial])[0]
     return Components(
-        pd.DataFrame(np.nan_to_num(scaled, copy=False) @ axes.T, stored_index(stream), names),
-        pd.DataFrame(axes.T * np.sqrt(variances), _feature_index(stream), names),
+        pd.DataFrame(np.nan_to_num(scaled, copy=False) @ axes.T, stored_index(state), names),
+        pd.DataFrame(axes.T * np.sqrt(variances), _feature_index(state), names),
         pd.DataFrame({"variance": variances, "ratio": variances / (plane.total_variance or 1)}, names),
     )
 
 
-def groups(stream: Stream) -> "pd.Series[Any]":
-    return pd.Series(stream.groups.decode(stream.records.groups), stored_index(stream), object, "group")
+def groups(state: MapState) -> "pd.Series[Any]":
+    return pd.Series(state.groups.decode(state.records.groups), stored_index(state), object, "group")
 
 
-def diagnose(stream: Stream, rows: Any) -> pd.DataFrame:
+def diagnose(state: MapState, rows: Any) -> pd.DataFrame:
     if rows is None:
-        found, index = judge_stored(stream, 0), stored_index(stream)
+        found, index = score_stored(state, 0), stored_index(state)
     else:
-        batch = stream.schema.read(rows, need_ids=False, color=stream.coloring.name)
-        found, index = judge_batch(stream, batch), _given_index(stream, batch, rows)
+        batch = state.schema.read(rows, need_ids=False, color=state.coloring.name)
+        found, index = score_batch(state, batch), _given_index(state, batch, rows)
     columns = {"t2": found.t2, "q": found.q, "t2_limit": found.t2_limit, "q_limit": found.q_limit}
     return pd.DataFrame({**columns, "odd": (found.t2 > found.t2_limit) | (found.q > found.q_limit)}, index)
 
 
-def explain(stream: Stream, record: Any) -> pd.DataFrame:
+def explain(state: MapState, record: Any) -> pd.DataFrame:
     if isinstance(record, Hashable):
-        numbers = stream.records.values[stream.rows_of([record])]
-    elif len(numbers := stream.schema.read(record, need_ids=False, color=stream.coloring.name).values) != 1:
+        numbers = state.records.values[state.rows_of([record])]
+    elif len(numbers := state.schema.read(record, need_ids=False, color=state.coloring.name).values) != 1:
         raise ValueError(f"explain takes an id or one row, not {len(numbers):,} rows. Give them one by one.")
-    if stream.judge is not None:
-        return stream.judge.explain(numbers)
-    plane, confidence = stream.layout().plane, stream.options.confidence
+    if state.scoring is not None:
+        return state.scoring.explain(numbers)
+    plane, confidence = state.layout().plane, state.options.confidence
     (t2,), (q,) = contributions(plane, numbers)
     z = (numbers[0] - plane.mean) * reciprocal(plane.deviation)
-    table = pd.DataFrame({"value": numbers[0], "z": z, "t2": t2, "q": q}, _feature_index(stream))
+    table = pd.DataFrame({"value": numbers[0], "z": z, "t2": t2, "q": q}, _feature_index(state))
     blame = t2 / t2_limit(plane, confidence) + q / q_limit(plane, confidence)
     return table.iloc[np.lexsort((-blame, np.isnan(z)))]
 
 
-def contrast(stream: Stream, rows: Integers) -> pd.DataFrame:
-    records = stream.records
-    chosen = np.isin(np.arange(len(records)), rows)
-    others = shown_mask(stream) & ~chosen
+def contrast(state: MapState, ids: Any) -> pd.DataFrame:
+    records = state.records
+    chosen = np.isin(np.arange(len(records)), state.rows_of(ids))
+    others = shown_mask(state) & ~chosen
     if not chosen.any() or not others.any():
         raise ValueError("A contrast needs some records and some others. Select some, but not all of them.")
     found = differences(records.values[chosen], records.values[others])
-    table = pd.DataFrame(found._asdict(), _feature_index(stream))
+    table = pd.DataFrame(found._asdict(), _feature_index(state))
     return table.iloc[np.argsort(-np.abs(found.difference), kind="stable")]
 
 
 def _placed(
-    stream: Stream, scores: Reals, known: Integers, partial: Integers, estimates: Estimates, index: Any
+    state: MapState, scores: Reals, known: Integers, partial: Integers, estimates: Estimates, index: Any
 ) -> pd.DataFrame:
-    alignment = stream.layout().alignment
+    alignment = state.layout().alignment
     numbers = np.zeros((8, len(scores)))
     numbers[:2] = alignment.positions(scores).T
     if len(partial):
-        numbers[2:5, partial] = estimates.u, estimates.v, estimates.uncertainty(stream.learner.beta.value)
+        numbers[2:5, partial] = estimates.u, estimates.v, estimates.uncertainty(state.learner.beta.value)
         numbers[5:, partial] = alignment.covariances(estimates.errors).T
     if _internals is None:
         return pd.DataFrame(
@@ -147,15 +147,15 @@ def _index(ids: Any, name: Any) -> "pd.Index[Any]":
     return index.infer_objects() if index.dtype == object else index
 
 
-def stored_index(stream: Stream) -> "pd.Index[Any]":
-    return _index(stream.records.ids_at(slice(None)), "id" if stream.schema.id is None else stream.schema.id)
+def stored_index(state: MapState) -> "pd.Index[Any]":
+    return _index(state.records.ids_at(slice(None)), "id" if state.schema.id is None else state.schema.id)
 
 
-def _given_index(stream: Stream, batch: Batch, rows: Any) -> "pd.Index[Any]":
+def _given_index(state: MapState, batch: Batch, rows: Any) -> "pd.Index[Any]":
     if batch.ids is not None:
-        return _index(batch.ids, stream.schema.id)
+        return _index(batch.ids, state.schema.id)
     return rows.index if isinstance(rows, pd.DataFrame) else pd.RangeIndex(len(batch.values))
 
 
-def _feature_index(stream: Stream) -> "pd.Index[Any]":
-    return _index(stream.schema.names, "feature")
+def _feature_index(state: MapState) -> "pd.Index[Any]":
+    return _index(state.schema.names, "feature")

@@ -6,38 +6,38 @@ from ...data.arrays import Reals
 from ..placement.limits import contributions, q_limit, t2_limit
 from ..records.scale import Scale
 from ..records.schema import Batch
-from ..stream import Stream
-from .judge import Statistics
+from ..state import MapState
+from .monitor_scoring import Statistics
 
 
-def judge_stored(stream: Stream, first: int) -> Statistics:
+def score_stored(state: MapState, first: int) -> Statistics:
     """Of the stored records from this row on."""
-    records, scale = stream.records, stream.time_scale
-    if stream.judge is None:
-        return _by_the_map(stream, records.values[first:])
-    earlier = min(first, stream.judge.scorer.smoothing - 1)  # which count in the first medians
+    records, scale = state.records, state.time_scale
+    if state.scoring is None:
+        return _by_the_map(state, records.values[first:])
+    earlier = min(first, state.scoring.scorer.smoothing - 1)  # which count in the first medians
     rows = slice(first - earlier, None)
     positions = records.keys[rows].astype(np.float64) if scale is None else records.times[rows]
-    found = stream.judge.statistics(records.values[rows], positions, scale.axis.kind if scale else "rows")
+    found = state.scoring.statistics(records.values[rows], positions, scale.axis.kind if scale else "rows")
     return Statistics(found.t2[earlier:], found.q[earlier:], found.t2_limit, found.q_limit)
 
 
-def judge_batch(stream: Stream, batch: Batch) -> Statistics:
-    if stream.judge is None:
-        return _by_the_map(stream, batch.values)
+def score_batch(state: MapState, batch: Batch) -> Statistics:
+    if state.scoring is None:
+        return _by_the_map(state, batch.values)
     if batch.times is not None and (scale := Scale.of(batch.times)):
-        return stream.judge.statistics(batch.values, scale.offsets(batch.times), scale.axis.kind)
-    return stream.judge.statistics(batch.values, np.arange(float(len(batch.values))), "rows")
+        return state.scoring.statistics(batch.values, scale.offsets(batch.times), scale.axis.kind)
+    return state.scoring.statistics(batch.values, np.arange(float(len(batch.values))), "rows")
 
 
-def limits(stream: Stream) -> tuple[float, float]:
+def limits(state: MapState) -> tuple[float, float]:
     """Of T² and of Q."""
-    if stream.judge is not None:
-        return stream.judge.model.t2_limit, stream.judge.model.q_limit
-    plane, confidence = stream.layout().plane, stream.options.confidence
+    if state.scoring is not None:
+        return state.scoring.model.t2_limit, state.scoring.model.q_limit
+    plane, confidence = state.layout().plane, state.options.confidence
     return t2_limit(plane, confidence), q_limit(plane, confidence)
 
 
-def _by_the_map(stream: Stream, values: Reals) -> Statistics:
-    t2, q = (parts.sum(axis=1) for parts in contributions(stream.layout().plane, values))
-    return Statistics(t2, q, *limits(stream))
+def _by_the_map(state: MapState, values: Reals) -> Statistics:
+    t2, q = (parts.sum(axis=1) for parts in contributions(state.layout().plane, values))
+    return Statistics(t2, q, *limits(state))

@@ -1,6 +1,5 @@
 """What links tell a map about time: when its records were taken, and which stretches have labels."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -9,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ...data.arrays import Integers, Mask, Reals
-from ...wire.port import Intervals, Stretch, TimedRecords
+from ...wire.port import AskedRecords, Intervals, Membership, Stretch, TimedRecords
 from ..records.scale import Scale
-from ..records.storage import Records
+from ..results.frames import stored_index
+from ..state import MapState
 
 NO_LABEL = -1
 
@@ -30,21 +30,40 @@ class LabelSteps:
 
 
 class Clock:
-    def __init__(self, time_records: Callable[["pd.Index[Any]"], TimedRecords | None] | None = None) -> None:
-        """`time_records` asks the links. It is None while there are none."""
-        self._time_records = time_records
+    def __init__(self) -> None:
+        self.memberships: tuple[Membership, ...] = ()
+        self.labels: Intervals | None = None
         self.scale: Scale | None = None
         """None until some record has a time."""
         self._steps: tuple[Intervals, LabelSteps] | None = None
 
-    def times(self, records: Records, rows: Integers) -> Reals | None:
+    def use_links(self, memberships: tuple[Membership, ...]) -> None:
+        self.memberships, self.scale, self._steps = memberships, None, None
+
+    def time_records(self, state: MapState, ids: "pd.Index[Any]") -> TimedRecords | None:
+        """When these records were taken, by the first of the map's links that knows."""
+        records, scale = state.records, state.time_scale
+        asked = AskedRecords(ids, records.named)
+        if self.memberships and scale is not None and not records.named:
+            offsets = records.times[np.searchsorted(records.keys, ids.to_numpy(np.int64))]
+            asked = AskedRecords(ids, False, scale.times(offsets), scale.name)
+        return next(filter(None, (membership.time_records(asked) for membership in self.memberships)), None)
+
+    def saved_detail(self, state: MapState) -> dict[str, Any]:
+        """When the records were taken, if a link knows."""
+        if (timed := self.time_records(state, stored_index(state))) is None:
+            return {}
+        keys = state.records.keys[state.records.find(timed.ids.tolist())].astype(np.float64)
+        return {"recordTimes": {"keys": keys, **timed.timeline.axis.encode_all(timed.timeline.array())}}
+
+    def times(self, state: MapState, rows: Integers) -> Reals | None:
         """On the scale, with NaN for the records that have no time. None if the map is not linked."""
-        if self._time_records is None:
+        if not self.memberships:
             return None
-        ids = pd.Index(records.ids_at(rows), tupleize_cols=False).infer_objects()
+        ids = pd.Index(state.records.ids_at(rows), tupleize_cols=False).infer_objects()
         times = np.full(len(rows), np.nan)
         try:
-            timed = self._time_records(ids)
+            timed = self.time_records(state, ids)
         except ValueError:  # the ids say nothing about time, which the link reports when records are selected
             return times
         if timed is not None and (scale := self.scale or Scale.of(timed.timeline)):
@@ -61,7 +80,8 @@ class Clock:
         start, end = (float(position - Fraction(self.scale.origin)) for position in stretch.span)
         return (times < start) | (times > end)
 
-    def steps(self, labels: Intervals | None) -> LabelSteps | None:
+    def label_steps(self) -> LabelSteps | None:
+        labels = self.labels
         if labels is None or self.scale is None or not len(labels.starts.coordinates):
             return None
         if self._steps is None or self._steps[0] is not labels:
@@ -71,11 +91,11 @@ class Clock:
 
 def _steps(labels: Intervals, scale: Scale) -> LabelSteps:
     starts, beyond = scale.offsets(labels.starts), np.nextafter(scale.offsets(labels.ends), np.inf)
-    own = ["label"] * len(starts) if labels.names is None else list(labels.names)
-    names = {name: code for code, name in enumerate(dict.fromkeys([*labels.classes, *own]))}
+    given = ["label"] * len(starts) if labels.names is None else list(labels.names)
+    names = {name: code for code, name in enumerate(dict.fromkeys([*labels.classes, *given]))}
     edges = np.unique(np.append(starts, beyond))
     edges = edges[~np.isnan(edges)]
     codes = np.full(len(edges) + 1, NO_LABEL)
-    for name, first, last in zip(own, edges.searchsorted(starts), edges.searchsorted(beyond), strict=True):
+    for name, first, last in zip(given, edges.searchsorted(starts), edges.searchsorted(beyond), strict=True):
         codes[first + 1 : last + 1] = names[name]
     return LabelSteps(list(names), edges, codes)

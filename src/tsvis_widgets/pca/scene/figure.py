@@ -1,6 +1,7 @@
 """A map as a matplotlib figure."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,17 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.colors import ListedColormap, Normalize, to_rgba_array
 from matplotlib.lines import Line2D
 
-from ...data.arrays import Integers, Mask, Reals
+from ...data.arrays import Integers, Reals
 from ...wire.colors import MISSING, MUTED, PALETTE
 from ...wire.figure import NotebookFigure, plain, quiet
+from ...wire.port import Stretch
 from ..placement.limits import t2_limit
 from ..results.contrast import shown_mask
-from ..results.oddness import judge_stored
-from ..stream import Stream
+from ..results.oddness import score_stored
+from ..state import MapState
+from .appearance import DIMMED, RAMP, color_range, coloring_in_use, colorings, diamonds, has_ring
 from .builder import retraced
-from .look import DIMMED, RAMP, Look, color_range, coloring_in_use, colorings, diamonds, has_ring
+from .sender import RecordSender
 
 MAX_ELLIPSES = 100
 MAX_LARGE_RINGS = 400
@@ -32,45 +35,61 @@ RINGS = ListedColormap(colormaps["Reds"](np.linspace(0.2, 0.9, 64)))
 SHADES = ListedColormap(colormaps["viridis"](np.linspace(*RAMP, 64))).with_extremes(bad=MISSING)
 
 
-def draw_figure(stream: Stream, look: Look, size: tuple[float, float]) -> NotebookFigure:
-    """It only looks at the stream, so later positions do not depend on it."""
-    figure, records, layout = NotebookFigure(size), stream.records, stream.layout()
+@dataclass(frozen=True)
+class FigureOptions:
+    """What a figure needs of a widget, besides its state."""
+
+    title: str
+    layers: list[str]
+    clutter: float
+    color_by: str
+    bounds: dict[str, float]
+    """The left, right, bottom and top of the picture. It is empty for the whole map."""
+    linked_range: Stretch | None
+
+
+def draw_figure(sender: RecordSender, options: FigureOptions, size: tuple[float, float]) -> NotebookFigure:
+    """It only looks at the state, so later positions do not depend on it."""
+    state, clock = sender.state, sender.clock
+    figure, records, layout = NotebookFigure(size), state.records, state.layout()
     axes = quiet(figure.subplots())
-    if look.title:
-        axes.set_title(plain(look.title), loc="left", fontsize=10, fontweight="bold")
-    shown = shown_mask(stream)[look.rows]
-    rows, selected = look.rows[shown], stream.subsets["selection"].mask(records)
-    focused = selected[rows] if selected[rows].any() else ~look.outside[shown]
+    if options.title:
+        axes.set_title(plain(options.title), loc="left", fontsize=10, fontweight="bold")
+    rows = sender.first_row + np.flatnonzero(shown_mask(state)[sender.first_row :])
+    selected = state.subsets["selection"].mask(records)
+    if (times := clock.times(state, rows)) is None:
+        times = np.full(len(rows), np.nan)
+    focused = selected[rows] if selected[rows].any() else ~clock.outside(times, options.linked_range)
     opacity = np.where(focused, 1, DIMMED)
     points = layout.alignment.positions(layout.scores)
     area = float(np.clip(8000 / max(len(rows), 1), 1, 18))
 
-    if "paths" in look.layers:
-        _draw_paths(axes, retraced(stream, rows[~records.finished[rows]]), look.clutter)
-    colors = _colors(axes, stream, look, shown)
+    if "paths" in options.layers:
+        _draw_paths(axes, retraced(state, rows[~records.finished[rows]]), options.clutter)
+    colors = _colors(axes, sender, options.color_by, rows, times)
     colors[:, 3] = 0.85 * opacity
     order = np.argsort(focused, kind="stable")
     x, y = points[rows[order]].T
     axes.scatter(x, y, area, colors[order], linewidths=0, rasterized=len(rows) > 10_000, gid="records")
     uncertainty = np.zeros(len(records))
-    uncertainty[layout.partial] = layout.estimates.uncertainty(stream.learner.beta.value)
+    uncertainty[layout.partial] = layout.estimates.uncertainty(state.learner.beta.value)
     ringed = ~layout.complete[rows] & has_ring(records.finished[rows], uncertainty[rows])
     _draw_rings(axes, points[rows[ringed]], uncertainty[rows[ringed]], opacity[ringed])
-    if "ellipses" in look.layers:
+    if "ellipses" in options.layers:
         _draw_errors(
             axes,
-            stream,
+            state,
             points,
             rows[selected[rows] & ~layout.complete[rows] if selected[rows].any() else ringed],
         )
-    if "limits" in look.layers and len(rows):
-        oddness = judge_stored(stream, int(rows[0])).oddness[rows - rows[0]]
+    if "limits" in options.layers and len(rows):
+        oddness = score_stored(state, int(rows[0])).oddness[rows - rows[0]]
         marked = diamonds(oddness, ~records.finished[rows] | selected[rows])
         x, y = points[rows[marked]].T
         ink = _faded(to_rgba_array([MUTED] * len(marked)), opacity[marked] * (0.5 if len(marked) > 50 else 1))
         axes.scatter(x, y, 3 * area + 8, "none", marker="D", edgecolors=ink, linewidths=0.6, gid="diamonds")
-    _draw_model(axes, stream, look.layers)
-    if bounds := look.bounds:
+    _draw_model(axes, state, options.layers)
+    if bounds := options.bounds:
         corners = [[bounds["left"], bounds["bottom"]], [bounds["right"], bounds["top"]]]
         axes.dataLim.set_points(np.array(corners))
         axes.margins(0)
@@ -78,23 +97,24 @@ def draw_figure(stream: Stream, look: Look, size: tuple[float, float]) -> Notebo
     return figure
 
 
-def _colors(axes: Axes, stream: Stream, look: Look, shown: Mask) -> Reals:
+def _colors(axes: Axes, sender: RecordSender, color_by: str, rows: Integers, times: Reals) -> Reals:
     """Each shown record's colour. It also draws the legend or the colour bar that explains them."""
-    rows, coloring = look.rows[shown], coloring_in_use(look.color_by, colorings(stream, look.labels))
-    if coloring == "label" and look.labels is not None:
-        return _by_class(axes, look.labels.at(look.times[shown]), dict(enumerate(look.labels.names)))
+    state, labels = sender.state, sender.clock.label_steps()
+    coloring = coloring_in_use(color_by, colorings(state, labels))
+    if coloring == "label" and labels is not None:
+        return _by_class(axes, labels.at(times), dict(enumerate(labels.names)))
     if coloring == "group":
-        return _by_class(axes, stream.records.groups[rows], stream.groups.labels)
-    if coloring is None or (scale := stream.coloring.scale) is None:
+        return _by_class(axes, state.records.groups[rows], state.groups.labels)
+    if coloring is None or (scale := state.coloring.scale) is None:
         return np.repeat(to_rgba_array(PALETTE[0]), len(rows), axis=0)
-    low, high = color_range(stream, int(look.rows[0]) if len(look.rows) else 0)
+    low, high = color_range(state, sender.first_row)
     reach = 0 if high > low else max(abs(low), 1)  # a constant gets the middle colour
     shades = ScalarMappable(Normalize(low - reach, high + reach), SHADES)
     bar = _color_bar(axes, shades, plain(scale.name))
     if scale.axis.temporal:
         ends = [scale.value(end) for end in (low, high)]
         bar.set_ticks([low, high], labels=[str(end).replace(" ", "\n", 1) for end in ends])
-    return np.array(shades.to_rgba(np.ma.masked_invalid(stream.coloring.values(stream.records, rows))))
+    return np.array(shades.to_rgba(np.ma.masked_invalid(state.coloring.values(state.records, rows))))
 
 
 def _by_class(axes: Axes, codes: Integers, names: Mapping[int, object]) -> Reals:
@@ -139,18 +159,18 @@ def _draw_rings(axes: Axes, points: Reals, uncertainty: Reals, opacity: Reals) -
         _color_bar(axes, ScalarMappable(cmap=RINGS), "uncertainty")
 
 
-def _draw_errors(axes: Axes, stream: Stream, points: Reals, rows: Integers) -> None:
-    layout, rows = stream.layout(), rows[-MAX_ELLIPSES:]
+def _draw_errors(axes: Axes, state: MapState, points: Reals, rows: Integers) -> None:
+    layout, rows = state.layout(), rows[-MAX_ELLIPSES:]
     errors = layout.alignment.covariances(layout.estimates.errors[layout.partial.searchsorted(rows)])
     for (x, y), (xx, yy, xy) in zip(points[rows], errors, strict=True):
         _draw_ellipse(axes, (x, y), NINETY_PERCENT * np.array([[xx, xy], [xy, yy]]), "-")
 
 
-def _draw_model(axes: Axes, stream: Stream, layers: Collection[str]) -> None:
-    layout = stream.layout()
+def _draw_model(axes: Axes, state: MapState, layers: Collection[str]) -> None:
+    layout = state.layout()
     plane, matrix, centre = layout.plane, layout.alignment.matrix, layout.alignment.offset
-    limit = t2_limit(plane, stream.options.confidence)
-    if "limits" in layers and stream.judge is None and np.isfinite(limit):
+    limit = t2_limit(plane, state.options.confidence)
+    if "limits" in layers and state.scoring is None and np.isfinite(limit):
         _draw_ellipse(
             axes, (centre.real, centre.imag), limit * matrix.T @ np.diag(plane.variances) @ matrix, "--"
         )
@@ -160,7 +180,7 @@ def _draw_model(axes: Axes, stream: Stream, layers: Collection[str]) -> None:
         arrows *= 2 * np.sqrt(plane.variances[0]) * abs(layout.alignment.turn) / lengths.max()
         for feature in np.argsort(-lengths)[:MAX_ARROWS]:
             tip, pointer = centre + complex(*arrows[feature]), {"arrowstyle": "<-", "color": MUTED}
-            label = plain(stream.schema.labels[feature])
+            label = plain(state.schema.labels[feature])
             axes.annotate(
                 label, (centre.real, centre.imag), (tip.real, tip.imag), arrowprops=pointer, fontsize=8
             )

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..data.arrays import Integers, Reals
+from ..data.notes import Note
 from ..data.table import label_of
 from ..monitor import Monitor
 from .learner import Learner
@@ -22,15 +23,15 @@ from .records.colors import Coloring, choose_coloring
 from .records.groups import MAX_GROUPS, NO_GROUP, Groups
 from .records.long_tables import LongTables
 from .records.scale import Scale
-from .records.schema import Batch, Schema
+from .records.schema import Batch, Schema, as_list
 from .records.storage import Records
 from .records.subset import Subset
-from .results.judge import Judge
+from .results.monitor_scoring import MonitorScoring
 
 MAX_VALUES = 500_000_000
 
 
-class Stream:
+class MapState:
     def __init__(self, schema: Schema, options: ModelOptions, estimator: str = "regression") -> None:
         self.schema, self.options, self.estimator = schema, options, estimator
         self.records = Records(len(schema.names), named=schema.id is not None)
@@ -44,22 +45,24 @@ class Stream:
         self.time_scale: Scale | None = None
         self.long_tables: LongTables | None = None
         self.monitor: Monitor | None = None
-        self.judge: Judge | None = None
+        self.scoring: MonitorScoring | None = None
         """The monitor, once there are features to match to its own."""
         self.anchored: tuple[Plane, Alignment] | None = None
         self.rows_since_anchored = 0
+        self.notes: list[Note] = []
+        """To be announced when the scores are first read."""
         self._layout: Layout | None = None
 
-    def with_schema(self, schema: Schema) -> "Stream":
-        """An empty stream like this one, for the first rows that show what the features are."""
-        stream = Stream(schema, self.options, self.estimator)
-        stream.learning, stream.long_tables = self.learning, self.long_tables
-        stream.use_monitor(self.monitor)
-        stream.use_color(self.coloring.name)
-        return stream
+    def with_schema(self, schema: Schema) -> "MapState":
+        """An empty state like this one, for the first rows that show what the features are."""
+        state = MapState(schema, self.options, self.estimator)
+        state.learning, state.long_tables = self.learning, self.long_tables
+        state.use_monitor(self.monitor)
+        state.use_color(self.coloring.name)
+        return state
 
     def push(self, batch: Batch, *, finished: bool = False) -> None:
-        """The stream may keep the batch's array of values."""
+        """The state may keep the batch's array of values."""
         records, count = self.records, len(batch.values)
         if not count:
             return
@@ -91,7 +94,9 @@ class Stream:
 
     def remove(self, rows: Integers) -> None:
         self.learner.catch_up()
-        self.subsets = {name: own.without(self.records.keys[rows]) for name, own in self.subsets.items()}
+        self.subsets = {
+            name: subset.without(self.records.keys[rows]) for name, subset in self.subsets.items()
+        }
         self.records.remove(rows)
         self._layout = None
 
@@ -117,7 +122,7 @@ class Stream:
     def use_monitor(self, monitor: Monitor | None) -> None:
         if not isinstance(monitor, Monitor | None):
             raise TypeError(f"monitor must be a Monitor or None, not a {type(monitor).__name__}.")
-        self.judge = Judge(monitor, self.schema) if monitor and self.schema.names else None
+        self.scoring = MonitorScoring(monitor, self.schema) if monitor and self.schema.names else None
         self.monitor = monitor
 
     def use_color(self, color: Any) -> None:
@@ -128,16 +133,24 @@ class Stream:
         if self.coloring.name is not None:  # rows may go on bringing that column once it is no longer used
             self.schema.others.add(label_of(color))
 
-    def disable(self, positions: list[int]) -> None:
+    def disable(self, names: list[Hashable]) -> None:
         """Use all the features but these. Records that waited only for them are then complete."""
         active = np.ones(self.records.features, np.bool_)
-        active[positions] = False
+        active[list(map(self.schema.position, names))] = False
+        if np.array_equal(active, self.learner.active):
+            return
         self.learner.activate(active)
         self.records.known[:] = (~np.isnan(self.records.values) & active).sum(axis=1)
         self.finish(np.arange(len(self.records)), complete_only=True)
         self.anchored_layout()
 
-    def rows_of(self, ids: list[Any]) -> Integers:
+    def take_notes(self) -> list[Note]:
+        notes, self.notes = self.notes, []
+        return notes
+
+    def rows_of(self, given: Any) -> Integers:
+        """Of one id, or of several."""
+        ids = as_list(given)
         if len(ids) > 1 and isinstance(ids[0], bool | np.bool_):  # they would pass for the ids 0 and 1
             raise TypeError("Records are named by id, not by True and False. Pass positions.index[mask].")
         rows = self.records.find(ids)
@@ -192,7 +205,7 @@ class Stream:
         if keep is not None and len(records) > keep:
             self.learner.catch_up()
             records.retire(len(records) - keep)
-            self.subsets = {name: own.since(records.keys[0]) for name, own in self.subsets.items()}
+            self.subsets = {name: subset.since(records.keys[0]) for name, subset in self.subsets.items()}
             self._layout = None
 
     def _as_time(self, name: Any) -> Any:

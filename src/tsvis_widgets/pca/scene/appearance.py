@@ -1,11 +1,9 @@
 """How the records look: their colours, and which are marked. The page and figures both go by these rules."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...data.arrays import Integers, Mask, Reals
-from ..stream import Stream
+from ..state import MapState
 from .clock import LabelSteps
 
 MOST_DIAMONDS = 150
@@ -15,28 +13,10 @@ RAMP = 0.0, 0.92
 """The part of viridis that colours numbers. Its yellow end is too faint on white."""
 
 
-@dataclass(frozen=True)
-class Look:
-    """What a figure needs of a widget, besides its stream."""
-
-    title: str
-    layers: list[str]
-    clutter: float
-    color_by: str
-    bounds: dict[str, float]
-    """The left, right, bottom and top of the picture. It is empty for the whole map."""
-    rows: Integers
-    """The records that the page holds. The arrays below are theirs."""
-    outside: Mask
-    """Of the linked range."""
-    labels: LabelSteps | None
-    times: Reals
-
-
-def colorings(stream: Stream, labels: LabelSteps | None) -> list[str]:
+def colorings(state: MapState, labels: LabelSteps | None) -> list[str]:
     """What the records can be coloured by. The first is the default."""
-    grouped = stream.schema.group is not None or bool(stream.groups.codes)
-    present = {"label": labels is not None, "color": stream.coloring.scale is not None, "group": grouped}
+    grouped = state.schema.group is not None or bool(state.groups.codes)
+    present = {"label": labels is not None, "color": state.coloring.scale is not None, "group": grouped}
     return [name for name, there in present.items() if there]
 
 
@@ -44,9 +24,9 @@ def coloring_in_use(color_by: str, available: list[str]) -> str | None:
     return color_by if color_by in available else next(iter(available), None)
 
 
-def color_range(stream: Stream, first_row: int) -> tuple[float, float]:
+def color_range(state: MapState, first_row: int) -> tuple[float, float]:
     """The least and the greatest value that the records from this row on are coloured by."""
-    values = stream.coloring.values(stream.records, slice(first_row, None))
+    values = state.coloring.values(state.records, slice(first_row, None))
     low, high = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
     return (float(low), float(high)) if low <= high else (0.0, 0.0)
 

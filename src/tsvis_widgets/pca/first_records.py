@@ -1,4 +1,4 @@
-"""Makes a stream from the first records and the arguments that say how to read them."""
+"""Makes a state from the first records and the arguments that say how to read them."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ from .records.colors import TIME
 from .records.long_tables import LongTables, tags_in
 from .records.scale import read_colors
 from .records.schema import Schema, as_list, is_name, read_ids
-from .stream import Stream
+from .state import MapState
 
 INDEX_NOTE = Note(
     "guess",
@@ -45,7 +45,7 @@ class Roles:
         return unnamed and (self.color is None or (isinstance(self.color, str) and self.color == TIME))
 
 
-def open_stream(data: Any, roles: Roles, options: ModelOptions, estimator: str) -> Stream:
+def open_state(data: Any, roles: Roles, options: ModelOptions, estimator: str) -> MapState:
     given, long_tables = data, None
     if roles.by is not None and roles.by is not False:
         if roles.id is not None or roles.group is not None:
@@ -64,30 +64,35 @@ def open_stream(data: Any, roles: Roles, options: ModelOptions, estimator: str) 
     if ids is not None and len(ids) != table.length:
         raise ValueError(f"id has {len(ids):,} values for {table.length:,} rows. Give each row one.")
 
-    stream = Stream(Schema.of(table, features, id, roles.group, indexed), options, estimator)
-    stream.long_tables = long_tables
+    state = MapState(Schema.of(table, features, id, roles.group, indexed), options, estimator)
+    state.long_tables = long_tables
     named_color = is_name(roles.color)
-    stream.use_color(roles.color if named_color or not table.length else None)
+    state.use_color(roles.color if named_color or not table.length else None)
     if data is None:
-        return stream
-    if not isinstance(data, np.ndarray | list | tuple) or not stream.schema.names:
+        return state
+    if not isinstance(data, np.ndarray | list | tuple) or not state.schema.names:
         data = table  # an array goes by position. A Series is a column here, and a file is read once
-    batch = stream.schema.read(data, need_ids=ids is None, color=stream.coloring.name)
-    note_likely_codes(given, [column for name in stream.schema.labels for column in table.matches(name)])
+    batch = state.schema.read(data, need_ids=ids is None, color=state.coloring.name)
+    note_likely_codes(given, [column for name in state.schema.labels for column in table.matches(name)])
     if not named_color:
-        stream.coloring = replace(stream.coloring, given=roles.color)
+        state.coloring = replace(state.coloring, given=roles.color)
         batch = replace(batch, colors=read_colors(roles.color, table.length))
-    stream.push(batch if ids is None else replace(batch, ids=ids), finished=long_tables is not None)
-    if stream.coloring.name is not None and stream.coloring.scale is None and table.length:
+    state.push(batch if ids is None else replace(batch, ids=ids), finished=long_tables is not None)
+    if state.coloring.name is not None and state.coloring.scale is None and table.length:
         table.column(roles.color)  # says that there is no such column, unless it is merely empty
-    return stream
+    if not state.records.named and isinstance(given, pd.DataFrame | pd.Series):
+        _note_lost_index(given.index, state)
+    return state
 
 
-def lost_index(data: object, stream: Stream) -> "pd.Index[Any] | None":
-    """The data's index, if it labels the rows otherwise than the map does."""
-    if stream.records.named or not isinstance(data, pd.DataFrame | pd.Series):
-        return None
-    return None if data.index.equals(pd.RangeIndex(len(data))) else data.index
+def _note_lost_index(index: "pd.Index[Any]", state: MapState) -> None:
+    """With other row numbers, results would go to the wrong rows. With labels, they would go to none."""
+    if index.equals(pd.RangeIndex(len(index))):
+        return
+    if pd.api.types.is_integer_dtype(index):
+        announce([INDEX_NOTE])
+    else:
+        state.notes.append(INDEX_NOTE)
 
 
 def _one_table(data: Any, features: Any) -> tuple[Table, Any]:

@@ -36,7 +36,7 @@ class Reasons:
     expected: Reals
 
 
-class Judge:
+class MonitorScoring:
     def __init__(self, monitor: Monitor, schema: Schema) -> None:
         fitted = fitted_of(monitor)
         self.scorer, self.model = fitted.scorer, fitted.scorer.model

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from ...data.arrays import Integers, Reals
 from ..records.groups import NO_GROUP
-from ..results.oddness import judge_stored
-from ..stream import Stream
+from ..results.oddness import score_stored
+from ..state import MapState
 from .clock import Clock
 from .origins import offsets_of, suitable_origins
 
@@ -34,10 +34,14 @@ class _Tier:
     """The records sent in this tier since the one before it was cut."""
 
 
-class Feed:
-    def __init__(self, stream: Stream, clock: Clock) -> None:
-        self.stream, self.clock = stream, clock
-        self.origins = np.full(stream.records.features, np.nan)
+class RecordSender:
+    def __init__(self, state: MapState) -> None:
+        self.clock = Clock()
+        self.start(state)
+
+    def start(self, state: MapState) -> None:
+        self.state = state
+        self.origins = np.full(state.records.features, np.nan)
         self._tiers = [_Tier(), _Tier(), _Tier()]
         self._oldest_key: int | None = None
         self._untimed = np.empty(0, np.int64)
@@ -46,7 +50,7 @@ class Feed:
     @property
     def first_row(self) -> int:
         """Pages hold the records from this one on: the newest, as many as fit."""
-        records = self.stream.records
+        records = self.state.records
         return max(len(records) - min(MAX_PAGE_RECORDS, MAX_PAGE_VALUES // max(records.features, 1)), 0)
 
     @property
@@ -59,7 +63,7 @@ class Feed:
 
     def cut(self) -> list[dict[str, Any] | None]:
         """The three tiers, oldest first, with None for those that stand as they are."""
-        records = self.stream.records
+        records = self.state.records
         keys = records.keys[self.first_row :]
         self._time_late_records()
         level = len(self._tiers) - 1
@@ -78,21 +82,21 @@ class Feed:
 
     def key_ranges(self) -> Reals:
         """The keys that pages should hold, as the first and last of each unbroken range."""
-        keys = self.stream.records.keys[self.first_row :]
+        keys = self.state.records.keys[self.first_row :]
         edges = np.ones(len(keys) + 1, np.bool_)
         edges[1:-1] = keys[1:] - keys[:-1] != 1
         return np.column_stack([keys[edges[:-1]], keys[edges[1:]]]).astype(np.float64)
 
     def _origins_are_off(self) -> bool:
-        found = suitable_origins(self.origins, self.stream.records.values[self.first_row :], thorough=False)
+        found = suitable_origins(self.origins, self.state.records.values[self.first_row :], thorough=False)
         return bool((np.abs(found - self.origins) > 0).any())
 
     def _time_late_records(self) -> None:
         if not len(self._untimed):
             return
-        records, had_scale = self.stream.records, self.clock.scale is not None
+        records, had_scale = self.state.records, self.clock.scale is not None
         rows = records.rows_of_keys(self._untimed)
-        if (times := self.clock.times(records, rows)) is not None and not np.isnan(times).all():
+        if (times := self.clock.times(self.state, rows)) is not None and not np.isnan(times).all():
             records.touch(rows[~np.isnan(times)])
             self._untimed = records.keys[rows[np.isnan(times)]]
             if not had_scale:
@@ -102,18 +106,18 @@ class Feed:
         return self._tiers[level - 1].until if level else 0
 
     def _changed(self, level: int) -> Integers:
-        first, judge = self.first_row, self.stream.judge
-        changed = self.stream.records.versions[first:] > self._since(level)
+        first, scoring = self.first_row, self.state.scoring
+        changed = self.state.records.versions[first:] > self._since(level)
         for _ in range(
-            judge.scorer.smoothing - 1 if judge else 0
+            scoring.scorer.smoothing - 1 if scoring else 0
         ):  # a record counts in the next ones' medians
             changed[1:] = changed[1:] | changed[:-1]
         return first + np.flatnonzero(changed)
 
     def _cut(self, level: int) -> dict[str, Any]:
-        stream, records, tier, rows = (
-            self.stream,
-            self.stream.records,
+        state, records, tier, rows = (
+            self.state,
+            self.state.records,
             self._tiers[level],
             self._changed(level),
         )
@@ -130,26 +134,26 @@ class Feed:
             "keys": records.keys[rows].astype(np.float64),
             "ids": list(map(str, records.ids[rows])) if records.named else None,
             "groups": codes,
-            "labels": [[code, str(stream.groups.labels[code])] for code in in_use],
+            "labels": [[code, str(state.groups.labels[code])] for code in in_use],
             "finished": records.finished[rows],
             "values": offsets_of(records.values, rows, self.origins),
             "times": self._times(rows),
-            "shades": None if stream.coloring.scale is None else stream.coloring.values(records, rows),
+            "shades": None if state.coloring.scale is None else state.coloring.values(records, rows),
             "verdicts": self._verdicts(rows),
         }
 
     def _times(self, rows: Integers) -> Reals | None:
-        records = self.stream.records
-        if (times := self.clock.times(records, rows)) is not None:
+        records = self.state.records
+        if (times := self.clock.times(self.state, rows)) is not None:
             self._untimed = np.union1d(self._untimed, records.keys[rows[np.isnan(times)]])[-_MOST_UNTIMED:]
         return times
 
     def _verdicts(self, rows: Integers) -> NDArray[np.float32] | None:
         """By a monitor: T² and Q, then the feature, the blame and the expected value of each reason."""
-        if (judge := self.stream.judge) is None or not len(rows):
+        if (scoring := self.state.scoring) is None or not len(rows):
             return None
-        found = judge_stored(self.stream, int(rows[0]))
-        reasons = judge.reasons(self.stream.records.values[rows], MOST_REASONS)
+        found = score_stored(self.state, int(rows[0]))
+        reasons = scoring.reasons(self.state.records.values[rows], MOST_REASONS)
         parts = np.full((len(rows), MOST_REASONS, 3), np.nan)
         expected = reasons.expected - self.origins[reasons.features]
         parts[:, : expected.shape[1]] = np.stack([reasons.features, reasons.blame, expected], axis=2)

@@ -1,1 +1,0 @@
-"""The layers of the StreamingPCA widget: its traits, its page, its methods and its port."""
