@@ -1,4 +1,4 @@
-"""Makes a state from the first records and the arguments that say how to read them."""
+"""Makes a map's state from the first records and the arguments that say how to read them."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace

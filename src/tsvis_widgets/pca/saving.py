@@ -1,4 +1,4 @@
-"""A state as the contents of a file, with all that its later results depend on. See docs/model-format.md."""
+"""A map's state as the contents of a file, with all that later results depend on. See docs/model-format.md."""
 
 from collections.abc import Hashable
 from dataclasses import asdict, replace
@@ -70,7 +70,9 @@ def from_contents(contents: Contents) -> MapState:
     state.coloring = Coloring(decode_name(name), _decode_scale(scale), feature)
     _restore_records(state, contents.part("records"))
     if name is None and state.coloring.scale is not None:  # the colours were given as values
-        values = [None if np.isnan(own) else state.coloring.scale.value(own) for own in state.records.shades]
+        values = [
+            None if np.isnan(shade) else state.coloring.scale.value(shade) for shade in state.records.shades
+        ]
         state.coloring = replace(state.coloring, given=pd.Series(values).array)
     state.learner.model.restore(contents.part("model"))
     _restore_learner(state, contents.part("learner"))

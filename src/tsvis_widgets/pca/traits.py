@@ -1,4 +1,4 @@
-"""Kinds of trait whose values are a state's. Names need not be JSON, so the page gets keys and positions."""
+"""Kinds of trait that the map's state holds. Names need not be JSON, so the page gets keys and positions."""
 
 from collections.abc import Callable
 from typing import Any

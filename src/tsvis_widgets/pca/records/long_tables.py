@@ -81,7 +81,7 @@ def tags_in(table: Table) -> By:
         return None
     with gathered() as doubts:
         tags = find_tags(table, timeline, [])
-    measured = [own for own in numbers if not timeline.uses(own) and not any(own is tag for tag in tags)]
+    measured = [c for c in numbers if not timeline.uses(c) and not any(c is tag for tag in tags)]
     names = [tag.name for tag in tags]
     by = names[0] if len(names) == 1 else names
     if tags and len(measured) == 1:

@@ -35,8 +35,8 @@ class Batch:
     colors: Timeline | None = None
 
     def take(self, rows: Integers) -> "Batch":
-        ids, groups = (own and [own[row] for row in rows] for own in (self.ids, self.groups))
-        times, colors = (own and own.take(rows) for own in (self.times, self.colors))
+        ids, groups = (given and [given[row] for row in rows] for given in (self.ids, self.groups))
+        times, colors = (given and given.take(rows) for given in (self.times, self.colors))
         return Batch(self.values[rows], ids, groups, times, colors)
 
 

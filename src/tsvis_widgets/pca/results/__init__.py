@@ -1,1 +1,1 @@
-"""What can be read from a state: frames, and the reasons why records stand out."""
+"""What can be read from a map's state: frames, and the reasons why records stand out."""

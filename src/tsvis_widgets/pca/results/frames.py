@@ -1,4 +1,4 @@
-"""A state's results as DataFrames."""
+"""A map's results as DataFrames."""
 
 from collections.abc import Hashable
 from importlib import import_module
