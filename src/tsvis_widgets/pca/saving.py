@@ -1,4 +1,4 @@
-"""A map's state as the contents of a file, with all that later results depend on. See docs/model-format.md."""
+"""A map's state as the contents of a file, with all that later results need. See docs/model-format.md."""
 
 from collections.abc import Hashable
 from dataclasses import asdict, replace
