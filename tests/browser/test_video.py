@@ -396,7 +396,7 @@ def test_the_reduction_and_the_scale_change_live_both_ways(host, frame):
 def test_a_stream_is_drawn_from_its_new_columns_alone(host, frame):
     video = tv.PixelVideo(frame[:3000], window=2000, follow=True, max_rows=3000)
     root = host.show(video)
-    host.until(lambda: video._feed.pixels != 1024)
+    host.until(lambda: video._scenes.pixels != 1024)
     host.settle(root)
     host.sent.clear()
     for row in range(3000, 3300, 30):
@@ -427,7 +427,7 @@ def test_a_million_hits_are_drawn_by_the_pixel(host):
     video = tv.PixelVideo(np.random.default_rng(0).random(4_000_000, np.float32), x_range=(None, None))
     root = host.show(video)
     (show,) = (take.write for take in video.link_port().takes if take.topic is port.HITS)
-    starts = Timeline(video._data.axis, np.r_[1_000_000:2_000_000:1, 3_000_000:3_001_000:100])
+    starts = Timeline(video._dataset.data.axis, np.r_[1_000_000:2_000_000:1, 3_000_000:3_001_000:100])
 
     def marked():
         host.settle(root)

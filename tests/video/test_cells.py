@@ -87,7 +87,7 @@ def test_cells_match_a_plain_grouping_however_the_rows_arrived(seed, zoom, strid
     columns = range(-1, (900 >> zoom) + 2, stride)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(cells, "FEW_ROWS", few)
-        ((_, found),) = video._picture.each_band(zoom, columns, lambda *band: band)
+        ((_, found),) = video._picture.current.each_band(zoom, columns, lambda *band: band)
     groups = frame.groupby(frame.index // 2**zoom)
     for ours, theirs in [(found.mean, groups.mean()), (found.std(), groups.std(ddof=0))]:
         np.testing.assert_allclose(ours, theirs.reindex(columns).T, rtol=0, atol=1e-5)
@@ -99,7 +99,7 @@ def test_cells_match_a_plain_grouping_however_the_rows_arrived(seed, zoom, strid
 def test_a_peak_and_a_dip_on_a_plateau_survive_every_zoom(zoom, reduction):
     values = np.random.default_rng(0).normal(0, 0.01, 60_000) + (np.arange(60_000) > 40_000)
     values[12_345], values[51_235] = 2, -1
-    picture = tv.PixelVideo(values, reduction=reduction)._picture
+    picture = tv.PixelVideo(values, reduction=reduction)._picture.current
     codes = picture.strip(zoom, columns_of(picture.whole, zoom)).codes[0]
     assert (codes[12_345 >> zoom], codes[51_235 >> zoom]) == (HIGHEST, LOWEST)
 
@@ -107,13 +107,13 @@ def test_a_peak_and_a_dip_on_a_plateau_survive_every_zoom(zoom, reduction):
 @pytest.mark.parametrize("zoom", [0, 2, 9])
 def test_chunks_tile_the_recording(zoom):
     video = tv.PixelVideo(np.random.default_rng(0).random((30_001, 5)), max_rows=29_900)
-    columns = columns_of(video._picture.whole, zoom)
+    columns = columns_of(video._picture.current.whole, zoom)
     parts = [
-        video._picture.strip(zoom, columns[i : i + 512 // (1 + zoom)])
+        video._picture.current.strip(zoom, columns[i : i + 512 // (1 + zoom)])
         for i in range(0, len(columns), 512 // (1 + zoom))
     ]
     np.testing.assert_array_equal(
-        np.hstack([part.codes for part in parts]), video._picture.strip(zoom, columns).codes
+        np.hstack([part.codes for part in parts]), video._picture.current.strip(zoom, columns).codes
     )
 
 
@@ -145,7 +145,7 @@ def test_a_wave_of_half_the_noise_shows_and_so_does_a_lone_spike(noisy, width):
 @pytest.mark.parametrize("zoom", [1, 2, 3, 5, 8, 11])
 def test_noise_shows_spikes_in_under_one_cell_in_a_hundred(noisy, zoom):
     video = noisy[2]
-    shares = video._picture.strip(zoom, range(min(1_000_000 >> zoom, 8000))).standouts.mean(axis=1)
+    shares = video._picture.current.strip(zoom, range(min(1_000_000 >> zoom, 8000))).standouts.mean(axis=1)
     assert shares[video.channels.index("noise")] < 0.001
     assert shares[video.channels.index("long tails")] < 0.025
 
@@ -170,7 +170,7 @@ def test_each_reduction_in_the_datas_units(noisy, reduction):
 def test_across_channels_noise_is_averaged_and_a_spike_is_not(zoom):
     values = np.random.default_rng(0).normal(size=(2000, 200))
     values[1234, 77] = 12
-    picture = tv.PixelVideo(values, order=None)._picture
+    picture = tv.PixelVideo(values, order=None)._picture.current
     merged = picture.strip(zoom, columns_of(picture.whole, zoom)).merged(10, "auto").astype(int)
     assert merged[3, 1234 >> zoom] == HIGHEST
     assert np.mean(abs(merged - np.median(merged, axis=1, keepdims=True)) > 45) < 0.05

@@ -17,7 +17,7 @@ SIZE = (640, 360)
 
 
 def painter_of(video):
-    return FramePainter(video._shot(), SIZE)
+    return FramePainter(video._frozen(), SIZE)
 
 
 @pytest.fixture

@@ -9,11 +9,12 @@ import pandas as pd
 import pytest
 
 import tsvis_widgets as tv
-from tsvis_widgets.video import protocol
+from tests.pca.pages import unpacked
 from tsvis_widgets.video.analysis.anomalies import Predictor
 from tsvis_widgets.video.ordering.sums import Sums
 from tsvis_widgets.video.picture import fitting
 from tsvis_widgets.video.recording import channels
+from tsvis_widgets.video.scene import marks
 from tsvis_widgets.wire import pacer
 
 
@@ -26,10 +27,9 @@ def frame():
 
 
 def marks_of(video):
-    marks = video._marks.encode()
+    sent = unpacked(video._anomalies)
     return {
-        (int(place), video.channels[line])
-        for place, line in zip(marks["places"], marks["lines"], strict=True)
+        (int(place), video.channels[line]) for place, line in zip(sent["places"], sent["lines"], strict=True)
     }
 
 
@@ -98,7 +98,10 @@ def test_the_overview_keeps_a_spike_and_its_mark_as_the_recording_grows(frame):
     for start in range(700, 9000, 333):
         video.append(frame[start : start + 333])
         video._flush()
-    zoom, columns, codes = video._feed._overview
+    video._repr_mimebundle_()
+    overview = unpacked(video._scene)["overview"]
+    zoom, columns = overview["zoom"], range(overview["first"], overview["columns"])
+    codes = overview["cells"].reshape(-1, len(columns))
     assert (zoom, columns, codes.shape, codes.all()) == (4, range(563), (36, 563), True)
     assert codes[video.channels.index("c7") * 36 // 40, 1500 >> 4] == 255
     assert {(place >> 4, name) for place, name in marks_of(video)} == {(1500 >> 4, "c7"), (1507 >> 4, "c7")}
@@ -146,13 +149,13 @@ def test_a_store_that_can_keep_nothing_still_opens(store, summed):
 
 
 def test_a_long_recording_is_scored_in_the_background_and_only_once(store, monkeypatch):
-    monkeypatch.setattr(protocol, "SCORED_AT_ONCE", 1000)
-    monkeypatch.setattr(protocol, "SCORED_PER_STEP", 100_000)
+    monkeypatch.setattr(marks, "SCORED_AT_ONCE", 1000)
+    monkeypatch.setattr(marks, "SCORED_PER_STEP", 100_000)
     video = tv.PixelVideo(store)
     assert (video._scene["body"]["unscored"], marks_of(video)) == (8000, set())
     with video._lock:
-        video._score()
-        scorer = video._scorer
+        video._marks.score_in_background()
+        scorer = video._marks.thread
     scorer.join()
     video._flush()
     assert (video._scene["body"]["unscored"], {name for _, name in marks_of(video)}) == (0, {"c7"})

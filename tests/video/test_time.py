@@ -29,10 +29,10 @@ def test_uneven_samples_take_their_real_width(window):
     x = np.cumsum(np.random.default_rng(0).exponential(10, 400))
     video = whole({"t": x, "value": np.arange(400) % 2}, x="t")
     video.x_range = window
-    start, end = map(video._picture.ruler.position, video._shown)
+    start, end = map(video._picture.current.ruler.position, video._window.shown)
     middles = np.linspace(float(start), float(end), 20_001)[1::2]
     # A sample's colour starts half a step before it, or halfway to the one before if that is nearer.
-    starts = x - np.minimum(np.diff(x, prepend=-np.inf), float(video._picture.ruler.step)) / 2
+    starts = x - np.minimum(np.diff(x, prepend=-np.inf), float(video._picture.current.ruler.step)) / 2
     expected = (np.searchsorted(starts, middles) - 1) % 2
     assert np.mean(abs(shades(video.picture(10_000))[0] - expected) < 0.01) > 0.96
 

@@ -108,12 +108,12 @@ def test_position_stays_within_the_recording_and_converts_to_time(frame):
 
 def test_a_report_from_before_a_seek_does_not_undo_it(frame):
     video = tv.PixelVideo(frame)
-    video._change({"position": 5, "seeks": 0})
+    video._change({"view": [5.5, 9.5], "seeks": 0})
     assert video.position == 5
     video.position = 300
-    video._change({"position": 6, "seeks": 0})
+    video._change({"view": [6.5, 9.5], "seeks": 0})
     assert video.position == 300
-    video._change({"position": 301, "seeks": 1})
+    video._change({"view": [301.5, 309.5], "seeks": 1})
     assert video.position == 301
 
 
@@ -184,7 +184,7 @@ def test_chunks_can_be_read_while_another_thread_appends():
     writer.start()
     while writer.is_alive():
         held = video._scene["body"]["length"]
-        assert video._strip(0, 0, held)["cells"][0].tolist() == ([2, 254] * 250)[:held]
+        assert video._scenes.strip(0, 0, held)["cells"][0].tolist() == ([2, 254] * 250)[:held]
     assert video.position == 490
 
 

@@ -1,40 +1,51 @@
 """What a link may read and set of a video."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
+from typing import TYPE_CHECKING
 
 from ..data import Axis
 from ..wire import port
-from ..wire.port import Channels, Intervals, Offer, Stretch, Take
+from ..wire.live_dataset import LiveDataset
+from ..wire.port import Channels, Offer, Stretch, Take
 from ..wire.widget_port import WidgetPort
-from .protocol import VideoProtocol
+from .picture.live import LivePicture
+from .scene.hits import HitMarks
+from .window import VideoWindow
+
+if TYPE_CHECKING:
+    from .widget import PixelVideo
 
 
 class VideoPort(WidgetPort):
-    def __init__(self, video: VideoProtocol) -> None:
-        self._video = video
-        self._first_window = None if video._is_whole else video.window
+    def __init__(
+        self, video: PixelVideo, dataset: LiveDataset, live: LivePicture, window: VideoWindow, hits: HitMarks
+    ) -> None:
+        self._video, self._dataset, self._live, self._window = video, dataset, live, window
+        self._first_window = None if window.is_whole else video.window
         """What the video goes back to when the others show everything."""
         super().__init__(
             video,
             offers=[
-                Offer(port.RANGE, self._range, ("x_range", "_is_whole")),
+                Offer(port.RANGE, self._range, ("x_range", "_view")),
                 Offer(port.CHANNELS, self._channels, ("selection",)),
             ],
             takes=[
                 Take(port.RANGE, self._show_range),
                 Take(port.CHANNELS, self._pick),
-                Take(port.HITS, self._show_hits),
+                Take(port.HITS, hits.show),
             ],
         )
 
     def axis(self) -> Axis:
-        return self._video._picture.recording.axis
+        return self._live.current.recording.axis
 
     def x_name(self) -> Hashable:
-        return self._video._data.tracks[0].x_name
+        return self._dataset.data.tracks[0].x_name
 
     def _range(self) -> Stretch | None:
-        return None if self._video._is_whole else Stretch(self._video._span, self.axis())
+        return None if self._window.is_whole else Stretch(self._window.span, self.axis())
 
     def _show_range(self, stretch: Stretch | None) -> None:
         if stretch is None and self._first_window is not None:
@@ -43,11 +54,9 @@ class VideoPort(WidgetPort):
             self._video.x_range = stretch and stretch.values
 
     def _channels(self) -> Channels:
-        labels = self._video._picture.labels
-        return Channels(tuple(labels[line] for line in self._video._selected), self._video._dataset.shared)
+        picture = self._live.current
+        labels = tuple(picture.labels[line] for line in picture.lines_of(self._video.selection))
+        return Channels(labels, self._dataset.shared)
 
     def _pick(self, picked: Channels) -> None:
-        self._video.selection = list(filter(self._video._picture.recording.has, picked.labels))
-
-    def _show_hits(self, hits: Intervals | None) -> None:
-        self._video._hits = hits
+        self._video.selection = list(filter(self._live.current.recording.has, picked.labels))

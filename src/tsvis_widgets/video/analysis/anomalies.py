@@ -1,6 +1,6 @@
 """How far each channel departs from what the lines beside it predict (the thesis's section 5.2)."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
@@ -65,6 +65,12 @@ class Predictor:
             moves[:, SPAN:] -= moves[:, :-SPAN].copy()
             scores[self._constant] = STIRRED * np.sqrt(moves / SPAN)
         return scores[:, lead:]
+
+    def table(self, recording: Recording, rows: range, names: list[Hashable]) -> pd.DataFrame:
+        blocks = recording.blocks(rows.start, rows.stop, task="Scoring channels")
+        scores = np.hstack([self.scores(recording, *block) for block in blocks])
+        index = recording.index(recording.coordinates(rows.start, rows.stop))
+        return pd.DataFrame(scores.T, index, pd.Index(names, tupleize_cols=False))
 
     def fingerprint(self) -> bytes:
         """Predictors with the same fingerprint give the same scores."""

@@ -22,6 +22,8 @@ MAX_LENGTH = 1 << 22
 """Beyond either, the groups' series are averaged over runs of samples, which hides the shortest periods."""
 QUICK_VALUES = 1 << 23
 QUICK_LENGTH = 1 << 17
+MAX_GROUPS = 64
+"""A page shows no periods for more."""
 MIN_CYCLES = 3
 MIN_STRENGTH = 0.2
 NEARLY = 0.85
@@ -43,12 +45,13 @@ def group_periods(recording: Recording, tree: ChannelTree, level: int, start: in
     ).rename_axis("group")
 
 
-def quick_periods(picture: Picture, groups: list[Channels]) -> list[float]:
-    """Each group's period in places, or NaN, in a time that does not grow with the recording.
+def quick_periods(picture: Picture, runs: list[tuple[int, int]]) -> list[float]:
+    """The period of each run of lines in places, or NaN, in a time that does not grow with the rows.
 
     A long recording is looked at twice: its middle sample by sample, and all of it in means.
     """
     recording, tree = picture.recording, picture.tree
+    groups = [tree.order[first:stop] for first, stop in runs]
     most = min(max(QUICK_VALUES // picture.lines, 1024), QUICK_LENGTH)
     start = max((len(recording) - most) // 2, 0)
     rows = _group_series(recording, tree, groups, range(start, min(start + most, len(recording))))
@@ -57,8 +60,8 @@ def quick_periods(picture: Picture, groups: list[Channels]) -> list[float]:
         zoom = picture.ruler.zoom_for(picture.whole, most // 16)
         columns = columns_of(picture.whole, zoom)
         means = np.empty((len(columns), picture.lines))
-        for lines, own in picture.each_band(zoom, columns, lambda lines, cells: (lines, cells.mean)):
-            means[:, tree.order[lines]] = own.T
+        for lines, band in picture.each_band(zoom, columns, lambda lines, cells: (lines, cells.mean)):
+            means[:, tree.order[lines]] = band.T
         for group, series in enumerate(_standardised_sums(means, tree, groups, _weights(tree, groups)).T):
             lag, strength = dominant_period(series)
             if not math.isnan(lag) and math.isnan(found[group][0]):

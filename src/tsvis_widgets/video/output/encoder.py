@@ -1,7 +1,9 @@
 """Writes frames as MP4 or GIF, with the FFmpeg that comes inside the PyAV wheel."""
 
+import math
 import secrets
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,8 @@ from ...data import one_of, whole_number
 from ...extras import require
 from ...progress import progress
 from ..scene.lines import FRAMES_PER_SECOND
+from .frames import FramePainter
+from .view import FrozenView
 
 MAX_FRAMES = 216_000
 """Two hours."""
@@ -20,7 +24,26 @@ _BT709_PRIMARIES, _SRGB_TRANSFER = 1, 13
 """The colours are sRGB, as in the page."""
 
 
-def check_size(size: Any) -> tuple[int, int]:
+def write_video(
+    path: Path, view: FrozenView, rows: range, length: float, stride: int, speed: float, size: Any
+) -> None:
+    """The window keeps its `length` in places. It moves by rows, and so passes quickly over a gap."""
+    recording, ruler = view.picture.recording, view.picture.ruler
+
+    def place(row: int) -> float:
+        middle = ruler.place(recording.position(row))
+        return math.floor(middle) if ruler.even else middle - 0.5
+
+    first, end = place(rows.start), place(rows.stop - 1) + 1
+    length = min(length, end - first)
+    latest = ruler.position(end - length + 0.25)
+    last_row = max(recording.rows_within(latest, latest)[0], rows.start)
+    starts = [min(place(row), end - length) for row in frame_starts(rows.start, last_row, stride, speed)]
+    painter = FramePainter(replace(view, places=(first, first + length)), _check_size(size))
+    _write_file(path, painter.paint, starts)
+
+
+def _check_size(size: Any) -> tuple[int, int]:
     if not isinstance(size, tuple | list) or len(size) != 2:
         raise TypeError(f"size must be a pair (width, height) in pixels, not {size!r}.")
     width, height = (
@@ -45,7 +68,7 @@ def frame_starts(first: int, last: int, stride: int, speed: float) -> list[int]:
     return list((first + moved if speed > 0 else last - moved).tolist())
 
 
-def write_file(path: Path, paint: Callable[[float], Any], starts: Sequence[float]) -> None:
+def _write_file(path: Path, paint: Callable[[float], Any], starts: Sequence[float]) -> None:
     """A file that is already there is replaced only once the new one is whole."""
     gif = one_of("The file's suffix", path.suffix.lower(), [".mp4", ".gif"]) == ".gif"
     av = require("av", "video")

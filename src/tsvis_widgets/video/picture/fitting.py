@@ -39,7 +39,7 @@ YOUNG_SAMPLES = 64
 GROWN_SAMPLES = 512
 
 
-class Keeper:
+class StoreCache:
     """Keeps arrays about some channels with their source, if the dataset shows all the rows of one."""
 
     def __init__(self, data: Dataset, series: Sequence[Series]) -> None:
@@ -68,18 +68,18 @@ class Keeper:
 def fit_picture(data: Dataset, order: Any, style: Style) -> Picture:
     """`order` is a method of `order_channels`, or a tree that it has fitted."""
     series = channels_of(data, order._labels if isinstance(order, ChannelTree) else None)
-    recording, keeper = recording_of(data, series), Keeper(data, series)
+    recording, cache = recording_of(data, series), StoreCache(data, series)
     if isinstance(recording, GridRecording):
         announce([recording.grid.note])
     if isinstance(order, ChannelTree):
         tree, extremes = order, _extremes(data, series)
     else:
-        tree = _fit_tree(recording, order, keeper)
+        tree = _fit_tree(recording, order, cache)
         is_of_grid = isinstance(recording, GridRecording)  # which may have missed a sample
         extremes = (
             _extremes(data, series) if is_of_grid else np.array([tree._statistics.low, tree._statistics.high])
         )
-    limits = _limits(recording, extremes, style.percentiles, keeper)
+    limits = _limits(recording, extremes, style.percentiles, cache)
     if isinstance(recording, GridRecording):
         is_young = np.array([len(data.tracks[own.track]) < YOUNG_SAMPLES for own in series])
     else:
@@ -91,7 +91,9 @@ def fit_picture(data: Dataset, order: Any, style: Style) -> Picture:
 def restyled(picture: Picture, style: Style) -> Picture:
     limits, data, series = picture.own_limits, picture.data, picture.series
     if style.percentiles != picture.style.percentiles:
-        limits = _limits(picture.recording, _extremes(data, series), style.percentiles, Keeper(data, series))
+        limits = _limits(
+            picture.recording, _extremes(data, series), style.percentiles, StoreCache(data, series)
+        )
     return replace(picture, style=style, own_limits=limits, tones={})
 
 
@@ -156,30 +158,30 @@ def _fit_ruler(recording: Recording) -> Ruler:
     return replace(ruler, even=False) if is_between_rows else ruler
 
 
-def _fit_tree(recording: Recording, method: Any, keeper: Keeper) -> ChannelTree:
+def _fit_tree(recording: Recording, method: Any, cache: StoreCache) -> ChannelTree:
     if len(recording.labels) > BAND:
         return fit_tree(recording, method)
     sums = Sums(len(recording.labels))
-    if kept := keeper.recall("sums"):
+    if kept := cache.recall("sums"):
         # A grid is laid anew over all the rows, so its earlier ones need not stay.
         can_go_on = not kept.late and not isinstance(recording, GridRecording)
-        sums = Sums.restored(kept.arrays) if can_go_on or keeper.is_current(kept) else sums
+        sums = Sums.restored(kept.arrays) if can_go_on or cache.is_current(kept) else sums
     is_behind = sums.rows < len(recording)
     tree = fit_tree(recording, method, known=sums)
     if is_behind:
-        keeper.keep("sums", sums.arrays())
+        cache.keep("sums", sums.arrays())
     return tree
 
 
-def _limits(recording: Recording, extremes: Vector, percentiles: Pair, keeper: Keeper) -> Vector:
+def _limits(recording: Recording, extremes: Vector, percentiles: Pair, cache: StoreCache) -> Vector:
     if percentiles == FULL_RANGE:
         return extremes
-    if (kept := keeper.recall("limits")) and tuple(kept.arrays["percentiles"]) == percentiles:
+    if (kept := cache.recall("limits")) and tuple(kept.arrays["percentiles"]) == percentiles:
         has_extreme = percentiles[0] == 0 or percentiles[1] == 100  # which one new row can change
         if len(recording) <= kept.arrays["rows"] * (1 if has_extreme else STALE_GROWTH):
             return np.array(kept.arrays["limits"])
     limits = channel_limits(recording, extremes, percentiles)
-    keeper.keep(
+    cache.keep(
         "limits", {"percentiles": np.array(percentiles), "rows": np.array(len(recording)), "limits": limits}
     )
     return limits

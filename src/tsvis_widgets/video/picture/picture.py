@@ -8,7 +8,7 @@ end of a node, so that wide views read no samples.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, TypeVar
@@ -84,6 +84,19 @@ class Picture:
     @cached_property
     def labels(self) -> list[str]:
         return [self.series[channel].label for channel in self.tree.order.tolist()]
+
+    @cached_property
+    def names(self) -> list[Hashable]:
+        return [self.recording.names[channel] for channel in self.tree.order.tolist()]
+
+    def lines_of(self, names: Iterable[Hashable]) -> list[int]:
+        channels = [self.recording.find(name) for name in names]
+        return list(np.flatnonzero(np.isin(self.tree.order, channels)).tolist())
+
+    @property
+    def basis(self) -> object:
+        """Lines and places keep their meaning for as long as this stays equal."""
+        return self.tree, self.ruler.first, self.ruler.step
 
     @cached_property
     def unit(self) -> str:

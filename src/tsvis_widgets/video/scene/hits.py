@@ -1,31 +1,48 @@
 """The hits of a linked chart's search. However many there are, the page gets a few for each pixel."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
-from ...data import Timeline
+from ...data import whole_number
+from ...wire import answers
 from ...wire.port import Intervals
 from ..ordering.centring import Vector
-from ..recording.ruler import Places, Ruler
+from ..picture.live import LivePicture
+
+WHOLE_PIXELS = 4096
 
 
-def merged_hits(hits: Intervals, ruler: Ruler, places: Places, pixels: int) -> Vector:
-    """[stretches, start and end]: the hits among these places, joined where they are under a pixel apart."""
+class HitMarks:
+    def __init__(self, live: LivePicture, send: Callable[[Any], None]) -> None:
+        """`send` gets the marks of the whole recording, or None."""
+        self._live, self._send = live, send
+        self._hits: Intervals | None = None
 
-    def places_of(timeline: Timeline) -> Vector:
-        return ruler.places(timeline.axis, timeline.array())
+    def show(self, hits: Intervals | None) -> None:
+        self._hits = hits
+        self.send()
 
-    starts, ends = places_of(hits.starts), places_of(hits.ends)
-    among = np.flatnonzero((ends >= places[0]) & (starts <= places[1]))
-    if not len(among):
-        return np.empty((0, 2))
-    among = among[np.argsort(starts[among], kind="stable")]
-    starts, ends = starts[among], np.maximum.accumulate(ends[among])
-    breaks = np.flatnonzero(starts[1:] - ends[:-1] > (places[1] - places[0]) / pixels)
-    return np.column_stack([starts[np.append(0, breaks + 1)], ends[np.append(breaks, -1)]])
+    def send(self) -> None:
+        starts, ends = self._places()
+        self._send(self.among(starts.min() - 1, ends.max() + 1, WHOLE_PIXELS) if len(starts) else None)
 
+    @answers("hits")
+    def among(self, start: float, end: float, pixels: int) -> dict[str, Any]:
+        """The `HitMarks` of js/video/stage/hits.js: hits are joined where they are under a pixel apart."""
+        grain = (end - start) / whole_number("pixels", pixels, 1, 1 << 16)
+        starts, ends = self._places()
+        count = len(starts)
+        among = np.flatnonzero((ends >= start) & (starts <= end))
+        among = among[np.argsort(starts[among], kind="stable")]
+        starts, ends = starts[among], np.maximum.accumulate(ends[among])
+        is_first = starts - np.append(-np.inf, ends[:-1]) > grain
+        stretches = np.column_stack([starts[is_first], ends[np.roll(is_first, -1)]])
+        return {"stretches": stretches, "grain": 0 if len(stretches) == count else grain}
 
-def hit_extent(hits: Intervals, ruler: Ruler) -> Places | None:
-    if not len(hits.starts.coordinates):
-        return None
-    start, end = hits.starts.array().min(), hits.ends.array().max()
-    return ruler.place(hits.starts.axis.position(start)) - 1, ruler.place(hits.ends.axis.position(end)) + 1
+    def _places(self) -> list[Vector]:
+        hits, ruler = self._hits, self._live.current.ruler
+        if hits is None or not len(hits.starts.coordinates):
+            return [np.empty(0), np.empty(0)]
+        return [ruler.places(ends.axis, ends.array()) for ends in (hits.starts, hits.ends)]

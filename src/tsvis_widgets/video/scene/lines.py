@@ -1,5 +1,6 @@
 """What the page knows of the lines: their names, their tree, and the axis that their names may make."""
 
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ def chunk_columns(lines: int) -> int:
 
 
 def describe_lines(picture: Picture) -> dict[str, Any]:
-    """The `Channels` of js/video/state.js."""
+    """The `Channels` of js/video/types.js."""
     tree, labels = picture.tree, picture.labels
     line_of = {tree.channels[channel]: line for line, channel in enumerate(tree.order.tolist())}
     notes = {name: f"same as {labels[line_of[first]]}" for name, first in tree.duplicates.items()}
@@ -28,9 +29,7 @@ def describe_lines(picture: Picture) -> dict[str, Any]:
     return {
         "labels": labels,
         "values": line_values(picture),
-        "units": {
-            str(line): unit for line, own in enumerate(tree.order) if (unit := picture.series[own].unit)
-        },
+        "units": {str(line): unit for line, at in enumerate(tree.order) if (unit := picture.series[at].unit)},
         "unit": picture.unit,
         "notes": {str(line_of[name]): note for name, note in notes.items()},
         "positions": tree.order.astype(np.int32),
@@ -41,6 +40,11 @@ def describe_lines(picture: Picture) -> dict[str, Any]:
         "chunkColumns": chunk_columns(picture.lines),
         "framesPerSecond": FRAMES_PER_SECOND,
     }
+
+
+def group_edges(picture: Picture, level: int) -> list[int]:
+    """The first line of each group, and the one after the last."""
+    return [0, *accumulate(map(len, picture.tree.groups(level)))]
 
 
 def line_values(picture: Picture) -> Vector | None:

@@ -1,41 +1,59 @@
-"""The scenes of one video. As a stream goes on, each has only the columns that the one before it lacked."""
+"""The scenes of one video, and its answers to the page's requests. js/video/ is the other half.
+
+As a stream goes on, each scene has only the columns that the one before it lacked.
+"""
 
 import math
 from typing import Any
 
 import numpy as np
 
+from ...data import whole_number
+from ...wire import Changes, answers
+from ..analysis.periods import MAX_GROUPS, quick_periods
 from ..picture.fitting import first_change
-from ..picture.picture import Picture
+from ..picture.live import LivePicture
+from ..picture.picture import Picture, check_cells
 from ..picture.scale import Codes
 from ..recording.ruler import Places, columns_of
 from ..recording.tables import GridRecording
+from .cell import describe_cell
+from .lines import correlation_codes
 
+MAX_COLUMNS = 4096
 PREVIEW_CELLS = 1 << 19
 OVERVIEW_COLUMNS = 1024
 OVERVIEW_ROWS = 36
 OVERVIEW_CELLS = 1 << 22
 
 
-class Feed:
-    def __init__(self) -> None:
+class VideoScenes:
+    def __init__(self, live: LivePicture, changes: Changes) -> None:
+        self._live, self._changes = live, changes
         self.pixels = 1024
         """How wide the page last said that its picture is."""
-        self.version = 0
+        self._version = 0
         """Counts the states of the picture that scenes were drawn from."""
-        self.picture: Picture | None = None
+        self._drawn = live.current
         """The latest of them. The page's requests are answered from it, so that they agree with its scene."""
+        self._needs_whole = True
         self._preview: tuple[int, range] | None = None
         """The zoom and the columns of the window that the page holds."""
         self._overview: tuple[int, range, Codes] | None = None
 
-    def draw(self, picture: Picture, shown: Places, *, whole: bool) -> dict[str, Any]:
-        """The `Scene` of js/video/state.js. One that is `whole` does not rely on the scenes before it."""
-        earlier, since = self.picture, self.version
+    def redraw_whole(self) -> None:
+        """Have a scene sent that does not rely on those before it."""
+        with self._changes.atomic():
+            self._needs_whole = True
+            self._changes.redraw()
+
+    def draw(self, shown: Places) -> dict[str, Any]:
+        """The `Scene` of js/video/types.js."""
+        earlier, picture, since = self._drawn, self._live.current, self._version
+        whole = self._needs_whole or picture is earlier  # only new rows come in part
         changed = math.inf
         if picture is not earlier:
-            is_stream = earlier is not None and earlier.tones is picture.tones
-            changed = first_change(earlier, picture) if earlier and is_stream else -math.inf
+            changed = first_change(earlier, picture) if earlier.tones is picture.tones else -math.inf
         scene = {
             "length": len(picture.recording),
             "ruler": picture.ruler.encode(picture.recording.axis),
@@ -46,9 +64,47 @@ class Feed:
             "preview": self._draw_preview(picture, shown, -math.inf if whole else changed),
             "overview": self._draw_overview(picture, changed, whole),
         }
-        self.picture, self.version = picture, since + (picture is not earlier)
+        self._drawn, self._version = picture, since + (picture is not earlier)
+        self._needs_whole = False
         limit = float(np.finfo(float).max)  # JSON has no infinity
-        return {**scene, "version": self.version, "since": since, "changed": min(max(changed, -limit), limit)}
+        return {
+            **scene,
+            "version": self._version,
+            "since": since,
+            "changed": min(max(changed, -limit), limit),
+        }
+
+    @answers("strip")
+    def strip(self, zoom: int, first: int, stop: int, continued: bool = False) -> dict[str, Any]:
+        picture = self._served()
+        check_cells(picture.lines, whole_number("The columns", stop - first, 1, MAX_COLUMNS), "")
+        strip = picture.strip(whole_number("zoom", zoom, -64, 1000), range(first, stop))
+        return strip.encode(continued=continued)
+
+    @answers("matrices")
+    def matrices(self) -> list[Codes]:
+        return correlation_codes(self._served())
+
+    @answers("periods")
+    def periods(self, runs: list[tuple[int, int]]) -> list[float]:
+        """In places, for runs of lines."""
+        return quick_periods(self._served(), runs[:MAX_GROUPS])
+
+    @answers("cell")
+    def cell(self, line: int, zoom: int, column: int) -> dict[str, Any]:
+        """What lies behind a cell, exactly. Until it has this, the page shows what the code says."""
+        picture = self._served()
+        return describe_cell(picture, whole_number("line", line, 0, picture.lines - 1), zoom, column)
+
+    @answers("rest")
+    def rest(self, pixels: int) -> None:
+        """The page has come to rest at this resolution. Keep a picture of the place, for a reload."""
+        self.pixels = whole_number("pixels", pixels, 1)
+        self.redraw_whole()
+
+    def _served(self) -> Picture:
+        with self._changes.lock:  # a scene may be on its way
+            return self._drawn
 
     def _draw_preview(self, picture: Picture, shown: Places, changed: float) -> dict[str, Any]:
         zoom = picture.ruler.zoom_for(shown, min(self.pixels, PREVIEW_CELLS // picture.lines))

@@ -13,20 +13,26 @@ from ..picture.palettes import PALETTES, palette_for
 from ..picture.picture import Picture
 from ..picture.scale import Codes
 from ..recording.ruler import Places
-from ..scene.lines import line_values
+from ..scene.lines import group_edges, line_values
 
 
 @dataclass(frozen=True)
-class Shot:
+class FrozenView:
     picture: Picture
     places: Places
     lines: range
-    cuts: Channels
-    """The lines that start a group."""
+    level: int
     colormap: str
     contrast: float
     marks_clipped: bool
     title: str
+
+    @property
+    def cuts(self) -> Channels:
+        """The lines that start a group, apart from the top one."""
+        return np.array(
+            [line for line in group_edges(self.picture, self.level) if line in self.lines[1:]], np.intp
+        )
 
     @cached_property
     def palette(self) -> Codes:
