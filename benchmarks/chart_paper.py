@@ -41,7 +41,7 @@ def methods(y: np.ndarray) -> Iterator[tuple[str, np.ndarray, str, str]]:
     # At 333 samples a column no node is used, so the hierarchy also gets each sample 100 times over.
     for name, copies in (("our `buckets`", 1), ("our `buckets`, samples x 100", 100)):
         chart = tv.TimeSeriesChart(y.repeat(copies), x=X.repeat(copies))
-        tree = chart._data.tracks[0].runs[0].tree(0)
+        tree = chart._dataset.data.tracks[0].runs[0].tree(0)
         share = sum(own.nbytes for own in (tree.bounds, tree.counts, tree.moments, tree.bits)) / (
             16 * COUNT * copies
         )

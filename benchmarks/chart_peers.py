@@ -51,7 +51,7 @@ def many_series(shape: str) -> Iterator[list[str]]:
     x = times(10**6)
     columns = {f"s{i}": values(shape, len(x), np.float64, seed=i) for i in range(100)}
     chart = tv.TimeSeriesChart(columns, x=x.view("datetime64[ns]"), mode="line", lanes=False)
-    assert len(chart._settings().shown) == len(columns)  # in lanes, only those on screen would be drawn
+    assert len(chart._view.settings().shown) == len(columns)  # in lanes, only those on screen would be drawn
 
     def each(parallel: bool) -> list[np.ndarray]:
         return [one_pass(x, y, parallel) for y in columns.values()]

@@ -40,6 +40,6 @@ def one_pass(x: np.ndarray, y: np.ndarray, parallel: bool = True) -> np.ndarray:
 
 def scene_bytes(chart: tv.TimeSeriesChart) -> int:
     """Draw and encode all that the page is sent for the chart's view, and return its size."""
-    chart._sizes = ((WIDTH, HEIGHT),)
+    chart._view.sizes = [(WIDTH, HEIGHT)]
     body, buffer = pack(chart._draw_scene())
     return len(str(body)) + len(buffer)

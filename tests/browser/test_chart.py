@@ -142,7 +142,7 @@ def test_the_tooltip_has_the_exact_row_at_any_zoom(host):
 def test_points_fall_on_the_device_pixels_that_python_lit(host):
     y = np.random.default_rng(0).random(3_000_000) * np.linspace(0.2, 1, 3_000_000)
     shown = Shown(host, tv.TimeSeriesChart(y, mode="points", y_range=(0, 1)))
-    ((width, height),) = shown.chart._sizes
+    ((width, height),) = shown.chart._view.sizes
     assert width > 1600
     ink, lit = shown.ink(), shown.chart.buckets(width, height, y_range=(0, 1)).T[::-1]
     bottom, left = np.flatnonzero(ink.mean(axis=1) > 0.5)[-1] + 1, ink[:, 100:].any(axis=0).argmax() + 100
@@ -202,7 +202,7 @@ def test_a_stream_is_followed_until_the_user_pans_away(host):
 def test_two_widths_hiding_and_reloading(host):
     chart = tv.TimeSeriesChart(WALK)
     wide, narrow = Shown(host, chart, 1100), Shown(host, chart, 500)
-    assert [width // 100 for width, _ in chart._sizes] == [10, 4]
+    assert [width // 100 for width, _ in chart._view.sizes] == [10, 4]
     narrow.root.evaluate("(node) => { node.style.display = 'none'; }")
     chart.x_range = (0, 999)
     expect(wide.status).to_contain_text("1,000 samples in view")

@@ -33,7 +33,7 @@ def test_lanes_page_scroll_and_are_searched(host):
     expect(shown.canvas).to_have_accessible_name(names(0, 5))
     shown.press("Next lanes")
     expect(shown.canvas).to_have_accessible_name(names(5, 10))
-    assert [series.label for series in shown.chart._on_screen()] == list(WIDE.columns[5:10])
+    assert [series.label for series in shown.chart._view.settings().shown] == list(WIDE.columns[5:10])
     shown.wheel((0.995, 0.5), 100)
     expect(shown.root).to_contain_text("7\N{EN DASH}11 of 40")
     shown.drag((0.995, 0.17), (0.995, 0.95))

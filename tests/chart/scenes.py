@@ -1,10 +1,13 @@
 """Reads a chart's scene as the page would."""
 
+import itertools
 import json
 
 import numpy as np
 
 from tsvis_widgets.chart.scene.line import JOINED
+
+_request_ids = itertools.count()
 
 
 def scene_of(chart):
@@ -45,3 +48,8 @@ def line_of(chart):
 def breaks_of(chart):
     """How many times the first line is interrupted."""
     return int((~line_of(chart)[2][1:]).sum())
+
+
+def ask(chart, request, /, **arguments):
+    """The chart's answer to a request of its page."""
+    return chart._serve({"id": str(next(_request_ids)), "name": request, "arguments": arguments})

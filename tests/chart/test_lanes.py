@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import tsvis_widgets as tv
-from tests.chart.scenes import lanes_of, layers_of, scene_of
+from tests.chart.scenes import ask, lanes_of, layers_of, scene_of
 from tsvis_widgets.chart.lanes.arrangement import Lane, Scale, on_screen
 from tsvis_widgets.series.viewport import Viewport
 
@@ -166,7 +166,16 @@ def test_choices_that_cross_with_new_data_still_mean_the_same_series():
     chart.set_data(PLANT[["outlet", "record", "inlet"]])
     chart._change({"hidden": ["inlet", "pressure"], "lanes": [["pressure"], ["record", "door", "outlet"]]})
     assert (chart.hidden, chart.lanes) == (("inlet",), [["record", "outlet"]])
-    assert chart._probe({"origin": "0", "from": 0, "to": 9}, 8, [["pressure", 0, 1, False]]) is None
+    assert (
+        ask(
+            chart,
+            "probe",
+            span={"origin": "0", "from": 0, "to": 9},
+            pixels=8,
+            targets=[["pressure", 0, 1, False]],
+        )
+        is None
+    )
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import tsvis_widgets as tv
-from tests.chart.scenes import scene_of
+from tests.chart.scenes import ask, scene_of
 from tsvis_widgets.chart.scene.ahead import SHEET_BYTES
 from tsvis_widgets.wire.codec import pack
 
@@ -13,7 +13,16 @@ NOISE = np.random.default_rng(0).normal(size=100_000)
 
 def sheet_of(chart, start, end, columns, *, count=1, height=100, edition=None):
     span, series = {"origin": "0", "from": start, "to": end}, [[index, False] for index in range(count)]
-    return chart._sheet(edition or scene_of(chart)["edition"], span, columns, height, 4, series)
+    return ask(
+        chart,
+        "sheet",
+        edition=edition or scene_of(chart)["edition"],
+        span=span,
+        columns=columns,
+        height=height,
+        breadth=4,
+        series=series,
+    )
 
 
 def test_a_sheet_is_a_summary_until_its_samples_take_less_room():

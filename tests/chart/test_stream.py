@@ -44,7 +44,7 @@ def test_appends_leave_the_old_rows_in_place_and_few_runs():
     chart = tv.TimeSeriesChart(y)
     for _ in range(500):
         chart.append(np.ones(10))
-    runs = chart._data.tracks[0].runs
+    runs = chart._dataset.data.tracks[0].runs
     assert np.shares_memory(runs[0].trees[0].values, y)
     assert len(runs) <= math.log2(500) + 2
 
@@ -103,7 +103,7 @@ def test_retention_keeps_the_newest_rows_in_flat_memory(retention):
     chart = tv.TimeSeriesChart(minutes(0, 700), **retention)
     for start in range(700, 8000, 73):
         chart.append(minutes(start, 73))
-        assert sum(len(run.x) for run in chart._data.tracks[0].runs) <= 1000
+        assert sum(len(run.x) for run in chart._dataset.data.tracks[0].runs) <= 1000
     assert everything(chart)["y"].tolist() == list(range(7500, 8000))
     assert chart.selected_rows().tolist() == list(range(7500, 8000))
     assert chart.envelope(3)["count"].sum() == 500

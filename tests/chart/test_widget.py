@@ -8,7 +8,7 @@ import pytest
 from ipywidgets.widgets.widget import _instances
 
 import tsvis_widgets as tv
-from tests.chart.scenes import layers_of, scene_of
+from tests.chart.scenes import ask, layers_of, scene_of
 
 NOISE = np.random.default_rng(0).normal(size=50_000)
 
@@ -67,9 +67,8 @@ def test_filtered_is_shaped_like_the_source():
 def test_the_probe_finds_one_sample_among_a_million():
     y = np.zeros(2_000_000)
     y[777_777] = 5
-    hit = tv.TimeSeriesChart({"a": y, "b": -y})._probe(
-        {"origin": "0", "from": 0, "to": 1.5e6}, 8, [["a", 4.5, 0.01, False]]
-    )
+    chart, span = tv.TimeSeriesChart({"a": y, "b": -y}), {"origin": "0", "from": 0, "to": 1.5e6}
+    hit = ask(chart, "probe", span=span, pixels=8, targets=[["a", 4.5, 0.01, False]])
     assert (hit["row"], [entry["value"][0] for entry in hit["values"]]) == (777_777, [5, -5])
 
 

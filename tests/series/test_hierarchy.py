@@ -91,7 +91,7 @@ def test_positive_samples_need_no_second_hierarchy_for_a_line_on_a_log_axis():
     chart.append([0.0, 2.0])
     expected = twins.envelope(np.arange(20_002), np.append(y, [np.nan, 2]), (0, 20_001), 7)
     pd.testing.assert_frame_equal(chart.envelope(7), expected)
-    assert [bool(run._log_trees) for run in chart._data.tracks[0].runs] == [False, True]
+    assert [bool(run._log_trees) for run in chart._dataset.data.tracks[0].runs] == [False, True]
 
 
 @settings(max_examples=100)

@@ -83,7 +83,7 @@ def test_the_views_share_one_copy_and_one_hierarchy():
     view = tv.explore(FRAME)
     own, theirs = (
         data.tracks[0].runs[0].trees[data.find("c").column]
-        for data in (view.chart._data, view.video._dataset.data)
+        for data in (view.chart._dataset.data, view.video._dataset.data)
     )
     assert own is theirs
     assert np.shares_memory(own.values, FRAME["c"].to_numpy()) or not FRAME["c"].to_numpy().flags.c_contiguous

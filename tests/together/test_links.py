@@ -200,5 +200,7 @@ def test_a_picked_channel_shares_its_source_and_follows_it(in_store, tmp_path):
     video.append(rows[:3])
     chart.append(rows[3:])
     assert chart.envelope(1, series="e")["count"][0] == (1006 if in_store else 1004)
-    own, theirs = (data.tracks[data.find("e").track].runs[0] for data in (chart._data, video._dataset.data))
+    own, theirs = (
+        data.tracks[data.find("e").track].runs[0] for data in (chart._dataset.data, video._dataset.data)
+    )
     assert any(own.trees[-1].values is tree.values for tree in theirs.trees)

@@ -49,7 +49,7 @@ export class Tools {
     this.cursors = {
       hits: new Cursor("hits", connection, ({ span }) => this.show(span), changed),
       labels: new Cursor("labels", connection, (label) => this.#visitLabel(label), changed),
-      cycles: new Cursor("cycles", connection, (cycle) => this.comparison.visit(cycle), changed),
+      overlay: new Cursor("overlay", connection, (cycle) => this.comparison.visit(cycle), changed),
     };
     this.tooltip = new Tooltip(view.shell.body);
     this.panels = new Panels(this);
@@ -146,7 +146,7 @@ export class Tools {
     this.cursors.hits.follow(hits?.version, search !== "" && search === this.#lastSearch);
     this.#lastSearch = search;
     this.cursors.labels.follow(labels?.version, true);
-    this.cursors.cycles.follow(overlay?.version, false);
+    this.cursors.overlay.follow(overlay?.version, false);
     this.comparison.follow();
     const view = JSON.stringify(this.state.choices.span);
     if (view !== this.#lastView && !this.editor.turns.busy) this.editor.isLatest = false;

@@ -29,7 +29,7 @@ const actionFor = (tools, event) => {
   const { scene, cursors, searcher, editor } = tools;
   const key = event.key.toLowerCase();
   if (!event.ctrlKey && !event.metaKey) {
-    const lists = [scene.overlay && cursors.cycles, scene.hits?.count && cursors.hits];
+    const lists = [scene.overlay && cursors.overlay, scene.hits?.count && cursors.hits];
     const cursor = (!event.shiftKey && lists.find(Boolean)) || (scene.labels?.count && cursors.labels);
     if (cursor && (key === "n" || key === "p")) return () => cursor.step(key === "n" ? 1 : -1);
     if (key === "escape" && searcher.pending) return () => searcher.cancel();

@@ -76,7 +76,7 @@ import { Span } from "../../shared/span.js";
  * @property {Overlay | null} overlay
  * @property {boolean} [saved] In a saved page, nothing can be searched or edited.
  *
- * @typedef {"hits" | "labels" | "cycles"} Among
+ * @typedef {"hits" | "labels" | "overlay"} Among
  * @typedef {{id: number, span: Span, name: string | null, distance: number | null}} Interval
  */
 

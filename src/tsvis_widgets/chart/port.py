@@ -8,16 +8,17 @@ from numpy.typing import NDArray
 
 from ..data import Axis, Timeline, written_out
 from ..series.coordinates import take
-from ..wire import port
+from ..wire import CanvasWidget, port
 from ..wire.port import Channels, Offer, Stretch, Take, TimedRecords
 from ..wire.widget_port import WidgetPort
-from .scene.settings import parse_names
-from .tools import ChartTools
+from .model import ChartModel
+from .tools import Toolbox
+from .view import ChartView
 
 
 class ChartPort(WidgetPort):
-    def __init__(self, chart: ChartTools) -> None:
-        self._chart = chart
+    def __init__(self, chart: CanvasWidget, model: ChartModel, view: ChartView, tools: Toolbox) -> None:
+        self._model, self._view = model, view
         self._shown_before: list[str] | None = None
         """The series that showed before channels were picked."""
         self.kept: frozenset[str] = frozenset()
@@ -27,7 +28,7 @@ class ChartPort(WidgetPort):
             offers=[
                 Offer(port.RANGE, lambda: self._stretch("x_range"), ("x_range",)),
                 Offer(port.SELECTION, lambda: self._stretch("selection"), ("selection",)),
-                *chart._tool_offers(),
+                *(offer for tool in tools for offer in tool.offers()),
             ],
             takes=[
                 Take(port.RANGE, self._show_range),
@@ -38,13 +39,13 @@ class ChartPort(WidgetPort):
         )
 
     def axis(self) -> Axis | None:
-        return self._chart._data.axis if len(self._chart._data) else None
+        return self._model.data.axis if len(self._model.data) else None
 
     def x_name(self) -> Hashable:
-        return next((track.x_name for track in self._chart._data.tracks), None)
+        return next((track.x_name for track in self._model.data.tracks), None)
 
     def x_of_rows(self, rows: NDArray[np.int64]) -> TimedRecords | None:
-        tracks = self._chart._data.tracks
+        tracks = self._model.data.tracks
         if not tracks or not tracks[0].runs:
             return None
         found, x = [], []
@@ -60,27 +61,26 @@ class ChartPort(WidgetPort):
         return TimedRecords(pd.Index(np.concatenate(found)), Timeline(tracks[0].axis, np.concatenate(x)))
 
     def _stretch(self, trait: str) -> Stretch | None:
-        chart = self._chart
-        pair, axis = getattr(chart, trait), chart._axis if len(chart._data) else chart._last_axis
+        pair, axis = getattr(self._model.options, trait), self._model.known_axis
         if pair is None or axis is None:
             return None
-        return Stretch(axis.parse_span(trait, pair, chart._data.extent), axis)
+        return Stretch(axis.parse_span(trait, pair, self._model.data.extent), axis)
 
     def _show_range(self, stretch: Stretch | None) -> None:
         if stretch is None or stretch.span[0] < stretch.span[1]:
-            self._chart.x_range = stretch and stretch.values
+            self._model.options.x_range = stretch and stretch.values
 
     def _highlight(self, records: TimedRecords | None) -> None:
-        self._chart._highlights = records and records.timeline
+        self._view.highlights = records.timeline if records else None
+        self._model.changes.redraw()
 
     def _show_channels(self, picked: Channels) -> None:
         """Show just the picked series, borrowing any that the chart lacks. With none, go back."""
-        chart = self._chart
-        hidden = parse_names(chart._data, chart.hidden)
-        shown = [series.label for series in chart._data.series if series not in hidden]
+        model = self._model
+        shown = [series.label for series in model.not_hidden()]
         before = shown if self._shown_before is None else self._shown_before
         if picked.labels:
-            chart._dataset.update(lambda held: held.borrowing(picked.source, picked.labels))
+            model.dataset.update(lambda held: held.borrowing(picked.source, picked.labels))
         self._shown_before = before if picked.labels else None
         wanted = {*(picked.labels or before), *self.kept}
-        chart.hidden = [label for label in chart._data.labels if label not in wanted]
+        model.options.hidden = [label for label in model.data.labels if label not in wanted]

@@ -69,5 +69,5 @@ class Query:
 
     def _frame(self, samples: Samples) -> pd.DataFrame:
         members = self.data.beside(self.series)
-        values: list[Any] = [series.shown(own) for series, own in zip(members, samples.values, strict=True)]
+        values: list[Any] = [series.shown(raw) for series, raw in zip(members, samples.values, strict=True)]
         return self.track.frame(samples.x, samples.rows, values, [series.name for series in members])

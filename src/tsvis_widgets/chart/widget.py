@@ -1,28 +1,38 @@
-"""TimeSeriesChart: its constructor, its data and its annotations."""
+"""TimeSeriesChart: its traits and its methods, which hand the work to its parts."""
 
-import math
+from __future__ import annotations
+
+import weakref
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import tzinfo
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
 import pandas as pd
+import traitlets as t
+from numpy.typing import NDArray
 
-from ..data import Axis
 from ..data.aliases import By, Data, FilePath, Length, Name, Names, Position, Range, Rate, Start, X
 from ..data.checks import one_spelling
 from ..data.notes import gathered
 from ..extras import require
 from ..intake import IntakeOptions
+from ..progress import progress
 from ..series.dataset import Dataset
-from ..wire import given_traits
-from ..wire.colors import css_color
+from ..wire import CanvasWidget, Checked, given_traits, weakly
+from ..wire.live_dataset import LiveDataset
 from ..wire.port import Port
-from .annotations import MAX_ANNOTATIONS, Interval, Limit
+from .annotations import Annotations
+from .checks import CHECKED, OptionChecks, as_names
+from .drawing import ChartDrawing
+from .model import ChartModel, are_alike, name_of
 from .port import ChartPort
-from .scene.builder import SceneBuilder
-from .tools import ChartTools
-from .traits import as_names
+from .queries import Query
+from .tools import TOOLS, LabelTool, MeasureTool, OverlayTool, SearchTool, Toolbox
+from .tools.labels.table import Labels
+from .tools.search.background import HitFinder
+from .view import ChartView
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,7 +40,17 @@ if TYPE_CHECKING:
 EMPTY = Dataset(most=2000)
 
 
-class TimeSeriesChart(ChartTools):
+class FrameTrait(Checked):
+    """Every new frame is a change. traitlets would compare it with the old one, cell by cell."""
+
+    def set(self, obj: Any, value: Any) -> None:
+        old, new = self.get(obj), self._validate(obj, value)
+        obj._trait_values[self.name] = new
+        if new is not old:
+            obj._notify_trait(self.name, old, new)
+
+
+class TimeSeriesChart(CanvasWidget):
     """A chart of any number of samples that zooms at once and is faithful to the pixel.
 
     All parameters from `title` on, and `mode`, are traits: they can be assigned and observed later.
@@ -110,6 +130,34 @@ class TimeSeriesChart(ChartTools):
     >>> chart.x_range = ("2024-03-01 02:00", "2024-03-01 04:00")
     """
 
+    _bundle = "chart"
+    _tool_classes = TOOLS
+
+    # These are not synced one by one. They reach the page in the scene, with the picture that they led to.
+    x_range = Checked(None, "The (start, end) in view; None for all the data.")
+    y_range = Checked(None, "The main y axis's (low, high); None fits it to the view.")
+    selection = Checked(None, "The brushed (start, end), or None.")
+    mode = t.Unicode("auto", help='"line", "points", "density" or "auto".')
+    step = t.Bool(False, help="Hold each value until the next sample.")
+    log_y = t.Bool(False, help="Use logarithmic y axes, which mask values that are not positive.")
+    spread = t.Bool(True, help="Where samples crowd, show their mean and standard deviation.")
+    lanes = Checked("auto", '"auto", False for one plot, True for a lane each, or a list of lists of names.')
+    stacked = t.Bool(False, help="Whether `lanes` is True. Assigning it sets `lanes` to True or False.")
+    secondary_y = Checked((), "The series that use the right-hand y axis.")
+    hidden = Checked((), "The series that are switched off.")
+    units: t.Dict[Any, str] = t.Dict(t.Unicode(), help="A unit per series.")
+    colors: t.Dict[Any, str] = t.Dict(t.Unicode(), help="A CSS colour per series.")
+    timezone = Checked(None, "The zone to show times in; None for the data's.")
+    max_gap = Checked("auto", 'The longest step that a line crosses, "auto", or None for any.')
+    overview = t.Bool(True, help="Show the strip of the whole range.")
+    follow = t.Bool(False, help="Keep the newest data in view as rows are appended.").tag(sync=True)
+    max_rows = t.Int(None, min=1, allow_none=True, help="Retire the oldest rows beyond this many.")
+    max_age = Checked(None, "Retire the rows that are this much older than the newest.")
+    hits = FrameTrait(None, "The intervals that the last search found, as a DataFrame; None for none.")
+    labels = FrameTrait(None, "Named intervals: a DataFrame with the columns start, end and label.")
+    labels_path = Checked(None, "The CSV file that the labels are loaded from, and saved to after each edit.")
+    label_classes = Checked((), "The labels' names, in the order of their colours and their number keys.")
+
     def __init__(
         self,
         data: Data | None = None,
@@ -154,7 +202,22 @@ class TimeSeriesChart(ChartTools):
             raise ValueError("stacked is an older way to set lanes. Leave it out.")
         if data is None and not (reading.x is None and reading.y is None):
             raise ValueError("x and y need data. Pass a frame, which may be empty, or leave them out.")
-        super().__init__(EMPTY.added(data, reading), **traits, **options)
+        proxy = weakref.proxy(self)
+        self._dataset = LiveDataset(
+            EMPTY.added(data, reading),
+            self._changes,
+            proxy,
+            check=weakly(self._check_data),
+            on_update=weakly(self._on_data),
+        )
+        self._model = ChartModel(self._dataset, proxy, self._changes)
+        self._checks = OptionChecks(self._model)
+        self._annotations = Annotations(self._changes)
+        self._view = ChartView(self._model, self._annotations)
+        self._tools = Toolbox(self._tool_classes, self._model, self._view)
+        self._drawing = ChartDrawing(self._model, self._view, self._tools)
+        super().__init__(**traits, **options)
+        self._dataset.start()
 
     @property
     def series(self) -> list[Name]:
@@ -165,9 +228,8 @@ class TimeSeriesChart(ChartTools):
         >>> tv.TimeSeriesChart({"a": [1.0], "b": [2.0]}, hidden="b").series
         ['a', 'b']
         """
-        self._dataset.catch_up()
-        data = self._data
-        return [own.name if data.find(own.name) == own else own.label for own in data.series]
+        with self._model.caught_up():
+            return [name_of(self._model.data, series) for series in self._model.data.series]
 
     @property
     def extent(self) -> tuple[Position, Position] | None:
@@ -178,10 +240,41 @@ class TimeSeriesChart(ChartTools):
         >>> tv.TimeSeriesChart([5.0, 7.0, 6.0]).extent
         (0, 2)
         """
-        self._dataset.catch_up()
-        with self._lock:
-            extent = self._data.extent
-            return extent and self._as_values(extent)
+        with self._model.caught_up():
+            extent = self._model.data.extent
+            return extent and self._model.as_values(extent)
+
+    def append(
+        self, data: Data, x: X = None, *, by: By = None, rate: Rate = None, start: Start = None
+    ) -> None:
+        """Add rows. It is safe to call from any thread, and its cost follows the new rows, not the old.
+
+        Columns are matched by name, and a series that the rows lack gets a gap. If the chart shows a
+        `SeriesStore`, the rows go into the store.
+
+        Parameters
+        ----------
+        data : frame, dict, array or Series
+            The new rows, or one row.
+        x : name or array, optional
+            Their x. By default it is found as it was for the first rows.
+        by : name or list of names, optional
+            The columns that hold the tags of a long table. By default they are those of the first rows.
+            A tag that is new becomes a new series.
+        rate : float, optional
+            Samples per second. By default, rows without an x go on at the rate of the earlier ones.
+        start : time or duration, optional
+            Where the first new sample lies, if the signal has paused.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart({"level": [1.0, 3.0]})
+        >>> chart.append({"level": 2.0})
+        >>> chart.extent
+        (0, 2)
+        """
+        options = IntakeOptions(x, by=by, rate=rate, start=start)
+        self._dataset.update(lambda held: held.appended(data, options), grown=True)
 
     def add_series(
         self,
@@ -257,8 +350,8 @@ class TimeSeriesChart(ChartTools):
         ['b']
         """
         with self._changes.atomic():
-            data = self._data
-            self._replace(data.without([data.find(own) for own in as_names(data, name)]))
+            data = self._model.data
+            self._replace(data.without([*map(data.find, as_names(data, name))]))
 
     def clear(self) -> None:
         """Remove all series. The view, the annotations and all other settings stay, for the next data.
@@ -290,8 +383,8 @@ class TimeSeriesChart(ChartTools):
         --------
         >>> tv.TimeSeriesChart(np.arange(100.0)).shade(20, 30, "Cleaning")
         """
-        span = self._axis.parse_span("The interval", (start, end), self._data.extent)
-        self._annotate(Interval(span, str(label), _optional_color(color)))
+        span = self._model.axis.parse_span("The interval", (start, end), self._model.data.extent)
+        self._annotations.add_interval(span, label, color)
 
     def mark(self, x: Position, label: str = "", *, color: str | None = None) -> None:
         """Mark an event with a vertical line.
@@ -307,8 +400,8 @@ class TimeSeriesChart(ChartTools):
         --------
         >>> tv.TimeSeriesChart(np.arange(100.0)).mark(42, "Trip")
         """
-        position = self._axis.parse(x)
-        self._annotate(Interval((position, position), str(label), _optional_color(color)))
+        position = self._model.axis.parse(x)
+        self._annotations.add_interval((position, position), label, color)
 
     def limit(self, value: float, label: str = "", *, series: Name = None, color: str | None = None) -> None:
         """Draw a horizontal line.
@@ -326,8 +419,8 @@ class TimeSeriesChart(ChartTools):
         --------
         >>> tv.TimeSeriesChart(np.arange(100.0)).limit(90, "High alarm")
         """
-        owner = None if series is None else self._data.find(series).label
-        self._annotate(Limit(float(Axis("number").parse(value)), owner, str(label), _optional_color(color)))
+        owner = None if series is None else self._model.data.find(series).label
+        self._annotations.add_limit(value, owner, label, color)
 
     def clear_annotations(self) -> None:
         """Remove all that `shade`, `mark` and `limit` drew.
@@ -336,11 +429,381 @@ class TimeSeriesChart(ChartTools):
         --------
         >>> tv.TimeSeriesChart(np.arange(100.0)).clear_annotations()
         """
-        with self._changes.atomic():
-            self._intervals, self._limits = (), ()
-            self._changes.redraw()
+        self._annotations.clear()
 
-    def snapshot(self, size: tuple[float, float] = (9, 3.6)) -> "Figure":
+    def clear_selection(self) -> None:
+        """Select nothing.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart([1.0, 3.0, 2.0], selection=(0, 1))
+        >>> chart.clear_selection()
+        >>> chart.selection is None
+        True
+        """
+        self.selection = None
+
+    def buckets(
+        self,
+        width: int,
+        height: int,
+        x_range: Range | None = None,
+        y_range: tuple[float, float] | None = None,
+        series: Name = None,
+    ) -> NDArray[np.bool_]:
+        """Return the buckets that points mode lights.
+
+        Each sample in view is within sqrt(2) buckets of a lit one's centre, and each lit one's centre is
+        within sqrt(2) of a sample.
+
+        Parameters
+        ----------
+        width, height : int
+            The size of the grid.
+        x_range, y_range : pair, optional
+            By default they are the series' extent. They include their upper edge.
+        series : name, optional
+            By default it is the first.
+
+        Returns
+        -------
+        numpy.ndarray
+            Booleans of shape (width, height), with [0, 0] at the bottom left.
+
+        Examples
+        --------
+        >>> tv.TimeSeriesChart([0.0, 1.0]).buckets(2, 2).tolist()
+        [[True, False], [False, True]]
+        """
+        return self._query(width, x_range, series).buckets(height, y_range)
+
+    def envelope(self, width: int, x_range: Range | None = None, series: Name = None) -> pd.DataFrame:
+        """Return what line mode draws: an exact summary of the finite samples in each pixel column.
+
+        Parameters
+        ----------
+        width, x_range, series
+            As for `buckets`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each pixel column, with the columns first, min, max, last and count.
+
+        Examples
+        --------
+        >>> tv.TimeSeriesChart([2.0, 9.0, 1.0, 4.0]).envelope(1)
+           first  min  max  last  count
+        0    2.0  1.0  9.0   4.0      4
+        """
+        return self._query(width, x_range, series).envelope()
+
+    def filtered(
+        self,
+        width: int,
+        height: int,
+        x_range: Range | None = None,
+        series: Name = None,
+        *,
+        y_range: tuple[float, float] | None = None,
+    ) -> pd.DataFrame:
+        """Return the source rows that R-PPF keeps: exactly the first sample in each bucket.
+
+        Parameters
+        ----------
+        width, height, x_range, series, y_range
+            As for `buckets`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The rows in x order, with all the series that share their x.
+
+        Examples
+        --------
+        >>> len(tv.TimeSeriesChart(np.arange(10_000.0)).filtered(10, 10))
+        10
+        """
+        return self._query(width, x_range, series).filtered(height, y_range)
+
+    def density(
+        self,
+        width: int,
+        height: int,
+        x_range: Range | None = None,
+        y_range: tuple[float, float] | None = None,
+        series: Name = None,
+        *,
+        exact: bool = False,
+    ) -> NDArray[np.float64]:
+        """Count the samples in each bucket.
+
+        Parameters
+        ----------
+        width, height, x_range, y_range, series
+            As for `buckets`.
+        exact : bool
+            Up to ten million samples in view, the counts are always exact. Beyond that they are estimated
+            from ten million unless this is set, and a bucket that `buckets` lights counts at least 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            The counts, laid out like `buckets`.
+
+        Examples
+        --------
+        >>> tv.TimeSeriesChart([0.0, 0.0, 1.0]).density(1, 2).tolist()
+        [[2.0, 1.0]]
+        """
+        return self._query(width, x_range, series).density(height, y_range, exact)
+
+    def selected(self, series: Name = None) -> pd.DataFrame:
+        """Return the source rows within `selection`.
+
+        Parameters
+        ----------
+        series : name, optional
+            The rows are those of this series, or else of the first.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The rows in x order, with all the series that share their x. It is empty if nothing is selected.
+
+        Examples
+        --------
+        >>> tv.TimeSeriesChart({"a": [5.0, 6.0, 7.0]}, selection=(1, 2)).selected()
+             a
+        1  6.0
+        2  7.0
+        """
+        if series is None and not self._model.data.series:
+            return pd.DataFrame()
+        selection = self._model.selection
+        return self._query(1, selection, series).frame(empty=selection is None)
+
+    def selected_rows(self, series: Name = None) -> NDArray[np.int64]:
+        """Return the numbers of the source rows within `selection`. Appended rows count on.
+
+        Parameters
+        ----------
+        series : name, optional
+            As for `selected`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The numbers, ascending.
+
+        Examples
+        --------
+        >>> tv.TimeSeriesChart([5.0, 6.0, 7.0], selection=(1, 2)).selected_rows().tolist()
+        [1, 2]
+        """
+        selection = self._model.selection
+        return self._query(1, selection, series).row_numbers() if selection else np.empty(0, np.int64)
+
+    def stats(self, x_range: Range | None = None, series: Names = None) -> pd.DataFrame:
+        """Measure a range exactly. The time that it takes hardly grows with the range.
+
+        Parameters
+        ----------
+        x_range : (start, end), optional
+            Both ends are included. By default it is the selection, or else the view.
+        series : name or list of names, optional
+            By default these are all series that are not hidden.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each series, about its finite samples: count, min, max, mean, std (with ddof=1), first,
+            last, rms, change (from first to last) and slope (the change per second, or per unit if x holds
+            numbers). If any series holds states, a last column time_in_state has a dict for each such series.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart({"level": [1.0, 2.0, 6.0, 9.0]})
+        >>> chart.stats((0, 2))[["count", "mean", "max", "slope"]]
+                count  mean  max  slope
+        series
+        level       3   3.0  6.0    2.5
+        """
+        return self._tools[MeasureTool].stats(x_range, series)
+
+    def find(
+        self,
+        series: Name = None,
+        *,
+        above: float | None = None,
+        below: float | None = None,
+        equal: float | str | bool | None = None,
+        min_duration: Length | None = None,
+        merge: Length | None = None,
+    ) -> pd.DataFrame:
+        """Find where a series meets a condition, anywhere in the data, and show those intervals as `hits`.
+
+        `hits` then follows the rows that are appended. The frame that is returned does not change.
+
+        Parameters
+        ----------
+        series : name, optional
+            By default it is the first that is not hidden.
+        above, below : float, optional
+            Strict limits. Give both to find what lies between them.
+        equal : float, str or bool, optional
+            A value, or the name of a state.
+        min_duration : length, optional
+            Intervals that are shorter than this, after merging, are left out.
+        merge : length, optional
+            Intervals that are no further apart than this become one.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns start and end hold the x of the first and the last matching sample of each interval,
+            in order. A missing or infinite value matches nothing, and so ends an interval.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart([0.0, 5.0, 6.0, 0.0, 7.0, 0.0, 0.0, 0.0, 8.0])
+        >>> chart.find(above=4, merge=2)
+           start  end
+        0      1    4
+        1      8    8
+        """
+        return self._search(
+            self._tools[SearchTool].by_condition(series, above, below, equal, min_duration, merge)
+        )
+
+    def find_similar(
+        self, x_range: Range | None = None, series: Name = None, count: int = 10
+    ) -> pd.DataFrame:
+        """Find the stretches of a series that are nearest in shape to a range, and show them as `hits`.
+
+        The search is exact. It compares windows of as many samples as the range has, sample by sample,
+        whatever their x. So where the sampling is uneven, a match may last longer or shorter than the range.
+
+        Parameters
+        ----------
+        x_range : (start, end), optional
+            By default it is the selection, or else the view. It needs 4 to 2,000,000 samples, of which none
+            is missing and not all are equal.
+        series : name, optional
+            By default it is the first that is not hidden.
+        count : int
+            The most matches to return.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns start, end and distance, with the nearest first. No match overlaps another, or the
+            range. The distance is Euclidean, after each window is scaled to mean 0 and standard deviation 1.
+            Flat windows, and those with missing values, match nothing.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart([0.0, 1.0, 4.0, 1.0, 0.0, 0.0, 10.0, 12.0, 18.0, 12.0, 3.0])
+        >>> chart.find_similar((0, 3), count=1)
+           start  end  distance
+        0      6    9       0.0
+        """
+        return self._search(self._tools[SearchTool].by_shape(x_range, series, count))
+
+    def row_labels(self, series: Name = None) -> pd.Series[Any]:
+        """Give each source row its label, such as for training a classifier.
+
+        Parameters
+        ----------
+        series : name, optional
+            The rows are those of this series. By default they are those of the first series, or of all the
+            tags of a long table.
+
+        Returns
+        -------
+        pandas.Series
+            Categorical, in the order of the source, and missing where a row has no label or no x. It has the
+            index of the pandas object that the chart was given. For other data, and once rows have been
+            appended, its index is x if x was the source's index, and otherwise the row number. Where labels
+            overlap, the one that starts last wins.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart([5.0, 9.0, 9.0, 5.0])
+        >>> chart.labels = pd.DataFrame({"start": [1], "end": [2], "label": ["high"]})
+        >>> chart.row_labels().tolist()
+        [nan, 'high', 'high', nan]
+        """
+        return self._tools[LabelTool].of_rows(series)
+
+    def reload_labels(self) -> None:
+        """Take up what someone else has changed in the file at `labels_path`, and keep your own edits too.
+
+        A label that either of you has added stays, and one that either has deleted goes. If both have
+        changed the same label, both versions stay. Edits are then saved to that file again.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart(np.arange(10.0), labels_path="shared.csv")
+        >>> pd.DataFrame({"start": [1], "end": [2], "label": ["theirs"]}).to_csv("shared.csv", index=False)
+        >>> chart.reload_labels()
+        >>> chart.labels["label"].tolist()
+        ['theirs']
+        """
+        self._tools[LabelTool].reload()
+
+    def overlay(
+        self, intervals: pd.DataFrame | None = None, *, period: Length | None = None, series: Name = None
+    ) -> TimeSeriesChart:
+        """Lay intervals, or every period, over each other on the time since their start.
+
+        Parameters
+        ----------
+        intervals : DataFrame, optional
+            With the columns start and end, such as the result of `find`. Without these and a period, they
+            are the `hits`, or else the `labels`.
+        period : length or str, optional
+            Such as "1D", "7D", "8h", a number, or "W", "M" and "Y" for calendar weeks, months and years.
+            Days begin at midnight in the chart's time zone. Numbers count from the first x.
+        series : name, optional
+            By default it is the first that is not hidden.
+
+        Returns
+        -------
+        TimeSeriesChart
+            A new chart that draws each cycle, and has the series "median", "10%" and "90%". Its `cycles`
+            ranks them. A click on a cycle shows it in this chart.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart(np.tile([0.0, 5.0, 1.0], 20))
+        >>> chart.overlay(period=3).envelope(3, series="median")["max"].tolist()
+        [0.0, 5.0, 1.0]
+        """
+        overlay = self._tools[OverlayTool].lay_over(intervals, period, series)
+        with gathered():  # whatever is doubtful about these values was said of this chart's
+            chart = TimeSeriesChart(**self._tools[OverlayTool].chart_options(overlay))
+        chart._tools[OverlayTool].show_as_chart(overlay, self._view)
+        return chart
+
+    @property
+    def cycles(self) -> pd.DataFrame | None:
+        """The cycles of the overlay that this chart shows, with the furthest from the median first.
+
+        The columns are start, end and distance, which is the root mean square of a cycle's differences from
+        the median. The index numbers the cycles in the order that they were given. Without an overlay, this
+        is None.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart([0.0, 5.0, 0.0, 5.0, 3.0, 8.0, 0.0, 5.0])
+        >>> chart.overlay(period=2).cycles.head(1)
+           start  end  distance
+        2      4    5       3.0
+        """
+        return self._tools[OverlayTool].cycles()
+
+    def snapshot(self, size: tuple[float, float] = (9, 3.6)) -> Figure:
         """Draw the current view as a matplotlib figure. It needs the "snapshot" extra.
 
         Parameters
@@ -357,44 +820,116 @@ class TimeSeriesChart(ChartTools):
         >>> tv.TimeSeriesChart(np.arange(100.0)).snapshot().savefig("chart.pdf")
         """
         require("matplotlib", "snapshot")
-        from .figure.layout import draw_figure, picture_size, room_in
-
-        self._dataset.catch_up()
-        with self._lock:
-            settings = self._settings(math.inf if self.stacked else room_in(size))
-            scene = self._describe(SceneBuilder(self._data, settings, [picture_size(size, settings)]))
-            overlay = self._overlay if self._origin else None
-        return draw_figure(scene, settings, self.title, size, overlay)
+        return self._drawing.figure(self.title, size)
 
     def link_port(self) -> Port:
-        return ChartPort(self)
+        """Say what `link` may read and set. A widget of your own can be linked if it has this method.
 
-    def _new_chart(self, data: pd.DataFrame, **traits: Any) -> Any:
-        with gathered():  # whatever is doubtful about these values was said of this chart's
-            return TimeSeriesChart(data, by=False, **traits)
+        Returns
+        -------
+        Port
+            The topics that the widget offers and takes, as docs/architecture.md describes.
 
-    def _annotate(self, annotation: Interval | Limit) -> None:
-        with self._changes.atomic():
-            if len(self._intervals) + len(self._limits) >= MAX_ANNOTATIONS:
-                raise ValueError(
-                    f"A chart takes at most {MAX_ANNOTATIONS:,} annotations. Plot these as a series."
-                )
-            if isinstance(annotation, Limit):
-                self._limits += (annotation,)
-            else:
-                self._intervals += (annotation,)
-            self._changes.redraw()
+        Examples
+        --------
+        >>> port = tv.TimeSeriesChart([1.0, 3.0, 2.0]).link_port()
+        >>> "range" in [offer.topic.name for offer in port.offers]
+        True
+        """
+        return ChartPort(self, self._model, self._view, self._tools)
+
+    def close(self) -> None:
+        for tool in self._tools:
+            tool.close()
+        self._dataset.close()
+        super().close()
+
+    def _query(self, width: int, x_range: Range | None, series: Name) -> Query:
+        with self._model.caught_up():
+            return Query(self._model.data, self._model.axis, self.log_y, width, x_range, series)
+
+    def _search(self, finder: HitFinder) -> pd.DataFrame:
+        with progress("Searching", 1) as advance:
+            hits = finder(advance)
+        with self._one_update():  # the caller need not wait for the picture, and a loop draws only a few
+            return self._tools[SearchTool].show(hits)
 
     def _replace(self, data: Dataset) -> None:
         with self._changes.atomic():
             self._dataset.update(lambda _: data)
-            self._forget_series_not_in(data)
-            self._limits = tuple(own for own in self._limits if own.series is None or data.has(own.series))
+            self._checks.forget_series_not_in(data)
+            self._annotations.forget_series_not_in(data)
+
+    @t.default("labels")
+    def _no_labels(self) -> pd.DataFrame:
+        return Labels.parse(None, self._model.known_axis).frame()
+
+    @t.validate(*CHECKED, "hits", "labels", "labels_path", "label_classes")
+    def _check_trait(self, proposal: Any) -> Any:
+        value = self._checks.check_trait(proposal.trait.name, proposal.value)
+        for tool in self._tools:
+            value = tool.check_trait(proposal.trait.name, value)
+        return value
+
+    @t.validate("stacked")
+    def _check_stacked(self, proposal: Any) -> Any:
+        """A validator, unlike an observer, also hears `stacked = False` when it was False already."""
+        self.lanes = proposal.value
+        return proposal.value
+
+    def _on_trait(self, name: str) -> None:
+        super()._on_trait(name)
+        if name not in _DRAWN_TRAITS:
+            return
+        if name == "lanes":
+            with self.cross_validation_lock:  # or `stacked` would set `lanes` in turn
+                self.stacked = self.lanes is True
+        elif name in ("max_rows", "max_age"):
+            self._dataset.retain()
+        self._view.trait_changed(name)
+        for tool in self._tools:
+            tool.trait_changed(name)
+        self._changes.redraw()
+
+    def _check_data(self, earlier: Dataset) -> None:
+        """Take up the axis of new data. All that can refuse it comes before the first change."""
+        data, last_axis = self._model.data, self._model.last_axis
+        if not len(data) or (len(earlier) and data.axis == earlier.axis):
+            return
+        affected = list(self._tools) if data.axis != last_axis else []
+        for tool in affected:
+            tool.check_axis(data.axis)
+        if last_axis is None:
+            self._checks.check_against_first_rows()
+        self._model.last_axis = data.axis
+        self._checks.fit_to_new_x()
+        if not are_alike(last_axis or earlier.axis, data.axis):
+            self._annotations.intervals, self._view.highlights = (), None
+        for tool in affected:
+            tool.axis_changed()
+
+    def _on_data(self, earlier: Dataset, grown: bool) -> None:
+        self._view.data_changed(earlier, grown)
+        if self._model.data is not earlier:
+            for tool in self._tools:
+                tool.data_changed(earlier, grown)
+
+    def _draw_scene(self) -> dict[str, Any]:
+        return self._drawing.scene()
+
+    def _saved_detail(self, budget: int) -> dict[str, Any]:
+        return self._drawing.saved_detail(budget)
+
+    def _answering_parts(self) -> Iterable[object]:
+        return self._drawing, self._tools, *self._tools
+
+    def _take_choices(self, choices: dict[str, Any]) -> None:
+        super()._take_choices({name: value for name, value in choices.items() if name in self.keys})
+        self._view.take_choices(choices)
+
+
+_DRAWN_TRAITS = {*TimeSeriesChart.class_own_traits(), "height"}
 
 
 def _reading(x: X, columns: Names, by: By, rate: Rate, start: Start) -> IntakeOptions:
     return IntakeOptions(x, columns, by, rate, start, states=True, first_look=True)
-
-
-def _optional_color(color: str | None) -> str | None:
-    return None if color is None else css_color(color)

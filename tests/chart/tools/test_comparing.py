@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import tsvis_widgets as tv
+from tests.chart.scenes import ask
 
 HOURS = pd.date_range("2024-01-01", periods=24 * 30, freq="h", tz="America/New_York")
 LOAD = pd.Series(HOURS.hour + np.random.default_rng(0).normal(size=len(HOURS)), HOURS, name="load")
@@ -24,7 +25,7 @@ def test_days_give_the_quantiles_of_each_hour_and_the_odd_day_first():
     assert days.extent == (pd.Timedelta(0), pd.Timedelta("23h"))
     np.testing.assert_allclose(series_of(days), expected)
     assert days.cycles.iloc[0][["start", "end"]].tolist() == [HOURS[16 * 24], HOURS[17 * 24 - 1]]
-    assert days._visit(16) == {}
+    assert ask(days, "visit", cycle=16) == {}
     assert chart.selection == (HOURS[16 * 24], HOURS[17 * 24 - 1])
     assert chart.x_range[0] < chart.selection[0]
 
@@ -78,7 +79,7 @@ def test_bad_overlays_are_refused(arguments, message):
 def test_an_overlay_does_not_keep_its_chart_alive():
     days = tv.TimeSeriesChart(LOAD).overlay(period="1D")
     gc.collect()
-    assert "gone" in days._visit(0)["problem"]
+    assert "gone" in ask(days, "visit", cycle=0)["problem"]
 
 
 def test_snapshots_show_hits_labels_and_cycles():

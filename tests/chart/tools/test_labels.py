@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import tsvis_widgets as tv
-from tests.chart.scenes import scene_of
+from tests.chart.scenes import ask, scene_of
 from tsvis_widgets.wire.port import LABELS
 
 NAMES = ["=1+1", "<b>", "'=x", "'plain", "-5", " @a", "NA", "007", "", 'a,"b"\nc', "Größe", "\t=1"]
@@ -70,16 +70,16 @@ def test_a_file_as_a_spreadsheet_saves_it(path):
 def test_edits_from_the_page_are_saved_observed_and_undone(chart, path):
     seen = []
     chart.observe(lambda change: seen.append(len(change.new)), "labels")
-    first = chart._edit_labels("add", span=span(9.5, 20.5), name="label")
-    second = chart._edit_labels("add", span=span(50, 60), name="stop")
-    chart._edit_labels("rename", first, name="start")
-    chart._edit_labels("move", first, span(11, 30))
-    chart._edit_labels("remove", second)
-    chart._edit_labels("move", second, span(0, 1))
+    first = ask(chart, "label", edit="add", span=span(9.5, 20.5), name="label")
+    second = ask(chart, "label", edit="add", span=span(50, 60), name="stop")
+    ask(chart, "label", edit="rename", key=first, name="start")
+    ask(chart, "label", edit="move", key=first, span=span(11, 30))
+    ask(chart, "label", edit="remove", key=second)
+    ask(chart, "label", edit="move", key=second, span=span(0, 1))
     assert rows_of(chart) == [(11, 30, "start")]
     assert chart.label_classes == ("start", "stop")
     for edit in ("undo", "undo", "redo"):
-        chart._edit_labels(edit)
+        ask(chart, "label", edit=edit)
     assert rows_of(chart) == [(11, 30, "start"), (50, 60, "stop")]
     pd.testing.assert_frame_equal(pd.read_csv(path), chart.labels)
     assert seen == [1, 2, 2, 2, 1, 2, 2, 2]
@@ -88,9 +88,9 @@ def test_edits_from_the_page_are_saved_observed_and_undone(chart, path):
 
 def test_hits_become_labels_in_one_step_that_one_undo_takes_back(chart):
     chart.find(above=89)
-    chart._edit_labels("add hits", name="high")
+    ask(chart, "label", edit="add hits", name="high")
     assert rows_of(chart) == [(90, 99, "high")]
-    chart._edit_labels("undo")
+    ask(chart, "label", edit="undo")
     assert chart.labels.empty
 
 
@@ -100,7 +100,7 @@ def test_what_someone_else_wrote_is_never_overwritten(chart, path):
     theirs = path.read_bytes()
     with pytest.warns(UserWarning, match=r"labels-conflict-1\.csv.*reload_labels"):
         chart.labels = table((1, 2, "both"), (5, 6, "they delete"))
-    chart._edit_labels("add", span=span(9, 10), name="mine")
+    ask(chart, "label", edit="add", span=span(9, 10), name="mine")
     assert path.read_bytes() == theirs
     pd.testing.assert_frame_equal(pd.read_csv(path.with_name("labels-conflict-1.csv")), chart.labels)
     assert "Someone else" in scene_of(chart)["tools"]["labels"]["problem"]
@@ -121,7 +121,7 @@ def test_a_save_that_fails_leaves_the_file_whole_and_is_tried_again(chart, path,
         with pytest.warns(UserWarning, match="No space left"):
             chart.labels = table((1, 2, "a"), (3, 4, "b"))
     assert (len(pd.read_csv(path)), len(chart.labels), len(list(path.parent.iterdir()))) == (1, 2, 1)
-    chart._edit_labels("add", span=span(5, 6), name="c")
+    ask(chart, "label", edit="add", span=span(5, 6), name="c")
     assert len(pd.read_csv(path)) == 3
 
 

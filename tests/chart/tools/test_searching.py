@@ -1,14 +1,12 @@
 import threading
-from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import tsvis_widgets as tv
-from tests.chart.scenes import scene_of
+from tests.chart.scenes import ask, scene_of
 from tsvis_widgets.series.analysis import conditions
-from tsvis_widgets.series.analysis.ordered import Ordered
 
 TIMES = pd.date_range("2024-03-01", periods=10, freq="min", tz="UTC", unit="s")
 PLANT = pd.DataFrame(
@@ -101,7 +99,7 @@ def test_any_table_of_intervals_can_be_shown_as_hits():
     chart.hits = pd.DataFrame({"end": [80, 20], "start": [70, 10], "peak": [3.0, 2.0]})
     assert chart.hits.columns.tolist() == ["start", "end", "peak"]
     np.testing.assert_allclose(scene_of(chart)["tools"]["hits"]["extent"], [0.1, 0.2, 0.7, 0.8], atol=1e-3)
-    assert chart._list_intervals("hits", None)["ids"].tolist() == [1, 0]
+    assert ask(chart, "intervals", among="hits", at=None)["ids"].tolist() == [1, 0]
 
 
 def test_a_million_hits_travel_per_pixel():
@@ -110,26 +108,35 @@ def test_a_million_hits_travel_per_pixel():
     assert len(chart.find(above=0.5)) == 1_000_000
     assert scene_of(chart)["tools"]["hits"]["count"] == 1_000_000
     assert len(chart._scene["buffer"]) < before + 1000
-    assert chart._list_intervals("hits", 999_999)["first"] == 999_950
+    assert ask(chart, "intervals", among="hits", at=999_999)["first"] == 999_950
+
+
+def wait_for_searches():
+    for thread in threading.enumerate():
+        if thread.name == "tsvis-search":
+            thread.join()
 
 
 def test_a_search_from_the_page_leaves_the_kernel_free_and_can_be_cancelled(monkeypatch):
     go_on, search = threading.Event(), conditions._search
     monkeypatch.setattr(conditions, "_search", lambda *arguments: go_on.wait() and search(*arguments))
+    find, finished = conditions.find, []
+    monkeypatch.setattr(conditions, "find", lambda *given: finished.append(find(*given)) or finished[-1])
     chart = tv.TimeSeriesChart(PLANT)
-    assert chart._start_search(BLANK | {"above": 1}) == {"share": 0}
-    job, chart.x_range = chart._job, TIMES[[1, 5]]
-    chart._cancel_search()
+    assert ask(chart, "search", search=BLANK | {"above": 1}) == {"share": 0}
+    chart.x_range = TIMES[[1, 5]]
+    ask(chart, "search-cancel")
     go_on.set()
-    assert type(job.outcome.exception()).__name__ == "CancelledError"
-    assert chart._report_search() == {}
+    wait_for_searches()
+    assert not finished
+    assert ask(chart, "search-progress") == {}
     assert chart.hits is None
 
-    progress = chart._start_search(BLANK | {"above": 1, "merge": "120"})
+    progress = ask(chart, "search", search=BLANK | {"above": 1, "merge": "120"})
     while progress:
-        progress = chart._report_search()
+        progress = ask(chart, "search-progress")
     assert len(chart.hits) == 2
-    assert "not a duration" in chart._start_search(BLANK | {"above": 1, "merge": "nat"})["problem"]
+    assert "not a duration" in ask(chart, "search", search=BLANK | {"above": 1, "merge": "nat"})["problem"]
 
 
 @pytest.mark.parametrize("lengths", [{}, {"merge": 3}, {"min_duration": 2}, {"merge": 4, "min_duration": 9}])
@@ -143,8 +150,8 @@ def test_hits_follow_a_stream(lengths, lateness, scale):
     counts = set()
     for start in range(5, 200, 5):
         chart.append(rows[start : start + 5])
-        whole = conditions.find(Ordered(chart._data.tracks[0], 0), chart._hits.condition)
-        pd.testing.assert_frame_equal(chart.hits, whole.frame())
+        whole = tv.TimeSeriesChart(rows[: start + 5], x="x").find(above=0.5, **lengths)
+        pd.testing.assert_frame_equal(chart.hits, whole)
         counts.add(len(whole))
     assert len(counts) > 1
 
@@ -171,23 +178,29 @@ def test_hits_are_retired_with_their_rows():
     assert chart.hits.to_numpy().tolist() == [[2, 4], [6, 6]]
 
 
-def test_following_does_not_cancel_a_search_from_the_page():
-    chart = tv.TimeSeriesChart([1.0, 0.0])
+def test_following_does_not_cancel_a_search_from_the_page(monkeypatch):
+    chart = tv.TimeSeriesChart({"flow": [1.0, 0.0]})
     chart.find(above=0.5)
-    job = chart._job = Mock()
-    chart.append([1.0])
-    assert (len(chart.hits), job.cancel.called) == (2, False)
+    go_on, find = threading.Event(), conditions.find
+    monkeypatch.setattr(conditions, "find", lambda *given: go_on.wait() and find(*given))
+    assert ask(chart, "search", search=BLANK | {"below": 0.5}) == {"share": 0}
+    chart.append({"flow": 1.0})
+    assert len(chart.hits) == 2
+    go_on.set()
+    wait_for_searches()
+    assert ask(chart, "search-progress") == {}
+    assert chart.hits.to_numpy().tolist() == [[1, 1]]
 
 
 def test_rows_that_arrive_during_a_search_from_the_page_are_searched_too(monkeypatch):
     go_on, search = threading.Event(), conditions._search
     monkeypatch.setattr(conditions, "_search", lambda *arguments: go_on.wait() and search(*arguments))
     chart = tv.TimeSeriesChart({"flow": [1.0, 0.0, 1.0]})
-    assert chart._start_search(BLANK | {"above": 0.5}) == {"share": 0}
+    assert ask(chart, "search", search=BLANK | {"above": 0.5}) == {"share": 0}
     chart.append({"flow": [1.0, 0.0, 1.0]})
     go_on.set()
-    chart._job.outcome.result()
-    assert chart._report_search() == {}
+    wait_for_searches()
+    assert ask(chart, "search-progress") == {}
     assert chart.hits.to_numpy().tolist() == [[0, 0], [2, 3], [5, 5]]
 
 

@@ -43,11 +43,11 @@ export function cyclesPanel(tools, bar) {
     words(bar, () => counted(count(), "cycle"), "title"),
     words(bar, note),
     spacer(),
-    ...stepper(bar, cursors.cycles, { noun: "cycle", count, list: "Rank" }),
+    ...stepper(bar, cursors.overlay, { noun: "cycle", count, list: "Rank" }),
     bar.custom(element("label", { class: "tsvis-field" }, "every", box), () => {}, live),
     symbolButton(bar, "Close the overlay", "×", () => comparison.open(null), live),
   );
-  const rows = list(bar, cursors.cycles, () => comparison.cycles?.sourceAxis ?? state.scene.axis);
+  const rows = list(bar, cursors.overlay, () => comparison.cycles?.sourceAxis ?? state.scene.axis);
   return section(bar, "Cycles", () => tools.scene.overlay, head, picture(tools, bar, inPanel), rows);
 }
 

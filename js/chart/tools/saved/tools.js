@@ -1,5 +1,4 @@
 import { Span } from "../../../shared/span.js";
-import { LIGHT } from "../../../shared/theme.js";
 import { Bands, Samples, Summary } from "../../held/sources.js";
 import { isTemporal } from "../format.js";
 import { surroundings } from "../scene.js";
@@ -7,12 +6,12 @@ import { measureNumbers, measureStates } from "./measure.js";
 
 /** @import { SavedChart } from "../../../offline/chart.js" */
 /** @import { Choices } from "../../scene.js" */
-/** @import { Among, Cycles, Labels, Measures, Page, Rows, ToolsScene } from "../scene.js" */
+/** @import { Among, Labels, Measures, Page, Rows, ToolsScene } from "../scene.js" */
 
 /**
  * @typedef {Rows & {bands: Float32Array | null}} Table In the order of its list. If rows had to be left out,
  *   `bands` say where they all lie in the extent.
- * @typedef {{tables: Partial<Record<Among, Table>>, classes: string[], cycles: Cycles | null}} SavedIntervals
+ * @typedef {{tables: Partial<Record<Among, Table>>, details: Record<string, any>}} SavedIntervals
  */
 
 /** As in chart/tools/. */
@@ -29,11 +28,10 @@ export class SavedTools {
     this.saved = saved;
     /** @type {ToolsScene} */
     this.first = chart.scene.tools;
-    const hues = new Map(saved.classes.map((name, i) => [name, i % LIGHT.palette.length]));
-    this.hues = Uint8Array.from(saved.tables.labels?.names ?? [], (name) => hues.get(name) ?? 0);
+    this.hues = saved.details.labels.hues;
     Object.assign(chart.model.answers, {
       intervals: (/** @type {{among: Among, at: number | null}} */ { among, at }) => this.#page(among, at),
-      cycles: () => saved.cycles,
+      cycles: () => saved.details.overlay,
     });
   }
 

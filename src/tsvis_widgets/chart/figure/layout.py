@@ -13,8 +13,7 @@ from ...wire.figure import DPI, NotebookFigure, plain, quiet
 from ...wire.ticks import round_ticks
 from ..lanes.arrangement import LEAST_HEIGHTS, Lane
 from ..scene.settings import Settings
-from ..tools.figure import draw_cycles, draw_intervals
-from ..tools.overlay import Overlay
+from ..tools import Toolbox
 from .marks import draw_scale, draw_states
 
 PIXELS_PER_INCH = 130
@@ -37,7 +36,7 @@ def picture_size(size: tuple[float, float], settings: Settings) -> tuple[int, in
 
 
 def draw_figure(
-    scene: dict[str, Any], settings: Settings, title: str, size: tuple[float, float], overlay: Overlay | None
+    scene: dict[str, Any], settings: Settings, title: str, size: tuple[float, float], tools: Toolbox
 ) -> NotebookFigure:
     """x runs from 0 to 1 across the view, since matplotlib's dates cannot hold nanoseconds."""
     figure, lanes = NotebookFigure(size), settings.lanes
@@ -48,9 +47,7 @@ def draw_figure(
     for axes, lane in zip(rows, lanes, strict=True):
         painter.draw(quiet(axes), lane)
         _draw_intervals(axes, scene, settings, labelled=axes is rows[0])
-    draw_intervals(rows, scene["tools"], settings.span)
-    if overlay:
-        draw_cycles(rows[0], overlay, settings.span)
+    tools.draw(rows, scene, settings.span)
     _draw_time_axis(rows[-1], scene, settings, max(int(size[0] * 0.8), 2))
     if not painter.has_headers:
         rows[0].set_title(plain(title), loc="left", fontsize=11)

@@ -1,5 +1,12 @@
-"""What a chart does besides drawing: measure, find, label and compare. js/chart/tools/ is the other half."""
+"""What a chart does besides drawing its series. js/chart/tools/ is the other half."""
 
-from .widget import ChartTools
+from .labels.tool import LabelTool
+from .measure import MeasureTool, SnapTool
+from .overlay.tool import OverlayTool
+from .search.tool import SearchTool
+from .tool import ChartTool
+from .toolbox import Toolbox
 
-__all__ = ["ChartTools"]
+TOOLS: tuple[type[ChartTool], ...] = (MeasureTool, SnapTool, SearchTool, LabelTool, OverlayTool)
+
+__all__ = ["TOOLS", "ChartTool", "LabelTool", "MeasureTool", "OverlayTool", "SearchTool", "Toolbox"]

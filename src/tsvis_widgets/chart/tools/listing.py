@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...data import Span
+from ...data import Span, Timeline
 from ...series.analysis.intervals import Intervals
 from ...series.coordinates import thresholds
+from ...wire import port
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 PAGE = 50
 SAVED_COLUMNS = 20_000
@@ -54,6 +58,14 @@ class Listing:
         columns = min(SAVED_COLUMNS, max(budget // 16, 1000))
         return {**self.describe(rows), "bands": None if is_whole else bands(self.intervals, extent, columns)}
 
+    def offered(self, classes: Sequence[str] = ()) -> port.Intervals | None:
+        """As a link takes them, in the order of their starts."""
+        intervals = self.intervals
+        order = slice(None) if intervals.ascending else intervals.by_start
+        starts, ends = (Timeline(intervals.axis, x[order]) for x in (intervals.starts, intervals.ends))
+        names = None if self.names is None else [self.names[row] for row in intervals.by_start]
+        return port.Intervals(starts, ends, names, classes) if len(intervals) else None
+
     def _rows(self, start: int, stop: int) -> NDArray[np.int64]:
         return (
             np.arange(start, min(stop, len(self.intervals))) if self.order is None else self.order[start:stop]
@@ -75,3 +87,14 @@ def surroundings(span: Span) -> Span:
     """A view and its length to either side, so that a pan shows intervals before the next scene arrives."""
     start, end = span
     return 2 * start - end, 2 * end - start
+
+
+def draw_bands(rows: "list[Axes]", bands: NDArray[Any], color: str, *, at_top: bool) -> None:
+    """In a snapshot. The bands are fractions of the view."""
+    spans = [(start, end - start) for start, end in bands.tolist() if end >= 0 and start <= 1]
+    for axes in rows:
+        axes.broken_barh(
+            spans, (0, 1), transform=axes.get_xaxis_transform(), color=color, alpha=0.15, linewidth=0
+        )
+    edge, place = (rows[0], (0.97, 0.03)) if at_top else (rows[-1], (0.0, 0.03))
+    edge.broken_barh(spans, place, transform=edge.get_xaxis_transform(), color=color, linewidth=0.5)

@@ -7,12 +7,14 @@ import numpy as np
 
 from ....data import Span
 from ....wire.colors import PALETTE
-from ..listing import bands, surroundings
+from ..listing import bands, draw_bands, surroundings
 from .table import Labels
 
 MAX_DRAWN = 1000
 MAX_CLASSES = 100
 """The page offers this many names."""
+LEAST_NAMED = 0.08
+"""Names are written at least this share of the view apart."""
 
 
 class LabelPicture:
@@ -36,6 +38,23 @@ class LabelPicture:
             "count": len(self.labels),
             "classes": self.classes[:MAX_CLASSES],
             "near": self.labels.listing.describe(rows) | {"hues": self.hues[rows]},
-            "view": [] if are_few else [bands(own, around, 3 * width) for own in self.by_hue],
-            "extent": [bands(own, extent, width) for own in self.by_hue],
+            "view": [] if are_few else [bands(group, around, 3 * width) for group in self.by_hue],
+            "extent": [bands(group, extent, width) for group in self.by_hue],
         }
+
+
+def draw_labels(rows: list[Any], labels: dict[str, Any], view: Span) -> None:
+    """Draw what `LabelPicture.describe` gives on the matplotlib axes of a snapshot."""
+    from ....wire.figure import plain
+
+    for hue, stretches in enumerate(labels["view"]):
+        draw_bands(rows, 3 * stretches - 1, PALETTE[hue], at_top=True)
+    near = labels["near"]
+    ends = (near["x"].reshape(-1, 2) + float(int(near["origin"]) - view[0])) / float(view[1] - view[0])
+    for hue in np.unique(near["hues"]):
+        draw_bands(rows, ends[near["hues"] == hue], PALETTE[hue], at_top=True)
+    free, top = 0.0, rows[0].get_xaxis_transform()
+    for (start, end), name in zip(np.maximum(ends, 0), near["names"], strict=True):
+        if end > 0 and free <= start < 1:
+            rows[0].text(start, 0.955, plain(name[:40]), transform=top, va="top", fontsize=7.5, clip_on=True)
+            free = start + max(LEAST_NAMED, 0.008 * len(name[:40]))

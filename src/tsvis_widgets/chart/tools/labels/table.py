@@ -110,24 +110,24 @@ class Labels:
         by_end, stops = np.argsort(past), np.empty(len(past), np.int64)
         x, rows, found = [intervals.starts[:0]], [np.empty(0, np.int64)], [np.empty(0, np.int32)]
         for run in track.runs:
-            own = np.full(len(run.x), -1, np.int32)
+            named = np.full(len(run.x), -1, np.int32)
             stops[by_end] = run.search(past[by_end])
             starts = run.search(intervals.starts)
             for index in np.flatnonzero(starts < stops):
-                own[starts[index] : stops[index]] = codes[index]
+                named[starts[index] : stops[index]] = codes[index]
             held = np.arange(run.start, len(run.x))
             x.append(take(run.x, held))
             rows.append(take(run.rows, held))
-            found.append(own[held])
+            found.append(named[held])
         labels = pd.Categorical.from_codes(np.concatenate(found), pd.Index(classes, dtype=str))
         columns = {"x": track.axis.values(np.concatenate(x)), "label": labels}
         return pd.DataFrame(columns, np.concatenate(rows), copy=False)
 
 
 def _source_index(tracks: Sequence[Track], rows: pd.DataFrame) -> "pd.Index[Any]":
-    """The source's own index, if the tracks still have it. Else x if that was the index, or the numbers."""
+    """The source's index, if the tracks still have it. Else x if that was the index, or the numbers."""
     first = tracks[0]
-    if first.source_index is not None and all(own.source_index is first.source_index for own in tracks):
+    if first.source_index is not None and all(track.source_index is first.source_index for track in tracks):
         return first.source_index[rows.index.to_numpy()]
     return pd.Index(rows["x"]).rename(first.x_name) if first.x_is_index else rows.index
 

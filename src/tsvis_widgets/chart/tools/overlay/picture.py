@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...data import Axis, Span
-from ...series.analysis.cycles import HIGH, LOW, MEDIAN, VALUES, Cycles, Profile
-from ...series.ranges import open_range, open_span
-from ..scene.line import as_fractions
-from .listing import Listing
+from ....data import Axis, Span
+from ....series.analysis.cycles import HIGH, LOW, MEDIAN, VALUES, Cycles, Profile
+from ....series.ranges import open_range, open_span
+from ....wire.colors import MUTED, PALETTE
+from ...scene.line import as_fractions
+from ..listing import Listing
 
 SERIES = {"median": MEDIAN, "10%": LOW, "90%": HIGH}
 MAX_DRAWN = 1000
@@ -95,6 +96,21 @@ class Overlay:
             "levels": np.where(np.isnan(values), MISSING, levels).astype(np.uint16),
             "rows": self.listing.describe(rows),
         }
+
+    def draw(self, axes: Any, view: Span) -> None:
+        """On the matplotlib axes of a snapshot."""
+        from matplotlib.collections import LineCollection
+
+        profile = self.profile(view)
+        x = self.cycles.axis.offsets(profile.offsets, view[0]) / float(view[1] - view[0])
+        lines = [np.column_stack([x, values]) for values in profile.values[self.drawn(profile)]]
+        alpha = float(np.clip(3 / np.sqrt(len(lines)), 0.1, 0.6))
+        axes.add_collection(
+            LineCollection(lines, colors=MUTED, linewidths=0.5, alpha=alpha, zorder=1), autolim=False
+        )
+        axes.fill_between(
+            x, *profile.quantiles[[LOW, HIGH]], color=PALETTE[5], alpha=0.3, linewidth=0, zorder=1.5
+        )
 
 
 def _range_of(values: NDArray[np.float64]) -> tuple[float, float]:

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...data import Axis
-from ...series.analysis.conditions import Condition
-from ...series.analysis.following import find_again
-from ...series.analysis.intervals import Intervals
-from ...series.analysis.ordered import Ordered
-from ...series.analysis.tables import as_frame, parse_intervals
-from .listing import Listing
+from ....data import Axis
+from ....series.analysis.conditions import Condition
+from ....series.analysis.following import find_again
+from ....series.analysis.intervals import Intervals
+from ....series.analysis.ordered import Ordered
+from ....series.analysis.tables import as_frame, parse_intervals
+from ..listing import Listing
 
 _versions = count()
 

@@ -3,19 +3,19 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
-from typing import Generic, TypeVar
 
-from ...series.analysis.batches import Advance
+from ....series.analysis.batches import Advance
+from .hits import Hits
 
-T = TypeVar("T")
+HitFinder = Callable[[Advance], Hits]
 
 
-class Job(Generic[T]):
+class BackgroundSearch:
     """It touches no widget. The page asks how far it is, and that request takes up the result."""
 
-    def __init__(self, work: Callable[[Advance], T]) -> None:
+    def __init__(self, work: HitFinder) -> None:
         self.share = 0.0
-        self.outcome: Future[T] = Future()
+        self.outcome: Future[Hits] = Future()
         self._cancelled = False
         threading.Thread(target=self._run, args=[work], name="tsvis-search", daemon=True).start()
 
@@ -27,7 +27,7 @@ class Job(Generic[T]):
             raise CancelledError
         self.share += share
 
-    def _run(self, work: Callable[[Advance], T]) -> None:
+    def _run(self, work: HitFinder) -> None:
         try:
             self.outcome.set_result(work(self._advance))
         except Exception as error:

@@ -1,0 +1,186 @@
+"""The `labels` trait, its file, and the edits that the page makes."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from ....data import Axis, Span
+from ....data.aliases import Name
+from ....data.notes import Note, announce
+from ....series.analysis.intervals import Intervals
+from ....series.ranges import open_span
+from ....wire import answers, port
+from ...model import ChartModel
+from ...scene.settings import Settings
+from ...view import ChartView
+from ..listing import Listing
+from ..search.hits import Hits
+from ..tool import ChartTool
+from .file import LabelFile
+from .picture import MAX_DRAWN, LabelPicture, draw_labels
+from .table import History, Labels
+
+
+class LabelTool(ChartTool):
+    name = "labels"
+    _labels = _proposed = Labels.parse(None, None)
+    _file: LabelFile | None = None
+    _proposed_file: tuple[LabelFile, Labels] | None = None
+    _on_file: Labels | None = None
+    """What the file at `labels_path` last had from this chart, or gave to it."""
+    _picture: LabelPicture | None = None
+
+    def __init__(self, model: ChartModel, view: ChartView) -> None:
+        super().__init__(model, view)
+        self._history = History()
+
+    def of_rows(self, series: Name) -> "pd.Series[Any]":
+        with self.model.caught_up():
+            data, labels, classes = self.model.data, self._labels, self.options.label_classes
+        track = data.tracks[data.find(series).track]
+        sources = [data, *(binding.held for binding in data.bindings if not binding.borrowed)]
+        long = next((source for source in sources if source.split), None)
+        if long is not None and series is None:
+            return labels.of_rows(data.tracks, classes, long.received)
+        return labels.of_rows([track], classes, track.received)
+
+    def reload(self) -> None:
+        with self.changes.atomic():
+            if self._file is None:
+                raise ValueError("The chart has no file of labels. Set labels_path first.")
+            file = LabelFile(self._file.given)
+            self._use_file(file, file.load(self.model.known_axis), self._on_file)
+
+    def check_trait(self, name: str, value: Any) -> Any:
+        if name == "labels":
+            self._proposed = (
+                value if isinstance(value, Labels) else Labels.parse(value, self.model.known_axis)
+            )
+            return self._proposed.frame()
+        if name == "label_classes":
+            given = [value] if isinstance(value, str) else value
+            return tuple(dict.fromkeys([*map(str, () if given is None else given), *self._labels.names]))
+        if name == "labels_path" and value is not None:
+            file = LabelFile(value)
+            self._proposed_file = file, file.load(self.model.known_axis)
+        return value
+
+    def trait_changed(self, name: str) -> None:
+        if name == "labels":
+            self._history.record(self._labels, self._proposed)
+            self._labels = self._proposed
+            self.options.label_classes = self.options.label_classes
+            self._save_labels()
+        elif name == "labels_path":
+            self._take_path()
+        if name in ("labels", "label_classes"):
+            self._picture = None
+
+    def check_axis(self, axis: Axis) -> None:
+        """Labels are never dropped for new data. If they cannot lie on its x, the data is refused."""
+        try:
+            self._proposed = Labels.parse(self._labels.table, axis) if len(self._labels) else self._labels
+        except ValueError as error:
+            raise ValueError(
+                f"The chart's labels do not suit these rows. {error} "
+                "To drop them, set labels_path to None, and then labels."
+            ) from None
+
+    def axis_changed(self) -> None:
+        if len(self._labels):
+            self._on_file = self._proposed if self._labels is self._on_file else self._on_file
+            self.options.labels = self._proposed
+        self._history = History()
+
+    def _take_path(self) -> None:
+        """Labels that are in no file yet go into the new one. Those of the file before stay there."""
+        if self.options.labels_path is None or self._proposed_file is None:
+            self._file = self._on_file = None
+            return
+        are_saved = self._file is not None and not self._file.problem
+        self._use_file(*self._proposed_file, self._on_file if are_saved else None)
+        self._history = History()
+
+    def _use_file(self, file: LabelFile, loaded: Labels, base: Labels | None) -> None:
+        """Show the file's labels, with the edits that the chart has made since `base`."""
+        merged = loaded.merged(self._labels, base, self.model.known_axis)
+        self._file, self._on_file = file, loaded
+        self.options.labels = merged
+
+    def _save_labels(self) -> None:
+        file = self._file
+        if file is None or (self._labels is self._on_file and not file.problem):
+            return
+        known = file.problem
+        file.save(self._labels)
+        if not file.problem:
+            self._on_file = self._labels
+        elif file.problem != known:
+            self.changes.afterwards(partial(announce, [Note("held", file.problem)]))
+
+    def listing(self) -> Listing | None:
+        return self._labels.listing if len(self._labels) else None
+
+    def offers(self) -> list[port.Offer[Any]]:
+        def read() -> port.Intervals | None:
+            return self._labels.listing.offered(self.options.label_classes)
+
+        return [port.Offer(port.LABELS, read, ("labels", "label_classes"))]
+
+    def describe(self, settings: Settings, width: int) -> dict[str, Any] | None:
+        data, file, classes = self.model.data, self._file, self.options.label_classes
+        if not len(data) or not (classes or file):
+            return None
+        self._picture = self._picture or LabelPicture(self._labels, classes)
+        return {
+            **self._picture.describe(settings.span, open_span(settings.axis, data.extent), width),
+            "canUndo": bool(self._history.earlier),
+            "canRedo": bool(self._history.later),
+            "file": file and file.path.name,
+            "problem": file and file.problem,
+        }
+
+    def saved(self) -> dict[str, Any]:
+        hues = LabelPicture(self._labels, self.options.label_classes).hues
+        return {"hues": hues[self._labels.intervals.by_start], "mostDrawn": MAX_DRAWN}
+
+    def draw(self, rows: list[Any], described: dict[str, Any], view: Span) -> None:
+        draw_labels(rows, described, view)
+
+    @answers("label", once=True)
+    def edit(
+        self, edit: str, key: int | None = None, span: dict[str, Any] | None = None, name: str = ""
+    ) -> int | None:
+        """Returns the id of a label that was added. An edit of a label that is gone does nothing."""
+        with self.changes.atomic():
+            labels, axis, history = self._labels, self.model.axis, self._history
+            if edit == "add" and span is not None:
+                self.options.labels = labels.added(_interval(axis, span), name, axis)
+                return int(self._labels.table.index[-1])
+            if edit == "add hits" and self.options.hits is not None:
+                hits = Hits.parse(self.options.hits, axis)
+                self.options.labels, self.options.hits = labels.added(hits.intervals, name, axis), None
+            elif edit in ("undo", "redo"):
+                for table in (history.earlier if edit == "undo" else history.later)[-1:]:
+                    self.options.labels = table
+            elif key is None or key not in labels.table.index:
+                pass
+            elif edit == "move" and span is not None:
+                self.options.labels = labels.moved(key, _interval(axis, span), axis)
+            elif edit == "rename":
+                self._rename(key, name)
+            elif edit == "remove":
+                self.options.labels = labels.removed(key, axis)
+        return None
+
+    def _rename(self, key: int, name: str) -> None:
+        """A new name takes over the colour and the key of a class that this leaves without labels."""
+        former, classes = self._labels.table.at[key, "label"], self.options.label_classes
+        self.options.labels = self._labels.renamed(key, name, self.model.axis)
+        if name not in classes and former not in self._labels.names:
+            self.options.label_classes = [name if known == former else known for known in classes]
+
+
+def _interval(axis: Axis, span: dict[str, Any]) -> Intervals:
+    return Intervals.inside(axis, axis.decode(span))

@@ -1,0 +1,1 @@
+"""Cycles that lie over each other."""

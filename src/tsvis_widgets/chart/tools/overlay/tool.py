@@ -1,0 +1,177 @@
+"""Overlays: as a chart of their own, or in a panel under the chart that they come from."""
+
+import weakref
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ....data import Span
+from ....data.aliases import Name
+from ....intake import IntakeOptions
+from ....series.analysis.cycles import Cycles, Profile
+from ....series.analysis.periods import check_cycle_count, periods
+from ....series.analysis.tables import as_frame, parse_intervals
+from ....series.dataset import Dataset
+from ....wire import answers
+from ....wire.colors import PALETTE
+from ...scene.settings import Settings
+from ...view import ChartView
+from ..listing import Listing
+from ..tool import ChartTool, samples_of, share_samples
+from .picture import SERIES, Overlay
+
+
+@dataclass
+class OverlaySource:
+    """Says that a chart's series are the quantiles of an overlay."""
+
+    view: "weakref.ref[ChartView]"
+    """Of the chart that the cycles came from."""
+    profile: Profile
+    """Of the view."""
+    data: Dataset
+    """As the overlay made it. Once the user has changed the series, zooming no longer refines them."""
+
+
+class OverlayTool(ChartTool):
+    name = "overlay"
+    _overlay: Overlay | None = None
+    _source: OverlaySource | None = None
+
+    def cycles(self) -> pd.DataFrame | None:
+        return self._overlay.ranked() if self._overlay else None
+
+    def chart_options(self, overlay: Overlay) -> dict[str, Any]:
+        """The arguments of a chart that shows an overlay of this one."""
+        data, series = self.model.data, self.model.data.find(overlay.source)
+        given = (
+            unit for name, unit in self.options.units.items() if data.has(name) and data.find(name) == series
+        )
+        unit = next(given, series.unit)
+        return {
+            "data": overlay.quantiles(overlay.cycles.whole),
+            "by": False,
+            "title": f"{overlay.source}: {len(overlay.cycles.intervals):,} cycles",
+            "height": self.options.height,
+            "mode": "line",
+            "lanes": False,
+            "overview": False,
+            "spread": False,
+            "max_gap": None,
+            "step": overlay.cycles.hold,
+            "y_range": overlay.y_range,
+            "units": dict.fromkeys(SERIES, unit) if unit else {},
+            "colors": {"median": PALETTE[1], "10%": PALETTE[5], "90%": PALETTE[5]},
+        }
+
+    def show_as_chart(self, overlay: Overlay, source: ChartView) -> None:
+        """For a chart that was made with `chart_options`."""
+        with self.changes.atomic():
+            self._overlay = overlay
+            self._source = OverlaySource(weakref.ref(source), overlay.cycles.whole, self.model.data)
+            self.changes.redraw()
+
+    def lay_over(self, table: Any, period: Any, name: Name) -> Overlay:
+        with self.model.caught_up():
+            self.model.span_of(None)  # raises if there are no rows
+            data, series, settings = self.model.data, self.model.series_or_first(name), self.view.settings()
+            if table is None and period is None:
+                tables = self.options.hits, self.options.labels
+                table = next((frame for frame in tables if frame is not None and len(frame)), None)
+        if (table is None) == (period is None):
+            raise ValueError("An overlay needs either intervals or a period, such as period='1D'.")
+        if series.is_text:
+            raise ValueError(
+                f"{series.label!r} holds states, which have no median. Choose a series of numbers."
+            )
+        samples, names = samples_of(data, series), None
+        if table is None:
+            intervals = periods(samples, period, settings.axis)
+        else:
+            frame = as_frame("intervals", table)
+            check_cycle_count(len(frame), "Pass some of the intervals, such as intervals.sample(1000).")
+            intervals = parse_intervals("intervals", frame, settings.axis).on(samples.axis)
+            names = [str(label) for label in frame["label"]] if "label" in frame else None
+        hold = settings.step or series.states is not None
+        cycles = Cycles(samples, intervals, settings.max_step(samples.track), hold)
+        if not len(intervals) or not len(samples) or np.isnan(cycles.whole.values).all():
+            raise ValueError(
+                f"There are no intervals with values of {series.label!r} to lay over each other."
+            )
+        return Overlay(cycles, series.label, settings.axis, names, "" if period is None else str(period))
+
+    def trait_changed(self, name: str) -> None:
+        if name == "x_range" and self._overlay and self._source:
+            self._refine(self._overlay, self._source)
+
+    def data_changed(self, earlier: Dataset, grown: bool) -> None:
+        """An overlay goes with the samples that it shows."""
+        overlay, source, data = self._overlay, self._source, self.model.data
+        if overlay is None or grown or (source and data is source.data):
+            return
+        if not share_samples(earlier, data, "median" if source else overlay.source):
+            self._overlay = self._source = None
+
+    def _refine(self, overlay: Overlay, source: OverlaySource) -> None:
+        view = self.options.x_range and self.model.axis.parse_span("x_range", self.options.x_range)
+        earlier, source.profile = source.profile, overlay.profile(view)
+        if source.profile is not earlier and self.model.data is source.data:
+            quantiles = overlay.quantiles(source.profile)
+            source.data = Dataset(most=self.model.data.most).added(quantiles, IntakeOptions(by=False))
+            self.model.dataset.update(lambda _: source.data)
+
+    def listing(self) -> Listing | None:
+        return self._overlay.listing if self._overlay else None
+
+    def describe(self, settings: Settings, width: int) -> dict[str, Any] | None:
+        overlay, source = self._overlay, self._source
+        if overlay is None:
+            return None
+        return {
+            "version": overlay.version,
+            "count": len(overlay.cycles.intervals),
+            "series": overlay.source,
+            "period": overlay.period,
+            "isChart": source is not None,
+            "detail": "" if source is None else str(source.profile.offsets[[0, -1]]),
+        }
+
+    def saved(self) -> dict[str, Any] | None:
+        return self._overlay.describe(self._overlay.cycles.whole) if self._overlay else None
+
+    def draw(self, rows: list[Any], described: dict[str, Any], view: Span) -> None:
+        if described["isChart"] and (overlay := self._overlay):
+            overlay.draw(rows[0], view)
+
+    @answers("cycles")
+    def describe_cycles(self) -> dict[str, Any] | None:
+        """Apart from the scene, since they are large and seldom change."""
+        with self.changes.lock:
+            overlay, source = self._overlay, self._source
+        return overlay.describe(source.profile if source else overlay.cycles.whole) if overlay else None
+
+    @answers("overlay")
+    def show_in_panel(self, among: str | None, period: str = "", series: str | None = None) -> dict[str, Any]:
+        """`among` is "hits", "labels", "periods", or None to close the panel."""
+        if self._source is not None:
+            return {"problem": "This chart is an overlay already. Use the chart that it came from."}
+        table = {"hits": self.options.hits, "labels": self.options.labels}.get(among or "")
+        try:
+            overlay = self.lay_over(table, self.model.typed_length(period), series) if among else None
+        except ValueError as error:
+            return {"problem": str(error)}
+        with self.changes.atomic():
+            self._overlay = overlay
+            self.changes.redraw()
+        return {}
+
+    @answers("visit")
+    def visit(self, cycle: int) -> dict[str, Any]:
+        """Show a cycle in the chart that the overlay came from."""
+        view = self._source.view() if self._source else None
+        if view is None or self._overlay is None:
+            return {"problem": "The chart that these cycles came from is gone."}
+        view.show_interval(self._overlay.cycles.intervals.span(cycle))
+        return {}

@@ -1,0 +1,1 @@
+"""Finding intervals by a condition or by a shape."""

@@ -1,0 +1,193 @@
+"""Finding intervals by a condition or by a shape, and showing them."""
+
+from concurrent.futures import wait
+from typing import Any
+
+import pandas as pd
+
+from ....data import Span, whole_number
+from ....data.aliases import Name, Range
+from ....series.analysis import conditions
+from ....series.analysis.batches import Advance
+from ....series.analysis.shapes import MAX_COUNT, ShapeSearch
+from ....series.dataset import Dataset
+from ....series.ranges import open_span
+from ....wire import answers, port
+from ....wire.colors import PALETTE
+from ...model import are_alike
+from ...scene.settings import Settings
+from ..listing import Listing, bands, draw_bands, surroundings
+from ..tool import ChartTool, samples_of, share_samples
+from .background import BackgroundSearch, HitFinder
+from .hits import Hits
+
+PATIENCE = 0.08
+"""A request from the page waits this many seconds for a search, so a quick one needs no second."""
+
+
+class SearchTool(ChartTool):
+    name = "hits"
+    _hits: Hits | None = None
+    _proposed: Hits | None = None
+    _running: BackgroundSearch | None = None
+
+    def by_condition(
+        self, name: Name, above: Any, below: Any, equal: Any, min_duration: Any, merge: Any
+    ) -> HitFinder:
+        with self.model.caught_up():
+            data, series = self.model.data, self.model.series_or_first(name)
+        condition = conditions.Condition.parse(series, data.axis, above, below, equal, min_duration, merge)
+        states: dict[float | None, str] = dict(enumerate(series.states or ()))
+        about = {
+            "series": series.label,
+            "above": condition.above,
+            "below": condition.below,
+            "equal": states.get(condition.equal, condition.equal),
+            "minDuration": _as_text(min_duration),
+            "merge": _as_text(merge),
+        }
+        samples = samples_of(data, series)
+        return lambda advance: Hits(
+            conditions.find(samples, condition, advance), {}, about, samples, condition
+        )
+
+    def by_shape(self, x_range: Range | None, name: Name, count: int) -> HitFinder:
+        with self.model.caught_up():
+            data, series, span = (
+                self.model.data,
+                self.model.series_or_first(name),
+                self.model.span_of(x_range),
+            )
+        if series.is_text:
+            raise ValueError(f"{series.label!r} holds states, which have no shape. Use find with equal=.")
+        samples = samples_of(data, series)
+        search = ShapeSearch(samples, span, whole_number("count", count, 1, MAX_COUNT))
+
+        def run(advance: Advance) -> Hits:
+            matches = search.run(advance)
+            about = {"series": series.label, "count": count, "like": data.axis.encode(span)}
+            return Hits(matches.intervals, {"distance": matches.distances}, about, samples)
+
+        return run
+
+    def show(self, hits: Hits) -> pd.DataFrame:
+        with self.changes.atomic():
+            self.options.hits = self._caught_up(hits)
+            frame: pd.DataFrame = self.options.hits.copy(deep=False)
+        return frame
+
+    def check_trait(self, name: str, value: Any) -> Any:
+        if name != "hits":
+            return value
+        hits, axis = value, self.model.known_axis
+        if hits is not None and not isinstance(hits, Hits):
+            hits = Hits.parse(hits, axis)
+        self._proposed = hits = hits if hits is None or axis is None else hits.in_zone_of(axis)
+        return None if hits is None else hits.frame()
+
+    def trait_changed(self, name: str) -> None:
+        if name == "hits":
+            old, self._hits = self._hits, self._proposed
+            has_followed = old and self._hits and old.search and old.search is self._hits.search
+            if not has_followed:
+                self.close()
+
+    def axis_changed(self) -> None:
+        if self._hits and not are_alike(self._hits.intervals.axis, self.model.data.axis):
+            self.options.hits = None
+
+    def data_changed(self, earlier: Dataset, grown: bool) -> None:
+        """Hits follow the rows that are appended, and go with the samples that they were found in."""
+        hits = self._hits
+        if not grown:
+            self.close()
+            if hits and hits.search and not share_samples(earlier, self.model.data, hits.search["series"]):
+                self.options.hits = None
+        elif hits:
+            later = self._caught_up(hits)
+            if later.version == hits.version:  # observers hear of it only if the intervals have changed
+                self._hits = later
+            else:
+                self.options.hits = later
+
+    def _caught_up(self, hits: Hits) -> Hits:
+        """The hits, with the rows that have arrived since their search began."""
+        data = self.model.data
+        if not (hits.search and hits.searched is not None and data.has(hits.search["series"])):
+            return hits
+        series = data.find(hits.search["series"])
+        if data.tracks[series.track].received == hits.searched.track.received:
+            return hits
+        return hits.following(samples_of(data, series))
+
+    def listing(self) -> Listing | None:
+        return self._hits.listing if self._hits else None
+
+    def offers(self) -> list[port.Offer[Any]]:
+        return [
+            port.Offer(port.HITS, lambda: self._hits.listing.offered() if self._hits else None, ("hits",))
+        ]
+
+    def describe(self, settings: Settings, width: int) -> dict[str, Any] | None:
+        hits, data = self._hits, self.model.data
+        if hits is None or not len(data):
+            return None
+        return {
+            "version": hits.version,
+            "count": len(hits.intervals),
+            "search": hits.search,
+            "isBehind": hits.search is not None and hits.searched is None,
+            "view": bands(hits.intervals, surroundings(settings.span), 3 * width),
+            "extent": bands(hits.intervals, open_span(settings.axis, data.extent), width),
+        }
+
+    def draw(self, rows: list[Any], described: dict[str, Any], view: Span) -> None:
+        draw_bands(rows, 3 * described["view"] - 1, PALETTE[4], at_top=False)
+
+    @answers("search", once=True)
+    def start(self, search: dict[str, Any] | None) -> dict[str, Any]:
+        """None clears the hits. The answer is the `Progress` of js/chart/tools/scene.js."""
+        self.close()
+        try:
+            if search is None:
+                self.options.hits = None
+            else:
+                self._running = BackgroundSearch(self._search_from_page(search))
+        except ValueError as error:
+            return {"problem": str(error)}
+        return self.report()
+
+    @answers("search-progress")
+    def report(self) -> dict[str, Any]:
+        if (running := self._running) is None:
+            return {}
+        if not wait([running.outcome], PATIENCE if running.share == 0 else 0).done:
+            return {"share": running.share}
+        self._running = None
+        try:
+            self.show(running.outcome.result())
+        except ValueError as error:
+            return {"problem": str(error)}
+        return {}
+
+    @answers("search-cancel")
+    def close(self) -> None:
+        running, self._running = self._running, None
+        if running is not None:
+            running.cancel()
+
+    def _search_from_page(self, search: dict[str, Any]) -> HitFinder:
+        if "like" in search:
+            x_range = self.model.as_values(self.model.axis.decode(search["like"]))
+            return self.by_shape(x_range, search["series"], search["count"])
+        least, merge = (
+            self.model.typed_length(search["minDuration"]),
+            self.model.typed_length(search["merge"]),
+        )
+        return self.by_condition(
+            search["series"], search["above"], search["below"], search["equal"], least, merge
+        )
+
+
+def _as_text(length: Any) -> str:
+    return "" if length is None else str(length)

@@ -1,0 +1,147 @@
+"""What the chart shows, from its traits and from what the page reports."""
+
+import math
+from typing import Any
+
+from ..data import Span, Timeline, whole_number
+from ..series.dataset import Dataset
+from ..series.ranges import MAX_SIDE, check_size, check_y_range, open_span, to_scale
+from .annotations import Annotations
+from .checks import known_lanes
+from .lanes.arrangement import MAIN, on_screen
+from .lanes.roster import RosterKeeper, Wishes
+from .model import ChartModel
+from .scene.settings import Settings, parse_gap, parse_view
+
+AXIS_ROOM, OVERVIEW_ROOM = 36, 34
+"""What the page takes of the height for the time axis and the overview, in CSS pixels."""
+MAX_SIZES = 4
+SWITCHES = {"mode": "mode", "log": "log_y", "spread": "spread"}
+"""The traits that the page sets as they are, by the page's names."""
+
+
+class ChartView:
+    """Its methods run under the lock."""
+
+    def __init__(self, model: ChartModel, annotations: Annotations) -> None:
+        self._model, self._options, self._annotations = model, model.options, annotations
+        self.rosters = RosterKeeper()
+        self.sizes: list[tuple[int, int]] = []
+        """Of a lane in each display of the chart, in device pixels."""
+        self.streaming = False
+        self.highlights: Timeline | None = None
+        """The instants that a link has picked out."""
+        self._room = 0
+        """The height that the page has for lanes in CSS pixels, or 0 until it has said."""
+        self._top = 0
+        """The first lane on screen."""
+        self._pins: dict[str, tuple[float, float]] = {}
+        """y ranges set in the page, other than `y_range`."""
+
+    def wishes(self) -> Wishes:
+        options, lanes = self._options, self._options.lanes
+        return Wishes(
+            layout=[list(names) for names in lanes] if isinstance(lanes, list) else lanes,
+            pinned=options.y_range is not None,
+            hidden=options.hidden,
+            secondary=options.secondary_y,
+            units=dict(options.units),
+            colors=dict(options.colors),
+            limits=self._annotations.limits,
+        )
+
+    def settings(self, room: float = 0) -> Settings:
+        """With the lanes that fit the page, or that fit a greater `room`."""
+        data, axis, options = self._model.data, self._model.axis, self._options
+        roster = self.rosters.roster(data, self.wishes())
+        pins = {**self._pins, **({} if options.y_range is None else {MAIN: options.y_range})}
+        in_page = self._room or options.height - AXIS_ROOM - OVERVIEW_ROOM * options.overview
+        return Settings(
+            axis=axis,
+            span=parse_view(data, axis, options.x_range),
+            mode=options.mode,
+            log=options.log_y,
+            step=options.step,
+            spread=options.spread,
+            max_gap=parse_gap(data, options.max_gap),
+            roster=roster,
+            on_screen=on_screen(roster.lanes, self._top, max(in_page, room)),
+            pins={scale: pin for scale, pin in pins.items() if pin[0] > 0 or not options.log_y},
+            intervals=self._annotations.intervals,
+            limits=self._annotations.limits,
+        )
+
+    def trait_changed(self, name: str) -> None:
+        if name == "lanes":
+            self._top = 0
+        elif name in ("height", "overview"):
+            self._room = 0
+        elif name == "follow":
+            self._follow()
+
+    def data_changed(self, earlier: Dataset, grown: bool) -> None:
+        self.streaming |= grown
+        if not grown and self._model.data is not earlier:
+            self.rosters.forget()
+        self._follow()
+
+    def show_interval(self, span: Span) -> None:
+        """Select an interval, and show it with a margin. It takes the lock itself."""
+        model, options = self._model, self._options
+        with model.changes.atomic():
+            start, end = open_span(model.axis, span)
+            margin = (end - start) / 4
+            options.selection = model.as_values(span)
+            options.follow, options.x_range = False, model.as_values((start - margin, end + margin))
+
+    def describe_choices(self, settings: Settings) -> dict[str, Any]:
+        """What the user can change in the page, besides `hidden` and `lanes`, which are in the roster."""
+        axis = settings.axis
+        return {
+            **{name: getattr(self._options, trait) for name, trait in SWITCHES.items()},
+            "span": None if self._options.x_range is None else axis.encode(settings.span),
+            "selection": self._model.selection and axis.encode(self._model.span_of(None)),
+            "pins": {scale: to_scale(pin, settings.log) for scale, pin in settings.pins.items()},
+            "top": settings.on_screen.start,
+        }
+
+    def take_choices(self, choices: dict[str, Any]) -> None:
+        """Series go by label, and those that are gone by now are passed over."""
+        model, options = self._model, self._options
+        self.sizes = [check_size(*size) for size in choices.get("sizes", [])[:MAX_SIZES]] or self.sizes
+        if "room" in choices:
+            self._room = whole_number("room", choices["room"], 0, MAX_SIDE)
+        model.changes.redraw()
+        if "pins" in choices and "log" in choices:
+            options.y_range = None  # it may not suit the other scale
+        for name in SWITCHES.keys() & choices.keys():
+            setattr(options, SWITCHES[name], choices[name])
+        if "pins" in choices:
+            pins = {scale: _from_scale(pin, options.log_y) for scale, pin in choices["pins"].items()}
+            options.y_range, self._pins = pins.pop(MAIN, None), pins
+        self._take_arrangement(choices)
+        for name, trait in (("span", "x_range"), ("selection", "selection")):
+            if name in choices and len(model.data):
+                setattr(options, trait, choices[name] and model.as_values(model.axis.decode(choices[name])))
+        self._follow()
+
+    def _take_arrangement(self, choices: dict[str, Any]) -> None:
+        data = self._model.data
+        if "hidden" in choices:
+            hidden = set(choices["hidden"])
+            self._options.hidden = [label for label in data.labels if label in hidden]
+        if "lanes" in choices:
+            layout = choices["lanes"]
+            self._options.lanes = known_lanes(data, layout) if isinstance(layout, list) else layout
+        if "top" in choices:
+            self._top = whole_number("top", choices["top"], 0)
+
+    def _follow(self) -> None:
+        model, options = self._model, self._options
+        if options.follow and options.x_range is not None and (extent := model.data.extent):
+            start, end = model.axis.parse_span("x_range", options.x_range, extent)
+            options.x_range = model.as_values((extent[1] - (end - start), extent[1]))
+
+
+def _from_scale(pin: list[float], log: bool) -> tuple[float, float]:
+    return check_y_range([math.pow(10, min(end, 308)) for end in pin] if log else pin, log)
