@@ -3,8 +3,6 @@
 from .changes import Changes, weakly
 from .composite import CompositeWidget
 from .requests import answers
-from .series_widget import SeriesWidget
-from .stream_widget import StreamWidget
 from .traits import Checked, given_traits
 from .widget import CanvasWidget, as_parts
 
@@ -13,8 +11,6 @@ __all__ = [
     "Changes",
     "Checked",
     "CompositeWidget",
-    "SeriesWidget",
-    "StreamWidget",
     "answers",
     "as_parts",
     "given_traits",
