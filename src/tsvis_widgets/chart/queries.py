@@ -11,8 +11,9 @@ from ..data import Axis
 from ..series.dataset import Dataset
 from ..series.hierarchy import pixel_rows
 from ..series.hierarchy.pixels import PixelRows
+from ..series.ordered import Samples
 from ..series.ranges import check_size, check_y_range, open_range, open_span, to_scale
-from ..series.viewport import Samples, Viewport
+from ..series.viewport import Viewport
 
 EXACT_COUNTS = 10_000_000
 """A density reads at most about this many samples, unless it is told to be exact."""

@@ -29,7 +29,6 @@ INT64_MAX = 2**63 - 1
 @dataclass(frozen=True)
 class Axis:
     kind: Literal["time", "duration", "integer", "number"]
-    """Coordinates are stored as float64 for "number", and as int64 for the rest."""
     unit: Unit = "ns"
     zone: tzinfo | None = None
     near: int = field(default=0, compare=False)
@@ -43,6 +42,11 @@ class Axis:
     def scale(self) -> int:
         """The position of the stored coordinate 1."""
         return NANOSECONDS[self.unit]
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """Of the stored coordinates."""
+        return np.dtype(np.float64 if self.kind == "number" else np.int64)
 
     def position(self, coordinate: Any) -> Fraction:
         """The position of a stored coordinate."""

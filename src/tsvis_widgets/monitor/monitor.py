@@ -13,8 +13,8 @@ from ..data.checks import one_spelling
 from ..data.table import unique_labels
 from ..intake import IntakeOptions
 from .model.fitting import DEFAULT_SMOOTHING, Method, fit
+from .rows.features import KnownX
 from .rows.opening import RowChoice, open_normal
-from .rows.ordered import KnownX
 from .rows.sampling import sample_normal, warn_of_too_little
 from .saving import FORMAT, Fitted, from_contents, to_contents
 from .scoring.alarms import Alarms

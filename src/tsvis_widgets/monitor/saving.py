@@ -11,7 +11,7 @@ from ..data.names import decode_name, encode_name
 from ..data.table import label_of, unique_labels
 from .model.fitting import Method
 from .model.model import Model, Shape
-from .rows.ordered import KnownX
+from .rows.features import KnownX
 from .scoring.scorer import Scorer
 
 FORMAT = Format("monitor", version=1)

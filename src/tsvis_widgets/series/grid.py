@@ -4,30 +4,27 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..data import Axis, Column, Coordinates, Regular, Table, Timeline, read_only, written_out
-from ..data.axis import INT64_MAX
 from ..data.column import Rows
 from ..data.notes import Note, gathered
 from ..data.regular import take
 from ..intake import Intake, IntakeOptions, Part, take_in
+from .alignment import BLOCK, LastKnown, in_units
 from .catalogue import Catalogue, Series
 from .dataset import Dataset
-from .run import Run
-from .sampling import automatic_gap, usual_step
+from .ordered import OrderedRows
+from .sampling import usual_step
 from .track import Track
 
-BLOCK = 1 << 18
 MAX_GROWTH = 4
 """A grid has at most this many times the rows of its longest series, or else `FEW_ROWS`."""
 FEW_ROWS = 1000
-LEAST_FOR_GAPS = 4
-"""With this many steady steps, a series is known to have stopped when they stop."""
 ROUND_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
 
 
@@ -37,7 +34,7 @@ class Grid(Table):
     timeline: Timeline
 
     def __init__(self, data: Catalogue, series: Sequence[Series], x: Coordinates, step: float | None) -> None:
-        self._data = data
+        self._axis, self._known = data.axis, LastKnown(data)
         self.step = step
         """From one row to the next, in coordinates. None where the rows are at the series' own x."""
         self.end: Any = x[-1] if len(x) else None
@@ -53,14 +50,11 @@ class Grid(Table):
     def awaits_samples(self) -> bool:
         """Whether some series ends before the last row, which its next sample may therefore change."""
         extents = [track.extent for track in self._tracks.values()]
-        return any(own is None or _coordinate(self._data.axis, own[1]) < self.end for own in extents)
-
-    @cached_property
-    def _gaps(self) -> dict[int, float | None]:
-        return {index: automatic_gap(track, LEAST_FOR_GAPS) for index, track in self._tracks.items()}
+        return any(own is None or _coordinate(self._axis, own[1]) < self.end for own in extents)
 
     def matrix(self, columns: Sequence[Column], rows: slice = slice(None)) -> NDArray[np.float64]:
-        return self._held([self._series[id(column)] for column in columns], self.timeline.coordinates[rows])
+        series = [self._series[id(column)] for column in columns]
+        return self._known.at(series, self.timeline.coordinates[rows], self._axis)
 
     def _column(self, series: Series, x: Coordinates) -> Column:
         def cut(rows: Rows) -> Column:
@@ -72,24 +66,7 @@ class Grid(Table):
         )
 
     def _values(self, series: Series, x: Coordinates) -> NDArray[np.float64]:
-        return self._held([series], x)[:, 0]
-
-    def _held(self, series: list[Series], x: Coordinates) -> NDArray[np.float64]:
-        out = np.full((len(x), len(series)), np.nan, order="F")
-        places: dict[int, list[int]] = {}
-        for place, own in enumerate(series):
-            places.setdefault(own.track, []).append(place)
-        for first in range(0, len(x), BLOCK):
-            keys = written_out(x[first : first + BLOCK])
-            for index, wanted in places.items():
-                track = self._data.tracks[index]
-                found = _last_samples(track, _in_units(keys, self._data.axis, track.axis), self._gaps[index])
-                for run, rows, samples in found:
-                    for place in wanted:
-                        out[first : first + BLOCK, place][rows] = run.trees[series[place].column].values[
-                            samples
-                        ]
-        return out
+        return self._known.at([series], x, self._axis)[:, 0]
 
 
 def on_grid(data: Catalogue, series: Sequence[Series] | None = None, *, after: Grid | None = None) -> Grid:
@@ -137,36 +114,6 @@ def aligned(data: Any, options: IntakeOptions, wanted: Collection[str] = ()) -> 
     return replace(intake, parts=[part], notes=(*notes, grid.note))
 
 
-def _last_samples(
-    track: Track, keys: NDArray[Any], gap: float | None
-) -> Iterator[tuple[Run, NDArray[np.int64], NDArray[np.int64]]]:
-    """For each run, the keys for which it has the latest sample so far, and those samples."""
-    is_float = keys.dtype.kind == "f"
-    beyond = read_only(np.nextafter(keys, np.inf) if is_float else keys + 1)
-    latest = np.full(len(keys), -np.inf if is_float else -INT64_MAX, keys.dtype)
-    for run in track.runs:
-        samples = run.search(beyond) - 1
-        rows = np.flatnonzero(samples >= run.start)
-        x = take(run.x, samples[rows])
-        is_later = x >= latest[rows]
-        rows, x = rows[is_later], x[is_later]
-        latest[rows] = x
-        if gap is not None:
-            rows = rows[keys[rows] - x <= gap]
-        yield run, rows, samples[rows]
-
-
-def _in_units(x: NDArray[Any], axis: Axis, target: Axis) -> NDArray[Any]:
-    """Coordinates on another axis of the same dataset, rounded down."""
-    if target.kind == "number":
-        return x.astype(np.float64, copy=False)
-    if axis.kind == "number":
-        return np.asarray(np.floor(x), np.int64)
-    if target.scale > axis.scale:
-        return np.asarray(x // (target.scale // axis.scale))
-    return np.asarray(x * (axis.scale // target.scale))
-
-
 def _coordinate(axis: Axis, position: Fraction) -> Any:
     return float(position) if axis.kind == "number" else math.floor(position / axis.scale)
 
@@ -174,21 +121,18 @@ def _coordinate(axis: Axis, position: Fraction) -> Any:
 def _blocks(tracks: list[Track], axis: Axis, since: Any) -> Iterator[NDArray[Any]]:
     """All the tracks' x that lie after `since`, on the common axis."""
     for track in tracks:
-        for run in track.runs:
-            start = run.start
-            if since is not None:
-                key = _in_units(
-                    np.array([since], np.float64 if axis.kind == "number" else np.int64), axis, track.axis
-                )
-                start = max(start, int(run.search(read_only(key))[0]))
-            for first in range(start, len(run.x), BLOCK):
-                x = _in_units(written_out(run.x[first : first + BLOCK]), track.axis, axis)
-                yield x if since is None else x[x > since]
+        rows = OrderedRows.of(track, [])
+        if since is not None:
+            key = in_units(np.array([since], axis.dtype), axis, track.axis)
+            rows = rows[int(rows.count_before(key)[0]) :]
+        for block in rows.blocks(BLOCK):
+            x = in_units(written_out(block.x()), track.axis, axis)
+            yield x if since is None else x[x > since]
 
 
 def _union(blocks: Iterator[NDArray[Any]], most: int, axis: Axis) -> NDArray[Any] | None:
     """The distinct values in order, unless there are more than `most`."""
-    known = np.empty(0, np.float64 if axis.kind == "number" else np.int64)
+    known = np.empty(0, axis.dtype)
     waiting: list[NDArray[Any]] = []
     for block in blocks:
         if len(block) == len(known) and np.array_equal(block, known):

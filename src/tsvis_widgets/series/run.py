@@ -63,6 +63,11 @@ class Run:
     def __len__(self) -> int:
         return len(self.x) - self.start
 
+    @cached_property
+    def columns(self) -> list[NDArray[Any]]:
+        """The samples of each series, retired ones included."""
+        return [tree.values for tree in self.trees]
+
     def search(self, keys: NDArray[Any]) -> NDArray[np.int64]:
         """For each of the ascending keys, the number of samples before it, retired ones included."""
         return search(self.x, keys)
@@ -102,7 +107,7 @@ class Run:
     def _bounds(self) -> dict[tuple[int, bool], NDArray[np.float64]]:
         return {}
 
-    def prefetch(self, series: int, stretches: NDArray[np.int64]) -> None:
+    def prefetch(self, column: NDArray[Any], stretches: NDArray[np.int64]) -> None:
         """Hear that these [start, stop] rows are about to be read. In memory there is nothing to do."""
 
     def without_first(self, count: int) -> "Run":

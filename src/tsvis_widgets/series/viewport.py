@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,16 +15,9 @@ from .filters.preemption import first_in_buckets
 from .hierarchy import Moments
 from .hierarchy.nodes import BLOCK, FAN_OUT, LEAF
 from .hierarchy.pixels import PixelRows
+from .ordered import Samples, samples_at
 from .run import Run
 from .track import Track
-
-
-class Samples(NamedTuple):
-    """Rows of a track, in x order."""
-
-    x: NDArray[Any]
-    rows: NDArray[np.int64]
-    values: list[NDArray[Any]]
 
 
 @dataclass
@@ -147,7 +140,7 @@ class Viewport:
         counts = np.zeros((self.width, rows.height))
         for cut in self.cuts:
             stretches = hierarchy.sample_columns(cut.edges, share, cut.run.stretch)
-            cut.run.prefetch(series, stretches[:, 1:])
+            cut.run.prefetch(cut.run.columns[series], stretches[:, 1:])
             counts[cut.columns] += hierarchy.count(
                 cut.run.bounds_tree(series, log), cut.edges, stretches, rows
             )
@@ -156,7 +149,7 @@ class Viewport:
     def filtered(self, series: int, rows: PixelRows, wanted: list[int], log: bool = False) -> Samples:
         """The first sample of `series` in each pixel, with the values of the `wanted` series."""
         claimed = [hierarchy.claim(cut.run.tree(series, log), cut.edges, rows) for cut in self.cuts]
-        x, source_rows, (y, *values) = self._gather(claimed, [series, *wanted])
+        x, source_rows, (y, *values) = samples_at(self.track, claimed, [series, *wanted])
         kept: Any = slice(None)
         if len(self.cuts) > 1:  # two runs can each have claimed a pixel
             kept = first_in_buckets(x, np.log10(y, dtype=np.float64) if log else y, self._limits, rows)
@@ -165,17 +158,7 @@ class Viewport:
     def samples(self, wanted: list[int], *, neighbours: bool = False) -> Samples:
         """Every row in view; with `neighbours`, also each run's nearest on either side."""
         edges = [cut.slot_edges if neighbours else cut.edges for cut in self.cuts]
-        return self._gather([np.arange(own[0], own[-1]) for own in edges], wanted)
-
-    def _gather(self, positions: list[NDArray[np.int64]], wanted: list[int]) -> Samples:
-        if not self.cuts:
-            return Samples(self._limits[:0], np.empty(0, np.int64), [np.empty(0) for _ in wanted])
-        picks = list(zip(self.track.runs, positions, strict=True))
-        x = np.concatenate([take(run.x, at) for run, at in picks])
-        order: Any = np.argsort(x, kind="stable") if len(picks) > 1 else slice(None)
-        rows = np.concatenate([take(run.rows, at) for run, at in picks])
-        values = [np.concatenate([run.trees[s].values[at] for run, at in picks])[order] for s in wanted]
-        return Samples(x[order], rows[order], values)
+        return samples_at(self.track, [np.arange(own[0], own[-1]) for own in edges], wanted)
 
 
 def _snapped_by_rows(edges: NDArray[np.int64], size: int) -> NDArray[np.int64]:

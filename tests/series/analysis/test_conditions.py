@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from tests.series.analysis import twins
 from tests.series.twins import samples, without_level_0
-from tsvis_widgets.series import hierarchy
-from tsvis_widgets.series.analysis import conditions, ordered
+from tsvis_widgets.series import hierarchy, ordered
+from tsvis_widgets.series.analysis import conditions
 from tsvis_widgets.series.analysis.conditions import Condition, find
 from tsvis_widgets.series.dataset import Dataset
 
@@ -45,7 +45,7 @@ def test_overlapping_runs_read_as_one_sequence(rows, seed):
     sequence = twins.ordered(data)
     np.testing.assert_array_equal(sequence.values(1, len(x) - 1), y[1:-1])
     np.testing.assert_array_equal(sequence.take(np.arange(0, len(x), 7)), [x[::7], y[::7]])
-    np.testing.assert_array_equal(sequence.count_before(x[::5]), np.searchsorted(x, x[::5]))
+    np.testing.assert_array_equal(sequence.rows.count_before(x[::5]), np.searchsorted(x, x[::5]))
 
 
 @pytest.mark.parametrize("dtype", [np.int16, np.float32])

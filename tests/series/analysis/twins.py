@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tsvis_widgets.intake import IntakeOptions
-from tsvis_widgets.series.analysis.ordered import Ordered
+from tsvis_widgets.series.analysis.signal import Signal
 from tsvis_widgets.series.dataset import Dataset
 
 
@@ -23,7 +23,7 @@ def in_runs(x, y, seed):
 
 
 def ordered(data):
-    return Ordered(data.tracks[0], 0)
+    return Signal(data.tracks[0], 0)
 
 
 def span_of(start, end):

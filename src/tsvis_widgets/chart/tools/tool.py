@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from ...data import Axis, Span
-from ...series.analysis.ordered import Ordered
+from ...series.analysis.signal import Signal
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
 from ...wire.port import Offer
@@ -65,8 +65,8 @@ class ChartTool:
         """Stop whatever is running."""
 
 
-def samples_of(data: Dataset, series: Series) -> Ordered:
-    return Ordered(data.tracks[series.track], series.column)
+def samples_of(data: Dataset, series: Series) -> Signal:
+    return Signal(data.tracks[series.track], series.column)
 
 
 def share_samples(earlier: Dataset, later: Dataset, label: str) -> bool:

@@ -5,10 +5,8 @@ from collections.abc import Collection, Hashable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...data import Axis, Span
 from ...data.aliases import Range
@@ -20,10 +18,9 @@ from ...intake.long.detection import find_tags
 from ...intake.tables import apart, open_tables
 from ...intake.timelines import find_again
 from ...series.catalogue import Series, select_series
-from ...series.coordinates import thresholds
 from ...series.dataset import Dataset, Source
 from ...series.grid import aligned, on_grid
-from .ordered import KnownX, OrderedRows
+from .features import FeatureRows, KnownX
 from .tables import TableRows
 from .tracks import TrackRows
 
@@ -38,16 +35,14 @@ class RowChoice:
     since: Fraction | None = None
     """If this is given, only the rows from this position on."""
 
-    def keys(self, axis: Axis) -> NDArray[Any] | None:
-        """The least coordinate to take, and the least one past those. None stands for all rows."""
+    def span(self, axis: Axis) -> Span | None:
+        """None stands for all rows."""
         if self.since is not None:
-            return _keys(axis, (self.since, _ALL_TIME[1]))
-        if self.x_range is not None:
-            return _keys(axis, axis.parse_span("x_range", self.x_range, _ALL_TIME))
-        return None
+            return self.since, _ALL_TIME[1]
+        return None if self.x_range is None else axis.parse_span("x_range", self.x_range, _ALL_TIME)
 
 
-def open_normal(data: object, options: IntakeOptions, choice: RowChoice) -> OrderedRows:
+def open_normal(data: object, options: IntakeOptions, choice: RowChoice) -> FeatureRows:
     """The features are those that `options.y` names, or else all numeric columns except x."""
     if (dataset := _dataset_of(data, options)) is not None:
         numeric = [own for own in dataset.series if not own.is_text]
@@ -58,12 +53,12 @@ def open_normal(data: object, options: IntakeOptions, choice: RowChoice) -> Orde
     announce(intake.notes)
     (part,) = intake.parts
     note_likely_codes(data, part.columns)
-    return TableRows(data, part.table, part.timeline, part.columns, choice.keys(part.timeline.axis))
+    return TableRows(data, part.table, part.timeline, part.columns, choice.span(part.timeline.axis))
 
 
 def open_new(
     data: object, options: IntakeOptions, choice: RowChoice, labels: Sequence[str], x: KnownX
-) -> OrderedRows:
+) -> FeatureRows:
     """Every label needs a column. Other columns are ignored. x is looked for where it was before."""
     if (dataset := _dataset_of(data, options)) is not None:
         _require(labels, dataset.labels)
@@ -86,7 +81,7 @@ def open_new(
     columns = [found[label] for label in labels]
     if isinstance(data, np.ndarray) and data.ndim == 2:
         _note_spare_columns(data.shape[1], labels)
-    return TableRows(data, part.table, part.timeline, columns, choice.keys(part.timeline.axis))
+    return TableRows(data, part.table, part.timeline, columns, choice.span(part.timeline.axis))
 
 
 def _dataset_of(data: object, options: IntakeOptions) -> Dataset | None:
@@ -99,12 +94,12 @@ def _dataset_of(data: object, options: IntakeOptions) -> Dataset | None:
     return dataset
 
 
-def _of_dataset(dataset: Dataset, series: list[Series], choice: RowChoice) -> OrderedRows:
+def _of_dataset(dataset: Dataset, series: list[Series], choice: RowChoice) -> FeatureRows:
     if len({own.track for own in series}) == 1:
         track = dataset.tracks[series[0].track]
-        return TrackRows(track, series, choice.keys(track.axis))
+        return TrackRows(track, series, choice.span(track.axis))
     grid = on_grid(dataset, series)
-    return TableRows(None, grid, grid.timeline, grid.columns, choice.keys(grid.timeline.axis))
+    return TableRows(None, grid, grid.timeline, grid.columns, choice.span(grid.timeline.axis))
 
 
 def _require(labels: Sequence[str], present: Collection[str]) -> None:
@@ -125,9 +120,3 @@ def _note_spare_columns(width: int, labels: Sequence[str]) -> None:
             "features. Pass only those, with a row for each sample."
         )
         announce([Note("left out", text)])
-
-
-def _keys(axis: Axis, span: Span) -> NDArray[Any]:
-    keys = thresholds(axis, (span[1], span[1]), 1)
-    keys[0] = thresholds(axis, (span[0], span[0]), 1)[0]
-    return keys

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...data.arrays import Reals
 from ...data.notes import Note, announce, listed
-from .ordered import OrderedRows
+from .features import FeatureRows
 
 MAX_FEATURES = 5_000
 MAX_NORMAL_VALUES = 20_000_000
@@ -24,7 +24,7 @@ class Sample:
     """The length of x that nine in ten steps between rows stay within. It is 0 if x does not advance."""
 
 
-def sample_normal(rows: OrderedRows) -> Sample:
+def sample_normal(rows: FeatureRows) -> Sample:
     """All rows that hold a value. Of very many, evenly spaced stretches, so that neighbours stay together."""
     features = len(rows.names)
     if features > MAX_FEATURES:

@@ -6,29 +6,29 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from ...data import Column, Floats, Table, Timeline
+from ...data import Column, Floats, Span, Table, Timeline
 from ...data.arrays import Integers
 from ...series.coordinates import is_ascending, search, take
 from ...series.grid import Grid
-from .ordered import Block, OrderedRows
+from ...series.ordered import bounds
+from .features import FeatureBlock, FeatureRows
 
 
-class TableRows(OrderedRows):
+class TableRows(FeatureRows):
     def __init__(
-        self, data: object, table: Table, timeline: Timeline, columns: list[Column], keys: NDArray[Any] | None
+        self, data: object, table: Table, timeline: Timeline, columns: list[Column], span: Span | None
     ) -> None:
-        """`data` is what the table was made from. `keys` are the least x to take, and the least beyond."""
+        """`data` is what the table was made from."""
         self._data, self._table, self._timeline, self._columns = data, table, timeline, columns
         self.axis, self.names = timeline.axis, [column.name for column in columns]
         self.x_name = timeline.column and timeline.column.name
         self.x_helpers = timeline.helper_names
         self.has_own_x = timeline.column is not None or self.axis.temporal
-        self._chosen, self._order, self._timed = _choose(timeline, keys)
+        self._chosen, self._order, self._timed = _choose(timeline, span)
         self.length = len(self._chosen)
 
-    def blocks(self, size: int) -> Iterator[Block]:
+    def blocks(self, size: int) -> Iterator[FeatureBlock]:
         for first, last in ((0, self._timed), (self._timed, self.length)):
             for start in range(first, last, size):
                 stretch = slice(start, min(start + size, last))
@@ -36,7 +36,7 @@ class TableRows(OrderedRows):
                 rows = self._chosen[places]
                 positions = np.arange(rows.start, rows.stop) if isinstance(rows, range) else rows
                 x = take(self._timeline.coordinates, positions) if start < self._timed else None
-                yield Block(x, self._values(_as_index(rows)), places)
+                yield FeatureBlock(x, self._values(_as_index(rows)), places)
 
     def index(self) -> "pd.Index[Any]":
         data, rows = self._data, _as_index(self._chosen)
@@ -49,7 +49,7 @@ class TableRows(OrderedRows):
             return index.to_pandas()[rows]
         return pd.RangeIndex.from_range(index or range(self._table.length))[rows]
 
-    def parted(self) -> tuple[OrderedRows, OrderedRows | None]:
+    def parted(self) -> tuple[FeatureRows, FeatureRows | None]:
         grid, rows = self._table, self._chosen
         if isinstance(grid, Grid) and len(rows) and rows[-1] == grid.length - 1 and grid.awaits_samples:
             return self._only(rows[:-1]), self._only(rows[-1:])
@@ -71,9 +71,9 @@ class TableRows(OrderedRows):
         return values if values.dtype == np.float32 else values.astype(np.float64, copy=False)
 
 
-def _choose(timeline: Timeline, keys: NDArray[Any] | None) -> tuple[Any, Integers | None, int]:
+def _choose(timeline: Timeline, span: Span | None) -> tuple[Any, Integers | None, int]:
     """The rows to take, the order that sorts them (None if they are sorted), and how many have an x."""
-    x = timeline.coordinates
+    x, keys = timeline.coordinates, None if span is None else bounds(timeline.axis, span)
     ends = Timeline(timeline.axis, take(x, [0, len(x) - 1] if len(x) else np.empty(0, np.int64)))
     if is_ascending(x) and ends.present().all():
         chosen = range(len(x)) if keys is None else range(*search(x, keys).tolist())

@@ -83,7 +83,7 @@ class Alarms:
 
     def frame(self, names: list[Hashable]) -> pd.DataFrame:
         axis = self._axis or Axis("integer")
-        none = np.empty((0, 2), np.float64 if axis.kind == "number" else np.int64)
+        none = np.empty((0, 2), axis.dtype)
         parts = [*self._closed, *([self._long_enough(self._last)] if self._last else [])]
         starts, ends = np.concatenate([none, *(own.ends for own in parts)]).T.copy()
         features = [[names[j] for j in row if j >= 0] for own in parts for row in own.blamed.tolist()]

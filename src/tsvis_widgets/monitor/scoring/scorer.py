@@ -12,8 +12,8 @@ from ...data.arrays import Mask, Reals
 from ...intake import IntakeOptions
 from ..model.median import trailing_median
 from ..model.model import Model
+from ..rows.features import FeatureBlock, FeatureRows, KnownX
 from ..rows.opening import RowChoice, open_new
-from ..rows.ordered import Block, KnownX, OrderedRows
 
 History: TypeAlias = tuple[Reals, Reals]
 """The last values of T² and of Q, before the median."""
@@ -43,10 +43,10 @@ class Scorer:
     def smoothing(self) -> int:
         return int(self.model.limits.shape[1])
 
-    def open(self, data: object, options: IntakeOptions, choice: RowChoice) -> OrderedRows:
+    def open(self, data: object, options: IntakeOptions, choice: RowChoice) -> FeatureRows:
         return open_new(data, options, choice, self.labels, self.x)
 
-    def score(self, rows: OrderedRows, block: Block, tail: Tail) -> tuple[Reals, Tail]:
+    def score(self, rows: FeatureRows, block: FeatureBlock, tail: Tail) -> tuple[Reals, Tail]:
         """T² and Q as two rows, and the tail that the block leaves."""
         restarts = np.ones(len(block.values), np.bool_)
         if block.x is None:

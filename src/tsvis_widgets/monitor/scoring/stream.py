@@ -11,8 +11,8 @@ from ...data.aliases import By, Data, Range, Rate, Start, X
 from ...data.arrays import Reals
 from ...intake import IntakeOptions
 from ...series.dataset import Dataset
+from ..rows.features import FeatureBlock, FeatureRows
 from ..rows.opening import RowChoice
-from ..rows.ordered import Block, OrderedRows
 from .alarms import Alarms
 from .scorer import Scorer, Tail
 
@@ -38,7 +38,7 @@ class MonitorStream:
         self._tail = Tail()
         self._at_end = 0
         """How many of the rows so far have the last x."""
-        self._unsettled: OrderedRows | None = None
+        self._unsettled: FeatureRows | None = None
         """The newest row of a long table, while some tags have yet to report for it."""
 
     @property
@@ -131,8 +131,8 @@ class MonitorStream:
         self._unsettled = unsettled
 
     def _scan(
-        self, rows: OrderedRows, *, count_on: bool = False, repeated: int = 0
-    ) -> Iterator[tuple[Block, Reals]]:
+        self, rows: FeatureRows, *, count_on: bool = False, repeated: int = 0
+    ) -> Iterator[tuple[FeatureBlock, Reals]]:
         """With `count_on`, rows whose x starts again from 0 are moved to follow those before them.
 
         The first `repeated` rows at the stream's last x are left out, because they have been scored.
@@ -162,7 +162,7 @@ class MonitorStream:
                 self._alarms.add(rows.axis, block.x, alarm, levels[alarm], blame)
             yield block, statistics
 
-    def _shift(self, rows: OrderedRows, first: Block) -> int:
+    def _shift(self, rows: FeatureRows, first: FeatureBlock) -> int:
         assert first.x is not None
         if self._tail.end is None or first.x[0] != 0:
             return 0

@@ -20,10 +20,11 @@ from ..catalogue import Series
 from ..coordinates import take
 from ..envelope import exceeds
 from ..hierarchy.crossings import Changes, place_ends
+from ..ordered import OrderedRows
 from ..ranges import LARGEST
 from .batches import Advance, in_batches, unheard
 from .intervals import Intervals
-from .ordered import Ordered, Section, coordinate_type
+from .signal import Signal, summarised
 
 MAX_HITS = 100_000_000
 SECTION = 1 << 24
@@ -84,7 +85,7 @@ class Condition:
 class _Found(NamedTuple):
     """Where intervals begin and end within one section."""
 
-    section: Section
+    section: OrderedRows
     changes: Changes
     number: int
     """Of the changes."""
@@ -94,15 +95,13 @@ class _Found(NamedTuple):
     """Whether its last sample ends one. That is not among the changes."""
 
 
-def find(samples: Ordered, condition: Condition, advance: Advance = unheard, first: int = 0) -> Intervals:
+def find(samples: Signal, condition: Condition, advance: Advance = unheard, first: int = 0) -> Intervals:
     """Each interval runs from the first to the last of some consecutive samples that meet the condition.
 
     The samples before the number `first` are not looked at.
     """
     axis, found = samples.axis, []
-    for batch in in_batches(
-        partial(_search, condition), samples.sections(range(first, len(samples)), SECTION), 3
-    ):
+    for batch in in_batches(partial(_search, condition), samples.rows[first:].sections(SECTION), 3):
         found += batch
         advance(sum(len(own.section) for own in batch) / len(samples))
     found = _joined(found)
@@ -119,8 +118,8 @@ def find(samples: Ordered, condition: Condition, advance: Advance = unheard, fir
     return Intervals(axis, starts, ends, ascending=True)
 
 
-def _search(condition: Condition, section: Section) -> _Found:
-    part = section.as_part()
+def _search(condition: Condition, section: OrderedRows) -> _Found:
+    part = summarised(section)
     changes, count = hierarchy.changes(
         part.tree, part.start, part.stop, condition.kinds(part.tree.values.dtype)
     )
@@ -144,11 +143,11 @@ def _joined(found: list[_Found]) -> list[_Found]:
 def _ends(axis: Axis, found: list[_Found], unfinished: int) -> tuple[NDArray[Any], NDArray[Any]]:
     """The starts and the ends in some sections. `unfinished` is 1 if an interval began before them."""
     firsts = list(accumulate((own.number + own.closes for own in found), initial=unfinished))
-    ends = np.empty((2, (firsts[-1] + 1) // 2), coordinate_type(axis))
+    ends = np.empty((2, (firsts[-1] + 1) // 2), axis.dtype)
 
     def place(start: int, stop: int) -> None:
         for own, first in zip(found[start:stop], firsts[start:stop], strict=True):
-            part, last = own.section.as_part(), first + own.number
+            part, last = summarised(own.section), first + own.number
             x = part.run.x
             place_ends(own.changes, x if isinstance(x, np.ndarray) else NO_X, first, ends)
             if not isinstance(x, np.ndarray):
@@ -165,7 +164,7 @@ def _merged(
     axis: Axis, found: list[_Found], merge: Fraction | None
 ) -> Iterator[tuple[NDArray[Any], NDArray[Any]]]:
     """The starts and ends, a few sections at a time. The last interval waits, since it may yet grow."""
-    starts = ends = np.empty(0, coordinate_type(axis))
+    starts = ends = np.empty(0, axis.dtype)
     for first in range(0, len(found), CORES):
         new_starts, new_ends = _ends(axis, found[first : first + CORES], len(starts) - len(ends))
         starts, ends = np.append(starts, new_starts), np.append(ends, new_ends)

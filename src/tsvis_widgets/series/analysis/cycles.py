@@ -12,7 +12,7 @@ from ...data import Axis, Span
 from ..envelope import exceeds
 from ..sampling import usual_step
 from .intervals import Intervals, elapsed_axis
-from .ordered import Ordered, coordinate_type
+from .signal import Signal
 
 QUANTILES = (0.1, 0.5, 0.9)
 LOW, MEDIAN, HIGH = range(3)
@@ -56,7 +56,7 @@ class Profile:
 
 @dataclass(frozen=True, eq=False)
 class Cycles:
-    samples: Ordered
+    samples: Signal
     intervals: Intervals
     """On the samples' axis."""
     max_step: float | None = None
@@ -86,7 +86,7 @@ class Cycles:
         points = min(max(VALUES // len(self.intervals), LEAST_POINTS), MOST_POINTS)
         steps = np.linspace(first, last, max(min(points, last - first + 1), 0)).round()
         offsets = steps * step if self.axis.kind == "number" else np.round(steps * step)
-        return np.unique(np.minimum(offsets.astype(coordinate_type(self.axis)), longest))
+        return np.unique(np.minimum(offsets.astype(self.axis.dtype), longest))
 
     def read(self, offsets: NDArray[Any]) -> Profile:
         keys = self.intervals.starts[:, None] + offsets
@@ -105,7 +105,7 @@ class Cycles:
         return usual_step(self.samples.track) or 1.0
 
     def _values_at(self, keys: NDArray[Any]) -> NDArray[np.float64]:
-        later = np.minimum(self.samples.count_before(keys), len(self.samples) - 1)
+        later = np.minimum(self.samples.rows.count_before(keys), len(self.samples) - 1)
         x, values = self.samples.take(later)
         off = np.flatnonzero(x != keys)
         earlier_x, earlier = self.samples.take(np.maximum(later[off] - 1, 0))

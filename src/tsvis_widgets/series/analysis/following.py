@@ -7,10 +7,10 @@ import numpy as np
 from ..coordinates import thresholds
 from .conditions import Condition, find, long_enough
 from .intervals import Intervals
-from .ordered import Ordered
+from .signal import Signal
 
 
-def find_again(found: Intervals, earlier: Ordered, samples: Ordered, condition: Condition) -> Intervals:
+def find_again(found: Intervals, earlier: Signal, samples: Signal, condition: Condition) -> Intervals:
     """What `find` gives for `samples`, given what it `found` in an `earlier` state of their track.
 
     An interval that began in rows that are now retired keeps its start.
@@ -22,7 +22,7 @@ def find_again(found: Intervals, earlier: Ordered, samples: Ordered, condition: 
     # An interval that was too short, and that may yet grow, began no earlier than this.
     since = axis.position(settled) - (condition.merge or 0) - (condition.min_duration or 0)
     key, oldest = (thresholds(axis, (at, at), 1)[:1] for at in (since, extent[0]))
-    new = find(samples, replace(condition, min_duration=None), first=int(samples.count_before(key)[0]))
+    new = find(samples, replace(condition, min_duration=None), first=int(samples.rows.count_before(key)[0]))
     first, stop = np.searchsorted(found.ends, [oldest[0], max(key[0], oldest[0])])
     starts = new.starts.copy()
     if stop < len(found) and found.starts[stop] < max(key[0], oldest[0]):
@@ -36,7 +36,7 @@ def find_again(found: Intervals, earlier: Ordered, samples: Ordered, condition: 
     )
 
 
-def _settled_until(earlier: Ordered, samples: Ordered) -> "np.number | None":
+def _settled_until(earlier: Signal, samples: Signal) -> "np.number | None":
     """The coordinate of a recent sample that no new row lies before. Late rows push it back."""
     before, after = earlier.track, samples.track
     if (before.axis.kind, before.axis.unit) != (after.axis.kind, after.axis.unit):
@@ -45,7 +45,7 @@ def _settled_until(earlier: Ordered, samples: Ordered) -> "np.number | None":
     back = 1
     while back <= len(earlier) and added > 0:
         x, _ = earlier.take(np.array([len(earlier) - back]))
-        had, has = (len(own) - own.count_before(x)[0] for own in (earlier, samples))
+        had, has = (len(own) - own.rows.count_before(x)[0] for own in (earlier, samples))
         if has - had == added:
             coordinate: np.number = x[0]
             return coordinate

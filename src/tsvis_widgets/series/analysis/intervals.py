@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from ...data import Axis, Span
 from ...data.axis import INT64_MAX
 from ..coordinates import thresholds
-from .ordered import coordinate_type
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +26,7 @@ class Intervals:
 
     @classmethod
     def none(cls, axis: Axis) -> "Intervals":
-        return cls(axis, np.empty(0, coordinate_type(axis)), np.empty(0, coordinate_type(axis)), True)
+        return cls(axis, np.empty(0, axis.dtype), np.empty(0, axis.dtype), True)
 
     @classmethod
     def inside(cls, axis: Axis, span: Span) -> "Intervals":

@@ -13,7 +13,7 @@ from pandas.tseries.frequencies import to_offset
 from ...data import Axis, Span
 from ...data.axis import DAY
 from .intervals import Intervals
-from .ordered import Ordered
+from .signal import Signal
 
 MAX_CYCLES = 50_000
 CALENDAR = re.compile(r"([1-9]\d*)?([WMQY])(?:S|(-[A-Z]{3}))?")
@@ -26,13 +26,13 @@ def check_cycle_count(count: float, remedy: str) -> None:
         )
 
 
-def periods(samples: Ordered, period: Any, axis: Axis) -> Intervals:
+def periods(samples: Signal, period: Any, axis: Axis) -> Intervals:
     """Each period that has a sample, from its start to its last sample. Days begin in the zone of `axis`."""
     extent = samples.track.extent
     if extent is None:
         return Intervals.none(samples.axis)
     starts = _starts(samples.axis, axis, extent, period)
-    firsts = samples.count_before(starts)
+    firsts = samples.rows.count_before(starts)
     stops = np.append(firsts[1:], len(samples))
     filled = firsts < stops
     return Intervals(samples.axis, starts[filled], samples.take(stops[filled] - 1)[0], ascending=True)

@@ -16,7 +16,7 @@ from . import correlation
 from .batches import Advance, in_batches, unheard
 from .correlation import SEGMENTS, Shape, Sums
 from .intervals import Intervals
-from .ordered import Ordered
+from .signal import Signal
 
 LEAST_SAMPLES = 4
 MAX_SAMPLES = 2_000_000
@@ -46,8 +46,8 @@ NONE = _Candidates(np.empty(0, np.int64), np.empty(0))
 class ShapeSearch:
     """Making one checks the query, and `run` does the work."""
 
-    def __init__(self, samples: Ordered, span: Span, count: int) -> None:
-        self._samples, self._count, self._query = samples, count, samples.within(span)
+    def __init__(self, samples: Signal, span: Span, count: int) -> None:
+        self._samples, self._count, self._query = samples, count, samples.rows.numbers_within(span)
         self._size = size = len(self._query)
         if not LEAST_SAMPLES <= size <= MAX_SAMPLES:
             raise ValueError(

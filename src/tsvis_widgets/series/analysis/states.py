@@ -12,7 +12,7 @@ from ..coordinates import take
 from ..envelope import exceeds
 from ..ranges import LARGEST
 from ..run import Run
-from .ordered import Ordered, Part
+from .signal import Signal, TreeSlice, summarised
 
 SECTION = 1 << 22
 CODES = hierarchy.Kinds(0.0, LARGEST, by_value=True)
@@ -20,16 +20,16 @@ CODES = hierarchy.Kinds(0.0, LARGEST, by_value=True)
 _outages: WeakKeyDictionary[Run, dict[tuple[float, int], NDArray[np.int64]]] = WeakKeyDictionary()
 
 
-def time_in_states(samples: Ordered, count: int, span: Span, max_step: float | None) -> NDArray[np.float64]:
+def time_in_states(samples: Signal, count: int, span: Span, max_step: float | None) -> NDArray[np.float64]:
     """How much of the span each of `count` states takes up, as a difference of positions.
 
     A state lasts until the next sample, unless that is more than `max_step` away, in coordinates.
     """
-    inside, totals = samples.within(span), np.zeros(count)
-    around = range(max(inside.start - 1, 0), min(inside.stop + 1, len(samples)))
+    inside, totals = samples.rows.numbers_within(span), np.zeros(count)
+    around = samples.rows[max(inside.start - 1, 0) : inside.stop + 1]
     last_x, last_code = np.empty(0, np.int64), np.empty(0)
-    for section in samples.sections(around, SECTION):
-        part = section.as_part()
+    for section in around.sections(SECTION):
+        part = summarised(section)
         changes = hierarchy.changes(part.tree, part.start, part.stop, CODES)[0].rows()
         outages = _before_outages(part, max_step)
         rows = np.sort(
@@ -48,7 +48,7 @@ def time_in_states(samples: Ordered, count: int, span: Span, max_step: float | N
     return totals
 
 
-def _before_outages(part: Part, max_step: float | None) -> NDArray[np.int64]:
+def _before_outages(part: TreeSlice, max_step: float | None) -> NDArray[np.int64]:
     """The rows in and near the part that a longer step follows. A run's x is read for them only once."""
     x: Any = part.run.x
     if max_step is None:

@@ -55,10 +55,6 @@ class Layout:
         return len(self.catalogue.members(track))
 
     @property
-    def x_type(self) -> np.dtype[Any]:
-        return np.dtype(np.float64 if self.axis.kind == "number" else np.int64)
-
-    @property
     def zone(self) -> str | None:
         name: str | None = self.axis.describe()["zone"]
         return "UTC" if name == "+00:00" else name
@@ -88,4 +84,4 @@ class Layout:
     def _arrow_x(self) -> pa.DataType:
         if self.axis.kind == "time":
             return pa.timestamp(self.axis.unit, self.zone)
-        return pa.duration(self.axis.unit) if self.axis.temporal else pa.from_numpy_dtype(self.x_type)
+        return pa.duration(self.axis.unit) if self.axis.temporal else pa.from_numpy_dtype(self.axis.dtype)

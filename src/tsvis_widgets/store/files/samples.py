@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...data import Coordinates
+from ...series.coordinates import search
 from .arrow import Mapped, Region
 from .folder import Folder
 from .layout import Layout, Shape
@@ -24,6 +25,12 @@ class RunSamples(NamedTuple):
     """One for each series of the track."""
     file: Mapped
 
+    def search(self, keys: NDArray[Any]) -> NDArray[np.int64]:
+        return self.x.searchsorted(keys) if isinstance(self.x, np.ndarray) else search(self.x, keys)
+
+    def prefetch(self, column: NDArray[Any], stretches: NDArray[np.int64]) -> None:
+        self.file.prefetch(column, stretches.tolist())
+
 
 class SamplesFile:
     def __init__(self, folder: Folder, layout: Layout, segment: Segment) -> None:
@@ -34,7 +41,7 @@ class SamplesFile:
         types = [region.dtype for region in self.regions]
         values = types[segment.has_x :][:width]
         self.shape = Shape(segment.has_x, values, has_rows=len(types) > segment.has_x + width)
-        expected = [layout.x_type] * segment.has_x + values + [np.dtype(np.int64)] * self.shape.has_rows
+        expected = [layout.axis.dtype] * segment.has_x + values + [np.dtype(np.int64)] * self.shape.has_rows
         fits = types == expected and len(values) == width and self.regions[0].length == segment.length
         if not fits or not set(values) <= set(VALUE_TYPES):
             raise OSError(f"{self.path} is not what the manifest describes.")

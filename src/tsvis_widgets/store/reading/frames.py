@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from ...data import Span
+from ...series.alignment import union
 from ...series.catalogue import Series, by_track, select_series
-from ...series.coordinates import thresholds
-from ...series.viewport import Samples
+from ...series.ordered import Samples
 from ..files.layout import Layout
 from .long_frames import long_frame
-from .state import StoreState, Stretch
+from .state import StoreState
 
 MAX_READ_VALUES = 10**9
 
@@ -24,32 +24,22 @@ def read_frame(state: StoreState, start: Any, end: Any, names: Any) -> pd.DataFr
         if names is None
         else select_series(layout.series, names)
     )
-    tracks = by_track(series)
-    stretches = _located(state, start, end, tracks)
-    lengths = {track: sum(own.length for own in stretches[track]) for track in tracks}
-    _check_size(sum(lengths.values()), sum(lengths[track] * (len(own) + 1) for track, own in tracks.items()))
-    samples = {
-        track: state.gather(stretches[track], [s.column for s in own]) for track, own in tracks.items()
-    }
-    parts = [
-        (tracks[track], own._replace(values=list(map(_floats, own.values)))) for track, own in samples.items()
-    ]
+    tracks, found = by_track(series), state.rows(series, _span(state, start, end))
+    count = sum(len(rows) * (len(rows.columns) + 1) for rows in found.values())
+    _check_size(sum(map(len, found.values())), count)
+    parts = [(tracks[track], _as_floats(rows.samples())) for track, rows in found.items()]
     if len(parts) == 1 and (names is not None or layout.is_wide):
         return wide_frame(layout, *parts[0])
     return long_frame(layout, parts) if layout.catalogue.split else _joined_frame(layout, series, parts)
 
 
-def _located(
-    state: StoreState, start: Any, end: Any, tracks: dict[int, list[Series]]
-) -> dict[int, list[Stretch]]:
+def _span(state: StoreState, start: Any, end: Any) -> Span | None:
     axis, extent = state.layout.axis, state.manifest.span
     if extent is None:
-        return {track: [] for track in tracks}
+        return None
     # An open end never conflicts with the given one, even where that lies beyond the data.
     ends = [*extent, *(axis.parse(value) for value in (start, end) if value is not None)]
-    span = axis.parse_span("The range", (start, end), (min(ends), max(ends)))
-    low, past = thresholds(axis, span, 1).tolist()
-    return state.locate(low, past, tracks)
+    return axis.parse_span("The range", (start, end), (min(ends), max(ends)))
 
 
 def _check_size(rows: int, values: int) -> None:
@@ -60,9 +50,10 @@ def _check_size(rows: int, values: int) -> None:
         )
 
 
-def _floats(values: NDArray[Any]) -> NDArray[Any]:
+def _as_floats(samples: Samples) -> Samples:
     """16-bit integers would overflow in the user's first sum or square."""
-    return values if values.dtype.kind == "f" else values.astype(np.float32)
+    floats = [values if values.dtype.kind == "f" else values.astype(np.float32) for values in samples.values]
+    return samples._replace(values=floats)
 
 
 def wide_frame(layout: Layout, series: Sequence[Series], samples: Samples) -> pd.DataFrame:
@@ -75,20 +66,11 @@ def _joined_frame(
     layout: Layout, series: Sequence[Series], parts: Sequence[tuple[list[Series], Samples]]
 ) -> pd.DataFrame:
     """Series that came side by side though their x differ: a row for each x, with NaN for no sample."""
-    x = np.concatenate([samples.x for _, samples in parts])
-    # The second sample of a series at one x shares a row with the second of any other.
-    repeat = np.concatenate([np.arange(len(own.x)) - own.x.searchsorted(own.x) for _, own in parts])
-    order = np.lexsort((repeat, x))
-    x, repeat = x[order], repeat[order]
-    is_new = np.ones(len(x), np.bool_)
-    is_new[1:] = (x[1:] != x[:-1]) | (repeat[1:] != repeat[:-1])
-    rows, length = np.empty_like(order), int(is_new.sum())
-    rows[order] = np.cumsum(is_new) - 1
-    _check_size(length, length * (len(series) + 1))
+    x, places = union([samples.x for _, samples in parts])
+    _check_size(len(x), len(x) * (len(series) + 1))
     columns = {}
-    for members, samples in parts:
-        own_rows, rows = np.split(rows, [len(samples.x)])
-        for own, values in zip(members, samples.values, strict=True):
-            columns[own] = np.full(length, np.nan, values.dtype)
-            columns[own][own_rows] = values
-    return wide_frame(layout, series, Samples(x[is_new], np.arange(length), [columns[own] for own in series]))
+    for (members, samples), rows in zip(parts, places, strict=True):
+        for member, values in zip(members, samples.values, strict=True):
+            columns[member] = np.full(len(x), np.nan, values.dtype)
+            columns[member][rows] = values
+    return wide_frame(layout, series, Samples(x, np.arange(len(x)), [columns[member] for member in series]))

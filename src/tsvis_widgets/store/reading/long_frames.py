@@ -8,8 +8,8 @@ import pandas as pd
 
 from ...data.table import label_of
 from ...series.catalogue import Series
+from ...series.ordered import Samples
 from ...series.track import Track
-from ...series.viewport import Samples
 from ..files.layout import Layout
 
 TAG, VALUE = "series", "value"
@@ -44,7 +44,7 @@ def long_frame(layout: Layout, parts: Sequence[tuple[Sequence[Series], Samples]]
     else:
         blocks = [block for part in parts for block in _series_blocks(*part)]
     names = [name for name in names if not blocks or any(name in own.values for own in blocks)]
-    x = np.concatenate([np.empty(0, layout.x_type), *(own.samples.x for own in blocks)])
+    x = np.concatenate([np.empty(0, layout.axis.dtype), *(own.samples.x for own in blocks)])
     rows = np.concatenate([np.empty(0, np.int64), *(own.samples.rows for own in blocks)])
     order = np.lexsort((rows, x))
     of_row = np.repeat(np.arange(len(blocks)), [len(own.samples.x) for own in blocks])[order]

@@ -39,8 +39,8 @@ class StoredRun(Run):
         with self.file.scanning():
             return super().tree(series, log)
 
-    def prefetch(self, series: int, stretches: NDArray[np.int64]) -> None:
-        self.file.prefetch(self.trees[series].values, stretches.tolist())
+    def prefetch(self, column: NDArray[Any], stretches: NDArray[np.int64]) -> None:
+        self.file.prefetch(column, stretches.tolist())
 
     def without_first(self, count: int) -> Run:
         """There is no memory to give back."""

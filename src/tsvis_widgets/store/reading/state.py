@@ -1,38 +1,19 @@
 """One state of a store, as its manifest names it: mapped from disk, for the widgets and for reading back."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ...data import Coordinates, written_out
-from ...series.coordinates import search
+from ...data import Span
+from ...series.catalogue import Series, by_track
 from ...series.dataset import Dataset
+from ...series.ordered import OrderedRows, RunSlice, bounds
 from ...series.run import Run
-from ...series.viewport import Samples
 from ..files.damage import check
 from ..files.folder import Folder
 from ..files.manifest import Segment
-from ..files.samples import RunSamples, SamplesFile, widest
+from ..files.samples import SamplesFile
 from .runs import runs_of
-
-
-class Stretch(NamedTuple):
-    run: RunSamples
-    rows: slice
-
-    @property
-    def length(self) -> int:
-        return int(self.rows.stop - self.rows.start)
-
-    def of(self, column: Coordinates) -> NDArray[Any]:
-        """Its part of one of the run's columns, which the system starts to read in one go."""
-        if isinstance(column, np.ndarray):
-            self.run.file.prefetch(column, [(self.rows.start, self.rows.stop)])
-        return written_out(column[self.rows])
 
 
 class StoreState:
@@ -77,29 +58,17 @@ class StoreState:
             self._files[path] = SamplesFile(self.folder, self.layout, segment)
         return self._files[path]
 
-    def locate(self, low: Any, past: Any, tracks: Iterable[int]) -> dict[int, list[Stretch]]:
-        """For each track, where its samples are from the coordinate `low` up to, but without, `past`."""
-        found: dict[int, list[Stretch]] = {track: [] for track in tracks}
-        keys = np.array([low, past], self.layout.x_type)
+    def rows(self, series: Sequence[Series], span: Span | None = None) -> dict[int, OrderedRows]:
+        """By track. Only the samples files that reach into the span are opened, and no hierarchy."""
+        axis, tracks = self.layout.axis, by_track(series)
+        slices: dict[int, list[RunSlice]] = {track: [] for track in tracks}
+        keys = None if span is None else bounds(axis, span)
         for segment in self.segments:
-            if segment.first_x < past and low <= segment.last_x:
-                for run in (run for run in self.samples_file(segment).runs if run.track in found):
-                    start, stop = (
-                        run.x.searchsorted(keys) if isinstance(run.x, np.ndarray) else search(run.x, keys)
-                    )
-                    found[run.track].append(Stretch(run, slice(int(start), int(stop))))
-        return found
-
-    def gather(self, stretches: Sequence[Stretch], columns: Sequence[int]) -> Samples:
-        """Copies of these stretches of some series of one track, in x order and in their stored types."""
-        if not stretches:
-            none = np.empty(0, np.float32)
-            return Samples(np.empty(0, self.layout.x_type), np.empty(0, np.int64), [none for _ in columns])
-        x = np.concatenate([own.of(own.run.x) for own in stretches])
-        rows = np.concatenate([own.of(own.run.rows) for own in stretches])
-        order: Any = slice(None) if (x[1:] >= x[:-1]).all() else np.argsort(x, kind="stable")
-        series = [[own.of(own.run.columns[column]) for own in stretches] for column in columns]
-        values = [
-            np.concatenate(parts, dtype=widest({own.dtype for own in parts}))[order] for parts in series
-        ]
-        return Samples(x[order], rows[order], values)
+            if keys is None or (segment.first_x < keys[1] and keys[0] <= segment.last_x):
+                for run in (run for run in self.samples_file(segment).runs if run.track in tracks):
+                    ends = (0, len(run.x)) if keys is None else run.search(keys).tolist()
+                    slices[run.track].append(RunSlice(run, *ends))
+        return {
+            track: OrderedRows(axis, slices[track], [member.column for member in members])
+            for track, members in tracks.items()
+        }

@@ -7,9 +7,10 @@ from typing import Protocol, runtime_checkable
 import pandas as pd
 
 from ...intake import IntakeOptions
+from ...series.ordered import OrderedRows, RunSlice
 from ..reading.frames import read_frame, wide_frame
 from ..reading.long_frames import columns_of_tags, columns_of_values, long_frame
-from ..reading.state import StoreState, Stretch
+from ..reading.state import StoreState
 from .batches import BLOCK_VALUES
 
 
@@ -35,12 +36,10 @@ def frames(state: StoreState) -> Iterator[pd.DataFrame]:
         yield read_frame(state, None, None, None)
     # All files are mapped at once, so that they stay readable if a writer merges them away.
     for run in [run for segment in state.segments for run in state.samples_file(segment).runs]:
-        series, length = layout.catalogue.members(run.track), len(run.x)
-        step = max(BLOCK_VALUES // len(series), 1024)
-        for first in range(0, length, step):
-            samples = state.gather(
-                [Stretch(run, slice(first, min(first + step, length)))], range(len(series))
-            )
+        series = layout.catalogue.members(run.track)
+        rows = OrderedRows(layout.axis, [RunSlice(run, 0, len(run.x))], range(len(series)))
+        for block in rows.blocks(max(BLOCK_VALUES // len(series), 1024)):
+            samples = block.samples()
             if layout.is_wide:
                 frame = wide_frame(layout, series, samples)
                 frame.attrs["units"] = {own.name: own.unit for own in series}

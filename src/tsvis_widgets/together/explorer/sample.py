@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Hashable
-from itertools import count
+from itertools import compress, count
 from math import isqrt
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...data.conversion import convert
 from ...data.table import unique_labels
 from ...pca import StreamingPCA
+from ...series.alignment import LastKnown
 from ...series.coordinates import take
 from ...series.dataset import Dataset
-from ...series.grid import Grid
+from ...series.ordered import samples_at
 from ...series.run import Run
 from ...series.track import Track
 
@@ -57,19 +57,19 @@ class MapSample:
         is_first = not self._received
         while len(track) // self.stride > 2 * MAP_RECORDS:
             self._thin(pca)
-        picks = [(run, positions) for run in track.runs if len(positions := self._due(run))]
+        positions = [self._due(run) for run in track.runs]
         self._received = 1 + max(map(self._last_row, track.runs))
-        if not picks:
+        if not any(map(len, positions)):
             return
-        x = np.concatenate([take(run.x, positions) for run, positions in picks])
+        x, rows, values = self._read(data, positions)
         times = track.axis.values(x)
         if is_first and self.times is None and not times.is_unique:
             self.times = {}
         ids = times
         if self.times is not None:
-            ids = pd.Index(np.concatenate([take(run.rows, positions) for run, positions in picks]))
+            ids = pd.Index(rows)
             self.times.update(zip(ids, times, strict=True))
-        records = pd.DataFrame(self._values(data, picks, x), columns=self.features)
+        records = pd.DataFrame(values, columns=self.features)
         pca.append(records.assign(**{self.id: ids, self.color: times}), finished=True)
         self._ids += ids.tolist()
 
@@ -94,20 +94,17 @@ class MapSample:
         self._counted += len(fresh)
         return np.asarray(due, np.int64)
 
-    def _values(
-        self, data: Dataset, picks: list[tuple[Run, NDArray[np.int64]]], x: NDArray[Any]
-    ) -> NDArray[np.float64]:
-        series, track = list(map(data.find, self.features)), data.find(self._leader).track
+    def _read(self, data: Dataset, positions: list[NDArray[np.int64]]) -> tuple[NDArray[Any], ...]:
+        """The x, the source's row numbers, and the values [rows, features] at these positions of each run."""
+        series, leader = list(map(data.find, self.features)), data.find(self._leader).track
+        track, shared = data.tracks[leader], np.array([member.track == leader for member in series])
+        x, rows, columns = samples_at(
+            track, positions, [member.column for member in compress(series, shared)]
+        )
         values = np.empty((len(x), len(series)))
-        for place, own in enumerate(series):
-            if own.track == track:
-                values[:, place] = np.concatenate([run.trees[own.column].values[at] for run, at in picks])
-        if others := [place for place, own in enumerate(series) if own.track != track]:
-            order = np.argsort(x, kind="stable")
-            keys = convert(x[order], data.tracks[track].axis, data.axis)
-            grid = Grid(data, [series[place] for place in others], keys, None)
-            values[order[:, None], others] = grid.matrix(grid.columns)
-        return np.where(np.abs(values) <= MAX_MAGNITUDE, values, np.nan)
+        values[:, shared] = np.transpose(columns)
+        values[:, ~shared] = LastKnown(data).at(list(compress(series, ~shared)), x, track.axis)
+        return x, rows, np.where(np.abs(values) <= MAX_MAGNITUDE, values, np.nan)
 
     def _thin(self, pca: StreamingPCA) -> None:
         self.stride *= 2

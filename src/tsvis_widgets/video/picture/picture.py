@@ -16,9 +16,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ...compute import spread_over
+from ...series.alignment import LEAST_FOR_GAPS
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
-from ...series.grid import LEAST_FOR_GAPS
 from ...series.hierarchy import Moments
 from ...series.sampling import automatic_gap, usual_step
 from ..ordering.centring import Vector

@@ -12,7 +12,7 @@ from ....data import Axis
 from ....series.analysis.conditions import Condition
 from ....series.analysis.following import find_again
 from ....series.analysis.intervals import Intervals
-from ....series.analysis.ordered import Ordered
+from ....series.analysis.signal import Signal
 from ....series.analysis.tables import as_frame, parse_intervals
 from ..listing import Listing
 
@@ -26,7 +26,7 @@ class Hits:
     """The columns besides start and end."""
     search: dict[str, Any] | None = None
     """What was looked for, as the `Search` of js/chart/tools/scene.js."""
-    searched: Ordered | None = None
+    searched: Signal | None = None
     """The samples that were searched. None if they have grown since, or if there was no search."""
     condition: Condition | None = None
     version: int = field(default_factory=_versions.__next__)
@@ -38,7 +38,7 @@ class Hits:
             parse_intervals("hits", frame, axis), {name: frame[name].array for name in frame.columns[2:]}
         )
 
-    def following(self, samples: Ordered) -> "Hits":
+    def following(self, samples: Signal) -> "Hits":
         """The hits once the searched series has grown. Those of a shape stay as they are."""
         if self.searched is None or self.condition is None:
             return replace(self, searched=None)

@@ -15,7 +15,7 @@ BLOCK_VALUES = 1 << 21
 
 
 @dataclass(frozen=True)
-class Block:
+class FeatureBlock:
     x: NDArray[Any] | None
     """Ascending coordinates. It is None for the rows that have no x, which come last."""
     values: Floats
@@ -31,12 +31,12 @@ class KnownX:
     name: Hashable
     helpers: tuple[Hashable, ...]
     kind: str
-    """As `OrderedRows.kind` gives it."""
+    """As `FeatureRows.kind` gives it."""
     step: float
     """The usual length of x from one row to the next."""
 
 
-class OrderedRows(ABC):
+class FeatureRows(ABC):
     axis: Axis
     x_name: Hashable
     x_helpers: tuple[Hashable, ...]
@@ -47,14 +47,14 @@ class OrderedRows(ABC):
     length: int
 
     @abstractmethod
-    def blocks(self, size: int) -> Iterator[Block]:
+    def blocks(self, size: int) -> Iterator[FeatureBlock]:
         """All the rows, about `size` at a time."""
 
     @abstractmethod
     def index(self) -> "pd.Index[Any]":
         """The labels that the data gives these rows."""
 
-    def parted(self) -> "tuple[OrderedRows, OrderedRows | None]":
+    def parted(self) -> "tuple[FeatureRows, FeatureRows | None]":
         """The rows that stay as they are when the data grows, and the last row if it may yet change."""
         return self, None
 
