@@ -20,3 +20,8 @@ class SharedData(Source):
 
     def _as_dataset(self) -> Dataset:
         return self.data
+
+
+def append_to(source: Source, data: Any, options: IntakeOptions) -> None:
+    """Add rows to shared data or to a store, for a caller that holds no dataset of it."""
+    source._append(data, options)

@@ -14,7 +14,7 @@ from ...intake import IntakeOptions
 from ...monitor import Monitor
 from ...series import watcher
 from ...series.dataset import Dataset
-from ...series.shared import SharedData
+from ...series.shared import SharedData, append_to
 from .views import LEADING_LANES, Views
 
 UNIT = "log₁₀ of score / limit"
@@ -92,7 +92,7 @@ class Watch:
         for block in self._stream.catch_up(data):
             ratio = np.fmax(block["t2"] / block["t2_limit"], block["q"] / block["q_limit"])
             level = np.log10(ratio.clip(LEAST_SCORE, 1 / np.finfo(float).tiny)).astype(np.float32)
-            self._scores._append(level.to_frame(self.label), IntakeOptions(block.index))
+            append_to(self._scores, level.to_frame(self.label), IntakeOptions(block.index))
         self.alarms = self._stream.alarms
         watcher.announce(self._scores)
 

@@ -10,6 +10,7 @@ from ...extras import require
 from ...intake import IntakeOptions
 from ...pca import StreamingPCA
 from ...series import watcher
+from ...series.shared import append_to
 from ...video import PixelVideo
 from ...wire import CanvasWidget
 from ..links import Link
@@ -128,7 +129,7 @@ class Explorer(ExplorerProtocol):
         >>> len(view.pca.positions)
         600
         """
-        self._source._append(data, IntakeOptions(x, by=by, rate=rate, start=start))
+        append_to(self._source, data, IntakeOptions(x, by=by, rate=rate, start=start))
         watcher.announce(self._source)
 
     def snapshot(self, size: tuple[float, float] = (11, 7)) -> "Figure":
