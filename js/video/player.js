@@ -8,7 +8,7 @@ import { advance, pace, playingWindow } from "./clock.js";
 /**
  * @typedef {object} WireView Where Python has the window.
  * @property {Places} range Its `x_range`.
- * @property {Places} shown The same, but so that samples at the ends are shown whole.
+ * @property {Places} [shown] The same, but so that samples at the ends are shown whole.
  * @property {boolean} whole
  * @property {number} seeks How often Python has moved it.
  * @property {string} mover "python", "stream", or a page.
@@ -72,7 +72,8 @@ export class Player {
   /** @returns {Places} What a view shows. */
   get places() {
     const { whole, range, shown } = this.#view;
-    return whole ? this.bounds : this.isStacked && range[0] < range[1] ? range : shown;
+    if (whole) return this.bounds;
+    return this.isStacked && range[0] < range[1] ? range : (shown ?? this.state.ruler.filledBy(range));
   }
 
   /** @returns {Places} The `x_range`. */
@@ -154,7 +155,7 @@ export class Player {
 
   /** Starts the clock, if it should be running. It stops by itself while no view is on screen. */
   wake() {
-    if (this.#frame || !this.state.get("playing") || !this.state.seen) return;
+    if (this.#frame || !this.state.get("playing") || !this.state.loader.seen) return;
     this.#tickedAt = null;
     this.#frame = requestAnimationFrame((now) => this.#tick(now));
   }
@@ -165,8 +166,6 @@ export class Player {
 
   /** @returns {number | null} */
   get #chosenStride() {
-    const { pending } = this.state.connection.choices;
-    if ("stride" in pending) return pending.stride;
     return this.state.get("_is_paced") ? null : this.state.get("stride");
   }
 
@@ -194,17 +193,17 @@ export class Player {
   /** @param {number} now */
   #tick(now) {
     this.#frame = 0;
-    if (!this.state.get("playing") || !this.state.seen) return;
+    if (!this.state.get("playing") || !this.state.loader.seen) return;
     this.#frame = requestAnimationFrame((next) => this.#tick(next));
     const elapsed = Math.min(now - (this.#tickedAt ?? now), LONGEST_STEP_MS);
     this.#tickedAt = now;
-    if (this.state.waiting) return;
+    if (this.state.loader.waiting) return;
     this.#framesDue += (elapsed / 1000) * this.rate;
     // Rounded, so that the jitter of timestamps cannot skip a frame and then double one.
     const frames = Math.round(this.#framesDue);
     if (!frames) return;
     this.#framesDue -= frames;
-    const skipped = this.state.emptiness(this.places, Math.sign(frames));
+    const skipped = this.state.loader.overview.emptiness(this.places, Math.sign(frames));
     this.#move(advance(this, frames) + Math.sign(frames) * skipped, this.window);
     if (this.#atEnd() && !this.loop) this.#report({ playing: false });
     else if (now - this.#reportedAt >= REPORT_MS) this.#report();
@@ -251,7 +250,7 @@ export class Player {
   #hearPeer(span) {
     if (!span && !this.isStacked) return; // Python knows what window it goes back to
     const range = span ? this.state.ruler.places(Span.decode(span)) : this.range;
-    [this.#view, this.#isReported] = [{ whole: !span, range, shown: this.state.ruler.filledBy(range) }, true];
+    [this.#view, this.#isReported] = [{ whole: !span, range }, true];
     const before = this.#heard;
     clearTimeout(this.#peerTimer);
     this.#peerTimer = setTimeout(() => {

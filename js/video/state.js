@@ -1,78 +1,28 @@
 import { unpack } from "../shared/codec.js";
 import { Emitter } from "../shared/emitter.js";
-import { ahead } from "./clock.js";
 import { Periods } from "./periods.js";
-import { ChunkCache } from "./picture/chunks.js";
-import { MISSING, paletteFor } from "./picture/codes.js";
+import { paletteFor } from "./picture/codes.js";
+import { StripLoader } from "./picture/loader.js";
 import { Ruler } from "./picture/ruler.js";
-import { Strip } from "./picture/strip.js";
 import { Player } from "./player.js";
 import { Hits } from "./stage/hits.js";
 
 /** @import { Connection } from "../shared/connection.js" */
 /** @import { Run } from "./stage/groups.js" */
 /** @import { Places } from "./picture/ruler.js" */
-/** @import { WireStrip } from "./picture/strip.js" */
-
-/**
- * @typedef {object} Channels Arrays go by line.
- * @property {string[]} labels
- * @property {Float64Array | null} values The labels as numbers, if they make an axis.
- * @property {Record<number, string>} units
- * @property {string} unit The one that all have, if any.
- * @property {Record<number, string>} notes What is odd about a line, such as "constant".
- * @property {Int32Array} positions Where the data has each line.
- * @property {Float64Array} heights Where lines i and i + 1 join in the tree.
- * @property {Int32Array} splits The first level at which they are apart.
- * @property {number} levels
- * @property {Record<string, Uint8Array>} palettes
- * @property {number} chunkColumns
- * @property {number} framesPerSecond
- *
- * @typedef {{reduction: string, percentiles: [number, number], limits: [number, number] | null}} Style
- *
- * @typedef {object} Scene
- * @property {number} length In rows.
- * @property {import("./picture/ruler.js").WireRuler} ruler
- * @property {Places} extent Of the first sample and the last.
- * @property {string[]} notes
- * @property {Style} style What the codes were made with.
- * @property {[number, number]} ownLimits Limits that would hold those of every channel.
- * @property {WireStrip & {from: number}} preview The window. It may only continue the last, from a column on.
- * @property {WireStrip & {from: number}} overview The same for the whole recording.
- * @property {number} version
- * @property {number} since The version that `changed` is measured from.
- * @property {number} changed The place from which the cells differ from that version's.
- * @property {number} unscored Rows that have yet to be searched for anomalies.
- *
- * @typedef {{visible: boolean, zoom: number, pixels: number}} Viewer
- */
+/** @import { Channels, Scene } from "./types.js" */
 
 const STYLE = ["reduction", "percentiles", "limits"];
 const SETTINGS =
   "stride playing speed loop follow level colormap contrast mark_clipped _selected _focus".split(" ");
-/** How long play can go on without the kernel, as far as half the cache allows. */
-const PREFETCH_SECONDS = 60;
-/** During play, a burst of fetches would cost frames. So all but the next seconds come one at a time. */
-const URGENT_SECONDS = 1.5;
-const PREFETCH_PAUSE_MS = 1000;
-const REST_MS = 600;
-/** After a stream has been quiet this long, its window is sent whole, for a notebook that is saved. */
-const STREAM_REST_MS = 15_000;
 
 /**
  * What the views of one video share. Emits "change" for settings and scenes, "channels" when the lines are
  * others, "move" when the window or its data has changed, and "frame" for a move inside an animation frame.
  */
 export class VideoState extends Emitter {
-  /** @type {Set<Viewer>} */
-  viewers = new Set();
-  hasGrown = false;
   /** @type {Run[]} The groups that were drilled through. */
   #trail = [];
-  /** @type {ReturnType<typeof setTimeout> | undefined} */
-  #restTimer;
-  #restedAt = "";
   #askedForAnomalies = false;
   #palette = { key: "", colors: /** @type {Uint8Array} */ (new Uint8Array()) };
 
@@ -82,19 +32,14 @@ export class VideoState extends Emitter {
    */
   constructor(connection, signal) {
     super();
-    const { scene } = connection;
     this.connection = connection;
     /** @type {Channels} */
     this.channels = this.#unpacked("_channels");
     /** @type {{places: Float64Array, scores: Float32Array, lines: Int32Array}} */
     this.anomalies = this.#unpacked("_anomalies");
-    this.version = scene.version;
-    this.ruler = new Ruler(scene.ruler);
-    this.preview = previewOf(scene.preview);
-    this.overview = new Strip(scene.overview);
-    const fetch = (/** @type {object} */ columns) => connection.request("strip", columns);
-    this.chunks = new ChunkCache(this.channels.chunkColumns, fetch, () => this.emit("move"));
-    this.chunks.bounds = this.filled;
+    this.ruler = new Ruler(connection.scene.ruler);
+    /** @type {StripLoader} */
+    this.loader = new StripLoader(this, signal);
     this.periods = new Periods(this, signal);
     this.hits = new Hits(connection, () => this.emit("change"), signal);
 
@@ -110,7 +55,6 @@ export class VideoState extends Emitter {
     };
     connection.choices.on("change", onChoices, signal);
     this.player = new Player(this, signal);
-    signal.addEventListener("abort", () => clearTimeout(this.#restTimer));
   }
 
   /** @param {string} trait */
@@ -161,16 +105,6 @@ export class VideoState extends Emitter {
     return stop <= this.lines ? { first, stop } : { first: 0, stop: this.lines };
   }
 
-  /** Whether any view is on screen. */
-  get seen() {
-    return [...this.viewers].some((viewer) => viewer.visible);
-  }
-
-  /** Whether a view that is on screen still lacks the window's data. */
-  get waiting() {
-    return [...this.viewers].some((viewer) => viewer.visible && this.lacks(viewer.zoom));
-  }
-
   /** @param {Run} group */
   drill({ first, stop }) {
     const { focus } = this;
@@ -197,56 +131,6 @@ export class VideoState extends Emitter {
     this.set({ _selected: [...selected].sort((a, b) => a - b) });
   }
 
-  /** @param {number} zoom */
-  lacks(zoom) {
-    return this.#needs(zoom).some((id) => !this.chunks.settled(id));
-  }
-
-  /**
-   * The strips that show the window, the best last. Others stand in while the right ones are on their way.
-   * @param {number} zoom
-   */
-  strips(zoom) {
-    if (this.#previews(zoom)) return [this.preview];
-    const held = (/** @type {number} */ at) =>
-      this.chunks.ids(at, this.player.places).flatMap((id) => this.chunks.get(id) ?? []);
-    if (!this.lacks(zoom)) return held(zoom);
-    const standIns = [...held(zoom + 2), ...held(zoom + 1), ...held(zoom - 1), this.preview];
-    return [...standIns, ...held(zoom)].filter((strip) => strip.lines === this.lines);
-  }
-
-  /**
-   * How far a window that shows nothing can move without passing a sample. Play need not crawl through a gap.
-   * @type {(places: Places, direction: number) => number}
-   */
-  emptiness([from, to], direction) {
-    const { overview } = this;
-    const isEmpty = (/** @type {number} */ column) => {
-      for (let line = 0; line < overview.lines; line++) {
-        if (overview.cells[line * overview.columns + column] !== MISSING) return false;
-      }
-      return column >= 0 && column < overview.columns;
-    };
-    let column = overview.columnAt(direction > 0 ? from : to);
-    if (!isEmpty(column)) return 0;
-    while (isEmpty(column + direction)) column += direction;
-    const edge = (overview.first + column + Number(direction > 0)) * overview.size;
-    return Math.max(direction > 0 ? edge - to : from - edge, 0);
-  }
-
-  /** Asks for what the views need now, and then for what they will need next. Views call it as they draw. */
-  fetch() {
-    const viewers = [...this.viewers].filter((viewer) => viewer.pixels);
-    const zooms = [...new Set(viewers.map((viewer) => viewer.zoom))];
-    const share = this.chunks.budget / 2 / zooms.length / this.lines;
-    const upcoming = zooms.flatMap((zoom) => this.#upcoming(zoom, share * 2 ** zoom));
-    this.chunks.want([...zooms.flatMap((zoom) => this.#needs(zoom)), ...upcoming]);
-    clearTimeout(this.#restTimer);
-    if (!viewers.length || this.get("playing")) return;
-    const finest = viewers.reduce((a, b) => (b.pixels > a.pixels ? b : a));
-    this.#planRest(finest);
-  }
-
   askForAnomalies() {
     if (this.#askedForAnomalies || !this.connection.scene.unscored) return;
     this.#askedForAnomalies = true;
@@ -259,54 +143,9 @@ export class VideoState extends Emitter {
     return unpack(body, buffer);
   }
 
-  /** @param {number} zoom */
-  #previews(zoom) {
-    return this.preview.zoom === zoom && this.preview.covers(this.player.places);
-  }
-
-  /** @param {number} zoom */
-  #needs(zoom) {
-    return this.#previews(zoom) ? [] : this.chunks.ids(zoom, this.player.places);
-  }
-
-  /** @type {(zoom: number, most: number) => import("./picture/chunks.js").ChunkId[]} */
-  #upcoming(zoom, most) {
-    const { position, window, last, rate, stride, loop, bounds } = this.player;
-    if (position >= last && rate > 0 && !loop) return []; // a stream's scenes bring all that it shows
-    const rested = !this.get("playing") || performance.now() - this.chunks.fetchedAt > PREFETCH_PAUSE_MS;
-    const seconds = rested ? PREFETCH_SECONDS : URGENT_SECONDS;
-    const distance = Math.sign(rate) * Math.min(Math.abs(rate) * stride * seconds + window, most);
-    return [[position, position + window], ...ahead(this.player, window, distance)].flatMap(
-      ([start, stop]) => {
-        const ids = this.chunks.ids(zoom, [bounds[0] + start, bounds[0] + stop]);
-        return rate > 0 ? ids : ids.reverse();
-      },
-    );
-  }
-
-  /**
-   * Python keeps a picture of where the page rests, for a reload, and streams at its resolution.
-   * @param {Viewer} viewer
-   */
-  #planRest({ zoom, pixels }) {
-    const { preview, overview, since } = this.connection.scene;
-    const isStream = preview.from < preview.first || overview.from < overview.first;
-    const place = isStream ? [zoom, this.player.window] : [zoom, ...this.player.places, since];
-    const hasNews = !this.#previews(zoom) && place.join() !== this.#restedAt;
-    const lacksOverview = this.overview.first > overview.from && this.#restedAt !== String(this.version);
-    const rest = () => {
-      this.#restedAt = lacksOverview ? String(this.version) : place.join();
-      this.connection.request("rest", { pixels }).catch(() => {}); // the widget shows why
-    };
-    if (lacksOverview && !this.#restedAt) rest();
-    else if (hasNews || lacksOverview) this.#restTimer = setTimeout(rest, REST_MS);
-    else if (isStream) this.#restTimer = setTimeout(rest, STREAM_REST_MS);
-  }
-
   #onChannels() {
     this.channels = this.#unpacked("_channels");
-    this.chunks.columns = this.channels.chunkColumns;
-    this.chunks.clear();
+    this.loader.chunks.clear(this.channels.chunkColumns);
     this.#trail = [];
     this.emit("channels");
   }
@@ -318,31 +157,12 @@ export class VideoState extends Emitter {
 
   #onScene() {
     const { scene } = this.connection;
-    const isMissed = scene.since !== this.version && scene.version !== this.version;
+    const isMissed = ![scene.since, scene.version].includes(this.loader.version);
     const isAllNew = isMissed || scene.changed === -Number.MAX_VALUE;
-    const changed = isAllNew ? -Infinity : scene.changed;
-    this.version = scene.version;
     this.ruler = new Ruler(scene.ruler);
-    this.hasGrown ||= !isAllNew && this.filled[1] > this.chunks.bounds[1];
-    this.chunks.bounds = this.filled;
-    if (isAllNew) this.chunks.clear();
-    else this.chunks.outdate(changed);
+    this.loader.take(scene, isAllNew ? -Infinity : scene.changed);
     if (isAllNew && (isMissed || !this.isRestyling)) this.periods.clear();
-    for (const strip of [this.preview, this.overview]) strip.outdate(changed);
-    this.preview = previewOf(scene.preview, this.preview);
-    this.overview = joined(scene.overview, this.overview) ?? new Strip(scene.overview);
     this.#askedForAnomalies &&= scene.unscored > 0 && !isAllNew;
     this.emit("change");
   }
-}
-
-/** @type {(wire: Scene["overview"], earlier?: Strip) => Strip | null | undefined} */
-const joined = (wire, earlier) =>
-  wire.from < wire.first ? earlier?.continued(new Strip(wire), wire.from) : null;
-
-/** @type {(wire: Scene["preview"], earlier?: Strip) => Strip} */
-function previewOf(wire, earlier) {
-  const strip = joined(wire, earlier) ?? new Strip(wire);
-  if (!strip.tones) strip.fresh = -Infinity; // it continues a scene that this page never had
-  return strip;
 }

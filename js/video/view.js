@@ -64,7 +64,7 @@ export class VideoView {
 
   #onMove() {
     const { stage } = this;
-    const lacking = this.state.isRestyling || this.state.lacks(stage.zoom);
+    const lacking = this.state.isRestyling || this.state.loader.lacks(stage.zoom);
     if (!this.state.get("playing")) this.shell.toolbar.update();
     if (lacking && stage.visible) this.shell.setBusy(true);
     // A picture that was begun off screen is finished there too.
@@ -81,7 +81,7 @@ export class VideoView {
   }
 
   #onDrawn() {
-    this.#unfinished = this.state.isRestyling || this.state.lacks(this.stage.zoom);
+    this.#unfinished = this.state.isRestyling || this.state.loader.lacks(this.stage.zoom);
     this.shell.setBusy(this.#unfinished || this.matrices.busy);
     this.seekBar?.showTime();
     this.pointer.refresh();

@@ -120,7 +120,8 @@ export class SeekBar {
 
   #draw() {
     const { context, width, height, shell } = this.surface;
-    const { overview, palette, player, hits } = this.state;
+    const { palette, player, hits } = this.state;
+    const { overview } = this.state.loader;
     if (this.#drawn.overview !== overview || this.#drawn.palette !== palette) {
       this.#drawn = {
         overview,

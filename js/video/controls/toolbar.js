@@ -57,7 +57,10 @@ export function addControls(state, { toolbar, stack }, actions) {
   const stride = toolbar.number(
     "Stride",
     () => [0, MAX_STRIDE],
-    { get: () => Math.ceil(player.stride), set: (stride) => state.set({ stride: stride || null }) },
+    {
+      get: () => Math.ceil(player.stride),
+      set: (stride) => state.set({ stride: stride || null, _is_paced: !stride }),
+    },
     { hint: "Samples from frame to frame. With 0, it follows the window" },
   );
   const options = [...colorControls(state, toolbar), stride];
@@ -89,7 +92,7 @@ export function addControls(state, { toolbar, stack }, actions) {
     }),
     toolbar.toggle("Follow", choices.bind("follow"), {
       hint: "Keep the newest samples in view",
-      shown: () => !stack && (state.get("follow") || state.hasGrown),
+      shown: () => !stack && (state.get("follow") || state.loader.hasGrown),
     }),
     spacer(),
     search,

@@ -76,7 +76,8 @@ export class ChunkCache {
   }
 
   /** Forgets everything, as the lines or their colours are now others. */
-  clear() {
+  clear(columns = this.columns) {
+    this.columns = columns;
     this.outdate(-Infinity);
     this.#held.clear();
     this.#failed.clear();

@@ -106,7 +106,7 @@ export class Ruler {
   formatLength(places) {
     const length = places * this.step;
     if (this.axis.kind === "integer" || this.axis.kind === "number") return formatValue(length, 3);
-    const [name, size] = UNITS.find(([, own]) => length >= 1.5 * own) ?? ["ns", 1];
+    const [name, size] = UNITS.find(([, unit]) => length >= 1.5 * unit) ?? ["ns", 1];
     return `${formatValue(length / size, 3)} ${name}`;
   }
 }

@@ -1,3 +1,4 @@
+import { MISSING } from "./codes.js";
 import { columnsOf } from "./ruler.js";
 
 /**
@@ -57,6 +58,24 @@ export class Strip {
   }
 
   /**
+   * How far a window that shows nothing can move without passing a sample. Play need not crawl through a gap.
+   * @type {(places: import("./ruler.js").Places, direction: number) => number}
+   */
+  emptiness([from, to], direction) {
+    const isEmpty = (/** @type {number} */ column) => {
+      for (let line = 0; line < this.lines; line++) {
+        if (this.cells[line * this.columns + column] !== MISSING) return false;
+      }
+      return column >= 0 && column < this.columns;
+    };
+    let column = this.columnAt(direction > 0 ? from : to);
+    if (!isEmpty(column)) return 0;
+    while (isEmpty(column + direction)) column += direction;
+    const edge = (this.first + column + Number(direction > 0)) * this.size;
+    return Math.max(direction > 0 ? edge - to : from - edge, 0);
+  }
+
+  /**
    * Hears that the samples from a place on have changed. A cell is judged by its neighbours too.
    * @param {number} place
    */
@@ -70,21 +89,32 @@ export class Strip {
    */
   continued(later, from = this.first) {
     if (later.zoom !== this.zoom || later.first > this.fresh || later.first < this.first) return null;
-    const first = Math.min(Math.max(from, this.first), later.first);
-    const [kept, columns] = [later.first - first, later.stop - first];
-    const cells = new Uint8Array(this.lines * columns);
-    const standouts = this.standouts || later.standouts ? new Uint8Array(Math.ceil(cells.length / 8)) : null;
-    /** @type {(strip: Strip, start: number, count: number, target: number) => void} */
-    const copy = (strip, start, count, target) => {
-      cells.set(strip.cells.subarray(start, start + count), target);
-      for (let i = 0; standouts && strip.standouts && i < count; i++) {
-        if (strip.standsOut(start + i)) standouts[(target + i) >> 3] |= 1 << ((target + i) & 7);
-      }
-    };
+    const strip = this.slice(Math.min(Math.max(from, this.first), later.first), later.stop);
+    strip.#paste(later);
+    strip.tones = later.tones ?? this.tones;
+    return strip;
+  }
+
+  /** @type {(first: number, stop: number) => Strip} */
+  slice(first, stop) {
+    const cells = new Uint8Array(this.lines * (stop - first));
+    const strip = new Strip({ zoom: this.zoom, first, columns: stop - first, cells, tones: this.tones });
+    strip.#paste(this);
+    return strip;
+  }
+
+  /** @param {Strip} source Its cells replace ours, in the columns that both have. */
+  #paste(source) {
+    const first = Math.max(this.first, source.first);
+    const count = Math.min(this.stop, source.stop) - first;
+    if (source.standouts) this.standouts ??= new Uint8Array(Math.ceil(this.cells.length / 8));
     for (let line = 0; line < this.lines; line++) {
-      copy(this, line * this.columns + first - this.first, kept, line * columns);
-      copy(later, line * later.columns, later.columns, line * columns + kept);
+      const [from, to] = [source, this].map((strip) => line * strip.columns + first - strip.first);
+      this.cells.set(source.cells.subarray(from, from + count), to);
+      for (let i = 0; this.standouts && i < count; i++) {
+        if (source.standsOut(from + i) !== this.standsOut(to + i))
+          this.standouts[(to + i) >> 3] ^= 1 << ((to + i) & 7);
+      }
     }
-    return new Strip({ zoom: this.zoom, first, columns, cells, standouts, tones: later.tones ?? this.tones });
   }
 }

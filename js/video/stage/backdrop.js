@@ -9,7 +9,8 @@ import { lineTicks } from "./line-axis.js";
 /** @import { Surface } from "../../shared/surface.js" */
 /** @import { Run } from "./groups.js" */
 /** @import { Panel } from "./layout.js" */
-/** @import { Channels, VideoState } from "../state.js" */
+/** @import { VideoState } from "../state.js" */
+/** @import { Channels, Style } from "../types.js" */
 
 const LABEL_PITCH = 13;
 const TREE_MARGIN = 3;
@@ -143,7 +144,7 @@ export function drawColorBar(surface, state) {
   }
 }
 
-/** @type {(style: import("../state.js").Style, contrast: number) => {at: number, label: string}[]} */
+/** @type {(style: Style, contrast: number) => {at: number, label: string}[]} */
 function rampLabels({ limits, percentiles: [low, high] }, contrast) {
   if (limits) {
     const [middle, half] = [limits[0] / 2 + limits[1] / 2, (limits[1] - limits[0]) / 2 / contrast];

@@ -24,15 +24,12 @@ export class Hits {
   constructor(connection, onChange, signal) {
     const read = () => {
       const { body, buffer } = connection.model.get("_hit_marks");
-      [this.#all, this.#near] = [body ? unpack(body, buffer) : NONE, null];
+      [this.#all, this.#near] = [unpack(body, buffer) ?? NONE, null];
       this.#asked = { start: 0, end: 0, pixels: 1 };
     };
-    const onMarks = () => {
-      read();
-      onChange();
-    };
     read();
-    connection.watch("_hit_marks", onMarks, signal);
+    connection.watch("_hit_marks", read, signal);
+    connection.watch("_hit_marks", onChange, signal);
     this.request = new LatestRequest(connection, "hits", (marks, args) => {
       if (args === this.#asked) this.#near = marks && { ...marks, ...args };
       onChange();

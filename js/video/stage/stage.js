@@ -56,8 +56,8 @@ export class Stage {
       [this.panels, this.strips] = [[], []];
     };
     state.on("channels", forgetLines, shell.signal);
-    state.viewers.add(this);
-    shell.signal.addEventListener("abort", () => state.viewers.delete(this));
+    state.loader.viewers.add(this);
+    shell.signal.addEventListener("abort", () => state.loader.viewers.delete(this));
   }
 
   get visible() {
@@ -70,7 +70,7 @@ export class Stage {
   }
 
   get zoom() {
-    return this.state.ruler.zoomFor(this.state.player.places, this.pixels);
+    return this.state.loader.zoomFor(this.pixels);
   }
 
   /** @type {(panel: Panel, x: number) => number} */
@@ -140,13 +140,14 @@ export class Stage {
     const { picture, state } = this;
     const { context, shell } = picture;
     this.#layOut(picture);
-    this.strips = state.strips(this.zoom);
+    this.strips = state.loader.strips(this.zoom);
     const images = this.tiles.of(this.strips);
     const { places } = state.player;
     const hits = state.hits.among(places, this.pixels);
     const ticks = this.panels.some((panel) => panel.hasAxis) ? this.#ticks() : [];
-    const blank = state.lacks(this.zoom) ? shell.theme.grid : colorOfCode(state.palette, MISSING);
-    const isFilled = !state.lacks(this.zoom) && places[0] >= state.filled[0] && places[1] <= state.filled[1];
+    const blank = state.loader.lacks(this.zoom) ? shell.theme.grid : colorOfCode(state.palette, MISSING);
+    const isFilled =
+      !state.loader.lacks(this.zoom) && places[0] >= state.filled[0] && places[1] <= state.filled[1];
     context.imageSmoothingEnabled = false;
     let top = 0;
     for (const panel of this.panels) {
@@ -161,7 +162,7 @@ export class Stage {
       if (panel.hasAxis) drawBottomAxis(picture, panel.plot, ticks);
       top += panel.rows;
     }
-    state.fetch();
+    state.loader.fetch();
     this.onDrawn();
   }
 
