@@ -45,6 +45,21 @@ def test_any_period_is_found(length, shape):
     assert periods.dominant_period(series + rng.normal(0, 0.2, 5000))[0] == pytest.approx(length, rel=0.03)
 
 
+@pytest.mark.parametrize("each", [1, 10])
+@pytest.mark.parametrize("lengths", [[100, 730], [60, 144], [200, 330], [50, 70, 110]])
+def test_a_mixed_group_has_a_period_that_some_of_its_channels_have(lengths, each):
+    video = tv.PixelVideo(waves(lengths, each=each))
+    for found in [video.periods()["samples"][0], *video._scenes.periods([(0, each * len(lengths))])]:
+        assert min(abs(found / length - 1) for length in lengths) < 0.01
+
+
+def test_the_period_is_the_largest_familys_unless_that_has_none():
+    data = waves([100], each=3).join(waves([730], each=5))
+    assert tv.PixelVideo(data).periods()["samples"][0] == pytest.approx(730, rel=0.01)
+    data = waves([100], each=1).assign(ramp=np.arange(6000), steeper=2 * np.arange(6000))
+    assert tv.PixelVideo(data).periods()["samples"][0] == pytest.approx(100, rel=0.01)
+
+
 def test_channels_in_antiphase_do_not_cancel():
     wave = waves([50], each=1).iloc[:, 0].to_numpy()
     assert tv.PixelVideo(np.c_[wave, -wave]).periods()["period"][0] == pytest.approx(50, rel=0.01)

@@ -5,6 +5,8 @@ converted to time at the median step between samples.
 """
 
 import math
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,6 +28,9 @@ MAX_GROUPS = 64
 """A page shows no periods for more."""
 MIN_CYCLES = 3
 MIN_STRENGTH = 0.2
+ALIKE = 0.3
+"""Channels whose correlation with one channel is at least this strong are its family."""
+MAX_LEADERS = 64
 NEARLY = 0.85
 """A signal repeats at every multiple of its period, so the first peak that is this near the best one wins."""
 
@@ -33,8 +38,9 @@ NEARLY = 0.85
 def group_periods(recording: Recording, tree: ChannelTree, level: int, start: int, stop: int) -> pd.DataFrame:
     groups = tree.groups(level)
     size = max(-(-(stop - start) * len(groups) // MAX_VALUES), -(-(stop - start) // MAX_LENGTH))
-    series = _group_series(recording, tree, groups, range(start, stop, size))
-    lags, strengths = np.array([dominant_period(row.astype(np.float64)) for row in series]).T
+    runs = range(start, stop, size)
+    found = _periods(tree, groups, lambda some: _group_series(recording, tree, some, runs))
+    lags, strengths = np.array(found).T
     return pd.DataFrame(
         {
             "channels": [[recording.names[channel] for channel in group] for group in groups],
@@ -54,19 +60,38 @@ def quick_periods(picture: Picture, runs: list[tuple[int, int]]) -> list[float]:
     groups = [tree.order[first:stop] for first, stop in runs]
     most = min(max(QUICK_VALUES // picture.lines, 1024), QUICK_LENGTH)
     start = max((len(recording) - most) // 2, 0)
-    rows = _group_series(recording, tree, groups, range(start, min(start + most, len(recording))))
-    found = [dominant_period(series.astype(np.float64)) for series in rows]
+    middle = range(start, min(start + most, len(recording)))
+    found = _periods(tree, groups, lambda some: _group_series(recording, tree, some, middle))
     if len(recording) > most:
         zoom = picture.ruler.zoom_for(picture.whole, most // 16)
         columns = columns_of(picture.whole, zoom)
         means = np.empty((len(columns), picture.lines))
         for lines, band in picture.each_band(zoom, columns, lambda lines, cells: (lines, cells.mean)):
             means[:, tree.order[lines]] = band.T
-        for group, series in enumerate(_standardised_sums(means, tree, groups, _weights(tree, groups)).T):
-            lag, strength = dominant_period(series)
+        coarse = _periods(tree, groups, lambda some: _summer(tree, some)(means[:, np.concatenate(some)]).T)
+        for group, (lag, strength) in enumerate(coarse):
             if not math.isnan(lag) and math.isnan(found[group][0]):
                 found[group] = math.ldexp(lag, zoom), strength
     return [lag for lag, _ in found]
+
+
+def _periods(
+    tree: ChannelTree, groups: list[Channels], series_of: Callable[[list[Channels]], Iterable[Any]]
+) -> list[tuple[float, float]]:
+    """A sum of unlike channels can repeat when none of them does, so the largest family has the last word."""
+    found = [dominant_period(series.astype(np.float64)) for series in series_of(groups)]
+    families = {i: _family(tree, groups[i]) for i, (lag, _) in enumerate(found) if not math.isnan(lag)}
+    if mixed := [i for i, family in families.items() if 0 < len(family) < len(groups[i])]:
+        for i, series in zip(mixed, series_of([families[i] for i in mixed]), strict=True):
+            if not math.isnan((period := dominant_period(series.astype(np.float64)))[0]):
+                found[i] = period
+    return found
+
+
+def _family(tree: ChannelTree, group: Channels) -> Channels:
+    leaders = group[:: len(group) // MAX_LEADERS + 1]
+    likeness = abs(tree.correlation[np.ix_(leaders, group)])
+    return group.compress(likeness[(likeness**2).sum(axis=1).argmax()] >= ALIKE)
 
 
 def dominant_period(series: Vector) -> tuple[float, float]:
@@ -128,24 +153,26 @@ def _fundamental(series: Vector, lag: float) -> float:
 def _group_series(recording: Recording, tree: ChannelTree, groups: list[Channels], runs: range) -> Matrix:
     """[groups, runs]: the sums of each group's standardised channels over runs of rows."""
     series = np.zeros((len(groups), len(runs)), np.float32)
-    weights = _weights(tree, groups)
+    members, add_up = np.concatenate(groups), _summer(tree, groups)
     for start, stop in recording.blocks(runs.start, runs.stop, task="Looking for periods"):
-        sums = _standardised_sums(recording.read(start, stop), tree, groups, weights)
+        sums = add_up(recording.read(start, stop, members))
         columns, rows = np.unique((np.arange(start, stop) - runs.start) // runs.step, return_index=True)
         series[:, columns] += np.add.reduceat(sums, rows).T
     return series
 
 
-def _weights(tree: ChannelTree, groups: list[Channels]) -> Vector:
-    deviation = tree._statistics.deviation
-    weights = np.divide(1, deviation, out=np.zeros(len(tree.order)), where=deviation > 0)
-    for group in groups:  # channels in antiphase would cancel
-        weights[group] *= np.where(tree.correlation[group[len(group) // 2], group] < 0, -1, 1)
-    return weights
+def _summer(tree: ChannelTree, groups: list[Channels]) -> Callable[[Vector], Vector]:
+    """From [rows, the groups' channels in turn] to [rows, groups]. A missing value counts as the mean."""
+    members, starts = np.concatenate(groups), np.cumsum([0, *map(len, groups[:-1])])
+    mean, deviation = tree._statistics.mean[members], tree._statistics.deviation[members]
+    # Channels in antiphase would cancel.
+    is_opposite = np.concatenate([tree.correlation[group[len(group) // 2], group] < 0 for group in groups])
+    weights = np.where(is_opposite, -1, 1) / np.where(deviation > 0, deviation, np.inf)
 
+    def add_up(values: Vector) -> Vector:
+        values = values - mean
+        values[~np.isfinite(values)] = 0
+        values *= weights
+        return np.add.reduceat(values, starts, axis=1)
 
-def _standardised_sums(values: Vector, tree: ChannelTree, groups: list[Channels], weights: Vector) -> Vector:
-    """[rows, groups], from [rows, channels]. A missing value counts as its channel's mean."""
-    values = values - tree._statistics.mean
-    values = (np.where(np.isfinite(values), values, 0) * weights)[:, np.concatenate(groups)]
-    return np.add.reduceat(values, np.cumsum([0, *map(len, groups[:-1])]), axis=1)
+    return add_up
