@@ -35,7 +35,7 @@ export class VideoView {
     this.matrices = new Matrices(state, shell, () => this.#onChange());
     this.controls = addControls(state, shell, {
       search: (text) => this.#search(text),
-      selectFound: () => state.select([...this.stage.found]),
+      selectFound: () => this.stage.found.size && state.set({ _selected: [...this.stage.found] }),
       matrices: { get: () => this.matrices.open, set: (open) => this.matrices.show(open) },
     });
     this.controls.back.classList.add("tsvis-video-back");

@@ -200,6 +200,35 @@ def test_selection_by_click_and_by_search(host, frame):
     expect(root).to_contain_text("2 selected · 3 found")
 
 
+def test_zooming_out_and_searching_in_vain_keep_the_selection(host, frame):
+    video = tv.PixelVideo(frame, selection=["fan 0", "pump 1"])
+    root, chosen = host.show(video), video.selection
+    host.page.mouse.dblclick(*point(picture(root), 0.5, 0.5))
+    host.until(lambda: video.window == len(frame))
+    assert video.selection == chosen
+    for text, expected in [("valve", chosen), ("", chosen), ("fan 2", ["fan 2"]), ("fan 2", ["fan 2"])]:
+        root.get_by_label("Find channels").fill(text)
+        root.get_by_label("Find channels").press("Enter")
+        was_looping = video.loop
+        button(root, "Loop").click()  # once Python has heard of this, it has heard of the search
+        host.until(lambda was_looping=was_looping: video.loop != was_looping)
+        assert video.selection == expected
+
+
+def test_the_boxes_hold_the_limits_that_a_diverging_scale_has(host, frame):
+    video = tv.PixelVideo(frame, limits=(20, 70))
+    root = host.show(video)
+    root.get_by_text("Options").click()
+    low, high = (root.get_by_label(f"Limits, {end}") for end in ("low", "high"))
+    for colormap, expected in [("diverging", "-70"), ("viridis", "20"), ("diverging", "-70")]:
+        root.get_by_label("Colours").select_option(colormap)
+        expect(low).to_have_value(expected)
+    high.fill("50")
+    high.press("Enter")
+    expect(low).to_have_value("-50")
+    host.until(lambda: video.limits == (-50, 50))
+
+
 def test_the_keyboard_reaches_everything(host, frame):
     video = tv.PixelVideo(frame, window=100, stride=3)
     root = host.show(video)

@@ -32,13 +32,21 @@ export function colorControls(state, toolbar) {
     get: () => (isShared() ? "shared" : "own"),
     set: (value) => state.set({ limits: value === "own" ? null : tidy(state.connection.scene.ownLimits) }),
   };
+  /** @type {Binding<number[] | null>} The scale that is in use. "diverging" has its middle at zero. */
+  const limits = {
+    get: () => choices.pending.limits ?? state.connection.scene.style.limits,
+    set: (pair) => {
+      const typed = Math.abs(pair?.find((end, i) => end !== limits.get()?.[i]) ?? 0);
+      state.set({ limits: state.get("colormap") === "diverging" && typed ? [-typed, typed] : pair });
+    },
+  };
   const colors = row("Colours", toolbar.select("Colours", COLORMAPS, choices.bind("colormap")));
   const live = () => [
     row("Cells", toolbar.select("Cells", REDUCTIONS, choices.bind("reduction"))),
     colors,
     row("Scale", toolbar.select("Scale", SCALES, scale)),
     pairField(toolbar, "Percentiles", choices.bind("percentiles"), [0, 100], () => !isShared()),
-    pairField(toolbar, "Limits", choices.bind("limits"), [-Infinity, Infinity], isShared),
+    pairField(toolbar, "Limits", limits, [-Infinity, Infinity], isShared),
   ];
   return [
     ...(state.connection.isSaved ? [colors] : live()),

@@ -19,6 +19,8 @@ export class Pointer {
   #point = null;
   /** @type {number | null} Where along time it is. */
   #place = null;
+  /** @type {number[][]} The selection before each of the last two clicks. */
+  #beforeClicks = [];
 
   /**
    * @param {Stage} stage
@@ -38,8 +40,7 @@ export class Pointer {
       click: this.#click.bind(this),
       drag: this.#drag.bind(this),
       zoom: this.#zoom.bind(this),
-      doubleClick: (/** @type {Point} */ point) =>
-        this.#target(point)?.part === "plot" && stage.state.player.showAll(),
+      doubleClick: this.#doubleClick.bind(this),
     };
     bindGestures(stage.picture.canvas, gestures, signal);
   }
@@ -111,9 +112,17 @@ export class Pointer {
   /** @type {(point: Point, event: PointerEvent) => void} */
   #click(point, { shiftKey, ctrlKey, metaKey }) {
     const [target, add] = [this.#target(point), shiftKey || ctrlKey || metaKey];
+    this.#beforeClicks = [...this.#beforeClicks.slice(-1), this.stage.state.get("_selected")];
     if (!target) return;
     if (target.drills && !add) this.stage.state.drill(target.run);
     else this.stage.state.select(range(target.run.first, target.run.stop), add);
+  }
+
+  /** @param {Point} point */
+  #doubleClick(point) {
+    if (this.#target(point)?.part !== "plot") return;
+    this.stage.state.set({ _selected: this.#beforeClicks[0] ?? [] }); // its two clicks were no choices
+    this.stage.state.player.showAll();
   }
 
   /** @type {(start: Point, event: PointerEvent) => import("../../shared/gestures.js").Drag | null} */
