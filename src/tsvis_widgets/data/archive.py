@@ -6,7 +6,6 @@ Reading one runs no code, and the zip format's checksums find damage. docs/model
 import io
 import json
 import os
-import secrets
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -16,6 +15,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
+
+from .drafts import replacing
 
 HEADER = "header.json"
 _DAMAGE = (zipfile.BadZipFile, ArithmeticError, AttributeError, EOFError, LookupError, OSError, RuntimeError)
@@ -58,23 +59,10 @@ class Format:
 
     def write(self, path: str | os.PathLike[str], contents: Contents) -> None:
         """Write the whole file, or else leave the path as it was."""
-        target = Path(path).expanduser().resolve()
-        if not target.parent.is_dir():
-            raise FileNotFoundError(f"There is no folder {target.parent}. Create it first.")
         header = {"format": f"tsvis-widgets {self.name}", "version": self.version, **contents.fields}
-        draft = target.with_name(f".{secrets.token_hex(8)}.draft")
-        try:
-            with draft.open("xb") as file:
-                with zipfile.ZipFile(file, "w") as archive:
-                    archive.writestr(zipfile.ZipInfo(HEADER), json.dumps(header, allow_nan=False))
-                    for name, array in contents.arrays.items():
-                        with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
-                            np.save(member, array, allow_pickle=False)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        with replacing(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+            archive.writestr(zipfile.ZipInfo(HEADER), json.dumps(header, allow_nan=False))
+            write_arrays(archive, contents.arrays)
 
     @contextmanager
     def read(self, path: str | os.PathLike[str]) -> Iterator[Contents]:
@@ -105,6 +93,12 @@ class Format:
                 f"{path} is damaged, or is not a saved {self.name} ({type(error).__name__}: {error}). "
                 f"Restore it from a copy, or save the {self.name} again."
             ) from error
+
+
+def write_arrays(archive: zipfile.ZipFile, arrays: Mapping[str, NDArray[Any]]) -> None:
+    for name, array in arrays.items():
+        with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
+            np.save(member, array, allow_pickle=False)
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:

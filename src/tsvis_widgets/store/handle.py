@@ -9,9 +9,10 @@ from weakref import WeakKeyDictionary
 
 import filelock
 
+from ..data import system
 from ..intake import IntakeOptions
 from ..series.dataset import Dataset, Derived
-from .files import damage, derived, system
+from .files import damage, derived
 from .files.folder import DRAFT, LOCK, Folder
 from .files.manifest import HIERARCHY, SAMPLES, Manifest
 from .reading import keeping

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from ..data import whole_number
+from ..data.drafts import replacing
 from .bundles import read_bundle
 from .codec import pack
 
@@ -69,7 +70,8 @@ def write_page(
         raise ValueError(
             f"The page needs {len(page):,} bytes, and max_bytes is {max_bytes:,}. Raise it, or show less."
         )
-    target.write_bytes(page)
+    with replacing(target) as draft:
+        draft.write_bytes(page)
 
 
 def _sealed(value: Any) -> Any:

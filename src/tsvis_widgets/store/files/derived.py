@@ -1,7 +1,6 @@
 """Arrays that follow from the samples, kept to save computing them again. Losing them loses only time."""
 
 import re
-import secrets
 import shutil
 import zipfile
 from collections.abc import Iterable, Mapping
@@ -11,6 +10,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ...data.archive import write_arrays
+from ...data.drafts import replacing
 
 DERIVED = "derived"
 NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,99}")
@@ -26,21 +28,15 @@ def name_for(file: str) -> str:
 def save(root: Path, name: str, arrays: Arrays) -> None:
     """Replace what has that name, in one step. Where the folder cannot be written, nothing happens."""
     path = _path(root, name)
-    draft = path.with_suffix(f".{secrets.token_hex(8)}.draft")
     with suppress(OSError):
         path.parent.mkdir(exist_ok=True)
         if path.parent.is_symlink():
             return
-        try:
-            # It is not synced: after a power cut, the archive's checksums tell whether it is whole.
-            with zipfile.ZipFile(draft, "x") as archive:
-                for key, array in arrays.items():
-                    with archive.open(f"{key}.npy", "w", force_zip64=True) as member:
-                        np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
-            draft.replace(path)
-        finally:
-            for leftover in path.parent.glob(f"{name}.*.draft"):  # those of killed processes too
-                leftover.unlink(missing_ok=True)
+        if not path.is_file() or path.is_symlink():  # nothing is written outside the store
+            path.unlink(missing_ok=True)
+        # After a power cut, the archive's checksums tell whether it is whole.
+        with replacing(path, durable=False) as draft, zipfile.ZipFile(draft, "w") as archive:
+            write_arrays(archive, arrays)
 
 
 def load(root: Path, name: str) -> dict[str, NDArray[Any]] | None:

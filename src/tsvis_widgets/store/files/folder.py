@@ -9,7 +9,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import derived, system
+from ...data import system
+from . import derived
 from .manifest import FILE_NAME, FORMAT, HIERARCHY, SAMPLES, File, Manifest
 
 MANIFEST, DRAFT, LOCK = "manifest.json", "manifest.draft", "writer.lock"

@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from ...data.notes import Note, announce
+from ...data.system import sync
 from ..files import summaries
 from ..files.damage import check
 from ..files.folder import Folder
 from ..files.layout import Layout
 from ..files.manifest import HIERARCHY, Contents, File, Segment
 from ..files.samples import series_regions
-from ..files.system import sync
 from . import merging
 from .pieces import Piece
 

@@ -1,7 +1,6 @@
 """Writes frames as MP4 or GIF, with the FFmpeg that comes inside the PyAV wheel."""
 
 import math
-import secrets
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...data import one_of, whole_number
+from ...data.drafts import replacing
 from ...extras import require
 from ...progress import progress
 from ..scene.lines import FRAMES_PER_SECOND
@@ -72,23 +72,17 @@ def _write_file(path: Path, paint: Callable[[float], Any], starts: Sequence[floa
     """A file that is already there is replaced only once the new one is whole."""
     gif = one_of("The file's suffix", path.suffix.lower(), [".mp4", ".gif"]) == ".gif"
     av = require("av", "video")
-    if not path.parent.is_dir():
-        raise FileNotFoundError(f"There is no folder {str(path.parent)!r} to write {path.name!r} in.")
-    # Beside its target, so that it has the folder's usual permissions.
-    draft = path.with_name(f".{secrets.token_hex(8)}{path.suffix.lower()}")
-    try:
+    with replacing(path) as draft:
         _encode(av, draft, gif, paint, starts)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _encode(av: Any, path: Path, gif: bool, paint: Callable[[float], Any], starts: Sequence[float]) -> None:
     first = paint(starts[0])
     convert = _indexer(av, first) if gif else av.VideoFrame.from_image
+    kind, flags = ("gif", {}) if gif else ("mp4", {"movflags": "+faststart"})
     # Without "file:", FFmpeg would take what comes before a colon in the path for a protocol.
     with (
-        av.open(f"file:{path}", "w", options={} if gif else {"movflags": "+faststart"}) as container,
+        av.open(f"file:{path}", "w", kind, flags) as container,
         progress("Writing the video", len(starts)) as advance,
     ):
         codec, options = ("gif", {}) if gif else ("libx264", {"crf": "18", "preset": "veryfast"})

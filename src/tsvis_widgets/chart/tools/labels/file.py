@@ -6,8 +6,6 @@ import hashlib
 import io
 import os
 import re
-import secrets
-import shutil
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -17,6 +15,7 @@ import pandas as pd
 
 from ....data import Axis
 from ....data.aliases import FilePath
+from ....data.drafts import replacing
 from ....data.notes import Note, announce
 from .table import COLUMNS, Labels
 
@@ -51,30 +50,24 @@ class LabelFile:
     def save(self, labels: Labels) -> None:
         """Write the whole file or nothing. It never raises: see `problem`."""
         content = _encode(labels.table)
-        draft = self.path.with_name(f".{secrets.token_hex(8)}.draft")
         try:
-            with draft.open("xb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            # As late as possible, which leaves another writer the least time to come between.
-            present = self._read()
-            if present is not None and hashlib.sha256(present).digest() != self._digest:
-                self.path = self._reserve_another()
-            elif present is not None:
-                shutil.copymode(self.path, draft)
-            draft.replace(self.path)
+            with replacing(self.path, last_word=self._free_path) as draft:
+                draft.write_bytes(content)
         except OSError as error:
             self.problem = (
                 f"The labels could not be saved to {self.path}: {error.strerror}. They are still in "
                 "chart.labels, and the next edit tries again. You can also set another labels_path."
             )
             return
-        finally:
-            with suppress(OSError):
-                draft.unlink()
         self._digest = hashlib.sha256(content).digest()
         self.problem = "" if self.path == self.given else self._conflict()
+
+    def _free_path(self) -> Path:
+        """It is asked as late as possible, which leaves another writer the least time to come between."""
+        present = self._read()
+        if present is not None and hashlib.sha256(present).digest() != self._digest:
+            self.path = self._reserve_another()
+        return self.path
 
     def _conflict(self) -> str:
         return (
