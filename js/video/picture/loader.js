@@ -49,17 +49,6 @@ export class StripLoader {
     return [...this.viewers].some((viewer) => viewer.visible && this.lacks(viewer.zoom));
   }
 
-  /**
-   * The zoom that shows the window in so many pixels. A saved page has only some, besides its preview's.
-   * @param {number} pixels
-   */
-  zoomFor(pixels) {
-    const { ruler, player, connection } = this.state;
-    const zoom = ruler.zoomFor(player.places, pixels);
-    const [finest, coarsest] = connection.model.get("_saved_zooms") ?? [zoom, zoom];
-    return this.#previews(zoom) ? zoom : Math.max(finest, Math.min(zoom, coarsest));
-  }
-
   /** @param {number} zoom */
   lacks(zoom) {
     return this.#needs(zoom).some((id) => !this.chunks.settled(id));
@@ -72,7 +61,7 @@ export class StripLoader {
   strips(zoom) {
     if (this.#previews(zoom)) return [this.preview];
     const held = (/** @type {number} */ at) =>
-      this.chunks.ids(at, this.state.player.places).flatMap((id) => this.chunks.get(id) ?? []);
+      this.#ids(at, this.state.player.places).flatMap((id) => this.chunks.get(id) ?? []);
     if (!this.lacks(zoom)) return held(zoom);
     const standIns = [...held(zoom + 2), ...held(zoom + 1), ...held(zoom - 1), this.preview];
     return [...standIns, ...held(zoom)].filter((strip) => strip.lines === this.state.lines);
@@ -107,6 +96,15 @@ export class StripLoader {
     this.overview = stripOf(scene.overview, this.overview);
   }
 
+  /**
+   * A saved page has only some zooms, and shows the nearest.
+   * @type {ChunkCache["ids"]}
+   */
+  #ids(zoom, places) {
+    const [finest, coarsest] = this.state.connection.model.get("_saved_zooms") ?? [zoom, zoom];
+    return this.chunks.ids(Math.max(finest, Math.min(zoom, coarsest)), places);
+  }
+
   /** @param {number} zoom */
   #previews(zoom) {
     const { preview } = this; // without tones, it continues a scene that this page never had
@@ -115,7 +113,7 @@ export class StripLoader {
 
   /** @param {number} zoom */
   #needs(zoom) {
-    return this.#previews(zoom) ? [] : this.chunks.ids(zoom, this.state.player.places);
+    return this.#previews(zoom) ? [] : this.#ids(zoom, this.state.player.places);
   }
 
   /** @type {(zoom: number, most: number) => import("./chunks.js").ChunkId[]} */
@@ -128,7 +126,7 @@ export class StripLoader {
     const distance = Math.sign(rate) * Math.min(Math.abs(rate) * stride * seconds + window, most);
     return [[position, position + window], ...ahead(this.state.player, window, distance)].flatMap(
       ([start, stop]) => {
-        const ids = this.chunks.ids(zoom, [bounds[0] + start, bounds[0] + stop]);
+        const ids = this.#ids(zoom, [bounds[0] + start, bounds[0] + stop]);
         return rate > 0 ? ids : ids.reverse();
       },
     );

@@ -70,7 +70,7 @@ export class Stage {
   }
 
   get zoom() {
-    return this.state.loader.zoomFor(this.pixels);
+    return this.state.ruler.zoomFor(this.state.player.places, this.pixels);
   }
 
   /** @type {(panel: Panel, x: number) => number} */

@@ -1,9 +1,7 @@
 """What a link may read and set of a video."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
+from typing import Any
 
 from ..data import Axis
 from ..wire import port
@@ -14,13 +12,10 @@ from .picture.live import LivePicture
 from .scene.hits import HitMarks
 from .window import VideoWindow
 
-if TYPE_CHECKING:
-    from .widget import PixelVideo
-
 
 class VideoPort(WidgetPort):
     def __init__(
-        self, video: PixelVideo, dataset: LiveDataset, live: LivePicture, window: VideoWindow, hits: HitMarks
+        self, video: Any, dataset: LiveDataset, live: LivePicture, window: VideoWindow, hits: HitMarks
     ) -> None:
         self._video, self._dataset, self._live, self._window = video, dataset, live, window
         self._first_window = None if window.is_whole else video.window
