@@ -33,7 +33,7 @@ def members(cls):
 
 
 def public_names():
-    top = {name: getattr(tv, name) for name in tv.__all__ if name != "datasets"}
+    top = {name: getattr(tv, name) for name in tv.__all__ if name not in ("datasets", "ports")}
     top |= {f"datasets.{name}": getattr(tv.datasets, name) for name in tv.datasets.__all__}
     classes = [*filter(inspect.isclass, top.values()), *RETURNED_CLASSES]
     named = top | {name: member for cls in classes for name, member in members(cls)}

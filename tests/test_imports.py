@@ -18,7 +18,7 @@ LAYERS = [
     {"read"},
     {"intake"},
     {"series", "datasets"},
-    {"store", "monitor"},
+    {"store", "monitor", "ports"},
     {"wire"},
     {"chart", "pca", "video"},
     {"together"},

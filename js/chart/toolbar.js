@@ -1,6 +1,7 @@
 import { spacer } from "../shared/controls.js";
 import { element, setText } from "../shared/dom.js";
 import { Legend } from "../shared/legend.js";
+import { tellPeers } from "../shared/peers.js";
 import { formatCount } from "../shared/ticks.js";
 import { seriesColors } from "./colors.js";
 import { SeriesList } from "./lanes/list.js";
@@ -44,6 +45,10 @@ export function addControls(view) {
     get: () => view.tool,
     set: (tool) => Object.assign(view, { tool }),
   });
+  const reset = () => {
+    state.reset();
+    tellPeers(state.connection, "reset", null);
+  };
   toolbar.fill(
     toolbar.essential(new SeriesList(view).node),
     toolbar.essential(pager(view)),
@@ -67,9 +72,7 @@ export function addControls(view) {
       hint: "Go back to the previous view (Backspace)",
       enabled: () => state.canUndo,
     }),
-    toolbar.essential(
-      toolbar.button("Reset", () => state.reset(), { hint: "Show all the data (double-click, or 0)" }),
-    ),
+    toolbar.essential(toolbar.button("Reset", reset, { hint: "Show all the data (double-click, or 0)" })),
   );
   addLegend(view);
 }

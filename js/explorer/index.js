@@ -1,27 +1,17 @@
-// The explorer's page: the chart, the video and the map, under one toolbar and on one time axis.
+// The explorer's page: its views under one toolbar and on one time axis, with remarks and alarms above them.
 import { widget as chart } from "../chart/index.js";
 import { widget as pca } from "../pca/index.js";
-import { Connection } from "../shared/connection.js";
-import { defineWidget } from "../shared/shell.js";
+import { defineComposite } from "../shared/composite/view.js";
 import { widget as video } from "../video/index.js";
-import { PartModel } from "./part-model.js";
-import { ExplorerView } from "./view.js";
+import { addMonitor } from "./alarms.js";
+import { addRemarks } from "./remarks.js";
 
-const WIDGETS = { chart, video, pca };
-
-export default defineWidget({
+export default defineComposite({
   name: "explorer",
   label: "Explorer",
-  /** @param {Connection<import("./types.js").Scene>} connection */
-  createState(connection, signal) {
-    const parts = connection.scene.parts.map((name) => {
-      // A saved page has a model for each part.
-      const model =
-        /** @type {any} */ (connection.model).parts?.[name] ?? new PartModel(connection.model, name);
-      const own = new Connection(model, signal);
-      return { widget: WIDGETS[name], connection: own, state: WIDGETS[name].createState(own, signal) };
-    });
-    return { connection, parts };
+  kinds: [chart, video, pca],
+  addControls(view) {
+    addRemarks(view);
+    addMonitor(view, view.views[0]);
   },
-  createView: ({ connection, parts }, shell) => new ExplorerView(connection, parts, shell),
 });

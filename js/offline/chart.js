@@ -21,8 +21,8 @@ import { Span } from "../shared/span.js";
 
 /** Answers a chart's requests from what chart/scene/saved.py saved. */
 export class SavedChart {
-  /** @type {(choices: Partial<Choices>) => void} Told of what the user chooses. */
-  onChoices = () => {};
+  /** @type {((choices: Partial<Choices>) => void)[]} Told of what the user chooses. */
+  listeners = [];
   /** @type {{origin: bigint, x: Float64Array}} */
   highlights = { origin: 0n, x: new Float64Array() };
   /** The height that the page has for lanes. Until it has said, one lane is drawn. */
@@ -68,7 +68,7 @@ export class SavedChart {
    */
   choose(choices) {
     this.update(choices);
-    this.onChoices(choices);
+    for (const listener of this.listeners) listener(choices);
   }
 
   /** @param {Partial<Choices>} changes */
@@ -142,11 +142,13 @@ export class SavedChart {
    * @returns {Pick<Roster, "groups" | "lanes">}
    */
   #arranged(layout) {
-    if (Array.isArray(layout))
-      return {
-        lanes: "listed",
-        groups: layout.map((labels) => labels.map((own) => this.labels.indexOf(own))),
-      };
+    if (Array.isArray(layout)) {
+      const listed = layout.map((labels) => labels.map((label) => this.labels.indexOf(label)));
+      const named = new Set(listed.flat());
+      const rest = this.saved.automatic.map((members) => members.filter((series) => !named.has(series)));
+      const groups = [...listed, ...rest].filter((members) => members.length && !members.includes(-1));
+      return { lanes: "listed", groups };
+    }
     if (typeof layout !== "boolean") return { lanes: layout, groups: this.saved.automatic };
     const all = [...this.labels.keys()];
     const isAlone = (/** @type {number} */ series) => layout || isText(this.roster.series[series]);

@@ -1,9 +1,9 @@
 // The script of a page that wire/saved_page.py has saved.
 import { unpack } from "../shared/codec.js";
 import { element } from "../shared/dom.js";
-import { stepThroughAlarms } from "./alarms.js";
+import { answerAlarms } from "./alarms.js";
 import { SavedChart } from "./chart.js";
-import { linkSaved } from "./links.js";
+import { linkMap, linkVideo } from "./links.js";
 import { SavedModel } from "./model.js";
 import { SavedVideo } from "./video.js";
 
@@ -41,9 +41,10 @@ for (const { name, state, saved } of widgets) {
   if (name === "video") answering.video = new SavedVideo(model, saved);
   answering.recordTimes ??= saved.recordTimes;
 }
-await display(Object.assign(models[widgets[0].name], { parts: models }));
+await display(Object.assign(models[widgets[0].name], { parts: Object.values(models).slice(1) }));
 for (const { saved } of widgets) if (saved.note) document.body.append(element("p", {}, saved.note));
 const { chart, video, recordTimes } = answering;
-if (chart && video && recordTimes) linkSaved(chart, video, models.pca, recordTimes);
-const { alarms } = widgets[0].saved;
-if (chart && alarms) stepThroughAlarms(models.explorer, chart, alarms);
+const { alarms, keptSeries } = widgets[0].saved;
+if (chart && video) linkVideo(chart, video, keptSeries);
+if (chart && recordTimes) linkMap(chart, models.pca, recordTimes);
+if (alarms) answerAlarms(models.explorer, alarms);

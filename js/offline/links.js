@@ -1,60 +1,49 @@
-// What together/links.py does, for a page that `explore` saved.
+// Confirms what a saved chart's linked views choose, as Python would. The map hears of the range from its peers.
 import { Span } from "../shared/span.js";
 
 /** @import { SavedChart } from "./chart.js" */
-/** @import { SavedModel } from "./model.js" */
-/** @import { SavedVideo } from "./video.js" */
 
 /**
  * @param {SavedChart} chart
- * @param {SavedVideo} video
- * @param {SavedModel} pca
+ * @param {import("./video.js").SavedVideo} video
+ * @param {string[]} keptSeries They stay in sight whichever channels are picked.
+ */
+export function linkVideo(chart, video, keptSeries = []) {
+  /** @type {string[] | null} What was hidden before channels were picked. */
+  let hiddenBefore = null;
+  chart.listeners.push(({ span }) => span !== undefined && video.show(span && Span.decode(span)));
+  video.model.on("change:_view", () => {
+    if (video.model.get("_view").mover === "python") return; // it follows the chart
+    if (video.isWhole || video.span.length > 0)
+      chart.update({ span: video.isWhole ? null : video.span.toJSON() });
+  });
+  video.model.on("change:_selected", () => {
+    const picked = video.model.get("_selected").map((/** @type {number} */ line) => video.labels[line]);
+    const shown = new Set([...picked, ...keptSeries]);
+    const before = hiddenBefore ?? chart.choices.hidden;
+    hiddenBefore = picked.length ? before : null;
+    chart.update({ hidden: (picked.length ? chart.labels : before).filter((label) => !shown.has(label)) });
+  });
+}
+
+/**
+ * @param {SavedChart} chart
+ * @param {import("./model.js").SavedModel} map
  * @param {{keys: Float64Array, origin: string, x: Float64Array}} records
  */
-export function linkSaved(chart, video, pca, records) {
+export function linkMap(chart, map, { keys, x, ...records }) {
   const origin = BigInt(records.origin);
-  const firstHidden = chart.choices.hidden;
-  let relaying = false;
-  /** @type {(handler: (detail: any) => void) => (detail: any) => void} */
-  const relay = (handler) => (detail) => {
-    if (relaying) return;
-    relaying = true;
-    handler(detail);
-    relaying = false;
-  };
+  chart.listeners.push(({ selection }) => {
+    if (selection === undefined) return;
+    const shift = selection ? Number(origin - BigInt(selection.origin)) : 0;
+    const inside = (/** @type {number} */ at) => selection && selection.from <= at && at <= selection.to;
+    map.set("selection", [...keys.filter((_, i) => inside(shift + x[i]))]);
+  });
   const mark = () => {
-    const selected = new Set(pca.get("selection"));
-    chart.highlights = { origin, x: records.x.filter((_, i) => selected.has(records.keys[i])) };
+    const selected = new Set(map.get("selection"));
+    chart.highlights = { origin, x: x.filter((_, i) => selected.has(keys[i])) };
     chart.update({});
   };
-
-  chart.onChoices = relay((choices) => {
-    if ("span" in choices) {
-      video.show(choices.span && Span.decode(choices.span));
-      pca.set("_range", choices.span);
-    }
-    if (!("selection" in choices)) return;
-    const span = choices.selection && Span.decode(choices.selection);
-    const shift = span ? Number(origin - span.origin) : 0;
-    const inside = (/** @type {number} */ i) =>
-      span && span.from <= shift + records.x[i] && shift + records.x[i] <= span.to;
-    pca.set("selection", [...records.keys.filter((_, i) => inside(i))]);
-    mark();
-  });
-  const follow = relay(() => {
-    if (!video.isWhole && !(video.span.length > 0)) return;
-    const span = video.isWhole ? null : video.span.toJSON();
-    chart.update({ span });
-    pca.set("_range", span);
-  });
-  video.model.on("change:_view", follow);
-  video.model.on("change:_selected", () => {
-    const picked = new Set(
-      video.model.get("_selected").map((/** @type {number} */ line) => video.labels[line]),
-    );
-    const others = chart.labels.filter((label) => !picked.has(label));
-    chart.update({ hidden: others.length < chart.labels.length ? others : firstHidden });
-  });
-  pca.on("change:selection", relay(mark));
+  map.on("change:selection", mark);
   mark();
 }

@@ -8,6 +8,7 @@
  * @typedef {object} News Plain values, since each widget's bundle has classes of its own.
  * @property {{origin: string, x: number} | null} crosshair Where along x the pointer is.
  * @property {WireSpan | null} range What is in view; null for everything. Show it, but do not choose it.
+ * @property {null} reset The user has asked to see everything, so picked channels are let go.
  */
 
 const EVENT = "tsvis-peers";

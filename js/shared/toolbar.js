@@ -176,7 +176,12 @@ export class Toolbar {
   custom(node, update, { shown, enabled } = {}) {
     this.#updates.push(() => {
       update();
-      if (shown && node.hidden === Boolean(shown())) node.hidden = !shown();
+      if (shown && node.hidden === Boolean(shown())) {
+        // Or the focus would fall to the page's body.
+        if (node.matches(":focus-within"))
+          /** @type {HTMLElement} */ (node.closest(".tsvis")).focus({ preventScroll: true });
+        node.hidden = !shown();
+      }
       if (enabled) node.toggleAttribute("disabled", !enabled());
     });
     return node;

@@ -49,6 +49,7 @@ export class VideoView {
     const cross = (/** @type {import("../shared/peers.js").News["crosshair"]} */ at) =>
       this.stage.cross(at && state.ruler.place(at.x, BigInt(at.origin)));
     hearPeers(state.connection, "crosshair", cross, shell.signal);
+    hearPeers(state.connection, "reset", () => state.select([]), shell.signal);
     shell.stack?.on("margins", () => this.#onChange(), shell.signal);
     this.#bindKeys();
     this.#onChange();

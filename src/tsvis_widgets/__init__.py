@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from . import datasets
+    from . import datasets, ports
     from .chart import TimeSeriesChart
     from .monitor import Monitor
     from .pca import StreamingPCA
@@ -28,6 +28,7 @@ __all__ = [
     "hausdorff",
     "link",
     "order_channels",
+    "ports",
     "read_blocks",
     "read_table",
     "rppf",
@@ -52,8 +53,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name == "datasets":
-        return import_module(".datasets", __name__)
+    if name in ("datasets", "ports"):
+        return import_module(f".{name}", __name__)
     if name in _HOMES:
         return getattr(import_module(f".{_HOMES[name]}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -115,9 +115,10 @@ def test_a_code_is_treated_as_missing_with_one_click(host):
         NOISE.rename(columns={"b": "<b>"}).assign(**{"<b>": NOISE["b"].mask(NOISE["a"] > 1, -200)})
     )
     root = show(host, view)
-    expect(root.get_by_role("note")).to_contain_text("200 in <b> looks like a code")
-    button(root, "Treat as missing").click()
+    expect(root.get_by_role("note")).to_contain_text("200 in '<b>' looks like a code")
+    button(root, "Treat as missing").press("Enter")
     expect(root.locator("code")).to_have_text("tv.explore(data, missing={'<b>': -200})")
+    expect(root).to_be_focused()
     assert view.chart.envelope(1, series="<b>")["min"][0] > -10
     button(root, "Keep the values").click()
     host.until(lambda: view.missing is None)
@@ -140,9 +141,37 @@ def test_a_selection_becomes_normal_and_a_click_on_an_alarm_says_why(host):
     box = lanes(root).bounding_box()
     host.page.mouse.click(box["x"] + 0.73 * box["width"], box["y"] + 70)
     expect(alarms).to_contain_text("Most to blame: e")
-    assert lanes_of(view.chart)[:2] == [["monitor"], ["e"]]
+    host.until(lambda: lanes_of(view.chart)[:2] == [["monitor"], ["e"]])
+    assert view.chart.selection == tuple(view.alarms.loc[view.alarms["peak"].idxmax(), ["start", "end"]])
     button(root, "Stop monitoring").click()
     expect(alarms).to_be_hidden()
+    expect(root).to_be_focused()
+
+
+@pytest.mark.parametrize("saved", [False, True], ids=["live", "saved"])
+def test_step_to_the_last_alarm_and_then_pick_a_channel(host, tmp_path, saved):
+    faulty = NOISE.copy()
+    faulty.iloc[980:, 4] += 100
+    view = tv.explore(faulty, normal=(None, TIMES[500]))
+    view.chart.x_range, last = TIMES[[0, 200]], view.alarms.iloc[-1]
+    if saved:
+        view.to_html(tmp_path / "page.html")
+        host.page.goto((tmp_path / "page.html").as_uri())
+    root = host.page.locator(".tsvis-explorer") if saved else show(host, view)
+    picture = lanes(root).get_by_role("img")
+    button(root, "Previous alarm").click()
+    expect(root.get_by_role("group", name="Alarms")).to_contain_text(re.compile(r"blame: e \d+% ·"))
+    expect(picture).to_have_accessible_name(re.compile(r"^monitor[^;]*; e; [a-df]"))
+    expect(root.locator(".tsvis-pca")).to_contain_text(f" {len(faulty[last.start : last.end])} selected")
+    if not saved:
+        host.until(lambda: view.chart.x_range == (TIMES[800], TIMES[-1]))
+
+    first = view.video.channels[0]
+    assert first != "e"
+    host.page.mouse.click(*point(root.locator(".tsvis-video > .tsvis-body"), 0.5, 0.05))
+    expect(picture).to_have_accessible_name(re.compile(f"^monitor[^;]*; {first}$"))
+    button(root, "Reset").click()
+    expect(picture).to_have_accessible_name(re.compile(r"^monitor[^;]*; e; [a-df]"))
 
 
 def test_a_view_also_shows_by_itself_and_a_reload_keeps_the_picture(host):

@@ -13,8 +13,11 @@ import tsvis_widgets as tv
 from tests.chart.scenes import lanes_of
 from tests.family.samples import FRAME, TIMES, later
 from tests.together.test_links import marked_rows, shown
+from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.series import watcher
 from tsvis_widgets.together.explorer import sample
+from tsvis_widgets.together.explorer.monitoring import Monitoring
+from tsvis_widgets.together.explorer.table import ExploredTable
 
 NOISE = pd.DataFrame(np.random.default_rng(1).normal(size=(1001, 6)), TIMES, list("abcdef"))
 
@@ -147,9 +150,11 @@ def test_a_missing_code_is_noted_once_and_can_be_treated(from_file, tmp_path):
     coded.to_csv(tmp_path / "air.csv")
     with warnings.catch_warnings(action="error"):
         view = tv.explore(tmp_path / "air.csv" if from_file else coded)
-    assert view._summary["remarks"] == [{"code": -200, "columns": ["b"], "treated": False}]
+    advice = "-200 in 'b' looks like a code for a missing value. If so, pass missing=-200."
+    assert view.note.splitlines()[1:] == [advice]
 
     view._treat(-200, treated=True)
+    assert view.note.splitlines()[1:] == ["-200 in 'b' is treated as missing."]
     view.append(later(2).assign(b=-200.0))
     assert view.chart.envelope(1, series="b")["count"][0] == view.pca.records["b"].count() == 889
     again = eval(view._summary["python"], {"tv": tv, "data": coded})
@@ -191,9 +196,7 @@ def test_a_stretch_of_normal_running_finds_a_fault_and_what_is_to_blame():
     worst = view.alarms["peak"].argmax()
     assert abs(view.alarms["start"][worst] - TIMES[700]) < pd.Timedelta("5min")
 
-    view._go_to_alarm(step=int(worst) + 1)
-    assert lanes_of(view.chart)[:2] == [["monitor"], ["e"]]
-    assert view.chart.selection == tuple(view.alarms.loc[worst, ["start", "end"]])
+    assert view.alarms["features"][worst][0] == "e"
 
     view.append(later(20).assign(**dict.fromkeys(NOISE, 0.0)).assign(b=30.0))
     assert view.alarms["features"].iloc[-1][0] == "b"
@@ -256,9 +259,9 @@ def test_a_pick_the_monitor_and_labels_survive_each_other():
 def test_features_with_next_to_no_blame_are_not_named():
     faulty = NOISE.copy()
     faulty.iloc[700:760, 4] += 100
-    view = tv.explore(faulty, normal=(None, TIMES[500]))
-    view._go_to_alarm(step=int(view.alarms["peak"].argmax()) + 1)
-    assert [label for label, _ in view._summary["watch"]["current"]["shares"]] == ["e"]
+    monitoring = Monitoring.fitted(ExploredTable(faulty, IntakeOptions(), None, []), (None, TIMES[500]))
+    assert monitoring.go_to(int(monitoring.alarms["peak"].argmax())) == ["e"]
+    assert monitoring.saved(10_000)[0] == monitoring.describe()["current"]
 
 
 @pytest.mark.parametrize(
@@ -275,10 +278,10 @@ def test_results_wait_for_the_thread_that_saw_a_store_grow(is_current, tmp_path,
     begun, awaited = threading.Event(), threading.Event()
     catch_up, settle = view._views.catch_up, view._jobs.settle
 
-    def held_up(data):
+    def held_up(new_series):
         begun.set()
         awaited.wait()
-        catch_up(data)
+        catch_up(new_series)
 
     monkeypatch.setattr(view._views, "catch_up", held_up)
     monkeypatch.setattr(view._jobs, "settle", lambda _: (awaited.set(), settle(600)))
@@ -356,3 +359,31 @@ def test_the_map_gets_every_instant_of_a_streamed_long_table():
     for first in range(500, 800, 30):
         view.append(long[first : first + 30])
     assert view.pca.records.index.tolist() == frame.index.tolist()
+
+
+def test_groups_and_a_selection_in_the_map_outlast_new_values():
+    view = tv.explore(NOISE)
+    view.pca.assign_group("start-up", TIMES[:20])
+    view.pca.assign_group(7, TIMES[[500]])
+    view.pca.selection, groups = TIMES[[3, 900]], view.pca.groups
+    view.missing = NOISE["a"].iloc[3]
+    assert view.pca.records["a"].count() == 1000
+    pd.testing.assert_series_equal(view.pca.groups, groups)
+    assert (view.pca.selection, marked_rows(view.chart)) == (list(TIMES[[3, 900]]), [3, 900])
+
+
+def test_to_read_a_view_that_is_not_shown_changes_nothing():
+    view = tv.explore(NOISE[["a", "b"]], normal=(None, TIMES[500]))
+    note, lanes = view.note, lanes_of(view.chart)
+    assert len(view.video.channels) == 2
+    assert (len(view.snapshot().axes), view.note, lanes_of(view.chart)) == (1, note, lanes)
+    view.video.selection = ["b"]
+    assert set(shown(view.chart)) == {"monitor", "b"}
+
+
+def test_a_warning_about_the_monitor_comes_before_other_remarks():
+    view = tv.explore(NOISE.assign(b=NOISE["b"].mask(np.arange(1001) % 99 == 98, -200)))
+    earlier = view.note.splitlines()[1:]
+    view.normal = (None, TIMES[17])
+    first, *others = view.note.splitlines()[1:]
+    assert ("18" in first, len(earlier), others) == (True, 1, earlier)

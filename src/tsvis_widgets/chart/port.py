@@ -21,7 +21,7 @@ class ChartPort(WidgetPort):
         self._model, self._view = model, view
         self._shown_before: list[str] | None = None
         """The series that showed before channels were picked."""
-        self.kept: frozenset[str] = frozenset()
+        self._kept: tuple[str, ...] = ()
         """The series that show whatever is picked."""
         super().__init__(
             chart,
@@ -35,6 +35,7 @@ class ChartPort(WidgetPort):
                 Take(port.SELECTION, lambda stretch: setattr(chart, "selection", stretch and stretch.values)),
                 Take(port.INSTANTS, self._highlight),
                 Take(port.CHANNELS, self._show_channels),
+                Take(port.KEPT_SERIES, self._keep),
             ],
         )
 
@@ -74,6 +75,9 @@ class ChartPort(WidgetPort):
         self._view.highlights = records.timeline if records else None
         self._model.changes.redraw()
 
+    def _keep(self, labels: tuple[str, ...]) -> None:
+        self._kept = labels
+
     def _show_channels(self, picked: Channels) -> None:
         """Show just the picked series, borrowing any that the chart lacks. With none, go back."""
         model = self._model
@@ -82,5 +86,5 @@ class ChartPort(WidgetPort):
         if picked.labels:
             model.dataset.update(lambda held: held.borrowing(picked.source, picked.labels))
         self._shown_before = before if picked.labels else None
-        wanted = {*(picked.labels or before), *self.kept}
+        wanted = {*(picked.labels or before), *self._kept}
         model.options.hidden = [label for label in model.data.labels if label not in wanted]

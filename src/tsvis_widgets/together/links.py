@@ -7,8 +7,7 @@ from weakref import WeakValueDictionary
 
 import pandas as pd
 
-from ..wire import port
-from ..wire.port import AskedRecords, Linkable, Membership, TimedRecords
+from ..ports import RANGE, RECORDS, AskedRecords, Linkable, Membership, TimedRecords
 from .record_times import check_times, time_records
 from .relay import Group, Member, can_share
 
@@ -25,7 +24,7 @@ def link(
     Parameters
     ----------
     *widgets : TimeSeriesChart, PixelVideo or StreamingPCA
-        Two or more. Any other object with `link_port`, `observe` and `unobserve` will do too.
+        Two or more. Any other object with `link_port`, `observe` and `unobserve` will do too: see `tv.ports`.
     times : Series or dict, optional
         The x of each of the maps' records, by id. It is not needed if the ids are the x values themselves,
         or if the records have no ids, and either came with the chart's time column or are the chart's rows.
@@ -56,7 +55,7 @@ class Link:
         if len(widgets) < 2:
             raise ValueError("link needs at least two different widgets.")
         members = list(map(Member.of, widgets))
-        self._group = Group(WeakValueDictionary(enumerate(members)))
+        self._group: Group = WeakValueDictionary(enumerate(members))
         self._times = times
         self._membership = Membership(uuid4().hex, self._time_records)
         self._check(members)
@@ -79,8 +78,8 @@ class Link:
         True
         """
         members = []
-        while self._group.members:
-            members.append(self._group.members.popitem()[1])
+        while self._group:
+            members.append(self._group.popitem()[1])
         offered = {topic for member in members for topic in member.offers}
         for member in members:
             member.exit(self._group)
@@ -108,7 +107,7 @@ class Link:
             member.port.check(self._membership)
 
     def _time_records(self, asked: AskedRecords) -> TimedRecords | None:
-        ports = [member.port for member in list(self._group.members.values())]
+        ports = [member.port for member in list(self._group.values())]
         return time_records(asked, ports, self._times)
 
 
@@ -117,5 +116,5 @@ def _adopt_first_state(members: list[Member]) -> None:
     for topic, leader in leaders.items():
         with leader.port.changing():
             value = leader.offers[topic].read()
-        if topic in (port.RANGE, port.RECORDS) or (topic.lent and value is not None):
+        if topic in (RANGE, RECORDS) or (topic.lent and value is not None):
             leader.announce(topic)

@@ -9,7 +9,7 @@ import pandas as pd
 from ..data import Axis, Timeline
 from ..data.table import label_of
 from ..intake import as_table, find_timeline
-from ..wire.port import AskedRecords, Port, TimedRecords
+from ..ports import AskedRecords, Port, TimedRecords
 from .relay import can_share
 
 
@@ -17,9 +17,9 @@ def time_records(asked: AskedRecords, ports: Sequence[Port], given: Any) -> Time
     """The x of those records that have one, or None if no widget has an x yet.
 
     It is looked up in `given`; else an id that is of x's kind is the x; else records that are merely numbered
-    have their own values of the column that is x, or else are a widget's rows of those numbers.
+    have their values of the column that is x, or else are a widget's rows of those numbers.
     """
-    ids, own = asked.ids, asked.own_times
+    ids = asked.ids
     axis = next(filter(None, (port.axis() for port in ports)), None)
     if axis is None or not len(ids):
         return None
@@ -29,8 +29,8 @@ def time_records(asked: AskedRecords, ports: Sequence[Port], given: Any) -> Time
     if not asked.named:
         names = [port.x_name() for port in ports if port.axis()]
         labels = ["" if name is None else label_of(name) for name in names]
-        if own is not None and asked.own_label in labels and can_share(axis, own.axis):
-            return TimedRecords(ids, own)
+        if asked.times is not None and asked.times_label in labels and can_share(axis, asked.times.axis):
+            return TimedRecords(ids, asked.times)
         return next(filter(None, (port.x_of_rows(ids.to_numpy(np.int64)) for port in ports)), None)
     if not pd.api.types.is_object_dtype(ids) and not pd.api.types.is_string_dtype(ids):
         timeline = _timeline_of(pd.Series(ids), axis)

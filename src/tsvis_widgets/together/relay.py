@@ -1,14 +1,13 @@
 """Carries a change from one widget to all that are linked to it, directly or through others."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
 
 from ..data import Axis
 from ..data.conversion import common_axis
-from ..wire.port import Linkable, Offer, Topic
+from ..ports import Linkable, Offer, Topic
 from ..wire.serial import SerialQueue
 
 _relays = SerialQueue(reentrant=False)
@@ -16,12 +15,8 @@ _relays = SerialQueue(reentrant=False)
 _members: "WeakValueDictionary[int, Member]" = WeakValueDictionary()
 _UNKNOWN = object()
 
-
-@dataclass(eq=False)
-class Group:
-    """The widgets of one link, in order. It does not keep them alive."""
-
-    members: "WeakValueDictionary[int, Member]"
+Group: TypeAlias = "WeakValueDictionary[int, Member]"
+"""The widgets of one link, in order. It does not keep them alive."""
 
 
 class Member:
@@ -35,6 +30,7 @@ class Member:
         self._settled: dict[Topic[Any], Any] = {}
         """What each offer was when the links last dealt with it. To hear of that again is an echo."""
         self._observers: list[tuple[Callable[[Any], None], tuple[str, ...]]] = []
+        _members[id(widget)] = self
 
     @classmethod
     def of(cls, widget: Linkable) -> "Member":
@@ -42,7 +38,6 @@ class Member:
 
     def enter(self, group: Group) -> None:
         if not self.groups:
-            _members[id(self.widget)] = self
             self._observers = [(partial(self._on_trait, offer), offer.traits) for offer in self.port.offers]
             for observer, traits in self._observers:
                 self.widget.observe(observer, list(traits))
@@ -51,10 +46,9 @@ class Member:
     def exit(self, group: Group) -> None:
         self.groups = [other for other in self.groups if other is not group]
         if not self.groups:
-            _members.pop(id(self.widget), None)
             for observer, traits in self._observers:
                 self.widget.unobserve(observer, list(traits))
-            self._observers = []
+            self._observers, self._settled = [], {}
 
     def announce(self, topic: Topic[Any]) -> None:
         """Hand this widget's value to the others, whether or not it has changed."""
@@ -64,9 +58,9 @@ class Member:
     def receive(self, topic: Topic[Any], value: Any) -> None:
         with self.port.changing():
             self.takes[topic](value)
-            for own in (topic, *topic.settles):
-                if own in self.offers:
-                    self._settled[own] = self.offers[own].read()
+            for settled in (topic, *topic.settles):
+                if settled in self.offers:
+                    self._settled[settled] = self.offers[settled].read()
 
     def _on_trait(self, offer: Offer[Any], change: Any) -> None:
         _relays.put(partial(self._pass_on, offer))
@@ -88,7 +82,7 @@ class Member:
         """Each widget that takes the topic, once. It spreads on through those that offer it too."""
         reached, senders, axis = {self}, [self], self.port.axis()
         for sender in senders:
-            for member in [member for group in sender.groups for member in list(group.members.values())]:
+            for member in [member for group in sender.groups for member in list(group.values())]:
                 if member in reached or topic not in member.takes or not can_share(axis, member.port.axis()):
                     continue
                 reached.add(member)

@@ -1,7 +1,7 @@
 """From a widget to its page and back: the base classes, the binary codec and the pacing of updates."""
 
 from .changes import Changes, weakly
-from .composite import CompositeWidget
+from .composite import CompositeWidget, Pane
 from .requests import answers
 from .traits import Checked, given_traits
 from .widget import CanvasWidget, as_parts
@@ -11,6 +11,7 @@ __all__ = [
     "Changes",
     "Checked",
     "CompositeWidget",
+    "Pane",
     "answers",
     "as_parts",
     "given_traits",

@@ -1,26 +1,84 @@
-"""A widget that shows others inside itself. js/explorer/part-model.js is the other half.
+"""A widget that shows others inside itself. js/shared/composite/ is the other half.
 
 Not every host can nest widgets, so the parts' state and messages travel through the composite's own comm.
 """
 
+from __future__ import annotations
+
 import weakref
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from anywidget import AnyWidget
 
 from ..data.aliases import FilePath
+from ..extras import require
 from .saved_page import DEFAULT_BYTES, write_page
+from .traits import Checked
 from .widget import CanvasWidget, Forward
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Pane(NamedTuple):
+    """A view, and its place in the page and in a figure. The views' `height` traits share out the height."""
+
+    name: str
+    """Of its menu."""
+    widget: CanvasWidget
+    stacked: bool = False
+    """Whether it lies in the column of views that share one x axis. The others lie beside that column."""
 
 
 class CompositeWidget(CanvasWidget):
-    """Its bundle includes those of its parts, which are made `with as_parts():`."""
+    """Its bundle includes those of its parts, which are made `with as_parts():`. The first is stacked."""
 
-    def __init__(self, parts: dict[str, CanvasWidget], **traits: Any) -> None:
-        self._parts = parts
-        for name, part in parts.items():
+    _arrangement = Checked((), "The `Pane`s of js/shared/composite/view.js.").tag(sync=True)
+
+    def __init__(self, panes: list[Pane], **traits: Any) -> None:
+        self._panes = panes
+        self._parts = {pane.name: pane.widget for pane in panes}
+        self._arrangement = [
+            {"name": name, "kind": part._bundle, "stacked": stacked} for name, part, stacked in panes
+        ]
+        for name, part in self._parts.items():
             part._host = self._forwarder(name)
         super().__init__(**traits)
+
+    @property
+    def children(self) -> tuple[CanvasWidget, ...]:
+        """The views that are shown.
+
+        Examples
+        --------
+        >>> len(tv.explore(tv.datasets.body_suit(600, 12)).children)
+        3
+        """
+        return tuple(self._parts.values())
+
+    def snapshot(self, size: tuple[float, float] = (11, 7)) -> Figure:
+        """Draw the views as they stand, in one matplotlib figure. It needs the "snapshot" extra.
+
+        Parameters
+        ----------
+        size : (width, height)
+            In inches.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            It holds the views as pictures. For lines that scale, take each view's own snapshot.
+
+        Examples
+        --------
+        >>> tv.explore(tv.datasets.body_suit(600, 12)).snapshot().savefig("suit.png")
+        """
+        require("matplotlib", "snapshot")
+        from .composite_figure import draw_figure
+
+        stacked = [pane.widget for pane in self._panes if pane.stacked]
+        beside = [pane.widget for pane in self._panes if not pane.stacked]
+        return draw_figure(stacked, beside, self.title, size)
 
     def get_state(self, key: Any = None, drop_defaults: bool = False) -> dict[str, Any]:
         state: dict[str, Any] = super().get_state(key, drop_defaults)

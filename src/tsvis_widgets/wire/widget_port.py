@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .port import Membership, Offer, Port, Take
+from ..ports import Membership, Offer, Port, Take
 from .widget import CanvasWidget
 
 

@@ -1,6 +1,5 @@
 """`explore`: the chart, the video and the map of one table, as one instrument."""
 
-from .entrance import explore
-from .widget import Explorer
+from .widget import Explorer, explore
 
 __all__ = ["Explorer", "explore"]

@@ -28,6 +28,10 @@ def parse_codes(data: Dataset, missing: Any) -> Codes:
     return {data.find(name).label: _numbers(values) for name, values in missing.items()}
 
 
+def codes_of(label: str, codes: Codes) -> tuple[float, ...]:
+    return codes.get(None, ()) + codes.get(label, ())
+
+
 def _numbers(given: Any) -> tuple[float, ...]:
     values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     if not all(isinstance(value, Real) for value in values):
@@ -58,7 +62,7 @@ class MaskedData(SharedData):
         tracks = []
         for index, track in enumerate(data.tracks):
             codes = {
-                series.column: self._codes.get(None, ()) + self._codes.get(series.label, ())
+                series.column: codes_of(series.label, self._codes)
                 for series in data.members(index)
                 if series.states is None
             }
@@ -71,10 +75,10 @@ class MaskedData(SharedData):
 
 def _masked_run(run: Run, codes: dict[int, tuple[float, ...]]) -> Run:
     trees = list(run.trees)
-    for column, own in codes.items():
+    for column, numbers in codes.items():
         values = trees[column].values
         # In the samples' own type, since -999.9 as a float32 is not -999.9.
-        found = np.isin(values, np.array(own, values.dtype if values.dtype.kind == "f" else np.float64))
+        found = np.isin(values, np.array(numbers, values.dtype if values.dtype.kind == "f" else np.float64))
         if found.any():
             trees[column] = hierarchy.build(np.where(found, np.nan, values))
     return Run(run.x, run.rows, trees, run.start)

@@ -1,172 +1,121 @@
-"""The chart, the video and the map of one source, linked, and kept up with it."""
+"""The one place that makes an explorer's views, and keeps them up with its table."""
 
-from collections.abc import Collection
-from contextlib import ExitStack
 from functools import cached_property
-from typing import NamedTuple
 
 from ...chart import TimeSeriesChart
-from ...chart.lanes.grouping import FEW_STATES
-from ...chart.port import ChartPort
 from ...pca import StreamingPCA
 from ...pca.framing import frame_the_bulk
-from ...series.dataset import Dataset, Source
+from ...ports import KEPT_SERIES, SELECTION
 from ...video import PixelVideo
-from ...video.ordering.methods import order_channels
-from ...wire import CanvasWidget, as_parts
-from ...wire.port import SELECTION
+from ...wire import Pane, as_parts
 from ..links import Link, link
 from ..relay import Member
-from .cast import Cast, is_lively
+from .ordering import first_lanes, lane_order, video_order
 from .sample import MapSample
+from .table import ExploredTable
 
-LEADING_LANES = 5
-CANDIDATES = 30
-"""The leading lanes are chosen from this many channels, each from another group of the tree."""
-CHARTED_SERIES = 1000
-"""Of a wider table, the chart has the liveliest, and borrows those that are picked in the video."""
 PERCENTILES = (1, 99)
 
 
-class WideViews(NamedTuple):
-    video: PixelVideo
-    pca: StreamingPCA
-    sample: MapSample
+class Overviews:
+    """The video and the map, which show all the channels at once."""
 
-
-class Views:
-    """With one or two measurements only the chart shows, and the others are made when they are asked for."""
-
-    def __init__(self, source: Source, data: Dataset, suspects: Collection[str]) -> None:
-        """`data` is bound to the source. The `suspects` seem to hold codes for missing values."""
-        self._source, self.data = source, data
-        self.cast = Cast.of(data)
-        self._opened = ExitStack()
-        self._wide: WideViews | None = None
-        try:
-            self._wide = self._make_wide() if self.cast.is_wide else None
-            order = self._lane_order(suspects)
-            with as_parts():
-                self.chart = TimeSeriesChart(source, y=order, lanes=self._lanes(order), height=460)
-            self._opened.callback(self.chart.close)
-            if self._wide:
-                _ = self.link
-        except BaseException:
-            self.close()
-            raise
-
-    @property
-    def shown(self) -> dict[str, CanvasWidget]:
-        wide = {"video": self._wide.video, "pca": self._wide.pca} if self._wide else {}
-        return {"chart": self.chart, **wide}
-
-    @property
-    def wide(self) -> WideViews:
-        if self._wide is None:
-            self._wide = self._make_wide()
-            _ = self.link
-        return self._wide
-
-    @cached_property
-    def link(self) -> Link:
-        if self._wide is None:
-            self._wide = self._make_wide()
-        video, pca, sample = self._wide
-        joined = link(self.chart, video, pca, times=sample.times)
-        Member.of(self.chart).announce(SELECTION)  # it may have had one before the map was made
-        return joined
-
-    def describe(self) -> str:
-        if self._wide is None:
-            return self.cast.describe(max(map(len, self.data.tracks), default=0), 1)
-        return self.cast.describe(self._wide.sample.rows_of(self.data), self._wide.sample.stride)
-
-    def catch_up(self, data: Dataset) -> None:
-        """The chart and the video follow the source's rows by themselves, but not its new series."""
-        earlier, self.data = self.data, data
-        if self.data.labels != earlier.labels:
-            self.cast = Cast.of(self.data)
-            known = set(earlier.labels)
-            self.chart.add_series(self._source, y=[label for label in self.data.labels if label not in known])
-        if self._wide:
-            self._wide.sample.catch_up(self.data, self._wide.pca)
-
-    def start_again(self, suspects: Collection[str]) -> None:
-        """The source's values have changed, and with them perhaps the order and the scales."""
-        self.data = self.data.refreshed()
-        self.cast = Cast.of(self.data)
-        if self._wide:
-            self._wide.video.set_data(self._source, columns=self.cast.pictured)
-            self._wide.sample.start_again(self.data, self._wide.pca)
-            frame_the_bulk(self._wide.pca)
-        order = self._lane_order(suspects)
-        self.chart.set_data(self._source, y=order)
-        self.chart.lanes = self._lanes(order)
-        if self._wide:
-            Member.of(self.chart).announce(SELECTION)  # the map's records are new
-
-    def lead_with(self, labels: list[str]) -> None:
-        """Put these series in the first lanes, and show them."""
-        charted = set(map(str, self.chart.series))
-        if absent := [label for label in labels if label not in charted]:
-            self.chart.add_series(self._source, y=absent)
-        self.chart.hidden = [name for name in self.chart.hidden if str(name) not in labels]
-        self.chart.lanes = [[label] for label in labels]
-
-    def keep_with_picks(self, *labels: str) -> None:
-        """These series stay in the lanes when channels are picked in the video."""
-        port = Member.of(self.chart).port
-        assert isinstance(port, ChartPort)
-        port.kept = frozenset(labels)
-
-    def close(self) -> None:
-        self._opened.close()
-
-    def _make_wide(self) -> WideViews:
-        sample = MapSample(self.data, self.cast.features)
-        pictured = set(self.cast.pictured)
+    def __init__(self, table: ExploredTable) -> None:
+        self.sample = sample = MapSample(table.data, table.columns.features)
+        pictured = set(table.columns.pictured)
         with as_parts():
-            video = PixelVideo(
-                self._source,
-                columns=[label for label in self.data.labels if label in pictured],
-                order=self._video_order(),
+            self.video = PixelVideo(
+                table.source,
+                columns=[label for label in table.data.labels if label in pictured],
+                order=video_order(table),
                 percentiles=PERCENTILES,
                 x_range=(None, None),
                 height=260,
             )
-            self._opened.callback(video.close)
-            pca = StreamingPCA(
+            self.pca = StreamingPCA(
                 features=sample.features, id=sample.id, color=sample.color, panels=[], height=260
             )
-            self._opened.callback(pca.close)
-        sample.catch_up(self.data, pca)
-        frame_the_bulk(pca)
-        return WideViews(video, pca, sample)
+        sample.catch_up(table.data, self.pca)
+        frame_the_bulk(self.pca)
 
-    def _video_order(self) -> str | list[str]:
-        """The video itself puts constant and empty channels last, but knows nothing of counters."""
-        measurements = self.cast.measurements
-        leading = set(measurements)
-        shown = [label for label in self.cast.pictured if not self.data.find(label).implied]
-        others = [label for label in shown if label not in leading]
-        if all(self.cast.roles[label] in ("constant", "empty") for label in others):
-            return "refined"
-        tree = order_channels(self._source, columns=measurements)
-        return [self.data.find(tree.channels[position]).label for position in tree.order] + others
+    def start_again(self, table: ExploredTable) -> None:
+        self.video.set_data(table.source, columns=table.columns.pictured)
+        groups, selection = self.pca.groups.dropna(), self.pca.selection
+        self.sample.start_again(table.data, self.pca)
+        records = self.pca.groups.index
+        for label, members in groups.groupby(groups, sort=False):
+            self.pca.assign_group(label, records.intersection(members.index))
+        self.pca.selection = records[records.isin(selection)]
+        frame_the_bulk(self.pca)
 
-    def _lane_order(self, suspects: Collection[str]) -> list[str]:
-        """Lively measurements from different groups of the tree, then a state or a label, then the rest."""
-        ranked = [self.data.find(name).label for name in self._wide.video.tree.ranked()] if self._wide else []
-        measurements = set(self.cast.measurements)
-        candidates = [label for label in ranked if label in measurements][:CANDIDATES]
-        candidates.sort(key=lambda label: (label in suspects, not is_lively(self.data, label)))
-        leading = candidates[:LEADING_LANES]
-        states = self.cast.playing("state", "label")
-        modes = [label for label in states if len(self.data.find(label).states or ()) <= FEW_STATES]
-        if leading:
-            leading[LEADING_LANES - 2 : LEADING_LANES - 2] = modes[:1]
-        return list(dict.fromkeys([*leading, *self.cast.roles]))[:CHARTED_SERIES]
 
-    def _lanes(self, order: list[str]) -> str | list[list[str]]:
-        many = len(self.cast.measurements) > LEADING_LANES
-        return [[label] for label in order[:LEADING_LANES]] if many else "auto"
+class LinkedViews:
+    """With one or two measurements only the chart shows, and the others are made when they are asked for."""
+
+    def __init__(self, table: ExploredTable) -> None:
+        self._table = table
+        self._overviews = Overviews(table) if table.columns.is_wide else None
+        order = self._lane_order()
+        with as_parts():
+            self.chart = TimeSeriesChart(table.source, y=order, lanes=first_lanes(table, order), height=460)
+        self._leader = Member.of(self.chart)
+        self.panes = [Pane("Chart", self.chart, stacked=True)]
+        if self._overviews:
+            self.panes += [Pane("Video", self.overviews.video, stacked=True), Pane("Map", self.overviews.pca)]
+
+    @property
+    def overviews(self) -> Overviews:
+        return self._linked[0]
+
+    @property
+    def link(self) -> Link:
+        return self._linked[1]
+
+    def describe(self) -> str:
+        data, columns = self._table.data, self._table.columns
+        if self._overviews is None:
+            return columns.describe(max(map(len, data.tracks), default=0), 1)
+        return columns.describe(self._overviews.sample.rows_of(data), self._overviews.sample.stride)
+
+    def catch_up(self, new_series: list[str]) -> None:
+        """The chart and the video follow the source's rows by themselves, but not its new series."""
+        self.include(new_series)
+        if self._overviews:
+            self._overviews.sample.catch_up(self._table.data, self._overviews.pca)
+
+    def start_again(self) -> None:
+        """The source's values have changed, and with them perhaps the order and the scales."""
+        if self._overviews:
+            self._overviews.start_again(self._table)
+        order = self._lane_order()
+        self.chart.set_data(self._table.source, y=order)
+        self.chart.lanes = first_lanes(self._table, order)
+        if self.chart.selection is not None:
+            self._leader.announce(SELECTION)  # the map's records are new
+
+    def include(self, labels: list[str]) -> None:
+        """Add to the chart those of these series that it lacks."""
+        charted = set(map(str, self.chart.series))
+        if absent := [label for label in labels if label not in charted]:
+            self.chart.add_series(self._table.source, y=absent)
+
+    def keep_in_sight(self, labels: tuple[str, ...]) -> None:
+        self._leader.receive(KEPT_SERIES, labels)
+
+    def close(self) -> None:
+        self.chart.close()
+        if self._overviews:
+            self._overviews.video.close()
+            self._overviews.pca.close()
+
+    @cached_property
+    def _linked(self) -> tuple[Overviews, Link]:
+        self._overviews = overviews = self._overviews or Overviews(self._table)
+        joined = link(self.chart, overviews.video, overviews.pca, times=overviews.sample.times)
+        self._leader.announce(SELECTION)  # it may have had one before the map was made
+        return overviews, joined
+
+    def _lane_order(self) -> list[str]:
+        if self._overviews and self._table.columns.is_wide:
+            return lane_order(self._table, self._overviews.video.tree.ranked())
+        return lane_order(self._table, [])

@@ -1,26 +1,97 @@
-"""The Explorer's public members."""
+"""`explore`, and the widget that it returns. js/explorer/ is the other half."""
 
-from typing import TYPE_CHECKING
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import pandas as pd
+import traitlets
 
 from ...chart import TimeSeriesChart
-from ...data.aliases import By, Data, Rate, Start, X
-from ...extras import require
+from ...data.aliases import By, Data, Names, Range, Rate, Start, X
+from ...data.checks import one_spelling
+from ...data.notes import gathered
 from ...intake import IntakeOptions
+from ...monitor import Monitor
 from ...pca import StreamingPCA
 from ...series import watcher
 from ...series.shared import append_to
 from ...video import PixelVideo
-from ...wire import CanvasWidget
+from ...wire import Checked, CompositeWidget, answers, weakly
+from ...wire.changes import ignore
+from ...wire.serial import SerialQueue
 from ..links import Link
-from .protocol import ExplorerProtocol
+from .missing import Missing
+from .monitoring import Monitoring
+from .remarks import Remark, list_remarks, suspected_codes, with_code
+from .table import ExploredTable
+from .views import LinkedViews
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+PATIENCE = 5.0
+"""The most seconds to wait for another thread to show the new rows."""
+MAX_REMARKS = 50
+HEIGHT = 900
+HEIGHT_OF_ONE_VIEW = 520
 
 
-class Explorer(ExplorerProtocol):
+def explore(
+    data: Data,
+    x: X = None,
+    y: Names = None,
+    *,
+    columns: Names = None,
+    by: By = None,
+    rate: Rate = None,
+    start: Start = None,
+    missing: Missing = None,
+    normal: Range | None = None,
+    monitor: Monitor | None = None,
+    title: str = "",
+    height: int = HEIGHT,
+) -> Explorer:
+    """Show a frame, a file or a store in three linked views: lanes, a video and a map.
+
+    One or two measurements give just the lanes. The parameters from `missing` on are traits of the result.
+
+    Parameters
+    ----------
+    data, x, y, columns, by, rate, start
+        As for `TimeSeriesChart`.
+    missing : number, list of numbers or dict, optional
+        Values that stand for a missing one, such as -999. A dict gives them for each column.
+    normal : (start, end), optional
+        A stretch of normal running. A `Monitor` is fitted to it, and scores every row.
+    monitor : Monitor, optional
+        A monitor that is fitted already.
+    title : str
+        Shown above the views.
+    height : int
+        The height of the whole instrument in CSS pixels.
+
+    Returns
+    -------
+    Explorer
+        A widget, whose `chart`, `video` and `pca` are the three views.
+
+    Examples
+    --------
+    >>> view = tv.explore(tv.datasets.body_suit(600, 12))
+    >>> view.chart.x_range = ("2s", "10s")
+    >>> view.video.x_range == view.chart.x_range
+    True
+    """
+    if normal is not None and monitor is not None:
+        raise TypeError("normal fits a monitor of its own. Pass either that, or monitor.")
+    options = IntakeOptions(x, one_spelling(y=y, columns=columns), by, rate, start, states=True)
+    return Explorer(
+        data, options, missing=missing, normal=normal, monitor=monitor, title=title, height=height
+    )
+
+
+class Explorer(CompositeWidget):
     """What `explore` returns: three views of one table, which share one copy of the data.
 
     Its traits are `missing`, `normal`, `monitor`, `title` and `height`, as `explore` describes them.
@@ -32,6 +103,29 @@ class Explorer(ExplorerProtocol):
     >>> len(view.monitor.features)
     12
     """
+
+    _bundle = "explorer"
+
+    missing = Checked(None, "Values that stand for a missing one.")
+    normal = Checked(None, "The (start, end) of normal running, to which `monitor` is fitted.")
+    monitor = Checked(None, "The Monitor that scores every row, or None.")
+
+    def __init__(self, data: Data, options: IntakeOptions, **traits: Any) -> None:
+        self._data_in_python = repr(os.fspath(data)) if isinstance(data, str | os.PathLike) else "data"
+        self._follower = watcher.Follower(weakly(self._catch_up), self._changes.show_error)
+        self._jobs = SerialQueue(reentrant=False)
+        """The views are changed by these, and not under our lock, since they have observers of their own."""
+        self._monitoring: Monitoring | None = None
+        self._proposed: Monitoring | None = None
+        """That of the last value of `normal` or `monitor`, which was checked by making it."""
+        with gathered() as notes:
+            self._table = ExploredTable(data, options, traits["missing"], notes)
+            self._views = LinkedViews(self._table)
+        if len(self._views.panes) == 1 and traits["height"] == HEIGHT:
+            traits["height"] = HEIGHT_OF_ONE_VIEW
+        self._summary = self._summarise()
+        super().__init__(self._views.panes, **{k: v for k, v in traits.items() if v is not None})
+        self._follower.follow([self._table.source])
 
     @property
     def chart(self) -> TimeSeriesChart:
@@ -52,7 +146,7 @@ class Explorer(ExplorerProtocol):
         --------
         >>> tv.explore(tv.datasets.body_suit(600, 12)).video.colormap = "diverging"
         """
-        return self._views.wide.video
+        return self._views.overviews.video
 
     @property
     def pca(self) -> StreamingPCA:
@@ -63,7 +157,7 @@ class Explorer(ExplorerProtocol):
         >>> len(tv.explore(tv.datasets.body_suit(600, 12)).pca.positions)
         600
         """
-        return self._views.wide.pca
+        return self._views.overviews.pca
 
     @property
     def link(self) -> Link:
@@ -76,17 +170,6 @@ class Explorer(ExplorerProtocol):
         return self._views.link
 
     @property
-    def children(self) -> tuple[CanvasWidget, ...]:
-        """The views that are shown.
-
-        Examples
-        --------
-        >>> len(tv.explore(tv.datasets.body_suit(600, 12)).children)
-        3
-        """
-        return tuple(self._parts.values())
-
-    @property
     def note(self) -> str:
         """What the views show, which columns come last, and what the reader guessed or doubted.
 
@@ -96,7 +179,7 @@ class Explorer(ExplorerProtocol):
         "3 rows of 2 channels. These come last: 'RECORD' (counters)."
         """
         self._catch_up()
-        return "\n".join([self._views.describe(), *dict.fromkeys(note.text for note in self._all_notes)])
+        return "\n".join([self._views.describe(), *(remark.with_remedy() for remark in self._remarks())])
 
     @property
     def alarms(self) -> pd.DataFrame | None:
@@ -109,7 +192,7 @@ class Explorer(ExplorerProtocol):
         ['start', 'end', 'peak', 'features']
         """
         self._catch_up()
-        return watch.alarms if (watch := self._watch) else None
+        return monitoring.alarms if (monitoring := self._monitoring) else None
 
     def append(
         self, data: Data, x: X = None, *, by: By = None, rate: Rate = None, start: Start = None
@@ -129,27 +212,141 @@ class Explorer(ExplorerProtocol):
         >>> len(view.pca.positions)
         600
         """
-        append_to(self._source, data, IntakeOptions(x, by=by, rate=rate, start=start))
-        watcher.announce(self._source)
+        append_to(self._table.source, data, IntakeOptions(x, by=by, rate=rate, start=start))
+        watcher.announce(self._table.source)
 
-    def snapshot(self, size: tuple[float, float] = (11, 7)) -> "Figure":
-        """Draw the views as they stand, in one matplotlib figure. It needs the "snapshot" extra.
+    def close(self) -> None:
+        self._follower.follow(())
+        self._views.close()
+        super().close()
 
-        Parameters
-        ----------
-        size : (width, height)
-            In inches.
+    @traitlets.validate("missing")
+    def _check_missing(self, proposal: Any) -> Any:
+        self._table.check_missing(proposal.value)
+        return proposal.value
 
-        Returns
-        -------
-        matplotlib.figure.Figure
-            It holds the views as pictures. For lines that scale, take each view's own snapshot.
+    @traitlets.validate("normal")
+    def _check_normal(self, proposal: Any) -> Any:
+        if proposal.value is None:
+            return None
+        data = self._table.data
+        start, end = map(data.axis.value, data.axis.parse_span("normal", proposal.value, data.extent))
+        self._proposed = Monitoring.fitted(self._table, (start, end))
+        return start, end
 
-        Examples
-        --------
-        >>> tv.explore(tv.datasets.body_suit(600, 12)).snapshot().savefig("suit.png")
-        """
-        require("matplotlib", "snapshot")
-        from .figure import draw_figure
+    @traitlets.validate("monitor")
+    def _check_monitor(self, proposal: Any) -> Any:
+        monitor = proposal.value
+        if not isinstance(monitor, Monitor | None):
+            raise TypeError(f"monitor takes a Monitor or None, not a {type(monitor).__name__}.")
+        if monitor is not (self._proposed and self._proposed.monitor):
+            self._proposed = None if monitor is None else Monitoring(self._table, monitor)
+        return monitor
 
-        return draw_figure(self._views, self.title, size)
+    def _on_trait(self, name: str) -> None:
+        super()._on_trait(name)
+        proposed = self._proposed
+        if name == "missing":
+            job = self._start_again if self._table.treat(self.missing) else ignore
+            self._changes.afterwards(partial(self._do, job))
+        elif name == "normal" and (self.normal or (proposed and proposed.normal)):
+            self.monitor = proposed.monitor if self.normal and proposed else None
+        elif name == "monitor":
+            if not (proposed and proposed.normal):
+                self.normal = None
+            self._changes.afterwards(partial(self._do, partial(self._show_monitoring, proposed)))
+
+    @answers("treat", once=True)
+    def _treat(self, code: float, treated: bool) -> None:
+        data = self._table.data
+        labels = suspected_codes(self._table.notes, data)[code]
+        self.missing = with_code(self._table.codes, float(code), labels, data, treated=treated)
+
+    @answers("normal", once=True)
+    def _use_as_normal(self, span: dict[str, Any] | None) -> None:
+        if span is None:
+            self.monitor = None
+            return
+        axis = self._table.data.axis
+        self.normal = tuple(map(axis.value, axis.decode(span)))
+        self.chart.clear_selection()
+
+    @answers("alarm", once=True)
+    def _go_to_alarm(self, step: int = 0, near: dict[str, Any] | None = None) -> bool:
+        """To the alarm so many steps on, or to the highest that touches a span. False if there is none."""
+        if (monitoring := self._monitoring) is None:
+            return False
+        axis = self._table.data.axis
+        number = monitoring.number_near(axis.decode(near)) if near else monitoring.number_after(step)
+        if number is not None:
+            self._do(lambda: self._views.include(monitoring.go_to(number)))
+        return number is not None
+
+    def _draw_scene(self) -> dict[str, Any]:
+        return self._summary
+
+    def _saved_detail(self, budget: int) -> dict[str, Any]:
+        if monitoring := self._monitoring:
+            return {"alarms": monitoring.saved(budget), "keptSeries": [monitoring.label]}
+        return {}
+
+    def _remarks(self) -> list[Remark]:
+        warnings = self._monitoring.notes if self._monitoring else []
+        return list_remarks(warnings, self._table.notes, self._table.data, self._table.codes)
+
+    def _summarise(self) -> dict[str, Any]:
+        """The `Scene` of js/explorer/types.js."""
+        return {
+            "caption": self._views.describe(),
+            "axis": self._table.data.axis.describe(),
+            "remarks": [vars(remark) for remark in self._remarks()[:MAX_REMARKS]],
+            "python": f"tv.explore({self._data_in_python}, missing={self.missing!r})",
+            "monitoring": self._monitoring and self._monitoring.describe(),
+        }
+
+    def _do(self, job: Callable[[], None]) -> None:
+        def job_and_scene() -> None:
+            job()
+            self._summary = self._summarise()
+            self._changes.redraw()
+
+        self._jobs.put(job_and_scene)
+        self._jobs.run()
+        self._jobs.settle(PATIENCE)  # the polling thread may have taken the job
+
+    def _catch_up(self) -> None:
+        """Take in the source's new rows, or wait for the thread that saw them first."""
+        if self._table.data.is_stale:
+            self._do(self._take_new_rows)
+        else:
+            self._jobs.settle(PATIENCE)
+
+    def _take_new_rows(self) -> None:
+        data = self._table.data.refreshed()
+        if data.identities != self._table.data.identities:
+            self._start_again()
+            data = self._table.data
+        self._views.catch_up(self._table.catch_up(data))
+        if self._monitoring:
+            self._monitoring.catch_up()
+
+    def _start_again(self) -> None:
+        """The values have changed, so the monitor starts again too."""
+        earlier = self._monitoring
+        self._show_monitoring(None)
+        self._table.start_again()
+        self._views.start_again()
+        if earlier and earlier.normal:
+            self._proposed = Monitoring.fitted(self._table, earlier.normal)
+            self.monitor = self._proposed.monitor
+        elif earlier:
+            self._show_monitoring(Monitoring(self._table, earlier.monitor))
+
+    def _show_monitoring(self, monitoring: Monitoring | None) -> None:
+        if self._monitoring:
+            self._monitoring.hide(self.chart)
+        self._monitoring = monitoring
+        if monitoring:
+            monitoring.catch_up()
+            monitoring.show(self.chart)
+        self._views.keep_in_sight((monitoring.label,) if monitoring else ())

@@ -1,15 +1,12 @@
-"""Which series play which part in the three views, and the sentences that say so."""
+"""Which series are measurements, which go into each view, and the sentences that say so."""
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ...data.notes import listed
 from ...series.dataset import Dataset
-from ...series.roles import ROLES, Role, find_roles, probe_values
+from ...series.roles import ROLES, Role, find_roles
 
 MAP_FEATURES = 120
-LIVELY_LEVELS = 40
 LEAST_FOR_THREE_VIEWS = 3
 
 _PLURALS: dict[Role, str] = {
@@ -24,27 +21,26 @@ _PLURALS: dict[Role, str] = {
 
 
 @dataclass(frozen=True)
-class Cast:
+class ColumnRoles:
     roles: dict[str, Role]
     """By label, the most interesting first."""
     numeric: list[str]
     """The labels of all but the series of text, in that order."""
 
     @classmethod
-    def of(cls, data: Dataset) -> "Cast":
+    def of(cls, data: Dataset) -> "ColumnRoles":
         found = find_roles(data)
         ranked = sorted(found, key=lambda series: ROLES.index(found[series]))
-        return cls(
-            {own.label: found[own] for own in ranked}, [own.label for own in ranked if not own.is_text]
-        )
+        roles = {series.label: found[series] for series in ranked}
+        return cls(roles, [series.label for series in ranked if not series.is_text])
 
-    def playing(self, *roles: Role) -> list[str]:
+    def with_role(self, *roles: Role) -> list[str]:
         return [label for label, role in self.roles.items() if role in roles]
 
     @property
     def measurements(self) -> list[str]:
         """If all the numbers look like bookkeeping, they are still what the user came to see."""
-        return self.playing("measurement") or self.numeric
+        return self.with_role("measurement") or self.numeric
 
     @property
     def is_wide(self) -> bool:
@@ -62,13 +58,10 @@ class Cast:
         return self.numeric if len(self.numeric) <= 2 * len(self.measurements) else self.measurements
 
     @property
-    def watched(self) -> list[str]:
+    def monitored(self) -> list[str]:
         """What a monitor goes by. A constant that starts to move is an alarm too."""
-        return list(
-            dict.fromkeys(
-                [*self.measurements, *(own for own in self.numeric if self.roles[own] == "constant")]
-            )
-        )
+        constants = [label for label in self.numeric if self.roles[label] == "constant"]
+        return list(dict.fromkeys([*self.measurements, *constants]))
 
     def describe(self, rows: int, stride: int) -> str:
         channels = len(self.roles)
@@ -83,7 +76,7 @@ class Cast:
             )
         measurements = set(self.measurements)
         groups = {
-            plural: [label for label in self.playing(role) if label not in measurements]
+            plural: [label for label in self.with_role(role) if label not in measurements]
             for role, plural in _PLURALS.items()
         }
         if named := [f"{listed(labels)} ({plural})" for plural, labels in groups.items() if labels]:
@@ -91,10 +84,3 @@ class Cast:
             where = f"These come last, and stay out of {views}" if self.is_wide else "These come last"
             sentences.append(f"{where}: {'; '.join(named)}.")
         return " ".join(sentences)
-
-
-def is_lively(data: Dataset, label: str) -> bool:
-    """Whether a series keeps moving, unlike a setpoint, a switch or a rain gauge."""
-    series = data.find(label)
-    values = probe_values(data.tracks[series.track], [series])
-    return len(np.unique(values[~np.isnan(values)])) >= min(LIVELY_LEVELS, values.size / 4)

@@ -1,4 +1,4 @@
-"""An explorer's views as one figure. Import this only on use: matplotlib is an extra."""
+"""A composite widget's views as one figure. Import this only on use: matplotlib is an extra."""
 
 from typing import Any
 
@@ -7,27 +7,24 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from ...wire.figure import NotebookFigure, plain
-from .views import Views
+from .figure import NotebookFigure, plain
 
 TITLE_INCHES = 0.35
-MAP_SHARE = 0.32
-"""Of the width."""
-CHART_SHARE = 0.6
-"""Of the height."""
+SIDE_SHARE = 0.32
+"""Of the width, for the views that lie beside the stacked ones."""
+TALLEST = 1.5
+"""The height of such a view over its width."""
 
 
-def draw_figure(views: Views, title: str, size: tuple[float, float]) -> Figure:
+def draw_figure(stacked: list[Any], beside: list[Any], title: str, size: tuple[float, float]) -> Figure:
     """Each view draws a figure of its own, which becomes a picture in this one."""
     width, height = size[0], size[1] - TITLE_INCHES * bool(title)
-    if "video" not in views.shown:
-        parts = [(views.chart.snapshot((width, height)), 0.0, 0.0)]
-    else:
-        left, lower = (1 - MAP_SHARE) * width, (1 - CHART_SHARE) * height
-        chart, video = views.chart.snapshot((left, height - lower)), views.wide.video.snapshot((left, lower))
-        _line_up([chart, video])
-        pca = views.wide.pca.snapshot((width - left, min(height, 1.5 * (width - left))))
-        parts = [(chart, 0, lower), (video, 0, 0), (pca, left, (height - pca.get_figheight()) / 2)]
+    left = (1 - SIDE_SHARE) * width if beside else width
+    side_height = min(height, TALLEST * (width - left) * len(beside))
+    parts = _column(stacked, 0, height, (left, height))
+    if len(parts) > 1:
+        _line_up([part for part, _, _ in parts])
+    parts += _column(beside, left, (height + side_height) / 2, (width - left, side_height))
 
     figure = NotebookFigure(size)
     figure.set_layout_engine("none")
@@ -40,6 +37,18 @@ def draw_figure(views: Views, title: str, size: tuple[float, float]) -> Figure:
         axes.set_axis_off()
     figure.text(0.01, 1 - 0.1 / size[1], plain(title), va="top", fontsize=11)
     return figure
+
+
+def _column(
+    views: list[Any], x: float, y: float, size: tuple[float, float]
+) -> list[tuple[Figure, float, float]]:
+    """The views' figures and their lower left corners, from (x, y) downwards."""
+    parts = []
+    for view in views:
+        height = size[1] * view.height / sum(other.height for other in views)
+        y -= height
+        parts.append((view.snapshot((size[0], height)), x, y))
+    return parts
 
 
 def _line_up(figures: list[Figure]) -> None:

@@ -1,0 +1,155 @@
+// A widget that shows others under one toolbar. wire/composite.py is the other half.
+import { Connection } from "../connection.js";
+import { spacer } from "../controls.js";
+import { element } from "../dom.js";
+import { defineWidget, Shell } from "../shell.js";
+import { Stack } from "../stack.js";
+import { PartModel } from "./part-model.js";
+
+/**
+ * @typedef {Parameters<typeof defineWidget<any>>[0]} Definition
+ * @typedef {{name: string, kind: string, stacked: boolean}} Pane
+ * @typedef {Pane & {widget: Definition, connection: Connection, state: unknown}} Part
+ */
+
+/** A panel has a row for each lane in sight. If lanes took back the room of one row, the two would flicker. */
+const PANEL_SLACK = 24;
+
+/**
+ * Makes a bundle's default export. `kinds` are the widgets that it can show.
+ * @param {{name: string, label: string, kinds: Definition[], addControls?: (view: CompositeView) => void}} composite
+ */
+export function defineComposite({ name, label, kinds, addControls }) {
+  return defineWidget({
+    name,
+    label,
+    createState(connection, signal) {
+      const whole = /** @type {any} */ (connection.model);
+      const parts = whole.get("_arrangement").map((/** @type {Pane} */ pane, /** @type {number} */ i) => {
+        const widget = kinds.find((kind) => kind.name === pane.kind);
+        // A saved page has a model for each part.
+        const part = new Connection(whole.parts?.[i] ?? new PartModel(whole, pane.name), signal);
+        return { ...pane, widget, connection: part, state: widget?.createState(part, signal) };
+      });
+      return { connection, parts };
+    },
+    createView({ connection, parts }, shell) {
+      const view = new CompositeView(connection, parts, shell);
+      addControls?.(view);
+      shell.toolbar.update();
+    },
+  });
+}
+
+/**
+ * One place where a composite widget is displayed.
+ * @template [Scene=any]
+ */
+export class CompositeView {
+  /** The composite's controls in the toolbar, after those of the stacked views. */
+  controls = element("span", { style: "display: contents" });
+  /** Requests that Python is working on. */
+  #asking = 0;
+  #column = element("div", { class: "tsvis-stack" });
+  #stack = new Stack();
+
+  /**
+   * @param {Connection<Scene>} connection
+   * @param {Part[]} parts
+   * @param {Shell} shell
+   */
+  constructor(connection, parts, shell) {
+    this.connection = connection;
+    this.shell = shell;
+    shell.root.classList.add("tsvis-composite");
+    shell.body.append(this.#column);
+    this.shells = parts.map((part) => this.#makeShell(part));
+    /** @type {any[]} What each part's `createView` made. */
+    this.views = parts.map(({ widget, state }, i) => widget.createView(state, this.shells[i]));
+    this.#makeRoomForPanels(this.shells[0].footer);
+    this.#fillToolbar(parts);
+    this.#watchBusy();
+  }
+
+  /**
+   * Has Python do something that changes the views, which are busy until it is done.
+   * @type {(name: string, args: object) => Promise<unknown>}
+   */
+  async ask(name, args) {
+    this.#asking++;
+    this.#showBusy();
+    const request = this.connection.request(name, args, { flush: true });
+    const answer = await request.catch((error) => this.shell.showError(error));
+    this.#asking--;
+    this.#showBusy();
+    return answer;
+  }
+
+  /** @param {Part} part */
+  #makeShell({ widget, connection, stacked }) {
+    const { body, signal } = this.shell;
+    const shell = new Shell(stacked ? this.#column : body, connection, widget, signal);
+    shell.stack = this.#stack;
+    shell.on("theme", () => this.shell.refreshTheme(), signal); // its canvases notice when it is attached
+    const shareHeight = () => shell.root.style.setProperty("--tsvis-share", connection.model.get("height"));
+    connection.watch("height", shareHeight, signal);
+    shareHeight();
+    return shell;
+  }
+
+  /**
+   * The first view's panels lie below the whole stack, but stay in its element, which hears their keys.
+   * @param {HTMLElement} footer
+   */
+  #makeRoomForPanels(footer) {
+    let [frame, room] = [0, 0];
+    const apply = () => {
+      const needed = footer.offsetHeight;
+      if (needed > room || needed < room - PANEL_SLACK || !needed) room = needed;
+      this.#column.style.setProperty("--tsvis-panels", `${room}px`);
+    };
+    // In the next frame, since it resizes the canvases, which have observers of their own.
+    const observer = new ResizeObserver(() => {
+      cancelAnimationFrame(frame);
+      frame = requestAnimationFrame(apply);
+    });
+    observer.observe(footer);
+    this.shell.signal.addEventListener("abort", () => observer.disconnect());
+  }
+
+  /** @param {Part[]} parts */
+  #fillToolbar(parts) {
+    const { toolbar, root, signal } = this.shell;
+    const bars = this.shells.map((shell) => shell.toolbar.node);
+    const stackedBars = bars.filter((_, i) => parts[i].stacked).reverse();
+    const essentials = stackedBars.flatMap((bar) => [...bar.querySelectorAll("[data-essential]")]);
+    const menus = bars.map((bar, i) => {
+      bar.setAttribute("role", "group");
+      bar.lastElementChild?.remove(); // the composite's PNG button has all the views
+      return toolbar.menu(parts[i].name, [bar]);
+    });
+    const fullScreen = toolbar.toggle(
+      "Full screen",
+      {
+        get: () => root.matches(":fullscreen"),
+        set: (on) =>
+          (on ? root.requestFullscreen() : document.exitFullscreen()).catch((error) =>
+            this.shell.showError(error),
+          ),
+      },
+      { hint: "Fill the screen (Escape leaves)", shown: () => document.fullscreenEnabled },
+    );
+    root.addEventListener("fullscreenchange", () => toolbar.update(), { signal });
+    toolbar.fill(...essentials, this.controls, spacer(), ...menus, fullScreen);
+  }
+
+  #watchBusy() {
+    const observer = new MutationObserver(() => this.#showBusy());
+    for (const { root } of this.shells) observer.observe(root, { attributeFilter: ["aria-busy"] });
+    this.shell.signal.addEventListener("abort", () => observer.disconnect());
+  }
+
+  #showBusy() {
+    this.shell.setBusy(this.#asking > 0 || this.shells.some(({ root }) => root.ariaBusy === "true"));
+  }
+}
