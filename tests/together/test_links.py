@@ -2,6 +2,7 @@
 
 import gc
 import weakref
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -204,3 +205,20 @@ def test_a_picked_channel_shares_its_source_and_follows_it(in_store, tmp_path):
         data.tracks[data.find("e").track].runs[0] for data in (chart._dataset.data, video._dataset.data)
     )
     assert any(own.trees[-1].values is tree.values for tree in theirs.trees)
+
+
+@pytest.mark.parametrize("module", ["tsvis_widgets.ports", "tsvis_widgets.wire.port"])
+def test_an_object_that_offers_nothing_stays_linked(module):
+    ports, heard = import_module(module), []
+
+    class Readout(traitlets.HasTraits):
+        def link_port(self):
+            return ports.Port(
+                takes=[ports.Take(ports.RANGE, lambda shown: heard.append(shown and shown.values))]
+            )
+
+    chart, readout = tv.TimeSeriesChart([1.0, 3.0, 2.0]), Readout()
+    tv.link(chart, readout)
+    gc.collect()
+    chart.x_range = (0, 1)
+    assert heard == [None, (0, 1)]

@@ -8,6 +8,7 @@ from weakref import WeakValueDictionary
 from ..data import Axis
 from ..data.conversion import common_axis
 from ..ports import Linkable, Offer, Topic
+from ..wire.changes import ignore
 from ..wire.serial import SerialQueue
 
 _relays = SerialQueue(reentrant=False)
@@ -39,6 +40,7 @@ class Member:
     def enter(self, group: Group) -> None:
         if not self.groups:
             self._observers = [(partial(self._on_trait, offer), offer.traits) for offer in self.port.offers]
+            self._observers.append((partial(ignore, self), ("comm",)))  # so one with no offers holds it too
             for observer, traits in self._observers:
                 self.widget.observe(observer, list(traits))
         self.groups = [*self.groups, group]
