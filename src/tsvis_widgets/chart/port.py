@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..data import Axis, Timeline, written_out
+from ..ports import Channels, Offer, Stretch, Take, TimedRecords
 from ..series.coordinates import take
-from ..wire import CanvasWidget, port
-from ..wire.port import Channels, Offer, Stretch, Take, TimedRecords
+from ..wire import CanvasWidget
 from ..wire.widget_port import WidgetPort
 from .model import ChartModel
 from .tools import Toolbox
@@ -26,16 +26,18 @@ class ChartPort(WidgetPort):
         super().__init__(
             chart,
             offers=[
-                Offer(port.RANGE, lambda: self._stretch("x_range"), ("x_range",)),
-                Offer(port.SELECTION, lambda: self._stretch("selection"), ("selection",)),
+                Offer(ports.RANGE, lambda: self._stretch("x_range"), ("x_range",)),
+                Offer(ports.SELECTION, lambda: self._stretch("selection"), ("selection",)),
                 *(offer for tool in tools for offer in tool.offers()),
             ],
             takes=[
-                Take(port.RANGE, self._show_range),
-                Take(port.SELECTION, lambda stretch: setattr(chart, "selection", stretch and stretch.values)),
-                Take(port.INSTANTS, self._highlight),
-                Take(port.CHANNELS, self._show_channels),
-                Take(port.KEPT_SERIES, self._keep),
+                Take(ports.RANGE, self._show_range),
+                Take(
+                    ports.SELECTION, lambda stretch: setattr(chart, "selection", stretch and stretch.values)
+                ),
+                Take(ports.INSTANTS, self._highlight),
+                Take(ports.CHANNELS, self._show_channels),
+                Take(ports.KEPT_SERIES, self._keep),
             ],
         )
 

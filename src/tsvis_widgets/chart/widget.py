@@ -18,11 +18,11 @@ from ..data.checks import one_spelling
 from ..data.notes import gathered
 from ..extras import require
 from ..intake import IntakeOptions
+from ..ports import Port
 from ..progress import progress
 from ..series.dataset import Dataset
 from ..wire import CanvasWidget, Checked, given_traits, weakly
 from ..wire.live_dataset import LiveDataset
-from ..wire.port import Port
 from .annotations import Annotations
 from .checks import CHECKED, OptionChecks, as_names
 from .drawing import ChartDrawing

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from .. import ports
+from ..ports import AskedRecords, Intervals, Membership, Offer, Stretch, Take, TimedRecords
 from ..series.coordinates import thresholds
-from ..wire import port
 from ..wire.changes import Changes
-from ..wire.port import AskedRecords, Intervals, Membership, Offer, Stretch, Take, TimedRecords
 from ..wire.widget_port import WidgetPort
 from .results.frames import stored_index
 from .scene.sender import RecordSender
@@ -24,14 +24,14 @@ class MapPort(WidgetPort):
         super().__init__(
             pca,
             offers=[
-                Offer(port.RECORDS, lambda: pca.selection, ("selection",)),
-                Offer(port.INSTANTS, self._selected_instants, ("selection",)),
+                Offer(ports.RECORDS, lambda: pca.selection, ("selection",)),
+                Offer(ports.INSTANTS, self._selected_instants, ("selection",)),
             ],
             takes=[
-                Take(port.RECORDS, self._select_ids),
-                Take(port.SELECTION, self._select_stretch),
-                Take(port.RANGE, self._dim_outside),
-                Take(port.LABELS, self._color_by_label),
+                Take(ports.RECORDS, self._select_ids),
+                Take(ports.SELECTION, self._select_stretch),
+                Take(ports.RANGE, self._dim_outside),
+                Take(ports.LABELS, self._color_by_label),
             ],
         )
 

@@ -19,10 +19,10 @@ from ..data.notes import announce
 from ..extras import require
 from ..monitor import Monitor
 from ..monitor.checks import check_confidence
+from ..ports import Port
 from ..wire import CanvasWidget, answers
 from ..wire.changes import weakly
 from ..wire.codec import pack
-from ..wire.port import Port
 from ..wire.traits import Checked, given_traits
 from .editor import Editor
 from .first_records import Roles, open_state

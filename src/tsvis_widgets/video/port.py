@@ -3,10 +3,10 @@
 from collections.abc import Hashable
 from typing import Any
 
+from .. import ports
 from ..data import Axis
-from ..wire import port
+from ..ports import Channels, Offer, Stretch, Take
 from ..wire.live_dataset import LiveDataset
-from ..wire.port import Channels, Offer, Stretch, Take
 from ..wire.widget_port import WidgetPort
 from .picture.live import LivePicture
 from .scene.hits import HitMarks
@@ -23,13 +23,13 @@ class VideoPort(WidgetPort):
         super().__init__(
             video,
             offers=[
-                Offer(port.RANGE, self._range, ("x_range", "_view")),
-                Offer(port.CHANNELS, self._channels, ("selection",)),
+                Offer(ports.RANGE, self._range, ("x_range", "_view")),
+                Offer(ports.CHANNELS, self._channels, ("selection",)),
             ],
             takes=[
-                Take(port.RANGE, self._show_range),
-                Take(port.CHANNELS, self._pick),
-                Take(port.HITS, hits.show),
+                Take(ports.RANGE, self._show_range),
+                Take(ports.CHANNELS, self._pick),
+                Take(ports.HITS, hits.show),
             ],
         )
 

@@ -20,12 +20,12 @@ from ..data.aliases import By, Data, FilePath, Length, Name, Names, Position, Ra
 from ..data.checks import one_spelling
 from ..extras import require
 from ..intake import IntakeOptions
+from ..ports import Port
 from ..series.dataset import Dataset
 from ..series.ranges import MAX_SIDE
 from ..wire import CanvasWidget, Checked, given_traits, weakly
 from ..wire.codec import pack
 from ..wire.live_dataset import LiveDataset, parse_length
-from ..wire.port import Port
 from .analysis.anomalies import THRESHOLD, Predictor
 from .analysis.periods import group_periods
 from .ordering.methods import Method

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from ...data import Span, Timeline
 from ...series.analysis.intervals import Intervals
 from ...series.coordinates import thresholds
-from ...wire import port
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

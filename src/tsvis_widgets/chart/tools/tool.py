@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from ...data import Axis, Span
+from ...ports import Offer
 from ...series.analysis.signal import Signal
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
-from ...wire.port import Offer
 from ..model import ChartModel
 from ..scene.settings import Settings
 from ..view import ChartView

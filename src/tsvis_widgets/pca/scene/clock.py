@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...data.arrays import Integers, Mask, Reals
-from ...wire.port import AskedRecords, Intervals, Membership, Stretch, TimedRecords
+from ...ports import AskedRecords, Intervals, Membership, Stretch, TimedRecords
 from ..records.scale import Scale
 from ..results.frames import stored_index
 from ..state import MapState

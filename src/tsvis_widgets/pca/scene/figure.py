@@ -14,9 +14,9 @@ from matplotlib.colors import ListedColormap, Normalize, to_rgba_array
 from matplotlib.lines import Line2D
 
 from ...data.arrays import Integers, Reals
+from ...ports import Stretch
 from ...wire.colors import MISSING, MUTED, PALETTE
 from ...wire.figure import NotebookFigure, plain, quiet
-from ...wire.port import Stretch
 from ..placement.limits import t2_limit
 from ..results.contrast import shown_mask
 from ..results.oddness import score_stored

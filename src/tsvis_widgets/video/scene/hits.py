@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...data import whole_number
+from ...ports import Intervals
 from ...wire import answers
-from ...wire.port import Intervals
 from ..ordering.centring import Vector
 from ..picture.live import LivePicture
 
