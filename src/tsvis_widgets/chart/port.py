@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .. import ports
 from ..data import Axis, Timeline, written_out
 from ..ports import Channels, Offer, Stretch, Take, TimedRecords
 from ..series.coordinates import take

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ... import ports
 from ...data import Span, Timeline
 from ...series.analysis.intervals import Intervals
 from ...series.coordinates import thresholds
@@ -57,13 +58,13 @@ class Listing:
         columns = min(SAVED_COLUMNS, max(budget // 16, 1000))
         return {**self.describe(rows), "bands": None if is_whole else bands(self.intervals, extent, columns)}
 
-    def offered(self, classes: Sequence[str] = ()) -> port.Intervals | None:
+    def offered(self, classes: Sequence[str] = ()) -> ports.Intervals | None:
         """As a link takes them, in the order of their starts."""
         intervals = self.intervals
         order = slice(None) if intervals.ascending else intervals.by_start
         starts, ends = (Timeline(intervals.axis, x[order]) for x in (intervals.starts, intervals.ends))
         names = None if self.names is None else [self.names[row] for row in intervals.by_start]
-        return port.Intervals(starts, ends, names, classes) if len(intervals) else None
+        return ports.Intervals(starts, ends, names, classes) if len(intervals) else None
 
     def _rows(self, start: int, stop: int) -> NDArray[np.int64]:
         return (
