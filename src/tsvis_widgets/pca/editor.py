@@ -37,15 +37,11 @@ class Editor:
         with self.changes.atomic():
             before = self.state.subsets
             yield self.state
-            if (after := self.state.subsets) is not before:
-                for name, old in before.items():
-                    if len(after[name].keys) < len(old.keys):
-                        self._on_records_lost(name, old, after[name])
-            self.changes.redraw()
+            self._end_change(before)
 
     def push(self, rows: Data, finished: bool = False, color: ArrayLike | None = None) -> None:
-        with self.editing() as state:
-            long_tables = state.long_tables
+        with self.changes.atomic():  # `editing` would add a twentieth to a small push
+            before, long_tables = self.state.subsets, self.state.long_tables
             if long_tables is not None:
                 (rows, long_tables), finished = long_tables.widen(rows), True
             state, batch = self._read(rows)
@@ -56,6 +52,7 @@ class Editor:
             state.push(batch, finished=finished)
             state.long_tables = long_tables
             self._adopt(state)
+            self._end_change(before)
 
     def push_events(self, events: Data, feature: Hashable, value: Hashable) -> None:
         with self.editing() as state:
@@ -92,6 +89,13 @@ class Editor:
                 state.use_options(keep=value)
             else:
                 state.disable(value)
+
+    def _end_change(self, before: dict[str, Subset]) -> None:
+        if (after := self.state.subsets) is not before:
+            for name, old in before.items():
+                if len(after[name].keys) < len(old.keys):
+                    self._on_records_lost(name, old, after[name])
+        self.changes.redraw()
 
     def _read(self, rows: Data) -> tuple[MapState, Batch]:
         """The rows, checked, and the state for them: a new one, if they are the first to show features."""

@@ -58,17 +58,22 @@ class Learner:
     def activate(self, active: Mask) -> None:
         self.active, self.required, self._plane = active, int(active.sum()), None
 
-    def learn(self, rows: Integers, stepwise: Integers, estimator: str) -> None:
-        """Take in finished records, as one batch. The `stepwise` ones had estimates to judge."""
+    def learn(self, rows: Integers, estimator: str) -> None:
+        """Take in finished records, as one batch. Those that came in steps had estimates to judge."""
         staged = rows[:0]
-        if self.beta.automatic and len(stepwise):
-            staged = thin(stepwise[self.records.known[stepwise] == self.required], _TUNING_RECORDS)
+        if self.beta.automatic:
+            complete = rows[self.records.known[rows] == self.required]
+            staged = thin(complete[self.records.came_in_steps(complete)], _TUNING_RECORDS)
         before = self._learned_plane() if len(staged) else None
-        self._absorb(rows)
-        self.records.batches[rows] = self.batches
-        self.batches += 1
+        self.learn_complete(rows, self._completed(rows))
         if before is not None:
             self._tune(staged, before, estimator)
+
+    def learn_complete(self, rows: Integers, values: Reals) -> None:
+        self.model.learn(values)
+        self.records.batches[rows] = self.batches
+        self.batches += 1
+        self._plane = None
 
     def correct(self, rows: Integers) -> None:
         """Values have changed. The model cannot take one back, but can start again while nothing is lost."""
@@ -89,7 +94,7 @@ class Learner:
             parts = np.split(rows, starts[-remembered:])
         for part in parts:
             if len(part):
-                self._absorb(part)
+                self.model.learn(self._completed(part))
 
     def catch_up(self) -> None:
         """Apply the corrections that are waiting. It has to happen before any record is dropped."""
@@ -102,29 +107,20 @@ class Learner:
             self._plane = Plane(self.model, self.active)
         return self._plane
 
-    def _absorb(self, rows: Integers) -> None:
-        records = self.records
-        if (
-            len(rows) == len(records)
-            and (records.known == records.features).all()
-            and (np.diff(rows) == 1).all()
-        ):
-            values = records.values  # there is nothing to fill in, so they need no copy
-        elif math.isnan(np.add.reduce(values := records.values.take(rows, axis=0), None)):
-            self._fill(values)
-        self.model.learn(values)
-        self._plane = None
-
-    def _fill(self, values: Reals) -> None:
+    def _completed(self, rows: Integers) -> Reals:
         """Estimate what is missing, or else the gaps would weaken every correlation that they touch."""
-        gaps = np.flatnonzero((np.isnan(values) & self.active).any(axis=1))
+        records = self.records
+        gaps = np.flatnonzero(records.known[rows] < self.required)
         if not len(gaps):
-            return
+            are_all = len(rows) == len(records) and (np.diff(rows) == 1).all()
+            return records.values if are_all else records.values[rows]
+        values = records.values[rows]
         model = deepcopy(self.model)
         model.learn(values)
         plane = Plane(model, self.active)
         filled = plane.mean + regress(plane, values[gaps])[0] * reciprocal(plane.scale)
         values[gaps] = np.where(np.isnan(values[gaps]) & (plane.scale > 0), filled, values[gaps])
+        return values
 
     def _tune(self, rows: Integers, before: Plane, estimator: str) -> None:
         records, after = self.records, self._learned_plane()

@@ -66,7 +66,8 @@ class MapState:
         records, count = self.records, len(batch.values)
         if not count:
             return
-        self._check_room(batch)
+        if (len(records) + count) * max(records.features, 10) > MAX_VALUES:
+            self._check_room(batch)
         coloring, shades = self.coloring.shades_of(batch)
         codes = None if batch.groups is None else self._group_codes(batch.groups)
         rows = self._store(batch)
@@ -78,7 +79,11 @@ class MapState:
         if batch.times is not None and (scale := self.time_scale or Scale.of(batch.times)):
             self.time_scale = scale
             _write_known(records.times, rows, scale.offsets(batch.times))
-        self.finish(rows, complete_only=not finished)
+        self._layout = None
+        if batch.ids is not None or not batch.complete:
+            self.finish(rows, complete_only=not finished)
+        elif self.learning:
+            self.learner.learn_complete(rows, batch.values)
         self.rows_since_anchored += count
         # Unread, the map is still anchored now and then, while most of the records are the same ones.
         if 4 * self.rows_since_anchored >= len(records):
@@ -88,9 +93,9 @@ class MapState:
     def finish(self, rows: Integers, *, complete_only: bool = False) -> None:
         """Expect no more values for these records, and learn those that are new."""
         self._layout = None
-        rows, stepwise = self.records.finish(rows, self.learner.required if complete_only else 0)
+        rows = self.records.finish(rows, self.learner.required if complete_only else 0)
         if self.learning and len(rows):
-            self.learner.learn(rows, stepwise, self.estimator)
+            self.learner.learn(rows, self.estimator)
 
     def remove(self, rows: Integers) -> None:
         self.learner.catch_up()
@@ -177,9 +182,9 @@ class MapState:
 
     def _store(self, batch: Batch) -> Integers:
         records, active = self.records, self.learner.active
-        if batch.ids is None and not records.next_key:
-            return records.begin_with(batch.values, active)
-        rows = records.append(len(batch.values)) if batch.ids is None else records.find_or_append(batch.ids)
+        if batch.ids is None:
+            return records.add(batch.values, active, complete=batch.complete)
+        rows = records.find_or_append(batch.ids)
         if len(corrected := records.write(rows, batch.values, active)):
             records.anchors[corrected] = np.nan
             self.learner.correct(corrected)
@@ -188,7 +193,7 @@ class MapState:
     def _check_room(self, batch: Batch) -> None:
         room = MAX_VALUES // max(self.records.features, 10) - len(self.records)
         new = len(batch.values)
-        if new > room and batch.ids is not None:
+        if batch.ids is not None:
             new = int((self.records.find(list(set(batch.ids))) < 0).sum())
         if new > room:
             raise ValueError(

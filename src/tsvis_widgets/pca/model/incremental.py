@@ -4,19 +4,19 @@ from collections import deque
 
 import numpy as np
 
-from ...compute import kernel, spread, until_compiled
+from ...compute import spread
 from ...data.archive import Contents
 from ...data.arrays import Reals, reciprocal
 from .eigen import decompose, gram_of
-from .moments import centred_columns, update, update_and_centre
+from .moments import centred, update
 
 KEEP_ALL_UP_TO = 64
 """With at most this many features every component is kept, which makes the model exact."""
 DEFAULT_COMPONENTS = 24
 _SLACK = 16
-_NARROW, _BLOCK_ROWS = 1024, 504  # not a power of two, whose columns would collide in the cache
+_NARROW, _BLOCK_ROWS = 1024, 512
 _RECENT_ROWS = 128
-_SMALLEST_DEVIATION = 1e-60
+_SMALLEST_DEVIATION, _LEAST_FREEDOM = 1e-60, 1e-300
 
 
 class Model:
@@ -37,7 +37,8 @@ class Model:
         self.count = 0.0
         """The records learned, less what has been forgotten: Ross's n."""
         # By feature, since a record that was declared finished may lack some.
-        self.counts, self.mean, self.scatter, self._freedom = (np.zeros(features) for _ in range(4))
+        self.moments = np.zeros((4, features))
+        """Rows of counts, means, scatters and degrees of freedom."""
         # Asked for just two components, we drop the others after every batch, as the paper does.
         slack = 0 if components == 2 else _SLACK
         self._rows = np.empty((self.components + slack, features))
@@ -46,18 +47,27 @@ class Model:
         """The last rows learned, which show how much each record resembles the one before."""
 
     @property
+    def mean(self) -> Reals:
+        return np.asarray(self.moments[1])
+
+    @property
     def factor(self) -> Reals:
         return self._rows[: self._used]
 
-    def scaling(self) -> Reals:
-        """Three rows by feature: its standard deviation, its factor before the PCA, and a factor for F.
+    def scaling(self) -> tuple[Reals, Reals]:
+        """Each feature's standard deviation, and its factor before the PCA.
 
-        The deviation is 0 where a feature varies by no more than rounding. The last row turns F into rows
-        whose product is the covariance of the scaled features.
+        Both are 0 where a feature varies by no more than rounding.
         """
-        scaling = np.zeros((3, len(self.mean)))
-        _scale(self.mean, self.scatter, self._freedom, self.weights, self.standardize, scaling)
-        return scaling
+        deviation = np.sqrt(self.moments[2] / np.maximum(self.moments[3], _LEAST_FREEDOM))
+        varies = deviation > 2e-15 * np.abs(self.mean) + _SMALLEST_DEVIATION
+        deviation *= varies
+        weights = self.weights * varies
+        return deviation, weights / (deviation + ~varies) if self.standardize else weights
+
+    def covariance_factor(self, scale: Reals) -> Reals:
+        """Rows whose product is the covariance of the features, once they are multiplied by `scale`."""
+        return np.asarray(self.factor * (scale / np.sqrt(np.maximum(self.moments[3], _LEAST_FREEDOM))))
 
     def learn(self, batch: Reals) -> None:
         """Take in rows. NaN counts for nothing."""
@@ -66,30 +76,29 @@ class Model:
         self.count = self.forgetting * self.count + len(batch)
         if self.forgetting < 1:
             self._rows[: self._used] *= self.forgetting
-        features, moments = batch.shape[1], (self.counts, self.mean, self.scatter, self._freedom)
+        features = batch.shape[1]
         if features <= _NARROW and len(batch) > 4 * max(_BLOCK_ROWS, features):
-            scatter = _scatter_matrix(batch, *update(batch, *moments, self.forgetting))
-            self.scatter += scatter.diagonal()
+            scatter = _scatter_matrix(
+                batch, *update(batch, self.moments, self.forgetting, np.empty((0, features)))
+            )
+            self.moments[2] += scatter.diagonal()
             self._append(_root(scatter))
             return
-        update_and_centre(batch, *moments, self.forgetting, rows := np.empty(batch.shape))
+        update(batch, self.moments, self.forgetting, rows := np.empty(batch.shape))
         # A decomposition takes the cube of the shorter side, so one side has to stay short.
         for part in [rows] if features <= _NARROW else np.split(rows, range(64, len(rows), 64)):
             self._append(part)
 
     def contents(self) -> Contents:
         """For a saved map."""
-        moments = np.array([self.counts, self.mean, self.scatter, self._freedom])
         recent = np.reshape(self.recent, (len(self.recent), len(self.mean)))
         fields = {"learned": self.learned, "count": self.count}
-        return Contents(fields, {"moments": moments, "factor": self.factor, "recent": recent})
+        return Contents(fields, {"moments": self.moments, "factor": self.factor, "recent": recent})
 
     def restore(self, contents: Contents) -> None:
         features = len(self.mean)
         self.learned, self.count = int(contents.fields["learned"]), float(contents.fields["count"])
-        self.counts, self.mean, self.scatter, self._freedom = contents.array(
-            "moments", np.float64, 4, features
-        )
+        self.moments[:] = contents.array("moments", np.float64, 4, features)
         factor = contents.array("factor", np.float64, None, features)
         self._rows[: len(factor)], self._used = factor, len(factor)
         self.recent.extend(contents.array("recent", np.float64, None, features))
@@ -114,7 +123,7 @@ def _scatter_matrix(batch: Reals, centre: Reals, shift: Reals) -> Reals:
     def part(start: int, stop: int) -> Reals:
         total = np.zeros((len(centre), len(centre)))
         for first in range(start, stop, _BLOCK_ROWS):
-            total += gram_of(centred_columns(batch[first : min(first + _BLOCK_ROWS, stop)], centre, shift))
+            total += gram_of(centred(batch[first : min(first + _BLOCK_ROWS, stop)], centre, shift).T)
         return total
 
     return np.asarray(np.sum(spread(part, len(batch), grain=4 * _BLOCK_ROWS), axis=0))
@@ -125,15 +134,3 @@ def _root(scatter: Reals) -> Reals:
     lengths = np.sqrt(scatter.diagonal())
     values, vectors = np.linalg.eigh(scatter * reciprocal(lengths) * reciprocal(lengths)[:, None])
     return np.asarray(np.sqrt(values.clip(0))[:, None] * vectors.T * lengths)
-
-
-@until_compiled()
-@kernel
-def _scale(
-    mean: Reals, scatter: Reals, freedom: Reals, weights: Reals, standardize: bool, out: Reals
-) -> None:
-    for j in range(len(mean)):
-        deviation = np.sqrt(scatter[j] / freedom[j]) if freedom[j] else 0.0
-        if deviation > max(2e-15 * abs(mean[j]), _SMALLEST_DEVIATION):
-            scale = weights[j] / deviation if standardize else weights[j]
-            out[0, j], out[1, j], out[2, j] = deviation, scale, deviation * scale / np.sqrt(scatter[j])

@@ -6,23 +6,48 @@ from ...compute import kernel, until_compiled
 from ...data.arrays import Reals
 
 
+def centred(batch: Reals, centre: Reals, shift: Reals) -> Reals:
+    """The rows that the batch adds to the factor."""
+    rows = batch - centre
+    if shift.any():
+        rows += shift
+    if (missing := np.isnan(rows)).any():
+        rows[missing] = 0
+    return rows
+
+
+def _update_by_numpy(batch: Reals, moments: Reals, f: float, rows: Reals) -> tuple[Reals, Reals]:
+    counts, mean, scatter, freedom = moments
+    is_known = ~np.isnan(batch)
+    m, n = is_known.sum(axis=0), counts.copy()
+    first = batch[is_known.argmax(axis=0), np.arange(len(m))]
+    b = np.where(m, first + np.where(is_known, batch - first, 0).sum(axis=0) / m, 0)
+    shift = np.where(m, np.sqrt(n / (n + m)) * (b - mean), 0)
+    counts[:] = f * n + m
+    mean += np.where(m, (b - mean) * (m / counts), 0)
+    freedom[:] = freedom * (f * f) + np.where(m, m - (n == 0), 0)
+    rows[:] = centred(batch[: len(rows)], b, shift)
+    scatter[:] = scatter * (f * f) + (rows * rows).sum(axis=0)
+    return b, shift
+
+
+@until_compiled(_update_by_numpy)
 @kernel
-def _update_moments(
-    batch: Reals, counts: Reals, mean: Reals, scatter: Reals, freedom: Reals, f: float
-) -> tuple[Reals, Reals]:
-    """Update all but the batch's own scatter. Returns its mean b, and the shift of its rows.
+def update(batch: Reals, moments: Reals, f: float, rows: Reals) -> tuple[Reals, Reals]:
+    """Update the moments, and fill `rows` with `centred` rows. Returns the batch's mean b, and their shift.
 
     Ross stacks B - b on one more row, sqrt(n m / (n + m)) (mu - b). The columns of B - b sum to zero, so
-    spreading that row over the others gives the same scatter.
+    spreading that row over the others gives the same scatter. Only the scatter of `rows` is added.
     """
-    rows, features = batch.shape
+    counts, mean, scatter, freedom = moments[0], moments[1], moments[2], moments[3]
+    length, features = batch.shape
     m, first, b = np.zeros(features), np.zeros(features), np.zeros(features)
     for j in range(features):
-        for i in range(rows):
+        for i in range(length):
             if not np.isnan(batch[i, j]):
                 first[j] = batch[i, j]
                 break
-    for i in range(rows):
+    for i in range(length):
         row = batch[i]
         for j in range(features):
             offset = row[j] - first[j]  # so that a constant's mean is that constant exactly
@@ -40,67 +65,10 @@ def _update_moments(
             shift[j] = np.sqrt(n / (n + m[j])) * (b[j] - mean[j])
             mean[j] += (b[j] - mean[j]) * (m[j] / counts[j])
             freedom[j] += m[j] if n > 0 else m[j] - 1
-    return b, shift
-
-
-def _update_by_numpy(
-    batch: Reals, counts: Reals, mean: Reals, scatter: Reals, freedom: Reals, f: float
-) -> tuple[Reals, Reals]:
-    is_known = ~np.isnan(batch)
-    m, n = is_known.sum(axis=0), counts.copy()
-    first = batch[is_known.argmax(axis=0), np.arange(len(m))]
-    b = np.where(m, first + np.where(is_known, batch - first, 0).sum(axis=0) / m, 0)
-    shift = np.where(m, np.sqrt(n / (n + m)) * (b - mean), 0)
-    counts[:] = f * n + m
-    scatter *= f * f
-    mean += np.where(m, (b - mean) * (m / counts), 0)
-    freedom[:] = freedom * (f * f) + np.where(m, m - (n == 0), 0)
-    return b, shift
-
-
-@until_compiled(_update_by_numpy)
-@kernel
-def update(
-    batch: Reals, counts: Reals, mean: Reals, scatter: Reals, freedom: Reals, f: float
-) -> tuple[Reals, Reals]:
-    return _update_moments(batch, counts, mean, scatter, freedom, f)
-
-
-def _centred(batch: Reals, centre: Reals, shift: Reals) -> Reals:
-    rows = batch - centre + shift
-    return np.where(np.isnan(rows), 0, rows)
-
-
-def _update_and_centre_by_numpy(
-    batch: Reals, counts: Reals, mean: Reals, scatter: Reals, freedom: Reals, f: float, rows: Reals
-) -> None:
-    rows[:] = _centred(batch, *_update_by_numpy(batch, counts, mean, scatter, freedom, f))
-    scatter += (rows * rows).sum(axis=0)
-
-
-@until_compiled(_update_and_centre_by_numpy)
-@kernel
-def update_and_centre(
-    batch: Reals, counts: Reals, mean: Reals, scatter: Reals, freedom: Reals, f: float, rows: Reals
-) -> None:
-    """Update the moments, and write the rows that the batch adds to the factor."""
-    centre, shift = _update_moments(batch, counts, mean, scatter, freedom, f)
-    for i in range(len(batch)):
+    for i in range(len(rows)):
         source, target = batch[i], rows[i]
-        for j in range(len(centre)):
-            value = source[j] - centre[j] + shift[j]
+        for j in range(features):
+            value = source[j] - b[j] + shift[j]
             target[j] = value = 0.0 if np.isnan(value) else value
             scatter[j] += value * value
-
-
-@until_compiled(lambda batch, centre, shift: _centred(batch, centre, shift).T)
-@kernel
-def centred_columns(batch: Reals, centre: Reals, shift: Reals) -> Reals:
-    """The transpose of the rows that the batch adds to the factor."""
-    columns = np.empty(batch.shape[::-1])
-    for j in range(len(centre)):
-        source, target, own_centre, own_shift = batch[:, j], columns[j], centre[j], shift[j]
-        for i in range(len(source)):
-            value = source[i] - own_centre + own_shift
-            target[i] = 0.0 if np.isnan(value) else value
-    return columns
+    return b, shift

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...compute import kernel_with, spread, until_compiled
 from ...data.arrays import Mask, Reals
-from .eigen import decompose
+from .eigen import NEGLIGIBLE, decompose, gram_of
 from .incremental import Model
 
 _VALUES_PER_JOB = 1_000_000
@@ -18,22 +18,27 @@ class Plane:
     def __init__(self, model: Model, active: Mask) -> None:
         self.active = active
         self.count = model.count
-        self.seen: Mask = model.counts > 0
+        self.seen: Mask = model.moments[0] > 0
         self.mean = model.mean.copy()
-        self.deviation, scale, to_covariance = model.scaling()
+        self.deviation, scale = model.scaling()
         self.scale = scale * active
         self.spread = self.deviation * self.scale
         """Each feature's standard deviation once it is scaled."""
-        self.factor = model.factor * (to_covariance * active)
+        self.factor = model.covariance_factor(self.scale)
         """F such that F.T @ F is the covariance of the scaled features, less the components not kept."""
-        self.spectrum, self.axes = principal_axes(self.factor)
+        self.variances, self.axes = principal_axes(self.factor)
         self._recent = tuple(model.recent)
-        self.variances = np.zeros(2)
-        self.variances[: len(self.spectrum)] = self.spectrum[:2]
 
     @property
     def total_variance(self) -> float:
         return float(self.spread @ self.spread)
+
+    @cached_property
+    def spectrum(self) -> Reals:
+        """The variances of all the components that have any, largest first."""
+        rows = self.factor if len(self.factor) <= self.factor.shape[1] else self.factor.T
+        values = np.linalg.eigvalsh(gram_of(rows))[::-1]
+        return np.asarray(values[values > NEGLIGIBLE * values.sum()])
 
     @cached_property
     def loadings(self) -> Reals:
@@ -50,10 +55,6 @@ class Plane:
         steps = np.diff(self.scores(np.array(self._recent)), axis=0)
         r = max(1 - (steps**2).sum(axis=1).mean() / (2 * self.variances.sum()), 0)
         return float(self.count * (1 - r) / (1 + r))
-
-    def further_axes(self, count: int) -> Reals:
-        """The first so many components, of which `axes` are the first two."""
-        return principal_axes(self.factor, count)[1]
 
     def scaled(self, values: Reals) -> Reals:
         return np.asarray((values - self.mean) * self.scale)
@@ -81,14 +82,16 @@ class Plane:
 
 
 def principal_axes(factor: Reals, count: int = 2) -> tuple[Reals, Reals]:
-    """The eigenvalues of F.T @ F, and its first eigenvectors with their largest entries positive."""
-    spectrum, mixtures = decompose(factor, count)
-    axes = np.zeros((count, factor.shape[1]))
-    for axis, direction, variance in zip(axes, mixtures @ factor, spectrum, strict=False):
+    """The first eigenvalues of F.T @ F, and their vectors with the largest entries positive, or zeros."""
+    found, mixtures = decompose(factor, count)
+    variances, axes = np.zeros(count), np.zeros((count, factor.shape[1]))
+    if len(found):
+        sizes = np.abs(directions := mixtures @ factor)
         # Two standardised features always tie, and rounding must not decide between them.
-        largest = (np.abs(direction) > np.abs(direction).max() * (1 - 1e-6)).argmax()
-        axis[:] = direction / np.copysign(np.sqrt(variance), direction[largest])
-    return spectrum, axes
+        largest = (sizes > sizes.max(axis=1, keepdims=True) * (1 - 1e-6)).argmax(axis=1)
+        lengths = np.copysign(np.sqrt(found), directions[np.arange(len(found)), largest])
+        variances[: len(found)], axes[: len(found)] = found, directions / lengths[:, None]
+    return variances, axes
 
 
 def _score_by_numpy(values: Reals, mean: Reals, weights: Reals, scores: Reals) -> None:

@@ -21,8 +21,8 @@ def match_distances(plane: Plane, values: Reals, landmarks: Reals) -> tuple[Real
     scores, strain = np.zeros((len(values), 2)), np.ones(len(values))
     known = ~np.isnan(values)
     for rows in np.split(*by_pattern(known)):
-        spectrum, axes = principal_axes(plane.factor * known[rows[0]])
-        if len(spectrum):
+        variances, axes = principal_axes(plane.factor * known[rows[0]])
+        if variances.any():
             partial = plane.scores(values[rows], axes)
             scores[rows], strain[rows] = place(partial, plane.scores(landmarks, axes), targets)
     return scores, strain

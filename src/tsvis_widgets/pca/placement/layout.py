@@ -21,7 +21,7 @@ class Layout:
         """Without an `alignment`, it fits one to the records' anchors."""
         self.records, self.plane, self.estimator = records, plane, estimator
         self.complete: Mask = records.known == np.count_nonzero(plane.active)
-        self.partial: Integers = np.flatnonzero(~self.complete)
+        self.partial: Integers = (~self.complete).nonzero()[0]
         self._exact_scores = plane.scores(records.values)
         self._exact_scores[self.partial] = np.nan
         self.alignment = alignment or self._align()
@@ -33,9 +33,15 @@ class Layout:
 
     @cached_property
     def scores(self) -> Reals:
+        if not len(self.partial):
+            return self._exact_scores
         scores = self._exact_scores.copy()
         scores[self.partial] = self.estimates.scores
         return scores
+
+    @cached_property
+    def positions(self) -> Reals:
+        return self.alignment.positions(self.scores)
 
     def estimate(self, values: Reals, landmarks: int = MAX_LANDMARKS) -> Estimates:
         if self.estimator != "distance" or not len(values):
@@ -47,8 +53,11 @@ class Layout:
     def anchor(self) -> None:
         """Make these the positions that later layouts stay close to."""
         # Estimates move as values arrive, so the map holds on to them only for want of complete records.
-        enough = len(self.records) - len(self.partial) >= _MIN_ANCHORS
-        self.records.anchors[:] = self.alignment.positions(self._exact_scores if enough else self.scores)
+        on_estimates = len(self.records) - len(self.partial) < _MIN_ANCHORS
+        if on_estimates or not len(self.partial):
+            self.records.anchors[:] = self.positions
+        else:
+            self.records.anchors[:] = self.alignment.positions(self._exact_scores)
 
     def _align(self) -> Alignment:
         anchors = self.records.anchors

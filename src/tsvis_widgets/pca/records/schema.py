@@ -13,7 +13,7 @@ from ...data.checks import suggest
 from ...data.matching import as_rows, match_columns
 from ...data.table import label_of, unique_labels
 from ...intake import as_table
-from .copying import any_beyond, copied, side_by_side
+from .copying import all_within, copied, side_by_side
 from .scale import read_colors
 
 MAX_FEATURES = 10_000
@@ -23,7 +23,7 @@ MAX_MAGNITUDE = 1e60
 """Sums of squared ratios of such values still fit in a float."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Batch:
     """Rows that have been checked."""
 
@@ -33,6 +33,8 @@ class Batch:
     """None, in the list, for a row that names no group."""
     times: Timeline | None = None
     colors: Timeline | None = None
+    complete: bool = False
+    """True promises that no value is missing."""
 
     def take(self, rows: Integers) -> "Batch":
         ids, groups = (given and [given[row] for row in rows] for given in (self.ids, self.groups))
@@ -99,7 +101,7 @@ class Schema:
         elif self._numbered or not _is_bare(rows):
             batch = self._from_table(self.table(rows), color)
         else:
-            batch = Batch(self._checked(self._from_array(rows)))
+            batch = Batch(values := self._from_array(rows), complete=self._check(values))
         if need_ids and self.id is not None and batch.ids is None and len(batch.values):
             where = "index" if self.indexed else f"column {self.id!r}"
             raise ValueError(f"The rows have no {where} to say which records they are. Add it.")
@@ -116,7 +118,7 @@ class Schema:
         positions = {name: self.position(name) for name in dict.fromkeys(names)}
         row_of = {name: row for row, name in enumerate(dict.fromkeys(ids))}
         numbers = table.matrix([table.column(value)])
-        self._checked(numbers, [str(value)])
+        self._check(numbers, [str(value)])
         values = np.full((len(row_of), len(self.names)), np.nan)
         for name, column, number in zip(ids, names, numbers[:, 0].tolist(), strict=True):
             if number == number:
@@ -142,11 +144,12 @@ class Schema:
                 if type(value) not in (str, int) or name in self._positions or self.indexed:
                     return None
                 roles[name] = [value]
-            elif isinstance(value, float) and name in self._positions:
+            elif isinstance(value, float) and name in self._positions and not abs(value) > MAX_MAGNITUDE:
                 values[0, self._positions[name]] = value
             else:
                 return None
-        return Batch(self._checked(values), roles.get(self.id), roles.get(self.group)) if row else None
+        complete = len(row) - len(roles) == len(self.names) and self._check(values)
+        return Batch(values, roles.get(self.id), roles.get(self.group), complete=complete) if row else None
 
     def _from_array(self, array: Any) -> Reals:
         if type(array) is not np.ndarray or array.dtype.kind not in "biuf":
@@ -175,16 +178,20 @@ class Schema:
             [found[label].numeric() if label in found else None for label in self.labels], table.length
         )
         colors = read_colors(shade, table.length) if shade else None
-        return Batch(self._checked(values), self._ids(table), self._groups(table), _times(table), colors)
+        complete = self._check(values)
+        return Batch(values, self._ids(table), self._groups(table), _times(table), colors, complete)
 
-    def _checked(self, values: Reals, labels: list[str] | None = None) -> Reals:
-        if any_beyond(values, MAX_MAGNITUDE):
+    def _check(self, values: Reals, labels: list[str] | None = None) -> bool:
+        """Refuse values that are too large. Returns whether none is missing."""
+        if all_within(values, MAX_MAGNITUDE):
+            return True
+        if np.fmax.reduce(values, None) > MAX_MAGNITUDE or np.fmin.reduce(values, None) < -MAX_MAGNITUDE:
             row, position = np.argwhere(np.abs(values) > MAX_MAGNITUDE)[0]
             raise ValueError(
                 f"Column {(labels or self.labels)[position]!r} holds {values[row, position]} in row {row:,}; "
                 f"values must be within ±{MAX_MAGNITUDE:g}. Put NaN for one that is not known."
             )
-        return values
+        return False
 
     def _ids(self, table: Table) -> list[Hashable] | None:
         if self.indexed and table.levels:

@@ -6,10 +6,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import spread
 from ...data.arrays import Integers, Mask, Reals, thin
-from . import writing
-from .copying import VALUES_PER_JOB
+from .copying import in_blocks
 from .groups import NO_GROUP
 
 NOT_LEARNED = -1
@@ -24,6 +22,10 @@ class _Column:
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
 
+    def blanks(self, shape: tuple[int, ...]) -> NDArray[Any]:
+        """Zeros take no time or memory until they are written."""
+        return np.zeros(shape, self.dtype) if self.blank == 0 else np.full(shape, self.blank, self.dtype)
+
     def __get__(self, records: "Records", owner: type) -> NDArray[Any]:
         return records.arrays[self.name][records.start : records.stop]
 
@@ -33,7 +35,10 @@ class Records:
 
     values = _Column(np.float64, np.nan, "features")
     arrivals = _Column(np.uint16, 0, "features")
-    """For each value, how many the record had once that one had come: enough to retrace its path."""
+    """For each value, how many the record had once that one had come: enough to retrace its path.
+
+    A record that came complete has no path, and may have zeros.
+    """
     keys = _Column(np.int64, 0)
     ids = _Column(object, None)
     groups = _Column(np.int32, NO_GROUP)
@@ -86,24 +91,30 @@ class Records:
         rows = np.searchsorted(self.keys, keys)
         return np.where(self.keys.take(rows, mode="clip") == keys if len(self) else False, rows, -1)
 
-    def begin_with(self, values: Reals, active: Mask) -> Integers:
-        """`append` and `write` for the very first records, which keep this array. Returns their rows."""
-        count = self.stop = self.next_key = len(values)
-        arrivals = np.empty(values.shape, np.uint16)
-        self.arrays = self._blank(
-            count, values=values, arrivals=arrivals, keys=np.arange(count, dtype=np.int64)
-        )
-        known = self.known
-        spread(
-            lambda a, b: writing.count_known(values[a:b], active, arrivals[a:b], known[a:b]),
-            count,
-            grain=VALUES_PER_JOB // max(self.features, 1),
-        )
-        self.touch(slice(None))
-        return np.arange(count)
+    def add(self, values: Reals, active: Mask, *, complete: bool) -> Integers:
+        """Store each row as a new record, and return their rows. The first records keep this very array."""
+        count, held = len(values), len(self)
+        if self.next_key:
+            self.append(count)
+            self.values[held:] = values
+        else:
+            self.arrays = self._blank(count, values=values, keys=np.arange(count, dtype=np.int64))
+            self.stop = self.next_key = count
 
-    def append(self, count: int) -> Integers:
-        """Add blank records, and return their rows."""
+        if complete:
+            self.known[held:], self.finished[held:] = np.count_nonzero(active), True
+        else:
+            arrivals, known = self.arrivals[held:], self.known[held:]
+
+            def note_arrivals(rows: slice) -> None:
+                arrivals[rows], known[rows] = _counts(values[rows], active)
+
+            in_blocks(note_arrivals, values)
+        self.touch(slice(held, None))
+        return np.arange(held, held + count)
+
+    def append(self, count: int) -> None:
+        """Add blank records."""
         held = len(self)
         if self.stop + count > len(self.arrays["keys"]):
             arrays = self._blank(held + max(count, held // 2) + 64)
@@ -114,35 +125,46 @@ class Records:
             self.arrays, self.start, self.stop = arrays, 0, held
         self.stop += count
         self.next_key += count
-        return np.arange(held, held + count)
 
     def find_or_append(self, ids: list[Hashable]) -> Integers:
         if not self.named:
             return self.find(ids)
-        fresh = [name for name in dict.fromkeys(ids) if name not in self._key_of]
-        rows = self.append(len(fresh))
-        self.ids[rows] = np.fromiter(fresh, object, len(fresh))
-        self._key_of.update(zip(fresh, self.keys[rows].tolist(), strict=True))
-        return self.find(ids)
+        if fresh := [name for name in dict.fromkeys(ids) if name not in self._key_of]:
+            self.append(len(fresh))
+            self.ids[-len(fresh) :] = np.fromiter(fresh, object, len(fresh))
+            self._key_of.update(zip(fresh, self.keys[-len(fresh) :].tolist(), strict=True))
+        return self.keys.searchsorted([self._key_of[name] for name in ids])
 
     def write(self, rows: Integers, values: Reals, active: Mask) -> Integers:
         """Store the values that are not NaN. Returns the rows of finished records that changed."""
-        changed = np.empty(len(rows), np.int64)
-        self.version += 1
-        columns = self.values, self.arrivals, self.known, self.finished, self.versions
-        count = writing.write(rows, values, active, *columns, self.version, changed)
-        return changed[:count]
+        changed = []
+        for writes in _turns(rows, values):
+            written, given = rows[writes], values[writes]
+            before, earlier = self.values.take(written, axis=0), self.arrivals.take(written, axis=0)
+            self.values[written] = after = np.where(np.isnan(given), before, given)
+            arrivals, self.known[written] = _counts(after, active)
+            self.arrivals[written] = np.where(earlier, earlier, arrivals)
+            if np.count_nonzero(finished := self.finished[written]):
+                changed.append(written[finished & ((after != before) & ~np.isnan(after)).any(axis=1)])
+        self.touch(rows)
+        return np.concatenate(changed) if changed else rows[:0]
 
-    def finish(self, rows: Integers, least_known: int) -> tuple[Integers, Integers]:
+    def finish(self, rows: Integers, least_known: int) -> Integers:
         """Mark as finished those of the rows that know so many features.
 
-        Returns the ones that have something new to teach, and those of them whose values came in steps.
+        Returns the ones that have something new to teach.
         """
-        self.version += 1
-        found = np.empty((2, len(rows)), np.int64)
-        columns = self.known, self.arrivals, self.finished, self.versions
-        fresh, stepwise = writing.finish(rows, least_known, *columns, self.version, found)
-        return found[0, :fresh], found[1, :stepwise]
+        rows = rows[self.known[rows] >= least_known]
+        if not len(rows):
+            return rows
+        rows = distinct(rows[~self.finished[rows]])
+        self.finished[rows] = True
+        self.touch(rows)
+        return rows[self.known[rows] > 0]
+
+    def came_in_steps(self, rows: Integers) -> Mask:
+        arrivals = self.arrivals[rows]
+        return np.asarray(((arrivals > 0) & (arrivals < arrivals.max(axis=1, keepdims=True))).any(axis=1))
 
     def touch(self, rows: Integers | slice) -> None:
         self.version += 1
@@ -181,10 +203,39 @@ class Records:
     def _blank(self, size: int, **given: NDArray[Any]) -> dict[str, NDArray[Any]]:
         shapes = {None: (size,), 2: (size, 2), "features": (size, self.features)}
         return given | {
-            name: np.full(shapes[column.width], column.blank, column.dtype)
+            name: column.blanks(shapes[column.width])
             for name, column in vars(Records).items()
             if isinstance(column, _Column) and name not in given
         }
+
+
+def distinct(rows: Integers) -> Integers:
+    """Without repeats, in the order given."""
+    if len(rows) < 2 or (rows[1:] > rows[:-1]).all():
+        return rows
+    return rows[np.sort(np.unique(rows, return_index=True)[1])]
+
+
+def _counts(values: Reals, active: Mask) -> tuple[NDArray[np.uint16], Integers]:
+    """The `arrivals` and the `known` of rows whose values came all at once."""
+    held = ~np.isnan(values)
+    return held * held.sum(axis=1, keepdims=True, dtype=np.uint16), (held & active).sum(axis=1)
+
+
+def _turns(rows: Integers, values: Reals) -> list[Integers] | list[slice]:
+    """A record can be written more than once, so all first writes go together, then all second ones."""
+    if len(distinct(rows)) == len(rows):
+        return [slice(None)]
+    order = np.argsort(rows, kind="stable")
+    # Only a feature's first value and its last one count, which bounds the number of turns.
+    needed = np.zeros(len(rows), np.bool_)
+    for is_given in ~np.isnan(values[order].T):
+        writes = order[is_given]
+        edges = np.diff(rows[writes], prepend=-1, append=-1) != 0
+        needed[writes[edges[:-1] | edges[1:]]] = True
+    order = order[needed[order]]
+    turns = np.arange(len(order)) - np.searchsorted(rows[order], rows[order])
+    return np.split(order[np.argsort(turns)], np.cumsum(np.bincount(turns))[:-1])
 
 
 def _as_key(name: Any) -> int:

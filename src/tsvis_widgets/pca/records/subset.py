@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...data.arrays import Integers, Mask
-from .storage import Records
+from .storage import Records, distinct
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Subset:
 
     @classmethod
     def of(cls, records: Records, rows: Integers) -> "Subset":
-        rows = rows[np.sort(np.unique(rows, return_index=True)[1])]
+        rows = distinct(rows)
         return cls(records.keys[rows], records.ids_at(rows), bool((np.diff(rows) > 0).all()))
 
     @cached_property
@@ -39,6 +39,8 @@ class Subset:
 
     def since(self, key: int) -> "Subset":
         """Without the records before this key."""
+        if not len(self.keys):
+            return self
         return self._only(slice(self.keys.searchsorted(key), None) if self.ascending else self.keys >= key)
 
     def without(self, keys: Integers) -> "Subset":

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...data import whole_number
 from ...data.arrays import Integers, Reals, reciprocal
+from ..model.plane import principal_axes
 from ..placement.estimation import Estimates
 from ..placement.limits import contributions, q_limit, t2_limit
 from ..placement.regression import regress
@@ -36,7 +37,8 @@ class Components(NamedTuple):
 def positions(state: MapState) -> pd.DataFrame:
     layout = state.anchored_layout()
     known = state.records.known.copy()
-    return _placed(state, layout.scores, known, layout.partial, layout.estimates, stored_index(state))
+    estimates = layout.estimates if len(layout.partial) else None
+    return _placed(state, layout.positions, known, layout.partial, estimates, stored_index(state))
 
 
 def project(state: MapState, rows: Any) -> pd.DataFrame:
@@ -46,7 +48,8 @@ def project(state: MapState, rows: Any) -> pd.DataFrame:
     partial = np.flatnonzero(known < layout.plane.active.sum())
     scores, estimates = layout.plane.scores(batch.values), layout.estimate(batch.values[partial])
     scores[partial] = estimates.scores
-    return _placed(state, scores, known, partial, estimates, _given_index(state, batch, rows))
+    points = layout.alignment.positions(scores)
+    return _placed(state, points, known, partial, estimates, _given_index(state, batch, rows))
 
 
 def scores(state: MapState) -> pd.DataFrame:
@@ -71,8 +74,8 @@ def principal_components(state: MapState, count: int | None) -> Components:
     layout = state.layout()
     plane, available = layout.plane, max(min(len(layout.plane.spectrum), state.learner.model.components), 2)
     count = available if count is None else whole_number("count", count, 1, available)
-    names, axes = [f"pc{number + 1}" for number in range(count)], plane.further_axes(count)
-    variances = np.append(plane.spectrum, [0, 0])[:count]
+    names = [f"pc{number + 1}" for number in range(count)]
+    variances, axes = principal_axes(plane.factor, count)
     scaled = plane.scaled(state.records.values)
     if len(layout.partial):
         scaled[layout.partial] = regress(plane, state.records.values[layout.partial])[0]
@@ -124,14 +127,18 @@ def contrast(state: MapState, ids: Any) -> pd.DataFrame:
 
 
 def _placed(
-    state: MapState, scores: Reals, known: Integers, partial: Integers, estimates: Estimates, index: Any
+    state: MapState,
+    points: Reals,
+    known: Integers,
+    partial: Integers,
+    estimates: Estimates | None,
+    index: Any,
 ) -> pd.DataFrame:
-    alignment = state.layout().alignment
-    numbers = np.zeros((8, len(scores)))
-    numbers[:2] = alignment.positions(scores).T
-    if len(partial):
+    numbers = np.zeros((8, len(points)))
+    numbers[:2] = points.T
+    if estimates is not None:
         numbers[2:5, partial] = estimates.u, estimates.v, estimates.uncertainty(state.learner.beta.value)
-        numbers[5:, partial] = alignment.covariances(estimates.errors).T
+        numbers[5:, partial] = state.layout().alignment.covariances(estimates.errors).T
     if _internals is None:
         return pd.DataFrame(
             dict(zip(_POSITION_COLUMNS, [*numbers[:2], known, *numbers[2:]], strict=True)), index
@@ -148,7 +155,10 @@ def _index(ids: Any, name: Any) -> "pd.Index[Any]":
 
 
 def stored_index(state: MapState) -> "pd.Index[Any]":
-    return _index(state.records.ids_at(slice(None)), "id" if state.schema.id is None else state.schema.id)
+    ids, name = state.records.ids_at(slice(None)), state.schema.id
+    if name is None and len(ids) and ids[-1] - ids[0] == len(ids) - 1:
+        return pd.RangeIndex.from_range(range(ids[0], ids[-1] + 1), "id")
+    return _index(ids, "id" if name is None else name)
 
 
 def _given_index(state: MapState, batch: Batch, rows: Any) -> "pd.Index[Any]":

@@ -61,7 +61,7 @@ def draw_figure(sender: RecordSender, options: FigureOptions, size: tuple[float,
         times = np.full(len(rows), np.nan)
     focused = selected[rows] if selected[rows].any() else ~clock.outside(times, options.linked_range)
     opacity = np.where(focused, 1, DIMMED)
-    points = layout.alignment.positions(layout.scores)
+    points = layout.positions
     area = float(np.clip(8000 / max(len(rows), 1), 1, 18))
 
     if "paths" in options.layers:

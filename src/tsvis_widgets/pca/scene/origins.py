@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import kernel, until_compiled
 from ...data.arrays import Integers, Reals, thin
+from ..records.copying import in_blocks
 
 _FLOAT32_MAX = float(np.finfo(np.float32).max)
 SAMPLE = 15
@@ -35,19 +35,11 @@ def suitable_origins(origins: Reals, values: Reals, *, thorough: bool) -> Reals:
 def offsets_of(values: Reals, rows: Integers, origins: Reals) -> NDArray[np.float32]:
     """Those rows as the page gets them. What float32 cannot hold is cut off."""
     offsets = np.empty((len(rows), len(origins)), np.float32)
-    _subtract(values, rows, origins, offsets)
+
+    def subtract(part: slice) -> None:
+        block = values.take(rows[part], axis=0)
+        block -= origins
+        block.clip(-_FLOAT32_MAX, _FLOAT32_MAX, out=offsets[part])
+
+    in_blocks(subtract, offsets)
     return offsets
-
-
-def _subtract_by_numpy(values: Reals, rows: Integers, origins: Reals, offsets: NDArray[np.float32]) -> None:
-    offsets[:] = (values[rows] - origins).clip(-_FLOAT32_MAX, _FLOAT32_MAX)
-
-
-@until_compiled(_subtract_by_numpy)
-@kernel
-def _subtract(values: Reals, rows: Integers, origins: Reals, offsets: NDArray[np.float32]) -> None:
-    for i in range(len(rows)):
-        source, target = values[rows[i]], offsets[i]
-        for j in range(len(origins)):
-            offset = source[j] - origins[j]
-            target[j] = np.copysign(_FLOAT32_MAX, offset) if abs(offset) > _FLOAT32_MAX else offset
