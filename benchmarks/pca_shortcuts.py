@@ -1,62 +1,102 @@
-"""What the map's two shortcuts save: its own eigensolver, and building a frame from blocks."""
+"""What each of the map's kernels saves in a public call, and what building a frame from blocks does."""
 
-import subprocess
-import sys
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from unittest.mock import patch
 
 import numpy as np
 
 import tsvis_widgets as tv
 from benchmarks.measure import print_table, race
+from tsvis_widgets.pca.model import incremental, moments, plane
+from tsvis_widgets.pca.placement import distance
+from tsvis_widgets.pca.results import frames
 
-STORED, PUSHES = 1000, 200
-WITHOUT = {
-    "numpy.linalg.eigh": lambda: patch("tsvis_widgets.pca.model.eigen._SMALL", 0),
-    "The DataFrame constructor": lambda: patch("tsvis_widgets.pca.results.frames._internals", None),
-}
+PUSHES = 200
 
 
-def compare(name: str, without: Callable[[], AbstractContextManager[object]], features: int) -> list[str]:
-    rows = np.random.default_rng(0).uniform(-1, 1, (STORED + 2 * PUSHES, features))
-    pca = tv.StreamingPCA(rows[:STORED], keep=STORED)
+def streaming(stored: int, features: int, *, read: bool) -> Callable[[], None]:
+    rows = np.random.default_rng(0).uniform(-1, 1, (stored + 2 * PUSHES, features))
+    pca = tv.StreamingPCA(rows[:stored], keep=stored)
     pca.close()  # there is no page to draw for
 
     def stream() -> None:
-        for batch in np.split(rows[STORED:], PUSHES):
+        for batch in np.split(rows[stored:], PUSHES):
             pca.push(batch)
-            _ = pca.positions
+            _ = read and pca.positions
 
-    def plain_stream() -> None:
-        with without():
-            stream()
-
-    own, plain = race(stream, plain_stream, rounds=5)
-    return [
-        name,
-        f"{features:,}",
-        *(f"{1000 * time / PUSHES:.2f} ms" for time in (own, plain)),
-        f"{plain / own:.2f}",
-    ]
+    return stream
 
 
-def table(title: str) -> None:
-    print(f"One push of two rows, and fresh positions, {title}\n")
-    print_table(
-        ["The plain way", "Features", "With the shortcut", "The plain way", "Times slower"],
-        (
-            compare(name, without, features)
-            for name, without in WITHOUT.items()
-            for features in (10, 100, 1000)
-        ),
-    )
+def projecting() -> Callable[[], object]:
+    rows = np.random.default_rng(0).uniform(-1, 1, (1050, 12))
+    rows[1000:, 6:] = np.nan
+    pca = tv.StreamingPCA(rows[:1000], estimator="distance")
+    pca.close()
+    return lambda: pca.project(rows[1000:])
+
+
+def distances(point: np.ndarray, landmarks: np.ndarray, s: np.ndarray) -> float:
+    s[:] = np.sqrt((point[0] - landmarks[0]) ** 2 + (point[1] - landmarks[1]) ** 2)
+    return s @ s
+
+
+def expand(x: float, y: float, s: np.ndarray, qx: np.ndarray, qy: np.ndarray) -> tuple[float, ...]:
+    offsets = np.array([x - qx, y - qy])
+    d = np.sqrt((offsets * offsets).sum(axis=0)) + 1e-100
+    sd, dd, units = s @ d, d @ d, offsets / d
+    (xx, xy), (_, yy) = units * (s / d) @ units.T
+    a = min(max(sd / dd, distance.MIN_SCALE), distance.MAX_SCALE)
+    total, pull = offsets.sum(axis=1), units @ s
+    hessian = a * np.array([a * len(s) - yy, a * len(s) - xx, xy])
+    if distance.MIN_SCALE < a < distance.MAX_SCALE:
+        cx, cy = 2 * a * total - pull
+        hessian -= np.array([cx * cx, cy * cy, cx * cy]) / dd
+    return s @ s - 2 * a * sd + a * a * dd, *a * (a * total - pull), *hessian
+
+
+def compare(name: str, call: str, job: Callable[[], object], module: object, **plain: object) -> list[str]:
+    def plain_job() -> None:
+        with patch.multiple(module, **plain), np.errstate(all="ignore"):
+            job()
+
+    quick, slow = race(job, plain_job, rounds=5)
+    return [name, call, f"{slow / quick:.1f}"]
 
 
 if __name__ == "__main__":
-    table("on idle cores")
-    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as neighbour:
-        try:
-            table("while another process keeps a core busy, as a browser does")
-        finally:
-            neighbour.kill()
+    loops = {"_place": distance._place.py_func, "_descend": distance._descend.py_func}
+    print_table(
+        ["Shortcut", "Public call", "Times slower without it"],
+        [
+            compare(
+                "The kernel that updates the moments",
+                "`push`, 10 features",
+                streaming(1000, 10, read=False),
+                incremental,
+                update=moments._update_by_numpy,
+            ),
+            compare(
+                "The kernel that scores records",
+                "`push` and `positions`, 10,000 records of 100 features",
+                streaming(10_000, 100, read=True),
+                plane,
+                _score=plane._score_by_numpy,
+            ),
+            compare(
+                "The distance estimator's kernels",
+                "`project`, 50 rows among 1,000 records",
+                projecting(),
+                distance,
+                _distances=distances,
+                _expand=expand,
+                **loops,
+            ),
+            compare(
+                "pandas' `create_dataframe_from_blocks`",
+                "`push` and `positions`, 1,000 records of 10 features",
+                streaming(1000, 10, read=True),
+                frames,
+                _internals=None,
+            ),
+        ],
+    )

@@ -215,3 +215,16 @@ def test_the_selection_and_the_filter_survive_recolouring_and_pushing(pca):
     pca.push(plain.parts(70)[60:])
     assert (pca.selection, pca.hidden) == (["p7", "p2"], ["p9"])
     assert pca.groups.index[pca.groups == "suspect"].tolist() == ["p2", "p7"]
+
+
+@given(st.integers(0, 1000), st.integers(1, 60))
+def test_rows_that_repeat_ids_are_stored_as_if_they_came_one_by_one(seed, count):
+    rng = np.random.default_rng(seed)
+    values = np.where(rng.random((count, 4)) < 0.7, np.nan, rng.integers(0, 3, (count, 4)))
+    ids = rng.integers(0, 4, count).tolist()
+    together, singly = (MapState(Schema(list("abcd"), "id", None), ModelOptions()) for _ in range(2))
+    together.push(Batch(values.copy(), ids))
+    for row, name in zip(values, ids, strict=True):
+        singly.push(Batch(row[None].copy(), [name]))
+    for column in ("ids", "values", "arrivals", "known", "finished"):
+        np.testing.assert_array_equal(getattr(together.records, column), getattr(singly.records, column))

@@ -1,30 +1,26 @@
 """What a link may read and set of a map."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from .. import ports
 from ..ports import AskedRecords, Intervals, Membership, Offer, Stretch, Take, TimedRecords
 from ..series.coordinates import thresholds
-from ..wire.changes import Changes
+from ..wire import CanvasWidget
 from ..wire.widget_port import WidgetPort
+from .editor import Editor
 from .results.frames import stored_index
 from .scene.sender import RecordSender
 
-if TYPE_CHECKING:
-    from .widget import StreamingPCA
-
 
 class MapPort(WidgetPort):
-    def __init__(self, pca: "StreamingPCA", sender: RecordSender, changes: Changes) -> None:
-        self._pca, self._sender, self._clock, self._changes = pca, sender, sender.clock, changes
+    def __init__(self, pca: CanvasWidget, editor: Editor, sender: RecordSender) -> None:
+        self._set, self._editor, self._sender, self._clock = pca.set_trait, editor, sender, sender.clock
         super().__init__(
             pca,
             offers=[
-                Offer(ports.RECORDS, lambda: pca.selection, ("selection",)),
+                Offer(ports.RECORDS, lambda: editor.state.subsets["selection"].listed, ("selection",)),
                 Offer(ports.INSTANTS, self._selected_instants, ("selection",)),
             ],
             takes=[
@@ -37,7 +33,7 @@ class MapPort(WidgetPort):
 
     def check(self, membership: Membership) -> None:
         with self.changing():
-            state = self._sender.state
+            state = self._editor.state
             membership.time_records(AskedRecords(stored_index(state)[:1], state.records.named))
 
     def join(self, membership: Membership) -> None:
@@ -53,40 +49,33 @@ class MapPort(WidgetPort):
             self._dim_outside(None)
         self._clock.use_links(memberships)
         self._sender.renew()
-        self._changes.redraw()
+        self._editor.changes.redraw()
 
     def _selected_instants(self) -> TimedRecords | None:
-        ids = self._sender.state.subsets["selection"].ids
-        return self._clock.time_records(
-            self._sender.state, pd.Index(ids, tupleize_cols=False).infer_objects()
-        )
+        state = self._editor.state
+        return self._clock.time_records(state, state.subsets["selection"].rows(state.records))
 
     def _select_ids(self, ids: list[Hashable]) -> None:
-        records = self._sender.state.records
+        records = self._editor.state.records
         rows = records.find(ids)
-        self._pca.selection = records.ids_at(np.sort(rows[rows >= 0]))
+        self._set("selection", records.ids_at(np.sort(rows[rows >= 0])))
 
     def _select_stretch(self, stretch: Stretch | None) -> None:
-        timed = (
-            self._clock.time_records(self._sender.state, stored_index(self._sender.state))
-            if stretch
-            else None
-        )
-        if stretch is None or timed is None:
-            self._pca.selection = None
+        if stretch is None or (timed := self._clock.time_records(self._editor.state)) is None:
+            self._set("selection", None)
             return
         least, beyond = thresholds(timed.timeline.axis, stretch.span, 1)
         x = timed.timeline.array()
         inside = np.flatnonzero((x >= least) & (x < beyond))
-        if not self._sender.state.records.named:  # like a chart's rows, they are listed in time order
+        if not self._editor.state.records.named:  # like a chart's rows, they are listed in time order
             inside = inside[np.argsort(x[inside], kind="stable")]
-        self._pca.selection = timed.ids[inside]
+        self._set("selection", timed.ids[inside])
 
     def _dim_outside(self, stretch: Stretch | None) -> None:
-        self._pca.set_trait("_range", stretch)
+        self._set("_range", stretch)
         if self._sender.lacks_times:
-            self._changes.redraw()
+            self._editor.changes.redraw()
 
     def _color_by_label(self, labels: Intervals | None) -> None:
         self._clock.labels = labels
-        self._changes.redraw()
+        self._editor.changes.redraw()

@@ -718,7 +718,7 @@ class StreamingPCA(CanvasWidget):
         >>> [offer.topic.name for offer in tv.StreamingPCA().link_port().offers]
         ['records', 'instants']
         """
-        return MapPort(self, self._sender, self._changes)
+        return MapPort(self, self._editor, self._sender)
 
     def close(self) -> None:
         """Stop the replay, remove the widget from the page, and end its links.

@@ -10,7 +10,6 @@ import pandas as pd
 from ...data.arrays import Integers, Mask, Reals
 from ...ports import AskedRecords, Intervals, Membership, Stretch, TimedRecords
 from ..records.scale import Scale
-from ..results.frames import stored_index
 from ..state import MapState
 
 NO_LABEL = -1
@@ -40,18 +39,18 @@ class Clock:
     def use_links(self, memberships: tuple[Membership, ...]) -> None:
         self.memberships, self.scale, self._steps = memberships, None, None
 
-    def time_records(self, state: MapState, ids: "pd.Index[Any]") -> TimedRecords | None:
+    def time_records(self, state: MapState, rows: Integers | slice = slice(None)) -> TimedRecords | None:
         """When these records were taken, by the first of the map's links that knows."""
         records, scale = state.records, state.time_scale
+        ids = pd.Index(records.ids_at(rows), copy=True, tupleize_cols=False).infer_objects()
         asked = AskedRecords(ids, records.named)
         if self.memberships and scale is not None and not records.named:
-            offsets = records.times[np.searchsorted(records.keys, ids.to_numpy(np.int64))]
-            asked = AskedRecords(ids, False, scale.times(offsets), scale.name)
+            asked = AskedRecords(ids, False, scale.times(records.times[rows]), scale.name)
         return next(filter(None, (membership.time_records(asked) for membership in self.memberships)), None)
 
     def saved_detail(self, state: MapState) -> dict[str, Any]:
         """When the records were taken, if a link knows."""
-        if (timed := self.time_records(state, stored_index(state))) is None:
+        if (timed := self.time_records(state)) is None:
             return {}
         keys = state.records.keys[state.records.find(timed.ids.tolist())].astype(np.float64)
         return {"recordTimes": {"keys": keys, **timed.timeline.axis.encode_all(timed.timeline.array())}}
@@ -60,17 +59,16 @@ class Clock:
         """On the scale, with NaN for the records that have no time. None if the map is not linked."""
         if not self.memberships:
             return None
-        ids = pd.Index(state.records.ids_at(rows), tupleize_cols=False).infer_objects()
         times = np.full(len(rows), np.nan)
         try:
-            timed = self.time_records(state, ids)
+            timed = self.time_records(state, rows)
         except ValueError:  # the ids say nothing about time, which the link reports when records are selected
             return times
         if timed is not None and (scale := self.scale or Scale.of(timed.timeline)):
             self.scale = scale
-            times[slice(None) if timed.ids is ids else ids.get_indexer(timed.ids)] = scale.offsets(
-                timed.timeline
-            )
+            ids = pd.Index(state.records.ids_at(rows), tupleize_cols=False)
+            places = slice(None) if ids.equals(timed.ids) else ids.infer_objects().get_indexer(timed.ids)
+            times[places] = scale.offsets(timed.timeline)
         return times
 
     def outside(self, times: Reals, stretch: Stretch | None) -> Mask:
