@@ -1,8 +1,7 @@
 import { intervalAt } from "./scene.js";
-import { Turns } from "./turns.js";
 
-/** @import { Connection } from "../../shared/connection.js" */
-/** @import { Among, Interval, Page } from "./scene.js" */
+/** @import { Interval, Page } from "./scene.js" */
+/** @import { ChartTool } from "./tool.js" */
 
 /** A place in a list of intervals, of which the page holds only the rows around it. */
 export class Cursor {
@@ -15,16 +14,19 @@ export class Cursor {
   #version;
 
   /**
-   * @param {Among} among
-   * @param {Connection} connection
+   * @param {ChartTool<{version: number, count: number}>} tool
    * @param {(interval: Interval) => void} onVisit
-   * @param {() => void} onChange
+   * @param {boolean} withShift Whether the keys that step through it take Shift.
    */
-  constructor(among, connection, onVisit, onChange) {
-    this.among = among;
-    this.connection = connection;
+  constructor(tool, onVisit, withShift = false) {
+    this.tool = tool;
+    this.tools = tool.tools;
     this.onVisit = onVisit;
-    this.turns = new Turns(onChange);
+    this.withShift = withShift;
+  }
+
+  get count() {
+    return this.tool.piece?.count ?? 0;
   }
 
   /** @returns {Interval | null} */
@@ -34,15 +36,13 @@ export class Cursor {
     return isHeld ? intervalAt(page, at - page.first) : null;
   }
 
-  /**
-   * @param {number | undefined} version Of the table in the scene.
-   * @param {boolean} keepPlace For a table that is being edited.
-   */
-  follow(version, keepPlace) {
+  /** @param {boolean} keepPlace For a table that is being edited. */
+  follow(keepPlace) {
+    const version = this.tool.piece?.version;
     if (version === this.#version) return;
     this.#version = version;
     if (!keepPlace || version === undefined) this.at = null;
-    this.turns.add(async () => {
+    this.tools.inTurn(async () => {
       const first = keepPlace ? (this.page?.first ?? 0) : 0;
       this.page = this.isOpen && version !== undefined ? await this.#fetch(first) : null;
     });
@@ -56,14 +56,14 @@ export class Cursor {
 
   /** @param {number} at A place on the page of the list to show. */
   turnTo(at) {
-    this.turns.add(async () => {
+    this.tools.inTurn(async () => {
       this.page = await this.#fetch(at);
     });
   }
 
   /** @param {number} by The first step goes to the first in view. Past either end it comes round. */
   step(by) {
-    this.turns.add(async () => {
+    this.tools.inTurn(async () => {
       const page = this.at === null ? await this.#fetch(null) : (this.page ?? (await this.#fetch(this.at)));
       if (!page?.total) return;
       this.page = page;
@@ -74,7 +74,7 @@ export class Cursor {
 
   /** @param {number} at */
   go(at) {
-    this.turns.add(() => this.#go(at));
+    this.tools.inTurn(() => this.#go(at));
   }
 
   /** @param {number} at */
@@ -86,6 +86,17 @@ export class Cursor {
 
   /** @type {(at: number | null) => Promise<Page | null>} */
   #fetch(at) {
-    return this.connection.request("intervals", { among: this.among, at }).catch(() => null);
+    return this.tools.state.connection.request("intervals", { among: this.tool.name, at }).catch(() => null);
   }
 }
+
+/**
+ * N and P step through the last list that they are meant for. Without Shift, any other list will do too.
+ * @type {(cursors: (Cursor | undefined)[], event: KeyboardEvent) => (() => void) | undefined}
+ */
+export const stepAction = (cursors, { key, shiftKey, ctrlKey, metaKey }) => {
+  const by = ctrlKey || metaKey ? 0 : { n: 1, p: -1 }[key.toLowerCase()];
+  const filled = cursors.filter((cursor) => cursor?.count);
+  const chosen = filled.findLast((cursor) => cursor?.withShift === shiftKey) ?? (shiftKey ? null : filled[0]);
+  return by && chosen ? () => chosen.step(by) : undefined;
+};

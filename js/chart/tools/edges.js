@@ -2,17 +2,21 @@
 import { bisectCenter, bisectLeft, bisectRight } from "d3-array";
 import { Span } from "../../shared/span.js";
 
-/** @import { ToolsScene } from "./scene.js" */
+/** @import { SnapSamples } from "./scene.js" */
+/** @import { Point } from "../../shared/gestures.js" */
+/** @import { Tools } from "./index.js" */
 /** @import { Axis } from "../../shared/span.js" */
-/** @typedef {{samples: ToolsScene["snaps"], step: number, isWhole: boolean}} Snaps Samples, or else round values. */
+/** @typedef {{samples: SnapSamples | null, step: number, isWhole: boolean}} Snaps Samples, or else round values. */
 /** @typedef {"start" | "end" | "both"} Grip */
 
 /** How near to an edge the pointer must be, in CSS pixels. */
 export const REACH = 5;
+/** Where samples are too many to snap to, a key moves an edge by this share of the view. */
+const KEY_STEP = 0.005;
 
 /**
  * Where edges may lie. Without samples, that is at multiples of a round step, which is less than a pixel.
- * @param {ToolsScene["snaps"]} samples
+ * @param {SnapSamples | null} samples
  * @param {Axis} axis
  * @param {number} perPixel
  * @returns {Snaps}
@@ -49,6 +53,23 @@ export function moved({ from, to, origin }, grip, by, snaps) {
   const end = grip === "start" ? to : snapped(grip === "both" ? to + start - from : to + by, origin, snaps);
   return new Span(Math.min(start, end), Math.max(start, end), origin);
 }
+
+/**
+ * An interval with a part of it where the pointer has dragged that.
+ * @type {(tools: Tools, span: Span, grip: Grip, start: Point, point: Point) => Span}
+ */
+export const dragged = ({ state, view, snaps }, span, grip, start, { x }) => {
+  const { x: left = 0, width = 1 } = view.layout?.plot ?? {};
+  const inside = Math.min(Math.max(x, left - REACH), left + width + REACH);
+  return moved(span, grip, (inside - start.x) * (state.span.length / width), snaps);
+};
+
+/**
+ * An interval with a part of it moved by one press of a key.
+ * @type {(tools: Tools, span: Span, grip: Grip, direction: number) => Span}
+ */
+export const nudged = ({ state, snaps }, span, grip, direction) =>
+  moved(span, grip, keyStep(span, grip, direction * KEY_STEP * state.span.length, snaps), snaps);
 
 /**
  * How far one press of a key moves a part: to the next sample, or else by `step`.

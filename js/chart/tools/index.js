@@ -1,63 +1,63 @@
+import { element } from "../../shared/dom.js";
 import { Span } from "../../shared/span.js";
 import { clipped, contains } from "../../shared/surface.js";
-import { paletteColor } from "../../shared/theme.js";
+import { Toolbar } from "../../shared/toolbar.js";
 import { Tooltip } from "../../shared/tooltip.js";
 import { isText } from "../colors.js";
-import { across } from "../marks/annotations.js";
-import { Comparison } from "./comparison.js";
-import { Cursor } from "./cursor.js";
+import { stepAction } from "./cursor.js";
 import { snapped, snapsFor } from "./edges.js";
-import { LabelEditor } from "./editor.js";
-import { bindKeys } from "./keys.js";
-import { PlacedCycles } from "./marks/cycles.js";
-import * as marks from "./marks/intervals.js";
-import { Panels } from "./panels/panels.js";
-import { targetAt } from "./pointer.js";
-import { surroundings } from "./scene.js";
-import { Searcher } from "./search.js";
-import { thresholdsOf } from "./threshold.js";
-import { Turns } from "./turns.js";
+import { LabelTool } from "./labels/tool.js";
+import { MeasureTool } from "./measure/tool.js";
+import { OverlayTool } from "./overlay/tool.js";
+import { line, section, symbolButton, words } from "./parts.js";
+import { SearchTool } from "./search/tool.js";
 
 /** @import { Point } from "../../shared/gestures.js" */
 /** @import { Rect, Surface } from "../../shared/surface.js" */
 /** @import { Layout } from "../layout.js" */
 /** @import { ChartView } from "../view.js" */
-/** @import { Among, Condition, Interval } from "./scene.js" */
+/** @import { ChartTool, Hooks } from "./tool.js" */
+
+/** In the order of their panels. Later ones are drawn over earlier ones, and get the pointer first. */
+const TOOLS = [MeasureTool, SearchTool, LabelTool, OverlayTool];
 
 /** An interval that the user goes to takes up between these shares of the view, or else the third. */
 const [LEAST_SHOWN, MOST_SHOWN, USUALLY_SHOWN] = [0.01, 0.8, 0.25];
 
-/** Measures, finds, labels and compares in one view of a chart, which calls the methods from `update` on. */
+/** The tools of one view of a chart, and what they share. The view calls the methods from `update` on. */
 export class Tools {
   /** What Python has said is wrong with the last request. */
   problem = "";
   /** @type {string | null} */
   #series = null;
-  #lastSearch = "";
-  #lastView = "";
+  /** @type {(ChartTool<unknown> & Hooks)[]} */
+  #all;
+  /** @type {Toolbar | undefined} It updates the panels, which are not even built until a tool is in use. */
+  #bar;
+  #waiting = 0;
+  /** @type {Promise<unknown>} */
+  #lastTask = Promise.resolve();
 
   /** @param {ChartView} view */
   constructor(view) {
+    const { shell, surface } = view;
     this.view = view;
     this.state = view.state;
-    const [{ connection }, changed] = [view.state, () => this.changed()];
-    this.turns = new Turns(changed);
-    this.searcher = new Searcher(connection, changed, view.shell.signal);
-    this.editor = new LabelEditor(view.state, (span) => this.show(span), changed);
-    this.comparison = new Comparison(this);
-    /** @type {Record<Among, Cursor>} */
-    this.cursors = {
-      hits: new Cursor("hits", connection, ({ span }) => this.show(span), changed),
-      labels: new Cursor("labels", connection, (label) => this.#visitLabel(label), changed),
-      overlay: new Cursor("overlay", connection, (cycle) => this.comparison.visit(cycle), changed),
-    };
-    this.tooltip = new Tooltip(view.shell.body);
-    this.panels = new Panels(this);
-    bindKeys(this);
+    this.tooltip = new Tooltip(shell.body);
+    this.#all = TOOLS.map((Tool) => new Tool(this));
+    shell.root.addEventListener("keydown", (event) => this.#onKey(event), { capture: true });
+    // A press with Shift does not move the focus by itself, and a key often follows the selection that it makes.
+    surface.canvas.addEventListener("pointerdown", () => shell.root.focus({ preventScroll: true }));
   }
 
-  get scene() {
-    return this.state.scene.tools;
+  /** @returns {boolean} False in a saved page, where nothing can be searched or edited. */
+  get isLive() {
+    return !this.state.scene.tools.saved;
+  }
+
+  get selection() {
+    const { selection } = this.state.choices;
+    return selection && Span.decode(selection);
   }
 
   get snaps() {
@@ -77,22 +77,11 @@ export class Tools {
   get series() {
     const { shown } = this;
     const chosen = shown.find(({ label }) => label === this.#series);
-    return (chosen ?? shown.find((own) => !isText(own)) ?? shown[0])?.label ?? "";
+    return (chosen ?? shown.find((series) => !isText(series)) ?? shown[0])?.label ?? "";
   }
 
   set series(label) {
     this.#series = label;
-  }
-
-  /** What is being looked for, or else what the hits were found by. */
-  get search() {
-    return this.searcher.pending ?? this.scene.hits?.search ?? null;
-  }
-
-  /** @returns {Condition | null} */
-  get condition() {
-    const { search } = this;
-    return search && "above" in search ? search : null;
   }
 
   changed() {
@@ -104,20 +93,42 @@ export class Tools {
   }
 
   /**
+   * Runs tasks one after another, so that each sees what Python has answered to the one before.
+   * @param {() => Promise<unknown>} task
+   */
+  inTurn(task) {
+    this.#waiting++;
+    this.#lastTask = this.#lastTask.then(task, task).finally(() => {
+      this.#waiting--;
+      this.changed();
+    });
+  }
+
+  /**
+   * Python's answer, which comes after the scene that the request led to; or null if Python raised.
+   * @type {(name: string, args?: object) => Promise<any>}
+   */
+  request(name, args = {}) {
+    return this.state.connection.request(name, args, { flush: true }).catch(() => null);
+  }
+
+  /**
    * Makes a request that Python may refuse with a sentence for the user.
-   * @param {string} name
-   * @param {object} args
+   * @type {(name: string, args: object) => void}
    */
   ask(name, args) {
-    this.turns.add(async () => {
-      const answer = await this.state.connection.request(name, args, { flush: true }).catch(() => null);
-      this.problem = answer?.problem ?? "";
+    this.inTurn(async () => {
+      this.problem = (await this.request(name, args))?.problem ?? "";
     });
     this.changed();
   }
 
-  askForName() {
-    this.panels.focusName();
+  /**
+   * What the tools can do with what one of them shows.
+   * @type {(bar: Toolbar, panel: string) => Node[]}
+   */
+  buttons(bar, panel) {
+    return this.isLive ? this.#all.flatMap((tool) => tool.buttons?.(bar, panel) ?? []) : [];
   }
 
   /**
@@ -134,116 +145,62 @@ export class Tools {
     state.move({ span: state.spanFor(state.extent.locate(around), state.extent), follow: false });
   }
 
-  /** @param {Interval} label */
-  #visitLabel({ id, span }) {
-    this.show(span);
-    this.editor.activate(id);
-  }
-
   update() {
-    const { hits, labels, overlay } = this.scene;
-    const search = hits?.search ? JSON.stringify(hits.search) : "";
-    this.cursors.hits.follow(hits?.version, search !== "" && search === this.#lastSearch);
-    this.#lastSearch = search;
-    this.cursors.labels.follow(labels?.version, true);
-    this.cursors.overlay.follow(overlay?.version, false);
-    this.comparison.follow();
-    const view = JSON.stringify(this.state.choices.span);
-    if (view !== this.#lastView && !this.editor.turns.busy) this.editor.isLatest = false;
-    this.#lastView = view;
-    this.panels.update();
+    for (const tool of this.#all) tool.update?.();
+    if (this.selection || this.#all.some((tool) => tool.piece)) this.#bar ??= this.#buildPanels();
+    this.#bar?.update();
   }
 
   /** @returns {boolean} */
   get busy() {
-    const queues = [this, this.editor, ...Object.values(this.cursors)];
-    const requests = [this.searcher.request, this.comparison.request];
-    return (
-      this.searcher.pending !== null ||
-      [...requests, ...queues.map((own) => own.turns)].some((own) => own.busy)
-    );
+    return this.#waiting > 0 || this.#all.some((tool) => tool.busy);
   }
 
   /** @type {(surface: Surface, layout: Layout) => void} */
   drawUnder(surface, layout) {
-    const [{ hits, labels }, { theme }, ends] = [this.scene, surface.shell, this.#bandEnds];
-    if (hits) marks.fillBands(surface, layout.plot, hits.view, ends, marks.hitColor(theme), 0.2);
-    for (const [hue, bands] of labels?.view.entries() ?? [])
-      marks.fillBands(surface, layout.plot, bands, ends, paletteColor(theme, hue), 0.11);
-    marks.shadeLabels(surface, layout.plot, this.state.span, this.editor.labels, this.editor.active);
-    const placed = this.#placeCycles(layout);
-    if (placed) clipped(surface.context, placed.frame.rect, () => placed.draw(surface));
+    for (const tool of this.#all) tool.drawUnder?.(surface, layout);
   }
 
   /** @type {(surface: Surface, layout: Layout) => void} */
   drawOver(surface, layout) {
-    const [{ hits, labels }, { theme }, ends] = [this.scene, surface.shell, this.#bandEnds];
-    const [{ plot }, { span, choices }] = [layout, this.state];
-    const lowest = layout.panels.findLast(({ states }) => !states)?.rect ?? plot;
-    clipped(surface.context, plot, () => {
-      this.#placeCycles(layout)?.highlight(surface, this.comparison.highlighted);
-      if (hits) marks.fillBands(surface, alongBottom(lowest), hits.view, ends, marks.hitColor(theme));
-      const hit = this.cursors.hits.current;
-      if (hit) marks.outline(surface, plot, span, hit.span, marks.hitColor(theme));
-      const cycle = this.scene.overlay?.isChart ? null : this.comparison.visited;
-      if (cycle) marks.outline(surface, plot, span, cycle.span, theme.muted);
-      const alongTop = { ...marks.tabStrip(layout), height: marks.TICK_HEIGHT };
-      for (const [hue, bands] of labels?.view.entries() ?? [])
-        marks.fillBands(surface, alongTop, bands, ends, paletteColor(theme, hue));
-      marks.drawTabs(surface, layout, span, this.editor.labels, this.editor.active);
-      for (const { panel, y, text } of thresholdsOf(this, layout))
-        marks.drawThreshold(surface, panel.rect, y, text);
-      if (!choices.selection) return;
-      const edges = across(plot, span, Span.decode(choices.selection));
-      marks.drawHandles(surface, edges, plot.y + plot.height / 2, theme.accent);
+    clipped(surface.context, layout.plot, () => {
+      for (const tool of this.#all) tool.drawOver?.(surface, layout);
     });
   }
 
   /** @type {(surface: Surface, rect: Rect) => void} */
   drawOverview(surface, rect) {
-    const [{ hits, labels }, { theme }] = [this.scene, surface.shell];
-    if (hits) marks.fillBands(surface, alongBottom(rect), hits.extent, [0, 1], marks.hitColor(theme));
-    for (const [hue, bands] of labels?.extent.entries() ?? [])
-      marks.fillBands(
-        surface,
-        { ...rect, height: marks.TICK_HEIGHT },
-        bands,
-        [0, 1],
-        paletteColor(theme, hue),
-      );
+    for (const tool of this.#all) tool.drawOverview?.(surface, rect);
   }
 
   /** @param {Point} start */
   drag(start) {
-    return this.#targetAt(start)?.drag() ?? null;
+    return this.#targetAt(start)?.drag?.() ?? null;
   }
 
   /** @param {Point} point */
   click(point) {
-    const label = this.#targetAt(point)?.label ?? null;
-    if (label !== this.editor.active) this.editor.activate(label);
-    const cycle = this.hover(point) && this.comparison.pointed;
-    if (cycle) this.comparison.visit(cycle);
-    return label !== null || Boolean(cycle);
+    const target = this.hover(point);
+    for (const tool of this.#all) tool.clicked?.(target);
+    target?.click?.();
+    return Boolean(target?.click);
   }
 
   /** @param {Point} point */
   cursor(point) {
-    return this.#targetAt(point)?.cursor ?? (this.comparison.pointed && "pointer");
+    return this.hover(point)?.cursor;
   }
 
   /**
+   * What the tools have at a point, which takes the place of the chart's tooltip.
    * @param {Point | null} point
-   * @returns {boolean} Whether the tools have something to say there, in place of the chart's own tooltip.
    */
   hover(point) {
-    const { layout } = this.view;
     const target = point && this.#targetAt(point);
-    const placed =
-      layout && point && !target && contains(layout.plot, point) ? this.#placeCycles(layout) : null;
-    const isOnCycle = this.comparison.pointAt(placed, point, this.tooltip);
+    const hovered = this.#all.map((tool) => tool.hover?.(target ? null : point)).findLast(Boolean);
     if (point && target?.name) this.tooltip.show(point, target.name, []);
-    return isOnCycle || Boolean(target);
+    else if (!hovered) this.tooltip.hide();
+    return target ?? hovered ?? null;
   }
 
   /**
@@ -256,25 +213,42 @@ export class Tools {
 
   /** @param {Point} point */
   #targetAt(point) {
-    return this.view.layout && targetAt(this, this.view.layout, point);
+    const { layout } = this.view;
+    if (!layout || !contains(layout.plot, point)) return null;
+    return this.#all.map((tool) => tool.targetAt?.(layout, point)).findLast(Boolean) ?? null;
   }
 
-  /** Where the scene's bands begin and end, as fractions of the present view. */
-  get #bandEnds() {
-    return this.state.span.locate(surroundings(Span.decode(this.state.scene.span)));
+  /** @param {KeyboardEvent} event A key that has nothing to act on is left to the chart. */
+  #onKey(event) {
+    const target = /** @type {HTMLElement} */ (event.target);
+    const presses = target.matches("button, summary") && event.key === "Enter";
+    if (presses || target.matches("input, select") || event.altKey) return;
+    const cursors = this.#all.map((tool) => tool.cursor);
+    const act = stepAction(cursors, event) ?? this.#all.map((tool) => tool.keyAction?.(event)).find(Boolean);
+    if (!act) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    act();
   }
 
-  /** @param {Layout} layout */
-  #placeCycles({ panels: [{ rect, range }] }) {
-    const [{ cycles }, { span, scene }] = [this.comparison, this.state];
-    const frame = { rect, range, span, log: scene.choices.log };
-    return cycles && this.scene.overlay?.isChart ? new PlacedCycles(cycles, frame) : null;
+  #buildPanels() {
+    const { footer, root, signal } = this.view.shell;
+    const bar = new Toolbar(signal);
+    const problem = () => this.problem;
+    const dismiss = symbolButton(bar, "Dismiss", "×", () => (this.problem = ""));
+    const node = element(
+      "div",
+      { class: "tsvis-tools" },
+      section(bar, "Problem", problem, line(words(bar, problem, "problem"), dismiss)),
+      ...this.#all.flatMap((tool) => tool.panel?.(bar) ?? []),
+    );
+    // A button that a press hides or disables would take the focus away with it, and so the keys.
+    node.addEventListener("click", ({ target, detail }) => {
+      const isByPointer = detail > 0;
+      if (isByPointer && /** @type {Element} */ (target).closest("button"))
+        root.focus({ preventScroll: true });
+    });
+    footer.append(node);
+    return bar;
   }
 }
-
-/** @type {(rect: Rect) => Rect} */
-const alongBottom = (rect) => ({
-  ...rect,
-  y: rect.y + rect.height - marks.TICK_HEIGHT,
-  height: marks.TICK_HEIGHT,
-});

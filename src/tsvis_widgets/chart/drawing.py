@@ -55,7 +55,7 @@ class ChartDrawing:
         with self._lock:
             data, settings, wishes = self._model.data, self._view.settings(), self._view.wishes()
             automatic = self._view.rosters.groups(data, replace(wishes, pinned=False), "auto")
-            tools = self._tools.saved(budget)
+            tools = self._tools.saved(settings, FIRST_WIDTH, budget)
         about = {
             "intervals": [interval.describe(settings.axis) for interval in settings.intervals],
             "automatic": [[settings.roster.indexes[series] for series in lane] for lane in automatic],

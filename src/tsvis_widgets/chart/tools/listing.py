@@ -50,13 +50,10 @@ class Listing:
             "distances": None if self.distances is None else self.distances[rows],
         }
 
-    def saved(self, extent: Span, budget: int) -> dict[str, Any]:
-        """As many rows as the budget holds. If some are left out, `bands` still show where they all lie."""
+    def saved(self, budget: int) -> dict[str, Any]:
+        """As many rows as the budget holds."""
         longest_name = max(map(len, self.names or ()), default=0)
-        rows = self._rows(0, max(budget // (BYTES_PER_ROW + 6 * longest_name), PAGE))
-        is_whole = len(rows) == len(self.intervals)
-        columns = min(SAVED_COLUMNS, max(budget // 16, 1000))
-        return {**self.describe(rows), "bands": None if is_whole else bands(self.intervals, extent, columns)}
+        return self.describe(self._rows(0, max(budget // (BYTES_PER_ROW + 6 * longest_name), PAGE)))
 
     def offered(self, classes: Sequence[str] = ()) -> ports.Intervals | None:
         """As a link takes them, in the order of their starts."""
@@ -81,6 +78,14 @@ class Listing:
 def bands(intervals: Intervals, span: Span, columns: int) -> NDArray[np.float32]:
     """Pairs of fractions of the span, for the stretches of pixel columns that any interval touches."""
     return (intervals.cover(span, columns) / columns).astype(np.float32)
+
+
+def saved_bands(intervals: Intervals, extent: Span, budget: int) -> NDArray[Any]:
+    """Bands for any zoom: each interval exactly, if the budget holds them all, and else many columns."""
+    if len(intervals) > max(budget // BYTES_PER_ROW, PAGE):
+        return bands(intervals, extent, min(SAVED_COLUMNS, max(budget // 16, 1000)))
+    ends = np.column_stack([intervals.starts, intervals.ends])[intervals.by_start].ravel()
+    return intervals.axis.offsets(ends, extent[0]) / float(extent[1] - extent[0])
 
 
 def surroundings(span: Span) -> Span:

@@ -53,6 +53,9 @@ class MeasureTool(ChartTool):
             self._measured = key, span and _describe(data, members, span, settings)
         return self._measured[1]
 
+    def saved(self, described: dict[str, Any] | None, extent: Span, budget: int) -> dict[str, Any] | None:
+        return {}  # js/chart/tools/measure/saved.js measures what the page holds
+
 
 def _describe(data: Dataset, members: list[Series], span: Span, settings: Settings) -> dict[str, Any]:
     rows = [
@@ -92,5 +95,5 @@ class SnapTool(ChartTool):
         offsets = [view.track.axis.offsets(view.samples([]).x, Fraction(origin)) for view in few]
         return {"origin": str(origin), "x": np.unique(np.concatenate(offsets))}
 
-    def saved(self) -> dict[str, Any]:
+    def saved(self, described: dict[str, Any] | None, extent: Span, budget: int) -> dict[str, Any] | None:
         return {"pixelsEach": PIXELS_PER_SNAP}

@@ -23,7 +23,7 @@ class ChartTool:
     """
 
     name: ClassVar[str]
-    """The page finds the tool's piece of the scene, its listing and its saved detail under this name."""
+    """The page finds the tool's piece of the scene and its listing under this name."""
 
     def __init__(self, model: ChartModel, view: ChartView) -> None:
         self.model, self.view = model, view
@@ -35,8 +35,12 @@ class ChartTool:
     def listing(self) -> Listing | None:
         """The intervals that the page can list and step through."""
 
-    def saved(self) -> dict[str, Any] | None:
-        """What a saved page needs, besides the piece of the scene and the listing."""
+    def saved(self, described: dict[str, Any] | None, extent: Span, budget: int) -> dict[str, Any] | None:
+        """Its piece for any view of a saved page, in about `budget` bytes. `described` is that of this view.
+
+        Under "answers" it may have the answers to requests, by their names.
+        """
+        return described
 
     def check_trait(self, name: str, value: Any) -> Any:
         """What a trait holds once this is assigned to it. Raise to refuse it."""

@@ -9,12 +9,13 @@ from ...wire import answers
 from ..model import ChartModel
 from ..scene.settings import Settings
 from ..view import ChartView
+from .listing import PAGE
 from .tool import ChartTool
 
 T = TypeVar("T", bound=ChartTool)
 
 SAVED_SHARE = 0.1
-"""Of a saved page, for each table of intervals."""
+"""Of a saved page, for each tool's piece, and for its listing."""
 
 
 class Toolbox:
@@ -33,14 +34,13 @@ class Toolbox:
         """The `ToolsScene` of js/chart/tools/scene.js. Runs under the lock."""
         return {tool.name: tool.describe(settings, width) for tool in self}
 
-    def saved(self, budget: int) -> dict[str, Any]:
-        """The `SavedDetail` of js/chart/tools/saved/tools.js. Runs under the lock."""
-        extent, share = open_span(self._model.axis, self._model.data.extent), int(budget * SAVED_SHARE)
+    def saved(self, settings: Settings, width: int, budget: int) -> dict[str, Any]:
+        """The `SavedIntervals` of js/chart/tools/saved/tools.js. Runs under the lock."""
+        extent, share = open_span(settings.axis, self._model.data.extent), int(budget * SAVED_SHARE)
         return {
-            "tables": {
-                tool.name: listing.saved(extent, share) for tool in self if (listing := tool.listing())
-            },
-            "details": {tool.name: tool.saved() for tool in self},
+            "pieces": {tool.name: tool.saved(tool.describe(settings, width), extent, share) for tool in self},
+            "tables": {tool.name: listing.saved(share) for tool in self if (listing := tool.listing())},
+            "pageSize": PAGE,
         }
 
     def draw(self, rows: list[Any], scene: dict[str, Any], view: Span) -> None:

@@ -139,7 +139,7 @@ def _with_local_dates(cells: pd.DataFrame, path: Path) -> pd.DataFrame:
         raise ValueError(
             f"The dates in {path} are invalid, or do not show which number is the day, so {remedy}"
         ) from None
-    announce(Note("guess", f"{path}: {own.what}. If that is wrong, {remedy}") for own in report.uncertain())
+    announce(Note("guess", f"{path}: {note.what}. If that is wrong, {remedy}") for note in report.uncertain())
     return cells.assign(start=times[: len(cells)], end=times[len(cells) :])
 
 

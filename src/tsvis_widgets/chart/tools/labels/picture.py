@@ -7,7 +7,7 @@ import numpy as np
 
 from ....data import Span
 from ....wire.colors import PALETTE
-from ..listing import bands, draw_bands, surroundings
+from ..listing import BYTES_PER_ROW, PAGE, bands, draw_bands, saved_bands, surroundings
 from .table import Labels
 
 MAX_DRAWN = 1000
@@ -26,7 +26,7 @@ class LabelPicture:
         ]
 
     def describe(self, view: Span, extent: Span, width: int) -> dict[str, Any]:
-        """Most of the `Labels` of js/chart/tools/scene.js."""
+        """Most of the `Labels` of js/chart/tools/labels/tool.js."""
         intervals, around = self.labels.intervals, surroundings(view)
         rows = intervals.touching(around)
         if len(rows) > MAX_DRAWN:
@@ -40,6 +40,15 @@ class LabelPicture:
             "near": self.labels.listing.describe(rows) | {"hues": self.hues[rows]},
             "view": [] if are_few else [bands(group, around, 3 * width) for group in self.by_hue],
             "extent": [bands(group, extent, width) for group in self.by_hue],
+        }
+
+    def saved(self, extent: Span, budget: int) -> dict[str, Any]:
+        """What js/chart/tools/labels/saved.js needs to choose among the saved rows of the listing."""
+        crowded = self.by_hue if len(self.labels) > MAX_DRAWN else []
+        return {
+            "hues": self.hues[self.labels.intervals.by_start[: max(budget // BYTES_PER_ROW, PAGE)]],
+            "mostDrawn": MAX_DRAWN,
+            "view": [saved_bands(group, extent, budget // len(crowded)) for group in crowded],
         }
 
 

@@ -14,11 +14,11 @@ from ....wire import answers, port
 from ...model import ChartModel
 from ...scene.settings import Settings
 from ...view import ChartView
-from ..listing import Listing
+from ..listing import Listing, surroundings
 from ..search.hits import Hits
 from ..tool import ChartTool
 from .file import LabelFile
-from .picture import MAX_DRAWN, LabelPicture, draw_labels
+from .picture import LabelPicture, draw_labels
 from .table import History, Labels
 
 
@@ -135,15 +135,18 @@ class LabelTool(ChartTool):
         self._picture = self._picture or LabelPicture(self._labels, classes)
         return {
             **self._picture.describe(settings.span, open_span(settings.axis, data.extent), width),
+            "around": settings.axis.encode(surroundings(settings.span)),
             "canUndo": bool(self._history.earlier),
             "canRedo": bool(self._history.later),
             "file": file and file.path.name,
             "problem": file and file.problem,
         }
 
-    def saved(self) -> dict[str, Any]:
-        hues = LabelPicture(self._labels, self.options.label_classes).hues
-        return {"hues": hues[self._labels.intervals.by_start], "mostDrawn": MAX_DRAWN}
+    def saved(self, described: dict[str, Any] | None, extent: Span, budget: int) -> dict[str, Any] | None:
+        if described is None or self._picture is None:
+            return None
+        about = {"around": self.model.axis.encode(extent), "file": None, "problem": None}
+        return described | about | self._picture.saved(extent, budget)
 
     def draw(self, rows: list[Any], described: dict[str, Any], view: Span) -> None:
         draw_labels(rows, described, view)

@@ -81,7 +81,7 @@ class Overlay:
         return np.append(ranking[:ALWAYS_DRAWN], ranking[others])
 
     def describe(self, profile: Profile) -> dict[str, Any]:
-        """The `Cycles` of js/chart/tools/scene.js."""
+        """The `Cycles` of js/chart/tools/overlay/cycles.js."""
         axis, rows = self.cycles.axis, self.drawn(profile)
         values = np.vstack([profile.quantiles, profile.values[rows]])
         low, high = _range_of(values)

@@ -138,8 +138,10 @@ class OverlayTool(ChartTool):
             "detail": "" if source is None else str(source.profile.offsets[[0, -1]]),
         }
 
-    def saved(self) -> dict[str, Any] | None:
-        return self._overlay.describe(self._overlay.cycles.whole) if self._overlay else None
+    def saved(self, described: dict[str, Any] | None, extent: Span, budget: int) -> dict[str, Any] | None:
+        if described is None or self._overlay is None:
+            return None
+        return described | {"answers": {"cycles": self._overlay.describe(self._overlay.cycles.whole)}}
 
     def draw(self, rows: list[Any], described: dict[str, Any], view: Span) -> None:
         if described["isChart"] and (overlay := self._overlay):

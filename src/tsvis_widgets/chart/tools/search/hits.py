@@ -25,7 +25,7 @@ class Hits:
     others: dict[Any, Any] = field(default_factory=dict)
     """The columns besides start and end."""
     search: dict[str, Any] | None = None
-    """What was looked for, as the `Search` of js/chart/tools/scene.js."""
+    """What was looked for, as the `Search` of js/chart/tools/search/tool.js."""
     searched: Signal | None = None
     """The samples that were searched. None if they have grown since, or if there was no search."""
     condition: Condition | None = None

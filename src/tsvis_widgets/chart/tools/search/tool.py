@@ -16,7 +16,7 @@ from ....wire import answers, port
 from ....wire.colors import PALETTE
 from ...model import are_alike
 from ...scene.settings import Settings
-from ..listing import Listing, bands, draw_bands, surroundings
+from ..listing import Listing, bands, draw_bands, saved_bands, surroundings
 from ..tool import ChartTool, samples_of, share_samples
 from .background import BackgroundSearch, HitFinder
 from .hits import Hits
@@ -137,16 +137,23 @@ class SearchTool(ChartTool):
             "count": len(hits.intervals),
             "search": hits.search,
             "isBehind": hits.search is not None and hits.searched is None,
+            "around": settings.axis.encode(surroundings(settings.span)),
             "view": bands(hits.intervals, surroundings(settings.span), 3 * width),
             "extent": bands(hits.intervals, open_span(settings.axis, data.extent), width),
         }
+
+    def saved(self, described: dict[str, Any] | None, extent: Span, budget: int) -> dict[str, Any] | None:
+        if described is None or self._hits is None:
+            return None
+        view = saved_bands(self._hits.intervals, extent, budget)
+        return described | {"around": self.model.axis.encode(extent), "view": view}
 
     def draw(self, rows: list[Any], described: dict[str, Any], view: Span) -> None:
         draw_bands(rows, 3 * described["view"] - 1, PALETTE[4], at_top=False)
 
     @answers("search", once=True)
     def start(self, search: dict[str, Any] | None) -> dict[str, Any]:
-        """None clears the hits. The answer is the `Progress` of js/chart/tools/scene.js."""
+        """None clears the hits. The answer is the `Progress` of js/chart/tools/search/tool.js."""
         self.close()
         try:
             if search is None:

@@ -8,52 +8,48 @@ import { clipped, Surface } from "../../../shared/surface.js";
 import { axisTicks, formatCount, numberTicks } from "../../../shared/ticks.js";
 import { Tooltip } from "../../../shared/tooltip.js";
 import { counted } from "../format.js";
-import { PlacedCycles } from "../marks/cycles.js";
-import { list, stepper } from "./list.js";
-import { line, section, symbolButton, textBox, words } from "./parts.js";
+import { list, stepper } from "../list.js";
+import { line, section, symbolButton, textBox, words } from "../parts.js";
+import { PlacedCycles } from "./cycles.js";
 
 /** @import { Toolbar } from "../../../shared/toolbar.js" */
-/** @import { Tools } from "../index.js" */
+/** @import { OverlayTool } from "./tool.js" */
 
 const TOP = 6;
 const TICK_SPACING = { x: 85, y: 45 };
 
-/**
- * @param {Tools} tools
- * @param {Toolbar} bar
- */
-export function cyclesPanel(tools, bar) {
-  const { comparison, cursors, state } = tools;
-  const count = () => tools.scene.overlay?.count ?? 0;
-  const inPanel = () => tools.scene.overlay && !tools.scene.overlay.isChart;
-  const live = { shown: () => inPanel() && !tools.scene.saved };
+/** @type {(tool: OverlayTool, bar: Toolbar) => Node} */
+export const cyclesPanel = (tool, bar) => {
+  const { cursor, state, tools } = tool;
+  const inPanel = () => tool.piece && !tool.piece.isChart;
+  const live = { shown: () => inPanel() && tools.isLive };
   const note = () => {
-    const drawn = comparison.cycles?.rows.ids.length ?? count();
-    const some = drawn < count() ? ` (${formatCount(drawn)} are drawn)` : "";
-    return `of ${tools.scene.overlay?.series}, with the median and a 10 to 90% band${some}`;
+    const drawn = tool.cycles?.rows.ids.length ?? cursor.count;
+    const some = drawn < cursor.count ? ` (${formatCount(drawn)} are drawn)` : "";
+    return `of ${tool.piece?.series}, with the median and a 10 to 90% band${some}`;
   };
   const period = {
-    get: () => tools.scene.overlay?.period ?? "",
-    set: (/** @type {string} */ text) => comparison.open("periods", text),
+    get: () => tool.piece?.period ?? "",
+    set: (/** @type {string} */ text) => tool.open("periods", text),
   };
   const box = textBox(bar, { name: "Period", size: 9 }, period, {
     hint: "Such as 1D, 7D, 8h, W or a number",
   });
   const head = line(
-    words(bar, () => counted(count(), "cycle"), "title"),
+    words(bar, () => counted(cursor.count, "cycle"), "title"),
     words(bar, note),
     spacer(),
-    ...stepper(bar, cursors.overlay, { noun: "cycle", count, list: "Rank" }),
+    ...stepper(bar, cursor, "cycle", "Rank"),
     bar.custom(element("label", { class: "tsvis-field" }, "every", box), () => {}, live),
-    symbolButton(bar, "Close the overlay", "×", () => comparison.open(null), live),
+    symbolButton(bar, "Close the overlay", "×", () => tool.open(null), live),
   );
-  const rows = list(bar, cursors.overlay, () => comparison.cycles?.sourceAxis ?? state.scene.axis);
-  return section(bar, "Cycles", () => tools.scene.overlay, head, picture(tools, bar, inPanel), rows);
-}
+  const rows = list(bar, cursor, () => tool.cycles?.sourceAxis ?? state.scene.axis);
+  return section(bar, "Cycles", () => tool.piece, head, picture(tool, bar, inPanel), rows);
+};
 
-/** @type {(tools: Tools, bar: Toolbar, shown: () => unknown) => Node} */
-const picture = (tools, bar, shown) => {
-  const { comparison, view } = tools;
+/** @type {(tool: OverlayTool, bar: Toolbar, shown: () => unknown) => Node} */
+const picture = (tool, bar, shown) => {
+  const { view } = tool;
   const node = element("div", { class: "tsvis-tools-picture" });
   /** @type {Surface | undefined} It is made when it is first needed, as most charts never have one. */
   let surface;
@@ -63,22 +59,21 @@ const picture = (tools, bar, shown) => {
   let drawn = [];
 
   const create = () => {
-    const made = new Surface(view.shell, node, (_, own) => (placed = draw(tools, own)));
+    const made = new Surface(view.shell, node, (_, painted) => (placed = draw(tool, painted)));
     const tooltip = new Tooltip(node);
     /** @type {(point: import("../../../shared/gestures.js").Point | null) => void} */
     const hover = (point) => {
-      made.canvas.style.cursor = comparison.pointAt(placed, point, tooltip) ? "pointer" : "";
+      made.canvas.style.cursor = tool.pointAt(placed, point, tooltip) ? "pointer" : "";
     };
-    /** @type {typeof hover} */
-    const click = (point) => {
-      hover(point);
-      if (comparison.pointed) comparison.visit(comparison.pointed);
-    };
-    bindGestures(made.canvas, { hover, click }, view.shell.signal);
+    bindGestures(
+      made.canvas,
+      { hover, click: (point) => tool.pointAt(placed, point, tooltip)?.click?.() },
+      view.shell.signal,
+    );
     return made;
   };
   const update = () => {
-    const now = [comparison.cycles, comparison.highlighted, view.layout?.plot.x, view.layout?.plot.width];
+    const now = [tool.cycles, tool.highlighted, view.layout?.plot.x, view.layout?.plot.width];
     if (!shown() || now.every((value, i) => value === drawn[i])) return;
     drawn = now;
     surface ??= create();
@@ -87,9 +82,8 @@ const picture = (tools, bar, shown) => {
   return bar.custom(node, update, { shown });
 };
 
-/** @type {(tools: Tools, surface: Surface) => PlacedCycles | null} */
-const draw = ({ comparison, view }, surface) => {
-  const { cycles } = comparison;
+/** @type {(tool: OverlayTool, surface: Surface) => PlacedCycles | null} */
+const draw = ({ cycles, highlighted, view }, surface) => {
   if (!cycles || !view.layout) return null;
   const rect = { ...view.layout.plot, y: TOP, height: surface.height - TOP - BOTTOM_AXIS_HEIGHT + 12 };
   const span = Span.decode(cycles.span);
@@ -103,7 +97,7 @@ const draw = ({ comparison, view }, surface) => {
   clipped(surface.context, rect, () => {
     placed.draw(surface);
     placed.drawMedian(surface);
-    placed.highlight(surface, comparison.highlighted);
+    placed.highlight(surface, highlighted);
   });
   return placed;
 };

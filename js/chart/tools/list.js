@@ -1,34 +1,35 @@
 // Stepping through a table of intervals, and listing it.
-import { button } from "../../../shared/controls.js";
-import { element } from "../../../shared/dom.js";
-import { formatCount, formatValue } from "../../../shared/ticks.js";
-import { formatEnds, formatLength } from "../format.js";
-import { intervalAt } from "../scene.js";
+import { button } from "../../shared/controls.js";
+import { element } from "../../shared/dom.js";
+import { formatCount, formatValue } from "../../shared/ticks.js";
+import { formatEnds, formatLength } from "./format.js";
 import { rebuilt, symbolButton, words } from "./parts.js";
+import { intervalAt } from "./scene.js";
 
-/** @import { Axis } from "../../../shared/span.js" */
-/** @import { Toolbar } from "../../../shared/toolbar.js" */
-/** @import { Cursor } from "../cursor.js" */
-/** @import { Page } from "../scene.js" */
+/** @import { Axis } from "../../shared/span.js" */
+/** @import { Toolbar } from "../../shared/toolbar.js" */
+/** @import { Cursor } from "./cursor.js" */
+/** @import { Page } from "./scene.js" */
 
 /**
  * @param {Toolbar} bar
  * @param {Cursor} cursor
- * @param {{noun: string, count: () => unknown, list?: string, keys?: string[]}} about
+ * @param {string} noun
  */
-export function stepper(bar, cursor, { noun, count, list = "List", keys = ["P", "N"] }) {
+export function stepper(bar, cursor, noun, list = "List") {
+  const shift = cursor.withShift ? "Shift+" : "";
   const buttons = [
     symbolButton(bar, `Previous ${noun}`, "‹", () => cursor.step(-1), {
-      hint: `Previous ${noun} (${keys[0]})`,
+      hint: `Previous ${noun} (${shift}P)`,
     }),
-    symbolButton(bar, `Next ${noun}`, "›", () => cursor.step(1), { hint: `Next ${noun} (${keys[1]})` }),
+    symbolButton(bar, `Next ${noun}`, "›", () => cursor.step(1), { hint: `Next ${noun} (${shift}N)` }),
     bar.toggle(list, { get: () => cursor.isOpen, set: (isOpen) => cursor.setOpen(isOpen) }),
   ];
   const place = () =>
     cursor.at !== null && cursor.page
       ? `${formatCount(cursor.at + 1)} of ${formatCount(cursor.page.total)}`
       : "";
-  return [words(bar, place), bar.group(`Go to a ${noun}`, buttons, { shown: count })];
+  return [words(bar, place), bar.group(`Go to a ${noun}`, buttons, { shown: () => cursor.count })];
 }
 
 /**

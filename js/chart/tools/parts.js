@@ -1,8 +1,8 @@
 // What the panels are made of.
-import { element, setText } from "../../../shared/dom.js";
+import { element, setText } from "../../shared/dom.js";
 
-/** @import { Binding } from "../../../shared/choices.js" */
-/** @import { Behaviour, Toolbar } from "../../../shared/toolbar.js" */
+/** @import { Binding } from "../../shared/choices.js" */
+/** @import { Behaviour, Toolbar } from "../../shared/toolbar.js" */
 
 /**
  * A line of controls that wraps.
@@ -11,6 +11,13 @@ import { element, setText } from "../../../shared/dom.js";
 export function line(...controls) {
   return element("div", { class: "tsvis-tools-line" }, ...controls);
 }
+
+/**
+ * Controls that come and go together.
+ * @type {(bar: Toolbar, shown: () => unknown, ...controls: Node[]) => Node}
+ */
+export const controls = (bar, shown, ...nodes) =>
+  bar.custom(element("span", { class: "tsvis-tools-controls" }, ...nodes), () => {}, { shown });
 
 /**
  * @param {Toolbar} bar

@@ -13,64 +13,43 @@ import {
   rateUnit,
   STATISTICS,
 } from "../format.js";
-import { firstCondition } from "../threshold.js";
-import { line, rebuilt, section, symbolButton, words } from "./parts.js";
+import { line, rebuilt, section, symbolButton, words } from "../parts.js";
 
 /** @import { Toolbar } from "../../../shared/toolbar.js" */
-/** @import { Tools } from "../index.js" */
-/** @import { Measure, Measures } from "../scene.js" */
+/** @import { Measure, Measures, MeasureTool } from "./tool.js" */
 
-const SIMILAR = 10;
 const COPIED_MS = 1500;
 
-/**
- * @param {Tools} tools
- * @param {Toolbar} bar
- */
-export function selectionPanel(tools, bar) {
-  const { state, searcher } = tools;
-  const span = () => (state.choices.selection ? Span.decode(state.choices.selection) : new Span(0, 0));
-  const live = { shown: () => !tools.scene.saved };
+/** @type {(tool: MeasureTool, bar: Toolbar) => Node} */
+export const selectionPanel = (tool, bar) => {
+  const { state, tools } = tool;
+  const span = () => tools.selection ?? new Span(0, 0);
   const options = () => tools.shown.map(({ label }) => ({ value: label, label }));
   const chosen = { get: () => tools.series, set: (/** @type {string} */ label) => (tools.series = label) };
-  const findSimilar = () => searcher.start({ series: tools.series, like: span().toJSON(), count: SIMILAR });
-  const repeat = () => tools.comparison.open("periods", periodLike(tools, span().length));
 
   const head = line(
     words(bar, () => formatLength(state.scene.axis, span().length), "title"),
     words(bar, () => formatEnds(state.scene.axis, span()).join(" to ")),
-    words(bar, () => (tools.scene.measures?.exact === false ? "About, from a saved summary" : "")),
+    words(bar, () => (tool.piece?.exact === false ? "About, from a saved summary" : "")),
     spacer(),
-    bar.select("Series to search", options, chosen, { shown: () => live.shown() && tools.shown.length > 1 }),
-    bar.button("Find similar", findSimilar, { ...live, hint: "Find the nearest shapes in all the data" }),
-    bar.button("Find by value", () => searcher.start(firstCondition(tools, tools.series)), {
-      ...live,
-      hint: "Find where the series is above or below a line, or in a state",
-    }),
-    bar.button("Overlay", repeat, {
-      shown: () => live.shown() && !tools.scene.overlay?.isChart,
-      hint: "Lay all periods of about this length over each other",
-    }),
-    bar.button("Label", () => tools.editor.labelSelection(), {
-      ...live,
-      hint: "Make it a label (L, or 1 to 9)",
-    }),
-    copyButton(tools, bar),
+    bar.select("Series to search", options, chosen, { shown: () => tools.isLive && tools.shown.length > 1 }),
+    ...tools.buttons(bar, tool.name),
+    copyButton(tool, bar),
     symbolButton(bar, "Clear the selection", "×", () => state.choose({ selection: null })),
   );
   const table = rebuilt(
     bar,
     element("table"),
-    () => [JSON.stringify(tools.scene.measures), tools.view.shell.theme, state.scene.series],
-    () => (tools.scene.measures ? tableRows(tools, tools.scene.measures) : []),
+    () => [JSON.stringify(tool.piece), tool.view.shell.theme, state.scene.series],
+    () => (tool.piece ? tableRows(tool, tool.piece) : []),
   );
   const numbers = element("div", { class: "tsvis-tools-numbers" }, table);
   return section(bar, "Selection", () => state.choices.selection, head, numbers);
-}
+};
 
-/** @type {(tools: Tools, measures: Measures) => Node[]} */
-const tableRows = (tools, { span, rows }) => {
-  const [{ scene }, { theme }] = [tools.state, tools.view.shell];
+/** @type {(tool: MeasureTool, measures: Measures) => Node[]} */
+const tableRows = (tool, { span, rows }) => {
+  const [{ scene }, { theme }] = [tool.state, tool.view.shell];
   const { suffix, factor } = rateUnit(scene.axis, span.to - span.from);
   const names = STATISTICS.map(([name, title]) => (name === "slope" ? title + suffix : title));
   const body = rows.map((measure) => {
@@ -81,7 +60,7 @@ const tableRows = (tools, { span, rows }) => {
     );
     const title = withUnit(scene.series[index]);
     const name = element("th", { scope: "row", title }, ...dot, title);
-    return element("tr", {}, name, ...cells, ...(measure.states ? [statesCell(tools, index, measure)] : []));
+    return element("tr", {}, name, ...cells, ...(measure.states ? [statesCell(tool, index, measure)] : []));
   });
   return [
     element("tr", {}, element("td"), ...names.map((name) => element("th", { scope: "col" }, name))),
@@ -89,7 +68,7 @@ const tableRows = (tools, { span, rows }) => {
   ];
 };
 
-/** @type {(tools: Tools, index: number, measure: Measure) => Node} */
+/** @type {(tool: MeasureTool, index: number, measure: Measure) => Node} */
 const statesCell = ({ state: { scene }, view }, index, { states }) => {
   const [times, colors] = [states ?? [], stateColors(scene, index, view.shell.theme)];
   const total = times.reduce((sum, time) => sum + time, 0);
@@ -101,12 +80,12 @@ const statesCell = ({ state: { scene }, view }, index, { states }) => {
   return element("td", { colspan: STATISTICS.length - 1, class: "tsvis-tools-states" }, ...entries);
 };
 
-/** @type {(tools: Tools, bar: Toolbar) => Node} */
-const copyButton = (tools, bar) => {
+/** @type {(tool: MeasureTool, bar: Toolbar) => Node} */
+const copyButton = (tool, bar) => {
   let isFresh = false;
   const copy = async () => {
-    if (!tools.scene.measures) return;
-    await copyText(asTabbed(cellsToCopy(tools, tools.scene.measures)), tools.view.shell.root);
+    if (!tool.piece) return;
+    await copyText(asTabbed(cellsToCopy(tool, tool.piece)), tool.view.shell.root);
     isFresh = true;
     bar.update();
     await new Promise((resolve) => setTimeout(resolve, COPIED_MS));
@@ -118,13 +97,13 @@ const copyButton = (tools, bar) => {
   });
 };
 
-/** @type {(tools: Tools, measures: Measures) => (string | number | null)[][]} */
+/** @type {(tool: MeasureTool, measures: Measures) => (string | number | null)[][]} */
 const cellsToCopy = ({ state: { scene } }, { span, rows }) => {
   const [ends, inTime] = [formatEnds(scene.axis, Span.decode(span)), isTemporal(scene.axis)];
   const names = STATISTICS.map(([name]) => name);
   const states = rows.flatMap(({ label, states }) => {
-    const own = scene.series.find((series) => series.label === label)?.states ?? [];
-    return (states ?? []).map((time, code) => [label, own[code], inTime ? time / 1e9 : time]);
+    const known = scene.series.find((series) => series.label === label)?.states ?? [];
+    return (states ?? []).map((time, code) => [label, known[code], inTime ? time / 1e9 : time]);
   });
   return [
     ["series", "start", "end", ...names.map((name) => (name === "slope" && inTime ? "slope per s" : name))],
@@ -147,18 +126,4 @@ const copyText = async (text, root) => {
     area.remove();
     root.focus({ preventScroll: true });
   }
-};
-
-/**
- * The usual period that is nearest to a length, or else the length itself, rounded.
- * @type {(tools: Tools, length: number) => string}
- */
-const periodLike = ({ state: { scene } }, length) => {
-  if (!isTemporal(scene.axis)) return String(Number(length.toPrecision(4)));
-  const usual = { "1min": 60, "1h": 3600, "8h": 28_800, "1D": 86_400, "7D": 604_800, Y: 31_557_600 };
-  const near = Object.entries(usual).find(([, seconds]) => Math.abs(Math.log(length / 1e9 / seconds)) < 0.5);
-  if (scene.axis.kind === "time" && near) return near[0];
-  const units = Object.entries({ D: 86_400e9, h: 3600e9, min: 60e9, s: 1e9, ms: 1e6, us: 1e3 });
-  const [unit, size] = units.find(([, own]) => length >= 5 * own) ?? ["ns", 1];
-  return `${Math.round(length / size)}${unit}`;
 };

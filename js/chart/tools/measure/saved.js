@@ -1,19 +1,45 @@
 // The numbers of a selection from what a saved page holds, as series/analysis/ computes them.
-import { Bands } from "../../held/sources.js";
+import { Span } from "../../../shared/span.js";
+import { Bands, Samples, Summary } from "../../held/sources.js";
+import { isTemporal, STATISTICS } from "../format.js";
 
-/** @import { Samples, Summary } from "../../held/sources.js" */
-/** @import { Measure, Statistic } from "../scene.js" */
+/** @import { Follower } from "../saved/tools.js" */
+/** @import { Measure, Statistic } from "./tool.js" */
 
-/** @type {Record<Statistic, null>} */
-const UNKNOWN = {
-  count: null,
-  min: null,
-  max: null,
-  mean: null,
-  std: null,
-  rms: null,
-  change: null,
-  slope: null,
+const UNKNOWN = /** @type {Record<Statistic, null>} */ (
+  Object.fromEntries(STATISTICS.map(([name]) => [name, null]))
+);
+
+/** @type {Follower} */
+export const measures = (_, { chart, selection, shown }) => {
+  if (!selection) return null;
+  const [{ roster, scene }, span] = [chart, Span.decode(selection)];
+  // A selection of one instant has no fractions, so it is given a length that holds no other sample.
+  const over = span.length
+    ? span
+    : new Span(span.from, span.to + (Math.abs(span.to) * 1e-15 || 1e-9), span.origin);
+  const sources = shown.map((series) => chart.source(series, over, false));
+  const rows = shown.flatMap((series, i) => {
+    const [{ label, states }, source] = [roster.series[series], sources[i]];
+    if (!source) return [];
+    if (source instanceof Bands || (states && source instanceof Samples))
+      return [{ label, ...measureStates(source, states?.length ?? 0, over.length) }];
+    const log = source instanceof Summary ? scene.choices.log : source.log;
+    const length = isTemporal(scene.axis) ? over.length / 1e9 : over.length;
+    const numbers = measureNumbers(source, length, log);
+    // A summary holds a boolean as numbers, whose mean is the share of the samples that are true.
+    const share = numbers.mean ?? Number.NaN;
+    return [{ label, states: states && [(1 - share) * over.length, share * over.length], ...numbers }];
+  });
+  return { span: span.toJSON(), rows, exact: sources.every((source) => source instanceof Samples) };
+};
+
+/** @type {Follower} */
+export const snaps = ({ pixelsEach }, { chart, view, shown }) => {
+  const source = shown.length ? chart.source(shown[0], view) : null;
+  if (!(source instanceof Samples)) return null;
+  const count = source.stop - source.start;
+  return count > 0 && count <= chart.size[0] / pixelsEach ? source.slice() : null;
 };
 
 /**
@@ -87,5 +113,5 @@ const fromBands = (source, times, length) => {
     const codes = [...times.keys()].filter((code) => (sets[band * stride + (code >> 3)] >> (code & 7)) & 1);
     for (const code of codes) times[code] += ((columns / source.length) * length) / codes.length;
   }
-  return count.subarray(source.start, source.stop).reduce((sum, own) => sum + own, 0);
+  return count.subarray(source.start, source.stop).reduce((sum, inColumn) => sum + inColumn, 0);
 };

@@ -4,12 +4,23 @@ import { paletteColor } from "../../../shared/theme.js";
 import { fractionOf, valueAt } from "../../navigation.js";
 
 /** @import { Point } from "../../../shared/gestures.js" */
-/** @import { Span } from "../../../shared/span.js" */
+/** @import { Axis, Span, WireSpan } from "../../../shared/span.js" */
 /** @import { Rect, Surface } from "../../../shared/surface.js" */
 /** @import { Range } from "../../scene.js" */
-/** @import { Cycles } from "../scene.js" */
+/** @import { Rows } from "../scene.js" */
 
-/** @typedef {{rect: Rect, span: Span, range: Range, log: boolean}} Frame */
+/**
+ * @typedef {object} Cycles
+ * @property {Axis} axis
+ * @property {Axis} sourceAxis
+ * @property {WireSpan} span
+ * @property {Float64Array} offsets
+ * @property {Range} range
+ * @property {Uint16Array} levels Of the range, at each offset: 10%, the median, 90%, and then each of `rows`.
+ * @property {Rows} rows
+ *
+ * @typedef {{rect: Rect, span: Span, range: Range, log: boolean}} Frame
+ */
 
 const MISSING = 65_535;
 const [LOW, MEDIAN, HIGH, FIRST_CYCLE] = [0, 1, 2, 3];

@@ -1,0 +1,167 @@
+import { LatestRequest } from "../../../shared/connection.js";
+import { clipped, contains } from "../../../shared/surface.js";
+import { formatValue } from "../../../shared/ticks.js";
+import { Cursor } from "../cursor.js";
+import { formatEnds, isTemporal } from "../format.js";
+import { outline } from "../marks.js";
+import { intervalAt } from "../scene.js";
+import { ChartTool } from "../tool.js";
+import { PlacedCycles } from "./cycles.js";
+import { cyclesPanel } from "./panel.js";
+
+/** @import { Point } from "../../../shared/gestures.js" */
+/** @import { Axis } from "../../../shared/span.js" */
+/** @import { Tooltip } from "../../../shared/tooltip.js" */
+/** @import { Interval } from "../scene.js" */
+/** @import { Hook, Target } from "../tool.js" */
+/** @import { Cycles } from "./cycles.js" */
+
+/**
+ * @typedef {object} Overlay
+ * @property {number} version
+ * @property {number} count
+ * @property {string} series
+ * @property {string} period Empty if the cycles are intervals.
+ * @property {boolean} isChart Whether the chart itself is the overlay. Otherwise a panel shows it.
+ * @property {string} detail It changes when Python has read the cycles for another view.
+ */
+
+/**
+ * The cycles of the scene's overlay, and the one that the user points at.
+ * @extends {ChartTool<Overlay>}
+ */
+export class OverlayTool extends ChartTool {
+  name = "overlay";
+  /** @type {Cursor} */
+  cursor = new Cursor(this, (cycle) => this.#visit(cycle));
+  /** @type {Cycles | null} */
+  cycles = null;
+  /** @type {Interval | null} */
+  pointed = null;
+  /** @type {Interval | null} The last that was clicked or stepped to. */
+  visited = null;
+  /** @type {string | undefined} */
+  #key;
+  #request = new LatestRequest(this.state.connection, "cycles", (cycles) => {
+    this.cycles = cycles;
+    this.tools.changed();
+  });
+
+  get busy() {
+    return this.#request.busy;
+  }
+
+  get highlighted() {
+    return (this.pointed ?? this.visited)?.id;
+  }
+
+  update() {
+    const overlay = this.piece;
+    this.cursor.follow(false);
+    const key = overlay ? `${overlay.version} ${overlay.detail}` : undefined;
+    if (key === this.#key) return;
+    this.#key = key;
+    if (!overlay?.isChart) Object.assign(this, { cycles: null, pointed: null, visited: null });
+    if (overlay) this.#request.send({});
+  }
+
+  /** @type {Hook<"panel">} */
+  panel(bar) {
+    return cyclesPanel(this, bar);
+  }
+
+  /** @type {Hook<"buttons">} */
+  buttons(bar, panel) {
+    if (panel === "hits" || panel === "labels")
+      return [bar.button("Overlay", () => this.open(panel), { hint: `Lay the ${panel} over each other` })];
+    if (panel !== "measures") return [];
+    const repeat = () =>
+      this.open("periods", periodLike(this.state.scene.axis, this.tools.selection?.length ?? 0));
+    const hint = "Lay all periods of about this length over each other";
+    return [bar.button("Overlay", repeat, { shown: () => !this.piece?.isChart, hint })];
+  }
+
+  /** @type {Hook<"drawUnder">} */
+  drawUnder(surface) {
+    const placed = this.#placed;
+    if (placed) clipped(surface.context, placed.frame.rect, () => placed.draw(surface));
+  }
+
+  /** @type {Hook<"drawOver">} */
+  drawOver(surface, { plot }) {
+    this.#placed?.highlight(surface, this.highlighted);
+    if (this.visited && !this.piece?.isChart)
+      outline(surface, plot, this.state.span, this.visited.span, surface.shell.theme.muted);
+  }
+
+  /** @type {Hook<"hover">} */
+  hover(point) {
+    const { layout } = this.view;
+    const isInside = layout && point && contains(layout.plot, point);
+    return this.pointAt(isInside ? this.#placed : null, point, this.tools.tooltip);
+  }
+
+  /**
+   * Shows an overlay in the panel, or closes that.
+   * @param {"hits" | "labels" | "periods" | null} among
+   */
+  open(among, period = "") {
+    const { tools } = this;
+    const series = this.state.scene.tools.hits?.search?.series ?? tools.series;
+    tools.ask("overlay", { among, period, series: among === "hits" ? series : tools.series });
+  }
+
+  /**
+   * Names the cycle at a point.
+   * @param {PlacedCycles | null} placed
+   * @param {Point | null} point
+   * @param {Tooltip} tooltip
+   * @returns {Target | null}
+   */
+  pointAt(placed, point, tooltip) {
+    const found = point && placed?.nearest(point);
+    const cycle = found && placed ? intervalAt(placed.cycles.rows, found.row) : null;
+    if (cycle?.id !== this.pointed?.id) this.tools.changed();
+    this.pointed = cycle;
+    if (!cycle || !found || !point || !placed) {
+      tooltip.hide();
+      return null;
+    }
+    const [start] = formatEnds(placed.cycles.sourceAxis, cycle.span);
+    tooltip.show(point, cycle.name ? `${cycle.name} · ${start}` : `From ${start}`, [
+      { label: "value", value: formatValue(found.value, 4) },
+      { label: "distance from the median", value: formatValue(cycle.distance ?? Number.NaN, 3) },
+    ]);
+    return { cursor: "pointer", click: () => this.#visit(cycle) };
+  }
+
+  /** The cycles in the chart itself, if it is an overlay. */
+  get #placed() {
+    const [{ cycles }, { span, scene }, panel] = [this, this.state, this.view.layout?.panels[0]];
+    if (!cycles || !panel || !this.piece?.isChart) return null;
+    return new PlacedCycles(cycles, { rect: panel.rect, range: panel.range, span, log: scene.choices.log });
+  }
+
+  /** @param {Interval} cycle */
+  #visit(cycle) {
+    const { tools } = this;
+    this.visited = cycle;
+    if (!this.piece?.isChart) tools.show(cycle.span);
+    else if (tools.isLive) tools.ask("visit", { cycle: cycle.id });
+    tools.changed();
+  }
+}
+
+/**
+ * The usual period that is nearest to a length, or else the length itself, rounded.
+ * @type {(axis: Axis, length: number) => string}
+ */
+const periodLike = (axis, length) => {
+  if (!isTemporal(axis)) return String(Number(length.toPrecision(4)));
+  const usual = { "1min": 60, "1h": 3600, "8h": 28_800, "1D": 86_400, "7D": 604_800, Y: 31_557_600 };
+  const near = Object.entries(usual).find(([, seconds]) => Math.abs(Math.log(length / 1e9 / seconds)) < 0.5);
+  if (axis.kind === "time" && near) return near[0];
+  const units = Object.entries({ D: 86_400e9, h: 3600e9, min: 60e9, s: 1e9, ms: 1e6, us: 1e3 });
+  const [unit, size] = units.find(([, nanoseconds]) => length >= 5 * nanoseconds) ?? ["ns", 1];
+  return `${Math.round(length / size)}${unit}`;
+};
