@@ -1,4 +1,4 @@
-// The colours of series and of states. chart/figure/marks.py gives states the same.
+// The colours of series and of states. chart/kinds/states.py gives states the same.
 import { rgb } from "d3-color";
 import { paletteColor } from "../shared/theme.js";
 
@@ -42,11 +42,16 @@ export function stateColors(scene, index, theme) {
 }
 
 /**
- * Whether a series' values are only codes. Those of booleans are numbers in their own right.
+ * Whether a series' values are only codes. Those of booleans are true numbers.
  * @param {Series} series
  */
 export function isText({ states }) {
   return states !== null && String(states) !== "False,True";
+}
+
+/** @param {Series} series */
+export function canShareLane(series) {
+  return !isText(series) && !series.added;
 }
 
 /**
@@ -60,7 +65,7 @@ export function inkOn(color) {
 
 /** @type {(color: string, share: number, theme: Theme) => string} */
 const tinted = (color, share, theme) => {
-  const [own, back] = [rgb(color), rgb(theme.background)];
-  const mix = (/** @type {"r" | "g" | "b"} */ part) => own[part] * (1 - share) + back[part] * share;
+  const [front, back] = [rgb(color), rgb(theme.background)];
+  const mix = (/** @type {"r" | "g" | "b"} */ part) => front[part] * (1 - share) + back[part] * share;
   return rgb(mix("r"), mix("g"), mix("b")).formatHex();
 };

@@ -2,8 +2,9 @@
 import { drawBottomAxis, drawGrid, drawSideAxis, fitText } from "../shared/axes.js";
 import { Span } from "../shared/span.js";
 import { clipped } from "../shared/surface.js";
-import { axisTicks, logTicks } from "../shared/ticks.js";
+import { axisTicks } from "../shared/ticks.js";
 import { seriesColors } from "./colors.js";
+import { KINDS } from "./kinds/index.js";
 import { drawHeader } from "./lanes/headers.js";
 import { drawScrollBar } from "./lanes/scrolling.js";
 import {
@@ -15,12 +16,11 @@ import {
 } from "./marks/annotations.js";
 import { drawLayers } from "./marks/layers.js";
 import { drawOverview } from "./marks/overview.js";
-import { densityColor } from "./marks/raster.js";
 import { pictureFor } from "./scene.js";
 
 /** @import { Rect, Surface } from "../shared/surface.js" */
 /** @import { Layout, Panel } from "./layout.js" */
-/** @import { Drawing } from "./scene.js" */
+/** @import { Drawing, Layer } from "./scene.js" */
 /** @import { ChartView } from "./view.js" */
 
 const X_TICK_SPACING = 85;
@@ -56,10 +56,8 @@ export function drawChart({ surface, state, tools }, layout, drawing) {
     if (choices.selection) drawBand(surface, plot, span, Span.decode(choices.selection));
     tools.drawUnder(surface, layout);
   });
-  for (const { scale, rect, range, states } of panels) {
-    const layers = picture.layers.filter(
-      (layer) => scale.series.includes(layer.series) && states === (layer.kind === "states"),
-    );
+  for (const { scale, rect, range } of panels) {
+    const layers = picture.layers.filter((layer) => scale.series.includes(layer.series));
     const lineWidth =
       scale.series.length > FEW_SERIES ? 1 : surface.ratio * (rect.height < LOW_LANE ? 1.1 : LINE_WIDTH);
     const place = { rect, range, span, covered: Span.decode(drawing.span) };
@@ -75,11 +73,14 @@ export function drawChart({ surface, state, tools }, layout, drawing) {
   context.textAlign = "center";
   context.fillText(scene.xLabel, plot.x + plot.width / 2, plot.y + plot.height + 21);
   tools.drawOver(surface, layout);
-  if (layout.overview) drawOverview(surface, layout.overview, state);
+  const overview = drawing.overview ?? scene.overview;
+  if (layout.overview && overview) drawOverview(surface, layout.overview, state, overview);
   if (layout.overview) tools.drawOverview(surface, layout.overview);
   if (layout.scrollBar) drawScrollBar(surface, layout.scrollBar, layout, state.lanes.length);
-  const density = picture.layers.find((layer) => layer.kind === "density");
-  if (layout.colorBar && density) drawColorBar(surface, layout.colorBar, density.most);
+  for (const { rect, series } of layout.colorBars) {
+    const layer = picture.layers.find((one) => series.includes(one.series));
+    if (layer) drawColorBar(surface, rect, layer);
+  }
 }
 
 /**
@@ -106,17 +107,16 @@ function drawYAxis(surface, { rect, ticks, side, title, scale }, { panels, margi
 /**
  * @param {Surface} surface
  * @param {Rect} bar
- * @param {number} most
+ * @param {Layer} layer
  */
-function drawColorBar(surface, bar, most) {
+function drawColorBar(surface, bar, layer) {
   const { context, shell } = surface;
+  const scale = KINDS[layer.kind].colorBar?.(layer, bar.height);
+  if (!scale) return;
   const gradient = context.createLinearGradient(0, bar.y + bar.height, 0, bar.y);
-  for (let i = 0; i <= 16; i++) gradient.addColorStop(i / 16, densityColor(i / 16, shell.theme.dark));
+  for (let i = 0; i <= 16; i++) gradient.addColorStop(i / 16, scale.color(i / 16, shell.theme.dark));
   context.fillStyle = gradient;
   context.fillRect(bar.x, bar.y, bar.width, bar.height);
-  const ticks = logTicks(0, Math.log10(most), bar.height / 40).filter(
-    ({ label }) => !/\.\d*[1-9]/.test(label),
-  );
-  drawSideAxis(surface, bar, ticks, "right");
-  context.fillText("samples", bar.x, bar.y - 13);
+  drawSideAxis(surface, bar, scale.ticks, "right");
+  context.fillText(scale.title, bar.x, bar.y - 13);
 }

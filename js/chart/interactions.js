@@ -95,14 +95,14 @@ function axisAt(layout, { x, y }) {
   const { plot } = layout;
   const side = x < plot.x ? "left" : x > plot.x + plot.width ? "right" : null;
   if (y < plot.y || y > plot.y + plot.height) return undefined;
-  return panelsAt(layout, y).find((panel) => panel.side === side && !panel.states);
+  return panelsAt(layout, y).find((panel) => panel.side === side && panel.hasAxis);
 }
 
 /** @type {(state: ChartState, panels: Panel[], part: Range) => Record<string, Range>} */
 const pinned = (state, panels, part) => {
   const moved = panels
-    .filter(({ states }) => !states)
-    .map(({ scale, range }) => [scale.key, moveRange(range, part, state.choices.log)]);
+    .filter(({ hasAxis }) => hasAxis)
+    .map(({ scale, range, log }) => [scale.key, moveRange(range, part, log)]);
   return { ...state.choices.pins, ...Object.fromEntries(moved) };
 };
 
@@ -128,7 +128,7 @@ const zoom = (state, layout, point, factor) => {
   }
   const panel = axisAt(layout, point);
   if (panel) {
-    const pin = state.pinOf({ key: panel.scale.key, right: panel.side === "right" });
+    const pin = state.pinOf(panel.scale);
     const current = { ...panel, range: pin ?? panel.range }; // wheel events can outrun frames
     const part = zoomAbout(fractionsAt(panel.rect, point).y, factor);
     return state.move({ pins: pinned(state, [current], part) }, CONTINUOUS);
@@ -230,7 +230,7 @@ function dragRectangle(view, rect, start, xOnly, onEnd) {
 
 /** @type {(view: ChartView, panels: Panel[], start: Point) => Drag} */
 const dragBox = (view, panels, start) =>
-  dragRectangle(view, panels[0].rect, start, panels[0].states, (x, y) => {
+  dragRectangle(view, panels[0].rect, start, !panels[0].hasAxis, (x, y) => {
     const { state } = view;
     state.move({
       ...(x && { span: state.spanFor(x), follow: false }),

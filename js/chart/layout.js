@@ -1,7 +1,8 @@
 // Where the plot, its lanes, its axes and the overview lie on the canvas.
 import { BOTTOM_AXIS_HEIGHT, sideAxisWidth } from "../shared/axes.js";
 import { logTicks, numberTicks } from "../shared/ticks.js";
-import { LEAST_HEIGHTS, onScreen } from "./lanes/arrangement.js";
+import { KINDS } from "./kinds/index.js";
+import { onScreen } from "./lanes/arrangement.js";
 import { HEADER_HEIGHT, placeNames } from "./lanes/headers.js";
 import { SCROLL_BAR_WIDTH } from "./lanes/scrolling.js";
 import { withUnit } from "./scene.js";
@@ -9,16 +10,17 @@ import { withUnit } from "./scene.js";
 /** @import { Margins } from "../shared/stack.js" */
 /** @import { Rect, Surface } from "../shared/surface.js" */
 /** @import { Tick } from "../shared/ticks.js" */
-/** @import { Lane, Screenful } from "./lanes/arrangement.js" */
+/** @import { Lane, LaneScale, Screenful } from "./lanes/arrangement.js" */
 /** @import { Name } from "./lanes/headers.js" */
 /** @import { Drawing, Range, Scale } from "./scene.js" */
 /** @import { ChartState } from "./state.js" */
 /** @import { ChartView } from "./view.js" */
 
 /**
- * @typedef {object} Panel A y scale, or a series of states, and its place. A lane has one or two.
- * @property {Pick<Scale, "key" | "series" | "limits">} scale
- * @property {boolean} states
+ * @typedef {object} Panel A y scale and its place. A lane has two, or one, which may have no axis.
+ * @property {LaneScale & Pick<Scale, "limits">} scale
+ * @property {boolean} hasAxis
+ * @property {boolean} log
  * @property {Range} range
  * @property {Tick[]} ticks
  * @property {"left" | "right"} side
@@ -33,7 +35,7 @@ import { withUnit } from "./scene.js";
  * @property {PlacedLane[]} lanes
  * @property {Panel[]} panels
  * @property {Rect | null} overview
- * @property {Rect | null} colorBar
+ * @property {{rect: Rect, series: number[]}[]} colorBars
  * @property {Rect | null} scrollBar
  * @property {Margins} margins For the tick labels.
  * @property {[number, number]} size Of one lane of numbers, in device pixels.
@@ -50,7 +52,7 @@ const TICK_SPACING = 45;
 const LEAST_TICK_SPACING = 14;
 
 /**
- * The height that is left for lanes. chart/protocol.py reckons the same for the first picture.
+ * The height that is left for lanes. Python reckons the same for the first picture.
  * @param {ChartView} view
  */
 export function roomFor({ surface, state }) {
@@ -82,14 +84,15 @@ export function layOut(view, drawing) {
   const axes = shown.map((lane, i) => axesOf(state, lane, drawing, rows[i].height, headed));
 
   const [left, right] = /** @type {const} */ (["left", "right"]).map((side) => {
-    const own = axes.flat().filter((axis) => axis.side === side && !axis.states);
-    const ticks = own.flatMap((axis) => axis.ticks);
-    const needed = own.length ? Math.max(8 * Math.ceil(sideAxisWidth(surface.context, ticks) / 8), 48) : 12;
-    const labels = Math.max(needed, (headed || own.length ? view.layout?.margins[side] : 0) ?? 0);
-    return { labels, all: labels + (own.some((axis) => axis.title) ? TITLE_WIDTH : 0) };
+    const sided = axes.flat().filter((axis) => axis.side === side && axis.hasAxis);
+    const ticks = sided.flatMap((axis) => axis.ticks);
+    const needed = sided.length ? Math.max(8 * Math.ceil(sideAxisWidth(surface.context, ticks) / 8), 48) : 12;
+    const labels = Math.max(needed, (headed || sided.length ? view.layout?.margins[side] : 0) ?? 0);
+    return { labels, all: labels + (sided.some((axis) => axis.title) ? TITLE_WIDTH : 0) };
   });
   const isPaged = shown.length < state.lanes.length;
-  const barRoom = scene.choices.mode === "density" ? COLOR_BAR_ROOM : 0;
+  const hasBar = (/** @type {string | null} */ kind) => Boolean(KINDS[kind ?? scene.choices.mode]?.colorBar);
+  const barRoom = hasBar(null) || shown.some(({ kind }) => hasBar(kind)) ? COLOR_BAR_ROOM : 0;
   const wanted = { left: left.all, right: right.all + barRoom + (isPaged ? SCROLL_BAR_WIDTH / 2 : 0) };
   const margins = shell.stack?.agree(view, wanted) ?? wanted;
   const x = surface.snap(margins.left);
@@ -104,13 +107,21 @@ export function layOut(view, drawing) {
   const plot = { x, y, width, height: last.y + last.height - y };
   const { height } = (lanes.find(({ lane }) => lane.scales.length) ?? lanes[0]).rect;
   const overviewAt = overviewIsAbove ? 0 : surface.snap(surface.height - OVERVIEW_HEIGHT);
+  // Lanes of numbers share one bar, unless it would lie over another.
+  const barred = lanes.filter(({ lane }) => hasBar(lane.kind));
+  const bars = barred.some(({ lane }) => lane.kind)
+    ? barred.map(({ lane, rect }) => ({ series: lane.series, y: rect.y + 4, height: rect.height - 4 }))
+    : [{ series: barred.flatMap(({ lane }) => lane.series), y: y + 16, height: plot.height - 16 }];
   return {
     plot,
     screenful,
     lanes,
-    panels: axes.flatMap((own, i) => own.map((axis) => ({ ...axis, rect: lanes[i].rect }))),
+    panels: axes.flatMap((sides, i) => sides.map((axis) => ({ ...axis, rect: lanes[i].rect }))),
     overview: scene.overview && { x, y: overviewAt, width, height: OVERVIEW_HEIGHT },
-    colorBar: barRoom ? { x: x + width + right.all, y: y + 16, width: 10, height: plot.height - 16 } : null,
+    colorBars: bars.map(({ series, ...rest }) => ({
+      series,
+      rect: { x: x + width + right.all, width: 10, ...rest },
+    })),
     scrollBar: isPaged ? { ...plot, x: surface.width - SCROLL_BAR_WIDTH, width: SCROLL_BAR_WIDTH } : null,
     margins: { left: left.labels, right: right.labels },
     size: [Math.round(width * surface.ratio), Math.round(height * surface.ratio)],
@@ -118,17 +129,17 @@ export function layOut(view, drawing) {
 }
 
 /**
- * Lanes of states keep their least height, and those of numbers share the rest equally, in whole pixels.
+ * Lanes without a y axis keep their least height, and the others share the rest equally, in whole pixels.
  * @type {(surface: Surface, lanes: Lane[], top: number, room: number, headed: boolean) => {y: number, height: number}[]}
  */
 const shareHeight = (surface, lanes, top, room, headed) => {
-  const numbers = lanes.filter(({ scales }) => scales.length).length;
-  const forStates = numbers ? LEAST_HEIGHTS.states : room / lanes.length;
-  const forNumbers = (room - (lanes.length - numbers) * forStates) / numbers;
+  const bare = lanes.filter(({ scales }) => !scales.length);
+  const spare = room - bare.reduce((sum, lane) => sum + lane.leastHeight, 0);
+  const stretched = lanes.length - bare.length;
   const [above, below] = headed ? [HEADER_HEIGHT, LANE_GAP] : [TOP_OF_BARE_PLOT, 0];
   let y = top;
-  return lanes.map(({ scales }) => {
-    const share = scales.length ? forNumbers : forStates;
+  return lanes.map(({ scales, leastHeight }) => {
+    const share = !stretched ? room / lanes.length : scales.length ? spare / stretched : leastHeight;
     const height = Math.max(Math.floor((share - above - below) * surface.ratio), 1) / surface.ratio;
     y += share;
     return { y: surface.snap(y - share + above), height };
@@ -140,18 +151,21 @@ const shareHeight = (surface, lanes, top, room, headed) => {
  * @type {(state: ChartState, lane: Lane, drawing: Drawing, height: number, headed: boolean) => Omit<Panel, "rect">[]}
  */
 const axesOf = (state, lane, drawing, height, headed) => {
-  if (!lane.scales.length) {
-    const scale = { key: "", series: lane.series, limits: [] };
-    return [{ scale, states: true, range: [0, 1], ticks: [], side: "left", title: "" }];
-  }
-  return lane.scales.map(({ key, series, right }) => {
-    const drawn = drawing.scales.find((own) => own.key === key);
-    const range = state.pinOf({ key, right }) ?? drawn?.range;
+  const log = state.scene.series[lane.series[0]]?.added?.log ?? state.scene.choices.log;
+  const hasAxis = lane.scales.length > 0;
+  const scales = hasAxis
+    ? lane.scales
+    : [{ key: "", series: lane.series, right: false, isAdded: lane.isAdded }];
+  return scales.map((scale) => {
+    const { key, series, right } = scale;
+    const drawn = drawing.scales.find((other) => other.key === key);
+    const range = hasAxis ? (state.pinOf(scale) ?? drawn?.range) : undefined;
     return {
-      scale: { key, series, limits: drawn?.limits ?? [] },
-      states: false,
+      scale: { ...scale, limits: drawn?.limits ?? [] },
+      hasAxis,
+      log: log && hasAxis,
       range: range ?? [0, 1],
-      ticks: range ? yTicks(range, height, state.scene.choices.log) : [],
+      ticks: range ? yTicks(range, height, log) : [],
       side: right ? "right" : "left",
       title: headed ? "" : axisTitle(series.map((index) => state.scene.series[index])),
     };
@@ -196,6 +210,6 @@ export function fractionsAt(rect, point) {
  * @param {number} y
  */
 export function panelsAt({ panels }, y) {
-  const { rect } = panels.find((own) => y <= own.rect.y + own.rect.height) ?? panels[panels.length - 1];
+  const { rect } = panels.find((panel) => y <= panel.rect.y + panel.rect.height) ?? panels[panels.length - 1];
   return panels.filter((panel) => panel.rect === rect);
 }

@@ -1,4 +1,4 @@
-// What Python sends (chart/protocol.py and chart/scene/builder.py). y values are on their scale: log10 on a log axis.
+// What Python sends (chart/scene/). y values are on their scale: log10 on a log axis.
 
 /** @import { Axis, WireSpan } from "../shared/span.js" */
 
@@ -18,10 +18,13 @@
  * @property {number} top The first lane on screen.
  *
  * @typedef {{label: string, color: string | null}} Labelled
- * @typedef {Labelled & {unit: string, hue: number, states: string[] | null}} Series
+ * @typedef {{kind: string, under: number, log: boolean, options: Record<string, any>}} AddedLane
+ * @typedef {Labelled & {unit: string, hue: number, states: string[] | null, added?: AddedLane}} Series
  *
  * @typedef {object} Roster All that does not depend on the view (chart/lanes/roster.py).
  * @property {Series[]} series Everywhere else, a number that stands for a series is its place here.
+ *   The added lanes come last, each as one series.
+ * @property {Record<string, {leastHeight: number, hasAxis: boolean}>} kinds
  * @property {number[][]} groups Every series, hidden or not, by lane.
  * @property {number[]} secondary
  * @property {(Labelled & {value: number, series: string | null})[]} limits
@@ -30,48 +33,12 @@
  *
  * @typedef {{key: string, range: Range, series: number[], limits: (Labelled & {value: number})[]}} Scale
  *
- * @typedef {object} LineLayer Per occupied column, in fractions of the picture's span and of `range`.
- * @property {"line"} kind
+ * @typedef {object} Layer Its kind says what else it has.
+ * @property {string} kind
  * @property {number} series
  * @property {Range} range
- * @property {number} count The samples in all columns.
- * @property {Float32Array} x Of the first and the last sample.
- * @property {Float32Array} y First, min, max and last.
- * @property {Uint8Array} flags
- * @property {Float32Array | null} band The mean less a standard deviation, the mean, and the mean plus one.
+ * @property {WireSpan} [span] That of an added lane, which may lag behind the picture's.
  *
- * @typedef {object} SamplesLayer The samples themselves, once they are few.
- * @property {"samples"} kind
- * @property {number} series
- * @property {string} origin
- * @property {Float64Array} x From `origin`.
- * @property {Float32Array | Float64Array} values As in the source.
- * @property {Float64Array} rows
- * @property {boolean} onLine
- *
- * @typedef {object} BucketsLayer A bit per pixel of the picture, column by column from the bottom left.
- * @property {"buckets"} kind
- * @property {number} series
- * @property {Range} range
- * @property {Uint8Array} bits
- *
- * @typedef {object} DensityLayer
- * @property {"density"} kind
- * @property {number} series The first of those that were counted together.
- * @property {Range} range
- * @property {number} columns
- * @property {number} rows
- * @property {Uint8Array} levels Laid out like bits: 0 for none, then 1 to 255 from 1 to `most` by logarithm.
- * @property {number} most
- * @property {number} share Of the samples that were counted.
- *
- * @typedef {object} StatesLayer Bands: runs of columns in which the same states occur.
- * @property {"states"} kind
- * @property {number} series
- * @property {Uint32Array} edges The first column of each band, and then the number of columns.
- * @property {Uint8Array} sets For each band, as many bytes as give each state a bit.
- *
- * @typedef {LineLayer | SamplesLayer | BucketsLayer | DensityLayer | StatesLayer} Layer
  * @typedef {{width: number, height: number, layers: Layer[]}} Picture For one lane's size in device pixels.
  *
  * @typedef {object} Drawing The lanes on screen over one span: as Python drew them, or from what the page holds.
@@ -80,6 +47,8 @@
  * @property {Picture[]} pictures
  * @property {number} samples In view.
  * @property {number} masked In view, but not positive on a log axis.
+ * @property {Picture | null} [overview] If it is not the scene's.
+ * @property {boolean} [log] In a saved page, the scale that it is on.
  * @property {string} [bound] How faithful it is, if not as usual.
  * @property {boolean} [estimated] Whether it comes from summaries, and so is within √2 pixels but not exact.
  * @property {boolean} [rough] Whether it is of another view or size, and only stands in.
@@ -90,6 +59,7 @@
  * @property {Axis} axis
  * @property {string} xLabel
  * @property {WireSpan} extent
+ * @property {boolean} pending Whether Python is still computing a slow lane.
  * @property {boolean} step
  * @property {boolean} streaming
  * @property {number} skipped Rows that had no x.

@@ -1,11 +1,10 @@
 import { Emitter } from "../shared/emitter.js";
 import { tellPeers } from "../shared/peers.js";
 import { Span } from "../shared/span.js";
-import { Shelf } from "./held/shelf.js";
-import { onScreen, shownLanes } from "./lanes/arrangement.js";
+import { onScreen, pinOf, shownLanes } from "./lanes/arrangement.js";
 import { moveSpan } from "./navigation.js";
 import { Preview } from "./preview.js";
-import { MAIN } from "./scene.js";
+import { SheetCache } from "./sheets/cache.js";
 
 /** @import { Connection } from "../shared/connection.js" */
 /** @import { Lane, LaneScale } from "./lanes/arrangement.js" */
@@ -57,7 +56,7 @@ export class ChartState extends Emitter {
     super();
     this.connection = connection;
     this.preview = new Preview(connection, signal);
-    this.shelf = new Shelf(connection, signal);
+    this.sheets = new SheetCache(connection, signal);
     for (const source of [connection.choices, this.preview])
       source.on("change", () => this.emit("change"), signal);
     connection.on("scene", () => this.emit("change"), signal);
@@ -96,6 +95,12 @@ export class ChartState extends Emitter {
     return onScreen(this.lanes, this.choices.top, this.room);
   }
 
+  /** The lanes on screen. */
+  get shown() {
+    const { start, stop } = this.screenful;
+    return this.lanes.slice(start, stop);
+  }
+
   /** Whether Python has yet to draw what the user has chosen, here or in a linked widget. */
   get busy() {
     return this.connection.choices.busy || "span" in this.#withheld || "span" in this.preview.choices;
@@ -118,20 +123,15 @@ export class ChartState extends Emitter {
     return this.#history.length > 0;
   }
 
-  /**
-   * A scale's range, unless it fits the view. The main one holds for the left axis of every lane.
-   * @param {Pick<LaneScale, "key" | "right">} scale
-   * @returns {Range | undefined}
-   */
-  pinOf({ key, right }) {
+  /** @param {LaneScale} scale */
+  pinOf(scale) {
     const { pins, log } = this.choices;
-    if (log !== this.scene.choices.log) return undefined; // the picture is still on the other scale
-    return pins[key] ?? (right ? undefined : pins[MAIN]);
+    return log === this.scene.choices.log ? pinOf(scale, pins) : undefined; // or the picture is on the other scale
   }
 
   /**
    * @param {[number, number]} size
-   * @returns {import("./held/compose.js").Wanted}
+   * @returns {import("./sheets/compose.js").Wanted}
    */
   wanted(size) {
     const { scene, choices, lanes, screenful } = this;
@@ -249,13 +249,13 @@ export class ChartState extends Emitter {
    * @param {[number, number]} size
    */
   isDrawnAt(size) {
-    const { scene, lanes, screenful } = this;
+    const { scene } = this;
     const picture = scene.pictures.find(({ width, height }) => width === size[0] && height === size[1]);
     const drawn = new Set([
       ...scene.scales.flatMap((scale) => scale.series),
       ...(picture?.layers ?? []).map((layer) => layer.series),
     ]);
-    const wanted = lanes.slice(screenful.start, screenful.stop).flatMap((lane) => lane.series);
+    const wanted = this.shown.flatMap((lane) => lane.series);
     return picture && wanted.length === drawn.size && wanted.every((series) => drawn.has(series));
   }
 }

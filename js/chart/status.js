@@ -1,10 +1,11 @@
+import { rollups, sum } from "d3-array";
 import { formatCount } from "../shared/ticks.js";
+import { KINDS } from "./kinds/index.js";
 
 /** @import { Drawing, Layer, Picture, Scene } from "./scene.js" */
 
 /** @type {WeakMap<Picture, string>} */
 const known = new WeakMap();
-const BITS_IN = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll("0", "").length);
 
 /**
  * What is in view, what was drawn for it, and how far from the truth that can be.
@@ -30,25 +31,16 @@ export function describe(scene, drawing, picture, isOfView) {
  */
 function compose(scene, drawing, layers) {
   if (!scene.series.length) return "No data yet";
-  const drawn = { column: 0, marker: 0, bucket: 0, cell: 0, band: 0 };
-  let bound = "exact";
-  for (const layer of layers) {
-    if (layer.kind === "line") drawn.column += layer.flags.length;
-    if (layer.kind === "samples" && !layer.onLine) drawn.marker += layer.x.length;
-    if (layer.kind === "states") drawn.band += layer.edges.length - 1;
-    if (layer.kind === "buckets") {
-      for (let i = 0; i < layer.bits.length; i++) drawn.bucket += BITS_IN[layer.bits[i]];
-      bound = "within √2 px";
-    }
-    if (layer.kind === "density") {
-      for (const level of layer.levels) drawn.cell += level && 1;
-      bound =
-        layer.share < 1
-          ? `counts estimated from ${(100 * layer.share).toPrecision(2)}% of them`
-          : "exact counts";
-    }
-  }
-  const amounts = Object.entries(drawn).flatMap(([noun, count]) => (count ? [counted(count, noun)] : []));
+  const tallies = Object.entries(KINDS).flatMap(([name, { tally }]) =>
+    tally ? layers.filter(({ kind }) => kind === name).map(tally) : [],
+  );
+  const bound = tallies.findLast((tally) => tally.bound)?.bound ?? "exact";
+  const drawn = rollups(
+    tallies,
+    (same) => sum(same, ({ count }) => count),
+    ({ noun }) => noun,
+  );
+  const amounts = drawn.flatMap(([noun, count]) => (count ? [counted(count, noun)] : []));
   return [
     `${counted(drawing.samples, "sample")} in view`,
     amounts.length && `${amounts.join(" and ")} drawn`,

@@ -79,7 +79,7 @@ export function addControls(view) {
 
 /** @param {import("./scene.js").Drawing} drawing */
 function hasBand({ pictures }) {
-  return pictures[0].layers.some((layer) => layer.kind === "line" && layer.band);
+  return pictures[0].layers.some((layer) => "band" in layer && layer.band);
 }
 
 /** @param {ChartView} view */
@@ -119,10 +119,10 @@ function addLegend(view) {
   shell.footer.append(legend.node);
   const entries = () => {
     const [colors, hidden] = [seriesColors(state.scene, shell.theme), new Set(state.choices.hidden)];
-    return state.scene.series.map((own, i) => ({
-      label: withUnit(own),
+    return state.scene.series.map((series, i) => ({
+      label: withUnit(series),
       color: colors[i],
-      shown: !hidden.has(own.label),
+      shown: !hidden.has(series.label),
     }));
   };
   const isNeeded = () => state.scene.series.length > 1 && !hasHeaders(view);

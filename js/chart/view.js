@@ -1,12 +1,12 @@
 import { Surface } from "../shared/surface.js";
 import { drawChart } from "./draw.js";
-import { Drawings } from "./held/drawings.js";
-import { Prefetcher } from "./held/prefetcher.js";
 import { Hover } from "./hover/hover.js";
 import { bindKeys, bindPointer } from "./interactions.js";
 import { layOut, roomFor } from "./layout.js";
 import { isSameSpan } from "./navigation.js";
 import { pictureFor, withUnit } from "./scene.js";
+import { Drawings } from "./sheets/drawings.js";
+import { Prefetcher } from "./sheets/prefetcher.js";
 import { describe } from "./status.js";
 import { addControls } from "./toolbar.js";
 import { Tools } from "./tools/index.js";
@@ -42,7 +42,7 @@ export class ChartView {
     bindPointer(this);
     bindKeys(this);
     state.on("change", () => this.#onChange(), shell.signal);
-    state.shelf.on("change", () => this.drawing.rough && this.surface.invalidate(), shell.signal);
+    state.sheets.on("change", () => this.drawing.rough && this.surface.invalidate(), shell.signal);
     shell.stack?.on("margins", () => this.surface.invalidate(), shell.signal);
     shell.signal.addEventListener("abort", () => state.report(this, null));
   }
@@ -53,7 +53,7 @@ export class ChartView {
    */
   #isBusy(sharp) {
     const { state } = this;
-    return (state.busy && (!sharp || state.isRestyling)) || this.tools.busy;
+    return (state.busy && (!sharp || state.isRestyling)) || state.scene.pending || this.tools.busy;
   }
 
   #onChange() {
@@ -64,7 +64,7 @@ export class ChartView {
     const awaitsFrame = (surface.visible || !layout) && !isHeld;
     this.shell.setBusy(awaitsFrame || this.#isBusy(isHeld));
     if (!surface.visible) {
-      this.drawing = state.scene;
+      this.drawing = layout && state.sheets.saved ? this.#drawings.best(layout.size) : state.scene;
       this.#describe();
     }
     surface.invalidate();
@@ -87,14 +87,13 @@ export class ChartView {
   }
 
   #describe() {
-    const { scene, lanes, screenful } = this.state;
+    const { scene, shown } = this.state;
     this.shell.toolbar.update();
     this.tools.update();
     if (!this.layout) return;
     const isOfView = isSameSpan(this.drawing.span, this.state.span.toJSON());
     this.shell.setStatus(describe(scene, this.drawing, pictureFor(this.drawing, this.layout.size), isOfView));
-    const names = lanes
-      .slice(screenful.start, screenful.stop)
+    const names = shown
       .map(({ series }) => series.map((index) => withUnit(scene.series[index])).join(", "))
       .join("; ");
     if (this.surface.canvas.getAttribute("aria-label") !== names)

@@ -1,25 +1,24 @@
 import { isText } from "../chart/colors.js";
-import { compose } from "../chart/held/compose.js";
-import { Samples, sourceOf } from "../chart/held/sources.js";
 import { onScreen, shownLanes } from "../chart/lanes/arrangement.js";
+import { finestFor, sourceOf } from "../chart/sheets/sources.js";
 import { SavedTools } from "../chart/tools/saved/tools.js";
 import { unpack } from "../shared/codec.js";
 import { Span } from "../shared/span.js";
+import { LIGHT } from "../shared/theme.js";
 
-/** @import { HeldTrack, Sheet } from "../chart/held/sources.js" */
+/** @import { Sheet } from "../chart/sheets/sources.js" */
 /** @import { Choices, Roster, Scene, WireScene } from "../chart/scene.js" */
-/** @import { WireSpan } from "../shared/span.js" */
 /** @import { SavedModel } from "./model.js" */
 
 /**
  * @typedef {object} Saved
  * @property {Sheet[]} sheets The whole range first.
  * @property {Scene["intervals"]} intervals
- * @property {Roster["groups"]} automatic The lanes that "auto" stands for.
+ * @property {Record<string, Roster["groups"]>} layouts For each choice of lanes. Those of "listed" follow a list.
  * @property {import("../chart/tools/saved/tools.js").SavedIntervals} tools
  */
 
-/** Answers a chart's requests from what chart/scene/saved.py saved. */
+/** Keeps a saved chart's choices, as Python would. The chart draws itself, from the saved sheets. */
 export class SavedChart {
   /** @type {((choices: Partial<Choices>) => void)[]} Told of what the user chooses. */
   listeners = [];
@@ -27,8 +26,6 @@ export class SavedChart {
   highlights = { origin: 0n, x: new Float64Array() };
   /** The height that the page has for lanes. Until it has said, one lane is drawn. */
   #room = 0;
-  /** @type {number[]} The series on screen. */
-  #shown = [];
 
   /**
    * @param {SavedModel} model
@@ -38,20 +35,25 @@ export class SavedChart {
     this.model = model;
     this.saved = saved;
     /** @type {WireScene} */
-    this.scene = unpack(model.get("_scene").body, model.get("_scene").buffer);
+    this.scene = {
+      ...unpack(model.get("_scene").body, model.get("_scene").buffer),
+      pictures: [{ width: 0, height: 0, layers: [] }],
+      edition: null,
+      streaming: false,
+      pending: false,
+      intervals: saved.intervals,
+      summarised: saved.sheets.some((sheet) => sheet.summaries.length),
+    };
     /** @type {Roster} */
     this.roster = JSON.parse(this.scene.roster);
     this.labels = this.roster.series.map(({ label }) => label);
     /** @type {[number, number]} */
-    this.size = [this.scene.pictures[0].width, this.scene.pictures[0].height];
-    model.answers = {
-      ...model.answers,
-      change: ({ choices: { sizes = [], room = this.#room, ...choices } }) => {
-        this.size = sizes[0] ?? this.size;
-        this.#room = room;
-        this.choose(choices);
-      },
-      probe: (args) => this.#probe(args),
+    this.size = [1, 1];
+    Object.assign(model, { sheets: saved.sheets });
+    model.answers.change = ({ choices: { sizes = [], room = this.#room, ...choices } }) => {
+      this.size = sizes[0] ?? this.size;
+      this.#room = room;
+      this.choose(choices);
     };
     /** @type {SavedTools} */
     this.tools = new SavedTools(this, saved.tools);
@@ -76,39 +78,20 @@ export class SavedChart {
     if (hidden) this.roster = { ...this.roster, hidden };
     if (layout !== undefined) this.roster = { ...this.roster, ...this.#arranged(layout) };
     const lanes = shownLanes(this.roster, this.roster.hidden);
-    const choices = { ...this.scene.choices, ...changes };
-    const screenful = onScreen(lanes, choices.top, this.#room);
+    const choices = { ...this.scene.choices, ...(layout !== undefined && { top: 0 }), ...changes };
+    const { start, stop } = onScreen(lanes, choices.top, this.#room);
+    const shown = lanes.slice(start, stop).flatMap((lane) => (lane.isAdded ? [] : lane.series));
     const [view, extent] = [choices.span ?? this.scene.extent, this.scene.extent].map(Span.decode);
-    const scene = { ...this.scene, ...this.roster };
-    const { drawing, sources } = compose(this.#sheetFor(view), {
-      scene,
-      choices,
-      lanes,
-      screenful,
-      size: this.size,
-    });
-    const summaries = sources.filter((source) => !(source instanceof Samples));
-    const isExhausted = summaries.some(({ length }) => length < this.size[0]);
     /** @type {(over: Span) => Float32Array} */
     const highlighted = (over) =>
       Float32Array.from(this.highlights.x, (x) => over.fraction(x, this.highlights.origin));
-    this.#shown = lanes.slice(screenful.start, screenful.stop).flatMap((lane) => lane.series);
     this.scene = {
       ...this.scene,
-      ...drawing,
+      span: view.toJSON(),
       roster: hidden || layout !== undefined ? JSON.stringify(this.roster) : this.scene.roster,
       choices,
-      edition: null,
-      streaming: false,
-      intervals: this.saved.intervals,
       highlights: { view: highlighted(view), extent: highlighted(extent) },
-      tools: this.tools.describe(view, choices.selection, this.#shown),
-      summarised: this.saved.sheets.some((sheet) => sheet.summaries.length),
-      bound: isExhausted
-        ? "no finer detail was saved in this page"
-        : summaries.length
-          ? "from a saved summary"
-          : "",
+      tools: this.tools.describe(view, choices.selection, shown),
     };
     this.model.publish(this.scene);
   }
@@ -120,7 +103,7 @@ export class SavedChart {
    * @param {boolean} log Summaries are always on the scale that the chart was saved with.
    */
   source(series, span, log = this.scene.choices.log) {
-    const sheet = this.#sheetFor(span);
+    const sheet = finestFor(this.saved.sheets, span);
     const states = isText(this.roster.series[series]);
     return sourceOf(sheet, series, span, {
       log: sheet.summaries.length ? this.scene.choices.log : log,
@@ -128,66 +111,37 @@ export class SavedChart {
     });
   }
 
-  /** @param {Span} view */
-  #sheetFor(view) {
-    const covers = (/** @type {Sheet} */ { span }) =>
-      Span.decode(span)
-        .locate(view)
-        .every((at) => at >= 0 && at <= 1);
-    return this.saved.sheets.findLast(covers) ?? this.saved.sheets[0];
-  }
-
   /**
+   * Series that a list does not name follow it, and each added lane lies under its series.
    * @param {Choices["lanes"]} layout
-   * @returns {Pick<Roster, "groups" | "lanes">}
+   * @returns {Pick<Roster, "series" | "groups" | "lanes">}
    */
   #arranged(layout) {
-    if (Array.isArray(layout)) {
-      const listed = layout.map((labels) => labels.map((label) => this.labels.indexOf(label)));
-      const named = new Set(listed.flat());
-      const rest = this.saved.automatic.map((members) => members.filter((series) => !named.has(series)));
-      const groups = [...listed, ...rest].filter((members) => members.length && !members.includes(-1));
-      return { lanes: "listed", groups };
-    }
-    if (typeof layout !== "boolean") return { lanes: layout, groups: this.saved.automatic };
-    const all = [...this.labels.keys()];
-    const isAlone = (/** @type {number} */ series) => layout || isText(this.roster.series[series]);
-    const groups = [
-      all.filter((series) => !isAlone(series)),
-      ...all.filter(isAlone).map((series) => [series]),
-    ];
-    return { lanes: layout, groups: groups.filter((members) => members.length) };
-  }
-
-  /** @param {{span: WireSpan, pixels: number, targets: [string, number, number, boolean][]}} request */
-  #probe({ span, pixels, targets }) {
-    const { xWeight, maxListed } = this.saved.sheets[0].rules;
-    let [best, least] = [
-      /** @type {{track: HeldTrack, series: number, i: number} | null} */ (null),
-      Infinity,
-    ];
-    for (const [label, value, perPixel, log] of targets) {
-      const series = this.labels.indexOf(label);
-      const source = this.source(series, Span.decode(span));
-      if (!(source instanceof Samples)) return null;
-      const { track, values, start, stop, from, length } = source;
-      for (let i = Math.max(start - 1, 0); i < Math.min(stop + 1, values.length); i++) {
-        const across = ((track.x[i] - from) / length - 0.5) * pixels * xWeight;
-        const distance = Math.hypot(across, ((log ? Math.log10(values[i]) : values[i]) - value) / perPixel);
-        if (distance < least) [best, least] = [{ track, series, i }, distance];
-      }
-    }
-    if (!best) return null;
-    const { track, series: nearest, i } = best;
-    const others = this.#shown.filter((series) => series !== nearest && track.series.includes(series));
-    return {
-      origin: track.origin,
-      x: track.x.subarray(i, i + 1),
-      row: track.rows[i],
-      values: [nearest, ...others].slice(0, maxListed).map((series) => ({
-        label: this.labels[series],
-        value: track.values[track.series.indexOf(series)].subarray(i, i + 1),
-      })),
-    };
+    const lanes = Array.isArray(layout) ? "listed" : layout;
+    const listed = Array.isArray(layout)
+      ? layout.map((labels) => labels.map((label) => this.labels.indexOf(label)))
+      : [];
+    const named = new Set(listed.flat());
+    const rest = this.saved.layouts[String(lanes)].map((members) => members.filter((at) => !named.has(at)));
+    const groups = [...listed, ...rest].filter((members) => members.length && !members.includes(-1));
+    const series = withHues(this.roster.series, groups);
+    const added = [...series.keys()].filter((at) => series[at].added);
+    const under = (/** @type {number[]} */ members) =>
+      added.filter((at) => members.includes(series[at].added?.under ?? -1)).map((at) => [at]);
+    return { lanes, series, groups: groups.flatMap((members) => [members, ...under(members)]) };
   }
 }
+
+/**
+ * Each series' place in the palette, as chart/lanes/roster.py chooses it.
+ * @type {(series: Roster["series"], groups: Roster["groups"]) => Roster["series"]}
+ */
+const withHues = (series, groups) => {
+  const lanes = groups.filter(([first]) => !isText(series[first]));
+  const afresh = lanes.flatMap((members, lane) => members.map((_, at) => (members.length > 1 ? at : lane)));
+  const { length } = LIGHT.palette;
+  const hues = new Map(
+    lanes.flat().map((index, at) => [index, afresh.length > length ? afresh[at] % length : at]),
+  );
+  return series.map((entry, index) => ({ ...entry, hue: hues.get(entry.added?.under ?? index) ?? 0 }));
+};

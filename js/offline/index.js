@@ -30,7 +30,7 @@ async function display(model) {
 }
 
 const { widgets } = unpack(JSON.parse(textOf("tsvis-body")), fromBase64(textOf("tsvis-buffer")));
-/** @type {Record<string, SavedModel>} The page's own widget, and then its parts. */
+/** @type {Record<string, SavedModel>} The page's widget, and then its parts. */
 const models = {};
 /** @type {{chart?: SavedChart, video?: SavedVideo, recordTimes?: any}} */
 const answering = {};

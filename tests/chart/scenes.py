@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 
-from tsvis_widgets.chart.scene.line import JOINED
+from tsvis_widgets.chart.kinds.line import JOINED
 
 _request_ids = itertools.count()
 

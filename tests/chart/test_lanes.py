@@ -10,7 +10,8 @@ import pytest
 
 import tsvis_widgets as tv
 from tests.chart.scenes import ask, lanes_of, layers_of, scene_of
-from tsvis_widgets.chart.lanes.arrangement import Lane, Scale, on_screen
+from tsvis_widgets.chart.kinds import KINDS
+from tsvis_widgets.chart.lanes.arrangement import Lane, on_screen
 from tsvis_widgets.series.viewport import Viewport
 
 WAVE = np.sin(np.arange(500) / 20)
@@ -184,7 +185,10 @@ def test_choices_that_cross_with_new_data_still_mean_the_same_series():
     ids=str,
 )
 def test_the_lanes_that_fit(case):
-    lanes = [Lane([], [Scale("", [])] if kind == "n" else []) for kind in case["kinds"]]
+    lanes = [
+        Lane([], [], least_height=KINDS["line" if kind == "n" else "states"].least_height)
+        for kind in case["kinds"]
+    ]
     assert on_screen(lanes, case["top"], case["room"]) == range(*case["shown"])
 
 

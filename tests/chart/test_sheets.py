@@ -5,14 +5,14 @@ import pytest
 
 import tsvis_widgets as tv
 from tests.chart.scenes import ask, scene_of
-from tsvis_widgets.chart.scene.ahead import SHEET_BYTES
+from tsvis_widgets.chart.scene.sheets import SHEET_BYTES
 from tsvis_widgets.wire.codec import pack
 
 NOISE = np.random.default_rng(0).normal(size=100_000)
 
 
 def sheet_of(chart, start, end, columns, *, count=1, height=100, edition=None):
-    span, series = {"origin": "0", "from": start, "to": end}, [[index, False] for index in range(count)]
+    span, series = {"origin": "0", "from": start, "to": end}, [[index, None] for index in range(count)]
     return ask(
         chart,
         "sheet",

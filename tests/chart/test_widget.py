@@ -30,7 +30,7 @@ def test_auto_draws_a_crowded_cloud_as_buckets_and_all_else_as_a_line():
     chart = tv.TimeSeriesChart(
         {"cloud": NOISE, "signal": NOISE.cumsum(), "two bands": NOISE + 9 * (NOISE > 0)}, lanes=False
     )
-    assert kinds(chart) == ["buckets", "line", "buckets"]
+    assert kinds(chart) == ["points", "line", "points"]
     chart.hidden, chart.x_range = ["signal", "two bands"], (0, 100)
     assert kinds(chart) == ["line", "samples"]
     chart.mode = "points"

@@ -5,9 +5,9 @@ import { contains } from "../../shared/surface.js";
 import { formatCount, formatPosition } from "../../shared/ticks.js";
 import { Tooltip } from "../../shared/tooltip.js";
 import { seriesColors, stateColors } from "../colors.js";
-import { fractionsAt } from "../layout.js";
-import { placeSamples } from "../marks/samples.js";
-import { formatExactly, Readings, STRIP } from "./readings.js";
+import { placeSamples, STRIP } from "../kinds/samples.js";
+import { fractionsAt, panelsAt } from "../layout.js";
+import { formatExactly, MAX_ROWS, Readings } from "./readings.js";
 
 /** @import { Point } from "../../shared/gestures.js" */
 /** @import { News } from "../../shared/peers.js" */
@@ -18,7 +18,6 @@ import { formatExactly, Readings, STRIP } from "./readings.js";
 
 /** If Python has not found the sample by then, the page shows what it knows itself. */
 const PATIENCE_MS = 200;
-const MAX_ROWS = 12;
 
 /** The crosshair and the tooltip. */
 export class Hover {
@@ -39,7 +38,7 @@ export class Hover {
     this.tooltip = new Tooltip(shell.body);
     this.probe = new LatestRequest(state.connection, "probe", (hit) => {
       this.#stopWaiting();
-      if (!hit || !this.#show(hit)) this.#showOwn();
+      if (!hit || !this.#show(hit)) this.#showHeld();
     });
     const onPeers = (/** @type {News["crosshair"]} */ pointed) => {
       this.#peers = pointed;
@@ -61,19 +60,20 @@ export class Hover {
       this.#dot.hidden = true;
       return this.#showPeers();
     }
-    const [at, reach] = [fractionsAt(layout.plot, this.#point).x, STRIP / 2 / layout.plot.width];
-    const { origin, from } = state.span.slice(at, 1).toJSON();
+    const readings = new Readings(this.view, layout, this.#point);
+    const { origin, from } = state.span.slice(readings.at.x, 1).toJSON();
     tellPeers(state.connection, "crosshair", { origin, x: from });
-    const targets = new Readings(this.view, layout, this.#point).targets();
-    this.probe.send({ span: state.span.slice(at - reach, at + reach), pixels: STRIP, targets });
-    this.#timer ??= setTimeout(() => this.#showOwn(), PATIENCE_MS);
+    const targets = readings.targets();
+    if (!targets.length || state.sheets.saved) return this.#showHeld();
+    this.probe.send({ span: readings.strip, pixels: STRIP, targets });
+    this.#timer ??= setTimeout(() => this.#showHeld(), PATIENCE_MS);
   }
 
   /** Looks again, since what is under the pointer has changed. Python is asked once it has caught up. */
   refresh() {
     if (!this.#point) this.#showPeers();
     else if (!this.view.state.busy) this.moveTo(this.#point);
-    else this.#timer ??= setTimeout(() => this.#showOwn(), PATIENCE_MS);
+    else this.#timer ??= setTimeout(() => this.#showHeld(), PATIENCE_MS);
   }
 
   #showPeers() {
@@ -96,30 +96,30 @@ export class Hover {
     const { layout, state, shell } = this.view;
     const { scene } = state;
     const point = this.#point;
-    const indexes = hit.values.map(({ label }) => scene.series.findIndex((own) => own.label === label));
-    const panel = layout?.panels.find(({ scale }) => scale.series.includes(indexes[0]));
-    if (!point || !layout || !panel || indexes.includes(-1)) return false;
+    const indexes = hit.values.map(({ label }) => scene.series.findIndex((other) => other.label === label));
+    if (!point || !layout || indexes.includes(-1)) return false;
+    const panel = panelsAt(layout, point.y).find(({ scale }) => scale.series.includes(indexes[0]));
+    if (!panel) return false;
     const { value } = hit.values[0];
     const [place] = placeSamples({ ...hit, values: value }, panel, state.span, scene.choices.log);
     const isInView = contains(layout.plot, { x: place.x, y: layout.plot.y });
-    if (panel.states ? value[0] !== new Readings(this.view, layout, point).pointedState() : !isInView)
-      return false;
+    if (panel.hasAxis ? !isInView : value[0] !== new Readings(this.view, layout, point).aim()) return false;
 
     this.#placeLine(layout, isInView ? place.x : point.x);
-    this.#dot.hidden = panel.states || !contains(panel.rect, place);
+    this.#dot.hidden = !panel.hasAxis || !contains(panel.rect, place);
     const background = seriesColors(scene, shell.theme)[indexes[0]];
     Object.assign(this.#dot.style, { left: `${place.x}px`, top: `${place.y}px`, background });
-    const rows = hit.values.map((own, i) =>
-      this.#row(indexes[i], formatExactly(scene.series[indexes[i]], own.value), own.value[0]),
+    const rows = hit.values.map((listed, i) =>
+      this.#row(indexes[i], formatExactly(scene.series[indexes[i]], listed.value), listed.value[0]),
     );
     const title = formatPosition(scene.axis, hit.x[0], BigInt(hit.origin));
     this.tooltip.show(point, title, [...rows, { label: "row", value: formatCount(hit.row) }]);
     return true;
   }
 
-  /** The exact sample if the picture has it, and otherwise what each series does in the pointer's column. */
-  #showOwn() {
-    this.#timer = undefined;
+  /** The exact sample if the page has it, and otherwise what each series does in the pointer's column. */
+  #showHeld() {
+    this.#stopWaiting();
     const { layout, state } = this.view;
     const point = this.#point;
     if (!point || !layout) return;
@@ -129,7 +129,9 @@ export class Hover {
     this.#dot.hidden = true;
     this.#placeLine(layout, point.x);
     const { from, origin } = state.span.slice(fractionsAt(layout.plot, point).x, 1);
-    const rows = readings.columns().map(({ series, text }) => this.#row(series, text));
+    const rows = readings
+      .columns()
+      .map(({ series, label, text }) => (label ? { label, value: text } : this.#row(series, text)));
     this.tooltip.show(
       point,
       `near ${formatPosition(state.scene.axis, from, origin)}`,

@@ -1,16 +1,16 @@
 // What the page can tell of the samples under the pointer by itself, without the kernel.
-import { bisectRight } from "d3-array";
 import { Span } from "../../shared/span.js";
 import { formatValue } from "../../shared/ticks.js";
+import { KINDS } from "../kinds/index.js";
+import { STRIP } from "../kinds/samples.js";
 import { fractionsAt, panelsAt } from "../layout.js";
-import { placeSamples } from "../marks/samples.js";
-import { statesIn } from "../marks/states.js";
 import { valueAt } from "../navigation.js";
 import { pictureFor } from "../scene.js";
+import { Samples } from "../sheets/sources.js";
 
 /** @import { Point } from "../../shared/gestures.js" */
 /** @import { Layout } from "../layout.js" */
-/** @import { LineLayer, Series, StatesLayer } from "../scene.js" */
+/** @import { Layer, Series } from "../scene.js" */
 /** @import { ChartView } from "../view.js" */
 
 /**
@@ -21,9 +21,9 @@ import { pictureFor } from "../scene.js";
  * @property {{label: string, value: Float32Array | Float64Array}[]} values
  */
 
-/** Samples are looked for in a strip this wide around the pointer, in CSS pixels. */
-export const STRIP = 8;
+/** As in chart/scene/probe.py. */
 const X_WEIGHT = 3;
+export const MAX_ROWS = 12;
 
 export class Readings {
   /**
@@ -33,87 +33,95 @@ export class Readings {
    */
   constructor({ state, drawing }, layout, point) {
     this.state = state;
-    this.layout = layout;
-    this.point = point;
-    this.panels = panelsAt(layout, point.y);
-    this.layers = pictureFor(drawing, layout.size).layers;
-    const pointed = state.span.slice(fractionsAt(layout.plot, point).x, 1);
-    /** The pointer, as a fraction of the picture. */
-    this.along = Span.decode(drawing.span).fraction(pointed.from, pointed.origin);
+    // Until the next frame, the layout and the drawing may have series that the scene has lost.
+    const exists = (/** @type {number} */ series) => series < state.scene.series.length;
+    this.panels = panelsAt(layout, point.y).map((panel) => ({
+      ...panel,
+      scale: { ...panel.scale, series: panel.scale.series.filter(exists) },
+    }));
+    this.layers = pictureFor(drawing, layout.size).layers.filter(({ series }) => exists(series));
+    this.covered = drawing.span;
+    const [{ rect }] = this.panels;
+    this.at = fractionsAt(rect, point);
+    const reach = STRIP / 2 / rect.width;
+    /** The part of x in which samples are looked for. */
+    this.strip = state.span.slice(this.at.x - reach, this.at.x + reach);
   }
 
   /**
    * The pointer as each series of its lane sees it: a label, a value, the values per pixel, and whether
-   * they are logarithms. Over states, the value is the one that is drawn there.
+   * they are logarithms. Without a y axis, the value is the one that is drawn there.
    * @returns {[string, number, number, boolean][]}
    */
   targets() {
-    const { series, choices } = this.state.scene;
-    return this.panels.flatMap(({ scale, range, rect, states }) => {
-      const value = states ? this.pointedState() : valueAt(range, fractionsAt(rect, this.point).y);
-      const perPixel = states ? 1e-9 : (range[1] - range[0]) / rect.height;
-      if (value === undefined) return [];
-      return scale.series.map((index) => [series[index].label, value, perPixel, choices.log && !states]);
+    return this.panels.flatMap(({ scale, range, rect, hasAxis, log }) => {
+      const value = hasAxis ? valueAt(range, this.at.y) : this.aim();
+      const perPixel = hasAxis ? (range[1] - range[0]) / rect.height : 1e-9;
+      if (value === undefined || scale.isAdded) return [];
+      return scale.series.map((index) => [this.state.scene.series[index].label, value, perPixel, log]);
     });
   }
 
-  /** The state that is drawn under the pointer. A brief one nearby comes first, since it is hard to point at. */
-  pointedState() {
-    const [{ scale, rect }] = this.panels;
-    const layer = this.layers.find(({ kind, series }) => kind === "states" && series === scale.series[0]);
-    if (layer?.kind !== "states") return undefined;
-    const reach = STRIP / 4 / rect.width;
-    const [first, band, last] = [-reach, 0, reach].map((by) => bandAt(layer, this.along + by));
-    const beside = [...statesIn(layer, first, first + 1), ...statesIn(layer, last, last + 1)];
-    const brief = statesIn(layer, first, last + 1).filter((code) => !beside.includes(code));
-    const codes = brief.length ? brief : statesIn(layer, band, band + 1);
-    const part = Math.floor((1 - fractionsAt(rect, this.point).y) * codes.length);
-    return codes[Math.min(Math.max(part, 0), codes.length - 1)];
+  /** The value that is drawn under the pointer, in a lane without a y axis. */
+  aim() {
+    const layer = this.layers.find(({ series }) => series === this.panels[0].scale.series[0]);
+    return layer && KINDS[layer.kind].aim?.(layer, this.#pointerOn(layer));
   }
 
-  /** @returns {Hit | null} The nearest sample, if the picture has the samples themselves. */
+  /** @returns {Hit | null} The nearest sample, if a sheet or the picture has the samples themselves. */
   nearest() {
-    const { scene, span } = this.state;
-    let [hit, least] = [/** @type {Hit | null} */ (null), Infinity];
-    for (const layer of this.layers) {
-      const panel = this.panels.find(({ scale }) => scale.series.includes(layer.series));
-      if (layer.kind !== "samples" || !panel) continue;
-      for (const [i, { x, y }] of placeSamples(layer, panel, span, scene.choices.log).entries()) {
-        const distance = Math.hypot(X_WEIGHT * (x - this.point.x), y - this.point.y);
-        if (!(distance < least)) continue;
-        least = distance;
-        const values = [{ label: scene.series[layer.series].label, value: layer.values.subarray(i, i + 1) }];
-        hit = { origin: layer.origin, x: layer.x.subarray(i, i + 1), row: layer.rows[i], values };
+    const { scene, sheets, shown } = this.state;
+    const drawn = this.layers.flatMap((layer) => KINDS[layer.kind].track?.(layer) ?? []);
+    const tracks = [...sheets.tracksOver(this.strip), ...drawn];
+    let best = null;
+    for (const [label, value, perPixel, log] of this.targets()) {
+      const series = scene.series.findIndex((other) => other.label === label);
+      const track = tracks.find((held) => held.series.includes(series));
+      if (!track) continue;
+      const { values, start, stop, from, length } = new Samples(track, series, this.strip, log);
+      for (let i = Math.max(start - 1, 0); i < Math.min(stop + 1, values.length); i++) {
+        const across = ((track.x[i] - from) / length - 0.5) * STRIP * X_WEIGHT;
+        const distance = Math.hypot(across, ((log ? Math.log10(values[i]) : values[i]) - value) / perPixel);
+        if (distance < (best?.distance ?? Infinity)) best = { track, series, i, distance };
       }
     }
-    return hit;
+    if (!best) return null;
+    const { track, series: nearest, i } = best;
+    const others = shown
+      .flatMap((lane) => lane.series)
+      .filter((at) => at !== nearest && track.series.includes(at));
+    const values = [nearest, ...others].slice(0, MAX_ROWS).map((series) => ({
+      label: scene.series[series].label,
+      value: track.values[track.series.indexOf(series)].subarray(i, i + 1),
+    }));
+    return { origin: track.origin, x: track.x.subarray(i, i + 1), row: track.rows[i], values };
   }
 
-  /** @returns {{series: number, text: string}[]} What each series does in the pointer's pixel column. */
+  /** What the kinds read at the pointer: in its lane if that is an added one, and else in all lanes of series. */
   columns() {
-    const { series } = this.state.scene;
-    return this.layers.flatMap((layer) => {
-      const labels = series[layer.series].states ?? [];
-      const band = layer.kind === "states" ? bandAt(layer, this.along) : 0;
-      const states =
-        layer.kind === "states" ? statesIn(layer, band, band + 1).map((code) => labels[code]) : [];
-      const text = layer.kind === "line" ? this.#rangeOf(layer) : states.join(", ");
-      return text ? [{ series: layer.series, text }] : [];
-    });
+    const [{ scale }] = this.panels;
+    return this.layers
+      .filter(({ series, span }) => (scale.isAdded ? scale.series.includes(series) : !span))
+      .flatMap((layer) => {
+        const rows = KINDS[layer.kind].read?.(layer, this.#pointerOn(layer)) ?? [];
+        return rows.map((row) => ({ ...row, series: layer.series }));
+      });
   }
 
-  /** @param {LineLayer} layer */
-  #rangeOf({ x, y, range }) {
-    const column = x.findIndex((at) => at >= this.along) >> 1;
-    if (column < 0 || Math.abs(x[2 * column] - this.along) * this.layout.plot.width > STRIP) return "";
-    const ends = [1, 2].map((end) => valueAt(range, y[4 * column + end]));
-    return ends.map((end) => formatValue(this.state.scene.choices.log ? 10 ** end : end, 5)).join(" to ");
+  /** @type {(layer: Layer) => import("../kinds/kind.js").Pointer} */
+  #pointerOn({ span = this.covered }) {
+    const [{ range, rect }] = this.panels;
+    const { from, origin } = this.state.span.slice(this.at.x, 1);
+    const along = Span.decode(span).fraction(from, origin);
+    return {
+      scene: this.state.scene,
+      along,
+      up: this.at.y,
+      value: valueAt(range, this.at.y),
+      width: rect.width,
+    };
   }
 }
-
-/** @type {(layer: StatesLayer, along: number) => number} */
-const bandAt = ({ edges }, along) =>
-  Math.min(Math.max(bisectRight(edges, along * edges[edges.length - 1]) - 1, 0), edges.length - 2);
 
 /**
  * A state's label, or else the shortest text that reads back as the same float32 or float64.

@@ -1,8 +1,8 @@
 // The line of names above each lane.
 import { fitText } from "../../shared/axes.js";
 import { formatCount } from "../../shared/ticks.js";
-import { seriesColors, stateColors } from "../colors.js";
-import { statesIn } from "../marks/states.js";
+import { seriesColors } from "../colors.js";
+import { KINDS } from "../kinds/index.js";
 import { withUnit } from "../scene.js";
 
 /** @import { Rect, Surface } from "../../shared/surface.js" */
@@ -53,8 +53,8 @@ export function drawHeader(surface, scene, { lane, names, rect }, picture) {
   const y = last.rect.y + HEADER_HEIGHT / 2 + 1;
   Object.assign(context, { textAlign: "left", textBaseline: "middle" });
   const colors = seriesColors(scene, shell.theme);
-  for (const { series, text, rect: own } of names)
-    writeEntry(surface, text, own.x, y, lane.series.length > 1 ? colors[series] : null, shell.theme.ink);
+  for (const { series, text, rect: place } of names)
+    writeEntry(surface, text, place.x, y, lane.series.length > 1 ? colors[series] : null, shell.theme.ink);
 
   let x = last.rect.x + last.rect.width + NAME_GAP;
   /** @param {number} count */
@@ -62,15 +62,14 @@ export function drawHeader(surface, scene, { lane, names, rect }, picture) {
     count && writeEntry(surface, `+${formatCount(count)} more`, x, y, null, shell.theme.muted);
   writeRest(lane.series.length - names.length);
 
-  const layer = picture.layers.find(({ kind, series }) => kind === "states" && series === last.series);
-  if (layer?.kind !== "states") return;
-  const [codes, fills] = [statesIn(layer), stateColors(scene, last.series, shell.theme)];
-  for (const [i, code] of codes.entries()) {
-    const text = fitText(context, scene.series[last.series].states?.[code] ?? "", 2 * LEAST_NAME);
+  const layer = picture.layers.find(({ series }) => series === last.series);
+  const entries = (layer && KINDS[layer.kind].key?.(layer, scene, shell.theme)) ?? [];
+  for (const [i, entry] of entries.entries()) {
+    const text = fitText(context, entry.text, 2 * LEAST_NAME);
     const width = SWATCH_ROOM + context.measureText(text).width;
-    if (x + width > rect.x + rect.width - (i < codes.length - 1 ? ROOM_FOR_REST : 0))
-      return void writeRest(codes.length - i);
-    writeEntry(surface, text, x, y, fills[code], shell.theme.muted);
+    if (x + width > rect.x + rect.width - (i < entries.length - 1 ? ROOM_FOR_REST : 0))
+      return void writeRest(entries.length - i);
+    writeEntry(surface, text, x, y, entry.color, shell.theme.muted);
     x += width + NAME_GAP;
   }
 }

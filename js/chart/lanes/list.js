@@ -2,7 +2,7 @@
 import { button } from "../../shared/controls.js";
 import { element, setText, swatch } from "../../shared/dom.js";
 import { formatCount } from "../../shared/ticks.js";
-import { isText, seriesColors } from "../colors.js";
+import { canShareLane, seriesColors } from "../colors.js";
 import { withUnit } from "../scene.js";
 import { regrouped } from "./arrangement.js";
 
@@ -118,13 +118,13 @@ export class SeriesList {
     if (scene.groups[group].length > 1)
       return [button("Split", move(group + 1, false), "Give it a lane of its own")];
     const canJoin =
-      group > 0 && ![series, ...scene.groups[group - 1]].some((own) => isText(scene.series[own]));
+      group > 0 && [series, ...scene.groups[group - 1]].every((index) => canShareLane(scene.series[index]));
     return canJoin ? [button("Join", move(group - 1, true), "Put it in the lane above")] : [];
   }
 
   /** @type {(label: string, hidden: boolean) => string[]} */
   #hiddenWith(label, hidden) {
-    const others = this.state.choices.hidden.filter((own) => own !== label);
+    const others = this.state.choices.hidden.filter((other) => other !== label);
     return hidden ? [...others, label] : others;
   }
 

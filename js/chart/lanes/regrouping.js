@@ -1,7 +1,7 @@
 // Dragging a series' name onto another lane, or between two.
 import { element } from "../../shared/dom.js";
 import { contains } from "../../shared/surface.js";
-import { isText } from "../colors.js";
+import { canShareLane } from "../colors.js";
 import { regrouped } from "./arrangement.js";
 
 /** @import { Drag, Point } from "../../shared/gestures.js" */
@@ -18,7 +18,9 @@ const EDGE = 0.2;
  * @param {Point} point
  */
 export function nameAt(layout, point) {
-  return layout.lanes.flatMap(({ names }) => names).find(({ rect }) => contains(rect, point));
+  return layout.lanes
+    .flatMap(({ lane, names }) => (lane.isAdded ? [] : names))
+    .find(({ rect }) => contains(rect, point));
 }
 
 /** @type {(view: ChartView, layout: Layout, name: Name) => Drag} */
@@ -35,7 +37,7 @@ export const dragName = ({ state, shell }, layout, name) => {
     const { lane, rect } = placed;
     const top = placed.names[0].rect.y;
     const along = (y - top) / (rect.y + rect.height - top);
-    const canShare = ![name.series, ...lane.series].some((index) => isText(scene.series[index]));
+    const canShare = [name.series, ...lane.series].every((index) => canShareLane(scene.series[index]));
     if (canShare && Math.abs(along - 0.5) < 0.5 - EDGE) return { group: lane.group, join: true, rect };
     const line = { ...rect, y: along < 0.5 ? top - 1 : rect.y + rect.height, height: 3 };
     return { group: lane.group + (along < 0.5 ? 0 : 1), join: false, rect: line };

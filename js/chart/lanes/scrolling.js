@@ -1,5 +1,4 @@
 // Moving through lanes that do not all fit: the scroll bar, and whole pages.
-import { leastHeight } from "./arrangement.js";
 
 /** @import { Drag, Point } from "../../shared/gestures.js" */
 /** @import { Rect, Surface } from "../../shared/surface.js" */
@@ -55,8 +54,7 @@ export function turnPage(state, direction) {
   const { lanes, screenful, room } = state;
   if (direction > 0) return state.scrollTo(screenful.stop < lanes.length ? screenful.stop : screenful.start);
   let top = screenful.start;
-  for (let used = 0; top > 0 && used + leastHeight(lanes[top - 1]) <= room; )
-    used += leastHeight(lanes[--top]);
+  for (let used = 0; top > 0 && used + lanes[top - 1].leastHeight <= room; ) used += lanes[--top].leastHeight;
   state.scrollTo(Math.min(top, screenful.start - 1));
 }
 

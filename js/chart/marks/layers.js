@@ -1,26 +1,22 @@
 // Puts a picture's layers where they belong in the present view, and has each kind drawn.
+import { Span } from "../../shared/span.js";
 import { clipped } from "../../shared/surface.js";
-import { seriesColors, stateColors } from "../colors.js";
+import { seriesColors } from "../colors.js";
+import { KINDS } from "../kinds/index.js";
 import { fractionOf } from "../navigation.js";
-import { drawLine } from "./line.js";
-import { drawBuckets, drawDensity } from "./raster.js";
-import { drawSamples } from "./samples.js";
-import { drawSpreads } from "./spread.js";
-import { drawStates } from "./states.js";
 
-/** @import { Span } from "../../shared/span.js" */
 /** @import { Rect, Surface } from "../../shared/surface.js" */
-/** @import { Picture, Range, Scene } from "../scene.js" */
+/** @import { Layer, Picture, Range, Scene } from "../scene.js" */
 
 /**
  * @typedef {object} Place
  * @property {Rect} rect In CSS pixels.
- * @property {Range | null} range The values from its bottom to its top; null for each layer's own.
+ * @property {Range | null} range The values from its bottom to its top; null for each layer's range.
  * @property {Span} span From its left to its right.
  * @property {Span} covered What the picture covers.
  */
 
-const MARKER_OVERHANG = 3;
+const SHARED_ALPHA = 0.85;
 
 /**
  * @param {Surface} surface
@@ -36,38 +32,35 @@ export function drawLayers(surface, scene, picture, place, { lineWidth, overhang
   const colors = seriesColors(scene, shell.theme);
   const style = { columns: picture.width, width: lineWidth, step: scene.step };
   const isShared = picture.layers.some(({ series }) => series !== picture.layers[0].series);
-  /** @type {import("./spread.js").Spread[]} */
-  const spreads = [];
-
-  for (const layer of picture.layers) {
-    const frame = frameOf(place, "range" in layer ? layer.range : null, ratio);
-    const reach = layer.kind === "samples" && overhang ? MARKER_OVERHANG : 0;
-    clipped(context, { ...rect, x: rect.x - reach, width: rect.width + 2 * reach }, () => {
-      context.fillStyle = context.strokeStyle = colors[layer.series];
-      if (layer.kind === "samples")
-        return drawSamples(context, layer, { rect, range: place.range ?? [0, 1] }, span, scene.choices.log);
-      if (layer.kind === "states") {
-        const labels = scene.series[layer.series].states ?? [];
-        return drawStates(surface, layer, frame, rect, labels, stateColors(scene, layer.series, shell.theme));
-      }
-      context.resetTransform();
-      if (isShared && layer.kind !== "density") context.globalAlpha = 0.85;
-      if (layer.kind === "buckets") drawBuckets(context, layer, picture, frame, ratio);
-      else if (layer.kind === "density") drawDensity(context, layer, frame, shell.theme.dark);
-      else if (layer.band) spreads.push({ layer, band: layer.band, frame, color: String(context.fillStyle) });
-      else drawLine(context, layer, frame, style);
+  const alpha = isShared ? SHARED_ALPHA : 1;
+  const common = { surface, scene, rect, span, range: place.range ?? [0, 1], alpha, style };
+  const painted = picture.layers.map((layer) => {
+    const { paint, overhang: most = 0 } = KINDS[layer.kind];
+    const reach = overhang ? most : 0;
+    context.fillStyle = context.strokeStyle = colors[layer.series];
+    const painting = /** @type {import("../kinds/kind.js").Painting} */ ({
+      ...common,
+      frame: frameOf(place, layer, ratio),
+      color: context.fillStyle,
     });
+    clipped(context, { ...rect, x: rect.x - reach, width: rect.width + 2 * reach }, () =>
+      paint(layer, painting),
+    );
+    return { layer, painting };
+  });
+  for (const [name, { paintOver }] of Object.entries(KINDS)) {
+    const ofKind = painted.filter(({ layer }) => layer.kind === name);
+    if (paintOver && ofKind.length) clipped(context, rect, () => paintOver(ofKind));
   }
-  if (spreads.length) clipped(context, rect, () => drawSpreads(surface, spreads, rect, style));
 }
 
 /**
  * Where a layer lies, in device pixels: exactly on the place, unless a gesture has outrun its picture.
- * @type {(place: Place, own: Range | null, ratio: number) => Rect}
+ * @type {(place: Place, layer: Layer, ratio: number) => Rect}
  */
-const frameOf = ({ rect, range, span, covered }, own, ratio) => {
-  const [left, right] = span.locate(covered);
-  const [bottom, top] = range && own ? own.map((value) => fractionOf(range, value)) : [0, 1];
+const frameOf = ({ rect, range, span, covered }, layer, ratio) => {
+  const [left, right] = span.locate(layer.span ? Span.decode(layer.span) : covered);
+  const [bottom, top] = range ? layer.range.map((value) => fractionOf(range, value)) : [0, 1];
   return {
     x: (rect.x + left * rect.width) * ratio,
     y: (rect.y + (1 - top) * rect.height) * ratio,

@@ -25,12 +25,11 @@ export function overviewWindow(rect, state) {
  * @param {Surface} surface
  * @param {Rect} rect
  * @param {ChartState} state
+ * @param {import("../scene.js").Picture} picture
  */
-export function drawOverview(surface, rect, state) {
+export function drawOverview(surface, rect, state, picture) {
   const { context, shell, ratio } = surface;
   const { scene, extent } = state;
-  const picture = scene.overview;
-  if (!picture) return;
   const [left, right] = overviewWindow(rect, state).map((x) => surface.snap(x));
   clipped(context, rect, () => {
     context.fillStyle = shell.theme.grid;

@@ -67,10 +67,8 @@ export class Tools {
 
   /** The series on screen. */
   get shown() {
-    const { lanes, screenful, scene } = this.state;
-    return lanes
-      .slice(screenful.start, screenful.stop)
-      .flatMap((lane) => lane.series.map((i) => scene.series[i]));
+    const { shown, scene } = this.state;
+    return shown.flatMap((lane) => (lane.isAdded ? [] : lane.series.map((i) => scene.series[i])));
   }
 
   /** The label of the series that the selection's tools act on. */

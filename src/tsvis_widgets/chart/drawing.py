@@ -2,7 +2,6 @@
 
 import json
 import math
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..series.dataset import Dataset
@@ -10,14 +9,13 @@ from ..series.ranges import check_size, open_span
 from ..wire import answers
 from ..wire.codec import pack
 from .model import ChartModel
-from .scene.ahead import Order, sheet_ahead
 from .scene.builder import SceneBuilder
+from .scene.excerpt import Excerpt
 from .scene.highlights import highlight_fractions
 from .scene.overview import overview, series_in_overview
 from .scene.probe import Target, probe
-from .scene.saved import saved_sheets
 from .scene.settings import Settings
-from .scene.sheets import SheetMaker
+from .scene.sheets import saved_sheets, sheet_ahead
 from .tools import Toolbox
 from .view import ChartView
 
@@ -40,7 +38,8 @@ class ChartDrawing:
         """For the page. Runs under the lock."""
         settings = self._view.settings()
         first_size = FIRST_WIDTH, max(self._model.options.height // len(settings.lanes), 1)
-        return self._describe(SceneBuilder(self._model.data, settings, self._view.sizes or [first_size]))
+        sizes = self._view.sizes or [first_size]
+        return self._describe(SceneBuilder(self._model.data, settings, sizes, self._view.added))
 
     def figure(self, title: str, size: tuple[float, float]) -> "Figure":
         from .figure.layout import draw_figure, picture_size, room_in
@@ -53,12 +52,12 @@ class ChartDrawing:
     def saved_detail(self, budget: int) -> dict[str, Any]:
         """The `Saved` of js/offline/chart.js."""
         with self._lock:
-            data, settings, wishes = self._model.data, self._view.settings(), self._view.wishes()
-            automatic = self._view.rosters.groups(data, replace(wishes, pinned=False), "auto")
+            data, settings = self._model.data, self._view.settings()
+            layouts = self._view.rosters.layouts(data, self._view.lane_traits(), settings.roster)
             tools = self._tools.saved(settings, FIRST_WIDTH, budget)
         about = {
             "intervals": [interval.describe(settings.axis) for interval in settings.intervals],
-            "automatic": [[settings.roster.indexes[series] for series in lane] for lane in automatic],
+            "layouts": layouts,
             "tools": tools,
         }
         body, buffer = pack(about)
@@ -99,8 +98,7 @@ class ChartDrawing:
         return self._edition[1]
 
     def _draw_overview(self, data: Dataset, settings: Settings) -> dict[str, Any] | None:
-        of_numbers = any(lane.scales for lane in settings.lanes)
-        key = data, series_in_overview(settings), of_numbers, settings.log, settings.max_gap
+        key = data, series_in_overview(settings), settings.log, settings.max_gap
         if self._overview[0] != key:
             self._overview = key, overview(data, settings)
         return self._overview[1]
@@ -123,14 +121,12 @@ class ChartDrawing:
         breadth: float,
         series: list[list[Any]],
     ) -> dict[str, Any] | None:
-        """`series` are indexes, each with whether it is drawn as states. None says that they are outdated."""
+        """`series` are indexes, each with the kind of its lane. None says that they are outdated."""
         with self._lock:
             data, settings = self._model.data, self._view.settings()
             if edition != self._edition_of(data, settings):
                 return None
-        numbers = [data.series[index] for index, as_states in series if not as_states]
-        states = [data.series[index] for index, as_states in series if as_states]
-        order = Order(
-            numbers, states, check_size(columns)[0], check_size(1, height)[1], min(breadth, columns)
-        )
-        return sheet_ahead(SheetMaker(data, settings, open_span(data.axis, data.axis.decode(span))), order)
+        excerpt = Excerpt(data, settings, open_span(data.axis, data.axis.decode(span)))
+        wanted = [(data.series[index], kind) for index, kind in series]
+        columns, height = check_size(columns)[0], check_size(1, height)[1]
+        return sheet_ahead(excerpt, wanted, columns, height, min(breadth, columns))

@@ -8,8 +8,9 @@ from ..series.dataset import Dataset
 from ..series.ranges import MAX_SIDE, check_size, check_y_range, open_span, to_scale
 from .annotations import Annotations
 from .checks import known_lanes
+from .lanes.added import AddedLanes
 from .lanes.arrangement import MAIN, on_screen
-from .lanes.roster import RosterKeeper, Wishes
+from .lanes.roster import LaneTraits, RosterCache
 from .model import ChartModel
 from .scene.settings import Settings, parse_gap, parse_view
 
@@ -25,7 +26,8 @@ class ChartView:
 
     def __init__(self, model: ChartModel, annotations: Annotations) -> None:
         self._model, self._options, self._annotations = model, model.options, annotations
-        self.rosters = RosterKeeper()
+        self.rosters = RosterCache()
+        self.added = AddedLanes(model.changes)
         self.sizes: list[tuple[int, int]] = []
         """Of a lane in each display of the chart, in device pixels."""
         self.streaming = False
@@ -38,9 +40,9 @@ class ChartView:
         self._pins: dict[str, tuple[float, float]] = {}
         """y ranges set in the page, other than `y_range`."""
 
-    def wishes(self) -> Wishes:
+    def lane_traits(self) -> LaneTraits:
         options, lanes = self._options, self._options.lanes
-        return Wishes(
+        return LaneTraits(
             layout=[list(names) for names in lanes] if isinstance(lanes, list) else lanes,
             pinned=options.y_range is not None,
             hidden=options.hidden,
@@ -48,12 +50,14 @@ class ChartView:
             units=dict(options.units),
             colors=dict(options.colors),
             limits=self._annotations.limits,
+            added=tuple(self.added.lanes.values()),
+            hidden_added=self.added.hidden,
         )
 
     def settings(self, room: float = 0) -> Settings:
         """With the lanes that fit the page, or that fit a greater `room`."""
         data, axis, options = self._model.data, self._model.axis, self._options
-        roster = self.rosters.roster(data, self.wishes())
+        roster = self.rosters.roster(data, self.lane_traits())
         pins = {**self._pins, **({} if options.y_range is None else {MAIN: options.y_range})}
         in_page = self._room or options.height - AXIS_ROOM - OVERVIEW_ROOM * options.overview
         return Settings(
@@ -67,6 +71,7 @@ class ChartView:
             roster=roster,
             on_screen=on_screen(roster.lanes, self._top, max(in_page, room)),
             pins={scale: pin for scale, pin in pins.items() if pin[0] > 0 or not options.log_y},
+            added_pins=self.added.pins,
             intervals=self._annotations.intervals,
             limits=self._annotations.limits,
         )
@@ -97,11 +102,12 @@ class ChartView:
     def describe_choices(self, settings: Settings) -> dict[str, Any]:
         """What the user can change in the page, besides `hidden` and `lanes`, which are in the roster."""
         axis = settings.axis
+        pins = {scale: to_scale(pin, settings.log) for scale, pin in settings.pins.items()}
         return {
             **{name: getattr(self._options, trait) for name, trait in SWITCHES.items()},
             "span": None if self._options.x_range is None else axis.encode(settings.span),
             "selection": self._model.selection and axis.encode(self._model.span_of(None)),
-            "pins": {scale: to_scale(pin, settings.log) for scale, pin in settings.pins.items()},
+            "pins": pins | settings.added_pins,
             "top": settings.on_screen.start,
         }
 
@@ -112,6 +118,7 @@ class ChartView:
         if "room" in choices:
             self._room = whole_number("room", choices["room"], 0, MAX_SIDE)
         model.changes.redraw()
+        choices = self.added.take_choices(choices)
         if "pins" in choices and "log" in choices:
             options.y_range = None  # it may not suit the other scale
         for name in SWITCHES.keys() & choices.keys():

@@ -7,6 +7,7 @@ import { yTicks } from "../../../js/chart/layout.js";
 const ROSTER = {
   series: [null, null, ["False", "True"], null].map((states, i) => ({ label: "abcd"[i], states })),
   groups: [[0, 1], [2], [3]],
+  kinds: { line: { leastHeight: 62, hasAxis: true }, states: { leastHeight: 38, hasAxis: false } },
   secondary: [1],
   lanes: "listed",
 };
@@ -16,7 +17,7 @@ for (const { name, kinds, top, room, shown } of JSON.parse(
   readFileSync(new URL("../../fixtures/lanes.json", import.meta.url)),
 )) {
   test(`lanes on screen: ${name}`, () => {
-    const lanes = [...kinds].map((kind) => ({ scales: kind === "n" ? [{}] : [] }));
+    const lanes = [...kinds].map((kind) => ROSTER.kinds[kind === "n" ? "line" : "states"]);
     assert.deepEqual(Object.values(onScreen(lanes, top, room)), shown);
   });
 }

@@ -20,7 +20,7 @@ const TAB_RULE = 2;
  * @returns {Rect}
  */
 export function tabStrip({ panels }) {
-  const { rect } = panels.find(({ states }) => !states) ?? panels[0];
+  const { rect } = panels.find(({ hasAxis }) => hasAxis) ?? panels[0];
   return { ...rect, height: Math.min(TAB_HEIGHT, rect.height) };
 }
 

@@ -1,6 +1,6 @@
 // The numbers of a selection from what a saved page holds, as series/analysis/ computes them.
 import { Span } from "../../../shared/span.js";
-import { Bands, Samples, Summary } from "../../held/sources.js";
+import { Bands, Samples, Summary } from "../../sheets/sources.js";
 import { isTemporal, STATISTICS } from "../format.js";
 
 /** @import { Follower } from "../saved/tools.js" */

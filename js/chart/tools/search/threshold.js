@@ -89,7 +89,7 @@ export function firstCondition(tool, label, kind = "above") {
 /** @type {(tool: SearchTool, layout: Layout, label: string) => Panel | undefined} */
 const panelOf = ({ state }, { panels }, label) =>
   panels.find(
-    ({ scale, states }) => !states && scale.series.some((i) => state.scene.series[i].label === label),
+    ({ scale, hasAxis }) => hasAxis && scale.series.some((i) => state.scene.series[i].label === label),
   );
 
 /**

@@ -123,7 +123,7 @@ export class SearchTool extends ChartTool {
   /** @type {Hook<"drawOver">} */
   drawOver(surface, layout) {
     const [hits, hit, color] = [this.piece, this.cursor.current, hitColor(surface)];
-    const lowest = layout.panels.findLast(({ states }) => !states)?.rect ?? layout.plot;
+    const lowest = layout.panels.findLast(({ hasAxis }) => hasAxis)?.rect ?? layout.plot;
     if (hits) fillBands(surface, alongBottom(lowest), hits.view, this.#ends(hits), color);
     if (hit) outline(surface, layout.plot, this.state.span, hit.span, color);
     drawThresholds(this, surface, layout);

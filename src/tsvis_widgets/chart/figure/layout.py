@@ -1,6 +1,7 @@
 """The figure's lanes, axes, names and annotations, from the same scene that the page draws."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -11,15 +12,16 @@ from matplotlib.ticker import MaxNLocator
 from ...wire.colors import MUTED, PALETTE, figure_color
 from ...wire.figure import DPI, NotebookFigure, plain, quiet
 from ...wire.ticks import round_ticks
-from ..lanes.arrangement import LEAST_HEIGHTS, Lane
+from ..kinds import KINDS
+from ..kinds.kind import FigurePanel
+from ..lanes.arrangement import LEAST_HEIGHT, AddedLane, Lane, Subject
 from ..scene.settings import Settings
 from ..tools import Toolbox
-from .marks import draw_scale, draw_states
 
 PIXELS_PER_INCH = 130
 """A figure's text is smaller than the page's, so its lanes can be lower."""
-STATE_LANE = 0.35
-"""The height of a lane of states, beside the least height of one of numbers."""
+BARE_LANE = 0.35
+"""The height of a lane without a y axis, beside the least height of one of numbers."""
 MAX_NAMES = 8
 MAX_NAME_LENGTH = 60
 
@@ -40,8 +42,8 @@ def draw_figure(
 ) -> NotebookFigure:
     """x runs from 0 to 1 across the view, since matplotlib's dates cannot hold nanoseconds."""
     figure, lanes = NotebookFigure(size), settings.lanes
-    state_height = STATE_LANE * LEAST_HEIGHTS["numbers"] * len(lanes) / max(room_in(size), 1)
-    heights = [1 if lane.scales else state_height for lane in lanes]
+    bare_height = BARE_LANE * LEAST_HEIGHT * len(lanes) / max(room_in(size), 1)
+    heights = [1 if lane.scales else bare_height for lane in lanes]
     rows = list(figure.subplots(len(lanes), sharex=True, squeeze=False, height_ratios=heights)[:, 0])
     painter = LanePainter(scene, settings)
     for axes, lane in zip(rows, lanes, strict=True):
@@ -61,39 +63,65 @@ class LanePainter:
         self._scene, self._settings = scene, settings
         self._scales = {scale["key"]: scale for scale in scene["scales"]}
         series = json.loads(scene["roster"])["series"]
-        self._colors = [figure_color(own["color"], PALETTE[own["hue"]]) for own in series]
-        self._names = [_name(own["label"], own["unit"]) for own in series]
+        self._colors = [figure_color(entry["color"], PALETTE[entry["hue"]]) for entry in series]
+        self._names = [_name(entry["label"], entry["unit"]) for entry in series]
         self.has_headers = len(settings.roster.lanes) > 1 or not settings.lanes[0].scales
         """Whether names stand above each lane. Otherwise they are in a legend, or beside the axis."""
 
     def draw(self, axes: Axes, lane: Lane) -> None:
-        indexes = [self._settings.roster.indexes[series] for series in lane.members]
+        indexes = [self._settings.roster.indexes[subject] for subject in lane.subjects]
         entries: list[tuple[Any, str]] = [
-            (Line2D([], [], color=self._colors[index]), self._names[index]) for index in indexes
+            (Patch(visible=False) if lane.kind else Line2D([], [], color=self._colors[at]), self._names[at])
+            for at in indexes
         ]
         if lane.scales:
-            self._draw_numbers(axes, lane)
+            key = self._draw_scales(axes, lane)
         else:
-            states = draw_states(axes, self._scene, indexes[0], lane.members[0], self._colors[indexes[0]])
-            entries = [(Patch(visible=False), self._names[indexes[0]])]
-            entries += [(Patch(color=color), plain(label)) for label, color in states.items()]
+            key = self._draw_layers(axes, lane.subjects, (0, 1), log=False)
+            axes.set(ylim=(0, 1), yticks=[])
+        entries += [(Patch(color=color), plain(label)) for label, color in key.items()]
         if self.has_headers:
             _draw_header(axes, entries)
         elif len(entries) > 1:
             handles, names = zip(*entries, strict=True)
             axes.figure.legend(handles, names, loc="outside lower center", ncols=5, frameon=False, fontsize=8)
 
-    def _draw_numbers(self, axes: Axes, lane: Lane) -> None:
-        axes.grid(alpha=0.25, linewidth=0.5)
-        axes.set_axisbelow(True)
+    def _draw_scales(self, left: Axes, lane: Lane) -> dict[str, str]:
+        left.grid(alpha=0.25, linewidth=0.5)
+        left.set_axisbelow(True)
+        log = next((one.log for one in lane.subjects if isinstance(one, AddedLane)), self._settings.log)
+        key: dict[str, str] = {}
         for scale in lane.scales:
-            own, described = quiet(axes.twinx()) if scale.right else axes, self._scales[scale.key]
-            draw_scale(own, self._scene, described, self._colors)
+            axes, described = quiet(left.twinx()) if scale.right else left, self._scales[scale.key]
+            axes.set_yscale("log" if log else "linear")
+            key |= self._draw_layers(axes, scale.members, described["range"], log=log)
+            for limit in described["limits"]:
+                _draw_limit(axes, limit, log=log)
+            axes.set_ylim(*(10 ** min(end, 300) if log else end for end in described["range"]))
             if not self.has_headers and len(scale.members) == 1:
-                own.set_ylabel(self._names[described["series"][0]], fontsize=9)
-            if len(self._settings.lanes) > 2 and not self._settings.log:
-                own.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5], min_n_ticks=2))
-                own.yaxis.set_major_formatter("{x:,.12g}")
+                axes.set_ylabel(self._names[described["series"][0]], fontsize=9)
+            if len(self._settings.lanes) > 2 and not log:
+                axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5], min_n_ticks=2))
+                axes.yaxis.set_major_formatter("{x:,.12g}")
+        return key
+
+    def _draw_layers(
+        self, axes: Axes, subjects: Sequence[Subject], y_range: tuple[float, float], *, log: bool
+    ) -> dict[str, str]:
+        by_index = {self._settings.roster.indexes[subject]: subject for subject in subjects}
+        key: dict[str, str] = {}
+        for layer in self._scene["pictures"][0]["layers"]:
+            if subject := by_index.get(layer["series"]):
+                panel = FigurePanel(axes, self._scene, subject, self._colors[layer["series"]], y_range, log)
+                key |= KINDS[layer["kind"]].draw(panel, layer) or {}
+        return key
+
+
+def _draw_limit(axes: Axes, limit: dict[str, Any], *, log: bool) -> None:
+    level = 10 ** limit["value"] if log else limit["value"]
+    color = figure_color(limit["color"], "#d1242f")
+    axes.axhline(level, color=color, linestyle="--", linewidth=0.8)
+    axes.annotate(plain(limit["label"]), (1, level), ha="right", va="bottom", color=color, fontsize=8)
 
 
 def _draw_header(axes: Axes, entries: list[tuple[Any, str]]) -> None:

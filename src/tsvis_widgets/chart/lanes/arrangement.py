@@ -1,8 +1,8 @@
-"""From the `lanes` trait to lanes and their y scales. js/chart/lanes/arrangement.js knows the same rules."""
+"""Lanes, their y scales, and which are on screen. js/chart/lanes/arrangement.js has the same rules."""
 
-from collections.abc import Callable, Collection, Hashable, Sequence
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
 
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
@@ -14,30 +14,66 @@ Groups: TypeAlias = list[list[Series]]
 
 MAIN = "main"
 SECOND = "second"
-LEAST_HEIGHTS = {"numbers": 62, "states": 38}
-"""Of a lane with its name, in CSS pixels."""
+LEAST_HEIGHT = 62
+"""Of a lane of numbers with its name, in CSS pixels."""
+
+
+@dataclass(frozen=True, eq=False)
+class AddedLane:
+    """A lane that shows something computed from series. It lies under the lane of the first of them."""
+
+    label: str
+    kind: str
+    series: tuple[str, ...]
+    """Their labels."""
+    unit: str = ""
+    """Of its y axis, which the chart's `log_y` and `y_range` leave alone."""
+    log: bool = False
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """JSON values for its kind, in Python and in the page."""
+
+
+Subject: TypeAlias = Series | AddedLane
+"""What a kind draws. The page knows both as series."""
 
 
 @dataclass(frozen=True)
-class Scale:
-    """A y axis, and the shown series on it."""
+class YScale:
+    """A y axis, and what is shown on it."""
 
     key: str
     """What a pinned range is remembered by."""
-    members: list[Series]
+    members: Sequence[Subject]
     right: bool = False
 
 
 @dataclass(frozen=True)
 class Lane:
-    members: list[Series]
+    subjects: Sequence[Subject]
     """Those that are shown."""
-    scales: list[Scale]
-    """None for a lane of states."""
+    scales: list[YScale]
+    """Empty if its kind has no y axis."""
+    kind: str | None = None
+    """None for numbers, whose kind the chart's mode decides."""
+    least_height: int = LEAST_HEIGHT
 
     @property
-    def least_height(self) -> int:
-        return LEAST_HEIGHTS["numbers" if self.scales else "states"]
+    def members(self) -> list[Series]:
+        return [subject for subject in self.subjects if isinstance(subject, Series)]
+
+
+@dataclass(frozen=True, eq=False)
+class Roster:
+    """All that a chart knows of its series and lanes apart from the view."""
+
+    indexes: dict[Subject, int]
+    lanes: list[Lane]
+    encoded: str
+    """The `Roster` of js/chart/scene.js, as JSON."""
+
+    @property
+    def added(self) -> list[AddedLane]:
+        return [subject for subject in self.indexes if isinstance(subject, AddedLane)]
 
 
 def group(data: Dataset, layout: Layout, automatic: Callable[[], Groups]) -> Groups:
@@ -51,28 +87,24 @@ def group(data: Dataset, layout: Layout, automatic: Callable[[], Groups]) -> Gro
     listed = [[data.find(name) for name in names if data.has(name)] for names in layout]
     named = {series for lane in listed for series in lane}
     rest = automatic() if len(named) < len(data.series) else []
-    return _without_shared_text([*listed, *([own for own in lane if own not in named] for lane in rest)])
+    return _without_shared_text([*listed, *([one for one in lane if one not in named] for lane in rest)])
 
 
-def shown_lanes(groups: Groups, hidden: Collection[Series], secondary: Collection[Series]) -> list[Lane]:
-    """The lanes that have a series to show. If none has, there is one empty lane."""
-    is_main, lanes = is_one_plot(groups), []
-    for members in groups:
-        shown = [series for series in members if series not in hidden]
-        name = f"lane {members[0].label}"
-        left, right = (MAIN, SECOND) if is_main else (name, f"right of {name}")
-        sides = [
-            Scale(left, [series for series in shown if series not in secondary]),
-            Scale(right, [series for series in shown if series in secondary], right=True),
-        ]
-        if shown:
-            lanes.append(Lane(shown, [] if _holds_states(members) else [own for own in sides if own.members]))
-    return lanes or [Lane([], [Scale(MAIN, [])])]
+def kind_of(members: Sequence[Subject]) -> str | None:
+    """Of a lane. A boolean that shares its lane is a line, at 0 and 1."""
+    if isinstance(members[0], AddedLane):
+        return members[0].kind
+    return "states" if len(members) == 1 and members[0].states is not None else None
 
 
-def is_one_plot(groups: Groups) -> bool:
+def scale_key(first: Subject) -> str:
+    """Of the left axis of the lane that begins with this subject, unless that is the MAIN one."""
+    return f"lane {first.label}"
+
+
+def is_one_plot(groups: Sequence[Sequence[Subject]]) -> bool:
     """Whether all numbers are in one lane, whose axes are then the MAIN and the SECOND one."""
-    return sum(not _holds_states(members) for members in groups) == 1
+    return sum(kind_of(members) is None for members in groups) == 1
 
 
 def on_screen(lanes: Sequence[Lane], top: int, room: float) -> range:
@@ -86,11 +118,6 @@ def on_screen(lanes: Sequence[Lane], top: int, room: float) -> range:
         start -= 1
         used += lanes[start].least_height
     return range(start, stop)
-
-
-def _holds_states(members: list[Series]) -> bool:
-    """A boolean that shares its lane is a line, at 0 and 1."""
-    return len(members) == 1 and members[0].states is not None
 
 
 def _without_shared_text(groups: Groups) -> Groups:

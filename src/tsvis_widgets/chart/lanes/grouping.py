@@ -41,7 +41,7 @@ _UNIT_IN_NAME = re.compile(r"[(\[]([^()\[\]]*[^()\[\]\d][^()\[\]]*)[)\]]\s*$")
 
 
 @dataclass(frozen=True)
-class Profile:
+class SeriesProfile:
     """What decides with which others a series can share an axis."""
 
     series: Series
@@ -62,14 +62,14 @@ class Profile:
 class Family:
     """Series that fit on one axis. A large family fills several lanes."""
 
-    def __init__(self, first: Profile) -> None:
+    def __init__(self, first: SeriesProfile) -> None:
         self.first, self.members, self.unit = first, [first.series], first.unit
         self.low, self.high = first.low, first.high
         self.least_size = _size(first.low, first.high)
         self.likeness = 0.0
         """Of the first two members' names."""
 
-    def appeal(self, new: Profile, *, nearby: bool) -> float | None:
+    def appeal(self, new: SeriesProfile, *, nearby: bool) -> float | None:
         """How well a series would fit in, or None if it must not. Unless `nearby`, it has to be related."""
         first = self.first
         if new.role != first.role or first.series.states is not None or new.series.states is not None:
@@ -85,11 +85,11 @@ class Family:
         return likeness if self._fits(new, LEAST_SHARE_OF_KIN if is_kin else LEAST_SHARE) else None
 
     def admits(self, likeness: float) -> bool:
-        """Among many series, close names make a family of their own, such as the three axes of a sensor."""
+        """Among many series, close names make a separate family, such as the three axes of a sensor."""
         is_complete = len(self.members) >= MOST_OF_MANY and likeness < 1
         return self.likeness < CLOSE_NAMES or (likeness >= self.likeness and not is_complete)
 
-    def add(self, new: Profile) -> None:
+    def add(self, new: SeriesProfile) -> None:
         if len(self.members) == 1:
             self.likeness = _likeness(self.first.stem, new.stem)
         self.members.append(new.series)
@@ -97,7 +97,7 @@ class Family:
         self.low, self.high = min(self.low, new.low), max(self.high, new.high)
         self.least_size = min(self.least_size, _size(new.low, new.high))
 
-    def _fits(self, new: Profile, share: float) -> bool:
+    def _fits(self, new: SeriesProfile, share: float) -> bool:
         together = _size(min(self.low, new.low), max(self.high, new.high))
         # By spread too, since one outlier can give a quiet series the range of a lively one.
         spreads = sorted([self.first.spread, new.spread])
@@ -106,13 +106,13 @@ class Family:
 
 
 def group_series(data: Dataset, units: Mapping[Series, str]) -> list[list[Series]]:
-    """Every series of the data, in lanes. `units` take the place of the series' own."""
+    """Every series of the data, in lanes. `units` take the place of those that the series have."""
     profiles = _profiles(data, units)
     families = [family.members for family in _families(profiles)]
-    return _ordered([lane for own in families for lane in _divided(own, _most_per_lane(data, own))], profiles)
+    return _ordered([lane for kin in families for lane in _divided(kin, _most_per_lane(data, kin))], profiles)
 
 
-def _families(profiles: list[Profile]) -> list[Family]:
+def _families(profiles: list[SeriesProfile]) -> list[Family]:
     few = len(profiles) <= FEW_SERIES
     families: list[Family] = []
     latest = None
@@ -131,7 +131,7 @@ def _families(profiles: list[Profile]) -> list[Family]:
 
 
 def _most_per_lane(data: Dataset, members: list[Series]) -> int:
-    if len(members) > MOST_SOLID and sum(_is_solid(data, own) for own in members[:FEW_SERIES]) > MOST_SOLID:
+    if len(members) > MOST_SOLID and sum(_is_solid(data, one) for one in members[:FEW_SERIES]) > MOST_SOLID:
         return 1
     return MOST_OF_FEW if len(data.series) <= FEW_SERIES else MOST_OF_MANY
 
@@ -143,7 +143,7 @@ def _is_solid(data: Dataset, series: Series) -> bool:
     return len(low) > 0 and bool(np.median(high - low) > SOLID_SHARE * (high.max() - low.min()))
 
 
-def _profiles(data: Dataset, units: Mapping[Series, str]) -> list[Profile]:
+def _profiles(data: Dataset, units: Mapping[Series, str]) -> list[SeriesProfile]:
     wholes = [Viewport(track, open_span(track.axis, track.extent), 1) for track in data.tracks]
     profiles = []
     for series, role in find_roles(data).items():
@@ -152,16 +152,16 @@ def _profiles(data: Dataset, units: Mapping[Series, str]) -> list[Profile]:
         unit = units.get(series) or series.unit or (named[1] if named else "")
         stem = re.sub(r"\d+", "#", series.label.lower())
         low, high, spread = (float(values[0]) for values in (moments.low, moments.high, moments.spread))
-        profiles.append(Profile(series, role, unit, stem, low, high, spread))
+        profiles.append(SeriesProfile(series, role, unit, stem, low, high, spread))
     return profiles
 
 
-def _ordered(lanes: list[list[Series]], profiles: list[Profile]) -> list[list[Series]]:
+def _ordered(lanes: list[list[Series]], profiles: list[SeriesProfile]) -> list[list[Series]]:
     """By rank, and within a rank as in the data."""
-    places = {own.series: (own.rank, index) for index, own in enumerate(profiles)}
+    places = {profile.series: (profile.rank, index) for index, profile in enumerate(profiles)}
     lanes = sorted(lanes, key=lambda lane: places[lane[0]])
     modes = {
-        own.series for own in profiles if own.role == "state" and len(own.series.states or ()) <= FEW_STATES
+        one.series for one in profiles if one.role == "state" and len(one.series.states or ()) <= FEW_STATES
     }
     first = next((at for at, lane in enumerate(lanes) if lane[0] in modes), 0)
     if first > LANES_BEFORE_STATES:

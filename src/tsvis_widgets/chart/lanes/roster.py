@@ -1,11 +1,11 @@
-"""All that a chart knows of its series and lanes apart from the view.
+"""Makes the roster from the traits.
 
 It takes time for each series, so it is made and encoded once, and serves every view until it changes.
 """
 
 import json
-from collections.abc import Hashable, Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -13,35 +13,44 @@ from ...series.catalogue import Series
 from ...series.dataset import Dataset
 from ...wire.colors import PALETTE, css_color
 from ..annotations import Limit
-from .arrangement import Groups, Lane, Layout, group, is_one_plot, shown_lanes
+from ..kinds import KINDS
+from .arrangement import (
+    MAIN,
+    SECOND,
+    AddedLane,
+    Groups,
+    Lane,
+    Layout,
+    Roster,
+    Subject,
+    YScale,
+    group,
+    is_one_plot,
+    kind_of,
+    scale_key,
+)
 from .grouping import group_series
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Wishes:
+class LaneTraits:
     """The traits that decide a roster."""
 
     layout: Layout
     pinned: bool
-    """Whether the main y axis has a range of its own."""
+    """Whether the main y axis has a fixed range."""
     hidden: tuple[Hashable, ...]
     secondary: tuple[Hashable, ...]
     units: dict[Hashable, str]
     colors: dict[Hashable, str]
     limits: tuple[Limit, ...]
+    added: tuple[AddedLane, ...]
+    hidden_added: frozenset[str]
 
 
-@dataclass(frozen=True, eq=False)
-class Roster:
-    indexes: dict[Series, int]
-    lanes: list[Lane]
-    encoded: str
-    """The `Roster` of js/chart/scene.js, as JSON."""
-
-
-class RosterKeeper:
+class RosterCache:
     """Makes a chart's roster when it has changed, and keeps automatic lanes steady while rows stream in."""
 
     def __init__(self) -> None:
@@ -53,20 +62,30 @@ class RosterKeeper:
         """The series may have the same names as before, but their samples are new."""
         self._roster = self._automatic = None
 
-    def roster(self, data: Dataset, wishes: Wishes) -> Roster:
+    def roster(self, data: Dataset, traits: LaneTraits) -> Roster:
         if len(data) >= 2 * self._grouped_rows and len(data) != self._grouped_rows:
             self.forget()
             self._grouped_rows = len(data)
-        key = data.series, wishes
+        key = data.series, traits
         if self._roster is None or self._roster[0] != key:
-            groups = self.groups(data, wishes, wishes.layout)
-            self._roster = key, _roster(data, wishes, groups)
+            self._roster = key, _roster(data, traits, self._groups(data, traits, traits.layout))
         return self._roster[1]
 
-    def groups(self, data: Dataset, wishes: Wishes, layout: Layout) -> Groups:
+    def layouts(self, data: Dataset, traits: LaneTraits, roster: Roster) -> dict[str, list[list[int]]]:
+        """The groups that each choice of lanes leads to, for a saved page. Those of a list follow it."""
+        choices: dict[str, Layout] = {"auto": "auto", "true": True, "false": False, "listed": []}
+        return {
+            name: [
+                [roster.indexes[series] for series in members]
+                for members in self._groups(data, replace(traits, pinned=False), layout)
+            ]
+            for name, layout in choices.items()
+        }
+
+    def _groups(self, data: Dataset, traits: LaneTraits, layout: Layout) -> Groups:
         """`y_range` and `secondary_y` speak of one plot, so "auto" gives way to them."""
-        automatic = partial(self._group_automatically, data, wishes.units)
-        if layout == "auto" and (wishes.secondary or (wishes.pinned and not is_one_plot(automatic()))):
+        automatic = partial(self._group_automatically, data, traits.units)
+        if layout == "auto" and (traits.secondary or (traits.pinned and not is_one_plot(automatic()))):
             layout = False
         return group(data, layout, automatic)
 
@@ -82,31 +101,67 @@ class RosterKeeper:
         return self._automatic[1]
 
 
-def _roster(data: Dataset, wishes: Wishes, groups: Groups) -> Roster:
-    indexes = {series: index for index, series in enumerate(data.series)}
+def _roster(data: Dataset, traits: LaneTraits, groups: Groups) -> Roster:
+    """An added lane is left out while the data lacks one of its series, or has a series of its name."""
+    added = [lane for lane in traits.added if all(map(data.has, lane.series)) and not data.has(lane.label)]
+    subjects: list[Subject] = [*data.series, *added]
+    indexes = {subject: index for index, subject in enumerate(subjects)}
     hidden, secondary = (
-        {data.find(name) for name in names if data.has(name)} for names in (wishes.hidden, wishes.secondary)
+        {data.find(name).label for name in names if data.has(name)}
+        for names in (traits.hidden, traits.secondary)
     )
-    units, colors, hues = _by_series(data, wishes.units), _by_series(data, wishes.colors), _hues(groups)
-    described: dict[str, Any] = {
-        "series": [
-            {
-                "label": series.label,
-                "unit": units.get(series, series.unit),
-                "color": css_color(colors[series]) if series in colors else None,
-                "hue": hues.get(series, 0),
-                "states": series.states,
-            }
-            for series in data.series
-        ],
-        "groups": [[indexes[series] for series in members] for members in groups],
-        "secondary": sorted(indexes[series] for series in secondary),
-        "limits": [asdict(limit) for limit in wishes.limits],
-        "hidden": [series.label for series in data.series if series in hidden],
-        "lanes": "listed" if isinstance(wishes.layout, list) else wishes.layout,
+    hidden |= traits.hidden_added
+    units, colors, hues = _by_series(data, traits.units), _by_series(data, traits.colors), _hues(groups)
+    entries: list[dict[str, Any]] = [
+        {
+            "label": series.label,
+            "unit": units.get(series, series.unit),
+            "color": css_color(colors[series]) if series in colors else None,
+            "hue": hues.get(series, 0),
+            "states": series.states,
+        }
+        for series in data.series
+    ]
+    all_groups: list[Sequence[Subject]] = []
+    for members in groups:
+        all_groups += [members, *([lane] for lane in added if data.find(lane.series[0]) in members)]
+    for lane in added:
+        source = indexes[data.find(lane.series[0])]
+        about = {"kind": lane.kind, "under": source, "log": lane.log, "options": dict(lane.options)}
+        entries.append(
+            {**entries[source], "label": lane.label, "unit": lane.unit, "states": None, "added": about}
+        )
+    described = {
+        "series": entries,
+        "groups": [[indexes[subject] for subject in members] for members in all_groups],
+        "kinds": {name: {"leastHeight": k.least_height, "hasAxis": k.has_axis} for name, k in KINDS.items()},
+        "secondary": [index for index, subject in enumerate(subjects) if subject.label in secondary],
+        "limits": [asdict(limit) for limit in traits.limits],
+        "hidden": [subject.label for subject in subjects if subject.label in hidden],
+        "lanes": "listed" if isinstance(traits.layout, list) else traits.layout,
     }
-    lanes = shown_lanes(groups, hidden, () if wishes.layout is True else secondary)
+    lanes = _shown_lanes(all_groups, hidden, () if traits.layout is True else secondary)
     return Roster(indexes, lanes, json.dumps(described, separators=(",", ":")))
+
+
+def _shown_lanes(
+    groups: list[Sequence[Subject]], hidden: Collection[str], secondary: Collection[str]
+) -> list[Lane]:
+    """The lanes that have something to show. If none has, there is one empty lane."""
+    is_main, lanes = is_one_plot(groups), []
+    for members in groups:
+        shown = [subject for subject in members if subject.label not in hidden]
+        name, key = kind_of(members), scale_key(members[0])
+        left, right = (MAIN, SECOND) if is_main and name is None else (key, f"right of {key}")
+        sides = [
+            YScale(left, [subject for subject in shown if subject.label not in secondary]),
+            YScale(right, [subject for subject in shown if subject.label in secondary], right=True),
+        ]
+        kind = KINDS[name or "line"]
+        if shown:
+            scales = [side for side in sides if side.members and kind.has_axis]
+            lanes.append(Lane(shown, scales, name, kind.least_height))
+    return lanes or [Lane([], [YScale(MAIN, [])])]
 
 
 def _hues(groups: Groups) -> dict[Series, int]:

@@ -10,12 +10,11 @@ from ...data import Axis, Span
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
 from ...series.ranges import check_y_range, open_range, open_span, to_scale
-from ...series.sampling import automatic_gap, is_cloud
+from ...series.sampling import automatic_gap
 from ...series.track import Track
 from ...wire.live_dataset import parse_length
 from ..annotations import Interval, Limit
-from ..lanes.arrangement import MAIN, Lane, Scale
-from ..lanes.roster import Roster
+from ..lanes.arrangement import MAIN, AddedLane, Lane, Roster, YScale
 
 MODES = ("auto", "line", "points", "density")
 
@@ -34,6 +33,8 @@ class Settings:
     """Of the roster's lanes."""
     pins: dict[str, tuple[float, float]]
     """The y ranges that do not fit themselves to the view, by scale."""
+    added_pins: dict[str, tuple[float, float]]
+    """Those of added lanes, as their axes divide them."""
     intervals: tuple[Interval, ...]
     limits: tuple[Limit, ...]
 
@@ -47,8 +48,10 @@ class Settings:
         """The series on screen."""
         return [series for lane in self.lanes for series in lane.members]
 
-    def pin_of(self, scale: Scale) -> tuple[float, float] | None:
+    def pin_of(self, scale: YScale) -> tuple[float, float] | None:
         """A scale's range, unless it fits the view. `y_range` holds for the left axis of every lane."""
+        if scale.members and isinstance(scale.members[0], AddedLane):
+            return self.added_pins.get(scale.key)
         pin = self.pins.get(scale.key) or (None if scale.right else self.pins.get(MAIN))
         return pin and open_range(*to_scale(pin, self.log))
 
@@ -57,10 +60,6 @@ class Settings:
         if isinstance(self.max_gap, str):
             return automatic_gap(track)
         return None if self.max_gap is None else float(self.max_gap / track.axis.scale)
-
-    def may_be_cloud(self, track: Track, series: Series) -> bool:
-        """Whether "auto" draws a series as points once it is crowded."""
-        return not self.step and bool(track.runs) and is_cloud(track, series.column)
 
 
 def display_axis(data: Dataset, timezone: Any) -> Axis:

@@ -1,145 +1,109 @@
 """Sheets: series over a span, in enough detail for the page to draw other views of them by itself.
 
-A saved page consists of them, and a live one asks for them ahead of gestures. js/chart/held/ draws from them.
+A saved page consists of them, and a live one asks for them ahead of gestures. js/chart/sheets/ reads them.
 """
 
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ...data import Span
-from ...series.catalogue import Series
+from ...compute import spread_over
+from ...series.catalogue import Series, by_track
 from ...series.dataset import Dataset
-from ...series.envelope import Envelope
-from ...series.hierarchy import pixel_rows
-from ...series.ranges import open_range, open_span
-from ...series.viewport import Viewport
-from ..queries import EXACT_COUNTS
-from . import builder, line, probe
-from .builder import density_levels
-from .line import FAR, as_fractions
+from ...series.hierarchy import SERIES_PER_JOB
+from ...series.ranges import open_span
+from ..kinds import KINDS, density, line, numbers
+from ..kinds.kind import Fineness, Layer
+from . import builder, overview
+from .builder import kind_of_numbers
+from .excerpt import Excerpt
 from .settings import Settings
-from .states import Bands
 
-BYTES_PER_COLUMN = 2 * 4 + 4 * 4 + 2 * 4 + 4 + 1
-"""Of a summary without a grid."""
+SHEET_BYTES = 8_000_000
+"""What a live page's sheet takes at most."""
+SAMPLES_PER_COLUMN = 1.5
+"""Up to this many, it has the samples themselves, which then take no more room than their summary."""
+BYTES_PER_SERIES = 800
+"""For its JSON."""
+ON_SCREEN_SHARE = 0.3
+"""The lanes on screen get at least this much of a saved page's budget, however many others there are."""
+ADDED_SHARE = 0.4
 RULES = {
     "margin": builder.MARGIN,
-    "maxMarkers": builder.MAX_MARKERS,
-    "pixelsPerMarker": builder.PIXELS_PER_MARKER,
-    "maxCells": builder.MAX_CELLS,
     "cloudPerColumn": builder.CLOUD_PER_COLUMN,
+    "maxMarkers": numbers.MAX_MARKERS,
+    "maxCells": density.MAX_CELLS,
+    "pixelsPerMarker": line.PIXELS_PER_MARKER,
     "spreadPerColumn": line.SPREAD_PER_COLUMN,
-    "xWeight": probe.X_WEIGHT,
-    "maxListed": probe.MAX_LISTED,
+    "maxInOverview": overview.MAX_SERIES,
 }
-"""The numbers that the page draws and probes a sheet by, so that it does as Python would."""
+"""The numbers that the page draws a sheet by, so that it does as Python would."""
 
 
-@dataclass(frozen=True)
-class Grid:
-    """How finely a summary holds the values of points or of a density."""
-
-    rows: int
-    """A multiple of 32."""
-    pin: tuple[float, float] | None = None
-    """The only values that matter, if not all do."""
-
-
-class SheetMaker:
-    def __init__(self, data: Dataset, settings: Settings, span: Span) -> None:
-        self.data, self.settings, self.span = data, settings, span
-        self._viewports: dict[tuple[int, int], Viewport] = {}
-
-    def sheet(self, tracks: list[dict[str, Any]], summaries: list[dict[str, Any]]) -> dict[str, Any]:
-        span = self.data.axis.encode(self.span)
-        return {"span": span, "rules": RULES, "tracks": tracks, "summaries": summaries}
-
-    def viewport(self, track: int, columns: int = 1) -> Viewport:
-        if (track, columns) not in self._viewports:
-            self._viewports[track, columns] = Viewport(self.data.tracks[track], self.span, columns)
-        return self._viewports[track, columns]
-
-    def mode_of(self, series: Series) -> str:
-        """How a crowded series of numbers is drawn."""
-        if self.settings.mode != "auto":
-            return self.settings.mode
-        return "points" if self.settings.may_be_cloud(self.data.tracks[series.track], series) else "line"
-
-    def samples(self, members: Sequence[Series]) -> dict[str, Any]:
-        """The very samples of some series of one track."""
-        viewport = self.viewport(members[0].track)
-        track, max_step = viewport.track, self.settings.max_step(viewport.track)
-        x, rows, values = viewport.samples([series.column for series in members], neighbours=True)
-        return {
-            **track.axis.encode_all(x),
-            "rows": rows.astype(np.float64),
-            "series": [self.settings.roster.indexes[series] for series in members],
-            "values": values,
-            "clouds": [self.settings.may_be_cloud(track, series) for series in members],
-            "maxStep": None if max_step is None else max_step * track.axis.scale,
-        }
-
-    def bands(self, series: Series, columns: int) -> dict[str, Any]:
-        viewport, end = self.viewport(series.track, columns), open_span(self.data.axis, self.data.extent)[1]
-        bands = Bands.of(viewport, series, self.settings.max_step(viewport.track), end)
-        about = {"series": self.settings.roster.indexes[series], "columns": columns}
-        return {**about, **bands.describe(), "count": _counts(bands.counts)}
-
-    def envelope(self, series: Series, columns: int) -> Envelope:
-        return self.viewport(series.track, columns).envelope(series.column, self.settings.log)
-
-    def summary(self, series: Series, envelope: Envelope, grid: Grid | None) -> dict[str, Any]:
-        """An envelope's columns, and the nearest sample on either side; with a `grid`, what lies in them."""
-        log, columns = self.settings.log, len(envelope.count) - 2
-        viewport = self.viewport(series.track, columns)
-        y_range = (grid and grid.pin) or open_range(*envelope.bounds(log))
-        # From each column's own start, which keeps float32 exact enough at any zoom.
-        x = viewport.fractions(envelope.valid_x) * columns - np.arange(-1, columns + 1)[:, None]
-        return {
-            "kind": "numbers",
-            "series": self.settings.roster.indexes[series],
-            "columns": columns,
-            "range": y_range,
-            "x": x.clip(-FAR * FAR, FAR * FAR).astype(np.float32),
-            "y": as_fractions(np.log10(envelope.values) if log else envelope.values, *y_range),
-            "count": _counts(envelope.count),
-            "joined": envelope.joined(self.settings.max_step(viewport.track)),
-            "moments": self._moments(viewport, series, y_range),
-            "grid": grid and self._grid(viewport, series, y_range, grid),
-        }
-
-    def _moments(
-        self, viewport: Viewport, series: Series, y_range: tuple[float, float]
-    ) -> NDArray[np.float32] | None:
-        """[columns, 2]: the mean and the standard deviation, as fractions of the range.
-
-        On a log axis they are fractions of the value at its top.
-        """
-        if self.mode_of(series) != "line":
-            return None
-        moments = viewport.moments(series.column, self.settings.log, exact=False)
-        low, high = (0.0, 10 ** min(y_range[1], 308)) if self.settings.log else y_range
-        spread = as_fractions(moments.spread / 2, 0.0, high / 2 - low / 2)
-        return np.stack([as_fractions(moments.mean, low, high), spread], axis=1)
-
-    def _grid(
-        self, viewport: Viewport, series: Series, y_range: tuple[float, float], grid: Grid
-    ) -> dict[str, Any]:
-        log, rows = self.settings.log, pixel_rows(*y_range, grid.rows)
-        about = {"rows": grid.rows, "cropped": grid.pin is not None}
-        if self.mode_of(series) == "points":
-            lit = viewport.buckets(series.column, rows, log)
-            return {**about, "words": np.packbits(lit, bitorder="little").view("<u4")}
-        share = min(10 * EXACT_COUNTS / max(viewport.size, 1), 1.0)
-        counts = viewport.counts(series.column, rows, log, share)
-        most = max(math.ceil(counts.max()), 2)
-        return {**about, "levels": density_levels(counts, most), "most": most, "share": share}
+def sheet_ahead(
+    excerpt: Excerpt, wanted: Sequence[tuple[Series, str | None]], columns: int, height: int, breadth: float
+) -> dict[str, Any]:
+    """Each series comes with its lane's kind. `Fineness` explains the numbers."""
+    fineness = Fineness(columns, height, breadth, SHEET_BYTES // (max(len(wanted), 1) * columns))
+    if fineness.bytes_per_column < numbers.BYTES_PER_COLUMN:
+        raise ValueError(f"A sheet takes at most {SHEET_BYTES:,} bytes. Ask for fewer columns or series.")
+    tracks = by_track([series for series, _ in wanted])
+    sparse = {at for at in tracks if excerpt.viewport(tracks[at][0]).size <= SAMPLES_PER_COLUMN * columns}
+    crowded = [
+        (series, KINDS[kind or kind_of_numbers(excerpt, series)](excerpt))
+        for series, kind in wanted
+        if series.track not in sparse
+    ]
+    each = spread_over(lambda pair: pair[1].ahead(pair[0], fineness), crowded, grain=SERIES_PER_JOB)
+    return _sheet(excerpt, [tracks[at] for at in sparse], [summary for made in each for summary in made])
 
 
-def _counts(counts: NDArray[np.int64]) -> NDArray[np.uint32]:
-    return counts.clip(max=2**32 - 1).astype(np.uint32)
+def saved_sheets(data: Dataset, settings: Settings, budget: int) -> list[dict[str, Any]]:
+    """The whole range; and if that lacks detail and the chart is zoomed in, the view's surroundings."""
+    (start, end), extent = settings.span, open_span(data.axis, data.extent)
+    around = max(2 * start - end, extent[0]), min(2 * end - start, extent[1])
+    zoomed = 0 < around[1] - around[0] < (extent[1] - extent[0]) / 2
+    is_whole = not settings.roster.added and _raw_bytes(Excerpt(data, settings, extent)) <= budget
+    spans = [extent, around] if zoomed and not is_whole else [extent]
+    return [_saved_sheet(Excerpt(data, settings, span), budget // len(spans)) for span in spans]
+
+
+def _saved_sheet(excerpt: Excerpt, budget: int) -> dict[str, Any]:
+    everything, added = excerpt.data.series, excerpt.settings.roster.added
+    for_each = int(budget * ADDED_SHARE / max(len(added), 1))
+    layers = [layer for lane in added for layer in KINDS[lane.kind](excerpt).saved(lane, for_each)]
+    budget -= for_each * len(added)
+    if _raw_bytes(excerpt) <= budget:
+        return _sheet(excerpt, by_track(everything).values(), [], layers)
+    shown = set(excerpt.settings.shown)
+    budget -= BYTES_PER_SERIES * len(everything)
+    for_shown = budget * max(ON_SCREEN_SHARE, len(shown) / len(everything)) if shown else 0
+    summaries = []
+    for series in everything:
+        share = (
+            for_shown / len(shown)
+            if series in shown
+            else (budget - for_shown) / (len(everything) - len(shown))
+        )
+        # A boolean is saved twice, since it may come to share a lane.
+        names = [] if series.states is None else ["states"]
+        names += [] if series.is_text else [kind_of_numbers(excerpt, series)]
+        for name in names:
+            summaries += KINDS[name](excerpt).saved(series, int(share) // len(names))
+    return _sheet(excerpt, [], summaries, layers)
+
+
+def _raw_bytes(excerpt: Excerpt) -> int:
+    total = BYTES_PER_SERIES * len(excerpt.data.series)
+    for index, members in by_track(excerpt.data.series).items():
+        if runs := excerpt.data.tracks[index].runs:
+            sizes = [max(run.trees[series.column].values.itemsize for run in runs) for series in members]
+            total += (excerpt.viewport(members[0]).size + 2 * len(runs)) * (16 + sum(sizes))
+    return total
+
+
+def _sheet(
+    excerpt: Excerpt, tracks: Iterable[Sequence[Series]], summaries: list[Layer], added: Sequence[Layer] = ()
+) -> dict[str, Any]:
+    span, samples = excerpt.data.axis.encode(excerpt.span), list(map(excerpt.samples, tracks))
+    layers = [{**layer, "span": span} for layer in added]
+    return {"span": span, "rules": RULES, "tracks": samples, "summaries": summaries, "layers": layers}

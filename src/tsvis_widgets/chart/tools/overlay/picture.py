@@ -14,7 +14,7 @@ from ....data import Axis, Span
 from ....series.analysis.cycles import HIGH, LOW, MEDIAN, VALUES, Cycles, Profile
 from ....series.ranges import open_range, open_span
 from ....wire.colors import MUTED, PALETTE
-from ...scene.line import as_fractions
+from ...kinds.numbers import as_fractions
 from ..listing import Listing
 
 SERIES = {"median": MEDIAN, "10%": LOW, "90%": HIGH}

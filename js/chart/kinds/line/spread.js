@@ -1,11 +1,12 @@
 // A crowded line: its exact envelope in a light tint, one standard deviation in a darker one, and its mean.
-// chart/figure/marks.py draws the same.
-import { JOINED, Pen } from "./line.js";
-import { packColor, painted } from "./pixels.js";
+// chart/kinds/line.py draws the same.
 
-/** @import { Rect, Surface } from "../../shared/surface.js" */
-/** @import { LineLayer } from "../scene.js" */
-/** @import { Pixels } from "./pixels.js" */
+import { packColor, painted } from "../../marks/pixels.js";
+import { JOINED, Pen } from "./envelope.js";
+
+/** @import { Rect, Surface } from "../../../shared/surface.js" */
+/** @import { LineLayer } from "./index.js" */
+/** @import { Pixels } from "../../marks/pixels.js" */
 
 /**
  * @typedef {{layer: LineLayer, band: Float32Array, frame: Rect, color: string}} Spread

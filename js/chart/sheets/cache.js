@@ -1,5 +1,6 @@
 import { Emitter } from "../../shared/emitter.js";
 import { Span } from "../../shared/span.js";
+import { finestFor } from "./sources.js";
 
 /** @import { Connection } from "../../shared/connection.js" */
 /** @import { WireScene } from "../scene.js" */
@@ -19,7 +20,7 @@ import { Span } from "../../shared/span.js";
 
 /** What one chart holds at most. The sheets that were used longest ago go first. */
 export const HELD_BYTES = 48e6;
-/** What one sheet takes at most. chart/scene/ahead.py keeps to the same. */
+/** What one sheet takes at most. chart/scene/sheets.py keeps to the same. */
 const SHEET_BYTES = 8e6;
 const BYTES_PER_COLUMN = 37;
 /** With columns this narrow, a picture that is drawn from a sheet is still within √2 pixels. */
@@ -28,7 +29,7 @@ const MAX_COLUMNS = 100_000;
 const MAX_IN_FLIGHT = 2;
 
 /** The sheets that a live chart holds beside its scene, and those on their way. Emits "change". */
-export class Shelf extends Emitter {
+export class SheetCache extends Emitter {
   /** @type {Item[]} The most recently used last. */
   #items = [];
   #inFlight = 0;
@@ -41,6 +42,8 @@ export class Shelf extends Emitter {
   constructor(connection, signal) {
     super();
     this.connection = connection;
+    /** @type {Sheet[] | undefined} In a saved page: all that it has, with the whole range first. */
+    this.saved = /** @type {any} */ (connection.model)?.sheets;
     this.#edition = connection.scene.edition;
     const dropOutdated = () => {
       if (connection.scene.edition !== this.#edition) this.#items = [];
@@ -62,7 +65,7 @@ export class Shelf extends Emitter {
     const contents = contentsOf(wanted).map(String);
     return this.#items.flatMap((item) => {
       const [start, end] = item.span.locate(view);
-      const hasAll = start >= -1e-9 && end <= 1 + 1e-9 && contents.every((own) => item.contents.has(own));
+      const hasAll = start >= -1e-9 && end <= 1 + 1e-9 && contents.every((one) => item.contents.has(one));
       return hasAll ? [{ item, fineness: ((end - start) * item.columns) / wanted.size[0] }] : [];
     });
   }
@@ -73,6 +76,18 @@ export class Shelf extends Emitter {
       ({ item, fineness }) =>
         fineness >= COLUMNS_PER_PIXEL && (item.rows ?? rowsOf(wanted)) === rowsOf(wanted),
     );
+  }
+
+  /**
+   * The very samples that it has of a span.
+   * @param {Span} span
+   */
+  tracksOver(span) {
+    const covers = (/** @type {Item} */ item) => item.span.locate(span).every((at) => at >= 0 && at <= 1);
+    const sheets = this.saved
+      ? [finestFor(this.saved, span)]
+      : this.#items.filter(covers).map(({ sheet }) => sheet);
+    return sheets.flatMap((sheet) => sheet?.tracks ?? []);
   }
 
   /** @param {Item} item */
@@ -109,7 +124,7 @@ export class Shelf extends Emitter {
       this.#items = this.#items.filter((other) => other !== item);
       return;
     }
-    const hasRows = sheet.summaries.some((own) => own.kind === "numbers" && own.grid);
+    const hasRows = sheet.summaries.some((summary) => "grid" in summary && summary.grid);
     Object.assign(item, { sheet, span: Span.decode(sheet.span), bytes: bytesIn(sheet) });
     Object.assign(item, {
       columns: sheet.summaries.length ? columns : Infinity,
@@ -121,13 +136,13 @@ export class Shelf extends Emitter {
 }
 
 /**
- * Each series on screen, and whether it is drawn as states.
- * @type {(wanted: Wanted) => [number, boolean][]}
+ * Each series on screen, with the kind of its lane.
+ * @type {(wanted: Wanted) => [number, string | null][]}
  */
 const contentsOf = ({ lanes, screenful }) =>
   lanes
     .slice(screenful.start, screenful.stop)
-    .flatMap((lane) => lane.series.map((series) => [series, !lane.scales.length]));
+    .flatMap((lane) => (lane.isAdded ? [] : lane.series.map((series) => [series, lane.kind])));
 
 /** @type {(wanted: Wanted) => string} */
 const rowsOf = ({ size, choices }) => JSON.stringify([size[1], choices.pins]);
@@ -136,6 +151,6 @@ const rowsOf = ({ size, choices }) => JSON.stringify([size[1], choices.pins]);
 const bytesIn = (value) => {
   if (ArrayBuffer.isView(value)) return value.byteLength;
   return value && typeof value === "object"
-    ? Object.values(value).reduce((sum, own) => sum + bytesIn(own), 0)
+    ? Object.values(value).reduce((sum, part) => sum + bytesIn(part), 0)
     : 0;
 };

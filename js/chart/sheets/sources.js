@@ -1,10 +1,10 @@
 // A series as a sheet holds it (chart/scene/sheets.py): its very samples, or a summary of many narrow columns.
 import { bisectLeft, bisectRight } from "d3-array";
 import { Span } from "../../shared/span.js";
-import { valueAt } from "../navigation.js";
+import { fractionOf, valueAt } from "../navigation.js";
 
 /** @import { WireSpan } from "../../shared/span.js" */
-/** @import { Range } from "../scene.js" */
+/** @import { Layer, Range } from "../scene.js" */
 
 /**
  * @typedef {object} HeldTrack
@@ -29,18 +29,24 @@ import { valueAt } from "../navigation.js";
  * @property {number} series
  * @property {number} columns
  * @property {Range} range On the chart's scale.
- * @property {Float32Array} x Of the first and last sample, in columns from the start of their own.
+ * @property {Float32Array} x Of the first and last sample, in columns from the start of their column.
  * @property {Float32Array} y First, min, max and last, as fractions of `range`.
  * @property {Uint32Array} count
  * @property {Uint8Array} joined
  * @property {Float32Array | null} moments The mean and the standard deviation, for a line.
  * @property {Grid | null} grid
  *
- * @typedef {import("../scene.js").StatesLayer & {columns: number, count: Uint32Array}} HeldStates
+ * @typedef {import("../kinds/states.js").StateRuns & {kind: "states", series: number} & {columns: number, count: Uint32Array}} HeldStates
  *
  * @typedef {Record<"margin" | "maxMarkers" | "pixelsPerMarker" | "maxCells" | "cloudPerColumn"
- *   | "spreadPerColumn" | "xWeight" | "maxListed", number>} Rules
- * @typedef {{span: WireSpan, rules: Rules, tracks: HeldTrack[], summaries: (HeldNumbers | HeldStates)[]}} Sheet
+ *   | "spreadPerColumn" | "maxInOverview", number>} Rules
+ *
+ * @typedef {object} Sheet
+ * @property {WireSpan} span
+ * @property {Rules} rules
+ * @property {HeldTrack[]} tracks
+ * @property {(HeldNumbers | HeldStates)[]} summaries
+ * @property {Layer[]} layers In a saved page, those of added lanes.
  */
 
 /** One sample, or one column of them. A source fills the same entry again and again. */
@@ -65,6 +71,19 @@ export class Entry {
 const SLACK = 1e-9;
 
 /**
+ * Of a saved page's sheets, the finest that has all of a view.
+ * @param {Sheet[]} sheets The whole range first.
+ * @param {Span} view
+ */
+export function finestFor(sheets, view) {
+  const covers = (/** @type {Sheet} */ { span }) =>
+    Span.decode(span)
+      .locate(view)
+      .every((at) => at >= 0 && at <= 1);
+  return sheets.findLast(covers) ?? sheets[0];
+}
+
+/**
  * A series over a view, or null if the sheet lacks it.
  * @param {Sheet} sheet
  * @param {number} series
@@ -72,9 +91,9 @@ const SLACK = 1e-9;
  * @param {{log: boolean, states: boolean}} as
  */
 export function sourceOf(sheet, series, view, { log, states }) {
-  const track = sheet.tracks.find((own) => own.series.includes(series));
+  const track = sheet.tracks.find((held) => held.series.includes(series));
   if (track) return new Samples(track, series, view, log && !states);
-  const held = sheet.summaries.find((own) => own.series === series && (own.kind === "states") === states);
+  const held = sheet.summaries.find((one) => one.series === series && (one.kind === "states") === states);
   if (!held) return null;
   return held.kind === "states"
     ? new Bands(held, sheet.span, view)
@@ -98,6 +117,14 @@ export class Samples {
     this.length = view.length;
     this.start = bisectLeft(track.x, this.from);
     this.stop = bisectRight(track.x, view.to + shift);
+    this.size = this.stop - this.start;
+  }
+
+  /** How many samples in view have a value. */
+  get count() {
+    let count = 0;
+    for (let i = this.start; i < this.stop; i++) if (Number.isFinite(this.values[i])) count++;
+    return count;
   }
 
   /** @param {(entry: Entry) => void} visit For each valid sample in view, and the nearest on either side. */
@@ -125,7 +152,7 @@ export class Samples {
     return this.values.subarray(this.start, this.stop).filter((v) => v <= 0 && v > -Infinity).length;
   }
 
-  /** The samples in view, as a `SamplesLayer` has them. */
+  /** The samples in view, as a layer of markers has them. */
   slice() {
     const { origin, x, rows } = this.track;
     const part = /** @type {const} */ ([this.start, this.stop]);
@@ -165,6 +192,10 @@ export class Bands extends Columns {
     super(held.columns, covered, view);
     this.held = held;
   }
+
+  get count() {
+    return this.held.count.subarray(this.start, this.stop).reduce((sum, count) => sum + count, 0);
+  }
 }
 
 export class Summary extends Columns {
@@ -180,6 +211,20 @@ export class Summary extends Columns {
     this.isCloud = held.grid !== null;
     /** @type {Range} What the moments are fractions of. */
     this.plainRange = log ? [0, 10 ** Math.min(held.range[1], 308)] : held.range;
+  }
+
+  /** How many samples its columns in view have. */
+  get size() {
+    return this.held.count.subarray(this.start + 1, this.stop + 1).reduce((sum, count) => sum + count, 0);
+  }
+
+  /**
+   * How much of a y range its values take, and whether that is all of it.
+   * @param {Range} range
+   */
+  placeIn(range) {
+    const [bottom, top] = this.held.range.map((value) => fractionOf(range, value));
+    return { share: top - bottom, covers: bottom <= 0 && top >= 1 };
   }
 
   /**
@@ -251,3 +296,21 @@ export class Summary extends Columns {
     return true;
   }
 }
+
+/**
+ * For each pixel column, the first held column whose centre lies in it, and the one after the last; or if
+ * they are the wider, the one at its centre. Those that the view's edges cut belong to its outermost pixels.
+ * @type {(width: number, from: number, length: number, columns: number) => Int32Array}
+ */
+export const columnsUnder = (width, from, length, columns) => {
+  const under = new Int32Array(2 * width);
+  for (let x = 0; x < width; x++) {
+    const left = from + (x * length) / width;
+    const right = from + ((x + 1) * length) / width;
+    const first = length < width ? Math.floor((left + right) / 2) : Math.floor(x ? left + 0.5 : left);
+    const end = length < width ? first + 1 : x < width - 1 ? Math.floor(right + 0.5) : Math.ceil(right);
+    under[2 * x] = Math.min(Math.max(first, 0), columns);
+    under[2 * x + 1] = Math.min(Math.max(end, 0), columns);
+  }
+  return under;
+};

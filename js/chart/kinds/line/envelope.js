@@ -1,5 +1,5 @@
-/** @import { Rect } from "../../shared/surface.js" */
-/** @import { LineLayer } from "../scene.js" */
+/** @import { Rect } from "../../../shared/surface.js" */
+/** @import { LineLayer } from "./index.js" */
 
 export const JOINED = 1;
 export const CROWDED = 2;

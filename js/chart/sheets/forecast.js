@@ -93,8 +93,8 @@ const viewOf = ({ view, extent, axis }, part) => moveSpan(view, part, extent, ax
  * @type {(outlook: Outlook, views: Span[], margin: number) => Plan}
  */
 const planFor = ({ view, extent }, views, margin) => {
-  const ends = views.flatMap((own) => view.locate(own));
-  const lengths = views.map((own) => own.length / view.length);
+  const ends = views.flatMap((other) => view.locate(other));
+  const lengths = views.map((other) => other.length / view.length);
   const [least, most, beside] = [Math.min(...ends), Math.max(...ends), margin * Math.max(...lengths)];
   const [dataStart, dataEnd] = view.locate(extent).map((at, side) => at + (side - 0.5) * 1e-4 * beside);
   const start = Math.max(least - beside, Math.min(dataStart, least));

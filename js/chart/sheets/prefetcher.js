@@ -7,10 +7,10 @@ import { headingOf, MOST_BREADTH, planAhead, planAtRest } from "./forecast.js";
 
 /** A view or a pointer that has not moved for this long is at rest. */
 const REST_MS = 200;
-/** More would push each other off the shelf, and be asked for again without end. */
+/** More would push each other out of the cache, and be asked for again without end. */
 const MOST_PER_MOVE = 6;
 
-/** Keeps the shelf stocked for one view: ahead of a gesture at once, and all around when it is at rest. */
+/** Keeps the cache of sheets stocked for one view: ahead of a gesture at once, and all around when it is at rest. */
 export class Prefetcher {
   /** @type {{span: Span, setting: string} | null} What was last drawn. */
   #drawn = null;
@@ -27,7 +27,7 @@ export class Prefetcher {
   constructor(view) {
     const { state, shell } = view;
     this.view = view;
-    state.shelf.on("change", () => this.#order(), shell.signal);
+    state.sheets.on("change", () => this.#order(), shell.signal);
     shell.signal.addEventListener("abort", () => clearTimeout(this.#timer));
   }
 
@@ -69,22 +69,22 @@ export class Prefetcher {
 
   #order() {
     const { state, layout, surface } = this.view;
-    const { scene, shelf, span: view, extent } = state;
+    const { scene, sheets, span: view, extent } = state;
     const isUseless = scene.edition === null || !scene.samples || state.choices.mode === "density";
     if (!layout || !surface.visible || isUseless || state.isRestyling) return;
     const wanted = state.wanted(layout.size);
-    const most = Math.min(shelf.affordable(wanted), MOST_BREADTH);
+    const most = Math.min(sheets.affordable(wanted), MOST_BREADTH);
     const outlook = {
       view,
       extent,
       axis: scene.axis,
       most,
-      isServed: (/** @type {Span} */ own) => shelf.serves(own, wanted),
+      isServed: (/** @type {Span} */ span) => sheets.serves(span, wanted),
     };
     const isAtRest = this.#timer === undefined && !(scene.streaming && this.#pointer === null);
     const plan = this.#heading
       ? planAhead(outlook, this.#heading)
       : isAtRest && planAtRest(outlook, this.#pointer);
-    if (plan && this.#orders++ < MOST_PER_MOVE) shelf.order(plan, wanted);
+    if (plan && this.#orders++ < MOST_PER_MOVE) sheets.order(plan, wanted);
   }
 }

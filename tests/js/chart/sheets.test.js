@@ -1,13 +1,12 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { bucketsLayer } from "../../../js/chart/held/cells.js";
-import { ROWS_PER_PIXEL } from "../../../js/chart/held/drawings.js";
-import { headingOf, MOST_BREADTH, planAhead, planAtRest } from "../../../js/chart/held/forecast.js";
-import { COLUMNS_PER_PIXEL, HELD_BYTES, Shelf } from "../../../js/chart/held/shelf.js";
-import { Samples, Summary } from "../../../js/chart/held/sources.js";
-import { Trace } from "../../../js/chart/held/trace.js";
-import { isSpike } from "../../../js/chart/marks/spread.js";
+import { isSpike } from "../../../js/chart/kinds/line/spread.js";
+import { bucketsLayer, ROWS_PER_PIXEL } from "../../../js/chart/kinds/points/index.js";
 import { zoomAbout } from "../../../js/chart/navigation.js";
+import { COLUMNS_PER_PIXEL, HELD_BYTES, SheetCache } from "../../../js/chart/sheets/cache.js";
+import { headingOf, MOST_BREADTH, planAhead, planAtRest } from "../../../js/chart/sheets/forecast.js";
+import { Samples, Summary } from "../../../js/chart/sheets/sources.js";
+import { Trace } from "../../../js/chart/sheets/trace.js";
 import { Span } from "../../../js/shared/span.js";
 
 const EXTENT = new Span(0, 1e9);
@@ -142,13 +141,13 @@ test("a steady zoom is served several steps ahead", () => {
   assert.ok(outlook.plans.length <= 10);
 });
 
-test("the shelf keeps to its budget, and lets go of the sheet that was used longest ago", async () => {
+test("the cache keeps to its budget, and lets go of the sheet that was used longest ago", async () => {
   const request = async (_, { span }) => ({
     span: span.toJSON(),
     tracks: [new Uint8Array(7e6)],
     summaries: [],
   });
-  const shelf = new Shelf({ scene: { edition: 1 }, on() {}, request }, new AbortController().signal);
+  const cache = new SheetCache({ scene: { edition: 1 }, on() {}, request }, new AbortController().signal);
   const wanted = {
     lanes: [{ series: [0], scales: [{}] }],
     screenful: { start: 0, stop: 1 },
@@ -157,11 +156,11 @@ test("the shelf keeps to its budget, and lets go of the sheet that was used long
   };
   const spans = Array.from({ length: 9 }, (_, i) => new Span(i, i + 1));
   for (const span of spans) {
-    await shelf.order({ span, breadth: 1 }, wanted);
-    shelf.use(shelf.covering(spans[0], wanted)[0].item);
-    assert.ok(shelf.bytes <= HELD_BYTES);
+    await cache.order({ span, breadth: 1 }, wanted);
+    cache.use(cache.covering(spans[0], wanted)[0].item);
+    assert.ok(cache.bytes <= HELD_BYTES);
   }
-  assert.equal(spans.map((span) => Number(shelf.serves(span, wanted))).join(""), "100011111");
+  assert.equal(spans.map((span) => Number(cache.serves(span, wanted))).join(""), "100011111");
 });
 
 test("a few columns that stand out are spikes, and a ripple is not", () => {

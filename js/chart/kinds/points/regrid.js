@@ -1,8 +1,9 @@
 // Carries a summary's grid of bits over to a view's pixels. It goes by table, since noise makes branches unpredictable.
-import { fractionOf } from "../navigation.js";
+import { fractionOf } from "../../navigation.js";
+import { columnsUnder } from "../../sheets/sources.js";
 
-/** @import { Range } from "../scene.js" */
-/** @import { Summary } from "./sources.js" */
+/** @import { Range } from "../../scene.js" */
+/** @import { Summary } from "../../sheets/sources.js" */
 
 /** So many bits fit a word at any offset within a byte. */
 const WRITTEN_BITS = 25;
@@ -27,11 +28,11 @@ export const regrid = ({ held, from, length }, range, width, height, bits) => {
   const under = columnsUnder(width, from, length, held.columns);
   const lit = new Int32Array(width);
   for (let row = 0; row < rows; row += 32) {
-    const [own, ends] = [starts.subarray(row, row + 32), stops.subarray(row, row + 32)];
-    if (own[0] >= ends[31]) continue;
+    const [firsts, ends] = [starts.subarray(row, row + 32), stops.subarray(row, row + 32)];
+    if (firsts[0] >= ends[31]) continue;
     gatherWords(words, row >> 5, rows >> 5, under, lit);
-    for (let foot = own[0]; foot < ends[31]; foot += WRITTEN_BITS) {
-      fillTable(own, ends, foot);
+    for (let foot = firsts[0]; foot < ends[31]; foot += WRITTEN_BITS) {
+      fillTable(firsts, ends, foot);
       lightPixels(lit, bits, foot, height);
     }
   }
@@ -71,22 +72,4 @@ const lightPixels = (lit, bits, foot, height) => {
     const upper = table[512 + ((word >> 16) & 255)] | table[768 + (word >>> 24)];
     bits.setInt32(at >> 3, bits.getInt32(at >> 3, true) | ((lower | upper) << (at & 7)), true);
   }
-};
-
-/**
- * For each pixel column, the first held column whose centre lies in it, and the one after the last; or if
- * they are the wider, the one at its centre. Those that the view's edges cut belong to its outermost pixels.
- * @type {(width: number, from: number, length: number, columns: number) => Int32Array}
- */
-export const columnsUnder = (width, from, length, columns) => {
-  const under = new Int32Array(2 * width);
-  for (let x = 0; x < width; x++) {
-    const left = from + (x * length) / width;
-    const right = from + ((x + 1) * length) / width;
-    const first = length < width ? Math.floor((left + right) / 2) : Math.floor(x ? left + 0.5 : left);
-    const end = length < width ? first + 1 : x < width - 1 ? Math.floor(right + 0.5) : Math.ceil(right);
-    under[2 * x] = Math.min(Math.max(first, 0), columns);
-    under[2 * x + 1] = Math.min(Math.max(end, 0), columns);
-  }
-  return under;
 };

@@ -1,18 +1,16 @@
 // The best drawing that the page has for a view, and how far it can be trusted.
 import { Span } from "../../shared/span.js";
-import { fractionOf, isSameSpan } from "../navigation.js";
-import { compose } from "./compose.js";
-import { COLUMNS_PER_PIXEL } from "./shelf.js";
-import { Samples, Summary } from "./sources.js";
+import { KINDS } from "../kinds/index.js";
+import { isSameSpan } from "../navigation.js";
+import { COLUMNS_PER_PIXEL } from "./cache.js";
+import { compose, composeOverview } from "./compose.js";
+import { finestFor, Samples, Summary } from "./sources.js";
 
 /** @import { Drawing } from "../scene.js" */
 /** @import { ChartState } from "../state.js" */
-/** @import { Composition, Wanted } from "./compose.js" */
-/** @import { Item } from "./shelf.js" */
-
-/** With rows of buckets this low, and columns as narrow as the shelf's, points are within √2 pixels. */
-export const ROWS_PER_PIXEL = 2;
-const FLOAT32_STEP = 2 ** -23;
+/** @import { Wanted } from "./compose.js" */
+/** @import { Sheet } from "./sources.js" */
+/** @import { Item } from "./cache.js" */
 
 export class Drawings {
   /** @type {{from: unknown[], drawing: Drawing} | null} The last that was composed. */
@@ -29,7 +27,7 @@ export class Drawings {
    * @returns {Drawing}
    */
   best(size) {
-    const { scene, span, shelf } = this.state;
+    const { scene, span, sheets: cache } = this.state;
     const wanted = this.state.wanted(size);
     if (this.#isPythons(wanted)) return scene;
     const held = this.#held;
@@ -44,13 +42,17 @@ export class Drawings {
       size,
     ]);
     const from = [scene.edition, wanted.lanes, view];
-    if (held?.from.every((own, i) => own === from[i])) return held.drawing;
+    if (held?.from.every((part, i) => part === from[i])) return held.drawing;
+    if (cache.saved) {
+      this.#held = { from, drawing: savedDrawing(cache.saved, wanted, held?.drawing) };
+      return this.#held.drawing;
+    }
 
     const sheets = this.#sheetsFor(wanted);
     for (const { item } of sheets.filter(({ fineness }) => fineness >= COLUMNS_PER_PIXEL)) {
       const drawing = sharpDrawing(item, wanted);
       if (!drawing) continue;
-      shelf.use(item);
+      cache.use(item);
       this.#held = { from, drawing };
       return drawing;
     }
@@ -72,8 +74,8 @@ export class Drawings {
 
   /** @param {Wanted} wanted */
   #isPythons({ scene, choices, size }) {
-    const style = (/** @type {Wanted["choices"]} */ own) =>
-      JSON.stringify([own.mode, own.log, own.spread, own.pins]);
+    const style = (/** @type {Wanted["choices"]} */ { mode, log, spread, pins }) =>
+      JSON.stringify([mode, log, spread, pins]);
     const isSameView = isSameSpan(scene.span, choices.span ?? scene.extent);
     return isSameView && style(choices) === style(scene.choices) && this.state.isDrawnAt(size);
   }
@@ -85,28 +87,31 @@ export class Drawings {
   #sheetsFor(wanted) {
     const { scene, choices } = wanted;
     if (choices.log !== scene.choices.log || choices.mode !== scene.choices.mode) return [];
-    const sheets = this.state.shelf.covering(this.state.span, wanted).filter(({ item }) => item.sheet);
+    const sheets = this.state.sheets.covering(this.state.span, wanted).filter(({ item }) => item.sheet);
     return sheets.sort((a, b) => Math.sign(a.fineness - b.fineness) || 0);
   }
 }
 
 /** @type {(item: Item, wanted: Wanted) => Drawing | null} */
 const sharpDrawing = ({ sheet }, wanted) => {
-  const composition = sheet && compose(sheet, wanted);
-  if (!composition || !hasFineValues(composition, wanted.size[1])) return null;
-  const isExact = composition.sources.every((source) => source instanceof Samples);
-  return isExact ? composition.drawing : { ...composition.drawing, estimated: true };
+  if (!sheet) return null;
+  const { drawing, marks } = compose(sheet, wanted);
+  const summarised = marks.filter(({ source, count }) => source instanceof Summary && count);
+  if (summarised.some((mark) => KINDS[mark.kind].isSharp?.(mark, wanted.size[1]) === false)) return null;
+  return marks.every(({ source }) => source instanceof Samples) ? drawing : { ...drawing, estimated: true };
 };
 
-/** @type {(composition: Composition, height: number) => boolean} */
-const hasFineValues = ({ scales }, height) =>
-  scales.every(({ scale, parts }) =>
-    parts.every(({ source, trace, isLine }) => {
-      if (!(source instanceof Summary) || !trace.count) return true;
-      const { range, grid } = source.held;
-      const [bottom, top] = range.map((value) => fractionOf(scale.range, value));
-      const pixels = (top - bottom) * height;
-      if (isLine || !grid) return pixels * FLOAT32_STEP < 0.1;
-      return grid.rows >= ROWS_PER_PIXEL * pixels - 1e-6 && (!grid.cropped || (bottom <= 0 && top >= 1));
-    }),
-  );
+/** @type {(sheets: Sheet[], wanted: Wanted, before?: Drawing) => Drawing} */
+const savedDrawing = (sheets, wanted, before) => {
+  const { scene, choices, size } = wanted;
+  const { drawing, marks } = compose(finestFor(sheets, Span.decode(choices.span ?? scene.extent)), wanted);
+  const summaries = marks.filter(({ source }) => !(source instanceof Samples));
+  const isExhausted = summaries.some(({ source }) => source.length < size[0]);
+  const bound = isExhausted ? "no finer detail was saved in this page" : "from a saved summary";
+  const known =
+    before && before.log !== choices.log
+      ? scene.overview && { ...scene.overview, layers: [] }
+      : (before ?? scene).overview;
+  const overview = known && composeOverview(sheets[0], wanted, known);
+  return { ...drawing, bound: summaries.length ? bound : "", overview, log: choices.log };
+};

@@ -1,7 +1,8 @@
-// Gathers a source's samples, or its narrow columns, into a view's pixel columns, as chart/scene/line.py does.
-import { CROWDED, JOINED } from "../marks/line.js";
+// Gathers a source's samples, or its narrow columns, into a view's pixel columns, as chart/kinds/line.py does.
+import { CROWDED, JOINED } from "../kinds/line/envelope.js";
 
-/** @import { LineLayer, Range } from "../scene.js" */
+/** @import { LineLayer } from "../kinds/line/index.js" */
+/** @import { Range } from "../scene.js" */
 /** @import { Entry, Samples, Summary } from "./sources.js" */
 
 const FAR = 1e9;
