@@ -387,3 +387,11 @@ def test_a_warning_about_the_monitor_comes_before_other_remarks():
     view.normal = (None, TIMES[17])
     first, *others = view.note.splitlines()[1:]
     assert ("18" in first, len(earlier), others) == (True, 1, earlier)
+
+
+def test_the_caption_says_when_appended_rows_repeat_a_time():
+    view = tv.explore(NOISE[:500])
+    assert "The map shows every row." in view.note
+    view.append(NOISE[400:600])
+    assert view.note.startswith("700 rows")
+    assert f"only the last of those that share a time ({len(view.pca.records)} rows)" in view.note

@@ -63,13 +63,11 @@ class ColumnRoles:
         constants = [label for label in self.numeric if self.roles[label] == "constant"]
         return list(dict.fromkeys([*self.measurements, *constants]))
 
-    def describe(self, rows: int, stride: int) -> str:
+    def describe(self, rows: int, sample: str) -> str:
+        """`sample` says which rows the map shows, and is empty if only the lanes show."""
         channels = len(self.roles)
         sentences = [f"{rows:,} row{'s' * (rows != 1)} of {channels:,} channel{'s' * (channels != 1)}."]
-        if self.is_wide:
-            sample = (
-                "every row" if stride == 1 else f"one row in every {stride:,} ({-(-rows // stride):,} rows)"
-            )
+        if sample:
             some = len(self.features) < len(self.measurements)
             sentences.append(
                 f"The map shows {sample}{f' of {len(self.features):,} channels' if some else ''}."
@@ -81,6 +79,6 @@ class ColumnRoles:
         }
         if named := [f"{listed(labels)} ({plural})" for plural, labels in groups.items() if labels]:
             views = "the map" if self.pictured == self.numeric else "the video and the map"
-            where = f"These come last, and stay out of {views}" if self.is_wide else "These come last"
+            where = f"These come last, and stay out of {views}" if sample else "These come last"
             sentences.append(f"{where}: {'; '.join(named)}.")
         return " ".join(sentences)

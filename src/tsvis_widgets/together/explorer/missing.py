@@ -1,4 +1,4 @@
-"""Data in which numbers such as -999 are taken to be missing. The user's own stays as it is."""
+"""Data in which numbers such as -999 are taken to be missing. The user's data stays as it is."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -77,7 +77,7 @@ def _masked_run(run: Run, codes: dict[int, tuple[float, ...]]) -> Run:
     trees = list(run.trees)
     for column, numbers in codes.items():
         values = trees[column].values
-        # In the samples' own type, since -999.9 as a float32 is not -999.9.
+        # In the samples' type, since -999.9 as a float32 is not -999.9.
         found = np.isin(values, np.array(numbers, values.dtype if values.dtype.kind == "f" else np.float64))
         if found.any():
             trees[column] = hierarchy.build(np.where(found, np.nan, values))

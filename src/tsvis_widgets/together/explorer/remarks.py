@@ -15,7 +15,7 @@ PROBED_VALUES, LEAST_PROBED = 250_000, 2000
 
 
 @dataclass(frozen=True)
-class Remark:
+class ListedRemark:
     text: str
     grave: bool = False
     code: float | None = None
@@ -30,18 +30,20 @@ class Remark:
 
 def list_remarks(
     warnings: Sequence[Note], notes: Sequence[Note], data: Dataset, codes: Codes
-) -> list[Remark]:
+) -> list[ListedRemark]:
     """The gravest first: `warnings`, each likely code, what was left out, and then the guesses."""
-    remarks = [Remark(note.text, grave=True) for note in warnings]
+    remarks = [ListedRemark(note.text, grave=True) for note in warnings]
     for code, labels in suspected_codes(notes, data).items():
         treated = all(code in codes_of(label, codes) for label in labels)
         verdict = "is treated as missing" if treated else "looks like a code for a missing value"
         remarks.append(
-            Remark(f"{_plain([code])} in {listed(labels, NAMED_COLUMNS)} {verdict}.", True, code, treated)
+            ListedRemark(
+                f"{_plain([code])} in {listed(labels, NAMED_COLUMNS)} {verdict}.", True, code, treated
+            )
         )
     others = [note for note in notes if note.kind != "missing code" or note.value is None]
     others.sort(key=lambda note: note.kind != "left out")
-    return list(dict.fromkeys([*remarks, *(Remark(note.text) for note in others)]))
+    return list(dict.fromkeys([*remarks, *(ListedRemark(note.text) for note in others)]))
 
 
 def suspected_codes(notes: Sequence[Note], data: Dataset) -> dict[float, list[str]]:

@@ -37,17 +37,25 @@ class MapSample:
         """The names of the columns that the records have besides their features."""
         self.times: dict[Hashable, Any] | None = None
         """The x of each record, unless that is its id."""
-        self._ids: list[Hashable] = []
+        self._ids: dict[Hashable, None] = {}
+        self._has_repeats = False
         self._received = self._counted = 0
         self._last_rows: WeakKeyDictionary[Run, int] = WeakKeyDictionary()
 
     def rows_of(self, data: Dataset) -> int:
         return len(data.tracks[data.find(self._leader).track])
 
+    def describe(self, data: Dataset) -> str:
+        """Which rows these are, for a sentence."""
+        rows = "every row" if self.stride == 1 else f"one row in every {self.stride:,}"
+        if self._has_repeats:
+            return f"{rows}, but only the last of those that share a time ({len(self._ids):,} rows)"
+        return rows if self.stride == 1 else f"{rows} ({-(-self.rows_of(data) // self.stride):,} rows)"
+
     def start_again(self, data: Dataset, pca: StreamingPCA) -> None:
         """The values have changed."""
         pca.remove(pca.groups.index)
-        self._ids, self._received, self._counted = [], 0, 0
+        self._ids, self._received, self._counted = {}, 0, 0
         self.catch_up(data, pca)
         pca.refit()
 
@@ -71,7 +79,9 @@ class MapSample:
             self.times.update(zip(ids, times, strict=True))
         records = pd.DataFrame(values, columns=self.features)
         pca.append(records.assign(**{self.id: ids, self.color: times}), finished=True)
-        self._ids += ids.tolist()
+        expected = len(self._ids) + len(ids)
+        self._ids.update(dict.fromkeys(ids.tolist()))
+        self._has_repeats |= len(self._ids) < expected
 
     def _last_row(self, run: Run) -> int:
         if run not in self._last_rows:
@@ -108,7 +118,8 @@ class MapSample:
 
     def _thin(self, pca: StreamingPCA) -> None:
         self.stride *= 2
-        gone, self._ids = self._ids[1::2], self._ids[::2]
+        ids = list(self._ids)
+        gone, self._ids = ids[1::2], dict.fromkeys(ids[::2])
         stored = pca.groups.index
         pca.remove(stored[stored.isin(gone)])
         if self.times is not None:

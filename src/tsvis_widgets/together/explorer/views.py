@@ -73,9 +73,9 @@ class LinkedViews:
 
     def describe(self) -> str:
         data, columns = self._table.data, self._table.columns
-        if self._overviews is None:
-            return columns.describe(max(map(len, data.tracks), default=0), 1)
-        return columns.describe(self._overviews.sample.rows_of(data), self._overviews.sample.stride)
+        if len(self.panes) == 1:
+            return columns.describe(max(map(len, data.tracks), default=0), "")
+        return columns.describe(self.overviews.sample.rows_of(data), self.overviews.sample.describe(data))
 
     def catch_up(self, new_series: list[str]) -> None:
         """The chart and the video follow the source's rows by themselves, but not its new series."""

@@ -26,7 +26,7 @@ from ...wire.serial import SerialQueue
 from ..links import Link
 from .missing import Missing
 from .monitoring import Monitoring
-from .remarks import Remark, list_remarks, suspected_codes, with_code
+from .remarks import ListedRemark, list_remarks, suspected_codes, with_code
 from .table import ExploredTable
 from .views import LinkedViews
 
@@ -290,7 +290,7 @@ class Explorer(CompositeWidget):
             return {"alarms": monitoring.saved(budget), "keptSeries": [monitoring.label]}
         return {}
 
-    def _remarks(self) -> list[Remark]:
+    def _remarks(self) -> list[ListedRemark]:
         warnings = self._monitoring.notes if self._monitoring else []
         return list_remarks(warnings, self._table.notes, self._table.data, self._table.codes)
 
