@@ -40,7 +40,7 @@ class Channels:
 
 
 @dataclass(frozen=True, eq=False)
-class Intervals:
+class LinkedIntervals:
     """Stretches of x with both ends included, such as hits, labels or alarms."""
 
     starts: Timeline
@@ -90,8 +90,8 @@ INSTANTS = Topic[TimedRecords | None]("instants", lent=True)
 CHANNELS = Topic[Channels]("channels")
 KEPT_SERIES = Topic[tuple[str, ...]]("kept series")
 """The labels of the series that stay in sight whichever channels are picked."""
-HITS = Topic[Intervals | None]("hits", lent=True)
-LABELS = Topic[Intervals | None]("labels", lent=True)
+HITS = Topic[LinkedIntervals | None]("hits", lent=True)
+LABELS = Topic[LinkedIntervals | None]("labels", lent=True)
 
 
 @dataclass(frozen=True)

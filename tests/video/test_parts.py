@@ -15,7 +15,7 @@ from tsvis_widgets.video.scene.marks import AnomalyMarks
 from tsvis_widgets.video.scene.scenes import VideoScenes
 from tsvis_widgets.video.window import VideoWindow
 from tsvis_widgets.wire import Changes
-from tsvis_widgets.wire.port import Intervals
+from tsvis_widgets.wire.port import LinkedIntervals
 
 WAVE = np.sin(np.arange(1000) / 20)
 
@@ -69,7 +69,9 @@ def test_new_rows_are_marked_on_the_line_that_departs(live):
 def test_hits_under_a_pixel_apart_are_joined(live):
     sent, axis = [], live.current.recording.axis
     hits = HitMarks(live, sent.append)
-    hits.show(Intervals(Timeline(axis, np.array([500, 10, 14])), Timeline(axis, np.array([600, 12, 20]))))
+    hits.show(
+        LinkedIntervals(Timeline(axis, np.array([500, 10, 14])), Timeline(axis, np.array([600, 12, 20])))
+    )
     assert sent[-1]["stretches"].tolist() == [[10.5, 12.5], [14.5, 20.5], [500.5, 600.5]]
     assert hits.among(0, 1000, 100)["stretches"].tolist() == [[10.5, 20.5], [500.5, 600.5]]
     assert not len(hits.among(700, 800, 100)["stretches"])

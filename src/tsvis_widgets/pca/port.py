@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from .. import ports
-from ..ports import AskedRecords, Intervals, Membership, Offer, Stretch, Take, TimedRecords
+from ..ports import AskedRecords, LinkedIntervals, Membership, Offer, Stretch, Take, TimedRecords
 from ..series.coordinates import thresholds
 from ..wire import CanvasWidget
 from ..wire.widget_port import WidgetPort
@@ -76,6 +76,6 @@ class MapPort(WidgetPort):
         if self._sender.lacks_times:
             self._editor.changes.redraw()
 
-    def _color_by_label(self, labels: Intervals | None) -> None:
+    def _color_by_label(self, labels: LinkedIntervals | None) -> None:
         self._clock.labels = labels
         self._editor.changes.redraw()

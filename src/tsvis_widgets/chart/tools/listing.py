@@ -55,13 +55,13 @@ class Listing:
         longest_name = max(map(len, self.names or ()), default=0)
         return self.describe(self._rows(0, max(budget // (BYTES_PER_ROW + 6 * longest_name), PAGE)))
 
-    def offered(self, classes: Sequence[str] = ()) -> ports.Intervals | None:
+    def offered(self, classes: Sequence[str] = ()) -> ports.LinkedIntervals | None:
         """As a link takes them, in the order of their starts."""
         intervals = self.intervals
         order = slice(None) if intervals.ascending else intervals.by_start
         starts, ends = (Timeline(intervals.axis, x[order]) for x in (intervals.starts, intervals.ends))
         names = None if self.names is None else [self.names[row] for row in intervals.by_start]
-        return ports.Intervals(starts, ends, names, classes) if len(intervals) else None
+        return ports.LinkedIntervals(starts, ends, names, classes) if len(intervals) else None
 
     def _rows(self, start: int, stop: int) -> NDArray[np.int64]:
         return (

@@ -41,7 +41,7 @@ def find_tags(table: Table, timeline: Timeline, values: list[Column]) -> list[Co
         others.insert(0, table.index)
     if table.length < 2 or len(others) < 2 or table.timeline is not None:
         return []
-    stretch = Stretch(timeline)
+    stretch = AdjacentRows(timeline)
     taken = {id(column) for column in [*values, *value_columns(others)]}
     candidates = [c for c in others if id(c) not in taken and _may_hold_tags(c, table, stretch)]
     candidates.sort(key=lambda column: column.kind == "number")
@@ -81,7 +81,7 @@ def value_columns(columns: list[Column]) -> list[Column]:
     return [] if measured else states
 
 
-class Stretch:
+class AdjacentRows:
     """Rows that are next to each other in time, in time order."""
 
     def __init__(self, timeline: Timeline) -> None:
@@ -115,7 +115,7 @@ class Key:
 
     columns: list[Column]
     codes: NDArray[np.int64]
-    stretch: Stretch
+    stretch: AdjacentRows
 
     @cached_property
     def count(self) -> int:
@@ -170,7 +170,7 @@ def _is_level(column: Column, table: Table) -> bool:
     return any(column is level for level in table.levels)
 
 
-def _may_hold_tags(column: Column, table: Table, stretch: Stretch) -> bool:
+def _may_hold_tags(column: Column, table: Table, stretch: AdjacentRows) -> bool:
     if column.kind in ("time", "duration") or column.states or names_quality(column.name):
         return False
     if _is_level(column, table) or stretch.repeats >= MOSTLY_REPEATS:
@@ -181,7 +181,7 @@ def _may_hold_tags(column: Column, table: Table, stretch: Stretch) -> bool:
     return is_suspect and column.take(slice(1)).values.dtype.kind in "iu"
 
 
-def _best_key(keys: list[Key], table: Table, stretch: Stretch) -> Key | None:
+def _best_key(keys: list[Key], table: Table, stretch: AdjacentRows) -> Key | None:
     """The columns that are named as tags, and then as few others as give each tag one row at each x."""
     keys = sorted(keys, key=lambda key: (key.columns[0].kind == "number", names_unit(key.columns[0].name)))
     best: Key | None = None

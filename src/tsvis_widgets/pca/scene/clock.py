@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...data.arrays import Integers, Mask, Reals
-from ...ports import AskedRecords, Intervals, Membership, Stretch, TimedRecords
+from ...ports import AskedRecords, LinkedIntervals, Membership, Stretch, TimedRecords
 from ..records.scale import Scale
 from ..state import MapState
 
@@ -31,10 +31,10 @@ class LabelSteps:
 class Clock:
     def __init__(self) -> None:
         self.memberships: tuple[Membership, ...] = ()
-        self.labels: Intervals | None = None
+        self.labels: LinkedIntervals | None = None
         self.scale: Scale | None = None
         """None until some record has a time."""
-        self._steps: tuple[Intervals, LabelSteps] | None = None
+        self._steps: tuple[LinkedIntervals, LabelSteps] | None = None
 
     def use_links(self, memberships: tuple[Membership, ...]) -> None:
         self.memberships, self.scale, self._steps = memberships, None, None
@@ -87,7 +87,7 @@ class Clock:
         return self._steps[1]
 
 
-def _steps(labels: Intervals, scale: Scale) -> LabelSteps:
+def _steps(labels: LinkedIntervals, scale: Scale) -> LabelSteps:
     starts, beyond = scale.offsets(labels.starts), np.nextafter(scale.offsets(labels.ends), np.inf)
     given = ["label"] * len(starts) if labels.names is None else list(labels.names)
     names = {name: code for code, name in enumerate(dict.fromkeys([*labels.classes, *given]))}

@@ -24,7 +24,7 @@ BLAMED = LEADING_LANES - 2
 """So many features come into the lanes, below that of the score."""
 LEAST_BLAME = 0.05
 """A feature with less than this share of the first one's blame is not named."""
-MOST_SAVED, MOST_EXPLAINED = 10_000, 100
+MOST_SAVED, MOST_EXPLAINED = 10_000, 25
 """Alarms in a saved page, and those of them whose shares of the blame are worked out."""
 
 

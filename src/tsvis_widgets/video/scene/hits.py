@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...data import whole_number
-from ...ports import Intervals
+from ...ports import LinkedIntervals
 from ...wire import answers
 from ..ordering.centring import Vector
 from ..picture.live import LivePicture
@@ -18,9 +18,9 @@ class HitMarks:
     def __init__(self, live: LivePicture, send: Callable[[Any], None]) -> None:
         """`send` gets the marks of the whole recording, or None."""
         self._live, self._send = live, send
-        self._hits: Intervals | None = None
+        self._hits: LinkedIntervals | None = None
 
-    def show(self, hits: Intervals | None) -> None:
+    def show(self, hits: LinkedIntervals | None) -> None:
         self._hits = hits
         self.send()
 
