@@ -42,3 +42,29 @@ def test_a_menu_takes_a_click_on_its_words_and_a_box_takes_enter(lab):
         box.click(click_count=3)
         notebook.page.keyboard.type("2\n")
         notebook.expect("len(chart.hits)", 0)
+
+
+def test_the_tools_of_a_chart_work_on_what_the_others_show(lab):
+    cells = [CELLS[0].partition("video =")[0], "chart = tv.TimeSeriesChart(waves, selection=(0, 44))\nchart"]
+    with lab.open(cells) as notebook:
+        notebook.run_all()
+        chart = notebook.widget("chart")
+        selection, hits, labels, cycles = (
+            chart.get_by_role("group", name=name, exact=True)
+            for name in ("Selection", "Hits", "Labels", "Cycles")
+        )
+        selection.get_by_role("button", name="Find by value").click()
+        expect(hits).to_contain_text("12 hits")
+        selection.get_by_role("button", name="Clear the selection").click()
+        notebook.page.keyboard.press("n")
+        expect(hits).to_contain_text("1 of 12")
+        hits.get_by_role("button", name="Label all").click()
+        notebook.expect("(len(chart.labels), chart.hits)", (12, None))
+        notebook.page.keyboard.press("n")
+        expect(labels).to_contain_text("1 of 12")
+        labels.get_by_role("button", name="Overlay").click()
+        expect(cycles).to_contain_text("12 cycles")
+        notebook.page.keyboard.press("n")
+        notebook.page.keyboard.press("Shift+N")
+        expect(cycles).to_contain_text("1 of 12")
+        expect(labels).to_contain_text("2 of 12")

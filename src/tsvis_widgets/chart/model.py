@@ -34,10 +34,9 @@ class ChartOptions(Protocol):
     overview: bool
     follow: bool
     height: int
-    hits: Any
-    labels: Any
-    labels_path: Any
-    label_classes: Any
+
+    def __getattr__(self, name: str) -> Any: ...  # the traits that tools look after
+    def __setattr__(self, name: str, value: Any) -> None: ...
 
 
 class ChartModel:

@@ -197,14 +197,14 @@ class TimeSeriesChart(CanvasWidget):
     ) -> None:
         # They are set in this order: ranges are read in the chart's zone and on its scale.
         traits = given_traits(TimeSeriesChart, locals())
-        reading = _reading(x, one_spelling(y=y, columns=columns), by, rate, start)
+        intake = _intake(x, y, columns, by, rate, start)
         if "lanes" in traits and "stacked" in traits and lanes != stacked:
             raise ValueError("stacked is an older way to set lanes. Leave it out.")
-        if data is None and not (reading.x is None and reading.y is None):
+        if data is None and not (intake.x is None and intake.y is None):
             raise ValueError("x and y need data. Pass a frame, which may be empty, or leave them out.")
         proxy = weakref.proxy(self)
         self._dataset = LiveDataset(
-            EMPTY.added(data, reading),
+            EMPTY.added(data, intake),
             self._changes,
             proxy,
             check=weakly(self._check_data),
@@ -228,8 +228,9 @@ class TimeSeriesChart(CanvasWidget):
         >>> tv.TimeSeriesChart({"a": [1.0], "b": [2.0]}, hidden="b").series
         ['a', 'b']
         """
-        with self._model.caught_up():
-            return [name_of(self._model.data, series) for series in self._model.data.series]
+        self._dataset.catch_up()
+        data = self._dataset.data
+        return [name_of(data, series) for series in data.series]
 
     @property
     def extent(self) -> tuple[Position, Position] | None:
@@ -301,8 +302,8 @@ class TimeSeriesChart(CanvasWidget):
         >>> chart.series
         ['flow', 'lab']
         """
-        reading = _reading(x, one_spelling(y=y, columns=columns), by, rate, start)
-        self._dataset.update(lambda held: held.added(data, reading))
+        intake = _intake(x, y, columns, by, rate, start)
+        self._dataset.update(lambda held: held.added(data, intake))
 
     def set_data(
         self,
@@ -332,7 +333,7 @@ class TimeSeriesChart(CanvasWidget):
         >>> chart.series, chart.x_range
         (['squared'], (10, 20))
         """
-        self._replace(EMPTY.added(data, _reading(x, one_spelling(y=y, columns=columns), by, rate, start)))
+        self._replace(EMPTY.added(data, _intake(x, y, columns, by, rate, start)))
 
     def remove_series(self, name: Names) -> None:
         """Remove a series, or several, and keep the view. Appended rows may still have their columns.
@@ -864,12 +865,11 @@ class TimeSeriesChart(CanvasWidget):
     def _no_labels(self) -> pd.DataFrame:
         return Labels.parse(None, self._model.known_axis).frame()
 
-    @t.validate(*CHECKED, "hits", "labels", "labels_path", "label_classes")
+    @t.validate(*CHECKED, *(name for tool in TOOLS for name in tool.traits))
     def _check_trait(self, proposal: Any) -> Any:
-        value = self._checks.check_trait(proposal.trait.name, proposal.value)
-        for tool in self._tools:
-            value = tool.check_trait(proposal.trait.name, value)
-        return value
+        name = proposal.trait.name
+        part = self._checks if name in CHECKED else next(tool for tool in self._tools if name in tool.traits)
+        return part.check_trait(name, proposal.value)
 
     @t.validate("stacked")
     def _check_stacked(self, proposal: Any) -> Any:
@@ -931,5 +931,5 @@ class TimeSeriesChart(CanvasWidget):
 _DRAWN_TRAITS = {*TimeSeriesChart.class_own_traits(), "height"}
 
 
-def _reading(x: X, columns: Names, by: By, rate: Rate, start: Start) -> IntakeOptions:
-    return IntakeOptions(x, columns, by, rate, start, states=True, first_look=True)
+def _intake(x: X, y: Names, columns: Names, by: By, rate: Rate, start: Start) -> IntakeOptions:
+    return IntakeOptions(x, one_spelling(y=y, columns=columns), by, rate, start, states=True, first_look=True)

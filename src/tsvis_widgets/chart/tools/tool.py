@@ -24,6 +24,8 @@ class ChartTool:
 
     name: ClassVar[str]
     """The page finds the tool's piece of the scene and its listing under this name."""
+    traits: ClassVar[tuple[str, ...]] = ()
+    """The traits of the chart that it checks."""
 
     def __init__(self, model: ChartModel, view: ChartView) -> None:
         self.model, self.view = model, view
@@ -43,7 +45,7 @@ class ChartTool:
         return described
 
     def check_trait(self, name: str, value: Any) -> Any:
-        """What a trait holds once this is assigned to it. Raise to refuse it."""
+        """What one of its traits holds once this is assigned to it. Raise to refuse it."""
         return value
 
     def trait_changed(self, name: str) -> None:

@@ -24,6 +24,7 @@ from .table import History, Labels
 
 class LabelTool(ChartTool):
     name = "labels"
+    traits = ("labels", "label_classes", "labels_path")
     _labels = _proposed = Labels.parse(None, None)
     _file: LabelFile | None = None
     _proposed_file: tuple[LabelFile, Labels] | None = None

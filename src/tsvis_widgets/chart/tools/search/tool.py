@@ -27,6 +27,7 @@ PATIENCE = 0.08
 
 class SearchTool(ChartTool):
     name = "hits"
+    traits = ("hits",)
     _hits: Hits | None = None
     _proposed: Hits | None = None
     _running: BackgroundSearch | None = None
@@ -77,8 +78,6 @@ class SearchTool(ChartTool):
         return frame
 
     def check_trait(self, name: str, value: Any) -> Any:
-        if name != "hits":
-            return value
         hits, axis = value, self.model.known_axis
         if hits is not None and not isinstance(hits, Hits):
             hits = Hits.parse(hits, axis)
