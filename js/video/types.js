@@ -26,7 +26,7 @@
  * @property {Places} extent Of the first sample and the last.
  * @property {string[]} notes
  * @property {Style} style What the codes were made with.
- * @property {[number, number]} ownLimits Limits that would hold those of every channel.
+ * @property {[number, number]} valueRange Limits that would hold those of every channel.
  * @property {WireStrip & {from: number}} preview The window. It may only continue the last, from a column on.
  * @property {WireStrip & {from: number}} overview The same for the whole recording.
  * @property {number} version

@@ -106,6 +106,18 @@ def test_position_stays_within_the_recording_and_converts_to_time(frame):
     assert (video.position, video.x_range) == (11, (frame.index[11], frame.index[210]))
 
 
+@pytest.mark.parametrize(
+    ("name", "value", "expected"),
+    [("x_range", None, (0, 102)), ("x_range", (5, 9), (5, 5)), ("position", 7, (7, 20))],
+)
+def test_the_window_moves_while_notifications_are_held(name, value, expected):
+    video = tv.PixelVideo(np.arange(100.0), window=20, position=30, playing=True)
+    with video.hold_trait_notifications():
+        setattr(video, name, value)
+    video.append(np.arange(2.0))
+    assert (video.position, video.window) == expected
+
+
 def test_a_report_from_before_a_seek_does_not_undo_it(frame):
     video = tv.PixelVideo(frame)
     video._change({"view": [5.5, 9.5], "seeks": 0})

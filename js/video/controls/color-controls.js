@@ -1,4 +1,5 @@
 // The controls that decide the colour of a cell.
+import { nice } from "d3-array";
 import { element } from "../../shared/dom.js";
 
 /** @import { Binding } from "../../shared/choices.js" */
@@ -16,7 +17,7 @@ const COLORMAPS = [
   { value: "green-red", label: "Green to red" },
 ];
 const SCALES = [
-  { value: "own", label: "Per channel" },
+  { value: "each", label: "Per channel" },
   { value: "shared", label: "One for all" },
 ];
 
@@ -29,8 +30,9 @@ export function colorControls(state, toolbar) {
   const isShared = () => state.get("limits") !== null;
   /** @type {Binding<string>} */
   const scale = {
-    get: () => (isShared() ? "shared" : "own"),
-    set: (value) => state.set({ limits: value === "own" ? null : tidy(state.connection.scene.ownLimits) }),
+    get: () => (isShared() ? "shared" : "each"),
+    set: (value) =>
+      state.set({ limits: value === "each" ? null : nice(...state.connection.scene.valueRange, 40) }),
   };
   /** @type {Binding<number[] | null>} The scale that is in use. "diverging" has its middle at zero. */
   const limits = {
@@ -58,17 +60,6 @@ export function colorControls(state, toolbar) {
 /** @type {(name: string, ...controls: Node[]) => HTMLElement} */
 const row = (name, ...controls) =>
   element("span", { class: "tsvis-video-setting" }, element("span", {}, name), ...controls);
-
-/**
- * The ends of a range, moved outwards to round numbers.
- * @param {[number, number]} range
- */
-function tidy([low, high]) {
-  const unit = 10 ** (Math.floor(Math.log10(high - low)) - 1);
-  return [Math.floor(low / unit), Math.ceil(high / unit)].map((count) =>
-    Number((count * unit).toPrecision(15)),
-  );
-}
 
 /**
  * Two numbers, of which the first is the smaller. Anything else is marked, and not chosen.

@@ -4,7 +4,7 @@ import { Strip } from "./strip.js";
 /** @import { Places } from "./ruler.js" */
 /** @import { WireStrip } from "./strip.js" */
 /** @typedef {{zoom: number, index: number}} ChunkId */
-/** @typedef {{zoom: number, first: number, stop: number, continued: boolean}} StripRequest */
+/** @typedef {{zoom: number, first: number, stop: number}} StripRequest */
 
 export const CACHE_BYTES = 48 * 2 ** 20;
 
@@ -122,7 +122,7 @@ export class ChunkCache {
   async #fetchLacking(id) {
     const [[first, stop], held] = [this.#columnsOf(id), this.get(id)];
     const from = Math.max(held?.fresh ?? first, first);
-    const later = new Strip(await this.fetch({ zoom: id.zoom, first: from, stop, continued: from > first }));
+    const later = new Strip(await this.fetch({ zoom: id.zoom, first: from, stop }));
     if (!held || from === first) return later;
     held.fresh = from; // for joining; what has changed meanwhile is marked on the result
     return held.continued(later);

@@ -56,11 +56,7 @@ export class Tiles {
 
   /** @param {Strip} strip */
   #render(strip) {
-    return toImage(
-      mergeLines(strip, this.panels, this.reduction),
-      strip.columns,
-      this.palette,
-      this.#spare.pop(),
-    );
+    const codes = mergeLines(strip, this.panels, this.reduction);
+    return toImage(codes, strip.columns, this.palette, this.#spare.pop());
   }
 }

@@ -175,6 +175,7 @@ export class Stage {
   /** @type {(panel: Panel, strip: Strip, image: HTMLCanvasElement, top: number) => void} */
   #drawStrip(panel, strip, image, top) {
     const { plot, rows } = panel;
+    const { context } = this.picture;
     const wanted = columnsOf(this.state.player.places, strip.zoom);
     const [first, stop] = [Math.max(wanted[0], strip.first), Math.min(wanted[1], strip.stop)];
     /** @type {(from: number, to: number) => void} */
@@ -183,17 +184,7 @@ export class Stage {
       // A single column can be far wider than any canvas.
       const isOne = to - from === 1;
       const [x, end] = isOne ? [Math.max(left, 0), Math.min(right, this.picture.width)] : [left, right];
-      this.picture.context.drawImage(
-        image,
-        from - strip.first,
-        top,
-        to - from,
-        rows,
-        x,
-        plot.y,
-        end - x,
-        plot.height,
-      );
+      context.drawImage(image, from - strip.first, top, to - from, rows, x, plot.y, end - x, plot.height);
     };
     if (stop - first > 2) draw(first, stop);
     else for (let column = first; column < stop; column++) draw(column, column + 1);
@@ -203,15 +194,11 @@ export class Stage {
   #drawCrosshair(panel) {
     if (this.#crosshair === null) return;
     const { context } = this.picture;
+    const { y, height } = panel.plot;
     const x = this.#xOf(panel, this.#crosshair);
     // Light on dark, so that it shows on any colour.
-    Object.assign(context, { fillStyle: "rgb(0 0 0 / 35%)" }).fillRect(
-      x - 1,
-      panel.plot.y,
-      3,
-      panel.plot.height,
-    );
-    Object.assign(context, { fillStyle: "white" }).fillRect(x, panel.plot.y, 1, panel.plot.height);
+    Object.assign(context, { fillStyle: "rgb(0 0 0 / 35%)" }).fillRect(x - 1, y, 3, height);
+    Object.assign(context, { fillStyle: "white" }).fillRect(x, y, 1, height);
   }
 
   /** @param {Panel} panel */

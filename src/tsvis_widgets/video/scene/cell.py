@@ -23,7 +23,7 @@ def describe_cell(picture: Picture, line: int, zoom: int, column: int) -> dict[s
 def _position_of(picture: Picture, line: int, zoom: int, column: int, value: float) -> Fraction | None:
     """Where the cell has its first sample of this value, if it is not one that it holds from before."""
     recording, size = picture.recording, Fraction(2) ** zoom
-    first, stop = recording.rows_within(*(picture.ruler.position(own * size) for own in (column, column + 1)))
+    first, stop = recording.rows_within(*(picture.ruler.position(at * size) for at in (column, column + 1)))
     values = recording.read(first, min(stop, first + MAX_SEARCHED), picture.tree.order[[line]])[:, 0]
     matches = np.flatnonzero(values == value)
     return recording.position(first + int(matches[0])) if len(matches) else None

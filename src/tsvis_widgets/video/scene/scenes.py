@@ -60,7 +60,7 @@ class VideoScenes:
             "extent": picture.extent,
             "notes": _notes(picture),
             "style": picture.style._asdict(),
-            "ownLimits": _bounds(picture),
+            "valueRange": _bounds(picture),
             "preview": self._draw_preview(picture, shown, -math.inf if whole else changed),
             "overview": self._draw_overview(picture, changed, whole),
         }
@@ -75,11 +75,10 @@ class VideoScenes:
         }
 
     @answers("strip")
-    def strip(self, zoom: int, first: int, stop: int, continued: bool = False) -> dict[str, Any]:
+    def strip(self, zoom: int, first: int, stop: int) -> dict[str, Any]:
         picture = self._served()
         check_cells(picture.lines, whole_number("The columns", stop - first, 1, MAX_COLUMNS), "")
-        strip = picture.strip(whole_number("zoom", zoom, -64, 1000), range(first, stop))
-        return strip.encode(continued=continued)
+        return picture.strip(whole_number("zoom", zoom, -64, 1000), range(first, stop)).encode()
 
     @answers("matrices")
     def matrices(self) -> list[Codes]:
