@@ -5,7 +5,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
-# Otherwise which code runs would depend on numba's cache and on the clock. tests/compute has the stand-ins.
+# Otherwise which code runs would depend on numba's cache and on the clock. tests/compute has the stand-ins,
+# and the notebooks run without the variable.
 os.environ.setdefault("TSVIS_KERNELS", "compiled")
 
 # No deadline, since the first example compiles the kernel.

@@ -41,7 +41,10 @@ def run_and_move_sliders(notebook, folder):
 
 
 @each_notebook
-def test_a_notebook_runs(path, tmp_path):
+def test_a_notebook_runs(path, tmp_path, monkeypatch):
+    if path.stem == "quickstart":  # a newcomer's cache is empty
+        monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "numba"))
+    monkeypatch.delenv("TSVIS_KERNELS")  # so that stand-ins and kernels take turns, as they do for users
     notebook = nbformat.read(path, as_version=4)
     # nbclient hangs at random on what an Output widget captures: https://github.com/jupyter/nbclient/issues/312
     assert re.findall(r"\binteract(?:ive)?\(|\bOutput\(", code_of(notebook)) == []

@@ -8,6 +8,7 @@ import numba
 import pytest
 
 from tsvis_widgets.compute import notice
+from tsvis_widgets.compute.compiler_events import watch_compiler
 from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.series import hierarchy, run
 from tsvis_widgets.series.dataset import Dataset
@@ -20,7 +21,7 @@ class Terminal(io.StringIO):
 
 @pytest.fixture(autouse=True)
 def each_compilation_is_a_new_wait(monkeypatch):
-    notice.watch_compiler()
+    watch_compiler()
     monkeypatch.setattr(notice, "PAUSE_SECONDS", -1)
 
 
@@ -57,7 +58,9 @@ def test_summarising_many_samples_is_named(monkeypatch):
     monkeypatch.setattr(sys, "stderr", terminal)
     monkeypatch.setattr(notice, "QUIET_SECONDS", 0)
     monkeypatch.setattr(run, "MANY_VALUES", 3)
-    monkeypatch.setattr(hierarchy, "build", lambda values, **own: written.wait(30) and build(values, **own))
+    monkeypatch.setattr(
+        hierarchy, "build", lambda values, **options: written.wait(30) and build(values, **options)
+    )
     Dataset().appended([1.0, 3.0, 2.0], IntakeOptions(None))
     assert [line.strip() for line in terminal.getvalue().split("\r")] == ["", "Summarising 3 samples", "", ""]
 

@@ -15,8 +15,7 @@ from tsvis_widgets.compute import stand_ins
 from tsvis_widgets.data import read_only
 from tsvis_widgets.series import hierarchy
 from tsvis_widgets.series.hierarchy.nodes import level_starts
-from tsvis_widgets.video.ordering import refine, sums
-from tsvis_widgets.video.picture.strip import Strip
+from tsvis_widgets.video.ordering import refine
 
 seeds = st.integers(0, 2**32).map(np.random.default_rng)
 
@@ -74,7 +73,7 @@ def test_measuring_columns(data, values, log, stored):
     for ours, theirs in zip(*both(lambda: hierarchy.measure(tree, edges)), strict=True):
         assert_array_equal(ours, theirs)
     ours, theirs = (
-        np.array(list(vars(own).values())) for own in both(lambda: hierarchy.average(tree, edges))
+        np.array(list(vars(found).values())) for found in both(lambda: hierarchy.average(tree, edges))
     )
     assert_array_equal(ours[:3], theirs[:3])
     assert_same_moments(ours[3:].T, theirs[3:].T, *theirs[1:3])
@@ -121,26 +120,17 @@ def test_the_video(values, reduction):
         return found
 
     ours, theirs = both(results)
-    for own, other in zip(ours[:3], theirs[:3], strict=True):
-        assert_array_equal(own, other)
-    for own, other in zip(ours[3:], theirs[3:], strict=True):
-        assert_allclose(own, other, rtol=1e-5, atol=1e-6)
+    for one, other in zip(ours[:3], theirs[:3], strict=True):
+        assert_array_equal(one, other)
+    for one, other in zip(ours[3:], theirs[3:], strict=True):
+        assert_allclose(one, other, rtol=1e-5, atol=1e-6)
 
 
 @settings(max_examples=10)
 @given(tables([120]))
-def test_very_many_channels(values):
-    with patch.object(sums, "BAND", 50), patch.object(refine, "MANY", 50):
-        ours, theirs = both(lambda: tv.order_channels(values))
-    assert_array_equal(ours.order, theirs.order)
-    assert_allclose(ours.correlation, theirs.correlation, atol=1e-6)
-
-
-@given(seeds, st.integers(1, 9), st.integers(0, 5), st.sampled_from(["auto", "extreme", "rms"]))
-def test_lines_that_share_a_row(rng, rows, width, reduction):
-    codes = rng.choice(np.array([0, 1, 2, 40, 41, 254, 255], np.uint8), (20, width))
-    strip = Strip(0, 0, codes, rng.random(codes.shape) < 0.2, None, None, np.full(20, 40, np.uint8))
-    assert_array_equal(*both(lambda: strip.merged(rows, reduction)))
+def test_the_order_of_very_many_channels(values):
+    with patch.object(refine, "MANY", 50):
+        assert_array_equal(*both(lambda: tv.order_channels(values).order))
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

@@ -1,14 +1,11 @@
 """Each kernel against a slow, plain twin."""
 
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
 
 from tsvis_widgets.monitor.model.gaps import fill_and_weigh, fill_gaps
 from tsvis_widgets.monitor.model.median import trailing_median
-from tsvis_widgets.monitor.model.quantiles import chi_squared_quantile, f_quantile
 from tsvis_widgets.monitor.model.squares import squared_lengths
 
 seeds = st.integers(0, 2**32 - 1)
@@ -43,6 +40,19 @@ def test_gaps_get_their_conditional_means(seed, features):
         np.testing.assert_allclose(diagonal[known], np.diag(marginal))
 
 
+@given(seeds, st.integers(1, 40))
+def test_a_filled_row_does_not_depend_on_its_neighbours(seed, features):
+    random = np.random.default_rng(seed)
+    precision = np.atleast_2d(np.cov(random.normal(size=(features, 60))))
+    rows = np.where(random.random((15, features)) < 0.2, np.nan, 1).repeat(2, axis=0)
+    rows *= random.normal(size=rows.shape)
+    alone = rows.copy()
+    fill_gaps(rows, precision)
+    for row in range(len(alone)):
+        fill_gaps(alone[row : row + 1], precision)
+    np.testing.assert_array_equal(rows, alone)
+
+
 def test_gaps_can_be_drawn_from_their_conditional_distribution():
     random, covariance = np.random.default_rng(0), np.array([[1, 0.8, 0.3], [0.8, 1, 0.5], [0.3, 0.5, 1]])
     rows = random.multivariate_normal(np.zeros(3), covariance, 20_000)
@@ -63,11 +73,3 @@ def test_trailing_median_in_two_pieces(seed, size, cut):
     history = trailing_median(values[:cut], restarts[:cut], np.empty(0), factors)
     trailing_median(values[cut:], restarts[cut:], history, factors)
     np.testing.assert_allclose(values, expected)
-
-
-@pytest.mark.parametrize("share", [0.5, 0.99, 0.999999])
-def test_quantiles_are_scipys(share):
-    for freedom in (0.05, 1, 7.5, 300, 2e6):
-        assert chi_squared_quantile(share, freedom) == pytest.approx(stats.chi2.ppf(share, freedom), rel=1e-5)
-    for above, below in [(1, 2), (2, 8), (52, 448), (300, 5), (5000, 400_000)]:
-        assert f_quantile(share, above, below) == pytest.approx(stats.f.ppf(share, above, below), rel=1e-5)

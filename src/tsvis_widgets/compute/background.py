@@ -14,42 +14,48 @@ from contextlib import suppress
 from functools import cache
 from typing import Any, NamedTuple
 
+from .compiler_events import compiling_allowed
+
 DELAY_SECONDS = 2.0
 """The first picture has all the cores for this long, and a short script starts no process at all."""
 _COMMAND = f"from {__name__} import serve; serve()"
 
 
-class _Order(NamedTuple):
+class _Compilation(NamedTuple):
     module: str
     name: str
     types: tuple[Any, ...]
 
 
-def order(kernel: Any, types: tuple[Any, ...]) -> threading.Event:
-    """Have a kernel compiled for these types. The event is set when that is done, or has failed."""
-    if kernel.stats.cache_path is None or getattr(sys, "frozen", False):
+def order(kernel: Any, arguments: tuple[Any, ...]) -> threading.Event:
+    """Have a kernel compiled for arguments like these. The event is set when that is done, or has failed."""
+    from numba import typeof
+
+    if kernel.stats.cache_path is None or not sys.executable or getattr(sys, "frozen", False):
         return threading.Event()  # there is no cache to fill, or no Python to start
-    return _workshop().take(_Order(kernel.py_func.__module__, kernel.py_func.__name__, types))
+    types = tuple(map(typeof, arguments))
+    return _compiler().take(_Compilation(kernel.py_func.__module__, kernel.py_func.__name__, types))
 
 
 def serve() -> None:
     """The other process. It reads orders, and answers each with a line."""
     for module, name, types in pickle.load(sys.stdin.buffer):
-        getattr(importlib.import_module(module), name).kernel.compile(types)
+        with compiling_allowed():
+            getattr(importlib.import_module(module), name).kernel.compile(types)
         print(flush=True)  # which fails, and so ends this process, if the one that asked is gone
 
 
-class _Workshop:
+class BackgroundCompiler:
     """Runs one process at a time, and tries each order once."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._done: dict[_Order, threading.Event] = {}
-        self._waiting: list[_Order] = []
+        self._done: dict[_Compilation, threading.Event] = {}
+        self._waiting: list[_Compilation] = []
         self._is_busy = False
         self._process: subprocess.Popen[bytes] | None = None
 
-    def take(self, order: _Order) -> threading.Event:
+    def take(self, order: _Compilation) -> threading.Event:
         with self._lock:
             if order not in self._done:
                 self._done[order] = threading.Event()
@@ -58,7 +64,7 @@ class _Workshop:
             return self._done[order]
 
     def stop(self) -> None:
-        """numba writes each file of its cache atomically, so nothing is left half done."""
+        """What a killed process leaves in the cache does no harm: see `_edition` in kernels.py."""
         with self._lock:
             self._waiting.clear()
             if self._process:
@@ -72,7 +78,7 @@ class _Workshop:
             timer.start()
 
     def _work(self) -> None:
-        orders: list[_Order] = []
+        orders: list[_Compilation] = []
         # Whatever fails here, a kernel is still compiled when its stand-in has used up its allowance.
         with suppress(OSError):
             with self._lock:
@@ -86,7 +92,7 @@ class _Workshop:
             self._process, self._is_busy = None, False
             self._start_if_needed()
 
-    def _hand_over(self, process: "subprocess.Popen[Any]", orders: list[_Order]) -> None:
+    def _hand_over(self, process: "subprocess.Popen[Any]", orders: list[_Compilation]) -> None:
         assert process.stdin
         assert process.stdout
         with process:
@@ -102,7 +108,6 @@ def _start_process() -> "subprocess.Popen[bytes]":
     settings = {
         "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
         "NUMBA_CACHE_DIR": str(getattr(config, "CACHE_DIR", "")),
-        "TSVIS_KERNELS": "compiled",
     }
     return subprocess.Popen(
         [sys.executable, "-P", "-c", _COMMAND],
@@ -115,10 +120,10 @@ def _start_process() -> "subprocess.Popen[bytes]":
 
 
 @cache
-def _workshop() -> _Workshop:
-    return _Workshop()
+def _compiler() -> BackgroundCompiler:
+    return BackgroundCompiler()
 
 
-atexit.register(lambda: _workshop().stop())
+atexit.register(lambda: _compiler().stop())
 if hasattr(os, "register_at_fork"):  # a child inherits the orders, but not the thread that sees to them
-    os.register_at_fork(after_in_child=_workshop.cache_clear)
+    os.register_at_fork(after_in_child=_compiler.cache_clear)

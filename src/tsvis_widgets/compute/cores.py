@@ -12,6 +12,7 @@ Item = TypeVar("Item")
 T = TypeVar("T")
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+CACHED_VALUES = 1 << 15
 
 _thread = threading.local()
 
@@ -45,6 +46,12 @@ def spread_over(job: Callable[[Item], T], items: Sequence[Item], *, grain: int =
     """`spread`, for a job that takes one item at a time."""
     parts = spread(lambda start, stop: [job(item) for item in items[start:stop]], len(items), grain=grain)
     return [result for part in parts for result in part]
+
+
+def cached_slices(rows: int, width: int) -> list[slice]:
+    """Slices of a table's rows, so short that NumPy's temporary arrays for one stay in the cache."""
+    step = max(CACHED_VALUES // max(width, 1), 1)
+    return [slice(start, start + step) for start in range(0, rows, step)]
 
 
 @cache

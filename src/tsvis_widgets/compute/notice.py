@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 from ..progress import new_bar
@@ -39,17 +39,8 @@ def named(job: str) -> Iterator[None]:
         yield
 
 
-@cache
-def watch_compiler() -> None:
-    """numba tells of each compilation, but not of what it loads from its cache."""
-    from numba.core import event
-
-    event.Listener.register(_Wait)
-    event.register("numba:compile", _Wait())
-
-
-class _Wait:
-    """A listener of numba's. numba compiles on one thread at a time, and a kernel's callees within it."""
+class CompilerWait:
+    """Names the wait for numba, which compiles on one thread at a time, and a kernel's callees within it."""
 
     def __init__(self) -> None:
         self._depth = 0
@@ -57,22 +48,21 @@ class _Wait:
         self._bar = new_bar()
         self._notice = ExitStack()
 
-    def notify(self, event: Any) -> None:
-        if not str(event.data["dispatcher"].__module__).startswith("tsvis_widgets."):
+    def begin(self) -> None:
+        self._depth += 1
+        if self._depth > 1:
             return
-        self._depth += 1 if event.is_start else -1
-        if event.is_start and self._depth == 1:
-            self._begin()
-        elif not self._depth:
-            self._notice.close()
-            self._ended = time.monotonic()
-
-    def _begin(self) -> None:
         now = time.monotonic()
         if now - self._ended > PAUSE_SECONDS:
             self._began, self._bar = now, new_bar()
         tell = _tellers[-1] if _tellers else partial(_tell_by_bar, self._bar, MESSAGE)
         self._notice.enter_context(_told_after(self._began + QUIET_SECONDS - now, tell))
+
+    def end(self) -> None:
+        self._depth -= 1
+        if not self._depth:
+            self._notice.close()
+            self._ended = time.monotonic()
 
 
 def _tell_by_bar(bar: Any, message: str, waiting: bool) -> None:

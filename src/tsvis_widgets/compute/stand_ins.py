@@ -14,6 +14,7 @@ from typing import Any, Literal, cast, get_args
 import numpy as np
 
 from . import background
+from .compiler_events import NotCompiledError, compiling_allowed, deferred
 from .kernels import F
 
 Policy = Literal["auto", "compiled", "numpy"]
@@ -26,33 +27,27 @@ if POLICY not in get_args(Policy):
 ALLOWANCE = 2.0
 """The processor seconds that a stand-in may use up. By then, compiling its kernel would have been quicker."""
 
-_thread = threading.local()
-
 
 class UnsuitedError(Exception):
     """Raised by a stand-in, before it has changed anything, to leave a job to its kernel."""
 
 
-class _NotCompiledError(Exception):
-    """Its argument is the types for which numba was about to compile a kernel."""
-
-
 def until_compiled(stand_in: Callable[..., Any] | None = None, *, effort: float = 1) -> Callable[[F], F]:
     """Give a kernel a stand-in. Other kernels cannot call it then.
 
-    The default is the kernel's own code, run by Python. That will do for a loop over features or channels.
+    The default is the kernel's code, run by Python. That will do for a loop over features or channels.
     A kernel whose compiling takes `effort` times as long as usual gives its stand-in that many allowances.
     """
 
     def decorate(kernel: F) -> F:
-        if not hasattr(kernel, "_cache"):  # NUMBA_DISABLE_JIT is set
+        if not hasattr(kernel, "py_func"):  # NUMBA_DISABLE_JIT is set
             return kernel
-        return cast(F, Pair(kernel, stand_in or cast(Any, kernel).py_func, effort))
+        return cast(F, KernelWithStandIn(kernel, stand_in or cast(Any, kernel).py_func, effort))
 
     return decorate
 
 
-class Pair:
+class KernelWithStandIn:
     """A kernel and its stand-in. A kernel that is in memory, or in numba's cache on disk, always runs."""
 
     def __init__(self, kernel: Any, stand_in: Callable[..., Any], effort: float) -> None:
@@ -61,14 +56,20 @@ class Pair:
         self._order: threading.Event | None = None
         """Set once the background is done with the types that the kernel last lacked."""
         self._spent = 0.0
-        kernel._cache = _Gate(kernel)
+        self._may_be_ready = False
+        """Whether the kernel is known to be in memory or on disk, for some types."""
+        deferred.add(kernel)
 
     def __call__(self, *arguments: Any) -> Any:
         if POLICY != "numpy" and (self._order is None or self._order.is_set()):
             try:
-                return self.kernel(*arguments)
-            except _NotCompiledError as lack:
-                self._order = background.order(self.kernel, *lack.args)
+                if self._may_be_ready or self._find_files():
+                    return self.kernel(*arguments)
+            except NotCompiledError:
+                pass
+            if POLICY == "compiled":
+                return self._compile_and_run(arguments)
+            self._order = background.order(self.kernel, arguments)
         if POLICY == "numpy" or self._spent < self._effort * ALLOWANCE:
             began = time.thread_time()
             try:
@@ -80,29 +81,13 @@ class Pair:
                 self._spent += time.thread_time() - began
         return self._compile_and_run(arguments)
 
+    def _find_files(self) -> bool:
+        """numba takes half a second to get ready to load a kernel. That is spared if there is no file."""
+        folder, name = self.kernel.stats.cache_path, self.kernel.py_func.__qualname__
+        self._may_be_ready = folder is not None and any(Path(folder).glob(f"*{name}*"))
+        return self._may_be_ready
+
     def _compile_and_run(self, arguments: tuple[Any, ...]) -> Any:
-        _thread.may_compile = True
-        try:
+        self._order, self._spent, self._may_be_ready = None, 0.0, True
+        with compiling_allowed():
             return self.kernel(*arguments)
-        finally:
-            _thread.may_compile = False
-            self._order, self._spent = None, 0.0
-
-
-class _Gate:
-    """A kernel's cache, whose misses raise. numba has no public way to load a kernel without compiling it."""
-
-    def __init__(self, kernel: Any) -> None:
-        self._cache, self._pattern = kernel._cache, f"*.{kernel.__name__}-*.nbi"
-
-    def load_overload(self, types: Any, context: Any) -> Any:
-        if POLICY == "compiled" or getattr(_thread, "may_compile", False):
-            return self._cache.load_overload(types, context)
-        # numba takes half a second to get ready for its first look, so that is spared if there is no file.
-        has_file = self._cache.cache_path and any(Path(self._cache.cache_path).glob(self._pattern))
-        if has_file and (found := self._cache.load_overload(types, context)):
-            return found
-        raise _NotCompiledError(types)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._cache, name)

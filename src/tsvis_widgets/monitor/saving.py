@@ -10,7 +10,7 @@ from ..data.archive import Contents, Format
 from ..data.names import decode_name, encode_name
 from ..data.table import label_of, unique_labels
 from .model.fitting import Method
-from .model.model import Model, Shape
+from .model.model import Cloud, MonitorModel
 from .rows.features import KnownX
 from .scoring.scorer import Scorer
 
@@ -51,7 +51,7 @@ def from_contents(contents: Contents) -> Fitted:
     numbers = [np.array(weight), mean[deviation > 0], deviation, whitening, basis, limits]
     if not all(np.isfinite(own).all() for own in numbers) or limits.min() <= 0 or deviation.min() < 0:
         raise ValueError("its model holds impossible numbers")
-    model = Model(mean, deviation, Shape(whitening, basis, weight), limits)
+    model = MonitorModel(mean, deviation, Cloud(whitening, basis, weight), limits)
     helpers: Any = decode_name(x.get("helpers", ["tuple"]))
     known_x = KnownX(decode_name(x["name"]), helpers, str(x["kind"]), float(x["step"]))
     scorer = Scorer(model, unique_labels(names), known_x)

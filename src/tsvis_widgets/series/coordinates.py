@@ -14,6 +14,9 @@ from ..data.regular import take as take
 
 Sequence: TypeAlias = Coordinates
 
+PIECE = 1 << 18
+"""The comparisons of so many coordinates stay in the cache."""
+
 
 def join(sequences: list[Sequence]) -> Sequence:
     """The sequences end to end. If they take no memory and continue each other, neither does the result."""
@@ -39,7 +42,7 @@ def is_ascending(x: Sequence) -> bool:
         return x.step > 0
     if isinstance(x, Regular):
         return True
-    return all(spread(lambda a, b: _count_descents(x[a : b + 1]) == 0, max(len(x) - 1, 0), grain=1_000_000))
+    return all(spread(lambda a, b: _never_falls(x[a : b + 1]), max(len(x) - 1, 0), grain=1_000_000))
 
 
 def thresholds(axis: Axis, span: Span, width: int) -> NDArray[Any]:
@@ -77,19 +80,9 @@ def search(x: Sequence, keys: NDArray[Any]) -> NDArray[np.int64]:
     return x.search(keys) if isinstance(x, Regular) else _search(x, keys)
 
 
-def _count_descents_by_numpy(x: NDArray[Any]) -> int:
-    pieces = (x[start : start + (1 << 16) + 1] for start in range(0, len(x), 1 << 16))
-    return sum(int(np.count_nonzero(~(piece[1:] >= piece[:-1]))) for piece in pieces)
-
-
-@until_compiled(_count_descents_by_numpy)
-@kernel
-def _count_descents(x: NDArray[Any]) -> int:
-    earlier, later = x[:-1], x[1:]
-    descents = 0
-    for i in range(len(later)):
-        descents += not later[i] >= earlier[i]
-    return descents
+def _never_falls(x: NDArray[Any]) -> bool:
+    pieces = (x[start : start + PIECE + 1] for start in range(0, len(x), PIECE))
+    return all((piece[1:] >= piece[:-1]).all() for piece in pieces)
 
 
 @until_compiled(np.searchsorted)

@@ -10,7 +10,7 @@ from ...data import Span
 from ...data.aliases import Names, Range
 from ...series.analysis.intervals import elapsed_axis
 from ...series.analysis.states import time_in_states
-from ...series.analysis.statistics import Statistics, statistics
+from ...series.analysis.statistics import RangeStatistics, statistics
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
 from ...series.ranges import open_span
@@ -37,8 +37,12 @@ class MeasureTool(ChartTool):
             span = self.model.span_of(x_range) if len(data) else open_span(data.axis, None)
             settings = self.view.settings() if any(member.states for member in members) else None
         names = [name_of(data, member) for member in members]
-        numbers = np.array(statistics(data, members, span), np.float64).reshape(-1, len(Statistics._fields)).T
-        columns = dict(zip(Statistics._fields, numbers, strict=True)) | {"count": numbers[0].astype(np.int64)}
+        numbers = (
+            np.array(statistics(data, members, span), np.float64).reshape(-1, len(RangeStatistics._fields)).T
+        )
+        columns = dict(zip(RangeStatistics._fields, numbers, strict=True)) | {
+            "count": numbers[0].astype(np.int64)
+        }
         if settings is not None:
             columns["time_in_state"] = np.array(
                 [_as_lengths(data, member, span, settings) for member in members]

@@ -9,8 +9,7 @@ from ...data.arrays import Reals
 from ..checks import check_confidence, flag
 from .gaps import fill_gaps
 from .median import trailing_median
-from .model import Model, Shape
-from .quantiles import chi_squared_quantile, f_quantile
+from .model import Cloud, MonitorModel
 from .spectrum import NEGLIGIBLE, RIDGES, Spectrum
 
 FOLDS = 5
@@ -56,7 +55,7 @@ class Fold:
     spectrum: Spectrum
 
 
-def fit(values: Reals, method: Method) -> Model:
+def fit(values: Reals, method: Method) -> MonitorModel:
     """`values` are rows in time order, which are finite or NaN."""
     mean, deviation = _moments(values)
     varying = deviation > 0
@@ -74,7 +73,7 @@ def fit(values: Reals, method: Method) -> Model:
         limits = _textbook_limits(rows, spectrum, shape, method)
     if not shape.has_q:
         limits[1] = 1  # Q then counts only the constants that moved
-    return Model(mean, deviation, shape, np.maximum(limits, LEAST_LIMIT))
+    return MonitorModel(mean, deviation, shape, np.maximum(limits, LEAST_LIMIT))
 
 
 def _moments(values: Reals) -> tuple[Reals, Reals]:
@@ -108,7 +107,7 @@ def _draw_missing_values(rows: Reals) -> None:
 def _folds(rows: Reals) -> list[Fold]:
     """Contiguous, since a row resembles its neighbours, and would be too easy to predict from them."""
     stretches = np.array_split(np.arange(len(rows)), min(FOLDS, len(rows)))
-    return [Fold(rows[own], Spectrum.of(np.delete(rows, own, axis=0))) for own in stretches]
+    return [Fold(rows[held], Spectrum.of(np.delete(rows, held, axis=0))) for held in stretches]
 
 
 def _best_ridge(spectrum: Spectrum, folds: list[Fold]) -> float:
@@ -122,27 +121,29 @@ def _best_ridge(spectrum: Spectrum, folds: list[Fold]) -> float:
     return float(RIDGES[np.argmin(misfit)])
 
 
-def _cross_validated_limits(folds: list[Fold], shape: Shape, ridge: float, method: Method) -> Reals:
+def _cross_validated_limits(folds: list[Fold], shape: Cloud, ridge: float, method: Method) -> Reals:
     held_out = []
     for fold in folds:
-        own = fold.spectrum.shape(method.components, ridge, method.drift)
-        held_out.append(own.statistics_of(fold.held_out - fold.spectrum.centre))
+        fitted = fold.spectrum.shape(method.components, ridge, method.drift)
+        held_out.append(fitted.statistics_of(fold.held_out - fold.spectrum.centre))
     # Where Q is in use, the two statistics share the false alarms that the confidence allows.
     confidence = (1 + method.confidence) / 2 if shape.has_q else method.confidence
     windows = range(1, method.smoothing + 1)
     statistics = np.concatenate(held_out, axis=1)
-    return np.array([[_box_limit(_medians(own, k), confidence) for k in windows] for own in statistics])
+    return np.array([[_box_limit(_medians(values, k), confidence) for k in windows] for values in statistics])
 
 
-def _textbook_limits(rows: Reals, spectrum: Spectrum, shape: Shape, method: Method) -> Reals:
-    """T²'s is for a new row, from the F distribution. Q's is Box's, from the normal rows' own Q."""
+def _textbook_limits(rows: Reals, spectrum: Spectrum, shape: Cloud, method: Method) -> Reals:
+    """T²'s is for a new row, from the F distribution. Q's is Box's, from the normal rows' Q."""
+    from scipy.special import fdtri
+
     count, kept = len(rows), max(min(len(shape.whitening), spectrum.rank), 1)
     if kept >= count - 1:
         raise ValueError(
             f"Textbook limits for {kept:,} components need more than {count:,} normal rows. "
             "Pass fewer components, or leave limits= out to have them cross-validated."
         )
-    t2 = kept * (count**2 - 1) / (count * (count - kept)) * f_quantile(method.confidence, kept, count - kept)
+    t2 = kept * (count**2 - 1) / (count * (count - kept)) * fdtri(kept, count - kept, method.confidence)
     q = _box_limit(shape.statistics_of(rows)[1], method.confidence)
     return np.repeat([[t2], [q]], method.smoothing, axis=1)
 
@@ -155,7 +156,9 @@ def _medians(statistic: Reals, window: int) -> Reals:
 
 def _box_limit(statistic: Reals, confidence: float) -> float:
     """From the scaled chi-squared distribution that has the statistic's mean and variance (Box, 1954)."""
+    from scipy.special import gammaincinv
+
     mean, variance = float(statistic.mean()), float(statistic.var(ddof=1))
     if mean < NEGLIGIBLE or variance < 1e-6 * mean**2:
         return 1.01 * mean
-    return max(variance / (2 * mean) * chi_squared_quantile(confidence, 2 * mean**2 / variance), mean)
+    return max(variance / mean * float(gammaincinv(mean**2 / variance, confidence)), mean)

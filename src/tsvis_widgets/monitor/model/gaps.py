@@ -1,86 +1,60 @@
 """Fills the missing values of standardised rows from the known ones."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
-from ...compute import kernel_with
-from ...data import read_only
+from ...compute import cached_slices
 from ...data.arrays import Integers, Reals
 
-_NONE = np.empty((0, 0))
+JITTER = 1e-13
+"""This share is added to a diagonal, so that rounding cannot make its matrix singular."""
 
 
-def fill_gaps(rows: Reals, precision: Reals, noise: Reals = _NONE) -> None:
+class _GappyRows(NamedTuple):
+    """Rows that have equally many gaps."""
+
+    numbers: Integers
+    gaps: Integers
+    """[rows, gaps]: the missing features."""
+    blocks: Reals
+    """The precision among the missing features. Adjacent rows share one, as where a sensor is dead."""
+    block_of: Integers
+
+
+def fill_gaps(rows: Reals, precision: Reals, noise: Reals | None = None) -> None:
     """Replace each NaN, in place, by the value that makes the row's z @ precision @ z least.
 
     That is the conditional mean of a Gaussian. With `noise`, which is standard normal and shaped like the
     rows, the values are drawn from the conditional distribution instead.
     """
-    _condition(rows, read_only(precision), noise, _NONE)
+    for some, gaps, blocks, block_of in _gappy_rows(rows, precision):
+        rows[some[:, None], gaps] = 0
+        pull = -np.einsum("igf,if->ig", precision[gaps], rows[some])
+        if noise is not None:
+            pull += np.einsum("igh,ih->ig", np.linalg.cholesky(blocks)[block_of], noise[some[:, None], gaps])
+        rows[some[:, None], gaps] = np.einsum("igh,ih->ig", np.linalg.inv(blocks)[block_of], pull)
 
 
 def fill_and_weigh(rows: Reals, precision: Reals) -> Reals:
     """`fill_gaps`, and for each row the diagonal of the precision of its known features alone."""
     diagonals = np.tile(np.diag(precision), (len(rows), 1))
-    _condition(rows, read_only(precision), _NONE, diagonals)
+    for some, gaps, blocks, block_of in _gappy_rows(rows, precision):
+        links = precision[gaps]
+        diagonals[some] -= (np.linalg.inv(blocks)[block_of] @ links * links).sum(axis=1)
+    fill_gaps(rows, precision)
     return diagonals
 
 
-@kernel_with(fastmath={"reassoc", "contract"})
-def _condition(rows: Reals, precision: Reals, noise: Reals, diagonals: Reals) -> None:
-    features = rows.shape[1]
-    gaps, count, pull = np.empty(features, np.int64), 0, np.empty(features)
-    lower, explained = np.empty((0, 0)), np.zeros(features)
-    for i in range(len(rows)):
-        row, found, changed = rows[i], 0, False
-        for j in range(features):
-            if np.isnan(row[j]):
-                changed |= found >= count or gaps[found] != j
-                gaps[found], row[j], found = j, 0.0, found + 1
-        if not found:
-            continue
-        if changed or found != count:  # a dead sensor leaves the same gaps in row after row
-            count, lower = found, _cholesky(precision, gaps[:found])
-            for j in range(features if len(diagonals) else 0):
-                for a in range(count):
-                    pull[a] = precision[gaps[a], j]
-                explained[j] = _solve_lower(lower, pull)
-        for a in range(count):
-            total = 0.0
-            for j in range(features):
-                total -= precision[gaps[a], j] * row[j]
-            pull[a] = total
-        _solve_lower(lower, pull)
-        for a in range(count if len(noise) else 0):
-            pull[a] += noise[i, gaps[a]]
-        for a in range(count - 1, -1, -1):
-            row[gaps[a]] = value = pull[a] / lower[a, a]
-            for b in range(a):
-                pull[b] -= lower[a, b] * value
-        for j in range(features if len(diagonals) else 0):
-            diagonals[i, j] -= explained[j]
-
-
-@kernel_with(fastmath={"reassoc", "contract"})
-def _cholesky(precision: Reals, gaps: Integers) -> Reals:
-    """The lower factor of precision[gaps][:, gaps]."""
-    lower = np.zeros((len(gaps), len(gaps)))
-    for a in range(len(gaps)):
-        for b in range(a + 1):
-            rest = whole = precision[gaps[a], gaps[b]]
-            for c in range(b):
-                rest -= lower[a, c] * lower[b, c]
-            lower[a, b] = rest / lower[b, b] if b < a else np.sqrt(max(rest, 1e-14 * whole))
-    return lower
-
-
-@kernel_with(fastmath={"reassoc", "contract"})
-def _solve_lower(lower: Reals, vector: Reals) -> float:
-    """Solve in place, and return the solution's squared length."""
-    squared = 0.0
-    for a in range(len(lower)):
-        rest = vector[a]
-        for b in range(a):
-            rest -= lower[a, b] * vector[b]
-        vector[a] = rest / lower[a, a]
-        squared += vector[a] * vector[a]
-    return squared
+def _gappy_rows(rows: Reals, precision: Reals) -> Iterator[_GappyRows]:
+    is_missing = np.isnan(rows)
+    counts = np.count_nonzero(is_missing, axis=1)
+    for count in np.unique(counts[counts > 0]).tolist():
+        numbers = np.flatnonzero(counts == count)
+        for part in cached_slices(len(numbers), count * len(precision) // 8):
+            some = numbers[part]
+            gaps = np.nonzero(is_missing[some])[1].reshape(-1, count)
+            is_new = np.append(True, (gaps[1:] != gaps[:-1]).any(axis=1))
+            blocks = precision[gaps[is_new, :, None], gaps[is_new, None, :]] * (1 + JITTER * np.eye(count))
+            yield _GappyRows(some, gaps, blocks, is_new.cumsum() - 1)

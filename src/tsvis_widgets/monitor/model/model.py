@@ -17,7 +17,7 @@ CONSTANT_TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
-class Shape:
+class Cloud:
     """The cloud of standardised normal rows z. Its residual is |z|² - |basis @ z|²."""
 
     whitening: Reals
@@ -68,12 +68,12 @@ class Blame:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class MonitorModel:
     mean: Reals
     """By feature. It is NaN for one that had no values, and is therefore never judged."""
     deviation: Reals
     """By feature. It is 0 for one that did not vary."""
-    shape: Shape
+    shape: Cloud
     """Of the features that varied."""
     limits: Reals
     """Two rows, for T² and Q. Column k holds the limits for a median of k + 1 rows."""

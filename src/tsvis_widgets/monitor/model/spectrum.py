@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...data.arrays import Reals
-from .model import Shape
+from .model import Cloud
 
 RIDGES = 10.0 ** np.arange(-6, 0.6, 0.5)
 """The amounts that may be added to every component's variance. The least keeps duplicates finite."""
@@ -42,7 +42,7 @@ class Spectrum:
     def rank(self) -> int:
         return int(np.count_nonzero(self.variances > NEGLIGIBLE))
 
-    def shape(self, components: int | None, ridge: float, drift: bool) -> Shape:
+    def shape(self, components: int | None, ridge: float, drift: bool) -> Cloud:
         """With `components`, the rest of each row is its Q. With None, all of it counts in T²."""
         kept = len(self.axes) if components is None else min(components, max(self.rank, 1))
         axes, variances = self.axes[:kept], self.variances[:kept]
@@ -52,8 +52,8 @@ class Spectrum:
             whitening = self._allow_for_drift(whitening, float((variances / widened).sum()))
         if kept == axes.shape[1]:
             # A triangular matrix gives the same lengths for half of the work.
-            return Shape(np.asarray(np.linalg.qr(whitening, mode="r")) if kept else whitening, axes[:0], 0.0)
-        return Shape(whitening, axes, 1 / ridge if components is None else 0.0)
+            return Cloud(np.asarray(np.linalg.qr(whitening, mode="r")) if kept else whitening, axes[:0], 0.0)
+        return Cloud(whitening, axes, 1 / ridge if components is None else 0.0)
 
     def misfit(self, rows: Reals) -> Reals:
         """For each of the `RIDGES`, minus twice the Gaussian log-likelihood of other rows."""

@@ -21,7 +21,7 @@ LEAST_SHARE = 0.25
 
 
 @dataclass(frozen=True)
-class _Intervals:
+class _AlarmSpans:
     ends: NDArray[Any]
     """By interval, the first and the last coordinate."""
     peaks: Reals
@@ -35,8 +35,8 @@ class Alarms:
     def __init__(self, min_duration: Length | None, merge: Length | None) -> None:
         self._min_duration, self._merge = min_duration, merge
         self._axis: Axis | None = None
-        self._closed: list[_Intervals] = []
-        self._last: _Intervals | None = None
+        self._closed: list[_AlarmSpans] = []
+        self._last: _AlarmSpans | None = None
         self._last_blame = np.empty(0)
         self._was_alarm = False
 
@@ -53,7 +53,7 @@ class Alarms:
             if length is not None and new.parse_length(length) < 0:
                 raise ValueError(f"{name} cannot be negative, but it is {length!r}.")
         if new != old and self._last is not None:
-            moved = [replace(own, ends=convert(own.ends, old, new)) for own in (*self._closed, self._last)]
+            moved = [replace(part, ends=convert(part.ends, old, new)) for part in (*self._closed, self._last)]
             *self._closed, self._last = moved
         self._axis = new
 
@@ -76,7 +76,7 @@ class Alarms:
         starts = np.flatnonzero(~joined)
         ends = np.column_stack([firsts[starts], x[np.append(starts[1:], len(x)) - 1]])
         sums = np.add.reduceat(blame, starts)
-        found = _Intervals(ends, np.maximum.reduceat(levels, starts), _most_blamed(sums))
+        found = _AlarmSpans(ends, np.maximum.reduceat(levels, starts), _most_blamed(sums))
         if len(starts) > 1:
             self._closed.append(self._long_enough(_pick(found, slice(-1))))
         self._last, self._last_blame = _pick(found, slice(-1, None)), sums[-1].copy()
@@ -85,18 +85,18 @@ class Alarms:
         axis = self._axis or Axis("integer")
         none = np.empty((0, 2), axis.dtype)
         parts = [*self._closed, *([self._long_enough(self._last)] if self._last else [])]
-        starts, ends = np.concatenate([none, *(own.ends for own in parts)]).T.copy()
-        features = [[names[j] for j in row if j >= 0] for own in parts for row in own.blamed.tolist()]
+        starts, ends = np.concatenate([none, *(part.ends for part in parts)]).T.copy()
+        features = [[names[j] for j in row if j >= 0] for part in parts for row in part.blamed.tolist()]
         return pd.DataFrame(
             {
                 "start": axis.values(starts),
                 "end": axis.values(ends),
-                "peak": np.concatenate([np.empty(0), *(own.peaks for own in parts)]),
+                "peak": np.concatenate([np.empty(0), *(part.peaks for part in parts)]),
                 "features": pd.Series(features, dtype=object),
             }
         )
 
-    def _long_enough(self, intervals: _Intervals) -> _Intervals:
+    def _long_enough(self, intervals: _AlarmSpans) -> _AlarmSpans:
         if self._min_duration is None:
             return intervals
         return _pick(intervals, np.diff(intervals.ends)[:, 0] >= self._coordinates(self._min_duration))
@@ -106,8 +106,8 @@ class Alarms:
         return float(Fraction(self._axis.parse_length(length), self._axis.scale))
 
 
-def _pick(intervals: _Intervals, which: Any) -> _Intervals:
-    return _Intervals(intervals.ends[which], intervals.peaks[which], intervals.blamed[which])
+def _pick(intervals: _AlarmSpans, which: Any) -> _AlarmSpans:
+    return _AlarmSpans(intervals.ends[which], intervals.peaks[which], intervals.blamed[which])
 
 
 def _most_blamed(sums: Reals) -> Integers:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...data import Floats
 from ...data.arrays import Reals
-from ..model.model import Model
+from ..model.model import MonitorModel
 
 MOST_SET_ASIDE = 5
 
@@ -23,7 +23,7 @@ class _Means:
 
 
 def rank_features(
-    model: Model, blocks: Callable[[], Iterable[Floats]], names: list[Hashable]
+    model: MonitorModel, blocks: Callable[[], Iterable[Floats]], names: list[Hashable]
 ) -> pd.DataFrame:
     """One wild feature makes all that are tied to it look wrong. So they are judged again without it."""
     aside: list[int] = []
@@ -51,7 +51,7 @@ def rank_features(
     return table.iloc[np.lexsort((np.isnan(means.value), -means.blame))]
 
 
-def _means(model: Model, blocks: Iterable[Floats], aside: list[int]) -> _Means:
+def _means(model: MonitorModel, blocks: Iterable[Floats], aside: list[int]) -> _Means:
     offsets, expected, weights, known = np.zeros((4, len(model.mean)))
     centre, count = np.nan_to_num(model.mean), 0
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):

@@ -11,7 +11,7 @@ from ...data import Floats
 from ...data.arrays import Mask, Reals
 from ...intake import IntakeOptions
 from ..model.median import trailing_median
-from ..model.model import Model
+from ..model.model import MonitorModel
 from ..rows.features import FeatureBlock, FeatureRows, KnownX
 from ..rows.opening import RowChoice, open_new
 
@@ -35,7 +35,7 @@ class Tail:
 
 @dataclass(frozen=True, eq=False)
 class Scorer:
-    model: Model
+    model: MonitorModel
     labels: list[str]
     x: KnownX
 

@@ -91,8 +91,8 @@ class MonitorStream:
         rows = self._scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start), RowChoice())
         statistics = np.empty((2, rows.length))
         count_on = not rows.has_own_x or (rate is not None and start is None)
-        for block, own in self._scan(rows, count_on=count_on):
-            statistics[:, block.places] = own
+        for block, scored in self._scan(rows, count_on=count_on):
+            statistics[:, block.places] = scored
         return self._scorer.frame(statistics, rows.index())
 
     def catch_up(self, source: Data | Dataset, *, x_range: Range | None = None) -> Iterator[pd.DataFrame]:

@@ -19,7 +19,7 @@ from .. import hierarchy
 from ..catalogue import Series
 from ..coordinates import take
 from ..envelope import exceeds
-from ..hierarchy.crossings import Changes, place_ends
+from ..hierarchy.crossings import Crossings, place_ends
 from ..ordered import OrderedRows
 from ..ranges import LARGEST
 from .batches import Advance, in_batches, unheard
@@ -68,7 +68,7 @@ class Condition:
         return cls(above, below, _code(series, equal), *lengths)
 
     def kinds(self, dtype: "np.dtype[Any]") -> hierarchy.Kinds:
-        """As in NumPy, a limit is first rounded to the samples' own type, so float32 data can equal 0.1."""
+        """As in NumPy, a limit is first rounded to the samples' type, so float32 data can equal 0.1."""
 
         def rounded(limit: float) -> float:
             is_narrow = dtype == np.float32 and abs(limit) < float(np.finfo(np.float32).max)
@@ -82,11 +82,11 @@ class Condition:
         return hierarchy.Kinds(max(low, -LARGEST), min(high, LARGEST))
 
 
-class _Found(NamedTuple):
+class _SectionScan(NamedTuple):
     """Where intervals begin and end within one section."""
 
     section: OrderedRows
-    changes: Changes
+    changes: Crossings
     number: int
     """Of the changes."""
     opens: bool
@@ -103,10 +103,10 @@ def find(samples: Signal, condition: Condition, advance: Advance = unheard, firs
     axis, found = samples.axis, []
     for batch in in_batches(partial(_search, condition), samples.rows[first:].sections(SECTION), 3):
         found += batch
-        advance(sum(len(own.section) for own in batch) / len(samples))
+        advance(sum(len(scan.section) for scan in batch) / len(samples))
     found = _joined(found)
     if condition.merge is None and not condition.min_duration:
-        _check_count(sum(own.number + own.closes for own in found) // 2)
+        _check_count(sum(scan.number + scan.closes for scan in found) // 2)
         return Intervals(axis, *_ends(axis, found, 0), ascending=True)
     kept, count = [], 0
     for starts, ends in _merged(axis, found, condition.merge):
@@ -118,16 +118,16 @@ def find(samples: Signal, condition: Condition, advance: Advance = unheard, firs
     return Intervals(axis, starts, ends, ascending=True)
 
 
-def _search(condition: Condition, section: OrderedRows) -> _Found:
+def _search(condition: Condition, section: OrderedRows) -> _SectionScan:
     part = summarised(section)
     changes, count = hierarchy.changes(
         part.tree, part.start, part.stop, condition.kinds(part.tree.values.dtype)
     )
     opens = bool(count and changes.firsts[0] == part.start and changes.words[0] % 2)
-    return _Found(section, changes, count, opens, count % 2 == 1)
+    return _SectionScan(section, changes, count, opens, count % 2 == 1)
 
 
-def _joined(found: list[_Found]) -> list[_Found]:
+def _joined(found: list[_SectionScan]) -> list[_SectionScan]:
     """An interval that goes on in the next section neither ends nor begins between them."""
     for index in range(1, len(found)):
         earlier, later = found[index - 1 : index + 1]
@@ -137,23 +137,23 @@ def _joined(found: list[_Found]) -> list[_Found]:
                 earlier._replace(closes=False),
                 later._replace(number=later.number - 1),
             )
-    return [own for own in found if own.number or own.closes]
+    return [scan for scan in found if scan.number or scan.closes]
 
 
-def _ends(axis: Axis, found: list[_Found], unfinished: int) -> tuple[NDArray[Any], NDArray[Any]]:
+def _ends(axis: Axis, found: list[_SectionScan], unfinished: int) -> tuple[NDArray[Any], NDArray[Any]]:
     """The starts and the ends in some sections. `unfinished` is 1 if an interval began before them."""
-    firsts = list(accumulate((own.number + own.closes for own in found), initial=unfinished))
+    firsts = list(accumulate((scan.number + scan.closes for scan in found), initial=unfinished))
     ends = np.empty((2, (firsts[-1] + 1) // 2), axis.dtype)
 
     def place(start: int, stop: int) -> None:
-        for own, first in zip(found[start:stop], firsts[start:stop], strict=True):
-            part, last = summarised(own.section), first + own.number
+        for scan, first in zip(found[start:stop], firsts[start:stop], strict=True):
+            part, last = summarised(scan.section), first + scan.number
             x = part.run.x
-            place_ends(own.changes, x if isinstance(x, np.ndarray) else NO_X, first, ends)
+            place_ends(scan.changes, x if isinstance(x, np.ndarray) else NO_X, first, ends)
             if not isinstance(x, np.ndarray):
                 for rows in (ends[0, (first + 1) // 2 : (last + 1) // 2], ends[1, first // 2 : last // 2]):
                     rows[:] = take(x, rows)
-            if own.closes:
+            if scan.closes:
                 ends[1, last // 2] = x[part.stop - 1]
 
     spread(place, len(found), grain=1 if firsts[-1] > ENDS_PER_JOB else len(found))
@@ -161,7 +161,7 @@ def _ends(axis: Axis, found: list[_Found], unfinished: int) -> tuple[NDArray[Any
 
 
 def _merged(
-    axis: Axis, found: list[_Found], merge: Fraction | None
+    axis: Axis, found: list[_SectionScan], merge: Fraction | None
 ) -> Iterator[tuple[NDArray[Any], NDArray[Any]]]:
     """The starts and ends, a few sections at a time. The last interval waits, since it may yet grow."""
     starts = ends = np.empty(0, axis.dtype)

@@ -4,7 +4,7 @@ A window's *miss* is 1 less its correlation with the shape. Between z-normalised
 squared Euclidean distance is 2 m times the miss.
 
 Running sums rule most windows out. They restart in each *row* of a few thousand samples, about a value of
-that row, and allow for their own rounding. So no offset and no spike can make them rule out a window wrongly.
+that row, and allow for their rounding. So no offset and no spike can make them rule out a window wrongly.
 """
 
 import math
@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..hierarchy.nodes import Values, inner_kernel, lean_kernel, strict_kernel, summing_kernel, tiny_kernel
+from ...compute import kernel
+from ..hierarchy.nodes import Values, inner_kernel, strict_kernel, summing_kernel, tiny_kernel
 
 U = np.uint64
 SEGMENTS = 16
@@ -23,7 +24,7 @@ TRUSTED = 1e-5
 """Running sums give the miss of a window that holds at least this share of its row's squares."""
 
 
-class Shape(NamedTuple):
+class Pattern(NamedTuple):
     values: NDArray[np.float64]
     """Centred, and with a norm of 1."""
     means: NDArray[np.float64]
@@ -32,7 +33,7 @@ class Shape(NamedTuple):
     """The norm of what the segments' means leave out."""
 
 
-class Sums(NamedTuple):
+class RunningSums(NamedTuple):
     """One thread's working memory: each array is one longer than a row."""
 
     totals: NDArray[np.float64]
@@ -45,13 +46,13 @@ class Sums(NamedTuple):
     """Whether the window that ends at each sample has no gap and is not flat."""
 
 
-@lean_kernel
+@kernel
 def sift(
     values: Values,
-    shape: Shape,
+    shape: Pattern,
     products: NDArray[np.float64],
     limit: float,
-    sums: Sums,
+    sums: RunningSums,
     kept: NDArray[np.int64],
     misses: NDArray[np.float64],
 ) -> int:
@@ -83,7 +84,7 @@ def sift(
     return count
 
 
-@lean_kernel
+@kernel
 def fill_rows(values: Values, size: int, rows: NDArray[np.float64]) -> None:
     """Lay the values out in the rows that `sift` uses, with zeros for gaps and past the end."""
     step = rows.shape[1] - size + 1
@@ -96,9 +97,9 @@ def fill_rows(values: Values, size: int, rows: NDArray[np.float64]) -> None:
         target[len(row) :] = 0.0
 
 
-@lean_kernel
-def compare(values: Values, shape: Shape, windows: NDArray[np.int64], misses: NDArray[np.float64]) -> None:
-    """Compute the `misses` that are NaN, each from its window's own samples."""
+@kernel
+def compare(values: Values, shape: Pattern, windows: NDArray[np.int64], misses: NDArray[np.float64]) -> None:
+    """Compute the `misses` that are NaN, each from its window's samples."""
     size = len(shape.values)
     for k in range(len(windows)):
         if np.isnan(misses[k]):
@@ -111,7 +112,7 @@ def compare(values: Values, shape: Shape, windows: NDArray[np.int64], misses: ND
 
 
 @inner_kernel
-def _accumulate(row: Values, size: int, sums: Sums) -> float:
+def _accumulate(row: Values, size: int, sums: RunningSums) -> float:
     """Fill the running sums and `usable`, and return the sum of all the squares."""
     centre, total, squares = _centre(row), 0.0, 0.0
     previous, last_gap, last_change = np.nan, -1, 0
@@ -131,7 +132,7 @@ def _accumulate(row: Values, size: int, sums: Sums) -> float:
 
 
 @inner_kernel
-def _reach_by_segments(shape: Shape, windows: int, rounding: float, sums: Sums) -> None:
+def _reach_by_segments(shape: Pattern, windows: int, rounding: float, sums: RunningSums) -> None:
     """The product of the segments' means is known, and that of the rest is at most the norms' product."""
     size, length = len(shape.values), len(shape.values) // SEGMENTS
     totals, segments, quarters, reach = sums.totals, sums.segments, sums.quarters, sums.reach
@@ -142,10 +143,10 @@ def _reach_by_segments(shape: Shape, windows: int, rounding: float, sums: Sums) 
         segments[i] = totals[U(i) + one] - totals[i]
     reach[:windows] = 0.0
     for first in range(0, SEGMENTS, 4):
-        own, means = segments[first * length :], shape.means[first:]
+        run, means = segments[first * length :], shape.means[first:]
         a, b, c, d = means[0], means[1], means[2], means[3]
         for i in range(windows):
-            reach[i] += a * own[i] + b * own[U(i) + one] + c * own[U(i) + two] + d * own[U(i) + three]
+            reach[i] += a * run[i] + b * run[U(i) + one] + c * run[U(i) + two] + d * run[U(i) + three]
     for i in range(windows + (SEGMENTS - 4) * length):
         a, b, c, d = segments[i], segments[U(i) + one], segments[U(i) + two], segments[U(i) + three]
         quarters[i] = a * a + b * b + c * c + d * d
@@ -167,7 +168,7 @@ def _reach_by_segments(shape: Shape, windows: int, rounding: float, sums: Sums) 
 
 @inner_kernel
 def _reach_by_products(
-    products: NDArray[np.float64], windows: int, size: int, rounding: float, sums: Sums
+    products: NDArray[np.float64], windows: int, size: int, rounding: float, sums: RunningSums
 ) -> None:
     slack = 2 * math.sqrt(rounding)
     for i in range(windows):
@@ -183,7 +184,7 @@ def _any_within(reach: NDArray[np.float64], usable: NDArray[np.bool_], least: fl
 
 
 @tiny_kernel
-def _scatter(sums: Sums, first: np.uint64, size: np.uint64) -> float:
+def _scatter(sums: RunningSums, first: np.uint64, size: np.uint64) -> float:
     """A window's sum of squared deviations from its mean."""
     total = sums.totals[first + size] - sums.totals[first]
     return float(sums.squares[first + size] - sums.squares[first] - total * total * (1 / size))

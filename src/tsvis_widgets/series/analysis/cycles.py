@@ -81,7 +81,7 @@ class Cycles:
     def offsets(self, span: Span | None = None) -> NDArray[Any]:
         """Evenly spaced over a span of the time since the start: at every sample, if there are few."""
         longest, step = (self.intervals.ends - self.intervals.starts).max().item(), self._step
-        start, end = (0, longest) if span is None else (float(own / self.axis.scale) for own in span)
+        start, end = (0, longest) if span is None else (float(limit / self.axis.scale) for limit in span)
         first, last = max(math.floor(start / step), 0), math.floor(min(end + step, longest) / step + 1e-9)
         points = min(max(VALUES // len(self.intervals), LEAST_POINTS), MOST_POINTS)
         steps = np.linspace(first, last, max(min(points, last - first + 1), 0)).round()

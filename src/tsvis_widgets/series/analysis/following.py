@@ -45,7 +45,7 @@ def _settled_until(earlier: Signal, samples: Signal) -> "np.number | None":
     back = 1
     while back <= len(earlier) and added > 0:
         x, _ = earlier.take(np.array([len(earlier) - back]))
-        had, has = (len(own) - own.rows.count_before(x)[0] for own in (earlier, samples))
+        had, has = (len(signal) - signal.rows.count_before(x)[0] for signal in (earlier, samples))
         if has - had == added:
             coordinate: np.number = x[0]
             return coordinate

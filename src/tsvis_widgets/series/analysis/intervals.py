@@ -64,7 +64,7 @@ class Intervals:
         elif self.axis.scale >= axis.scale:
             factor = self.axis.scale // axis.scale
             most = INT64_MAX // factor
-            starts, ends = (np.clip(own, -most, most) * factor for own in (self.starts, self.ends))
+            starts, ends = (np.clip(limits, -most, most) * factor for limits in (self.starts, self.ends))
         else:
             factor = axis.scale // self.axis.scale
             starts, ends = -(-self.starts // factor), self.ends // factor

@@ -38,25 +38,25 @@ def periods(samples: Signal, period: Any, axis: Axis) -> Intervals:
     return Intervals(samples.axis, starts[filled], samples.take(stops[filled] - 1)[0], ascending=True)
 
 
-def _starts(own: Axis, shown: Axis, extent: Span, period: Any) -> NDArray[Any]:
+def _starts(axis: Axis, shown: Axis, extent: Span, period: Any) -> NDArray[Any]:
     first, last = extent
     if shown.kind == "time":
         began, ended = (shown.value(end).tz_localize(None) for end in extent)
         if (offset := _calendar_offset(shown, period)) is not None:
             midnight = offset.rollback(began.normalize())
             check_cycle_count((ended - midnight) / (midnight + offset - midnight), "Choose a longer period.")
-            return _in_zone(pd.date_range(midnight, ended, freq=offset), own, shown)
-        first = own.position(_in_zone(pd.DatetimeIndex([began.normalize()]), own, shown)[0])
+            return _in_zone(pd.date_range(midnight, ended, freq=offset), axis, shown)
+        first = axis.position(_in_zone(pd.DatetimeIndex([began.normalize()]), axis, shown)[0])
     length = _length(shown, period)
     first += (extent[0] - first) // length * length
     count = (last - first) // length + 1
     check_cycle_count(count, "Choose a longer period.")
-    if own.kind == "number":
+    if axis.kind == "number":
         return float(first) + np.arange(count) * float(length)
-    step = length / own.scale
-    if step.denominator == 1 and (first / own.scale).denominator == 1:
-        return int(first / own.scale) + np.arange(count) * int(step)
-    return np.array([math.ceil((first + k * length) / own.scale) for k in range(count)], np.int64)
+    step = length / axis.scale
+    if step.denominator == 1 and (first / axis.scale).denominator == 1:
+        return int(first / axis.scale) + np.arange(count) * int(step)
+    return np.array([math.ceil((first + k * length) / axis.scale) for k in range(count)], np.int64)
 
 
 def _calendar_offset(axis: Axis, period: Any) -> pd.offsets.BaseOffset | None:
@@ -71,14 +71,14 @@ def _calendar_offset(axis: Axis, period: Any) -> pd.offsets.BaseOffset | None:
     return pd.offsets.Day(days) if not rest and not in_hours else None
 
 
-def _in_zone(clock: pd.DatetimeIndex, own: Axis, shown: Axis) -> NDArray[np.int64]:
+def _in_zone(clock: pd.DatetimeIndex, axis: Axis, shown: Axis) -> NDArray[np.int64]:
     """The coordinates at which the zone's clocks first show these times."""
     if shown.zone is not None:
         first_pass = np.ones(len(clock), np.bool_)
         clock = clock.tz_localize(shown.zone, ambiguous=first_pass, nonexistent="shift_forward").tz_convert(
             None
         )
-    return np.asarray(clock.as_unit(own.unit)).view(np.int64)
+    return np.asarray(clock.as_unit(axis.unit)).view(np.int64)
 
 
 def _length(axis: Axis, period: Any) -> Fraction:

@@ -14,7 +14,7 @@ from ...data import Span, read_only
 from ..hierarchy.nodes import Values
 from . import correlation
 from .batches import Advance, in_batches, unheard
-from .correlation import SEGMENTS, Shape, Sums
+from .correlation import SEGMENTS, Pattern, RunningSums
 from .intervals import Intervals
 from .signal import Signal
 
@@ -102,7 +102,7 @@ class ShapeSearch:
 
     def _sift(self, values: Values, products: NDArray[np.float64]) -> _Candidates:
         totals, squares, segments, quarters, reach = np.empty((5, self._row + 1))
-        sums = Sums(totals, squares, segments, quarters, reach, np.empty(self._row + 1, np.bool_))
+        sums = RunningSums(totals, squares, segments, quarters, reach, np.empty(self._row + 1, np.bool_))
         kept, misses = np.empty(len(values), np.int64), np.empty(len(values))
         count = correlation.sift(values, self._shape, products, self._limit, sums, kept, misses)
         return _Candidates(kept[:count], misses[:count])
@@ -153,7 +153,7 @@ class ShapeSearch:
         return float(miss[0])
 
 
-def _shape_of(samples: Values) -> Shape:
+def _shape_of(samples: Values) -> Pattern:
     if not np.isfinite(samples).all():
         raise ValueError("The range has missing values, so its shape is not known. Choose one without any.")
     values = samples.astype(np.float64) / 2 - float(samples[0]) / 2
@@ -167,4 +167,4 @@ def _shape_of(samples: Values) -> Shape:
     means = values[: SEGMENTS * length].reshape(SEGMENTS, length).sum(axis=1) / max(length, 1)
     rest = values.copy()
     rest[: SEGMENTS * length] -= np.repeat(means, length)
-    return Shape(values, means, float(np.linalg.norm(rest)))
+    return Pattern(values, means, float(np.linalg.norm(rest)))

@@ -60,6 +60,6 @@ def _before_outages(part: TreeSlice, max_step: float | None) -> NDArray[np.int64
     firsts = range(part.start // SECTION * SECTION, part.stop, SECTION)
     for first in firsts:
         if (max_step, first) not in known:
-            own = x[first : first + SECTION + 1]
-            known[max_step, first] = first + np.flatnonzero(exceeds(own[:-1], own[1:], max_step))
+            section = x[first : first + SECTION + 1]
+            known[max_step, first] = first + np.flatnonzero(exceeds(section[:-1], section[1:], max_step))
     return np.concatenate([known[max_step, first] for first in firsts])

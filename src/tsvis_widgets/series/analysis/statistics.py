@@ -10,7 +10,7 @@ from ..envelope import FIRST, LAST
 from ..viewport import Viewport
 
 
-class Statistics(NamedTuple):
+class RangeStatistics(NamedTuple):
     """Of the finite samples in a range. What cannot be known is NaN, as all but the count is for text."""
 
     count: int  # type: ignore[assignment]
@@ -28,22 +28,23 @@ class Statistics(NamedTuple):
     """The change for each second between those two, or for each unit if x holds numbers."""
 
 
-def statistics(data: Dataset, members: list[Series], span: Span) -> list[Statistics]:
+def statistics(data: Dataset, members: list[Series], span: Span) -> list[RangeStatistics]:
     views = {track: Viewport(data.tracks[track], span, 1) for track in {series.track for series in members}}
     return [_measure(views[series.track], series) for series in members]
 
 
-def _measure(view: Viewport, series: Series) -> Statistics:
+def _measure(view: Viewport, series: Series) -> RangeStatistics:
     moments = view.moments(series.column)
     count = int(moments.count[0])
     if not count or series.is_text:
-        return Statistics(count)
+        return RangeStatistics(count)
     envelope, axis = view.envelope(series.column), view.track.axis
     first, last = envelope.values[1, [FIRST, LAST]].tolist()
     began, ended = map(axis.position, envelope.valid_x[1])
     elapsed = float((ended - began) / (10**9 if axis.temporal else 1))
     low, high, mean, std, rms = (
-        float(own[0]) for own in (moments.low, moments.high, moments.mean, moments.std(ddof=1), moments.rms)
+        float(field[0])
+        for field in (moments.low, moments.high, moments.mean, moments.std(ddof=1), moments.rms)
     )
     slope = (last - first) / elapsed if elapsed else math.nan
-    return Statistics(count, low, high, mean, std, first, last, rms, last - first, slope)
+    return RangeStatistics(count, low, high, mean, std, first, last, rms, last - first, slope)

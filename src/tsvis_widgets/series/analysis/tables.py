@@ -45,7 +45,7 @@ def parse_intervals(name: str, frame: pd.DataFrame, axis: Axis | None) -> Interv
     axis = axis or _guess_axis(frame["start"])
     starts, ends = (_timeline(name, frame[column], axis) for column in ENDS)
     shared = common_axis(starts.axis, ends.axis)
-    intervals = Intervals(shared, *(_coordinates(own, shared) for own in (starts, ends)))
+    intervals = Intervals(shared, *(_coordinates(limits, shared) for limits in (starts, ends)))
     if (backwards := intervals.starts > intervals.ends).any():
         row = int(backwards.argmax())
         start, end = map(shared.value, intervals.span(row))
@@ -75,10 +75,12 @@ def _timeline(name: str, column: "pd.Series[Any]", axis: Axis) -> Timeline:
         return Timeline(Axis("number"), numbers.astype(np.float64))
     positions = [_position(f"Row {row:,} of {name}", value, axis) for row, value in enumerate(column)]
     if axis.temporal:
-        return _coarsest(axis, np.array([int(own) for own in positions], object), 1)
-    if axis.kind == "integer" and all(own.denominator == 1 and abs(own) < INT64_MAX for own in positions):
-        return Timeline(axis, np.array([int(own) for own in positions], np.int64))
-    return Timeline(Axis("number"), np.array([float(own) for own in positions]))
+        return _coarsest(axis, np.array([int(position) for position in positions], object), 1)
+    if axis.kind == "integer" and all(
+        position.denominator == 1 and abs(position) < INT64_MAX for position in positions
+    ):
+        return Timeline(axis, np.array([int(position) for position in positions], np.int64))
+    return Timeline(Axis("number"), np.array([float(position) for position in positions]))
 
 
 def _position(where: str, value: Any, axis: Axis) -> Fraction:

@@ -6,10 +6,11 @@ A node whose samples are all of one kind needs no reading, so the cost follows t
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from .nodes import LEVELS, Hierarchy, Values, inner_kernel, lean_kernel, level_shift, tiny_kernel
+from ...compute import kernel
+from ...compute.intrinsics import trailing_zeros
+from .nodes import LEVELS, Hierarchy, Values, borrowed_tree, inner_kernel, level_shift, tiny_kernel
 
 U = np.uint64
 WORD = 64
@@ -22,10 +23,10 @@ class Kinds(NamedTuple):
     low: float
     high: float
     by_value: bool = False
-    """Whether each value inside, which must not be negative, is a kind of its own."""
+    """Whether each value inside, which must not be negative, is a separate kind."""
 
 
-class Changes(NamedTuple):
+class Crossings(NamedTuple):
     """The rows whose kind differs from the row before. As bits, even those of noise take little memory."""
 
     firsts: NDArray[np.int64]
@@ -37,9 +38,10 @@ class Changes(NamedTuple):
         return self.firsts[bits // WORD] + bits % WORD
 
 
-@lean_kernel
-def find_changes(tree: Hierarchy, start: int, stop: int, kinds: Kinds, found: Changes) -> tuple[int, int]:
+@kernel
+def find_changes(tree: Hierarchy, start: int, stop: int, kinds: Kinds, found: Crossings) -> tuple[int, int]:
     """Return how many words and how many changes there are. What lies before `start` counts as `OUTSIDE`."""
+    tree = borrowed_tree(tree)
     lowest = 0 if tree.starts[1] else 1
     position, used, count, previous = start, 0, 0, OUTSIDE
     while position < stop:
@@ -66,8 +68,8 @@ def find_changes(tree: Hierarchy, start: int, stop: int, kinds: Kinds, found: Ch
     return used, count
 
 
-@lean_kernel
-def place_ends(changes: Changes, x: NDArray[Any], first: int, ends: NDArray[Any]) -> None:
+@kernel
+def place_ends(changes: Crossings, x: NDArray[Any], first: int, ends: NDArray[Any]) -> None:
     """Put the x of the samples that begin intervals in `ends[0]`, and of those that end them in `ends[1]`.
 
     Changes begin and end intervals in turn, and `first` of them came before. With no `x`, rows stand for it.
@@ -77,7 +79,7 @@ def place_ends(changes: Changes, x: NDArray[Any], first: int, ends: NDArray[Any]
         word = changes.words[index]
         while word:
             is_end = number & U(1)
-            row = U(changes.firsts[index]) + U(trailing_zeros(word)) - is_end
+            row = U(changes.firsts[index]) + trailing_zeros(word) - is_end
             if len(x):
                 ends[is_end, number >> U(1)] = x[row]
             else:

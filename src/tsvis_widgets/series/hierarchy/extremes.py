@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import until_compiled
-from ...compute.prefetch import LINE_BYTES, prefetch
+from ...compute import kernel, until_compiled
+from ...compute.intrinsics import LINE_BYTES, prefetch
 from .nodes import (
     BLOCK,
     FAN_OUT,
@@ -18,8 +18,8 @@ from .nodes import (
     LEVELS,
     Hierarchy,
     Values,
+    borrowed_tree,
     inner_kernel,
-    lean_kernel,
     level_shift,
     strict_kernel,
     summing_kernel,
@@ -28,7 +28,7 @@ from .nodes import (
 from .stand_ins import extremes as stand_ins
 
 
-class Piece(NamedTuple):
+class SampleSums(NamedTuple):
     """The valid ones of a few samples, each measured as (sample - origin) * unit."""
 
     low: float
@@ -53,9 +53,10 @@ class Tally(NamedTuple):
 
 
 @until_compiled(stand_ins.summarise_blocks)
-@lean_kernel
+@kernel
 def summarise_blocks(tree: Hierarchy, start: int, stop: int) -> None:
     """Fill the bounds, counts and moments of level 0's nodes from `start` to `stop`."""
+    tree = borrowed_tree(tree)
     floor = 0.0 if tree.log else -np.inf
     for node in range(start, stop):
         for ahead in range(0, BLOCK, LINE_BYTES // tree.values.itemsize):  # which nearly doubles the speed
@@ -67,9 +68,10 @@ def summarise_blocks(tree: Hierarchy, start: int, stop: int) -> None:
 
 
 @until_compiled(stand_ins.summarise_parents)
-@lean_kernel
+@kernel
 def summarise_parents(tree: Hierarchy) -> None:
     """Fill the bounds, the counts and any moments of every level from those of level 0."""
+    tree = borrowed_tree(tree)
     for level in range(1, LEVELS):
         for node in range(tree.starts[level], tree.starts[level + 1]):
             first = tree.starts[level - 1] + (node - tree.starts[level]) * FAN_OUT
@@ -83,7 +85,7 @@ def summarise_parents(tree: Hierarchy) -> None:
 
 
 @until_compiled(stand_ins.measure_columns)
-@lean_kernel
+@kernel
 def measure_columns(
     tree: Hierarchy, edges: NDArray[np.int64], values: NDArray[np.float64], rows: NDArray[np.int64]
 ) -> None:
@@ -91,6 +93,7 @@ def measure_columns(
 
     `values[c]` gets their first, min, max and last; `rows[c]` the first's row, the last's row and the count.
     """
+    tree = borrowed_tree(tree)
     floor = 0.0 if tree.log else -np.inf
     lowest = 0 if tree.starts[1] else 1
     size = 1 << level_shift(lowest)
@@ -111,9 +114,10 @@ def measure_columns(
 
 
 @until_compiled(stand_ins.average_columns)
-@lean_kernel
+@kernel
 def average_columns(tree: Hierarchy, edges: NDArray[np.int64], found: NDArray[np.float64]) -> None:
     """`found[c]` gets the count, the min, the max and the two `moments` of column c's valid samples."""
+    tree = borrowed_tree(tree)
     floor = 0.0 if tree.log else -np.inf
     lowest = 0 if tree.starts[1] else 1
     for column in range(len(edges) - 1):
@@ -169,7 +173,7 @@ def _add_node(tally: Tally, tree: Hierarchy, node: int) -> Tally:
 
 
 @tiny_kernel
-def _add_piece(tally: Tally, piece: Piece) -> Tally:
+def _add_piece(tally: Tally, piece: SampleSums) -> Tally:
     shift, rescale = piece.total / piece.size, tally.unit / piece.unit
     mean = (piece.origin - tally.anchor) * tally.unit + shift * rescale
     return _add(
@@ -193,15 +197,15 @@ def _moments(tally: Tally) -> tuple[float, float]:
 
 
 @inner_kernel
-def _read(samples: Values, floor: float) -> Piece:
+def _read(samples: Values, floor: float) -> SampleSums:
     """One quick pass will do, unless a sample is invalid or the squares leave the range of floats."""
     low, high, total, squares = _plain_sums(samples)
     if floor < low and high < np.inf and (low == high or 1e-140 < high - low < 1e140):
-        return Piece(low, high, len(samples), np.float64(samples[0]), 1.0, total, squares)
+        return SampleSums(low, high, len(samples), np.float64(samples[0]), 1.0, total, squares)
     low, high, count = _scan(samples, floor)
     middle, unit = min(max(low / 2 + high / 2, low), high), _empty_tally(low, high).unit
     total, squares = _sums(samples, low, high, middle, unit)
-    return Piece(low, high, count, middle, unit if low < high else 1.0, total, squares)
+    return SampleSums(low, high, count, middle, unit if low < high else 1.0, total, squares)
 
 
 @summing_kernel

@@ -41,15 +41,15 @@ class Moments:
 
     def absorb(self, other: "Moments", columns: slice = slice(None)) -> None:
         """Merge another run's moments into some of these columns."""
-        own = Moments(*(field[columns] for field in vars(self).values()))
-        count = own.count + other.count
-        low, high = np.minimum(own.low, other.low), np.maximum(own.high, other.high)
-        own_share, other_share = own.count / np.maximum(count, 1), other.count / np.maximum(count, 1)
-        own_mean, other_mean = own.mean_from(anchor(low, high)), other.mean_from(anchor(low, high))
+        held = Moments(*(field[columns] for field in vars(self).values()))
+        count = held.count + other.count
+        low, high = np.minimum(held.low, other.low), np.maximum(held.high, other.high)
+        held_share, other_share = held.count / np.maximum(count, 1), other.count / np.maximum(count, 1)
+        held_mean, other_mean = held.mean_from(anchor(low, high)), other.mean_from(anchor(low, high))
         # Roots are added with hypot, and means halved before they are subtracted, so nothing overflows.
-        between = (own_mean / 2 - other_mean / 2) * (2 * np.sqrt(own_share * other_share))
-        within = np.hypot(own.spread * np.sqrt(own_share), other.spread * np.sqrt(other_share))
-        self.shift[columns] = own_mean * own_share + other_mean * other_share
+        between = (held_mean / 2 - other_mean / 2) * (2 * np.sqrt(held_share * other_share))
+        within = np.hypot(held.spread * np.sqrt(held_share), other.spread * np.sqrt(other_share))
+        self.shift[columns] = held_mean * held_share + other_mean * other_share
         self.spread[columns] = np.hypot(within, between)
         self.count[columns], self.low[columns], self.high[columns] = count, low, high
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compute import kernel_with
+from ...compute.intrinsics import borrowed
 
 Values: TypeAlias = NDArray[Any]
 """Samples as they are kept: floats, or integers of up to 32 bits. Kernels widen each one as they read it."""
@@ -24,15 +25,13 @@ LEAF = BLOCK * FAN_OUT
 WORDS = 16
 """A bit set has 1,024 value buckets."""
 
-# These kernels allocate nothing. Without reference counts, threads that share arrays do not contend.
-lean_kernel = kernel_with(_nrt=False)
 # For what only kernels call. Wrappers for Python would take most of the compile time.
-inner_kernel = kernel_with(_nrt=False, no_cpython_wrapper=True)
+inner_kernel = kernel_with(no_cpython_wrapper=True)
 # Sums are vectorised only if their order is free.
-summing_kernel = kernel_with(_nrt=False, no_cpython_wrapper=True, fastmath={"reassoc", "contract"})
+summing_kernel = kernel_with(no_cpython_wrapper=True, fastmath={"reassoc", "contract"})
 # For a step within such a sum. Left to itself, numba would pass the caller's freedom on to it.
-strict_kernel = kernel_with(_nrt=False, no_cpython_wrapper=True, fastmath=False)
-tiny_kernel = kernel_with(_nrt=False, no_cpython_wrapper=True, forceinline=True)
+strict_kernel = kernel_with(no_cpython_wrapper=True, fastmath=False)
+tiny_kernel = kernel_with(no_cpython_wrapper=True, forceinline=True)
 
 
 class Hierarchy(NamedTuple):
@@ -69,3 +68,10 @@ def level_starts(samples: int, lowest: int = 0) -> NDArray[np.int64]:
 def level_shift(level: int) -> int:
     """A node of this level has 1 << level_shift(level) samples."""
     return BLOCK_SHIFT + FAN_SHIFT * level
+
+
+@tiny_kernel
+def borrowed_tree(tree: Hierarchy) -> Hierarchy:
+    """A kernel that passes its tree on begins with this. See `borrowed`."""
+    nodes = borrowed(tree.bounds), borrowed(tree.counts), borrowed(tree.bits), borrowed(tree.moments)
+    return Hierarchy(borrowed(tree.values), tree.log, borrowed(tree.starts), *nodes)

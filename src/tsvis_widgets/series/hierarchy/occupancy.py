@@ -1,6 +1,6 @@
 """Kernels that build the nodes' bit sets of occupied value buckets, and paint views from them.
 
-A node's buckets are 2**exponent tall and aligned to their own multiples, so all grids nest: coarsening a bit
+A node's buckets are 2**exponent tall and aligned to multiples of that, so all grids nest: coarsening a bit
 set gives exactly the bits that its samples would have set. Merging nodes therefore adds no error.
 """
 
@@ -9,8 +9,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import until_compiled
-from ...compute.prefetch import prefetch
+from ...compute import kernel, until_compiled
+from ...compute.intrinsics import borrowed, prefetch
 from .nodes import (
     BLOCK_SHIFT,
     FAN_OUT,
@@ -20,8 +20,8 @@ from .nodes import (
     WORDS,
     Hierarchy,
     Values,
+    borrowed_tree,
     inner_kernel,
-    lean_kernel,
     tiny_kernel,
 )
 from .pixels import FINEST, PixelRows, Scratch, halve
@@ -32,9 +32,10 @@ ONE, ALL = U(1), ~U(0)
 
 
 @until_compiled(stand_ins.fill_leaves)
-@lean_kernel
+@kernel
 def fill_leaves(tree: Hierarchy, start: int, stop: int, scratch: Scratch) -> None:
     """Set the bits of level 1's nodes from `start` to `stop`. `scratch.words` views `scratch.seen`."""
+    tree = borrowed_tree(tree)
     slots, seen, words = scratch
     buckets = 64 * WORDS
     for leaf in range(start, stop):
@@ -65,9 +66,10 @@ def fill_leaves(tree: Hierarchy, start: int, stop: int, scratch: Scratch) -> Non
 
 
 @until_compiled(stand_ins.fill_parents)
-@lean_kernel
+@kernel
 def fill_parents(tree: Hierarchy, level: int, start: int, stop: int) -> None:
     """Set the bits of a level's nodes from `start` to `stop`, from those of their children."""
+    tree = borrowed_tree(tree)
     for index in range(start, stop):
         node = tree.starts[level] + index
         if tree.counts[node] == 0:
@@ -81,15 +83,16 @@ def fill_parents(tree: Hierarchy, level: int, start: int, stop: int) -> None:
 
 
 @until_compiled(stand_ins.paint_columns)
-@lean_kernel
+@kernel
 def paint_columns(
     tree: Hierarchy, edges: NDArray[np.int64], rows: PixelRows, lit: NDArray[np.uint8], scratch: Scratch
 ) -> None:
     """Light the pixels `lit[column, row]` of the samples, where a column has the rows between two `edges`.
 
-    A sample lights its own pixel, or the one that holds the centre of its value bucket, which is no taller
+    A sample lights its pixel, or the one that holds the centre of its value bucket, which is no taller
     than a pixel. Either way the pixel's centre is within one row of it, and in its column.
     """
+    tree, rows, scratch = borrowed_tree(tree), _borrowed_rows(rows), _borrowed_scratch(scratch)
     slots, seen, words = scratch
     for column in range(len(edges) - 1):
         position, stop = edges[column], edges[column + 1]
@@ -117,11 +120,12 @@ def paint_columns(
             pixels[row] |= seen[row]
 
 
-@lean_kernel
+@kernel
 def claim_columns(
     tree: Hierarchy, edges: NDArray[np.int64], rows: PixelRows, kept: NDArray[np.int64], scratch: Scratch
 ) -> int:
     """Exact R-PPF: put the first sample of each pixel in `kept`, and return how many there are."""
+    tree, rows, scratch = borrowed_tree(tree), _borrowed_rows(rows), _borrowed_scratch(scratch)
     slots, seen, _ = scratch
     count = 0
     for column in range(len(edges) - 1):
@@ -141,7 +145,7 @@ def claim_columns(
 
 
 @until_compiled(stand_ins.count_stretches)
-@lean_kernel
+@kernel
 def count_stretches(
     tree: Hierarchy,
     stretches: NDArray[np.int64],
@@ -150,6 +154,7 @@ def count_stretches(
     scratch: Scratch,
 ) -> None:
     """Add the samples of each (column, start, stop) to `counts[column, row]`, which has a spare last row."""
+    tree, rows, scratch = borrowed_tree(tree), _borrowed_rows(rows), _borrowed_scratch(scratch)
     for stretch in range(len(stretches)):
         column, stop = counts[stretches[stretch, 0]], stretches[stretch, 2]
         for position in range(stretches[stretch, 1], stop, LEAF):
@@ -159,7 +164,19 @@ def count_stretches(
                 column[scratch.slots[i]] += 1
 
 
-@inner_kernel
+@tiny_kernel
+def _borrowed_rows(rows: PixelRows) -> PixelRows:
+    return PixelRows(
+        rows.low, rows.high, rows.height, rows.unit, rows.exponent, rows.first_word, borrowed(rows.of_bucket)
+    )
+
+
+@tiny_kernel
+def _borrowed_scratch(scratch: Scratch) -> Scratch:
+    return Scratch(borrowed(scratch.slots), borrowed(scratch.seen), borrowed(scratch.words))
+
+
+@tiny_kernel
 def _next_unsettled(
     tree: Hierarchy, position: int, stop: int, rows: PixelRows, scratch: Scratch, fold: bool
 ) -> tuple[int, int]:
@@ -185,7 +202,7 @@ def _next_unsettled(
     return stop, stop
 
 
-@inner_kernel
+@tiny_kernel
 def _settle(tree: Hierarchy, node: int, rows: PixelRows, scratch: Scratch, fold: bool) -> bool:
     """Account for a node without opening it, if it adds nothing or can be folded into `scratch.words`."""
     if tree.counts[node] == 0:
@@ -205,7 +222,7 @@ def _settle(tree: Hierarchy, node: int, rows: PixelRows, scratch: Scratch, fold:
     return True
 
 
-@inner_kernel
+@tiny_kernel
 def _may_light(
     tree: Hierarchy, node: int, rows: PixelRows, seen: NDArray[np.uint8], first: int, last: int
 ) -> bool:
@@ -230,7 +247,7 @@ def _may_light(
     return False
 
 
-@inner_kernel
+@tiny_kernel
 def _fold(
     tree: Hierarchy,
     node: int,
@@ -241,12 +258,12 @@ def _fold(
     first_word: int,
 ) -> None:
     """Add a node's occupied buckets between `low` and `high` to a bit set on a grid that is no finer."""
-    own_low, own_high = _bounds(tree, node)
-    own_exponent, own_first = _grid(own_low, own_high)
-    scale, bits = _power_of_two(-own_exponent), tree.bits[node - tree.starts[1]]
-    start = int(_bucket(max(low, own_low), scale)) - 64 * own_first
-    end = int(_bucket(min(high, own_high), scale)) - 64 * own_first
-    halvings = min(exponent - own_exponent, 63)
+    node_low, node_high = _bounds(tree, node)
+    node_exponent, node_first = _grid(node_low, node_high)
+    scale, bits = _power_of_two(-node_exponent), tree.bits[node - tree.starts[1]]
+    start = int(_bucket(max(low, node_low), scale)) - 64 * node_first
+    end = int(_bucket(min(high, node_high), scale)) - 64 * node_first
+    halvings = min(exponent - node_exponent, 63)
     for word in range(start >> 6, (end >> 6) + 1):
         occupied = _between(bits, word, start, end)
         if halvings >= 6:
@@ -254,7 +271,7 @@ def _fold(
         else:
             for _ in range(halvings):
                 occupied = halve(occupied)
-        bucket = (64 * (own_first + word)) >> halvings
+        bucket = (64 * (node_first + word)) >> halvings
         target[(bucket >> 6) - first_word] |= occupied << U(bucket & 63)
 
 
@@ -270,7 +287,7 @@ def _lowest_bit(word: np.uint64) -> np.uint64:
     return word & (~word + ONE)
 
 
-@inner_kernel
+@tiny_kernel
 def _locate(samples: Values, log: bool, rows: PixelRows, slots: NDArray[np.uint32]) -> None:
     """Put each sample's row in `slots`, or `rows.height` if it is not in view."""
     for i in range(len(samples)):

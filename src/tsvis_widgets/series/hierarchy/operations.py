@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...compute import spread
 from ...data import read_only
 from . import extremes, occupancy
-from .crossings import WORD, Changes, Kinds, find_changes
+from .crossings import WORD, Crossings, Kinds, find_changes
 from .moments import Moments
 from .nodes import BLOCK, FAN_OUT, LEAF, LEVELS, WORDS, Hierarchy, Values, level_starts
 from .pixels import FINEST, PixelRows, Scratch
@@ -97,12 +97,12 @@ def average(tree: Hierarchy, edges: NDArray[np.int64]) -> Moments:
     return Moments(found[:, 0].astype(np.int64), *found.T[1:])
 
 
-def changes(tree: Hierarchy, start: int, stop: int, kinds: Kinds) -> tuple[Changes, int]:
+def changes(tree: Hierarchy, start: int, stop: int, kinds: Kinds) -> tuple[Crossings, int]:
     """Where the kind of the samples from `start` up to `stop` changes, and how many times."""
     room = (stop - start) // WORD + 3
-    found = Changes(np.empty(room, np.int64), np.empty(room, np.uint64))
+    found = Crossings(np.empty(room, np.int64), np.empty(room, np.uint64))
     used, count = find_changes(tree, start, stop, kinds, found)
-    return Changes(found.firsts[:used].copy(), found.words[:used].copy()), count
+    return Crossings(found.firsts[:used].copy(), found.words[:used].copy()), count
 
 
 def paint(tree: Hierarchy, edges: NDArray[np.int64], rows: PixelRows, lit: NDArray[np.bool_]) -> None:

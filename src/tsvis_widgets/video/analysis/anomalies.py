@@ -107,13 +107,13 @@ class Predictor:
         rivals = scores.copy()
         rivals[self._constant] = 0  # they take part in no prediction
         for line in np.flatnonzero(scores.max(axis=1) > threshold).tolist():
-            own = scores[line]
-            blamed = own > threshold
+            line_scores = scores[line]
+            blamed = line_scores > threshold
             if line not in self._constant:
-                blamed &= own >= rivals[max(line - REACH, 0) : line + REACH + 1].max(axis=0)
+                blamed &= line_scores >= rivals[max(line - REACH, 0) : line + REACH + 1].max(axis=0)
             edges = np.flatnonzero(np.diff(blamed, prepend=False, append=False))
             for first, stop in edges.reshape(-1, 2).tolist():
-                yield line, first, stop - 1, float(own[first:stop].max())
+                yield line, first, stop - 1, float(line_scores[first:stop].max())
 
 
 def _coordinates(recording: Recording, rows: Channels) -> NDArray[Any]:

@@ -6,19 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compute import kernel, kernel_with, until_compiled
+from ...compute.intrinsics import borrowed
 from ...data import Floats, read_only
 
 Vector: TypeAlias = NDArray[np.float64]
 
 LOW, HIGH, COUNT, SUM, SQUARES = range(5)
 NARROW = 96
-"""Up to this many channels, our own product is quicker than that of BLAS, and can share the cores by rows."""
+"""Up to this many channels, our product is quicker than that of BLAS, and can share the cores by rows."""
 _STRETCH = 544
 """So many rows of a narrow block stay in the nearest caches. With 512, channels would evict each other."""
 
-# These kernels allocate nothing, and so need no reference counts.
-_lean_kernel = kernel_with(_nrt=False)
-_summing_kernel = kernel_with(_nrt=False, fastmath={"reassoc", "contract"})
+_summing_kernel = kernel_with(fastmath={"reassoc", "contract"})
 
 
 def centre(block: Floats, origin: Vector) -> tuple[Vector, Vector]:
@@ -74,8 +73,10 @@ def _by_stretches_by_numpy(
 
 
 @until_compiled(_by_stretches_by_numpy)
-@_lean_kernel
+@kernel
 def _by_stretches(columns: Floats, origin: Vector, scratch: Vector, summary: Vector, upper: Vector) -> None:
+    columns, scratch = borrowed(columns), borrowed(scratch)
+    origin, summary = borrowed(origin), borrowed(summary)
     for start in range(0, columns.shape[1], _STRETCH):
         for channel in range(len(columns)):
             source = columns[channel][start : start + _STRETCH]
@@ -105,13 +106,13 @@ def _add_upper_products(columns: Vector, out: Vector) -> None:
 
 
 @until_compiled(_by_numpy)
-@_lean_kernel
+@kernel
 def _by_columns(columns: Floats, origin: Vector, values: Vector, summary: Vector) -> None:
     for channel in range(len(columns)):
         _centre_channel(columns[channel], origin, values[channel], summary, channel)
 
 
-@_lean_kernel
+@kernel
 def _centre_channel(source: Floats, origin: Vector, target: Vector, summary: Vector, channel: int) -> None:
     zero, count = origin[channel], 0
     if np.isnan(zero):
@@ -134,7 +135,7 @@ def _centre_channel(source: Floats, origin: Vector, target: Vector, summary: Vec
     summary[SQUARES, channel] += squares
 
 
-@_lean_kernel
+@kernel
 def _sortable(bits: np.int64) -> np.int64:
     """Between a float's bits and an integer that sorts as the float does, either way."""
     return bits ^ (bits >> 63 & 0x7FFFFFFFFFFFFFFF)

@@ -17,7 +17,7 @@ from ..recording.tables import TableRecording
 from .agnes import agnes_tree
 from .chains import Arrangement, Channels
 from .refine import adjacent_sums, refine
-from .similarity import Similarity, Statistics, compare
+from .similarity import ChannelStatistics, Similarity, compare
 from .sums import Sums
 from .threshold import threshold_tree
 from .tree import ChannelTree
@@ -161,7 +161,7 @@ def _given(recording: Recording, order: Any) -> Channels:
     return positions
 
 
-def _originals(statistics: Statistics, similarity: Similarity, length: int) -> Channels:
+def _originals(statistics: ChannelStatistics, similarity: Similarity, length: int) -> Channels:
     """For each channel, the first that it duplicates, or else itself."""
     originals = np.arange(len(similarity.level))
     varies = statistics.high > statistics.low

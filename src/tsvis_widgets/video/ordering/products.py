@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import kernel, until_compiled
+from ...compute import cached_slices
 from .centring import Vector
 
 CLOSE = 0.9995
@@ -19,7 +19,8 @@ class Standardised:
         self.length = np.sqrt(np.maximum(squares - sums * self.mean, 0))
         gain = np.divide(1, self.length, out=np.zeros(len(sums)), where=self.length > 0)
         self.units = np.empty_like(values, np.float32)
-        _standardise(values.T, self.mean, gain, self.units.T)
+        for rows, channels in _cached_parts(values):
+            self.units[rows, channels] = (values[rows, channels] - self.mean[channels]) * gain[channels]
 
     def add_products(self, other: "Standardised", total: Vector) -> None:
         """`total += self.values.T @ other.values`."""
@@ -30,35 +31,20 @@ class Standardised:
         rows = np.flatnonzero(cosines.max(axis=1) > CLOSE)
         columns = np.flatnonzero((cosines[rows] > CLOSE).any(axis=0))
         close = total[np.ix_(rows, columns)] + self.values[:, rows].T @ other.values[:, columns]
-        _add_restored(cosines, self.length, other.length, self.mean * len(self.values), other.mean, total)
+        self._add_restored(cosines, other, total)
         total[np.ix_(rows, columns)] = close
         if diagonal is not None:
             np.fill_diagonal(total, diagonal)
 
-
-def _standardise_by_numpy(columns: Vector, mean: Vector, gain: Vector, units: NDArray[np.float32]) -> None:
-    units[:] = (columns - mean[:, None]) * gain[:, None]
-
-
-@until_compiled(_standardise_by_numpy)
-@kernel
-def _standardise(columns: Vector, mean: Vector, gain: Vector, units: NDArray[np.float32]) -> None:
-    for channel in range(columns.shape[0]):
-        for row in range(columns.shape[1]):
-            units[channel, row] = (columns[channel, row] - mean[channel]) * gain[channel]
+    def _add_restored(self, cosines: NDArray[np.float32], other: "Standardised", total: Vector) -> None:
+        sums = self.mean * len(self.values)
+        for rows in cached_slices(*total.shape):
+            total[rows] += cosines[rows] * self.length[rows, None] * other.length
+            total[rows] += np.outer(sums[rows], other.mean)
 
 
-def _add_restored_by_numpy(
-    cosines: NDArray[np.float32], ours: Vector, theirs: Vector, sums: Vector, means: Vector, total: Vector
-) -> None:
-    total += cosines * ours[:, None] * theirs + np.outer(sums, means)
-
-
-@until_compiled(_add_restored_by_numpy)
-@kernel
-def _add_restored(
-    cosines: NDArray[np.float32], ours: Vector, theirs: Vector, sums: Vector, means: Vector, total: Vector
-) -> None:
-    for i in range(len(ours)):
-        for j in range(len(theirs)):
-            total[i, j] += cosines[i, j] * ours[i] * theirs[j] + sums[i] * means[j]
+def _cached_parts(block: Vector) -> list[tuple[slice, slice]]:
+    """The rows and the channels of parts that each lie together in memory, and fit the cache."""
+    if block.flags.c_contiguous:
+        return [(rows, slice(None)) for rows in cached_slices(*block.shape)]
+    return [(slice(None), channels) for channels in cached_slices(*block.T.shape)]

@@ -6,11 +6,11 @@ An order beats the quotient q = SumC / SumD just when its sum of q * distance - 
 
 import numpy as np
 
-from ...compute import kernel, spread, until_compiled
+from ...compute import spread_over
 from ...progress import progress
 from .chains import Channels
 from .moves import END, NEAREST, costs_at, improve
-from .similarity import Matrix, Similarity
+from .similarity import Similarity
 
 MAX_ROUNDS = 8
 ENOUGH_GAIN = 1e-3
@@ -58,49 +58,14 @@ def _nearest(similarity: Similarity, quotient: float, members: Channels) -> Chan
     """[channels, NEAREST]: for each of the members, those of the others that cost least, in that order."""
     nearest, members = np.zeros((len(similarity.level), NEAREST), np.intp), np.sort(members)
 
-    def find(start: int, stop: int) -> None:
-        _find_nearest(
-            similarity.correlation, similarity.distance, quotient, members[start:stop], members, nearest
-        )
-
-    spread(find, len(members))
-    return nearest
-
-
-def _find_nearest_by_numpy(
-    correlation: Matrix,
-    distance: Matrix,
-    quotient: float,
-    own: Channels,
-    members: Channels,
-    nearest: Channels,
-) -> None:
-    for start in range(0, len(own), 64):
-        some = own[start : start + 64]
-        costs = costs_at(correlation, distance, quotient, some).take(members, axis=1)
+    def find(part: slice) -> None:
+        some = members[part]
+        costs = costs_at(similarity.correlation, similarity.distance, quotient, some).take(members, axis=1)
         rows = np.arange(len(some))
-        costs[rows, np.searchsorted(members, some)] = np.inf
+        costs[rows, rows + part.start] = np.inf
         for rank in range(NEAREST):
             least = costs.argmin(axis=1)
             nearest[some, rank], costs[rows, least] = members[least], np.inf
 
-
-@until_compiled(_find_nearest_by_numpy)
-@kernel
-def _find_nearest(
-    correlation: Matrix,
-    distance: Matrix,
-    quotient: float,
-    own: Channels,
-    members: Channels,
-    nearest: Channels,
-) -> None:
-    for a in own:
-        least = np.full(NEAREST, np.inf)
-        for b in members:
-            cost, rank = quotient * distance[a, b] - correlation[a, b], NEAREST - 1
-            if cost < least[rank] and b != a:
-                while rank and cost < least[rank - 1]:
-                    least[rank], nearest[a, rank] = least[rank - 1], nearest[a, rank - 1]
-                    rank -= 1
-                least[rank], nearest[a, rank] = cost, b
+    spread_over(find, [slice(start, start + 32) for start in range(0, len(members), 32)])
+    return nearest

@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations_with_replacement
-from typing import Any, NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import formula, kernel, spread_over, until_compiled
+from ...compute import cached_slices, spread_over
 from ...progress import progress
 from ..recording import Recording
 from .centring import Vector
-from .sums import Pair, Sums, bands_of
+from .sums import BandPair, Sums, bands_of
 
 Matrix: TypeAlias = NDArray[np.float32]
 
@@ -21,8 +21,8 @@ TILES_PER_PASS = 21
 
 
 @dataclass(frozen=True)
-class Statistics:
-    """Of each channel's finite values, in its own units. NaN for a channel with none."""
+class ChannelStatistics:
+    """Of each channel's finite values, in its units. NaN for a channel with none."""
 
     count: Vector
     low: Vector
@@ -41,20 +41,7 @@ class Similarity:
     """The mean of each min-max scaled channel."""
 
 
-class _Pairs(NamedTuple):
-    """A `Tile`'s sums. Those that are the same for all of a channel's pairs have a single column."""
-
-    products: Vector
-    counts: Vector
-    left: Vector
-    right: Vector
-    ours: Vector
-    """[gain and offset, channels], which scale the left band's channels from 0 to 1."""
-    theirs: Vector
-    length: int
-
-
-def compare(recording: Recording, known: Sums | None = None) -> tuple[Statistics, Similarity]:
+def compare(recording: Recording, known: Sums | None = None) -> tuple[ChannelStatistics, Similarity]:
     """`known` has the sums of the first rows of a recording of one band. It is brought up to date."""
     channels = len(recording.labels)
     pairs = list(combinations_with_replacement(range(len(bands_of(channels))), 2))
@@ -69,7 +56,7 @@ def compare(recording: Recording, known: Sums | None = None) -> tuple[Statistics
     count = sums.moments[0]
     mean, square = sums.moments[1:] / np.where(count, count, np.nan)
     deviation = np.sqrt(np.maximum(square - mean**2, 0))
-    statistics = Statistics(count, sums.low, sums.high, sums.origin + mean, deviation)
+    statistics = ChannelStatistics(count, sums.low, sums.high, sums.origin + mean, deviation)
     return statistics, Similarity(correlation, distance, (statistics.mean - sums.low) / _extents(sums))
 
 
@@ -77,73 +64,48 @@ def _extents(sums: Sums) -> Vector:
     return np.where(sums.high > sums.low, sums.high - sums.low, 1)
 
 
-def _fill(sums: Sums, correlation: Matrix, distance: Matrix, pair: Pair) -> None:
+def _fill(sums: Sums, correlation: Matrix, distance: Matrix, bands: BandPair) -> None:
     """Put a tile on both sides of the diagonal, so that the matrices are exactly symmetric."""
-    tile, gain = sums.tiles[pair], 1 / _extents(sums)
-    rows, columns = (bands_of(len(gain))[band] for band in pair)
+    tile, gain = sums.tiles[bands], 1 / _extents(sums)
+    rows, columns = (bands_of(len(gain))[band] for band in bands)
     scaling = np.array([gain, np.nan_to_num((sums.origin - sums.low) * gain)])
-    ours, theirs = scaling[:, rows].copy(), scaling[:, columns].copy()
-    pairs = _Pairs(tile.products, tile.counts, tile.left, tile.right, ours, theirs, sums.rows)
-    _compare_pairs(pairs, correlation[rows], distance[rows], columns.start)
-    height, width = tile.products.shape
-    for matrix in (correlation, distance):
-        _mirror(matrix, rows.start, rows.start + height, columns.start, columns.start + width)
+    counts, right = tile.counts, tile.right.transpose(0, 2, 1)
+    if counts.shape[1] == 1 and (counts == counts[0]).all():  # then each channel's share is done only once
+        counts = counts[:1]
+    scalings = (*scaling[:, rows, None], *scaling[:, None, columns])
+    fields = (counts, *tile.left, *right, tile.products, *scalings)
+    for part in cached_slices(*tile.products.shape):
+        above = slice(part.start if rows == columns else 0, None)  # the diagonal, and what is right of it
+        with np.errstate(all="ignore"):
+            pearson, square = _compare(*(_cut(field, part, above) for field in fields))
+        for matrix, found in ((correlation, pearson), (distance, np.sqrt(sums.rows * square))):
+            if rows == columns:
+                corner = found[:, : len(found)]
+                corner[:] = np.triu(corner) + np.triu(corner, 1).T
+            matrix[rows, columns][part, above] = found
+            matrix[columns, rows][above, part] = matrix[rows, columns][part, above].T
 
 
-def _mirror_by_numpy(matrix: Matrix, top: int, bottom: int, left: int, right: int) -> None:
-    is_below = np.arange(left, right)[:, None] > np.arange(top, bottom)
-    np.copyto(matrix[left:right, top:bottom], matrix[top:bottom, left:right].T, where=is_below)
+def _cut(field: Vector, rows: slice, columns: slice) -> Vector:
+    """A field has one row or one column where it is the same for all."""
+    return field[rows if len(field) > 1 else slice(1), columns if field.shape[1] > 1 else slice(1)]
 
 
-@until_compiled(_mirror_by_numpy)
-@kernel
-def _mirror(matrix: Matrix, top: int, bottom: int, left: int, right: int) -> None:
-    """Copy what a tile has above the diagonal to below it, a few rows at a time to stay in the cache."""
-    for first in range(top, bottom, 16):
-        for j in range(left, right):
-            for i in range(first, min(first + 16, bottom, j)):
-                matrix[j, i] = matrix[i, j]
-
-
-def _compare_pairs_by_numpy(pairs: _Pairs, correlation: Matrix, distance: Matrix, first: int) -> None:
-    sums = (*pairs.left, *pairs.right.transpose(0, 2, 1), pairs.products)
-    pearson, both_vary, square = _compare(pairs.counts, sums, pairs.ours[:, :, None], pairs.theirs)
-    columns = slice(first, first + pearson.shape[1])
-    correlation[:, columns] = np.where(both_vary, pearson.clip(-1, 1), 0)
-    distance[:, columns] = np.sqrt(pairs.length * np.where(square < 1, np.maximum(square, 0), 1))
-
-
-@until_compiled(_compare_pairs_by_numpy)
-@kernel
-def _compare_pairs(pairs: _Pairs, correlation: Matrix, distance: Matrix, first: int) -> None:
-    """Write the matrices' columns from `first` on."""
-    products, counts, left, right, ours, theirs, length = pairs
-    row = np.empty((5, products.shape[1]))
-    for i in range(len(products)):
-        for j in range(products.shape[1]):
-            row[0, j] = counts[i, min(j, counts.shape[1] - 1)]
-            for moment in range(2):
-                row[1 + moment, j] = left[moment, i, min(j, left.shape[2] - 1)]
-                row[3 + moment, j] = right[moment, j, min(i, right.shape[2] - 1)]
-        own, correlations, distances = (ours[0, i], ours[1, i]), correlation[i][first:], distance[i][first:]
-        for j in range(products.shape[1]):  # without branches, this is done for several at once
-            sums = row[1, j], row[2, j], row[3, j], row[4, j], products[i, j]
-            pearson, both_vary, square = _compare(row[0, j], sums, own, (theirs[0, j], theirs[1, j]))
-            correlations[j] = min(max(pearson, -1.0), 1.0) if both_vary else 0.0
-            distances[j] = np.sqrt(length * (max(square, 0.0) if square < 1 else 1.0))  # 1 if no row has both
-
-
-@formula
-def _compare(count: Any, sums: Any, ours: Any, theirs: Any) -> tuple[Any, Any, Any]:
-    """Channels a and b: their correlation, whether that is defined, and their scaled mean square distance."""
+def _compare(count: Vector, *fields: Vector) -> tuple[Vector, Vector]:
+    """For channels a and b: their correlation, and the mean square distance when both are scaled."""
+    *sums, gain_a, offset_a, gain_b, offset_b = fields
     share = 1 / count
-    a, aa, b, bb, ab = sums[0] * share, sums[1] * share, sums[2] * share, sums[3] * share, sums[4] * share
+    a, aa, b, bb, ab = (total * share for total in sums)
+    pearson = (ab - a * b) / (_deviation(a, aa) * _deviation(b, bb))
 
-    # Rounding leaves a trace of variance in a channel that is constant wherever the other is present.
-    variance_a, variance_b = aa - a * a, bb - b * b
-    both_vary = (variance_a > 1e-13 * aa) & (variance_b > 1e-13 * bb)
-    pearson = (ab - a * b) / (np.sqrt(variance_a) * np.sqrt(variance_b))
-
-    gain_a, gain_b, offset = ours[0], theirs[0], ours[1] - theirs[1]
+    offset = offset_a - offset_b
     square = aa * gain_a * gain_a + bb * gain_b * gain_b - 2 * ab * gain_a * gain_b
-    return pearson, both_vary, square + offset * (offset + 2 * (a * gain_a - b * gain_b))
+    square += offset * (offset + 2 * (a * gain_a - b * gain_b))
+    pearson[np.isnan(pearson)], square[np.isnan(square)] = 0, 1  # as where no row has both
+    return pearson.clip(-1, 1), square.clip(0, 1)
+
+
+def _deviation(mean: Vector, mean_square: Vector) -> Vector:
+    """NaN for a channel that is constant wherever the other is present. Rounding leaves it a trace."""
+    variance = mean_square - mean * mean
+    return np.sqrt(np.where(variance > 1e-13 * mean_square, variance, np.nan))

@@ -27,7 +27,7 @@ BAND = 1024
 MAX_MAGNITUDE = 1e140
 """Beyond this, sums of squares overflow."""
 
-Pair = tuple[int, int]
+BandPair = tuple[int, int]
 
 
 def bands_of(channels: int) -> list[slice]:
@@ -37,7 +37,7 @@ def bands_of(channels: int) -> list[slice]:
 class Sums:
     """Each channel is measured from its first value, its origin, since large offsets would cancel."""
 
-    def __init__(self, channels: int, pairs: Sequence[Pair] = ((0, 0),)) -> None:
+    def __init__(self, channels: int, pairs: Sequence[BandPair] = ((0, 0),)) -> None:
         """It sums over the pairs of channels in these pairs of bands."""
         self.rows = 0
         self.origin, self.low, self.high = np.full((3, channels), np.nan)
@@ -58,9 +58,9 @@ class Sums:
     def arrays(self) -> dict[str, NDArray[Any]]:
         """All that the sums of a single band hold."""
         tile = self.tiles[0, 0]
-        own = {"rows": np.array(self.rows), "origin": self.origin, "low": self.low, "high": self.high}
+        channels = {"rows": np.array(self.rows), "origin": self.origin, "low": self.low, "high": self.high}
         pairs = {"products": tile.products, "counts": tile.counts, "sums": tile.left}
-        return {**own, "moments": self.moments, **pairs}
+        return {**channels, "moments": self.moments, **pairs}
 
     def catch_up(self, recording: Recording, advance: Callable[[float], None]) -> None:
         """Add the rows that follow those summed so far."""
@@ -112,8 +112,8 @@ class Sums:
             tile.add(left.counts(right), sums, theirs)
             advance(stop - start)
 
-    def _part(self, recording: Recording, start: int, stop: int, band: slice) -> "_Part":
-        part = _Part(recording.read_as_held(start, stop, band), self.origin[band], len(self.origin))
+    def _part(self, recording: Recording, start: int, stop: int, band: slice) -> "_BandBlock":
+        part = _BandBlock(recording.read_as_held(start, stop, band), self.origin[band], len(self.origin))
         if (huge := np.maximum(-part.low, part.high) > MAX_MAGNITUDE).any():
             _refuse(recording, band.start + int(huge.argmax()), start)
         self.low[band] = np.fmin(self.low[band], part.low)
@@ -129,7 +129,7 @@ class Tile:
         self.products = np.zeros(shape)
         self.counts: Any = 0.0
         self.left: Any = 0.0
-        """The sum and the sum of squares of the left band's channels, as `_Part.sums` has them."""
+        """The sum and the sum of squares of the left band's channels, as `_BandBlock.sums` has them."""
         self.right: Any = 0.0
 
     def add(self, counts: Vector, left: Vector, right: Vector) -> None:
@@ -138,15 +138,15 @@ class Tile:
         self.right = self.left if left is right else self.right + right
 
 
-class _Part:
+class _BandBlock:
     """A block of one band: values measured from their channel's origin, and 0 where they are missing."""
 
     def __init__(self, block: Floats, origin: Vector, channels: int) -> None:
         """`channels` is how many there are in all bands."""
         self._block, self._origin = block, origin
-        self._own_products = None
+        self._narrow_products = None
         if channels <= NARROW:
-            self._own_products, summary = multiply_narrow(block, origin)
+            self._narrow_products, summary = multiply_narrow(block, origin)
         else:
             self.values, summary = centre(block, origin)
         self.totals = summary[COUNT:]
@@ -160,15 +160,15 @@ class _Part:
     def values(self) -> Vector:
         return centre(self._block, self._origin)[0]
 
-    def add_products(self, other: "_Part", total: Vector) -> None:
-        if other is self and self._own_products is not None:
-            total += self._own_products
+    def add_products(self, other: "_BandBlock", total: Vector) -> None:
+        if other is self and self._narrow_products is not None:
+            total += self._narrow_products
         elif self._standardised and other._standardised:
             self._standardised.add_products(other._standardised, total)
         else:
             total += self.values.T @ other.values
 
-    def counts(self, other: "_Part") -> Vector:
+    def counts(self, other: "_BandBlock") -> Vector:
         """How many rows both of each pair have: [ours, theirs], or [ours, 1] if the other has no gaps."""
         whole = self.totals[0, :, None]
         if not len(other.gappy):
@@ -177,7 +177,7 @@ class _Part:
         counts[np.ix_(self.gappy, other.gappy)] = self.present.T @ other.present
         return counts
 
-    def sums(self, other: "_Part") -> Vector:
+    def sums(self, other: "_BandBlock") -> Vector:
         """The sum and the sum of squares of our channels over those rows: two arrays shaped like `counts`."""
         whole = self.totals[1:, :, None]
         if not len(other.gappy):

@@ -37,10 +37,10 @@ def _cluster(
     """The new cluster of each node, or _FREE. Only the `hopeful` nodes can have a correlated neighbour."""
     parents = np.full(len(tops), _FREE)
 
-    def facing(matrix: Matrix, node: int, own: float) -> Matrix:
+    def facing(matrix: Matrix, node: int, to_itself: float) -> Matrix:
         """Nodes are in order, so this one's top faces those above it and its bottom those below."""
         row = np.concatenate([matrix[tops[node]][bottoms[:node]], matrix[bottoms[node]][tops[node:]]])
-        row[node] = own
+        row[node] = to_itself
         return row
 
     for node in hopeful.tolist():
@@ -61,4 +61,4 @@ def _cluster(
 def _best_correlations(correlation: Matrix) -> Matrix:
     """Each channel's highest correlation with another."""
     rows = enumerate(correlation)
-    return np.array([max(row[:own].max(initial=-1), row[own + 1 :].max(initial=-1)) for own, row in rows])
+    return np.array([max(row[:i].max(initial=-1), row[i + 1 :].max(initial=-1)) for i, row in rows])

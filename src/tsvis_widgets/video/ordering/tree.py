@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...data import whole_number
 from .centring import Vector
 from .chains import Channels
-from .similarity import Matrix, Statistics
+from .similarity import ChannelStatistics, Matrix
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,7 +50,7 @@ class ChannelTree:
     _heights: Vector
     """Lines i and i + 1 are in one group from this height up."""
     _labels: list[str]
-    _statistics: Statistics
+    _statistics: ChannelStatistics
 
     @property
     def qcd(self) -> float:

@@ -4,7 +4,6 @@ import heapq
 
 import numpy as np
 
-from ...compute import kernel, until_compiled
 from .chains import Arrangement, Channels
 from .similarity import Matrix
 
@@ -12,13 +11,14 @@ from .similarity import Matrix
 def ward_tree(correlation: Matrix, order: Channels) -> Arrangement:
     """Heights are Ward's distances between standardised channels: sqrt(2 - 2r) for two single ones."""
     count, order = len(order), np.ascontiguousarray(order)
+    row_starts = order[:, None] * len(correlation)
     # A run is known at both ends: `stops` by its first line, and `starts` by the line after its last.
     stops, starts = list(range(1, count + 1)), list(range(-1, count))
     within = [1.0] * count  # by first line: the sum of a run's correlations with itself
     across = [0.0, *correlation[order[:-1], order[1:]].tolist()]  # and with the run above it
 
     def total(rows: slice, columns: slice) -> float:
-        return _block_sum(correlation, order[rows], order[columns])
+        return float(correlation.take(row_starts[rows] + order[columns]).sum(dtype=np.float64))
 
     def candidate(cut: int) -> tuple[float, int, int, int]:
         start, stop = starts[cut], stops[cut]
@@ -43,17 +43,3 @@ def ward_tree(correlation: Matrix, order: Channels) -> Arrangement:
             across[stop] += total(slice(start, cut), slice(stop, stops[stop]))
             heapq.heappush(queue, candidate(stop))
     return Arrangement(order, heights)
-
-
-def _block_sum_by_numpy(matrix: Matrix, rows: Channels, columns: Channels) -> float:
-    return float(matrix[rows[:, None], columns].cumsum(dtype=np.float64)[-1])  # in the kernel's order
-
-
-@until_compiled(_block_sum_by_numpy)
-@kernel
-def _block_sum(matrix: Matrix, rows: Channels, columns: Channels) -> float:
-    total = 0.0
-    for row in rows:
-        for column in columns:
-            total += matrix[row, column]
-    return total

@@ -25,7 +25,7 @@ FEW_ROWS = 4096
 
 
 @dataclass(frozen=True)
-class Cut:
+class RunCells:
     """The rows of one run that lie in some of the columns."""
 
     run: Run
@@ -40,15 +40,15 @@ class Cut:
             return self._average_copied(series, lengths)
         edges = np.union1d(self.starts, self.stops)
         found = np.empty((len(series), len(edges) - 1, 5))
-        for own, target in zip(series, found, strict=True):
-            average_columns(self.run.trees[own], edges, target)
+        for number, target in zip(series, found, strict=True):
+            average_columns(self.run.trees[number], edges, target)
         return found if len(edges) == len(lengths) + 1 else found[:, edges.searchsorted(self.starts)]
 
     def _average_copied(self, series: Sequence[int], lengths: Rows) -> NDArray[np.float64]:
         rows: Any = slice(self.starts[0], self.stops[-1])
         if not np.array_equal(self.starts[1:], self.stops[:-1]):
             rows = np.repeat(self.stops - lengths.cumsum(), lengths) + np.arange(lengths.sum())
-        values = np.concatenate([self.run.trees[own].values[rows] for own in series], dtype=np.float64)
+        values = np.concatenate([self.run.trees[number].values[rows] for number in series], dtype=np.float64)
         found = np.zeros((len(series) * len(lengths), 5))
         if len(values) == len(found):
             is_valid = np.isfinite(values)
@@ -68,17 +68,17 @@ class Cells:
         self._track, self._ruler, self._size = track, ruler, 2.0**zoom
         self._places = np.arange(columns.start, columns.stop, columns.step, dtype=np.int64) * self._size
         following = range(columns.start + 1, columns.stop + 1, columns.step)
-        limits = [read_only(ruler.edges(track.axis, zoom, own)) for own in (columns, following)]
+        limits = [read_only(ruler.edges(track.axis, zoom, some)) for some in (columns, following)]
         if columns.step == 1:  # so that rounding cannot lose a sample between two columns
             limits[1] = read_only(np.append(limits[0][1:], limits[1][-1]))
         rows = [[np.maximum(run.search(keys), run.start) for keys in limits] for run in track.runs]
-        self._cuts: list[Cut] = []
+        self._cuts: list[RunCells] = []
         is_empty = np.ones(len(columns), np.bool_)
         for run, (starts, stops) in zip(track.runs, rows, strict=True):
             is_empty &= starts == stops
             starts, stops = self._snapped(run, starts, stops)
             if len(filled := np.flatnonzero(starts < stops)):
-                self._cuts.append(Cut(run, filled, starts[filled], stops[filled]))
+                self._cuts.append(RunCells(run, filled, starts[filled], stops[filled]))
         if len(empty := np.flatnonzero(is_empty)) and track.runs:
             self._cuts += self._held(empty, np.array([starts[empty] for starts, _ in rows]), gap, end)
 
@@ -121,7 +121,7 @@ class Cells:
             (starts, stops) if np.array_equal(starts < stops, edges[0] < edges[1]) else (edges[0], edges[1])
         )
 
-    def _held(self, empty: Rows, nexts: Rows, gap: float, end: float) -> Iterator[Cut]:
+    def _held(self, empty: Rows, nexts: Rows, gap: float, end: float) -> Iterator[RunCells]:
         """A sample's colour starts half a step before it. `nexts` has each run's row after each column."""
         runs, middles = self._track.runs, self._places[empty] + self._size / 2
         pairs = list(zip(runs, nexts, strict=True))
@@ -135,9 +135,9 @@ class Cells:
         latest = len(runs) - 1 - before[::-1].argmax(axis=0)
         owners = np.select([takes_later, takes_earlier], [after.argmin(axis=0), latest], -1)
         for index, (run, rows) in enumerate(pairs):
-            if (is_own := owners == index).any():
-                held = (rows - takes_earlier)[is_own]
-                yield Cut(run, empty[is_own], held, held + 1)
+            if (is_in_run := owners == index).any():
+                held = (rows - takes_earlier)[is_in_run]
+                yield RunCells(run, empty[is_in_run], held, held + 1)
 
 
 def _moments(found: NDArray[Any]) -> Moments:

@@ -28,7 +28,7 @@ from ..recording.channels import channels_of, recording_of
 from ..recording.ruler import PROBED_ROWS, Ruler
 from ..recording.tables import GridRecording
 from .picture import Picture, Style
-from .scale import FULL_RANGE, Pair, channel_limits
+from .scale import FULL_RANGE, LowHigh, channel_limits
 
 STALE_GROWTH = 1.01
 """Percentiles that were kept with a store serve until it has grown by this factor."""
@@ -45,11 +45,15 @@ class StoreCache:
     def __init__(self, data: Dataset, series: Sequence[Series]) -> None:
         binding = data.bindings[0] if len(data.bindings) == 1 else None
         self._binding = None
-        if binding and all(own.label in binding.labels for own in series):
-            pairs = {own.track: binding.held.find(binding.labels[own.label]).track for own in series}.items()
-            is_whole = all(len(data.tracks[own]) == len(binding.held.tracks[theirs]) for own, theirs in pairs)
+        if binding and all(member.label in binding.labels for member in series):
+            pairs = {
+                member.track: binding.held.find(binding.labels[member.label]).track for member in series
+            }.items()
+            is_whole = all(
+                len(data.tracks[track]) == len(binding.held.tracks[theirs]) for track, theirs in pairs
+            )
             self._binding = binding if is_whole and len(data) * len(series) >= LEAST_KEPT_VALUES else None
-        labels = repr([own.label for own in series]).encode(errors="replace")
+        labels = repr([member.label for member in series]).encode(errors="replace")
         self._prefix = f"video-1-{hashlib.sha256(labels).hexdigest()[:16]}"
 
     def recall(self, name: str) -> Derived | None:
@@ -81,7 +85,7 @@ def fit_picture(data: Dataset, order: Any, style: Style) -> Picture:
         )
     limits = _limits(recording, extremes, style.percentiles, cache)
     if isinstance(recording, GridRecording):
-        is_young = np.array([len(data.tracks[own.track]) < YOUNG_SAMPLES for own in series])
+        is_young = np.array([len(data.tracks[member.track]) < YOUNG_SAMPLES for member in series])
     else:
         is_young = np.isnan(extremes[0]) | (len(recording) == 1)
     young = dict.fromkeys(np.flatnonzero(is_young).tolist(), 0)
@@ -89,18 +93,18 @@ def fit_picture(data: Dataset, order: Any, style: Style) -> Picture:
 
 
 def restyled(picture: Picture, style: Style) -> Picture:
-    limits, data, series = picture.own_limits, picture.data, picture.series
+    limits, data, series = picture.value_limits, picture.data, picture.series
     if style.percentiles != picture.style.percentiles:
         limits = _limits(
             picture.recording, _extremes(data, series), style.percentiles, StoreCache(data, series)
         )
-    return replace(picture, style=style, own_limits=limits, tones={})
+    return replace(picture, style=style, value_limits=limits, tones={})
 
 
 def following(picture: Picture, data: Dataset, *, grown: bool) -> Picture:
     """The picture of a later state of the dataset, in the same order and scale."""
-    by_label = {own.label: own for own in data.series}
-    series = [by_label[own.label] for own in picture.series]
+    by_label = {member.label: member for member in data.series}
+    series = [by_label[member.label] for member in picture.series]
     later = replace(picture, data=data, series=series)
     # Late rows need places among the earlier ones, so the grid is then laid anew.
     can_go_on = (
@@ -130,19 +134,19 @@ def first_change(earlier: Picture, later: Picture) -> float:
 
 def _with_young_scaled(picture: Picture) -> Picture:
     """The scale of a young channel widens to its samples each time they double in number."""
-    young, limits = dict(picture.young), picture.own_limits.copy()
+    young, limits = dict(picture.young), picture.value_limits.copy()
     for channel, due in picture.young.items():
-        own = picture.series[channel]
-        received = picture.data.tracks[own.track].received
+        member = picture.series[channel]
+        received = picture.data.tracks[member.track].received
         if received >= due:
-            low, high, count = _measure(picture.data, own)
+            low, high, count = _measure(picture.data, member)
             limits[:, channel] = np.fmin(limits[0, channel], low), np.fmax(limits[1, channel], high)
             young[channel] = received + count
             if count >= GROWN_SAMPLES:
                 del young[channel]
-    if np.array_equal(limits, picture.own_limits, equal_nan=True):
+    if np.array_equal(limits, picture.value_limits, equal_nan=True):
         return replace(picture, young=young)
-    return replace(picture, young=young, own_limits=limits, tones={})
+    return replace(picture, young=young, value_limits=limits, tones={})
 
 
 def _rows_from(track: Track, earlier: Track) -> int:
@@ -173,7 +177,7 @@ def _fit_tree(recording: Recording, method: Any, cache: StoreCache) -> ChannelTr
     return tree
 
 
-def _limits(recording: Recording, extremes: Vector, percentiles: Pair, cache: StoreCache) -> Vector:
+def _limits(recording: Recording, extremes: Vector, percentiles: LowHigh, cache: StoreCache) -> Vector:
     if percentiles == FULL_RANGE:
         return extremes
     if (kept := cache.recall("limits")) and tuple(kept.arrays["percentiles"]) == percentiles:
@@ -189,7 +193,7 @@ def _limits(recording: Recording, extremes: Vector, percentiles: Pair, cache: St
 
 def _extremes(data: Dataset, series: Sequence[Series]) -> Vector:
     """[least and greatest, channels]; NaN for a channel without values."""
-    return np.array([_measure(data, own)[:2] for own in series]).T.copy()
+    return np.array([_measure(data, member)[:2] for member in series]).T.copy()
 
 
 def _measure(data: Dataset, series: Series) -> tuple[float, float, int]:

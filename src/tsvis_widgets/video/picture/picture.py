@@ -28,7 +28,7 @@ from ..recording import Recording
 from ..recording.ruler import Places, Ruler, columns_of
 from .cells import Cells
 from .reduction import Texture, reduce_cells
-from .scale import MISSING, Codes, Pair, encode, ranked
+from .scale import MISSING, Codes, LowHigh, encode, ranked
 from .strip import Strip
 
 T = TypeVar("T")
@@ -46,8 +46,8 @@ class Style(NamedTuple):
     """The choices that decide the code of a cell."""
 
     reduction: str
-    percentiles: Pair
-    limits: Pair | None
+    percentiles: LowHigh
+    limits: LowHigh | None
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Picture:
     tree: ChannelTree
     ruler: Ruler
     style: Style
-    own_limits: Vector
+    value_limits: Vector
     """[low and high, channels]. Unless a channel is young, appended rows do not change them."""
     young: Mapping[int, int] = field(default_factory=dict)
     """The channels that came with too few samples for a scale. Each has the number of rows that its track
@@ -101,7 +101,7 @@ class Picture:
     @cached_property
     def unit(self) -> str:
         """The unit of all the channels, if they have the same."""
-        units = {own.unit for own in self.series}
+        units = {channel.unit for channel in self.series}
         return units.pop() if len(units) == 1 else ""
 
     @cached_property
@@ -155,8 +155,8 @@ class Picture:
 
     def cell(self, line: int, zoom: int, column: int) -> tuple[Moments, float]:
         """The samples of a cell and of its two neighbours, and the value that it shows."""
-        own = self.series[self.tree.order[line]]
-        cells = self._cells(own.track, zoom, range(column - 1, column + 2)).average([own.column])
+        channel = self.series[self.tree.order[line]]
+        cells = self._cells(channel.track, zoom, range(column - 1, column + 2)).average([channel.column])
         with np.errstate(all="ignore"):
             texture = _of_lines(self._tones(zoom).texture, np.array([line]))
             return cells, float(reduce_cells(cells, texture, self.style.reduction)[0][0, 1])
@@ -181,12 +181,12 @@ class Picture:
     @cached_property
     def _columns(self) -> Channels:
         """Where its track has each line."""
-        return np.array([own.column for own in self.series])[self.tree.order]
+        return np.array([channel.column for channel in self.series])[self.tree.order]
 
     @cached_property
     def _tracks(self) -> dict[int, Channels]:
         """The lines on each track."""
-        tracks = np.array([own.track for own in self.series])[self.tree.order]
+        tracks = np.array([channel.track for channel in self.series])[self.tree.order]
         return {track: np.flatnonzero(tracks == track) for track in np.unique(tracks).tolist()}
 
     @cached_property
@@ -209,7 +209,7 @@ class Picture:
         """[low and high, lines]: beyond these, a value is clipped."""
         if self.style.limits is not None:
             return np.repeat([self.style.limits], self.lines, axis=0).T
-        low, high = limits = self.own_limits[:, self.tree.order]
+        low, high = limits = self.value_limits[:, self.tree.order]
         return np.array([abs(np.clip(0, low, high)), np.maximum(-low, high)]) if rms else limits
 
     def _tones(self, zoom: int) -> Tones:

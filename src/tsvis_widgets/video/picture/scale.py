@@ -8,13 +8,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute import kernel, spread, until_compiled
-from ...data import read_only
+from ...compute import spread
 from ..ordering.centring import Vector
 from ..recording import Recording
 
 Codes: TypeAlias = NDArray[np.uint8]
-Pair: TypeAlias = tuple[float, float]
+LowHigh: TypeAlias = tuple[float, float]
 
 MISSING, BELOW, LOWEST, HIGHEST, ABOVE = 0, 1, 2, 254, 255
 FULL_RANGE = (0.0, 100.0)
@@ -25,12 +24,20 @@ _SAMPLED_RUNS = 256
 
 def encode(values: Vector, low: Vector, high: Vector) -> Codes:
     """Values [lines, columns] as codes, given what the ends of the ramp mean for each line."""
-    codes = np.empty(values.shape, np.uint8)
-    _encode(read_only(values), read_only(low), read_only(high), codes)
+    low, high = low[:, None], high[:, None]
+    with np.errstate(all="ignore"):
+        ramp = values - low
+        ramp *= np.where(high > low, (HIGHEST - LOWEST) / (high - low), 0)
+        # A constant channel takes the middle colour.
+        ramp += np.where(high > low, LOWEST, (LOWEST + HIGHEST) // 2) + 0.5
+        codes: Codes = ramp.astype(np.uint8, order="C")
+    codes[~(values <= high)] = ABOVE
+    codes[values < low] = BELOW
+    codes[~np.isfinite(values)] = MISSING
     return codes
 
 
-def channel_limits(recording: Recording, extremes: Vector, percentiles: Pair) -> Vector:
+def channel_limits(recording: Recording, extremes: Vector, percentiles: LowHigh) -> Vector:
     """[low and high, channels], given each channel's least and greatest value in the same shape."""
     if percentiles == FULL_RANGE:
         return extremes
@@ -49,13 +56,13 @@ def ranked(values: Vector, percentiles: Sequence[float]) -> Vector:
     return np.take_along_axis(ordered, ranks, axis=1).T
 
 
-def check_percentiles(pair: Any) -> Pair:
+def check_percentiles(pair: Any) -> LowHigh:
     if not (_is_pair(pair) and 0 <= pair[0] < pair[1] <= 100):
         raise ValueError(f"percentiles must be a rising pair from 0 to 100, such as (1, 99), not {pair!r}.")
     return float(pair[0]), float(pair[1])
 
 
-def check_limits(pair: Any) -> Pair | None:
+def check_limits(pair: Any) -> LowHigh | None:
     if pair is None:
         return None
     if not (_is_pair(pair) and 0 < float(pair[1]) - float(pair[0]) < math.inf):
@@ -71,7 +78,7 @@ def _is_pair(pair: Any) -> bool:
     return is_sequence and len(pair) == 2 and all(isinstance(end, Real) for end in pair)
 
 
-def _percentiles(recording: Recording, percentiles: Pair) -> Vector:
+def _percentiles(recording: Recording, percentiles: LowHigh) -> Vector:
     channels = len(recording.labels)
     values = EXACT_VALUES if channels * len(recording) <= EXACT_VALUES else SAMPLED_VALUES
     rows = min(max(values // channels, 1024), len(recording))
@@ -80,27 +87,3 @@ def _percentiles(recording: Recording, percentiles: Pair) -> Vector:
     sample = np.concatenate([recording.read(start, start + rows // runs).T for start in starts], axis=1)
     parts = spread(lambda a, b: ranked(sample[a:b], percentiles), channels, grain=100_000 // rows)
     return np.concatenate(parts, axis=1)
-
-
-def _encode_by_numpy(values: Vector, lows: Vector, highs: Vector, codes: Codes) -> None:
-    low, high = lows[:, None], highs[:, None]
-    gain = np.where(high > low, (HIGHEST - LOWEST) / (high - low), 0)
-    ramp = (values - low) * gain + (np.where(high > low, LOWEST, (LOWEST + HIGHEST) // 2) + 0.5)
-    codes[:] = np.select([~np.isfinite(values), values < low, values <= high], [MISSING, BELOW, ramp], ABOVE)
-
-
-@until_compiled(_encode_by_numpy)
-@kernel
-def _encode(values: Vector, lows: Vector, highs: Vector, codes: Codes) -> None:
-    for line in range(len(values)):
-        low, high = lows[line], highs[line]
-        # A constant channel takes the middle colour.
-        gain, base = (
-            ((HIGHEST - LOWEST) / (high - low), LOWEST) if high > low else (0.0, (LOWEST + HIGHEST) // 2)
-        )
-        source, target = values[line], codes[line]
-        for row in range(len(source)):
-            value = source[row]
-            code = (value - low) * gain + (base + 0.5) if value <= high else ABOVE
-            code = BELOW if value < low else code
-            target[row] = np.uint8(code if abs(value) < np.inf else MISSING)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...compute import kernel, until_compiled
+from ...data.arrays import Integers
 from ..ordering.centring import Vector
 from .reduction import Flags
 from .scale import LOWEST, MISSING, Codes
@@ -40,9 +40,10 @@ class Strip:
         """
         if len(self.codes) <= rows:
             return self.codes
-        merged = np.zeros((rows, self.codes.shape[1]), np.uint8)
+        row_of = np.arange(len(self.codes)) * rows // len(self.codes)
+        merged = _averaged(self.codes, row_of, 2 if reduction == "rms" else 1)
         bidders = np.ones_like(self.standouts) if reduction == "extreme" else self.standouts
-        _merge(self.codes, bidders, self.usual, 2 if reduction == "rms" else 1, merged)
+        _show_winners(self.codes, bidders, self.usual, row_of, merged)
         return merged
 
     def encode(self, *, continued: bool = False) -> dict[str, Any]:
@@ -57,46 +58,27 @@ class Strip:
         }
 
 
-def _merge_by_numpy(codes: Codes, bidders: Flags, usual: Codes, power: int, merged: Codes) -> None:
-    signed, is_present, lines = codes.astype(np.int64), codes != MISSING, len(codes)
-    firsts = -(-np.arange(len(merged)) * lines // len(merged))
-    counts = np.add.reduceat(is_present, firsts, dtype=np.int64)
-    mean = np.add.reduceat(np.maximum(signed - LOWEST, 0) ** power, firsts) / counts
-    average = np.where(counts, LOWEST + np.floor((np.sqrt(mean) if power == 2 else mean) + 0.5), MISSING)
+def _averaged(codes: Codes, row_of: Integers, power: int) -> Codes:
+    """The mean height on the ramp of each row's lines, or with a power of 2, its root mean square."""
+    heights = (np.maximum(codes, LOWEST) - LOWEST).astype(np.uint16) ** power
+    totals, counts = np.zeros((2, row_of[-1] + 1, codes.shape[1]), np.uint32)
+    ranks = np.arange(len(codes)) - np.searchsorted(row_of, row_of)
+    for rank in range(ranks.max() + 1):  # this is several times as fast as `reduceat`
+        lines = np.flatnonzero(ranks == rank)
+        totals[row_of[lines]] += heights[lines]
+        counts[row_of[lines]] += codes[lines] != MISSING
+    mean = (totals / np.maximum(counts, 1)) ** (1 / power)
+    return np.where(counts, LOWEST + (mean + 0.5).astype(np.uint8), MISSING)
 
-    padded = np.pad(signed, ((0, 0), (1, 1)), "reflect") if signed.size else np.zeros((lines, 2), np.int64)
-    jump = np.minimum(abs(signed - padded[:, :-2]), abs(signed - padded[:, 2:]))
-    bids = abs(signed - usual[:, None]) + 2 * jump
+
+def _show_winners(codes: Codes, bidders: Flags, usual: Codes, row_of: Integers, merged: Codes) -> None:
+    """Where cells bid for a pixel, it takes the code of the highest bidder."""
+    lines, columns = np.divmod(np.flatnonzero(bidders & (codes != MISSING)), codes.shape[1])
+    last, code = codes.shape[1] - 1, codes[lines, columns].astype(np.int64)
+    before, after = np.minimum(abs(columns - 1), last), abs(last - abs(last - columns - 1)).clip(max=last)
+    jump = np.minimum(abs(code - codes[lines, before]), abs(code - codes[lines, after]))
+    bids = abs(code - usual[lines]) + 2 * jump
     # One number holds the bid, then the line, of which the first wins a tie, and then the code.
-    keys = (bids * lines + np.arange(lines)[::-1, None]) << 8 | signed
-    best = np.maximum.reduceat(np.where(bidders & is_present, keys, -1), firsts)
-    merged[:] = np.where(best < 0, average, best & 255)
-
-
-@until_compiled(_merge_by_numpy)
-@kernel
-def _merge(codes: Codes, bidders: Flags, usual: Codes, power: int, merged: Codes) -> None:
-    (lines, columns), rows = codes.shape, len(merged)
-    best, totals, counts = np.empty(columns), np.empty(columns), np.empty(columns)
-    for row in range(rows):
-        best[:], totals[:], counts[:] = -1, 0, 0
-        for line in range(-(-row * lines // rows), -(-(row + 1) * lines // rows)):
-            signed = codes[line].astype(np.int64)
-            for column in range(columns):
-                code = signed[column]
-                if code == MISSING:
-                    continue
-                height = max(code - LOWEST, 0)
-                totals[column] += height * height if power == 2 else height
-                counts[column] += 1
-                if bidders[line, column]:
-                    before = column - 1 if column else min(1, columns - 1)
-                    after = column + 1 if column + 1 < columns else before
-                    jump = min(abs(code - signed[before]), abs(code - signed[after]))
-                    bid = abs(code - usual[line]) + 2 * jump
-                    if bid > best[column]:
-                        best[column], merged[row, column] = bid, code
-        for column in range(columns):
-            if best[column] < 0 and counts[column]:
-                mean = totals[column] / counts[column]
-                merged[row, column] = LOWEST + int((np.sqrt(mean) if power == 2 else mean) + 0.5)
+    best = np.full(merged.size, -1)
+    np.maximum.at(best, row_of[lines] * (last + 1) + columns, ((bids + 1) * len(codes) - lines) << 8 | code)
+    merged.ravel()[best >= 0] = best[best >= 0] & 255

@@ -145,7 +145,7 @@ def _new_columns(held: tuple[int, range] | None, zoom: int, columns: range, chan
 
 def _bounds(picture: Picture) -> tuple[float, float]:
     """Limits that would hold those of all the channels."""
-    low, high = float(np.fmin.reduce(picture.own_limits[0])), float(np.fmax.reduce(picture.own_limits[1]))
+    low, high = float(np.fmin.reduce(picture.value_limits[0])), float(np.fmax.reduce(picture.value_limits[1]))
     return (low, high) if low < high else (0, 1)
 
 

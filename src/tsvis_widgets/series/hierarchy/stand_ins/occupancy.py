@@ -32,14 +32,14 @@ def fill_leaves(tree: Hierarchy, start: int, stop: int, _: Scratch) -> None:
     is_plain = (tree.counts[nodes] == LEAF) & (grids.exponent <= 0)
     for first in range(start, stop, CHUNK // LEAF):
         last = min(first + CHUNK // LEAF, stop)
-        own = slice(first - start, last - start)
+        leaves = slice(first - start, last - start)
         samples = _scaled(tree.values[first * LEAF : last * LEAF], tree.log).reshape(-1, LEAF)
-        if is_plain[own].all():
-            slots = samples * scales[own]
+        if is_plain[leaves].all():
+            slots = samples * scales[leaves]
             np.floor(slots, out=slots)
-            slots -= firsts[own]
+            slots -= firsts[leaves]
         else:
-            slots = _bucket(samples, scales[own]) - firsts[own]
+            slots = _bucket(samples, scales[leaves]) - firsts[leaves]
             slots = np.where((slots >= 0) & (slots < BUCKETS), slots, BUCKETS)
         seen = np.zeros((len(slots), BUCKETS + 1), np.bool_)
         slots += np.arange(0.0, seen.size, BUCKETS + 1)[:, None]
@@ -106,11 +106,11 @@ def _fold(
     tree: Hierarchy, nodes: Members, targets: NDArray[np.uint64], exponent: Any, first_word: Any
 ) -> None:
     """Add each node's occupied buckets to its row of `targets`, on a grid that is no finer."""
-    own, bits = _grids(tree, nodes.numbers), tree.bits[nodes.numbers - tree.starts[1]]
-    halvings = np.minimum(exponent - own.exponent, 63)
+    grids, bits = _grids(tree, nodes.numbers), tree.bits[nodes.numbers - tree.starts[1]]
+    halvings = np.minimum(exponent - grids.exponent, 63)
     for done in range(min(halvings.max(initial=0), 6)):
         bits[halvings > done] = halve(bits[halvings > done])
-    buckets = 64 * (own.first_word[:, None] + np.arange(WORDS)) >> halvings[:, None]
+    buckets = 64 * (grids.first_word[:, None] + np.arange(WORDS)) >> halvings[:, None]
     places = (buckets >> 6) + (nodes.columns * targets.shape[1] - first_word)[:, None]
     is_used = bits != 0
     np.bitwise_or.at(
@@ -147,7 +147,7 @@ def _scaled(samples: Values, log: bool) -> Reals:
     values = samples.astype(np.float64, copy=False)
     if not log:
         return values
-    # The kernels use the C library's logarithm. NumPy's own can differ in the last digit.
+    # The kernels use the C library's logarithm. NumPy's can differ in the last digit.
     positive = np.where(values > 0, values, np.nan).ravel().tolist()
     return np.fromiter(map(math.log10, positive), np.float64, values.size).reshape(values.shape)
 
