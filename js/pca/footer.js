@@ -74,7 +74,7 @@ function actions(state, shell) {
     size: 10,
   });
   const assign = () =>
-    ask(state, shell, "group", { keys: state.keysOf(state.selected), label: name.value.trim() });
+    state.ask(shell, "group", { keys: state.keysOf(state.selected), label: name.value.trim() });
   name.addEventListener("keydown", (event) => event.key === "Enter" && assign());
   const grouping = [
     name,
@@ -99,11 +99,6 @@ function actions(state, shell) {
     showAll.hidden = state.shown.length === state.records.count;
   };
   return { node: element("span", { class: "tsvis-pca-row" }, ofSelection, showAll), show };
-}
-
-/** @type {(state: State, shell: Shell, name: string, args: object) => void} */
-function ask(state, shell, name, args) {
-  state.connection.request(name, args, { flush: true }).catch((error) => shell.showError(error));
 }
 
 /** @param {State} state */

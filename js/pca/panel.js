@@ -2,6 +2,7 @@ import { element } from "../shared/dom.js";
 import { Surface } from "../shared/surface.js";
 
 /** @import { Shell } from "../shared/shell.js" */
+/** @import { State } from "./state.js" */
 
 /** A picture, and over it a second canvas for what follows the pointer, which is cheap to redraw. */
 export class Panel {
@@ -31,8 +32,15 @@ export class Panel {
     shell.signal.addEventListener("abort", () => clearTimeout(this.#timer));
   }
 
+  /** @type {(state: State, signal: AbortSignal) => void} For the panels beside the map. */
+  redrawWith(state, signal) {
+    for (const event of ["data", "range"]) state.on(event, () => this.#invalidateSoon(), signal);
+    for (const event of ["selection", "options"]) state.on(event, () => this.picture.invalidate(), signal);
+    state.on("hover", () => this.overlay.invalidate(), signal);
+  }
+
   /** Redraws, but only a few times a second, which leaves a fast stream's frames to the map. */
-  invalidateSoon() {
+  #invalidateSoon() {
     const redraw = () => {
       this.#timer = 0;
       this.#restedAt = performance.now() + 200;

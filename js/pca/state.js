@@ -130,6 +130,11 @@ export class State extends Emitter {
     if (this.get(trait) !== value) this.connection.choices.set({ [trait]: value });
   }
 
+  /** @type {(shell: import("../shared/shell.js").Shell, name: string, args: object) => void} */
+  ask(shell, name, args) {
+    this.connection.request(name, args, { flush: true }).catch((error) => shell.showError(error));
+  }
+
   /** @type {(trait: string, item: string | number) => boolean} */
   has(trait, item) {
     return this.get(trait).includes(item);

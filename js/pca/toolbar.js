@@ -74,8 +74,7 @@ export function fillToolbar(state, shell, controls) {
 function replayControls(state, shell) {
   const { toolbar } = shell;
   const now = () => state.scene.replay;
-  const control = (/** @type {object} */ wish) =>
-    state.connection.request("replay", wish, { flush: true }).catch((error) => shell.showError(error));
+  const control = (/** @type {object} */ args) => state.ask(shell, "replay", args);
   const enabled = () => now()?.position !== now()?.steps;
   const play = toolbar.button(
     () => (now()?.playing ? "Pause" : "Play"),

@@ -2,7 +2,7 @@
 import { fitText } from "../../shared/axes.js";
 import { contains } from "../../shared/surface.js";
 import { recordColor, uncertaintyColor } from "../colors.js";
-import { opacityOf } from "./records.js";
+import { DIRECTIONS, opacityOf } from "./records.js";
 import { diamonds, ellipseOf, loadingArrows, longPaths, NINETY_PERCENT, spreadOnMap } from "./shapes.js";
 
 /** @import { Frame } from "./map.js" */
@@ -90,15 +90,12 @@ export function drawLimits(frame, radius, ringed) {
     const size = ringed.includes(row) ? 12 : radius + 3;
     context.globalAlpha = opacity * opacityOf(frame, row);
     context.beginPath();
-    for (const [dx, dy] of DIAMOND) context.lineTo(x + size * dx, y + size * dy);
+    for (const [dx, dy] of DIRECTIONS) context.lineTo(x + size * dx, y + size * dy);
     context.closePath();
     context.stroke();
   }
   context.globalAlpha = 1;
 }
-
-// biome-ignore format: a row of corners
-const DIAMOND = [[0, -1], [1, 0], [0, 1], [-1, 0]];
 
 /** @param {Frame} frame */
 export function drawArrows(frame) {

@@ -23,23 +23,13 @@ export function stampRecords({ state, theme, lens, picture, transition }, dots) 
   const entered = transition.progress("enter");
   /** @type {(rows: number[], radius: number, opacity: number, codes?: Int32Array, palette?: Int32Array) => void} */
   const stamp = (rows, radius, opacity, codes = picture.colors, palette = pixels) => {
+    const old = entered < 1 ? rows.filter((row) => transition.sources[row] >= 0) : rows;
     dots.use(radius, opacity);
-    dots.add(
-      entered < 1 ? rows.filter((row) => transition.sources[row] >= 0) : rows,
-      picture,
-      codes,
-      palette,
-      lens,
-    );
+    dots.add(old, picture, codes, palette, lens);
     if (entered === 0 || entered === 1) return;
+    const fresh = rows.filter((row) => transition.sources[row] < 0);
     dots.use(radius, opacity * entered);
-    dots.add(
-      rows.filter((row) => transition.sources[row] < 0),
-      picture,
-      codes,
-      palette,
-      lens,
-    );
+    dots.add(fresh, picture, codes, palette, lens);
   };
 
   const dimming = focused ? DIMMED : 1;
@@ -100,7 +90,7 @@ export function drawRings(frame, rows) {
 export function drawHalo({ context, state, theme, lens, picture }, row, remote) {
   const [x, y] = [lens.x(picture.x[row]), lens.y(picture.y[row])];
   circle(context, x, y, 9);
-  for (const [dx, dy] of remote ? SIGHTS : []) {
+  for (const [dx, dy] of remote ? DIRECTIONS : []) {
     context.moveTo(x + 9 * dx, y + 9 * dy);
     context.lineTo(x + 17 * dx, y + 17 * dy);
   }
@@ -112,7 +102,7 @@ export function drawHalo({ context, state, theme, lens, picture }, row, remote) 
 }
 
 // biome-ignore format: a row of directions
-const SIGHTS = [[0, -1], [1, 0], [0, 1], [-1, 0]];
+export const DIRECTIONS = [[0, -1], [1, 0], [0, 1], [-1, 0]];
 
 /**
  * How strongly to draw what belongs to a record: less while it fades in, or is out of focus.

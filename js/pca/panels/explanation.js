@@ -102,10 +102,10 @@ export class Explanation {
     const largest = Math.max(Math.abs(contrast[0].difference), 2);
     this.#table.replaceChildren(
       ...contrast.slice(0, MOST_FEATURES + 2).flatMap(({ feature, selected, others, difference }) => {
-        const [own, rest] = [selected, others].map((mean) =>
+        const [chosen, rest] = [selected, others].map((mean) =>
           this.#format(feature, scene.origins[feature] + mean),
         );
-        const text = `${own} vs ${rest} (${sigmas(difference)})`;
+        const text = `${chosen} vs ${rest} (${sigmas(difference)})`;
         return line(features[feature], text, Math.abs(difference) / largest, "share");
       }),
     );

@@ -57,10 +57,7 @@ export class MatrixPanel {
     });
     this.dots = new Dots(this.panel.picture);
     this.lasso = new Lasso(this.panel.overlay);
-    for (const event of ["data", "range"]) state.on(event, () => this.panel.invalidateSoon(), shell.signal);
-    for (const event of ["selection", "options"])
-      state.on(event, () => this.panel.picture.invalidate(), shell.signal);
-    state.on("hover", () => this.panel.overlay.invalidate(), shell.signal);
+    this.panel.redrawWith(state, shell.signal);
     const gestures = { drag: this.#drag.bind(this), click: () => state.select([]) };
     bindGestures(this.panel.overlay.canvas, gestures, shell.signal);
   }
@@ -73,11 +70,8 @@ export class MatrixPanel {
     const mode = selectionMode(event);
     return this.lasso.drag(start, (outline) => {
       const [cell, inside] = [this.#layOut()[index], insideOf(outline)]; // rows may have moved since the drawing
-      if (cell)
-        state.select(
-          state.shown.filter((row) => inside(cell.x[row], cell.y[row])),
-          mode,
-        );
+      const rows = state.shown.filter((row) => cell && inside(cell.x[row], cell.y[row]));
+      if (cell) state.select(rows, mode);
     });
   }
 

@@ -70,10 +70,7 @@ export class ParallelPanel {
       this.#sharedRange = null;
     };
     for (const event of ["data", "selection"]) state.on(event, forgetRanges, shell.signal);
-    for (const event of ["data", "range"]) state.on(event, () => this.panel.invalidateSoon(), shell.signal);
-    for (const event of ["selection", "options"])
-      state.on(event, () => this.panel.picture.invalidate(), shell.signal);
-    state.on("hover", () => this.panel.overlay.invalidate(), shell.signal);
+    this.panel.redrawWith(state, shell.signal);
     this.names.addEventListener("scroll", () => this.panel.picture.invalidate());
   }
 
@@ -100,23 +97,23 @@ export class ParallelPanel {
    * @returns {Range}
    */
   rangeFor(feature) {
-    if (!this.#raw) return this.#ownRange(feature);
+    if (!this.#raw) return this.#featureRange(feature);
     const [[low, high], origin] = [this.#rawRange(), this.state.scene.origins[feature]];
     return [low - origin, high - origin];
   }
 
   /** @param {number} feature */
-  #ownRange(feature) {
-    const own = this.#ranges.get(feature) ?? rangeOf(this.state.records, this.state.shown, feature);
-    this.#ranges.set(feature, own);
-    return own;
+  #featureRange(feature) {
+    const found = this.#ranges.get(feature) ?? rangeOf(this.state.records, this.state.shown, feature);
+    this.#ranges.set(feature, found);
+    return found;
   }
 
   #rawRange() {
     const { origins } = this.state.scene;
     this.#sharedRange ??= [
-      min(origins, (origin, feature) => origin + this.#ownRange(feature)[0]) ?? 0,
-      max(origins, (origin, feature) => origin + this.#ownRange(feature)[1]) ?? 0,
+      min(origins, (origin, feature) => origin + this.#featureRange(feature)[0]) ?? 0,
+      max(origins, (origin, feature) => origin + this.#featureRange(feature)[1]) ?? 0,
     ];
     return this.#sharedRange;
   }

@@ -105,9 +105,8 @@ def _one_table(data: Any, features: Any) -> tuple[Table, Any]:
     announce(intake.notes)
     (part,) = intake.parts
     times = part.timeline.axis.values(part.timeline.array())
-    return as_table(
-        pd.DataFrame(part.table.matrix(part.columns), times, [c.name for c in part.columns])
-    ), None
+    frame = pd.DataFrame(part.table.matrix(part.columns), times, [c.name for c in part.columns])
+    return as_table(frame), None
 
 
 def _ids(given: Any) -> tuple[Hashable, list[Hashable] | None]:

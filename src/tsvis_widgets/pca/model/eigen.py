@@ -21,8 +21,9 @@ def gram_of(rows: Reals) -> Reals:
     if len(rows) > _SMALL or len(rows) * rows.size <= _SERIAL_PRODUCTS:
         return rows @ rows.T
     step = _SERIAL_PRODUCTS // len(rows) ** 2
-    parts = (rows[:, start : start + step] for start in range(0, rows.shape[1], step))
-    return np.asarray(sum(part @ part.T for part in parts))
+    end = rows.shape[1] // step * step
+    stack, rest = rows[:, :end].reshape(len(rows), -1, step).swapaxes(0, 1), rows[:, end:]
+    return np.asarray((stack @ stack.swapaxes(1, 2)).sum(axis=0) + rest @ rest.T)
 
 
 def decompose(rows: Reals, most: int) -> tuple[Reals, Reals]:

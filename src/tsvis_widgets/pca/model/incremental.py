@@ -14,7 +14,7 @@ KEEP_ALL_UP_TO = 64
 """With at most this many features every component is kept, which makes the model exact."""
 DEFAULT_COMPONENTS = 24
 _SLACK = 16
-_NARROW, _BLOCK_ROWS = 1024, 512
+_NARROW, _BLOCK_ROWS = 1024, 2048
 _RECENT_ROWS = 128
 _SMALLEST_DEVIATION, _LEAST_FREEDOM = 1e-60, 1e-300
 
@@ -77,7 +77,7 @@ class Model:
         if self.forgetting < 1:
             self._rows[: self._used] *= self.forgetting
         features = batch.shape[1]
-        if features <= _NARROW and len(batch) > 4 * max(_BLOCK_ROWS, features):
+        if features <= _NARROW and len(batch) > max(_BLOCK_ROWS, 4 * features):
             scatter = _scatter_matrix(
                 batch, *update(batch, self.moments, self.forgetting, np.empty((0, features)))
             )
@@ -126,7 +126,7 @@ def _scatter_matrix(batch: Reals, centre: Reals, shift: Reals) -> Reals:
             total += gram_of(centred(batch[first : min(first + _BLOCK_ROWS, stop)], centre, shift).T)
         return total
 
-    return np.asarray(np.sum(spread(part, len(batch), grain=4 * _BLOCK_ROWS), axis=0))
+    return np.asarray(np.sum(spread(part, len(batch), grain=_BLOCK_ROWS), axis=0))
 
 
 def _root(scatter: Reals) -> Reals:

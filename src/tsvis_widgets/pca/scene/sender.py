@@ -108,19 +108,14 @@ class RecordSender:
     def _changed(self, level: int) -> Integers:
         first, scoring = self.first_row, self.state.scoring
         changed = self.state.records.versions[first:] > self._since(level)
-        for _ in range(
-            scoring.scorer.smoothing - 1 if scoring else 0
-        ):  # a record counts in the next ones' medians
+        # A record counts in the next ones' medians.
+        for _ in range(scoring.scorer.smoothing - 1 if scoring else 0):
             changed[1:] = changed[1:] | changed[:-1]
         return first + np.flatnonzero(changed)
 
     def _cut(self, level: int) -> dict[str, Any]:
-        state, records, tier, rows = (
-            self.state,
-            self.state.records,
-            self._tiers[level],
-            self._changed(level),
-        )
+        state, records = self.state, self.state.records
+        tier, rows = self._tiers[level], self._changed(level)
         tier.until, tier.size, tier.spent = records.version, len(rows), tier.spent + len(rows)
         if len(new := np.flatnonzero(np.isnan(self.origins))):
             self.origins[new] = suitable_origins(
