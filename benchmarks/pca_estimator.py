@@ -4,7 +4,7 @@ import numba
 import numpy as np
 
 from benchmarks.measure import print_table, race, verdict
-from tsvis_widgets.pca.placement.distance import MAX_SCALE, MIN_SCALE, place
+from tsvis_widgets.pca.estimation import MAX_SCALE, MIN_SCALE, place
 
 RECORDS = 10_000
 TRIALS = 20

@@ -7,9 +7,7 @@ import numpy as np
 
 import tsvis_widgets as tv
 from benchmarks.measure import print_table, race
-from tsvis_widgets.pca.model import incremental, moments, plane
-from tsvis_widgets.pca.placement import distance
-from tsvis_widgets.pca.results import frames
+from tsvis_widgets.pca import estimation, model, plane, results
 
 PUSHES = 200
 
@@ -45,10 +43,10 @@ def expand(x: float, y: float, s: np.ndarray, qx: np.ndarray, qy: np.ndarray) ->
     d = np.sqrt((offsets * offsets).sum(axis=0)) + 1e-100
     sd, dd, units = s @ d, d @ d, offsets / d
     (xx, xy), (_, yy) = units * (s / d) @ units.T
-    a = min(max(sd / dd, distance.MIN_SCALE), distance.MAX_SCALE)
+    a = min(max(sd / dd, estimation.MIN_SCALE), estimation.MAX_SCALE)
     total, pull = offsets.sum(axis=1), units @ s
     hessian = a * np.array([a * len(s) - yy, a * len(s) - xx, xy])
-    if distance.MIN_SCALE < a < distance.MAX_SCALE:
+    if estimation.MIN_SCALE < a < estimation.MAX_SCALE:
         cx, cy = 2 * a * total - pull
         hessian -= np.array([cx * cx, cy * cy, cx * cy]) / dd
     return s @ s - 2 * a * sd + a * a * dd, *a * (a * total - pull), *hessian
@@ -64,7 +62,7 @@ def compare(name: str, call: str, job: Callable[[], object], module: object, **p
 
 
 if __name__ == "__main__":
-    loops = {"_place": distance._place.py_func, "_descend": distance._descend.py_func}
+    loops = {"_place": estimation._place.py_func, "_descend": estimation._descend.py_func}
     print_table(
         ["Shortcut", "Public call", "Times slower without it"],
         [
@@ -72,8 +70,8 @@ if __name__ == "__main__":
                 "The kernel that updates the moments",
                 "`push`, 10 features",
                 streaming(1000, 10, read=False),
-                incremental,
-                update=moments._update_by_numpy,
+                model,
+                update=model._update_by_numpy,
             ),
             compare(
                 "The kernel that scores records",
@@ -86,7 +84,7 @@ if __name__ == "__main__":
                 "The distance estimator's kernels",
                 "`project`, 50 rows among 1,000 records",
                 projecting(),
-                distance,
+                estimation,
                 _distances=distances,
                 _expand=expand,
                 **loops,
@@ -95,7 +93,7 @@ if __name__ == "__main__":
                 "pandas' `create_dataframe_from_blocks`",
                 "`push` and `positions`, 1,000 records of 10 features",
                 streaming(1000, 10, read=True),
-                frames,
+                results,
                 _internals=None,
             ),
         ],

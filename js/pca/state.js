@@ -4,10 +4,9 @@ import { LatestRequest } from "../shared/connection.js";
 import { Emitter } from "../shared/emitter.js";
 import { hearPeers, tellPeers } from "../shared/peers.js";
 import { hasRing } from "./map/shapes.js";
-import { contrast } from "./panels/contrast.js";
-import { place } from "./placement.js";
+import { contrast } from "./panels/features.js";
+import { place, rowAt, rowsWithin } from "./placement.js";
 import { Records } from "./records.js";
-import { rowAt, rowsWithin } from "./times.js";
 
 /** @import { Connection } from "../shared/connection.js" */
 /** @import { Placement } from "./placement.js" */

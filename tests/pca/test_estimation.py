@@ -7,12 +7,9 @@ from scipy import optimize, signal, stats
 
 import tsvis_widgets as tv
 from tests.pca import plain
-from tsvis_widgets.pca.model.incremental import Model
-from tsvis_widgets.pca.model.plane import Plane
-from tsvis_widgets.pca.placement.beta import Beta, distance_errors, ideal_beta
-from tsvis_widgets.pca.placement.distance import place
-from tsvis_widgets.pca.placement.estimation import Estimates
-from tsvis_widgets.pca.placement.regression import PRIOR_RECORDS, TAIL_FREEDOM, regress
+from tsvis_widgets.pca.estimation import Beta, Estimates, distance_errors, ideal_beta, place
+from tsvis_widgets.pca.model import RunningPCA
+from tsvis_widgets.pca.plane import PRIOR_RECORDS, TAIL_FREEDOM, Plane, regress
 
 seeds = st.integers(0, 1000)
 
@@ -24,7 +21,7 @@ def with_gaps(values, seed=0):
 @given(st.integers(3, 80), st.integers(2, 9), seeds)
 def test_regression_is_the_conditional_students_t(count, features, seed):
     values, unseen = np.split(plain.correlated(count + 12, features, seed), [count])
-    model = Model(np.ones(features), None, 1.0, True)
+    model = RunningPCA(np.ones(features), None, 1.0, True)
     model.learn(values.copy())
     plane, unseen = Plane(model, np.ones(features, bool)), with_gaps(unseen, seed)
     kept = count / (count + PRIOR_RECORDS)

@@ -5,17 +5,16 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from tests.pca import plain
-from tsvis_widgets.pca.model.eigen import decompose
-from tsvis_widgets.pca.model.incremental import Model
-from tsvis_widgets.pca.model.plane import Plane
-from tsvis_widgets.pca.placement.alignment import MAX_SCALE, Alignment
+from tsvis_widgets.pca.layout import MAX_SCALE, Alignment
+from tsvis_widgets.pca.model import RunningPCA, decompose
+from tsvis_widgets.pca.plane import Plane
 
 seeds = st.integers(0, 1000)
 batch_sizes = st.lists(st.integers(1, 40), min_size=3, max_size=12)
 
 
 def learned(batches, *, components=None, forgetting=1.0, standardize=True):
-    model = Model(np.ones(batches[0].shape[1]), components, forgetting, standardize)
+    model = RunningPCA(np.ones(batches[0].shape[1]), components, forgetting, standardize)
     for batch in batches:
         model.learn(batch.copy())
     return model

@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 
 from tsvis_widgets.pca.editor import Editor
-from tsvis_widgets.pca.options import ModelOptions
 from tsvis_widgets.pca.records.schema import Schema
-from tsvis_widgets.pca.records.subset import Subset
+from tsvis_widgets.pca.records.storage import Subset
 from tsvis_widgets.pca.replay import Replay
 from tsvis_widgets.pca.scene.sender import RecordSender
-from tsvis_widgets.pca.state import MapState
+from tsvis_widgets.pca.state import MapState, ModelOptions
 from tsvis_widgets.wire.changes import Changes
 from tsvis_widgets.wire.requests import Requests
 

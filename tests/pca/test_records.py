@@ -13,9 +13,8 @@ from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
 from tests.pca import plain
-from tsvis_widgets.pca.options import ModelOptions
-from tsvis_widgets.pca.records.schema import Batch, Schema
-from tsvis_widgets.pca.state import MapState
+from tsvis_widgets.pca.records.schema import CheckedRows, Schema
+from tsvis_widgets.pca.state import MapState, ModelOptions
 
 FEATURES = list("abcde")
 
@@ -43,7 +42,7 @@ def test_the_store_behaves_like_a_dict_of_rows(steps, keep):
     stream, expected = MapState(Schema(list("abc"), "id", None), ModelOptions(keep=keep)), {}
     for step in steps:
         if isinstance(step, list):
-            stream.push(Batch(np.array([row for _, row in step]), [name for name, _ in step]))
+            stream.push(CheckedRows(np.array([row for _, row in step]), [name for name, _ in step]))
             for name, row in step:
                 expected[name] = np.where(np.isnan(row), expected.get(name, np.nan), row)
             expected = dict(list(expected.items())[-keep:]) if keep else expected
@@ -223,8 +222,8 @@ def test_rows_that_repeat_ids_are_stored_as_if_they_came_one_by_one(seed, count)
     values = np.where(rng.random((count, 4)) < 0.7, np.nan, rng.integers(0, 3, (count, 4)))
     ids = rng.integers(0, 4, count).tolist()
     together, singly = (MapState(Schema(list("abcd"), "id", None), ModelOptions()) for _ in range(2))
-    together.push(Batch(values.copy(), ids))
+    together.push(CheckedRows(values.copy(), ids))
     for row, name in zip(values, ids, strict=True):
-        singly.push(Batch(row[None].copy(), [name]))
+        singly.push(CheckedRows(row[None].copy(), [name]))
     for column in ("ids", "values", "arrivals", "known", "finished"):
         np.testing.assert_array_equal(getattr(together.records, column), getattr(singly.records, column))

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import tsvis_widgets as tv
 from tests.pca import plain
 from tests.pca.pages import FRAME, TIMES, held, scene_of
-from tsvis_widgets.pca.records import groups
+from tsvis_widgets.pca.records import storage
 
 
 @pytest.mark.parametrize("refit", [True, False])
@@ -67,7 +67,7 @@ def test_retiring_selected_records_sends_no_list():
 
 @pytest.mark.parametrize("batch", [10, 3000])
 def test_group_labels_are_retired_with_their_records(monkeypatch, batch):
-    monkeypatch.setattr(groups, "MAX_GROUPS", 1500)
+    monkeypatch.setattr(storage, "MAX_GROUPS", 1500)
     pca = tv.StreamingPCA({"a": [0.0], "lot": ["first"]}, group="lot", keep=100)
     pca._hidden_groups = [0]
     for start in range(0, 6000, batch):
@@ -78,7 +78,7 @@ def test_group_labels_are_retired_with_their_records(monkeypatch, batch):
 
 
 def test_labels_that_are_all_in_use_have_a_limit(monkeypatch):
-    monkeypatch.setattr(groups, "MAX_GROUPS", 5)
+    monkeypatch.setattr(storage, "MAX_GROUPS", 5)
     pca = tv.StreamingPCA({"a": range(5), "lot": range(5)}, group="lot")
     with pytest.raises(ValueError, match="more than 5 groups"):
         pca.push({"a": 1, "lot": "new"})

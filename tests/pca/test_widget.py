@@ -54,7 +54,7 @@ def test_a_replay_gives_each_record_one_feature_a_step(id):
     assert replay.position == replay.steps == 19
     assert_array_equal(pca.records, frame[list("abcde")])
     assert pca.groups.tolist() == frame.kind.tolist()
-    assert pca._state.learner.learned == 30
+    assert pca._state.learner.model.learned == 30
 
 
 def test_a_replay_runs_in_the_background_and_pauses():

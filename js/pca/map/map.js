@@ -1,22 +1,31 @@
 // The map: what it shows in each frame, and how it gets from one picture to the next.
+
+import { range } from "d3-array";
 import { drawBottomAxis, drawGrid, drawSideAxis } from "../../shared/axes.js";
 import { clipped } from "../../shared/surface.js";
 import { numberTicks } from "../../shared/ticks.js";
+import { recordPalette } from "../colors.js";
 import { Panel } from "../panel.js";
 import { boundsOf } from "../placement.js";
-import { boundsInSight, Lens } from "./camera.js";
+import { boundsInSight, encloses, fit, follow, Lens, showing, Transition, timeAllowed } from "./camera.js";
 import { Dots } from "./dots.js";
 import { Lasso } from "./lasso.js";
-import { drawArrows, drawEllipses, drawFlags, drawLimits, drawPaths } from "./layers.js";
-import { drawMinimap, minimapLens } from "./minimap.js";
-import { drawHalo, drawRings, stampRecords } from "./records.js";
-import { newRows, tracked } from "./tracking.js";
-import { Transition, timeAllowed } from "./transition.js";
+import {
+  drawArrows,
+  drawEllipses,
+  drawFlags,
+  drawHalo,
+  drawLimits,
+  drawPaths,
+  drawRings,
+  stampRecords,
+} from "./layers.js";
 
 /** @import { Shell } from "../../shared/shell.js" */
 /** @import { Camera } from "./camera.js" */
 /** @import { State } from "../state.js" */
 /** @import { Bounds } from "../types.js" */
+/** @import { Rect } from "../../shared/surface.js" */
 
 /**
  * @typedef {object} Frame All that the map's parts need in order to draw themselves.
@@ -24,7 +33,7 @@ import { Transition, timeAllowed } from "./transition.js";
  * @property {import("../../shared/theme.js").Theme} theme
  * @property {State} state
  * @property {Lens} lens
- * @property {import("./transition.js").Picture} picture
+ * @property {import("./camera.js").Picture} picture
  * @property {Transition} transition
  */
 
@@ -222,4 +231,79 @@ export class MapPanel {
     this.lasso.draw();
     return row >= 0;
   }
+}
+
+/** Following a few records magnifies the whole map at most this much, so that they keep some context. */
+const MOST_MAGNIFICATION = 4;
+
+/**
+ * The records that are still under way, or came last.
+ * @param {State} state
+ */
+function newRows({ shown, records, newestKey }) {
+  return shown.filter((row) => !records.finished[row] || records.keys[row] >= newestKey);
+}
+
+/**
+ * Where the camera should be. It stays put while the tracked records are well in view, unless told to centre.
+ * @param {State} state
+ * @param {Camera | null} camera Null for the first picture.
+ * @param {Rect} plot
+ * @param {boolean} centre
+ * @returns {Camera}
+ */
+function tracked(state, camera, plot, centre) {
+  const track = state.get("track");
+  const all = boundsOf(state.placement, state.shown);
+  const whole = all ? fit(all, plot) : { x: 0, y: 0, unit: 2 / plot.height };
+  const rows = [
+    ...(track === "new" || track === "both" ? newRows(state) : []),
+    ...(track === "selected" || track === "both" ? state.selected : []),
+  ];
+  const bounds = track === "all" ? all : boundsOf(state.placement, rows);
+  const lastBounds = state.get("_bounds");
+  if (!bounds) return camera ?? ("top" in lastBounds ? showing(lastBounds, plot) : whole);
+  const leastUnit = whole.unit / MOST_MAGNIFICATION;
+  return camera && !centre ? follow(camera, bounds, plot, leastUnit) : fit(bounds, plot, leastUnit);
+}
+
+const MOST_DOTS = 4000;
+
+/**
+ * The mini-map's lens, or null while the map itself shows everything.
+ * @param {Lens} lens
+ * @param {Bounds | null} bounds
+ */
+function minimapLens({ camera, plot }, bounds) {
+  if (!bounds || encloses(boundsInSight(camera, plot), bounds)) return null;
+  const width = Math.round(Math.min(0.22 * plot.width, 130));
+  const height = Math.round((width * Math.min(plot.height, plot.width)) / plot.width);
+  const rect = { x: plot.x + plot.width - width - 14, y: plot.y + plot.height - height - 14, width, height };
+  return new Lens(fit(bounds, rect), rect);
+}
+
+/**
+ * @param {Frame} frame
+ * @param {Dots} dots
+ * @param {Lens} small
+ */
+function drawMinimap({ context, state, theme, lens, picture }, dots, small) {
+  const { shown } = state;
+  const { plot } = small;
+  dots.enter(plot, theme.background);
+  dots.use(1, 0.6);
+  const some = range(0, shown.length, Math.ceil(shown.length / MOST_DOTS)).map((i) => shown[i]);
+  dots.add(some, picture, picture.colors, recordPalette(theme, state.coloring), small);
+  dots.show(false);
+
+  const view = boundsInSight(lens.camera, lens.plot);
+  const [left, top] = [small.x(view.left), small.y(view.top)];
+  const [width, height] = [Math.max(small.x(view.right) - left, 2), Math.max(small.y(view.bottom) - top, 2)];
+  Object.assign(context, { lineWidth: 1, fillStyle: theme.grid, strokeStyle: theme.ink });
+  clipped(context, plot, () => {
+    context.fillRect(left, top, width, height);
+    context.strokeRect(left, top, width, height);
+  });
+  context.strokeStyle = theme.missing;
+  context.strokeRect(plot.x + 0.5, plot.y + 0.5, plot.width - 1, plot.height - 1);
 }

@@ -5,7 +5,7 @@ import { contains } from "../../shared/surface.js";
 import { correlationColor, recordPalette } from "../colors.js";
 import { DIMMED, Dots } from "../map/dots.js";
 import { insideOf, Lasso, selectionMode } from "../map/lasso.js";
-import { circle } from "../map/records.js";
+import { circle } from "../map/layers.js";
 import { Panel } from "../panel.js";
 import { correlation, fractionsOf, sample } from "./features.js";
 

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from ..data.aliases import Data
 from ..wire.changes import Changes, ignore
 from .records.scale import read_colors
-from .records.schema import Batch, Schema
-from .records.subset import Subset
+from .records.schema import CheckedRows, Schema
+from .records.storage import Subset
 from .state import MapState
 
 
@@ -70,7 +70,7 @@ class Editor:
                 raise ValueError(f"correct takes one row of values, not {len(batch.values):,}. Use push.")
             state.push(replace(batch, ids=ids))
 
-    def read_for_later(self, rows: Data) -> Batch:
+    def read_for_later(self, rows: Data) -> CheckedRows:
         """Check rows without storing them. A map that has no features takes theirs."""
         with self.editing() as state:
             state, batch = self._read(state.long_tables.widen(rows)[0] if state.long_tables else rows)
@@ -97,7 +97,7 @@ class Editor:
                     self._on_records_lost(name, old, after[name])
         self.changes.redraw()
 
-    def _read(self, rows: Data) -> tuple[MapState, Batch]:
+    def _read(self, rows: Data) -> tuple[MapState, CheckedRows]:
         """The rows, checked, and the state for them: a new one, if they are the first to show features."""
         state, schema = self.state, self.state.schema
         if not schema.names:

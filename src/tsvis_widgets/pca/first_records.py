@@ -1,7 +1,7 @@
 """Makes a map's state from the first records and the arguments that say how to read them."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,11 @@ from ..intake import IntakeOptions, as_column, as_table
 from ..intake.codes import note_likely_codes
 from ..intake.tables import open_tables
 from ..series.grid import aligned
-from .options import ModelOptions
 from .records.colors import TIME
 from .records.long_tables import LongTables, tags_in
 from .records.scale import read_colors
 from .records.schema import Schema, as_list, is_name, read_ids
-from .state import MapState
+from .state import MapState, ModelOptions
 
 INDEX_NOTE = Note(
     "guess",
@@ -28,46 +27,41 @@ INDEX_NOTE = Note(
 )
 
 
-@dataclass(frozen=True)
-class Roles:
-    """The arguments that give columns their roles."""
-
-    features: Any
-    id: Any
-    group: Hashable
-    color: Any
-    by: By
-
-    @property
-    def are_open(self) -> bool:
-        """Whether nothing says that each row is a record, or how else to read the rows."""
-        unnamed = all(role is None for role in (self.features, self.id, self.group, self.by))
-        return unnamed and (self.color is None or (isinstance(self.color, str) and self.color == TIME))
-
-
-def open_state(data: Any, roles: Roles, options: ModelOptions, estimator: str) -> MapState:
+def open_state(
+    data: Any,
+    options: ModelOptions,
+    estimator: str,
+    features: Any,
+    id: Any,
+    group: Hashable,
+    color: Any,
+    by: By,
+) -> MapState:
+    # Long rows are looked for only if nothing says that each row is a record, or how else to read the rows.
+    may_be_long = all(role is None for role in (features, id, group, by))
+    may_be_long &= color is None or (isinstance(color, str) and color == TIME)
     given, long_tables = data, None
-    if roles.by is not None and roles.by is not False:
-        if roles.id is not None or roles.group is not None:
+    if by is not None and by is not False:
+        if id is not None or group is not None:
             raise ValueError("With by=, each x of the common grid is a record. Leave id= and group= out.")
-        long_tables = LongTables(roles.by)
+        long_tables = LongTables(by)
         data, long_tables = (None, long_tables) if data is None else long_tables.widen(data)
-    table, features = _one_table({} if data is None else data, roles.features)
-    if roles.are_open and (by := tags_in(table)) is not None:
+    table, features = _one_table({} if data is None else data, features)
+    if may_be_long and (by := tags_in(table)) is not None:
         data, long_tables = LongTables(by).widen(table)
         table, features = _one_table(data, None)
-    id, ids = (TIME, None) if long_tables else _ids(roles.id)
-    indexed = long_tables is not None or isinstance(roles.id, pd.Index)
-    for role in (None if indexed or ids is not None else id, roles.group):
+    indexed = long_tables is not None or isinstance(id, pd.Index)
+    id, ids = (TIME, None) if long_tables else _ids(id)
+    for role in (None if indexed or ids is not None else id, group):
         if role is not None and table.length:
             table.column(role)
     if ids is not None and len(ids) != table.length:
         raise ValueError(f"id has {len(ids):,} values for {table.length:,} rows. Give each row one.")
 
-    state = MapState(Schema.of(table, features, id, roles.group, indexed), options, estimator)
+    state = MapState(Schema.of(table, features, id, group, indexed), options, estimator)
     state.long_tables = long_tables
-    named_color = is_name(roles.color)
-    state.use_color(roles.color if named_color or not table.length else None)
+    named_color = is_name(color)
+    state.use_color(color if named_color or not table.length else None)
     if data is None:
         return state
     if not isinstance(data, np.ndarray | list | tuple) or not state.schema.names:
@@ -75,11 +69,11 @@ def open_state(data: Any, roles: Roles, options: ModelOptions, estimator: str) -
     batch = state.schema.read(data, need_ids=ids is None, color=state.coloring.name)
     note_likely_codes(given, [column for name in state.schema.labels for column in table.matches(name)])
     if not named_color:
-        state.coloring = replace(state.coloring, given=roles.color)
-        batch = replace(batch, colors=read_colors(roles.color, table.length))
+        state.coloring = replace(state.coloring, given=color)
+        batch = replace(batch, colors=read_colors(color, table.length))
     state.push(batch if ids is None else replace(batch, ids=ids), finished=long_tables is not None)
     if state.coloring.name is not None and state.coloring.scale is None and table.length:
-        table.column(roles.color)  # says that there is no such column, unless it is merely empty
+        table.column(color)  # says that there is no such column, unless it is merely empty
     if not state.records.named and isinstance(given, pd.DataFrame | pd.Series):
         _note_lost_index(given.index, state)
     return state

@@ -7,11 +7,9 @@ from copy import deepcopy
 import numpy as np
 
 from ..data.arrays import Integers, Mask, Reals, reciprocal, thin
-from .model.incremental import Model
-from .model.plane import Plane
-from .placement.beta import Beta, distance_errors, ideal_beta
-from .placement.estimation import MIN_LANDMARKS, estimate
-from .placement.regression import regress
+from .estimation import MIN_LANDMARKS, Beta, distance_errors, estimate, ideal_beta
+from .model import RunningPCA
+from .plane import Plane, regress
 from .records.storage import NOT_LEARNED, Records
 
 ENOUGH_RECORDS = 20
@@ -22,7 +20,7 @@ _TUNING_RECORDS, _TUNING_STAGES, _TUNING_LANDMARKS = 8, 16, 128
 
 
 class Learner:
-    def __init__(self, records: Records, new_model: Callable[[], Model], beta: Beta) -> None:
+    def __init__(self, records: Records, new_model: Callable[[], RunningPCA], beta: Beta) -> None:
         self.records, self.beta = records, beta
         self.active: Mask = np.ones(records.features, np.bool_)
         self.required = records.features
@@ -35,13 +33,9 @@ class Learner:
         """Whether corrections wait to be applied."""
 
     @property
-    def learned(self) -> int:
-        return self.model.learned
-
-    @property
     def provisional(self) -> bool:
         """Whether unfinished records have to stand in, so that the map is not empty while they wait."""
-        return self.learned < ENOUGH_RECORDS and self.records.unfinished > 2 * self.learned
+        return self.model.learned < ENOUGH_RECORDS and self.records.unfinished > 2 * self.model.learned
 
     def plane(self) -> Plane:
         if not self.provisional:
@@ -78,7 +72,9 @@ class Learner:
     def correct(self, rows: Integers) -> None:
         """Values have changed. The model cannot take one back, but can start again while nothing is lost."""
         batches = self.records.batches
-        if (batches[rows] != NOT_LEARNED).any() and np.count_nonzero(batches != NOT_LEARNED) == self.learned:
+        if (batches[rows] != NOT_LEARNED).any() and np.count_nonzero(
+            batches != NOT_LEARNED
+        ) == self.model.learned:
             self.stale = True
 
     def refit(self) -> None:

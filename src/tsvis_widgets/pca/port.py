@@ -10,7 +10,7 @@ from ..series.coordinates import thresholds
 from ..wire import CanvasWidget
 from ..wire.widget_port import WidgetPort
 from .editor import Editor
-from .results.frames import stored_index
+from .results import stored_index
 from .scene.sender import RecordSender
 
 
@@ -73,7 +73,7 @@ class MapPort(WidgetPort):
 
     def _dim_outside(self, stretch: Stretch | None) -> None:
         self._set("_range", stretch)
-        if self._sender.lacks_times:
+        if len(self._sender.untimed):
             self._editor.changes.redraw()
 
     def _color_by_label(self, labels: LinkedIntervals | None) -> None:

@@ -12,7 +12,7 @@ from ..data.arrays import Integers
 from ..monitor.checks import number
 from ..wire import answers
 from .editor import Editor
-from .records.schema import Batch
+from .records.schema import CheckedRows
 from .state import MapState
 
 
@@ -147,7 +147,7 @@ class Replay:
         """Those of the table's rows that have not been removed or retired on the way."""
         return rows[state.records.find([self._ids[row] for row in rows]) >= 0]
 
-    def _next_values(self, rows: Integers) -> Batch:
+    def _next_values(self, rows: Integers) -> CheckedRows:
         batch, positions = self._table.take(rows), self.position - rows // self._starts
         values = np.where(np.arange(batch.values.shape[1]) == positions[:, None], batch.values, np.nan)
         ids = [self._ids[row] for row in rows] if (rows < len(self._ids)).all() else None

@@ -14,14 +14,13 @@ from ..monitor import saving as monitor_file
 from ..monitor.monitor import fitted_of, monitor_of
 from ..series.run import Run
 from ..series.track import Track
-from .options import ModelOptions
-from .placement.alignment import Alignment
+from .layout import Alignment
 from .records.colors import Coloring
 from .records.long_tables import GridEnd, LongTables
 from .records.scale import Scale
 from .records.schema import Schema
-from .records.subset import Subset
-from .state import MapState
+from .records.storage import Subset
+from .state import MapState, ModelOptions
 
 FORMAT = Format("map", version=1)
 _RECORD_ARRAYS = (

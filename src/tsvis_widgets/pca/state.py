@@ -1,34 +1,71 @@
 """Records, their model and their map: all of StreamingPCA that needs no widget. It is not thread-safe."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from ..data import whole_number
 from ..data.arrays import Integers, Reals
 from ..data.notes import Note
 from ..data.table import label_of
 from ..monitor import Monitor
+from ..monitor.checks import check_confidence, flag, number
+from .estimation import Beta
+from .layout import Alignment, MapLayout
 from .learner import Learner
-from .model.incremental import Model
-from .model.plane import Plane
-from .options import ModelOptions
-from .placement.alignment import Alignment
-from .placement.beta import Beta
-from .placement.layout import Layout
+from .model import RunningPCA
+from .monitor_scoring import MonitorScoring
+from .plane import Plane
 from .records.colors import Coloring, choose_coloring
-from .records.groups import MAX_GROUPS, NO_GROUP, Groups
 from .records.long_tables import LongTables
 from .records.scale import Scale
-from .records.schema import Batch, Schema, as_list
-from .records.storage import Records
-from .records.subset import Subset
-from .results.monitor_scoring import MonitorScoring
+from .records.schema import CheckedRows, Schema, as_list
+from .records.storage import MAX_GROUPS, NO_GROUP, Groups, Records, Subset
 
 MAX_VALUES = 500_000_000
+
+
+@dataclass(frozen=True)
+class ModelOptions:
+    standardize: bool = True
+    forgetting: float = 1.0
+    components: int | None = None
+    weights: Any = None
+    beta: float | None = None
+    keep: int | None = None
+    confidence: float = 0.99
+
+    def __post_init__(self) -> None:
+        flag("standardize", self.standardize)
+        if not 0 < number("forgetting", self.forgetting) <= 1:
+            raise ValueError(f"forgetting must be above 0 and at most 1 (for none), not {self.forgetting}.")
+        if self.beta is not None and not 0 <= number("beta", self.beta) <= 1:
+            raise ValueError(f"beta must be between 0 and 1, or None to have it tuned, not {self.beta}.")
+        check_confidence(self.confidence)
+        if self.components is not None:
+            whole_number("components", self.components, 2)
+        if self.keep is not None:
+            whole_number("keep", self.keep, 1)
+
+    def weights_for(self, schema: Schema) -> Reals:
+        weights = np.ones(len(schema.names))
+        if self.weights is None or not schema.names:
+            return weights
+        if isinstance(self.weights, Mapping | pd.Series):
+            given = [(schema.position(name), weight) for name, weight in self.weights.items()]
+        elif len(given := list(enumerate(as_list(self.weights)))) != len(weights):
+            raise ValueError(f"There are {len(weights):,} features but {len(given):,} weights. Try a dict.")
+        for position, weight in given:
+            name = f"The weight of {schema.labels[position]!r}"
+            if number(name, weight) != 0 and not 1e-9 <= weight <= 1e9:
+                raise ValueError(f"{name} must be 0, or between 1e-9 and 1e9, not {weight}.")
+            weights[position] = weight
+        return weights
 
 
 class MapState:
@@ -36,7 +73,7 @@ class MapState:
         self.schema, self.options, self.estimator = schema, options, estimator
         self.records = Records(len(schema.names), named=schema.id is not None)
         weights, forgetting = options.weights_for(schema), float(options.forgetting)
-        new_model = partial(Model, weights, options.components, forgetting, options.standardize)
+        new_model = partial(RunningPCA, weights, options.components, forgetting, options.standardize)
         self.learner = Learner(self.records, new_model, Beta(options.beta))
         self.learning = True
         self.groups = Groups()
@@ -51,7 +88,7 @@ class MapState:
         self.rows_since_anchored = 0
         self.notes: list[Note] = []
         """To be announced when the scores are first read."""
-        self._layout: Layout | None = None
+        self._layout: MapLayout | None = None
 
     def with_schema(self, schema: Schema) -> "MapState":
         """An empty state like this one, for the first rows that show what the features are."""
@@ -61,7 +98,7 @@ class MapState:
         state.use_color(self.coloring.name)
         return state
 
-    def push(self, batch: Batch, *, finished: bool = False) -> None:
+    def push(self, batch: CheckedRows, *, finished: bool = False) -> None:
         """The state may keep the batch's array of values."""
         records, count = self.records, len(batch.values)
         if not count:
@@ -149,10 +186,6 @@ class MapState:
         self.finish(np.arange(len(self.records)), complete_only=True)
         self.anchored_layout()
 
-    def take_notes(self) -> list[Note]:
-        notes, self.notes = self.notes, []
-        return notes
-
     def rows_of(self, given: Any) -> Integers:
         """Of one id, or of several."""
         ids = as_list(given)
@@ -165,22 +198,22 @@ class MapState:
             raise ValueError(f"There is no record {ids[rows.argmin()]!r}. The ids are in positions.index.")
         return rows
 
-    def layout(self) -> Layout:
+    def layout(self) -> MapLayout:
         """The map as it stands. Looking changes nothing, so results do not depend on when a page is drawn."""
         if self._layout is None:
             plane = self.learner.plane()
             alignment = self.anchored[1] if self.anchored and self.anchored[0] is plane else None
-            self._layout = Layout(self.records, plane, self.estimator, alignment)
+            self._layout = MapLayout(self.records, plane, self.estimator, alignment)
         return self._layout
 
-    def anchored_layout(self) -> Layout:
+    def anchored_layout(self) -> MapLayout:
         """The map as it stands, which later ones will then stay close to."""
         layout = self.layout()
         layout.anchor()
         self.anchored, self.rows_since_anchored = (layout.plane, layout.alignment), 0
         return layout
 
-    def _store(self, batch: Batch) -> Integers:
+    def _store(self, batch: CheckedRows) -> Integers:
         records, active = self.records, self.learner.active
         if batch.ids is None:
             return records.add(batch.values, active, complete=batch.complete)
@@ -190,7 +223,7 @@ class MapState:
             self.learner.correct(corrected)
         return rows
 
-    def _check_room(self, batch: Batch) -> None:
+    def _check_room(self, batch: CheckedRows) -> None:
         room = MAX_VALUES // max(self.records.features, 10) - len(self.records)
         new = len(batch.values)
         if batch.ids is not None:

@@ -8,7 +8,7 @@ from traitlets import Bunch
 
 from ..wire.traits import AnyTrait
 from .records.schema import as_list
-from .records.subset import Subset
+from .records.storage import Subset
 from .state import MapState
 
 

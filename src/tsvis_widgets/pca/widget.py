@@ -24,18 +24,17 @@ from ..wire import CanvasWidget, answers
 from ..wire.changes import weakly
 from ..wire.codec import pack
 from ..wire.traits import Checked, given_traits
+from . import results
 from .editor import Editor
-from .first_records import Roles, open_state
-from .options import ModelOptions
-from .placement.estimation import ESTIMATORS
+from .estimation import ESTIMATORS
+from .first_records import open_state
 from .port import MapPort
-from .records.subset import Subset
+from .records.storage import Subset
 from .replay import Replay
-from .results import frames
 from .saving import FORMAT, from_contents, to_contents
 from .scene.builder import draw_scene
 from .scene.sender import RecordSender
-from .state import MapState
+from .state import MapState, ModelOptions
 from .traits import FeatureNames, Held, RecordIds, change_of
 
 if TYPE_CHECKING:
@@ -50,6 +49,11 @@ _MONITOR_SETS_LIMITS = "The map's monitor sets its limits. Make a Monitor with t
 _FOLLOWING = {"all": "new", "off": "new", "selected": "both"}
 _NOT_FOLLOWING = {"new": "all", "both": "selected"}
 _SAVED_TRAITS = ("title", "height", "track", "layers", "panels", "color_by")
+_FAR_SHARE = 0.005
+"""At each end of each axis, this share of the records may lie out of sight."""
+_MARGIN = 0.35
+_LEAST_GAIN = 3
+"""How much larger the other records must become, for any to be left out of sight."""
 
 
 class StreamingPCA(CanvasWidget):
@@ -211,8 +215,8 @@ class StreamingPCA(CanvasWidget):
             one_spelling(keep=keep, max_rows=max_rows),
         )
         model = ModelOptions(standardize, forgetting, components, weights, beta, keep, confidence)
-        roles = Roles(features, id, group, traits.pop("color", None), by)
-        state = open_state(data, roles, model, one_of("estimator", estimator, ESTIMATORS))
+        one_of("estimator", estimator, ESTIMATORS)
+        state = open_state(data, model, estimator, features, id, group, traits.pop("color", None), by)
         self._start(
             state, {"height": height, "matrix_features": state.schema.labels[:3], **traits, **options}
         )
@@ -457,7 +461,7 @@ class StreamingPCA(CanvasWidget):
         [2, 2, 1]
         """
         with self._lock:
-            return frames.positions(self._state)
+            return results.positions(self._state)
 
     def project(self, rows: Data) -> pd.DataFrame:
         """Place rows on the map as it stands, without storing them.
@@ -477,7 +481,7 @@ class StreamingPCA(CanvasWidget):
         [2]
         """
         with self._lock:
-            return frames.project(self._state, rows)
+            return results.project(self._state, rows)
 
     def diagnose(self, rows: Data | None = None) -> pd.DataFrame:
         """Say which records are odd: by the map's two components, or by its `monitor` if it has one.
@@ -499,7 +503,7 @@ class StreamingPCA(CanvasWidget):
         [False, True]
         """
         with self._lock:
-            return frames.diagnose(self._state, rows)
+            return results.diagnose(self._state, rows)
 
     def explain(self, record: Hashable | Data) -> pd.DataFrame:
         """Say which features make one record odd.
@@ -521,7 +525,7 @@ class StreamingPCA(CanvasWidget):
         1
         """
         with self._lock:
-            return frames.explain(self._state, record)
+            return results.explain(self._state, record)
 
     def contrast(self, ids: Ids = None) -> pd.DataFrame:
         """Say which features set some records apart from the others. Hidden records are left out.
@@ -544,7 +548,7 @@ class StreamingPCA(CanvasWidget):
         {'b': 2.0, 'a': 0.0}
         """
         with self._lock:
-            return frames.contrast(self._state, self.selection if ids is None else ids)
+            return results.contrast(self._state, self.selection if ids is None else ids)
 
     @property
     def records(self) -> pd.DataFrame:
@@ -556,7 +560,7 @@ class StreamingPCA(CanvasWidget):
         (3, 3)
         """
         with self._lock:
-            return frames.values(self._state)
+            return results.values(self._state)
 
     @property
     def groups(self) -> pd.Series[Any]:
@@ -568,7 +572,7 @@ class StreamingPCA(CanvasWidget):
         ['pump', None]
         """
         with self._lock:
-            return frames.groups(self._state)
+            return results.groups(self._state)
 
     @property
     def scores(self) -> pd.DataFrame:
@@ -580,7 +584,8 @@ class StreamingPCA(CanvasWidget):
         ['pc1', 'pc2']
         """
         with self._lock:
-            scores, notes = frames.scores(self._state), self._state.take_notes()
+            scores, notes = results.scores(self._state), self._state.notes
+            self._state.notes = []
         announce(notes)
         return scores
 
@@ -594,7 +599,7 @@ class StreamingPCA(CanvasWidget):
         [1.0, 1.0]
         """
         with self._lock:
-            return frames.loadings(self._state)
+            return results.loadings(self._state)
 
     @property
     def explained_variance(self) -> pd.DataFrame:
@@ -606,9 +611,9 @@ class StreamingPCA(CanvasWidget):
         [1.0, 0.0]
         """
         with self._lock:
-            return frames.explained_variance(self._state)
+            return results.explained_variance(self._state)
 
-    def principal_components(self, count: int | None = None) -> frames.Components:
+    def principal_components(self, count: int | None = None) -> results.Components:
         """Read the scores, the loadings and the explained variance of more than two components.
 
         Parameters
@@ -628,7 +633,7 @@ class StreamingPCA(CanvasWidget):
         ['pc1', 'pc2', 'pc3', 'pc4']
         """
         with self._lock:
-            return frames.principal_components(self._state, count)
+            return results.principal_components(self._state, count)
 
     def snapshot(self, size: tuple[float, float] = (6.5, 5)) -> Figure:
         """Draw the map as the page shows it. It needs the "snapshot" extra.
@@ -832,3 +837,17 @@ class StreamingPCA(CanvasWidget):
             state.assign_group(state.records.rows_of_keys(keys), existing.get(label, label or None))
             if state.coloring.scale is not None or self._sender.clock.labels is not None:
                 self.color_by = "group"  # or the user would see no effect
+
+
+def frame_the_bulk(pca: StreamingPCA) -> None:
+    """If a few far records would shrink the rest to a dot, they show only in the map's small overview."""
+    positions = pca.positions[["x", "y"]].dropna().to_numpy()
+    pca.track = "all"
+    if len(positions) * _FAR_SHARE < 1:
+        return
+    low, high = np.quantile(positions, [_FAR_SHARE, 1 - _FAR_SHARE], axis=0)
+    margin = _MARGIN * (high - low)
+    if 0 < _LEAST_GAIN * (high - low + 2 * margin).max() < np.ptp(positions, axis=0).max():
+        (left, bottom), (right, top) = (low - margin).tolist(), (high + margin).tolist()
+        pca.track = "off"
+        pca._bounds = {"left": left, "right": right, "bottom": bottom, "top": top}

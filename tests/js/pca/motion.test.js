@@ -1,7 +1,15 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { boundsInSight, encloses, fit, follow, Lens, zoomed } from "../../../js/pca/map/camera.js";
-import { Transition, timeAllowed } from "../../../js/pca/map/transition.js";
+import {
+  boundsInSight,
+  encloses,
+  fit,
+  follow,
+  Lens,
+  Transition,
+  timeAllowed,
+  zoomed,
+} from "../../../js/pca/map/camera.js";
 
 const plot = { x: 40, y: 10, width: 400, height: 200 };
 const bounds = { left: -3, right: 5, bottom: 0, top: 1 };

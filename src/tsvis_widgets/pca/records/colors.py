@@ -13,7 +13,7 @@ from ...data.arrays import Integers, Reals
 from ...data.checks import suggest
 from ...data.table import label_of
 from .scale import Scale, read_colors
-from .schema import Batch, Schema, is_name
+from .schema import CheckedRows, Schema, is_name
 from .storage import Records
 
 TIME = "time"
@@ -42,7 +42,7 @@ class Coloring:
     def values(self, records: Records, rows: Integers | slice) -> Reals:
         return records.shades[rows] if self.feature is None else records.values[rows, self.feature]
 
-    def shades_of(self, batch: Batch) -> tuple["Coloring", Reals | None]:
+    def shades_of(self, batch: CheckedRows) -> tuple["Coloring", Reals | None]:
         """The colouring once it has these rows, and their shades, if they have any."""
         timeline = batch.colors or (batch.times if self.name == TIME else None)
         if timeline is None or self.feature is not None or (scale := Scale.of(timeline)) is None:

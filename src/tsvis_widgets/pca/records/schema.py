@@ -1,19 +1,20 @@
 """Which columns are features, the id and the group, and how pushed rows are matched to them."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from ...compute import spread_over
 from ...data import Column, Table, Timeline
 from ...data.arrays import Integers, Reals
 from ...data.checks import suggest
 from ...data.matching import as_rows, match_columns
 from ...data.table import label_of, unique_labels
 from ...intake import as_table
-from .copying import all_within, copied, side_by_side
 from .scale import read_colors
 
 MAX_FEATURES = 10_000
@@ -21,10 +22,13 @@ _ANY_FEATURES = ("", "")
 """Until a map has features, a flat sequence is one record of several."""
 MAX_MAGNITUDE = 1e60
 """Sums of squared ratios of such values still fit in a float."""
+T = TypeVar("T")
+
+_BLOCK_VALUES = 100_000
 
 
 @dataclass(slots=True)
-class Batch:
+class CheckedRows:
     """Rows that have been checked."""
 
     values: Reals
@@ -36,10 +40,10 @@ class Batch:
     complete: bool = False
     """True promises that no value is missing."""
 
-    def take(self, rows: Integers) -> "Batch":
+    def take(self, rows: Integers) -> "CheckedRows":
         ids, groups = (given and [given[row] for row in rows] for given in (self.ids, self.groups))
         times, colors = (given and given.take(rows) for given in (self.times, self.colors))
-        return Batch(self.values[rows], ids, groups, times, colors)
+        return CheckedRows(self.values[rows], ids, groups, times, colors)
 
 
 class Schema:
@@ -91,7 +95,7 @@ class Schema:
             raise ValueError(f"There is no feature {name!r}. {suggest(name, self.labels)}")
         return self._positions[label]
 
-    def read(self, rows: Any, *, need_ids: bool = True, color: Hashable = None) -> Batch:
+    def read(self, rows: Any, *, need_ids: bool = True, color: Hashable = None) -> CheckedRows:
         """Match rows to the features: by position if they are a bare array, and else by name.
 
         `color` names a column that the rows may have for their colours.
@@ -101,13 +105,13 @@ class Schema:
         elif self._numbered or not _is_bare(rows):
             batch = self._from_table(self.table(rows), color)
         else:
-            batch = Batch(values := self._from_array(rows), complete=self._check(values))
+            batch = CheckedRows(values := self._from_array(rows), complete=self._check(values))
         if need_ids and self.id is not None and batch.ids is None and len(batch.values):
             where = "index" if self.indexed else f"column {self.id!r}"
             raise ValueError(f"The rows have no {where} to say which records they are. Add it.")
         return batch
 
-    def read_events(self, events: Any, feature: Hashable, value: Hashable) -> Batch:
+    def read_events(self, events: Any, feature: Hashable, value: Hashable) -> CheckedRows:
         """Gather rows of (id, feature, value) into one row for each record. The last value counts."""
         if self.id is None:
             raise ValueError("Events name their records, so the map needs an id. Create it with id='...'.")
@@ -125,7 +129,7 @@ class Schema:
                 values[row_of[name], positions[column]] = number
         labels = zip(ids, self._groups(table) or [], strict=False)
         groups = {name: label for name, label in labels if label is not None}
-        return Batch(values, list(row_of), [groups.get(name) for name in row_of])
+        return CheckedRows(values, list(row_of), [groups.get(name) for name in row_of])
 
     def table(self, rows: Any) -> Table:
         """As `as_table`, except that a flat sequence, or one row taken from a frame, is one record."""
@@ -136,7 +140,7 @@ class Schema:
             rows = rows.to_dict()  # some of the features, whose names are not text
         return as_table(rows)
 
-    def _from_plain_row(self, row: dict[Any, Any]) -> Batch | None:
+    def _from_plain_row(self, row: dict[Any, Any]) -> CheckedRows | None:
         """A stream's usual push, which needs no table: a few floats, with an id and a group. Else None."""
         values, roles = np.full((1, len(self.names)), np.nan), {}
         for name, value in row.items():
@@ -149,7 +153,9 @@ class Schema:
             else:
                 return None
         complete = len(row) - len(roles) == len(self.names) and self._check(values)
-        return Batch(values, roles.get(self.id), roles.get(self.group), complete=complete) if row else None
+        return (
+            CheckedRows(values, roles.get(self.id), roles.get(self.group), complete=complete) if row else None
+        )
 
     def _from_array(self, array: Any) -> Reals:
         if type(array) is not np.ndarray or array.dtype.kind not in "biuf":
@@ -165,7 +171,7 @@ class Schema:
             )
         return copied(array)
 
-    def _from_table(self, table: Table, color: Hashable) -> Batch:
+    def _from_table(self, table: Table, color: Hashable) -> CheckedRows:
         found, shade = match_columns(self.labels, table), _optional(table, color)
         used = {id(column) for column in (*found.values(), shade)}
         for column in table.columns:
@@ -179,7 +185,7 @@ class Schema:
         )
         colors = read_colors(shade, table.length) if shade else None
         complete = self._check(values)
-        return Batch(values, self._ids(table), self._groups(table), _times(table), colors, complete)
+        return CheckedRows(values, self._ids(table), self._groups(table), _times(table), colors, complete)
 
     def _check(self, values: Reals, labels: list[str] | None = None) -> bool:
         """Refuse values that are too large. Returns whether none is missing."""
@@ -263,3 +269,41 @@ def _is_bare(rows: Any) -> bool:
     if isinstance(rows, np.ndarray):
         return not rows.dtype.names
     return isinstance(rows, list | tuple) and len(rows) > 0 and not isinstance(rows[0], Mapping)
+
+
+def in_blocks(job: Callable[[slice], T], values: NDArray[Any]) -> list[T]:
+    """Call the job with slices of the rows. Each is short enough to stay in the cache."""
+    if values.size <= _BLOCK_VALUES:
+        return [job(slice(None))]
+    step = max(_BLOCK_VALUES // values.shape[1], 256)
+    return spread_over(job, [slice(start, start + step) for start in range(0, len(values), step)], grain=8)
+
+
+def copied(array: NDArray[Any]) -> Reals:
+    """As rows of floats."""
+    if array.size <= _BLOCK_VALUES:
+        return np.array(array, np.float64, order="C")
+    values = np.empty(array.shape)
+    in_blocks(lambda rows: np.copyto(values[rows], array[rows]), values)
+    return values
+
+
+def side_by_side(columns: list[NDArray[Any] | None], length: int) -> Reals:
+    """Columns as rows of floats, with NaN for None."""
+    values = np.empty((length, len(columns)))
+
+    def copy(rows: slice) -> None:
+        by_column = np.empty(values[rows].shape[::-1])
+        for position, column in enumerate(columns):
+            by_column[position] = np.nan if column is None else column[rows]
+        values[rows] = by_column.T
+
+    in_blocks(copy, values)
+    return values
+
+
+def all_within(values: Reals, limit: float) -> bool:
+    """NaN is not within."""
+    if values.size <= _BLOCK_VALUES:
+        return bool(np.count_nonzero(np.abs(values) <= limit) == values.size)
+    return all(in_blocks(lambda rows: -limit <= values[rows].min() and values[rows].max() <= limit, values))

@@ -1,16 +1,70 @@
 """The stored records, oldest first, in columns that grow at one end and are retired at the other."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import count
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...data.arrays import Integers, Mask, Reals, thin
-from .copying import in_blocks
-from .groups import NO_GROUP
+from .schema import in_blocks
 
+NO_GROUP = -1
+MAX_GROUPS = 100_000
+_ALWAYS_KEPT = 1000
+"""Up to this many labels are remembered while no record has them, so that they get their colours back."""
 NOT_LEARNED = -1
+
+
+class Groups:
+    """Each label has a code, which gives it its colour for as long as it is in use."""
+
+    def __init__(self) -> None:
+        self.codes: dict[Hashable, int] = {}
+        self.labels: dict[int, Hashable] = {}
+        self.hidden: list[int] = []
+        """The codes that are switched off in the legend."""
+        self.free: list[int] = []
+        """The codes of retired labels, which new ones take."""
+        self.crowd = _ALWAYS_KEPT
+        """With more labels than this, those that no record has are retired."""
+
+    def encode(self, labels: Sequence[Hashable], stored: NDArray[Any], *, bounded: bool = False) -> Integers:
+        """The codes of these labels.
+
+        `stored` are those of the records. `bounded` says that too few records are kept to pass the limit.
+        """
+        if len(self.codes) + len(self._fresh(labels)) > min(self.crowd, MAX_GROUPS):
+            self._retire(stored)
+        fresh = self._fresh(labels)
+        if len(self.codes) + len(fresh) > MAX_GROUPS and not bounded:
+            raise ValueError(
+                f"That makes more than {MAX_GROUPS:,} groups. Group by a column with fewer labels."
+            )
+        unused = count(len(self.codes) + len(self.free))
+        for label in fresh:
+            self.add(label, self.free.pop() if self.free else next(unused))
+        return np.array([self.codes.get(label, NO_GROUP) for label in labels], np.int64)
+
+    def add(self, label: Hashable, code: int) -> None:
+        self.codes[label], self.labels[code] = code, label
+
+    def decode(self, codes: NDArray[Any]) -> NDArray[Any]:
+        """The labels, with None for no group."""
+        distinct, places = np.unique(codes, return_inverse=True)
+        return np.fromiter(map(self.labels.get, distinct.tolist()), object, len(distinct))[places]
+
+    def _fresh(self, labels: Iterable[Hashable]) -> list[Hashable]:
+        return [label for label in dict.fromkeys(labels) if label is not None and label not in self.codes]
+
+    def _retire(self, stored: NDArray[Any]) -> None:
+        for code in sorted(self.labels.keys() - {*np.unique(stored).tolist(), *self.hidden}, reverse=True):
+            del self.codes[self.labels.pop(code)]
+            self.free.append(code)
+        self.crowd = max(2 * len(self.codes), _ALWAYS_KEPT)
 
 
 class _Column:
@@ -241,3 +295,43 @@ def _turns(rows: Integers, values: Reals) -> list[Integers] | list[slice]:
 def _as_key(name: Any) -> int:
     whole = isinstance(name, int | float | np.number) and 0 <= name < 2**62 and name == int(name)
     return int(name) if whole else -1
+
+
+@dataclass(frozen=True, eq=False)
+class Subset:
+    """It never changes. Its list of ids is made only when it is read, so that retiring records is cheap."""
+
+    keys: Integers = field(default_factory=lambda: np.empty(0, np.int64))
+    """In the order in which the records were named."""
+    ids: NDArray[Any] = field(default_factory=lambda: np.empty(0, object))
+    ascending: bool = True
+
+    @classmethod
+    def of(cls, records: Records, rows: Integers) -> "Subset":
+        rows = distinct(rows)
+        return cls(records.keys[rows], records.ids_at(rows), bool((np.diff(rows) > 0).all()))
+
+    @cached_property
+    def listed(self) -> list[Any]:
+        return list(self.ids.tolist())
+
+    def rows(self, records: Records) -> Integers:
+        return np.searchsorted(records.keys, self.keys)
+
+    def mask(self, records: Records) -> Mask:
+        mask = np.zeros(len(records), np.bool_)
+        mask[self.rows(records)] = True
+        return mask
+
+    def since(self, key: int) -> "Subset":
+        """Without the records before this key."""
+        if not len(self.keys):
+            return self
+        return self._only(slice(self.keys.searchsorted(key), None) if self.ascending else self.keys >= key)
+
+    def without(self, keys: Integers) -> "Subset":
+        return self._only(~np.isin(self.keys, keys))
+
+    def _only(self, kept: slice | Mask) -> "Subset":
+        keys = self.keys[kept]
+        return self if len(keys) == len(self.keys) else Subset(keys, self.ids[kept], self.ascending)

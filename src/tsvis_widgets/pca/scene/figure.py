@@ -17,12 +17,10 @@ from ...data.arrays import Integers, Reals
 from ...ports import Stretch
 from ...wire.colors import MISSING, MUTED, PALETTE
 from ...wire.figure import NotebookFigure, plain, quiet
-from ..placement.limits import t2_limit
-from ..results.contrast import shown_mask
-from ..results.oddness import score_stored
+from ..plane import t2_limit
+from ..results import score_stored, shown_mask
 from ..state import MapState
-from .appearance import DIMMED, RAMP, color_range, coloring_in_use, colorings, diamonds, has_ring
-from .builder import retraced
+from .builder import DIMMED, RAMP, color_range, colorings, diamonds, has_ring, retraced
 from .sender import RecordSender
 
 MAX_ELLIPSES = 100
@@ -76,12 +74,8 @@ def draw_figure(sender: RecordSender, options: FigureOptions, size: tuple[float,
     ringed = ~layout.complete[rows] & has_ring(records.finished[rows], uncertainty[rows])
     _draw_rings(axes, points[rows[ringed]], uncertainty[rows[ringed]], opacity[ringed])
     if "ellipses" in options.layers:
-        _draw_errors(
-            axes,
-            state,
-            points,
-            rows[selected[rows] & ~layout.complete[rows] if selected[rows].any() else ringed],
-        )
+        chosen = selected[rows] & ~layout.complete[rows] if selected[rows].any() else ringed
+        _draw_errors(axes, state, points, rows[chosen])
     if "limits" in options.layers and len(rows):
         oddness = score_stored(state, int(rows[0])).oddness[rows - rows[0]]
         marked = diamonds(oddness, ~records.finished[rows] | selected[rows])
@@ -100,7 +94,8 @@ def draw_figure(sender: RecordSender, options: FigureOptions, size: tuple[float,
 def _colors(axes: Axes, sender: RecordSender, color_by: str, rows: Integers, times: Reals) -> Reals:
     """Each shown record's colour. It also draws the legend or the colour bar that explains them."""
     state, labels = sender.state, sender.clock.label_steps()
-    coloring = coloring_in_use(color_by, colorings(state, labels))
+    available = colorings(state, labels)
+    coloring = color_by if color_by in available else next(iter(available), None)
     if coloring == "label" and labels is not None:
         return _by_class(axes, labels.at(times), dict(enumerate(labels.names)))
     if coloring == "group":

@@ -12,17 +12,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...data.arrays import Integers, Reals
-from ..records.groups import NO_GROUP
-from ..results.oddness import score_stored
+from ...data.arrays import Integers, Reals, thin
+from ..records.schema import in_blocks
+from ..records.storage import NO_GROUP
+from ..results import score_stored
 from ..state import MapState
 from .clock import Clock
-from .origins import offsets_of, suitable_origins
 
 MAX_PAGE_RECORDS = 250_000
 MAX_PAGE_VALUES = 10_000_000
 MOST_REASONS = 4
 _MOST_UNTIMED = 1000
+_FLOAT32_MAX = float(np.finfo(np.float32).max)
+SAMPLE = 15
+MOST_SPREADS = 1000
+"""An origin this many spreads away from a feature's values still leaves them four digits."""
 
 
 @dataclass
@@ -44,7 +48,7 @@ class RecordSender:
         self.origins = np.full(state.records.features, np.nan)
         self._tiers = [_Tier(), _Tier(), _Tier()]
         self._oldest_key: int | None = None
-        self._untimed = np.empty(0, np.int64)
+        self.untimed = np.empty(0, np.int64)
         """The keys of the newest records that were sent before a linked widget had their rows."""
 
     @property
@@ -52,10 +56,6 @@ class RecordSender:
         """Pages hold the records from this one on: the newest, as many as fit."""
         records = self.state.records
         return max(len(records) - min(MAX_PAGE_RECORDS, MAX_PAGE_VALUES // max(records.features, 1)), 0)
-
-    @property
-    def lacks_times(self) -> bool:
-        return len(self._untimed) > 0
 
     def renew(self) -> None:
         """Send everything again with the next cut."""
@@ -92,13 +92,13 @@ class RecordSender:
         return bool((np.abs(found - self.origins) > 0).any())
 
     def _time_late_records(self) -> None:
-        if not len(self._untimed):
+        if not len(self.untimed):
             return
         records, had_scale = self.state.records, self.clock.scale is not None
-        rows = records.rows_of_keys(self._untimed)
+        rows = records.rows_of_keys(self.untimed)
         if (times := self.clock.times(self.state, rows)) is not None and not np.isnan(times).all():
             records.touch(rows[~np.isnan(times)])
-            self._untimed = records.keys[rows[np.isnan(times)]]
+            self.untimed = records.keys[rows[np.isnan(times)]]
             if not had_scale:
                 self.renew()
 
@@ -140,7 +140,7 @@ class RecordSender:
     def _times(self, rows: Integers) -> Reals | None:
         records = self.state.records
         if (times := self.clock.times(self.state, rows)) is not None:
-            self._untimed = np.union1d(self._untimed, records.keys[rows[np.isnan(times)]])[-_MOST_UNTIMED:]
+            self.untimed = np.union1d(self.untimed, records.keys[rows[np.isnan(times)]])[-_MOST_UNTIMED:]
         return times
 
     def _verdicts(self, rows: Integers) -> NDArray[np.float32] | None:
@@ -148,10 +148,40 @@ class RecordSender:
         if (scoring := self.state.scoring) is None or not len(rows):
             return None
         found = score_stored(self.state, int(rows[0]))
-        reasons = scoring.reasons(self.state.records.values[rows], MOST_REASONS)
-        parts = np.full((len(rows), MOST_REASONS, 3), np.nan)
-        expected = reasons.expected - self.origins[reasons.features]
-        parts[:, : expected.shape[1]] = np.stack([reasons.features, reasons.blame, expected], axis=2)
+        parts = scoring.reasons(self.state.records.values[rows], self.origins, MOST_REASONS)
         places = rows - rows[0]
         verdicts = np.column_stack([found.t2[places], found.q[places], parts.reshape(len(rows), -1)])
         return offsets_of(verdicts, np.arange(len(rows)), np.zeros(verdicts.shape[1]))
+
+
+def suitable_origins(origins: Reals, values: Reals, *, thorough: bool) -> Reals:
+    """The origins, with new ones where there were none, or where the values have moved far from them.
+
+    It goes by a few rows. If `thorough`, it searches all rows for the features that those few lack.
+    """
+    if not len(values):
+        return origins
+    sample = np.sort(values[thin(np.arange(len(values)), SAMPLE)], axis=0)  # NaN comes last
+    counts = np.count_nonzero(~np.isnan(sample), axis=0)
+    for feature in np.flatnonzero((counts < len(sample) // 2 + 1) & thorough):
+        known = thin(np.flatnonzero(~np.isnan(values[:, feature])), SAMPLE)
+        sample[: len(known), feature], counts[feature] = np.sort(values[known, feature]), len(known)
+    places = np.array([0 * counts, counts // 4, counts // 2, 3 * counts // 4, counts - 1])
+    least, low, middle, high, greatest = np.take_along_axis(sample, places, axis=0)
+    spread = np.where(high > low, high - low, np.where(greatest > least, greatest - least, np.abs(middle)))
+    trusted = thorough | (counts > len(sample) // 2)
+    unsuitable = np.isnan(origins) | (np.abs(middle - origins) > MOST_SPREADS * spread)
+    return np.where(trusted & unsuitable, middle, origins)
+
+
+def offsets_of(values: Reals, rows: Integers, origins: Reals) -> NDArray[np.float32]:
+    """Those rows as float32 offsets, which keep 1e8 + 0.01 apart. What they cannot hold is cut off."""
+    offsets = np.empty((len(rows), len(origins)), np.float32)
+
+    def subtract(part: slice) -> None:
+        block = values.take(rows[part], axis=0)
+        block -= origins
+        block.clip(-_FLOAT32_MAX, _FLOAT32_MAX, out=offsets[part])
+
+    in_blocks(subtract, offsets)
+    return offsets

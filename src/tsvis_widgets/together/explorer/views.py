@@ -4,7 +4,7 @@ from functools import cached_property
 
 from ...chart import TimeSeriesChart
 from ...pca import StreamingPCA
-from ...pca.framing import frame_the_bulk
+from ...pca.widget import frame_the_bulk
 from ...ports import KEPT_SERIES, SELECTION
 from ...video import PixelVideo
 from ...wire import Pane, as_parts

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...data.arrays import Integers, Reals
-from ...data.notes import listed
-from ...monitor.monitor import Monitor, fitted_of
-from ...monitor.scoring.explanation import rank_features
-from ..records.schema import Schema
+from ..data.arrays import Integers, Reals
+from ..data.notes import listed
+from ..monitor.monitor import Monitor, fitted_of
+from ..monitor.scoring.explanation import rank_features
+from .records.schema import Schema
 
 _BLOCK_VALUES = 1 << 20
 
 
 @dataclass(frozen=True)
-class Statistics:
+class Oddness:
     t2: Reals
     q: Reals
     t2_limit: float
@@ -25,15 +25,6 @@ class Statistics:
     def oddness(self) -> Reals:
         """T² or Q over its limit, whichever is more."""
         return np.asarray(np.fmax(self.t2 / self.t2_limit, self.q / self.q_limit))
-
-
-@dataclass(frozen=True)
-class Reasons:
-    """For each record, the few features most to blame, in order."""
-
-    features: Integers
-    blame: Reals
-    expected: Reals
 
 
 class MonitorScoring:
@@ -51,22 +42,24 @@ class MonitorScoring:
             self.positions = np.array([schema.position(label) for label in self.scorer.labels], np.int64)
         self._names = [schema.names[position] for position in self.positions]
 
-    def statistics(self, values: Reals, positions: Reals, kind: str) -> Statistics:
+    def statistics(self, values: Reals, positions: Reals, kind: str) -> Oddness:
         """The records are a stream in the order given. `positions` are their x, on an axis of that kind."""
         t2, q = self.scorer.score_as_they_stand(values[:, self.positions], positions, kind)
-        return Statistics(t2, q, self.model.t2_limit, self.model.q_limit)
+        return Oddness(t2, q, self.model.t2_limit, self.model.q_limit)
 
     def explain(self, values: Reals) -> pd.DataFrame:
         return rank_features(self.model, lambda: [values[:, self.positions]], self._names)
 
-    def reasons(self, values: Reals, most: int) -> Reasons:
-        shape, step = (len(values), min(most, len(self.positions))), _BLOCK_VALUES // len(self.positions)
-        reasons = Reasons(np.empty(shape, np.int64), np.empty(shape), np.empty(shape))
+    def reasons(self, values: Reals, origins: Reals, most: int) -> Reals:
+        """By record, for each of the features most to blame: its position, blame and expected offset."""
+        reasons, step = np.full((len(values), most, 3), np.nan), _BLOCK_VALUES // len(self.positions)
         for start in range(0, len(values), step):
-            rows = slice(start, start + step)
-            blame = self.model.blame(values[rows, self.positions])
+            blame = self.model.blame(values[start : start + step, self.positions])
             ranked = np.argsort(-blame.weights, axis=1)[:, :most]
-            reasons.features[rows] = self.positions[ranked]
-            reasons.blame[rows] = np.take_along_axis(blame.weights, ranked, axis=1)
-            reasons.expected[rows] = np.take_along_axis(blame.expected, ranked, axis=1)
+            weights, expected = (
+                np.take_along_axis(a, ranked, axis=1) for a in (blame.weights, blame.expected)
+            )
+            features = self.positions[ranked]
+            found = np.stack([features, weights, expected - origins[features]], axis=2)
+            reasons[start : start + step, : ranked.shape[1]] = found
         return reasons

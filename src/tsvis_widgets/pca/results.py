@@ -1,4 +1,4 @@
-"""A map's results as DataFrames."""
+"""What can be read from a map's state: frames, and the reasons why records stand out."""
 
 from collections.abc import Hashable
 from importlib import import_module
@@ -8,16 +8,14 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 import pandas as pd
 
-from ...data import whole_number
-from ...data.arrays import Integers, Reals, reciprocal
-from ..model.plane import principal_axes
-from ..placement.estimation import Estimates
-from ..placement.limits import contributions, q_limit, t2_limit
-from ..placement.regression import regress
-from ..records.schema import Batch
-from ..state import MapState
-from .contrast import differences, shown_mask
-from .oddness import score_batch, score_stored
+from ..data import whole_number
+from ..data.arrays import Integers, Mask, Reals, reciprocal
+from .estimation import Estimates
+from .monitor_scoring import Oddness
+from .plane import contributions, principal_axes, q_limit, regress, t2_limit
+from .records.scale import Scale
+from .records.schema import CheckedRows
+from .state import MapState
 
 # Public from pandas 3. benchmarks/pca_shortcuts.py measures what it saves in each reading of positions.
 _internals = import_module("pandas.api.internals") if find_spec("pandas.api.internals") else None
@@ -121,9 +119,9 @@ def contrast(state: MapState, ids: Any) -> pd.DataFrame:
     others = shown_mask(state) & ~chosen
     if not chosen.any() or not others.any():
         raise ValueError("A contrast needs some records and some others. Select some, but not all of them.")
-    found = differences(records.values[chosen], records.values[others])
-    table = pd.DataFrame(found._asdict(), _feature_index(state))
-    return table.iloc[np.argsort(-np.abs(found.difference), kind="stable")]
+    found = _differences(records.values[chosen], records.values[others])
+    table = pd.DataFrame(found, _feature_index(state))
+    return table.iloc[np.argsort(-np.abs(found["difference"]), kind="stable")]
 
 
 def _placed(
@@ -161,7 +159,7 @@ def stored_index(state: MapState) -> "pd.Index[Any]":
     return _index(ids, "id" if name is None else name)
 
 
-def _given_index(state: MapState, batch: Batch, rows: Any) -> "pd.Index[Any]":
+def _given_index(state: MapState, batch: CheckedRows, rows: Any) -> "pd.Index[Any]":
     if batch.ids is not None:
         return _index(batch.ids, state.schema.id)
     return rows.index if isinstance(rows, pd.DataFrame) else pd.RangeIndex(len(batch.values))
@@ -169,3 +167,56 @@ def _given_index(state: MapState, batch: Batch, rows: Any) -> "pd.Index[Any]":
 
 def _feature_index(state: MapState) -> "pd.Index[Any]":
     return _index(state.schema.names, "feature")
+
+
+def score_stored(state: MapState, first: int) -> Oddness:
+    """Of the stored records from this row on."""
+    records, scale = state.records, state.time_scale
+    if state.scoring is None:
+        return _by_the_map(state, records.values[first:])
+    earlier = min(first, state.scoring.scorer.smoothing - 1)  # which count in the first medians
+    rows = slice(first - earlier, None)
+    positions = records.keys[rows].astype(np.float64) if scale is None else records.times[rows]
+    found = state.scoring.statistics(records.values[rows], positions, scale.axis.kind if scale else "rows")
+    return Oddness(found.t2[earlier:], found.q[earlier:], found.t2_limit, found.q_limit)
+
+
+def score_batch(state: MapState, batch: CheckedRows) -> Oddness:
+    if state.scoring is None:
+        return _by_the_map(state, batch.values)
+    if batch.times is not None and (scale := Scale.of(batch.times)):
+        return state.scoring.statistics(batch.values, scale.offsets(batch.times), scale.axis.kind)
+    return state.scoring.statistics(batch.values, np.arange(float(len(batch.values))), "rows")
+
+
+def limits(state: MapState) -> tuple[float, float]:
+    """Of T² and of Q."""
+    if state.scoring is not None:
+        return state.scoring.model.t2_limit, state.scoring.model.q_limit
+    plane, confidence = state.layout().plane, state.options.confidence
+    return t2_limit(plane, confidence), q_limit(plane, confidence)
+
+
+def _by_the_map(state: MapState, values: Reals) -> Oddness:
+    t2, q = (parts.sum(axis=1) for parts in contributions(state.layout().plane, values))
+    return Oddness(t2, q, *limits(state))
+
+
+def _differences(selected: Reals, others: Reals) -> dict[str, Reals]:
+    """js/pca/panels/features.js has the same arithmetic."""
+    origin = np.nan_to_num(np.fmax.reduce(selected))  # so that a constant's deviation is exactly 0
+    sides = selected - origin, others - origin
+    counts = np.array([np.count_nonzero(~np.isnan(side), axis=0) for side in sides])
+    with np.errstate(invalid="ignore"):
+        sums = np.array([np.nansum(side, axis=0) for side in sides])
+        means, centre = sums / counts, sums.sum(axis=0) / counts.sum(axis=0)
+        scatter = sum(np.nansum((side - centre) ** 2, axis=0) for side in sides)
+        deviation = np.sqrt(scatter / counts.sum(axis=0))
+    difference = (means[0] - means[1]) * reciprocal(deviation)
+    return {"selected": origin + means[0], "others": origin + means[1], "difference": difference}
+
+
+def shown_mask(state: MapState) -> Mask:
+    """The records that are not filtered out."""
+    records = state.records
+    return ~state.subsets["hidden"].mask(records) & ~np.isin(records.groups, state.groups.hidden)

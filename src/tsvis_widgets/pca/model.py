@@ -1,14 +1,13 @@
 """Incremental PCA with a forgetting factor, after Ross et al. (2008)."""
 
+import sys
 from collections import deque
 
 import numpy as np
 
-from ...compute import spread
-from ...data.archive import Contents
-from ...data.arrays import Reals, reciprocal
-from .eigen import decompose, gram_of
-from .moments import centred, update
+from ..compute import kernel, spread, until_compiled
+from ..data.archive import Contents
+from ..data.arrays import Reals, reciprocal
 
 KEEP_ALL_UP_TO = 64
 """With at most this many features every component is kept, which makes the model exact."""
@@ -17,9 +16,14 @@ _SLACK = 16
 _NARROW, _BLOCK_ROWS = 1024, 2048
 _RECENT_ROWS = 128
 _SMALLEST_DEVIATION, _LEAST_FREEDOM = 1e-60, 1e-300
+NEGLIGIBLE = 1e-14
+"""A share of the total variance that is only rounding."""
+_SMALL = 128
+_SERIAL_PRODUCTS = 400_000
+"""OpenBLAS does up to this many multiplications on one thread."""
 
 
-class Model:
+class RunningPCA:
     """The mean and spread of each feature, and a few rows F such that F.T @ F is the scatter matrix.
 
     F is Ross's S H, with two differences. It stays in the features' own units, so that the standardisation
@@ -134,3 +138,110 @@ def _root(scatter: Reals) -> Reals:
     lengths = np.sqrt(scatter.diagonal())
     values, vectors = np.linalg.eigh(scatter * reciprocal(lengths) * reciprocal(lengths)[:, None])
     return np.asarray(np.sqrt(values.clip(0))[:, None] * vectors.T * lengths)
+
+
+def centred(batch: Reals, centre: Reals, shift: Reals) -> Reals:
+    """The rows that the batch adds to the factor."""
+    rows = batch - centre
+    if shift.any():
+        rows += shift
+    if (missing := np.isnan(rows)).any():
+        rows[missing] = 0
+    return rows
+
+
+def _update_by_numpy(batch: Reals, moments: Reals, f: float, rows: Reals) -> tuple[Reals, Reals]:
+    counts, mean, scatter, freedom = moments
+    is_known = ~np.isnan(batch)
+    m, n = is_known.sum(axis=0), counts.copy()
+    first = batch[is_known.argmax(axis=0), np.arange(len(m))]
+    b = np.where(m, first + np.where(is_known, batch - first, 0).sum(axis=0) / m, 0)
+    shift = np.where(m, np.sqrt(n / (n + m)) * (b - mean), 0)
+    counts[:] = f * n + m
+    mean += np.where(m, (b - mean) * (m / counts), 0)
+    freedom[:] = freedom * (f * f) + np.where(m, m - (n == 0), 0)
+    rows[:] = centred(batch[: len(rows)], b, shift)
+    scatter[:] = scatter * (f * f) + (rows * rows).sum(axis=0)
+    return b, shift
+
+
+@until_compiled(_update_by_numpy)
+@kernel
+def update(batch: Reals, moments: Reals, f: float, rows: Reals) -> tuple[Reals, Reals]:
+    """Update the moments, and fill `rows` with `centred` rows. Returns the batch's mean b, and their shift.
+
+    Ross stacks B - b on one more row, sqrt(n m / (n + m)) (mu - b). The columns of B - b sum to zero, so
+    spreading that row over the others gives the same scatter. Only the scatter of `rows` is added.
+    """
+    counts, mean, scatter, freedom = moments[0], moments[1], moments[2], moments[3]
+    length, features = batch.shape
+    m, first, b = np.zeros(features), np.zeros(features), np.zeros(features)
+    for j in range(features):
+        for i in range(length):
+            if not np.isnan(batch[i, j]):
+                first[j] = batch[i, j]
+                break
+    for i in range(length):
+        row = batch[i]
+        for j in range(features):
+            offset = row[j] - first[j]  # so that a constant's mean is that constant exactly
+            m[j] += 0.0 if np.isnan(offset) else 1.0
+            b[j] += 0.0 if np.isnan(offset) else offset
+    shift = np.zeros(features)
+    for j in range(features):
+        n = counts[j]
+        counts[j] = f * n + m[j]
+        scatter[j] *= f * f
+        # The scatter fades by f squared and the count by f, so variances need a divisor of their own.
+        freedom[j] *= f * f
+        if m[j] > 0:
+            b[j] = first[j] + b[j] / m[j]
+            shift[j] = np.sqrt(n / (n + m[j])) * (b[j] - mean[j])
+            mean[j] += (b[j] - mean[j]) * (m[j] / counts[j])
+            freedom[j] += m[j] if n > 0 else m[j] - 1
+    for i in range(len(rows)):
+        source, target = batch[i], rows[i]
+        for j in range(features):
+            value = source[j] - b[j] + shift[j]
+            target[j] = value = 0.0 if np.isnan(value) else value
+            scatter[j] += value * value
+    return b, shift
+
+
+def gram_of(rows: Reals) -> Reals:
+    """rows @ rows.T, on one thread if it is small: threads stall while a browser keeps a core busy."""
+    if len(rows) > _SMALL or len(rows) * rows.size <= _SERIAL_PRODUCTS:
+        return rows @ rows.T
+    step = _SERIAL_PRODUCTS // len(rows) ** 2
+    end = rows.shape[1] // step * step
+    stack, rest = rows[:, :end].reshape(len(rows), -1, step).swapaxes(0, 1), rows[:, end:]
+    return np.asarray((stack @ stack.swapaxes(1, 2)).sum(axis=0) + rest @ rest.T)
+
+
+def decompose(rows: Reals, most: int) -> tuple[Reals, Reals]:
+    """At most so many of the largest squared singular values that are not zero, and their left vectors."""
+    wide = len(rows) <= rows.shape[1]
+    gram = gram_of(rows if wide else rows.T)
+    if not (size := gram.trace()):
+        return np.empty(0), np.empty((0, len(rows)))
+    values, vectors = _largest_eigenpairs(gram / size, min(most, len(gram)))
+    count = np.count_nonzero(values > NEGLIGIBLE)
+    values, vectors = size * values[:count], vectors[:count]
+    return values, vectors if wide else vectors @ rows.T / np.sqrt(values[:, None])
+
+
+def _largest_eigenpairs(matrix: Reals, count: int) -> tuple[Reals, Reals]:
+    """Largest first, with the vectors as rows.
+
+    SciPy's routine starts no threads, and can find just two vectors. But a first picture must not wait for
+    its import, so NumPy serves until something else, such as the first kernel, has imported it.
+    """
+    size, found = len(matrix), 0
+    if size <= _SMALL and "scipy.linalg" in sys.modules:
+        from scipy.linalg.lapack import dsyevr
+
+        first = size - count + 1 if count <= 2 else 1  # to find many, it is quicker to find all
+        values, vectors, found, _, failed = dsyevr(matrix, range="I", il=first, iu=size)
+    if found < count or failed:
+        (values, vectors), found = np.linalg.eigh(matrix), size
+    return values[found - count : found][::-1], vectors.T[found - count : found][::-1]

@@ -1,22 +1,66 @@
-"""The paper's estimator (equations 2 and 3): keep a record's distances to the complete ones."""
+"""Where records with unknown features will end up, by either estimator, and how uncertain that is."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...compute import kernel, kernel_with, spread
-from ...data.arrays import Reals, thin
-from ..model.plane import Plane, principal_axes
-from .regression import by_pattern
+from ..compute import kernel, kernel_with, spread
+from ..data.arrays import Integers, Reals, thin
+from .plane import Plane, by_pattern, principal_axes, regress
 
+ESTIMATORS = ("regression", "distance")
+MIN_LANDMARKS = 3
+"""Distances to fewer records do not fix a point in the plane."""
 MIN_SCALE, MAX_SCALE = 0.9, 1.1
 """Bounds on the paper's a. Left free, it runs away when the known features say little."""
 _SCOUTS = 256
 _STARTS = 6
 _MAX_STEPS = 60
 _DISTANCES_PER_JOB = 50_000
+_DECAY = 0.95
+_EPSILON = 1e-6
+
+
+@dataclass(frozen=True)
+class Estimates:
+    scores: Reals
+    expected: Reals
+    """The scores by regression, whichever estimator gave `scores`."""
+    errors: Reals
+    """Rows of (var_x, var_y, cov_xy)."""
+    u: Reals
+    v: Reals
+
+    def uncertainty(self, beta: float) -> Reals:
+        """The paper's W."""
+        return beta * self.u + (1 - beta) * self.v
+
+
+def estimate(plane: Plane, values: Reals, landmarks: Reals | None = None) -> Estimates:
+    """Place rows by their distances to `landmarks`, if there are enough of those, and else by regression."""
+    if not len(values):
+        return Estimates(np.empty((0, 2)), np.empty((0, 2)), np.empty((0, 3)), np.empty(0), np.empty(0))
+    completed, errors = regress(plane, values)
+    scores = expected = completed @ plane.axes.T
+    v = plane.missing_loading(~np.isnan(values))
+    if landmarks is not None and len(landmarks) >= MIN_LANDMARKS:
+        scores, u = match_distances(plane, values, landmarks)
+        # Equation 2 has no error model. Its error is the regression's, plus how far the two disagree.
+        dx, dy = (scores - expected).T
+        errors = errors + np.column_stack([dx * dx, dy * dy, dx * dy])
+    elif plane.variances.any():
+        u = np.sqrt(np.minimum((errors[:, 0] + errors[:, 1]) / plane.variances.sum(), 1))
+    else:
+        u = np.ones(len(values))
+    u[np.isnan(values[:, plane.active]).all(axis=1)] = 1
+    return Estimates(scores, expected, errors, u, v)
 
 
 def match_distances(plane: Plane, values: Reals, landmarks: Reals) -> tuple[Reals, Reals]:
-    """The rows' scores, and the paper's U. `landmarks` are the values of complete records."""
+    """The paper's estimator (equations 2 and 3) keeps a record's distances to the complete ones.
+
+    Returns the rows' scores, and the paper's U. `landmarks` are the values of complete records.
+    """
     targets = plane.scores(landmarks)
     scores, strain = np.zeros((len(values), 2)), np.ones(len(values))
     known = ~np.isnan(values)
@@ -119,3 +163,42 @@ def _expand(
         cx, cy = 2 * a * sum_x - pull_x, 2 * a * sum_y - pull_y
         hxx, hyy, hxy = hxx - cx * cx / dd, hyy - cy * cy / dd, hxy - cx * cy / dd
     return ss - 2 * a * sd + a * a * dd, a * (a * sum_x - pull_x), a * (a * sum_y - pull_y), hxx, hyy, hxy
+
+
+class Beta:
+    """The weight of U against V, tuned by how wrong the earlier estimates were (equations 5 to 9)."""
+
+    def __init__(self, fixed: float | None) -> None:
+        self.automatic = fixed is None
+        self.value = 0.5 if fixed is None else float(fixed)
+        self.gradients = self.steps = 0.0
+
+    def step(self, target: float) -> None:
+        """One Adadelta step towards the target (equations 8 and 9)."""
+        gradient = self.value - target
+        self.gradients = _DECAY * self.gradients + (1 - _DECAY) * gradient**2
+        step = -gradient * ((self.steps + _EPSILON) / (self.gradients + _EPSILON)) ** 0.5
+        self.steps = _DECAY * self.steps + (1 - _DECAY) * step**2
+        self.value = min(max(self.value + step, 0.0), 1.0)
+
+
+def distance_errors(estimated: Reals, before: Reals, true: Reals, after: Reals) -> Reals:
+    """Equation 5: how far each estimate's distances to the landmarks were from the true ones, on average.
+
+    `before` and `after` are the landmarks' scores on either side of the update, which may differ in scale.
+    """
+    sizes = [np.linalg.norm(scores - scores.mean(axis=0)) for scores in (before, after)]
+    then = np.linalg.norm(estimated[:, None] - before, axis=2)
+    now = np.linalg.norm(true[:, None] - after, axis=2) * (sizes[0] / sizes[1] if sizes[1] else 1)
+    return np.asarray(np.abs(now - then).mean(axis=1))
+
+
+def ideal_beta(estimates: Estimates, errors: Reals, stages: Integers) -> float | None:
+    """Equations 6 and 7. Each record has so many `stages` in a row, and at its last one it is complete."""
+    ends = np.cumsum(stages)
+    starts, final = ends - stages, errors[ends - 1]
+    mean_u = np.add.reduceat(estimates.u, starts) / stages
+    excess = np.add.reduceat(np.abs(errors - np.repeat(final, stages)), starts)
+    rho = np.mean(final / np.maximum(mean_u, _EPSILON))
+    phi = np.mean(excess / np.maximum(np.add.reduceat(estimates.v, starts), _EPSILON))
+    return float(rho / (rho + phi)) if rho + phi > 0 else None

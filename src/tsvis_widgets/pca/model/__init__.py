@@ -1,1 +1,0 @@
-"""Incremental PCA, and the plane of its first two components."""

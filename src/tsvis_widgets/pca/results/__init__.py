@@ -1,1 +1,0 @@
-"""What can be read from a map's state: frames, and the reasons why records stand out."""
