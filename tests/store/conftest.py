@@ -3,7 +3,7 @@ import os
 import pytest
 
 from tsvis_widgets.store.files import summaries
-from tsvis_widgets.store.writing import arrivals, merging, segments
+from tsvis_widgets.store.writing import merging, segments, sorting
 
 
 @pytest.fixture(autouse=True)
@@ -20,8 +20,8 @@ def path(tmp_path):
 @pytest.fixture
 def miniature(monkeypatch):
     """Sizes so small that a few thousand rows take the paths that billions do."""
-    monkeypatch.setattr(arrivals, "PIECE_BYTES", 40_000)
-    monkeypatch.setattr(arrivals, "SLICE_BYTES", 16_000)
+    monkeypatch.setattr(sorting, "PIECE_BYTES", 40_000)
+    monkeypatch.setattr(sorting, "SLICE_BYTES", 16_000)
     monkeypatch.setattr(merging, "MERGE_BYTES", 0)
     monkeypatch.setattr(merging, "LEAST_MERGED_ROWS", 700)
     monkeypatch.setattr(segments, "BULK_BYTES", 150_000)

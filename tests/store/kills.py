@@ -19,12 +19,12 @@ import numpy as np
 import pandas as pd
 
 import tsvis_widgets as tv
-from tsvis_widgets.store.writing import arrivals, segments
+from tsvis_widgets.store.writing import segments, sorting
 
 ROWS = 60
 CALLS = {"open", "write", "seek", "fstat", "replace", "unlink", "close", "__exit__", "flock", "mkdir"}
 COMMIT_EVENTS = {"commit": "c_call", "committed": "c_return"}
-arrivals.SLICE_BYTES = arrivals.PIECE_BYTES = 600
+sorting.SLICE_BYTES = sorting.PIECE_BYTES = 600
 segments.SMALL_BYTES = 6000
 # The file cache outlives a killed process, so waiting for the disk would only slow the test.
 os.fsync = os.fstat

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import tsvis_widgets as tv
 from tests.store.samples import START, assert_holds, contents, manifest, parts, readings
 from tsvis_widgets.store.reading import state as reader
-from tsvis_widgets.store.writing import arrivals, merging, segments
+from tsvis_widgets.store.writing import merging, segments, sorting
 
 BATCHES = st.lists(st.lists(st.none() | st.integers(0, 12), max_size=14), min_size=1, max_size=4)
 
@@ -21,7 +21,7 @@ BATCHES = st.lists(st.lists(st.none() | st.integers(0, 12), max_size=14), min_si
 @settings(max_examples=30, suppress_health_check=list(HealthCheck))
 @given(appends=st.lists(BATCHES, min_size=1, max_size=3), step=st.integers(1, 9), bulk=st.integers(1, 900))
 def test_any_order_of_arrival_reads_back_as_a_stable_sort(monkeypatch, appends, step, bulk):
-    monkeypatch.setattr(arrivals, "PIECE_BYTES", 1)
+    monkeypatch.setattr(sorting, "PIECE_BYTES", 1)
     monkeypatch.setattr(merging, "MERGE_BYTES", 0)
     monkeypatch.setattr(merging, "LEAST_MERGED_ROWS", step)
     monkeypatch.setattr(segments, "BULK_BYTES", bulk)

@@ -51,7 +51,7 @@ def test_version_1_opens_whole_and_is_not_written_to(old):
     for series in store.columns:
         assert_frame_equal(ours.envelope(3, series=series), theirs.envelope(3, series=series))
         assert_array_equal(ours.buckets(1, 99, series=series), theirs.buckets(1, 99, series=series))
-    assert ours._data.find("温度").unit == "°C"
+    assert ours._dataset.data.find("温度").unit == "°C"
     assert contents(old) == contents(FIXTURE)
 
 

@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 import tsvis_widgets as tv
 from tests.store.samples import START, assert_holds, contents, expected, historian, manifest, parts
 from tsvis_widgets.store.sources import parquet
-from tsvis_widgets.store.writing import arrivals, merging, segments
+from tsvis_widgets.store.writing import merging, segments, sorting
 
 LONG = historian(12_000, late=0.02)
 ROWS = st.lists(st.tuples(st.sampled_from("abcd"), st.none() | st.integers(0, 9)), min_size=1, max_size=12)
@@ -26,7 +26,7 @@ ROWS = st.lists(st.tuples(st.sampled_from("abcd"), st.none() | st.integers(0, 9)
     bulk=st.integers(1, 2000),
 )
 def test_tags_in_any_order_read_back_as_a_stable_sort(monkeypatch, appends, step, piece, bulk):
-    monkeypatch.setattr(arrivals, "PIECE_BYTES", piece)
+    monkeypatch.setattr(sorting, "PIECE_BYTES", piece)
     monkeypatch.setattr(merging, "MERGE_BYTES", 0)
     monkeypatch.setattr(merging, "LEAST_MERGED_ROWS", step)
     monkeypatch.setattr(segments, "BULK_BYTES", bulk)

@@ -15,7 +15,7 @@ from tests.store.samples import assert_holds, contents, historian, parts, readin
 from tsvis_widgets.read.text import blocks
 from tsvis_widgets.store.files import summaries
 from tsvis_widgets.store.reading import frames
-from tsvis_widgets.store.writing import arrivals, merging
+from tsvis_widgets.store.writing import merging, sorting
 
 FRAME = readings(9000, late=0.05)
 SOURCES = {
@@ -150,7 +150,7 @@ def test_a_failed_create_leaves_nothing(tmp_path, miniature):
 
 
 def test_memory_does_not_follow_the_length(path, monkeypatch):
-    for module, name in [(arrivals, "PIECE_BYTES"), (arrivals, "SLICE_BYTES"), (merging, "MERGE_BYTES")]:
+    for module, name in [(sorting, "PIECE_BYTES"), (sorting, "SLICE_BYTES"), (merging, "MERGE_BYTES")]:
         monkeypatch.setattr(module, name, 1 << 19)
     monkeypatch.setattr(summaries, "CHUNK_LEVEL", 3)
     rng = np.random.default_rng(0)
@@ -172,8 +172,8 @@ def test_a_compressed_csv_streams_in_as_it_reads_whole(path, tmp_path, monkeypat
     frame.to_csv(file := tmp_path / "export.csv.gz", sep=";", decimal=",", index=False)
     whole = tv.SeriesStore.create(tmp_path / "whole", tv.read_table(file))
     monkeypatch.setattr(blocks, "BLOCK_BYTES", 8000)
-    monkeypatch.setattr(arrivals, "admit", Mock(wraps=arrivals.admit))
+    monkeypatch.setattr(sorting, "match_rows", Mock(wraps=sorting.match_rows))
     store = tv.SeriesStore.create(path, file)
-    assert arrivals.admit.call_count > 5
+    assert sorting.match_rows.call_count > 5
     assert store.columns == ["FI-101", "PI-103", "TI-102"]
     assert_frame_equal(store.read(), whole.read())

@@ -14,7 +14,6 @@ from tests.store.samples import START, assert_holds, expected, historian, manife
 from tsvis_widgets.series import hierarchy
 from tsvis_widgets.series.hierarchy import extremes
 from tsvis_widgets.store.files import summaries
-from tsvis_widgets.store.reading.table import StoreTable
 
 FRAME = readings(40_000, late=0.02)
 
@@ -118,7 +117,7 @@ def test_a_chart_follows_from_empty_and_is_collected_once_closed(path):
 
 
 def test_the_video_is_that_of_the_same_rows_and_loads_no_whole_series(store, monkeypatch):
-    monkeypatch.setattr(StoreTable, "_series", lambda *_: pytest.fail("loaded a series"))
+    monkeypatch.setattr(tv.SeriesStore, "_as_table", lambda *_: pytest.fail("loaded a series"))
     ours, theirs = (tv.PixelVideo(data, window=300) for data in (store, expected(FRAME)))
     for start in (0, 7777, 39_700):
         assert_array_equal(ours.frame(start), theirs.frame(start))

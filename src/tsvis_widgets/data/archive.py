@@ -42,13 +42,13 @@ class Contents:
         fields, arrays = dict(self.fields), dict(self.arrays)
         for name, part in parts.items():
             fields[name] = part and part.fields
-            arrays |= {f"{name}/{own}": array for own, array in (part.arrays if part else {}).items()}
+            arrays |= {f"{name}/{key}": array for key, array in (part.arrays if part else {}).items()}
         return Contents(fields, arrays)
 
     def part(self, name: str) -> "Contents":
         """The contents that `holding` put inside."""
-        inside = (own for own in self.arrays if own.startswith(f"{name}/"))
-        return Contents(self.fields[name], {own.partition("/")[2]: self.arrays[own] for own in inside})
+        inside = (key for key in self.arrays if key.startswith(f"{name}/"))
+        return Contents(self.fields[name], {key.partition("/")[2]: self.arrays[key] for key in inside})
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,9 @@ class Format:
             with self._reporting_damage(path):
                 names = [name for name in archive.namelist() if name.endswith(".npy")]
                 members = ((name, io.BytesIO(_member(archive, name))) for name in names)
-                yield Contents(header, {name[:-4]: np.load(own, allow_pickle=False) for name, own in members})
+                yield Contents(
+                    header, {name[:-4]: np.load(content, allow_pickle=False) for name, content in members}
+                )
 
     @contextmanager
     def _reporting_damage(self, path: str | os.PathLike[str]) -> Iterator[None]:

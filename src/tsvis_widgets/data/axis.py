@@ -26,6 +26,11 @@ NANOSECONDS: dict[Unit, int] = {"ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9}
 INT64_MAX = 2**63 - 1
 
 
+def midnights_between(earlier: Any, later: Any) -> Any:
+    """How many days to add to a time of day to bring it nearest to an earlier position. It takes arrays."""
+    return (earlier - later + DAY // 2 - 1) // DAY
+
+
 @dataclass(frozen=True)
 class Axis:
     kind: Literal["time", "duration", "integer", "number"]

@@ -70,10 +70,10 @@ def _from_mapping(data: Mapping[Hashable, Any]) -> Table:
     lengths = {name: length for name, length in lengths.items() if not is_scalar(data[name])}
     longest = max(lengths, key=lengths.__getitem__, default=None)
     length = lengths[longest] if lengths else min(len(data), 1)
-    for name, own in lengths.items():
-        if own != length:
+    for name, count in lengths.items():
+        if count != length:
             raise ValueError(
-                f"Column {name!r} has {own:,} rows, but {longest!r} has {length:,}. Give them one length."
+                f"Column {name!r} has {count:,} rows, but {longest!r} has {length:,}. Give them one length."
             )
     columns = [column_of(name, v if name in lengths else [v] * length) for name, v in data.items()]
     return Table(_real(columns), length)

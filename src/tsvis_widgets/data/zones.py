@@ -27,6 +27,6 @@ def _local_name(zone: tzinfo, instant: datetime) -> str | None:
     with suppress(LookupError, ValueError, OSError):
         local = ZoneInfo(name.rpartition("zoneinfo/")[2])
         weeks = (instant + timedelta(weeks=week) for week in range(53))
-        if all(own.astimezone(local).utcoffset() == own.astimezone(zone).utcoffset() for own in weeks):
+        if all(week.astimezone(local).utcoffset() == week.astimezone(zone).utcoffset() for week in weeks):
             return local.key
     return None

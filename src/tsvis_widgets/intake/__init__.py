@@ -9,8 +9,6 @@ from .parts import Intake, Part, take_in
 from .tables import as_column, as_table, tables_of
 from .timelines import find_timeline
 
-Reading = IntakeOptions
-
 __all__ = [
     "Blocks",
     "By",

@@ -32,7 +32,7 @@ def choose_columns(
     chosen = [column for column in shown if column is not None]
     if not chosen:
         return _last_resort(others, table.length)
-    _note_left_out([column for column, own in zip(others, shown, strict=True) if own is None], options)
+    _note_left_out([column for column, series in zip(others, shown, strict=True) if series is None], options)
     return chosen
 
 
@@ -96,8 +96,8 @@ def _numbers_rows(index: Column) -> bool:
 
 def _note_left_out(columns: list[Column], options: IntakeOptions) -> None:
     is_time = [column.kind == "time" or spells_times(column) for column in columns]
-    times = [column for column, own in zip(columns, is_time, strict=True) if own]
-    texts = [column for column, own in zip(columns, is_time, strict=True) if not own]
+    times = [column for column, is_one in zip(columns, is_time, strict=True) if is_one]
+    texts = [column for column, is_one in zip(columns, is_time, strict=True) if not is_one]
     choose = f"name the columns that you want with {options.chooser}="
     if times:
         remedy = f"Pass x={times[0].name!r} to use those times, or {choose}."

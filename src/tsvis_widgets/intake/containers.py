@@ -43,7 +43,7 @@ def open_container(data: Any, options: IntakeOptions) -> Opened | None:
         except ValueError as error:
             raise ValueError(f"Cannot read {path.name!r}. {error}") from None
     if library == "xarray" or (
-        isinstance(data, dict) and data and all(_library(own) == "xarray" for own in data.values())
+        isinstance(data, dict) and data and all(_library(value) == "xarray" for value in data.values())
     ):
         from ..read.formats.labelled import of_xarray
 
@@ -83,8 +83,8 @@ def blocks_of(data: Any, options: IntakeOptions | None = None) -> Blocks | None:
     def block(number: int) -> list[Table]:
         sizes = [math.ceil(table.length / count) for table in tables]
         parts = [
-            own.take(slice(number * size, (number + 1) * size))
-            for own, size in zip(tables, sizes, strict=True)
+            table.take(slice(number * size, (number + 1) * size))
+            for table, size in zip(tables, sizes, strict=True)
         ]
         return [part for part in parts if part.length or not number]
 

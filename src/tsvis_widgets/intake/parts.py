@@ -66,7 +66,11 @@ def take_in(data: Any, options: IntakeOptions, *, one_year: bool = False) -> Int
             intake = _of_table(tables[0], options)
         else:
             intake = Intake(
-                [part for table, own in _wanted(tables, options) for part in _of_table(table, own).parts]
+                [
+                    part
+                    for table, narrowed in _wanted(tables, options)
+                    for part in _of_table(table, narrowed).parts
+                ]
             )
         if options.first_look:
             note_likely_codes(data, [column for part in intake.parts for column in part.columns])
@@ -79,10 +83,10 @@ def take_in(data: Any, options: IntakeOptions, *, one_year: bool = False) -> Int
 def timeline_for(table: Table, options: IntakeOptions) -> Timeline:
     """The x of a table's rows: from the rate if there is one, else from the table."""
     if options.rate is not None:
-        own = table.timeline
+        stated = table.timeline
         start = options.start
-        if start is None and own is not None and isinstance(own.coordinates, Regular):
-            start = own.axis.value(own.axis.position(own.coordinates.origin))
+        if start is None and stated is not None and isinstance(stated.coordinates, Regular):
+            start = stated.axis.value(stated.axis.position(stated.coordinates.origin))
         return regular_timeline(table.length, step_of(options.rate), start)
     timeline = find_timeline(table, options.x)
     if options.start is None:
@@ -99,19 +103,21 @@ def tag_part(tag: Tag, table: Table, timeline: Timeline, options: IntakeOptions)
     if len(tag.columns) > 1:  # tags need not all fill the same columns
         tag = tag._replace(columns=list(filter(has_values, tag.columns)) or tag.columns)
     shown = [as_series(tag_values(column), options) for column in tag.columns]
-    if lost := tuple(column.label for column, own in zip(tag.columns, shown, strict=True) if own is None):
+    if lost := tuple(
+        column.label for column, series in zip(tag.columns, shown, strict=True) if series is None
+    ):
         why = "are too varied to be states" if options.states else "are not numbers"
         text = f"{listed(lost)} is left out, because its values {why}. Drop its rows to silence this."
         announce([Note("left out", text, lost)])
     if not (columns := [column for column in shown if column is not None]):
         return None
     rows = numbers_of(tag.rows)
-    own = timeline.take(tag.rows)
+    tag_x = timeline.take(tag.rows)
     if options.rate is not None:  # each tag is sampled at that rate
-        own = timeline.take(slice(len(rows)))
+        tag_x = timeline.take(slice(len(rows)))
     tagged = Table(columns, len(rows))
     tagged.source_index = table.source_index  # which `rows` count in
-    return Part(own, columns, _is_index(timeline, table), frozenset(), tagged, rows)
+    return Part(tag_x, columns, _is_index(timeline, table), frozenset(), tagged, rows)
 
 
 def numbers_of(rows: Rows) -> Coordinates:
@@ -136,10 +142,10 @@ def _of_table(table: Table, options: IntakeOptions) -> Intake:
         return Intake([_part(table, timeline, choose_columns(table, timeline, options), options)])
     if options.y is not None:
         named = {column.label: column for column in choose_columns(table, timeline, options)}
-        chosen = [(own, [named[c.label] for c in group if c.label in named]) for own, group in groups]
+        chosen = [(group_x, [named[c.label] for c in group if c.label in named]) for group_x, group in groups]
     else:
-        chosen = [(own, choose_columns(table, own, options, group)) for own, group in groups]
-    return Intake([_part(table, own, columns, options) for own, columns in chosen if columns])
+        chosen = [(group_x, choose_columns(table, group_x, options, group)) for group_x, group in groups]
+    return Intake([_part(table, group_x, columns, options) for group_x, columns in chosen if columns])
 
 
 def _part(table: Table, timeline: Timeline, columns: list[Column], options: IntakeOptions) -> Part:
@@ -148,7 +154,7 @@ def _part(table: Table, timeline: Timeline, columns: list[Column], options: Inta
 
 
 def _of_long_table(table: Table, timeline: Timeline, by: list[Column], options: IntakeOptions) -> Intake:
-    others = [c for c in table.columns if not timeline.uses(c) and not any(c is own for own in by)]
+    others = [c for c in table.columns if not timeline.uses(c) and not any(c is tags for tags in by)]
     named = _named_columns(table, options.y)
     values = named or choose_values(others, by, options.chooser)
     tags = split_rows(table, by, values, [column.label for column in values])
@@ -195,8 +201,8 @@ def _wanted(tables: list[Table], options: IntakeOptions) -> list[tuple[Table, In
         if not any(table.matches(name) for table in tables):
             labels = [column.label for table in tables for column in table.columns]
             raise ValueError(f"There is no column {name!r}. {suggest(name, labels)}")
-    own = [[name for name in names if table.matches(name)] for table in tables]
-    return [(table, replace(options, y=y)) for table, y in zip(tables, own, strict=True) if y]
+    present = [[name for name in names if table.matches(name)] for table in tables]
+    return [(table, replace(options, y=y)) for table, y in zip(tables, present, strict=True) if y]
 
 
 def _is_index(timeline: Timeline, table: Table) -> bool:

@@ -54,7 +54,7 @@ def open_tables(data: Any, options: IntakeOptions) -> Opened:
 
 def apart(data: Any) -> Any:
     """A dict of Series with different indexes as a table for each. Other data stays as it is."""
-    if not isinstance(data, Mapping) or not all(isinstance(own, pd.Series) for own in data.values()):
+    if not isinstance(data, Mapping) or not all(isinstance(value, pd.Series) for value in data.values()):
         return data
     indexes = [series.index for series in data.values()]
     if all(index.equals(indexes[0]) for index in indexes[1:]):
@@ -107,5 +107,5 @@ class TextColumn(Column):
 def _readable(column: Column, neighbours: Callable[[], list[Any]] = list) -> Column:
     if column.kind != "other" or isinstance(column, TextColumn):
         return column
-    own = {field.name: getattr(column, field.name) for field in fields(Column)}
-    return TextColumn(**own, neighbours=neighbours)
+    copied = {field.name: getattr(column, field.name) for field in fields(Column)}
+    return TextColumn(**copied, neighbours=neighbours)

@@ -88,8 +88,8 @@ def _default_timeline(table: Table) -> Timeline:
         return table.timeline
     index = [table.index] if isinstance(table.index, Column) else []
     for kind in ("time", "duration"):
-        if own := [column for column in index + table.levels + table.columns if column.kind == kind]:
-            return _with_text(table, _likeliest(own, table))
+        if candidates := [column for column in index + table.levels + table.columns if column.kind == kind]:
+            return _with_text(table, _likeliest(candidates, table))
     if timeline := _from_text(table, None):
         return timeline
     if index and index[0].kind == "number":

@@ -1,5 +1,7 @@
 """Monitor: its public methods."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterator
 from fractions import Fraction
 from typing import Literal
@@ -98,7 +100,7 @@ class Monitor:
             normal, IntakeOptions(x, names, by, rate, start, chooser="features"), RowChoice(x_range)
         )
         if smoothing is None:
-            smoothing = DEFAULT_SMOOTHING if rows.has_own_x else 1
+            smoothing = DEFAULT_SMOOTHING if rows.has_x else 1
         method = Method.checked(components, confidence, limits, drift, smoothing, len(rows.names))
         sample, labels = sample_normal(rows), unique_labels(rows.names)
         model = fit(sample.values, method)
@@ -321,7 +323,7 @@ class Monitor:
         FORMAT.write(path, to_contents(self._fitted))
 
     @classmethod
-    def load(cls, path: FilePath) -> "Monitor":
+    def load(cls, path: FilePath) -> Monitor:
         """Read a monitor that `save` wrote. No code from the file is run.
 
         Parameters

@@ -49,7 +49,7 @@ def from_contents(contents: Contents) -> Fitted:
     limits = contents.array("limits", np.float64, 2, method.smoothing)
     weight = float(fields["residual_weight"])
     numbers = [np.array(weight), mean[deviation > 0], deviation, whitening, basis, limits]
-    if not all(np.isfinite(own).all() for own in numbers) or limits.min() <= 0 or deviation.min() < 0:
+    if not all(np.isfinite(array).all() for array in numbers) or limits.min() <= 0 or deviation.min() < 0:
         raise ValueError("its model holds impossible numbers")
     model = MonitorModel(mean, deviation, Cloud(whitening, basis, weight), limits)
     helpers: Any = decode_name(x.get("helpers", ["tuple"]))

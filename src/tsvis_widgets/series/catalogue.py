@@ -98,7 +98,10 @@ class Catalogue:
     def find(self, name: Any = None) -> Series:
         """The series of that name or label; for None, the first that holds numbers."""
         if name is None and self.series:
-            return next((own for own in self.series if not own.is_text and not own.implied), self.series[0])
+            return next(
+                (member for member in self.series if not member.is_text and not member.implied),
+                self.series[0],
+            )
         if self.has(name):
             return self._by_name[name]
         if not self.series:
@@ -107,7 +110,11 @@ class Catalogue:
 
     def beside(self, series: Series) -> list[Series]:
         """The series that share this one's rows, itself included, less those that are only implied."""
-        return [own for own in self.members(series.track) if not own.implied or own.label == series.label]
+        return [
+            member
+            for member in self.members(series.track)
+            if not member.implied or member.label == series.label
+        ]
 
     def members(self, track: int) -> list[Series]:
         """All the series on a track, in the order of its columns."""
@@ -118,7 +125,10 @@ class Catalogue:
         if not new:
             return self.series
         labels = unique_labels([*self.labels, *(series.label for series in new)])[len(self.series) :]
-        return (*self.series, *(replace(own, label=label) for own, label in zip(new, labels, strict=True)))
+        return (
+            *self.series,
+            *(replace(member, label=label) for member, label in zip(new, labels, strict=True)),
+        )
 
     def check_room(self, count: int) -> None:
         if len(self.series) + count > self.most:
@@ -134,7 +144,9 @@ class Catalogue:
         by_label: dict[Hashable, Series] = {series.label: series for series in self.series}
         by_name = {series.name: series for series in reversed(self.series)}
         if len(by_name) < len(self.series):
-            by_name |= {own.name: own for own in self.series if label_of(own.name) == own.label}
+            by_name |= {
+                member.name: member for member in self.series if label_of(member.name) == member.label
+            }
         return by_label | by_name
 
     @cached_property
@@ -144,14 +156,14 @@ class Catalogue:
 
 def by_track(series: Sequence[Series]) -> dict[int, list[Series]]:
     members: dict[int, list[Series]] = {}
-    for own in series:
-        members.setdefault(own.track, []).append(own)
+    for member in series:
+        members.setdefault(member.track, []).append(member)
     return members
 
 
 def select_series(series: Sequence[Series], names: Any) -> list[Series]:
     """Those with a name or a list of names; for None, all."""
-    stand_ins = [Column(own.name, "number", lambda: np.empty(0)) for own in series]
+    stand_ins = [Column(member.name, "number", lambda: np.empty(0)) for member in series]
     by_column = dict(zip(map(id, stand_ins), series, strict=True))
     if chosen := [by_column[id(column)] for column in Table(stand_ins, 0).select(names)]:
         return chosen
@@ -160,9 +172,9 @@ def select_series(series: Sequence[Series], names: Any) -> list[Series]:
 
 def match_series(series: Sequence[Series], table: Table, owner: Owner) -> dict[Series, Column]:
     """The column of new rows for each series that has one. At least one must."""
-    found = match_columns([own.label for own in series], table)
-    found = found or match_columns([own.label for own in series if not own.implied], table)
+    found = match_columns([member.label for member in series], table)
+    found = found or match_columns([member.label for member in series if not member.implied], table)
     if not found:
-        names = ", ".join(repr(own.label) for own in series[:8])
+        names = ", ".join(repr(member.label) for member in series[:8])
         raise ValueError(f"The new rows have none of the {owner.name}'s series. Name their columns {names}.")
-    return {own: found[own.label] for own in series if own.label in found}
+    return {member: found[member.label] for member in series if member.label in found}

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..data import Axis, Column, Regular, Span, Table, Timeline, read_only
-from ..data.axis import DAY
+from ..data.axis import DAY, midnights_between
 from ..data.notes import Note, announce
 from ..data.rates import regular_timeline, step_of
 from ..intake import IntakeOptions, find_timeline
@@ -20,7 +20,7 @@ def timeline_after(track: Track, table: Table, options: IntakeOptions) -> Timeli
         return past_midnight(find_timeline(table, options.x), track.extent)
     if (step := _step(track, table, options)) is not None:
         return _at_rate(track, table.length, step, options)
-    timeline = _own_timeline(track, table)
+    timeline = _stated_timeline(track, table)
     if timeline is table.timeline or (
         timeline.column is not None and not _only_numbers_rows(track, timeline)
     ):
@@ -41,14 +41,14 @@ def past_midnight(timeline: Timeline, extent: Span | None) -> Timeline:
     x, present = timeline.array(), timeline.present()
     if not present.any() or not 0 <= (first := axis.position(x[present][0])) <= DAY:
         return timeline
-    if (days := round((extent[1] - first) / DAY)) <= 0:
+    if (days := midnights_between(extent[1], first)) <= 0:
         return timeline
     text = f"{column.label!r} has no date, so a day is added at each midnight. Add the date to say otherwise."
     announce([Note("guess", text, (column.label,))])
     return replace(timeline, coordinates=read_only(np.where(present, x + days * DAY // axis.scale, x)))
 
 
-def _own_timeline(track: Track, table: Table) -> Timeline:
+def _stated_timeline(track: Track, table: Table) -> Timeline:
     return find_again(table, track.x_name, track.x_helpers, track.axis)
 
 
@@ -70,16 +70,16 @@ def _step(track: Track, table: Table, options: IntakeOptions) -> Fraction | None
     if options.rate is not None:
         return step_of(options.rate)
     rates = [table.timeline and table.timeline.coordinates, track.upcoming]
-    step = next((own.step for own in rates if isinstance(own, Regular)), None)
+    step = next((x.step for x in rates if isinstance(x, Regular)), None)
     if step is None and options.start is not None:
         raise ValueError("start needs a rate. Pass rate= too, in samples per second.")
-    return None if step is None or (options.start is None and _has_own_times(track, table)) else step
+    return None if step is None or (options.start is None and _has_times(track, table)) else step
 
 
-def _has_own_times(track: Track, table: Table) -> bool:
+def _has_times(track: Track, table: Table) -> bool:
     """Whether new rows say where they lie. A sound file, which starts at zero, does not."""
-    own = _own_timeline(track, table)
-    return own.axis.kind == track.axis.kind and (own.column is not None or own.axis.kind == "time")
+    found = _stated_timeline(track, table)
+    return found.axis.kind == track.axis.kind and (found.column is not None or found.axis.kind == "time")
 
 
 def _at_rate(track: Track, count: int, step: Fraction, options: IntakeOptions) -> Timeline:

@@ -17,7 +17,7 @@ from ..data.notes import announce, gathered
 from ..intake import Intake, IntakeOptions, tables_of, take_in
 from ..intake.tables import apart, open_tables
 from .catalogue import Catalogue, Series, select_series
-from .routing import Batch, Router, find_series, is_long
+from .routing import Router, TrackBatch, find_series, is_long
 from .track import Track
 
 MAX_NOTES = 100
@@ -125,8 +125,8 @@ class Dataset(Catalogue):
 
     def borrowing(self, source: Source, labels: Iterable[str]) -> "Dataset":
         """The dataset with those of the source's series that it lacks."""
-        held, own = source._as_dataset(), set(self.labels)
-        wanted = [held.find(label) for label in labels if label not in own]
+        held, present = source._as_dataset(), set(self.labels)
+        wanted = [held.find(label) for label in labels if label not in present]
         if not wanted:
             return self
         self.check_room(len(wanted))
@@ -138,7 +138,8 @@ class Dataset(Catalogue):
         labels = {series.label for series in gone}
         bindings = [
             replace(
-                binding, labels={own: theirs for own, theirs in binding.labels.items() if own not in labels}
+                binding,
+                labels={label: theirs for label, theirs in binding.labels.items() if label not in labels},
             )
             for binding in self.bindings
         ]
@@ -162,10 +163,10 @@ class Dataset(Catalogue):
         dataset, batches = before.routed(data, options)
         return dataset._filled(batches, copying=True)  # a stream often fills the same buffer again
 
-    def routed(self, data: Any, given: IntakeOptions) -> "tuple[Dataset, list[Batch]]":
+    def routed(self, data: Any, given: IntakeOptions) -> "tuple[Dataset, list[TrackBatch]]":
         """`appended`, except that the new samples are returned beside the dataset, for the caller to keep."""
-        own = self._own_series()
-        is_first = not own and self.split is None
+        appendable = self._appendable_series()
+        is_first = not appendable and self.split is None
         options = self.options.for_first_rows(given) if is_first else self.options.for_later_rows(given)
 
         def route(router: Router[Dataset]) -> None:
@@ -182,7 +183,7 @@ class Dataset(Catalogue):
                     router.extend_tags(table, options)
                 else:
                     ignored = self.unused | self._borrowed()
-                    router.extend(table, find_series(own, table, self), options, ignored)
+                    router.extend(table, find_series(appendable, table, self), options, ignored)
 
         dataset, batches = self._routed(route, options)
         return (dataset, batches) if batches else (self, [])
@@ -209,7 +210,7 @@ class Dataset(Catalogue):
     def _borrowed(self) -> set[str]:
         return {label for binding in self.bindings if binding.borrowed for label in binding.labels}
 
-    def _own_series(self) -> list[Series]:
+    def _appendable_series(self) -> list[Series]:
         borrowed = self._borrowed()
         return [series for series in self.series if series.label not in borrowed]
 
@@ -217,7 +218,7 @@ class Dataset(Catalogue):
         is_series = isinstance(data, pd.Series) and data.index.inferred_type in ("string", "mixed-integer")
         if is_series and self.split and all(name in data.index for name in self.split.by):
             return one_row(data)
-        return as_rows(data, [series.label for series in self._own_series() if not series.implied])
+        return as_rows(data, [series.label for series in self._appendable_series() if not series.implied])
 
     def _apart(self, data: Any) -> Any:
         """Series that have an index each stay apart, unless they are for one track, where they are joined."""
@@ -231,8 +232,8 @@ class Dataset(Catalogue):
         bindings = [binding for binding in self.bindings if not binding.borrowed]
         if not bindings:
             return None
-        own = self._own_series()
-        if len(bindings) == 1 and len(bindings[0].labels) == len(own):
+        appendable = self._appendable_series()
+        if len(bindings) == 1 and len(bindings[0].labels) == len(appendable):
             return bindings[0]
         with gathered():
             table = tables_of(self._as_rows(data))[0]
@@ -241,7 +242,7 @@ class Dataset(Catalogue):
         for binding in bindings:
             if is_long(table, binding.held.split, options):
                 return binding
-        labels = {series.label for series in find_series(own, table, self)}
+        labels = {series.label for series in find_series(appendable, table, self)}
         bound = [binding for binding in bindings if not labels.isdisjoint(binding.labels)]
         if bound and not labels <= bound[0].labels.keys():
             raise ValueError("Append a store's series in one call, and other series in another.")
@@ -253,7 +254,7 @@ class Dataset(Catalogue):
 
     def _routed(
         self, route: "Callable[[Router[Dataset]], None]", options: IntakeOptions
-    ) -> "tuple[Dataset, list[Batch]]":
+    ) -> "tuple[Dataset, list[TrackBatch]]":
         """What `route` makes of the dataset. Notes that the user has not had yet are announced."""
         router = Router(self._remembering(options) if self.split is None else self)
         with gathered() as notes:
@@ -267,7 +268,7 @@ class Dataset(Catalogue):
             dataset = replace(dataset, notes=(*self.notes, *new))
         return dataset, router.batches
 
-    def _filled(self, batches: list[Batch], *, copying: bool) -> "Dataset":
+    def _filled(self, batches: list[TrackBatch], *, copying: bool) -> "Dataset":
         if not batches:
             return self
         tracks = list(self.tracks)
@@ -275,7 +276,7 @@ class Dataset(Catalogue):
             timeline, values = batch.timeline, [column.numbers() for column in batch.columns]
             if copying:
                 timeline = replace(timeline, coordinates=copy(timeline.coordinates))
-                values = [read_only(own.copy()) for own in values]
+                values = [read_only(column.copy()) for column in values]
             tracks[batch.track] = tracks[batch.track].holding(timeline, values, batch.rows)
         return replace(self, tracks=tuple(tracks))._checked()
 
@@ -283,32 +284,32 @@ class Dataset(Catalogue):
         """The dataset with the binding's series as `held` has them, and with these further ones of it."""
         held = binding.source._as_dataset() if held is None else held
         series = self.with_series(gained)
-        new_labels = [own.label for own in series[len(self.series) :]]
-        labels = binding.labels | dict(zip(new_labels, (own.label for own in gained), strict=True))
+        new_labels = [member.label for member in series[len(self.series) :]]
+        labels = binding.labels | dict(zip(new_labels, (member.label for member in gained), strict=True))
         by_label = {theirs.label: theirs for theirs in held.series}
-        lost = {own for own, theirs in labels.items() if theirs not in by_label}
+        lost = {label for label, theirs in labels.items() if theirs not in by_label}
         if lost and not binding.borrowed:
             raise ValueError(f"The store was replaced by one with no series {min(lost)!r}. Call set_data.")
 
-        def rebound(own: Series) -> Series:
-            if own.label not in labels:
-                return own
-            theirs = by_label[labels[own.label]]
-            return replace(theirs, label=own.label, track=len(self.tracks) + theirs.track)
+        def rebound(member: Series) -> Series:
+            if member.label not in labels:
+                return member
+            theirs = by_label[labels[member.label]]
+            return replace(theirs, label=member.label, track=len(self.tracks) + theirs.track)
 
-        kept = {own: theirs for own, theirs in labels.items() if own not in lost}
+        kept = {label: theirs for label, theirs in labels.items() if label not in lost}
         others = (other for other in self.bindings if other is not binding)
         return replace(
             self,
             tracks=(*self.tracks, *held.tracks),
-            series=tuple(rebound(own) for own in series if own.label not in lost),
+            series=tuple(rebound(member) for member in series if member.label not in lost),
             bindings=(*others, replace(binding, held=held, labels=kept)),
         )._packed()
 
     def _separated(self) -> "Dataset":
         """The dataset with a track for each series, so that one tag's rows leave no gap in the others."""
         tracks = tuple(self.tracks[series.track].only([series.column]) for series in self.series)
-        series = tuple(replace(own, track=place, column=0) for place, own in enumerate(self.series))
+        series = tuple(replace(member, track=place, column=0) for place, member in enumerate(self.series))
         return replace(self, tracks=tracks, series=series)
 
     def _packed(self) -> "Dataset":

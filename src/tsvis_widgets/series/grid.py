@@ -39,10 +39,10 @@ class Grid(Table):
         """From one row to the next, in coordinates. None where the rows are at the series' own x."""
         self.end: Any = x[-1] if len(x) else None
         """The coordinate of the last row of this grid, or of the one that it follows."""
-        self._tracks = {own.track: data.tracks[own.track] for own in series}
-        columns = [self._column(own, x) for own in series]
+        self._tracks = {member.track: data.tracks[member.track] for member in series}
+        columns = [self._column(member, x) for member in series]
         super().__init__(columns, len(x))
-        self._series = {id(column): own for column, own in zip(columns, series, strict=True)}
+        self._series = {id(column): member for column, member in zip(columns, series, strict=True)}
         self.timeline = Timeline(data.axis, x)
         self.note = Note("held", _sentence(data.axis, step))
 
@@ -50,7 +50,7 @@ class Grid(Table):
     def awaits_samples(self) -> bool:
         """Whether some series ends before the last row, which its next sample may therefore change."""
         extents = [track.extent for track in self._tracks.values()]
-        return any(own is None or _coordinate(self._axis, own[1]) < self.end for own in extents)
+        return any(extent is None or _coordinate(self._axis, extent[1]) < self.end for extent in extents)
 
     def matrix(self, columns: Sequence[Column], rows: slice = slice(None)) -> NDArray[np.float64]:
         series = [self._series[id(column)] for column in columns]
@@ -76,7 +76,7 @@ def on_grid(data: Catalogue, series: Sequence[Series] | None = None, *, after: G
     `after`, the grid has only the rows that follow those of an earlier grid of the same stream.
     """
     series = data.series if series is None else series
-    tracks = [data.tracks[index] for index in sorted({own.track for own in series})]
+    tracks = [data.tracks[index] for index in sorted({member.track for member in series})]
     tracks = [track for track in tracks if track.runs]
     end = None if after is None or after.end is None else after.timeline.axis.position(after.end)
     since = None if end is None else _coordinate(data.axis, end)
@@ -106,7 +106,7 @@ def aligned(data: Any, options: IntakeOptions, wanted: Collection[str] = ()) -> 
         raise ValueError("The data has no rows. Give it at least one.")
     with gathered() as notes:
         dataset = Dataset().taking(intake, options)
-        grid = on_grid(dataset, [own for own in dataset.series if own.label in wanted] or None)
+        grid = on_grid(dataset, [member for member in dataset.series if member.label in wanted] or None)
     unused = frozenset[str]().union(*(part.unused for part in intake.parts))
     source = intake.parts[0].timeline.column
     timeline = replace(grid.timeline, column=source)

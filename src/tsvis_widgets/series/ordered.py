@@ -47,7 +47,7 @@ class RunSlice(NamedTuple):
 
 
 class Samples(NamedTuple):
-    """Rows of a track, in x order and in memory of their own."""
+    """Rows of a track, in x order. They are copies."""
 
     x: NDArray[Any]
     rows: NDArray[np.int64]

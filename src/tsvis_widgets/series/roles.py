@@ -80,13 +80,13 @@ def _track_roles(track: Track, members: list[Series]) -> list[Role]:
     varies = np.fmax.reduce(flat, axis=1) > np.fmin.reduce(flat, axis=1)
     whole = ((flat == np.rint(flat)) | np.isnan(flat)).all(axis=1)
     roles: list[Role] = []
-    for series, own, own_varies, is_whole in zip(members, values, varies, whole, strict=True):
-        still = None if own_varies else _stillness(track, series)
+    for series, probed, has_spread, is_whole in zip(members, values, varies, whole, strict=True):
+        still = None if has_spread else _stillness(track, series)
         hints = _hints(series.label)
         if still is None and getattr(series, "states", None) is not None:
             roles.append("flag" if "flag" in hints else "state")
         else:
-            roles.append(still or _role(own, hints, is_whole))
+            roles.append(still or _role(probed, hints, is_whole))
     return roles
 
 

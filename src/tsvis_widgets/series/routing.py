@@ -30,7 +30,7 @@ C = TypeVar("C", bound=Catalogue)
 
 
 @dataclass(frozen=True)
-class Batch:
+class TrackBatch:
     """New rows for one track."""
 
     track: int
@@ -50,7 +50,7 @@ class Router(Generic[C]):
         self._changed: dict[str, Series] = {}
         self._new: list[Series] = []
         self._unused, self._split, self._received = before.unused, before.split, before.received
-        self.batches: list[Batch] = []
+        self.batches: list[TrackBatch] = []
 
     def result(self) -> C:
         """The catalogue afterwards. Its tracks have counted the new rows, and do not hold them."""
@@ -58,7 +58,7 @@ class Router(Generic[C]):
         before.check_room(len(self._new))
         series = before.with_series(self._new)
         if self._changed:
-            series = tuple(self._changed.get(own.label, own) for own in series)
+            series = tuple(self._changed.get(member.label, member) for member in series)
         tracks, unused, split = tuple(self._tracks), self._unused, self._split
         return replace(
             before, tracks=tracks, series=series, unused=unused, split=split, received=self._received
@@ -102,7 +102,7 @@ class Router(Generic[C]):
         timeline = past_midnight(timeline, self._before.extent)
         if timeline.column is None and table.index is None and isinstance(timeline.coordinates, range):
             timeline = replace(timeline, coordinates=_shifted(timeline.coordinates, self._received))
-        others = [c for c in table.columns if not timeline.uses(c) and not any(c is own for own in by)]
+        others = [c for c in table.columns if not timeline.uses(c) and not any(c is tags for tags in by)]
         if split is None:
             self._split = split = Split.of(by, choose_values(others, by, options.chooser), timeline)
             self._unused |= {column.label for column in others}
@@ -113,8 +113,8 @@ class Router(Generic[C]):
         refuse_strangers(table, used, self._unused, split.values, self._before.owner)
         removed = self._unused - {column.label for column in table.columns}
         for tag in split_rows(table, by, values, split.values):
-            own = None if whole.rate is not None else timeline.take(tag.rows)
-            new = self._extend_tag(tag, own, options)
+            tag_x = None if whole.rate is not None else timeline.take(tag.rows)
+            new = self._extend_tag(tag, tag_x, options)
             new = [
                 c for c in new if (c.label not in removed if split.only is None else c.label in split.only)
             ]
@@ -133,10 +133,10 @@ class Router(Generic[C]):
         rows = _shifted(numbers_of(tag.rows), self._received)
         for index in sorted({series.track for series in found}):
             track = self._tracks[index]
-            own = (
+            new_x = (
                 track.checked(timeline) if timeline else timeline_after(track, Table([], len(rows)), options)
             )
-            self._extend_track(index, own, found, rows)
+            self._extend_track(index, new_x, found, rows)
         others = [column for column in tag.columns if not before.has(column.label)]
         return list(filter(has_values, others)) if known else others
 
@@ -145,24 +145,26 @@ class Router(Generic[C]):
         for position, column in enumerate(part.columns):
             blank = is_blank(column)
             implied = implies and (blank or _is_extra(column))
-            own = Series(
+            series = Series(
                 column.name, column.label, index, position, column.unit, column.states, implied, blank
             )
-            self._new.append(own)
+            self._new.append(series)
         track = Track(part.timeline.axis, x and x.name, part.x_is_index, x_helpers=part.timeline.helper_names)
         self._tracks.append(track.counted(part.timeline))
         self._unused |= part.unused
         rows = range(len(part.timeline.coordinates)) if part.rows is None else part.rows
-        self.batches.append(Batch(index, part.timeline, part.columns, _shifted(rows, first_row)))
+        self.batches.append(TrackBatch(index, part.timeline, part.columns, _shifted(rows, first_row)))
 
     def _extend_track(
         self, index: int, timeline: Timeline, found: dict[Series, Column], rows: Coordinates
     ) -> None:
         gap = Column(None, "number", lambda: np.full(len(rows), np.nan, np.float32))
         members = self._before.members(index)
-        columns = [(self._conformed(own, found[own]) if own in found else None) or gap for own in members]
+        columns = [
+            (self._conformed(member, found[member]) if member in found else None) or gap for member in members
+        ]
         self._tracks[index] = self._tracks[index].counted(timeline)
-        self.batches.append(Batch(index, timeline, columns, rows))
+        self.batches.append(TrackBatch(index, timeline, columns, rows))
 
     def _conformed(self, series: Series, column: Column) -> Column | None:
         """New values as the series holds them. It learns their labels, or what kind of series it is."""

@@ -21,7 +21,7 @@ from .track import Track
 
 
 @dataclass
-class Cut:
+class RunCut:
     """How a view divides one run. The slots are the view's columns, and one more at each end for the
     nearest sample outside, since a line runs on to it."""
 
@@ -49,7 +49,7 @@ class Viewport:
         self.size = sum(int(cut.edges[-1] - cut.edges[0]) for cut in self.cuts)
         """Rows in view."""
 
-    def _cut(self, run: Run) -> Cut:
+    def _cut(self, run: Run) -> RunCut:
         # Only the columns that the run reaches are searched, so many runs cost little more than one.
         first, last = np.searchsorted(self._limits, [run.x[run.start], run.x[-1]], side="right").tolist()
         if len(self.track.runs) == 1:  # its envelope is then the view's, with nothing to merge
@@ -62,7 +62,7 @@ class Viewport:
         if after:
             edges[-1] = min(edges[-2] + 1, len(run.x))
         columns = slice(first + before - 1, last - after)
-        return Cut(run, slice(first, last + 1), edges, columns, edges[before : len(edges) - after])
+        return RunCut(run, slice(first, last + 1), edges, columns, edges[before : len(edges) - after])
 
     def fractions(self, x: NDArray[Any]) -> NDArray[np.float64]:
         """How far along the span each coordinate lies: 0 at its start, 1 at its end."""
@@ -115,7 +115,7 @@ class Viewport:
             hierarchy.paint(cut.run.tree(series, log), self._snapped(cut), rows, lit[cut.columns])
         return lit
 
-    def _snapped(self, cut: Cut) -> NDArray[np.int64]:
+    def _snapped(self, cut: RunCut) -> NDArray[np.int64]:
         """The cut's edges, moved to the ends of large nodes wherever that is within a quarter of a pixel.
 
         Such columns are painted from a few nodes, without reading a sample.
@@ -158,7 +158,7 @@ class Viewport:
     def samples(self, wanted: list[int], *, neighbours: bool = False) -> Samples:
         """Every row in view; with `neighbours`, also each run's nearest on either side."""
         edges = [cut.slot_edges if neighbours else cut.edges for cut in self.cuts]
-        return samples_at(self.track, [np.arange(own[0], own[-1]) for own in edges], wanted)
+        return samples_at(self.track, [np.arange(limits[0], limits[-1]) for limits in edges], wanted)
 
 
 def _snapped_by_rows(edges: NDArray[np.int64], size: int) -> NDArray[np.int64]:

@@ -15,7 +15,7 @@ from ..series.dataset import Dataset, Derived
 from .files import damage, derived
 from .files.folder import DRAFT, LOCK, Folder
 from .files.manifest import HIERARCHY, SAMPLES, Manifest
-from .reading import keeping
+from .reading import stamps
 from .reading.state import StoreState
 from .writing import writer
 
@@ -55,10 +55,10 @@ class Handle:
         return dataset
 
     def keep(self, name: str, held: Dataset, arrays: derived.Arrays) -> None:
-        keeping.keep(self.folder.root, self.identities[held], name, held, arrays)
+        stamps.keep(self.folder.root, self.identities[held], name, held, arrays)
 
     def recall(self, name: str, held: Dataset) -> Derived | None:
-        return keeping.recall(self.folder.root, self.identities[held], name, held)
+        return stamps.recall(self.folder.root, self.identities[held], name, held)
 
     def verify(self) -> None:
         self.use(lambda state: damage.check(self.folder, state.layout, state.segments, thorough=True))

@@ -1,5 +1,7 @@
 """SeriesStore: its public methods. The modules behind them need the extra, so they are imported on use."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -62,7 +64,7 @@ class SeriesStore(Source, TableSource):
         rate: Rate = None,
         start: Start = None,
         columns: Names = None,
-    ) -> "SeriesStore":
+    ) -> SeriesStore:
         """Make a store in a new or empty folder. If that fails, the folder is left as it was.
 
         Parameters
@@ -127,7 +129,7 @@ class SeriesStore(Source, TableSource):
         return store
 
     @classmethod
-    def open(cls, path: FilePath, *, check: bool = True) -> "SeriesStore":
+    def open(cls, path: FilePath, *, check: bool = True) -> SeriesStore:
         """Open a store. This needs no right to write.
 
         Parameters
@@ -352,7 +354,7 @@ class SeriesStore(Source, TableSource):
     def _recall(self, name: str, held: Dataset) -> Derived | None:
         return self._handle.recall(name, held)
 
-    def _latest(self) -> "StoreState":
+    def _latest(self) -> StoreState:
         return self._handle.latest()
 
     def _as_table(self) -> Table:

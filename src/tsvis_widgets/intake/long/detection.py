@@ -49,7 +49,7 @@ def find_tags(table: Table, timeline: Timeline, values: list[Column]) -> list[Co
     key = _best_key([key for key in keys if key.count > 1], table, stretch)
     if key is None:
         return []
-    measured = values or [c for c in others if c.holds_numbers and not any(c is own for own in key.columns)]
+    measured = values or [c for c in others if c.holds_numbers and not any(c is used for used in key.columns)]
     has_value = bool(value_columns(others))
     if not measured and not has_value:
         return []
@@ -104,8 +104,8 @@ class AdjacentRows:
     def key(self, columns: list[Column]) -> "Key":
         codes = np.zeros(len(self.rows), np.int64)
         for column in columns:
-            own = column.take(self.rows).coded
-            codes = pd.factorize(codes * (len(own.distinct) + 1) + own.codes + 1)[0]
+            coded = column.take(self.rows).coded
+            codes = pd.factorize(codes * (len(coded.distinct) + 1) + coded.codes + 1)[0]
         return Key(columns, codes, self)
 
 
@@ -197,12 +197,14 @@ def _best_key(keys: list[Key], table: Table, stretch: AdjacentRows) -> Key | Non
     # A column with another value in each row would make any key unique.
     others = [key for key in keys if 2 * key.count <= len(key.codes)]
     while others and (best is None or best.clashes > stretch.repeats / 10):
-        wider = [own for own in map(widened, others) if 2 * own.count <= len(own.codes)]
-        better = [own for own in wider if best is None or own.clashes < 0.9 * best.clashes]
-        better = [own for own in better if _holds_labels(own.columns[-1])] or (better if best is None else [])
+        wider = [wide for wide in map(widened, others) if 2 * wide.count <= len(wide.codes)]
+        better = [other for other in wider if best is None or other.clashes < 0.9 * best.clashes]
+        better = [other for other in better if _holds_labels(other.columns[-1])] or (
+            better if best is None else []
+        )
         if not better:
             break
-        best = min(better, key=lambda own: (round(own.clashes, 2), not own.is_in_blocks, own.count))
+        best = min(better, key=lambda other: (round(other.clashes, 2), not other.is_in_blocks, other.count))
     return best
 
 

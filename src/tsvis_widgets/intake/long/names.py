@@ -22,8 +22,8 @@ _UNIT = re.compile(r"(?:eng)?units?|uom|einheit|unité|unidad")
 
 def names_tag(name: Hashable) -> bool:
     """Such as "TagName", "entity_id" or "sensor", but not "sensor 2", "batch name" or "id"."""
-    own = [word for word in words_of(name) if word not in _NUMBERED]
-    return bool(own) and all(map(_TAG.fullmatch, own))
+    words = [word for word in words_of(name) if word not in _NUMBERED]
+    return bool(words) and all(map(_TAG.fullmatch, words))
 
 
 def names_value(name: Hashable) -> bool:
@@ -46,13 +46,13 @@ def names_id(name: Hashable) -> bool:
 
 
 def names_quality(name: Hashable) -> bool:
-    own = [word for word in words_of(name) if word not in ("opc", "data", "tag", "value", "code", "flag")]
-    return len(own) == 1 and bool(_QUALITY.fullmatch(own[0]))
+    words = [word for word in words_of(name) if word not in ("opc", "data", "tag", "value", "code", "flag")]
+    return len(words) == 1 and bool(_QUALITY.fullmatch(words[0]))
 
 
 def names_unit(name: Hashable) -> bool:
-    own = words_of(name)
-    return bool(own) and bool(_UNIT.fullmatch(own[-1]) or own[:2] == ["unit", "of"])
+    words = words_of(name)
+    return bool(words) and bool(_UNIT.fullmatch(words[-1]) or words[:2] == ["unit", "of"])
 
 
 def names_bookkeeping(name: Hashable) -> bool:

@@ -16,7 +16,7 @@ def time_groups(table: Table, first: Timeline) -> list[tuple[Timeline, list[Colu
     if first.column is None or not columns or columns[0] is not first.column or first.helpers:
         return []
     is_time = [c is first.column or (isinstance(c, Column) and _is_like(c, first.column)) for c in columns]
-    size = next((place for place, own in enumerate(is_time) if own and place), 0)
+    size = next((place for place, is_one in enumerate(is_time) if is_one and place), 0)
     if size < 2 or is_time != [True, *[False] * (size - 1)] * (len(columns) // size):
         return []
     ordered = [column for column in columns if isinstance(column, Column)]
@@ -30,8 +30,10 @@ def time_groups(table: Table, first: Timeline) -> list[tuple[Timeline, list[Colu
         return []
     if any(timeline.axis.kind != first.axis.kind for timeline in later):
         return []
-    own = [Timeline(t.axis, t.coordinates, group[0]) for t, group in zip(later, groups[1:], strict=True)]
-    return [(timeline, group[1:]) for timeline, group in zip([first, *own], groups, strict=True)]
+    timelines = [
+        Timeline(t.axis, t.coordinates, group[0]) for t, group in zip(later, groups[1:], strict=True)
+    ]
+    return [(timeline, group[1:]) for timeline, group in zip([first, *timelines], groups, strict=True)]
 
 
 def _is_like(column: Column, time: Column) -> bool:
@@ -48,7 +50,7 @@ def _belongs(group: list[Column], first: Column) -> bool:
 
 
 def _time_words_of(column: Column) -> list[str]:
-    return [own for word in words_of(column.name) if _TIME.fullmatch(own := word.rstrip("0123456789"))]
+    return [stem for word in words_of(column.name) if _TIME.fullmatch(stem := word.rstrip("0123456789"))]
 
 
 def _stem(column: Column) -> set[str]:

@@ -65,7 +65,7 @@ def choose_values(others: list[Column], tags: list[Column], chooser: str) -> lis
     probed = _groups([column.take(slice(BLOCK // 16)) for column in tags])[0]
 
     def is_measured(column: Column) -> bool:
-        if any(column is own for own in named):
+        if any(column is other for other in named):
             return not names_quality(column.name) and not names_unit(column.name)
         if column.kind == "time" or names_id(column.name) or names_quality(column.name):
             return False
@@ -80,7 +80,7 @@ def choose_values(others: list[Column], tags: list[Column], chooser: str) -> lis
     if not chosen and not (chosen := [column for column in others if column.kind == "other"][:1]):
         raise ValueError("The data has no numeric column to show besides x and the tags.")
     units = unit_column(others)
-    if labels := tuple(c.label for c in others if c is not units and not any(c is own for own in chosen)):
+    if labels := tuple(c.label for c in others if c is not units and not any(c is other for other in chosen)):
         text = (
             f"The table is split by {listed(column.label for column in tags)}, with the values in "
             f"{listed(column.label for column in chosen)}. Left out: {listed(labels)}. "
@@ -106,7 +106,7 @@ def split_rows(table: Table, by: list[Column], values: list[Column], labels: Seq
             f"{listed(column.label for column in by)} has {len(names):,} different tags, and the limit is "
             f"{MAX_TAGS:,}. Name another column with by=, or keep only the rows of some tags."
         )
-    units = unit_column([c for c in table.columns if not any(c is own for own in [*by, *values])])
+    units = unit_column([c for c in table.columns if not any(c is other for other in [*by, *values])])
     tags = []
     for code, rows in _rows_by_code(codes, len(names)):
         if code < 0:
@@ -162,10 +162,10 @@ def _groups(by: list[Column]) -> tuple[NDArray[Any], list[tuple[Hashable, ...]]]
     codes = by[0].coded.codes
     names: list[tuple[Hashable, ...]] = [(_tag(value),) for value in by[0].coded.distinct]
     for column in by[1:]:
-        own, size = column.coded, len(column.coded.distinct) + 1
-        pairs = np.where(codes < 0, np.nan, codes.astype(np.int64) * size + own.codes + 1)
+        coded, size = column.coded, len(column.coded.distinct) + 1
+        pairs = np.where(codes < 0, np.nan, codes.astype(np.int64) * size + coded.codes + 1)
         codes, distinct = pd.factorize(pairs)
-        endings = [(), *((_tag(value),) for value in own.distinct)]  # a tag may lack its later parts
+        endings = [(), *((_tag(value),) for value in coded.distinct)]  # a tag may lack its later parts
         names = [(*names[int(pair) // size], *endings[int(pair) % size]) for pair in distinct]
     return codes, names
 
@@ -186,9 +186,9 @@ def _rows_by_code(codes: NDArray[Any], count: int) -> Iterator[tuple[int, Rows]]
         block = codes[first : first + BLOCK].astype(np.int16)
         order = np.argsort(block, kind="stable")
         edges = np.searchsorted(block[order], np.arange(-1, count + 1)).tolist()
-        for own, (start, stop) in zip(pieces, pairwise(edges), strict=True):
+        for of_code, (start, stop) in zip(pieces, pairwise(edges), strict=True):
             if stop > start:
-                own.append(np.add(order[start:stop], first, dtype=narrow))
+                of_code.append(np.add(order[start:stop], first, dtype=narrow))
     found = [code for code in range(-1, count) if pieces[code + 1]]
     for code in sorted(found, key=lambda code: pieces[code + 1][0][0]):
         rows = np.concatenate(pieces[code + 1])
@@ -200,6 +200,6 @@ def _rows_by_code(codes: NDArray[Any], count: int) -> Iterator[tuple[int, Rows]]
 
 def _is_constant_within(column: Column, groups: NDArray[Any]) -> bool:
     """Whether each tag has one value in it, as far as the first rows can show that."""
-    own = column.take(slice(len(groups))).coded
-    pairs = groups.astype(np.int64) * (len(own.distinct) + 1) + own.codes + 1
+    coded = column.take(slice(len(groups))).coded
+    pairs = groups.astype(np.int64) * (len(coded.distinct) + 1) + coded.codes + 1
     return len(groups) > len(pd.unique(pairs)) == len(pd.unique(groups))

@@ -41,7 +41,7 @@ class FeatureRows(ABC):
     x_name: Hashable
     x_helpers: tuple[Hashable, ...]
     """Further columns that x was read from, such as the time of day beside a date."""
-    has_own_x: bool
+    has_x: bool
     """Whether x is more than the rows' numbers."""
     names: list[Hashable]
     length: int
@@ -61,7 +61,7 @@ class FeatureRows(ABC):
     @property
     def kind(self) -> str:
         """What x holds: "time", "duration", "number", or "rows" where it merely numbers them."""
-        return "rows" if not self.has_own_x else self.axis.kind if self.axis.temporal else "number"
+        return "rows" if not self.has_x else self.axis.kind if self.axis.temporal else "number"
 
     @property
     def block_size(self) -> int:

@@ -45,7 +45,7 @@ class RowChoice:
 def open_normal(data: object, options: IntakeOptions, choice: RowChoice) -> FeatureRows:
     """The features are those that `options.y` names, or else all numeric columns except x."""
     if (dataset := _dataset_of(data, options)) is not None:
-        numeric = [own for own in dataset.series if not own.is_text]
+        numeric = [member for member in dataset.series if not member.is_text]
         if not numeric:
             raise ValueError("The data has no series of numbers, and a monitor can watch no others.")
         return _of_dataset(dataset, select_series(numeric, options.y), choice)
@@ -62,7 +62,7 @@ def open_new(
     """Every label needs a column. Other columns are ignored. x is looked for where it was before."""
     if (dataset := _dataset_of(data, options)) is not None:
         _require(labels, dataset.labels)
-        by_label = {own.label: own for own in dataset.series}
+        by_label = {member.label: member for member in dataset.series}
         return _of_dataset(dataset, [by_label[label] for label in labels], choice)
     data = as_rows(data, labels)
     picks = list(labels) if isinstance(data, str | os.PathLike) else None  # a file may hold several tables
@@ -71,11 +71,11 @@ def open_new(
         table = copy(tables[0])
         timeline = find_again(table, x.name, x.helpers, Axis("time" if x.kind == "time" else "number"))
         if options.by is None and not match_columns(labels, table):
-            options = replace(options, by=[own.name for own in find_tags(table, timeline, [])] or None)
+            options = replace(options, by=[column.name for column in find_tags(table, timeline, [])] or None)
         table.timeline, tables = timeline, [table]
     (part,) = aligned(tables, options, set(labels)).parts
     found = match_columns(labels, part.table) | {
-        own.label: own for own in part.columns if own.label in labels
+        column.label: column for column in part.columns if column.label in labels
     }
     _require(labels, found)
     columns = [found[label] for label in labels]
@@ -95,7 +95,7 @@ def _dataset_of(data: object, options: IntakeOptions) -> Dataset | None:
 
 
 def _of_dataset(dataset: Dataset, series: list[Series], choice: RowChoice) -> FeatureRows:
-    if len({own.track for own in series}) == 1:
+    if len({member.track for member in series}) == 1:
         track = dataset.tracks[series[0].track]
         return TrackRows(track, series, choice.span(track.axis))
     grid = on_grid(dataset, series)

@@ -24,7 +24,7 @@ class TableRows(FeatureRows):
         self.axis, self.names = timeline.axis, [column.name for column in columns]
         self.x_name = timeline.column and timeline.column.name
         self.x_helpers = timeline.helper_names
-        self.has_own_x = timeline.column is not None or self.axis.temporal
+        self.has_x = timeline.column is not None or self.axis.temporal
         self._chosen, self._order, self._timed = _choose(timeline, span)
         self.length = len(self._chosen)
 

@@ -15,7 +15,7 @@ from .features import FeatureBlock, FeatureRows
 
 class TrackRows(FeatureRows):
     def __init__(self, track: Track, series: list[Series], span: Span | None) -> None:
-        self.axis, self.x_name, self.has_own_x = track.axis, track.x_name, not track.is_numbered
+        self.axis, self.x_name, self.has_x = track.axis, track.x_name, not track.is_numbered
         self.x_helpers = track.x_helpers
         self.names = [member.name for member in series]
         self._by_x = track.x_is_index or track.x_name is None

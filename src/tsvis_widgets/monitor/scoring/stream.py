@@ -1,5 +1,7 @@
 """One stream of rows under a monitor: its scores piece by piece, and its alarms so far."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterator
 from copy import copy
 from dataclasses import replace
@@ -90,7 +92,7 @@ class MonitorStream:
         """
         rows = self._scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start), RowChoice())
         statistics = np.empty((2, rows.length))
-        count_on = not rows.has_own_x or (rate is not None and start is None)
+        count_on = not rows.has_x or (rate is not None and start is None)
         for block, scored in self._scan(rows, count_on=count_on):
             statistics[:, block.places] = scored
         return self._scorer.frame(statistics, rows.index())
@@ -166,5 +168,5 @@ class MonitorStream:
         assert first.x is not None
         if self._tail.end is None or first.x[0] != 0:
             return 0
-        step = self._scorer.x.step if rows.has_own_x else 1
+        step = self._scorer.x.step if rows.has_x else 1
         return round((self._tail.end + round(step)) / rows.axis.scale)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...progress import progress
 from .folder import Folder, checksum
-from .layout import Layout
+from .layout import StoreLayout
 from .manifest import File, Segment
 
 CHECKED_BYTES = 1 << 20
@@ -16,14 +16,18 @@ MAX_NAMED = 20
 
 def check(
     folder: Folder,
-    layout: Layout,
+    layout: StoreLayout,
     segments: Sequence[Segment],
     *,
     thorough: bool = False,
     hierarchy: bool = True,
 ) -> None:
     """Raise an error that names the segments' damaged files. Only a `thorough` check reads large ones."""
-    files = [(own, file) for own in segments for file in (own.samples, own.hierarchy)[: 1 + hierarchy]]
+    files = [
+        (segment, file)
+        for segment in segments
+        for file in (segment.samples, segment.hierarchy)[: 1 + hierarchy]
+    ]
     lines, samples_are_whole = [], True
     with progress("Verifying", sum(file.bytes for _, file in files)) as advance:
         for segment, file in files:

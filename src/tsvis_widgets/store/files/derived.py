@@ -46,7 +46,7 @@ def load(root: Path, name: str) -> dict[str, NDArray[Any]] | None:
         if path.is_symlink() or path.parent.is_symlink():
             return None
         with zipfile.ZipFile(path) as archive:
-            return {own.removesuffix(".npy"): _read(archive, own) for own in archive.namelist()}
+            return {member.removesuffix(".npy"): _read(archive, member) for member in archive.namelist()}
     except Exception:  # damage shows as errors of many kinds, from the archive and from the arrays' headers
         return None
 

@@ -14,13 +14,13 @@ from ...intake import IntakeOptions, Split
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
 from ...series.track import Track
-from .layout import STORE, Layout
+from .layout import STORE, StoreLayout
 
 Entry: TypeAlias = dict[str, Any]
 """A JSON object."""
 
 
-def describe_layout(layout: Layout) -> Entry:
+def describe_layout(layout: StoreLayout) -> Entry:
     axis, catalogue = layout.axis, layout.catalogue
     unit = axis.unit if axis.temporal else None
     return {
@@ -30,12 +30,12 @@ def describe_layout(layout: Layout) -> Entry:
         "received": layout.received,
         "split": _describe_split(catalogue),
         "rate": _describe_rate(catalogue.options, axis),
-        "tracks": [_describe_track(own, layout.tags.get(n)) for n, own in enumerate(catalogue.tracks)],
-        "series": [_describe_series(own) for own in catalogue.series],
+        "tracks": [_describe_track(track, layout.tags.get(n)) for n, track in enumerate(catalogue.tracks)],
+        "series": [_describe_series(series) for series in catalogue.series],
     }
 
 
-def parse_layout(entry: Entry, stored: Mapping[int, int]) -> Layout:
+def parse_layout(entry: Entry, stored: Mapping[int, int]) -> StoreLayout:
     """`stored` has the number of samples on each track."""
     x, tracks = entry["x"], entry["tracks"]
     zone = None if x["zone"] is None else pd.DatetimeTZDtype(tz=x["zone"]).tz
@@ -46,7 +46,7 @@ def parse_layout(entry: Entry, stored: Mapping[int, int]) -> Layout:
         start = axis.value(Fraction(rate["origin"])) if axis.temporal else None
         options = replace(options, rate=Fraction(rate["per_second"]), start=start)
     catalogue = Dataset(
-        tracks=tuple(_parse_track(own, axis, stored.get(n, 0)) for n, own in enumerate(tracks)),
+        tracks=tuple(_parse_track(track, axis, stored.get(n, 0)) for n, track in enumerate(tracks)),
         series=tuple(map(_parse_series, entry["series"])),
         unused=frozenset(entry["ignored"]),
         owner=STORE,
@@ -54,8 +54,8 @@ def parse_layout(entry: Entry, stored: Mapping[int, int]) -> Layout:
         split=split,
         received=entry["received"] if split else 0,
     )
-    tags = {number: tuple(map(_name, own["tag"])) for number, own in enumerate(tracks) if "tag" in own}
-    return Layout(catalogue, axis, tags)
+    tags = {number: tuple(map(_name, track["tag"])) for number, track in enumerate(tracks) if "tag" in track}
+    return StoreLayout(catalogue, axis, tags)
 
 
 def describe_regular(x: range | Regular) -> Entry:

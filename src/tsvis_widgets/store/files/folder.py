@@ -14,7 +14,7 @@ from . import derived
 from .manifest import FILE_NAME, FORMAT, HIERARCHY, SAMPLES, File, Manifest
 
 MANIFEST, DRAFT, LOCK = "manifest.json", "manifest.draft", "writer.lock"
-WORKSHOPS = "building"
+STAGING = "building"
 READ_BYTES = 1 << 20
 
 
@@ -33,7 +33,7 @@ class Folder:
         names = set()
         for parent in (SAMPLES, HIERARCHY):
             with suppress(FileNotFoundError), os.scandir(self.root / parent) as entries:
-                names |= {f"{parent}/{own.name}" for own in entries if FILE_NAME.fullmatch(own.name)}
+                names |= {f"{parent}/{entry.name}" for entry in entries if FILE_NAME.fullmatch(entry.name)}
         return names
 
     def has_manifest(self) -> bool:
@@ -51,7 +51,7 @@ class Folder:
             SAMPLES,
             HIERARCHY,
             derived.DERIVED,
-            WORKSHOPS,
+            STAGING,
         }
 
     def manifest_text(self) -> bytes:
@@ -101,32 +101,32 @@ class Folder:
             system.sync_folder(self.root)  # or a power cut could bring back a manifest that names them
             self.remove(stale)
             derived.discard(self.root, map(derived.name_for, stale))
-        self._close_workshops()
+        self._remove_staging()
 
     @contextmanager
-    def workshop(self) -> Iterator["Folder"]:
+    def staging(self) -> Iterator["Folder"]:
         """A folder for other processes to write in. After the block it is gone, which stops them."""
-        if (self.root / WORKSHOPS).is_symlink():
-            raise OSError(f"{self.root / WORKSHOPS} is a link, and may point outside the store. Remove it.")
-        workshop = Folder(self.root / WORKSHOPS / secrets.token_hex(8))
-        workshop.root.mkdir(parents=True)
+        if (self.root / STAGING).is_symlink():
+            raise OSError(f"{self.root / STAGING} is a link, and may point outside the store. Remove it.")
+        staging = Folder(self.root / STAGING / secrets.token_hex(8))
+        staging.root.mkdir(parents=True)
         try:
-            workshop.prepare()
-            yield workshop
+            staging.prepare()
+            yield staging
         finally:
             with suppress(OSError):  # this stops new files at once, which removing them one by one would not
-                workshop.root.rename(workshop.root.with_suffix(".closed"))
-            self._close_workshops()
+                staging.root.rename(staging.root.with_suffix(".closed"))
+            self._remove_staging()
 
-    def adopt(self, workshop: "Folder", files: Iterable[File]) -> None:
+    def adopt(self, staging: "Folder", files: Iterable[File]) -> None:
         for file in files:
-            (workshop.root / file.path).rename(self.root / file.path)
+            (staging.root / file.path).rename(self.root / file.path)
 
-    def _close_workshops(self) -> None:
+    def _remove_staging(self) -> None:
         for _ in range(3):  # a file that was just being made can keep its folder
-            if not (self.root / WORKSHOPS).exists():
+            if not (self.root / STAGING).exists():
                 return
-            shutil.rmtree(self.root / WORKSHOPS, ignore_errors=True)
+            shutil.rmtree(self.root / STAGING, ignore_errors=True)
 
 
 def checksum(path: Path, advance: Callable[[float], None] = lambda _: None) -> str:

@@ -18,7 +18,7 @@ STORE = Owner("store", "series", "keep it in another store")
 
 
 @dataclass(frozen=True)
-class Shape:
+class FileShape:
     """The columns of a samples file: perhaps x, then the values, then perhaps the row numbers."""
 
     has_x: bool
@@ -28,7 +28,7 @@ class Shape:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class StoreLayout:
     catalogue: Dataset
     """The series, on tracks that have counted their rows and hold none."""
     axis: Axis
@@ -74,7 +74,7 @@ class Layout:
         *_, x, row = unique_labels([*values, "x" if x_name is None else label_of(x_name), "row"])
         return [x, *values, row]
 
-    def schema(self, shape: Shape) -> pa.Schema:
+    def schema(self, shape: FileShape) -> pa.Schema:
         x, *values, row = self.fields
         columns = list(zip(values, map(pa.from_numpy_dtype, shape.types), strict=False))
         return pa.schema(

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ...data import Regular, Span
 from . import version_1
 from .entries import Entry, describe_layout, describe_regular, parse_layout, parse_regular
-from .layout import Layout
+from .layout import StoreLayout
 
 FORMAT = "tsvis-widgets SeriesStore"
 VERSION = 2
@@ -40,7 +40,7 @@ class RunEntry(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Contents:
+class SamplesContents:
     """What a samples file holds."""
 
     runs: tuple[RunEntry, ...]
@@ -58,7 +58,7 @@ class Contents:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Segment(Contents):
+class Segment(SamplesContents):
     """Runs on disk, with their hierarchies."""
 
     samples: File
@@ -75,7 +75,7 @@ class Segment(Contents):
 
 @dataclass(frozen=True)
 class Manifest:
-    layout: Layout
+    layout: StoreLayout
     segments: tuple[Segment, ...] = ()
     """In order of arrival. They may overlap in x."""
     identity: str = field(default_factory=lambda: secrets.token_hex(8))

@@ -80,15 +80,21 @@ def trees(
     if len(arrays) == len(KINDS) - 1:
         arrays.append(lacking())
     expected = [(kind, ends[-1] * size) for kind, size in KINDS.values()]
-    if [(own.dtype, len(own)) for own in arrays] != expected:
+    if [(array.dtype, len(array)) for array in arrays] != expected:
         raise OSError(f"{path} is not the hierarchy of its samples. Call rebuild().")
     bounds, counts, bits, moments = arrays
     bounds, bits, moments = bounds.reshape(-1, 2), bits.reshape(-1, WORDS), moments.reshape(-1, 2)
     return [
         Hierarchy(
-            values, False, _starts(len(values) // LEAF), bounds[own], counts[own], bits[own], moments[own]
+            values,
+            False,
+            _starts(len(values) // LEAF),
+            bounds[nodes],
+            counts[nodes],
+            bits[nodes],
+            moments[nodes],
         )
-        for values, own in zip(columns, map(slice, ends, ends[1:]), strict=True)
+        for values, nodes in zip(columns, map(slice, ends, ends[1:]), strict=True)
     ]
 
 
@@ -140,6 +146,8 @@ def _nodes(starts: NDArray[np.int64], tree: Hierarchy, level: int, first: int) -
     """A level of a partial tree, if it has any nodes, as the whole tree's from `first` on."""
     start, stop = tree.starts[level : level + 2].tolist()
     if start < stop:
-        own, blocks = slice(start, stop), tree.starts[1]
+        nodes, blocks = slice(start, stop), tree.starts[1]
         bits = tree.bits[start - blocks : stop - blocks]
-        yield Nodes(int(starts[level]) + first, tree.bounds[own], tree.counts[own], bits, tree.moments[own])
+        yield Nodes(
+            int(starts[level]) + first, tree.bounds[nodes], tree.counts[nodes], bits, tree.moments[nodes]
+        )

@@ -14,7 +14,9 @@ def upgraded(content: Entry) -> Entry:
         "split": None,
         "rate": None,
         "tracks": [track],
-        "series": [own | {"track": 0, "column": column} for column, own in enumerate(content["series"])],
+        "series": [
+            series | {"track": 0, "column": column} for column, series in enumerate(content["series"])
+        ],
         "segments": [segment | {"runs": _runs(segment)} for segment in segments],
     }
 

@@ -10,7 +10,7 @@ from ...data import Span
 from ...series.alignment import union
 from ...series.catalogue import Series, by_track, select_series
 from ...series.ordered import Samples
-from ..files.layout import Layout
+from ..files.layout import StoreLayout
 from .long_frames import long_frame
 from .state import StoreState
 
@@ -20,7 +20,7 @@ MAX_READ_VALUES = 10**9
 def read_frame(state: StoreState, start: Any, end: Any, names: Any) -> pd.DataFrame:
     layout = state.layout
     series = (
-        [own for own in layout.series if not own.implied]
+        [member for member in layout.series if not member.implied]
         if names is None
         else select_series(layout.series, names)
     )
@@ -56,14 +56,14 @@ def _as_floats(samples: Samples) -> Samples:
     return samples._replace(values=floats)
 
 
-def wide_frame(layout: Layout, series: Sequence[Series], samples: Samples) -> pd.DataFrame:
-    values: list[Any] = [own.shown(values) for own, values in zip(series, samples.values, strict=True)]
+def wide_frame(layout: StoreLayout, series: Sequence[Series], samples: Samples) -> pd.DataFrame:
+    values: list[Any] = [member.shown(values) for member, values in zip(series, samples.values, strict=True)]
     track = layout.catalogue.tracks[series[0].track]
-    return track.frame(samples.x, samples.rows, values, [own.name for own in series])
+    return track.frame(samples.x, samples.rows, values, [member.name for member in series])
 
 
 def _joined_frame(
-    layout: Layout, series: Sequence[Series], parts: Sequence[tuple[list[Series], Samples]]
+    layout: StoreLayout, series: Sequence[Series], parts: Sequence[tuple[list[Series], Samples]]
 ) -> pd.DataFrame:
     """Series that came side by side though their x differ: a row for each x, with NaN for no sample."""
     x, places = union([samples.x for _, samples in parts])

@@ -48,7 +48,9 @@ class StoreState:
                 self._runs[path] = runs_of(self.folder, segment, self.samples_file(segment))
             for track, run in self._runs[path].items():
                 runs[track].append(run)
-        tracks = (replace(track, runs=tuple(own)) for track, own in zip(catalogue.tracks, runs, strict=True))
+        tracks = (
+            replace(track, runs=tuple(stored)) for track, stored in zip(catalogue.tracks, runs, strict=True)
+        )
         return replace(catalogue, tracks=tuple(tracks))
 
     def samples_file(self, segment: Segment) -> SamplesFile:

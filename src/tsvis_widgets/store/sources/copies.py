@@ -42,7 +42,7 @@ def frames(state: StoreState) -> Iterator[pd.DataFrame]:
             samples = block.samples()
             if layout.is_wide:
                 frame = wide_frame(layout, series, samples)
-                frame.attrs["units"] = {own.name: own.unit for own in series}
+                frame.attrs["units"] = {member.name: member.unit for member in series}
                 yield frame
             else:
                 yield long_frame(layout, [(series, samples)])

@@ -40,8 +40,8 @@ class ParquetFiles:
             return None
         first = next((table for table in self._tables([]) if table.length), None)
         with gathered():
-            own = find_tags(first, find_timeline(first, self._options.x), []) if first else []
-        return [*keys, *(column.name for column in own if column.name not in keys)]
+            inside = find_tags(first, find_timeline(first, self._options.x), []) if first else []
+        return [*keys, *(column.name for column in inside if column.name not in keys)]
 
     def tables(self) -> Iterator[Table]:
         """With a column for each partition that is named as x or as tags."""
@@ -111,8 +111,8 @@ def _read(path: Path, constants: dict[str, pa.Scalar]) -> Iterator[Table]:
         for batch in file.iter_batches(max(BLOCK_VALUES // len(schema), 1024)):
             table = table_of_arrow(_with_constants(pa.Table.from_batches([batch], schema), constants))
             if numbers is not None:
-                own, numbers = table_of(pd.DataFrame(index=numbers[: len(batch)])), numbers[len(batch) :]
-                table.index, table.index_name = own.index, own.index_name
+                numbered, numbers = table_of(pd.DataFrame(index=numbers[: len(batch)])), numbers[len(batch) :]
+                table.index, table.index_name = numbered.index, numbered.index_name
             yield table
 
 

@@ -61,7 +61,9 @@ class Partitions:
                 return False
             outer = tuple(found.values())[: list(found).index(key)]
             spans[outer][found[key]] += ends
-        siblings = (sorted((min(own), max(own)) for own in group.values() if own) for group in spans.values())
+        siblings = (
+            sorted((min(ends), max(ends)) for ends in group.values() if ends) for group in spans.values()
+        )
         return all(a[1] < b[0] for group in siblings for a, b in pairwise(group))
 
 
@@ -80,6 +82,6 @@ def _times_at_ends(file: Path) -> list[Any] | None:
     stated = [
         metadata.row_group(number).column(column).statistics for number in range(metadata.num_row_groups)
     ]
-    if not all(own is not None and own.has_min_max for own in stated):
+    if not all(statistics is not None and statistics.has_min_max for statistics in stated):
         return None
-    return [end for own in stated for end in (own.min_raw, own.max_raw)]
+    return [end for statistics in stated for end in (statistics.min_raw, statistics.max_raw)]

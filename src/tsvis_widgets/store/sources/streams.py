@@ -102,7 +102,7 @@ def _one_after_another(parts: Iterator[Any], options: IntakeOptions, known: Cata
     for part in parts:
         first = _stream(part, options, known)
         later = replace(options, by=first.options.by)
-        rest = (block for own in parts for block in _stream(own, later, known).blocks)
+        rest = (block for later_part in parts for block in _stream(later_part, later, known).blocks)
         return Stream(chain(first.blocks, rest), first.options)
     return Stream(iter([]), options)
 

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..files.folder import Folder
-from ..files.layout import Layout, Shape
-from ..files.manifest import Contents, RunEntry
+from ..files.layout import FileShape, StoreLayout
+from ..files.manifest import RunEntry, SamplesContents
 from ..files.samples import widest
 from ..files.spacing import continued
 from . import pieces
-from .pieces import Columns, Piece
+from .pieces import Columns, SamplesPiece
 
 MERGE_BYTES = 1 << 24
 LEAST_MERGED_ROWS = 2048
@@ -23,7 +23,7 @@ LEAST_MERGED_ROWS = 2048
 class Input(NamedTuple):
     """One run of one of the pieces."""
 
-    piece: Piece
+    piece: SamplesPiece
     start: int
     run: RunEntry
 
@@ -36,7 +36,9 @@ class Input(NamedTuple):
         return self.x(row, row + 1).item()
 
 
-def merge(folder: Folder, layout: Layout, parts: Sequence[Piece], advance: Callable[[float], None]) -> Piece:
+def merge(
+    folder: Folder, layout: StoreLayout, parts: Sequence[SamplesPiece], advance: Callable[[float], None]
+) -> SamplesPiece:
     """One piece with the rows of all, which stay as they are. At equal x, earlier pieces come first."""
     if len(parts) == 1 and not parts[0].row_shift:
         advance(parts[0].length)
@@ -44,7 +46,7 @@ def merge(folder: Folder, layout: Layout, parts: Sequence[Piece], advance: Calla
     tracks = _by_track(parts)
     runs = tuple(map(_joined, tracks))
     shape = _shape(parts, tracks, has_x=any(run.x is None for run in runs))
-    contents = Contents(
+    contents = SamplesContents(
         runs=tuple(run._replace(x=None) for run in runs) if shape.has_x else runs,
         first_x=min(part.first_x for part in parts),
         last_x=max(part.last_x for part in parts),
@@ -62,7 +64,7 @@ def merge(folder: Folder, layout: Layout, parts: Sequence[Piece], advance: Calla
     return pieces.write(folder, layout, contents, shape, chunks())
 
 
-def _by_track(parts: Sequence[Piece]) -> list[list[Input]]:
+def _by_track(parts: Sequence[SamplesPiece]) -> list[list[Input]]:
     inputs: dict[int, list[Input]] = {}
     for part in parts:
         for start, run in zip(part.starts, part.runs, strict=False):
@@ -71,11 +73,11 @@ def _by_track(parts: Sequence[Piece]) -> list[list[Input]]:
 
 
 def _joined(inputs: list[Input]) -> RunEntry:
-    runs = [own.run for own in inputs]
+    runs = [source.run for source in inputs]
     return runs[0]._replace(length=sum(run.length for run in runs), x=continued([run.x for run in runs]))
 
 
-def _shape(parts: Sequence[Piece], tracks: list[list[Input]], *, has_x: bool) -> Shape:
+def _shape(parts: Sequence[SamplesPiece], tracks: list[list[Input]], *, has_x: bool) -> FileShape:
     width = max(len(part.shape.types) for part in parts)
     types = [widest({kind for part in parts for kind in part.shape.types[n : n + 1]}) for n in range(width)]
     has_rows = any(part.shape.has_rows for part in parts) or any(
@@ -83,7 +85,7 @@ def _shape(parts: Sequence[Piece], tracks: list[list[Input]], *, has_x: bool) ->
         for inputs in tracks
         for a, b in pairwise(inputs)
     )
-    return Shape(has_x, types, has_rows)
+    return FileShape(has_x, types, has_rows)
 
 
 def _grouped(tracks: list[list[Input]], most: int) -> Iterator[list[list[Input]]]:
@@ -91,7 +93,7 @@ def _grouped(tracks: list[list[Input]], most: int) -> Iterator[list[list[Input]]
     group: list[list[Input]] = []
     size = 0
     for inputs in tracks:
-        rows = sum(own.run.length for own in inputs)
+        rows = sum(source.run.length for source in inputs)
         if group and size + rows > most:
             yield group
             group, size = [], 0
@@ -100,15 +102,18 @@ def _grouped(tracks: list[list[Input]], most: int) -> Iterator[list[list[Input]]
     yield group
 
 
-def _at_once(parts: Sequence[Piece], group: list[list[Input]], shape: Shape) -> Columns:
+def _at_once(parts: Sequence[SamplesPiece], group: list[list[Input]], shape: FileShape) -> Columns:
     """Several short tracks, with one read of each piece."""
     of_piece: dict[int, list[Input]] = {id(part): [] for part in parts}
-    for own in (own for inputs in group for own in inputs):
-        of_piece[id(own.piece)].append(own)
+    for source in (source for inputs in group for source in inputs):
+        of_piece[id(source.piece)].append(source)
     stretches = [inputs for inputs in of_piece.values() if inputs]
-    read = [own[0].piece.read(own[0].start, own[-1].start + own[-1].run.length, shape) for own in stretches]
+    read = [
+        inputs[0].piece.read(inputs[0].start, inputs[-1].start + inputs[-1].run.length, shape)
+        for inputs in stretches
+    ]
     columns = [np.concatenate(column) for column in zip(*read, strict=True)]
-    runs = [own.run for inputs in stretches for own in inputs]
+    runs = [source.run for inputs in stretches for source in inputs]
     tracks = np.repeat(np.array([run.track for run in runs], np.uint16), [run.length for run in runs])
     order = np.argsort(tracks, kind="stable")
     if shape.has_x:
@@ -118,9 +123,12 @@ def _at_once(parts: Sequence[Piece], group: list[list[Input]], shape: Shape) -> 
     return [column[order] for column in columns]
 
 
-def _of_long_track(inputs: list[Input], shape: Shape, most: int) -> Iterator[Columns]:
+def _of_long_track(inputs: list[Input], shape: FileShape, most: int) -> Iterator[Columns]:
     for step in _steps(inputs, most):
-        parts = [own.piece.read(own.start + start, own.start + stop, shape) for own, start, stop in step]
+        parts = [
+            source.piece.read(source.start + start, source.start + stop, shape)
+            for source, start, stop in step
+        ]
         if len(parts) == 1:
             yield parts[0]
         else:
@@ -134,7 +142,7 @@ def _steps(inputs: list[Input], most: int) -> Iterator[list[tuple[Input, int, in
     A row's key is (x, the number of its input).
     """
     starts = [0] * len(inputs)
-    heads = {number: own.x_at(0) for number, own in enumerate(inputs)}
+    heads = {number: source.x_at(0) for number, source in enumerate(inputs)}
 
     def key(number: int, row: int) -> tuple[int | float, int]:
         return inputs[number].x_at(row), number
@@ -148,15 +156,15 @@ def _steps(inputs: list[Input], most: int) -> Iterator[list[tuple[Input, int, in
         limit = min([limit, *(key(number, starts[number] + share - 1) for number in longer)])
         step = []
         for number in rivals:
-            own, start = inputs[number], starts[number]
+            source, start = inputs[number], starts[number]
             if len(rivals) == 1:
-                stop = min(start + share, own.run.length)
+                stop = min(start + share, source.run.length)
             else:
-                x = own.x(start, start + share)
+                x = source.x(start, start + share)
                 stop = start + int(np.searchsorted(x, limit[0], "right" if number <= limit[1] else "left"))
             if stop > start:
-                step.append((own, start, stop))
-                starts[number], heads[number] = stop, own.x_at(stop)
-            if stop == own.run.length:
+                step.append((source, start, stop))
+                starts[number], heads[number] = stop, source.x_at(stop)
+            if stop == source.run.length:
                 del heads[number]
         yield step

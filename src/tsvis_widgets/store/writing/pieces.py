@@ -15,31 +15,33 @@ from numpy.typing import NDArray
 from ...data import written_out
 from ..files.arrow import Region, reserve
 from ..files.folder import Folder
-from ..files.layout import Layout, Shape
-from ..files.manifest import SAMPLES, Contents, RunEntry, Segment
+from ..files.layout import FileShape, StoreLayout
+from ..files.manifest import SAMPLES, RunEntry, SamplesContents, Segment
 from ..files.samples import SamplesFile, counted_rows
 
 Columns: TypeAlias = list[NDArray[Any]]
-"""Some rows of each column that a `Shape` has."""
+"""Some rows of each column that a `FileShape` has."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Piece(Contents):
+class SamplesPiece(SamplesContents):
     """A samples file, which no manifest need name."""
 
     path: Path
-    shape: Shape
+    shape: FileShape
     regions: list[Region]
     row_shift: int = 0
     """What the file's row numbers lack, if it was written before the earlier rows had been counted."""
 
     @classmethod
-    def of(cls, folder: Folder, layout: Layout, segment: Segment) -> "Piece":
+    def of(cls, folder: Folder, layout: StoreLayout, segment: Segment) -> "SamplesPiece":
         file = SamplesFile(folder, layout, segment)
         return cls.holding(segment, file.path, file.shape, file.regions)
 
     @classmethod
-    def holding(cls, contents: Contents, path: Path, shape: Shape, regions: list[Region]) -> "Piece":
+    def holding(
+        cls, contents: SamplesContents, path: Path, shape: FileShape, regions: list[Region]
+    ) -> "SamplesPiece":
         first_x, last_x = contents.first_x, contents.last_x
         return cls(
             runs=contents.runs, first_x=first_x, last_x=last_x, path=path, shape=shape, regions=regions
@@ -58,11 +60,11 @@ class Piece(Contents):
         """Where each run starts, and where the last one ends."""
         return [0, *accumulate(run.length for run in self.runs)]
 
-    def shifted(self, rows: int) -> "Piece":
+    def shifted(self, rows: int) -> "SamplesPiece":
         runs = tuple(run._replace(first_row=run.first_row + rows) for run in self.runs)
         return replace(self, runs=runs, row_shift=rows if self.shape.has_rows else 0)
 
-    def read(self, start: int, stop: int, shape: Shape) -> Columns:
+    def read(self, start: int, stop: int, shape: FileShape) -> Columns:
         """These rows as the columns of another file, which has at least those of this one."""
         with self.path.open("rb") as file:
             columns = [region.read(file, start, stop) for region in self.regions]
@@ -87,8 +89,12 @@ class Piece(Contents):
 
 
 def write(
-    folder: Folder, layout: Layout, contents: Contents, shape: Shape, chunks: Iterable[Columns]
-) -> Piece:
+    folder: Folder,
+    layout: StoreLayout,
+    contents: SamplesContents,
+    shape: FileShape,
+    chunks: Iterable[Columns],
+) -> SamplesPiece:
     path, schema, length = folder.root / folder.new_name(SAMPLES), layout.schema(shape), contents.length
     regions = reserve(
         path,
@@ -101,4 +107,4 @@ def write(
             for region, values in zip(regions, chunk, strict=True):
                 region.write(file, done, values)
             done += len(chunk[0])
-    return Piece.holding(contents, path, shape, regions)
+    return SamplesPiece.holding(contents, path, shape, regions)

@@ -10,14 +10,14 @@ from ...data.system import sync
 from ..files import summaries
 from ..files.damage import check
 from ..files.folder import Folder
-from ..files.layout import Layout
-from ..files.manifest import HIERARCHY, Contents, File, Segment
+from ..files.layout import StoreLayout
+from ..files.manifest import HIERARCHY, File, SamplesContents, Segment
 from ..files.samples import series_regions
 from . import merging
-from .pieces import Piece
+from .pieces import SamplesPiece
 
 Advance = Callable[[float], None]
-Sized = TypeVar("Sized", Piece, Segment)
+Sized = TypeVar("Sized", SamplesPiece, Segment)
 
 MAX_ROWS = 2**31 - 1
 """Not every Arrow reader takes a longer batch."""
@@ -29,7 +29,7 @@ GROWTH = 4
 
 
 def make(
-    folder: Folder, layout: Layout, parts: Sequence[Piece], advance: Advance = lambda _: None
+    folder: Folder, layout: StoreLayout, parts: Sequence[SamplesPiece], advance: Advance = lambda _: None
 ) -> Segment:
     """One segment, safely on the disk, with the rows of these pieces. `advance` counts each row twice."""
     piece = merging.merge(folder, layout, parts, advance)
@@ -48,7 +48,7 @@ def make(
 
 
 def make_of_spare(
-    folder: Folder, layout: Layout, parts: list[Piece], advance: Advance = lambda _: None
+    folder: Folder, layout: StoreLayout, parts: list[SamplesPiece], advance: Advance = lambda _: None
 ) -> Segment:
     """`make`, and give back the space of pieces that nothing else needs."""
     segment = make(folder, layout, parts, advance)
@@ -56,7 +56,7 @@ def make_of_spare(
     return segment
 
 
-def summarise(folder: Folder, layout: Layout, piece: Piece, advance: Advance) -> File:
+def summarise(folder: Folder, layout: StoreLayout, piece: SamplesPiece, advance: Advance) -> File:
     name, series = folder.new_name(HIERARCHY), series_regions(layout, piece.runs, piece.values)
     rows_per_value = piece.length / sum(region.length for region in series)
     summaries.write(folder.root / name, piece.path, series, lambda values: advance(values * rows_per_value))
@@ -64,10 +64,10 @@ def summarise(folder: Folder, layout: Layout, piece: Piece, advance: Advance) ->
     return folder.record(name)
 
 
-def verified(folder: Folder, layout: Layout, old: Sequence[Segment]) -> list[Piece]:
+def verified(folder: Folder, layout: StoreLayout, old: Sequence[Segment]) -> list[SamplesPiece]:
     """Segments as pieces to merge. Unverified, damage would get a fresh checksum and could never be found."""
     check(folder, layout, old, thorough=True, hierarchy=False)
-    return [Piece.of(folder, layout, segment) for segment in old]
+    return [SamplesPiece.of(folder, layout, segment) for segment in old]
 
 
 @contextmanager
@@ -106,5 +106,5 @@ def absorbed(earlier: Sequence[Segment], size: int) -> Sequence[Segment]:
     return earlier
 
 
-def _rows(parts: Sequence[Contents]) -> int:
+def _rows(parts: Sequence[SamplesContents]) -> int:
     return sum(part.length for part in parts)

@@ -12,13 +12,13 @@ from ...progress import progress
 from ...series.catalogue import Catalogue
 from ...series.run import Run
 from ..files.folder import Folder
-from ..files.layout import Layout
+from ..files.layout import StoreLayout
 from ..files.manifest import Manifest, Segment
 from ..sources import streams
-from . import admission, cluster, segments
-from .arrivals import Arrivals
-from .pieces import Piece
+from . import cluster, matching, segments
+from .pieces import SamplesPiece
 from .segments import Advance
+from .sorting import PieceWriter
 
 PASSES = 3
 """A row is taken in, merged and summarised."""
@@ -42,9 +42,9 @@ def changing(folder: Folder) -> Iterator[None]:
 
 def created(folder: Folder, data: Any, options: IntakeOptions) -> Manifest:
     if cluster.is_dask(data):
-        return cluster.extended(folder, Manifest(admission.unsettled(options)), data, options)
+        return cluster.extended(folder, Manifest(matching.unsettled(options)), data, options)
     stream = streams.stream(data, options, Catalogue())
-    empty = Manifest(admission.unsettled(stream.options))
+    empty = Manifest(matching.unsettled(stream.options))
     manifest = _extended(folder, empty, stream)
     if manifest == empty:
         raise ValueError(
@@ -80,20 +80,22 @@ def rebuilt(folder: Folder, manifest: Manifest) -> Manifest:
 
 
 def _extended(folder: Folder, manifest: Manifest, stream: streams.Stream) -> Manifest:
-    arrivals = Arrivals(folder, manifest.layout, stream.options)
+    piece_writer = PieceWriter(folder, manifest.layout, stream.options)
     with progress("Storing rows", stream.rows) as advance:
 
         def step(rows: float) -> None:
             advance(rows / PASSES)
 
         held = list(manifest.segments)
-        pieces = arrivals.pieces(stream.blocks, step)
+        pieces = piece_writer.pieces(stream.blocks, step)
         for group in segments.grouped(pieces, segments.bulk_bytes):
-            _add(folder, arrivals.layout, held, group, step)
-    return replace(manifest, layout=arrivals.layout, segments=tuple(held))
+            _add(folder, piece_writer.layout, held, group, step)
+    return replace(manifest, layout=piece_writer.layout, segments=tuple(held))
 
 
-def _add(folder: Folder, layout: Layout, held: list[Segment], new: list[Piece], advance: Advance) -> None:
+def _add(
+    folder: Folder, layout: StoreLayout, held: list[Segment], new: list[SamplesPiece], advance: Advance
+) -> None:
     """Merge the pieces with the last segments, if those are small."""
     if last := segments.absorbed(held, sum(piece.bytes for piece in new)):
         with segments.optional_merge(), changing(folder):  # so that a full disk gets its space back
@@ -102,13 +104,15 @@ def _add(folder: Folder, layout: Layout, held: list[Segment], new: list[Piece], 
     held.append(segments.make_of_spare(folder, layout, new, advance))
 
 
-def _merged(folder: Folder, layout: Layout, old: Sequence[Segment], new: Sequence[Piece] = ()) -> Segment:
+def _merged(
+    folder: Folder, layout: StoreLayout, old: Sequence[Segment], new: Sequence[SamplesPiece] = ()
+) -> Segment:
     parts = [*segments.verified(folder, layout, old), *new]
     with progress("Merging segments", 2 * sum(part.length for part in parts)) as advance:
         return segments.make(folder, layout, parts, advance)
 
 
-def _knowing_its_end(manifest: Manifest) -> Layout:
+def _knowing_its_end(manifest: Manifest) -> StoreLayout:
     """The layout, on whose tracks one sample stands for all, so that rows at a rate go on from the last."""
     layout, catalogue = manifest.layout, manifest.layout.catalogue
     if not manifest.segments:

@@ -41,12 +41,12 @@ def dataset_of(data: Any, options: IntakeOptions) -> Dataset:
 
 def channels_of(data: Dataset, like: Sequence[str] | None = None) -> list[Series]:
     """The series that hold numbers. With `like`, they must have just those labels, and take that order."""
-    series = [own for own in data.series if not own.is_text and not own.implied]
-    if not any(data.tracks[own.track].runs for own in series):
+    series = [member for member in data.series if not member.is_text and not member.implied]
+    if not any(data.tracks[member.track].runs for member in series):
         raise ValueError("The data has no numeric column to show." if len(data) else NO_ROWS)
     if like is None:
         return series
-    by_label, known = {own.label: own for own in series}, set(like)
+    by_label, known = {member.label: member for member in series}, set(like)
     for label in by_label:
         if label not in known:
             raise ValueError(f"Column {label!r} is not a channel of the tree. Rename it, or leave it out.")
@@ -58,7 +58,7 @@ def channels_of(data: Dataset, like: Sequence[str] | None = None) -> list[Series
 
 def recording_of(data: Dataset, series: Sequence[Series], earlier: Recording | None = None) -> Recording:
     """`earlier` is the recording from before the latest rows were appended."""
-    if len({own.track for own in series}) == 1:
+    if len({member.track for member in series}) == 1:
         return TrackRecording(data.tracks[series[0].track], series)
     return GridRecording(data, series, earlier)
 

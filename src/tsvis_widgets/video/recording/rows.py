@@ -71,7 +71,7 @@ class Recording(ABC):
     def names(self) -> list[Hashable]:
         """What users call the channels: their names, or their labels where a name is repeated."""
         uses = Counter(channel.name for channel in self._channels)
-        return [own.name if uses[own.name] == 1 else own.label for own in self._channels]
+        return [channel.name if uses[channel.name] == 1 else channel.label for channel in self._channels]
 
     def find(self, name: Any) -> int:
         """The position of the channel with this name or label."""

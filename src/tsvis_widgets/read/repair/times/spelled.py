@@ -15,6 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ....compute import spread, spread_over
+from ....data.axis import midnights_between
 from ..cells import DistinctCells, in_arrow, matching, sample
 from ..options import ReadOptions
 from ..report import Report
@@ -89,7 +90,7 @@ def read_durations(name: Hashable, text: "pd.Series[Any]", report: Report) -> pd
     signs, days = (parts[:, place].astype(np.int64)[cells.codes] for place in (0, 1))
     clocks = read_clocks(DistinctCells(name, parts[:, 2].tolist(), cells.codes), zoned=True, hours=999)[0]
     nanoseconds, known = signs * clocks + days * DAY, ~_is_empty(cells)
-    midnights = np.diff(nanoseconds[known], prepend=0) < -DAY // 2
+    midnights = midnights_between(np.append(0, nanoseconds[known])[:-1], nanoseconds[known]) > 0
     if midnights.any() and nanoseconds.min() >= 0 and nanoseconds.max() <= DAY:
         nanoseconds[known] += DAY * np.cumsum(midnights)
         report.note("A day added at each midnight", "time=False", repr(name), uncertain=True)

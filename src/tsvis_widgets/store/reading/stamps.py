@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...series.dataset import Dataset, Derived
 from ..files import derived
 
-OWN = "data."
+PREFIX = "data."
 """Before the names of the widget's arrays, which keeps them apart from the stamp's."""
 
 
@@ -17,7 +17,7 @@ def keep(root: Path, identity: str, name: str, held: Dataset, arrays: derived.Ar
     if ends := [run.x[-1] for track in held.tracks for run in track.runs]:
         end = np.array([max(ends)])
         stamp = {"id": np.array(identity), "rows": np.array([len(held), _rows_before(held, end)]), "end": end}
-        derived.save(root, name, stamp | {OWN + key: array for key, array in arrays.items()})
+        derived.save(root, name, stamp | {PREFIX + key: array for key, array in arrays.items()})
 
 
 def recall(root: Path, identity: str, name: str, held: Dataset) -> Derived | None:
@@ -28,7 +28,7 @@ def recall(root: Path, identity: str, name: str, held: Dataset) -> Derived | Non
     late = _rows_before(held, kept["end"]) - before_end
     if not 0 <= late <= len(held) - rows:  # it follows from a later state
         return None
-    arrays = {key.removeprefix(OWN): array for key, array in kept.items() if key.startswith(OWN)}
+    arrays = {key.removeprefix(PREFIX): array for key, array in kept.items() if key.startswith(PREFIX)}
     return Derived(arrays, rows, late)
 
 

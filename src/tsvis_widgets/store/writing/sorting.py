@@ -12,17 +12,17 @@ from ...data import Coordinates, Table, Timeline, written_out
 from ...data.conversion import common_axis
 from ...intake import IntakeOptions
 from ...series.coordinates import join
-from ...series.routing import Batch
+from ...series.routing import TrackBatch
 from ...series.run import in_order
 from ..files.folder import Folder
-from ..files.layout import Layout, Shape
-from ..files.manifest import Contents, RunEntry
+from ..files.layout import FileShape, StoreLayout
+from ..files.manifest import RunEntry, SamplesContents
 from ..files.samples import widest
 from ..files.spacing import without_array
 from . import pieces
-from .admission import admit
 from .exact import stored_values, stored_x
-from .pieces import Columns, Piece
+from .matching import match_rows
+from .pieces import Columns, SamplesPiece
 
 PIECE_BYTES = 1 << 26
 SLICE_BYTES = 1 << 24
@@ -44,8 +44,8 @@ class Slice(NamedTuple):
         return 8 * len(self.x) + ARRAY_BYTES + sum(array.nbytes + ARRAY_BYTES for array in arrays)
 
 
-class Arrivals:
-    def __init__(self, folder: Folder, layout: Layout, options: IntakeOptions) -> None:
+class PieceWriter:
+    def __init__(self, folder: Folder, layout: StoreLayout, options: IntakeOptions) -> None:
         self._folder, self._options = folder, options
         self._waiting: dict[int, list[Slice]] = {}
         self.layout = layout
@@ -53,50 +53,54 @@ class Arrivals:
         self.taken = 0
         """Rows so far, those without an x included."""
 
-    def pieces(self, blocks: Iterable[list[Table]], advance: Callable[[float], None]) -> Iterator[Piece]:
+    def pieces(
+        self, blocks: Iterable[list[Table]], advance: Callable[[float], None]
+    ) -> Iterator[SamplesPiece]:
         size = 0
         for tables in blocks:
-            self.layout, batches = admit(self.layout, tables, self._options)
+            self.layout, batches = match_rows(self.layout, tables, self._options)
             if not batches:
                 continue
             self._options = replace(self._options, start=None)  # later blocks go on from this one
             row_shift = self.taken - min(int(batch.rows[0]) for batch in batches)
             for batch in batches:
-                for own in self._slices(batch, row_shift):
-                    self._waiting.setdefault(batch.track, []).append(own)
-                    size += own.bytes
-                    advance(len(own.x))
+                for part in self._slices(batch, row_shift):
+                    self._waiting.setdefault(batch.track, []).append(part)
+                    size += part.bytes
+                    advance(len(part.x))
                     if size >= PIECE_BYTES:
                         yield from self._write()
                         size = 0
             self.taken += sum(table.length for table in tables)
         yield from self._write()
 
-    def _slices(self, batch: Batch, row_shift: int) -> Iterator[Slice]:
+    def _slices(self, batch: TrackBatch, row_shift: int) -> Iterator[Slice]:
         """Copies, since a stream often fills the same buffer again."""
         timeline, held = batch.timeline, self.layout.axis
         common_axis(held, timeline.axis)  # raises if there is none
         step = max(SLICE_BYTES // (8 * (len(batch.columns) + 2)), 1)
         for start in range(0, len(batch.rows), step):
-            own = slice(start, start + step)
-            number = partial(_number, batch.rows[own], row_shift)
-            x = stored_x(timeline.coordinates[own], timeline.axis, held, number)
-            yield Slice(x, batch.rows[own], [stored_values(column, own, number) for column in batch.columns])
+            stretch = slice(start, start + step)
+            number = partial(_number, batch.rows[stretch], row_shift)
+            x = stored_x(timeline.coordinates[stretch], timeline.axis, held, number)
+            yield Slice(
+                x, batch.rows[stretch], [stored_values(column, stretch, number) for column in batch.columns]
+            )
 
-    def _write(self) -> Iterator[Piece]:
+    def _write(self) -> Iterator[SamplesPiece]:
         """A piece of the rows that are waiting, unless none of them has an x."""
         tracks = {track: self._sorted(self._waiting.pop(track)) for track in sorted(self._waiting)}
-        if tracks := {track: own for track, own in tracks.items() if len(own.x)}:
+        if tracks := {track: part for track, part in tracks.items() if len(part.x)}:
             contents = _contents(tracks)
             shape = _shape(list(tracks.values()), contents)
-            chunks = (_columns(own, shape) for own in tracks.values())
+            chunks = (_columns(part, shape) for part in tracks.values())
             yield pieces.write(self._folder, self.layout, contents, shape, chunks)
 
     def _sorted(self, slices: list[Slice]) -> Slice:
         x, rows, values = slices[0]
         if len(slices) > 1:
-            x, rows = join([own.x for own in slices]), join([own.rows for own in slices])
-            values = list(map(_joined, zip(*(own.values for own in slices), strict=True)))
+            x, rows = join([part.x for part in slices]), join([part.rows for part in slices])
+            values = list(map(_joined, zip(*(part.values for part in slices), strict=True)))
         return Slice(*in_order(Timeline(self.layout.axis, x), values, rows))
 
 
@@ -108,29 +112,29 @@ def _joined(parts: tuple[NDArray[Any], ...]) -> NDArray[Any]:
     return np.concatenate(parts, dtype=widest({part.dtype for part in parts}))
 
 
-def _contents(tracks: dict[int, Slice]) -> Contents:
-    runs = [RunEntry(track, len(own.x), 0, without_array(own.x)) for track, own in tracks.items()]
+def _contents(tracks: dict[int, Slice]) -> SamplesContents:
+    runs = [RunEntry(track, len(part.x), 0, without_array(part.x)) for track, part in tracks.items()]
     if any(run.x is None for run in runs):
         runs = [run._replace(x=None) for run in runs]
     if _are_counted(tracks.values()):
         runs = [run._replace(first_row=int(tracks[run.track].rows[0])) for run in runs]
-    ends = np.array([(own.x[0], own.x[-1]) for own in tracks.values()])
-    return Contents(runs=tuple(runs), first_x=ends.min().item(), last_x=ends.max().item())
+    ends = np.array([(part.x[0], part.x[-1]) for part in tracks.values()])
+    return SamplesContents(runs=tuple(runs), first_x=ends.min().item(), last_x=ends.max().item())
 
 
-def _shape(tracks: list[Slice], contents: Contents) -> Shape:
-    width = max(len(own.values) for own in tracks)
+def _shape(tracks: list[Slice], contents: SamplesContents) -> FileShape:
+    width = max(len(part.values) for part in tracks)
     types = [
-        widest({values.dtype for own in tracks for values in own.values[n : n + 1]}) for n in range(width)
+        widest({values.dtype for part in tracks for values in part.values[n : n + 1]}) for n in range(width)
     ]
-    return Shape(contents.has_x, types, has_rows=not _are_counted(tracks))
+    return FileShape(contents.has_x, types, has_rows=not _are_counted(tracks))
 
 
 def _are_counted(tracks: Iterable[Slice]) -> bool:
-    return all(isinstance(own.rows, range) and own.rows.step == 1 for own in tracks)
+    return all(isinstance(part.rows, range) and part.rows.step == 1 for part in tracks)
 
 
-def _columns(own: Slice, shape: Shape) -> Columns:
-    x = [written_out(own.x)] if shape.has_x else []
-    padding = [np.zeros(len(own.x), kind) for kind in shape.types[len(own.values) :]]
-    return [*x, *own.values, *padding, *([written_out(own.rows)] if shape.has_rows else [])]
+def _columns(part: Slice, shape: FileShape) -> Columns:
+    x = [written_out(part.x)] if shape.has_x else []
+    padding = [np.zeros(len(part.x), kind) for kind in shape.types[len(part.values) :]]
+    return [*x, *part.values, *padding, *([written_out(part.rows)] if shape.has_rows else [])]

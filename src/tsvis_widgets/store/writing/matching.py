@@ -16,23 +16,25 @@ from ...intake import IntakeOptions, find_timeline, take_in
 from ...intake.parts import timeline_for
 from ...series.continuation import timeline_after
 from ...series.dataset import Dataset
-from ...series.routing import Batch
-from ..files.layout import STORE, Layout
+from ...series.routing import TrackBatch
+from ..files.layout import STORE, StoreLayout
 
 
-def unsettled(options: IntakeOptions) -> Layout:
+def unsettled(options: IntakeOptions) -> StoreLayout:
     """The layout of a store that has seen no table yet, and will read its first one in this way."""
-    return Layout(Dataset(owner=STORE, options=options), Axis("integer"))
+    return StoreLayout(Dataset(owner=STORE, options=options), Axis("integer"))
 
 
-def admit(layout: Layout, tables: list[Table], options: IntakeOptions) -> tuple[Layout, list[Batch]]:
+def match_rows(
+    layout: StoreLayout, tables: list[Table], options: IntakeOptions
+) -> tuple[StoreLayout, list[TrackBatch]]:
     """The layout after these rows, and the rows by track. Each table has an x of its own."""
     before = layout.catalogue
     is_new = not before.series and before.split is None
     if not any(table.length for table in tables):
         return _without_rows(before, tables, options) if is_new else layout, []
     if not is_new and not layout.received and _turns_out_long(before, tables, options):
-        return admit(unsettled(replace(before.options, x=before.tracks[0].x_name)), tables, options)
+        return match_rows(unsettled(replace(before.options, x=before.tracks[0].x_name)), tables, options)
     x = _x_as_before(layout, tables[0], options) if options.x is None else options.x
     catalogue, batches = before.routed(tables, replace(options, x=x))
     if before.split is None and catalogue.split is not None:
@@ -44,19 +46,19 @@ def admit(layout: Layout, tables: list[Table], options: IntakeOptions) -> tuple[
         axis = reduce(common_axis, (batch.timeline.axis for batch in batches))
     new = [batch for batch in batches if batch.track >= len(before.tracks)]
     tags = _tags(catalogue, tables[0], new, before.received) if catalogue.split and new else {}
-    return Layout(catalogue, axis, {**layout.tags, **tags}), batches
+    return StoreLayout(catalogue, axis, {**layout.tags, **tags}), batches
 
 
-def _refuse_tags_of_wide_rows(before: Dataset, batches: list[Batch]) -> None:
+def _refuse_tags_of_wide_rows(before: Dataset, batches: list[TrackBatch]) -> None:
     """Each tag would get a row of its own, with a gap in all the other series."""
-    if any(own.track < len(before.tracks) and len(before.members(own.track)) > 1 for own in batches):
+    if any(batch.track < len(before.tracks) and len(before.members(batch.track)) > 1 for batch in batches):
         raise ValueError(
             "The store's series share their rows, so they cannot be appended tag by tag. "
             "Pivot the new rows to a column for each series, or create the store from a long table."
         )
 
 
-def _x_as_before(layout: Layout, table: Table, options: IntakeOptions) -> NDArray[Any] | None:
+def _x_as_before(layout: StoreLayout, table: Table, options: IntakeOptions) -> NDArray[Any] | None:
     """The new rows' index or numbers, if what would be taken for their x is not the store's.
 
     Release 0.1.0 kept epochs and parts of dates as series, and ignored the levels of a MultiIndex. Such a
@@ -79,8 +81,10 @@ def _x_as_before(layout: Layout, table: Table, options: IntakeOptions) -> NDArra
     return timeline_after(track, Table([], table.length, table.index), options).array()
 
 
-def _without_rows(catalogue: Dataset, tables: list[Table], options: IntakeOptions) -> Layout:
-    return Layout(catalogue.taking(take_in(tables, options), options), timeline_for(tables[0], options).axis)
+def _without_rows(catalogue: Dataset, tables: list[Table], options: IntakeOptions) -> StoreLayout:
+    return StoreLayout(
+        catalogue.taking(take_in(tables, options), options), timeline_for(tables[0], options).axis
+    )
 
 
 def _turns_out_long(catalogue: Dataset, tables: list[Table], options: IntakeOptions) -> bool:
@@ -96,7 +100,7 @@ def _turns_out_long(catalogue: Dataset, tables: list[Table], options: IntakeOpti
 
 
 def _tags(
-    catalogue: Dataset, table: Table, new: list[Batch], first_row: int
+    catalogue: Dataset, table: Table, new: list[TrackBatch], first_row: int
 ) -> dict[int, tuple[Hashable, ...]]:
     """What the columns of tags hold in the first row of each new track."""
     assert catalogue.split
