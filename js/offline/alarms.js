@@ -1,8 +1,8 @@
-// Looks up the alarms that together/explorer/monitoring.py saved. js/explorer/alarms.js shows them.
+// Looks up the alarms that together/explorer/monitoring.py saved. js/explorer/index.js shows them.
 import { unpack } from "../shared/codec.js";
 import { Span } from "../shared/span.js";
 
-/** @import { Alarm } from "../explorer/types.js" */
+/** @import { Alarm } from "../explorer/index.js" */
 
 /**
  * @param {import("./model.js").SavedModel} model The explorer's.

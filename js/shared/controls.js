@@ -51,19 +51,6 @@ export function segmented(label, options, onChange) {
   };
 }
 
-/**
- * A drop-down list.
- * @param {string} label
- * @param {{value: string, label: string}[]} options
- * @param {(value: string) => void} onChange
- */
-export function select(label, options, onChange) {
-  const items = options.map((option) => element("option", { value: option.value }, option.label));
-  const node = element("select", { class: "tsvis-input", "aria-label": label, title: label }, ...items);
-  node.addEventListener("change", () => onChange(node.value));
-  return node;
-}
-
 /** Pushes the controls after it to the far end of the toolbar. */
 export function spacer() {
   return element("span", { class: "tsvis-spacer" });

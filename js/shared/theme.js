@@ -20,17 +20,7 @@ export const LIGHT = {
   grid: "rgba(31, 35, 40, 0.08)",
   accent: "#0072b2",
   missing: "#9aa1a9",
-  palette: [
-    "#0072b2",
-    "#d55e00",
-    "#009e73",
-    "#cc79a7",
-    "#e69f00",
-    "#56b4e9",
-    "#332288",
-    "#999933",
-    "#882255",
-  ],
+  palette: "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #332288 #999933 #882255".split(" "),
 };
 const DARK = {
   ink: "#e6e9ed",
@@ -38,17 +28,7 @@ const DARK = {
   grid: "rgba(230, 233, 237, 0.11)",
   accent: "#56b4e9",
   missing: "#737b85",
-  palette: [
-    "#56b4e9",
-    "#f5803a",
-    "#2cc99b",
-    "#e39bc4",
-    "#f0c242",
-    "#a6dcf7",
-    "#9b8cf0",
-    "#bdbd55",
-    "#d9608f",
-  ],
+  palette: "#56b4e9 #f5803a #2cc99b #e39bc4 #f0c242 #a6dcf7 #9b8cf0 #bdbd55 #d9608f".split(" "),
 };
 
 /**

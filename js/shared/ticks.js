@@ -1,8 +1,14 @@
 // Where an axis has its ticks, and how its values are written.
 import { range, ticks } from "d3-array";
 import { format } from "d3-format";
-import { formatDuration, formatInstant } from "./calendar.js";
-import { decimalStep, durationTicks, multiples, timeTicks } from "./time-ticks.js";
+import {
+  decimalStep,
+  durationTicks,
+  formatDuration,
+  formatInstant,
+  multiples,
+  timeTicks,
+} from "./calendar.js";
 
 /** @import { Axis, Span } from "./span.js" */
 

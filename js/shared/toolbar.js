@@ -1,4 +1,4 @@
-import { button, segmented, select, setPressed, toggle } from "./controls.js";
+import { button, segmented, setPressed, toggle } from "./controls.js";
 import { element, setText } from "./dom.js";
 
 /** @import { Binding } from "./choices.js" */
@@ -82,7 +82,8 @@ export class Toolbar {
    * @param {Behaviour} [behaviour]
    */
   select(label, options, { get, set }, behaviour = {}) {
-    const node = select(label, [], this.#thenUpdate(set));
+    const node = element("select", { class: "tsvis-input", "aria-label": label, title: label });
+    node.addEventListener("change", () => this.#thenUpdate(set)(node.value));
     let listed = "";
     const update = () => {
       const now = typeof options === "function" ? options() : options;

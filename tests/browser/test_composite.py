@@ -18,7 +18,7 @@ require("esbuild").build({ stdin, bundle: true, format: "esm" });
 """
 SCRIPT = """
 import { widget as chart } from "./js/chart/index.js";
-import { defineComposite } from "./js/shared/composite/view.js";
+import { defineComposite } from "./js/shared/composite.js";
 
 const readout = {
   name: "readout",

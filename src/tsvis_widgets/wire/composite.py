@@ -1,4 +1,4 @@
-"""A widget that shows others inside itself. js/shared/composite/ is the other half.
+"""A widget that shows others inside itself. js/shared/composite.js is the other half.
 
 Not every host can nest widgets, so the parts' state and messages travel through the composite's own comm.
 """
@@ -33,7 +33,7 @@ class Pane(NamedTuple):
 class CompositeWidget(CanvasWidget):
     """Its bundle includes those of its parts, which are made `with as_parts():`. The first is stacked."""
 
-    _arrangement = Checked((), "The `Pane`s of js/shared/composite/view.js.").tag(sync=True)
+    _arrangement = Checked((), "The `Pane`s of js/shared/composite.js.").tag(sync=True)
 
     def __init__(self, panes: list[Pane], **traits: Any) -> None:
         self._panes = panes
@@ -74,11 +74,11 @@ class CompositeWidget(CanvasWidget):
         >>> tv.explore(tv.datasets.body_suit(600, 12)).snapshot().savefig("suit.png")
         """
         require("matplotlib", "snapshot")
-        from .composite_figure import draw_figure
+        from .figure import draw_composite
 
         stacked = [pane.widget for pane in self._panes if pane.stacked]
         beside = [pane.widget for pane in self._panes if not pane.stacked]
-        return draw_figure(stacked, beside, self.title, size)
+        return draw_composite(stacked, beside, self.title, size)
 
     def get_state(self, key: Any = None, drop_defaults: bool = False) -> dict[str, Any]:
         state: dict[str, Any] = super().get_state(key, drop_defaults)

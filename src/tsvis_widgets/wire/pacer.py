@@ -89,21 +89,15 @@ class Pacer:
 def _flush_after_each_cell() -> None:
     """Colab ignores updates sent from threads, and nbconvert stops listening once the last cell ends."""
     if "IPython" in sys.modules and (shell := sys.modules["IPython"].get_ipython()):
-        shell.events.register("post_execute", _flush_all)
+        shell.events.register("post_execute", lambda: _for_all(Pacer.flush))
 
 
-def _flush_all() -> None:
-    for pacer in _all_pacers():
-        pacer.flush()
-
-
-@atexit.register
-def _close_all() -> None:
-    """An update that ran while the interpreter is being torn down would fail, noisily."""
-    for pacer in _all_pacers():
-        pacer.close()
-
-
-def _all_pacers() -> list[Pacer]:
+def _for_all(action: Callable[[Pacer], None]) -> None:
     with _registry_lock:
-        return list(_pacers)
+        pacers = list(_pacers)
+    for pacer in pacers:
+        action(pacer)
+
+
+# An update that ran while the interpreter is being torn down would fail, noisily.
+atexit.register(_for_all, Pacer.close)

@@ -3,16 +3,11 @@
 from collections import deque
 from collections.abc import Callable, Iterable
 from functools import cache
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 REMEMBERED_REQUESTS = 256
-
-
-class Handler(NamedTuple):
-    method: Callable[..., Any]
-    once: bool
 
 
 def answers(name: str, *, once: bool = False) -> Callable[[F], F]:
@@ -43,11 +38,11 @@ class Requests:
             if request["id"] in self._served:
                 return None
             self._served.append(request["id"])
-        return handler.method(part, **request["arguments"])
+        return handler(part, **request["arguments"])
 
 
 @cache
-def _handlers(cls: type) -> dict[str, Handler]:
+def _handlers(cls: type) -> dict[str, Any]:
     members = (member for base in reversed(cls.__mro__) for member in vars(base).values())
     marked = (member for member in members if "answers" in getattr(member, "__dict__", ()))
-    return {method.answers: Handler(method, method.once) for method in marked}
+    return {method.answers: method for method in marked}

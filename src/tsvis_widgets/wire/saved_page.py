@@ -1,16 +1,17 @@
-"""Widgets as one HTML file that needs no kernel and no network. js/offline/ stands in for the kernel."""
+"""The scripts of the widgets, and a page that holds them with no kernel. js/offline/ stands in for that."""
 
 import json
-import os
 from base64 import b64encode
 from collections.abc import Sequence
+from functools import cache
 from html import escape
+from importlib.resources import files
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from ..data import whole_number
+from ..data.aliases import FilePath
 from ..data.drafts import replacing
-from .bundles import read_bundle
 from .codec import pack
 
 DEFAULT_BYTES = 10_000_000
@@ -36,18 +37,7 @@ _SLACK = 2000
 """For the JSON around each widget's arrays."""
 
 
-class Savable(Protocol):
-    def _saved_state(self) -> dict[str, Any]: ...
-
-    def _saved_detail(self, budget: int) -> dict[str, Any]: ...
-
-
-def write_page(
-    path: str | os.PathLike[str],
-    widgets: Sequence[Savable],
-    title: str | None,
-    max_bytes: int,
-) -> None:
+def write_page(path: FilePath, widgets: Sequence[Any], title: str | None, max_bytes: int) -> None:
     """Each widget's traits are always saved. What is left of `max_bytes` is shared out as detail."""
     whole_number("max_bytes", max_bytes, 1, MAX_BYTES)
     target = Path(path).expanduser()
@@ -88,3 +78,12 @@ def _render(title: str, content: dict[str, Any]) -> bytes:
         buffer=b64encode(buffer).decode(),
         script=read_bundle("offline.js"),
     ).encode(errors="replace")
+
+
+@cache
+def read_bundle(name: str) -> str:
+    """A script or a style sheet that scripts/bundle.js has built."""
+    path = files("tsvis_widgets") / "static" / name
+    if not path.is_file():
+        raise FileNotFoundError(f"{path} has not been built. Run `make bundles` in the checkout.")
+    return path.read_text(encoding="utf-8")

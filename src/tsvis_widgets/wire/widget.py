@@ -12,13 +12,12 @@ import traitlets
 from ..compute import notice
 from ..data.aliases import FilePath
 from ..data.checks import suggest
-from .bundles import read_bundle
 from .changes import weakly
 from .codec import pack
 from .lifetime import Lifetime
 from .pacer import Pacer
 from .requests import Requests, answers
-from .saved_page import DEFAULT_BYTES, write_page
+from .saved_page import DEFAULT_BYTES, read_bundle, write_page
 from .traits import AtomicTraits, Checked
 
 Forward = Callable[[dict[str, Any], list[bytes] | None], None]

@@ -1,6 +1,6 @@
 """Data in which numbers such as -999 are taken to be missing. The user's data stays as it is."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from numbers import Real
 from typing import Any, TypeAlias
@@ -9,6 +9,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ...data.aliases import Name
+from ...data.notes import Note
+from ...read.repair.codes import likely_codes
 from ...series import hierarchy
 from ...series.dataset import Dataset
 from ...series.run import Run
@@ -18,6 +20,8 @@ Numbers: TypeAlias = float | Iterable[float]
 Missing: TypeAlias = Numbers | Mapping[Name, Numbers] | None
 Codes: TypeAlias = dict[str | None, tuple[float, ...]]
 """By the label of a series. Those under None hold for all."""
+PROBED_VALUES, LEAST_PROBED = 250_000, 2000
+"""Codes are looked for in an even sample of a longer table."""
 
 
 def parse_codes(data: Dataset, missing: Any) -> Codes:
@@ -37,6 +41,33 @@ def _numbers(given: Any) -> tuple[float, ...]:
     if not all(isinstance(value, Real) for value in values):
         raise TypeError(f"missing takes numbers, such as -999, not {given!r}. For words, use read_table.")
     return tuple(map(float, values))
+
+
+def find_codes(data: Dataset) -> Iterator[Note]:
+    """The likely codes in a frame, say, or in one tag of a long table. They are put in words later."""
+    numeric = [series for series in data.series if series.states is None and data.tracks[series.track].runs]
+    share = max(PROBED_VALUES // max(len(numeric), 1), LEAST_PROBED)
+    for series in numeric:
+        values = max(data.tracks[series.track].runs, key=len).trees[series.column].values
+        for code in likely_codes(values[:: len(values) // share | 1]):
+            yield Note("missing code", "", (series.label,), code)
+
+
+def with_code(codes: Codes, code: float, labels: list[str], data: Dataset, *, treated: bool) -> Any:
+    """The value of `missing` that treats a code in these series, or no longer does, in its shortest form."""
+    by_label = {label: set(codes_of(label, codes)) for label in data.labels}
+    for label in labels:
+        by_label[label] = by_label[label] | {code} if treated else by_label[label] - {code}
+    missing = {label: plain_codes(numbers) for label, numbers in by_label.items() if numbers}
+    values = list(missing.values())
+    if len(missing) == len(by_label) and all(value == values[0] for value in values):
+        return values[0]
+    return missing or None
+
+
+def plain_codes(codes: Iterable[float]) -> float | list[float]:
+    numbers = [int(code) if code.is_integer() and abs(code) < 1e15 else code for code in sorted(codes)]
+    return numbers[0] if len(numbers) == 1 else numbers
 
 
 class MaskedData(SharedData):

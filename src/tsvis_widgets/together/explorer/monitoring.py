@@ -15,8 +15,8 @@ from ...monitor import Monitor
 from ...series import watcher
 from ...series.dataset import Dataset
 from ...series.shared import SharedData, append_to
-from .ordering import LEADING_LANES
 from .table import ExploredTable
+from .views import LEADING_LANES
 
 UNIT = "log₁₀ of score / limit"
 LEAST_SCORE = 1e-3
@@ -87,7 +87,7 @@ class Monitoring:
         return [label for label, _ in self._current["shares"]]
 
     def describe(self) -> dict[str, Any]:
-        """The `Monitoring` of js/explorer/types.js."""
+        """The `Monitoring` of js/explorer/index.js."""
         normal = self.normal and self._encode(self.normal)
         return {"label": self.label, "normal": normal, "alarms": len(self.alarms), "current": self._current}
 
@@ -102,7 +102,7 @@ class Monitoring:
         return saved
 
     def _describe_alarm(self, alarm: Any, *, explained: bool = True) -> dict[str, Any]:
-        """The `Alarm` of js/explorer/types.js, from a named tuple of `alarms`."""
+        """The `Alarm` of js/explorer/index.js, from a named tuple of `alarms`."""
         data, stretch = self._table.data, (alarm.start, alarm.end)
         shares = dict.fromkeys(alarm.features[:BLAMED])
         if explained:

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...data import written_out
 from ...data.table import unique_labels
 from ...pca import StreamingPCA
 from ...series.alignment import LastKnown
-from ...series.coordinates import take
 from ...series.dataset import Dataset
 from ...series.ordered import samples_at
 from ...series.run import Run
@@ -95,9 +95,7 @@ class MapSample:
         elif isinstance(run.rows, range):
             fresh = range(max(run.start, bisect_left(run.rows, self._received)), len(run.x))
         elif self._received:
-            fresh = run.start + np.flatnonzero(
-                take(run.rows, np.arange(run.start, len(run.x))) >= self._received
-            )
+            fresh = run.start + np.flatnonzero(written_out(run.rows[run.start :]) >= self._received)
         else:
             fresh = range(run.start, len(run.x))
         due = fresh[-self._counted % self.stride :: self.stride]

@@ -2,23 +2,35 @@
 
 from functools import cached_property
 
+import numpy as np
+
 from ...chart import TimeSeriesChart
+from ...chart.lanes.grouping import FEW_STATES
 from ...pca import StreamingPCA
 from ...pca.widget import frame_the_bulk
 from ...ports import KEPT_SERIES, SELECTION
+from ...series.dataset import Dataset
+from ...series.roles import probe_values
 from ...video import PixelVideo
+from ...video.ordering.methods import order_channels
 from ...wire import Pane, as_parts
-from ..links import Link, link
-from ..relay import Member
-from .ordering import first_lanes, lane_order, video_order
+from ..links import Link, Member, link
 from .sample import MapSample
 from .table import ExploredTable
 
+LEADING_LANES = 5
+CANDIDATES = 30
+"""The leading lanes are chosen from this many channels, each from another group of the tree."""
+CHARTED_SERIES = 1000
+"""Of a wider table, the chart has the liveliest, and borrows those that are picked in the video."""
+LIVELY_LEVELS = 40
 PERCENTILES = (1, 99)
 
 
 class Overviews:
     """The video and the map, which show all the channels at once."""
+
+    link: Link
 
     def __init__(self, table: ExploredTable) -> None:
         self.sample = sample = MapSample(table.data, table.columns.features)
@@ -27,7 +39,7 @@ class Overviews:
             self.video = PixelVideo(
                 table.source,
                 columns=[label for label in table.data.labels if label in pictured],
-                order=video_order(table),
+                order=_video_order(table),
                 percentiles=PERCENTILES,
                 x_range=(None, None),
                 height=260,
@@ -55,21 +67,20 @@ class LinkedViews:
     def __init__(self, table: ExploredTable) -> None:
         self._table = table
         self._overviews = Overviews(table) if table.columns.is_wide else None
-        order = self._lane_order()
+        order = _lane_order(self._table, self._overviews)
         with as_parts():
-            self.chart = TimeSeriesChart(table.source, y=order, lanes=first_lanes(table, order), height=460)
+            self.chart = TimeSeriesChart(table.source, y=order, lanes=self._first_lanes(order), height=460)
         self._leader = Member.of(self.chart)
         self.panes = [Pane("Chart", self.chart, stacked=True)]
         if self._overviews:
             self.panes += [Pane("Video", self.overviews.video, stacked=True), Pane("Map", self.overviews.pca)]
 
-    @property
+    @cached_property
     def overviews(self) -> Overviews:
-        return self._linked[0]
-
-    @property
-    def link(self) -> Link:
-        return self._linked[1]
+        self._overviews = made = self._overviews or Overviews(self._table)
+        made.link = link(self.chart, made.video, made.pca, times=made.sample.times)
+        self._leader.announce(SELECTION)  # it may have had one before the map was made
+        return made
 
     def describe(self) -> str:
         data, columns = self._table.data, self._table.columns
@@ -87,9 +98,9 @@ class LinkedViews:
         """The source's values have changed, and with them perhaps the order and the scales."""
         if self._overviews:
             self._overviews.start_again(self._table)
-        order = self._lane_order()
+        order = _lane_order(self._table, self._overviews)
         self.chart.set_data(self._table.source, y=order)
-        self.chart.lanes = first_lanes(self._table, order)
+        self.chart.lanes = self._first_lanes(order)
         if self.chart.selection is not None:
             self._leader.announce(SELECTION)  # the map's records are new
 
@@ -108,14 +119,40 @@ class LinkedViews:
             self._overviews.video.close()
             self._overviews.pca.close()
 
-    @cached_property
-    def _linked(self) -> tuple[Overviews, Link]:
-        self._overviews = overviews = self._overviews or Overviews(self._table)
-        joined = link(self.chart, overviews.video, overviews.pca, times=overviews.sample.times)
-        self._leader.announce(SELECTION)  # it may have had one before the map was made
-        return overviews, joined
+    def _first_lanes(self, order: list[str]) -> str | list[list[str]]:
+        many = len(self._table.columns.measurements) > LEADING_LANES
+        return [[label] for label in order[:LEADING_LANES]] if many else "auto"
 
-    def _lane_order(self) -> list[str]:
-        if self._overviews and self._table.columns.is_wide:
-            return lane_order(self._table, self._overviews.video.tree.ranked())
-        return lane_order(self._table, [])
+
+def _video_order(table: ExploredTable) -> str | list[str]:
+    """The video itself puts constant and empty channels last, but knows nothing of counters."""
+    data, columns = table.data, table.columns
+    measurements = set(columns.measurements)
+    others = [name for name in columns.pictured if name not in measurements and not data.find(name).implied]
+    if all(columns.roles[label] in ("constant", "empty") for label in others):
+        return "refined"
+    tree = order_channels(table.source, columns=columns.measurements)
+    return [data.find(tree.channels[position]).label for position in tree.order] + others
+
+
+def _lane_order(table: ExploredTable, overviews: Overviews | None) -> list[str]:
+    """Lively measurements from different groups of the tree, then a state or a label, then the rest."""
+    data, columns, suspects = table.data, table.columns, table.suspects
+    measurements = set(columns.measurements)
+    ranked = overviews.video.tree.ranked() if overviews and columns.is_wide else []
+    labels = [data.find(name).label for name in ranked]
+    candidates = [label for label in labels if label in measurements][:CANDIDATES]
+    candidates.sort(key=lambda label: (label in suspects, not _is_lively(data, label)))
+    leading = candidates[:LEADING_LANES]
+    states = columns.with_role("state", "label")
+    modes = [label for label in states if len(data.find(label).states or ()) <= FEW_STATES]
+    if leading:
+        leading[LEADING_LANES - 2 : LEADING_LANES - 2] = modes[:1]
+    return list(dict.fromkeys([*leading, *columns.roles]))[:CHARTED_SERIES]
+
+
+def _is_lively(data: Dataset, label: str) -> bool:
+    """Whether a series keeps moving, unlike a setpoint, a switch or a rain gauge."""
+    series = data.find(label)
+    values = probe_values(data.tracks[series.track], [series])
+    return len(np.unique(values[~np.isnan(values)])) >= min(LIVELY_LEVELS, values.size / 4)

@@ -21,13 +21,11 @@ from ...series import watcher
 from ...series.shared import append_to
 from ...video import PixelVideo
 from ...wire import Checked, CompositeWidget, answers, weakly
-from ...wire.changes import ignore
-from ...wire.serial import SerialQueue
+from ...wire.changes import SerialQueue, ignore
 from ..links import Link
-from .missing import Missing
+from .missing import Missing, with_code
 from .monitoring import Monitoring
-from .remarks import ListedRemark, list_remarks, suspected_codes, with_code
-from .table import ExploredTable
+from .table import ExploredTable, ListedRemark
 from .views import LinkedViews
 
 PATIENCE = 5.0
@@ -167,7 +165,7 @@ class Explorer(CompositeWidget):
         --------
         >>> tv.explore(tv.datasets.body_suit(600, 12)).link.unlink()
         """
-        return self._views.link
+        return self._views.overviews.link
 
     @property
     def note(self) -> str:
@@ -258,9 +256,8 @@ class Explorer(CompositeWidget):
 
     @answers("treat", once=True)
     def _treat(self, code: float, treated: bool) -> None:
-        data = self._table.data
-        labels = suspected_codes(self._table.notes, data)[code]
-        self.missing = with_code(self._table.codes, float(code), labels, data, treated=treated)
+        labels = self._table.likely_codes()[code]
+        self.missing = with_code(self._table.codes, float(code), labels, self._table.data, treated=treated)
 
     @answers("normal", once=True)
     def _use_as_normal(self, span: dict[str, Any] | None) -> None:
@@ -291,11 +288,10 @@ class Explorer(CompositeWidget):
         return {}
 
     def _remarks(self) -> list[ListedRemark]:
-        warnings = self._monitoring.notes if self._monitoring else []
-        return list_remarks(warnings, self._table.notes, self._table.data, self._table.codes)
+        return self._table.remarks(self._monitoring.notes if self._monitoring else [])
 
     def _summarise(self) -> dict[str, Any]:
-        """The `Scene` of js/explorer/types.js."""
+        """The `Scene` of js/explorer/index.js."""
         return {
             "caption": self._views.describe(),
             "axis": self._table.data.axis.describe(),

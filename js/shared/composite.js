@@ -1,10 +1,9 @@
 // A widget that shows others under one toolbar. wire/composite.py is the other half.
-import { Connection } from "../connection.js";
-import { spacer } from "../controls.js";
-import { element } from "../dom.js";
-import { defineWidget, Shell } from "../shell.js";
-import { Stack } from "../stack.js";
-import { PartModel } from "./part-model.js";
+import { Connection } from "./connection.js";
+import { spacer } from "./controls.js";
+import { element } from "./dom.js";
+import { defineWidget, Shell } from "./shell.js";
+import { Stack } from "./stack.js";
 
 /**
  * @typedef {Parameters<typeof defineWidget<any>>[0]} Definition
@@ -151,5 +150,37 @@ export class CompositeView {
 
   #showBusy() {
     this.shell.setBusy(this.#asking > 0 || this.shells.some(({ root }) => root.ariaBusy === "true"));
+  }
+}
+
+/** One part's share of a composite widget's model. Its `Connection` passes over the others' messages. */
+class PartModel {
+  /**
+   * @param {import("@anywidget/types").AnyModel<any>} whole
+   * @param {string} name
+   */
+  constructor(whole, name) {
+    this.whole = whole;
+    this.part = name;
+  }
+
+  /** @param {string} trait */
+  get(trait) {
+    return this.whole.get(trait === "layout" ? trait : `${this.part}.${trait}`);
+  }
+
+  /** @param {object} message */
+  send(message) {
+    this.whole.send({ ...message, part: this.part });
+  }
+
+  /** @type {(event: string, listener: (...args: any[]) => void) => void} */
+  on(event, listener) {
+    this.whole.on(event.replace("change:", `change:${this.part}.`), listener);
+  }
+
+  /** @type {(event: string, listener: (...args: any[]) => void) => void} */
+  off(event, listener) {
+    this.whole.off(event.replace("change:", `change:${this.part}.`), listener);
   }
 }
