@@ -7,7 +7,7 @@ import pytest
 from anywidget import AnyWidget
 
 import tsvis_widgets as tv
-from tsvis_widgets.together.explorer import Explorer
+from tsvis_widgets.together.explorer.widget import Explorer
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]

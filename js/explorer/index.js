@@ -4,11 +4,13 @@ import { widget as pca } from "../pca/index.js";
 import { defineComposite } from "../shared/composite.js";
 import { button } from "../shared/controls.js";
 import { element, setText } from "../shared/dom.js";
+import { bindGestures } from "../shared/gestures.js";
 import { contains } from "../shared/surface.js";
 import { formatCount, formatPosition } from "../shared/ticks.js";
 import { widget as video } from "../video/index.js";
 
 /** @import { ChartView } from "../chart/view.js" */
+/** @import { Point } from "../shared/gestures.js" */
 /** @import { Axis, WireSpan } from "../shared/span.js" */
 
 /**
@@ -36,7 +38,7 @@ import { widget as video } from "../video/index.js";
  * @typedef {import("../shared/composite.js").CompositeView<Scene>} ExplorerView
  */
 
-/** How near to an alarm a click must be, and how far the pointer may move during one, in CSS pixels. */
+/** How near to an alarm a click must be, in CSS pixels. */
 const REACH = 4;
 /** A longer remark may be cut off until the list is opened. */
 const FITTING_LENGTH = 100;
@@ -198,24 +200,13 @@ function describe({ current, normal, alarms }, axis) {
 
 /** @type {(view: ExplorerView, chart: ChartView) => void} */
 function listenForClicks(view, chart) {
-  const { body } = chart.shell;
-  let pressedAt = NaN;
-  body.addEventListener(
-    "pointerdown",
-    ({ clientX }) => {
-      pressedAt = clientX;
-    },
-    { capture: true },
-  );
-  body.addEventListener("click", ({ clientX, clientY }) => {
+  const click = (/** @type {Point} */ point) => {
     const { layout, state } = chart;
     const label = view.connection.scene.monitoring?.label;
-    if (!layout || !label || Math.abs(clientX - pressedAt) > REACH) return;
-    const box = body.getBoundingClientRect();
-    const point = { x: clientX - box.x, y: clientY - box.y };
-    const lane = layout.panels.find(({ rect }) => contains(rect, point));
+    const lane = layout?.panels.find(({ rect }) => contains(rect, point));
     if (!lane?.scale.series.some((index) => state.scene.series[index].label === label)) return;
     const [from, to] = [-REACH, REACH].map((by) => (point.x + by - lane.rect.x) / lane.rect.width);
     goToAlarm(view, chart, { near: state.span.slice(from, to).toJSON() });
-  });
+  };
+  bindGestures(chart.surface.canvas, { click }, view.shell.signal);
 }

@@ -33,24 +33,6 @@ export function setPressed(node, pressed) {
     node.setAttribute("aria-pressed", String(pressed));
 }
 
-/**
- * Joined buttons of which one is pressed.
- * @template {string} Value
- * @param {string} label
- * @param {{value: Value, label: string, hint?: string}[]} options
- * @param {(value: Value) => void} onChange
- */
-export function segmented(label, options, onChange) {
-  const buttons = options.map((option) => toggle(option.label, () => onChange(option.value), option.hint));
-  return {
-    node: element("span", { class: "tsvis-segmented", role: "group", "aria-label": label }, ...buttons),
-    /** @param {Value} value */
-    show(value) {
-      for (const [i, node] of buttons.entries()) setPressed(node, options[i].value === value);
-    },
-  };
-}
-
 /** Pushes the controls after it to the far end of the toolbar. */
 export function spacer() {
   return element("span", { class: "tsvis-spacer" });

@@ -33,17 +33,8 @@ export function bindGestures(node, gestures, signal) {
     const { left, top } = node.getBoundingClientRect();
     return { x: event.clientX - left, y: event.clientY - top };
   };
-  bindPointers(node, gestures, locate);
   if (gestures.zoom) bindWheel(node, gestures.zoom, locate, signal);
   node.addEventListener("dblclick", (event) => gestures.doubleClick?.(locate(event)));
-}
-
-/**
- * @param {HTMLElement} node
- * @param {Gestures} gestures
- * @param {(event: MouseEvent) => Point} locate
- */
-function bindPointers(node, gestures, locate) {
   /** @type {Map<number, Point>} */
   const pressed = new Map();
   /** @type {Drag | null | undefined} Undefined until a press has moved far enough to be a drag. */

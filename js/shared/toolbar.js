@@ -1,4 +1,4 @@
-import { button, segmented, setPressed, toggle } from "./controls.js";
+import { button, setPressed, toggle } from "./controls.js";
 import { element, setText } from "./dom.js";
 
 /** @import { Binding } from "./choices.js" */
@@ -99,8 +99,10 @@ export class Toolbar {
 
   /** @type {(label: string, options: Option[], binding: Binding<any>, behaviour?: Behaviour) => HTMLElement} */
   segmented(label, options, { get, set }, behaviour = {}) {
-    const { node, show } = segmented(label, options, this.#thenUpdate(set));
-    return this.custom(node, () => show(get()), behaviour);
+    const buttons = options.map(({ value, label: text, hint }) =>
+      this.toggle(text, { get: () => get() === value, set: () => set(value) }, { hint }),
+    );
+    return this.group(label, buttons, behaviour);
   }
 
   /**

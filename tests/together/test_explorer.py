@@ -259,7 +259,7 @@ def test_a_pick_the_monitor_and_labels_survive_each_other():
 def test_features_with_next_to_no_blame_are_not_named():
     faulty = NOISE.copy()
     faulty.iloc[700:760, 4] += 100
-    monitoring = Monitoring.fitted(ExploredTable(faulty, IntakeOptions(), None, []), (None, TIMES[500]))
+    monitoring = Monitoring(ExploredTable(faulty, IntakeOptions(), None, []), normal=(None, TIMES[500]))
     assert monitoring.go_to(int(monitoring.alarms["peak"].argmax())) == ["e"]
     assert monitoring.saved(10_000)[0] == monitoring.describe()["current"]
 

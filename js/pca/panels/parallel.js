@@ -2,7 +2,6 @@
 import { max, min, range } from "d3-array";
 import { format } from "d3-format";
 import { drawGrid, drawSideAxis } from "../../shared/axes.js";
-import { segmented } from "../../shared/controls.js";
 import { element, setText } from "../../shared/dom.js";
 import { clipped } from "../../shared/surface.js";
 import { formatCount, numberTicks } from "../../shared/ticks.js";
@@ -52,16 +51,17 @@ export class ParallelPanel {
       { value: "unit", label: "0–1", hint: "Stretch each feature from its lowest value to its highest" },
       { value: "raw", label: "Raw", hint: "Put all features on one scale, in their own units" },
     ];
-    const scale = segmented("Scale of the axes", scales, (value) => {
-      this.#raw = value === "raw";
-      scale.show(value);
-      this.panel.picture.invalidate();
+    const scale = shell.toolbar.segmented("Scale of the axes", scales, {
+      get: () => (this.#raw ? "raw" : "unit"),
+      set: (value) => {
+        this.#raw = value === "raw";
+        this.panel.picture.invalidate();
+      },
     });
-    scale.show("unit");
     this.node = element(
       "div",
       { class: "tsvis-pca-parallel", role: "group", "aria-label": "Parallel coordinates" },
-      element("div", { class: "tsvis-pca-caption" }, scale.node, this.#note),
+      element("div", { class: "tsvis-pca-caption" }, scale, this.#note),
       this.panel.node,
       this.names,
     );

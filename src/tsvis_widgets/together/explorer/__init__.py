@@ -1,5 +1,1 @@
 """`explore`: the chart, the video and the map of one table, as one instrument."""
-
-from .widget import Explorer, explore
-
-__all__ = ["Explorer", "explore"]

@@ -1,7 +1,5 @@
 """Which series are measurements, which go into each view, and the sentences that say so."""
 
-from dataclasses import dataclass
-
 from ...data.notes import listed
 from ...series.dataset import Dataset
 from ...series.roles import ROLES, Role, find_roles
@@ -20,19 +18,13 @@ _PLURALS: dict[Role, str] = {
 }
 
 
-@dataclass(frozen=True)
 class ColumnRoles:
-    roles: dict[str, Role]
-    """By label, the most interesting first."""
-    numeric: list[str]
-    """The labels of all but the series of text, in that order."""
-
-    @classmethod
-    def of(cls, data: Dataset) -> "ColumnRoles":
+    def __init__(self, data: Dataset) -> None:
         found = find_roles(data)
         ranked = sorted(found, key=lambda series: ROLES.index(found[series]))
-        roles = {series.label: found[series] for series in ranked}
-        return cls(roles, [series.label for series in ranked if not series.is_text])
+        self.roles = {series.label: found[series] for series in ranked}
+        """By label, the most interesting first."""
+        self.numeric = [series.label for series in ranked if not series.is_text]
 
     def with_role(self, *roles: Role) -> list[str]:
         return [label for label, role in self.roles.items() if role in roles]

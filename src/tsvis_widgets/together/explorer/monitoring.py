@@ -8,7 +8,7 @@ import numpy as np
 from ...chart import TimeSeriesChart
 from ...data import Span
 from ...data.aliases import Range
-from ...data.notes import Note, gathered
+from ...data.notes import gathered
 from ...data.table import unique_labels
 from ...intake import IntakeOptions
 from ...monitor import Monitor
@@ -29,25 +29,19 @@ MOST_SAVED, MOST_EXPLAINED = 10_000, 25
 
 
 class Monitoring:
-    def __init__(self, table: ExploredTable, monitor: Monitor) -> None:
-        """It scores all the rows, and changes nothing until `show`."""
-        self._table, self.monitor = table, monitor
+    def __init__(
+        self, table: ExploredTable, monitor: Monitor | None = None, normal: Range | None = None
+    ) -> None:
+        """It fits a monitor to `normal` if it is given none, scores all rows, and shows nothing yet."""
+        self._table, self.normal = table, normal
         self.label = unique_labels([*table.data.labels, "monitor"])[-1]
-        self.normal: Range | None = None
-        """The stretch that it was fitted to, if that was done here."""
-        self.notes: list[Note] = []
         self._current: dict[str, Any] | None = None
-        self._stream = monitor.stream()
         self._scores = SharedData(Dataset().added(None, IntakeOptions()))
-        self.catch_up()
-
-    @classmethod
-    def fitted(cls, table: ExploredTable, normal: Range) -> "Monitoring":
-        with gathered() as notes:
-            monitor = Monitor(SharedData(table.data), features=table.columns.monitored, x_range=normal)
-            monitoring = cls(table, monitor)
-        monitoring.normal, monitoring.notes = normal, notes
-        return monitoring
+        with gathered() as self.notes:
+            features = table.columns.monitored
+            self.monitor = monitor or Monitor(SharedData(table.data), features=features, x_range=normal)
+            self._stream = self.monitor.stream()
+            self.catch_up()
 
     def catch_up(self) -> None:
         for block in self._stream.catch_up(self._table.data):

@@ -93,9 +93,9 @@ class ExploredTable:
         """Take a later state of `data`, and return the labels of its new series."""
         known, self.data = set(self.data.labels), data
         if new := [label for label in data.labels if label not in known]:
-            self.columns = ColumnRoles.of(data)
+            self.columns = ColumnRoles(data)
         return new
 
     def start_again(self) -> None:
         self.data = self.data.refreshed()
-        self.columns = ColumnRoles.of(self.data)
+        self.columns = ColumnRoles(self.data)

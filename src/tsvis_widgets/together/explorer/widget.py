@@ -229,7 +229,7 @@ class Explorer(CompositeWidget):
             return None
         data = self._table.data
         start, end = map(data.axis.value, data.axis.parse_span("normal", proposal.value, data.extent))
-        self._proposed = Monitoring.fitted(self._table, (start, end))
+        self._proposed = Monitoring(self._table, normal=(start, end))
         return start, end
 
     @traitlets.validate("monitor")
@@ -333,7 +333,7 @@ class Explorer(CompositeWidget):
         self._table.start_again()
         self._views.start_again()
         if earlier and earlier.normal:
-            self._proposed = Monitoring.fitted(self._table, earlier.normal)
+            self._proposed = Monitoring(self._table, normal=earlier.normal)
             self.monitor = self._proposed.monitor
         elif earlier:
             self._show_monitoring(Monitoring(self._table, earlier.monitor))
