@@ -67,7 +67,7 @@
  * @property {Picture | null} overview Of the extent.
  * @property {Omit<Choices, "hidden" | "lanes" | "follow">} choices
  * @property {{view: Float32Array, extent: Float32Array}} highlights Instants from a link, as fractions of each span.
- * @property {import("./tools/scene.js").ToolsScene} tools
+ * @property {import("./tools/listing.js").ToolsScene} tools
  * @property {boolean} [summarised] In a saved page: it holds too little to change the mode or the scale.
  *
  * @typedef {Drawing & Surroundings} WireScene

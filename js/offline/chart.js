@@ -1,7 +1,7 @@
 import { isText } from "../chart/colors.js";
 import { onScreen, shownLanes } from "../chart/lanes/arrangement.js";
 import { finestFor, sourceOf } from "../chart/sheets/sources.js";
-import { SavedTools } from "../chart/tools/saved/tools.js";
+import { SavedTools } from "../chart/tools/saved.js";
 import { unpack } from "../shared/codec.js";
 import { Span } from "../shared/span.js";
 import { LIGHT } from "../shared/theme.js";
@@ -15,7 +15,7 @@ import { LIGHT } from "../shared/theme.js";
  * @property {Sheet[]} sheets The whole range first.
  * @property {Scene["intervals"]} intervals
  * @property {Record<string, Roster["groups"]>} layouts For each choice of lanes. Those of "listed" follow a list.
- * @property {import("../chart/tools/saved/tools.js").SavedIntervals} tools
+ * @property {import("../chart/tools/saved.js").SavedIntervals} tools
  */
 
 /** Keeps a saved chart's choices, as Python would. The chart draws itself, from the saved sheets. */

@@ -10,10 +10,9 @@ import pytest
 import tsvis_widgets as tv
 from tests.chart.scenes import ask, scene_of
 from tsvis_widgets.chart import annotations
-from tsvis_widgets.chart.checks import OptionChecks
-from tsvis_widgets.chart.model import ChartModel
+from tsvis_widgets.chart.model import ChartModel, OptionChecks
 from tsvis_widgets.chart.tools import TOOLS, ChartTool
-from tsvis_widgets.chart.tools.listing import saved_bands
+from tsvis_widgets.chart.tools.tool import saved_bands
 from tsvis_widgets.data import Axis
 from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.series.analysis.intervals import Intervals
@@ -49,11 +48,11 @@ def test_annotations_have_a_limit_and_go_with_their_series(monkeypatch):
     monkeypatch.setattr(annotations, "MAX_ANNOTATIONS", 2)
     changes = Changes()
     part = annotations.Annotations(changes)
-    part.add_limit(1, "a", "kept", None)
-    part.add_limit(2, "b", "dropped", "red")
+    part.add(annotations.Limit(1, "a", "kept", None))
+    part.add(annotations.Limit(2, "b", "dropped", "red"))
     assert changes.outdated
     with pytest.raises(ValueError, match="at most 2"):
-        part.add_interval((0, 1), "", None)
+        part.add(annotations.Interval((0, 1), "", None))
     part.forget_series_not_in(model_of({"a": [1.0]}).data)
     assert [limit.label for limit in part.limits] == ["kept"]
 

@@ -2,10 +2,11 @@
 import { bisectCenter, bisectLeft, bisectRight } from "d3-array";
 import { Span } from "../../shared/span.js";
 
-/** @import { SnapSamples } from "./scene.js" */
 /** @import { Point } from "../../shared/gestures.js" */
-/** @import { Tools } from "./index.js" */
 /** @import { Axis } from "../../shared/span.js" */
+/** @import { Tools } from "./index.js" */
+/** @import { SnapSamples } from "./listing.js" */
+
 /** @typedef {{samples: SnapSamples | null, step: number, isWhole: boolean}} Snaps Samples, or else round values. */
 /** @typedef {"start" | "end" | "both"} Grip */
 

@@ -3,7 +3,7 @@ import { formatDuration } from "../../shared/calendar.js";
 import { formatCount, formatPosition, formatValue } from "../../shared/ticks.js";
 
 /** @import { Axis, Span } from "../../shared/span.js" */
-/** @import { Measure, Statistic } from "./measure/tool.js" */
+/** @import { Measure, Statistic } from "./measure.js" */
 
 /** @type {[Statistic, string][]} */
 export const STATISTICS = [

@@ -4,13 +4,13 @@ import { clipped, contains } from "../../shared/surface.js";
 import { Toolbar } from "../../shared/toolbar.js";
 import { Tooltip } from "../../shared/tooltip.js";
 import { isText } from "../colors.js";
-import { stepAction } from "./cursor.js";
 import { snapped, snapsFor } from "./edges.js";
 import { LabelTool } from "./labels/tool.js";
-import { MeasureTool } from "./measure/tool.js";
+import { stepAction } from "./listing.js";
+import { MeasureTool } from "./measure.js";
 import { OverlayTool } from "./overlay/tool.js";
-import { line, section, symbolButton, words } from "./parts.js";
 import { SearchTool } from "./search/tool.js";
+import { line, section, symbolButton, words } from "./tool.js";
 
 /** @import { Point } from "../../shared/gestures.js" */
 /** @import { Rect, Surface } from "../../shared/surface.js" */
@@ -179,7 +179,7 @@ export class Tools {
   /** @param {Point} point */
   click(point) {
     const target = this.hover(point);
-    for (const tool of this.#all) tool.clicked?.(target);
+    for (const tool of this.#all) tool.clicked?.();
     target?.click?.();
     return Boolean(target?.click);
   }

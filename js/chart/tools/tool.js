@@ -1,9 +1,12 @@
+import { element, setText } from "../../shared/dom.js";
+
+/** @import { Binding } from "../../shared/choices.js" */
 /** @import { Drag, Point } from "../../shared/gestures.js" */
 /** @import { Rect, Surface } from "../../shared/surface.js" */
-/** @import { Toolbar } from "../../shared/toolbar.js" */
+/** @import { Behaviour, Toolbar } from "../../shared/toolbar.js" */
 /** @import { Layout } from "../layout.js" */
-/** @import { Cursor } from "./cursor.js" */
 /** @import { Tools } from "./index.js" */
+/** @import { Cursor } from "./listing.js" */
 
 /**
  * @typedef {object} Target What the pointer can take hold of.
@@ -23,7 +26,7 @@
  * @property {(surface: Surface, rect: Rect) => void} [drawOverview]
  * @property {(layout: Layout, point: Point) => Target | null} [targetAt]
  * @property {(point: Point | null) => Target | null} [hover] At a point that is no tool's target.
- * @property {(target: Target | null) => void} [clicked] Anywhere in the chart.
+ * @property {() => void} [clicked] Anywhere in the chart.
  * @property {(event: KeyboardEvent) => (() => void) | null} [keyAction] Null leaves the key to others.
  */
 
@@ -51,4 +54,101 @@ export class ChartTool {
   get piece() {
     return this.state.scene.tools[this.name];
   }
+}
+
+/**
+ * A line of controls that wraps.
+ * @param {Node[]} controls
+ */
+export function line(...controls) {
+  return element("div", { class: "tsvis-tools-line" }, ...controls);
+}
+
+/**
+ * Controls that come and go together.
+ * @type {(bar: Toolbar, shown: () => unknown, ...controls: Node[]) => Node}
+ */
+export const controls = (bar, shown, ...nodes) =>
+  bar.custom(element("span", { class: "tsvis-tools-controls" }, ...nodes), () => {}, { shown });
+
+/**
+ * @param {Toolbar} bar
+ * @param {() => string} text There is nothing while it is empty.
+ * @param {"title" | "note" | "problem"} kind
+ */
+export function words(bar, text, kind = "note") {
+  const node = element("span", {
+    class: `tsvis-tools-${kind}`,
+    ...(kind === "problem" && { role: "alert" }),
+  });
+  return bar.custom(node, () => setText(node, text()), { shown: text });
+}
+
+/**
+ * A part that is there, and is kept up to date, only while it has something to show.
+ * @param {Toolbar} bar
+ * @param {string} name
+ * @param {() => unknown} shown
+ * @param {Node[]} parts
+ */
+export function section(bar, name, shown, ...parts) {
+  const node = element("div", { class: "tsvis-tools-section", role: "group", "aria-label": name }, ...parts);
+  return bar.custom(node, () => {}, { shown });
+}
+
+/**
+ * A box for text, which takes effect with Enter or when it is left.
+ * @param {Toolbar} bar
+ * @param {{name: string, size: number, placeholder?: () => string}} options
+ * @param {Binding<string>} binding
+ * @param {Behaviour} [behaviour]
+ */
+export function textBox(bar, { name, size, placeholder }, { get, set }, behaviour = {}) {
+  const input = element("input", { class: "tsvis-input", "aria-label": name, title: behaviour.hint ?? name });
+  input.style.width = `${size}ch`;
+  /** @type {string | null} */
+  let shown = null;
+  input.addEventListener("change", () => {
+    shown = input.value;
+    set(input.value);
+  });
+  const update = () => {
+    if (placeholder && input.placeholder !== placeholder()) input.placeholder = placeholder();
+    if (get() === shown || (input.matches(":focus") && input.value !== shown)) return; // the user is typing
+    input.value = shown = get();
+  };
+  return bar.custom(input, update, behaviour);
+}
+
+/**
+ * @param {Toolbar} bar
+ * @param {string} name What a screen reader says in place of the symbol.
+ * @param {string} symbol
+ * @param {() => void} act
+ * @param {Behaviour} [behaviour]
+ */
+export function symbolButton(bar, name, symbol, act, behaviour = {}) {
+  const node = bar.button(symbol, act, { hint: name, ...behaviour });
+  node.setAttribute("aria-label", name);
+  return node;
+}
+
+/**
+ * Builds a node's children again only when what they show has changed.
+ * @param {Toolbar} bar
+ * @param {HTMLElement} node
+ * @param {() => unknown[]} inputs
+ * @param {() => Node[]} build
+ * @param {Behaviour} [behaviour]
+ */
+export function rebuilt(bar, node, inputs, build, behaviour) {
+  /** @type {unknown[] | null} */
+  let known = null;
+  const update = () => {
+    const now = inputs();
+    if (known?.every((value, i) => value === now[i])) return;
+    known = now;
+    node.replaceChildren(...build());
+  };
+  return bar.custom(node, update, behaviour);
 }

@@ -1,6 +1,6 @@
 """Shaded intervals, event markers and limit lines."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..data import Axis, Span
@@ -38,17 +38,18 @@ class Annotations:
         self.intervals: tuple[Interval, ...] = ()
         self.limits: tuple[Limit, ...] = ()
 
-    def add_interval(self, span: Span, label: object, color: str | None) -> None:
+    def add(self, annotation: Interval | Limit) -> None:
+        if annotation.color is not None:
+            annotation = replace(annotation, color=css_color(annotation.color))
         with self._changes.atomic():
-            self._check_room()
-            self.intervals += (Interval(span, str(label), _optional_color(color)),)
-            self._changes.redraw()
-
-    def add_limit(self, value: Any, series: str | None, label: object, color: str | None) -> None:
-        level = float(Axis("number").parse(value))
-        with self._changes.atomic():
-            self._check_room()
-            self.limits += (Limit(level, series, str(label), _optional_color(color)),)
+            if len(self.intervals) + len(self.limits) >= MAX_ANNOTATIONS:
+                raise ValueError(
+                    f"A chart takes at most {MAX_ANNOTATIONS:,} annotations. Plot these as a series."
+                )
+            if isinstance(annotation, Limit):
+                self.limits += (annotation,)
+            else:
+                self.intervals += (annotation,)
             self._changes.redraw()
 
     def clear(self) -> None:
@@ -58,13 +59,3 @@ class Annotations:
 
     def forget_series_not_in(self, data: Dataset) -> None:
         self.limits = tuple(limit for limit in self.limits if limit.series is None or data.has(limit.series))
-
-    def _check_room(self) -> None:
-        if len(self.intervals) + len(self.limits) >= MAX_ANNOTATIONS:
-            raise ValueError(
-                f"A chart takes at most {MAX_ANNOTATIONS:,} annotations. Plot these as a series."
-            )
-
-
-def _optional_color(color: str | None) -> str | None:
-    return None if color is None else css_color(color)

@@ -7,11 +7,10 @@ from ..data import Span, Timeline, whole_number
 from ..series.dataset import Dataset
 from ..series.ranges import MAX_SIDE, check_size, check_y_range, open_span, to_scale
 from .annotations import Annotations
-from .checks import known_lanes
 from .lanes.added import AddedLanes
 from .lanes.arrangement import MAIN, on_screen
 from .lanes.roster import LaneTraits, RosterCache
-from .model import ChartModel
+from .model import ChartModel, known_lanes
 from .scene.settings import Settings, parse_gap, parse_view
 
 AXIS_ROOM, OVERVIEW_ROOM = 36, 34

@@ -13,6 +13,7 @@ import pandas as pd
 import traitlets as t
 from numpy.typing import NDArray
 
+from ..data import Axis
 from ..data.aliases import By, Data, FilePath, Length, Name, Names, Position, Range, Rate, Start, X
 from ..data.checks import one_spelling
 from ..data.notes import gathered
@@ -23,15 +24,14 @@ from ..progress import progress
 from ..series.dataset import Dataset
 from ..wire import CanvasWidget, Checked, given_traits, weakly
 from ..wire.live_dataset import LiveDataset
-from .annotations import Annotations
-from .checks import CHECKED, OptionChecks, as_names
+from .annotations import Annotations, Interval, Limit
 from .drawing import ChartDrawing
-from .model import ChartModel, are_alike, name_of
+from .model import CHECKED, ChartModel, OptionChecks, are_alike, as_names, name_of
 from .port import ChartPort
 from .queries import Query
 from .tools import TOOLS, LabelTool, MeasureTool, OverlayTool, SearchTool, Toolbox
 from .tools.labels.table import Labels
-from .tools.search.background import HitFinder
+from .tools.search import HitFinder
 from .view import ChartView
 
 if TYPE_CHECKING:
@@ -385,7 +385,7 @@ class TimeSeriesChart(CanvasWidget):
         >>> tv.TimeSeriesChart(np.arange(100.0)).shade(20, 30, "Cleaning")
         """
         span = self._model.axis.parse_span("The interval", (start, end), self._model.data.extent)
-        self._annotations.add_interval(span, label, color)
+        self._annotations.add(Interval(span, str(label), color))
 
     def mark(self, x: Position, label: str = "", *, color: str | None = None) -> None:
         """Mark an event with a vertical line.
@@ -402,7 +402,7 @@ class TimeSeriesChart(CanvasWidget):
         >>> tv.TimeSeriesChart(np.arange(100.0)).mark(42, "Trip")
         """
         position = self._model.axis.parse(x)
-        self._annotations.add_interval((position, position), label, color)
+        self._annotations.add(Interval((position, position), str(label), color))
 
     def limit(self, value: float, label: str = "", *, series: Name = None, color: str | None = None) -> None:
         """Draw a horizontal line.
@@ -421,7 +421,7 @@ class TimeSeriesChart(CanvasWidget):
         >>> tv.TimeSeriesChart(np.arange(100.0)).limit(90, "High alarm")
         """
         owner = None if series is None else self._model.data.find(series).label
-        self._annotations.add_limit(value, owner, label, color)
+        self._annotations.add(Limit(float(Axis("number").parse(value)), owner, str(label), color))
 
     def clear_annotations(self) -> None:
         """Remove all that `shade`, `mark` and `limit` drew.

@@ -3,8 +3,8 @@ import { setPressed, spacer, toggle } from "../../../shared/controls.js";
 import { element, swatch } from "../../../shared/dom.js";
 import { paletteColor } from "../../../shared/theme.js";
 import { counted } from "../format.js";
-import { list, stepper } from "../list.js";
-import { controls, line, rebuilt, section, textBox, words } from "../parts.js";
+import { list, stepper } from "../listing.js";
+import { controls, line, rebuilt, section, textBox, words } from "../tool.js";
 
 /** @import { Toolbar } from "../../../shared/toolbar.js" */
 /** @import { LabelTool } from "./tool.js" */
@@ -38,7 +38,7 @@ export const labelsPanel = (tool, bar) => {
     words(bar, () => (tool.piece?.file && !tool.piece.problem ? `In ${tool.piece.file}` : "")),
     spacer(),
     ...stepper(bar, cursor, "label"),
-    bar.button("Delete", () => tool.remove(), {
+    bar.button("Delete", () => tool.edit({ edit: "remove", key: tool.active }), {
       ...live,
       enabled: () => tool.current,
       hint: "Delete the active label (Delete)",
@@ -77,7 +77,7 @@ const classButtons = (tool, bar, name) => {
 
 /** @type {(tool: LabelTool, bar: Toolbar, edit: "undo" | "redo") => Node} */
 const travelButton = (tool, bar, edit) =>
-  bar.button(edit === "undo" ? "Undo edit" : "Redo", () => tool.travel(edit), {
+  bar.button(edit === "undo" ? "Undo edit" : "Redo", () => tool.edit({ edit }), {
     enabled: () => tool.piece?.[edit === "undo" ? "canUndo" : "canRedo"],
     hint: edit === "undo" ? "Undo the last edit of the labels (Ctrl+Z)" : "Redo it (Ctrl+Y)",
   });

@@ -2,19 +2,17 @@ import { Span } from "../../../shared/span.js";
 import { contains } from "../../../shared/surface.js";
 import { paletteColor } from "../../../shared/theme.js";
 import { across } from "../../marks/annotations.js";
-import { Cursor } from "../cursor.js";
 import { dragged, gripAt, nudged } from "../edges.js";
-import { fillBands, TICK_HEIGHT } from "../marks.js";
-import { intervalAt } from "../scene.js";
+import { Cursor, intervalAt } from "../listing.js";
+import { drawTabs, fillBands, TICK_HEIGHT, tabStrip } from "../marks.js";
 import { ChartTool } from "../tool.js";
 import { labelsPanel } from "./panel.js";
-import { drawTabs, tabStrip } from "./tabs.js";
 
 /** @import { Drag, Point } from "../../../shared/gestures.js" */
 /** @import { WireSpan } from "../../../shared/span.js" */
 /** @import { Rect, Surface } from "../../../shared/surface.js" */
 /** @import { Grip } from "../edges.js" */
-/** @import { Bands, Interval, Rows } from "../scene.js" */
+/** @import { Bands, Interval, Rows } from "../listing.js" */
 /** @import { Hook } from "../tool.js" */
 
 /**
@@ -100,13 +98,8 @@ export class LabelTool extends ChartTool {
 
   /** @param {boolean} isNew Whether the draft becomes another label, or moves one. */
   commit(isNew) {
-    const { draft, nextName } = this;
-    if (!draft) return;
-    this.#inTurn(async () => {
-      if (isNew) await this.#add(draft.span, nextName);
-      else await this.tools.request("label", { edit: "move", key: this.#known(draft.id), span: draft.span });
-      if (this.draft === draft) this.draft = null;
-    });
+    const { draft, nextName: name } = this;
+    if (draft) this.edit({ edit: isNew ? "add" : "move", key: draft.id, span: draft.span, name });
   }
 
   labelSelection() {
@@ -127,16 +120,21 @@ export class LabelTool extends ChartTool {
   choose(name) {
     this.#name = name;
     if (this.state.choices.selection) this.labelSelection();
-    else this.#editActive({ edit: "rename", name });
+    else if (this.active !== null) this.edit({ edit: "rename", key: this.active, name });
+    else this.tools.changed();
   }
 
-  remove() {
-    this.#editActive({ edit: "remove" });
-  }
-
-  /** @param {"undo" | "redo"} edit */
-  travel(edit) {
-    this.#edit({ edit });
+  /** @param {{edit: string, key?: number | null, span?: Span, name?: string}} edit */
+  edit(edit) {
+    this.#isLatest = true;
+    this.tools.inTurn(async () => {
+      const key = edit.key === NEW ? this.#added : edit.key; // the edit that makes it has had its turn by now
+      const id = await this.tools.request("label", { ...edit, key });
+      if (edit.edit === "add") this.#added = id;
+      if (edit.edit === "add" && this.active === NEW) this.active = id;
+      if (this.draft?.span === edit.span) this.draft = null;
+    });
+    this.tools.changed();
   }
 
   update() {
@@ -153,7 +151,7 @@ export class LabelTool extends ChartTool {
 
   /** @type {Hook<"buttons">} */
   buttons(bar, panel) {
-    const labelHits = () => this.#edit({ edit: "add hits", name: this.nextName });
+    const labelHits = () => this.edit({ edit: "add hits", name: this.nextName });
     if (panel === "hits") return [bar.button("Label all", labelHits, { hint: "Turn the hits into labels" })];
     if (panel !== "measures") return [];
     return [bar.button("Label", () => this.labelSelection(), { hint: "Make it a label (L, or 1 to 9)" })];
@@ -161,7 +159,7 @@ export class LabelTool extends ChartTool {
 
   /** @type {Hook<"drawUnder">} */
   drawUnder(surface, { plot }) {
-    this.#drawCrowd(surface, plot, 0.11);
+    this.#drawBands(surface, plot, "view", 0.11);
     for (const { id, span, hue } of this.labels) {
       const [ends, color] = [this.state.span.locate(span), paletteColor(surface.shell.theme, hue)];
       fillBands(surface, plot, Float32Array.of(0, 1), ends, color, id === this.active ? 0.2 : 0.11);
@@ -170,20 +168,13 @@ export class LabelTool extends ChartTool {
 
   /** @type {Hook<"drawOver">} */
   drawOver(surface, layout) {
-    this.#drawCrowd(surface, { ...tabStrip(layout), height: TICK_HEIGHT }, 1);
+    this.#drawBands(surface, { ...tabStrip(layout), height: TICK_HEIGHT }, "view");
     drawTabs(surface, layout, this.state.span, this.labels, this.active);
   }
 
   /** @type {Hook<"drawOverview">} */
   drawOverview(surface, rect) {
-    for (const [hue, bands] of this.piece?.extent.entries() ?? [])
-      fillBands(
-        surface,
-        { ...rect, height: TICK_HEIGHT },
-        bands,
-        [0, 1],
-        paletteColor(surface.shell.theme, hue),
-      );
+    this.#drawBands(surface, { ...rect, height: TICK_HEIGHT }, "extent");
   }
 
   /** @type {Hook<"targetAt">} */
@@ -222,8 +213,8 @@ export class LabelTool extends ChartTool {
     }
     if (withControl) {
       const edit = { z: shiftKey ? "redo" : "undo", y: "redo" }[key.toLowerCase()];
-      if (edit === "undo" && this.#isLatest) return () => this.travel("undo");
-      return edit === "redo" && this.piece ? () => this.travel("redo") : null;
+      if (edit === "undo" && this.#isLatest) return () => this.edit({ edit });
+      return edit === "redo" && this.piece ? () => this.edit({ edit }) : null;
     }
     if (/^[1-9]$/.test(key) && (this.piece || selection)) {
       const name = this.classes[Number(key) - 1];
@@ -231,14 +222,16 @@ export class LabelTool extends ChartTool {
     }
     if (key === "l" && selection) return () => this.labelSelection();
     if (label && (key === "Enter" || key === "F2")) return () => this.askForName();
-    return label && (key === "Delete" || key === "Backspace") ? () => this.remove() : null;
+    return label && (key === "Delete" || key === "Backspace")
+      ? () => this.edit({ edit: "remove", key: label.id })
+      : null;
   }
 
-  /** @type {(surface: Surface, rect: Rect, alpha: number) => void} */
-  #drawCrowd(surface, rect, alpha) {
+  /** @type {(surface: Surface, rect: Rect, of: "view" | "extent", alpha?: number) => void} */
+  #drawBands(surface, rect, of, alpha) {
     if (!this.piece) return;
-    const ends = this.state.span.locate(Span.decode(this.piece.around));
-    for (const [hue, bands] of this.piece.view.entries())
+    const ends = of === "view" ? this.state.span.locate(Span.decode(this.piece.around)) : [0, 1];
+    for (const [hue, bands] of this.piece[of].entries())
       fillBands(surface, rect, bands, ends, paletteColor(surface.shell.theme, hue), alpha);
   }
 
@@ -256,35 +249,5 @@ export class LabelTool extends ChartTool {
   #visit({ id, span }) {
     this.tools.show(span);
     this.activate(id);
-  }
-
-  /** @param {object} edit */
-  #edit(edit) {
-    this.#inTurn(() => this.tools.request("label", edit));
-  }
-
-  /** @param {object} edit Its turn may come after that of the edit that makes the label. */
-  #editActive(edit) {
-    const key = this.active;
-    if (key === null) return this.tools.changed();
-    this.#inTurn(() => this.tools.request("label", { ...edit, key: this.#known(key) }));
-  }
-
-  /** @type {(span: Span, name: string) => Promise<void>} */
-  async #add(span, name) {
-    this.#added = await this.tools.request("label", { edit: "add", span, name });
-    if (this.active === NEW) this.active = this.#added;
-  }
-
-  /** @param {number} id */
-  #known(id) {
-    return id === NEW ? this.#added : id;
-  }
-
-  /** @param {() => Promise<unknown>} task */
-  #inTurn(task) {
-    this.#isLatest = true;
-    this.tools.inTurn(task);
-    this.tools.changed();
   }
 }

@@ -7,7 +7,7 @@ import { fractionOf, valueAt } from "../../navigation.js";
 /** @import { Axis, Span, WireSpan } from "../../../shared/span.js" */
 /** @import { Rect, Surface } from "../../../shared/surface.js" */
 /** @import { Range } from "../../scene.js" */
-/** @import { Rows } from "../scene.js" */
+/** @import { Rows } from "../listing.js" */
 
 /**
  * @typedef {object} Cycles

@@ -1,18 +1,22 @@
+import { BOTTOM_AXIS_HEIGHT, drawBottomAxis, drawGrid, drawSideAxis } from "../../../shared/axes.js";
 import { LatestRequest } from "../../../shared/connection.js";
-import { clipped, contains } from "../../../shared/surface.js";
-import { formatValue } from "../../../shared/ticks.js";
-import { Cursor } from "../cursor.js";
-import { formatEnds, isTemporal } from "../format.js";
+import { spacer } from "../../../shared/controls.js";
+import { element } from "../../../shared/dom.js";
+import { bindGestures } from "../../../shared/gestures.js";
+import { Span } from "../../../shared/span.js";
+import { clipped, contains, Surface } from "../../../shared/surface.js";
+import { axisTicks, formatCount, formatValue, numberTicks } from "../../../shared/ticks.js";
+import { Tooltip } from "../../../shared/tooltip.js";
+import { counted, formatEnds, isTemporal } from "../format.js";
+import { Cursor, intervalAt, list, stepper } from "../listing.js";
 import { outline } from "../marks.js";
-import { intervalAt } from "../scene.js";
-import { ChartTool } from "../tool.js";
+import { ChartTool, line, section, symbolButton, textBox, words } from "../tool.js";
 import { PlacedCycles } from "./cycles.js";
-import { cyclesPanel } from "./panel.js";
 
 /** @import { Point } from "../../../shared/gestures.js" */
 /** @import { Axis } from "../../../shared/span.js" */
-/** @import { Tooltip } from "../../../shared/tooltip.js" */
-/** @import { Interval } from "../scene.js" */
+/** @import { Toolbar } from "../../../shared/toolbar.js" */
+/** @import { Interval } from "../listing.js" */
 /** @import { Hook, Target } from "../tool.js" */
 /** @import { Cycles } from "./cycles.js" */
 
@@ -67,7 +71,31 @@ export class OverlayTool extends ChartTool {
 
   /** @type {Hook<"panel">} */
   panel(bar) {
-    return cyclesPanel(this, bar);
+    const { cursor, state, tools } = this;
+    const inPanel = () => this.piece && !this.piece.isChart;
+    const live = { shown: () => inPanel() && tools.isLive };
+    const note = () => {
+      const drawn = this.cycles?.rows.ids.length ?? cursor.count;
+      const some = drawn < cursor.count ? ` (${formatCount(drawn)} are drawn)` : "";
+      return `of ${this.piece?.series}, with the median and a 10 to 90% band${some}`;
+    };
+    const period = {
+      get: () => this.piece?.period ?? "",
+      set: (/** @type {string} */ text) => this.open("periods", text),
+    };
+    const box = textBox(bar, { name: "Period", size: 9 }, period, {
+      hint: "Such as 1D, 7D, 8h, W or a number",
+    });
+    const head = line(
+      words(bar, () => counted(cursor.count, "cycle"), "title"),
+      words(bar, note),
+      spacer(),
+      ...stepper(bar, cursor, "cycle", "Rank"),
+      bar.custom(element("label", { class: "tsvis-field" }, "every", box), () => {}, live),
+      symbolButton(bar, "Close the overlay", "×", () => this.open(null), live),
+    );
+    const rows = list(bar, cursor, () => this.cycles?.sourceAxis ?? state.scene.axis);
+    return section(bar, "Cycles", () => this.piece, head, picture(this, bar, inPanel), rows);
   }
 
   /** @type {Hook<"buttons">} */
@@ -164,4 +192,62 @@ const periodLike = (axis, length) => {
   const units = Object.entries({ D: 86_400e9, h: 3600e9, min: 60e9, s: 1e9, ms: 1e6, us: 1e3 });
   const [unit, size] = units.find(([, nanoseconds]) => length >= 5 * nanoseconds) ?? ["ns", 1];
   return `${Math.round(length / size)}${unit}`;
+};
+
+const TOP = 6;
+const TICK_SPACING = { x: 85, y: 45 };
+
+/** @type {(tool: OverlayTool, bar: Toolbar, shown: () => unknown) => Node} */
+const picture = (tool, bar, shown) => {
+  const { view } = tool;
+  const node = element("div", { class: "tsvis-tools-picture" });
+  /** @type {Surface | undefined} It is made when it is first needed, as most charts never have one. */
+  let surface;
+  /** @type {PlacedCycles | null} */
+  let placed = null;
+  /** @type {unknown[]} */
+  let drawn = [];
+
+  const create = () => {
+    const made = new Surface(view.shell, node, (_, painted) => (placed = draw(tool, painted)));
+    const tooltip = new Tooltip(node);
+    /** @type {(point: import("../../../shared/gestures.js").Point | null) => void} */
+    const hover = (point) => {
+      made.canvas.style.cursor = tool.pointAt(placed, point, tooltip) ? "pointer" : "";
+    };
+    bindGestures(
+      made.canvas,
+      { hover, click: (point) => tool.pointAt(placed, point, tooltip)?.click?.() },
+      view.shell.signal,
+    );
+    return made;
+  };
+  const update = () => {
+    const now = [tool.cycles, tool.highlighted, view.layout?.plot.x, view.layout?.plot.width];
+    if (!shown() || now.every((value, i) => value === drawn[i])) return;
+    drawn = now;
+    surface ??= create();
+    surface.invalidate();
+  };
+  return bar.custom(node, update, { shown });
+};
+
+/** @type {(tool: OverlayTool, surface: Surface) => PlacedCycles | null} */
+const draw = ({ cycles, highlighted, view }, surface) => {
+  if (!cycles || !view.layout) return null;
+  const rect = { ...view.layout.plot, y: TOP, height: surface.height - TOP - BOTTOM_AXIS_HEIGHT + 12 };
+  const span = Span.decode(cycles.span);
+  const across = axisTicks(cycles.axis, span, rect.width / TICK_SPACING.x);
+  const up = numberTicks(...cycles.range, rect.height / TICK_SPACING.y);
+  const placed = new PlacedCycles(cycles, { rect, span, range: cycles.range, log: false });
+  drawGrid(surface, rect, across, "x");
+  drawGrid(surface, rect, up, "y");
+  drawBottomAxis(surface, rect, across);
+  drawSideAxis(surface, rect, up);
+  clipped(surface.context, rect, () => {
+    placed.draw(surface);
+    placed.drawMedian(surface);
+    placed.highlight(surface, highlighted);
+  });
+  return placed;
 };

@@ -2,9 +2,8 @@
 import { spacer } from "../../../shared/controls.js";
 import { element } from "../../../shared/dom.js";
 import { counted, isTemporal } from "../format.js";
-import { list, stepper } from "../list.js";
-import { controls, line, section, symbolButton, textBox, words } from "../parts.js";
-import { firstCondition } from "./threshold.js";
+import { list, stepper } from "../listing.js";
+import { controls, line, section, symbolButton, textBox, words } from "../tool.js";
 
 /** @import { Toolbar } from "../../../shared/toolbar.js" */
 /** @import { Condition, Search, SearchTool } from "./tool.js" */
@@ -78,14 +77,14 @@ const conditionControls = (tool, bar) => {
     () => tool.condition,
     bar.select("Series", () => options([...tools.shown.map(({ label }) => label), series()]), {
       get: series,
-      set: (label) => tool.start(firstCondition(tool, label)),
+      set: (label) => tool.start(tool.firstCondition(label)),
     }),
     bar.select(
       "Condition",
       KINDS,
       {
         get: () => kindOf(tool.condition),
-        set: (kind) => tool.start(firstCondition(tool, series(), kind)),
+        set: (kind) => tool.start(tool.firstCondition(series(), kind)),
       },
       { shown: () => !states() },
     ),

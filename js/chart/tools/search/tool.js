@@ -1,14 +1,21 @@
 import { LatestRequest } from "../../../shared/connection.js";
 import { Span } from "../../../shared/span.js";
-import { Cursor } from "../cursor.js";
+import { paletteColor } from "../../../shared/theme.js";
+import { formatValue } from "../../../shared/ticks.js";
+import { inkOn } from "../../colors.js";
+import { fractionOf, valueAt } from "../../navigation.js";
+import { REACH } from "../edges.js";
+import { digitsFor } from "../format.js";
+import { Cursor } from "../listing.js";
 import { fillBands, outline, TICK_HEIGHT } from "../marks.js";
 import { ChartTool } from "../tool.js";
 import { hitsPanel } from "./panel.js";
-import { drawThresholds, firstCondition, hitColor, thresholdAt } from "./threshold.js";
 
+/** @import { Point } from "../../../shared/gestures.js" */
 /** @import { WireSpan } from "../../../shared/span.js" */
-/** @import { Rect } from "../../../shared/surface.js" */
-/** @import { Bands } from "../scene.js" */
+/** @import { Rect, Surface } from "../../../shared/surface.js" */
+/** @import { Layout, Panel } from "../../layout.js" */
+/** @import { Bands } from "../listing.js" */
 /** @import { Hook } from "../tool.js" */
 
 /**
@@ -82,6 +89,25 @@ export class SearchTool extends ChartTool {
     this.tools.changed();
   }
 
+  /**
+   * A first condition for a series: a state, or a line in the upper part of its lane.
+   * @param {string} label
+   * @param {"above" | "below" | "between" | "equal"} kind
+   * @returns {Condition}
+   */
+  firstCondition(label, kind = "above") {
+    const { layout } = this.view;
+    const { minDuration = "", merge = "" } = this.condition ?? {};
+    const blank = { series: label, above: null, below: null, equal: null, minDuration, merge };
+    const states = this.state.scene.series.find((series) => series.label === label)?.states;
+    if (states) return { ...blank, equal: states.at(-1) ?? "" };
+    const panel = layout && panelOf(this, layout, label);
+    /** @type {(up: number) => number} */
+    const at = (up) => (panel ? roundValueAt(this, panel, up) : up);
+    if (kind === "between") return { ...blank, above: at(0.4), below: at(0.6) };
+    return { ...blank, [kind]: at({ above: 0.75, below: 0.25, equal: 0.5 }[kind]) };
+  }
+
   cancel() {
     this.tools.request("search-cancel");
     this.#hear(null, ++this.#round);
@@ -108,7 +134,7 @@ export class SearchTool extends ChartTool {
     if (panel !== "measures") return [];
     return [
       bar.button("Find similar", findSimilar, { hint: "Find the nearest shapes in all the data" }),
-      bar.button("Find by value", () => this.start(firstCondition(this, tools.series)), {
+      bar.button("Find by value", () => this.start(this.firstCondition(tools.series)), {
         hint: "Find where the series is above or below a line, or in a state",
       }),
     ];
@@ -126,7 +152,7 @@ export class SearchTool extends ChartTool {
     const lowest = layout.panels.findLast(({ hasAxis }) => hasAxis)?.rect ?? layout.plot;
     if (hits) fillBands(surface, alongBottom(lowest), hits.view, this.#ends(hits), color);
     if (hit) outline(surface, layout.plot, this.state.span, hit.span, color);
-    drawThresholds(this, surface, layout);
+    for (const threshold of thresholdsOf(this, layout)) drawThreshold(surface, threshold);
   }
 
   /** @type {Hook<"drawOverview">} */
@@ -134,9 +160,17 @@ export class SearchTool extends ChartTool {
     if (this.piece) fillBands(surface, alongBottom(rect), this.piece.extent, [0, 1], hitColor(surface));
   }
 
-  /** @type {Hook<"targetAt">} */
+  /** @type {Hook<"targetAt">} A dragged limit finds as it moves, and cannot pass the other. */
   targetAt(layout, point) {
-    return this.tools.isLive ? thresholdAt(this, layout, point) : null;
+    const near = thresholdsOf(this, layout).find(({ y }) => Math.abs(y - point.y) <= REACH + 1);
+    if (!near || !this.tools.isLive) return null;
+    const { limit, panel, condition } = near;
+    const move = (/** @type {Point} */ { y }) => {
+      const up = Math.min(Math.max(1 - (y - panel.rect.y) / panel.rect.height, 0.002), 0.998);
+      const next = { ...condition, [limit]: roundValueAt(this, panel, up) };
+      if ((next.above ?? -Infinity) < (next.below ?? Infinity)) this.start(next);
+    };
+    return { cursor: "ns-resize", drag: () => ({ move }) };
   }
 
   /** @type {Hook<"keyAction">} */
@@ -168,3 +202,57 @@ export class SearchTool extends ChartTool {
 
 /** @type {(rect: Rect) => Rect} */
 const alongBottom = (rect) => ({ ...rect, y: rect.y + rect.height - TICK_HEIGHT, height: TICK_HEIGHT });
+
+/** @typedef {{limit: "above" | "below", y: number, text: string, panel: Panel, condition: Condition}} Threshold */
+
+/** @param {Surface} surface */
+const hitColor = (surface) => paletteColor(surface.shell.theme, 4);
+
+/** @type {(tool: SearchTool, layout: Layout) => Threshold[]} */
+const thresholdsOf = (tool, layout) => {
+  const { condition, state } = tool;
+  const panel = condition && panelOf(tool, layout, condition.series);
+  if (!condition || !panel) return [];
+  return /** @type {const} */ (["above", "below"]).flatMap((limit) => {
+    const value = condition[limit] ?? Number.NaN;
+    const up = fractionOf(panel.range, state.scene.choices.log ? Math.log10(value) : value);
+    const y = panel.rect.y + (1 - up) * panel.rect.height;
+    return up >= 0 && up <= 1
+      ? [{ limit, y, text: `${limit} ${formatValue(value, 12)}`, panel, condition }]
+      : [];
+  });
+};
+
+/** @type {(surface: Surface, threshold: Threshold) => void} */
+const drawThreshold = (surface, { panel: { rect }, y, text }) => {
+  const [{ context }, color] = [surface, hitColor(surface)];
+  const width = context.measureText(text).width + 12;
+  const left = rect.x + rect.width - width;
+  const middle = Math.min(Math.max(y, rect.y + 8), rect.y + rect.height - 8);
+  context.fillStyle = color;
+  context.fillRect(rect.x, y - 0.75, rect.width, 1.5);
+  context.beginPath();
+  context.roundRect(left, middle - 8, width, 16, 8);
+  context.fill();
+  Object.assign(context, { fillStyle: inkOn(color), textAlign: "left", textBaseline: "middle" });
+  context.fillText(text, left + 6, middle + 0.5);
+};
+
+/** @type {(tool: SearchTool, layout: Layout, label: string) => Panel | undefined} */
+const panelOf = ({ state }, { panels }, label) =>
+  panels.find(
+    ({ scale, hasAxis }) => hasAxis && scale.series.some((i) => state.scene.series[i].label === label),
+  );
+
+/**
+ * With no more digits than a pixel can tell.
+ * @type {(tool: SearchTool, panel: Panel, up: number) => number}
+ */
+const roundValueAt = ({ state }, { range }, up) => {
+  const value = valueAt(range, up);
+  if (state.scene.choices.log)
+    return Number((10 ** value).toPrecision(digitsFor(1, range[1] - range[0]) - 1));
+  const digits =
+    Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10((range[1] - range[0]) / 300)) + 1;
+  return digits >= 1 ? Number(value.toPrecision(Math.min(digits, 17))) : 0;
+};

@@ -2,10 +2,9 @@
 
 from .labels.tool import LabelTool
 from .measure import MeasureTool, SnapTool
-from .overlay.tool import OverlayTool
-from .search.tool import SearchTool
-from .tool import ChartTool
-from .toolbox import Toolbox
+from .overlay import OverlayTool
+from .search import SearchTool
+from .tool import ChartTool, Toolbox
 
 TOOLS: tuple[type[ChartTool], ...] = (MeasureTool, SnapTool, SearchTool, LabelTool, OverlayTool)
 

@@ -15,8 +15,7 @@ from ...series.catalogue import Series
 from ...series.dataset import Dataset
 from ...series.ranges import open_span
 from ...series.viewport import Viewport
-from ..checks import as_names
-from ..model import name_of
+from ..model import as_names, name_of
 from ..scene.settings import Settings
 from .tool import ChartTool, samples_of
 
@@ -44,9 +43,8 @@ class MeasureTool(ChartTool):
             "count": numbers[0].astype(np.int64)
         }
         if settings is not None:
-            columns["time_in_state"] = np.array(
-                [_as_lengths(data, member, span, settings) for member in members]
-            )
+            spent = [_as_lengths(data, member, span, settings) for member in members]
+            columns["time_in_state"] = np.array(spent)
         return pd.DataFrame(columns, pd.Index(names, name="series", tupleize_cols=False), copy=False)
 
     def describe(self, settings: Settings, width: int) -> dict[str, Any] | None:
@@ -58,7 +56,7 @@ class MeasureTool(ChartTool):
         return self._measured[1]
 
     def saved(self, described: dict[str, Any] | None, extent: Span, budget: int) -> dict[str, Any] | None:
-        return {}  # js/chart/tools/measure/saved.js measures what the page holds
+        return {}  # js/chart/tools/saved.js measures what the page holds
 
 
 def _describe(data: Dataset, members: list[Series], span: Span, settings: Settings) -> dict[str, Any]:

@@ -60,7 +60,11 @@ class LabelFile:
             )
             return
         self._digest = hashlib.sha256(content).digest()
-        self.problem = "" if self.path == self.given else self._conflict()
+        conflict = (
+            f"Someone else has changed {self.given}, so it is left as it is. Your labels are saved in "
+            f"{self.path.name} beside it. To go on with both, run chart.reload_labels()."
+        )
+        self.problem = "" if self.path == self.given else conflict
 
     def _free_path(self) -> Path:
         """It is asked as late as possible, which leaves another writer the least time to come between."""
@@ -68,12 +72,6 @@ class LabelFile:
         if present is not None and hashlib.sha256(present).digest() != self._digest:
             self.path = self._reserve_another()
         return self.path
-
-    def _conflict(self) -> str:
-        return (
-            f"Someone else has changed {self.given}, so it is left as it is. Your labels are saved in "
-            f"{self.path.name} beside it. To go on with both, run chart.reload_labels()."
-        )
 
     def _read(self) -> bytes | None:
         try:
@@ -152,9 +150,7 @@ def _typed(cells: list[str], name: str) -> "pd.Series[Any]":
             [int(cell) if cell.lstrip("-").isdigit() else float(cell or "nan") for cell in cells]
         )
     column = pd.Series([_unescaped(cell) or None for cell in cells])
-    if name in COLUMNS:
-        return _as_times(column)
-    return column
+    return _as_times(column) if name in COLUMNS else column
 
 
 def _as_times(column: "pd.Series[Any]") -> "pd.Series[Any]":

@@ -15,7 +15,7 @@ from ....series.analysis.intervals import Intervals
 from ....series.analysis.tables import as_frame, parse_intervals
 from ....series.coordinates import take
 from ....series.track import Track
-from ..listing import Listing
+from ..tool import Listing
 
 COLUMNS = ("start", "end", "label")
 MAX_LABELS = 1_000_000

@@ -1,8 +1,10 @@
 """The `labels` trait, its file, and the edits that the page makes."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ....data import Axis, Span
@@ -11,15 +13,55 @@ from ....data.notes import Note, announce
 from ....series.analysis.intervals import Intervals
 from ....series.ranges import open_span
 from ....wire import answers, port
+from ....wire.colors import PALETTE
 from ...model import ChartModel
 from ...scene.settings import Settings
 from ...view import ChartView
-from ..listing import Listing, surroundings
-from ..search.hits import Hits
-from ..tool import ChartTool
+from ..search import Hits
+from ..tool import BYTES_PER_ROW, PAGE, ChartTool, Listing, bands, draw_bands, saved_bands, surroundings
 from .file import LabelFile
-from .picture import LabelPicture, draw_labels
 from .table import History, Labels
+
+MAX_DRAWN = 1000
+MAX_CLASSES = 100
+"""The page offers this many names."""
+LEAST_NAMED = 0.08
+"""Names are written at least this share of the view apart."""
+
+
+class LabelPicture:
+    def __init__(self, labels: Labels, classes: Sequence[str]) -> None:
+        self.labels, self.classes = labels, classes
+        self.hues = (labels.codes(classes) % len(PALETTE)).astype(np.uint8)
+        self.by_hue = [
+            labels.intervals.pick(self.hues == hue) for hue in range(min(len(classes), len(PALETTE)))
+        ]
+
+    def describe(self, view: Span, extent: Span, width: int) -> dict[str, Any]:
+        """Most of the `Labels` of js/chart/tools/labels/tool.js."""
+        intervals, around = self.labels.intervals, surroundings(view)
+        rows = intervals.touching(around)
+        if len(rows) > MAX_DRAWN:
+            rows = intervals.touching(view)
+        are_few = len(rows) <= MAX_DRAWN
+        rows = rows[np.argsort(intervals.starts[rows], kind="stable")] if are_few else rows[:0]
+        return {
+            "version": self.labels.version,
+            "count": len(self.labels),
+            "classes": self.classes[:MAX_CLASSES],
+            "near": self.labels.listing.describe(rows) | {"hues": self.hues[rows]},
+            "view": [] if are_few else [bands(group, around, 3 * width) for group in self.by_hue],
+            "extent": [bands(group, extent, width) for group in self.by_hue],
+        }
+
+    def saved(self, extent: Span, budget: int) -> dict[str, Any]:
+        """What js/chart/tools/saved.js needs to choose among the saved rows of the listing."""
+        crowded = self.by_hue if len(self.labels) > MAX_DRAWN else []
+        return {
+            "hues": self.hues[self.labels.intervals.by_start[: max(budget // BYTES_PER_ROW, PAGE)]],
+            "mostDrawn": MAX_DRAWN,
+            "view": [saved_bands(group, extent, budget // len(crowded)) for group in crowded],
+        }
 
 
 class LabelTool(ChartTool):
@@ -150,7 +192,21 @@ class LabelTool(ChartTool):
         return described | about | self._picture.saved(extent, budget)
 
     def draw(self, rows: list[Any], described: dict[str, Any], view: Span) -> None:
-        draw_labels(rows, described, view)
+        from ....wire.figure import plain
+
+        for hue, stretches in enumerate(described["view"]):
+            draw_bands(rows, 3 * stretches - 1, PALETTE[hue], at_top=True)
+        near = described["near"]
+        ends = (near["x"].reshape(-1, 2) + float(int(near["origin"]) - view[0])) / float(view[1] - view[0])
+        for hue in np.unique(near["hues"]):
+            draw_bands(rows, ends[near["hues"] == hue], PALETTE[hue], at_top=True)
+        free, top = 0.0, rows[0].get_xaxis_transform()
+        for (start, end), name in zip(np.maximum(ends, 0), near["names"], strict=True):
+            if end > 0 and free <= start < 1:
+                rows[0].text(
+                    start, 0.955, plain(name[:40]), transform=top, va="top", fontsize=7.5, clip_on=True
+                )
+                free = start + max(LEAST_NAMED, 0.008 * len(name[:40]))
 
     @answers("label", once=True)
     def edit(
@@ -159,8 +215,9 @@ class LabelTool(ChartTool):
         """Returns the id of a label that was added. An edit of a label that is gone does nothing."""
         with self.changes.atomic():
             labels, axis, history = self._labels, self.model.axis, self._history
-            if edit == "add" and span is not None:
-                self.options.labels = labels.added(_interval(axis, span), name, axis)
+            interval = None if span is None else Intervals.inside(axis, axis.decode(span))
+            if edit == "add" and interval:
+                self.options.labels = labels.added(interval, name, axis)
                 return int(self._labels.table.index[-1])
             if edit == "add hits" and self.options.hits is not None:
                 hits = Hits.parse(self.options.hits, axis)
@@ -170,8 +227,8 @@ class LabelTool(ChartTool):
                     self.options.labels = table
             elif key is None or key not in labels.table.index:
                 pass
-            elif edit == "move" and span is not None:
-                self.options.labels = labels.moved(key, _interval(axis, span), axis)
+            elif edit == "move" and interval:
+                self.options.labels = labels.moved(key, interval, axis)
             elif edit == "rename":
                 self._rename(key, name)
             elif edit == "remove":
@@ -184,7 +241,3 @@ class LabelTool(ChartTool):
         self.options.labels = self._labels.renamed(key, name, self.model.axis)
         if name not in classes and former not in self._labels.names:
             self.options.label_classes = [name if known == former else known for known in classes]
-
-
-def _interval(axis: Axis, span: dict[str, Any]) -> Intervals:
-    return Intervals.inside(axis, axis.decode(span))

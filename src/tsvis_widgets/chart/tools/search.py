@@ -1,25 +1,97 @@
 """Finding intervals by a condition or by a shape, and showing them."""
 
-from concurrent.futures import wait
+import threading
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Future, wait
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import count
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ....data import Span, whole_number
-from ....data.aliases import Name, Range
-from ....series.analysis import conditions
-from ....series.analysis.batches import Advance
-from ....series.analysis.shapes import MAX_COUNT, ShapeSearch
-from ....series.dataset import Dataset
-from ....series.ranges import open_span
-from ....wire import answers, port
-from ....wire.colors import PALETTE
-from ...model import are_alike
-from ...scene.settings import Settings
-from ..listing import Listing, bands, draw_bands, saved_bands, surroundings
-from ..tool import ChartTool, samples_of, share_samples
-from .background import BackgroundSearch, HitFinder
-from .hits import Hits
+from ...data import Axis, Span, whole_number
+from ...data.aliases import Name, Range
+from ...series.analysis import conditions
+from ...series.analysis.batches import Advance
+from ...series.analysis.conditions import Condition
+from ...series.analysis.following import find_again
+from ...series.analysis.intervals import Intervals
+from ...series.analysis.shapes import MAX_COUNT, ShapeSearch
+from ...series.analysis.signal import Signal
+from ...series.analysis.tables import as_frame, parse_intervals
+from ...series.dataset import Dataset
+from ...series.ranges import open_span
+from ...wire import answers, port
+from ...wire.colors import PALETTE
+from ..model import are_alike
+from ..scene.settings import Settings
+from .tool import ChartTool, Listing, bands, draw_bands, samples_of, saved_bands, share_samples, surroundings
+
+_versions = count()
+
+
+@dataclass(frozen=True, eq=False)
+class Hits:
+    intervals: Intervals
+    others: dict[Any, Any] = field(default_factory=dict)
+    """The columns besides start and end."""
+    search: dict[str, Any] | None = None
+    """What was looked for, as the `Search` of js/chart/tools/search/tool.js."""
+    searched: Signal | None = None
+    """The samples that were searched. None if they have grown since, or if there was no search."""
+    condition: Condition | None = None
+    version: int = field(default_factory=_versions.__next__)
+
+    @classmethod
+    def parse(cls, table: Any, axis: Axis | None) -> "Hits":
+        frame = as_frame("hits", table)
+        others = {name: frame[name].array for name in frame.columns[2:]}
+        return cls(parse_intervals("hits", frame, axis), others)
+
+    def following(self, samples: Signal) -> "Hits":
+        """The hits once the searched series has grown. Those of a shape stay as they are."""
+        if self.searched is None or self.condition is None:
+            return replace(self, searched=None)
+        old, new = self.intervals, find_again(self.intervals, self.searched, samples, self.condition)
+        if np.array_equal(old.ends, new.ends) and np.array_equal(old.starts, new.starts):
+            return replace(self, searched=samples)
+        return replace(self, intervals=new, searched=samples, version=next(_versions))
+
+    @cached_property
+    def listing(self) -> Listing:
+        if self.search is not None and "distance" in self.others:
+            return Listing(self.intervals, distances=np.asarray(self.others["distance"]))
+        return Listing(self.intervals, None if self.intervals.ascending else self.intervals.by_start)
+
+
+HitFinder = Callable[[Advance], Hits]
+
+
+class BackgroundSearch:
+    """It runs on a thread, so that the page can zoom and cancel meanwhile, and touches no widget.
+
+    The page asks how far it is, and that request takes up the result.
+    """
+
+    def __init__(self, work: HitFinder) -> None:
+        self.share = 0.0
+        self.outcome: Future[Hits] = Future()
+        self.is_cancelled = False
+        threading.Thread(target=self._run, args=[work], name="tsvis-search", daemon=True).start()
+
+    def _advance(self, share: float) -> None:
+        if self.is_cancelled:
+            raise CancelledError
+        self.share += share
+
+    def _run(self, work: HitFinder) -> None:
+        try:
+            self.outcome.set_result(work(self._advance))
+        except Exception as error:
+            self.outcome.set_exception(error)
+
 
 PATIENCE = 0.08
 """A request from the page waits this many seconds for a search, so a quick one needs no second."""
@@ -44,8 +116,8 @@ class SearchTool(ChartTool):
             "above": condition.above,
             "below": condition.below,
             "equal": states.get(condition.equal, condition.equal),
-            "minDuration": _as_text(min_duration),
-            "merge": _as_text(merge),
+            "minDuration": "" if min_duration is None else str(min_duration),
+            "merge": "" if merge is None else str(merge),
         }
         samples = samples_of(data, series)
         return lambda advance: Hits(
@@ -54,11 +126,8 @@ class SearchTool(ChartTool):
 
     def by_shape(self, x_range: Range | None, name: Name, count: int) -> HitFinder:
         with self.model.caught_up():
-            data, series, span = (
-                self.model.data,
-                self.model.series_or_first(name),
-                self.model.span_of(x_range),
-            )
+            data, series = self.model.data, self.model.series_or_first(name)
+            span = self.model.span_of(x_range)
         if series.is_text:
             raise ValueError(f"{series.label!r} holds states, which have no shape. Use find with equal=.")
         samples = samples_of(data, series)
@@ -78,11 +147,12 @@ class SearchTool(ChartTool):
         return frame
 
     def check_trait(self, name: str, value: Any) -> Any:
-        hits, axis = value, self.model.known_axis
-        if hits is not None and not isinstance(hits, Hits):
-            hits = Hits.parse(hits, axis)
-        self._proposed = hits = hits if hits is None or axis is None else hits.in_zone_of(axis)
-        return None if hits is None else hits.frame()
+        axis = self.model.known_axis
+        hits = value if value is None or isinstance(value, Hits) else Hits.parse(value, axis)
+        if hits and axis:
+            hits = replace(hits, intervals=hits.intervals.in_zone_of(axis))
+        self._proposed = hits
+        return hits and hits.intervals.frame(hits.others)
 
     def trait_changed(self, name: str) -> None:
         if name == "hits":
@@ -180,20 +250,12 @@ class SearchTool(ChartTool):
     def close(self) -> None:
         running, self._running = self._running, None
         if running is not None:
-            running.cancel()
+            running.is_cancelled = True
 
     def _search_from_page(self, search: dict[str, Any]) -> HitFinder:
         if "like" in search:
             x_range = self.model.as_values(self.model.axis.decode(search["like"]))
             return self.by_shape(x_range, search["series"], search["count"])
-        least, merge = (
-            self.model.typed_length(search["minDuration"]),
-            self.model.typed_length(search["merge"]),
-        )
-        return self.by_condition(
-            search["series"], search["above"], search["below"], search["equal"], least, merge
-        )
-
-
-def _as_text(length: Any) -> str:
-    return "" if length is None else str(length)
+        limits = search["above"], search["below"], search["equal"]
+        lengths = map(self.model.typed_length, (search["minDuration"], search["merge"]))
+        return self.by_condition(search["series"], *limits, *lengths)

@@ -1,9 +1,10 @@
-// The numbers of the selection, and what can be done with it.
-import { spacer } from "../../../shared/controls.js";
-import { element, swatch } from "../../../shared/dom.js";
-import { Span } from "../../../shared/span.js";
-import { seriesColors, stateColors } from "../../colors.js";
-import { withUnit } from "../../scene.js";
+import { spacer } from "../../shared/controls.js";
+import { element, swatch } from "../../shared/dom.js";
+import { Span } from "../../shared/span.js";
+import { seriesColors, stateColors } from "../colors.js";
+import { across } from "../marks/annotations.js";
+import { withUnit } from "../scene.js";
+import { dragged, gripAt, nudged } from "./edges.js";
 import {
   asTabbed,
   formatEnds,
@@ -12,40 +13,89 @@ import {
   isTemporal,
   rateUnit,
   STATISTICS,
-} from "../format.js";
-import { line, rebuilt, section, symbolButton, words } from "../parts.js";
+} from "./format.js";
+import { drawHandles } from "./marks.js";
+import { ChartTool, line, rebuilt, section, symbolButton, words } from "./tool.js";
 
-/** @import { Toolbar } from "../../../shared/toolbar.js" */
-/** @import { Measure, Measures, MeasureTool } from "./tool.js" */
+/** @import { WireSpan } from "../../shared/span.js" */
+/** @import { Toolbar } from "../../shared/toolbar.js" */
+/** @import { Hook } from "./tool.js" */
+
+/**
+ * @typedef {"count" | "min" | "max" | "mean" | "std" | "rms" | "change" | "slope"} Statistic
+ * @typedef {Record<Statistic, number | null> & {label: string, states: number[] | null}} Measure
+ *   `states` has the time spent in each.
+ * @typedef {{span: WireSpan, rows: Measure[], exact: boolean}} Measures
+ */
+
+/**
+ * Shows the numbers of the selection, and moves its edges.
+ * @extends {ChartTool<Measures>}
+ */
+export class MeasureTool extends ChartTool {
+  name = "measures";
+
+  /** @type {Hook<"panel">} */
+  panel(bar) {
+    const { state, tools } = this;
+    const span = () => tools.selection ?? new Span(0, 0);
+    const options = () => tools.shown.map(({ label }) => ({ value: label, label }));
+    const chosen = { get: () => tools.series, set: (/** @type {string} */ label) => (tools.series = label) };
+
+    const head = line(
+      words(bar, () => formatLength(state.scene.axis, span().length), "title"),
+      words(bar, () => formatEnds(state.scene.axis, span()).join(" to ")),
+      words(bar, () => (this.piece?.exact === false ? "About, from a saved summary" : "")),
+      spacer(),
+      bar.select("Series to search", options, chosen, {
+        shown: () => tools.isLive && tools.shown.length > 1,
+      }),
+      ...tools.buttons(bar, this.name),
+      copyButton(this, bar),
+      symbolButton(bar, "Clear the selection", "×", () => state.choose({ selection: null })),
+    );
+    const table = rebuilt(
+      bar,
+      element("table"),
+      () => [JSON.stringify(this.piece), this.view.shell.theme, state.scene.series],
+      () => (this.piece ? tableRows(this, this.piece) : []),
+    );
+    const numbers = element("div", { class: "tsvis-tools-numbers" }, table);
+    return section(bar, "Selection", () => state.choices.selection, head, numbers);
+  }
+
+  /** @type {Hook<"drawOver">} */
+  drawOver(surface, { plot }) {
+    const { selection } = this.tools;
+    const edges = selection ? across(plot, this.state.span, selection) : [];
+    drawHandles(surface, edges, plot.y + plot.height / 2, surface.shell.theme.accent);
+  }
+
+  /** @type {Hook<"targetAt">} */
+  targetAt({ plot }, start) {
+    const { selection } = this.tools;
+    const grip = selection && gripAt(across(plot, this.state.span, selection), start.x);
+    if (!selection || !grip || grip === "both") return null;
+    return {
+      cursor: "ew-resize",
+      drag: () => ({ move: (point) => this.#select(dragged(this.tools, selection, grip, start, point)) }),
+    };
+  }
+
+  /** @type {Hook<"keyAction">} */
+  keyAction({ key, ctrlKey, metaKey }) {
+    const [{ selection }, direction] = [this.tools, { "[": -1, "]": 1 }[key]];
+    if (!selection || !direction || ctrlKey || metaKey) return null;
+    return () => this.#select(nudged(this.tools, selection, "end", direction));
+  }
+
+  /** @param {Span} span */
+  #select(span) {
+    this.state.choose({ selection: span.toJSON() });
+  }
+}
 
 const COPIED_MS = 1500;
-
-/** @type {(tool: MeasureTool, bar: Toolbar) => Node} */
-export const selectionPanel = (tool, bar) => {
-  const { state, tools } = tool;
-  const span = () => tools.selection ?? new Span(0, 0);
-  const options = () => tools.shown.map(({ label }) => ({ value: label, label }));
-  const chosen = { get: () => tools.series, set: (/** @type {string} */ label) => (tools.series = label) };
-
-  const head = line(
-    words(bar, () => formatLength(state.scene.axis, span().length), "title"),
-    words(bar, () => formatEnds(state.scene.axis, span()).join(" to ")),
-    words(bar, () => (tool.piece?.exact === false ? "About, from a saved summary" : "")),
-    spacer(),
-    bar.select("Series to search", options, chosen, { shown: () => tools.isLive && tools.shown.length > 1 }),
-    ...tools.buttons(bar, tool.name),
-    copyButton(tool, bar),
-    symbolButton(bar, "Clear the selection", "×", () => state.choose({ selection: null })),
-  );
-  const table = rebuilt(
-    bar,
-    element("table"),
-    () => [JSON.stringify(tool.piece), tool.view.shell.theme, state.scene.series],
-    () => (tool.piece ? tableRows(tool, tool.piece) : []),
-  );
-  const numbers = element("div", { class: "tsvis-tools-numbers" }, table);
-  return section(bar, "Selection", () => state.choices.selection, head, numbers);
-};
 
 /** @type {(tool: MeasureTool, measures: Measures) => Node[]} */
 const tableRows = (tool, { span, rows }) => {

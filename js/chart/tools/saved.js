@@ -1,0 +1,183 @@
+// What a saved page does for the live tools, with what chart/tools/ has computed for it.
+import { Span } from "../../shared/span.js";
+import { Bands, Samples, Summary } from "../sheets/sources.js";
+import { isTemporal, STATISTICS } from "./format.js";
+import { pickRows } from "./listing.js";
+
+/** @import { SavedChart } from "../../offline/chart.js" */
+/** @import { Choices } from "../scene.js" */
+/** @import { Page, Rows, ToolsScene } from "./listing.js" */
+
+const UNKNOWN = Object.fromEntries(STATISTICS.map(([name]) => [name, null]));
+
+/** @type {Follower} The numbers of the selection, as series/analysis/ computes them. */
+const measures = (_, { chart, selection, shown }) => {
+  if (!selection) return null;
+  const [{ roster, scene }, span] = [chart, Span.decode(selection)];
+  // A selection of one instant has no fractions, so it is given a length that holds no other sample.
+  const over = span.length
+    ? span
+    : new Span(span.from, span.to + (Math.abs(span.to) * 1e-15 || 1e-9), span.origin);
+  const sources = shown.map((series) => chart.source(series, over, false));
+  /** @type {(series: number, i: number) => object[]} */
+  const measure = (series, i) => {
+    const [{ label, states }, source] = [roster.series[series], sources[i]];
+    if (!source) return [];
+    const times = Array(states?.length ?? 0).fill(0);
+    const inStates = { ...UNKNOWN, label, states: times };
+    if (source instanceof Bands) return [{ ...inStates, count: fromBands(source, times, over.length) }];
+    if (states && source instanceof Samples) return [{ ...inStates, count: fromSamples(source, times) }];
+    const log = source instanceof Summary ? scene.choices.log : source.log;
+    const length = isTemporal(scene.axis) ? over.length / 1e9 : over.length;
+    const numbers = measureNumbers(source, length, log);
+    // A summary holds a boolean as numbers, whose mean is the share of the samples that are true.
+    const share = numbers.mean ?? Number.NaN;
+    return [{ label, states: states && [(1 - share) * over.length, share * over.length], ...numbers }];
+  };
+  const rows = shown.flatMap(measure);
+  return { span: span.toJSON(), rows, exact: sources.every((source) => source instanceof Samples) };
+};
+
+/** @type {Follower} */
+const snaps = ({ pixelsEach }, { chart, view, shown }) => {
+  const source = shown.length ? chart.source(shown[0], view) : null;
+  if (!(source instanceof Samples)) return null;
+  const count = source.stop - source.start;
+  return count > 0 && count <= chart.size[0] / pixelsEach ? source.slice() : null;
+};
+
+/**
+ * @param {Samples | Summary} source Over the selection.
+ * @param {number} length Of the selection, in the units that the slope is for.
+ * @param {boolean} log Whether the source gives its extremes as logarithms.
+ * @returns {Record<string, number | null>}
+ */
+function measureNumbers(source, length, log) {
+  let [count, mean, squares, min, max] = [0, 0, 0, Infinity, -Infinity];
+  let [first, last, began, ended] = [0, 0, 0, 0];
+  /** @type {number | undefined} Means are taken about the first, so that an offset costs no digits. */
+  let origin;
+  source.entries((entry) => {
+    if (!entry.count) return;
+    if (!count) [first, began] = [entry.first, entry.start];
+    origin ??= entry.mean;
+    const step = entry.mean - origin - mean;
+    const share = entry.count / (count + entry.count);
+    squares += entry.count * entry.deviation ** 2 + step * step * share * count;
+    mean += step * share;
+    count += entry.count;
+    [min, max, last, ended] = [Math.min(min, entry.min), Math.max(max, entry.max), entry.last, entry.end];
+  });
+  if (origin === undefined) return { ...UNKNOWN, count };
+  if (log) [min, max, first, last] = [min, max, first, last].map((value) => 10 ** value);
+  mean += origin;
+  const [std, rms] = [Math.sqrt(squares / (count - 1)), Math.hypot(mean, Math.sqrt(squares / count))];
+  return {
+    count,
+    min,
+    max,
+    mean,
+    std,
+    rms,
+    change: last - first,
+    slope: (last - first) / ((ended - began) * length),
+  };
+}
+
+/** @type {(source: Samples, times: number[]) => number} */
+const fromSamples = ({ track: { x, maxStep }, values, from, length, start, stop }, times) => {
+  for (let i = Math.max(start - 1, 0); i < Math.min(stop, x.length - 1); i++) {
+    if (!(values[i] >= 0) || x[i + 1] - x[i] > (maxStep ?? Infinity)) continue;
+    times[values[i]] += Math.min(x[i + 1], from + length) - Math.max(x[i], from);
+  }
+  return values.subarray(start, stop).filter((code) => code >= 0).length;
+};
+
+/**
+ * A summary has only the states that occur in each column, which then share its time equally.
+ * @type {(source: Bands, times: number[], length: number) => number}
+ */
+const fromBands = (source, times, length) => {
+  const { edges, sets, count } = source.held;
+  const stride = sets.length / (edges.length - 1);
+  for (let band = 0; band + 1 < edges.length; band++) {
+    const columns =
+      Math.min(edges[band + 1], source.from + source.length) - Math.max(edges[band], source.from);
+    if (columns <= 0) continue;
+    const codes = [...times.keys()].filter((code) => (sets[band * stride + (code >> 3)] >> (code & 7)) & 1);
+    for (const code of codes) times[code] += ((columns / source.length) * length) / codes.length;
+  }
+  return count.subarray(source.start, source.stop).reduce((sum, inColumn) => sum + inColumn, 0);
+};
+
+/** @type {Follower} */
+const labels = ({ hues, mostDrawn, ...piece }, { table, view }) => {
+  if (!table) return piece;
+  const [origin, around] = [BigInt(table.origin), view.slice(-1, 2)];
+  const near = [...table.ids.keys()].filter(
+    (i) => around.fraction(table.x[2 * i], origin) <= 1 && around.fraction(table.x[2 * i + 1], origin) >= 0,
+  );
+  const rows = near.length <= mostDrawn ? near : [];
+  return {
+    ...piece,
+    near: { ...pickRows(table, rows), hues: Uint8Array.from(rows, (i) => hues[i]) },
+    view: rows === near ? [] : piece.view,
+  };
+};
+
+/**
+ * @typedef {object} SavedIntervals What chart/tools/toolbox.py saves.
+ * @property {ToolsScene} pieces For any view.
+ * @property {Record<string, Rows | undefined>} tables Each tool's listing, as far as it fits.
+ * @property {number} pageSize
+ *
+ * @typedef {{chart: SavedChart, view: Span, selection: Choices["selection"], shown: number[], table?: Rows}} Shown
+ * @typedef {(piece: any, shown: Shown) => unknown} Follower Fits a tool's saved piece to what is shown.
+ */
+
+/** @type {Record<string, Follower | undefined>} The other tools' pieces serve as they are. */
+const FOLLOWERS = { measures, snaps, labels };
+
+/** Gives the live tools of a saved page what Python computed for them. */
+export class SavedTools {
+  /**
+   * @param {SavedChart} chart
+   * @param {SavedIntervals} saved
+   */
+  constructor(chart, saved) {
+    this.chart = chart;
+    this.saved = saved;
+    chart.model.answers.intervals = ({ among, at }) => this.#page(saved.tables[among], at);
+    for (const piece of Object.values(saved.pieces))
+      for (const [name, answer] of Object.entries(piece?.answers ?? {}))
+        chart.model.answers[name] = () => answer;
+  }
+
+  /**
+   * @param {Span} view
+   * @param {Choices["selection"]} selection
+   * @param {number[]} shown The series on screen.
+   * @returns {ToolsScene}
+   */
+  describe(view, selection, shown) {
+    const pieces = Object.entries(this.saved.pieces).map(([name, piece]) => {
+      const [follow, table] = [piece && FOLLOWERS[name], this.saved.tables[name]];
+      return [name, follow ? follow(piece, { chart: this.chart, view, selection, shown, table }) : piece];
+    });
+    return { ...Object.fromEntries(pieces), saved: true };
+  }
+
+  /** @type {(table: Rows | undefined, at: number | null) => Page | null} */
+  #page(table, wanted) {
+    if (!table) return null;
+    const [total, { pageSize }] = [table.ids.length, this.saved];
+    const [view, origin] = [Span.decode(this.chart.scene.span), BigInt(table.origin)];
+    const inView = table.distances
+      ? 0
+      : table.ids.findIndex((_, i) => view.fraction(table.x[2 * i], origin) >= 0);
+    const at = Math.max(Math.min(wanted ?? (inView < 0 ? total : inView), total - 1), 0);
+    const first = at - (at % pageSize);
+    const rows = Array.from({ length: Math.min(pageSize, total - first) }, (_, i) => first + i);
+    return { ...pickRows(table, rows), at, first, total };
+  }
+}

@@ -1,1 +1,0 @@
-"""Cycles that lie over each other."""

@@ -1,1 +1,0 @@
-"""Finding intervals by a condition or by a shape."""
