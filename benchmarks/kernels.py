@@ -20,12 +20,11 @@ from scipy.spatial import KDTree
 
 import tsvis_widgets as tv
 from tsvis_widgets.monitor.model import median, squares
-from tsvis_widgets.series import coordinates
-from tsvis_widgets.series.filters import distance, preemption
+from tsvis_widgets.series import coordinates, filters
 from tsvis_widgets.series.hierarchy import extremes, occupancy
 from tsvis_widgets.store.reading import search
 from tsvis_widgets.video.analysis import anomalies
-from tsvis_widgets.video.ordering import centring, moves
+from tsvis_widgets.video.ordering import centring, refine
 from tsvis_widgets.video.picture import reduction
 
 from .chart_tools import fft_distances, mask_edges
@@ -115,15 +114,15 @@ def furthest_by_scipy(points: np.ndarray, targets: np.ndarray) -> float:
     return KDTree(targets, balanced_tree=False).query(points, workers=-1)[0].max()
 
 
-def filters() -> Rows:
+def filtering() -> Rows:
     """The sizes are those of the paper."""
     x, y = np.linspace(0, 300, 100_000), RANDOM.uniform(0, 100, 100_000)
     rppf, arppf = partial(tv.rppf, x, y, 300, 100), partial(tv.arppf, x, y, 300, 100, 5)
-    yield replaced(preemption, "_claim", "`rppf` of 1e5 samples", rppf, claim_by_numpy)
-    yield replaced(preemption, "_first_tier", "`arppf` of them in 5 passes", arppf, first_tier_by_numpy)
+    yield replaced(filters, "_claim", "`rppf` of 1e5 samples", rppf, claim_by_numpy)
+    yield replaced(filters, "_first_tier", "`arppf` of them in 5 passes", arppf, first_tier_by_numpy)
     line = np.column_stack([x, x / 3])
     hausdorff = partial(tv.hausdorff, line, line[tv.rppf(*line.T, 300, 100)])
-    yield replaced(distance, "_directed", "`hausdorff` of 1e5 points on a line", hausdorff, furthest_by_scipy)
+    yield replaced(filters, "_directed", "`hausdorff` of 1e5 points on a line", hausdorff, furthest_by_scipy)
 
 
 def video() -> Rows:
@@ -136,7 +135,7 @@ def video() -> Rows:
         yield replaced(centring, name, call, partial(tv.order_channels, data))
     yield replaced(anomalies, "_score", "`anomalies` of them", tv.PixelVideo(suit).anomalies)
     wide = partial(tv.order_channels, RANDOM.normal(size=(1000, 1000)))
-    yield replaced(moves, "improve", "`order_channels` of 1,000 channels of noise", wide, rounds=1)
+    yield replaced(refine, "improve", "`order_channels` of 1,000 channels of noise", wide, rounds=1)
     long = pd.DataFrame(RANDOM.standard_normal((50, 2_000_000), np.float32).T, copy=False)
     ordering = partial(tv.order_channels, long)
     yield replaced(centring, "_by_stretches", "`order_channels` of 2e6 x 50", ordering, rounds=3)
@@ -187,7 +186,7 @@ def store() -> Rows:
 
 parts = [
     part
-    for part in (chart, finding, filters, video, monitor, store)
+    for part in (chart, finding, filtering, video, monitor, store)
     if part.__name__ in sys.argv[1:] or not sys.argv[1:]
 ]
 print_table(["Kernel", "Call", "Time", "Gain"], (found for part in parts for found in part()))

@@ -9,8 +9,7 @@ if TYPE_CHECKING:
     from .monitor import Monitor
     from .pca import StreamingPCA
     from .read import read_blocks, read_table
-    from .series.filters.distance import hausdorff
-    from .series.filters.preemption import arppf, rppf
+    from .series.filters import arppf, hausdorff, rppf
     from .store import SeriesStore
     from .together import explore, link
     from .video import PixelVideo, order_channels
@@ -38,9 +37,9 @@ __all__ = [
 _HOMES = {
     "Monitor": "monitor",
     "TimeSeriesChart": "chart",
-    "arppf": "series.filters.preemption",
-    "hausdorff": "series.filters.distance",
-    "rppf": "series.filters.preemption",
+    "arppf": "series.filters",
+    "hausdorff": "series.filters",
+    "rppf": "series.filters",
     "SeriesStore": "store",
     "read_blocks": "read",
     "read_table": "read",

@@ -8,7 +8,7 @@ import numba
 import pytest
 
 from tsvis_widgets.compute import notice
-from tsvis_widgets.compute.compiler_events import watch_compiler
+from tsvis_widgets.compute.kernels import watch_compiler
 from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.series import hierarchy, run
 from tsvis_widgets.series.dataset import Dataset

@@ -11,10 +11,10 @@ from scipy.spatial.distance import pdist
 
 import tsvis_widgets as tv
 from tests.video.plain import recording_of
-from tsvis_widgets.video.ordering import moves, refine
+from tsvis_widgets.video.ordering import refine
+from tsvis_widgets.video.ordering.chains import threshold_tree
 from tsvis_widgets.video.ordering.methods import METHODS
 from tsvis_widgets.video.ordering.similarity import Similarity, compare
-from tsvis_widgets.video.ordering.threshold import threshold_tree
 
 seeds = st.integers(0, 9999)
 
@@ -107,7 +107,7 @@ def nearby_orders(order):
         for j in range(i + 1, len(order) + 1):
             yield order[:i] + order[i:j][::-1] + order[j:]
             rest = order[:i] + order[j:]
-            for k in range(len(rest) + 1) if j - i <= moves.LONGEST_MOVE else ():
+            for k in range(len(rest) + 1) if j - i <= refine.LONGEST_MOVE else ():
                 yield rest[:k] + order[i:j] + rest[k:]
                 yield rest[:k] + order[i:j][::-1] + rest[k:]
 
@@ -126,7 +126,7 @@ def test_the_search_only_gains_and_stops_where_no_plain_move_would(seed, channel
         moved = False
         for edge in range(channels + 1):
             before, unsettled = path[1:-1].tolist(), np.ones(channels + 1, bool)
-            moves.improve(
+            refine.improve(
                 similarity.correlation,
                 similarity.distance,
                 0.3,
@@ -259,7 +259,7 @@ def test_every_move_among_the_nearest_channels_gains(seed):
 
     for edge in [*range(41)] * 5:
         before, unsettled[:] = cost(), True
-        moves.improve(
+        refine.improve(
             similarity.correlation, similarity.distance, 0.3, nearest, path, unsettled, edge, edge + 1
         )
         assert cost() <= before + 1e-6

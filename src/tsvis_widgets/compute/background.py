@@ -14,7 +14,7 @@ from contextlib import suppress
 from functools import cache
 from typing import Any, NamedTuple
 
-from .compiler_events import compiling_allowed
+from .kernels import compiling_allowed
 
 DELAY_SECONDS = 2.0
 """The first picture has all the cores for this long, and a short script starts no process at all."""

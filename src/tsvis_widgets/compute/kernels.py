@@ -1,15 +1,20 @@
-"""How kernels are compiled."""
+"""How kernels are compiled. numba announces each compilation, but not what it loads from its cache."""
 
 import hashlib
 import sys
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from .compiler_events import watch_compiler
+from .notice import CompilerWait
 
 F = TypeVar("F", bound=Callable[..., Any])
+deferred: set[Any] = set()
+"""Outside `compiling_allowed`, these kernels raise `NotCompiledError` where they would compile."""
+_thread = threading.local()
 
 
 def kernel_with(**options: Any) -> Callable[[F], F]:
@@ -57,3 +62,41 @@ def _edition(module: str) -> str:
     source = Path(sys.modules[module].__file__ or "")
     content = source.read_bytes() if source.is_file() else b""  # a frozen program has no source
     return hashlib.sha256(content + numba.__version__.encode()).hexdigest()[:8]
+
+
+class NotCompiledError(Exception):
+    """A deferred kernel is neither in memory nor in numba's cache, for the types of its arguments."""
+
+
+@contextmanager
+def compiling_allowed() -> Iterator[None]:
+    _thread.may_compile = True
+    try:
+        yield
+    finally:
+        _thread.may_compile = False
+
+
+@cache
+def watch_compiler() -> None:
+    from numba.core import event  # the documented place of numba's Event API
+
+    event.Listener.register(_Listener)
+    event.register("numba:compile", _Listener())
+
+
+class _Listener:
+    def __init__(self) -> None:
+        self._wait = CompilerWait()
+
+    def notify(self, event: Any) -> None:
+        kernel = event.data["dispatcher"]
+        if not str(kernel.__module__).startswith("tsvis_widgets."):
+            return
+        if kernel in deferred and not getattr(_thread, "may_compile", False):
+            if event.is_start:
+                raise NotCompiledError
+        elif event.is_start:
+            self._wait.begin()
+        else:
+            self._wait.end()

@@ -14,8 +14,7 @@ from typing import Any, Literal, cast, get_args
 import numpy as np
 
 from . import background
-from .compiler_events import NotCompiledError, compiling_allowed, deferred
-from .kernels import F
+from .kernels import F, NotCompiledError, compiling_allowed, deferred
 
 Policy = Literal["auto", "compiled", "numpy"]
 
@@ -32,17 +31,16 @@ class UnsuitedError(Exception):
     """Raised by a stand-in, before it has changed anything, to leave a job to its kernel."""
 
 
-def until_compiled(stand_in: Callable[..., Any] | None = None, *, effort: float = 1) -> Callable[[F], F]:
+def until_compiled(stand_in: Callable[..., Any], *, effort: float = 1) -> Callable[[F], F]:
     """Give a kernel a stand-in. Other kernels cannot call it then.
 
-    The default is the kernel's code, run by Python. That will do for a loop over features or channels.
     A kernel whose compiling takes `effort` times as long as usual gives its stand-in that many allowances.
     """
 
     def decorate(kernel: F) -> F:
         if not hasattr(kernel, "py_func"):  # NUMBA_DISABLE_JIT is set
             return kernel
-        return cast(F, KernelWithStandIn(kernel, stand_in or cast(Any, kernel).py_func, effort))
+        return cast(F, KernelWithStandIn(kernel, stand_in, effort))
 
     return decorate
 

@@ -11,7 +11,7 @@ from ..data import Span
 from . import hierarchy
 from .coordinates import take, thresholds
 from .envelope import Envelope, exceeds
-from .filters.preemption import first_in_buckets
+from .filters import first_in_buckets
 from .hierarchy import Moments
 from .hierarchy.nodes import BLOCK, FAN_OUT, LEAF
 from .hierarchy.pixels import PixelRows

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from tests.series import twins as plain
 from tests.series.analysis import twins
-from tsvis_widgets.series.analysis import states
+from tsvis_widgets.series.analysis import statistics as measuring
 from tsvis_widgets.series.analysis.statistics import statistics
 
 SIZES = (2, 50, 5000, 30_000)
@@ -39,7 +39,7 @@ def test_each_state_lasts_until_the_next_sample_or_an_outage(data, rows, seed, l
     held, x, y = twins.in_runs(x, np.where(np.isfinite(gaps), codes, np.nan), seed)
     start, end = data.draw(plain.parts(x))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(states, "SECTION", 1500)
-        found = states.time_in_states(twins.ordered(held), 3, twins.span_of(start, end), max_step)
+        patch.setattr(measuring, "SECTION", 1500)
+        found = measuring.time_in_states(twins.ordered(held), 3, twins.span_of(start, end), max_step)
     lasting = np.diff(np.clip(x, start, end)) * (np.diff(x) <= (max_step or np.inf))
     np.testing.assert_allclose(found, [lasting[y[:-1] == code].sum() for code in range(3)], atol=1e-6)

@@ -9,8 +9,7 @@ import pandas as pd
 from ...data import Span
 from ...data.aliases import Names, Range
 from ...series.analysis.intervals import elapsed_axis
-from ...series.analysis.states import time_in_states
-from ...series.analysis.statistics import RangeStatistics, statistics
+from ...series.analysis.statistics import RangeStatistics, statistics, time_in_states
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
 from ...series.ranges import open_span

@@ -14,9 +14,8 @@ from numpy.typing import NDArray
 from ...data import Axis, Span
 from ...data.aliases import Name
 from ...intake import IntakeOptions
-from ...series.analysis.cycles import HIGH, LOW, MEDIAN, VALUES, Cycles, Profile
-from ...series.analysis.periods import check_cycle_count, periods
-from ...series.analysis.tables import as_frame, parse_intervals
+from ...series.analysis.cycles import HIGH, LOW, MEDIAN, VALUES, Cycles, Profile, check_cycle_count, periods
+from ...series.analysis.intervals import as_frame, parse_intervals
 from ...series.dataset import Dataset
 from ...series.ranges import open_range, open_span
 from ...wire import answers

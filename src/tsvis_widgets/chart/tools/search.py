@@ -14,13 +14,10 @@ import pandas as pd
 from ...data import Axis, Span, whole_number
 from ...data.aliases import Name, Range
 from ...series.analysis import conditions
-from ...series.analysis.batches import Advance
-from ...series.analysis.conditions import Condition
-from ...series.analysis.following import find_again
-from ...series.analysis.intervals import Intervals
+from ...series.analysis.conditions import Condition, find_again
+from ...series.analysis.intervals import Intervals, as_frame, parse_intervals
 from ...series.analysis.shapes import MAX_COUNT, ShapeSearch
-from ...series.analysis.signal import Signal
-from ...series.analysis.tables import as_frame, parse_intervals
+from ...series.analysis.signal import Advance, Signal
 from ...series.dataset import Dataset
 from ...series.ranges import open_span
 from ...wire import answers, port

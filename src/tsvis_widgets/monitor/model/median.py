@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...compute import kernel_with
+from ...compute import kernel
 from ...data import read_only
 from ...data.arrays import Mask, Reals
 
@@ -20,7 +20,7 @@ def trailing_median(values: Reals, restarts: Mask, history: Reals, factors: Real
     return window[len(window) - held :]
 
 
-@kernel_with()
+@kernel
 def _smooth(values: Reals, restarts: Mask, window: Reals, held: int, factors: Reals) -> int:
     """The window's last `held` places are in use, oldest first."""
     size = len(window)
@@ -44,7 +44,7 @@ def _smooth(values: Reals, restarts: Mask, window: Reals, held: int, factors: Re
     return held
 
 
-@kernel_with()
+@kernel
 def _median_of_five(a: float, b: float, c: float, d: float, e: float) -> float:
     """The default window. Neither the least nor the greatest of four values can be the median of five."""
     first, second = max(min(a, b), min(c, d)), min(max(a, b), max(c, d))

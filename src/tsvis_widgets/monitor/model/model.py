@@ -1,19 +1,23 @@
 """What a monitor knows of normal running, and the statistics that follow from it for single rows."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from ...compute import cached_slices
 from ...data import Floats
 from ...data.arrays import Integers, Mask, Reals
-from .gaps import fill_and_weigh, fill_gaps
 from .squares import squared_lengths
 
 MAX_Z = 1e100
 """Standardised values are cut off here, so that an infinite one scores high, and not NaN."""
 CONSTANT_TOLERANCE = 1e-7
 """A constant has moved once it differs by more than this share of itself. Rounding to float32 is less."""
+JITTER = 1e-13
+"""This share is added to a diagonal, so that rounding cannot make its matrix singular."""
 
 
 @dataclass(frozen=True)
@@ -143,3 +147,51 @@ class MonitorModel:
         with np.errstate(over="ignore"):
             rows = (values[:, columns] - self.mean[columns]) / self.deviation[columns]
         return np.ascontiguousarray(rows.clip(-MAX_Z, MAX_Z))
+
+
+class _GappyRows(NamedTuple):
+    """Rows that have equally many gaps."""
+
+    numbers: Integers
+    gaps: Integers
+    """[rows, gaps]: the missing features."""
+    blocks: Reals
+    """The precision among the missing features. Adjacent rows share one, as where a sensor is dead."""
+    block_of: Integers
+
+
+def fill_gaps(rows: Reals, precision: Reals, noise: Reals | None = None) -> None:
+    """Replace each NaN, in place, by the value that makes the row's z @ precision @ z least.
+
+    That is the conditional mean of a Gaussian. With `noise`, which is standard normal and shaped like the
+    rows, the values are drawn from the conditional distribution instead.
+    """
+    for some, gaps, blocks, block_of in _gappy_rows(rows, precision):
+        rows[some[:, None], gaps] = 0
+        pull = -np.einsum("igf,if->ig", precision[gaps], rows[some])
+        if noise is not None:
+            pull += np.einsum("igh,ih->ig", np.linalg.cholesky(blocks)[block_of], noise[some[:, None], gaps])
+        rows[some[:, None], gaps] = np.einsum("igh,ih->ig", np.linalg.inv(blocks)[block_of], pull)
+
+
+def fill_and_weigh(rows: Reals, precision: Reals) -> Reals:
+    """`fill_gaps`, and for each row the diagonal of the precision of its known features alone."""
+    diagonals = np.tile(np.diag(precision), (len(rows), 1))
+    for some, gaps, blocks, block_of in _gappy_rows(rows, precision):
+        links = precision[gaps]
+        diagonals[some] -= (np.linalg.inv(blocks)[block_of] @ links * links).sum(axis=1)
+    fill_gaps(rows, precision)
+    return diagonals
+
+
+def _gappy_rows(rows: Reals, precision: Reals) -> Iterator[_GappyRows]:
+    is_missing = np.isnan(rows)
+    counts = np.count_nonzero(is_missing, axis=1)
+    for count in np.unique(counts[counts > 0]).tolist():
+        numbers = np.flatnonzero(counts == count)
+        for part in cached_slices(len(numbers), count * len(precision) // 8):
+            some = numbers[part]
+            gaps = np.nonzero(is_missing[some])[1].reshape(-1, count)
+            is_new = np.append(True, (gaps[1:] != gaps[:-1]).any(axis=1))
+            blocks = precision[gaps[is_new, :, None], gaps[is_new, None, :]] * (1 + JITTER * np.eye(count))
+            yield _GappyRows(some, gaps, blocks, is_new.cumsum() - 1)

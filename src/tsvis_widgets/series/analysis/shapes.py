@@ -13,10 +13,9 @@ from numpy.typing import NDArray
 from ...data import Span, read_only
 from ..hierarchy.nodes import Values
 from . import correlation
-from .batches import Advance, in_batches, unheard
 from .correlation import SEGMENTS, Pattern, RunningSums
 from .intervals import Intervals
-from .signal import Signal
+from .signal import Advance, Signal, in_batches, unheard
 
 LEAST_SAMPLES = 4
 MAX_SAMPLES = 2_000_000

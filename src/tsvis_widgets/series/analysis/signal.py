@@ -1,15 +1,27 @@
-"""One series in x order, as the searches take it: with the hierarchy of each section."""
+"""How the searches read a series: in x order, with the hierarchy of each section, and in short batches.
 
-from typing import Any, NamedTuple
+Between batches, the work reports, can be stopped, and leaves the cores to others.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...compute import CORES, spread_over
 from ...data import Timeline
 from ..hierarchy.nodes import Hierarchy
 from ..ordered import OrderedRows
 from ..run import Run
 from ..track import Track
+
+Item = TypeVar("Item")
+T = TypeVar("T")
+
+Advance: TypeAlias = Callable[[float], None]
+"""Hears of each further share of the work that is done. It stops the work by raising."""
 
 
 class Signal:
@@ -44,3 +56,14 @@ def summarised(section: OrderedRows) -> TreeSlice:
         return TreeSlice(run, run.trees[section.columns[0]], start, stop)
     merged = Run.of(Timeline(section.axis, section.x()), section.values())
     return TreeSlice(merged, merged.trees[0], 0, len(section))
+
+
+def unheard(share: float) -> None:
+    """The `Advance` of a caller who does not listen."""
+
+
+def in_batches(job: Callable[[Item], T], items: Iterable[Item], per_core: int) -> Iterator[list[T]]:
+    """The results in order. A batch starts only when it is asked for, so it may depend on the last."""
+    remaining = iter(items)
+    while batch := list(islice(remaining, per_core * CORES)):
+        yield spread_over(job, batch)

@@ -14,14 +14,11 @@ from ...series.dataset import Source
 from ..recording import Recording
 from ..recording.channels import EMPTY, NO_ROWS, channels_of, dataset_of, recording_of
 from ..recording.tables import TableRecording
-from .agnes import agnes_tree
-from .chains import Arrangement, Channels
+from .chains import Arrangement, Channels, agnes_tree, threshold_tree, ward_tree
 from .refine import adjacent_sums, refine
 from .similarity import ChannelStatistics, Similarity, compare
 from .sums import Sums
-from .threshold import threshold_tree
 from .tree import ChannelTree
-from .ward import ward_tree
 
 Method: TypeAlias = Literal["refined", "threshold", "agnes-correlation", "agnes-distance"]
 

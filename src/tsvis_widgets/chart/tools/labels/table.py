@@ -11,8 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ....data import Axis
-from ....series.analysis.intervals import Intervals
-from ....series.analysis.tables import as_frame, parse_intervals
+from ....series.analysis.intervals import Intervals, as_frame, parse_intervals
 from ....series.coordinates import take
 from ....series.track import Track
 from ..tool import Listing
