@@ -5,13 +5,12 @@ Values decide, and names are only hints: no column is demoted for its name alone
 
 import re
 from collections.abc import Sequence
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..data.words import words_of
-from . import hierarchy
 from .catalogue import Series, by_track
 from .dataset import Dataset
 from .track import Track
@@ -19,17 +18,7 @@ from .track import Track
 Role: TypeAlias = Literal[
     "measurement", "state", "label", "flag", "counter", "date part", "id", "constant", "empty"
 ]
-ROLES: tuple[Role, ...] = (
-    "measurement",
-    "state",
-    "label",
-    "flag",
-    "counter",
-    "date part",
-    "id",
-    "constant",
-    "empty",
-)
+ROLES: tuple[Role, ...] = get_args(Role)
 """The most interesting first."""
 
 STRETCHES, STRETCH = 8, 128
@@ -92,10 +81,7 @@ def _track_roles(track: Track, members: list[Series]) -> list[Role]:
 
 def _stillness(track: Track, series: Series) -> Role | None:
     """By all its samples, since one that the probe missed may be the very event of interest."""
-    measured = [
-        hierarchy.measure(run.trees[series.column], np.array([run.start, len(run.x)]))[0][0]
-        for run in track.runs
-    ]
+    measured = [run.bounds(series.column, log=False) for run in track.runs]
     low, high = np.fmin.reduce(measured, axis=None), np.fmax.reduce(measured, axis=None)
     if np.isnan(low):
         return "empty"
