@@ -5,22 +5,24 @@ import { clipped } from "../shared/surface.js";
 import { axisTicks } from "../shared/ticks.js";
 import { seriesColors } from "./colors.js";
 import { KINDS } from "./kinds/index.js";
-import { drawHeader } from "./lanes/headers.js";
-import { drawScrollBar } from "./lanes/scrolling.js";
+import { drawScrollBar } from "./lanes/arrangement.js";
+import { drawHeader } from "./lanes/names.js";
 import {
+  across,
   drawBand,
   drawHighlights,
   drawIntervalLabels,
   drawIntervals,
+  drawLabel,
   drawLimits,
 } from "./marks/annotations.js";
-import { drawLayers } from "./marks/layers.js";
-import { drawOverview } from "./marks/overview.js";
+import { fractionOf } from "./navigation.js";
 import { pictureFor } from "./scene.js";
 
 /** @import { Rect, Surface } from "../shared/surface.js" */
 /** @import { Layout, Panel } from "./layout.js" */
-/** @import { Drawing, Layer } from "./scene.js" */
+/** @import { Drawing, Layer, Picture, Range, Scene } from "./scene.js" */
+/** @import { ChartState } from "./state.js" */
 /** @import { ChartView } from "./view.js" */
 
 const X_TICK_SPACING = 85;
@@ -119,4 +121,121 @@ function drawColorBar(surface, bar, layer) {
   context.fillRect(bar.x, bar.y, bar.width, bar.height);
   drawSideAxis(surface, bar, scale.ticks, "right");
   context.fillText(scale.title, bar.x, bar.y - 13);
+}
+
+/**
+ * @typedef {object} Place
+ * @property {Rect} rect In CSS pixels.
+ * @property {Range | null} range The values from its bottom to its top; null for each layer's range.
+ * @property {Span} span From its left to its right.
+ * @property {Span} covered What the picture covers.
+ */
+
+const SHARED_ALPHA = 0.85;
+
+/**
+ * @param {Surface} surface
+ * @param {Scene} scene
+ * @param {Picture} picture
+ * @param {Place} place
+ * @param {{lineWidth: number, overhang: boolean}} style The width is in device pixels. With `overhang`, the
+ *   markers of the first and the last sample may reach past the sides.
+ */
+function drawLayers(surface, scene, picture, place, { lineWidth, overhang }) {
+  const { context, ratio, shell } = surface;
+  const { rect, span } = place;
+  const colors = seriesColors(scene, shell.theme);
+  const style = { columns: picture.width, width: lineWidth, step: scene.step };
+  const isShared = picture.layers.some(({ series }) => series !== picture.layers[0].series);
+  const alpha = isShared ? SHARED_ALPHA : 1;
+  const common = { surface, scene, rect, span, range: place.range ?? [0, 1], alpha, style };
+  const painted = picture.layers.map((layer) => {
+    const { paint, overhang: most = 0 } = KINDS[layer.kind];
+    const reach = overhang ? most : 0;
+    context.fillStyle = context.strokeStyle = colors[layer.series];
+    const painting = /** @type {import("./kinds/index.js").Painting} */ ({
+      ...common,
+      frame: frameOf(place, layer, ratio),
+      color: context.fillStyle,
+    });
+    clipped(context, { ...rect, x: rect.x - reach, width: rect.width + 2 * reach }, () =>
+      paint(layer, painting),
+    );
+    return { layer, painting };
+  });
+  for (const [name, { paintOver }] of Object.entries(KINDS)) {
+    const ofKind = painted.filter(({ layer }) => layer.kind === name);
+    if (paintOver && ofKind.length) clipped(context, rect, () => paintOver(ofKind));
+  }
+}
+
+/**
+ * Where a layer lies, in device pixels: exactly on the place, unless a gesture has outrun its picture.
+ * @type {(place: Place, layer: Layer, ratio: number) => Rect}
+ */
+const frameOf = ({ rect, range, span, covered }, layer, ratio) => {
+  const [left, right] = span.locate(layer.span ? Span.decode(layer.span) : covered);
+  const [bottom, top] = range ? layer.range.map((value) => fractionOf(range, value)) : [0, 1];
+  return {
+    x: (rect.x + left * rect.width) * ratio,
+    y: (rect.y + (1 - top) * rect.height) * ratio,
+    width: (right - left) * rect.width * ratio,
+    height: (top - bottom) * rect.height * ratio,
+  };
+};
+
+/** The window is never drawn narrower than this, so that it can be seen and grabbed at any zoom. */
+const LEAST_WINDOW = 6;
+const PADDING = 3;
+
+/**
+ * The left and right of the window that shows the view within the whole range.
+ * @param {Rect} rect
+ * @param {ChartState} state
+ */
+export function overviewWindow(rect, state) {
+  const [left, right] = across(rect, state.extent, state.span);
+  const grow = Math.max(LEAST_WINDOW - (right - left), 0) / 2;
+  return [left - grow, right + grow];
+}
+
+/**
+ * @param {Surface} surface
+ * @param {Rect} rect
+ * @param {ChartState} state
+ * @param {import("./scene.js").Picture} picture
+ */
+function drawOverview(surface, rect, state, picture) {
+  const { context, shell, ratio } = surface;
+  const { scene, extent } = state;
+  const [left, right] = overviewWindow(rect, state).map((x) => surface.snap(x));
+  clipped(context, rect, () => {
+    context.fillStyle = shell.theme.grid;
+    context.globalAlpha = 0.5;
+    context.fillRect(rect.x, rect.y, rect.width, rect.height);
+    context.globalAlpha = 1;
+    const inner = { ...rect, y: rect.y + PADDING, height: rect.height - 2 * PADDING };
+    const place = { rect: inner, range: null, span: extent, covered: extent };
+    drawLayers(surface, { ...scene, step: false }, picture, place, { lineWidth: ratio, overhang: false });
+    drawHighlights(surface, rect, [0, 1], scene.highlights.extent);
+    if (picture.layers.length === 1 && scene.series.length > 1) {
+      const name = fitText(context, scene.series[picture.layers[0].series].label, rect.width / 5);
+      Object.assign(context, { fillStyle: shell.theme.background, globalAlpha: 0.85 });
+      context.fillRect(rect.x, rect.y, context.measureText(name).width + 6, 14);
+      context.globalAlpha = 1;
+      drawLabel(surface, name, rect.x + 1, rect.y + 8, shell.theme.muted);
+    }
+    if (!state.choices.span) return;
+    Object.assign(context, { fillStyle: shell.theme.background, globalAlpha: 0.6 });
+    context.fillRect(rect.x, rect.y, left - rect.x, rect.height);
+    context.fillRect(right, rect.y, rect.x + rect.width - right, rect.height);
+    Object.assign(context, {
+      strokeStyle: shell.theme.ink,
+      fillStyle: shell.theme.ink,
+      globalAlpha: 0.7,
+      lineWidth: 1,
+    });
+    context.strokeRect(left + 0.5, rect.y + 0.5, right - left - 1, rect.height - 1);
+    for (const x of [left - 1, right - 2]) context.fillRect(x, rect.y + rect.height / 2 - 6, 3, 12);
+  });
 }

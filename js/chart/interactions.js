@@ -2,10 +2,10 @@
 import { element } from "../shared/dom.js";
 import { bindGestures } from "../shared/gestures.js";
 import { contains } from "../shared/surface.js";
-import { dragName, nameAt } from "./lanes/regrouping.js";
-import { dragScrollBar, turnPage } from "./lanes/scrolling.js";
+import { overviewWindow } from "./draw.js";
+import { dragScrollBar, turnPage } from "./lanes/arrangement.js";
+import { dragName, nameAt } from "./lanes/names.js";
 import { fractionsAt, panelsAt } from "./layout.js";
-import { overviewWindow } from "./marks/overview.js";
 import { moveRange, zoomAbout } from "./navigation.js";
 
 /** @import { Drag, Point } from "../shared/gestures.js" */

@@ -2,16 +2,15 @@
 import { BOTTOM_AXIS_HEIGHT, sideAxisWidth } from "../shared/axes.js";
 import { logTicks, numberTicks } from "../shared/ticks.js";
 import { KINDS } from "./kinds/index.js";
-import { onScreen } from "./lanes/arrangement.js";
-import { HEADER_HEIGHT, placeNames } from "./lanes/headers.js";
-import { SCROLL_BAR_WIDTH } from "./lanes/scrolling.js";
+import { onScreen, SCROLL_BAR_WIDTH } from "./lanes/arrangement.js";
+import { HEADER_HEIGHT, placeNames } from "./lanes/names.js";
 import { withUnit } from "./scene.js";
 
 /** @import { Margins } from "../shared/stack.js" */
 /** @import { Rect, Surface } from "../shared/surface.js" */
 /** @import { Tick } from "../shared/ticks.js" */
 /** @import { Lane, LaneScale, Screenful } from "./lanes/arrangement.js" */
-/** @import { Name } from "./lanes/headers.js" */
+/** @import { Name } from "./lanes/names.js" */
 /** @import { Drawing, Range, Scale } from "./scene.js" */
 /** @import { ChartState } from "./state.js" */
 /** @import { ChartView } from "./view.js" */

@@ -1,12 +1,12 @@
 import { Emitter } from "../shared/emitter.js";
-import { tellPeers } from "../shared/peers.js";
+import { hearPeers, tellPeers } from "../shared/peers.js";
 import { Span } from "../shared/span.js";
 import { onScreen, pinOf, shownLanes } from "./lanes/arrangement.js";
-import { moveSpan } from "./navigation.js";
-import { Preview } from "./preview.js";
+import { isSameSpan, moveSpan } from "./navigation.js";
 import { SheetCache } from "./sheets/cache.js";
 
 /** @import { Connection } from "../shared/connection.js" */
+/** @import { WireSpan } from "../shared/span.js" */
 /** @import { Lane, LaneScale } from "./lanes/arrangement.js" */
 /** @import { Choices, Range, Roster, Scene, WireScene } from "./scene.js" */
 
@@ -131,7 +131,7 @@ export class ChartState extends Emitter {
 
   /**
    * @param {[number, number]} size
-   * @returns {import("./sheets/compose.js").Wanted}
+   * @returns {import("./sheets/drawings.js").Wanted}
    */
   wanted(size) {
     const { scene, choices, lanes, screenful } = this;
@@ -257,5 +257,60 @@ export class ChartState extends Emitter {
     ]);
     const wanted = this.shown.flatMap((lane) => lane.series);
     return picture && wanted.length === drawn.size && wanted.every((series) => drawn.has(series));
+  }
+}
+
+/** While a peer keeps sending, Python's confirmations lag behind it. After this long they have caught up. */
+const FRESH_MS = 600;
+
+/** The range of a linked widget in this page, which shows until Python has confirmed it. Emits "change". */
+class Preview extends Emitter {
+  /** @type {{span?: WireSpan | null}} Empty if there is none. */
+  choices = {};
+  /** @type {ReturnType<typeof setTimeout> | undefined} */
+  #timer;
+  /** What Python had as the range when the peer last spoke. */
+  #known = "";
+
+  /**
+   * @param {Connection<WireScene>} connection
+   * @param {AbortSignal} signal
+   */
+  constructor(connection, signal) {
+    super();
+    this.connection = connection;
+    hearPeers(connection, "range", (span) => this.#show(span), signal);
+    connection.on("scene", () => this.#review(), signal);
+    signal.addEventListener("abort", () => this.end());
+  }
+
+  end() {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    this.choices = {};
+  }
+
+  /** @param {WireSpan | null} span */
+  #show(span) {
+    this.end();
+    this.choices = { span };
+    this.#known = JSON.stringify(this.connection.scene.choices.span);
+    this.#timer = setTimeout(() => {
+      this.#timer = undefined;
+      this.#review();
+    }, FRESH_MS);
+    this.#review();
+    this.emit("change");
+  }
+
+  /** While the kernel is busy, Python's range stays as it was, and so does the preview. */
+  #review() {
+    const { span } = this.choices;
+    if (span === undefined) return;
+    const { choices, extent } = this.connection.scene;
+    const isOverruled = this.#timer === undefined && JSON.stringify(choices.span) !== this.#known;
+    if (!isOverruled && !isSameSpan(span ?? extent, choices.span ?? extent)) return;
+    this.end();
+    this.emit("change");
   }
 }

@@ -2,7 +2,7 @@
 import { interpolateViridis } from "d3-scale-chromatic";
 import { logTicks } from "../../shared/ticks.js";
 import { drawLevels } from "../marks/pixels.js";
-import { eachCell, reachOf } from "../sheets/cells.js";
+import { eachCell, reachOf } from "../sheets/gather.js";
 
 /**
  * @typedef {object} Counts Of all series on one y axis. Its layer goes by the first of them.
@@ -19,7 +19,7 @@ import { eachCell, reachOf } from "../sheets/cells.js";
  */
 const color = (at, dark) => interpolateViridis(dark ? 0.25 + 0.75 * at : 0.9 * (1 - at));
 
-/** @type {import("./kind.js").Kind<import("../scene.js").Layer & Counts>} */
+/** @type {import("./index.js").Kind<import("../scene.js").Layer & Counts>} */
 export const density = {
   paint(layer, { surface: { context, shell }, frame }) {
     drawLevels(context, layer, frame, (at) => color(at, shell.theme.dark));

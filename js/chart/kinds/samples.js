@@ -19,7 +19,7 @@ const ROOM_ON_LINE = 8;
 /** Samples are looked for in a strip this wide around the pointer, in CSS pixels. */
 export const STRIP = 8;
 
-/** @type {import("./kind.js").Kind<import("../scene.js").Layer & Markers>} */
+/** @type {import("./index.js").Kind<import("../scene.js").Layer & Markers>} */
 export const samples = {
   overhang: 3,
 
@@ -47,7 +47,7 @@ export const samples = {
 
 /**
  * A layer of markers, if the sheet has the samples and they are no more than `most`.
- * @type {(mark: import("./kind.js").Mark, most: number, onLine: boolean) => any[]}
+ * @type {(mark: import("./index.js").Mark, most: number, onLine: boolean) => any[]}
  */
 export const markersOf = ({ series, source, range }, most, onLine) =>
   source instanceof Samples && source.size <= most

@@ -22,7 +22,7 @@ const LEAST_LETTERS = 5;
 const LEAST_FOR_LABEL = 28;
 const LABEL_PADDING = 4;
 
-/** @type {import("./kind.js").Kind<StatesLayer>} */
+/** @type {import("./index.js").Kind<StatesLayer>} */
 export const states = {
   paint: drawStates,
 
@@ -80,7 +80,7 @@ function statesIn({ edges, sets }, start = 0, stop = edges.length - 1) {
   return codes;
 }
 
-/** @type {(bands: StatesLayer, painting: import("./kind.js").Painting) => void} */
+/** @type {(bands: StatesLayer, painting: import("./index.js").Painting) => void} */
 function drawStates(bands, { surface: { context, ratio, shell }, scene, frame, rect }) {
   const [labels, colors] = [
     scene.series[bands.series].states ?? [],

@@ -4,8 +4,8 @@ import { finestFor } from "./sources.js";
 
 /** @import { Connection } from "../../shared/connection.js" */
 /** @import { WireScene } from "../scene.js" */
-/** @import { Wanted } from "./compose.js" */
-/** @import { Plan } from "./forecast.js" */
+/** @import { Wanted } from "./drawings.js" */
+/** @import { Plan } from "./prefetcher.js" */
 /** @import { Sheet } from "./sources.js" */
 
 /**

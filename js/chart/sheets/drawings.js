@@ -1,16 +1,19 @@
 // The best drawing that the page has for a view, and how far it can be trusted.
+
+import { group } from "d3-array";
 import { Span } from "../../shared/span.js";
 import { KINDS } from "../kinds/index.js";
+import { pinOf } from "../lanes/arrangement.js";
 import { isSameSpan } from "../navigation.js";
 import { COLUMNS_PER_PIXEL } from "./cache.js";
-import { compose, composeOverview } from "./compose.js";
-import { finestFor, Samples, Summary } from "./sources.js";
+import { finestFor, Samples, Summary, sourceOf } from "./sources.js";
 
-/** @import { Drawing } from "../scene.js" */
+/** @import { Mark } from "../kinds/index.js" */
+/** @import { Lane, LaneScale, Screenful } from "../lanes/arrangement.js" */
+/** @import { Choices, Drawing, Picture, Range, Scale, Scene } from "../scene.js" */
 /** @import { ChartState } from "../state.js" */
-/** @import { Wanted } from "./compose.js" */
-/** @import { Sheet } from "./sources.js" */
 /** @import { Item } from "./cache.js" */
+/** @import { Sheet } from "./sources.js" */
 
 export class Drawings {
   /** @type {{from: unknown[], drawing: Drawing} | null} The last that was composed. */
@@ -114,4 +117,128 @@ const savedDrawing = (sheets, wanted, before) => {
       : (before ?? scene).overview;
   const overview = known && composeOverview(sheets[0], wanted, known);
   return { ...drawing, bound: summaries.length ? bound : "", overview, log: choices.log };
+};
+
+/**
+ * @typedef {object} Wanted A view, and how to draw it.
+ * @property {Scene} scene
+ * @property {Omit<Choices, "hidden" | "lanes" | "follow" | "top">} choices
+ * @property {Lane[]} lanes
+ * @property {Screenful} screenful
+ * @property {[number, number]} size
+ */
+
+/**
+ * Has the kinds draw the lanes on screen from a sheet, as chart/scene/builder.py does from the data.
+ * @param {Sheet} sheet
+ * @param {Wanted} wanted
+ * @returns {{drawing: Drawing, marks: Mark[]}}
+ */
+export function compose(sheet, wanted) {
+  const { scene, choices, screenful, size } = wanted;
+  const lanes = wanted.lanes.slice(screenful.start, screenful.stop);
+  const added = [...sheet.layers, ...scene.pictures[0].layers.filter((layer) => layer.span)];
+  /** @type {Scale[]} */
+  const scales = [];
+  const marks = lanes.flatMap((lane) => {
+    if (!lane.scales.length) return lane.series.flatMap((series) => markOf(sheet, series, lane, wanted));
+    return lane.scales.flatMap((side) => {
+      const members = side.series.flatMap((series) => markOf(sheet, series, lane, wanted));
+      const stretched = added.find(({ series }) => series === side.series[0]);
+      const scale = scaleOf(side, members, wanted, stretched?.range ?? sheet.rules.margin);
+      scales.push(scale);
+      return members.map((mark) => ({ ...mark, scale: scale.key, range: scale.range }));
+    });
+  });
+  const gathered = Object.entries(KINDS).flatMap(([name, { gather }]) => {
+    const ofKind = marks.filter(({ kind }) => kind === name);
+    return gather && ofKind.length ? gather(ofKind, wanted, sheet.rules) : [];
+  });
+  const bySeries = group([...gathered, ...added], ({ series }) => series);
+  const layers = lanes.flatMap((lane) => lane.series).flatMap((series) => bySeries.get(series) ?? []);
+  const drawing = {
+    span: choices.span ?? scene.extent,
+    scales,
+    pictures: [{ width: size[0], height: size[1], layers }],
+    samples: marks.reduce((sum, { count }) => sum + count, 0),
+    masked: marks.reduce((sum, { source }) => sum + (source.masked ?? 0), 0),
+  };
+  return { drawing, marks };
+}
+
+/**
+ * The overview for the lanes on screen, as chart/scene/builder.py draws it. It is `known` if that has their series.
+ * @type {(sheet: Sheet, wanted: Wanted, known: Picture) => Picture}
+ */
+const composeOverview = (sheet, wanted, known) => {
+  const { scene, choices, screenful } = wanted;
+  const onScreen = wanted.lanes.slice(screenful.start, screenful.stop).filter((lane) => !lane.isAdded);
+  const plots = onScreen.filter(({ kind }) => !kind);
+  const [first] = [...plots, ...onScreen];
+  const most = plots.length === 1 && first.series.length <= sheet.rules.maxInOverview ? Infinity : 1;
+  const shown = first?.series.slice(0, most) ?? [];
+  if (String(shown) === String(known.layers.map(({ series }) => series))) return known;
+  const { drawing } = compose(
+    { ...sheet, rules: { ...sheet.rules, margin: 0, maxMarkers: -1 } },
+    {
+      scene: { ...scene, step: false, limits: [] },
+      choices: { ...choices, span: null, pins: {}, mode: "line", spread: true },
+      lanes: shown.map((index) => ({
+        ...first,
+        series: [index],
+        scales: [{ key: "", series: [index], right: true }],
+      })),
+      screenful: { start: 0, stop: shown.length },
+      size: [known.width, 1],
+    },
+  );
+  return drawing.pictures[0];
+};
+
+/** @type {(sheet: Sheet, series: number, lane: Lane, wanted: Wanted) => Mark[]} */
+const markOf = (sheet, series, lane, wanted) => {
+  const { span, log } = wanted.choices;
+  const source = sourceOf(sheet, series, Span.decode(span ?? wanted.scene.extent), {
+    log,
+    states: !!lane.kind,
+  });
+  if (!source) return [];
+  const kind = lane.kind ?? kindOfNumbers(/** @type {Samples | Summary} */ (source), sheet, wanted);
+  const reach = KINDS[kind].reach?.(source, wanted);
+  return reach ? [{ ...reach, series, kind, source, scale: "", range: [0, 1] }] : [];
+};
+
+/** @type {(source: Samples | Summary, sheet: Sheet, wanted: Wanted) => string} */
+const kindOfNumbers = (source, { rules }, { choices: { mode }, size: [width] }) => {
+  if (mode !== "auto") return source instanceof Samples || source.held.grid ? mode : "line";
+  return source.isCloud && source.size > rules.cloudPerColumn * width ? "points" : "line";
+};
+
+/**
+ * `fit` is the range of an added lane, or else the margin around the marks.
+ * @type {(side: LaneScale, marks: Mark[], wanted: Wanted, fit: Range | number) => Scale}
+ */
+const scaleOf = (side, marks, { scene, lanes, choices: { log, pins, span } }, fit) => {
+  const { key, series } = side;
+  const isFirst = key === lanes.find((lane) => !lane.kind)?.scales[0].key;
+  const labels = series.map((index) => scene.series[index].label);
+  const limits = scene.limits
+    .filter((limit) => (limit.series === null ? isFirst : labels.includes(limit.series)))
+    .map((limit) => ({ ...limit, value: log ? Math.log10(limit.value) : limit.value }))
+    .filter(({ value }) => Number.isFinite(value));
+  const [start, end] = Span.decode(scene.extent).locate(Span.decode(span ?? scene.extent));
+  const levels = start <= 0 && end >= 1 ? limits.map(({ value }) => value) : [];
+  const fitted = Array.isArray(fit)
+    ? fit
+    : around([...marks.flatMap(({ bounds }) => bounds), ...levels], fit);
+  return { key, series, limits, range: pinOf(side, pins) ?? fitted };
+};
+
+/** @type {(values: number[], margin: number) => Range} */
+const around = (values, margin) => {
+  const finite = values.filter(Number.isFinite);
+  if (!finite.length) return [0, 1];
+  const [low, high] = [finite.reduce((a, b) => Math.min(a, b)), finite.reduce((a, b) => Math.max(a, b))];
+  const pad = low < high ? (high / 2 - low / 2) * 2 * margin : Math.abs(low) * 1e-3 || 0.5;
+  return [Math.max(low - pad, -Number.MAX_VALUE), Math.min(high + pad, Number.MAX_VALUE)];
 };

@@ -9,12 +9,9 @@ from ..series.ranges import check_size, open_span
 from ..wire import answers
 from ..wire.codec import pack
 from .model import ChartModel
-from .scene.builder import SceneBuilder
-from .scene.excerpt import Excerpt
-from .scene.highlights import highlight_fractions
-from .scene.overview import overview, series_in_overview
+from .scene.builder import SceneBuilder, highlight_fractions, overview, series_in_overview
 from .scene.probe import Target, probe
-from .scene.settings import Settings
+from .scene.settings import Excerpt, Settings
 from .scene.sheets import saved_sheets, sheet_ahead
 from .tools import Toolbox
 from .view import ChartView
@@ -42,7 +39,7 @@ class ChartDrawing:
         return self._describe(SceneBuilder(self._model.data, settings, sizes, self._view.added))
 
     def figure(self, title: str, size: tuple[float, float]) -> "Figure":
-        from .figure.layout import draw_figure, picture_size, room_in
+        from .figure import draw_figure, picture_size, room_in
 
         with self._model.caught_up():
             settings = self._view.settings(math.inf if self._model.options.lanes is True else room_in(size))

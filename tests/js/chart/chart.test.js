@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { cutSegment } from "../../../js/chart/kinds/line/envelope.js";
-import { paintBuckets } from "../../../js/chart/kinds/points/buckets.js";
+import { paintBuckets } from "../../../js/chart/kinds/points.js";
+import { cutSegment } from "../../../js/chart/marks/lines.js";
 import { moveRange, moveSpan, zoomAbout } from "../../../js/chart/navigation.js";
 import { Span } from "../../../js/shared/span.js";
 

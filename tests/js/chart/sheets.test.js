@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { isSpike } from "../../../js/chart/kinds/line/spread.js";
-import { bucketsLayer, ROWS_PER_PIXEL } from "../../../js/chart/kinds/points/index.js";
+import { bucketsLayer, ROWS_PER_PIXEL } from "../../../js/chart/kinds/points.js";
+import { isSpike } from "../../../js/chart/marks/lines.js";
 import { zoomAbout } from "../../../js/chart/navigation.js";
 import { COLUMNS_PER_PIXEL, HELD_BYTES, SheetCache } from "../../../js/chart/sheets/cache.js";
-import { headingOf, MOST_BREADTH, planAhead, planAtRest } from "../../../js/chart/sheets/forecast.js";
+import { Trace } from "../../../js/chart/sheets/gather.js";
+import { headingOf, MOST_BREADTH, planAhead, planAtRest } from "../../../js/chart/sheets/prefetcher.js";
 import { Samples, Summary } from "../../../js/chart/sheets/sources.js";
-import { Trace } from "../../../js/chart/sheets/trace.js";
 import { Span } from "../../../js/shared/span.js";
 
 const EXTENT = new Span(0, 1e9);

@@ -13,7 +13,7 @@ from ...compute import spread_over
 from ...series.hierarchy import SERIES_PER_JOB
 from ...series.ranges import MAX_SIDE, open_range
 from ..lanes.arrangement import LEAST_HEIGHT, Subject
-from ..scene.excerpt import Excerpt
+from ..scene.settings import Excerpt
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ...series.catalogue import Series
 from ...series.envelope import FIRST, LAST, MAX, MIN
 from ...series.hierarchy import Moments
-from ..scene.excerpt import Excerpt
+from ..scene.settings import Excerpt
 from .kind import FigurePanel, Layer, Mark, Reach
 from .numbers import MAX_MARKERS, NumbersKind, as_fractions
 

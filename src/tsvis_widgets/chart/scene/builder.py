@@ -2,22 +2,29 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ...compute import spread_over
+from ...data import Span, Timeline
 from ...series.catalogue import Series
+from ...series.coordinates import thresholds
 from ...series.dataset import Dataset
 from ...series.hierarchy import SERIES_PER_JOB
-from ...series.ranges import open_range
+from ...series.ranges import open_range, open_span
 from ..kinds import KINDS
 from ..kinds.kind import Layer, Mark
 from ..lanes.added import AddedLanes
 from ..lanes.arrangement import AddedLane, Subject, YScale
-from .excerpt import Excerpt
-from .settings import Settings
+from .settings import Excerpt, Settings
 
 MARGIN = 0.04
 CLOUD_PER_COLUMN = 4
+OVERVIEW_COLUMNS, MAX_IN_OVERVIEW = 448, 3
+HIGHLIGHT_COLUMNS = 2000
 
 
 def kind_of_numbers(excerpt: Excerpt, series: Series, width: int = 0) -> str:
@@ -136,3 +143,31 @@ class SceneBuilder:
         layers, is_fresh = self._added.latest(lane.label, key, compute)
         self._is_pending |= not is_fresh
         return [{**layer, "series": self.settings.roster.indexes[lane]} for layer in layers]
+
+
+def series_in_overview(settings: Settings) -> list[tuple[Series, str]]:
+    """A strip this low has room for one series, the first on screen; or for a few, if they are all."""
+    plots = [lane for lane in settings.lanes if lane.kind is None]
+    shown = [(series, lane.kind or "line") for lane in plots or settings.lanes for series in lane.members]
+    return shown if len(plots) == 1 and len(shown) <= MAX_IN_OVERVIEW else shown[:1]
+
+
+def overview(data: Dataset, settings: Settings) -> dict[str, Any]:
+    """A picture of the whole range, in which each line fills the height."""
+    excerpt = Excerpt(data, replace(settings, step=False, spread=True), open_span(data.axis, data.extent))
+    layers = []
+    for series, name in series_in_overview(settings):
+        kind = KINDS[name](excerpt)
+        mark = Mark(series, open_range(*kind.reach(series, OVERVIEW_COLUMNS).bounds))
+        layers.append(kind.picture([mark], OVERVIEW_COLUMNS, 1)[0])
+    return {"width": OVERVIEW_COLUMNS, "height": 1, "layers": layers}
+
+
+def highlight_fractions(highlights: Timeline | None, span: Span) -> NDArray[np.float32]:
+    """Where in a span the instants lie that a link has picked out, at most once per column."""
+    if highlights is None:
+        return np.empty(0, np.float32)
+    edges: NDArray[Any] = np.searchsorted(
+        np.sort(highlights.array()), thresholds(highlights.axis, span, HIGHLIGHT_COLUMNS)
+    )
+    return ((np.flatnonzero(np.diff(edges)) + 0.5) / HIGHLIGHT_COLUMNS).astype(np.float32)

@@ -1,17 +1,20 @@
 """A chart's traits, parsed against its data: all that decides a scene."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...data import Axis, Span
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
 from ...series.ranges import check_y_range, open_range, open_span, to_scale
-from ...series.sampling import automatic_gap
+from ...series.sampling import automatic_gap, is_cloud
 from ...series.track import Track
+from ...series.viewport import Viewport
 from ...wire.live_dataset import parse_length
 from ..annotations import Interval, Limit
 from ..lanes.arrangement import MAIN, AddedLane, Lane, Roster, YScale
@@ -101,3 +104,42 @@ def parse_names(data: Dataset, names: Any) -> frozenset[Series]:
 
 def parse_y_range(pair: Any, log: bool) -> tuple[float, float] | None:
     return None if pair is None else check_y_range(pair, log)
+
+
+class Excerpt:
+    """The data over one span, by default the view. Nothing in it changes, so any thread may read it."""
+
+    def __init__(self, data: Dataset, settings: Settings, span: Span | None = None) -> None:
+        self.data, self.settings, self.span = data, settings, span or settings.span
+        self._viewports: dict[tuple[int, int], Viewport] = {}
+        self._max_steps: dict[int, float | None] = {}
+
+    def viewport(self, series: Series, columns: int = 1) -> Viewport:
+        key = series.track, columns
+        if key not in self._viewports:
+            self._viewports[key] = Viewport(self.data.tracks[series.track], self.span, columns)
+        return self._viewports[key]
+
+    def max_step(self, series: Series) -> float | None:
+        """The longest step that a line crosses, in its track's coordinates."""
+        if series.track not in self._max_steps:
+            self._max_steps[series.track] = self.settings.max_step(self.data.tracks[series.track])
+        return self._max_steps[series.track]
+
+    def may_be_cloud(self, series: Series) -> bool:
+        """Whether "auto" draws a series as points once it is crowded."""
+        track = self.data.tracks[series.track]
+        return not self.settings.step and bool(track.runs) and is_cloud(track, series.column)
+
+    def samples(self, members: Sequence[Series]) -> dict[str, Any]:
+        """The very samples of some series of one track, as a sheet holds them."""
+        viewport, max_step = self.viewport(members[0]), self.max_step(members[0])
+        x, rows, values = viewport.samples([series.column for series in members], neighbours=True)
+        return {
+            **viewport.track.axis.encode_all(x),
+            "rows": rows.astype(np.float64),
+            "series": [self.settings.roster.indexes[series] for series in members],
+            "values": values,
+            "clouds": [self.may_be_cloud(series) for series in members],
+            "maxStep": None if max_step is None else max_step * viewport.track.axis.scale,
+        }

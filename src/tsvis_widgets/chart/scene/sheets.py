@@ -13,10 +13,9 @@ from ...series.hierarchy import SERIES_PER_JOB
 from ...series.ranges import open_span
 from ..kinds import KINDS, density, line, numbers
 from ..kinds.kind import Fineness, Layer
-from . import builder, overview
+from . import builder
 from .builder import kind_of_numbers
-from .excerpt import Excerpt
-from .settings import Settings
+from .settings import Excerpt, Settings
 
 SHEET_BYTES = 8_000_000
 """What a live page's sheet takes at most."""
@@ -34,7 +33,7 @@ RULES = {
     "maxCells": density.MAX_CELLS,
     "pixelsPerMarker": line.PIXELS_PER_MARKER,
     "spreadPerColumn": line.SPREAD_PER_COLUMN,
-    "maxInOverview": overview.MAX_SERIES,
+    "maxInOverview": builder.MAX_IN_OVERVIEW,
 }
 """The numbers that the page draws a sheet by, so that it does as Python would."""
 

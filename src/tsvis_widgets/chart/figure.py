@@ -1,4 +1,4 @@
-"""The figure's lanes, axes, names and annotations, from the same scene that the page draws."""
+"""A figure of the same scene that the page draws. Import this only on use: matplotlib is an extra."""
 
 import json
 from collections.abc import Sequence
@@ -9,14 +9,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ...wire.colors import MUTED, PALETTE, figure_color
-from ...wire.figure import DPI, NotebookFigure, plain, quiet
-from ...wire.ticks import round_ticks
-from ..kinds import KINDS
-from ..kinds.kind import FigurePanel
-from ..lanes.arrangement import LEAST_HEIGHT, AddedLane, Lane, Subject
-from ..scene.settings import Settings
-from ..tools import Toolbox
+from ..wire.colors import MUTED, PALETTE, figure_color
+from ..wire.figure import DPI, NotebookFigure, plain, quiet
+from ..wire.ticks import round_ticks
+from .kinds import KINDS
+from .kinds.kind import FigurePanel
+from .lanes.arrangement import LEAST_HEIGHT, AddedLane, Lane, Subject
+from .scene.settings import Settings
+from .tools import Toolbox
 
 PIXELS_PER_INCH = 130
 """A figure's text is smaller than the page's, so its lanes can be lower."""

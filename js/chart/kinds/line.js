@@ -1,10 +1,9 @@
-import { formatValue } from "../../../shared/ticks.js";
-import { valueAt } from "../../navigation.js";
-import { Samples } from "../../sheets/sources.js";
-import { Trace } from "../../sheets/trace.js";
-import { markersOf, STRIP } from "../samples.js";
-import { drawLine } from "./envelope.js";
-import { drawSpreads } from "./spread.js";
+import { formatValue } from "../../shared/ticks.js";
+import { drawLine, drawSpreads } from "../marks/lines.js";
+import { valueAt } from "../navigation.js";
+import { Trace } from "../sheets/gather.js";
+import { Samples } from "../sheets/sources.js";
+import { markersOf, STRIP } from "./samples.js";
 
 /**
  * @typedef {object} LineColumns Per occupied column, in fractions of the picture's span and of `range`.
@@ -14,12 +13,12 @@ import { drawSpreads } from "./spread.js";
  * @property {Uint8Array} flags
  * @property {Float32Array | null} band The mean less a standard deviation, the mean, and the mean plus one.
  *
- * @typedef {import("../../scene.js").Layer & LineColumns} LineLayer
+ * @typedef {import("../scene.js").Layer & LineColumns} LineLayer
  */
 
 const FLOAT32_STEP = 2 ** -23;
 
-/** @type {import("../kind.js").Kind<LineLayer>} */
+/** @type {import("./index.js").Kind<LineLayer>} */
 export const line = {
   paint(layer, { surface: { context }, frame, alpha, style }) {
     context.resetTransform();

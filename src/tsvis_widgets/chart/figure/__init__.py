@@ -1,1 +1,0 @@
-"""A chart's view as a matplotlib figure. Import this only on use: matplotlib is an extra."""
