@@ -19,7 +19,7 @@ from scipy.ndimage import median_filter
 from scipy.spatial import KDTree
 
 import tsvis_widgets as tv
-from tsvis_widgets.monitor.model import median, squares
+from tsvis_widgets.monitor import kernels as monitor_kernels
 from tsvis_widgets.series import coordinates, filters
 from tsvis_widgets.series.hierarchy import extremes, occupancy
 from tsvis_widgets.store.reading import search
@@ -164,8 +164,8 @@ def monitor() -> Rows:
     array = RANDOM.random((10**6, 50), np.float32) @ RANDOM.random((50, 50), np.float32)
     frame = pd.DataFrame(array, pd.date_range("2024-01-01", periods=len(array), freq="s"))
     scoring = "`Monitor.score` of 1e6 x 50", partial(tv.Monitor(frame[:10_000]).score, frame)
-    yield replaced(squares, "_measure", *scoring, measure_by_numpy)
-    yield replaced(median, "_smooth", *scoring, smooth_by_scipy)
+    yield replaced(monitor_kernels, "_measure", *scoring, measure_by_numpy)
+    yield replaced(monitor_kernels, "_smooth", *scoring, smooth_by_scipy)
 
 
 def cold_view(path: Path) -> None:

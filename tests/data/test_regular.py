@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tsvis_widgets.data import Regular, written_out
-from tsvis_widgets.data.rates import step_of
+from tsvis_widgets.data.timeline import step_of
 from tsvis_widgets.series.coordinates import join
 
 RATES = [360, 44_100, 29.97, 1 / 60, 1000.123456789, 9.99e8, 1e9, Fraction(30000, 1001)]

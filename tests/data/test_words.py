@@ -1,6 +1,6 @@
 import pytest
 
-from tsvis_widgets.data.words import words_of
+from tsvis_widgets.data.table import words_of
 
 
 @pytest.mark.parametrize(

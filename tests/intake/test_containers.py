@@ -13,7 +13,8 @@ import xarray as xr
 import zarr
 
 from tsvis_widgets.data import Regular
-from tsvis_widgets.intake import IntakeOptions, blocks_of, containers
+from tsvis_widgets.intake import IntakeOptions, blocks_of
+from tsvis_widgets.intake import tables as intake_tables
 from tsvis_widgets.series.dataset import Dataset
 
 pytestmark = [
@@ -49,7 +50,7 @@ def labelled(request, tmp_path):
 
 
 def test_labelled_arrays_give_a_series_per_channel_whole_or_in_blocks(labelled, samples, monkeypatch):
-    monkeypatch.setattr(containers, "BLOCK_VALUES", 40)
+    monkeypatch.setattr(intake_tables, "BLOCK_VALUES", 40)
     streamed = Dataset()
     for block in blocks_of(labelled).tables:
         assert block[0].length < 15

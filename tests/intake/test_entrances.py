@@ -12,7 +12,7 @@ import xarray as xr
 
 import tsvis_widgets as tv
 from tsvis_widgets.data import memory
-from tsvis_widgets.intake import containers
+from tsvis_widgets.intake import tables as intake_tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "ignore:.*ndarray size")
 TIMES = pd.date_range("2024-03-13 08:00", periods=60, freq="s")
@@ -48,7 +48,7 @@ def test_the_line_in_a_refusal_makes_a_store_of_the_file(name, tmp_path, monkeyp
         file.create_dataset("value", data=counts).attrs["fs"] = 1000
     monkeypatch.setattr(memory, "ALWAYS_FITS", 0)
     monkeypatch.setattr(memory, "free_memory", lambda: 20_000)
-    monkeypatch.setattr(containers, "BLOCK_VALUES", 1500)
+    monkeypatch.setattr(intake_tables, "BLOCK_VALUES", 1500)
     with pytest.raises(ValueError, match="of memory") as refusal:
         tv.TimeSeriesChart(name)
     scope = {"tv": tv}

@@ -10,7 +10,8 @@ import soundfile
 import xarray as xr
 
 from tsvis_widgets.data import Regular
-from tsvis_widgets.intake import IntakeOptions, as_table, blocks_of, containers
+from tsvis_widgets.intake import IntakeOptions, as_table, blocks_of
+from tsvis_widgets.intake import tables as intake_tables
 from tsvis_widgets.read.formats.instruments import read_instrument
 from tsvis_widgets.series.dataset import Dataset
 
@@ -112,7 +113,7 @@ def test_the_groups_of_a_tdms_file_are_candidates(tdms, samples):
 
 @pytest.mark.parametrize(("kind", "y"), [("edf", None), ("wav", None), ("tdms", "rig")])
 def test_blocks_add_up_to_the_whole_without_an_x_array(kind, y, request, samples, monkeypatch):
-    monkeypatch.setattr(containers, "BLOCK_VALUES", 300)
+    monkeypatch.setattr(intake_tables, "BLOCK_VALUES", 300)
     path, streamed = request.getfixturevalue(kind), Dataset()
     blocks = blocks_of(path, IntakeOptions(y=y))
     for block in blocks.tables:

@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 
 import tsvis_widgets as tv
-from tsvis_widgets.intake import codes
+from tsvis_widgets.intake import mistakes
 
 WIDGETS = [tv.TimeSeriesChart, tv.PixelVideo, tv.StreamingPCA]
 NOISE = np.random.default_rng(0).normal(size=600)
@@ -85,11 +85,11 @@ def test_the_reader_is_not_repeated(widget, tmp_path):
 
 def test_the_sample_is_bounded_and_appends_are_not_looked_at(monkeypatch):
     sizes = []
-    monkeypatch.setattr(codes, "_plain_codes", lambda values: sizes.append(len(values)) or [])
+    monkeypatch.setattr(mistakes, "_plain_codes", lambda values: sizes.append(len(values)) or [])
     for shape in [(300_000, 2), (1500, 350)]:
         chart = tv.TimeSeriesChart(np.zeros(shape))
-        assert 0 < len(sizes) <= codes.MOST_COLUMNS
-        assert sum(sizes) <= codes.MOST_VALUES
+        assert 0 < len(sizes) <= mistakes.MOST_COLUMNS
+        assert sum(sizes) <= mistakes.MOST_VALUES
         sizes.clear()
         chart.append(np.zeros((5, shape[1])))
         assert sizes == []

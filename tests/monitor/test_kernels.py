@@ -4,9 +4,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tsvis_widgets.monitor.model.median import trailing_median
-from tsvis_widgets.monitor.model.model import fill_and_weigh, fill_gaps
-from tsvis_widgets.monitor.model.squares import squared_lengths
+from tsvis_widgets.monitor.kernels import squared_lengths, trailing_median
+from tsvis_widgets.monitor.model import fill_and_weigh, fill_gaps
 
 seeds = st.integers(0, 2**32 - 1)
 

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from tests.monitor.process import process
-from tsvis_widgets.data.names import decode_name, encode_name
+from tsvis_widgets.data.archive import decode_name, encode_name
 from tsvis_widgets.monitor import Monitor
 
 VERSION_1 = Path(__file__).with_name("version-1.monitor")

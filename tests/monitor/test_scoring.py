@@ -12,7 +12,7 @@ import tsvis_widgets as tv
 from tests.monitor.process import process, shifted
 from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.monitor import Monitor
-from tsvis_widgets.monitor.rows import features
+from tsvis_widgets.monitor import rows as feature_rows
 from tsvis_widgets.series.dataset import Dataset
 
 FRAME = shifted(shifted(process(), "f2", slice(600, 640)), "f5", np.r_[650:660, 800:804])
@@ -27,7 +27,7 @@ def monitor(request):
 
 @pytest.fixture
 def small_blocks(monkeypatch):
-    monkeypatch.setattr(features, "BLOCK_VALUES", 8 * 4 * 23)
+    monkeypatch.setattr(feature_rows, "BLOCK_VALUES", 8 * 4 * 23)
 
 
 def pieces(data):

@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
 from tests.store.samples import manifest, parts, readings, size_on_disk
-from tsvis_widgets.intake import containers
+from tsvis_widgets.intake import tables as intake_tables
 
 RATE = 44_100
 SOUND = np.random.default_rng(0).normal(0, 9000, 150_000).clip(-32768, 32767).astype(np.int16)
@@ -24,7 +24,7 @@ def nanoseconds(samples, rate=RATE):
 
 @pytest.mark.parametrize("way", ["array", "appends", "file"])
 def test_16_bit_sound_takes_little_more_than_its_raw_size(path, tmp_path, miniature, monkeypatch, way):
-    monkeypatch.setattr(containers, "BLOCK_VALUES", 40_000)
+    monkeypatch.setattr(intake_tables, "BLOCK_VALUES", 40_000)
     if way == "file":
         soundfile.write(tmp_path / "take.wav", SOUND, RATE)
         store = tv.SeriesStore.create(path, tmp_path / "take.wav")
@@ -111,7 +111,7 @@ def test_a_column_without_values_becomes_what_it_first_holds(path):
 
 @pytest.mark.parametrize("kind", ["xarray", "transposed", "netcdf", "zarr", "hdf5", "dask"])
 def test_containers_stream_in_with_a_series_per_channel(path, tmp_path, monkeypatch, kind):
-    monkeypatch.setattr(containers, "BLOCK_VALUES", 700)
+    monkeypatch.setattr(intake_tables, "BLOCK_VALUES", 700)
     values = np.random.default_rng(0).normal(size=(1000, 3))
     times = pd.date_range("2025", periods=1000, freq="s")
     data = labelled = xr.DataArray(values, {"time": times, "channel": list("abc")}, name="strain")

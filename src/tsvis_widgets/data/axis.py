@@ -4,18 +4,20 @@ A position is an exact `Fraction`: nanoseconds for times (since 1970, UTC) and d
 """
 
 import math
+import os
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, Literal, TypeAlias, cast
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-
-from .zones import zone_name
 
 Span: TypeAlias = tuple[Fraction, Fraction]
 Unit: TypeAlias = Literal["s", "ms", "us", "ns"]
@@ -151,3 +153,28 @@ def _is_number(value: Any) -> bool:
 
 def _nanoseconds(value: pd.Timestamp | pd.Timedelta) -> Fraction:
     return Fraction(int(value.asm8.view(np.int64)) * NANOSECONDS[value.unit])
+
+
+def zone_name(zone: tzinfo, near: int) -> str:
+    """An IANA name, or else the offset, such as "-07:00", that the zone has `near` seconds after 1970."""
+    if name := getattr(zone, "key", None) or getattr(zone, "zone", None):  # zoneinfo, pytz
+        return str(name)
+    if "zoneinfo/" in (path := getattr(zone, "_filename", "")):  # dateutil
+        return str(path.rpartition("zoneinfo/")[2])
+    # Windows knows no local time before 1970.
+    instant = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=min(max(near, 10**6), 10**10))
+    if zone.utcoffset(None) is None and (name := _local_name(zone, instant)):
+        return name
+    offset = instant.astimezone(zone).strftime("%z")
+    return f"{offset[:3]}:{offset[3:5]}"
+
+
+def _local_name(zone: tzinfo, instant: datetime) -> str | None:
+    """The name of the machine's own zone, if it agrees with `zone` in each week of a year."""
+    name = os.environ.get("TZ", "").lstrip(":") or str(Path("/etc/localtime").resolve())
+    with suppress(LookupError, ValueError, OSError):
+        local = ZoneInfo(name.rpartition("zoneinfo/")[2])
+        weeks = (instant + timedelta(weeks=week) for week in range(53))
+        if all(week.astimezone(local).utcoffset() == week.astimezone(zone).utcoffset() for week in weeks):
+            return local.key
+    return None

@@ -1,9 +1,12 @@
 """Checks on plain arguments, so that every widget words its refusals alike."""
 
+import math
 from collections.abc import Iterable
 from difflib import get_close_matches
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
+
+import numpy as np
 
 
 def whole_number(name: str, value: Any, low: int, high: int | None = None) -> int:
@@ -37,3 +40,23 @@ def one_spelling(**spellings: Any) -> Any:
     if len(given) > 1:
         raise TypeError(f"{' and '.join(given)} mean the same. Pass only one of them.")
     return next(iter(given.values()), None)
+
+
+def number(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, not {value!r}.")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be finite, not {value}.")
+    return float(value)
+
+
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def check_confidence(value: object) -> float:
+    if not 0.5 <= (confidence := number("confidence", value)) < 1:
+        raise ValueError(f"confidence must be at least 0.5 and below 1, not {value}.")
+    return confidence

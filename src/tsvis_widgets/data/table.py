@@ -1,8 +1,9 @@
 """Named columns of one length: the form that every input takes."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,9 @@ from .checks import suggest
 from .column import Column, Rows
 from .regular import written_out
 from .timeline import Timeline
+
+# Before a capital in "startTime", and after the capitals in "QCFlag", but not within "MMMyyyy" or "MWh".
+_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]([A-Z]))(?!\1)(?=[A-Z][a-z]{2})")
 
 
 class Table:
@@ -132,3 +136,8 @@ def unique_labels(names: Iterable[Hashable]) -> list[str]:
             label = f"{text} ({repeats[text]})"
         labels[label] = None
     return list(labels)
+
+
+@lru_cache(4096)  # a stream brings the same names with every push
+def words_of(name: Hashable) -> list[str]:
+    return re.findall(r"[^\W_]+", _JOINT.sub(" ", str(name)).lower())

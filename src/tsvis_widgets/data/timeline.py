@@ -1,17 +1,27 @@
-"""The x of a table: its coordinates as exact integers or floats."""
+"""The x of a table, as exact integers or floats: from a column, from a rate, or moved to another axis."""
 
+import math
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from datetime import timedelta
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational, Real
 from typing import Any, cast
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from .axis import INT64_MAX, NANOSECONDS, Axis, Unit
 from .column import Column, Rows, read_only
-from .regular import Coordinates, take, written_out
+from .regular import MAX_DENOMINATOR, Coordinates, Regular, take, written_out
 
 NAT = -INT64_MAX - 1
+SECOND = 10**9
+MAX_RATE = SECOND
+_DURATION = re.compile(r"[-+]?(?:[\d.]+ ?(?:[mµun]?s|sec(?:onds?)?|min(?:utes?)?|h(?:ours?)?|D|days?) ?)+")
 
 
 @dataclass(frozen=True)
@@ -64,3 +74,89 @@ class Timeline:
         """Which rows have an x: not NaT, NaN or infinite."""
         x = self.array()
         return np.asarray(np.isfinite(x) if self.axis.kind == "number" else x != NAT)
+
+
+def regular_timeline(count: int, step: Fraction, start: Any = None, like: Axis | None = None) -> Timeline:
+    """`count` samples that are `step` nanoseconds apart: durations from zero, or times from `start`.
+
+    A start without a zone is in the zone of `like`.
+    """
+    axis, origin = _origin(start, like)
+    x = Regular(origin, step.limit_denominator(MAX_DENOMINATOR), range(count))
+    if max(abs(origin), x.at(count), x.at(count) - origin) >= INT64_MAX:
+        raise ValueError(
+            "With a rate, x must lie between the years 1678 and 2261, and span at most 292 years. "
+            "rate is in samples per second: check it, or pass the times as x."
+        )
+    return Timeline(axis, x)
+
+
+def step_of(rate: Any) -> Fraction:
+    """The nanoseconds from one sample to the next."""
+    if isinstance(rate, bool | np.timedelta64) or not isinstance(rate, Real | Decimal):
+        raise TypeError(f"rate must be a number of samples per second, such as 360 or 1 / 60, not {rate!r}.")
+    if not 0 < float(rate) <= MAX_RATE:
+        raise ValueError(
+            f"rate must be above 0 and at most {MAX_RATE:,} samples per second, not {rate!r}. "
+            "For a faster signal, pass its times in seconds as x."
+        )
+    return (SECOND / exact(rate)).limit_denominator(MAX_DENOMINATOR)
+
+
+def exact(number: Any) -> Fraction:
+    """The number that was meant: 1/60 for the float nearest to it, and 2997/100 for 29.97."""
+    if isinstance(number, Rational):
+        return Fraction(int(number.numerator), int(number.denominator))
+    simple = Fraction(float(number)).limit_denominator(10**6)
+    if float(simple) == number:
+        return simple
+    if (inverse := round(1 / float(number))) and 1 / inverse == number:
+        return Fraction(1, inverse)
+    return Fraction(str(number))
+
+
+def _origin(start: Any, like: Axis | None) -> tuple[Axis, int]:
+    if start is None:
+        return Axis("duration"), 0
+    if isinstance(start, timedelta | np.timedelta64) or (
+        isinstance(start, str) and _DURATION.fullmatch(start)
+    ):
+        return Axis("duration"), int(Axis("duration").parse(start))
+    if isinstance(start, Real) and math.isfinite(start):
+        return Axis("duration"), round(exact(start) * SECOND)
+    try:
+        time = pd.Timestamp(start)
+    except (TypeError, ValueError):
+        time = None
+    if not isinstance(time, pd.Timestamp):
+        raise ValueError(f"start must be a time such as '2024-03-01 12:00', or a timedelta, not {start!r}.")
+    axis = Axis("time", "ns", time.tzinfo or (like.zone if like else None))
+    origin = int(axis.parse(time))
+    return replace(axis, near=origin // SECOND), origin
+
+
+def common_axis(first: Axis, second: Axis) -> Axis:
+    """The axis that holds the coordinates of both, in the first one's zone."""
+    if not first.temporal and not second.temporal:
+        return first if first.kind == second.kind else Axis("number")
+    if first.kind != second.kind:
+        held, given = (axis.kind if axis.temporal else "number" for axis in (first, second))
+        raise TypeError(
+            f"x holds {held}s so far, but the new rows have {given}s. Pass x= to say where theirs is."
+        )
+    if (first.zone is None) != (second.zone is None):
+        remedy = "tz_localize(None)" if first.zone is None else f"tz_localize({str(first.zone)!r})"
+        raise TypeError(f"Times with and without a zone cannot share an axis. Use {remedy} on the new ones.")
+    return first if first.scale <= second.scale else replace(first, unit=second.unit)
+
+
+def convert(coordinates: Coordinates, axis: Axis, target: Axis) -> NDArray[Any]:
+    x = Timeline(axis, coordinates).array()
+    factor = axis.scale // target.scale
+    limit = 2**53 if target.kind == "number" else INT64_MAX // factor
+    if (beyond := (np.abs(x) > limit) & (x != NAT)).any():
+        raise ValueError(
+            f"x = {axis.value(axis.position(x[beyond.argmax()]))} cannot be held exactly beside the other "
+            "rows' finer x. Give all rows' x one type and unit."
+        )
+    return read_only(x.astype(np.float64) if target.kind == "number" else np.where(x == NAT, NAT, x * factor))

@@ -2,11 +2,10 @@
 
 from ..data.aliases import By, Rate, Start
 from .choice import split_time
-from .containers import Blocks, blocks_of
-from .long.splitting import Split
 from .options import IntakeOptions
 from .parts import Intake, Part, take_in
-from .tables import as_column, as_table, tables_of
+from .splitting import Split
+from .tables import Blocks, as_column, as_table, blocks_of, tables_of
 from .timelines import find_timeline
 
 __all__ = [

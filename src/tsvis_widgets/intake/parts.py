@@ -10,19 +10,22 @@ from ..data import Column, Coordinates, Regular, Table, Timeline
 from ..data.checks import suggest
 from ..data.column import Rows
 from ..data.notes import Note, announce, gathered, listed
-from ..data.rates import regular_timeline, step_of
 from ..data.table import label_of
+from ..data.timeline import regular_timeline, step_of
 from .choice import as_series, choose_columns, note_ignored_index
-from .codes import note_likely_codes
-from .long.detection import find_tags
-from .long.pairs import time_groups
-from .long.splitting import Split, Tag, choose_values, has_values, split_rows, tag_columns
-from .long.values import tag_values
-from .mistakes import note_epochs, note_listed_series, note_swapped, note_transposed
+from .mistakes import (
+    note_epochs,
+    note_likely_codes,
+    note_listed_series,
+    note_swapped,
+    note_transposed,
+    typical_year,
+)
 from .options import IntakeOptions
+from .splitting import Split, Tag, choose_values, has_values, split_rows, tag_columns, tag_values
 from .tables import apart, open_tables
-from .timelines import find_timeline
-from .typical_year import typical_year
+from .tags import find_tags
+from .timelines import find_timeline, time_groups
 
 
 @dataclass(frozen=True)

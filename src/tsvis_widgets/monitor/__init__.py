@@ -1,6 +1,6 @@
 """A model of a process's normal running, which says when the process left it, and why."""
 
 from .monitor import Monitor
-from .scoring.stream import MonitorStream
+from .stream import MonitorStream
 
 __all__ = ["Monitor", "MonitorStream"]

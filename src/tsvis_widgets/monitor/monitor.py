@@ -14,15 +14,12 @@ from ..data.aliases import By, Data, FilePath, Length, Names, Range, Rate, Start
 from ..data.checks import one_spelling
 from ..data.table import unique_labels
 from ..intake import IntakeOptions
-from .model.fitting import DEFAULT_SMOOTHING, Method, fit
-from .rows.features import KnownX
-from .rows.opening import RowChoice, open_normal
-from .rows.sampling import sample_normal, warn_of_too_little
+from .fitting import DEFAULT_SMOOTHING, Method, fit
+from .opening import RowChoice, open_normal, sample_normal, warn_of_too_little
+from .rows import KnownX
 from .saving import FORMAT, Fitted, from_contents, to_contents
-from .scoring.alarms import Alarms
-from .scoring.explanation import rank_features
-from .scoring.scorer import Scorer, Tail
-from .scoring.stream import MonitorStream
+from .scoring import Scorer, Tail, rank_features
+from .stream import Alarms, MonitorStream
 
 _NO_CALL = None, Tail(), Tail()
 

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..data.archive import Contents, Format
-from ..data.names import decode_name, encode_name
+from ..data.archive import Contents, Format, decode_name, encode_name
 from ..data.table import label_of, unique_labels
-from .model.fitting import Method
-from .model.model import Cloud, MonitorModel
-from .rows.features import KnownX
-from .scoring.scorer import Scorer
+from .fitting import Method
+from .model import Cloud, MonitorModel
+from .rows import KnownX
+from .scoring import Scorer
 
 FORMAT = Format("monitor", version=1)
 

@@ -11,7 +11,7 @@ from ..data import Table
 from ..data.aliases import By
 from ..data.notes import Note, announce
 from ..intake import IntakeOptions, as_column, as_table
-from ..intake.codes import note_likely_codes
+from ..intake.mistakes import note_likely_codes
 from ..intake.tables import open_tables
 from ..series.grid import aligned
 from .records.colors import TIME

@@ -8,7 +8,7 @@ import pandas as pd
 from ..data.arrays import Integers, Reals
 from ..data.notes import listed
 from ..monitor.monitor import Monitor, fitted_of
-from ..monitor.scoring.explanation import rank_features
+from ..monitor.scoring import rank_features
 from .records.schema import Schema
 
 _BLOCK_VALUES = 1 << 20

@@ -9,7 +9,7 @@ import numpy as np
 from ..data import whole_number
 from ..data.aliases import Data
 from ..data.arrays import Integers
-from ..monitor.checks import number
+from ..data.checks import number
 from ..wire import answers
 from .editor import Editor
 from .records.schema import CheckedRows

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..data import Axis, Timeline, written_out
-from ..data.archive import Contents, Format
-from ..data.names import decode_name, encode_name
+from ..data.archive import Contents, Format, decode_name, encode_name
 from ..monitor import saving as monitor_file
 from ..monitor.monitor import fitted_of, monitor_of
 from ..series.run import Run

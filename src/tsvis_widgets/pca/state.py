@@ -11,10 +11,10 @@ import pandas as pd
 
 from ..data import whole_number
 from ..data.arrays import Integers, Reals
+from ..data.checks import check_confidence, flag, number
 from ..data.notes import Note
 from ..data.table import label_of
 from ..monitor import Monitor
-from ..monitor.checks import check_confidence, flag, number
 from .estimation import Beta
 from .layout import Alignment, MapLayout
 from .learner import Learner

@@ -14,11 +14,10 @@ from numpy.typing import ArrayLike
 from ..data import one_of
 from ..data.aliases import By, Data, FilePath, Name, Names
 from ..data.archive import Contents
-from ..data.checks import one_spelling
+from ..data.checks import check_confidence, one_spelling
 from ..data.notes import announce
 from ..extras import require
 from ..monitor import Monitor
-from ..monitor.checks import check_confidence
 from ..ports import Port
 from ..wire import CanvasWidget, answers
 from ..wire.changes import weakly

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from ..data import Axis, Column, Span, Table
 from ..data.checks import suggest
-from ..data.conversion import common_axis
 from ..data.matching import Owner, match_columns
 from ..data.notes import Note
 from ..data.table import label_of, unique_labels
+from ..data.timeline import common_axis
 from ..intake import IntakeOptions, Split
-from ..intake.states import is_text
+from ..intake.choice import is_text
 from .track import Track
 
 MAX_SERIES = 20_000

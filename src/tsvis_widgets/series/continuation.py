@@ -8,7 +8,7 @@ import numpy as np
 from ..data import Axis, Column, Regular, Span, Table, Timeline, read_only
 from ..data.axis import DAY, midnights_between
 from ..data.notes import Note, announce
-from ..data.rates import regular_timeline, step_of
+from ..data.timeline import regular_timeline, step_of
 from ..intake import IntakeOptions, find_timeline
 from ..intake.timelines import find_again
 from .track import Track

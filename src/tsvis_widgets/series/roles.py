@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from ..data.words import words_of
+from ..data.table import words_of
 from .catalogue import Series, by_track
 from .dataset import Dataset
 from .track import Track

@@ -14,13 +14,10 @@ from ..data.column import BOOLEAN
 from ..data.matching import refuse_strangers
 from ..data.notes import announce
 from ..intake import Intake, IntakeOptions, Part, Split
-from ..intake.choice import as_series
-from ..intake.long.detection import doubt_about
-from ..intake.long.names import names_tag
-from ..intake.long.splitting import Tag, choose_values, has_values, split_rows, tag_columns
-from ..intake.long.values import tag_values
+from ..intake.choice import as_series, as_states, is_blank, is_text
 from ..intake.parts import numbers_of, tag_part, timeline_for
-from ..intake.states import as_states, is_blank, is_text
+from ..intake.splitting import Tag, choose_values, has_values, split_rows, tag_columns, tag_values
+from ..intake.tags import doubt_about, names_tag
 from ..intake.timelines import find_again
 from .catalogue import Catalogue, Series, match_series
 from .continuation import past_midnight, timeline_after

@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..data import Axis, Coordinates, Floats, Regular, Span, Timeline
-from ..data.conversion import common_axis, convert
+from ..data.timeline import common_axis, convert
 from .coordinates import thresholds
 from .run import Run
 

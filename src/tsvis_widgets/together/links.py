@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from ..data import Axis, Timeline
-from ..data.conversion import common_axis
 from ..data.table import label_of
+from ..data.timeline import common_axis
 from ..intake import as_table, find_timeline
 from ..ports import RANGE, RECORDS, AskedRecords, Linkable, Membership, Offer, Port, TimedRecords, Topic
 from ..wire.changes import SerialQueue, ignore

@@ -10,7 +10,7 @@ from ...data import Axis, Table, Timeline
 from ...data.aliases import By
 from ...data.notes import Note, announce, gathered
 from ...intake import IntakeOptions, find_timeline, take_in
-from ...intake.long.detection import doubt_about, find_tags, value_columns
+from ...intake.tags import doubt_about, find_tags, value_columns
 from ...series.catalogue import Catalogue, Series
 from ...series.grid import Grid, on_grid
 from ...series.track import Track

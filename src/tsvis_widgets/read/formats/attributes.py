@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...data import Timeline
 from ...data.notes import Note, announce
-from ...data.rates import SECOND, exact, regular_timeline, step_of
+from ...data.timeline import SECOND, exact, regular_timeline, step_of
 
 _RATE = re.compile(r"(?:sampl(?:e|ing))?(?:rate)(?:hz)?|sampl(?:e|ing)freq(?:uency)?(?:hz)?|fs|sfreq")
 _STEP = re.compile(r"dt|deltat|xspacing|sampl(?:e|ing)(?:period|interval)")

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...data.frames import UNNAMED
-from ...data.lazy import lazy_columns
-from ...data.rates import regular_timeline, step_of
+from ...data.frames import UNNAMED, lazy_columns
+from ...data.timeline import regular_timeline, step_of
 from ...extras import require
 from .contents import FileContents, candidates_of, reading_file, tables_from
 

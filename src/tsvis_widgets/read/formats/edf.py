@@ -8,10 +8,10 @@ import numpy as np
 
 from ...data import Column, Timeline
 from ...data.column import Scaling
-from ...data.lazy import lazy_columns
+from ...data.frames import lazy_columns
 from ...data.memory import SHARE, free_memory
-from ...data.rates import SECOND, exact, regular_timeline
 from ...data.table import unique_labels
+from ...data.timeline import SECOND, exact, regular_timeline
 from ...extras import require
 from .contents import FileContents, candidates_of, tables_from
 

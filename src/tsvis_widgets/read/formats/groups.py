@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...data import Column, Timeline
-from ...data.frames import UNNAMED
-from ...data.lazy import MAX_COLUMNS, lazy_columns
+from ...data.frames import MAX_COLUMNS, UNNAMED, lazy_columns
 from ...data.notes import Note, announce
 from ...data.table import label_of
 from ...extras import require

@@ -11,8 +11,7 @@ import pandas as pd
 
 from ...data import Column, Table
 from ...data.adapters import column_of
-from ...data.frames import UNNAMED
-from ...data.lazy import lazy_columns
+from ...data.frames import UNNAMED, lazy_columns
 from ...data.notes import Note, announce
 from ...data.table import label_of
 from ...extras import require

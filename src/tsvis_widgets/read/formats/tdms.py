@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ...data import Column, Timeline
-from ...data.lazy import lazy_columns
-from ...data.rates import SECOND, exact, regular_timeline
+from ...data.frames import lazy_columns
+from ...data.timeline import SECOND, exact, regular_timeline
 from ...extras import require
 from .attributes import unit_in
 from .contents import FileContents, candidates_of, reading_file, tables_from

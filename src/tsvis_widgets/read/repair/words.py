@@ -4,7 +4,7 @@ import re
 from collections.abc import Hashable
 from functools import lru_cache
 
-from ...data.words import words_of
+from ...data.table import words_of
 
 BLANKS = ("", "NaN", "nan", "NAN", "NA", "null", "NULL")
 """Missing values so usual that the parsers take them, and the report does not list them."""

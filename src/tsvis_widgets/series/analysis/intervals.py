@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...data import Axis, Span, Timeline
 from ...data.axis import INT64_MAX, NANOSECONDS, Unit
-from ...data.conversion import common_axis, convert
+from ...data.timeline import common_axis, convert
 from ..coordinates import thresholds
 
 ENDS = ("start", "end")

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...data import Axis, Regular
-from ...data.rates import exact, regular_timeline
+from ...data.timeline import exact, regular_timeline
 from ...intake import IntakeOptions, Split
 from ...series.catalogue import Series
 from ...series.dataset import Dataset

@@ -5,9 +5,8 @@ from collections.abc import Callable, Hashable, Iterator
 from ...data import Column, Table
 from ...data.notes import gathered
 from ...intake import IntakeOptions, find_timeline
-from ...intake.long.detection import find_tags, value_columns
-from ...intake.long.names import names_tag
-from ...intake.states import used_labels
+from ...intake.choice import used_labels
+from ...intake.tags import find_tags, names_tag, value_columns
 
 
 def late_tags(

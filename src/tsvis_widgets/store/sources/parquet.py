@@ -14,7 +14,7 @@ from ...data import Table
 from ...data.frames import table_of
 from ...data.notes import gathered
 from ...intake import IntakeOptions, find_timeline
-from ...intake.long.detection import find_tags
+from ...intake.tags import find_tags
 from .batches import BLOCK_VALUES, table_of_arrow
 from .partitions import Partitions
 

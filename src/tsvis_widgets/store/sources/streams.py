@@ -15,8 +15,7 @@ import pyarrow as pa
 from ...data import Table
 from ...data.matching import as_rows
 from ...intake import By, IntakeOptions, blocks_of, tables_of
-from ...intake.containers import Blocks
-from ...intake.tables import apart
+from ...intake.tables import Blocks, apart
 from ...series.catalogue import Catalogue
 from ...series.dataset import Source
 from . import copies, parquet

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...data import Axis, Column, Coordinates, written_out
-from ...data.conversion import convert
-from ...data.timeline import NAT
+from ...data.timeline import NAT, convert
 
 EXACT_INTEGERS = 2**53
 

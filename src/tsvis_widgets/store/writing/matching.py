@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...data import Axis, Regular, Table
-from ...data.conversion import common_axis
 from ...data.notes import Note, announce, gathered
+from ...data.timeline import common_axis
 from ...intake import IntakeOptions, find_timeline, take_in
 from ...intake.parts import timeline_for
 from ...series.continuation import timeline_after

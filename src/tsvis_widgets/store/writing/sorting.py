@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...data import Coordinates, Table, Timeline, written_out
-from ...data.conversion import common_axis
+from ...data.timeline import common_axis
 from ...intake import IntakeOptions
 from ...series.coordinates import join
 from ...series.routing import TrackBatch

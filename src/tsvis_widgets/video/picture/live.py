@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from ...data.conversion import common_axis
+from ...data.timeline import common_axis
 from ...series.dataset import Dataset
 from ...wire import Changes
 from ..ordering.tree import ChannelTree

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ....data.words import words_of
+from ....data.table import words_of
 from ..cells import DistinctCells, sample
 from ..words import HOUR_NAMES, YEAR_NAMES, names_time, stated_unit
 from .clocks import is_clock, is_compact_clock, read_clocks, split

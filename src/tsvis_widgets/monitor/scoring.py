@@ -1,5 +1,6 @@
-"""Scores blocks of rows in time order, and carries the trailing median from each block to the next."""
+"""Scores blocks of rows in time order, under a trailing median, and ranks the features by their blame."""
 
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -7,19 +8,20 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ...data import Floats
-from ...data.arrays import Mask, Reals
-from ...intake import IntakeOptions
-from ..model.median import trailing_median
-from ..model.model import MonitorModel
-from ..rows.features import FeatureBlock, FeatureRows, KnownX
-from ..rows.opening import RowChoice, open_new
+from ..data import Floats
+from ..data.arrays import Mask, Reals
+from ..intake import IntakeOptions
+from .kernels import trailing_median
+from .model import MonitorModel
+from .opening import RowChoice, open_new
+from .rows import FeatureBlock, FeatureRows, KnownX
 
 History: TypeAlias = tuple[Reals, Reals]
 """The last values of T² and of Q, before the median."""
 
 GAP_STEPS = 10
 """The median starts again after a gap of more than this many usual steps."""
+MOST_SET_ASIDE = 5
 
 
 @dataclass(frozen=True)
@@ -93,3 +95,59 @@ class Scorer:
         if kind == "rows":
             return self.x.step if self.x.kind == "rows" else 1
         return GAP_STEPS * self.x.step if kind == self.x.kind and self.x.step else np.inf
+
+
+@dataclass(frozen=True)
+class _Means:
+    """By feature, over the rows. A missing value counts as no blame, and in no other mean."""
+
+    value: Reals
+    expected: Reals
+    blame: Reals
+
+
+def rank_features(
+    model: MonitorModel, blocks: Callable[[], Iterable[Floats]], names: list[Hashable]
+) -> pd.DataFrame:
+    """One wild feature makes all that are tied to it look wrong. So they are judged again without it."""
+    aside: list[int] = []
+    means = _means(model, blocks(), aside)
+    judged = np.isin(np.arange(len(names)), model.varying)
+    while len(aside) < MOST_SET_ASIDE and (worst := np.where(judged, means.blame, 0)).max() > 1:
+        aside.append(int(worst.argmax()))
+        judged[aside] = False
+        again = _means(model, blocks(), aside)
+        means.expected[judged] = again.expected[judged]
+        means.blame[judged] = np.minimum(again.blame[judged], np.nextafter(worst.max(), 0))
+    steady = (model.deviation == 0) & (means.blame == 0)
+    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+        z = (means.value - model.mean) / np.where(steady, np.inf, model.deviation)
+    table = pd.DataFrame(
+        {
+            "value": means.value,
+            "expected": means.expected,
+            "normal": model.mean,
+            "z": z,
+            "blame": means.blame,
+        },
+        pd.Index(names, name="feature", tupleize_cols=False),
+    )
+    return table.iloc[np.lexsort((np.isnan(means.value), -means.blame))]
+
+
+def _means(model: MonitorModel, blocks: Iterable[Floats], aside: list[int]) -> _Means:
+    offsets, expected, weights, known = np.zeros((4, len(model.mean)))
+    centre, count = np.nan_to_num(model.mean), 0
+    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+        for block in blocks:
+            values = block.astype(np.float64)
+            values[:, aside] = np.nan
+            blame, present = model.blame(values), ~np.isnan(values)
+            offsets += np.where(present, values - centre, 0).sum(axis=0)
+            expected += np.where(present, blame.expected - centre, 0).sum(axis=0)
+            weights += blame.weights.sum(axis=0)
+            known += present.sum(axis=0)
+            count += len(values)
+        if not count:
+            raise ValueError("There are no rows to explain. Choose a range that holds some.")
+        return _Means(centre + offsets / known, centre + expected / known, weights / count)

@@ -1,5 +1,6 @@
-"""Divides the rows of a long table by tag. Each tag keeps its own times."""
+"""Divides a long table, whose rows each hold a time, a tag and a value. Each tag keeps its own times."""
 
+import re
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -9,15 +10,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...data import Column, Table, Timeline
-from ...data.column import Rows
-from ...data.notes import Note, announce, listed
-from ...data.table import label_of
-from .detection import value_columns
-from .names import names_bookkeeping, names_id, names_quality, names_typed_value, names_unit
+from ..data import Column, Table, Timeline
+from ..data.column import Rows
+from ..data.notes import Note, announce, listed
+from ..data.table import label_of
+from .choice import used_labels
+from .tables import as_column
+from .tags import names_bookkeeping, names_id, names_quality, names_typed_value, names_unit, value_columns
 
 MAX_TAGS = 20_000
 BLOCK = 1 << 20
+_NO_VALUE = re.compile(r"|unavailable|unknown|none|null|nan|n/?a|bad", re.I)
+_NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,' ]*(?:e[-+]?\d+)?", re.I)
 
 
 @dataclass(frozen=True)
@@ -203,3 +207,46 @@ def _is_constant_within(column: Column, groups: NDArray[Any]) -> bool:
     coded = column.take(slice(len(groups))).coded
     pairs = groups.astype(np.int64) * (len(coded.distinct) + 1) + coded.codes + 1
     return len(groups) > len(pd.unique(pairs)) == len(pd.unique(groups))
+
+
+def tag_values(column: Column, *, numeric: bool | None = None) -> Column:
+    """The tag's values as numbers if most of them are, or if its earlier ones were; else as they are.
+
+    Words among numbers are gaps: they say why a sensor gave no value.
+    """
+    if column.kind != "other":
+        return column
+    coded = column.coded
+    texts = {code: str(coded.distinct[code]).strip() for code in used_labels(coded)}
+    numbers = [code for code, text in texts.items() if _NUMBER.fullmatch(text)]
+    words = [
+        code for code, text in texts.items() if not _NUMBER.fullmatch(text) and not _NO_VALUE.fullmatch(text)
+    ]
+    must_be_numeric = numeric
+    if numeric is None:
+        numeric = (
+            len(numbers) > len(words)
+            or np.isin(coded.codes, numbers).sum() > np.isin(coded.codes, words).sum()
+        )
+        if not numbers and not words:
+            blank = as_column(column.name, np.full(len(coded.codes), None))
+            blank.unit = column.unit
+            return blank
+    if not numeric or (words and not numbers and column.holds_numbers):  # such as "40 W"
+        return column
+    values = np.full(len(coded.distinct) + 1, np.nan)
+    if numbers:
+        spelled = np.array([texts[code] for code in numbers], object)
+        values[numbers] = pd.to_numeric(spelled, errors="coerce")
+        if np.isnan(values[numbers]).any():  # decimal commas, or marks between thousands
+            try:
+                values[numbers] = as_column(column.name, spelled).numeric()
+            except TypeError:  # such as versions or addresses
+                if must_be_numeric:
+                    raise
+                return column
+    if words:
+        shown = listed(texts[code] for code in words)
+        text = f"Words among the numbers of {column.label!r} are shown as gaps: {shown}."
+        announce([Note("left out", text, (column.label,))])
+    return Column(column.name, "number", lambda: values[coded.codes], label=column.label, unit=column.unit)

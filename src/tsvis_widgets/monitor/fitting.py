@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...data import one_of, whole_number
-from ...data.arrays import Reals
-from ..checks import check_confidence, flag
-from .median import trailing_median
+from ..data import one_of, whole_number
+from ..data.arrays import Reals
+from ..data.checks import check_confidence, flag
+from .kernels import trailing_median
 from .model import Cloud, MonitorModel, fill_gaps
 
 RIDGES = 10.0 ** np.arange(-6, 0.6, 0.5)

@@ -1,18 +1,78 @@
-"""The rows of a table, which may be in any order."""
+"""A monitor's data as blocks of rows in time order: from a table in any order, or from a store's series."""
 
-from collections.abc import Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator
 from copy import copy
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from ...data import Column, Floats, Span, Table, Timeline
-from ...data.arrays import Integers
-from ...series.coordinates import is_ascending, search, take
-from ...series.grid import Grid
-from ...series.ordered import bounds
-from .features import FeatureBlock, FeatureRows
+from ..data import Axis, Column, Floats, Span, Table, Timeline, written_out
+from ..data.arrays import Integers
+from ..series.catalogue import Series
+from ..series.coordinates import is_ascending, search, take
+from ..series.grid import Grid
+from ..series.ordered import OrderedRows, bounds
+from ..series.track import Track
+
+BLOCK_VALUES = 1 << 21
+
+
+@dataclass(frozen=True)
+class FeatureBlock:
+    x: NDArray[Any] | None
+    """Ascending coordinates. It is None for the rows that have no x, which come last."""
+    values: Floats
+    """By row and feature."""
+    places: slice | Integers
+    """Where the rows belong in a result that is indexed like the data."""
+
+
+@dataclass(frozen=True)
+class KnownX:
+    """What is remembered of the normal data's x."""
+
+    name: Hashable
+    helpers: tuple[Hashable, ...]
+    kind: str
+    """As `FeatureRows.kind` gives it."""
+    step: float
+    """The usual length of x from one row to the next."""
+
+
+class FeatureRows(ABC):
+    axis: Axis
+    x_name: Hashable
+    x_helpers: tuple[Hashable, ...]
+    """Further columns that x was read from, such as the time of day beside a date."""
+    has_x: bool
+    """Whether x is more than the rows' numbers."""
+    names: list[Hashable]
+    length: int
+
+    @abstractmethod
+    def blocks(self, size: int) -> Iterator[FeatureBlock]:
+        """All the rows, about `size` at a time."""
+
+    @abstractmethod
+    def index(self) -> "pd.Index[Any]":
+        """The labels that the data gives these rows."""
+
+    def parted(self) -> "tuple[FeatureRows, FeatureRows | None]":
+        """The rows that stay as they are when the data grows, and the last row if it may yet change."""
+        return self, None
+
+    @property
+    def kind(self) -> str:
+        """What x holds: "time", "duration", "number", or "rows" where it merely numbers them."""
+        return "rows" if not self.has_x else self.axis.kind if self.axis.temporal else "number"
+
+    @property
+    def block_size(self) -> int:
+        return BLOCK_VALUES // max(len(self.names), 8)
 
 
 class TableRows(FeatureRows):
@@ -85,3 +145,26 @@ def _choose(timeline: Timeline, span: Span | None) -> tuple[Any, Integers | None
 
 def _as_index(rows: range | Integers) -> slice | Integers:
     return slice(rows.start, rows.stop) if isinstance(rows, range) else rows
+
+
+class TrackRows(FeatureRows):
+    def __init__(self, track: Track, series: list[Series], span: Span | None) -> None:
+        self.axis, self.x_name, self.has_x = track.axis, track.x_name, not track.is_numbered
+        self.x_helpers = track.x_helpers
+        self.names = [member.name for member in series]
+        self._by_x = track.x_is_index or track.x_name is None
+        self._rows = OrderedRows.of(track, [member.column for member in series]).within(span)
+        self.length = len(self._rows)
+
+    def blocks(self, size: int) -> Iterator[FeatureBlock]:
+        for number, block in enumerate(self._rows.blocks(size)):
+            places = slice(number * size, number * size + len(block))
+            yield FeatureBlock(written_out(block.x()), block.matrix(block.float_type), places)
+
+    def index(self) -> "pd.Index[Any]":
+        """As `SeriesStore.read` has it: x if that was the source's index, else the row numbers."""
+        labels = np.empty(self.length, self.axis.dtype if self._by_x else np.int64)
+        size = self.block_size
+        for number, block in enumerate(self._rows.only([]).blocks(size)):
+            labels[number * size :][:size] = written_out(block.x() if self._by_x else block.source_rows())
+        return self.axis.values(labels).rename(self.x_name) if self._by_x else pd.Index(labels)

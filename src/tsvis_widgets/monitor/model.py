@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compute import cached_slices
-from ...data import Floats
-from ...data.arrays import Integers, Mask, Reals
-from .squares import squared_lengths
+from ..compute import cached_slices
+from ..data import Floats
+from ..data.arrays import Integers, Mask, Reals
+from .kernels import squared_lengths
 
 MAX_Z = 1e100
 """Standardised values are cut off here, so that an infinite one scores high, and not NaN."""

@@ -1,1 +1,0 @@
-"""Long tables, in which each row holds a time, a tag and a value."""

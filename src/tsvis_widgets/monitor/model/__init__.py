@@ -1,1 +1,0 @@
-"""The model of normal rows, and how it is fitted."""

@@ -1,1 +1,0 @@
-"""Any data, as blocks of rows in time order."""

@@ -1,1 +1,0 @@
-"""Applies a model to rows in time order: scores, alarms and blame."""
