@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from tsdownsample import MinMaxLTTBDownsampler
 
 import tsvis_widgets as tv
 from tsvis_widgets.wire.codec import pack
@@ -35,6 +34,8 @@ def middle(x: np.ndarray, count: int) -> tuple[pd.Timestamp, pd.Timestamp]:
 
 
 def one_pass(x: np.ndarray, y: np.ndarray, parallel: bool = True) -> np.ndarray:
+    from tsdownsample import MinMaxLTTBDownsampler  # here, so that the series can be had without the peer
+
     return MinMaxLTTBDownsampler().downsample(x, y, n_out=2 * WIDTH, parallel=parallel)
 
 
