@@ -6,7 +6,7 @@ import { onScreen, SCROLL_BAR_WIDTH } from "./lanes/arrangement.js";
 import { HEADER_HEIGHT, placeNames } from "./lanes/names.js";
 import { withUnit } from "./scene.js";
 
-/** @import { Margins } from "../shared/stack.js" */
+/** @import { Margins } from "../shared/composite.js" */
 /** @import { Rect, Surface } from "../shared/surface.js" */
 /** @import { Tick } from "../shared/ticks.js" */
 /** @import { Lane, LaneScale, Screenful } from "./lanes/arrangement.js" */

@@ -1,22 +1,26 @@
 // Below the map: the key to the colours, what can be done with a selection, and the status line.
+
+import { bisectRight, sort } from "d3-array";
 import { button, spacer } from "../shared/controls.js";
-import { element, setText } from "../shared/dom.js";
-import { formatCount } from "../shared/ticks.js";
-import { uncertaintyColor } from "./colors.js";
-import { Key } from "./key.js";
+import { element, setText, swatch } from "../shared/dom.js";
+import { Legend } from "../shared/legend.js";
+import { formatCount, formatPosition, formatValue } from "../shared/ticks.js";
+import { rampColor, recordColor, uncertaintyColor } from "./colors.js";
 
 /** @import { Shell } from "../shared/shell.js" */
 /** @import { State } from "./state.js" */
+/** @import { Coloring, Scale } from "./records.js" */
 
 /** @type {(state: State, shell: Shell) => void} */
 export function fillFooter(state, shell) {
-  const key = new Key(state, shell);
-  const parts = [ramp(state, shell), actions(state, shell), remarks(state, shell)];
-  shell.footer.append(...key.nodes, parts[0].node, spacer(), parts[1].node, parts[2].node);
+  const keys = [groupKey, labelKey, colorBar].map((part) => part(state, shell));
+  const parts = [...keys, ...[ramp, actions, remarks].map((part) => part(state, shell))];
+  shell.footer.append(...parts.map(({ node }) => node));
+  parts.at(-2)?.node.before(spacer());
   const { still } = shell;
-  shell.still = () => ({ ...still(), legend: key.entries });
+  shell.still = () => ({ ...still(), legend: keys.flatMap((key) => key.entries?.() ?? []) });
   const show = () => {
-    for (const part of [key, ...parts]) part.show();
+    for (const part of parts) part.show();
     shell.setStatus(status(state));
   };
   for (const event of ["data", "selection", "options"]) state.on(event, show, shell.signal);
@@ -24,7 +28,10 @@ export function fillFooter(state, shell) {
   show();
 }
 
-/** @typedef {(state: State, shell: Shell) => {node: HTMLElement, show: () => void}} Part */
+/**
+ * @typedef {{label: string, color: string}} Entry One line of a PNG's legend.
+ * @typedef {(state: State, shell: Shell) => {node: HTMLElement, show: () => void, entries?: () => Entry[]}} Part
+ */
 
 /** @type {Part} What sets a selection apart, unless the explanation says so; and how the records were made. */
 function remarks(state) {
@@ -45,12 +52,11 @@ function remarks(state) {
 
 /** @type {Part} */
 function ramp(state, shell) {
-  const bar = element("span", { class: "tsvis-pca-gradient" });
-  const node = element("span", { class: "tsvis-pca-ramp" }, "Uncertainty 0", bar, "1");
+  const node = element("span", { class: "tsvis-pca-ramp" });
   const show = () => {
     node.hidden = !state.estimated.length;
     const stops = [0, 0.5, 1].map((uncertainty) => uncertaintyColor(shell.theme, uncertainty));
-    bar.style.background = `linear-gradient(to right, ${stops.join(", ")})`;
+    node.replaceChildren("Uncertainty 0", gradient(stops), "1");
   };
   return { node, show };
 }
@@ -91,7 +97,7 @@ function actions(state, shell) {
   );
   const unfilter = () => {
     state.set("hidden", []);
-    state.hideGroups([]);
+    state.set("_hidden_groups", []);
   };
   const showAll = vanishing("Show all", unfilter, "Bring back the records that are filtered out");
   const show = () => {
@@ -121,4 +127,118 @@ function status({ scene, records, shown, selected, odd, features }) {
   ]
     .filter(Boolean)
     .join(" · ");
+}
+
+const MOST_ENTRIES = 100;
+const STOPS = [0, 0.25, 0.5, 0.75, 1];
+
+/** @type {WeakMap<object, number[]>} The groups or labels that records have, by placement. */
+const codesIn = new WeakMap();
+
+/** @type {(state: State, shell: Shell, coloring: "group" | "label") => (Entry & {code: number})[]} */
+function classes(state, { theme }, coloring) {
+  if (state.coloring !== coloring) return [];
+  const { placement } = state;
+  // As unsigned numbers, so that the records without one come last.
+  const codes = codesIn.get(placement) ?? sort(new Set(placement.colors), (code) => code >>> 0);
+  codesIn.set(placement, codes);
+  return codes.slice(0, MOST_ENTRIES).map((code) => ({
+    code,
+    label: nameOf(state, coloring, code) ?? `No ${coloring}`,
+    color: recordColor(theme, coloring, code),
+  }));
+}
+
+/** @type {Part} */
+function groupKey(state, shell) {
+  const groups = () => {
+    const { hiddenGroups } = state;
+    return classes(state, shell, "group").map((group) => ({
+      ...group,
+      shown: !hiddenGroups.has(group.code),
+    }));
+  };
+  const legend = new Legend((shown) => {
+    const hidden = groups().flatMap(({ code }, i) => (shown[i] ? [] : [code]));
+    state.set("_hidden_groups", hidden);
+  });
+  const entries = () => groups().filter(({ shown }) => shown);
+  return { node: legend.node, show: () => legend.update(groups()), entries };
+}
+
+/** @type {Part} */
+function labelKey(state, shell) {
+  const node = element("span", { class: "tsvis-pca-labels", role: "group", "aria-label": "Labels" });
+  const entries = () => classes(state, shell, "label");
+  const show = () => {
+    node.replaceChildren(...entries().map(({ label, color }) => element("span", {}, swatch(color), label)));
+    node.hidden = !node.children.length;
+  };
+  return { node, show, entries };
+}
+
+/** @type {Part} */
+function colorBar(state, shell) {
+  const node = element("span", { class: "tsvis-pca-ramp", role: "group", "aria-label": "Colour bar" });
+  const entries = () => {
+    const { ramp } = state.scene;
+    if (state.coloring !== "color" || !ramp) return [];
+    const [low, high] = ramp.range;
+    return STOPS.map((share) => ({
+      label: formatOn(ramp, low + share * (high - low), high - low),
+      color: rampColor(shell.theme, share),
+    }));
+  };
+  const show = () => {
+    const stops = entries();
+    node.hidden = !stops.length;
+    if (node.hidden) return;
+    const [low, high] = [0, stops.length - 1].map((i) => element("span", {}, stops[i].label));
+    const name = element("strong", {}, state.scene.ramp?.name ?? "");
+    node.replaceChildren(name, low, gradient(stops.map(({ color }) => color)), high);
+  };
+  return { node, show, entries };
+}
+
+/** @param {string[]} colors */
+function gradient(colors) {
+  const bar = element("span", { class: "tsvis-pca-gradient" });
+  bar.style.background = `linear-gradient(to right, ${colors.join(", ")})`;
+  return bar;
+}
+
+/**
+ * One record's group, label or colour value, for a tooltip.
+ * @type {(state: State, coloring: Coloring, row: number) => {label: string, value: string}}
+ */
+export function describeColor(state, coloring, row) {
+  const { records, scene } = state;
+  if (coloring === "color" && scene.ramp) {
+    const value = Number.isNaN(records.shades[row]) ? "none" : formatOn(scene.ramp, records.shades[row], 0);
+    return { label: scene.ramp.name || "Colour", value };
+  }
+  if (coloring === "label" && scene.labels) {
+    const code = scene.labels.codes[bisectRight(scene.labels.edges, records.times[row])];
+    return { label: "Label", value: nameOf(state, "label", code) ?? "none" };
+  }
+  return { label: "Group", value: nameOf(state, "group", records.groups[row]) ?? "none" };
+}
+
+/** @type {(state: State, coloring: "group" | "label", code: number) => string | undefined} */
+function nameOf({ records, scene }, coloring, code) {
+  return coloring === "group" ? records.labels.get(code) : scene.labels?.names[code];
+}
+
+/**
+ * A value with as much detail as suits a range of that length. With a length of 0, it is given in full.
+ * @type {(scale: Scale, offset: number, length: number) => string}
+ */
+function formatOn({ axis, origin }, offset, length) {
+  if (axis.kind === "number") {
+    const needed = length ? Math.ceil(Math.log10(Math.abs(offset) / length)) + 2 : 8;
+    return formatValue(offset, Math.min(Math.max(needed, 3), 15));
+  }
+  const text = formatPosition(axis, offset, BigInt(origin));
+  const [minutes, days] = [length / 60e9, length / 86_400e9];
+  return axis.kind === "time" && minutes > 30 ? text.slice(0, days > 5 ? 10 : 16) : text;
 }

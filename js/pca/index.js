@@ -1,4 +1,6 @@
-// The StreamingPCA page: a map, with parallel coordinates, a scatterplot matrix and an explanation beside it.
+// The StreamingPCA page: a map under its toolbar, with parallel coordinates, a scatterplot matrix and an explanation.
+
+import { spacer } from "../shared/controls.js";
 import { element } from "../shared/dom.js";
 import { defineWidget } from "../shared/shell.js";
 import { fillFooter } from "./footer.js";
@@ -7,9 +9,11 @@ import { MapPanel } from "./map/map.js";
 import { Explanation } from "./panels/explanation.js";
 import { MatrixPanel } from "./panels/matrix.js";
 import { ParallelPanel } from "./panels/parallel.js";
-import { ParallelControls } from "./panels/parallel-controls.js";
 import { State } from "./state.js";
-import { fillToolbar } from "./toolbar.js";
+
+/** @import { Binding } from "../shared/choices.js" */
+/** @import { Toolbar } from "../shared/toolbar.js" */
+/** @import { Shell } from "../shared/shell.js" */
 
 /** @type {Parameters<typeof defineWidget<State>>[0]} */
 export const widget = {
@@ -19,7 +23,6 @@ export const widget = {
   createView(state, shell) {
     const map = new MapPanel(state, shell);
     const parallel = new ParallelPanel(state, shell);
-    new ParallelControls(parallel);
     fillToolbar(state, shell, new MapControls(map));
     shell.still = () => ({ node: map.panel.node });
     fillFooter(state, shell);
@@ -41,3 +44,129 @@ export const widget = {
 };
 
 export default defineWidget(widget);
+
+const TRACKS = [
+  { value: "all", label: "Track all" },
+  { value: "new", label: "Track new" },
+  { value: "selected", label: "Track selected" },
+  { value: "both", label: "Track both" },
+  { value: "off", label: "Tracking off" },
+];
+const ESTIMATORS = [
+  { value: "regression", label: "Regression" },
+  { value: "distance", label: "Distance" },
+];
+const TOOLS = [
+  { value: "pan", label: "Pan", hint: "Drag to move the map (arrow keys; + and − zoom)" },
+  { value: "lasso", label: "Lasso", hint: "Draw round records (Shift with Pan; A selects all in view)" },
+];
+const LAYERS = [
+  ["paths", "Paths", "Where each unfinished record has been"],
+  ["ellipses", "Ellipses", "Where each unfinished record will end up, nine times in ten"],
+  ["limits", "Limits", "The limit of T², and a diamond round records over that or the limit of Q"],
+  ["arrows", "Arrows", "The directions of the features with the largest loadings"],
+];
+const PANELS = [
+  ["parallel", "Parallel coordinates"],
+  ["matrix", "Scatterplot matrix"],
+  ["explanation", "Explanation"],
+];
+
+/** @type {(state: State, shell: Shell, controls: MapControls) => void} */
+function fillToolbar(state, shell, controls) {
+  const { toolbar } = shell;
+  const { choices, isSaved } = state.connection;
+  /** @type {(trait: string, item: string) => Binding<boolean>} */
+  const member = (trait, item) => ({
+    get: () => state.has(trait, item),
+    set: (on) => state.include(trait, item, on),
+  });
+  const useTool = (/** @type {"pan" | "lasso"} */ name) => {
+    controls.tool = name;
+    controls.map.panel.node.dataset.tool = name;
+  };
+  useTool("pan");
+  const layers = LAYERS.map(([name, label, hint]) => toolbar.toggle(label, member("layers", name), { hint }));
+  const estimator = toolbar.select("Estimator", ESTIMATORS, choices.bind("estimator"));
+
+  toolbar.fill(
+    replayControls(state, shell),
+    toolbar.essential(toolbar.segmented("Tool", TOOLS, { get: () => controls.tool, set: useTool })),
+    toolbar.button("Reset", () => controls.map.reset(), { hint: "Show all records (0, or double-click)" }),
+    toolbar.select("Tracking", TRACKS, choices.bind("track")),
+    toolbar.group("Layers", layers),
+    spacer(),
+    featureMenu(state, toolbar),
+    toolbar.menu("Options", [
+      ...PANELS.map(([name, label]) => toolbar.checkbox(label, member("panels", name))),
+      coloringList(state, toolbar),
+      element("label", {}, "Hide short paths", clutterSlider(state, toolbar)),
+      ...(isSaved ? [] : [element("label", {}, "Estimator", estimator)]),
+    ]),
+  );
+  for (const event of ["data", "options"]) state.on(event, () => toolbar.update(), shell.signal);
+}
+
+/** @type {(state: State, shell: Shell) => HTMLElement} */
+function replayControls(state, shell) {
+  const { toolbar } = shell;
+  const now = () => state.scene.replay;
+  const control = (/** @type {object} */ args) => state.ask(shell, "replay", args);
+  const enabled = () => now()?.position !== now()?.steps;
+  const play = toolbar.button(
+    () => (now()?.playing ? "Pause" : "Play"),
+    () => control({ playing: !now()?.playing }),
+    { hint: "Play or pause the replay", enabled },
+  );
+  const step = toolbar.button("Step", () => control({ playing: false, step_from: now()?.position }), {
+    enabled,
+  });
+  const node = toolbar.group("Replay", [play, step], { shown: () => now() && !state.connection.isSaved });
+  node.classList.add("tsvis-pca-replay");
+  return node;
+}
+
+/** @type {(state: State, toolbar: Toolbar) => HTMLElement} */
+function clutterSlider(state, toolbar) {
+  const input = element("input", { type: "range", min: 0, max: 1, step: 0.05 });
+  input.addEventListener("input", () => state.set("_clutter", input.valueAsNumber));
+  return toolbar.custom(input, () => Object.assign(input, { valueAsNumber: state.get("_clutter") }));
+}
+
+/** @type {(state: State, toolbar: Toolbar) => HTMLElement} */
+function coloringList(state, toolbar) {
+  const names = () => ({ label: "Label", group: "Group", color: state.scene.ramp?.name || "Value" });
+  const options = () => state.scene.colorings.map((value) => ({ value, label: names()[value] }));
+  const list = toolbar.select("Colour by", options, {
+    get: () => state.coloring,
+    set: (value) => state.set("color_by", value),
+  });
+  const shown = () => state.scene.colorings.length > 1;
+  return toolbar.custom(element("label", {}, "Colour by", list), () => {}, { shown });
+}
+
+/**
+ * Switches features off and on. Its list is made when it opens, since it may be thousands long.
+ * @type {(state: State, toolbar: Toolbar) => HTMLElement}
+ */
+function featureMenu(state, toolbar) {
+  const list = element("div");
+  const node = toolbar.menu("Features", [list], { shown: () => !state.connection.isSaved });
+  /** @type {(name: string, feature: number) => HTMLElement} */
+  const box = (name, feature) => {
+    const input = element("input", { type: "checkbox" });
+    input.addEventListener("change", () => state.include("disabled_features", feature, !input.checked));
+    return element("label", {}, input, name);
+  };
+  const update = () => {
+    if (!node.open) return;
+    if (list.children.length !== state.features.length) list.replaceChildren(...state.features.map(box));
+    const disabled = new Set(state.get("disabled_features"));
+    for (const [feature, input] of [...list.querySelectorAll("input")].entries()) {
+      input.checked = !disabled.has(feature);
+      input.disabled = input.checked && disabled.size === state.features.length - 1;
+    }
+  };
+  node.addEventListener("toggle", update);
+  return toolbar.custom(node, update);
+}

@@ -1,8 +1,12 @@
+// What the map and the plots beside it are drawn on, and free-hand selection in them.
+
+import { extent } from "d3-array";
 import { element } from "../shared/dom.js";
 import { Surface } from "../shared/surface.js";
 
 /** @import { Shell } from "../shared/shell.js" */
 /** @import { State } from "./state.js" */
+/** @import { Drag, Point } from "../shared/gestures.js" */
 
 /** A picture, and over it a second canvas for what follows the pointer, which is cheap to redraw. */
 export class Panel {
@@ -10,15 +14,18 @@ export class Panel {
   #restedAt = 0;
   /** Clearing a canvas that is already empty would still have the browser compose it again. */
   #overlaid = false;
+  /** @type {Point[]} */
+  #outline = [];
 
   /**
+   * @param {State} state
    * @param {Shell} shell
-   * @param {string} name Its class is `tsvis-pca-${name}`.
+   * @param {"map" | "matrix" | "lines"} name Its class is `tsvis-pca-${name}`.
    * @param {string} label
-   * @param {{picture: () => void, overlay: () => boolean, changed?: () => void}} draw `overlay` returns
-   *   whether it drew anything that has to move with the picture.
+   * @param {{picture: () => void, overlay: (row: number) => void, changed?: () => void}} draw `overlay` marks
+   *   the record that is pointed at.
    */
-  constructor(shell, name, label, draw) {
+  constructor(state, shell, name, label, draw) {
     this.node = element("div", { class: `tsvis-pca-${name}`, role: "group", "aria-label": label });
     const drawBoth = () => {
       draw.picture();
@@ -27,16 +34,17 @@ export class Panel {
     this.picture = new Surface(shell, this.node, drawBoth, draw.changed);
     /** @type {Surface} */
     this.overlay = new Surface(shell, this.node, () => {
-      this.#overlaid = this.picture.width > 0 && draw.overlay();
+      const row = name === "map" ? state.pointed : state.hovered;
+      this.#overlaid = this.picture.width > 0 && row >= 0;
+      if (this.#overlaid) draw.overlay(row);
+      if (this.#outline.length) this.#drawOutline(name !== "lines");
     });
-    shell.signal.addEventListener("abort", () => clearTimeout(this.#timer));
-  }
-
-  /** @type {(state: State, signal: AbortSignal) => void} For the panels beside the map. */
-  redrawWith(state, signal) {
+    const { signal } = shell;
+    signal.addEventListener("abort", () => clearTimeout(this.#timer));
+    state.on("hover", () => this.overlay.invalidate(), signal);
+    if (name === "map") return; // which times its own frames
     for (const event of ["data", "range"]) state.on(event, () => this.#invalidateSoon(), signal);
     for (const event of ["selection", "options"]) state.on(event, () => this.picture.invalidate(), signal);
-    state.on("hover", () => this.overlay.invalidate(), signal);
   }
 
   /** Redraws, but only a few times a second, which leaves a fast stream's frames to the map. */
@@ -50,4 +58,67 @@ export class Panel {
     if (delay > 0) this.#timer ||= setTimeout(redraw, delay);
     else redraw();
   }
+
+  /**
+   * @param {Point} start
+   * @param {(points: Point[]) => void} onEnd
+   * @returns {Drag}
+   */
+  lasso(start, onEnd) {
+    const points = [start];
+    const show = (/** @type {Point[]} */ outline) => {
+      this.#outline = outline;
+      this.overlay.invalidate();
+    };
+    return {
+      move: (point) => {
+        points.push(point);
+        show(points);
+      },
+      end: () => {
+        show([]);
+        onEnd(points);
+      },
+      cancel: () => show([]),
+    };
+  }
+
+  /** @param {boolean} closed */
+  #drawOutline(closed) {
+    const { context, shell } = this.overlay;
+    context.beginPath();
+    for (const { x, y } of this.#outline) context.lineTo(x, y);
+    Object.assign(context, { strokeStyle: shell.theme.ink, fillStyle: shell.theme.grid, lineWidth: 1.25 });
+    if (closed) context.fill("evenodd");
+    context.stroke();
+  }
 }
+
+/**
+ * A test for being inside a polygon, by the even-odd rule. Edges are sorted into rows of pixels first, so
+ * that each of many points meets only the few beside it.
+ * @param {Point[]} polygon
+ * @returns {(x: number, y: number) => boolean}
+ */
+export function insideOf(polygon) {
+  const [top = 0, bottom = 0] = extent(polygon, ({ y }) => Math.floor(y));
+  /** @type {[Point, Point][][]} */
+  const rows = Array.from({ length: bottom - top + 1 }, () => []);
+  for (const [i, a] of polygon.entries()) {
+    const b = polygon[(i + 1) % polygon.length];
+    for (let y = Math.floor(Math.min(a.y, b.y)); y <= Math.max(a.y, b.y); y++) rows[y - top].push([a, b]);
+  }
+  return (x, y) => {
+    if (!(y >= top && y < bottom + 1)) return false;
+    let inside = false;
+    for (const edge of rows[Math.floor(y) - top]) {
+      const a = edge[0];
+      const b = edge[1];
+      if (a.y > y !== b.y > y && x < a.x + ((b.x - a.x) * (y - a.y)) / (b.y - a.y)) inside = !inside;
+    }
+    return inside;
+  };
+}
+
+/** @type {(event: MouseEvent) => {add: boolean}} Control, or Command, adds to the selection. */
+export const selectionMode = (event) => ({ add: event.ctrlKey || event.metaKey });

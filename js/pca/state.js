@@ -3,15 +3,14 @@ import { unpack } from "../shared/codec.js";
 import { LatestRequest } from "../shared/connection.js";
 import { Emitter } from "../shared/emitter.js";
 import { hearPeers, tellPeers } from "../shared/peers.js";
-import { hasRing } from "./map/shapes.js";
 import { contrast } from "./panels/features.js";
-import { place, rowAt, rowsWithin } from "./placement.js";
+import { hasRing, place, rowAt, rowsWithin } from "./placement.js";
 import { Records } from "./records.js";
 
 /** @import { Connection } from "../shared/connection.js" */
 /** @import { Placement } from "./placement.js" */
 /** @import { WireSpan } from "../shared/span.js" */
-/** @import { Coloring, Scene } from "./types.js" */
+/** @import { Coloring, Scene } from "./records.js" */
 
 const OPTIONS = [
   "estimator",
@@ -100,9 +99,9 @@ export class State extends Emitter {
     return this.records.find(this.#hoveredKey);
   }
 
-  /** The row under a linked widget's crosshair, or -1. */
-  get underCrosshair() {
-    return this.records.find(this.#crosshairKey);
+  /** That row, or else the one under a linked widget's crosshair, or -1. */
+  get pointed() {
+    return this.hovered >= 0 ? this.hovered : this.records.find(this.#crosshairKey);
   }
 
   /** @returns {Coloring} */
@@ -179,11 +178,6 @@ export class State extends Emitter {
     this.select([]);
   }
 
-  /** @param {Iterable<number>} groups */
-  hideGroups(groups) {
-    this.set("_hidden_groups", [...groups]);
-  }
-
   /** @param {number[]} rows */
   keysOf(rows) {
     return rows.map((row) => this.records.keys[row]);
@@ -222,7 +216,7 @@ export class State extends Emitter {
   #onCrosshair(position) {
     const { records, shown, scene } = this;
     const row = position && scene.clock ? rowAt(records.times, shown, scene.clock, position) : -1;
-    if (row === this.underCrosshair) return;
+    if (row === records.find(this.#crosshairKey)) return;
     this.#crosshairKey = records.keys[row] ?? -1;
     this.emit("hover");
   }

@@ -12,7 +12,7 @@ export class Shell extends Emitter {
   footer = element("div", { class: "tsvis-footer" });
   /** @type {() => import("./png.js").Still} What the PNG button saves. */
   still = () => ({ node: this.body });
-  /** @type {import("./stack.js").Stack | null} Set before the view is made, if it is part of an explorer. */
+  /** @type {import("./composite.js").Stack | null} Set before the view is made, if it is part of an explorer. */
   stack = null;
   #status = element("div", { class: "tsvis-status" });
   #busy = true;

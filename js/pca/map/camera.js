@@ -3,7 +3,7 @@
 
 /** @import { Point } from "../../shared/gestures.js" */
 /** @import { Rect } from "../../shared/surface.js" */
-/** @import { Bounds } from "../types.js" */
+/** @import { Bounds } from "../records.js" */
 /** @import { Placement } from "../placement.js" */
 
 /** @typedef {{x: number, y: number, unit: number}} Camera The centre, and the length of one CSS pixel. */

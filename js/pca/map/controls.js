@@ -4,10 +4,10 @@ import { contains } from "../../shared/surface.js";
 import { formatValue } from "../../shared/ticks.js";
 import { Tooltip } from "../../shared/tooltip.js";
 import { recordColor } from "../colors.js";
-import { describeColor } from "../key.js";
+import { describeColor } from "../footer.js";
+import { insideOf, selectionMode } from "../panel.js";
 import { boundsOf } from "../placement.js";
 import { fit, panned, zoomed } from "./camera.js";
-import { insideOf, selectionMode } from "./lasso.js";
 
 /** @import { Point } from "../../shared/gestures.js" */
 /** @import { Lens } from "./camera.js" */
@@ -101,7 +101,7 @@ export class MapControls {
     if ((this.tool === "lasso") === event.shiftKey)
       return { move: (point, previous) => map.look(panned(map.lens.camera, previous, point)) };
     const mode = selectionMode(event);
-    return map.lasso.drag(start, (outline) => map.state.select(this.#rowsWhere(insideOf(outline)), mode));
+    return map.panel.lasso(start, (outline) => map.state.select(this.#rowsWhere(insideOf(outline)), mode));
   }
 
   /** @type {(point: Point, event: PointerEvent) => void} */

@@ -3,19 +3,33 @@
 import { range } from "d3-array";
 import { fitText } from "../../shared/axes.js";
 import { contains } from "../../shared/surface.js";
-import { recordColor, recordPalette, toPixel, uncertaintyColor } from "../colors.js";
-import { DIMMED } from "./dots.js";
-import { diamonds, ellipseOf, loadingArrows, longPaths, NINETY_PERCENT, spreadOnMap } from "./shapes.js";
+import { DIMMED, recordColor, recordPalette, toPixel, uncertaintyColor } from "../colors.js";
+import { diamonds, ellipseOf, loadingArrows, longPaths, NINETY_PERCENT, spreadOnMap } from "../placement.js";
 
 /** @import { Frame } from "./map.js" */
-/** @import { Dots } from "./dots.js" */
+/** @import { Dots } from "../colors.js" */
 
 const MOST_ELLIPSES = 100;
 const MOST_FLAGS = 60;
 const MOST_ARROWS = 12;
 
+/**
+ * All that lies over the dots.
+ * @type {(frame: Frame, dots: Dots, ringed: number[], flagged: number[]) => void}
+ */
+export function drawLayers(frame, dots, ringed, flagged) {
+  const { state, lens } = frame;
+  const { selected, estimated, shown } = state;
+  if (state.has("layers", "ellipses")) drawEllipses(frame, selected.length ? selected : estimated);
+  if (state.has("layers", "paths")) drawPaths(frame);
+  if (state.has("layers", "limits")) drawLimits(frame, dots.styleFor(shown.length, lens.plot).radius, ringed);
+  drawRings(frame, ringed);
+  if (state.has("layers", "arrows")) drawArrows(frame);
+  drawFlags(frame, flagged);
+}
+
 /** @param {Frame} frame */
-export function drawPaths(frame) {
+function drawPaths(frame) {
   const { context, state, theme, lens, picture } = frame;
   const { positions, uncertainty } = state.scene.paths;
   const paths = longPaths(state.scene.paths, state.get("_clutter"));
@@ -72,7 +86,7 @@ export function drawEllipses(frame, rows) {
  * @param {number} radius Of a dot.
  * @param {number[]} ringed The rows that have a ring to make room for.
  */
-export function drawLimits(frame, radius, ringed) {
+function drawLimits(frame, radius, ringed) {
   const { context, state, theme, lens, picture } = frame;
   const { limits, offset } = state.scene;
   Object.assign(context, { strokeStyle: theme.muted, lineWidth: 1, globalAlpha: 0.7 });
@@ -101,7 +115,7 @@ export function drawLimits(frame, radius, ringed) {
 }
 
 /** @param {Frame} frame */
-export function drawArrows(frame) {
+function drawArrows(frame) {
   const { context, state, theme, lens } = frame;
   const arrows = loadingArrows(state.scene).slice(0, MOST_ARROWS);
   const [x, y] = [lens.x(state.scene.offset[0]), lens.y(state.scene.offset[1])];
@@ -137,7 +151,7 @@ export function drawArrows(frame) {
  * @param {Frame} frame
  * @param {number[]} rows
  */
-export function drawFlags({ context, state, theme, lens, picture }, rows) {
+function drawFlags({ context, state, theme, lens, picture }, rows) {
   const { plot, centre } = lens;
   let flags = 0;
   for (let i = rows.length - 1; i >= 0 && flags < MOST_FLAGS; i--) {
@@ -221,7 +235,7 @@ export function stampRecords({ state, theme, lens, picture, transition }, dots) 
  * @param {Frame} frame
  * @param {number[]} rows
  */
-export function drawRings(frame, rows) {
+function drawRings(frame, rows) {
   const { context, state, theme, lens, picture } = frame;
   context.lineWidth = 2.25;
   for (const row of rows) {

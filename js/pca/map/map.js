@@ -4,27 +4,16 @@ import { range } from "d3-array";
 import { drawBottomAxis, drawGrid, drawSideAxis } from "../../shared/axes.js";
 import { clipped } from "../../shared/surface.js";
 import { numberTicks } from "../../shared/ticks.js";
-import { recordPalette } from "../colors.js";
+import { Dots, recordPalette } from "../colors.js";
 import { Panel } from "../panel.js";
 import { boundsOf } from "../placement.js";
 import { boundsInSight, encloses, fit, follow, Lens, showing, Transition, timeAllowed } from "./camera.js";
-import { Dots } from "./dots.js";
-import { Lasso } from "./lasso.js";
-import {
-  drawArrows,
-  drawEllipses,
-  drawFlags,
-  drawHalo,
-  drawLimits,
-  drawPaths,
-  drawRings,
-  stampRecords,
-} from "./layers.js";
+import { drawEllipses, drawHalo, drawLayers, stampRecords } from "./layers.js";
 
 /** @import { Shell } from "../../shared/shell.js" */
 /** @import { Camera } from "./camera.js" */
 /** @import { State } from "../state.js" */
-/** @import { Bounds } from "../types.js" */
+/** @import { Bounds } from "../records.js" */
 /** @import { Rect } from "../../shared/surface.js" */
 
 /**
@@ -62,18 +51,16 @@ export class MapPanel {
   constructor(state, shell) {
     this.state = state;
     this.shell = shell;
-    this.panel = new Panel(shell, "map", "Map of the records", {
+    this.panel = new Panel(state, shell, "map", "Map of the records", {
       picture: () => this.#draw(),
-      overlay: () => this.#drawOverlay(),
+      overlay: (row) => this.#drawPointed(row),
       changed: () => this.#onResize(),
     });
     this.dots = new Dots(this.panel.picture);
-    this.lasso = new Lasso(this.panel.overlay);
     state.on("data", () => this.#onData(), shell.signal);
     state.on("selection", () => this.#advance(Infinity, state.get("track") !== "all"), shell.signal);
     state.on("range", () => this.panel.picture.invalidate(), shell.signal);
     state.on("options", (name) => this.#onOption(name), shell.signal);
-    state.on("hover", () => this.panel.overlay.invalidate(), shell.signal);
     shell.signal.addEventListener("abort", () => clearTimeout(this.#restTimer));
   }
 
@@ -186,16 +173,7 @@ export class MapPanel {
     const ringed = stampRecords(frame, dots);
     dots.show();
     this.#drawAxes(frame.lens.camera);
-    clipped(surface.context, plot, () => {
-      if (state.has("layers", "ellipses"))
-        drawEllipses(frame, state.selected.length ? state.selected : state.estimated);
-      if (state.has("layers", "paths")) drawPaths(frame);
-      if (state.has("layers", "limits"))
-        drawLimits(frame, dots.styleFor(state.shown.length, plot).radius, ringed);
-      drawRings(frame, ringed);
-      if (state.has("layers", "arrows")) drawArrows(frame);
-      drawFlags(frame, this.#flagged);
-    });
+    clipped(surface.context, plot, () => drawLayers(frame, dots, ringed, this.#flagged));
     // It would flash up whenever the tracker has to catch up with a record.
     this.minimap = state.get("track") === "all" ? null : minimapLens(frame.lens, this.#bounds);
     if (this.minimap) drawMinimap(frame, dots, this.minimap);
@@ -217,19 +195,14 @@ export class MapPanel {
       drawSideAxis(surface, plot, up);
   }
 
-  #drawOverlay() {
-    const { context } = this.panel.overlay;
-    const { hovered, underCrosshair } = this.state;
-    const row = hovered >= 0 ? hovered : underCrosshair;
-    if (row >= 0 && this.#transition) {
-      const frame = this.#frame(this.#transition, context);
-      clipped(context, this.plot, () => {
-        drawEllipses(frame, [row]);
-        drawHalo(frame, row, hovered < 0);
-      });
-    }
-    this.lasso.draw();
-    return row >= 0;
+  /** @param {number} row */
+  #drawPointed(row) {
+    if (!this.#transition) return;
+    const frame = this.#frame(this.#transition, this.panel.overlay.context);
+    clipped(frame.context, this.plot, () => {
+      drawEllipses(frame, [row]);
+      drawHalo(frame, row, this.state.hovered < 0);
+    });
   }
 }
 

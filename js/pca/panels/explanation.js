@@ -53,7 +53,7 @@ export class Explanation {
     const { state } = this;
     this.next.disabled = !state.odd.length;
     if (!state.has("panels", "explanation")) return;
-    const pointed = state.hovered >= 0 ? state.hovered : state.underCrosshair;
+    const { pointed } = state;
     if (pointed < 0 && state.contrast.length) return this.#showContrast();
     const row = pointed >= 0 ? pointed : this.#subject();
     if (row === undefined) {

@@ -2,11 +2,9 @@
 import { fitText } from "../../shared/axes.js";
 import { bindGestures } from "../../shared/gestures.js";
 import { contains } from "../../shared/surface.js";
-import { correlationColor, recordPalette } from "../colors.js";
-import { DIMMED, Dots } from "../map/dots.js";
-import { insideOf, Lasso, selectionMode } from "../map/lasso.js";
+import { correlationColor, DIMMED, Dots, recordPalette } from "../colors.js";
 import { circle } from "../map/layers.js";
-import { Panel } from "../panel.js";
+import { insideOf, Panel, selectionMode } from "../panel.js";
 import { correlation, fractionsOf, sample } from "./features.js";
 
 /** @import { Point } from "../../shared/gestures.js" */
@@ -51,13 +49,11 @@ export class MatrixPanel {
   constructor(state, shell) {
     this.state = state;
     this.shell = shell;
-    this.panel = new Panel(shell, "matrix", "Scatterplot matrix", {
+    this.panel = new Panel(state, shell, "matrix", "Scatterplot matrix", {
       picture: () => this.#draw(),
-      overlay: () => this.#drawOverlay(),
+      overlay: (row) => this.#drawPointed(row),
     });
     this.dots = new Dots(this.panel.picture);
-    this.lasso = new Lasso(this.panel.overlay);
-    this.panel.redrawWith(state, shell.signal);
     const gestures = { drag: this.#drag.bind(this), click: () => state.select([]) };
     bindGestures(this.panel.overlay.canvas, gestures, shell.signal);
   }
@@ -68,7 +64,7 @@ export class MatrixPanel {
     const index = this.#cells.findIndex(({ rect }) => contains(rect, start));
     if (index < 0) return null;
     const mode = selectionMode(event);
-    return this.lasso.drag(start, (outline) => {
+    return this.panel.lasso(start, (outline) => {
       const [cell, inside] = [this.#layOut()[index], insideOf(outline)]; // rows may have moved since the drawing
       const rows = state.shown.filter((row) => cell && inside(cell.x[row], cell.y[row]));
       if (cell) state.select(rows, mode);
@@ -172,16 +168,14 @@ export class MatrixPanel {
     this.#write(`r ${r.toFixed(2).replace("-", "−")}`, r < 0 ? x + width - 22 : x + 20, y + 9, width, 0);
   }
 
-  #drawOverlay() {
+  /** @param {number} row */
+  #drawPointed(row) {
     const { context } = this.panel.overlay;
-    const row = this.state.hovered;
     Object.assign(context, { strokeStyle: this.shell.theme.ink, lineWidth: 1.5 });
-    for (const cell of row < 0 ? [] : this.#cells) {
+    for (const cell of this.#cells) {
       circle(context, cell.x[row], cell.y[row], 4.5);
       context.stroke();
     }
-    this.lasso.draw();
-    return row >= 0;
   }
 }
 

@@ -67,7 +67,7 @@ export function layOut(groups, { width, height, ratio }, labelWidth) {
  * labels to the left.
  * @param {Run[]} groups
  * @param {{width: number, height: number, ratio: number}} size
- * @param {import("../../shared/stack.js").Margins} margins
+ * @param {import("../../shared/composite.js").Margins} margins
  * @returns {Panel[]}
  */
 export function stackUp(groups, { width, height, ratio }, { left, right }) {

@@ -2,8 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { range } from "d3-array";
 import { polygonContains } from "d3-polygon";
-import { insideOf } from "../../../js/pca/map/lasso.js";
-import { ellipseOf, longPaths } from "../../../js/pca/map/shapes.js";
+import { insideOf } from "../../../js/pca/panel.js";
 import {
   brushed,
   correlation,
@@ -12,6 +11,7 @@ import {
   rangeOf,
   sample,
 } from "../../../js/pca/panels/features.js";
+import { ellipseOf, longPaths } from "../../../js/pca/placement.js";
 
 // biome-ignore format: a record a line
 const values = Float32Array.of(

@@ -1,9 +1,8 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { diamonds, hasRing } from "../../../js/pca/map/shapes.js";
 import { contrast } from "../../../js/pca/panels/features.js";
-import { rowAt, rowsWithin } from "../../../js/pca/placement.js";
+import { diamonds, hasRing, rowAt, rowsWithin } from "../../../js/pca/placement.js";
 
 const rules = JSON.parse(readFileSync(new URL("../../fixtures/map.json", import.meta.url), "utf-8"));
 

@@ -53,7 +53,7 @@ class Scale:
         return self.axis.value(self.origin + Fraction(offset))
 
     def describe(self) -> dict[str, Any]:
-        """The `Scale` of js/pca/types.js."""
+        """The `Scale` of js/pca/records.js."""
         return {"axis": self.axis.describe(), "origin": str(self.origin), "name": self.name}
 
 

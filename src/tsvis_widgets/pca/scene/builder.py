@@ -1,4 +1,4 @@
-"""What a page needs to draw the map, besides the records' values. js/pca/types.js lists it.
+"""What a page needs to draw the map, besides the records' values. js/pca/records.js lists it.
 
 Figures go by the same rules of colours and marks.
 """
@@ -101,7 +101,7 @@ def has_ring(finished: Mask, uncertainty: Reals) -> Mask:
 
 
 def diamonds(oddness: Reals, urgent: Mask, most: int = MOST_DIAMONDS) -> Integers:
-    """Which records get a diamond, oddest first. js/pca/map/shapes.js has the same rule.
+    """Which records get a diamond, oddest first. js/pca/placement.js has the same rule.
 
     In a crowd, two thirds of the places go first to the `urgent`: those that are unfinished or selected.
     """
