@@ -2,8 +2,7 @@ import os
 
 import pytest
 
-from tsvis_widgets.store.files import summaries
-from tsvis_widgets.store.writing import merging, segments, sorting
+from tsvis_widgets.store import merging, segments, sorting, summaries
 
 
 @pytest.fixture(autouse=True)

@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 import tsvis_widgets as tv
-from tsvis_widgets.store.writing import segments, sorting
+from tsvis_widgets.store import segments, sorting
 
 ROWS = 60
 CALLS = {"open", "write", "seek", "fstat", "replace", "unlink", "close", "__exit__", "flock", "mkdir"}

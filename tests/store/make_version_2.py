@@ -10,7 +10,7 @@ import pandas as pd
 
 import tsvis_widgets as tv
 from tests.store.samples import START
-from tsvis_widgets.store.writing import segments
+from tsvis_widgets.store import segments
 
 FIXTURE = Path(__file__).with_name("version-2")
 RATE, RESUMED = 360, START + pd.Timedelta("1h")

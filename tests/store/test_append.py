@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import tsvis_widgets as tv
 from tests.store.samples import START, assert_holds, contents, manifest, parts, readings
-from tsvis_widgets.store.reading import state as reader
-from tsvis_widgets.store.writing import merging, segments, sorting
+from tsvis_widgets.store import merging, segments, sorting
+from tsvis_widgets.store import state as reader
 
 BATCHES = st.lists(st.lists(st.none() | st.integers(0, 12), max_size=14), min_size=1, max_size=4)
 

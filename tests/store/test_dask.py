@@ -16,8 +16,7 @@ from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
 from tests.store.samples import assert_holds, contents, historian, manifest, parts, readings
-from tsvis_widgets.store.files import summaries
-from tsvis_widgets.store.writing import cluster, pieces
+from tsvis_widgets.store import cluster, pieces, summaries
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -127,8 +126,8 @@ def test_a_build_finishes_although_workers_are_killed(path, tmp_path, client, mo
             self.moments = moments
 
         def setup(self, worker):
-            from tsvis_widgets.store.files.arrow import Region
-            from tsvis_widgets.store.writing.cluster import _Sealing
+            from tsvis_widgets.store.arrow import Region
+            from tsvis_widgets.store.cluster import _Sealing
 
             self.originals = [(Region, "write", Region.write), (_Sealing, "seal", _Sealing.seal)]
             for owner, name, function in self.originals:

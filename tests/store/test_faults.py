@@ -12,8 +12,8 @@ import pytest
 
 import tsvis_widgets as tv
 from tests.store.samples import START, assert_holds, contents, manifest, readings
-from tsvis_widgets.store.files import arrow
-from tsvis_widgets.store.files.manifest import sealed
+from tsvis_widgets.store import arrow
+from tsvis_widgets.store.manifest import sealed
 
 FRAME = readings(20_000)
 
@@ -132,7 +132,7 @@ def test_a_damaged_hierarchy_is_named_and_rebuilt(store, path, damage):
 
 
 def test_one_bit_in_a_large_file_is_found_and_never_merged_into_a_fresh_checksum(path, monkeypatch):
-    monkeypatch.setattr("tsvis_widgets.store.files.damage.CHECKED_BYTES", 0)
+    monkeypatch.setattr("tsvis_widgets.store.folder.CHECKED_BYTES", 0)
     tv.SeriesStore.create(path, FRAME)
     (file,) = path.glob("samples/*")
     flip(file)

@@ -17,8 +17,7 @@ import tsvis_widgets as tv
 from tests.store import make_version_2 as second
 from tests.store.samples import START, assert_holds, contents, expected, manifest, readings
 from tsvis_widgets.series import hierarchy
-from tsvis_widgets.store.files import summaries
-from tsvis_widgets.store.reading import runs
+from tsvis_widgets.store import runs, summaries
 
 FIXTURE = Path(__file__).with_name("version-1")
 

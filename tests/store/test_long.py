@@ -11,8 +11,7 @@ from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
 from tests.store.samples import START, assert_holds, contents, expected, historian, manifest, parts
-from tsvis_widgets.store.sources import parquet
-from tsvis_widgets.store.writing import merging, segments, sorting
+from tsvis_widgets.store import merging, parquet, segments, sorting
 
 LONG = historian(12_000, late=0.02)
 ROWS = st.lists(st.tuples(st.sampled_from("abcd"), st.none() | st.integers(0, 9)), min_size=1, max_size=12)

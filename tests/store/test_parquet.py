@@ -7,7 +7,7 @@ from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
 from tests.store.samples import assert_holds, historian, readings
-from tsvis_widgets.store.sources import parquet
+from tsvis_widgets.store import parquet
 
 PUMPS = pd.concat(
     [readings(300, seed=n).assign(pump=name) for n, name in enumerate(["A/1", "B"])], ignore_index=True

@@ -13,9 +13,7 @@ from pandas.testing import assert_frame_equal
 import tsvis_widgets as tv
 from tests.store.samples import assert_holds, contents, historian, parts, readings
 from tsvis_widgets.read.text import blocks
-from tsvis_widgets.store.files import summaries
-from tsvis_widgets.store.reading import frames
-from tsvis_widgets.store.writing import merging, sorting
+from tsvis_widgets.store import frames, merging, sorting, summaries
 
 FRAME = readings(9000, late=0.05)
 SOURCES = {

@@ -16,8 +16,7 @@ import pytest
 import tsvis_widgets as tv
 from tests.store.samples import assert_holds, contents, manifest, parts, readings
 from tsvis_widgets.data import system
-from tsvis_widgets.store.files import arrow
-from tsvis_widgets.store.writing import segments
+from tsvis_widgets.store import arrow, segments
 
 
 def python(code, *arguments, **environment):

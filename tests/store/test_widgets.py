@@ -13,7 +13,7 @@ from tests.series.twins import without_level_0
 from tests.store.samples import START, assert_holds, expected, historian, manifest, readings
 from tsvis_widgets.series import hierarchy
 from tsvis_widgets.series.hierarchy import extremes
-from tsvis_widgets.store.files import summaries
+from tsvis_widgets.store import summaries
 
 FRAME = readings(40_000, late=0.02)
 

@@ -18,9 +18,10 @@ from ..data.table import TableSource
 from ..extras import require
 from ..intake import IntakeOptions
 from ..series.dataset import Dataset, Derived, Source
+from . import derived
 
 if TYPE_CHECKING:
-    from .reading.state import StoreState
+    from .state import StoreState
 
 
 class SeriesStore(Source, TableSource):
@@ -47,7 +48,7 @@ class SeriesStore(Source, TableSource):
     def __init__(self, path: FilePath) -> None:
         require("pyarrow", "store")
         require("filelock", "store")
-        from .handle import Handle
+        from .writer import Handle
 
         self._handle = Handle(Path(path).expanduser().resolve())
 
@@ -283,7 +284,7 @@ class SeriesStore(Source, TableSource):
         1    2   7.50
         2    3   7.25
         """
-        from .reading.frames import read_frame
+        from .frames import read_frame
 
         return self._handle.use(lambda state: read_frame(state, start, end, columns))
 
@@ -349,15 +350,15 @@ class SeriesStore(Source, TableSource):
         return self._handle.identities[held]
 
     def _keep(self, name: str, held: Dataset, arrays: Mapping[str, NDArray[Any]]) -> None:
-        self._handle.keep(name, held, arrays)
+        derived.keep(self.path, self._identity(held), name, held, arrays)
 
     def _recall(self, name: str, held: Dataset) -> Derived | None:
-        return self._handle.recall(name, held)
+        return derived.recall(self.path, self._identity(held), name, held)
 
     def _latest(self) -> StoreState:
         return self._handle.latest()
 
     def _as_table(self) -> Table:
-        from .reading.table import table_of_state
+        from .frames import table_of_state
 
         return self._handle.use(table_of_state)

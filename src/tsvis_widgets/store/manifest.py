@@ -5,14 +5,13 @@ import re
 import secrets
 import zlib
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from ...data import Regular, Span
-from . import version_1
-from .entries import Entry, describe_layout, describe_regular, parse_layout, parse_regular
-from .layout import StoreLayout
+from ..data import Regular, Span
+from .layout import Entry, StoreLayout, describe_layout, describe_regular, parse_layout, parse_regular
 
 FORMAT = "tsvis-widgets SeriesStore"
 VERSION = 2
@@ -38,6 +37,10 @@ class RunEntry(NamedTuple):
     x: range | Regular | None
     """None if the file lists it."""
 
+    @property
+    def counted_rows(self) -> range:
+        return range(self.first_row, self.first_row + self.length)
+
 
 @dataclass(frozen=True, kw_only=True)
 class SamplesContents:
@@ -45,8 +48,14 @@ class SamplesContents:
 
     runs: tuple[RunEntry, ...]
     """In the order of their tracks, which is their order in the file."""
-    first_x: int | float
-    last_x: int | float
+    ends: tuple[int | float, int | float]
+    """The least and the greatest x."""
+
+    @staticmethod
+    def of_runs(runs: list[RunEntry], ends: tuple[int | float, int | float]) -> "SamplesContents":
+        """A file that lists the x of one run lists that of all."""
+        has_x = any(run.x is None for run in runs)
+        return SamplesContents(runs=tuple(run._replace(x=None) if has_x else run for run in runs), ends=ends)
 
     @cached_property
     def length(self) -> int:
@@ -89,8 +98,8 @@ class Manifest:
     def span(self) -> Span | None:
         if not self.segments:
             return None
-        position = self.layout.axis.position
-        return position(min(s.first_x for s in self.segments)), position(max(s.last_x for s in self.segments))
+        first, last = map(self.layout.axis.position, outer_ends(self.segments))
+        return first, last
 
     @property
     def files(self) -> list[File]:
@@ -121,7 +130,7 @@ class Manifest:
                 )
             if text != sealed(text.partition(b"\n")[2]):
                 raise ValueError("it does not match its checksum")
-            return cls._parse(version_1.upgraded(content) if content["version"] == 1 else content)
+            return cls._parse(_from_version_1(content) if content["version"] == 1 else content)
         except (KeyError, TypeError, ValueError, ZeroDivisionError) as error:
             reason = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
             raise OSError(f"{where} is damaged: {reason}. Restore it from a backup.") from None
@@ -136,6 +145,10 @@ class Manifest:
         if not stored.keys() <= {series.track for series in layout.series}:
             raise ValueError("a segment has rows of a track that has no series")
         return cls(layout, segments, content["id"])
+
+
+def outer_ends(parts: Sequence[SamplesContents]) -> tuple[int | float, int | float]:
+    return min(part.ends[0] for part in parts), max(part.ends[1] for part in parts)
 
 
 def sealed(rest: bytes) -> bytes:
@@ -154,8 +167,8 @@ def _describe_segment(segment: Segment) -> Entry:
     runs = segment.runs
     return {
         "length": segment.length,
-        "first_x": segment.first_x,
-        "last_x": segment.last_x,
+        "first_x": segment.ends[0],
+        "last_x": segment.ends[1],
         "samples": asdict(segment.samples),
         "hierarchy": asdict(segment.hierarchy),
         "runs": {
@@ -174,8 +187,7 @@ def _parse_segment(entry: Entry) -> Segment:
     x = [None] * len(lengths) if runs["x"] is None else map(parse_regular, runs["x"], lengths)
     return Segment(
         runs=tuple(map(RunEntry._make, zip(runs["track"], lengths, runs["first_row"], x, strict=True))),
-        first_x=entry["first_x"],
-        last_x=entry["last_x"],
+        ends=(entry["first_x"], entry["last_x"]),
         samples=_file(entry["samples"], SAMPLES),
         hierarchy=_file(entry["hierarchy"], HIERARCHY),
     )
@@ -186,3 +198,18 @@ def _file(entry: Entry, folder: str) -> File:
     if parent != folder or not FILE_NAME.fullmatch(name):
         raise ValueError(f"{entry['path']!r} points outside the store's own files in {folder}/")
     return File(**entry)
+
+
+def _from_version_1(content: Entry) -> Entry:
+    """A manifest of version 1 as one of version 2. The files that it names need no change."""
+    x, segments = content["x"], content["segments"]
+    track = {"x": x["name"], "index": x["index"], "received": content["received"]}
+    if segments and x["index"] and x["name"] is None and x["kind"] == "integer":
+        track["next"] = {"origin": max(segment["last_x"] for segment in segments) + 1, "step": 1}
+    for segment in segments:
+        lengths, first_rows = [segment["length"]], [segment["first_row"]]
+        segment["runs"] = {"track": [0], "length": lengths, "first_row": first_rows, "x": None}
+    series = [entry | {"track": 0, "column": column} for column, entry in enumerate(content["series"])]
+    # Such a store has no id, but the names of its files are as random.
+    identity = segments[0]["samples"]["path"] if segments else ""
+    return content | {"id": identity, "split": None, "rate": None, "tracks": [track], "series": series}

@@ -7,13 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..files.folder import Folder
-from ..files.layout import FileShape, StoreLayout
-from ..files.manifest import RunEntry, SamplesContents
-from ..files.samples import widest
-from ..files.spacing import continued
 from . import pieces
-from .pieces import Columns, SamplesPiece
+from .folder import Folder
+from .layout import FileShape, StoreLayout
+from .manifest import RunEntry, SamplesContents, outer_ends
+from .pieces import Columns, SamplesPiece, continued, widest
 
 MERGE_BYTES = 1 << 24
 LEAST_MERGED_ROWS = 2048
@@ -43,49 +41,33 @@ def merge(
     if len(parts) == 1 and not parts[0].row_shift:
         advance(parts[0].length)
         return parts[0]
-    tracks = _by_track(parts)
-    runs = tuple(map(_joined, tracks))
-    shape = _shape(parts, tracks, has_x=any(run.x is None for run in runs))
-    contents = SamplesContents(
-        runs=tuple(run._replace(x=None) for run in runs) if shape.has_x else runs,
-        first_x=min(part.first_x for part in parts),
-        last_x=max(part.last_x for part in parts),
+    by_track: dict[int, list[Input]] = {}
+    for part in parts:
+        for start, run in zip(part.starts, part.runs, strict=False):
+            by_track.setdefault(run.track, []).append(Input(part, start, run))
+    tracks = [by_track[track] for track in sorted(by_track)]
+    runs = [_joined([source.run for source in inputs]) for inputs in tracks]
+    contents = SamplesContents.of_runs(runs, outer_ends(parts))
+    has_rows = any(part.shape.has_rows for part in parts) or any(
+        a.run.counted_rows.stop != b.run.first_row or a.x_at(a.run.length) > b.x_at(0)
+        for inputs in tracks
+        for a, b in pairwise(inputs)
     )
+    shape = FileShape(contents.has_x, widest(part.shape.types for part in parts), has_rows)
 
     def chunks() -> Iterator[Columns]:
         most = max(MERGE_BYTES // (8 * (len(shape.types) + 2)), LEAST_MERGED_ROWS)
         for group in _grouped(tracks, most):
-            for chunk in (
-                _of_long_track(group[0], shape, most) if len(group) == 1 else [_at_once(parts, group, shape)]
-            ):
+            alone = len(group) == 1
+            for chunk in _of_long_track(group[0], shape, most) if alone else [_at_once(parts, group, shape)]:
                 yield chunk
                 advance(len(chunk[0]))
 
     return pieces.write(folder, layout, contents, shape, chunks())
 
 
-def _by_track(parts: Sequence[SamplesPiece]) -> list[list[Input]]:
-    inputs: dict[int, list[Input]] = {}
-    for part in parts:
-        for start, run in zip(part.starts, part.runs, strict=False):
-            inputs.setdefault(run.track, []).append(Input(part, start, run))
-    return [inputs[track] for track in sorted(inputs)]
-
-
-def _joined(inputs: list[Input]) -> RunEntry:
-    runs = [source.run for source in inputs]
+def _joined(runs: list[RunEntry]) -> RunEntry:
     return runs[0]._replace(length=sum(run.length for run in runs), x=continued([run.x for run in runs]))
-
-
-def _shape(parts: Sequence[SamplesPiece], tracks: list[list[Input]], *, has_x: bool) -> FileShape:
-    width = max(len(part.shape.types) for part in parts)
-    types = [widest({kind for part in parts for kind in part.shape.types[n : n + 1]}) for n in range(width)]
-    has_rows = any(part.shape.has_rows for part in parts) or any(
-        a.run.first_row + a.run.length != b.run.first_row or a.x_at(a.run.length) > b.x_at(0)
-        for inputs in tracks
-        for a, b in pairwise(inputs)
-    )
-    return FileShape(has_x, types, has_rows)
 
 
 def _grouped(tracks: list[list[Input]], most: int) -> Iterator[list[list[Input]]]:

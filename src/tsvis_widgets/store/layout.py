@@ -1,35 +1,110 @@
-"""A layout, and an x that needs no array, as the entries of a manifest."""
+"""What a store's series are, which columns its files have, and how a manifest describes them."""
 
-from collections.abc import Hashable, Mapping
-from dataclasses import replace
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from ...data import Axis, Regular
-from ...data.timeline import exact, regular_timeline
-from ...intake import IntakeOptions, Split
-from ...series.catalogue import Series
-from ...series.dataset import Dataset
-from ...series.track import Track
-from .layout import STORE, StoreLayout
+from ..data import Axis, Regular
+from ..data.matching import Owner
+from ..data.table import label_of, unique_labels
+from ..data.timeline import exact, regular_timeline
+from ..intake import IntakeOptions, Split
+from ..series.catalogue import Series
+from ..series.dataset import Dataset
+from ..series.track import Track
 
+STORE = Owner("store", "series", "keep it in another store")
 Entry: TypeAlias = dict[str, Any]
 """A JSON object."""
 
 
+@dataclass(frozen=True)
+class FileShape:
+    """The columns of a samples file: perhaps x, then the values, then perhaps the row numbers."""
+
+    has_x: bool
+    types: Sequence[np.dtype[Any]]
+    """Of the values. A track's first series is in the first of these columns, and so on."""
+    has_rows: bool
+
+
+@dataclass(frozen=True, eq=False)
+class StoreLayout:
+    catalogue: Dataset
+    """The series, on tracks that have counted their rows and hold none."""
+    axis: Axis
+    """All tracks keep their x in this one type."""
+    tags: Mapping[int, tuple[Hashable, ...]] = field(default_factory=dict)
+    """For each track of a long table, its value in each column of tags."""
+
+    @property
+    def series(self) -> tuple[Series, ...]:
+        return self.catalogue.series
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether all its series share their rows."""
+        return self.catalogue.split is None and len(self.catalogue.tracks) == 1
+
+    @property
+    def received(self) -> int:
+        """Source rows so far, those without an x included."""
+        catalogue = self.catalogue
+        return catalogue.received if catalogue.split else sum(track.received for track in catalogue.tracks)
+
+    def width(self, track: int) -> int:
+        return len(self.catalogue.members(track))
+
+    @property
+    def zone(self) -> str | None:
+        name: str | None = self.axis.describe()["zone"]
+        return "UTC" if name == "+00:00" else name
+
+    @cached_property
+    def fields(self) -> list[str]:
+        """Names for x, for as many columns of values as any track needs, and for the row numbers."""
+        catalogue, split = self.catalogue, self.catalogue.split
+        widths = set(map(self.width, range(len(catalogue.tracks))))
+        if self.is_wide:
+            values = catalogue.labels
+        elif split and widths <= {len(split.values)}:
+            values = list(split.values)
+        else:
+            values = [f"value {number + 1}" for number in range(max(widths, default=0))]
+        x_name = catalogue.tracks[0].x_name if catalogue.tracks else None
+        *_, x, row = unique_labels([*values, "x" if x_name is None else label_of(x_name), "row"])
+        return [x, *values, row]
+
+    def schema(self, shape: FileShape) -> pa.Schema:
+        x, *values, row = self.fields
+        columns = list(zip(values, map(pa.from_numpy_dtype, shape.types), strict=False))
+        axis = self.axis
+        if axis.kind == "time":
+            x_type = pa.timestamp(axis.unit, self.zone)
+        else:
+            x_type = pa.duration(axis.unit) if axis.temporal else pa.from_numpy_dtype(axis.dtype)
+        return pa.schema([(x, x_type)] * shape.has_x + columns + [(row, pa.int64())] * shape.has_rows)
+
+
 def describe_layout(layout: StoreLayout) -> Entry:
     axis, catalogue = layout.axis, layout.catalogue
-    unit = axis.unit if axis.temporal else None
+    unit, rate = axis.unit if axis.temporal else None, None
+    if catalogue.options.rate is not None:
+        origin = regular_timeline(1, Fraction(1), catalogue.options.start, axis).coordinates[0]
+        rate = {"per_second": str(exact(catalogue.options.rate)), "origin": origin}
     return {
         "x": {"field": layout.fields[0], "kind": axis.kind, "unit": unit, "zone": layout.zone},
         "row_field": layout.fields[-1],
         "ignored": sorted(catalogue.unused),
         "received": layout.received,
         "split": _describe_split(catalogue),
-        "rate": _describe_rate(catalogue.options, axis),
+        "rate": rate,
         "tracks": [_describe_track(track, layout.tags.get(n)) for n, track in enumerate(catalogue.tracks)],
         "series": [_describe_series(series) for series in catalogue.series],
     }
@@ -133,13 +208,6 @@ def _parse_split(entry: Entry) -> Split:
 
 def _helpers(entry: Entry) -> tuple[Hashable, ...]:
     return tuple(map(_name, entry.get("x_helpers", ())))
-
-
-def _describe_rate(options: IntakeOptions, axis: Axis) -> Entry | None:
-    if options.rate is None:
-        return None
-    origin = regular_timeline(1, Fraction(1), options.start, axis).coordinates[0]
-    return {"per_second": str(exact(options.rate)), "origin": origin}
 
 
 def _storable(name: Hashable) -> Hashable:

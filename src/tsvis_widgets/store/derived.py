@@ -1,7 +1,7 @@
 """Arrays that follow from the samples, kept to save computing them again. Losing them loses only time."""
 
+import io
 import re
-import shutil
 import zipfile
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -11,13 +11,16 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...data.archive import write_arrays
-from ...data.drafts import replacing
+from ..data.archive import write_arrays
+from ..data.drafts import replacing
+from ..series.dataset import Dataset, Derived
 
 DERIVED = "derived"
 NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,99}")
 
 Arrays: TypeAlias = Mapping[str, NDArray[Any]]
+PREFIX = "data."
+"""Before the names of the widget's arrays, which keeps them apart from the stamp's."""
 
 
 def name_for(file: str) -> str:
@@ -46,7 +49,8 @@ def load(root: Path, name: str) -> dict[str, NDArray[Any]] | None:
         if path.is_symlink() or path.parent.is_symlink():
             return None
         with zipfile.ZipFile(path) as archive:
-            return {member.removesuffix(".npy"): _read(archive, member) for member in archive.namelist()}
+            members = ((member, io.BytesIO(archive.read(member))) for member in archive.namelist())
+            return {member.removesuffix(".npy"): np.lib.format.read_array(data) for member, data in members}
     except Exception:  # damage shows as errors of many kinds, from the archive and from the arrays' headers
         return None
 
@@ -58,19 +62,31 @@ def discard(root: Path, names: Iterable[str]) -> None:
                 _path(root, name).unlink()
 
 
-def discard_all(root: Path) -> None:
-    shutil.rmtree(root / DERIVED, ignore_errors=True)
-
-
-def _read(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
-    with archive.open(name) as member:
-        array: NDArray[Any] = np.lib.format.read_array(member, allow_pickle=False)
-        if member.read():  # the checksum is compared at the end
-            raise ValueError(f"{name} is longer than its array.")
-    return array
-
-
 def _path(root: Path, name: str) -> Path:
     if not NAME.fullmatch(name):
         raise ValueError(f"{name!r} cannot name derived data. Use lower-case letters, digits, - and _.")
     return root / DERIVED / f"{name}.npz"
+
+
+def keep(root: Path, identity: str, name: str, held: Dataset, arrays: Arrays) -> None:
+    """Save what a widget has derived, with a stamp that says which rows it follows from."""
+    if ends := [run.x[-1] for track in held.tracks for run in track.runs]:
+        end = np.array([max(ends)])
+        stamp = {"id": np.array(identity), "rows": np.array([len(held), _rows_before(held, end)]), "end": end}
+        save(root, name, stamp | {PREFIX + key: array for key, array in arrays.items()})
+
+
+def recall(root: Path, identity: str, name: str, held: Dataset) -> Derived | None:
+    kept = load(root, name)
+    if kept is None or not {"id", "rows", "end"} <= kept.keys() or kept["id"].tolist() != identity:
+        return None
+    rows, before_end = kept["rows"].tolist()
+    late = _rows_before(held, kept["end"]) - before_end
+    if not 0 <= late <= len(held) - rows:  # it follows from a later state
+        return None
+    arrays = {key.removeprefix(PREFIX): array for key, array in kept.items() if key.startswith(PREFIX)}
+    return Derived(arrays, rows, late)
+
+
+def _rows_before(held: Dataset, end: NDArray[Any]) -> int:
+    return sum(int(run.search(end)[0]) for track in held.tracks for run in track.runs)

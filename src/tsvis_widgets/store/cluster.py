@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...data.notes import Note, announce, gathered
-from ...extras import require
-from ...intake import IntakeOptions, tables_of
-from ...progress import progress
-from ..files.folder import Folder
-from ..files.layout import StoreLayout
-from ..files.manifest import Manifest, Segment
+from ..data.notes import Note, announce, gathered
+from ..extras import require
+from ..intake import IntakeOptions, tables_of
+from ..progress import progress
 from . import segments
+from .folder import Folder
+from .layout import StoreLayout
+from .manifest import Manifest, Segment
 from .matching import match_rows
 from .pieces import SamplesPiece
 from .sorting import PieceWriter

@@ -5,15 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
-from ...data.notes import Note, announce
-from ...data.system import sync
-from ..files import summaries
-from ..files.damage import check
-from ..files.folder import Folder
-from ..files.layout import StoreLayout
-from ..files.manifest import HIERARCHY, File, SamplesContents, Segment
-from ..files.samples import series_regions
-from . import merging
+from ..data.notes import Note, announce
+from ..data.system import sync
+from . import merging, summaries
+from .arrow import Mapped
+from .folder import Folder, check
+from .layout import StoreLayout
+from .manifest import HIERARCHY, File, Segment
 from .pieces import SamplesPiece
 
 Advance = Callable[[float], None]
@@ -38,26 +36,11 @@ def make(
         synced, samples = pool.submit(sync, piece.path), pool.submit(folder.record, name)
         hierarchy = summarise(folder, layout, piece, advance)
     synced.result()
-    return Segment(
-        runs=piece.runs,
-        first_x=piece.first_x,
-        last_x=piece.last_x,
-        samples=samples.result(),
-        hierarchy=hierarchy,
-    )
-
-
-def make_of_spare(
-    folder: Folder, layout: StoreLayout, parts: list[SamplesPiece], advance: Advance = lambda _: None
-) -> Segment:
-    """`make`, and give back the space of pieces that nothing else needs."""
-    segment = make(folder, layout, parts, advance)
-    folder.remove({folder.name_of(part.path) for part in parts} - {segment.samples.path})
-    return segment
+    return Segment(runs=piece.runs, ends=piece.ends, samples=samples.result(), hierarchy=hierarchy)
 
 
 def summarise(folder: Folder, layout: StoreLayout, piece: SamplesPiece, advance: Advance) -> File:
-    name, series = folder.new_name(HIERARCHY), series_regions(layout, piece.runs, piece.values)
+    name, series = folder.new_name(HIERARCHY), piece.series_regions(layout)
     rows_per_value = piece.length / sum(region.length for region in series)
     summaries.write(folder.root / name, piece.path, series, lambda values: advance(values * rows_per_value))
     sync(folder.root / name)
@@ -67,7 +50,7 @@ def summarise(folder: Folder, layout: StoreLayout, piece: SamplesPiece, advance:
 def verified(folder: Folder, layout: StoreLayout, old: Sequence[Segment]) -> list[SamplesPiece]:
     """Segments as pieces to merge. Unverified, damage would get a fresh checksum and could never be found."""
     check(folder, layout, old, thorough=True, hierarchy=False)
-    return [SamplesPiece.of(folder, layout, segment) for segment in old]
+    return [SamplesPiece.of(layout, segment, Mapped(folder.root / segment.samples.path)) for segment in old]
 
 
 @contextmanager
@@ -84,17 +67,14 @@ def grouped(parts: Iterable[Sized], enough: Callable[[int], float]) -> Iterator[
     group: list[Sized] = []
     size = done = 0
     for part in parts:
-        if group and (size >= min(enough(done), MAX_BYTES) or _rows([*group, part]) > MAX_ROWS):
+        rows = part.length + sum(other.length for other in group)
+        if group and (size >= min(enough(done), MAX_BYTES) or rows > MAX_ROWS):
             yield group
             group, size, done = [], 0, done + size
         group.append(part)
         size += part.bytes
     if group:
         yield group
-
-
-def bulk_bytes(written: int) -> float:
-    return max(BULK_BYTES, written / 4)
 
 
 def absorbed(earlier: Sequence[Segment], size: int) -> Sequence[Segment]:
@@ -104,7 +84,3 @@ def absorbed(earlier: Sequence[Segment], size: int) -> Sequence[Segment]:
             return earlier[len(earlier) - count :]
         size += segment.bytes
     return earlier
-
-
-def _rows(parts: Sequence[SamplesContents]) -> int:
-    return sum(part.length for part in parts)

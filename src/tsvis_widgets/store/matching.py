@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...data import Axis, Regular, Table
-from ...data.notes import Note, announce, gathered
-from ...data.timeline import common_axis
-from ...intake import IntakeOptions, find_timeline, take_in
-from ...intake.parts import timeline_for
-from ...series.continuation import timeline_after
-from ...series.dataset import Dataset
-from ...series.routing import TrackBatch
-from ..files.layout import STORE, StoreLayout
+from ..data import Axis, Regular, Table
+from ..data.notes import Note, announce, gathered
+from ..data.timeline import common_axis
+from ..intake import IntakeOptions, find_timeline, take_in
+from ..intake.parts import timeline_for
+from ..series.continuation import timeline_after
+from ..series.dataset import Dataset
+from ..series.routing import TrackBatch
+from .layout import STORE, StoreLayout
 
 
 def unsettled(options: IntakeOptions) -> StoreLayout:
@@ -32,30 +32,29 @@ def match_rows(
     before = layout.catalogue
     is_new = not before.series and before.split is None
     if not any(table.length for table in tables):
-        return _without_rows(before, tables, options) if is_new else layout, []
+        if is_new:
+            named = before.taking(take_in(tables, options), options)
+            layout = StoreLayout(named, timeline_for(tables[0], options).axis)
+        return layout, []
     if not is_new and not layout.received and _turns_out_long(before, tables, options):
         return match_rows(unsettled(replace(before.options, x=before.tracks[0].x_name)), tables, options)
     x = _x_as_before(layout, tables[0], options) if options.x is None else options.x
     catalogue, batches = before.routed(tables, replace(options, x=x))
-    if before.split is None and catalogue.split is not None:
-        _refuse_tags_of_wide_rows(before, batches)
+    known = [batch for batch in batches if batch.track < len(before.tracks)]
+    if before.split is None and catalogue.split and any(layout.width(batch.track) > 1 for batch in known):
+        # Each tag would get a row of its own, with a gap in all the other series.
+        raise ValueError(
+            "The store's series share their rows, so they cannot be appended tag by tag. "
+            "Pivot the new rows to a column for each series, or create the store from a long table."
+        )
     axis = layout.axis
     if batches and not layout.received:  # a table without rows says little about the type of x
-        for batch in (batch for batch in batches if batch.track < len(before.tracks)):
+        for batch in known:
             before.tracks[batch.track].checked(batch.timeline)
         axis = reduce(common_axis, (batch.timeline.axis for batch in batches))
     new = [batch for batch in batches if batch.track >= len(before.tracks)]
     tags = _tags(catalogue, tables[0], new, before.received) if catalogue.split and new else {}
     return StoreLayout(catalogue, axis, {**layout.tags, **tags}), batches
-
-
-def _refuse_tags_of_wide_rows(before: Dataset, batches: list[TrackBatch]) -> None:
-    """Each tag would get a row of its own, with a gap in all the other series."""
-    if any(batch.track < len(before.tracks) and len(before.members(batch.track)) > 1 for batch in batches):
-        raise ValueError(
-            "The store's series share their rows, so they cannot be appended tag by tag. "
-            "Pivot the new rows to a column for each series, or create the store from a long table."
-        )
 
 
 def _x_as_before(layout: StoreLayout, table: Table, options: IntakeOptions) -> NDArray[Any] | None:
@@ -79,12 +78,6 @@ def _x_as_before(layout: StoreLayout, table: Table, options: IntakeOptions) -> N
     elif not layout.catalogue.has(column.label):
         return None
     return timeline_after(track, Table([], table.length, table.index), options).array()
-
-
-def _without_rows(catalogue: Dataset, tables: list[Table], options: IntakeOptions) -> StoreLayout:
-    return StoreLayout(
-        catalogue.taking(take_in(tables, options), options), timeline_for(tables[0], options).axis
-    )
 
 
 def _turns_out_long(catalogue: Dataset, tables: list[Table], options: IntakeOptions) -> bool:

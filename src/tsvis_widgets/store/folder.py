@@ -4,18 +4,25 @@ import os
 import secrets
 import shutil
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...data import system
+import numpy as np
+
+from ..data import system
+from ..progress import progress
 from . import derived
-from .manifest import FILE_NAME, FORMAT, HIERARCHY, SAMPLES, File, Manifest
+from .layout import StoreLayout
+from .manifest import FILE_NAME, FORMAT, HIERARCHY, SAMPLES, File, Manifest, Segment
 
 MANIFEST, DRAFT, LOCK = "manifest.json", "manifest.draft", "writer.lock"
 STAGING = "building"
 READ_BYTES = 1 << 20
+CHECKED_BYTES = 1 << 20
+"""Files up to this size are so quick to read that their checksums are compared whenever they are opened."""
+MAX_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -44,15 +51,8 @@ class Folder:
         if self.has_manifest() and FORMAT.encode() in self.manifest_text():
             return True
         names = {path.name for path in self.root.iterdir()}
-        return LOCK in names and names <= {
-            LOCK,
-            DRAFT,
-            MANIFEST,
-            SAMPLES,
-            HIERARCHY,
-            derived.DERIVED,
-            STAGING,
-        }
+        known = {LOCK, DRAFT, MANIFEST, SAMPLES, HIERARCHY, derived.DERIVED, STAGING}
+        return LOCK in names and names <= known
 
     def manifest_text(self) -> bytes:
         try:
@@ -77,13 +77,10 @@ class Folder:
         """A finished file's entry in the manifest."""
         return File(name, (self.root / name).stat().st_size, checksum(self.root / name))
 
-    def sync_names(self) -> None:
-        for parent in (SAMPLES, HIERARCHY):
-            system.sync_folder(self.root / parent)
-
     def commit(self, manifest: Manifest) -> None:
         """Make this the store's manifest. Its files must have been synced."""
-        self.sync_names()
+        for parent in (SAMPLES, HIERARCHY):
+            system.sync_folder(self.root / parent)
         draft = self.root / DRAFT
         draft.unlink(missing_ok=True)
         draft.write_bytes(manifest.encode())
@@ -136,3 +133,46 @@ def checksum(path: Path, advance: Callable[[float], None] = lambda _: None) -> s
             crc = zlib.crc32(block, crc)
             advance(len(block))
     return f"{crc:08x}"
+
+
+def check(
+    folder: Folder,
+    layout: StoreLayout,
+    segments: Sequence[Segment],
+    *,
+    thorough: bool = False,
+    hierarchy: bool = True,
+) -> None:
+    """Raise an error that names the segments' damaged files. Only a `thorough` check reads large ones."""
+    files = [(segment, file) for segment in segments for file in segment.files[: 1 + hierarchy]]
+    lines, samples_are_whole = [], True
+    with progress("Verifying", sum(file.bytes for _, file in files)) as advance:
+        for segment, file in files:
+            if problem := _problem(folder, file, thorough, advance):
+                first, last = layout.axis.values(np.array(segment.ends))
+                rows = f"{segment.length:,} rows, x from {first} to {last}"
+                lines.append(f"- {file.path} is {problem} ({rows})")
+                samples_are_whole &= file is segment.hierarchy
+    if not lines:
+        return
+    if len(lines) > MAX_NAMED:
+        lines[MAX_NAMED:] = [f"- and {len(lines) - MAX_NAMED:,} more files"]
+    if samples_are_whole:
+        remedy = "Make the hierarchy anew with SeriesStore.open(path, check=False).rebuild()."
+    else:
+        remedy = "Restore it from a backup. SeriesStore.open(path, check=False) can still read other ranges."
+    raise OSError("\n".join([f"The store {folder.root} is damaged:", *lines, remedy]))
+
+
+def _problem(folder: Folder, file: File, thorough: bool, advance: Callable[[float], None]) -> str | None:
+    path = folder.root / file.path
+    if path.is_symlink() or path.parent.is_symlink():
+        return "a link, which may point outside the store"
+    try:
+        if (size := path.stat().st_size) != file.bytes:
+            return f"{'truncated' if size < file.bytes else 'altered'}: {size:,} bytes, not {file.bytes:,}"
+        if (thorough or size <= CHECKED_BYTES) and checksum(path, advance) != file.crc32:
+            return "altered: it does not match its checksum"
+    except FileNotFoundError:
+        return "missing"
+    return None

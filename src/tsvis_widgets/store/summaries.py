@@ -1,16 +1,16 @@
 """A segment's hierarchy file: built from its samples a chunk at a time, and mapped as the chart's trees."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from ...series import hierarchy
-from ...series.hierarchy.nodes import BLOCK, FAN_OUT, LEAF, LEVELS, WORDS, Hierarchy, level_starts
+from ..series import hierarchy
+from ..series.hierarchy.nodes import BLOCK, FAN_OUT, LEAF, LEVELS, WORDS, Hierarchy, level_starts
 from .arrow import Blank, Mapped, Region, reserve
 
 LOWEST_LEVEL = 1
@@ -24,17 +24,6 @@ KINDS: dict[str, tuple[Any, int]] = {
     "moments": (np.float64, 2),
 }
 """The file's columns, with the type and the number of a node's values. Version 1 lacks the last."""
-
-
-class Nodes(NamedTuple):
-    """Neighbouring nodes of one level, with an array for each of the `KINDS`."""
-
-    first: int
-    """The first one's place among all the stored nodes of its series."""
-    bounds: NDArray[np.float64]
-    counts: NDArray[np.uint32]
-    bits: NDArray[np.uint64]
-    moments: NDArray[np.float64]
 
 
 def write(path: Path, samples: Path, columns: Sequence[Region], advance: Callable[[float], None]) -> None:
@@ -51,10 +40,9 @@ def write(path: Path, samples: Path, columns: Sequence[Region], advance: Callabl
     regions = reserve(path, int(ends[-1]) * WORDS, make_batch)
     with samples.open("rb") as source, path.open("r+b") as target:
         for base, column in zip(ends.tolist(), columns, strict=False):
-            for nodes in _summarised(source, column, advance, buckets=True):
-                arrays: list[NDArray[Any]] = [nodes.bounds, nodes.counts, nodes.bits, nodes.moments]
+            for first, arrays in _summarised(source, column, advance, buckets=True):
                 for region, (_, size), values in zip(regions, KINDS.values(), arrays, strict=True):
-                    region.write(target, (base + nodes.first) * size, values)
+                    region.write(target, (base + first) * size, values)
 
 
 def compute_moments(
@@ -65,8 +53,8 @@ def compute_moments(
     moments = np.empty((ends[-1], 2))
     with samples.open("rb") as source:
         for base, column in zip(ends.tolist(), columns, strict=False):
-            for nodes in _summarised(source, column, advance, buckets=False):
-                moments[base + nodes.first :][: len(nodes.moments)] = nodes.moments
+            for first, (*_, part) in _summarised(source, column, advance, buckets=False):
+                moments[base + first :][: len(part)] = part
     return moments.reshape(-1)
 
 
@@ -85,16 +73,8 @@ def trees(
     bounds, counts, bits, moments = arrays
     bounds, bits, moments = bounds.reshape(-1, 2), bits.reshape(-1, WORDS), moments.reshape(-1, 2)
     return [
-        Hierarchy(
-            values,
-            False,
-            _starts(len(values) // LEAF),
-            bounds[nodes],
-            counts[nodes],
-            bits[nodes],
-            moments[nodes],
-        )
-        for values, nodes in zip(columns, map(slice, ends, ends[1:]), strict=True)
+        Hierarchy(values, False, _starts(len(values) // LEAF), bounds[at], counts[at], bits[at], moments[at])
+        for values, at in zip(columns, map(slice, ends, ends[1:]), strict=True)
     ]
 
 
@@ -110,12 +90,25 @@ def _ends(lengths: list[int]) -> NDArray[np.int64]:
 
 def _summarised(
     source: BinaryIO, column: Region, advance: Callable[[float], None], *, buckets: bool
-) -> Iterator[Nodes]:
+) -> Iterator[tuple[int, list[NDArray[Any]]]]:
+    """Neighbouring nodes: the first one's place in its series, and an array for each of the `KINDS`."""
     if column.length < LEAF:
         advance(column.length)
         return
-    chunk, crown = BLOCK * FAN_OUT**CHUNK_LEVEL, _empty_crown(column, buckets)
-    nodes_of = partial(_nodes, _starts(column.length // LEAF))
+    chunk, starts = BLOCK * FAN_OUT**CHUNK_LEVEL, _starts(column.length // LEAF)
+
+    def nodes_of(tree: Hierarchy, level: int, first: int) -> Iterator[tuple[int, list[NDArray[Any]]]]:
+        """A level of a partial tree, if it has any nodes, as the whole tree's from `first` on."""
+        start, stop = tree.starts[level : level + 2].tolist()
+        if start < stop:
+            at, bits = slice(start, stop), tree.bits[start - tree.starts[1] : stop - tree.starts[1]]
+            yield int(starts[level]) + first, [tree.bounds[at], tree.counts[at], bits, tree.moments[at]]
+
+    # The crown is a tree with no samples, and no nodes below `CHUNK_LEVEL`.
+    top = level_starts(column.length, CHUNK_LEVEL)
+    bounds, counts, moments = np.empty((top[-1], 2)), np.empty(top[-1], np.uint32), np.empty((top[-1], 2))
+    bits = np.zeros((top[-1] * buckets, WORDS), np.uint64)
+    crown = Hierarchy(np.frombuffer(b"", column.dtype), False, top, bounds, counts, bits, moments)
     for index, start in enumerate(range(0, column.length, chunk)):
         tree = hierarchy.build(column.read(source, start, start + chunk), buckets=buckets)
         for level in range(LOWEST_LEVEL, CHUNK_LEVEL + 1):
@@ -129,25 +122,3 @@ def _summarised(
     hierarchy.fill_above(crown, CHUNK_LEVEL)
     for level in range(CHUNK_LEVEL + 1, LEVELS):
         yield from nodes_of(crown, level, 0)
-
-
-def _empty_crown(column: Region, buckets: bool) -> Hierarchy:
-    """A tree with no samples, and no nodes below `CHUNK_LEVEL`."""
-    starts = level_starts(column.length, CHUNK_LEVEL)
-    values: NDArray[Any] = np.frombuffer(b"", column.dtype)
-    nodes = int(starts[-1])
-    bounds, counts, moments = np.empty((nodes, 2)), np.empty(nodes, np.uint32), np.empty((nodes, 2))
-    return Hierarchy(
-        values, False, starts, bounds, counts, np.zeros((nodes * buckets, WORDS), np.uint64), moments
-    )
-
-
-def _nodes(starts: NDArray[np.int64], tree: Hierarchy, level: int, first: int) -> Iterator[Nodes]:
-    """A level of a partial tree, if it has any nodes, as the whole tree's from `first` on."""
-    start, stop = tree.starts[level : level + 2].tolist()
-    if start < stop:
-        nodes, blocks = slice(start, stop), tree.starts[1]
-        bits = tree.bits[start - blocks : stop - blocks]
-        yield Nodes(
-            int(starts[level]) + first, tree.bounds[nodes], tree.counts[nodes], bits, tree.moments[nodes]
-        )

@@ -4,20 +4,24 @@ pyarrow writes all the metadata, around gaps for the values. Values are written 
 calls, since mapped pages count as the process's memory, and a mapped write to a full disk is a crash.
 """
 
+import ctypes
+import mmap
 import os
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from .mapping import FileMap
-
 Blank = Callable[[pa.DataType, int], pa.Array]
 """Makes an array of that length, which takes no memory and must never be read."""
+ADVISED_BYTES = 1 << 17
 
 
 class Region(NamedTuple):
@@ -46,33 +50,45 @@ class Mapped:
     """A file's columns as arrays. A list column gives the values of all its lists, end to end."""
 
     def __init__(self, path: Path, *, writable: bool = False) -> None:
-        """`writable` only sets the arrays' flag. They must not be written to."""
-        self._map = FileMap(path)
-        self._map.expect(scattered=True)
-        whole = self._map.buffer
+        """`writable` only sets the arrays' flag, so that they share compiled kernels. Never write to them."""
+        # Arrow's map keeps no file descriptor. Python's `mmap` keeps one, and macOS allows only 256.
+        with pa.memory_map(os.fsencode(path)) as file:
+            self._whole = whole = file.read_buffer()
+        self.path = path
+        # Around each scattered page, the system would otherwise read megabytes.
+        self._advise("MADV_RANDOM", 0, whole.size)
         try:
             batch = pa.ipc.open_file(whole, options=pa.ipc.IpcReadOptions(use_threads=False)).get_batch(0)
             batch.validate()
         except (pa.ArrowException, OSError, ValueError) as error:
             raise OSError(f"{path} is altered: it is not a valid Arrow file ({error}).") from None
         self.regions = [_region(column, whole.address) for column in batch.columns]
-        content = self._map.bytes(flagged_writable=writable)
+        data = (whole.address, not writable)
+        memory = {"version": 3, "typestr": "|u1", "shape": (whole.size,), "data": data}
+        content = np.asarray(SimpleNamespace(__array_interface__=memory, owner=whole))
         self.arrays = [np.frombuffer(content, r.dtype, r.length, r.offset) for r in self.regions]
 
     def prefetch(self, values: NDArray[Any], stretches: Iterable[tuple[int, int]]) -> None:
         """Have the system start to read these (start, stop) rows of `values`, which is part of a column."""
-        offset, size = values.ctypes.data - self._map.buffer.address, values.itemsize
+        offset, size = values.ctypes.data - self._whole.address, values.itemsize
         for start, stop in stretches:
-            self._map.prefetch(offset + start * size, offset + min(stop, len(values)) * size)
+            first, end = offset + start * size, offset + min(stop, len(values)) * size
+            # In steps, since Linux takes no more of one piece of advice than it would read ahead.
+            for at in range(first - first % mmap.PAGESIZE, end, ADVISED_BYTES):
+                self._advise("MADV_WILLNEED", at, min(ADVISED_BYTES, end - at))
 
     @contextmanager
     def scanning(self) -> Iterator[None]:
         """While long stretches are read, let the system read ahead."""
-        self._map.expect(scattered=False)
+        self._advise("MADV_NORMAL", 0, self._whole.size)
         try:
             yield
         finally:
-            self._map.expect(scattered=True)
+            self._advise("MADV_RANDOM", 0, self._whole.size)
+
+    def _advise(self, advice: str, start: int, size: int) -> None:
+        if sys.platform != "win32":
+            _madvise()(self._whole.address + start, size, getattr(mmap, advice))
 
 
 def reserve(path: Path, longest: int, make_batch: Callable[[Blank], pa.RecordBatch]) -> list[Region]:
@@ -110,3 +126,10 @@ def _region(column: pa.Array, base: int) -> Region:
     letter = "f" if pa.types.is_floating(kind) else "u" if pa.types.is_unsigned_integer(kind) else "i"
     offset = values.buffers()[1].address - base if len(values) else 0
     return Region(offset, np.dtype(f"{letter}{kind.byte_width}"), len(values))
+
+
+@cache
+def _madvise() -> Callable[[int, int, int], int]:
+    function = ctypes.CDLL(None).madvise
+    function.argtypes = [ctypes.c_void_p, ctypes.c_size_t, ctypes.c_int]
+    return function

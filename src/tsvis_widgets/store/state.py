@@ -4,16 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from ...data import Span
-from ...series.catalogue import Series, by_track
-from ...series.dataset import Dataset
-from ...series.ordered import OrderedRows, RunSlice, bounds
-from ...series.run import Run
-from ..files.damage import check
-from ..files.folder import Folder
-from ..files.manifest import Segment
-from ..files.samples import SamplesFile
-from .runs import runs_of
+from ..data import Span
+from ..series.catalogue import Series, by_track
+from ..series.dataset import Dataset
+from ..series.ordered import OrderedRows, RunSlice, bounds
+from ..series.run import Run
+from .arrow import Mapped
+from .folder import Folder, check
+from .manifest import Segment
+from .runs import RunSamples, runs_of, samples_of
 
 
 class StoreState:
@@ -24,7 +23,7 @@ class StoreState:
         self.layout, self.segments = self.manifest.layout, self.manifest.segments
         # Each goes by the path of a file, which never has two contents.
         self._checked: set[str] = set()
-        self._files: dict[str, SamplesFile] = {}
+        self._files: dict[str, list[RunSamples]] = {}
         self._runs: dict[str, dict[int, Run]] = {}
         if earlier is not None:
             named = {file.path for file in self.manifest.files}
@@ -45,7 +44,7 @@ class StoreState:
         runs: list[list[Run]] = [[] for _ in catalogue.tracks]
         for segment in self.segments:
             if (path := segment.hierarchy.path) not in self._runs:
-                self._runs[path] = runs_of(self.folder, segment, self.samples_file(segment))
+                self._runs[path] = runs_of(self.folder.root, self.layout, segment, self.samples(segment))
             for track, run in self._runs[path].items():
                 runs[track].append(run)
         tracks = (
@@ -53,11 +52,11 @@ class StoreState:
         )
         return replace(catalogue, tracks=tuple(tracks))
 
-    def samples_file(self, segment: Segment) -> SamplesFile:
+    def samples(self, segment: Segment) -> list[RunSamples]:
         if (path := segment.samples.path) not in self._files:
             if path not in self._checked:
                 check(self.folder, self.layout, [segment], hierarchy=False)
-            self._files[path] = SamplesFile(self.folder, self.layout, segment)
+            self._files[path] = samples_of(self.layout, segment, Mapped(self.folder.root / path))
         return self._files[path]
 
     def rows(self, series: Sequence[Series], span: Span | None = None) -> dict[int, OrderedRows]:
@@ -66,8 +65,8 @@ class StoreState:
         slices: dict[int, list[RunSlice]] = {track: [] for track in tracks}
         keys = None if span is None else bounds(axis, span)
         for segment in self.segments:
-            if keys is None or (segment.first_x < keys[1] and keys[0] <= segment.last_x):
-                for run in (run for run in self.samples_file(segment).runs if run.track in tracks):
+            if keys is None or (segment.ends[0] < keys[1] and keys[0] <= segment.ends[1]):
+                for run in (run for run in self.samples(segment) if run.track in tracks):
                     ends = (0, len(run.x)) if keys is None else run.search(keys).tolist()
                     slices[run.track].append(RunSlice(run, *ends))
         return {

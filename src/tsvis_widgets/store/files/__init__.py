@@ -1,1 +1,0 @@
-"""The files of a store, as docs/store-format.md describes them."""

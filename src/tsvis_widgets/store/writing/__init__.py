@@ -1,1 +1,0 @@
-"""From what users pass to new segments, in bounded memory."""
