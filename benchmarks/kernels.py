@@ -23,9 +23,9 @@ from tsvis_widgets.monitor import kernels as monitor_kernels
 from tsvis_widgets.series import coordinates, filters
 from tsvis_widgets.series.hierarchy import extremes, occupancy
 from tsvis_widgets.store import runs as stored_runs
-from tsvis_widgets.video.analysis import anomalies
+from tsvis_widgets.video import analysis
 from tsvis_widgets.video.ordering import centring, refine
-from tsvis_widgets.video.picture import reduction
+from tsvis_widgets.video.picture import cells
 
 from .chart_tools import fft_distances, mask_edges
 from .long_series import HEIGHT, WIDTH, chart_of, middle, times, values
@@ -133,14 +133,14 @@ def video() -> Rows:
     ]:
         call = f"`order_channels` of 230 channels, from {layout}"
         yield replaced(centring, name, call, partial(tv.order_channels, data))
-    yield replaced(anomalies, "_score", "`anomalies` of them", tv.PixelVideo(suit).anomalies)
+    yield replaced(analysis, "_score", "`anomalies` of them", tv.PixelVideo(suit).anomalies)
     wide = partial(tv.order_channels, RANDOM.normal(size=(1000, 1000)))
     yield replaced(refine, "improve", "`order_channels` of 1,000 channels of noise", wide, rounds=1)
     long = pd.DataFrame(RANDOM.standard_normal((50, 2_000_000), np.float32).T, copy=False)
     ordering = partial(tv.order_channels, long)
     yield replaced(centring, "_by_stretches", "`order_channels` of 2e6 x 50", ordering, rounds=3)
     picture = partial(tv.PixelVideo(long, window=100_000).picture, 1000)
-    yield replaced(reduction, "_find_extremes", "its video's `picture` of 1e5 rows", picture, rounds=25)
+    yield replaced(cells, "_find_extremes", "its video's `picture` of 1e5 rows", picture, rounds=25)
 
 
 def measure_by_numpy(rows: np.ndarray, start: int, stop: int, *model: np.ndarray) -> None:

@@ -1,10 +1,10 @@
 import { unpack } from "../shared/codec.js";
-import { Ruler } from "../video/picture/ruler.js";
-import { Strip } from "../video/picture/strip.js";
+import { Ruler } from "../video/ruler.js";
+import { Strip } from "../video/strip.js";
 
-/** @import { WireStrip } from "../video/picture/strip.js" */
+/** @import { WireStrip } from "../video/strip.js" */
 
-/** Answers a video's requests from what video/scene/saved.py saved. The live player moves the window. */
+/** Answers a video's requests from what video/scenes.py saved. The live player moves the window. */
 export class SavedVideo {
   /**
    * @param {import("./model.js").SavedModel} model
@@ -51,7 +51,7 @@ export class SavedVideo {
     this.#record(span && this.ruler.places(span), "link");
   }
 
-  /** @type {(places: import("../video/picture/ruler.js").Places | null, mover: string) => void} */
+  /** @type {(places: import("../video/ruler.js").Places | null, mover: string) => void} */
   #record(places, mover) {
     const { range, seeks } = this.model.get("_view");
     const view = { range: places ?? range, whole: !places, mover };

@@ -1,8 +1,7 @@
 import { hearPeers, tellPeers } from "../shared/peers.js";
 import { Span } from "../shared/span.js";
-import { advance, pace, playingWindow } from "./clock.js";
 
-/** @import { Places } from "./picture/ruler.js" */
+/** @import { Places } from "./ruler.js" */
 /** @import { VideoState } from "./state.js" */
 
 /**
@@ -22,6 +21,10 @@ const LONGEST_STEP_MS = 250;
 const PEER_LEAD_MS = 500;
 /** A recording of fewer steps is too short to play. */
 const LEAST_PLAYED = 8;
+/** Unless a stride is set, a sample takes about this many frames to cross a long window. */
+const FRAMES_PER_WINDOW = 500;
+/** And no fewer than this many to cross a short one. */
+const LEAST_FRAMES = 90;
 
 /** The window, and the clock that moves it. It needs nothing from the kernel but chunks. */
 export class Player {
@@ -40,13 +43,10 @@ export class Player {
   #reportedAt = -Infinity;
   #isReported = true;
 
-  /**
-   * @param {VideoState} state
-   * @param {AbortSignal} signal
-   */
-  constructor(state, signal) {
+  /** @param {VideoState} state */
+  constructor(state) {
     this.state = state;
-    const { connection } = state;
+    const { connection, signal } = state;
     this.#view = this.#heard = connection.model.get("_view");
     connection.choices.watch("playing", () => this.#onPlaying(), signal);
     connection.watch("_view", () => this.#hearPython(), signal);
@@ -164,7 +164,6 @@ export class Player {
     return this.state.ruler.even && !this.isStacked;
   }
 
-  /** @returns {number | null} */
   get #chosenStride() {
     return this.state.get("_is_paced") ? null : this.state.get("stride");
   }
@@ -222,7 +221,8 @@ export class Player {
       const playing = this.state.get("playing");
       const isAll = this.window >= this.length && this.length >= LEAST_PLAYED;
       if (playing && (isAll || this.#atEnd())) {
-        this.#move(this.rate > 0 ? 0 : Infinity, isAll ? playingWindow(this.length) : this.window);
+        const narrowed = Math.max(this.length / 8, Math.min(this.length / 3, 100)); // more of a short one
+        this.#move(this.rate > 0 ? 0 : Infinity, isAll ? narrowed : this.window);
       }
       if (!this.#isReported) this.#report(playing && this.state.get("follow") ? { follow: false } : {});
       this.state.emit("move");
@@ -267,3 +267,37 @@ export class Player {
     this.state.set({ ...moved, page: this.state.connection.page, ...traits });
   }
 }
+
+/**
+ * The position after a number of frames, which is negative for playing backwards. The frame at either end is
+ * always shown, before a loop wraps.
+ * @type {(player: Player, frames: number) => number}
+ */
+export function advance({ position, last, stride, loop }, frames) {
+  if (loop && frames > 0 && position >= last) return 0;
+  if (loop && frames < 0 && position <= 0) return last;
+  return Math.max(0, Math.min(position + frames * stride, last));
+}
+
+/**
+ * The stretches of places that the window passes over next, in order, for a signed distance.
+ * @type {(player: Player, window: number, distance: number) => Places[]}
+ */
+export function ahead({ position, last, loop }, window, distance) {
+  const end = position + distance;
+  /** @type {Places} */
+  const direct =
+    distance > 0 ? [position + window, Math.min(end, last) + window] : [Math.max(end, 0), position];
+  if (!loop || (end >= 0 && end <= last)) return [direct];
+  return [
+    direct,
+    distance > 0 ? [0, Math.min(end - last, last) + window] : [Math.max(last + end, 0), last + window],
+  ];
+}
+
+/**
+ * How far a window moves in a frame if no stride is set. video/window.py has the rule for long windows too.
+ * @param {number} window
+ */
+export const pace = (window) =>
+  Math.max(Math.round(window / FRAMES_PER_WINDOW), Math.min(window / LEAST_FRAMES, 1));

@@ -1,20 +1,51 @@
 import { unpack } from "../shared/codec.js";
 import { Emitter } from "../shared/emitter.js";
-import { Periods } from "./periods.js";
-import { paletteFor } from "./picture/codes.js";
-import { StripLoader } from "./picture/loader.js";
-import { Ruler } from "./picture/ruler.js";
+import { Hits, Periods } from "./findings.js";
+import { StripLoader } from "./loader.js";
 import { Player } from "./player.js";
-import { Hits } from "./stage/hits.js";
+import { Ruler } from "./ruler.js";
+import { paletteFor } from "./strip.js";
 
+/** @import { Places } from "./ruler.js" */
+/** @import { WireStrip } from "./strip.js" */
 /** @import { Connection } from "../shared/connection.js" */
-/** @import { Run } from "./stage/groups.js" */
-/** @import { Places } from "./picture/ruler.js" */
-/** @import { Channels, Scene } from "./types.js" */
+/** @import { Run } from "./stage/layout.js" */
+
+/**
+ * @typedef {object} Channels As video/scenes.py sends them. Arrays go by line.
+ * @property {string[]} labels
+ * @property {Float64Array | null} values The labels as numbers, if they make an axis.
+ * @property {Record<number, string>} units
+ * @property {string} unit The one that all have, if any.
+ * @property {Record<number, string>} notes What is odd about a line, such as "constant".
+ * @property {Int32Array} positions Where the data has each line.
+ * @property {Float64Array} heights Where lines i and i + 1 join in the tree.
+ * @property {Int32Array} splits The first level at which they are apart.
+ * @property {number} levels
+ * @property {Record<string, Uint8Array>} palettes
+ * @property {number} chunkColumns
+ * @property {number} framesPerSecond
+ *
+ * @typedef {{reduction: string, percentiles: [number, number], limits: [number, number] | null}} Style
+ *
+ * @typedef {object} Scene
+ * @property {number} length In rows.
+ * @property {import("./ruler.js").WireRuler} ruler
+ * @property {Places} extent Of the first sample and the last.
+ * @property {string[]} notes
+ * @property {Style} style What the codes were made with.
+ * @property {[number, number]} valueRange Limits that would hold those of every channel.
+ * @property {WireStrip & {from: number}} preview The window. It may only continue the last, from a column on.
+ * @property {WireStrip & {from: number}} overview The same for the whole recording.
+ * @property {number} version
+ * @property {number} since The version that `changed` is measured from.
+ * @property {number} changed The place from which the cells differ from that version's.
+ * @property {number} unscored Rows that have yet to be searched for anomalies.
+ */
 
 const STYLE = ["reduction", "percentiles", "limits"];
-const SETTINGS =
-  "stride playing speed loop follow level colormap contrast mark_clipped _selected _focus".split(" ");
+const COLORS = ["colormap", "contrast", "mark_clipped"];
+const SETTINGS = ["stride", "playing", "speed", "loop", "follow", "level", "_selected", "_focus"];
 
 /**
  * What the views of one video share. Emits "change" for settings and scenes, "channels" when the lines are
@@ -33,20 +64,21 @@ export class VideoState extends Emitter {
   constructor(connection, signal) {
     super();
     this.connection = connection;
+    this.signal = signal;
     /** @type {Channels} */
-    this.channels = this.#unpacked("_channels");
+    this.channels = this.unpacked("_channels");
     /** @type {{places: Float64Array, scores: Float32Array, lines: Int32Array}} */
-    this.anomalies = this.#unpacked("_anomalies");
+    this.anomalies = this.unpacked("_anomalies");
     this.ruler = new Ruler(connection.scene.ruler);
     /** @type {StripLoader} */
-    this.loader = new StripLoader(this, signal);
-    this.periods = new Periods(this, signal);
-    this.hits = new Hits(connection, () => this.emit("change"), signal);
+    this.loader = new StripLoader(this);
+    this.periods = new Periods(this);
+    this.hits = new Hits(this);
 
     connection.on("scene", () => this.#onScene(), signal);
     connection.watch("_channels", () => this.#onChannels(), signal);
     connection.watch("_anomalies", () => this.#onAnomalies(), signal);
-    for (const name of [...SETTINGS, ...STYLE])
+    for (const name of [...SETTINGS, ...COLORS, ...STYLE])
       connection.choices.watch(name, () => this.emit("change"), signal);
     let wasRestyling = false;
     const onChoices = () => {
@@ -54,7 +86,7 @@ export class VideoState extends Emitter {
       wasRestyling = this.isRestyling;
     };
     connection.choices.on("change", onChoices, signal);
-    this.player = new Player(this, signal);
+    this.player = new Player(this);
   }
 
   /** @param {string} trait */
@@ -83,9 +115,7 @@ export class VideoState extends Emitter {
 
   /** The same array for as long as the colours are the same. */
   get palette() {
-    const [colormap, contrast, marksClipped] = ["colormap", "contrast", "mark_clipped"].map((name) =>
-      this.get(name),
-    );
+    const [colormap, contrast, marksClipped] = COLORS.map((name) => this.get(name));
     const key = [colormap, contrast, marksClipped].join();
     if (key !== this.#palette.key) {
       this.#palette = { key, colors: paletteFor(this.channels.palettes[colormap], contrast, marksClipped) };
@@ -95,8 +125,7 @@ export class VideoState extends Emitter {
 
   /** Whether Python has yet to send the codes for a choice. */
   get isRestyling() {
-    const { pending } = this.connection.choices;
-    return STYLE.some((name) => name in pending);
+    return STYLE.some((name) => name in this.connection.choices.pending);
   }
 
   /** @returns {Run} */
@@ -138,20 +167,20 @@ export class VideoState extends Emitter {
   }
 
   /** @param {string} trait */
-  #unpacked(trait) {
+  unpacked(trait) {
     const { body, buffer } = this.connection.model.get(trait);
     return unpack(body, buffer);
   }
 
   #onChannels() {
-    this.channels = this.#unpacked("_channels");
+    this.channels = this.unpacked("_channels");
     this.loader.chunks.clear(this.channels.chunkColumns);
     this.#trail = [];
     this.emit("channels");
   }
 
   #onAnomalies() {
-    this.anomalies = this.#unpacked("_anomalies");
+    this.anomalies = this.unpacked("_anomalies");
     this.emit("change");
   }
 

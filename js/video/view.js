@@ -2,14 +2,13 @@ import { range } from "d3-array";
 import { element, setText } from "../shared/dom.js";
 import { hearPeers } from "../shared/peers.js";
 import { formatCount } from "../shared/ticks.js";
-import { Matrices } from "./controls/matrices.js";
-import { SeekBar } from "./controls/seek-bar.js";
-import { addControls, shiftSpeed } from "./controls/toolbar.js";
+import { Matrices } from "./matrices.js";
+import { SeekBar } from "./seek-bar.js";
 import { countChannels } from "./stage/backdrop.js";
-import { childAround, groupsAt } from "./stage/groups.js";
+import { childAround, groupsAt } from "./stage/layout.js";
 import { Pointer } from "./stage/pointer.js";
-import { Readout } from "./stage/readout.js";
 import { Stage } from "./stage/stage.js";
+import { addControls, shiftSpeed } from "./toolbar.js";
 
 /** One place where a video is displayed: its parts, its keys and its status line. */
 export class VideoView {
@@ -25,19 +24,13 @@ export class VideoView {
     this.state = state;
     this.shell = shell;
     state.player.isStacked ||= shell.stack !== null;
-    this.stage = new Stage(state, shell, shell.body, () => this.#onDrawn());
-    const readout = new Readout(state, shell.body, () => this.pointer.refresh());
-    /** @type {Pointer} */
-    this.pointer = new Pointer(this.stage, readout, shell.signal);
+    this.stage = new Stage(state, shell, () => this.#onDrawn());
+    this.pointer = new Pointer(this.stage);
     /** The stack has an overview of its own. */
-    this.seekBar = shell.stack ? null : new SeekBar(state, shell);
+    this.seekBar = shell.stack ? null : new SeekBar(this);
     /** @type {Matrices} */
-    this.matrices = new Matrices(state, shell, () => this.#onChange());
-    this.controls = addControls(state, shell, {
-      search: (text) => this.#search(text),
-      selectFound: () => this.stage.found.size && state.set({ _selected: [...this.stage.found] }),
-      matrices: { get: () => this.matrices.open, set: (open) => this.matrices.show(open) },
-    });
+    this.matrices = new Matrices(this);
+    this.controls = addControls(this);
     this.controls.back.classList.add("tsvis-video-back");
     this.controls.back.addEventListener("click", () => shell.root.focus()); // it may be about to vanish
     shell.body.append(this.controls.back, this.#cursorName);
@@ -45,7 +38,7 @@ export class VideoView {
     state.on("change", () => this.#onChange(), shell.signal);
     state.on("move", () => this.#onMove(), shell.signal);
     state.on("frame", () => this.#onFrame(), shell.signal);
-    state.on("channels", () => this.#search(this.controls.search.value), shell.signal);
+    state.on("channels", () => this.search(this.controls.search.value), shell.signal);
     const cross = (/** @type {import("../shared/peers.js").News["crosshair"]} */ at) =>
       this.stage.cross(at && state.ruler.place(at.x, BigInt(at.origin)));
     hearPeers(state.connection, "crosshair", cross, shell.signal);
@@ -89,11 +82,15 @@ export class VideoView {
   }
 
   /** @param {string} text */
-  #search(text) {
+  search(text) {
     const [wanted, { labels }] = [text.trim().toLowerCase(), this.state.channels];
     const matches = (/** @type {number} */ line) => wanted && labels[line].toLowerCase().includes(wanted);
     this.stage.found = new Set(range(labels.length).filter(matches));
     this.#onChange();
+  }
+
+  selectFound() {
+    if (this.stage.found.size) this.state.set({ _selected: [...this.stage.found] });
   }
 
   #status() {

@@ -12,8 +12,7 @@ from scipy import ndimage
 import tsvis_widgets as tv
 from tests.browser.host import drag, pixels, point
 from tsvis_widgets.data import Timeline
-from tsvis_widgets.video.picture.palettes import PALETTES
-from tsvis_widgets.video.picture.scale import ABOVE
+from tsvis_widgets.video.picture.codes import ABOVE, PALETTES
 from tsvis_widgets.wire import port
 
 

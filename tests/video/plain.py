@@ -3,9 +3,8 @@
 import numpy as np
 
 from tsvis_widgets.intake import IntakeOptions
-from tsvis_widgets.video.picture.palettes import PALETTES
-from tsvis_widgets.video.picture.scale import HIGHEST, LOWEST
-from tsvis_widgets.video.recording.tables import TableRecording
+from tsvis_widgets.video.picture.codes import HIGHEST, LOWEST, PALETTES
+from tsvis_widgets.video.recording import TableRecording
 
 GREY = PALETTES["viridis"][0]
 

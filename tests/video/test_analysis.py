@@ -5,9 +5,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import tsvis_widgets as tv
-from tsvis_widgets.video.analysis import periods
-from tsvis_widgets.video.analysis.anomalies import REACH, RIDGE, SPAN
-from tsvis_widgets.video.recording import rows as recording
+from tsvis_widgets.video import REACH, RIDGE, SPAN, analysis, recording
 
 
 def waves(lengths, rows=6000, each=5, noise=0.3):
@@ -20,9 +18,9 @@ def waves(lengths, rows=6000, each=5, noise=0.3):
     return pd.DataFrame(columns, pd.date_range("2024-01-01", periods=rows, freq="10s"))
 
 
-@pytest.mark.parametrize("limit", [periods.MAX_VALUES, 7000])
+@pytest.mark.parametrize("limit", [analysis.MAX_VALUES, 7000])
 def test_each_group_has_its_planted_period_in_time_units(limit, monkeypatch):
-    monkeypatch.setattr(periods, "MAX_VALUES", limit)
+    monkeypatch.setattr(analysis, "MAX_VALUES", limit)
     data = waves([37.5, 120, 700])
     data.iloc[::7, ::2] = np.nan
     found = tv.PixelVideo(data, level=2).periods()
@@ -42,7 +40,7 @@ def test_any_period_is_found(length, shape):
     rng = np.random.default_rng(0)
     wave = np.sin(2 * np.pi * np.arange(5000) / length + 1)
     series = {"sine": wave, "square": np.sign(wave), "drifting": wave + np.arange(5000) / 300}[shape]
-    assert periods.dominant_period(series + rng.normal(0, 0.2, 5000))[0] == pytest.approx(length, rel=0.03)
+    assert analysis.dominant_period(series + rng.normal(0, 0.2, 5000))[0] == pytest.approx(length, rel=0.03)
 
 
 @pytest.mark.parametrize("each", [1, 10])

@@ -11,11 +11,20 @@ from hypothesis import strategies as st
 
 import tsvis_widgets as tv
 from tests.video.plain import shades
-from tsvis_widgets.video.picture import cells, scale
-from tsvis_widgets.video.picture.palettes import PALETTES, palette_for
-from tsvis_widgets.video.picture.scale import ABOVE, BELOW, HIGHEST, LOWEST, MISSING, encode
-from tsvis_widgets.video.picture.strip import Strip
-from tsvis_widgets.video.recording.ruler import Ruler, columns_of
+from tsvis_widgets.video.picture import cells
+from tsvis_widgets.video.picture import codes as scale
+from tsvis_widgets.video.picture.codes import (
+    ABOVE,
+    BELOW,
+    HIGHEST,
+    LOWEST,
+    MISSING,
+    PALETTES,
+    Strip,
+    encode,
+    palette_for,
+)
+from tsvis_widgets.video.picture.ruler import Ruler, columns_of
 
 RULES = json.loads((Path(__file__).parents[1] / "fixtures" / "video.json").read_text(encoding="utf-8"))
 seeds = st.integers(0, 9999)

@@ -9,8 +9,7 @@ import pytest
 
 import tsvis_widgets as tv
 from tsvis_widgets.data import Axis
-from tsvis_widgets.video.output.encoder import frame_starts
-from tsvis_widgets.video.output.frames import FramePainter
+from tsvis_widgets.video.output import FramePainter, frame_starts
 from tsvis_widgets.wire.ticks import round_ticks
 
 SIZE = (640, 360)

@@ -7,12 +7,11 @@ import pytest
 
 from tsvis_widgets.data import Timeline
 from tsvis_widgets.intake import IntakeOptions
+from tsvis_widgets.video.marks import AnomalyMarks, HitMarks
 from tsvis_widgets.video.picture.live import LivePicture
 from tsvis_widgets.video.picture.picture import Style
-from tsvis_widgets.video.recording.channels import dataset_of
-from tsvis_widgets.video.scene.hits import HitMarks
-from tsvis_widgets.video.scene.marks import AnomalyMarks
-from tsvis_widgets.video.scene.scenes import VideoScenes
+from tsvis_widgets.video.recording import dataset_of
+from tsvis_widgets.video.scenes import VideoScenes
 from tsvis_widgets.video.window import VideoWindow
 from tsvis_widgets.wire import Changes
 from tsvis_widgets.wire.port import LinkedIntervals

@@ -10,11 +10,9 @@ import pytest
 
 import tsvis_widgets as tv
 from tests.pca.pages import unpacked
-from tsvis_widgets.video.analysis.anomalies import Predictor
+from tsvis_widgets.video import Predictor, marks, recording
 from tsvis_widgets.video.ordering.sums import Sums
-from tsvis_widgets.video.picture import fitting
-from tsvis_widgets.video.recording import channels
-from tsvis_widgets.video.scene import marks
+from tsvis_widgets.video.picture import live
 from tsvis_widgets.wire import pacer
 
 
@@ -109,7 +107,7 @@ def test_the_overview_keeps_a_spike_and_its_mark_as_the_recording_grows(frame):
 
 @pytest.fixture
 def store(frame, tmp_path, monkeypatch):
-    monkeypatch.setattr(fitting, "LEAST_KEPT_VALUES", 0)
+    monkeypatch.setattr(live, "LEAST_KEPT_VALUES", 0)
     return tv.SeriesStore.create(tmp_path / "store", frame[:8000])
 
 
@@ -164,8 +162,8 @@ def test_a_long_recording_is_scored_in_the_background_and_only_once(store, monke
 
 
 def test_a_large_mapped_array_is_not_copied_into_memory(tmp_path, monkeypatch):
-    monkeypatch.setattr(channels, "MAX_COPIED_BYTES", 1000)
-    monkeypatch.setattr(channels, "_TURNED_VALUES", 1 << 18)
+    monkeypatch.setattr(recording, "MAX_COPIED_BYTES", 1000)
+    monkeypatch.setattr(recording, "_TURNED_VALUES", 1 << 18)
     values = np.memmap(tmp_path / "values", np.int16, "w+", shape=(1_500_000, 10))
     values[:] = np.random.default_rng(0).integers(-999, 999, values.shape, np.int16)
     expected = tv.PixelVideo(np.array(values)).frame(1_400_000)

@@ -8,8 +8,7 @@ import polars as pl
 import pytest
 
 import tsvis_widgets as tv
-from tsvis_widgets.video.picture.palettes import PALETTES
-from tsvis_widgets.video.picture.scale import ABOVE, BELOW, MISSING
+from tsvis_widgets.video.picture.codes import ABOVE, BELOW, MISSING, PALETTES
 
 VIRIDIS = PALETTES["viridis"]
 PURPLE, YELLOW = [68, 1, 84], [253, 231, 37]

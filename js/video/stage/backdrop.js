@@ -1,16 +1,14 @@
 // What stands still while the video plays: dendrograms, labels, titles and the colour bar.
+
+import { bisectLeft, range } from "d3-array";
 import { fitText } from "../../shared/axes.js";
-import { formatCount, numberTicks } from "../../shared/ticks.js";
-import { ABOVE, BELOW, colorOfCode, HIGHEST, LOWEST, MISSING } from "../picture/codes.js";
-import { groupAround, heightOf, joins } from "./groups.js";
-import { COLOR_BAR_WIDTH, labelledLines, lineAt, lineTop } from "./layout.js";
-import { lineTicks } from "./line-axis.js";
+import { formatCount, logTicks, numberTicks } from "../../shared/ticks.js";
+import { ABOVE, BELOW, colorOfCode, HIGHEST, LOWEST, MISSING } from "../strip.js";
+import { COLOR_BAR_WIDTH, groupAround, heightOf, joins, labelledLines, lineAt, lineTop } from "./layout.js";
 
 /** @import { Surface } from "../../shared/surface.js" */
-/** @import { Run } from "./groups.js" */
-/** @import { Panel } from "./layout.js" */
-/** @import { VideoState } from "../state.js" */
-/** @import { Channels, Style } from "../types.js" */
+/** @import { Panel, Run } from "./layout.js" */
+/** @import { Channels, Style, VideoState } from "../state.js" */
 
 const LABEL_PITCH = 13;
 const TREE_MARGIN = 3;
@@ -153,4 +151,32 @@ function rampLabels({ limits, percentiles: [low, high] }, contrast) {
   const ends =
     contrast === 1 ? [low > 0 ? `${low}%` : "min", high < 100 ? `${high}%` : "max"] : ["low", "high"];
   return ends.map((label, at) => ({ at, label }));
+}
+
+/**
+ * Round values, each at the line that it would have. The line may be fractional.
+ * @param {Float64Array} values They rise or fall.
+ * @param {Run} run
+ * @param {number} count At most about this many.
+ * @returns {{line: number, label: string}[]}
+ */
+export function lineTicks(values, { first, stop }, count) {
+  const lines = range(first, stop).sort((a, b) => values[a] - values[b]);
+  const rising = lines.map((line) => values[line]);
+  const [low, middle, high] = [rising[0], rising[rising.length >> 1], rising[rising.length - 1]];
+  const isLogarithmic = low > 0 && high > 10 * low && middle - low < (high - low) / 4;
+  const scaled = isLogarithmic ? rising.map(Math.log10) : rising;
+  const [start, end] = [scaled[0], scaled[scaled.length - 1]];
+  const ticks = (isLogarithmic ? logTicks : numberTicks)(start, end, count).map(({ at, label }) => {
+    const value = start + at * (end - start);
+    const i = Math.max(Math.min(bisectLeft(scaled, value), scaled.length - 1), 1);
+    const share = (value - scaled[i - 1]) / (scaled[i] - scaled[i - 1]);
+    return { line: lines[i - 1] + share * (lines[i] - lines[i - 1]), label };
+  });
+  let last = -Infinity;
+  return ticks.filter(({ line }) => {
+    if (Math.abs(line - last) < (stop - first) / count / 2.5) return false;
+    last = line;
+    return true;
+  });
 }

@@ -1,8 +1,9 @@
-// Where the windows go, and where their lines are.
+// The tree of channels, from the heights at which adjacent lines join, and where its groups' windows go.
+
+import { range } from "d3-array";
 import { BOTTOM_AXIS_HEIGHT } from "../../shared/axes.js";
 
-/** @import { Rect } from "../../shared/surface.js" */
-/** @import { Run } from "./groups.js" */
+/** @import { Rect, Surface } from "../../shared/surface.js" */
 
 /**
  * @typedef {object} PanelParts One window. A part that there is no room for has no width or no height.
@@ -24,17 +25,15 @@ const ASPECT = 3.2;
 
 /**
  * @param {Run[]} groups
- * @param {{width: number, height: number, ratio: number}} size
+ * @param {Surface} surface
  * @param {number} labelWidth What the longest label needs.
  * @returns {Panel[]} Down each column, so that they follow the order of the lines.
  */
 export function layOut(groups, { width, height, ratio }, labelWidth) {
   const room = { width: width - COLOR_BAR_WIDTH, height: height - BOTTOM_AXIS_HEIGHT - TOP };
   const count = groups.length;
-  const across = Math.max(
-    1,
-    Math.min(Math.round(Math.sqrt((count * room.width) / room.height / ASPECT)), count),
-  );
+  const ideal = Math.round(Math.sqrt((count * room.width) / room.height / ASPECT));
+  const across = Math.max(1, Math.min(ideal, count));
   const down = Math.ceil(count / across);
   const cell = { width: room.width / Math.ceil(count / down), height: room.height / down };
 
@@ -66,23 +65,19 @@ export function layOut(groups, { width, height, ratio }, labelWidth) {
  * The windows of a video that shares its time axis with a chart: all as wide as the chart's plot, with their
  * labels to the left.
  * @param {Run[]} groups
- * @param {{width: number, height: number, ratio: number}} size
+ * @param {Surface} surface
  * @param {import("../../shared/composite.js").Margins} margins
  * @returns {Panel[]}
  */
 export function stackUp(groups, { width, height, ratio }, { left, right }) {
   const [top, lines] = [groups[0].first, groups[groups.length - 1].stop - groups[0].first];
   const gap = Math.min(3, height / 4 / groups.length);
+  const plotWidth = Math.max(width - left - right, 1);
   const pitch = (height - TOP - gap * (groups.length - 1)) / lines;
   const snap = (/** @type {number} */ length) => Math.round(length * ratio) / ratio;
   return groups.map(({ first, stop }, i) => {
     const [y, bottom] = [first, stop].map((line) => snap(TOP + (line - top) * pitch + i * gap));
-    const plot = {
-      x: left,
-      y,
-      width: Math.max(width - left - right, 1),
-      height: Math.max(bottom - y, 1 / ratio),
-    };
+    const plot = { x: left, y, width: plotWidth, height: Math.max(bottom - y, 1 / ratio) };
     const none = { ...plot, width: 0, height: 0 };
     const rows = Math.max(1, Math.min(stop - first, Math.round(plot.height * ratio)));
     const labels = { ...plot, x: 0, width: left };
@@ -124,4 +119,61 @@ export function labelledLines({ first, stop, plot }, favoured, pitch) {
   for (const line of favoured) offer(line);
   for (let line = first + Math.floor(apart / 2); line + (apart - 1) / 2 < stop; line += apart) offer(line);
   return chosen;
+}
+
+/**
+ * @typedef {{first: number, stop: number}} Run Adjacent lines.
+ * @typedef {{line: number, height: number}} Node The line may be fractional.
+ */
+
+/**
+ * The groups of a level, within a run.
+ * @type {(splits: Int32Array, level: number, run: Run) => Run[]}
+ */
+export function groupsAt(splits, level, { first, stop }) {
+  const firsts = range(first, stop).filter((line) => line === first || splits[line - 1] <= level);
+  return firsts.map((line, i) => ({ first: line, stop: firsts[i + 1] ?? stop }));
+}
+
+/**
+ * The largest group that holds a line, and is no higher than `height`.
+ * @type {(heights: Float64Array, line: number, height: number, within: Run) => Run}
+ */
+export function groupAround(heights, line, height, within) {
+  let [first, stop] = [line, line + 1];
+  while (first > within.first && heights[first - 1] <= height) first--;
+  while (stop < within.stop && heights[stop - 1] <= height) stop++;
+  return { first, stop };
+}
+
+/** @type {(heights: Float64Array, run: Run) => number} */
+export const heightOf = (heights, { first, stop }) =>
+  heights.subarray(first, stop - 1).reduce((a, b) => Math.max(a, b), 0);
+
+/**
+ * The group one step down from a run that holds a line.
+ * @type {(splits: Int32Array, line: number, run: Run) => Run}
+ */
+export function childAround(splits, line, run) {
+  const level = splits.subarray(run.first, run.stop - 1).reduce((a, b) => Math.min(a, b), Infinity);
+  return groupsAt(splits, level, run).find((group) => line < group.stop) ?? run;
+}
+
+/**
+ * The joins of a run's dendrogram, lowest first.
+ * @param {Float64Array} heights
+ * @param {Run} run
+ * @returns {(Run & {height: number, upper: Node, lower: Node})[]}
+ */
+export function joins(heights, { first, stop }) {
+  // Each group so far is known at its two end lines.
+  const ends = range(first, stop).map((line) => ({ first: line, stop: line + 1, line, height: 0 }));
+  return range(first, stop - 1)
+    .sort((a, b) => heights[a] - heights[b])
+    .map((gap) => {
+      const [upper, lower, height] = [ends[gap - first], ends[gap + 1 - first], heights[gap]];
+      const group = { first: upper.first, stop: lower.stop, line: (upper.line + lower.line) / 2, height };
+      ends[group.first - first] = ends[group.stop - 1 - first] = group;
+      return { ...group, upper, lower };
+    });
 }

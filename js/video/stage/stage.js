@@ -1,19 +1,16 @@
 import { drawBottomAxis } from "../../shared/axes.js";
 import { clipped, Surface } from "../../shared/surface.js";
 import { axisTicks } from "../../shared/ticks.js";
-import { colorOfCode, MISSING } from "../picture/codes.js";
-import { Tiles } from "../picture/images.js";
-import { columnsOf } from "../picture/ruler.js";
+import { drawHits } from "../findings.js";
+import { columnsOf } from "../ruler.js";
+import { colorOfCode, MISSING, mergeLines, toImage } from "../strip.js";
 import { drawColorBar, drawDendrogram, drawLabels, drawTitle } from "./backdrop.js";
-import { groupsAt } from "./groups.js";
-import { drawHits } from "./hits.js";
-import { COLOR_BAR_WIDTH, layOut, lineTop, stackUp } from "./layout.js";
+import { COLOR_BAR_WIDTH, groupsAt, layOut, lineTop, stackUp } from "./layout.js";
 
 /** @import { Shell } from "../../shared/shell.js" */
-/** @import { Run } from "./groups.js" */
-/** @import { Panel } from "./layout.js" */
+/** @import { Panel, Run } from "./layout.js" */
 /** @import { VideoState } from "../state.js" */
-/** @import { Strip } from "../picture/strip.js" */
+/** @import { Strip } from "../strip.js" */
 
 const PIXELS_PER_TICK = 85;
 const WIDEST_STACKED_LABEL = 96;
@@ -30,26 +27,26 @@ export class Stage {
   lit = null;
   /** @type {number | null} The place that the pointer is at, here or in a linked widget. */
   #crosshair = null;
+  /** @type {Map<Strip, HTMLCanvasElement>} With the panels' rows one below the other. A frame only moves them. */
+  #images = new Map();
+  /** @type {HTMLCanvasElement[]} The memory behind a dropped canvas is slow to be freed. */
+  #spare = [];
+  /** @type {Uint8Array | undefined} */
+  #palette;
   #layoutKey = "";
   #labelWidth = 0;
 
   /**
    * @param {VideoState} state
    * @param {Shell} shell
-   * @param {HTMLElement} parent
    * @param {() => void} onDrawn
    */
-  constructor(state, shell, parent, onDrawn) {
+  constructor(state, shell, onDrawn) {
     this.state = state;
     this.onDrawn = onDrawn;
-    this.tiles = new Tiles([], "auto", state.palette);
-    this.backdrop = new Surface(shell, parent, () => this.#drawBackdrop());
-    this.picture = new Surface(
-      shell,
-      parent,
-      () => this.#drawPicture(),
-      () => state.player.wake(),
-    );
+    const wake = () => state.player.wake();
+    this.backdrop = new Surface(shell, shell.body, () => this.#drawBackdrop());
+    this.picture = new Surface(shell, shell.body, () => this.#drawPicture(), wake);
     this.picture.canvas.classList.add("tsvis-video-picture");
     const forgetLines = () => {
       [this.#layoutKey, this.#labelWidth, this.lit] = ["", 0, null];
@@ -101,7 +98,8 @@ export class Stage {
   }
 
   /** @param {Surface} surface */
-  #layOut({ width, height, ratio, context, shell }) {
+  #layOut(surface) {
+    const { width, height, ratio, context, shell } = surface;
     const { state } = this;
     const { labels, splits } = state.channels;
     this.#labelWidth ||= Math.max(
@@ -114,13 +112,13 @@ export class Stage {
       left: Math.min(this.#labelWidth + 14, WIDEST_STACKED_LABEL),
       right: this.#hasColorBar ? COLOR_BAR_WIDTH : 0,
     });
-    const [size, { reduction }] = [{ width, height, ratio }, state.connection.scene.style];
-    const key = JSON.stringify([size, margins, state.get("level"), state.focus, reduction]);
-    if (key === this.#layoutKey && this.tiles.palette === state.palette) return;
-    this.#layoutKey = key;
+    const { reduction } = state.connection.scene.style;
+    const key = JSON.stringify([width, height, ratio, margins, state.get("level"), state.focus, reduction]);
+    if (key === this.#layoutKey && this.#palette === state.palette) return;
+    [this.#layoutKey, this.#palette] = [key, state.palette];
     const groups = groupsAt(splits, state.get("level"), state.focus);
-    this.panels = margins ? stackUp(groups, size, margins) : layOut(groups, size, this.#labelWidth);
-    this.tiles = new Tiles(this.panels, reduction, state.palette);
+    this.panels = margins ? stackUp(groups, surface, margins) : layOut(groups, surface, this.#labelWidth);
+    this.#images.clear();
   }
 
   #drawBackdrop() {
@@ -141,20 +139,20 @@ export class Stage {
     const { context, shell } = picture;
     this.#layOut(picture);
     this.strips = state.loader.strips(this.zoom);
-    const images = this.tiles.of(this.strips);
+    this.#renderImages();
     const { places } = state.player;
     const hits = state.hits.among(places, this.pixels);
     const ticks = this.panels.some((panel) => panel.hasAxis) ? this.#ticks() : [];
-    const blank = state.loader.lacks(this.zoom) ? shell.theme.grid : colorOfCode(state.palette, MISSING);
-    const isFilled =
-      !state.loader.lacks(this.zoom) && places[0] >= state.filled[0] && places[1] <= state.filled[1];
+    const lacks = state.loader.lacks(this.zoom);
+    const blank = lacks ? shell.theme.grid : colorOfCode(state.palette, MISSING);
+    const isFilled = !lacks && places[0] >= state.filled[0] && places[1] <= state.filled[1];
     context.imageSmoothingEnabled = false;
     let top = 0;
     for (const panel of this.panels) {
       const { x, y, width, height } = panel.plot;
       if (!isFilled) Object.assign(context, { fillStyle: blank }).fillRect(x, y, width, height);
       clipped(context, panel.plot, () => {
-        for (const [i, strip] of this.strips.entries()) this.#drawStrip(panel, strip, images[i], top);
+        for (const [strip, image] of this.#images) this.#drawStrip(panel, strip, image, top);
         if (!shell.stack || !top) drawHits(picture, panel.plot, hits, places);
         this.#drawOutline(panel);
         this.#drawCrosshair(panel);
@@ -164,6 +162,16 @@ export class Stage {
     }
     state.loader.fetch();
     this.onDrawn();
+  }
+
+  #renderImages() {
+    const [earlier, { palette, connection }] = [this.#images, this.state];
+    for (const [strip, image] of earlier) if (!this.strips.includes(strip)) this.#spare.push(image);
+    const render = (/** @type {Strip} */ strip) => {
+      const codes = mergeLines(strip, this.panels, connection.scene.style.reduction);
+      return toImage(codes, strip.columns, palette, this.#spare.pop());
+    };
+    this.#images = new Map(this.strips.map((strip) => [strip, earlier.get(strip) ?? render(strip)]));
   }
 
   /** @type {(panel: Panel, place: number) => number} */

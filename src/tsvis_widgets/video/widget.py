@@ -26,25 +26,18 @@ from ..series.ranges import MAX_SIDE
 from ..wire import CanvasWidget, Checked, given_traits, weakly
 from ..wire.codec import pack
 from ..wire.live_dataset import LiveDataset, parse_length
-from .analysis.anomalies import THRESHOLD, Predictor
-from .analysis.periods import group_periods
+from .analysis import THRESHOLD, Predictor, group_periods
+from .marks import AnomalyMarks, HitMarks
 from .ordering.methods import Method
 from .ordering.tree import ChannelTree
-from .output.encoder import write_video
-from .output.view import FrozenView
+from .output import FrozenView, draw_figure, write_video
+from .picture.cells import REDUCTIONS, Reduction
+from .picture.codes import FULL_RANGE, PALETTES, check_limits, check_percentiles
 from .picture.live import LivePicture, shares_axis
-from .picture.palettes import PALETTES
 from .picture.picture import Picture, Style
-from .picture.reduction import REDUCTIONS, Reduction
-from .picture.scale import FULL_RANGE, check_limits, check_percentiles
-from .port import VideoPort
-from .recording.channels import dataset_of
-from .scene.hits import HitMarks
-from .scene.lines import describe_lines
-from .scene.marks import AnomalyMarks
-from .scene.saved import saved_detail
-from .scene.scenes import VideoScenes
-from .window import MAX_SAMPLES, VideoWindow
+from .recording import dataset_of
+from .scenes import VideoScenes, describe_lines, saved_detail
+from .window import MAX_SAMPLES, VideoPort, VideoWindow
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -537,8 +530,6 @@ class PixelVideo(CanvasWidget):
         >>> tv.PixelVideo(np.eye(30, 4), title="Four pulses").snapshot().savefig("video.pdf")
         """
         require("matplotlib", "snapshot")
-        from .output.figure import draw_figure
-
         with self._latest():
             view = self._frozen()
         return draw_figure(view, size)
@@ -651,10 +642,10 @@ class PixelVideo(CanvasWidget):
         self.level = min(self.level, picture.tree.levels - 1)
         self.selection = [name for name in self.selection if picture.recording.has(name)]
         self._selected = picture.lines_of(self.selection)
-        if shares_axis(earlier, picture.data):
+        if self._window.is_whole or shares_axis(earlier, picture.data):
             self._window.keep_place(earlier)
         else:
-            self._window.start_over()
+            self._window.show_rows(0, self.window)
 
     def _restyle(self) -> None:
         limits = self.limits

@@ -1,35 +1,34 @@
-"""Where a video's window is. `position` and `window` say it in rows and `x_range` in x, and all agree."""
+"""Where a video's window is, and what a link may read and set.
+
+`position` and `window` say it in rows and `x_range` in x, and all agree.
+"""
 
 import datetime as dt
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
-from ..data import Span, whole_number
+from .. import ports
+from ..data import Axis, Span, whole_number
+from ..ports import Channels, Offer, Stretch, Take
+from ..wire.live_dataset import LiveDataset
+from ..wire.widget_port import WidgetPort
+from .marks import HitMarks
 from .picture.live import LivePicture
 from .picture.picture import Picture
-from .recording.ruler import Places
+from .picture.ruler import Places
 
 MAX_SAMPLES = 2**53
 FRAMES_PER_WINDOW = 500
 """Unless a stride is set, a sample takes about this many frames to cross a long window."""
 
 
-class WindowTraits(Protocol):
-    position: Any
-    window: Any
-    stride: Any
-    x_range: Any
-    playing: Any
-    follow: Any
-
-
 class VideoWindow:
-    def __init__(self, live: LivePicture, traits: WindowTraits, on_move: Callable[[], None]) -> None:
+    def __init__(self, live: LivePicture, traits: Any, on_move: Callable[[], None]) -> None:
         self._live, self._traits, self._on_move = live, traits, on_move
         self.span: Span = Fraction(0), Fraction(0)
         """`x_range`, exactly."""
@@ -196,8 +195,7 @@ class VideoWindow:
         if self.is_whole:
             self.show_whole()
         elif not self.is_by_rows:
-            is_behind = follows and end < newest
-            shift = newest - end if is_behind else 0
+            shift = newest - end if follows and end < newest else Fraction(0)
             if end + shift < (oldest := new.position(0)):
                 shift = min(oldest - start, newest - end)
             self._show_span((start + shift, end + shift))
@@ -207,13 +205,6 @@ class VideoWindow:
             # Of several rows at one x, the window starts at the same as before.
             among_equals = max(position - old.rows_within(start, start)[0], 0)
             self.show_rows(new.rows_within(start, start)[0] + among_equals, window)
-
-    def start_over(self) -> None:
-        """For a picture whose x is of another kind."""
-        if self.is_whole:
-            self.show_whole()
-        else:
-            self.show_rows(0, self._traits.window)
 
     def _pace(self) -> int:
         return max(round(min(self._traits.window, len(self._picture.recording)) / FRAMES_PER_WINDOW), 1)
@@ -240,3 +231,47 @@ class VideoWindow:
     def _tell(self) -> None:
         self.seeks += self.mover == "python"
         self._on_move()
+
+
+class VideoPort(WidgetPort):
+    def __init__(
+        self, video: Any, dataset: LiveDataset, live: LivePicture, window: VideoWindow, hits: HitMarks
+    ) -> None:
+        self._video, self._dataset, self._live, self._window = video, dataset, live, window
+        self._first_window = None if window.is_whole else video.window
+        """What the video goes back to when the others show everything."""
+        super().__init__(
+            video,
+            offers=[
+                Offer(ports.RANGE, self._range, ("x_range", "_view")),
+                Offer(ports.CHANNELS, self._channels, ("selection",)),
+            ],
+            takes=[
+                Take(ports.RANGE, self._show_range),
+                Take(ports.CHANNELS, self._pick),
+                Take(ports.HITS, hits.show),
+            ],
+        )
+
+    def axis(self) -> Axis:
+        return self._live.current.recording.axis
+
+    def x_name(self) -> Hashable:
+        return self._dataset.data.tracks[0].x_name
+
+    def _range(self) -> Stretch | None:
+        return None if self._window.is_whole else Stretch(self._window.span, self.axis())
+
+    def _show_range(self, stretch: Stretch | None) -> None:
+        if stretch is None and self._first_window is not None:
+            self._video.window = self._first_window
+        else:
+            self._video.x_range = stretch and stretch.values
+
+    def _channels(self) -> Channels:
+        picture = self._live.current
+        labels = tuple(picture.labels[line] for line in picture.lines_of(self._video.selection))
+        return Channels(labels, self._dataset.shared)
+
+    def _pick(self, picked: Channels) -> None:
+        self._video.selection = list(filter(self._live.current.recording.has, picked.labels))

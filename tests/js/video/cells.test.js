@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { pace } from "../../../js/video/clock.js";
-import * as codes from "../../../js/video/picture/codes.js";
-import { columnsOf, Ruler } from "../../../js/video/picture/ruler.js";
-import { Strip } from "../../../js/video/picture/strip.js";
-import { lineTicks } from "../../../js/video/stage/line-axis.js";
-import { estimate } from "../../../js/video/stage/readout.js";
+import { pace } from "../../../js/video/player.js";
+import { columnsOf, Ruler } from "../../../js/video/ruler.js";
+import { lineTicks } from "../../../js/video/stage/backdrop.js";
+import { estimate } from "../../../js/video/stage/pointer.js";
+import * as codes from "../../../js/video/strip.js";
+import { Strip } from "../../../js/video/strip.js";
 
 const rules = JSON.parse(readFileSync(new URL("../../fixtures/video.json", import.meta.url), "utf8"));
 const TIME = { axis: { kind: "time", zone: null }, origin: "1700000000123456789", first: 0, step: 6e10 };

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { setImmediate as settle } from "node:timers/promises";
-import { ChunkCache } from "../../../js/video/picture/chunks.js";
+import { ChunkCache } from "../../../js/video/loader.js";
 
 /** Chunks of 10 columns and 100 bytes, and room for three. */
 function setUp({ length = 1000, fails = () => false } = {}) {

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { advance, ahead, formatTimer } from "../../../js/video/clock.js";
+import { advance, ahead } from "../../../js/video/player.js";
+import { formatTimer } from "../../../js/video/seek-bar.js";
 
 test("play shows the last frame, and then stops or wraps", () => {
   const motion = { position: 90, last: 100, stride: 7, loop: true };

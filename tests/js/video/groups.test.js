@@ -1,7 +1,16 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { childAround, groupAround, groupsAt, heightOf, joins } from "../../../js/video/stage/groups.js";
-import { labelledLines, layOut, lineAt, lineTop } from "../../../js/video/stage/layout.js";
+import {
+  childAround,
+  groupAround,
+  groupsAt,
+  heightOf,
+  joins,
+  labelledLines,
+  layOut,
+  lineAt,
+  lineTop,
+} from "../../../js/video/stage/layout.js";
 
 // The thesis's figure 3.7: ((D8 (D5 D4 D2)) ((D7 D1) (D6 D3))).
 const heights = Float64Array.of(0.2, 0.1, 0.1, 1, 0.1, 0.2, 0.1);

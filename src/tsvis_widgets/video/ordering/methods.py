@@ -11,9 +11,7 @@ from ...data.aliases import By, Data, Name, Names, Rate, Start, X
 from ...data.checks import one_spelling
 from ...intake import IntakeOptions
 from ...series.dataset import Source
-from ..recording import Recording
-from ..recording.channels import EMPTY, NO_ROWS, channels_of, dataset_of, recording_of
-from ..recording.tables import TableRecording
+from ..recording import EMPTY, NO_ROWS, Recording, TableRecording, channels_of, dataset_of, recording_of
 from .chains import Arrangement, Channels, agnes_tree, threshold_tree, ward_tree
 from .refine import adjacent_sums, refine
 from .similarity import ChannelStatistics, Similarity, compare

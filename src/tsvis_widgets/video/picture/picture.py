@@ -9,7 +9,7 @@ end of a node, so that wide views read no samples.
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
@@ -25,11 +25,9 @@ from ..ordering.centring import Vector
 from ..ordering.chains import Channels
 from ..ordering.tree import ChannelTree
 from ..recording import Recording
-from ..recording.ruler import Places, Ruler, columns_of
-from .cells import Cells
-from .reduction import Texture, reduce_cells
-from .scale import MISSING, Codes, LowHigh, encode, ranked
-from .strip import Strip
+from .cells import Cells, Texture, reduce_cells
+from .codes import MISSING, Codes, LowHigh, Strip, encode, ranked
+from .ruler import Places, Ruler, columns_of
 
 T = TypeVar("T")
 
@@ -50,8 +48,7 @@ class Style(NamedTuple):
     limits: LowHigh | None
 
 
-@dataclass(frozen=True)
-class Tones:
+class Tones(NamedTuple):
     """How the cells of each line are coloured at one zoom."""
 
     texture: Texture
@@ -134,7 +131,7 @@ class Picture:
         floor, ceiling = self._limits(rms=self.style.reduction == "rms")
 
         def fill(lines: Channels, cells: Moments) -> None:
-            values, odd = reduce_cells(cells, _of_lines(tones.texture, lines), self.style.reduction)
+            values, odd = reduce_cells(cells, tones.texture.lines(lines), self.style.reduction)
             values, standouts[lines] = values[:, 1:-1], odd[:, 1:-1]
             low, high = tones.ramp[:, lines]
             if zoom > 0:  # a value is not clipped for being beyond a ramp that was narrowed
@@ -158,7 +155,7 @@ class Picture:
         channel = self.series[self.tree.order[line]]
         cells = self._cells(channel.track, zoom, range(column - 1, column + 2)).average([channel.column])
         with np.errstate(all="ignore"):
-            texture = _of_lines(self._tones(zoom).texture, np.array([line]))
+            texture = self._tones(zoom).texture.lines([line])
             return cells, float(reduce_cells(cells, texture, self.style.reduction)[0][0, 1])
 
     def each_band(self, zoom: int, columns: range, job: Callable[[Channels, Moments], T]) -> list[T]:
@@ -202,8 +199,7 @@ class Picture:
         return gaps
 
     def _cells(self, track: int, zoom: int, columns: range) -> Cells:
-        gap = self._gaps[track]
-        return Cells(self.data.tracks[track], self.ruler, zoom, columns, gap, self.extent[1])
+        return Cells(self.data.tracks[track], self.ruler, zoom, columns, self._gaps[track], self.extent[1])
 
     def _limits(self, *, rms: bool) -> Vector:
         """[low and high, lines]: beyond these, a value is clipped."""
@@ -224,36 +220,30 @@ class Picture:
         order, statistics, rows = self.tree.order, self.tree._statistics, len(self.recording)
         length = min(PROBED_ROWS, rows)
         starts = np.linspace(0, rows - length, PROBED_STRETCHES).astype(np.int64).tolist()
-        stretches = np.stack(
-            [self.recording.read(start, start + length, order).T for start in starts], axis=1
-        )
+        stretches = np.stack([self.recording.read(at, at + length, order).T for at in starts], axis=1)
         with np.errstate(all="ignore"):
             return Texture.of_samples(stretches, statistics.mean[order], statistics.deviation[order])
 
     def _probe_cells(self, zoom: int, ramp: Vector) -> Texture:
         """From evenly spread cells. The `ramp` is narrowed to them, if each line has its own."""
         reduction, percentiles, limits = self.style
-        whole = Texture(*np.empty((5, self.lines)))
+        whole = np.empty((len(Texture._fields), self.lines))
 
         def fit(lines: Channels, probes: Moments) -> None:
-            texture = Texture.of(probes)
-            for name, values in vars(texture).items():
-                getattr(whole, name)[lines] = values
+            whole[:, lines] = texture = Texture.of(probes)
             if limits is None and reduction != "extreme":
                 least, most = ranked(probes.rms if reduction == "rms" else probes.mean, percentiles)
                 ramp[:, lines] = texture.narrowed(least, most, *ramp[:, lines])
 
         self.each_band(zoom, self._probed_columns(zoom), fit)
-        return whole
+        return Texture(*whole)
 
     def _probed_columns(self, zoom: int) -> range:
         places, rows = self.whole, len(self.recording)
         count = min(max(PROBED_CELLS // self.lines, LEAST_PROBED), MOST_PROBED)
         if places[1] - places[0] > 2 * rows:  # most columns may be empty, as after one row with a wrong date
-            first, last = (
-                self.ruler.place(self.recording.position(row))
-                for row in (rows // 100, rows - 1 - rows // 100)
-            )
+            inner = rows // 100, rows - 1 - rows // 100
+            first, last = (self.ruler.place(self.recording.position(row)) for row in inner)
             places, count = (first, last), count * int(min(max((last - first) / rows, 1), 16))
         columns = columns_of(places, zoom)
         return columns[:: len(columns) // count | 1]
@@ -272,7 +262,3 @@ def check_cells(lines: int, columns: int, remedy: str) -> None:
             f"A frame of {lines:,} channels by {columns:,} samples is over the limit of "
             f"{MAX_CELLS:,} pixels. {remedy}"
         )
-
-
-def _of_lines(texture: Texture, lines: Channels) -> Texture:
-    return replace(texture, **{name: values[lines] for name, values in vars(texture).items()})

@@ -1,14 +1,14 @@
-import { element } from "../../shared/dom.js";
-import { bindGestures } from "../../shared/gestures.js";
-import { contains, Surface } from "../../shared/surface.js";
-import { formatValue } from "../../shared/ticks.js";
-import { Tooltip } from "../../shared/tooltip.js";
-import { valueOfCode } from "../picture/codes.js";
-import { toImage } from "../picture/images.js";
-import { drawRamp } from "../stage/backdrop.js";
-import { COLOR_BAR_WIDTH, partAt } from "../stage/layout.js";
+import { element } from "../shared/dom.js";
+import { bindGestures } from "../shared/gestures.js";
+import { contains, Surface } from "../shared/surface.js";
+import { formatValue } from "../shared/ticks.js";
+import { Tooltip } from "../shared/tooltip.js";
+import { drawRamp } from "./stage/backdrop.js";
+import { COLOR_BAR_WIDTH, partAt } from "./stage/layout.js";
+import { toImage, valueOfCode } from "./strip.js";
 
-/** @import { Point } from "../../shared/gestures.js" */
+/** @import { Point } from "../shared/gestures.js" */
+/** @import { VideoView } from "./view.js" */
 
 const TITLES = ["Correlations in the data's order", "Correlations in the video's order"];
 const TITLE_HEIGHT = 20;
@@ -27,14 +27,9 @@ export class Matrices {
   #matrices = [];
   #fetching = false;
 
-  /**
-   * @param {import("../state.js").VideoState} state
-   * @param {import("../../shared/shell.js").Shell} shell
-   * @param {() => void} onChange
-   */
-  constructor(state, shell, onChange) {
+  /** @param {VideoView} view */
+  constructor({ state, shell }) {
     this.state = state;
-    this.onChange = onChange;
     shell.body.append(this.node);
     this.surface = new Surface(shell, this.node, () => this.#draw());
     this.tooltip = new Tooltip(this.node);
@@ -55,7 +50,7 @@ export class Matrices {
     this.node.hidden = !open;
     const fetches = open && !this.#matrices.length && !this.#fetching;
     this.#fetching ||= fetches;
-    this.onChange();
+    this.state.emit("change");
     if (!fetches) return;
     /** @type {Uint8Array[]} */
     const matrices = await this.state.connection.request("matrices").catch(() => []); // the widget shows why
@@ -65,7 +60,7 @@ export class Matrices {
     });
     this.#fetching = false;
     this.surface.drawNow();
-    this.onChange();
+    this.state.emit("change");
   }
 
   #renew() {

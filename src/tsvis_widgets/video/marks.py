@@ -1,4 +1,4 @@
-"""The worst anomaly in each column of the overview. Finding them takes a pass over the samples."""
+"""The marks along a video: the worst anomaly in each column of the overview, and a linked chart's hits."""
 
 import hashlib
 import math
@@ -11,17 +11,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...wire import Changes, answers
-from ..analysis.anomalies import THRESHOLD, Predictor
-from ..picture.fitting import StoreCache
-from ..picture.live import LivePicture
-from ..picture.picture import Picture
+from ..data import whole_number
+from ..ports import LinkedIntervals
+from ..wire import Changes, answers
+from .analysis import THRESHOLD, Predictor
+from .ordering.centring import Vector
+from .picture.live import LivePicture, StoreCache
+from .picture.picture import Picture
 from .scenes import OVERVIEW_COLUMNS
 
 SCORED_AT_ONCE = 1 << 20
 """Up to this many new values are scored for the next scene. More wait for a page, and then for a thread."""
 SCORED_PER_STEP = 1 << 24
 MARK = np.dtype([("place", np.float64), ("score", np.float32), ("line", np.int32)])
+WHOLE_PIXELS = 4096
 
 
 class Scored(NamedTuple):
@@ -44,9 +47,8 @@ class Scored(NamedTuple):
             peaks = scores.max(axis=0)
             if len(high := np.flatnonzero(peaks > THRESHOLD)):
                 marks = np.empty(len(high), MARK)
-                marks["place"] = picture.ruler.places(
-                    recording.axis, recording.coordinates(start, stop)[high]
-                )
+                coordinates = recording.coordinates(start, stop)[high]
+                marks["place"] = picture.ruler.places(recording.axis, coordinates)
                 marks["score"], marks["line"] = peaks[high], scores[:, high].argmax(axis=0)
                 found.append(_worst(marks, picture))
         until = recording.position(rows.stop - 1) if rows else self.until
@@ -121,9 +123,8 @@ class AnomalyMarks:
             if kept is None or kept.late or str(kept.arrays["basis"]) != _digest(picture, predictor):
                 self._show(Scored(predictor, np.empty(0, MARK), None))
             else:
-                self._show(
-                    Scored(predictor, np.array(kept.arrays["marks"]), Fraction(str(kept.arrays["until"])))
-                )
+                until = Fraction(str(kept.arrays["until"]))
+                self._show(Scored(predictor, np.array(kept.arrays["marks"]), until))
         return picture
 
     def _show(self, scored: Scored) -> None:
@@ -142,3 +143,39 @@ def _digest(picture: Picture, predictor: Predictor) -> str:
     """Marks that were kept are true for as long as this stays the same."""
     ruler = f"{picture.ruler.first} {picture.ruler.step}".encode()
     return hashlib.sha256(ruler + predictor.fingerprint()).hexdigest()
+
+
+class HitMarks:
+    """However many hits a search has, the page gets a few for each pixel."""
+
+    def __init__(self, live: LivePicture, send: Callable[[Any], None]) -> None:
+        """`send` gets the marks of the whole recording, or None."""
+        self._live, self._send = live, send
+        self._hits: LinkedIntervals | None = None
+
+    def show(self, hits: LinkedIntervals | None) -> None:
+        self._hits = hits
+        self.send()
+
+    def send(self) -> None:
+        starts, ends = self._places()
+        self._send(self.among(starts.min() - 1, ends.max() + 1, WHOLE_PIXELS) if len(starts) else None)
+
+    @answers("hits")
+    def among(self, start: float, end: float, pixels: int) -> dict[str, Any]:
+        """The `HitMarks` of js/video/findings.js: hits are joined where they are under a pixel apart."""
+        grain = (end - start) / whole_number("pixels", pixels, 1, 1 << 16)
+        starts, ends = self._places()
+        count = len(starts)
+        among = np.flatnonzero((ends >= start) & (starts <= end))
+        among = among[np.argsort(starts[among], kind="stable")]
+        starts, ends = starts[among], np.maximum.accumulate(ends[among])
+        is_first = starts - np.append(-np.inf, ends[:-1]) > grain
+        stretches = np.column_stack([starts[is_first], ends[np.roll(is_first, -1)]])
+        return {"stretches": stretches, "grain": 0 if len(stretches) == count else grain}
+
+    def _places(self) -> list[Vector]:
+        hits, ruler = self._hits, self._live.current.ruler
+        if hits is None or not len(hits.starts.coordinates):
+            return [np.empty(0), np.empty(0)]
+        return [ruler.places(ends.axis, ends.array()) for ends in (hits.starts, hits.ends)]

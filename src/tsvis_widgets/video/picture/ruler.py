@@ -1,4 +1,4 @@
-"""Where in the picture a time lies. js/video/picture/ruler.js is the other half.
+"""Where in the picture a time lies. js/video/ruler.js is the other half.
 
 A *place* is a time, counted in usual steps from half a step before the first sample. So evenly spaced
 sample i fills the places from i to i + 1. At `zoom` z, column c has the places from c * 2**z to the next.
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ...data import Axis
 from ...series.coordinates import thresholds
-from .rows import Recording
+from ..recording import Recording
 
 Places: TypeAlias = tuple[float, float]
 """From one place to another."""
@@ -42,9 +42,8 @@ class Ruler:
         starts = np.unique(np.linspace(0, max(rows - PROBED_ROWS, 0), PROBED_STRETCHES).astype(np.int64))
         probes = np.array([recording.coordinates(start, start + PROBED_ROWS) for start in starts.tolist()])
         length = recording.position(rows - 1) - first
-        steps = (
-            [recording.stated_step] if recording.stated_step else _likely_steps(axis, probes, length, rows)
-        )
+        stated = recording.stated_step
+        steps = [stated] if stated else _likely_steps(axis, probes, length, rows)
         rulers = [cls(first, step, True, rows).checked(axis, probes.ravel()) for step in steps]
         return next((ruler for ruler in rulers if ruler.even), rulers[-1])
 
@@ -65,12 +64,9 @@ class Ruler:
 
     def edges(self, axis: Axis, zoom: int, columns: range) -> NDArray[Any]:
         """The least coordinate in each of these columns."""
-        size, count = Fraction(2) ** zoom, len(columns)
-        span = (
-            self.position(columns.start * size),
-            self.position((columns.start + count * columns.step) * size),
-        )
-        return thresholds(axis, span, count)[:-1]
+        size, stop = Fraction(2) ** zoom, columns.start + len(columns) * columns.step
+        span = self.position(columns.start * size), self.position(stop * size)
+        return thresholds(axis, span, len(columns))[:-1]
 
     def zoom_for(self, places: Places, pixels: int) -> int:
         """The finest zoom at which these places take at most so many columns."""
@@ -79,7 +75,7 @@ class Ruler:
         return max(math.ceil(math.log2(max(places[1] - places[0], 1e-300) / pixels)), finest)
 
     def encode(self, axis: Axis) -> dict[str, Any]:
-        """The `WireRuler` of js/video/picture/ruler.js."""
+        """The `WireRuler` of js/video/ruler.js."""
         origin = 0 if axis.kind == "number" else math.floor(self.first)
         return {
             "axis": axis.describe(),

@@ -1,9 +1,12 @@
-import { ahead } from "../clock.js";
-import { ChunkCache } from "./chunks.js";
+import { range } from "d3-array";
+import { ahead } from "./player.js";
+import { columnsOf } from "./ruler.js";
 import { Strip } from "./strip.js";
 
-/** @import { Scene } from "../types.js" */
-/** @typedef {{visible: boolean, zoom: number, pixels: number}} Viewer */
+/** @import { Scene, VideoState } from "./state.js" */
+/** @import { Stage } from "./stage/stage.js" */
+/** @import { Places } from "./ruler.js" */
+/** @import { WireStrip } from "./strip.js" */
 
 /** How long play can go on without the kernel, as far as half the cache allows. */
 const PREFETCH_SECONDS = 60;
@@ -16,18 +19,15 @@ const STREAM_REST_MS = 15_000;
 
 /** The strips that the page holds of a video. It asks for those that its views need, or soon will. */
 export class StripLoader {
-  /** @type {Set<Viewer>} */
+  /** @type {Set<Stage>} */
   viewers = new Set();
   hasGrown = false;
   /** @type {ReturnType<typeof setTimeout> | undefined} */
   #restTimer;
   #restedAt = "";
 
-  /**
-   * @param {import("../state.js").VideoState} state
-   * @param {AbortSignal} signal
-   */
-  constructor(state, signal) {
+  /** @param {VideoState} state */
+  constructor(state) {
     const { scene } = state.connection;
     this.state = state;
     this.version = scene.version;
@@ -36,7 +36,7 @@ export class StripLoader {
     const fetch = (/** @type {object} */ columns) => state.connection.request("strip", columns);
     this.chunks = new ChunkCache(state.channels.chunkColumns, fetch, () => state.emit("move"));
     this.chunks.bounds = state.filled;
-    signal.addEventListener("abort", () => clearTimeout(this.#restTimer));
+    state.signal.addEventListener("abort", () => clearTimeout(this.#restTimer));
   }
 
   /** Whether any view is on screen. */
@@ -76,8 +76,7 @@ export class StripLoader {
     this.chunks.want([...zooms.flatMap((zoom) => this.#needs(zoom)), ...upcoming]);
     clearTimeout(this.#restTimer);
     if (!viewers.length || this.state.get("playing")) return;
-    const finest = viewers.reduce((a, b) => (b.pixels > a.pixels ? b : a));
-    this.#planRest(finest);
+    this.#planRest(viewers.reduce((a, b) => (b.pixels > a.pixels ? b : a)));
   }
 
   /**
@@ -116,25 +115,24 @@ export class StripLoader {
     return this.#previews(zoom) ? [] : this.#ids(zoom, this.state.player.places);
   }
 
-  /** @type {(zoom: number, most: number) => import("./chunks.js").ChunkId[]} */
+  /** @type {(zoom: number, most: number) => ChunkId[]} */
   #upcoming(zoom, most) {
-    const { position, window, last, rate, stride, loop, bounds } = this.state.player;
+    const { player } = this.state;
+    const { position, window, last, rate, stride, loop, bounds } = player;
     if (position >= last && rate > 0 && !loop) return []; // a stream's scenes bring all that it shows
     const rested =
       !this.state.get("playing") || performance.now() - this.chunks.fetchedAt > PREFETCH_PAUSE_MS;
     const seconds = rested ? PREFETCH_SECONDS : URGENT_SECONDS;
     const distance = Math.sign(rate) * Math.min(Math.abs(rate) * stride * seconds + window, most);
-    return [[position, position + window], ...ahead(this.state.player, window, distance)].flatMap(
-      ([start, stop]) => {
-        const ids = this.#ids(zoom, [bounds[0] + start, bounds[0] + stop]);
-        return rate > 0 ? ids : ids.reverse();
-      },
-    );
+    return [[position, position + window], ...ahead(player, window, distance)].flatMap(([start, stop]) => {
+      const ids = this.#ids(zoom, [bounds[0] + start, bounds[0] + stop]);
+      return rate > 0 ? ids : ids.reverse();
+    });
   }
 
   /**
    * Python keeps a picture of where the page rests, for a reload, and streams at its resolution.
-   * @param {Viewer} viewer
+   * @param {Stage} viewer
    */
   #planRest({ zoom, pixels }) {
     const { preview, overview, since } = this.state.connection.scene;
@@ -156,4 +154,147 @@ export class StripLoader {
 function stripOf(wire, earlier) {
   const later = new Strip(wire);
   return (wire.from < wire.first && earlier?.continued(later, wire.from)) || later;
+}
+
+/** @typedef {{zoom: number, index: number}} ChunkId */
+
+const CACHE_BYTES = 48 * 2 ** 20;
+
+/** @type {(id: ChunkId) => string} */
+const keyOf = ({ zoom, index }) => `${zoom}:${index}`;
+
+/** The chunks that the page holds. It fetches those that are wanted, one at a time, and forgets the oldest. */
+export class ChunkCache {
+  /** @type {Places} The places that the recording fills. */
+  bounds = [0, 0];
+  bytes = 0;
+  /** When the latest fetch began. */
+  fetchedAt = -Infinity;
+  /** @type {Map<string, Strip>} Least recently wanted first. */
+  #held = new Map();
+  /** @type {ChunkId[]} */
+  #wanted = [];
+  /** @type {Set<string>} */
+  #failed = new Set();
+  #fetching = false;
+  /** From where the samples have changed since the latest fetch began. */
+  #changed = Infinity;
+
+  /**
+   * @param {number} columns In a chunk.
+   * @param {(request: object) => Promise<WireStrip>} fetch
+   * @param {() => void} onArrival
+   */
+  constructor(columns, fetch, onArrival, budget = CACHE_BYTES) {
+    this.columns = columns;
+    this.fetch = fetch;
+    this.onArrival = onArrival;
+    this.budget = budget;
+  }
+
+  /**
+   * The chunks that hold the samples among some places.
+   * @type {(zoom: number, places: Places) => ChunkId[]}
+   */
+  ids(zoom, [from, to]) {
+    const [start, end] = [Math.max(from, this.bounds[0]), Math.min(to, this.bounds[1])];
+    if (start >= end) return [];
+    const [first, stop] = columnsOf([start, end], zoom).map((column) => column / this.columns);
+    return range(Math.floor(first), Math.ceil(stop)).map((index) => ({ zoom, index }));
+  }
+
+  /** @param {ChunkId} id */
+  get(id) {
+    return this.#held.get(keyOf(id));
+  }
+
+  /**
+   * Whether there is nothing more to wait for: the chunk is here and up to date, or Python has failed on it.
+   * @param {ChunkId} id
+   */
+  settled(id) {
+    const [first, stop] = this.#columnsOf(id);
+    return stop <= first || (this.get(id)?.fresh ?? -Infinity) >= stop || this.#failed.has(keyOf(id));
+  }
+
+  /**
+   * Hears that the samples from a place on have changed. The chunks stand in until they are fetched again.
+   * @param {number} place
+   */
+  outdate(place) {
+    this.#changed = Math.min(this.#changed, place);
+    for (const strip of this.#held.values()) strip.outdate(place);
+  }
+
+  /** Forgets everything, as the lines or their colours are now others. */
+  clear(columns = this.columns) {
+    this.columns = columns;
+    this.outdate(-Infinity);
+    this.#held.clear();
+    this.#failed.clear();
+    this.bytes = 0;
+  }
+
+  /** @param {ChunkId[]} ids Most urgent first. */
+  want(ids) {
+    this.#wanted = ids;
+    for (const id of ids) this.#touch(keyOf(id), this.get(id));
+    for (const key of this.#failed) if (!ids.some((id) => keyOf(id) === key)) this.#failed.delete(key);
+    this.#fetchNext();
+  }
+
+  /** @param {ChunkId} id */
+  #columnsOf({ zoom, index }) {
+    const [first, stop] = columnsOf(this.bounds, zoom);
+    return [Math.max(index * this.columns, first), Math.min((index + 1) * this.columns, stop)];
+  }
+
+  async #fetchNext() {
+    const id = this.#wanted.find((wanted) => !this.settled(wanted));
+    if (!id || this.#fetching) return;
+    this.#fetching = true;
+    this.fetchedAt = performance.now();
+    this.#changed = Infinity;
+    try {
+      const strip = await this.#fetchLacking(id);
+      if (this.#changed > -Infinity) this.#keep(id, strip);
+    } catch {
+      this.#failed.add(keyOf(id)); // the widget shows why
+    }
+    this.#fetching = false;
+    this.onArrival();
+    this.#fetchNext();
+  }
+
+  /**
+   * Asks only for the columns that are not held, or no longer true.
+   * @param {ChunkId} id
+   */
+  async #fetchLacking(id) {
+    const [[first, stop], held] = [this.#columnsOf(id), this.get(id)];
+    const from = Math.max(held?.fresh ?? first, first);
+    const later = new Strip(await this.fetch({ zoom: id.zoom, first: from, stop }));
+    if (!held || from === first) return later;
+    held.fresh = from; // for joining; what has changed meanwhile is marked on the result
+    return held.continued(later);
+  }
+
+  /** @type {(id: ChunkId, strip: Strip | null) => void} */
+  #keep(id, strip) {
+    if (!strip) return;
+    strip.outdate(this.#changed);
+    this.bytes += strip.cells.length - (this.get(id)?.cells.length ?? 0);
+    this.#touch(keyOf(id), strip);
+    const wanted = new Set(this.#wanted.map(keyOf));
+    for (const [key, old] of this.#held) {
+      if (this.bytes <= this.budget) return;
+      if (!wanted.has(key) && this.#held.delete(key)) this.bytes -= old.cells.length;
+    }
+  }
+
+  /** @type {(key: string, strip?: Strip) => void} */
+  #touch(key, strip) {
+    this.#held.delete(key);
+    if (strip) this.#held.set(key, strip);
+  }
 }

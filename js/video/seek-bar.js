@@ -1,15 +1,15 @@
 import { maxIndex } from "d3-array";
-import { element, setText } from "../../shared/dom.js";
-import { bindGestures } from "../../shared/gestures.js";
-import { Surface } from "../../shared/surface.js";
-import { formatValue } from "../../shared/ticks.js";
-import { Tooltip } from "../../shared/tooltip.js";
-import { formatTimer } from "../clock.js";
-import { toImage } from "../picture/images.js";
-import { drawHits } from "../stage/hits.js";
+import { element, setText } from "../shared/dom.js";
+import { bindGestures } from "../shared/gestures.js";
+import { Surface } from "../shared/surface.js";
+import { formatValue } from "../shared/ticks.js";
+import { Tooltip } from "../shared/tooltip.js";
+import { drawHits } from "./findings.js";
+import { toImage } from "./strip.js";
 
-/** @import { Point } from "../../shared/gestures.js" */
-/** @import { Strip } from "../picture/strip.js" */
+/** @import { Point } from "../shared/gestures.js" */
+/** @import { Strip } from "./strip.js" */
+/** @import { VideoView } from "./view.js" */
 
 /** The anomaly marks have this much room above the picture. */
 const MARKS_HEIGHT = 11;
@@ -37,19 +37,11 @@ export class SeekBar {
   /** @type {{overview?: Strip, palette?: Uint8Array, image?: HTMLCanvasElement}} */
   #drawn = {};
 
-  /**
-   * @param {import("../state.js").VideoState} state
-   * @param {import("../../shared/shell.js").Shell} shell
-   */
-  constructor(state, shell) {
+  /** @param {VideoView} view */
+  constructor({ state, shell }) {
     this.state = state;
-    const timer = element(
-      "div",
-      { class: "tsvis-video-timer", role: "timer" },
-      this.#videoTime,
-      this.#key,
-      this.#dataTime,
-    );
+    const timer = element("div", { class: "tsvis-video-timer", role: "timer" });
+    timer.append(this.#videoTime, this.#key, this.#dataTime);
     shell.footer.append(this.slider, timer);
     this.surface = new Surface(shell, this.slider, () => this.#draw());
     this.tooltip = new Tooltip(shell.footer);
@@ -123,18 +115,15 @@ export class SeekBar {
     const { palette, player, hits } = this.state;
     const { overview } = this.state.loader;
     if (this.#drawn.overview !== overview || this.#drawn.palette !== palette) {
-      this.#drawn = {
-        overview,
-        palette,
-        image: toImage(overview.cells, overview.columns, palette, this.#drawn.image),
-      };
+      const image = toImage(overview.cells, overview.columns, palette, this.#drawn.image);
+      this.#drawn = { overview, palette, image };
     }
     const [top, tall] = [MARKS_HEIGHT, height - MARKS_HEIGHT - 2];
     const [start, end] = [overview.first, overview.stop].map((column) => this.#xOf(column * overview.size));
     // Smoothing keeps a spike in sight when there are fewer pixels than columns.
     context.imageSmoothingEnabled = overview.columns > width * this.surface.ratio;
     context.drawImage(/** @type {HTMLCanvasElement} */ (this.#drawn.image), start, top, end - start, tall);
-    drawHits(this.surface, { x: 0, y: top, width, height: tall }, hits.all, player.bounds);
+    drawHits(this.surface, { x: 0, y: top, width, height: tall }, hits.all.stretches, player.bounds);
 
     const { places, scores } = this.state.anomalies;
     context.fillStyle = shell.theme.palette[1];
@@ -147,12 +136,23 @@ export class SeekBar {
     }
     this.state.askForAnomalies();
 
-    const { left, wide } = this.#outline();
-    this.#drawnOutline = { left, wide };
+    this.#drawnOutline = this.#outline();
+    const { left, wide } = this.#drawnOutline;
     Object.assign(context, { fillStyle: shell.theme.background, globalAlpha: 0.22 });
     context.fillRect(0, top, left, tall);
     context.fillRect(left + wide, top, width, tall);
     Object.assign(context, { strokeStyle: shell.theme.ink, globalAlpha: 1, lineWidth: 2 });
     context.strokeRect(left + 1, top - 1, wide - 2, tall + 2);
   }
+}
+
+/**
+ * "1:05.3", or "2:01:05.3".
+ * @param {number} seconds
+ */
+export function formatTimer(seconds) {
+  const tenths = Math.round(seconds * 10);
+  const [hours, minutes] = [Math.floor(tenths / 36000), Math.floor(tenths / 600) % 60];
+  const rest = ((tenths % 600) / 10).toFixed(1).padStart(4, "0");
+  return hours ? `${hours}:${String(minutes).padStart(2, "0")}:${rest}` : `${minutes}:${rest}`;
 }

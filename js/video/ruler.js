@@ -1,12 +1,12 @@
-// Where in the picture a time lies. video/recording/ruler.py is the other half, and says what a place is.
-import { Span } from "../../shared/span.js";
-import { formatPosition, formatValue } from "../../shared/ticks.js";
+// Where in the picture a time lies. video/picture/ruler.py is the other half, and says what a place is.
+import { Span } from "../shared/span.js";
+import { formatPosition, formatValue } from "../shared/ticks.js";
 
 /**
  * @typedef {[number, number]} Places From one place to another.
  *
  * @typedef {object} WireRuler
- * @property {import("../../shared/span.js").Axis} axis
+ * @property {import("../shared/span.js").Axis} axis
  * @property {string} origin
  * @property {number} first The first sample, from the origin.
  * @property {number} step

@@ -1,1 +1,0 @@
-"""What the page gets of a video."""
