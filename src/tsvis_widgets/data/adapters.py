@@ -51,21 +51,22 @@ def to_numpy(values: Any) -> NDArray[Any]:
 def from_numpy(name: Hashable, array: NDArray[Any]) -> Column:
     if array.ndim != 1:
         raise ValueError(f"Column {name!r} must be 1-D, but its shape is {array.shape}.")
-    if array.dtype == object:
-        return _from_objects(name, array)
+    if array.dtype == object and (column := _from_objects(name, array)):
+        return column
     if array.dtype.kind in "mM" and not array.dtype.isnative:
         array = array.astype(array.dtype.newbyteorder("="))
     if array.dtype.kind in "mM" and np.datetime_data(array.dtype)[0] not in ("s", "ms", "us", "ns"):
         array = pd.Series(array).to_numpy()
-    if array.dtype.kind in "UT":
-        return _maybe_text(name, array)
+    if array.dtype.kind in "OUT":
+        return Column(name, "other", lambda: array, sample=lambda: spaced_cells(array))
     if array.dtype.kind == "c":
         return Column(name, "other", lambda: array, part_of=name)
     states = BOOLEAN if array.dtype == bool else None
     return Column(name, KINDS.get(array.dtype.kind, "other"), lambda: array, states=states)
 
 
-def _from_objects(name: Hashable, array: NDArray[Any]) -> Column:
+def _from_objects(name: Hashable, array: NDArray[Any]) -> Column | None:
+    """None unless they are numbers, times or durations."""
     content = infer_dtype(array, skipna=True)
     mixed = content.startswith("mixed") and all(isinstance(value, Number) for value in array[pd.notna(array)])
     if mixed or content in _NUMBER_OBJECTS:
@@ -80,7 +81,7 @@ def _from_objects(name: Hashable, array: NDArray[Any]) -> Column:
         return from_pandas(name, pd.Series(pd.to_datetime(array, utc=len(zones) > 1)))
     if content in ("timedelta", "timedelta64"):
         return from_pandas(name, pd.Series(pd.to_timedelta(array)))
-    return _maybe_text(name, array)
+    return None
 
 
 def _as_numbers(objects: NDArray[Any]) -> NDArray[Any]:
@@ -88,10 +89,6 @@ def _as_numbers(objects: NDArray[Any]) -> NDArray[Any]:
         return np.asarray(pd.to_numeric(objects))
     except TypeError:  # pandas does not know fractions
         return objects.astype(np.float64)
-
-
-def _maybe_text(name: Hashable, array: NDArray[Any]) -> Column:
-    return Column(name, "other", lambda: array, sample=lambda: spaced_cells(array))
 
 
 def from_pandas(name: Hashable, series: "pd.Series[Any]") -> Column:
@@ -105,9 +102,8 @@ def from_pandas(name: Hashable, series: "pd.Series[Any]") -> Column:
     if isinstance(dtype, pd.ArrowDtype):
         return from_narwhals(name, foreign_series(series.array.__arrow_array__(), name))
     if dtype.kind in "biuf":
-        return Column(
-            name, "number", lambda: _without_mask(series), states=BOOLEAN if dtype.kind == "b" else None
-        )
+        states = BOOLEAN if dtype.kind == "b" else None
+        return Column(name, "number", lambda: _without_mask(series), states=states)
     column = Column(name, "other", lambda: series.to_numpy(object))
     column.cut = lambda rows: from_pandas(name, series.iloc[rows])
     column.factorize = lambda: _pandas_codes(series)

@@ -61,9 +61,19 @@ class Axis:
 
     def parse(self, value: Any) -> Fraction:
         """The position of a user's value. A time without a zone is taken to be in the data's zone."""
-        if self.kind == "time":
-            return self._parse_time(value)
-        return self.parse_length(value)
+        if self.kind != "time":
+            return self.parse_length(value)
+        try:
+            time = pd.NaT if _is_number(value) else pd.Timestamp(value)
+        except (TypeError, ValueError):
+            time = pd.NaT
+        if not isinstance(time, pd.Timestamp):
+            raise ValueError(f"x holds times here, and {value!r} is not one. Try '2024-03-01 12:00'.")
+        if time.tzinfo is not None and self.zone is None:
+            raise ValueError(f"{value!r} has a time zone, but the data's times have none. Leave it off.")
+        if time.tzinfo is None and self.zone is not None:
+            time = time.tz_localize(self.zone, ambiguous=True, nonexistent="shift_forward")
+        return _nanoseconds(time)
 
     def parse_length(self, value: Any) -> Fraction:
         """The length of a user's interval: "5min" or a timedelta along times, else a number."""
@@ -94,14 +104,11 @@ class Axis:
 
     def values(self, coordinates: NDArray[Any], unit: Unit | None = None) -> "pd.Index[Any]":
         """Stored coordinates as users see them."""
-        if self.temporal:
-            coordinates = coordinates.astype(
-                np.int64, copy=False
-            )  # numpy 1's integers have 32 bits on Windows
+        if not self.temporal:
+            return cast("pd.Index[Any]", pd.Index(coordinates))
+        coordinates = coordinates.astype(np.int64, copy=False)  # numpy 1's integers have 32 bits on Windows
         if self.kind == "duration":
             return pd.TimedeltaIndex(coordinates.view(f"timedelta64[{unit or self.unit}]"))
-        if self.kind != "time":
-            return cast("pd.Index[Any]", pd.Index(coordinates))
         times = pd.DatetimeIndex(coordinates.view(f"datetime64[{unit or self.unit}]"))
         return times if self.zone is None else times.tz_localize("UTC").tz_convert(self.zone)
 
@@ -132,19 +139,6 @@ class Axis:
         high, low = (coordinates >> 32) - (base >> 32), (coordinates & 0xFFFFFFFF) - (base & 0xFFFFFFFF)
         steps: NDArray[np.float64] = high * 2.0**32 + low
         return steps * self.scale - float(position - base * self.scale)
-
-    def _parse_time(self, value: Any) -> Fraction:
-        try:
-            time = pd.NaT if _is_number(value) else pd.Timestamp(value)
-        except (TypeError, ValueError):
-            time = pd.NaT
-        if not isinstance(time, pd.Timestamp):
-            raise ValueError(f"x holds times here, and {value!r} is not one. Try '2024-03-01 12:00'.")
-        if time.tzinfo is not None and self.zone is None:
-            raise ValueError(f"{value!r} has a time zone, but the data's times have none. Leave it off.")
-        if time.tzinfo is None and self.zone is not None:
-            time = time.tz_localize(self.zone, ambiguous=True, nonexistent="shift_forward")
-        return _nanoseconds(time)
 
 
 def _is_number(value: Any) -> bool:

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from .notes import listed
+
 
 def whole_number(name: str, value: Any, low: int, high: int | None = None) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral):
@@ -26,12 +28,11 @@ def one_of(name: str, value: Any, choices: Iterable[str]) -> str:
     return value
 
 
-def suggest(wrong: Any, choices: list[str], most: int = 12) -> str:
+def suggest(wrong: Any, choices: list[str]) -> str:
     """A sentence that offers the nearest choice, or lists them."""
     if close := get_close_matches(str(wrong), choices, n=1):
         return f"Did you mean {close[0]!r}?"
-    more = f" and {len(choices) - most:,} more" if len(choices) > most else ""
-    return f"Choose from {', '.join(map(repr, choices[:most]))}{more}." if choices else "There are none."
+    return f"Choose from {listed(choices, most=12)}." if choices else "There are none."
 
 
 def one_spelling(**spellings: Any) -> Any:

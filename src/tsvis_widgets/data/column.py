@@ -51,7 +51,7 @@ def spaced_cells(values: Any, count: int = 16) -> list[Any]:
     return [values[row] for row in range(0, len(values), step)]
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     name: Hashable
     kind: Kind

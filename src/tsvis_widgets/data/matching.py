@@ -54,9 +54,9 @@ def refuse_strangers(
     table: Table, used: Iterable[Column | None], ignored: Collection[str], labels: Sequence[str], owner: Owner
 ) -> None:
     """Raise if a numeric column would be lost, though the user never chose to leave it out."""
-    known = set(map(id, used))
+    known = set(used)
     for column in table.columns:
-        if id(column) not in known and column.label not in ignored and column.holds_numbers:
+        if column not in known and column.label not in ignored and column.holds_numbers:
             raise ValueError(
                 f"The {owner.name} has no {owner.noun} {column.label!r}, so nothing was added. "
                 f"Leave the column out, or {owner.remedy}. {suggest(column.label, list(labels))}"

@@ -71,11 +71,10 @@ class Table:
     def select(self, names: Any, *, exclude: Sequence[Column | None] = ()) -> list[Column]:
         """The columns with a name or a list of names; for None, the numeric ones not in `exclude`."""
         if names is None:
-            others = [c for c in self.columns if not any(c is excluded for excluded in exclude)]
-            return [column for column in others if column.holds_numbers]
+            return [column for column in self.columns if column not in exclude and column.holds_numbers]
         if self.matches(names) or isinstance(names, str) or not isinstance(names, Iterable):
             names = [names]
-        return list({id(column): column for name in names for column in self._existing(name)}.values())
+        return list(dict.fromkeys(column for name in names for column in self._existing(name)))
 
     def matrix(self, columns: Sequence[Column], rows: slice = slice(None)) -> NDArray[np.float64]:
         """A new float64 array [rows, columns], in Fortran order. Take large tables a slice at a time."""
@@ -88,9 +87,8 @@ class Table:
         """Some of the rows, which are read when they are used."""
         length = len(range(self.length)[rows]) if isinstance(rows, slice) else len(rows)
         index = self.index.take(rows) if isinstance(self.index, Column) else None
-        table = Table(
-            [c.take(rows) for c in self.columns], length, index, [c.take(rows) for c in self.levels]
-        )
+        levels = [level.take(rows) for level in self.levels]
+        table = Table([column.take(rows) for column in self.columns], length, index, levels)
         if isinstance(rows, slice) and isinstance(self.index, range):
             table.index = self.index[rows]
         table.timeline = self.timeline and self.timeline.take(rows)

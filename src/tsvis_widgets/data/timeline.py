@@ -68,7 +68,7 @@ class Timeline:
         return replace(self, coordinates=x[rows] if isinstance(rows, slice) else take(x, rows))
 
     def uses(self, column: Column) -> bool:
-        return column is self.column or any(column is helper for helper in self.helpers)
+        return column is self.column or column in self.helpers
 
     def present(self) -> NDArray[np.bool_]:
         """Which rows have an x: not NaT, NaN or infinite."""
@@ -118,9 +118,8 @@ def exact(number: Any) -> Fraction:
 def _origin(start: Any, like: Axis | None) -> tuple[Axis, int]:
     if start is None:
         return Axis("duration"), 0
-    if isinstance(start, timedelta | np.timedelta64) or (
-        isinstance(start, str) and _DURATION.fullmatch(start)
-    ):
+    spells_duration = isinstance(start, str) and _DURATION.fullmatch(start)
+    if spells_duration or isinstance(start, timedelta | np.timedelta64):
         return Axis("duration"), int(Axis("duration").parse(start))
     if isinstance(start, Real) and math.isfinite(start):
         return Axis("duration"), round(exact(start) * SECOND)

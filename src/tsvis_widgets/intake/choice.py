@@ -1,19 +1,18 @@
 """Which columns become series, and what is said of the others. Text becomes states: codes for its labels."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import time
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..data import Column, Table, Timeline
 from ..data.column import BOOLEAN, Coded
-from ..data.notes import Note, announce, gathered, listed
+from ..data.notes import Note, announce, listed
 from .options import IntakeOptions
-from .timelines import find_timeline
 
 MAX_STATES = 255
 OTHER = "(other)"
@@ -23,13 +22,6 @@ FEW_STATES = 20
 PROBED = 4096
 _DATE = r"\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d){1,2}"
 _TIME = re.compile(rf"(?:{_DATE})(?![.\d])|\d\d?:\d\d|\d{{8}}[T:_ ]\d{{4}}")
-
-
-def split_time(table: Table, x: Any = None, y: Any = None) -> tuple[Timeline, list[Column]]:
-    """The timeline that `x` names or holds, and the columns that `y` names: by default, all other numbers."""
-    timeline = find_timeline(table, x)
-    with gathered():  # `take_in` is the way in that tells the user what was left out
-        return timeline, choose_columns(table, timeline, IntakeOptions(y=y))
 
 
 def choose_columns(
@@ -65,11 +57,8 @@ def as_asked(column: Column, options: IntakeOptions) -> Column:
     if column.kind != "other" or not options.states or column.holds_numbers or is_blank(column):
         return as_numbers(column)
     if column.sample is not None:
-        try:
+        with suppress(TypeError):
             column.numeric()
-        except TypeError:
-            pass
-        else:
             return column
     if (count := len(used_labels(column.coded))) > MAX_STATES:
         raise TypeError(
@@ -83,11 +72,12 @@ def note_ignored_index(table: Table, timeline: Timeline, used: Sequence[Column] 
     """Name an index or its levels, unless it is x, holds the tags, or merely numbers the rows."""
     index = table.index
     keys = [*table.levels]
-    if isinstance(index, Column) and (index.name is not None or not _numbers_rows(index)):
+    is_whole = isinstance(index, Column) and index.kind == "number" and index.values.dtype.kind in "iu"
+    if isinstance(index, Column) and (index.name is not None or not is_whole):
         keys.append(index)
     elif table.index_name is not None and timeline.column is not None and not table.matches(table.index_name):
         keys.append(table.column(table.index_name))
-    ignored = [key for key in keys if not timeline.uses(key) and not any(key is other for other in used)]
+    ignored = [key for key in keys if not timeline.uses(key) and key not in used]
     if not ignored or not table.length:
         return
     labels = tuple(key.label for key in ignored if key.label)
@@ -103,25 +93,14 @@ def note_ignored_index(table: Table, timeline: Timeline, used: Sequence[Column] 
     announce([Note("left out", text, labels)])
 
 
-def _numbers_rows(index: Column) -> bool:
-    return index.kind == "number" and np.issubdtype(index.values.dtype, np.integer)
-
-
 def _note_left_out(columns: list[Column], options: IntakeOptions) -> None:
-    is_time = [column.kind == "time" or spells_times(column) for column in columns]
-    times = [column for column, is_one in zip(columns, is_time, strict=True) if is_one]
-    texts = [column for column, is_one in zip(columns, is_time, strict=True) if not is_one]
+    times = [column for column in columns if column.kind == "time" or spells_times(column)]
     choose = f"name the columns that you want with {options.chooser}="
     if times:
-        remedy = f"Pass x={times[0].name!r} to use those times, or {choose}."
-        _left_out(times, f"times can only be x. {remedy}")
-    if texts:
-        why = (
-            "only numbers and a few repeating labels can be shown"
-            if options.states
-            else "only numbers can be used here"
-        )
-        _left_out(texts, f"{why}. To silence this, {choose}.")
+        _left_out(times, f"times can only be x. Pass x={times[0].name!r} to use those times, or {choose}.")
+    if texts := [column for column in columns if column not in times]:
+        usable = "and a few repeating labels can be shown" if options.states else "can be used here"
+        _left_out(texts, f"only numbers {usable}. To silence this, {choose}.")
 
 
 def _left_out(columns: list[Column], why: str) -> None:
@@ -173,7 +152,7 @@ def as_states(column: Column, known: tuple[str, ...] = ()) -> Column:
     places = {label: place for place, label in enumerate(known)}
     codes = np.full(len(coded.distinct) + 1, np.nan, np.float32)  # the last is for missing values
     used = used_labels(coded)
-    labels = [_label(coded.distinct[code]) for code in used]
+    labels = [str(plain_label(coded.distinct[code])) for code in used]
     room = MAX_STATES if len({*known, *labels}) <= MAX_STATES and not known else MAX_STATES - 1
     for code, label in zip(used, labels, strict=True):
         if label not in places and len(places) >= room:
@@ -202,7 +181,8 @@ def used_labels(coded: Coded) -> list[int]:
     return [int(code) for code in np.flatnonzero(used[:-1])]
 
 
-def _label(value: object) -> str:
+def plain_label(value: Hashable) -> Hashable:
+    """Whole numbers turn into floats wherever one is missing, and must still name the same tag or state."""
     if isinstance(value, bytes):
         return value.decode(errors="replace")
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+    return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -52,10 +52,9 @@ def note_epochs(table: Table, timeline: Timeline) -> None:
     if timeline.column is not None or not isinstance(timeline.coordinates, range) or table.length < 2:
         return
     for column in table.columns:
-        is_hinted = (
-            isinstance(column.name, str) and hints_at_time(column.name) and not names_time(column.name)
-        )
-        if column.kind != "number" or not is_hinted:
+        if column.kind != "number" or not isinstance(column.name, str):
+            continue
+        if not hints_at_time(column.name) or names_time(column.name):
             continue
         from ..read.repair.times.epochs import PER_SECOND, guess_format
 
@@ -91,7 +90,8 @@ def note_likely_codes(data: object, columns: Sequence[Column]) -> None:
     Nobody has asked for a report here, so only numbers that look like a code count. The reader also doubts
     others, such as the zeros of a stopped machine.
     """
-    if isinstance(data, str | os.PathLike | TableSource) or _is_from_reader(data):
+    attrs = getattr(data, "attrs", None)
+    if isinstance(data, str | os.PathLike | TableSource) or (isinstance(attrs, dict) and "report" in attrs):
         return
     probed = columns[:: len(columns) // (MOST_COLUMNS + 1) + 1]
     rows = min(MOST_VALUES // max(len(probed), 1), MOST_ROWS)
@@ -101,11 +101,6 @@ def note_likely_codes(data: object, columns: Sequence[Column]) -> None:
             for code in _plain_codes(column.values[:: len(column.values) // rows + 1 | 1]):
                 found.setdefault(code, []).append(column.label)
     announce(_code_note(data, code, labels) for code, labels in found.items())
-
-
-def _is_from_reader(data: object) -> bool:
-    attrs = getattr(data, "attrs", None)
-    return isinstance(attrs, dict) and "report" in attrs
 
 
 def _plain_codes(values: NDArray[Any]) -> list[float]:

@@ -60,21 +60,15 @@ def take_in(data: Any, options: IntakeOptions, *, one_year: bool = False) -> Int
     A typical year of weather is joined if `one_year` is set, or at a first look at its file.
     """
     with gathered() as notes:
-        tables, y = open_tables(
-            data if options.x is not None or options.y is not None else apart(data), options
-        )
+        is_named = options.x is not None or options.y is not None
+        tables, y = open_tables(data if is_named else apart(data), options)
         options = replace(options, y=y)
         note_listed_series(data)
         if len(tables) == 1:
             intake = _of_table(tables[0], options)
         else:
-            intake = Intake(
-                [
-                    part
-                    for table, narrowed in _wanted(tables, options)
-                    for part in _of_table(table, narrowed).parts
-                ]
-            )
+            intakes = [_of_table(table, narrowed) for table, narrowed in _wanted(tables, options)]
+            intake = Intake([part for one in intakes for part in one.parts])
         if options.first_look:
             note_likely_codes(data, [column for part in intake.parts for column in part.columns])
         if (one_year or options.first_look) and options.x is None and len(intake.parts) == 1:
@@ -105,19 +99,16 @@ def tag_part(tag: Tag, table: Table, timeline: Timeline, options: IntakeOptions)
     """A tag's series, or None if it has none that can be shown."""
     if len(tag.columns) > 1:  # tags need not all fill the same columns
         tag = tag._replace(columns=list(filter(has_values, tag.columns)) or tag.columns)
-    shown = [as_series(tag_values(column), options) for column in tag.columns]
-    if lost := tuple(
-        column.label for column, series in zip(tag.columns, shown, strict=True) if series is None
-    ):
+    shown = {column: as_series(tag_values(column), options) for column in tag.columns}
+    if lost := tuple(column.label for column in shown if shown[column] is None):
         why = "are too varied to be states" if options.states else "are not numbers"
         text = f"{listed(lost)} is left out, because its values {why}. Drop its rows to silence this."
         announce([Note("left out", text, lost)])
-    if not (columns := [column for column in shown if column is not None]):
+    if not (columns := list(filter(None, shown.values()))):
         return None
     rows = numbers_of(tag.rows)
-    tag_x = timeline.take(tag.rows)
-    if options.rate is not None:  # each tag is sampled at that rate
-        tag_x = timeline.take(slice(len(rows)))
+    # With a rate, each tag is sampled at that rate.
+    tag_x = timeline.take(tag.rows if options.rate is None else slice(len(rows)))
     tagged = Table(columns, len(rows))
     tagged.source_index = table.source_index  # which `rows` count in
     return Part(tag_x, columns, _is_index(timeline, table), frozenset(), tagged, rows)
@@ -157,7 +148,7 @@ def _part(table: Table, timeline: Timeline, columns: list[Column], options: Inta
 
 
 def _of_long_table(table: Table, timeline: Timeline, by: list[Column], options: IntakeOptions) -> Intake:
-    others = [c for c in table.columns if not timeline.uses(c) and not any(c is tags for tags in by)]
+    others = [c for c in table.columns if not timeline.uses(c) and c not in by]
     named = _named_columns(table, options.y)
     values = named or choose_values(others, by, options.chooser)
     tags = split_rows(table, by, values, [column.label for column in values])
@@ -209,4 +200,4 @@ def _wanted(tables: list[Table], options: IntakeOptions) -> list[tuple[Table, In
 
 
 def _is_index(timeline: Timeline, table: Table) -> bool:
-    return timeline.column is None or any(timeline.column is key for key in [table.index, *table.levels])
+    return timeline.column is None or timeline.column in [table.index, *table.levels]

@@ -14,7 +14,7 @@ from ..data import Column, Table, Timeline
 from ..data.column import Rows
 from ..data.notes import Note, announce, listed
 from ..data.table import label_of
-from .choice import used_labels
+from .choice import plain_label, used_labels
 from .tables import as_column
 from .tags import names_bookkeeping, names_id, names_quality, names_typed_value, names_unit, value_columns
 
@@ -69,7 +69,7 @@ def choose_values(others: list[Column], tags: list[Column], chooser: str) -> lis
     probed = _groups([column.take(slice(BLOCK // 16)) for column in tags])[0]
 
     def is_measured(column: Column) -> bool:
-        if any(column is other for other in named):
+        if column in named:
             return not names_quality(column.name) and not names_unit(column.name)
         if column.kind == "time" or names_id(column.name) or names_quality(column.name):
             return False
@@ -84,7 +84,7 @@ def choose_values(others: list[Column], tags: list[Column], chooser: str) -> lis
     if not chosen and not (chosen := [column for column in others if column.kind == "other"][:1]):
         raise ValueError("The data has no numeric column to show besides x and the tags.")
     units = unit_column(others)
-    if labels := tuple(c.label for c in others if c is not units and not any(c is other for other in chosen)):
+    if labels := tuple(c.label for c in others if c is not units and c not in chosen):
         text = (
             f"The table is split by {listed(column.label for column in tags)}, with the values in "
             f"{listed(column.label for column in chosen)}. Left out: {listed(labels)}. "
@@ -110,7 +110,7 @@ def split_rows(table: Table, by: list[Column], values: list[Column], labels: Seq
             f"{listed(column.label for column in by)} has {len(names):,} different tags, and the limit is "
             f"{MAX_TAGS:,}. Name another column with by=, or keep only the rows of some tags."
         )
-    units = unit_column([c for c in table.columns if not any(c is other for other in [*by, *values])])
+    units = unit_column([c for c in table.columns if c not in by and c not in values])
     tags = []
     for code, rows in _rows_by_code(codes, len(names)):
         if code < 0:
@@ -164,21 +164,14 @@ def _unit_of(tag: tuple[Hashable, ...], column: Column, rows: Rows) -> str:
 def _groups(by: list[Column]) -> tuple[NDArray[Any], list[tuple[Hashable, ...]]]:
     """For each row the number of its tag, or -1; and the tags."""
     codes = by[0].coded.codes
-    names: list[tuple[Hashable, ...]] = [(_tag(value),) for value in by[0].coded.distinct]
+    names: list[tuple[Hashable, ...]] = [(plain_label(value),) for value in by[0].coded.distinct]
     for column in by[1:]:
         coded, size = column.coded, len(column.coded.distinct) + 1
         pairs = np.where(codes < 0, np.nan, codes.astype(np.int64) * size + coded.codes + 1)
         codes, distinct = pd.factorize(pairs)
-        endings = [(), *((_tag(value),) for value in coded.distinct)]  # a tag may lack its later parts
+        endings = [(), *((plain_label(value),) for value in coded.distinct)]  # a tag may lack its later parts
         names = [(*names[int(pair) // size], *endings[int(pair) % size]) for pair in distinct]
     return codes, names
-
-
-def _tag(value: Any) -> Hashable:
-    """Whole numbers turn into floats wherever one is missing, and must still name the same tag."""
-    if isinstance(value, bytes):
-        return value.decode(errors="replace")
-    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _rows_by_code(codes: NDArray[Any], count: int) -> Iterator[tuple[int, Rows]]:
@@ -229,9 +222,7 @@ def tag_values(column: Column, *, numeric: bool | None = None) -> Column:
             or np.isin(coded.codes, numbers).sum() > np.isin(coded.codes, words).sum()
         )
         if not numbers and not words:
-            blank = as_column(column.name, np.full(len(coded.codes), None))
-            blank.unit = column.unit
-            return blank
+            return replace(as_column(column.name, np.full(len(coded.codes), None)), unit=column.unit)
     if not numeric or (words and not numbers and column.holds_numbers):  # such as "40 W"
         return column
     values = np.full(len(coded.distinct) + 1, np.nan)

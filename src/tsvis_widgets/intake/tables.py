@@ -43,7 +43,6 @@ class Blocks(NamedTuple):
 
 def open_container(data: Any, options: IntakeOptions) -> Opened | None:
     """The tables that `options.y` picks, with no samples read yet; or None if the data is no container."""
-    library = _library(data)
     if isinstance(data, str | os.PathLike):
         from ..read.formats.instruments import is_instrument, open_instrument
 
@@ -53,13 +52,12 @@ def open_container(data: Any, options: IntakeOptions) -> Opened | None:
             return Opened(*open_instrument(path).pick(options.y, options.chooser))
         except ValueError as error:
             raise ValueError(f"Cannot read {path.name!r}. {error}") from None
-    if library == "xarray" or (
-        isinstance(data, dict) and data and all(_library(value) == "xarray" for value in data.values())
-    ):
+    members = data.values() if isinstance(data, dict) and data else [data]
+    if all(_library(member) == "xarray" for member in members):
         from ..read.formats.labelled import of_xarray
 
         return Opened(*of_xarray(data, options.x).pick(options.y, options.chooser))
-    if library in ("h5py", "zarr") and hasattr(data, "attrs"):
+    if _library(data) in ("h5py", "zarr") and hasattr(data, "attrs"):
         from ..read.formats.groups import of_group
 
         return Opened(*of_group(data).pick(options.y, options.chooser))
@@ -92,11 +90,8 @@ def blocks_of(data: Any, options: IntakeOptions | None = None) -> Blocks | None:
     count = max(math.ceil(sum(table.length * len(table.columns) for table in tables) / BLOCK_VALUES), 1)
 
     def block(number: int) -> list[Table]:
-        sizes = [math.ceil(table.length / count) for table in tables]
-        parts = [
-            table.take(slice(number * size, (number + 1) * size))
-            for table, size in zip(tables, sizes, strict=True)
-        ]
+        sizes = {table: math.ceil(table.length / count) for table in tables}
+        parts = [table.take(slice(number * size, (number + 1) * size)) for table, size in sizes.items()]
         return [part for part in parts if part.length or not number]
 
     return Blocks(filter(None, map(block, range(count))), sum(table.length for table in tables), opened.y)
@@ -160,7 +155,7 @@ def as_column(name: Hashable, values: Any) -> Column:
     return _readable(column_of(name, values))
 
 
-@dataclass
+@dataclass(eq=False)
 class TextColumn(Column):
     """A column that may spell numbers. Its `values` stay as they came, and `numeric` converts them.
 

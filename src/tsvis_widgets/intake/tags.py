@@ -57,18 +57,19 @@ def find_tags(table: Table, timeline: Timeline, values: list[Column]) -> list[Co
     if table.length < 2 or len(others) < 2 or table.timeline is not None:
         return []
     stretch = AdjacentRows(timeline)
-    taken = {id(column) for column in [*values, *value_columns(others)]}
-    candidates = [c for c in others if id(c) not in taken and _may_hold_tags(c, table, stretch)]
+    taken = {*values, *value_columns(others)}
+    candidates = [c for c in others if c not in taken and _may_hold_tags(c, table, stretch)]
     candidates.sort(key=lambda column: column.kind == "number")
     keys = [stretch.key([column]) for column in candidates[:MAX_CANDIDATES]]
     key = _best_key([key for key in keys if key.count > 1], table, stretch)
     if key is None:
         return []
-    measured = values or [c for c in others if c.holds_numbers and not any(c is used for used in key.columns)]
+    measured = values or [c for c in others if c.holds_numbers and c not in key.columns]
     has_value = bool(value_columns(others))
     if not measured and not has_value:
         return []
-    if _is_plain(key, table, timeline, has_value) and _count(key.columns) <= MAX_FOUND_TAGS:
+    is_plain = _is_plain(key, table, timeline, has_value)
+    if is_plain and all(len(column.coded.distinct) <= MAX_FOUND_TAGS for column in key.columns):
         return key.columns
     if _is_likely(key, measured, has_value):
         names = [column.name for column in key.columns]
@@ -89,7 +90,8 @@ def value_columns(columns: list[Column]) -> list[Column]:
     """Those whose names say that they hold the values of all the tags."""
     if named := [column for column in columns if names_value(column.name) and column.kind != "time"]:
         return named
-    states = [column for column in columns if names_state(column.name)]
+    # Home Assistant's word for a value, which elsewhere means a machine's mode or a place.
+    states = [column for column in columns if words_of(column.name) == ["state"]]
     if not states:
         return []
     measured = [c for c in columns if c.kind == "number" and c is not states[0] and not names_id(c.name)]
@@ -177,18 +179,10 @@ def _middle_rows(x: NDArray[Any], spaced: NDArray[Any], present: NDArray[np.bool
     return rows[np.argsort(x[rows], kind="stable")][: 5 * PROBED]
 
 
-def _holds_labels(column: Column) -> bool:
-    return not column.holds_numbers or names_id(column.name)
-
-
-def _is_level(column: Column, table: Table) -> bool:
-    return any(column is level for level in table.levels)
-
-
 def _may_hold_tags(column: Column, table: Table, stretch: AdjacentRows) -> bool:
     if column.kind in ("time", "duration") or column.states or names_quality(column.name):
         return False
-    if _is_level(column, table) or stretch.repeats >= MOSTLY_REPEATS:
+    if column in table.levels or stretch.repeats >= MOSTLY_REPEATS:
         return not spells_times(column)
     if column.kind == "other":
         return names_tag(column.name) or not (column.holds_numbers or spells_times(column))
@@ -207,16 +201,15 @@ def _best_key(keys: list[Key], table: Table, stretch: AdjacentRows) -> Key | Non
     for key in keys:
         column = key.columns[0]
         is_named = names_tag(column.name) and (best is None or column.kind != "number")
-        if (is_named or _is_level(column, table)) and (best is None or widened(key).count > best.count):
+        if (is_named or column in table.levels) and (best is None or widened(key).count > best.count):
             best = widened(key)
     # A column with another value in each row would make any key unique.
     others = [key for key in keys if 2 * key.count <= len(key.codes)]
     while others and (best is None or best.clashes > stretch.repeats / 10):
         wider = [wide for wide in map(widened, others) if 2 * wide.count <= len(wide.codes)]
         better = [other for other in wider if best is None or other.clashes < 0.9 * best.clashes]
-        better = [other for other in better if _holds_labels(other.columns[-1])] or (
-            better if best is None else []
-        )
+        labelled = [k for k in better if not k.columns[-1].holds_numbers or names_id(k.columns[-1].name)]
+        better = labelled or (better if best is None else [])
         if not better:
             break
         best = min(better, key=lambda other: (round(other.clashes, 2), not other.is_in_blocks, other.count))
@@ -228,7 +221,7 @@ def _is_plain(key: Key, table: Table, timeline: Timeline, has_value: bool) -> bo
     if timeline.column is None:
         return False
     is_text, is_named = first.kind != "number", names_tag(first.name)
-    if _is_level(first, table) or (is_named and has_value):
+    if first in table.levels or (is_named and has_value):
         return is_text or key.changes >= 2 * key.count or key.explains_repeats
     if is_text and timeline.axis.temporal and key.has_many_rows:
         # A column of states stays as it is for a while. Tags take turns.
@@ -250,9 +243,8 @@ def _is_likely(key: Key, measured: list[Column], has_value: bool) -> bool:
         return True
     if not is_text:
         return False
-    if (is_named and key.changes >= 2 * key.count) or (
-        repeats >= MOSTLY_REPEATS and key.clashes <= 0.7 * repeats
-    ):
+    takes_turns = is_named and key.changes >= 2 * key.count
+    if takes_turns or (repeats >= MOSTLY_REPEATS and key.clashes <= 0.7 * repeats):
         return True
     changes_often = key.changes >= max(len(key.codes) / 5, 8)
     return changes_often and any(_sets_level(key, column) for column in measured[:4])
@@ -263,10 +255,6 @@ def _sets_level(key: Key, column: Column) -> bool:
     values = pd.Series(column.take(key.stretch.rows).numeric(), dtype=np.float64)
     values = values.where(values.abs() < 1e150)
     return bool((values - values.groupby(key.codes).transform("mean")).var() < 0.2 * values.var())
-
-
-def _count(columns: list[Column]) -> int:
-    return max(len(column.coded.distinct) for column in columns)
 
 
 def names_tag(name: Hashable) -> bool:
@@ -283,11 +271,6 @@ def names_value(name: Hashable) -> bool:
 def names_typed_value(name: Hashable) -> bool:
     """Such as "intvalue" or "value_text". Historians have one per type, and fill one in each row."""
     return bool(_TYPED_VALUE.fullmatch("".join(words_of(name))))
-
-
-def names_state(name: Hashable) -> bool:
-    """Home Assistant's word for a value, which elsewhere means a machine's mode or a place."""
-    return words_of(name) == ["state"]
 
 
 def names_id(name: Hashable) -> bool:

@@ -39,11 +39,8 @@ def holds_numbers(column: Column) -> bool:
 def read_numbers(column: Column, neighbours: Callable[[], list[Any]]) -> NDArray[Any]:
     """`neighbours` gives cells of the other columns, which may show what the point in "1.234" means."""
     numerals = _numerals(column)
-    strangers = (
-        numerals.unknown
-        if numerals.count
-        else [t for t in numerals.cells.distinct if not MISSING.fullmatch(t)]
-    )
+    texts = (text for text in numerals.cells.distinct if not MISSING.fullmatch(text))
+    strangers = numerals.unknown if numerals.count else list(texts)
     if strangers and not (numerals.count and numerals.plausible()):
         text = next(iter(strangers))
         row = (numerals.cells.codes == numerals.cells.distinct.index(text)).argmax()
@@ -104,7 +101,7 @@ def _time_candidates(columns: list[Column]) -> list[Column]:
     dates = [c for c in columns if (names_time(c.name) if c.kind == "number" else is_spelt(c))]
     if not dates and not has_year:
         return []
-    return [c for c in columns if any(c is date for date in dates) or _may_be_clock(c)]
+    return [c for c in columns if c in dates or _may_be_clock(c)]
 
 
 def _with_clocks(x: Column, others: list[Column]) -> list[Column]:

@@ -49,23 +49,21 @@ def _with_text(table: Table, column: Column) -> Timeline:
 def _from_text(table: Table, x: Column | None, known: Sequence[Column] = ()) -> Timeline | None:
     """A timeline that text spells, wholly or in part. Its column stays the table's own."""
     columns = [x, table.index, *table.levels, *table.columns]
-    if not known and not any(
-        isinstance(c, Column) and (c.kind == "other" or _may_be_time(c)) for c in columns
-    ):
+    if not known and not any(isinstance(column, Column) and _may_be_time(column) for column in columns):
         return None
     from .text import find_times
 
-    found = find_times(table, x, known)
-    if not found:
+    if not (found := find_times(table, x, known)):
         return None
     times, (first, *helpers) = found
     return replace(Timeline.of(as_column(first.label, times)), column=first, helpers=tuple(helpers))
 
 
 def _may_be_time(column: Column) -> bool:
-    """Whether a column may hold epochs, years, hours or times of day, and so calls for the reader."""
-    is_counted = column.kind in ("number", "duration")
-    return is_counted and isinstance(column.name, str) and may_name_time(column.name)
+    """Whether a column may hold text, epochs, years, hours or times of day, and so calls for the reader."""
+    if column.kind == "other":
+        return True
+    return column.kind != "time" and isinstance(column.name, str) and may_name_time(column.name)
 
 
 def _given_timeline(table: Table, x: Any) -> Timeline:
@@ -122,10 +120,8 @@ def time_groups(table: Table, first: Timeline) -> list[tuple[Timeline, list[Colu
         return []
     if any(timeline.axis.kind != first.axis.kind for timeline in later):
         return []
-    timelines = [
-        Timeline(t.axis, t.coordinates, group[0]) for t, group in zip(later, groups[1:], strict=True)
-    ]
-    return [(timeline, group[1:]) for timeline, group in zip([first, *timelines], groups, strict=True)]
+    later = [Timeline(t.axis, t.coordinates, group[0]) for t, group in zip(later, groups[1:], strict=True)]
+    return [(timeline, group[1:]) for timeline, group in zip([first, *later], groups, strict=True)]
 
 
 def _is_like(column: Column, time: Column) -> bool:
