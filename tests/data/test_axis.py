@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.intake.plain import split_time
 from tsvis_widgets.data import Axis
-from tsvis_widgets.intake import as_table, split_time
+from tsvis_widgets.intake import as_table
 
 ZURICH = Axis("time", "us", ZoneInfo("Europe/Zurich"))
 int64 = st.integers(-(2**63) + 1, 2**63 - 1)

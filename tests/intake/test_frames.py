@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 import pytest
 
 import tsvis_widgets as tv
-from tsvis_widgets.intake import as_table, split_time
+from tests.intake.plain import split_time
+from tsvis_widgets.intake import as_table
 
 TIMES = pd.date_range("2024-10-27 00:00:00.000000001", periods=4, freq="h", tz="Europe/Zurich")
 FRAME = pd.DataFrame({"t": TIMES, "a": [1.5, 2.5, np.nan, 4.0], "note": list("wxyz")})

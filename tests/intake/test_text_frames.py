@@ -10,7 +10,8 @@ import pyarrow as pa
 import pytest
 
 import tsvis_widgets as tv
-from tsvis_widgets.intake import as_table, split_time
+from tests.intake.plain import split_time
+from tsvis_widgets.intake import as_table
 from tsvis_widgets.intake.text import find_times
 
 TEXT = {

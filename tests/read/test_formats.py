@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 
 import tsvis_widgets as tv
-from tsvis_widgets.intake import as_table, split_time
+from tests.intake.plain import split_time
+from tsvis_widgets.intake import as_table
 
 TIMES = pd.date_range("2024-01-31", periods=3, freq="h", tz="Europe/Zurich", name="time", unit="us")
 FRAME = pd.DataFrame({"a": np.float32([1.5, np.nan, 3]), "b": [1, 2, 4]}, TIMES)

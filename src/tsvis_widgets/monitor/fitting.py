@@ -1,12 +1,11 @@
 """Fits a model to normal rows. docs/monitor-method.md describes the method."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
-from ..data import one_of, whole_number
 from ..data.arrays import Reals
-from ..data.checks import check_confidence, flag
 from .kernels import trailing_median
 from .model import Cloud, MonitorModel, fill_gaps
 
@@ -90,31 +89,9 @@ class Method:
     drift: bool
     smoothing: int
 
-    @classmethod
-    def checked(
-        cls,
-        components: int | None,
-        confidence: float,
-        limits: str,
-        drift: bool,
-        smoothing: int,
-        features: int,
-    ) -> "Method":
-        return cls(
-            None if components is None else whole_number("components", components, 1, features),
-            check_confidence(confidence),
-            one_of("limits", limits, ("cross-validated", "textbook")),
-            flag("drift", drift),
-            whole_number("smoothing", smoothing, 1, MAX_SMOOTHING),
-        )
 
-
-@dataclass(frozen=True)
-class Fold:
-    """A stretch of the normal rows, and the spectrum of all the others."""
-
-    held_out: Reals
-    spectrum: Spectrum
+Fold: TypeAlias = tuple[Reals, Spectrum]
+"""A stretch of the normal rows that is held out, and the spectrum of all the others."""
 
 
 def fit(values: Reals, method: Method) -> MonitorModel:
@@ -169,14 +146,14 @@ def _draw_missing_values(rows: Reals) -> None:
 def _folds(rows: Reals) -> list[Fold]:
     """Contiguous, since a row resembles its neighbours, and would be too easy to predict from them."""
     stretches = np.array_split(np.arange(len(rows)), min(FOLDS, len(rows)))
-    return [Fold(rows[held], Spectrum.of(np.delete(rows, held, axis=0))) for held in stretches]
+    return [(rows[held], Spectrum.of(np.delete(rows, held, axis=0))) for held in stretches]
 
 
 def _best_ridge(spectrum: Spectrum, folds: list[Fold]) -> float:
     """The one under which the held-out rows are most likely."""
     if not folds:
         return float(RIDGES[0])
-    misfit = sum(fold.spectrum.misfit(fold.held_out) for fold in folds)
+    misfit = sum(others.misfit(held_out) for held_out, others in folds)
     if spectrum.rank < spectrum.count - 1:
         # Each duplicate feature adds a direction with no variance, which would reward the least ridge.
         misfit -= (len(spectrum.centre) - spectrum.rank) * spectrum.count * np.log(RIDGES)
@@ -185,9 +162,9 @@ def _best_ridge(spectrum: Spectrum, folds: list[Fold]) -> float:
 
 def _cross_validated_limits(folds: list[Fold], shape: Cloud, ridge: float, method: Method) -> Reals:
     held_out = []
-    for fold in folds:
-        fitted = fold.spectrum.shape(method.components, ridge, method.drift)
-        held_out.append(fitted.statistics_of(fold.held_out - fold.spectrum.centre))
+    for rows, others in folds:
+        fitted = others.shape(method.components, ridge, method.drift)
+        held_out.append(fitted.statistics_of(rows - others.centre))
     # Where Q is in use, the two statistics share the false alarms that the confidence allows.
     confidence = (1 + method.confidence) / 2 if shape.has_q else method.confidence
     windows = range(1, method.smoothing + 1)

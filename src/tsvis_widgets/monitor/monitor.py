@@ -11,13 +11,13 @@ import pandas as pd
 
 from ..data import Floats
 from ..data.aliases import By, Data, FilePath, Length, Names, Range, Rate, Start, X
-from ..data.checks import one_spelling
+from ..data.checks import check_confidence, flag, one_of, one_spelling, whole_number
 from ..data.table import unique_labels
 from ..intake import IntakeOptions
-from .fitting import DEFAULT_SMOOTHING, Method, fit
-from .opening import RowChoice, open_normal, sample_normal, warn_of_too_little
+from .fitting import DEFAULT_SMOOTHING, MAX_SMOOTHING, Method, fit
+from .opening import open_normal, sample_normal, warn_of_too_little
 from .rows import KnownX
-from .saving import FORMAT, Fitted, from_contents, to_contents
+from .saving import FORMAT, from_contents, to_contents
 from .scoring import Scorer, Tail, rank_features
 from .stream import Alarms, MonitorStream
 
@@ -70,7 +70,7 @@ class Monitor:
     0    902  999  [power, speed]
     """
 
-    __slots__ = ("__weakref__", "_fitted", "_previous")  # so that assigning an option raises
+    __slots__ = ("__weakref__", "_previous", "_scorer")  # so that assigning an option raises
 
     _previous: tuple[Fraction | None, Tail, Tail]
     """Where the last call of `score` began, the tail that it continued, and the one that it left."""
@@ -93,23 +93,26 @@ class Monitor:
         columns: Names = None,
     ) -> None:
         names = one_spelling(features=features, columns=columns)
-        rows = open_normal(
-            normal, IntakeOptions(x, names, by, rate, start, chooser="features"), RowChoice(x_range)
-        )
+        rows = open_normal(normal, IntakeOptions(x, names, by, rate, start, chooser="features"), x_range)
         if smoothing is None:
             smoothing = DEFAULT_SMOOTHING if rows.has_x else 1
-        method = Method.checked(components, confidence, limits, drift, smoothing, len(rows.names))
-        sample, labels = sample_normal(rows), unique_labels(rows.names)
-        model = fit(sample.values, method)
-        warn_of_too_little(sample.values, labels, components or len(model.varying), confidence)
-        scorer = Scorer(model, labels, KnownX(rows.x_name, rows.x_helpers, rows.kind, sample.step))
-        self._fitted = Fitted(rows.names, method, len(sample.values), scorer)
+        method = Method(
+            None if components is None else whole_number("components", components, 1, len(rows.names)),
+            check_confidence(confidence),
+            one_of("limits", limits, ("cross-validated", "textbook")),
+            flag("drift", drift),
+            whole_number("smoothing", smoothing, 1, MAX_SMOOTHING),
+        )
+        values, step = sample_normal(rows)
+        model = fit(values, method)
+        warn_of_too_little(values, unique_labels(rows.names), components or len(model.varying), confidence)
+        known_x = KnownX(rows.x_name, rows.x_helpers, rows.kind, step)
+        self._scorer = Scorer(model, rows.names, known_x, method, len(values))
         self._previous = _NO_CALL
 
     def __repr__(self) -> str:
-        fitted = self._fitted
         return (
-            f"<Monitor of {len(fitted.names):,} features, from {fitted.normal_rows:,} normal rows, "
+            f"<Monitor of {len(self.features):,} features, from {self._scorer.normal_rows:,} normal rows, "
             f"at {100 * self.confidence:g}% confidence>"
         )
 
@@ -127,7 +130,7 @@ class Monitor:
         >>> tv.Monitor(pd.DataFrame(rows, columns=["a", "b"])).features
         ['a', 'b']
         """
-        return list(self._fitted.names)
+        return list(self._scorer.names)
 
     @property
     def confidence(self) -> float:
@@ -142,7 +145,7 @@ class Monitor:
         >>> tv.Monitor(np.random.default_rng(0).normal(size=(200, 2))).confidence
         0.99
         """
-        return self._fitted.method.confidence
+        return self._scorer.method.confidence
 
     def score(
         self,
@@ -178,18 +181,17 @@ class Monitor:
         >>> monitor.score([[0, 1, 0], [0, 9, np.nan]]).alarm.tolist()
         [False, True]
         """
-        scorer = self._fitted.scorer
-        rows = scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start), RowChoice(x_range))
+        rows = self._scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start), x_range)
         statistics = np.empty((2, rows.length))
         first, before, tail = None, Tail(), Tail()
         for block in rows.blocks(rows.block_size):
             if first is None and block.x is not None:
                 first = rows.axis.position(block.x[0])
                 before = tail = self._tail_before(first)
-            statistics[:, block.places], tail = scorer.score(rows, block, tail)
+            statistics[:, block.places], tail = self._scorer.score(rows, block, tail)
         if first is not None:
             self._previous = first, before, tail
-        return scorer.frame(statistics, rows.index())
+        return self._scorer.frame(statistics, rows.index())
 
     def alarms(
         self,
@@ -231,9 +233,7 @@ class Monitor:
         0    550  554      [2]
         """
         stream = self.stream(min_duration=min_duration, merge=merge)
-        rows = self._fitted.scorer.open(
-            data, IntakeOptions(x, by=by, rate=rate, start=start), RowChoice(x_range)
-        )
+        rows = self._scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start), x_range)
         for _ in stream._scan(rows):
             pass
         return stream.alarms
@@ -273,14 +273,12 @@ class Monitor:
         >>> monitor.explain([0, 9, 1]).index.tolist()
         [1, 2, 0]
         """
-        rows = self._fitted.scorer.open(
-            data, IntakeOptions(x, by=by, rate=rate, start=start), RowChoice(x_range)
-        )
+        rows = self._scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start), x_range)
 
         def blocks() -> Iterator[Floats]:
             return (block.values for block in rows.blocks(rows.block_size // 4))
 
-        return rank_features(self._fitted.scorer.model, blocks, self._fitted.names)
+        return rank_features(self._scorer.model, blocks, self._scorer.names)
 
     def stream(self, *, min_duration: Length | None = None, merge: Length | None = None) -> MonitorStream:
         """Start a stream that has its own trailing median, and that gathers its alarms as rows arrive.
@@ -303,7 +301,7 @@ class Monitor:
         >>> stream.alarms[["start", "end"]].to_numpy().tolist()
         [[1, 2]]
         """
-        return MonitorStream(self._fitted.scorer, self._fitted.names, Alarms(min_duration, merge))
+        return MonitorStream(self._scorer, Alarms(min_duration, merge))
 
     def save(self, path: FilePath) -> None:
         """Write the monitor to one file, which holds its model and none of the normal rows.
@@ -317,7 +315,7 @@ class Monitor:
         --------
         >>> tv.Monitor(np.random.default_rng(0).normal(size=(500, 3))).save("pump.monitor")
         """
-        FORMAT.write(path, to_contents(self._fitted))
+        FORMAT.write(path, to_contents(self._scorer))
 
     @classmethod
     def load(cls, path: FilePath) -> Monitor:
@@ -347,12 +345,12 @@ class Monitor:
         return before if first == began else after
 
 
-def fitted_of(monitor: Monitor) -> Fitted:
+def scorer_of(monitor: Monitor) -> Scorer:
     """For the other parts of this package, which judge rows that they have already read."""
-    return monitor._fitted
+    return monitor._scorer
 
 
-def monitor_of(fitted: Fitted) -> Monitor:
+def monitor_of(scorer: Scorer) -> Monitor:
     monitor = Monitor.__new__(Monitor)
-    monitor._fitted, monitor._previous = fitted, _NO_CALL
+    monitor._scorer, monitor._previous = scorer, _NO_CALL
     return monitor

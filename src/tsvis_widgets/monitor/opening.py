@@ -3,13 +3,11 @@
 import os
 from collections.abc import Collection, Hashable, Sequence
 from copy import copy
-from dataclasses import dataclass, replace
-from fractions import Fraction
+from dataclasses import replace
 
 import numpy as np
 
-from ..data import Axis, Span
-from ..data.aliases import Range
+from ..data import Axis
 from ..data.arrays import Reals
 from ..data.matching import as_rows, match_columns
 from ..data.notes import Note, announce, listed
@@ -21,30 +19,14 @@ from ..intake.timelines import find_again
 from ..series.catalogue import Series, select_series
 from ..series.dataset import Dataset, Source
 from ..series.grid import aligned, on_grid
-from .rows import FeatureRows, KnownX, TableRows, TrackRows
+from .rows import FeatureRows, KnownX, RowChoice, TableRows, TrackRows
 
-_ALL_TIME = Fraction(-(10**300)), Fraction(10**300)
 MAX_FEATURES = 5_000
 MAX_NORMAL_VALUES = 20_000_000
 MAX_NORMAL_ROWS = 500_000
 LEAST_ROWS = 3
 ROWS_PER_FEATURE = 5
 _STRETCH = 256
-
-
-@dataclass(frozen=True)
-class RowChoice:
-    """Which rows to take."""
-
-    x_range: Range | None = None
-    since: Fraction | None = None
-    """If this is given, only the rows from this position on."""
-
-    def span(self, axis: Axis) -> Span | None:
-        """None stands for all rows."""
-        if self.since is not None:
-            return self.since, _ALL_TIME[1]
-        return None if self.x_range is None else axis.parse_span("x_range", self.x_range, _ALL_TIME)
 
 
 def open_normal(data: object, options: IntakeOptions, choice: RowChoice) -> FeatureRows:
@@ -58,7 +40,7 @@ def open_normal(data: object, options: IntakeOptions, choice: RowChoice) -> Feat
     announce(intake.notes)
     (part,) = intake.parts
     note_likely_codes(data, part.columns)
-    return TableRows(data, part.table, part.timeline, part.columns, choice.span(part.timeline.axis))
+    return TableRows(data, part.table, part.timeline, part.columns, choice)
 
 
 def open_new(
@@ -86,7 +68,7 @@ def open_new(
     columns = [found[label] for label in labels]
     if isinstance(data, np.ndarray) and data.ndim == 2:
         _note_spare_columns(data.shape[1], labels)
-    return TableRows(data, part.table, part.timeline, columns, choice.span(part.timeline.axis))
+    return TableRows(data, part.table, part.timeline, columns, choice)
 
 
 def _dataset_of(data: object, options: IntakeOptions) -> Dataset | None:
@@ -102,9 +84,9 @@ def _dataset_of(data: object, options: IntakeOptions) -> Dataset | None:
 def _of_dataset(dataset: Dataset, series: list[Series], choice: RowChoice) -> FeatureRows:
     if len({member.track for member in series}) == 1:
         track = dataset.tracks[series[0].track]
-        return TrackRows(track, series, choice.span(track.axis))
+        return TrackRows(track, series, choice)
     grid = on_grid(dataset, series)
-    return TableRows(None, grid, grid.timeline, grid.columns, choice.span(grid.timeline.axis))
+    return TableRows(None, grid, grid.timeline, grid.columns, choice)
 
 
 def _require(labels: Sequence[str], present: Collection[str]) -> None:
@@ -127,16 +109,11 @@ def _note_spare_columns(width: int, labels: Sequence[str]) -> None:
         announce([Note("left out", text)])
 
 
-@dataclass(frozen=True)
-class Sample:
-    values: Reals
-    """In time order, with NaN for what is missing or infinite, and for features with too few values."""
-    step: float
-    """The length of x that nine in ten steps between rows stay within. It is 0 if x does not advance."""
+def sample_normal(rows: FeatureRows) -> tuple[Reals, float]:
+    """All rows that hold a value. Of very many, evenly spaced stretches, so that neighbours stay together.
 
-
-def sample_normal(rows: FeatureRows) -> Sample:
-    """All rows that hold a value. Of very many, evenly spaced stretches, so that neighbours stay together."""
+    NaN stands for what is missing or infinite. Also gives the x that nine in ten steps stay within, or 0.
+    """
     features = len(rows.names)
     if features > MAX_FEATURES:
         raise ValueError(
@@ -161,7 +138,7 @@ def sample_normal(rows: FeatureRows) -> Sample:
             f"{rows_needed(features, 0.99):,} for limits that can be trusted. Choose a longer stretch."
         )
     values[:, np.count_nonzero(~np.isnan(values), axis=0) < LEAST_ROWS] = np.nan  # or they pass for constants
-    return Sample(values, float(np.quantile(step[step > 0], 0.9)) if (step > 0).any() else 0.0)
+    return values, float(np.quantile(step[step > 0], 0.9)) if (step > 0).any() else 0.0
 
 
 def rows_needed(dimensions: int, confidence: float) -> int:

@@ -4,13 +4,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator
 from copy import copy
 from dataclasses import dataclass
-from typing import Any
+from fractions import Fraction
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ..data import Axis, Column, Floats, Span, Table, Timeline, written_out
+from ..data.aliases import Range
 from ..data.arrays import Integers
 from ..series.catalogue import Series
 from ..series.coordinates import is_ascending, search, take
@@ -19,6 +21,10 @@ from ..series.ordered import OrderedRows, bounds
 from ..series.track import Track
 
 BLOCK_VALUES = 1 << 21
+_ALL_TIME = Fraction(-(10**300)), Fraction(10**300)
+
+RowChoice: TypeAlias = Range | Fraction | None
+"""Which rows to take: a user's `x_range`, those from a position on, or all."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +83,7 @@ class FeatureRows(ABC):
 
 class TableRows(FeatureRows):
     def __init__(
-        self, data: object, table: Table, timeline: Timeline, columns: list[Column], span: Span | None
+        self, data: object, table: Table, timeline: Timeline, columns: list[Column], choice: RowChoice
     ) -> None:
         """`data` is what the table was made from."""
         self._data, self._table, self._timeline, self._columns = data, table, timeline, columns
@@ -85,7 +91,7 @@ class TableRows(FeatureRows):
         self.x_name = timeline.column and timeline.column.name
         self.x_helpers = timeline.helper_names
         self.has_x = timeline.column is not None or self.axis.temporal
-        self._chosen, self._order, self._timed = _choose(timeline, span)
+        self._chosen, self._order, self._timed = _choose(timeline, _span(choice, self.axis))
         self.length = len(self._chosen)
 
     def blocks(self, size: int) -> Iterator[FeatureBlock]:
@@ -131,6 +137,12 @@ class TableRows(FeatureRows):
         return values if values.dtype == np.float32 else values.astype(np.float64, copy=False)
 
 
+def _span(choice: RowChoice, axis: Axis) -> Span | None:
+    if isinstance(choice, Fraction):
+        return choice, _ALL_TIME[1]
+    return None if choice is None else axis.parse_span("x_range", choice, _ALL_TIME)
+
+
 def _choose(timeline: Timeline, span: Span | None) -> tuple[Any, Integers | None, int]:
     """The rows to take, the order that sorts them (None if they are sorted), and how many have an x."""
     x, keys = timeline.coordinates, None if span is None else bounds(timeline.axis, span)
@@ -148,12 +160,13 @@ def _as_index(rows: range | Integers) -> slice | Integers:
 
 
 class TrackRows(FeatureRows):
-    def __init__(self, track: Track, series: list[Series], span: Span | None) -> None:
+    def __init__(self, track: Track, series: list[Series], choice: RowChoice) -> None:
         self.axis, self.x_name, self.has_x = track.axis, track.x_name, not track.is_numbered
         self.x_helpers = track.x_helpers
         self.names = [member.name for member in series]
         self._by_x = track.x_is_index or track.x_name is None
-        self._rows = OrderedRows.of(track, [member.column for member in series]).within(span)
+        columns = [member.column for member in series]
+        self._rows = OrderedRows.of(track, columns).within(_span(choice, self.axis))
         self.length = len(self._rows)
 
     def blocks(self, size: int) -> Iterator[FeatureBlock]:

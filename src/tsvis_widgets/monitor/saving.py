@@ -1,13 +1,13 @@
 """A monitor as the contents of a file. docs/model-format.md describes the format."""
 
 from collections.abc import Hashable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from ..data.archive import Contents, Format, decode_name, encode_name
-from ..data.table import label_of, unique_labels
+from ..data.table import label_of
 from .fitting import Method
 from .model import Cloud, MonitorModel
 from .rows import KnownX
@@ -16,22 +16,12 @@ from .scoring import Scorer
 FORMAT = Format("monitor", version=1)
 
 
-@dataclass(frozen=True)
-class Fitted:
-    """All that a monitor knows."""
-
-    names: list[Hashable]
-    method: Method
-    normal_rows: int
-    scorer: Scorer
-
-
-def to_contents(fitted: Fitted) -> Contents:
-    x, model = fitted.scorer.x, fitted.scorer.model
+def to_contents(scorer: Scorer) -> Contents:
+    x, model = scorer.x, scorer.model
     fields = {
-        "features": [_storable(name) for name in fitted.names],
-        "method": asdict(fitted.method),
-        "normal_rows": fitted.normal_rows,
+        "features": [_storable(name) for name in scorer.names],
+        "method": asdict(scorer.method),
+        "normal_rows": scorer.normal_rows,
         "x": {"name": _storable(x.name), "helpers": _storable(x.helpers), "kind": x.kind, "step": x.step},
         "residual_weight": model.shape.residual_weight,
     }
@@ -39,7 +29,7 @@ def to_contents(fitted: Fitted) -> Contents:
     return Contents(fields, arrays | {"whitening": model.shape.whitening, "basis": model.shape.basis})
 
 
-def from_contents(contents: Contents) -> Fitted:
+def from_contents(contents: Contents) -> Scorer:
     fields, x = contents.fields, contents.fields["x"]
     names, method = list(map(decode_name, fields["features"])), Method(**fields["method"])
     mean, deviation = (contents.array(name, np.float64, len(names)) for name in ("mean", "deviation"))
@@ -53,8 +43,7 @@ def from_contents(contents: Contents) -> Fitted:
     model = MonitorModel(mean, deviation, Cloud(whitening, basis, weight), limits)
     helpers: Any = decode_name(x.get("helpers", ["tuple"]))
     known_x = KnownX(decode_name(x["name"]), helpers, str(x["kind"]), float(x["step"]))
-    scorer = Scorer(model, unique_labels(names), known_x)
-    return Fitted(names, method, int(fields["normal_rows"]), scorer)
+    return Scorer(model, names, known_x, method, int(fields["normal_rows"]))
 
 
 def _storable(name: Hashable) -> object:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,11 +11,13 @@ import pandas as pd
 
 from ..data import Floats
 from ..data.arrays import Mask, Reals
+from ..data.table import unique_labels
 from ..intake import IntakeOptions
+from .fitting import Method
 from .kernels import trailing_median
 from .model import MonitorModel
-from .opening import RowChoice, open_new
-from .rows import FeatureBlock, FeatureRows, KnownX
+from .opening import open_new
+from .rows import FeatureBlock, FeatureRows, KnownX, RowChoice
 
 History: TypeAlias = tuple[Reals, Reals]
 """The last values of T² and of Q, before the median."""
@@ -37,15 +40,19 @@ class Tail:
 
 @dataclass(frozen=True, eq=False)
 class Scorer:
+    """All that a monitor knows."""
+
     model: MonitorModel
-    labels: list[str]
+    names: list[Hashable]
     x: KnownX
+    method: Method
+    normal_rows: int
 
-    @property
-    def smoothing(self) -> int:
-        return int(self.model.limits.shape[1])
+    @cached_property
+    def labels(self) -> list[str]:
+        return unique_labels(self.names)
 
-    def open(self, data: object, options: IntakeOptions, choice: RowChoice) -> FeatureRows:
+    def open(self, data: object, options: IntakeOptions, choice: RowChoice = None) -> FeatureRows:
         return open_new(data, options, choice, self.labels, self.x)
 
     def score(self, rows: FeatureRows, block: FeatureBlock, tail: Tail) -> tuple[Reals, Tail]:
@@ -54,7 +61,7 @@ class Scorer:
         if block.x is None:
             return self._smoothed(block.values, restarts, tail.history)[0], tail
         kind, (first, last) = rows.kind, map(rows.axis.position, block.x[[0, -1]])
-        if self.smoothing > 1:
+        if self.method.smoothing > 1:
             restarts[1:] = np.diff(block.x) > self._longest_step(kind) / rows.axis.scale
             if tail.end is not None and tail.kind == kind:
                 restarts[0] = not 0 <= first - tail.end <= self._longest_step(kind)
@@ -80,7 +87,7 @@ class Scorer:
     def _smoothed(self, values: Floats, restarts: Mask, history: History) -> tuple[Reals, History]:
         model, (t2_history, q_history) = self.model, history
         t2, q = statistics = model.statistics(values)
-        if self.smoothing > 1:
+        if self.method.smoothing > 1:
             # A median of fewer rows varies more, so it is scaled down to the one limit.
             t2_factors, q_factors = model.limits[:, -1:] / model.limits
             t2_history = trailing_median(t2, restarts, t2_history, t2_factors)
@@ -97,45 +104,29 @@ class Scorer:
         return GAP_STEPS * self.x.step if kind == self.x.kind and self.x.step else np.inf
 
 
-@dataclass(frozen=True)
-class _Means:
-    """By feature, over the rows. A missing value counts as no blame, and in no other mean."""
-
-    value: Reals
-    expected: Reals
-    blame: Reals
-
-
 def rank_features(
     model: MonitorModel, blocks: Callable[[], Iterable[Floats]], names: list[Hashable]
 ) -> pd.DataFrame:
     """One wild feature makes all that are tied to it look wrong. So they are judged again without it."""
     aside: list[int] = []
-    means = _means(model, blocks(), aside)
+    value, expected, blame = _means(model, blocks(), aside)
     judged = np.isin(np.arange(len(names)), model.varying)
-    while len(aside) < MOST_SET_ASIDE and (worst := np.where(judged, means.blame, 0)).max() > 1:
+    while len(aside) < MOST_SET_ASIDE and (worst := np.where(judged, blame, 0)).max() > 1:
         aside.append(int(worst.argmax()))
         judged[aside] = False
-        again = _means(model, blocks(), aside)
-        means.expected[judged] = again.expected[judged]
-        means.blame[judged] = np.minimum(again.blame[judged], np.nextafter(worst.max(), 0))
-    steady = (model.deviation == 0) & (means.blame == 0)
+        _, new_expected, new_blame = _means(model, blocks(), aside)
+        expected[judged] = new_expected[judged]
+        blame[judged] = np.minimum(new_blame[judged], np.nextafter(worst.max(), 0))
+    steady = (model.deviation == 0) & (blame == 0)
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
-        z = (means.value - model.mean) / np.where(steady, np.inf, model.deviation)
-    table = pd.DataFrame(
-        {
-            "value": means.value,
-            "expected": means.expected,
-            "normal": model.mean,
-            "z": z,
-            "blame": means.blame,
-        },
-        pd.Index(names, name="feature", tupleize_cols=False),
-    )
-    return table.iloc[np.lexsort((np.isnan(means.value), -means.blame))]
+        z = (value - model.mean) / np.where(steady, np.inf, model.deviation)
+    columns = {"value": value, "expected": expected, "normal": model.mean, "z": z, "blame": blame}
+    table = pd.DataFrame(columns, pd.Index(names, name="feature", tupleize_cols=False))
+    return table.iloc[np.lexsort((np.isnan(value), -blame))]
 
 
-def _means(model: MonitorModel, blocks: Iterable[Floats], aside: list[int]) -> _Means:
+def _means(model: MonitorModel, blocks: Iterable[Floats], aside: list[int]) -> tuple[Reals, Reals, Reals]:
+    """Each feature's value, expected value and blame. A gap counts as no blame, and in no other mean."""
     offsets, expected, weights, known = np.zeros((4, len(model.mean)))
     centre, count = np.nan_to_num(model.mean), 0
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
@@ -150,4 +141,4 @@ def _means(model: MonitorModel, blocks: Iterable[Floats], aside: list[int]) -> _
             count += len(values)
         if not count:
             raise ValueError("There are no rows to explain. Choose a range that holds some.")
-        return _Means(centre + offsets / known, centre + expected / known, weights / count)
+        return centre + offsets / known, centre + expected / known, weights / count

@@ -18,7 +18,6 @@ from ..data.arrays import Integers, Reals
 from ..data.timeline import common_axis, convert
 from ..intake import IntakeOptions
 from ..series.dataset import Dataset
-from .opening import RowChoice
 from .rows import FeatureBlock, FeatureRows
 from .scoring import Scorer, Tail
 
@@ -43,8 +42,8 @@ class MonitorStream:
     0     51   99      [1]
     """
 
-    def __init__(self, scorer: Scorer, names: list[Hashable], alarms: Alarms) -> None:
-        self._scorer, self._names, self._alarms = scorer, names, alarms
+    def __init__(self, scorer: Scorer, alarms: Alarms) -> None:
+        self._scorer, self._alarms = scorer, alarms
         self._tail = Tail()
         self._at_end = 0
         """How many of the rows so far have the last x."""
@@ -68,7 +67,7 @@ class MonitorStream:
         [1]
         """
         if self._unsettled is None:
-            return self._alarms.frame(self._names)
+            return self._alarms.frame(self._scorer.names)
         trial = copy(self)
         trial._alarms = self._alarms.copy()
         for _ in trial._scan(self._unsettled):
@@ -98,7 +97,7 @@ class MonitorStream:
         >>> stream.score([0, 9, 0]).alarm.tolist()
         [True]
         """
-        rows = self._scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start), RowChoice())
+        rows = self._scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start))
         statistics = np.empty((2, rows.length))
         count_on = not rows.has_x or (rate is not None and start is None)
         for block, scored in self._scan(rows, count_on=count_on):
@@ -132,9 +131,8 @@ class MonitorStream:
         >>> [len(scores) for scores in stream.catch_up(rows)]
         [10]
         """
-        rows, unsettled = self._scorer.open(
-            source, IntakeOptions(), RowChoice(x_range, self._tail.end)
-        ).parted()
+        choice = x_range if self._tail.end is None else self._tail.end
+        rows, unsettled = self._scorer.open(source, IntakeOptions(), choice).parted()
         for block, statistics in self._scan(rows, repeated=self._at_end):
             if block.x is not None:
                 yield self._scorer.frame(statistics, rows.axis.values(block.x).rename(rows.x_name))

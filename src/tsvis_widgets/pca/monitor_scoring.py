@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..data.arrays import Integers, Reals
 from ..data.notes import listed
-from ..monitor.monitor import Monitor, fitted_of
+from ..monitor.monitor import Monitor, scorer_of
 from ..monitor.scoring import rank_features
 from .records.schema import Schema
 
@@ -29,10 +29,10 @@ class Oddness:
 
 class MonitorScoring:
     def __init__(self, monitor: Monitor, schema: Schema) -> None:
-        fitted = fitted_of(monitor)
-        self.scorer, self.model = fitted.scorer, fitted.scorer.model
+        self.scorer = scorer_of(monitor)
+        self.model = self.scorer.model
         if lacking := sorted(set(self.scorer.labels) - set(schema.labels), key=self.scorer.labels.index):
-            if fitted.names != list(range(len(schema.names))):
+            if self.scorer.names != list(range(len(schema.names))):
                 raise ValueError(
                     f"The monitor watches {listed(lacking)}, which the map does not have. "
                     "Make the two with the same features=."

@@ -174,7 +174,7 @@ def score_stored(state: MapState, first: int) -> Oddness:
     records, scale = state.records, state.time_scale
     if state.scoring is None:
         return _by_the_map(state, records.values[first:])
-    earlier = min(first, state.scoring.scorer.smoothing - 1)  # which count in the first medians
+    earlier = min(first, state.scoring.scorer.method.smoothing - 1)  # which count in the first medians
     rows = slice(first - earlier, None)
     positions = records.keys[rows].astype(np.float64) if scale is None else records.times[rows]
     found = state.scoring.statistics(records.values[rows], positions, scale.axis.kind if scale else "rows")

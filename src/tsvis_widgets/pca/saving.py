@@ -10,7 +10,7 @@ import pandas as pd
 from ..data import Axis, Timeline, written_out
 from ..data.archive import Contents, Format, decode_name, encode_name
 from ..monitor import saving as monitor_file
-from ..monitor.monitor import fitted_of, monitor_of
+from ..monitor.monitor import monitor_of, scorer_of
 from ..series.run import Run
 from ..series.track import Track
 from .layout import Alignment
@@ -52,7 +52,7 @@ def to_contents(state: MapState) -> Contents:
         learner=_learner(state),
         model=state.learner.model.contents(),
         long_tables=_long_tables(state.long_tables) if state.long_tables else None,
-        monitor=monitor_file.to_contents(fitted_of(state.monitor)) if state.monitor else None,
+        monitor=monitor_file.to_contents(scorer_of(state.monitor)) if state.monitor else None,
     )
 
 

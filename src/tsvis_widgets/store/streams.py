@@ -13,9 +13,10 @@ import pandas as pd
 import pyarrow as pa
 
 from ..data import Column, Table
+from ..data.aliases import By
 from ..data.matching import as_rows
 from ..data.notes import gathered
-from ..intake import By, IntakeOptions, blocks_of, find_timeline, tables_of
+from ..intake import IntakeOptions, blocks_of, find_timeline, tables_of
 from ..intake.choice import used_labels
 from ..intake.tables import Blocks, apart
 from ..intake.tags import find_tags, names_tag, value_columns

@@ -109,7 +109,7 @@ class RecordSender:
         first, scoring = self.first_row, self.state.scoring
         changed = self.state.records.versions[first:] > self._since(level)
         # A record counts in the next ones' medians.
-        for _ in range(scoring.scorer.smoothing - 1 if scoring else 0):
+        for _ in range(scoring.scorer.method.smoothing - 1 if scoring else 0):
             changed[1:] = changed[1:] | changed[:-1]
         return first + np.flatnonzero(changed)
 
