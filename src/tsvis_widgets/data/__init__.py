@@ -3,9 +3,8 @@
 from .axis import Axis, Span
 from .checks import one_of, whole_number
 from .column import Column, Floats, read_only
-from .regular import Coordinates, Regular, written_out
 from .table import Table
-from .timeline import Timeline
+from .timeline import Coordinates, Regular, Timeline, written_out
 
 __all__ = [
     "Axis",

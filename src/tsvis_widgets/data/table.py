@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from .checks import suggest
 from .column import Column, Rows
-from .regular import written_out
-from .timeline import Timeline
+from .timeline import Timeline, written_out
 
 # Before a capital in "startTime", and after the capitals in "QCFlag", but not within "MMMyyyy" or "MWh".
 _JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]([A-Z]))(?!\1)(?=[A-Z][a-z]{2})")

@@ -1,9 +1,8 @@
 """Whatever users pass (frames, arrays, paths, long tables), as series with their own x."""
 
-from .options import IntakeOptions
 from .parts import Intake, Part, take_in
 from .splitting import Split
-from .tables import as_column, as_table, blocks_of, tables_of
+from .tables import IntakeOptions, as_column, as_table, blocks_of, tables_of
 from .timelines import find_timeline
 
 __all__ = [

@@ -12,7 +12,7 @@ import pandas as pd
 from ..data import Column, Table, Timeline
 from ..data.column import BOOLEAN, Coded
 from ..data.notes import Note, announce, listed
-from .options import IntakeOptions
+from .tables import IntakeOptions
 
 MAX_STATES = 255
 OTHER = "(other)"

@@ -15,7 +15,7 @@ from ..data import Column, Table, Timeline, read_only
 from ..data.notes import Note, announce, listed
 from ..data.table import TableSource
 from ..read.repair.words import hints_at_time, names_time
-from .options import IntakeOptions
+from .tables import IntakeOptions
 
 MOST_COLUMNS, MOST_ROWS, MOST_VALUES = 100, 10_000, 100_000
 """The size of the sample, which is spread evenly over the columns and the rows."""

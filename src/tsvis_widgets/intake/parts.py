@@ -21,9 +21,8 @@ from .mistakes import (
     note_transposed,
     typical_year,
 )
-from .options import IntakeOptions
 from .splitting import Split, Tag, choose_values, has_values, split_rows, tag_columns, tag_values
-from .tables import apart, open_tables
+from .tables import IntakeOptions, apart, open_tables
 from .tags import find_tags
 from .timelines import find_timeline, time_groups
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..compute import kernel, spread, until_compiled
 from ..data import Axis, Coordinates, Regular, Span, written_out
 from ..data.axis import INT64_MAX
-from ..data.regular import take as take
+from ..data.timeline import take as take
 
 Sequence: TypeAlias = Coordinates
 

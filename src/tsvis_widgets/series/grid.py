@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..data import Axis, Column, Coordinates, Regular, Table, Timeline, read_only, written_out
 from ..data.column import Rows
 from ..data.notes import Note, gathered
-from ..data.regular import take
+from ..data.timeline import take
 from ..intake import Intake, IntakeOptions, Part, take_in
 from .alignment import BLOCK, LastKnown, in_units
 from .catalogue import Catalogue, Series
