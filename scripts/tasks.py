@@ -103,11 +103,12 @@ def lint() -> None:
 
 
 def format() -> None:
-    """Apply the fixes of ruff and Biome."""
+    """Apply the fixes of ruff and Biome, and write the reference from the docstrings."""
     tools()
     VENV.run("ruff", "check", "--fix-only")
     VENV.run("ruff", "format")
     VENV.run("npx", "biome", "check", "--write")
+    VENV.run("python", "-m", "scripts.reference")
 
 
 def bench(*names: str) -> None:

@@ -4,10 +4,9 @@ import re
 from pathlib import Path
 
 import pytest
-from anywidget import AnyWidget
 
 import tsvis_widgets as tv
-from tsvis_widgets.together.explorer.widget import Explorer
+from scripts import reference
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -55,10 +54,12 @@ def test_links_to_sections_lead_somewhere():
     assert broken == []
 
 
-def test_the_api_page_names_all_that_is_public():
-    text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    classes = [tv.TimeSeriesChart, tv.StreamingPCA, tv.PixelVideo, tv.SeriesStore, tv.Monitor, Explorer]
-    own = [base for cls in classes for base in cls.__mro__ if base.__module__.startswith("tsvis_widgets")]
-    members = {name for base in own for name in vars(base) if not name.startswith("_")} - set(dir(AnyWidget))
-    names = {*tv.__all__, *tv.datasets.__all__, *members}
-    assert sorted(name for name in names if not re.search(rf"[`.]{name}\b", text)) == []
+def test_the_reference_is_what_the_docstrings_give():
+    written = {path.name: path.read_text(encoding="utf-8") for path in reference.FOLDER.iterdir()}
+    assert written == reference.pages(), "Run make format."
+
+
+def test_the_reference_has_all_that_is_public():
+    listed = {thing.__name__ for things in reference.PAGES.values() for thing in things}
+    callables = {name for name in tv.__all__ if callable(getattr(tv, name))}
+    assert callables - listed == set()

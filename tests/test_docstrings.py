@@ -11,32 +11,15 @@ import pandas as pd
 import pytest
 
 import tsvis_widgets as tv
-from tsvis_widgets.monitor import MonitorStream
-from tsvis_widgets.pca.replay import Replay
-from tsvis_widgets.together.explorer.widget import Explorer
-from tsvis_widgets.together.links import Link
-from tsvis_widgets.video.ordering.tree import ChannelTree
+from scripts.reference import PAGES, RETURNED_CLASSES, members, sections
 
-RETURNED_CLASSES = [ChannelTree, Explorer, Link, MonitorStream, Replay]
-"""Users get these from calls, and do not construct them."""
-
-
-def members(cls):
-    ours = [base for base in cls.__mro__ if base.__module__.startswith("tsvis_widgets")]
-    names = {name for base in ours for name in vars(base) if not name.startswith("_")}
-    for name in sorted(
-        names - {"set_state", "set_trait", "notify_change", "setup_instance", "get_state", "open", "model_id"}
-    ):
-        member = getattr(cls, name)
-        if inspect.isroutine(member) or isinstance(member, property):
-            yield f"{cls.__name__}.{name}", member
+LONGEST_ANNOTATION = 50
 
 
 def public_names():
-    top = {name: getattr(tv, name) for name in tv.__all__ if name not in ("datasets", "ports")}
-    top |= {f"datasets.{name}": getattr(tv.datasets, name) for name in tv.datasets.__all__}
-    classes = [*filter(inspect.isclass, top.values()), *RETURNED_CLASSES]
-    named = top | {name: member for cls in classes for name, member in members(cls)}
+    top = {thing.__name__: thing for things in PAGES.values() for thing in things}
+    classes = filter(inspect.isclass, top.values())
+    named = top | {f"{cls.__name__}.{name}": member for cls in classes for name, member in members(cls)}
     return list(
         {id(getattr(member, "__func__", member)): (name, member) for name, member in named.items()}.values()
     )
@@ -45,23 +28,27 @@ def public_names():
 PUBLIC = [pytest.param(name, member, id=name) for name, member in public_names()]
 
 
-def section(text, title):
-    found = re.search(rf"^{title}\n-+\n(.*?)(?=^\w[\w ]*\n-+\n|\Z)", text, re.MULTILINE | re.DOTALL)
-    return found[1] if found else ""
+@pytest.mark.parametrize(("name", "member"), PUBLIC)
+def test_its_signature_can_be_read_at_a_glance(name, member):
+    """Shift-Tab prints the annotations, and spells out every alias that is not kept as text."""
+    signature = inspect.signature(member.fget if isinstance(member, property) else member)
+    annotations = [signature.return_annotation, *(p.annotation for p in signature.parameters.values())]
+    shown = map(inspect.formatannotation, annotations) if member not in RETURNED_CLASSES else ()
+    assert [text for text in shown if len(text) > LONGEST_ANNOTATION] == []
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize(("name", "member"), PUBLIC)
 def test_it_is_documented_and_its_example_runs(name, member, tmp_path, monkeypatch):
-    text = inspect.getdoc(member) or ""
+    text, parts = inspect.getdoc(member) or "", sections(member)
     if not isinstance(member, property) and member not in RETURNED_CLASSES:
         signature = inspect.signature(member)
-        headings = " ".join(re.findall(r"^\S[^:\n]*", section(text, "Parameters"), re.MULTILINE))
+        headings = " ".join(re.findall(r"^\S[^:\n]*", parts.get("Parameters", ""), re.MULTILINE))
         assert set(signature.parameters) - {"self"} - set(re.findall(r"\w+", headings)) == set()
         vague = [p.name for p in signature.parameters.values() if str(p.annotation) in ("Any", "typing.Any")]
         assert vague == []
         if not inspect.isclass(member) and signature.return_annotation not in (None, "None"):
-            assert section(text, "Returns") or section(text, "Yields")
+            assert parts.get("Returns") or parts.get("Yields")
 
     monkeypatch.chdir(tmp_path)
     test = doctest.DocTestParser().get_doctest(text, {"tv": tv, "np": np, "pd": pd}, name, None, None)
