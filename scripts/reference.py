@@ -101,7 +101,9 @@ def _signature(name: str, member: Any) -> str:
     """Without the annotations, since the list of parameters gives the types in words."""
     parameters = [p for p in inspect.signature(member).parameters.values() if p.name != "self"]
     bare = inspect.Signature([p.replace(annotation=p.empty) for p in parameters])
-    return _code(textwrap.fill(f"{name}{bare}", WIDTH, subsequent_indent="    ", break_on_hyphens=False), "text")
+    return _code(
+        textwrap.fill(f"{name}{bare}", WIDTH, subsequent_indent="    ", break_on_hyphens=False), "text"
+    )
 
 
 def _docstring(member: Any) -> Iterator[str]:

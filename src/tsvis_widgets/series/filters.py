@@ -3,6 +3,8 @@
 These are plain filters over arrays, with no hierarchy.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Any

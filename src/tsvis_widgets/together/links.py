@@ -23,13 +23,12 @@ _relays = SerialQueue(reentrant=False)
 _members: WeakValueDictionary[int, Member] = WeakValueDictionary()
 _UNKNOWN = object()
 
+Times: TypeAlias = "pd.Series[Any] | Mapping[Hashable, Any] | Sequence[Any]"
 Group: TypeAlias = "WeakValueDictionary[int, Member]"
 """The widgets of one link, in order. It does not keep them alive."""
 
 
-def link(
-    *widgets: Linkable, times: pd.Series[Any] | Mapping[Hashable, Any] | Sequence[Any] | None = None
-) -> Link:
+def link(*widgets: Linkable, times: Times | None = None) -> Link:
     """Join charts, maps and videos, so that they follow each other.
 
     Charts share their range, selection and crosshair. A video's window follows the range and drives it.

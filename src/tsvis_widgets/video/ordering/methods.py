@@ -1,5 +1,7 @@
 """From data to a `ChannelTree`, by any of the methods."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from numbers import Integral
 from typing import Any, Literal, TypeAlias, get_args

@@ -1,5 +1,7 @@
 """An order of channels, with nested groups that are runs of adjacent lines."""
 
+from __future__ import annotations
+
 from bisect import bisect_left
 from collections.abc import Hashable
 from dataclasses import dataclass
