@@ -3,21 +3,12 @@ import { drawBottomAxis, drawGrid, drawSideAxis, fitText } from "../shared/axes.
 import { Span } from "../shared/span.js";
 import { clipped } from "../shared/surface.js";
 import { axisTicks } from "../shared/ticks.js";
-import { seriesColors } from "./colors.js";
 import { KINDS } from "./kinds/index.js";
 import { drawScrollBar } from "./lanes/arrangement.js";
 import { drawHeader } from "./lanes/names.js";
-import {
-  across,
-  drawBand,
-  drawHighlights,
-  drawIntervalLabels,
-  drawIntervals,
-  drawLabel,
-  drawLimits,
-} from "./marks/annotations.js";
+import * as annotations from "./marks/annotations.js";
 import { fractionOf } from "./navigation.js";
-import { pictureFor } from "./scene.js";
+import { pictureFor, seriesColors } from "./scene.js";
 
 /** @import { Rect, Surface } from "../shared/surface.js" */
 /** @import { Layout, Panel } from "./layout.js" */
@@ -47,15 +38,13 @@ export function drawChart({ surface, state, tools }, layout, drawing) {
   const ticks = axisTicks(scene.axis, span, plot.width / X_TICK_SPACING);
 
   for (const { lane, rect } of layout.lanes) {
-    Object.assign(context, { fillStyle: surface.shell.theme.grid, globalAlpha: LANE_TINT });
-    if (layout.lanes.length > 1) context.fillRect(rect.x, rect.y, rect.width, rect.height);
-    context.globalAlpha = 1;
+    if (layout.lanes.length > 1) annotations.tint(surface, rect, surface.shell.theme.grid, LANE_TINT);
     if (lane.scales.length) drawGrid(surface, rect, ticks, "x");
   }
   for (const panel of panels) drawYAxis(surface, panel, layout, seriesColors(scene, surface.shell.theme));
   clipped(context, plot, () => {
-    drawIntervals(surface, plot, span, scene.intervals);
-    if (choices.selection) drawBand(surface, plot, span, Span.decode(choices.selection));
+    annotations.drawIntervals(surface, plot, span, scene.intervals);
+    if (choices.selection) annotations.drawBand(surface, plot, span, Span.decode(choices.selection));
     tools.drawUnder(surface, layout);
   });
   for (const { scale, rect, range } of panels) {
@@ -66,9 +55,9 @@ export function drawChart({ surface, state, tools }, layout, drawing) {
     drawLayers(surface, scene, { ...picture, layers }, place, { lineWidth, overhang: !choices.span });
   }
   clipped(context, plot, () => {
-    for (const panel of panels) drawLimits(surface, panel);
-    drawIntervalLabels(surface, panels[0].rect, span, scene.intervals);
-    drawHighlights(surface, plot, span.locate(Span.decode(scene.span)), scene.highlights.view);
+    for (const panel of panels) annotations.drawLimits(surface, panel);
+    annotations.drawIntervalLabels(surface, panels[0].rect, span, scene.intervals);
+    annotations.drawHighlights(surface, plot, span.locate(Span.decode(scene.span)), scene.highlights.view);
     for (const lane of layout.lanes) drawHeader(surface, scene, lane, picture);
   });
   drawBottomAxis(surface, plot, ticks);
@@ -148,19 +137,16 @@ function drawLayers(surface, scene, picture, place, { lineWidth, overhang }) {
   const style = { columns: picture.width, width: lineWidth, step: scene.step };
   const isShared = picture.layers.some(({ series }) => series !== picture.layers[0].series);
   const alpha = isShared ? SHARED_ALPHA : 1;
-  const common = { surface, scene, rect, span, range: place.range ?? [0, 1], alpha, style };
+  /** @type {Range} */
+  const range = place.range ?? [0, 1];
+  const common = { surface, scene, rect, span, range, alpha, style };
   const painted = picture.layers.map((layer) => {
     const { paint, overhang: most = 0 } = KINDS[layer.kind];
     const reach = overhang ? most : 0;
     context.fillStyle = context.strokeStyle = colors[layer.series];
-    const painting = /** @type {import("./kinds/index.js").Painting} */ ({
-      ...common,
-      frame: frameOf(place, layer, ratio),
-      color: context.fillStyle,
-    });
-    clipped(context, { ...rect, x: rect.x - reach, width: rect.width + 2 * reach }, () =>
-      paint(layer, painting),
-    );
+    const painting = { ...common, frame: frameOf(place, layer, ratio), color: context.fillStyle };
+    const wider = { ...rect, x: rect.x - reach, width: rect.width + 2 * reach };
+    clipped(context, wider, () => paint(layer, painting));
     return { layer, painting };
   });
   for (const [name, { paintOver }] of Object.entries(KINDS)) {
@@ -194,7 +180,7 @@ const PADDING = 3;
  * @param {ChartState} state
  */
 export function overviewWindow(rect, state) {
-  const [left, right] = across(rect, state.extent, state.span);
+  const [left, right] = annotations.across(rect, state.extent, state.span);
   const grow = Math.max(LEAST_WINDOW - (right - left), 0) / 2;
   return [left - grow, right + grow];
 }
@@ -203,38 +189,29 @@ export function overviewWindow(rect, state) {
  * @param {Surface} surface
  * @param {Rect} rect
  * @param {ChartState} state
- * @param {import("./scene.js").Picture} picture
+ * @param {Picture} picture
  */
 function drawOverview(surface, rect, state, picture) {
   const { context, shell, ratio } = surface;
+  const { grid, background, ink, muted } = shell.theme;
   const { scene, extent } = state;
   const [left, right] = overviewWindow(rect, state).map((x) => surface.snap(x));
   clipped(context, rect, () => {
-    context.fillStyle = shell.theme.grid;
-    context.globalAlpha = 0.5;
-    context.fillRect(rect.x, rect.y, rect.width, rect.height);
-    context.globalAlpha = 1;
+    annotations.tint(surface, rect, grid, 0.5);
     const inner = { ...rect, y: rect.y + PADDING, height: rect.height - 2 * PADDING };
     const place = { rect: inner, range: null, span: extent, covered: extent };
     drawLayers(surface, { ...scene, step: false }, picture, place, { lineWidth: ratio, overhang: false });
-    drawHighlights(surface, rect, [0, 1], scene.highlights.extent);
+    annotations.drawHighlights(surface, rect, [0, 1], scene.highlights.extent);
     if (picture.layers.length === 1 && scene.series.length > 1) {
       const name = fitText(context, scene.series[picture.layers[0].series].label, rect.width / 5);
-      Object.assign(context, { fillStyle: shell.theme.background, globalAlpha: 0.85 });
-      context.fillRect(rect.x, rect.y, context.measureText(name).width + 6, 14);
-      context.globalAlpha = 1;
-      drawLabel(surface, name, rect.x + 1, rect.y + 8, shell.theme.muted);
+      const width = context.measureText(name).width + 6;
+      annotations.tint(surface, { ...rect, width, height: 14 }, background, 0.85);
+      annotations.drawLabel(surface, name, rect.x + 1, rect.y + 8, muted);
     }
     if (!state.choices.span) return;
-    Object.assign(context, { fillStyle: shell.theme.background, globalAlpha: 0.6 });
-    context.fillRect(rect.x, rect.y, left - rect.x, rect.height);
-    context.fillRect(right, rect.y, rect.x + rect.width - right, rect.height);
-    Object.assign(context, {
-      strokeStyle: shell.theme.ink,
-      fillStyle: shell.theme.ink,
-      globalAlpha: 0.7,
-      lineWidth: 1,
-    });
+    annotations.tint(surface, { ...rect, width: left - rect.x }, background, 0.6);
+    annotations.tint(surface, { ...rect, x: right, width: rect.x + rect.width - right }, background, 0.6);
+    Object.assign(context, { strokeStyle: ink, fillStyle: ink, globalAlpha: 0.7, lineWidth: 1 });
     context.strokeRect(left + 0.5, rect.y + 0.5, right - left - 1, rect.height - 1);
     for (const x of [left - 1, right - 2]) context.fillRect(x, rect.y + rect.height / 2 - 6, 3, 12);
   });

@@ -6,12 +6,11 @@ import { Span } from "../shared/span.js";
 import { contains } from "../shared/surface.js";
 import { formatCount, formatPosition, formatValue } from "../shared/ticks.js";
 import { Tooltip } from "../shared/tooltip.js";
-import { seriesColors, stateColors } from "./colors.js";
 import { KINDS } from "./kinds/index.js";
 import { placeSamples, STRIP } from "./kinds/samples.js";
 import { fractionsAt, panelsAt } from "./layout.js";
 import { valueAt } from "./navigation.js";
-import { pictureFor } from "./scene.js";
+import { pictureFor, seriesColors, stateColors } from "./scene.js";
 import { Samples } from "./sheets/sources.js";
 
 /** @import { Point } from "../shared/gestures.js" */
@@ -24,7 +23,6 @@ import { Samples } from "./sheets/sources.js";
 /** If Python has not found the sample by then, the page shows what it knows itself. */
 const PATIENCE_MS = 200;
 
-/** The crosshair and the tooltip. */
 export class Hover {
   #line = element("div", { class: "tsvis-chart-crosshair", hidden: "" });
   #dot = element("div", { class: "tsvis-chart-dot", hidden: "" });
@@ -137,11 +135,8 @@ export class Hover {
     const rows = readings
       .columns()
       .map(({ series, label, text }) => (label ? { label, value: text } : this.#row(series, text)));
-    this.tooltip.show(
-      point,
-      `near ${formatPosition(state.scene.axis, from, origin)}`,
-      rows.slice(0, MAX_ROWS),
-    );
+    const title = `near ${formatPosition(state.scene.axis, from, origin)}`;
+    this.tooltip.show(point, title, rows.slice(0, MAX_ROWS));
   }
 
   /** @type {(layout: Layout, x: number) => void} */
@@ -259,13 +254,8 @@ class Readings {
     const [{ range, rect }] = this.panels;
     const { from, origin } = this.state.span.slice(this.at.x, 1);
     const along = Span.decode(span).fraction(from, origin);
-    return {
-      scene: this.state.scene,
-      along,
-      up: this.at.y,
-      value: valueAt(range, this.at.y),
-      width: rect.width,
-    };
+    const up = this.at.y;
+    return { scene: this.state.scene, along, up, value: valueAt(range, up), width: rect.width };
   }
 }
 

@@ -4,7 +4,7 @@ import { bindGestures } from "../shared/gestures.js";
 import { contains } from "../shared/surface.js";
 import { overviewWindow } from "./draw.js";
 import { dragScrollBar, turnPage } from "./lanes/arrangement.js";
-import { dragName, nameAt } from "./lanes/names.js";
+import { dragName, nameAt, placeBox } from "./lanes/names.js";
 import { fractionsAt, panelsAt } from "./layout.js";
 import { moveRange, zoomAbout } from "./navigation.js";
 
@@ -150,14 +150,17 @@ const startDrag = (view, layout, start, event) => {
   if (axis) return dragPan(state, null, [axis], start);
   if (!contains(layout.plot, start)) return dragPan(state, layout.plot, [], start);
   const panels = panelsAt(layout, start.y);
-  if (shift || view.tool === "select") return dragSelection(view, layout.plot, start);
-  if (view.tool === "zoom") return dragBox(view, panels, start);
-  return dragPan(
-    state,
-    layout.plot,
-    panels.filter(({ scale }) => scale.key in state.choices.pins),
-    start,
-  );
+  if (shift || view.tool === "select")
+    return dragRectangle(view, layout.plot, start, true, (x) => {
+      state.choose({ selection: x && view.tools.snap(state.span.slice(...x)).toJSON() });
+    });
+  if (view.tool === "zoom")
+    return dragRectangle(view, panels[0].rect, start, !panels[0].hasAxis, (x, y) => {
+      const across = x && { span: state.spanFor(x), follow: false };
+      state.move({ ...across, ...(y && { pins: pinned(state, panels, y) }) });
+    });
+  const fixed = panels.filter(({ scale }) => scale.key in state.choices.pins);
+  return dragPan(state, layout.plot, fixed, start);
 };
 
 /**
@@ -175,15 +178,11 @@ const dragPan = (state, plot, panels, start) => {
   const { span } = state;
   return {
     move({ x, y }) {
-      const [right, up] = [
-        plot ? (start.x - x) / plot.width : 0,
-        panels.length && (y - start.y) / panels[0].rect.height,
-      ];
-      const across = plot ? { span: state.spanFor([right, 1 + right], span), follow: false } : {};
-      state.move(
-        { ...across, ...(panels.length ? { pins: pinned(state, panels, [up, 1 + up]) } : {}) },
-        CONTINUOUS,
-      );
+      const right = plot ? (start.x - x) / plot.width : 0;
+      const up = panels.length && (y - start.y) / panels[0].rect.height;
+      const across = plot && { span: state.spanFor([right, 1 + right], span), follow: false };
+      const pins = panels.length ? { pins: pinned(state, panels, [up, 1 + up]) } : {};
+      state.move({ ...across, ...pins }, CONTINUOUS);
     },
   };
 };
@@ -205,20 +204,14 @@ function dragRectangle(view, rect, start, xOnly, onEnd) {
     const [from, to] = [fractionsAt(rect, start), fractionsAt(rect, point)];
     const tall = !xOnly && Math.abs(point.y - start.y) >= LEAST_BOX;
     const wide = Math.abs(point.x - start.x) >= (tall ? LEAST_BOX : 1) && clamp(from.x) !== clamp(to.x);
-    return [
-      wide ? ordered(clamp(from.x), clamp(to.x)) : null,
-      tall ? ordered(clamp(from.y), clamp(to.y)) : null,
-    ];
+    const along = (/** @type {"x" | "y"} */ axis) => ordered(clamp(from[axis]), clamp(to[axis]));
+    return [wide ? along("x") : null, tall ? along("y") : null];
   };
   return {
     move(point) {
       const [[left, right], [bottom, top]] = parts(point).map((part) => part ?? [0, 1]);
-      Object.assign(box.style, {
-        left: `${rect.x + left * rect.width}px`,
-        top: `${rect.y + (1 - top) * rect.height}px`,
-        width: `${(right - left) * rect.width}px`,
-        height: `${(top - bottom) * rect.height}px`,
-      });
+      const [x, y] = [rect.x + left * rect.width, rect.y + (1 - top) * rect.height];
+      placeBox(box, { x, y, width: (right - left) * rect.width, height: (top - bottom) * rect.height });
     },
     end(point) {
       box.remove();
@@ -227,22 +220,6 @@ function dragRectangle(view, rect, start, xOnly, onEnd) {
     cancel: () => box.remove(),
   };
 }
-
-/** @type {(view: ChartView, panels: Panel[], start: Point) => Drag} */
-const dragBox = (view, panels, start) =>
-  dragRectangle(view, panels[0].rect, start, !panels[0].hasAxis, (x, y) => {
-    const { state } = view;
-    state.move({
-      ...(x && { span: state.spanFor(x), follow: false }),
-      ...(y && { pins: pinned(state, panels, y) }),
-    });
-  });
-
-/** @type {(view: ChartView, plot: Rect, start: Point) => Drag} */
-const dragSelection = (view, plot, start) =>
-  dragRectangle(view, plot, start, true, (x) => {
-    view.state.choose({ selection: x && view.tools.snap(view.state.span.slice(...x)).toJSON() });
-  });
 
 /**
  * Which end of the overview's window is at a point: 0, 1, or -1 for neither.

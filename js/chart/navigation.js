@@ -63,7 +63,6 @@ export function moveRange(range, part, log) {
 }
 
 /**
- * The value at a fraction of a range.
  * @param {Range} range
  * @param {number} fraction
  */
@@ -79,3 +78,6 @@ export function valueAt(range, fraction) {
 export function fractionOf([low, high], value) {
   return (value / 2 - low / 2) / (high / 2 - low / 2);
 }
+
+/** @type {(outer: Span, inner: Span) => boolean} */
+export const covers = (outer, inner) => outer.locate(inner).every((at) => at >= 0 && at <= 1);

@@ -4,10 +4,9 @@ import { element, setText, swatch } from "../shared/dom.js";
 import { Legend } from "../shared/legend.js";
 import { tellPeers } from "../shared/peers.js";
 import { formatCount } from "../shared/ticks.js";
-import { canShareLane, seriesColors } from "./colors.js";
 import { regrouped, turnPage } from "./lanes/arrangement.js";
 import { hasHeaders } from "./layout.js";
-import { withUnit } from "./scene.js";
+import { canShareLane, seriesColors, withUnit } from "./scene.js";
 
 /** @import { ChartView } from "./view.js" */
 
@@ -55,7 +54,8 @@ export function addControls(view) {
     spacer(),
     toolbar.toggle("Spread", choices.bind("spread"), {
       hint: "Where samples crowd, show their mean and one standard deviation inside a lighter envelope",
-      shown: () => !state.choices.spread || hasBand(view.drawing),
+      shown: () =>
+        !state.choices.spread || view.drawing.pictures[0].layers.some((one) => "band" in one && one.band),
     }),
     toolbar.select("Mode", MODES, choices.bind("mode"), { shown: hasAllSamples }),
     toolbar.toggle(
@@ -77,21 +77,14 @@ export function addControls(view) {
   addLegend(view);
 }
 
-/** @param {import("./scene.js").Drawing} drawing */
-function hasBand({ pictures }) {
-  return pictures[0].layers.some((layer) => "band" in layer && layer.band);
-}
-
 /** @param {ChartView} view */
 function pager({ state, shell: { toolbar } }) {
   const text = element("span");
   /** @type {(sign: string, name: string, direction: 1 | -1, enabled: () => boolean) => HTMLElement} */
   const turner = (sign, name, direction, enabled) => {
     const key = direction < 0 ? "Page Up" : "Page Down";
-    const node = toolbar.button(sign, () => turnPage(state, direction), {
-      hint: `${name} (${key})`,
-      enabled,
-    });
+    const hint = `${name} (${key})`;
+    const node = toolbar.button(sign, () => turnPage(state, direction), { hint, enabled });
     node.setAttribute("aria-label", name);
     return node;
   };

@@ -14,7 +14,7 @@ import { addControls } from "./toolbar.js";
 import { Tools } from "./tools/index.js";
 
 /** @import { Layout } from "./layout.js" */
-/** @import { Drawing, Layer, Picture, Scene } from "./scene.js" */
+/** @import { Drawing, Picture, Scene } from "./scene.js" */
 
 /** One place where a chart is displayed. */
 export class ChartView {
@@ -113,25 +113,15 @@ const known = new WeakMap();
  * @param {Picture} picture
  * @param {boolean} isOfView Whether it has the span that is in view.
  */
-export function describe(scene, drawing, picture, isOfView) {
+function describe(scene, drawing, picture, isOfView) {
   if (drawing.rough && scene.series.length)
     return isOfView ? `${aboutSamples(drawing)} · a rough picture` : "A rough picture";
   // In round numbers, so that the line does not change, and the page need not be laid out, in every frame.
   if (drawing.estimated) return `${aboutSamples(drawing)} · within √2 px`;
-  const text = known.get(picture) ?? describeLayers(scene, drawing, picture.layers);
-  known.set(picture, text);
-  return text;
-}
-
-/**
- * @param {Scene} scene
- * @param {Drawing} drawing
- * @param {Layer[]} layers
- */
-function describeLayers(scene, drawing, layers) {
+  if (known.has(picture)) return String(known.get(picture));
   if (!scene.series.length) return "No data yet";
   const tallies = Object.entries(KINDS).flatMap(([name, { tally }]) =>
-    tally ? layers.filter(({ kind }) => kind === name).map(tally) : [],
+    tally ? picture.layers.filter(({ kind }) => kind === name).map(tally) : [],
   );
   const bound = tallies.findLast((tally) => tally.bound)?.bound ?? "exact";
   const drawn = rollups(
@@ -140,15 +130,16 @@ function describeLayers(scene, drawing, layers) {
     ({ noun }) => noun,
   );
   const amounts = drawn.flatMap(([noun, count]) => (count ? [counted(count, noun)] : []));
-  return [
+  const parts = [
     `${counted(drawing.samples, "sample")} in view`,
     amounts.length && `${amounts.join(" and ")} drawn`,
     amounts.length && (drawing.bound || bound),
     drawing.masked && `${formatCount(drawing.masked)} not positive, so masked`,
     scene.skipped && `${counted(scene.skipped, "row")} without x skipped`,
-  ]
-    .filter(Boolean)
-    .join(" · ");
+  ];
+  const text = parts.filter(Boolean).join(" · ");
+  known.set(picture, text);
+  return text;
 }
 
 /** @type {(drawing: Drawing) => string} */

@@ -1,5 +1,5 @@
-import { isText } from "../chart/colors.js";
 import { onScreen, shownLanes } from "../chart/lanes/arrangement.js";
+import { isText } from "../chart/scene.js";
 import { finestFor, sourceOf } from "../chart/sheets/sources.js";
 import { SavedTools } from "../chart/tools/saved.js";
 import { unpack } from "../shared/codec.js";
@@ -105,10 +105,8 @@ export class SavedChart {
   source(series, span, log = this.scene.choices.log) {
     const sheet = finestFor(this.saved.sheets, span);
     const states = isText(this.roster.series[series]);
-    return sourceOf(sheet, series, span, {
-      log: sheet.summaries.length ? this.scene.choices.log : log,
-      states,
-    });
+    const isLog = sheet.summaries.length ? this.scene.choices.log : log;
+    return sourceOf(sheet, series, span, { log: isLog, states });
   }
 
   /**

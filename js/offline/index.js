@@ -1,9 +1,8 @@
 // The script of a page that wire/saved_page.py has saved.
 import { unpack } from "../shared/codec.js";
 import { element } from "../shared/dom.js";
-import { answerAlarms } from "./alarms.js";
 import { SavedChart } from "./chart.js";
-import { linkMap, linkVideo } from "./links.js";
+import { answerAlarms, linkMap, linkVideo } from "./links.js";
 import { SavedModel } from "./model.js";
 import { SavedVideo } from "./video.js";
 

@@ -1,12 +1,10 @@
 import { Emitter } from "../shared/emitter.js";
 
-/** @typedef {Record<string, (args: any) => unknown>} Answers */
-
 const NO_KERNEL = "That needs Python, which this saved page does not have.";
 
 /** Stands in for a widget's model, and for the kernel behind it. */
 export class SavedModel {
-  /** @type {Answers} By request. Any other is refused. */
+  /** @type {Record<string, (args: any) => unknown>} By request. Any other is refused. */
   answers = {
     change: ({ choices }) => {
       for (const [name, value] of Object.entries(choices)) this.set(name, value);
@@ -49,9 +47,9 @@ export class SavedModel {
     // Later, as a kernel would: the caller may be in the middle of drawing.
     setTimeout(() => {
       const answer = this.answers[name];
-      if (!answer) this.#post({ event: "error", body: NO_KERNEL });
+      if (!answer) this.#events.emit("msg:custom", { event: "error", body: NO_KERNEL });
       const body = answer?.(args) ?? null;
-      this.#post({ reply: id, failed: !answer, revision: this.state._revision, body });
+      this.#events.emit("msg:custom", { reply: id, failed: !answer, revision: this.state._revision, body });
     });
   }
 
@@ -59,10 +57,5 @@ export class SavedModel {
   publish(scene) {
     this.state._scene = { sequence: this.state._scene.sequence + 1, body: scene };
     this.#events.emit("change:_scene");
-  }
-
-  /** @param {object} message */
-  #post(message) {
-    this.#events.emit("msg:custom", message);
   }
 }

@@ -26,7 +26,7 @@ export const KINDS = { line, samples, points, density, states };
  * @property {Rect} frame Where the layer lies, in device pixels: on the lane, unless a gesture has outrun it.
  * @property {string} color
  * @property {number} alpha Below 1 if the lane has other series.
- * @property {{columns: number, width: number, step: boolean}} style The width of lines is in device pixels.
+ * @property {import("../marks/lines.js").Style} style
  *
  * @typedef {object} Pointer
  * @property {Scene} scene

@@ -34,13 +34,10 @@ export const points = {
   reach: reachOf,
 
   gather: (marks, { size }, rules) =>
-    marks.map(
-      (mark) =>
-        markersOf(mark, rules.maxMarkers, false)[0] ?? {
-          ...bucketsLayer(mark.source, mark.range, ...size),
-          series: mark.series,
-        },
-    ),
+    marks.map((mark) => {
+      const [markers] = markersOf(mark, rules.maxMarkers, false);
+      return markers ?? { ...bucketsLayer(mark.source, mark.range, ...size), series: mark.series };
+    }),
 
   isSharp({ source, range }, height) {
     const [{ grid }, { share, covers }] = [source.held, source.placeIn(range)];

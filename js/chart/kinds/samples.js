@@ -24,12 +24,8 @@ export const samples = {
   overhang: 3,
 
   paint(layer, painting) {
-    const {
-      surface: { context },
-      scene,
-      rect,
-      span,
-    } = painting;
+    const { scene, rect, span } = painting;
+    const { context } = painting.surface;
     const room = rect.width / layer.x.length;
     if (layer.onLine && room < ROOM_ON_LINE) return;
     const radius = Math.min(Math.max(1.2 + room / 6, 1.4), 2.75);

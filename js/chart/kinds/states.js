@@ -2,11 +2,11 @@
 import { bisectRight } from "d3-array";
 import { fitText } from "../../shared/axes.js";
 import { Span } from "../../shared/span.js";
-import { inkOn, stateColors } from "../colors.js";
+import { inkOn, stateColors } from "../scene.js";
 import { columnsUnder, Samples } from "../sheets/sources.js";
 import { STRIP } from "./samples.js";
 
-/** @import { Bands } from "../sheets/sources.js" */
+/** @import { Columns, HeldStates } from "../sheets/sources.js" */
 
 /**
  * @typedef {object} StateRuns Bands: runs of columns in which the same states occur.
@@ -48,7 +48,7 @@ export const states = {
     return codes[Math.min(Math.max(Math.floor((1 - up) * codes.length), 0), codes.length - 1)];
   },
 
-  reach: (source) => ({ bounds: [], count: source.count }),
+  reach: (source) => ({ bounds: [], count: source instanceof Samples ? source.count : source.size }),
 
   gather: (marks, { scene, choices, size: [width] }) =>
     marks.map(({ series, source, range }) => {
@@ -82,10 +82,8 @@ function statesIn({ edges, sets }, start = 0, stop = edges.length - 1) {
 
 /** @type {(bands: StatesLayer, painting: import("./index.js").Painting) => void} */
 function drawStates(bands, { surface: { context, ratio, shell }, scene, frame, rect }) {
-  const [labels, colors] = [
-    scene.series[bands.series].states ?? [],
-    stateColors(scene, bands.series, shell.theme),
-  ];
+  const labels = scene.series[bands.series].states ?? [];
+  const colors = stateColors(scene, bands.series, shell.theme);
   const { edges } = bands;
   const columnWidth = frame.width / edges[edges.length - 1];
   const [least, most] = [rect.x - 3 * BRIEF, rect.x + rect.width + 3 * BRIEF];
@@ -157,7 +155,7 @@ const fromSamples = ({ track, values, from, length, start, stop }, occurs, width
   }
 };
 
-/** @type {(source: Bands, occurs: Uint8Array, width: number) => void} */
+/** @type {(source: Columns<HeldStates>, occurs: Uint8Array, width: number) => void} */
 const fromBands = ({ held, from, length }, occurs, width) => {
   const stride = occurs.length / width;
   const under = columnsUnder(width, from, length, held.columns);

@@ -3,9 +3,8 @@ import { fitText } from "../../shared/axes.js";
 import { element } from "../../shared/dom.js";
 import { contains } from "../../shared/surface.js";
 import { formatCount } from "../../shared/ticks.js";
-import { canShareLane, seriesColors } from "../colors.js";
 import { KINDS } from "../kinds/index.js";
-import { withUnit } from "../scene.js";
+import { canShareLane, seriesColors, withUnit } from "../scene.js";
 import { regrouped } from "./arrangement.js";
 
 /** @import { Drag, Point } from "../../shared/gestures.js" */
@@ -129,13 +128,7 @@ export const dragName = ({ state, shell }, layout, name) => {
   };
   return {
     move(point) {
-      const { x, y, width, height } = targetAt(point).rect;
-      Object.assign(marker.style, {
-        left: `${x}px`,
-        top: `${y}px`,
-        width: `${width}px`,
-        height: `${height}px`,
-      });
+      placeBox(marker, targetAt(point).rect);
       Object.assign(ghost.style, { left: `${point.x + 10}px`, top: `${point.y - 10}px` });
     },
     end(point) {
@@ -145,3 +138,7 @@ export const dragName = ({ state, shell }, layout, name) => {
     cancel,
   };
 };
+
+/** @type {(box: HTMLElement, rect: Rect) => void} */
+export const placeBox = ({ style }, { x, y, width, height }) =>
+  Object.assign(style, { left: `${x}px`, top: `${y}px`, width: `${width}px`, height: `${height}px` });

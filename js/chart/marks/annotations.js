@@ -87,13 +87,9 @@ export function drawLimits(surface, { scale, range, rect }) {
  * @param {Span} span
  */
 export function drawBand(surface, rect, view, span) {
-  const { context } = surface;
   const [left, right] = across(rect, view, span).map((x) => surface.snap(x));
-  context.fillStyle = surface.shell.theme.accent;
-  context.globalAlpha = 0.13;
-  context.fillRect(left, rect.y, right - left, rect.height);
-  context.globalAlpha = 1;
-  for (const x of [left, right - 1]) context.fillRect(x, rect.y, 1, rect.height);
+  tint(surface, { ...rect, x: left, width: right - left }, surface.shell.theme.accent, 0.13);
+  for (const x of [left, right - 1]) surface.context.fillRect(x, rect.y, 1, rect.height);
 }
 
 /**
@@ -130,3 +126,13 @@ export function drawLabel({ context, shell }, text, x, y, color = shell.theme.in
   context.strokeText(text, x, y);
   context.fillText(text, x, y);
 }
+
+/**
+ * Fills a rectangle with a colour that lets what is under it show.
+ * @type {(surface: Surface, rect: Rect, color: string, alpha: number) => void}
+ */
+export const tint = ({ context }, { x, y, width, height }, color, alpha) => {
+  Object.assign(context, { fillStyle: color, globalAlpha: alpha });
+  context.fillRect(x, y, width, height);
+  context.globalAlpha = 1;
+};

@@ -17,7 +17,7 @@ const GUARD = 20_000;
  * @param {CanvasRenderingContext2D} context In device pixels.
  * @param {Pick<LineLayer, "x" | "y" | "flags">} layer
  * @param {Rect} frame Where the picture now lies, in device pixels.
- * @param {{columns: number, width: number, step: boolean}} style
+ * @param {Style} style
  */
 export function drawLine(context, { x, y, flags }, frame, { columns, width, step }) {
   const toX = (/** @type {number} */ fraction) => frame.x + fraction * frame.width;
@@ -29,12 +29,8 @@ export function drawLine(context, { x, y, flags }, frame, { columns, width, step
 
   for (let i = 0; i < flags.length; i++) {
     const [start, end] = [toX(x[2 * i]), toX(x[2 * i + 1])];
-    const [first, bottom, top, last] = [
-      toY(y[4 * i]),
-      toY(y[4 * i + 1]),
-      toY(y[4 * i + 2]),
-      toY(y[4 * i + 3]),
-    ];
+    const [first, last] = [toY(y[4 * i]), toY(y[4 * i + 3])];
+    const [bottom, top] = [toY(y[4 * i + MIN]), toY(y[4 * i + MAX])];
     const joined = i > 0 && flags[i] & JOINED;
     const isBar = (flags[i] & CROWDED) !== 0 && bottom - top > 2 * width;
     // Between bars that touch, the joining segment would not show.
@@ -128,7 +124,7 @@ export const cutSegment = (x0, y0, x1, y1, limit) => {
 
 /**
  * @typedef {{layer: LineLayer, band: Float32Array, frame: Rect, color: string}} Spread
- * @typedef {{columns: number, width: number, step: boolean}} Style
+ * @typedef {{columns: number, width: number, step: boolean}} Style The width of lines is in device pixels.
  */
 
 const ENVELOPE_ALPHA = 0.28;
@@ -154,13 +150,10 @@ export function drawSpreads({ context, ratio }, spreads, rect, style) {
   const [x, y, width, height] = [rect.x, rect.y, rect.width, rect.height].map((at) => Math.round(at * ratio));
   context.resetTransform();
   context.translate(x, y);
-  const painters = spreads.map(
-    (spread) =>
-      new Painter(
-        { ...spread, frame: { ...spread.frame, x: spread.frame.x - x, y: spread.frame.y - y } },
-        style,
-      ),
-  );
+  const painters = spreads.map(({ frame, ...spread }) => {
+    const inImage = { ...frame, x: frame.x - x, y: frame.y - y };
+    return new Painter({ ...spread, frame: inImage }, style);
+  });
   const image = painted(Math.max(width, 1), Math.max(height, 1), (pixels) => {
     for (const painter of painters) painter.paintEnvelope(pixels);
     for (const painter of painters) painter.paintBand(pixels);
@@ -227,12 +220,8 @@ class Painter {
    * @param {number} i
    */
   #touches(i) {
-    return (
-      i > 0 &&
-      i < this.length &&
-      (this.layer.flags[i] & JOINED) !== 0 &&
-      this.column[i] - this.column[i - 1] <= 1
-    );
+    const isJoined = i > 0 && i < this.length && (this.layer.flags[i] & JOINED) !== 0;
+    return isJoined && this.column[i] - this.column[i - 1] <= 1;
   }
 
   /** @param {Pixels} pixels */
@@ -251,14 +240,8 @@ class Painter {
     const { band } = this;
     for (let i = 0; i < this.length; i++) {
       const top = Math.round(this.#toY(band[3 * i + 2]));
-      pixels.fill(
-        this.left[i],
-        this.right[i],
-        top,
-        Math.round(this.#toY(band[3 * i])),
-        this.packed,
-        BAND_ALPHA,
-      );
+      const bottom = Math.round(this.#toY(band[3 * i]));
+      pixels.fill(this.left[i], this.right[i], top, bottom, this.packed, BAND_ALPHA);
     }
   }
 
@@ -284,7 +267,7 @@ class Painter {
       const reach = isAlone ? style.width : half;
       const left = this.left[i] - Math.floor(reach - 0.5);
       const right = Math.max(this.right[i], left + Math.floor(2 * reach));
-      pixels.fillSmoothly(left, right, this.#toY(high) - reach, this.#toY(low) + reach, this.packed, 1);
+      pixels.fillSmoothly(left, right, this.#toY(high) - reach, this.#toY(low) + reach, this.packed);
     }
   }
 

@@ -20,7 +20,7 @@ export class Pixels {
    * @param {number} right The first column that is not painted.
    * @param {number} top
    * @param {number} bottom The first row that is not painted.
-   * @param {number} color As `packColor` gives it.
+   * @param {number} color A pixel, as `packColor` gives it.
    * @param {number} alpha
    */
   fill(left, right, top, bottom, color, alpha) {
@@ -40,15 +40,14 @@ export class Pixels {
 
   /**
    * Like `fill`, but its top and bottom may lie within a pixel, which is then partly covered.
-   * @type {Pixels["fill"]}
+   * @type {(left: number, right: number, top: number, bottom: number, color: number) => void}
    */
-  fillSmoothly(left, right, top, bottom, color, alpha) {
+  fillSmoothly(left, right, top, bottom, color) {
     const { data, width, height } = this;
-    const opacity = (color >>> 24) * alpha;
     const end = Math.min(bottom, height);
     for (let row = Math.max(Math.floor(top), 0); row < end; row++) {
       const cover = Math.min(bottom, row + 1) - Math.max(top, row);
-      const source = (color & 0xffffff) | ((opacity * cover + 0.5) << 24);
+      const source = (color & 0xffffff) | (((color >>> 24) * cover + 0.5) << 24);
       for (let at = row * width + Math.max(left, 0); at < row * width + Math.min(right, width); at++)
         data[at] = data[at] === 0 ? source : over(source, data[at]);
     }
@@ -93,10 +92,7 @@ export function painted(width, height, paint) {
   return kept.canvas;
 }
 
-/**
- * A colour as a pixel.
- * @param {string} color
- */
+/** @param {string} color */
 export function packColor(color) {
   const { r, g, b, opacity } = rgb(color);
   return new Int32Array(Uint8ClampedArray.of(r, g, b, 255 * opacity).buffer)[0];
@@ -142,11 +138,6 @@ export function stretch(context, image, frame) {
   if (width <= 0 || height <= 0) return;
   context.resetTransform();
   context.imageSmoothingEnabled = across > 1.001 || down > 1.001; // when shrinking, no bucket may vanish
-  const source = /** @type {const} */ ([
-    (x - frame.x) * across,
-    (y - frame.y) * down,
-    width * across,
-    height * down,
-  ]);
-  context.drawImage(image, ...source, x, y, width, height);
+  const [left, top] = [(x - frame.x) * across, (y - frame.y) * down];
+  context.drawImage(image, left, top, width * across, height * down, x, y, width, height);
 }

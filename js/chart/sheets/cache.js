@@ -1,5 +1,7 @@
+import { sum } from "d3-array";
 import { Emitter } from "../../shared/emitter.js";
 import { Span } from "../../shared/span.js";
+import { covers } from "../navigation.js";
 import { finestFor } from "./sources.js";
 
 /** @import { Connection } from "../../shared/connection.js" */
@@ -53,7 +55,7 @@ export class SheetCache extends Emitter {
   }
 
   get bytes() {
-    return this.#items.reduce((sum, item) => sum + item.bytes, 0);
+    return sum(this.#items, ({ bytes }) => bytes);
   }
 
   /**
@@ -83,11 +85,8 @@ export class SheetCache extends Emitter {
    * @param {Span} span
    */
   tracksOver(span) {
-    const covers = (/** @type {Item} */ item) => item.span.locate(span).every((at) => at >= 0 && at <= 1);
-    const sheets = this.saved
-      ? [finestFor(this.saved, span)]
-      : this.#items.filter(covers).map(({ sheet }) => sheet);
-    return sheets.flatMap((sheet) => sheet?.tracks ?? []);
+    if (this.saved) return finestFor(this.saved, span).tracks;
+    return this.#items.flatMap((item) => (item.sheet && covers(item.span, span) ? item.sheet.tracks : []));
   }
 
   /** @param {Item} item */
@@ -124,12 +123,9 @@ export class SheetCache extends Emitter {
       this.#items = this.#items.filter((other) => other !== item);
       return;
     }
-    const hasRows = sheet.summaries.some((summary) => "grid" in summary && summary.grid);
+    if (sheet.summaries.some((summary) => "grid" in summary && summary.grid)) item.rows = rowsOf(wanted);
+    if (!sheet.summaries.length) item.columns = Infinity;
     Object.assign(item, { sheet, span: Span.decode(sheet.span), bytes: bytesIn(sheet) });
-    Object.assign(item, {
-      columns: sheet.summaries.length ? columns : Infinity,
-      rows: hasRows ? rowsOf(wanted) : null,
-    });
     while (this.bytes > HELD_BYTES) this.#items.shift();
     this.emit("change");
   }
@@ -150,7 +146,5 @@ const rowsOf = ({ size, choices }) => JSON.stringify([size[1], choices.pins]);
 /** @type {(value: unknown) => number} */
 const bytesIn = (value) => {
   if (ArrayBuffer.isView(value)) return value.byteLength;
-  return value && typeof value === "object"
-    ? Object.values(value).reduce((sum, part) => sum + bytesIn(part), 0)
-    : 0;
+  return value && typeof value === "object" ? sum(Object.values(value), bytesIn) : 0;
 };

@@ -1,6 +1,6 @@
 // The best drawing that the page has for a view, and how far it can be trusted.
 
-import { group } from "d3-array";
+import { extent, group } from "d3-array";
 import { Span } from "../../shared/span.js";
 import { KINDS } from "../kinds/index.js";
 import { pinOf } from "../lanes/arrangement.js";
@@ -12,7 +12,6 @@ import { finestFor, Samples, Summary, sourceOf } from "./sources.js";
 /** @import { Lane, LaneScale, Screenful } from "../lanes/arrangement.js" */
 /** @import { Choices, Drawing, Picture, Range, Scale, Scene } from "../scene.js" */
 /** @import { ChartState } from "../state.js" */
-/** @import { Item } from "./cache.js" */
 /** @import { Sheet } from "./sources.js" */
 
 export class Drawings {
@@ -34,16 +33,8 @@ export class Drawings {
     const wanted = this.state.wanted(size);
     if (this.#isPythons(wanted)) return scene;
     const held = this.#held;
-    const { choices, screenful } = wanted;
-    const view = JSON.stringify([
-      span,
-      choices.pins,
-      choices.mode,
-      choices.log,
-      choices.spread,
-      screenful,
-      size,
-    ]);
+    const { pins, mode, log, spread } = wanted.choices;
+    const view = JSON.stringify([span, pins, mode, log, spread, wanted.screenful, size]);
     const from = [scene.edition, wanted.lanes, view];
     if (held?.from.every((part, i) => part === from[i])) return held.drawing;
     if (cache.saved) {
@@ -53,7 +44,7 @@ export class Drawings {
 
     const sheets = this.#sheetsFor(wanted);
     for (const { item } of sheets.filter(({ fineness }) => fineness >= COLUMNS_PER_PIXEL)) {
-      const drawing = sharpDrawing(item, wanted);
+      const drawing = item.sheet && sharpDrawing(item.sheet, wanted);
       if (!drawing) continue;
       cache.use(item);
       this.#held = { from, drawing };
@@ -95,9 +86,8 @@ export class Drawings {
   }
 }
 
-/** @type {(item: Item, wanted: Wanted) => Drawing | null} */
-const sharpDrawing = ({ sheet }, wanted) => {
-  if (!sheet) return null;
+/** @type {(sheet: Sheet, wanted: Wanted) => Drawing | null} */
+const sharpDrawing = (sheet, wanted) => {
   const { drawing, marks } = compose(sheet, wanted);
   const summarised = marks.filter(({ source, count }) => source instanceof Summary && count);
   if (summarised.some((mark) => KINDS[mark.kind].isSharp?.(mark, wanted.size[1]) === false)) return null;
@@ -111,10 +101,10 @@ const savedDrawing = (sheets, wanted, before) => {
   const summaries = marks.filter(({ source }) => !(source instanceof Samples));
   const isExhausted = summaries.some(({ source }) => source.length < size[0]);
   const bound = isExhausted ? "no finer detail was saved in this page" : "from a saved summary";
-  const known =
-    before && before.log !== choices.log
-      ? scene.overview && { ...scene.overview, layers: [] }
-      : (before ?? scene).overview;
+  const hasOtherScale = before && before.log !== choices.log;
+  const known = hasOtherScale
+    ? scene.overview && { ...scene.overview, layers: [] }
+    : (before ?? scene).overview;
   const overview = known && composeOverview(sheets[0], wanted, known);
   return { ...drawing, bound: summaries.length ? bound : "", overview, log: choices.log };
 };
@@ -198,10 +188,8 @@ const composeOverview = (sheet, wanted, known) => {
 /** @type {(sheet: Sheet, series: number, lane: Lane, wanted: Wanted) => Mark[]} */
 const markOf = (sheet, series, lane, wanted) => {
   const { span, log } = wanted.choices;
-  const source = sourceOf(sheet, series, Span.decode(span ?? wanted.scene.extent), {
-    log,
-    states: !!lane.kind,
-  });
+  const view = Span.decode(span ?? wanted.scene.extent);
+  const source = sourceOf(sheet, series, view, { log, states: !!lane.kind });
   if (!source) return [];
   const kind = lane.kind ?? kindOfNumbers(/** @type {Samples | Summary} */ (source), sheet, wanted);
   const reach = KINDS[kind].reach?.(source, wanted);
@@ -228,17 +216,15 @@ const scaleOf = (side, marks, { scene, lanes, choices: { log, pins, span } }, fi
     .filter(({ value }) => Number.isFinite(value));
   const [start, end] = Span.decode(scene.extent).locate(Span.decode(span ?? scene.extent));
   const levels = start <= 0 && end >= 1 ? limits.map(({ value }) => value) : [];
-  const fitted = Array.isArray(fit)
-    ? fit
-    : around([...marks.flatMap(({ bounds }) => bounds), ...levels], fit);
+  const bounds = [...marks.flatMap((mark) => mark.bounds), ...levels];
+  const fitted = Array.isArray(fit) ? fit : around(bounds, fit);
   return { key, series, limits, range: pinOf(side, pins) ?? fitted };
 };
 
 /** @type {(values: number[], margin: number) => Range} */
 const around = (values, margin) => {
-  const finite = values.filter(Number.isFinite);
-  if (!finite.length) return [0, 1];
-  const [low, high] = [finite.reduce((a, b) => Math.min(a, b)), finite.reduce((a, b) => Math.max(a, b))];
+  const [low, high] = extent(values.filter(Number.isFinite));
+  if (low === undefined) return [0, 1];
   const pad = low < high ? (high / 2 - low / 2) * 2 * margin : Math.abs(low) * 1e-3 || 0.5;
   return [Math.max(low - pad, -Number.MAX_VALUE), Math.min(high + pad, Number.MAX_VALUE)];
 };

@@ -90,9 +90,8 @@ export class Trace {
     const crossing = (at, before, edge) => {
       const after = before + FIELDS;
       if (before < 0 || after > this.#last || !columns[after + IS_JOINED]) return [];
-      const along = step
-        ? 0
-        : (edge - columns[before + END]) / (columns[after + START] - columns[before + END] || 1);
+      const [start, end] = [columns[before + END], columns[after + START]];
+      const along = step ? 0 : (edge - start) / (end - start || 1);
       return [{ at, edge, value: columns[before + LAST] * (1 - along) + columns[after + FIRST] * along }];
     };
     const hasLeft = this.#last >= 0 && !columns[COUNT] && columns[START] < 0.5;
@@ -115,11 +114,8 @@ export class Trace {
   layer(range, { log, spreadFrom }) {
     const columns = this.#columns;
     const length = Math.max((this.#last - this.#first) / FIELDS + 1, 0);
-    const [x, y, flags] = [
-      new Float32Array(2 * length),
-      new Float32Array(4 * length),
-      new Uint8Array(length),
-    ];
+    const [x, y] = [new Float32Array(2 * length), new Float32Array(4 * length)];
+    const flags = new Uint8Array(length);
     const band = this.count > spreadFrom * length ? new Float32Array(3 * length) : null;
     const foot = range[0] / 2;
     const perValue = 1 / Math.max(range[1] / 2 - foot, 1e-307);
@@ -163,10 +159,8 @@ export const eachCell = (source, range, width, height, visit) => {
   const onPoint = (x, value, count) => {
     const up = fractionOf(range, value);
     if (up < 0 || up > 1) return;
-    visit(
-      Math.min(Math.floor(x * width), width - 1) * height + Math.min(Math.floor(up * height), height - 1),
-      count,
-    );
+    const column = Math.min(Math.floor(x * width), width - 1);
+    visit(column * height + Math.min(Math.floor(up * height), height - 1), count);
   };
   if (source instanceof Samples)
     source.entries(({ start, first, count }) => count && onPoint(start, first, 1));
@@ -184,9 +178,8 @@ const eachCount = ({ held, from, length, start, stop }, visit, width, cellHeight
   const up = Math.min(Math.ceil((held.range[1] - held.range[0]) / rows / cellHeight), 64);
   const counts = Array.from({ length: 256 }, (_, level) => level && most ** ((level - 1) / 254));
   for (let column = start; column < stop; column++) {
-    const [left, right] = [column, column + 1].map((edge) =>
-      Math.min(Math.max((edge - from) / length, 0), 1),
-    );
+    const left = Math.max((column - from) / length, 0);
+    const right = Math.min((column + 1 - from) / length, 1);
     const weight = ((right - left) * length) / across / up;
     for (let row = 0; row < rows; row++) {
       const count = counts[levels[column * rows + row]];

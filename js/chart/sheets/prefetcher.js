@@ -130,14 +130,15 @@ export class Prefetcher {
   }
 
   onDraw() {
-    const { span, scene, screenful, choices } = this.view.state;
+    const { state, surface } = this.view;
+    const { span, scene, screenful, choices } = state;
     const before = this.#drawn;
     const setting = JSON.stringify([
       scene.edition,
       screenful,
       choices.hidden.length,
       choices.pins,
-      this.view.surface.width,
+      surface.width,
     ]);
     this.#drawn = { span, setting };
     const hasMoved = !before || !isSameSpan(before.span.toJSON(), span.toJSON());
@@ -172,13 +173,8 @@ export class Prefetcher {
     if (!layout || !surface.visible || isUseless || state.isRestyling) return;
     const wanted = state.wanted(layout.size);
     const most = Math.min(sheets.affordable(wanted), MOST_BREADTH);
-    const outlook = {
-      view,
-      extent,
-      axis: scene.axis,
-      most,
-      isServed: (/** @type {Span} */ span) => sheets.serves(span, wanted),
-    };
+    const isServed = (/** @type {Span} */ span) => sheets.serves(span, wanted);
+    const outlook = { view, extent, axis: scene.axis, most, isServed };
     const isAtRest = this.#timer === undefined && !(scene.streaming && this.#pointer === null);
     const plan = this.#heading
       ? planAhead(outlook, this.#heading)

@@ -1,7 +1,7 @@
 // A series as a sheet holds it (chart/scene/sheets.py): its very samples, or a summary of many narrow columns.
-import { bisectLeft, bisectRight } from "d3-array";
+import { bisectLeft, bisectRight, sum } from "d3-array";
 import { Span } from "../../shared/span.js";
-import { fractionOf, valueAt } from "../navigation.js";
+import { covers, fractionOf, valueAt } from "../navigation.js";
 
 /** @import { WireSpan } from "../../shared/span.js" */
 /** @import { Layer, Range } from "../scene.js" */
@@ -76,11 +76,7 @@ const SLACK = 1e-9;
  * @param {Span} view
  */
 export function finestFor(sheets, view) {
-  const covers = (/** @type {Sheet} */ { span }) =>
-    Span.decode(span)
-      .locate(view)
-      .every((at) => at >= 0 && at <= 1);
-  return sheets.findLast(covers) ?? sheets[0];
+  return sheets.findLast(({ span }) => covers(Span.decode(span), view)) ?? sheets[0];
 }
 
 /**
@@ -96,7 +92,7 @@ export function sourceOf(sheet, series, view, { log, states }) {
   const held = sheet.summaries.find((one) => one.series === series && (one.kind === "states") === states);
   if (!held) return null;
   return held.kind === "states"
-    ? new Bands(held, sheet.span, view)
+    ? new Columns(held, sheet.span, view)
     : new Summary(held, sheet.span, view, log);
 }
 
@@ -154,25 +150,26 @@ export class Samples {
 
   /** The samples in view, as a layer of markers has them. */
   slice() {
-    const { origin, x, rows } = this.track;
-    const part = /** @type {const} */ ([this.start, this.stop]);
-    return {
-      origin,
-      x: x.subarray(...part),
-      rows: rows.subarray(...part),
-      values: this.values.subarray(...part),
-    };
+    const [x, rows, values] = [this.track.x, this.track.rows, this.values].map((all) =>
+      all.subarray(this.start, this.stop),
+    );
+    return { origin: this.track.origin, x, rows, values };
   }
 }
 
-/** Where a view lies among the columns of a summary. */
-class Columns {
+/**
+ * Where a view lies among the columns of a summary.
+ * @template {HeldNumbers | HeldStates} Held
+ */
+export class Columns {
   /**
-   * @param {number} columns
+   * @param {Held} held
    * @param {WireSpan} covered
    * @param {Span} view
    */
-  constructor(columns, covered, view) {
+  constructor(held, covered, view) {
+    const { columns } = held;
+    this.held = held;
     const [from, to] = Span.decode(covered).locate(view);
     this.from = from * columns;
     /** The view's length in columns. */
@@ -180,24 +177,15 @@ class Columns {
     this.start = Math.min(Math.max(Math.floor(this.from), 0), columns);
     this.stop = Math.max(Math.min(Math.ceil(this.from + this.length), columns), this.start);
   }
-}
 
-export class Bands extends Columns {
-  /**
-   * @param {HeldStates} held
-   * @param {WireSpan} covered
-   * @param {Span} view
-   */
-  constructor(held, covered, view) {
-    super(held.columns, covered, view);
-    this.held = held;
-  }
-
-  get count() {
-    return this.held.count.subarray(this.start, this.stop).reduce((sum, count) => sum + count, 0);
+  /** How many samples its columns in view have. */
+  get size() {
+    const before = this.held.kind === "numbers" ? 1 : 0; // the slot of the nearest sample outside
+    return sum(this.held.count.subarray(this.start + before, this.stop + before));
   }
 }
 
+/** @extends {Columns<HeldNumbers>} */
 export class Summary extends Columns {
   /**
    * @param {HeldNumbers} held
@@ -206,16 +194,10 @@ export class Summary extends Columns {
    * @param {boolean} log
    */
   constructor(held, covered, view, log) {
-    super(held.columns, covered, view);
-    this.held = held;
+    super(held, covered, view);
     this.isCloud = held.grid !== null;
     /** @type {Range} What the moments are fractions of. */
     this.plainRange = log ? [0, 10 ** Math.min(held.range[1], 308)] : held.range;
-  }
-
-  /** How many samples its columns in view have. */
-  get size() {
-    return this.held.count.subarray(this.start + 1, this.stop + 1).reduce((sum, count) => sum + count, 0);
   }
 
   /**
@@ -271,7 +253,7 @@ export class Summary extends Columns {
     let min = Infinity;
     let max = -Infinity;
     let total = 0;
-    let sum = 0;
+    let shifts = 0;
     let squares = 0;
     for (let slot = first; slot <= last; slot++) {
       if (!count[slot]) continue;
@@ -280,10 +262,10 @@ export class Summary extends Columns {
       total += count[slot];
       if (!(moments && inside)) continue;
       const shift = moments[2 * slot - 2] - origin;
-      sum += count[slot] * shift;
+      shifts += count[slot] * shift;
       squares += count[slot] * (shift * shift + moments[2 * slot - 1] * moments[2 * slot - 1]);
     }
-    const shift = sum / total;
+    const shift = shifts / total;
     entry.first = valueAt(range, y[4 * first]);
     entry.min = valueAt(range, min);
     entry.max = valueAt(range, max);

@@ -3,7 +3,7 @@ import { Span } from "../../shared/span.js";
 import { clipped, contains } from "../../shared/surface.js";
 import { Toolbar } from "../../shared/toolbar.js";
 import { Tooltip } from "../../shared/tooltip.js";
-import { isText } from "../colors.js";
+import { isText } from "../scene.js";
 import { snapped, snapsFor } from "./edges.js";
 import { LabelTool } from "./labels/tool.js";
 import { stepAction } from "./listing.js";

@@ -1,9 +1,8 @@
 import { spacer } from "../../shared/controls.js";
 import { element, swatch } from "../../shared/dom.js";
 import { Span } from "../../shared/span.js";
-import { seriesColors, stateColors } from "../colors.js";
 import { across } from "../marks/annotations.js";
-import { withUnit } from "../scene.js";
+import { seriesColors, stateColors, withUnit } from "../scene.js";
 import { dragged, gripAt, nudged } from "./edges.js";
 import {
   asTabbed,

@@ -1,6 +1,6 @@
 // What a saved page does for the live tools, with what chart/tools/ has computed for it.
 import { Span } from "../../shared/span.js";
-import { Bands, Samples, Summary } from "../sheets/sources.js";
+import { Columns, Samples, Summary } from "../sheets/sources.js";
 import { isTemporal, STATISTICS } from "./format.js";
 import { pickRows } from "./listing.js";
 
@@ -25,7 +25,8 @@ const measures = (_, { chart, selection, shown }) => {
     if (!source) return [];
     const times = Array(states?.length ?? 0).fill(0);
     const inStates = { ...UNKNOWN, label, states: times };
-    if (source instanceof Bands) return [{ ...inStates, count: fromBands(source, times, over.length) }];
+    if (source instanceof Columns && !(source instanceof Summary))
+      return [{ ...inStates, count: fromBands(source, times, over.length) }];
     if (states && source instanceof Samples) return [{ ...inStates, count: fromSamples(source, times) }];
     const log = source instanceof Summary ? scene.choices.log : source.log;
     const length = isTemporal(scene.axis) ? over.length / 1e9 : over.length;
@@ -95,10 +96,10 @@ const fromSamples = ({ track: { x, maxStep }, values, from, length, start, stop 
 
 /**
  * A summary has only the states that occur in each column, which then share its time equally.
- * @type {(source: Bands, times: number[], length: number) => number}
+ * @type {(source: Columns<import("../sheets/sources.js").HeldStates>, times: number[], length: number) => number}
  */
 const fromBands = (source, times, length) => {
-  const { edges, sets, count } = source.held;
+  const { edges, sets } = source.held;
   const stride = sets.length / (edges.length - 1);
   for (let band = 0; band + 1 < edges.length; band++) {
     const columns =
@@ -107,7 +108,7 @@ const fromBands = (source, times, length) => {
     const codes = [...times.keys()].filter((code) => (sets[band * stride + (code >> 3)] >> (code & 7)) & 1);
     for (const code of codes) times[code] += ((columns / source.length) * length) / codes.length;
   }
-  return count.subarray(source.start, source.stop).reduce((sum, inColumn) => sum + inColumn, 0);
+  return source.size;
 };
 
 /** @type {Follower} */

@@ -155,12 +155,8 @@ def _draw_intervals(axes: Axes, scene: dict[str, Any], settings: Settings, *, la
             color = figure_color(interval["color"], PALETTE[4])
             axes.axvspan(start, end, color=color, alpha=0.18, linewidth=0)
         if labelled:
-            place: dict[str, Any] = {
-                "xycoords": axes.get_xaxis_transform(),
-                "xytext": (3, -3),
-                "textcoords": "offset points",
-            }
-            axes.annotate(plain(interval["label"]), (max(start, 0), 1), va="top", fontsize=8, **place)
+            text, at, frame = plain(interval["label"]), (max(start, 0), 1), axes.get_xaxis_transform()
+            axes.annotate(text, at, (3, -3), frame, "offset points", va="top", fontsize=8)
 
 
 def _name(label: str, unit: str) -> str:

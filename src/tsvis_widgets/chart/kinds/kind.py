@@ -114,9 +114,8 @@ class Kind(Generic[S]):
     def saved(self, subject: S, budget: int) -> list[Layer]:
         """What a saved page holds, in about `budget` bytes. By default: layers, taken as a byte a pixel."""
         width = min(max(budget // SAVED_ROWS, LEAST_COLUMNS), MAX_SIDE)
-        return self.picture(
-            [Mark(subject, open_range(*self.reach(subject, width).bounds))], width, SAVED_ROWS
-        )
+        mark = Mark(subject, open_range(*self.reach(subject, width).bounds))
+        return self.picture([mark], width, SAVED_ROWS)
 
     def ahead(self, subject: S, fineness: Fineness) -> list[Layer]:
         """What a live page holds of a series, to draw gestures from."""

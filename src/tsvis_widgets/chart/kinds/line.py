@@ -32,7 +32,8 @@ class LineKind(NumbersKind):
 
     def reach(self, subject: Series, width: int) -> Reach:
         line = self._lines[subject, width] = Line.of(self.excerpt, subject, width)
-        return self.counted(subject, line.bounds(), line.count)
+        low, high = line.values[:, MIN].min(initial=np.inf), line.values[:, MAX].max(initial=-np.inf)
+        return self.counted(subject, (float(low), float(high)), line.count)
 
     def layers(self, mark: Mark[Series], width: int, height: int) -> list[Layer]:
         series = mark.subject
@@ -53,9 +54,8 @@ class LineKind(NumbersKind):
 
         On a log axis they are fractions of the value at its top.
         """
-        moments = self.excerpt.viewport(series, columns).moments(
-            series.column, self.settings.log, exact=False
-        )
+        viewport = self.excerpt.viewport(series, columns)
+        moments = viewport.moments(series.column, self.settings.log, exact=False)
         low, high = (0.0, 10 ** min(y_range[1], 308)) if self.settings.log else y_range
         spread = as_fractions(moments.spread / 2, 0.0, high / 2 - low / 2)
         return np.stack([as_fractions(moments.mean, low, high), spread], axis=1)
@@ -67,20 +67,21 @@ class LineKind(NumbersKind):
         strength = 0.0
         if layer["band"] is not None:
             strength = min(math.log2(layer["count"] / len(joined) / SPREAD_PER_COLUMN) / 2, 1)
+        style = "steps-post" if panel.scene["step"] else "default"
+
+        def plot(x: NDArray[Any], fractions: NDArray[Any], width: float, alpha: float | None) -> None:
+            """Points by column as one path. Each column's first point is spare, to break the path."""
+            y = values(fractions)
+            y[~joined, 0] = np.nan
+            path = x.astype(np.float64).ravel(), y.ravel()
+            axes.plot(*path, color=color, drawstyle=style, linewidth=width, alpha=alpha)
+
         x, y = layer["x"][:, [0, 0, 0, 1, 1]], layer["y"][:, [0, 0, 1, 2, 3]]
-        style: dict[str, Any] = {
-            "color": color,
-            "drawstyle": "steps-post" if panel.scene["step"] else "default",
-        }
-        axes.plot(
-            *_broken(x, values(y), joined), linewidth=0.8, alpha=1 - strength * (1 - ENVELOPE_ALPHA), **style
-        )
+        plot(x, y, 0.8, 1 - strength * (1 - ENVELOPE_ALPHA))
         if layer["band"] is not None:
             band, x = layer["band"], layer["x"][:, [0, 0, 1]]
-            axes.plot(
-                *_broken(x, values(band[:, [0, 0, 2]]), joined), linewidth=0.8, alpha=BAND_ALPHA, **style
-            )
-            axes.plot(*_broken(x, values(band[:, [1, 1, 1]]), joined), linewidth=0.9, **style)
+            plot(x, band[:, [0, 0, 2]], 0.8, BAND_ALPHA)
+            plot(x, band[:, [1, 1, 1]], 0.9, None)
             for side, extreme in ((-1, layer["y"][:, 1]), (1, layer["y"][:, 2])):
                 at = _spikes(side * extreme, side * band[:, 1])
                 axes.vlines(x[at, 0], values(band[at, 1]), values(extreme[at]), color=color, linewidth=0.8)
@@ -113,9 +114,8 @@ class Line:
         slots: Any = slice(1, -1) if occupied[1:-1].all() and not (occupied[0] or occupied[-1]) else occupied
         values = np.log10(envelope.values[slots]) if log else envelope.values[slots]
         flags = (JOINED * joined + CROWDED * (envelope.count > 2))[slots].astype(np.uint8)
-        line = cls(
-            viewport.fractions(envelope.valid_x)[slots].copy(), values, flags, int(envelope.count[1:-1].sum())
-        )
+        x = viewport.fractions(envelope.valid_x)[slots].copy()
+        line = cls(x, values, flags, int(envelope.count[1:-1].sum()))
         line._end_at_edges(occupied[0], occupied[-1], settings.step)
         if settings.spread and line.count > SPREAD_PER_COLUMN * len(flags):
             line._add_band(viewport.moments(series.column, log, exact=False), slots, log)
@@ -142,15 +142,6 @@ class Line:
         along = 0.0 if step or end <= start else (edge - start) / (end - start)
         first, second = float(self.values[before, LAST]), float(self.values[before + 1, FIRST])
         return first if first == second else (1 - along) * first + along * second
-
-    def bounds(self) -> tuple[float, float]:
-        return float(self.values[:, MIN].min(initial=np.inf)), float(self.values[:, MAX].max(initial=-np.inf))
-
-
-def _broken(x: NDArray[Any], y: NDArray[Any], joined: NDArray[np.bool_]) -> tuple[Any, Any]:
-    """Points by column as one path. Each column's first point is spare: it breaks the path where need be."""
-    y[~joined, 0] = np.nan
-    return x.astype(np.float64).ravel(), y.ravel()
 
 
 def _spikes(tops: NDArray[Any], means: NDArray[Any]) -> NDArray[np.bool_]:

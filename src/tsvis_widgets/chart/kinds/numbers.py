@@ -29,11 +29,8 @@ class NumbersKind(Kind[Series]):
         return self.counted(subject, envelope.bounds(self.settings.log), int(envelope.count[1]))
 
     def counted(self, series: Series, bounds: tuple[float, float], drawn: int) -> Reach:
-        if not self.settings.log:
-            return Reach(bounds, drawn)
-        return Reach(
-            bounds, drawn, int(self.excerpt.viewport(series).envelope(series.column).count[1]) - drawn
-        )
+        valid = self.excerpt.viewport(series).envelope(series.column).count[1] if self.settings.log else drawn
+        return Reach(bounds, drawn, int(valid) - drawn)
 
     def saved(self, subject: Series, budget: int) -> list[Layer]:
         affordable = budget // (BYTES_PER_COLUMN + self.saved_bytes)

@@ -46,9 +46,8 @@ class PointsKind(NumbersKind):
 
     @staticmethod
     def draw(panel: FigurePanel[Series], layer: Layer) -> None:
-        column, row = np.divmod(
-            np.flatnonzero(np.unpackbits(layer["bits"], bitorder="little")), layer["rows"]
-        )
+        lit = np.flatnonzero(np.unpackbits(layer["bits"], bitorder="little"))
+        column, row = np.divmod(lit, layer["rows"])
         x, y = (column + 0.5) / layer["columns"], panel.values((row + 0.5) / layer["rows"])
         panel.axes.plot(x, y, "s", color=panel.color, markersize=0.8, markeredgewidth=0, rasterized=True)
 
@@ -59,9 +58,8 @@ class SamplesKind(NumbersKind):
     @staticmethod
     def draw(panel: FigurePanel[Series], layer: Layer) -> None:
         view = panel.scene["span"]
-        x = (int(layer["origin"]) - int(view["origin"]) + layer["x"] - view["from"]) / (
-            view["to"] - view["from"]
-        )
+        offsets = int(layer["origin"]) - int(view["origin"]) + layer["x"] - view["from"]
+        x = offsets / (view["to"] - view["from"])
         if not layer["onLine"]:
             panel.axes.plot(x, layer["values"], ".", color=panel.color, markersize=3)
 

@@ -96,10 +96,9 @@ def _holds(envelope: Envelope, max_step: float | None) -> NDArray[np.bool_]:
 def _brief_states(occurs: NDArray[np.int64], widths: NDArray[Any]) -> list[tuple[int, int]]:
     """Each narrow band that lies between two wide ones, with the one state that is in neither."""
     brief = occurs[1:-1] & ~(occurs[:-2] | occurs[2:])
-    is_narrow = (
-        (widths[1:-1] < BRIEF) & (np.minimum(widths[:-2], widths[2:]) > 2 * BRIEF) & (brief.sum(axis=1) == 1)
-    )
-    return [(int(band) + 1, int(brief[band].argmax())) for band in np.flatnonzero(is_narrow)]
+    is_narrow = (widths[1:-1] < BRIEF) & (np.minimum(widths[:-2], widths[2:]) > 2 * BRIEF)
+    bands = np.flatnonzero(is_narrow & (brief.sum(axis=1) == 1))
+    return [(int(band) + 1, int(brief[band].argmax())) for band in bands]
 
 
 def _state_color(code: int) -> str:

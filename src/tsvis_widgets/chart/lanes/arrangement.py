@@ -1,11 +1,10 @@
 """Lanes, their y scales, and which are on screen. js/chart/lanes/arrangement.js has the same rules."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from ...series.catalogue import Series
-from ...series.dataset import Dataset
 
 Layout: TypeAlias = Literal["auto"] | bool | list[list[Hashable]]
 """What the `lanes` trait holds."""
@@ -76,35 +75,9 @@ class Roster:
         return [subject for subject in self.indexes if isinstance(subject, AddedLane)]
 
 
-def group(data: Dataset, layout: Layout, automatic: Callable[[], Groups]) -> Groups:
-    """Series that a list does not name follow it, as `automatic` groups them. Text never shares a lane."""
-    if layout == "auto":
-        return automatic()
-    if layout is True:
-        return [[series] for series in data.series]
-    if layout is False:
-        return _without_shared_text([list(data.series)])
-    listed = [[data.find(name) for name in names if data.has(name)] for names in layout]
-    named = {series for lane in listed for series in lane}
-    rest = automatic() if len(named) < len(data.series) else []
-    return _without_shared_text([*listed, *([one for one in lane if one not in named] for lane in rest)])
-
-
-def kind_of(members: Sequence[Subject]) -> str | None:
-    """Of a lane. A boolean that shares its lane is a line, at 0 and 1."""
-    if isinstance(members[0], AddedLane):
-        return members[0].kind
-    return "states" if len(members) == 1 and members[0].states is not None else None
-
-
 def scale_key(first: Subject) -> str:
     """Of the left axis of the lane that begins with this subject, unless that is the MAIN one."""
     return f"lane {first.label}"
-
-
-def is_one_plot(groups: Sequence[Sequence[Subject]]) -> bool:
-    """Whether all numbers are in one lane, whose axes are then the MAIN and the SECOND one."""
-    return sum(kind_of(members) is None for members in groups) == 1
 
 
 def on_screen(lanes: Sequence[Lane], top: int, room: float) -> range:
@@ -118,11 +91,3 @@ def on_screen(lanes: Sequence[Lane], top: int, room: float) -> range:
         start -= 1
         used += lanes[start].least_height
     return range(start, stop)
-
-
-def _without_shared_text(groups: Groups) -> Groups:
-    parted: Groups = []
-    for members in groups:
-        parted.append([series for series in members if not series.is_text])
-        parted.extend([series] for series in members if series.is_text)
-    return [members for members in parted if members]

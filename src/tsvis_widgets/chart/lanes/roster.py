@@ -4,7 +4,7 @@ It takes time for each series, so it is made and encoded once, and serves every 
 """
 
 import json
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
@@ -14,21 +14,7 @@ from ...series.dataset import Dataset
 from ...wire.colors import PALETTE, css_color
 from ..annotations import Limit
 from ..kinds import KINDS
-from .arrangement import (
-    MAIN,
-    SECOND,
-    AddedLane,
-    Groups,
-    Lane,
-    Layout,
-    Roster,
-    Subject,
-    YScale,
-    group,
-    is_one_plot,
-    kind_of,
-    scale_key,
-)
+from .arrangement import MAIN, SECOND, AddedLane, Groups, Lane, Layout, Roster, Subject, YScale, scale_key
 from .grouping import group_series
 
 T = TypeVar("T")
@@ -94,10 +80,8 @@ class RosterCache:
             return [[series] for series in data.series]
         key = data.series, units
         if self._automatic is None or self._automatic[0] != key:
-            self._automatic, self._grouped_rows = (
-                (key, group_series(data, _by_series(data, units))),
-                len(data),
-            )
+            self._automatic = key, group_series(data, _by_series(data, units))
+            self._grouped_rows = len(data)
         return self._automatic[1]
 
 
@@ -179,3 +163,37 @@ def _hues(groups: Groups) -> dict[Series, int]:
 
 def _by_series(data: Dataset, by_name: Mapping[Hashable, T]) -> dict[Series, T]:
     return {data.find(name): value for name, value in by_name.items() if data.has(name)}
+
+
+def group(data: Dataset, layout: Layout, automatic: Callable[[], Groups]) -> Groups:
+    """Series that a list does not name follow it, as `automatic` groups them. Text never shares a lane."""
+    if layout == "auto":
+        return automatic()
+    if layout is True:
+        return [[series] for series in data.series]
+    if layout is False:
+        return _without_shared_text([list(data.series)])
+    listed = [[data.find(name) for name in names if data.has(name)] for names in layout]
+    named = {series for lane in listed for series in lane}
+    rest = automatic() if len(named) < len(data.series) else []
+    return _without_shared_text([*listed, *([one for one in lane if one not in named] for lane in rest)])
+
+
+def kind_of(members: Sequence[Subject]) -> str | None:
+    """Of a lane. A boolean that shares its lane is a line, at 0 and 1."""
+    if isinstance(members[0], AddedLane):
+        return members[0].kind
+    return "states" if len(members) == 1 and members[0].states is not None else None
+
+
+def is_one_plot(groups: Sequence[Sequence[Subject]]) -> bool:
+    """Whether all numbers are in one lane, whose axes are then the MAIN and the SECOND one."""
+    return sum(kind_of(members) is None for members in groups) == 1
+
+
+def _without_shared_text(groups: Groups) -> Groups:
+    parted: Groups = []
+    for members in groups:
+        parted.append([series for series in members if not series.is_text])
+        parted.extend([series] for series in members if series.is_text)
+    return [members for members in parted if members]

@@ -65,9 +65,8 @@ class SceneBuilder:
             for scale in self.scales
             for subject in scale.members
         }
-        self._marks |= {
-            subject: Mark(subject, (0, 1)) for subject in self._kinds if subject not in self._marks
-        }
+        for subject in self._kinds:
+            self._marks.setdefault(subject, Mark(subject, (0, 1)))
 
     def describe(self) -> dict[str, Any]:
         return {
@@ -92,18 +91,12 @@ class SceneBuilder:
 
     def _limits(self, scale: YScale) -> list[dict[str, Any]]:
         log, labels = self.settings.log, {subject.label for subject in scale.members}
-        is_first = scale is next(
-            (lane.scales[0] for lane in self.settings.roster.lanes if not lane.kind), None
-        )
+        first = next((lane.scales[0] for lane in self.settings.roster.lanes if not lane.kind), None)
         return [
-            {
-                "value": math.log10(limit.value) if log else limit.value,
-                "label": limit.label,
-                "color": limit.color,
-            }
-            for limit in self.settings.limits
-            if (limit.series in labels or (limit.series is None and is_first))
-            and (limit.value > 0 or not log)
+            {"value": math.log10(one.value) if log else one.value, "label": one.label, "color": one.color}
+            for one in self.settings.limits
+            if (one.series in labels or (one.series is None and scale is first))
+            and (one.value > 0 or not log)
         ]
 
     def _describe_scale(self, scale: YScale) -> dict[str, Any]:
@@ -123,11 +116,8 @@ class SceneBuilder:
                 by_kind[self._kinds[subject]].append(mark)
         layers += [layer for kind, marks in by_kind.items() for layer in kind.picture(marks, width, height)]
         places = {self.settings.roster.indexes[subject]: at for at, subject in enumerate(self._marks)}
-        return {
-            "width": width,
-            "height": height,
-            "layers": sorted(layers, key=lambda one: places[one["series"]]),
-        }
+        layers.sort(key=lambda one: places[one["series"]])
+        return {"width": width, "height": height, "layers": layers}
 
     def _added_layers(self, mark: Mark[AddedLane]) -> list[Layer]:
         """Each has its span, since the page stretches it over other views until the next one comes."""
@@ -167,7 +157,6 @@ def highlight_fractions(highlights: Timeline | None, span: Span) -> NDArray[np.f
     """Where in a span the instants lie that a link has picked out, at most once per column."""
     if highlights is None:
         return np.empty(0, np.float32)
-    edges: NDArray[Any] = np.searchsorted(
-        np.sort(highlights.array()), thresholds(highlights.axis, span, HIGHLIGHT_COLUMNS)
-    )
+    column_edges = thresholds(highlights.axis, span, HIGHLIGHT_COLUMNS)
+    edges: NDArray[Any] = np.searchsorted(np.sort(highlights.array()), column_edges)
     return ((np.flatnonzero(np.diff(edges)) + 0.5) / HIGHLIGHT_COLUMNS).astype(np.float32)

@@ -41,15 +41,13 @@ def probe(
         viewport, log = viewports[target.series.track], target.log
         for cut in viewport.cuts:
             tree = cut.run.bounds_tree(target.series.column, log)
-            positions = np.arange(
-                *_narrowed(tree, int(cut.slot_edges[0]), int(cut.slot_edges[-1]), target.value)
-            )
+            start, stop = int(cut.slot_edges[0]), int(cut.slot_edges[-1])
+            positions = np.arange(*_narrowed(tree, start, stop, target.value))
             across = (viewport.fractions(take(cut.run.x, positions)) - 0.5) * pixels * X_WEIGHT
             with np.errstate(all="ignore"):
                 values = tree.values[positions].astype(np.float64)
-                distances = np.hypot(
-                    across, ((np.log10(values) if log else values) - target.value) / target.per_pixel
-                )
+                up = ((np.log10(values) if log else values) - target.value) / target.per_pixel
+                distances = np.hypot(across, up)
             nearest = int(np.where(np.isfinite(distances), distances, np.inf).argmin())
             if distances[nearest] < (best[0] if best else np.inf):
                 best = float(distances[nearest]), target.series, cut.run, int(positions[nearest])

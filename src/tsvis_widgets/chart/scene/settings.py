@@ -86,11 +86,9 @@ def display_axis(data: Dataset, timezone: Any) -> Axis:
 
 def parse_view(data: Dataset, axis: Axis, x_range: Any) -> Span:
     extent = open_span(axis, data.extent)
-    return (
-        extent
-        if x_range is None or not len(data)
-        else open_span(axis, axis.parse_span("x_range", x_range, extent))
-    )
+    if x_range is None or not len(data):
+        return extent
+    return open_span(axis, axis.parse_span("x_range", x_range, extent))
 
 
 def parse_gap(data: Dataset, value: Any) -> Fraction | str | None:

@@ -76,18 +76,14 @@ def _saved_sheet(excerpt: Excerpt, budget: int) -> dict[str, Any]:
     shown = set(excerpt.settings.shown)
     budget -= BYTES_PER_SERIES * len(everything)
     for_shown = budget * max(ON_SCREEN_SHARE, len(shown) / len(everything)) if shown else 0
-    summaries = []
+    summaries, others = [], len(everything) - len(shown)
     for series in everything:
-        share = (
-            for_shown / len(shown)
-            if series in shown
-            else (budget - for_shown) / (len(everything) - len(shown))
-        )
+        part, among = (for_shown, len(shown)) if series in shown else (budget - for_shown, others)
         # A boolean is saved twice, since it may come to share a lane.
         names = [] if series.states is None else ["states"]
         names += [] if series.is_text else [kind_of_numbers(excerpt, series)]
         for name in names:
-            summaries += KINDS[name](excerpt).saved(series, int(share) // len(names))
+            summaries += KINDS[name](excerpt).saved(series, int(part / among) // len(names))
     return _sheet(excerpt, [], summaries, layers)
 
 

@@ -86,7 +86,7 @@ class Monitoring:
         return {"label": self.label, "normal": normal, "alarms": len(self.alarms), "current": self._current}
 
     def saved(self, budget: int) -> list[dict[str, Any]]:
-        """For js/offline/alarms.js: the highest alarms that fit in `budget` bytes, the highest first."""
+        """For js/offline/links.js: the highest alarms that fit in `budget` bytes, the highest first."""
         saved: list[dict[str, Any]] = []
         for row in self.alarms.nlargest(MOST_SAVED, "peak").itertuples():
             alarm = self._describe_alarm(row, explained=len(saved) < MOST_EXPLAINED)
