@@ -9,8 +9,7 @@ import { LatestRequest } from "../shared/connection.js";
 const DELAY_MS = 400;
 const MOST_GROUPS = 64;
 
-/** @param {Run} run */
-const keyOf = ({ first, stop }) => `${first}:${stop}`;
+const keyOf = (/** @type {Run} */ { first, stop }) => `${first}:${stop}`;
 
 /** The period of each group that a view shows. */
 export class Periods {

@@ -152,7 +152,6 @@ export class VideoState extends Emitter {
    * @param {number[]} lines
    */
   select(lines, add = false) {
-    /** @type {Set<number>} */
     const selected = new Set(this.get("_selected"));
     const leave = lines.every((line) => selected.has(line)) && (add || lines.length === selected.size);
     if (!add) selected.clear();

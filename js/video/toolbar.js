@@ -1,4 +1,4 @@
-import { nice } from "d3-array";
+import { nice, sort, union } from "d3-array";
 import { spacer } from "../shared/controls.js";
 import { element } from "../shared/dom.js";
 
@@ -60,7 +60,15 @@ export function addControls(view) {
     hint: "Leave this group (Escape)",
     shown: () => state.focus.stop - state.focus.first < state.lines,
   });
-  const search = searchField(view);
+  const search = element("input", {
+    type: "search",
+    class: "tsvis-input tsvis-video-search",
+    placeholder: "Find channels",
+    "aria-label": "Find channels",
+    title: "Enter selects the matches (/)",
+  });
+  search.addEventListener("input", () => view.search(search.value));
+  search.addEventListener("keydown", (event) => event.key === "Enter" && view.selectFound());
   const stride = toolbar.number(
     "Stride",
     () => [0, MAX_STRIDE],
@@ -72,11 +80,14 @@ export function addControls(view) {
   );
   const options = [...colorControls(state, toolbar), stride];
 
+  // Python may have set a speed that is not in the list.
+  const speeds = () =>
+    sort(union(SPEEDS, [Math.abs(speed())])).map((at) => ({ value: `${at}`, label: `${at}×` }));
   const [previous, next] = [step("‹", "Previous frame", "←", -1), step("›", "Next frame", "→", 1)];
   toolbar.fill(
     stack ? toolbar.essential(play) : toolbar.group("Player", [previous, play, next]),
     toolbar.group("Direction", [reverse, loop]),
-    toolbar.select("Speed", () => speedOptions(Math.abs(speed())), {
+    toolbar.select("Speed", speeds, {
       get: () => Math.abs(speed()),
       set: (value) => state.set({ speed: Math.sign(speed()) * Number(value) }),
     }),
@@ -102,26 +113,6 @@ export function addControls(view) {
     matrices,
   );
   return { reverse, loop, matrices, back, search };
-}
-
-/** @param {number} speed Python may have set one that is not in the list. */
-function speedOptions(speed) {
-  const speeds = [...new Set([...SPEEDS, speed])].sort((a, b) => a - b);
-  return speeds.map((value) => ({ value: String(value), label: `${value}×` }));
-}
-
-/** @param {VideoView} view */
-function searchField(view) {
-  const input = element("input", {
-    type: "search",
-    class: "tsvis-input tsvis-video-search",
-    placeholder: "Find channels",
-    "aria-label": "Find channels",
-    title: "Enter selects the matches (/)",
-  });
-  input.addEventListener("input", () => view.search(input.value));
-  input.addEventListener("keydown", (event) => event.key === "Enter" && view.selectFound());
-  return input;
 }
 
 /** @type {(state: VideoState, toolbar: Toolbar) => Node[]} */

@@ -158,7 +158,6 @@ function rampLabels({ limits, percentiles: [low, high] }, contrast) {
  * @param {Float64Array} values They rise or fall.
  * @param {Run} run
  * @param {number} count At most about this many.
- * @returns {{line: number, label: string}[]}
  */
 export function lineTicks(values, { first, stop }, count) {
   const lines = range(first, stop).sort((a, b) => values[a] - values[b]);

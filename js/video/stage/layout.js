@@ -3,19 +3,10 @@
 import { range } from "d3-array";
 import { BOTTOM_AXIS_HEIGHT } from "../../shared/axes.js";
 
-/** @import { Rect, Surface } from "../../shared/surface.js" */
+/** @import { Surface } from "../../shared/surface.js" */
 
-/**
- * @typedef {object} PanelParts One window. A part that there is no room for has no width or no height.
- * @property {Rect} title
- * @property {Rect} tree
- * @property {Rect} plot
- * @property {Rect} labels
- * @property {number} rows Of pixels in its image: at most one for each line.
- * @property {boolean} hasAxis
- *
- * @typedef {Run & PanelParts} Panel
- */
+/** @typedef {{first: number, stop: number}} Run Adjacent lines. */
+/** @typedef {ReturnType<typeof layOut>[number]} Panel One window. A part with no room has no area. */
 
 export const COLOR_BAR_WIDTH = 68;
 const TOP = 2;
@@ -24,10 +15,10 @@ const TITLE_HEIGHT = 17;
 const ASPECT = 3.2;
 
 /**
+ * The windows go down each column, so that they follow the order of the lines.
  * @param {Run[]} groups
  * @param {Surface} surface
  * @param {number} labelWidth What the longest label needs.
- * @returns {Panel[]} Down each column, so that they follow the order of the lines.
  */
 export function layOut(groups, { width, height, ratio }, labelWidth) {
   const room = { width: width - COLOR_BAR_WIDTH, height: height - BOTTOM_AXIS_HEIGHT - TOP };
@@ -55,6 +46,7 @@ export function layOut(groups, { width, height, ratio }, labelWidth) {
       tree: { x: x - tree, y, width: tree, height: plotHeight },
       plot: { x, y, width: plotWidth, height: plotHeight },
       labels: { x: x + plotWidth, y, width: labels, height: plotHeight },
+      /** Of pixels in its image: at most one for each line. */
       rows: Math.max(1, Math.min(stop - first, Math.round(plotHeight * ratio))),
       hasAxis: plotWidth >= 70 && (i % down === down - 1 || i === count - 1),
     };
@@ -122,11 +114,6 @@ export function labelledLines({ first, stop, plot }, favoured, pitch) {
 }
 
 /**
- * @typedef {{first: number, stop: number}} Run Adjacent lines.
- * @typedef {{line: number, height: number}} Node The line may be fractional.
- */
-
-/**
  * The groups of a level, within a run.
  * @type {(splits: Int32Array, level: number, run: Run) => Run[]}
  */
@@ -160,10 +147,9 @@ export function childAround(splits, line, run) {
 }
 
 /**
- * The joins of a run's dendrogram, lowest first.
+ * The joins of a run's dendrogram, lowest first. The line of a join may be fractional.
  * @param {Float64Array} heights
  * @param {Run} run
- * @returns {(Run & {height: number, upper: Node, lower: Node})[]}
  */
 export function joins(heights, { first, stop }) {
   // Each group so far is known at its two end lines.

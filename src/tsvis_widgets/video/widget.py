@@ -596,13 +596,10 @@ class PixelVideo(CanvasWidget):
         is_one = picture.recording.has(names) or isinstance(names, str) or not hasattr(names, "__iter__")
         return [picture.names[line] for line in picture.lines_of([names] if is_one else names)]
 
-    @t.validate("position")
-    def _check_position(self, proposal: Any) -> int:
-        return self._window.check_position(proposal.value)
-
-    @t.validate("x_range")
-    def _check_range(self, proposal: Any) -> Any:
-        return self._window.check_range(proposal.value)
+    @t.validate("position", "x_range")
+    def _check_place(self, proposal: Any) -> Any:
+        check = self._window.check_range if proposal.trait.name == "x_range" else self._window.check_position
+        return check(proposal.value)
 
     @t.validate("max_age")
     def _check_age(self, proposal: Any) -> Any:

@@ -93,9 +93,8 @@ def following(picture: Picture, data: Dataset, *, grown: bool) -> Picture:
     series = [by_label[member.label] for member in picture.series]
     later = replace(picture, data=data, series=series)
     # Late rows need places among the earlier ones, so the grid is then laid anew.
-    can_go_on = (
-        grown and isinstance(picture.recording, GridRecording) and first_change(picture, later) > -math.inf
-    )
+    is_grid = isinstance(picture.recording, GridRecording)
+    can_go_on = grown and is_grid and first_change(picture, later) > -math.inf
     recording = recording_of(data, series, picture.recording if can_go_on else None)
     picture = _with_young_scaled(replace(later, recording=recording))
     if 2 * picture.ruler.rows <= min(len(recording), PROBED_ROWS):  # a stream's first rows say little
@@ -129,9 +128,8 @@ def _with_young_scaled(picture: Picture) -> Picture:
             young[channel] = received + count
             if count >= GROWN_SAMPLES:
                 del young[channel]
-    if np.array_equal(limits, picture.value_limits, equal_nan=True):
-        return replace(picture, young=young)
-    return replace(picture, young=young, value_limits=limits, tones={})
+    is_same = np.array_equal(limits, picture.value_limits, equal_nan=True)
+    return replace(picture, young=young, value_limits=limits, tones=picture.tones if is_same else {})
 
 
 def _rows_from(track: Track, earlier: Track) -> int:
