@@ -1,7 +1,7 @@
 // Draws a whole chart from what the page holds.
-import { drawBottomAxis, drawGrid, drawSideAxis, fitText } from "../shared/axes.js";
+
 import { Span } from "../shared/span.js";
-import { clipped } from "../shared/surface.js";
+import { clipped, drawBottomAxis, drawGrid, drawSideAxis, fitText } from "../shared/surface.js";
 import { axisTicks } from "../shared/ticks.js";
 import { KINDS } from "./kinds/index.js";
 import { drawScrollBar } from "./lanes/arrangement.js";

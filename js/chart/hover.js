@@ -1,11 +1,10 @@
 // The crosshair and the tooltip, and what the page can tell of the samples under the pointer by itself.
 import { LatestRequest } from "../shared/connection.js";
-import { element } from "../shared/dom.js";
+import { element, Tooltip } from "../shared/dom.js";
 import { hearPeers, tellPeers } from "../shared/peers.js";
 import { Span } from "../shared/span.js";
 import { contains } from "../shared/surface.js";
 import { formatCount, formatPosition, formatValue } from "../shared/ticks.js";
-import { Tooltip } from "../shared/tooltip.js";
 import { KINDS } from "./kinds/index.js";
 import { placeSamples, STRIP } from "./kinds/samples.js";
 import { fractionsAt, panelsAt } from "./layout.js";
@@ -15,7 +14,7 @@ import { Samples } from "./sheets/sources.js";
 
 /** @import { Point } from "../shared/gestures.js" */
 /** @import { News } from "../shared/peers.js" */
-/** @import { TooltipRow } from "../shared/tooltip.js" */
+/** @import { TooltipRow } from "../shared/dom.js" */
 /** @import { Layout } from "./layout.js" */
 /** @import { Layer, Series } from "./scene.js" */
 /** @import { ChartView } from "./view.js" */

@@ -1,5 +1,5 @@
 // Where the plot, its lanes, its axes and the overview lie on the canvas.
-import { BOTTOM_AXIS_HEIGHT, sideAxisWidth } from "../shared/axes.js";
+import { BOTTOM_AXIS_HEIGHT, sideAxisWidth } from "../shared/surface.js";
 import { logTicks, numberTicks } from "../shared/ticks.js";
 import { KINDS } from "./kinds/index.js";
 import { onScreen, SCROLL_BAR_WIDTH } from "./lanes/arrangement.js";

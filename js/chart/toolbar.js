@@ -1,7 +1,5 @@
 // The chart's controls, its legend, and the menu of series.
-import { button, spacer } from "../shared/controls.js";
-import { element, setText, swatch } from "../shared/dom.js";
-import { Legend } from "../shared/legend.js";
+import { button, element, Legend, setText, spacer, swatch } from "../shared/dom.js";
 import { tellPeers } from "../shared/peers.js";
 import { formatCount } from "../shared/ticks.js";
 import { regrouped, turnPage } from "./lanes/arrangement.js";

@@ -2,8 +2,7 @@
 import { widget as chart } from "../chart/index.js";
 import { widget as pca } from "../pca/index.js";
 import { defineComposite } from "../shared/composite.js";
-import { button } from "../shared/controls.js";
-import { element, setText } from "../shared/dom.js";
+import { button, element, setText } from "../shared/dom.js";
 import { bindGestures } from "../shared/gestures.js";
 import { contains } from "../shared/surface.js";
 import { formatCount, formatPosition } from "../shared/ticks.js";
@@ -78,11 +77,8 @@ function addRemarks(view) {
       update();
       node.querySelector("button")?.focus();
     };
-    const opener = button(
-      isOpen ? "Less" : more > 0 ? `${formatCount(more)} more` : "More",
-      toggle,
-      "Show or hide the notes",
-    );
+    const label = isOpen ? "Less" : more > 0 ? `${formatCount(more)} more` : "More";
+    const opener = button(label, toggle, "Show or hide the notes");
     opener.hidden = !isOpen && more <= 0 && rows.every((line) => line.textContent.length <= FITTING_LENGTH);
     opener.setAttribute("aria-expanded", String(isOpen));
     if (node.matches(":focus-within")) shell.root.focus({ preventScroll: true });
@@ -191,11 +187,8 @@ function describe({ current, normal, alarms }, axis) {
     );
     return `Most to blame: ${blamed.join(", ")} · ${stretch(current.span)}`;
   }
-  const parts = [
-    alarms && "Click one in the monitor's lane to see why",
-    normal && `Normal: ${stretch(normal)}`,
-  ];
-  return parts.filter(Boolean).join(" · ");
+  const hint = alarms && "Click one in the monitor's lane to see why";
+  return [hint, normal && `Normal: ${stretch(normal)}`].filter(Boolean).join(" · ");
 }
 
 /** @type {(view: ExplorerView, chart: ChartView) => void} */

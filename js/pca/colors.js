@@ -73,34 +73,12 @@ export function toPixel(color) {
   return 0xff000000 | (b << 16) | (g << 8) | r;
 }
 
-/** A dot's size and opacity, as the share of each nearby pixel that it covers, out of 256. */
-class Stamp {
-  /**
-   * @param {number} radius In device pixels.
-   * @param {number} opacity
-   * @param {number} stride
-   */
-  constructor(radius, opacity, stride) {
-    const size = Math.max(Math.round(2 * radius), 1);
-    const [offsets, covers] = [/** @type {number[]} */ ([]), /** @type {number[]} */ ([])];
-    for (let i = 0; i < size * size; i++) {
-      const [x, y] = [i % size, Math.floor(i / size)];
-      const cover = Math.min(size / 2 + 0.4 - Math.hypot(x + 0.5 - size / 2, y + 0.5 - size / 2), 1);
-      if (cover <= 0) continue;
-      offsets.push(y * stride + x);
-      covers.push(Math.round(256 * cover * opacity));
-    }
-    this.size = size;
-    this.offsets = Int32Array.from(offsets);
-    this.covers = Int32Array.from(covers);
-  }
-}
-
 /** Draws dots straight into pixels. The canvas's own arcs are too slow for 100,000 in every frame. */
 export class Dots {
   #image = new ImageData(1, 1);
   #pixels = new Int32Array(1);
-  #stamp = new Stamp(1, 1, 1);
+  /** A dot's size and opacity, as the share of each nearby pixel that it covers, out of 256. */
+  #stamp = { size: 0, offsets: new Int32Array(0), covers: new Int32Array(0) };
   #clip = { left: 0, top: 0, right: 0, bottom: 0 };
 
   /** @param {Surface} surface */
@@ -152,7 +130,16 @@ export class Dots {
    * @param {number} opacity
    */
   use(radius, opacity) {
-    this.#stamp = new Stamp(radius * this.surface.ratio, opacity, this.#image.width);
+    const size = Math.max(Math.round(2 * radius * this.surface.ratio), 1);
+    const [offsets, covers] = [/** @type {number[]} */ ([]), /** @type {number[]} */ ([])];
+    for (let i = 0; i < size * size; i++) {
+      const [x, y] = [i % size, Math.floor(i / size)];
+      const cover = Math.min(size / 2 + 0.4 - Math.hypot(x + 0.5 - size / 2, y + 0.5 - size / 2), 1);
+      if (cover <= 0) continue;
+      offsets.push(y * this.#image.width + x);
+      covers.push(Math.round(256 * cover * opacity));
+    }
+    this.#stamp = { size, offsets: Int32Array.from(offsets), covers: Int32Array.from(covers) };
   }
 
   /**

@@ -1,9 +1,7 @@
 // Below the map: the key to the colours, what can be done with a selection, and the status line.
 
 import { bisectRight, sort } from "d3-array";
-import { button, spacer } from "../shared/controls.js";
-import { element, setText, swatch } from "../shared/dom.js";
-import { Legend } from "../shared/legend.js";
+import { button, element, Legend, setText, spacer, swatch } from "../shared/dom.js";
 import { formatCount, formatPosition, formatValue } from "../shared/ticks.js";
 import { rampColor, recordColor, uncertaintyColor } from "./colors.js";
 
@@ -41,10 +39,8 @@ function remarks(state) {
     const names = apart.map(
       ({ feature, difference }) => `${difference < 0 ? "low" : "high"} ${state.features[feature]}`,
     );
-    setText(
-      node,
-      [names.length && `Set apart by ${names.join(", ")}.`, state.scene.note].filter(Boolean).join(" "),
-    );
+    const contrast = names.length && `Set apart by ${names.join(", ")}.`;
+    setText(node, [contrast, state.scene.note].filter(Boolean).join(" "));
     node.hidden = !node.textContent;
   };
   return { node, show };
@@ -64,21 +60,14 @@ function ramp(state, shell) {
 /** @type {Part} */
 function actions(state, shell) {
   /** @type {(label: string, act: () => void, hint: string) => HTMLElement} */
-  const vanishing = (label, act, hint) =>
-    button(
-      label,
-      () => {
-        shell.root.focus({ preventScroll: true }); // or the focus would go with the button
-        act();
-      },
-      hint,
-    );
-  const name = element("input", {
-    class: "tsvis-input",
-    placeholder: "Group name",
-    "aria-label": "Group name",
-    size: 10,
-  });
+  const vanishing = (label, act, hint) => {
+    const node = button(label, act, hint);
+    // Or the focus would go with the button.
+    node.addEventListener("click", () => shell.root.focus({ preventScroll: true }));
+    return node;
+  };
+  const label = "Group name";
+  const name = element("input", { class: "tsvis-input", placeholder: label, "aria-label": label, size: 10 });
   const assign = () =>
     state.ask(shell, "group", { keys: state.keysOf(state.selected), label: name.value.trim() });
   name.addEventListener("keydown", (event) => event.key === "Enter" && assign());

@@ -1,13 +1,12 @@
 // The StreamingPCA page: a map under its toolbar, with parallel coordinates, a scatterplot matrix and an explanation.
 
-import { spacer } from "../shared/controls.js";
-import { element } from "../shared/dom.js";
+import { element, spacer } from "../shared/dom.js";
 import { defineWidget } from "../shared/shell.js";
 import { fillFooter } from "./footer.js";
-import { MapControls } from "./map/controls.js";
+import { bindMapControls } from "./map/controls.js";
 import { MapPanel } from "./map/map.js";
-import { Explanation } from "./panels/explanation.js";
-import { MatrixPanel } from "./panels/matrix.js";
+import { explanation } from "./panels/explanation.js";
+import { matrix } from "./panels/matrix.js";
 import { ParallelPanel } from "./panels/parallel.js";
 import { State } from "./state.js";
 
@@ -23,13 +22,14 @@ export const widget = {
   createView(state, shell) {
     const map = new MapPanel(state, shell);
     const parallel = new ParallelPanel(state, shell);
-    fillToolbar(state, shell, new MapControls(map));
+    bindMapControls(map);
+    fillToolbar(state, shell, map);
     shell.still = () => ({ node: map.panel.node });
     fillFooter(state, shell);
 
     const panels = {
-      matrix: new MatrixPanel(state, shell).panel.node,
-      explanation: new Explanation(state, shell).node,
+      matrix: matrix(state, shell),
+      explanation: explanation(state, shell),
       parallel: parallel.node,
     };
     const side = element("div", { class: "tsvis-pca-side" }, panels.matrix, panels.explanation);
@@ -72,8 +72,8 @@ const PANELS = [
   ["explanation", "Explanation"],
 ];
 
-/** @type {(state: State, shell: Shell, controls: MapControls) => void} */
-function fillToolbar(state, shell, controls) {
+/** @type {(state: State, shell: Shell, map: MapPanel) => void} */
+function fillToolbar(state, shell, map) {
   const { toolbar } = shell;
   const { choices, isSaved } = state.connection;
   /** @type {(trait: string, item: string) => Binding<boolean>} */
@@ -81,18 +81,17 @@ function fillToolbar(state, shell, controls) {
     get: () => state.has(trait, item),
     set: (on) => state.include(trait, item, on),
   });
-  const useTool = (/** @type {"pan" | "lasso"} */ name) => {
-    controls.tool = name;
-    controls.map.panel.node.dataset.tool = name;
-  };
-  useTool("pan");
+  const { dataset } = map.panel.node;
+  dataset.tool = "pan";
   const layers = LAYERS.map(([name, label, hint]) => toolbar.toggle(label, member("layers", name), { hint }));
   const estimator = toolbar.select("Estimator", ESTIMATORS, choices.bind("estimator"));
 
   toolbar.fill(
     replayControls(state, shell),
-    toolbar.essential(toolbar.segmented("Tool", TOOLS, { get: () => controls.tool, set: useTool })),
-    toolbar.button("Reset", () => controls.map.reset(), { hint: "Show all records (0, or double-click)" }),
+    toolbar.essential(
+      toolbar.segmented("Tool", TOOLS, { get: () => dataset.tool, set: (tool) => (dataset.tool = tool) }),
+    ),
+    toolbar.button("Reset", () => map.reset(), { hint: "Show all records (0, or double-click)" }),
     toolbar.select("Tracking", TRACKS, choices.bind("track")),
     toolbar.group("Layers", layers),
     spacer(),
@@ -100,7 +99,12 @@ function fillToolbar(state, shell, controls) {
     toolbar.menu("Options", [
       ...PANELS.map(([name, label]) => toolbar.checkbox(label, member("panels", name))),
       coloringList(state, toolbar),
-      element("label", {}, "Hide short paths", clutterSlider(state, toolbar)),
+      element(
+        "label",
+        {},
+        "Hide short paths",
+        toolbar.slider({ min: 0, max: 1, step: 0.05 }, choices.bind("_clutter")),
+      ),
       ...(isSaved ? [] : [element("label", {}, "Estimator", estimator)]),
     ]),
   );
@@ -118,19 +122,11 @@ function replayControls(state, shell) {
     () => control({ playing: !now()?.playing }),
     { hint: "Play or pause the replay", enabled },
   );
-  const step = toolbar.button("Step", () => control({ playing: false, step_from: now()?.position }), {
-    enabled,
-  });
+  const advance = () => control({ playing: false, step_from: now()?.position });
+  const step = toolbar.button("Step", advance, { enabled });
   const node = toolbar.group("Replay", [play, step], { shown: () => now() && !state.connection.isSaved });
   node.classList.add("tsvis-pca-replay");
   return node;
-}
-
-/** @type {(state: State, toolbar: Toolbar) => HTMLElement} */
-function clutterSlider(state, toolbar) {
-  const input = element("input", { type: "range", min: 0, max: 1, step: 0.05 });
-  input.addEventListener("input", () => state.set("_clutter", input.valueAsNumber));
-  return toolbar.custom(input, () => Object.assign(input, { valueAsNumber: state.get("_clutter") }));
 }
 
 /** @type {(state: State, toolbar: Toolbar) => HTMLElement} */

@@ -47,6 +47,13 @@ export class Panel {
     for (const event of ["selection", "options"]) state.on(event, () => this.picture.invalidate(), signal);
   }
 
+  /** @param {{left: number, right: number, top: number, bottom: number}} margin */
+  inside({ left, right, top, bottom }) {
+    const width = Math.max(this.picture.width - left - right, 1);
+    const height = Math.max(this.picture.height - top - bottom, 1);
+    return { x: left, y: top, width, height };
+  }
+
   /** Redraws, but only a few times a second, which leaves a fast stream's frames to the map. */
   #invalidateSoon() {
     const redraw = () => {

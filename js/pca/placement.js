@@ -1,12 +1,11 @@
 // Where each record is on the map, how odd it is, and the geometry around it. The statistics are those of pca/plane.py.
 import { bisectRight } from "d3-array";
 import { SHADES } from "./colors.js";
+import { rangeOf } from "./panels/features.js";
 import { VERDICT } from "./records.js";
 
-/** @import { Bounds, Coloring, Records, Scale, Scene } from "./records.js" */
+/** @import { Coloring, Records, Scale, Scene } from "./records.js" */
 /** @import { WireSpan } from "../shared/span.js" */
-
-/** @typedef {{feature: number, blame: number, value: number, expected: number}} Reason */
 
 /**
  * @typedef {object} Placement By row. Unlike the records it never changes, so a transition can look back.
@@ -22,7 +21,6 @@ import { VERDICT } from "./records.js";
  * @param {Records} records
  * @param {Scene} scene
  * @param {Coloring} coloring
- * @returns {Placement}
  */
 export function place(records, scene, coloring) {
   const { count } = records;
@@ -61,18 +59,20 @@ export function colorCodes({ count, groups, times, shades }, { labels, ramp }, c
 
 /**
  * A monitor's T² and Q of a record, and the known features that it blames most.
- * @type {(records: Records, scene: Scene, row: number) => {t2: number, q: number, reasons: Reason[]}}
+ * @param {Records} records
+ * @param {Scene} scene
+ * @param {number} row
  */
 export function verdictOf({ features, values, verdicts }, { origins }, row) {
   const [t2, q, ...rest] = verdicts.subarray(row * VERDICT, (row + 1) * VERDICT);
-  const reasons = [];
+  const parts = [];
   for (let i = 0; i < rest.length; i += 3) {
     const [feature, blame, expected] = rest.slice(i, i + 3);
     const value = origins[feature] + values[row * features + feature];
     // One wild value makes the others look slightly wrong, and their expected values absurd.
-    if (blame > 0.1 * rest[1]) reasons.push({ feature, blame, value, expected: origins[feature] + expected });
+    if (blame > 0.1 * rest[1]) parts.push({ feature, blame, value, expected: origins[feature] + expected });
   }
-  return { t2, q, reasons };
+  return { t2, q, parts };
 }
 
 /**
@@ -103,18 +103,11 @@ export function explain(records, scene, row, estimate) {
 /**
  * The smallest box round some rows, or null for none.
  * @param {Placement} placement
- * @param {ArrayLike<number>} rows
- * @returns {Bounds | null}
+ * @param {number[]} rows
  */
 export function boundsOf({ x, y }, rows) {
-  let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
-  for (let i = 0; i < rows.length; i++) {
-    const row = rows[i];
-    if (x[row] < left) left = x[row];
-    if (x[row] > right) right = x[row];
-    if (y[row] < bottom) bottom = y[row];
-    if (y[row] > top) top = y[row];
-  }
+  const [left, right] = rangeOf({ features: 1, values: x }, rows, 0);
+  const [bottom, top] = rangeOf({ features: 1, values: y }, rows, 0);
   return left <= right ? { left, right, bottom, top } : null;
 }
 

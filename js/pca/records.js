@@ -105,24 +105,21 @@ export class Records {
   #reserve(count) {
     if (count <= this.keys.length) return;
     const size = Math.ceil(1.25 * count);
-    this.keys = filledFrom(new Float64Array(size), this.keys);
-    this.groups = filledFrom(new Int32Array(size), this.groups);
-    this.finished = filledFrom(new Uint8Array(size), this.finished);
-    this.values = filledFrom(new Float32Array(size * this.features), this.values);
-    this.times = filledFrom(new Float64Array(size), this.times);
-    this.shades = filledFrom(new Float64Array(size), this.shades);
-    if (this.verdicts.length) this.verdicts = filledFrom(new Float32Array(size * VERDICT), this.verdicts);
+    this.keys = grown(this.keys, size);
+    this.groups = grown(this.groups, size);
+    this.finished = grown(this.finished, size);
+    this.values = grown(this.values, size * this.features);
+    this.times = grown(this.times, size);
+    this.shades = grown(this.shades, size);
+    if (this.verdicts.length) this.verdicts = grown(this.verdicts, size * VERDICT);
   }
 }
 
-/**
- * @template {Float64Array | Float32Array | Int32Array | Uint8Array} Column
- * @param {Column} column
- * @param {Column} source
- */
-function filledFrom(column, source) {
-  column.set(source);
-  return column;
+/** @type {<Column extends ArrayBufferView<ArrayBuffer>>(column: Column, length: number) => Column} */
+function grown(column, length) {
+  const larger = Reflect.construct(column.constructor, [length]);
+  larger.set(column);
+  return larger;
 }
 
 /**

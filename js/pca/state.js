@@ -12,15 +12,7 @@ import { Records } from "./records.js";
 /** @import { WireSpan } from "../shared/span.js" */
 /** @import { Coloring, Scene } from "./records.js" */
 
-const OPTIONS = [
-  "estimator",
-  "track",
-  "layers",
-  "panels",
-  "disabled_features",
-  "matrix_features",
-  "_clutter",
-];
+const OPTIONS = ["track", "layers", "panels", "disabled_features", "matrix_features", "_clutter"];
 
 /**
  * Emits "data" for a new scene or colouring, "selection" when the selection or the filter changes, "range"
@@ -64,7 +56,6 @@ export class State extends Emitter {
     this.resend = new LatestRequest(connection, "resend", () => {});
     this.#selection = this.get("selection");
     this.#range = this.get("_range");
-    /** @type {Float64Array} */
     this.origins = this.scene.origins;
     /** @type {Placement} */
     this.placement = this.#receive();

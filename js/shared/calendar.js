@@ -117,7 +117,6 @@ function resolutionOf(value) {
  * @param {Span} span
  * @param {number} count At most about this many.
  * @param {string | null} zone
- * @returns {Tick[]}
  */
 export function timeTicks(span, count, zone) {
   const least = span.length / count;
@@ -160,7 +159,6 @@ export function timeTicks(span, count, zone) {
 /**
  * @param {Span} span
  * @param {number} count
- * @returns {Tick[]}
  */
 export function durationTicks(span, count) {
   const least = span.length / count;

@@ -24,6 +24,7 @@ export function unpack(body, buffer = new ArrayBuffer(0)) {
     ? new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.byteLength)
     : new Uint8Array(buffer);
   if (bytes.byteOffset % ALIGNMENT) bytes = bytes.slice();
+  const memory = /** @type {ArrayBuffer} */ (bytes.buffer);
 
   /** @type {(value: any) => any} */
   const visit = (value) => {
@@ -31,11 +32,7 @@ export function unpack(body, buffer = new ArrayBuffer(0)) {
     if (Array.isArray(value)) return value.map(visit);
     if ("$array" in value) {
       const Type = TYPES[/** @type {keyof typeof TYPES} */ (value.$array)];
-      return new Type(
-        /** @type {ArrayBuffer} */ (bytes.buffer),
-        bytes.byteOffset + value.offset,
-        value.length,
-      );
+      return new Type(memory, bytes.byteOffset + value.offset, value.length);
     }
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, visit(item)]));
   };

@@ -1,7 +1,6 @@
 // A widget that shows others under one toolbar. wire/composite.py is the other half.
 import { Connection } from "./connection.js";
-import { spacer } from "./controls.js";
-import { element } from "./dom.js";
+import { element, spacer } from "./dom.js";
 import { Emitter } from "./emitter.js";
 import { defineWidget, Shell } from "./shell.js";
 
@@ -67,7 +66,9 @@ export class CompositeView {
     this.views = parts.map(({ widget, state }, i) => widget.createView(state, this.shells[i]));
     this.#makeRoomForPanels(this.shells[0].footer);
     this.#fillToolbar(parts);
-    this.#watchBusy();
+    const observer = new MutationObserver(() => this.#showBusy());
+    for (const { root } of this.shells) observer.observe(root, { attributeFilter: ["aria-busy"] });
+    shell.signal.addEventListener("abort", () => observer.disconnect());
   }
 
   /**
@@ -127,25 +128,17 @@ export class CompositeView {
       bar.lastElementChild?.remove(); // the composite's PNG button has all the views
       return toolbar.menu(parts[i].name, [bar]);
     });
+    const fill = (/** @type {boolean} */ on) =>
+      (on ? root.requestFullscreen() : document.exitFullscreen()).catch((error) =>
+        this.shell.showError(error),
+      );
     const fullScreen = toolbar.toggle(
       "Full screen",
-      {
-        get: () => root.matches(":fullscreen"),
-        set: (on) =>
-          (on ? root.requestFullscreen() : document.exitFullscreen()).catch((error) =>
-            this.shell.showError(error),
-          ),
-      },
+      { get: () => root.matches(":fullscreen"), set: fill },
       { hint: "Fill the screen (Escape leaves)", shown: () => document.fullscreenEnabled },
     );
     root.addEventListener("fullscreenchange", () => toolbar.update(), { signal });
     toolbar.fill(...essentials, this.controls, spacer(), ...menus, fullScreen);
-  }
-
-  #watchBusy() {
-    const observer = new MutationObserver(() => this.#showBusy());
-    for (const { root } of this.shells) observer.observe(root, { attributeFilter: ["aria-busy"] });
-    this.shell.signal.addEventListener("abort", () => observer.disconnect());
   }
 
   #showBusy() {

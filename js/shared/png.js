@@ -1,5 +1,5 @@
-import { fitText } from "./axes.js";
 import { element } from "./dom.js";
+import { fitText } from "./surface.js";
 
 /** @import { Theme } from "./theme.js" */
 

@@ -8,8 +8,7 @@ const ROLL_CALL_MS = 2000;
 
 export class Presence {
   #views = 0;
-  /** @type {ReturnType<typeof setTimeout> | undefined} */
-  #timer;
+  #timer = 0;
 
   /**
    * @param {import("./connection.js").Connection} connection

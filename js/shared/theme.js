@@ -1,25 +1,14 @@
 import { rgb } from "d3-color";
 
-/**
- * @typedef {object} Theme
- * @property {boolean} dark
- * @property {string} background
- * @property {string} ink
- * @property {string} muted For axes and their labels.
- * @property {string} grid
- * @property {string} accent
- * @property {string} missing For values and groups that are not known.
- * @property {string[]} palette
- * @property {string} font A canvas font for labels.
- */
+/** @typedef {typeof LIGHT & {dark: boolean, background: string, font: string}} Theme The font is a canvas's. */
 
 // Okabe and Ito's colour-blind-safe hues, then three of Paul Tol's; lightened for dark backgrounds.
 export const LIGHT = {
   ink: "#1f2328",
-  muted: "#626b75",
+  muted: "#626b75", // for axes and their labels
   grid: "rgba(31, 35, 40, 0.08)",
   accent: "#0072b2",
-  missing: "#9aa1a9",
+  missing: "#9aa1a9", // for values and groups that are not known
   palette: "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #332288 #999933 #882255".split(" "),
 };
 const DARK = {

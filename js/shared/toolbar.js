@@ -1,5 +1,4 @@
-import { button, setPressed, toggle } from "./controls.js";
-import { element, setText } from "./dom.js";
+import { button, element, setPressed, setText, toggle } from "./dom.js";
 
 /** @import { Binding } from "./choices.js" */
 
@@ -67,11 +66,15 @@ export class Toolbar {
   checkbox(label, { get, set }, behaviour = {}) {
     const input = element("input", { type: "checkbox" });
     input.addEventListener("change", () => this.#thenUpdate(set)(input.checked));
-    return this.custom(
-      element("label", {}, input, label),
-      () => Object.assign(input, { checked: get() }),
-      behaviour,
-    );
+    const update = () => (input.checked = get());
+    return this.custom(element("label", {}, input, label), update, behaviour);
+  }
+
+  /** @type {(attributes: Record<string, string | number>, binding: Binding<number>) => HTMLElement} */
+  slider(attributes, { get, set }) {
+    const input = element("input", { type: "range", ...attributes });
+    input.addEventListener("input", () => set(input.valueAsNumber));
+    return this.custom(input, () => (input.valueAsNumber = get()));
   }
 
   /**
@@ -88,9 +91,7 @@ export class Toolbar {
     const update = () => {
       const now = typeof options === "function" ? options() : options;
       if (JSON.stringify(now) !== listed)
-        node.replaceChildren(
-          ...now.map((option) => element("option", { value: option.value }, option.label)),
-        );
+        node.replaceChildren(...now.map(({ label, value }) => new Option(label, value)));
       listed = JSON.stringify(now);
       if (node.value !== String(get())) node.value = String(get());
     };
@@ -137,12 +138,8 @@ export class Toolbar {
    * @type {(label: string, buttons: Node[], behaviour?: Behaviour) => HTMLElement}
    */
   group(label, buttons, behaviour = {}) {
-    const node = element(
-      "span",
-      { class: "tsvis-segmented", role: "group", "aria-label": label },
-      ...buttons,
-    );
-    return this.custom(node, () => {}, behaviour);
+    const attributes = { class: "tsvis-segmented", role: "group", "aria-label": label };
+    return this.custom(element("span", attributes, ...buttons), () => {}, behaviour);
   }
 
   /**

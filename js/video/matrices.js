@@ -1,8 +1,7 @@
-import { element } from "../shared/dom.js";
+import { element, Tooltip } from "../shared/dom.js";
 import { bindGestures } from "../shared/gestures.js";
 import { contains, Surface } from "../shared/surface.js";
 import { formatValue } from "../shared/ticks.js";
-import { Tooltip } from "../shared/tooltip.js";
 import { drawRamp } from "./stage/backdrop.js";
 import { COLOR_BAR_WIDTH, partAt } from "./stage/layout.js";
 import { toImage, valueOfCode } from "./strip.js";

@@ -1,9 +1,8 @@
 import { maxIndex } from "d3-array";
-import { element, setText } from "../shared/dom.js";
+import { element, setText, Tooltip } from "../shared/dom.js";
 import { bindGestures } from "../shared/gestures.js";
 import { Surface } from "../shared/surface.js";
 import { formatValue } from "../shared/ticks.js";
-import { Tooltip } from "../shared/tooltip.js";
 import { drawHits } from "./findings.js";
 import { toImage } from "./strip.js";
 

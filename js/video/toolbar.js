@@ -1,6 +1,5 @@
 import { nice, sort, union } from "d3-array";
-import { spacer } from "../shared/controls.js";
-import { element } from "../shared/dom.js";
+import { element, spacer } from "../shared/dom.js";
 
 /** @import { Binding } from "../shared/choices.js" */
 /** @import { VideoState } from "./state.js" */

@@ -1,7 +1,7 @@
 // States as labelled bands of colour. Those that occur in one pixel column share its height.
 import { bisectRight } from "d3-array";
-import { fitText } from "../../shared/axes.js";
 import { Span } from "../../shared/span.js";
+import { fitText } from "../../shared/surface.js";
 import { inkOn, stateColors } from "../scene.js";
 import { columnsUnder, Samples } from "../sheets/sources.js";
 import { STRIP } from "./samples.js";

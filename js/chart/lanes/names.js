@@ -1,7 +1,7 @@
 // The line of names above each lane, and dragging a name onto another lane or between two.
-import { fitText } from "../../shared/axes.js";
+
 import { element } from "../../shared/dom.js";
-import { contains } from "../../shared/surface.js";
+import { contains, fitText } from "../../shared/surface.js";
 import { formatCount } from "../../shared/ticks.js";
 import { KINDS } from "../kinds/index.js";
 import { canShareLane, seriesColors, withUnit } from "../scene.js";

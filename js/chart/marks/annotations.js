@@ -1,6 +1,7 @@
 // Shaded intervals, events, limits and the selection. All in CSS pixels.
-import { fitText } from "../../shared/axes.js";
+
 import { Span } from "../../shared/span.js";
+import { fitText } from "../../shared/surface.js";
 import { fractionOf } from "../navigation.js";
 
 /** @import { Rect, Surface } from "../../shared/surface.js" */

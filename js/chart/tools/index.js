@@ -1,8 +1,7 @@
-import { element } from "../../shared/dom.js";
+import { element, Tooltip } from "../../shared/dom.js";
 import { Span } from "../../shared/span.js";
 import { clipped, contains } from "../../shared/surface.js";
 import { Toolbar } from "../../shared/toolbar.js";
-import { Tooltip } from "../../shared/tooltip.js";
 import { isText } from "../scene.js";
 import { snapped, snapsFor } from "./edges.js";
 import { LabelTool } from "./labels/tool.js";

@@ -1,7 +1,6 @@
 // A tool's table of intervals: its rows as Python sends them, a place in it, and its list.
 
-import { button } from "../../shared/controls.js";
-import { element } from "../../shared/dom.js";
+import { button, element } from "../../shared/dom.js";
 import { Span } from "../../shared/span.js";
 import { formatCount, formatValue } from "../../shared/ticks.js";
 import { formatEnds, formatLength } from "./format.js";

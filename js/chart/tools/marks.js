@@ -1,6 +1,6 @@
 // What the tools draw. All in CSS pixels.
 
-import { fitText } from "../../shared/axes.js";
+import { fitText } from "../../shared/surface.js";
 import { paletteColor } from "../../shared/theme.js";
 import { across } from "../marks/annotations.js";
 

@@ -1,5 +1,4 @@
-import { spacer } from "../../shared/controls.js";
-import { element, swatch } from "../../shared/dom.js";
+import { element, spacer, swatch } from "../../shared/dom.js";
 import { Span } from "../../shared/span.js";
 import { across } from "../marks/annotations.js";
 import { seriesColors, stateColors, withUnit } from "../scene.js";

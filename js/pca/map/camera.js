@@ -17,7 +17,6 @@ const MOST_FILL = 0.97;
  * @param {Bounds} bounds
  * @param {Rect} plot
  * @param {number} [leastUnit] Keeps a lone record from being magnified without end.
- * @returns {Camera}
  */
 export function fit({ left, right, bottom, top }, plot, leastUnit = 0) {
   const unit = Math.max((right - left) / plot.width / FILL, (top - bottom) / plot.height / FILL, leastUnit);
@@ -146,7 +145,6 @@ export class Transition {
     return this.time >= this.duration;
   }
 
-  /** @returns {Camera} */
   get camera() {
     const [from, to] = [this.from.camera, this.to.camera];
     if (this.done) return to;

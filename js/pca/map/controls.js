@@ -1,8 +1,9 @@
 // How the pointer and the keys move about the map and pick records from it.
+
+import { Tooltip } from "../../shared/dom.js";
 import { bindGestures } from "../../shared/gestures.js";
 import { contains } from "../../shared/surface.js";
 import { formatValue } from "../../shared/ticks.js";
-import { Tooltip } from "../../shared/tooltip.js";
 import { recordColor } from "../colors.js";
 import { describeColor } from "../footer.js";
 import { insideOf, selectionMode } from "../panel.js";
@@ -19,133 +20,112 @@ const KEY_ZOOM = 1.4;
 /** The wheel zooms out until the records are this many times smaller than the view; then the page scrolls. */
 const MOST_REDUCTION = 4;
 
-export class MapControls {
-  /** @type {"pan" | "lasso"} What a drag does. Shift gives the other. */
-  tool = "pan";
-
-  /** @param {MapPanel} map */
-  constructor(map) {
-    this.map = map;
-    const { state, shell, panel } = map;
-    this.tooltip = new Tooltip(panel.node);
-    bindGestures(
-      panel.overlay.canvas,
-      {
-        hover: (point) => this.#hover(point),
-        drag: (start, event) => this.#drag(start, event),
-        zoom: (point, factor) => this.#zoom(point, factor),
-        click: (point, event) => this.#click(point, event),
-        doubleClick: () => map.reset(),
-      },
-      shell.signal,
-    );
-    state.on("data", () => this.#describe(), shell.signal);
-    /** @type {(x: number, y: number) => () => void} */
-    const pan = (x, y) => () => map.look(panned(map.lens.camera, { x, y }, { x: 0, y: 0 }));
-    const zoom = (/** @type {number} */ factor) => () => this.#zoom(map.lens.centre, factor);
-    shell.bindKeys({
-      ArrowLeft: pan(-KEY_PAN, 0),
-      ArrowRight: pan(KEY_PAN, 0),
-      ArrowUp: pan(0, -KEY_PAN),
-      ArrowDown: pan(0, KEY_PAN),
-      "+": zoom(1 / KEY_ZOOM),
-      "=": zoom(1 / KEY_ZOOM),
-      "-": zoom(KEY_ZOOM),
-      0: () => map.reset(),
-      a: () => state.select(this.#rowsWhere((x, y) => contains(map.plot, { x, y }))),
-      Escape: () => state.select([]),
-    });
-  }
-
-  /** @type {Point} */
-  #pointer = { x: 0, y: 0 };
+/** @param {MapPanel} map Its node's `data-tool`, "pan" or "lasso", is what a drag does. Shift gives the other. */
+export function bindMapControls(map) {
+  let pointer = { x: 0, y: 0 };
+  const { state, shell, panel } = map;
+  const tooltip = new Tooltip(panel.node);
+  bindGestures(
+    panel.overlay.canvas,
+    { hover, drag, zoom, click, doubleClick: () => map.reset() },
+    shell.signal,
+  );
+  state.on("data", describe, shell.signal);
+  /** @type {(x: number, y: number) => () => void} */
+  const pan = (x, y) => () => map.look(panned(map.lens.camera, { x, y }, { x: 0, y: 0 }));
+  const zoomBy = (/** @type {number} */ factor) => () => zoom(map.lens.centre, factor);
+  shell.bindKeys({
+    ArrowLeft: pan(-KEY_PAN, 0),
+    ArrowRight: pan(KEY_PAN, 0),
+    ArrowUp: pan(0, -KEY_PAN),
+    ArrowDown: pan(0, KEY_PAN),
+    "+": zoomBy(1 / KEY_ZOOM),
+    "=": zoomBy(1 / KEY_ZOOM),
+    "-": zoomBy(KEY_ZOOM),
+    0: () => map.reset(),
+    a: () => state.select(rowsWhere((x, y) => contains(map.plot, { x, y }))),
+    Escape: () => state.select([]),
+  });
 
   /** @param {Point | null} point */
-  #hover(point) {
-    this.#pointer = point ?? this.#pointer;
-    this.map.state.hover(point && !this.#minimapAt(point) ? this.#nearest(point) : -1);
-    this.tooltip.node.hidden = !point;
-    this.#describe();
+  function hover(point) {
+    pointer = point ?? pointer;
+    state.hover(point && !minimapAt(point) ? nearest(point) : -1);
+    tooltip.node.hidden = !point;
+    describe();
   }
 
-  #describe() {
-    const { state, shell } = this.map;
+  function describe() {
     const { records, scene, placement, hovered: row } = state;
-    if (row < 0 || this.tooltip.node.hidden) return this.tooltip.hide();
-    const estimate = placement.estimate[row];
+    if (row < 0 || tooltip.node.hidden) return tooltip.hide();
+    const [estimate, { uncertainty }] = [placement.estimate[row], scene.estimates];
     const values = records.values.subarray(row * records.features, (row + 1) * records.features);
     const off = state.get("disabled_features");
     const known = values.filter((value, feature) => !Number.isNaN(value) && !off.includes(feature)).length;
     const color = recordColor(shell.theme, state.coloring, placement.colors[row]);
-    this.tooltip.show(this.#pointer, records.id(row), [
-      ...scene.colorings.map((coloring) => ({
-        ...describeColor(state, coloring, row),
-        color: coloring === state.coloring ? color : undefined,
-      })),
-      {
-        label: "Position",
-        value: `${formatValue(placement.x[row], 3)}, ${formatValue(placement.y[row], 3)}`,
-      },
-      { label: "Features known", value: `${known} of ${records.features - off.length}` },
-      ...(estimate < 0
-        ? []
-        : [{ label: "Uncertainty", value: scene.estimates.uncertainty[estimate].toFixed(2) }]),
-    ]);
+    /** @type {import("../../shared/dom.js").TooltipRow[]} */
+    const lines = scene.colorings.map((coloring) => ({
+      ...describeColor(state, coloring, row),
+      color: coloring === state.coloring ? color : undefined,
+    }));
+    const position = [placement.x[row], placement.y[row]].map((value) => formatValue(value, 3));
+    lines.push({ label: "Position", value: position.join(", ") });
+    lines.push({ label: "Features known", value: `${known} of ${records.features - off.length}` });
+    if (estimate >= 0) lines.push({ label: "Uncertainty", value: uncertainty[estimate].toFixed(2) });
+    tooltip.show(pointer, records.id(row), lines);
   }
 
   /** @type {(start: Point, event: PointerEvent) => import("../../shared/gestures.js").Drag} */
-  #drag(start, event) {
-    const { map } = this;
-    const minimap = this.#minimapAt(start);
-    if (minimap) return { move: (point) => this.#lookAt(minimap, point) };
-    if ((this.tool === "lasso") === event.shiftKey)
+  function drag(start, event) {
+    const minimap = minimapAt(start);
+    if (minimap) return { move: (point) => lookAt(minimap, point) };
+    if ((panel.node.dataset.tool === "lasso") === event.shiftKey)
       return { move: (point, previous) => map.look(panned(map.lens.camera, previous, point)) };
     const mode = selectionMode(event);
-    return map.panel.lasso(start, (outline) => map.state.select(this.#rowsWhere(insideOf(outline)), mode));
+    return panel.lasso(start, (outline) => state.select(rowsWhere(insideOf(outline)), mode));
   }
 
   /** @type {(point: Point, event: PointerEvent) => void} */
-  #click(point, event) {
-    const minimap = this.#minimapAt(point);
-    if (minimap) return this.#lookAt(minimap, point);
-    const row = this.#nearest(point);
-    this.map.state.select(row < 0 ? [] : [row], selectionMode(event));
+  function click(point, event) {
+    const minimap = minimapAt(point);
+    if (minimap) return lookAt(minimap, point);
+    const row = nearest(point);
+    state.select(row < 0 ? [] : [row], selectionMode(event));
   }
 
   /** @type {(point: Point, factor: number) => boolean} */
-  #zoom(point, factor) {
-    const { state, lens, plot } = this.map;
+  function zoom(point, factor) {
+    const { lens, plot } = map;
     const bounds = boundsOf(state.placement, state.shown);
     if (!bounds || (factor >= 1 && lens.camera.unit >= MOST_REDUCTION * fit(bounds, plot).unit)) return false;
-    this.map.look(zoomed(lens.camera, plot, point, factor));
+    map.look(zoomed(lens.camera, plot, point, factor));
     return true;
   }
 
   /** @param {Point} point */
-  #minimapAt(point) {
-    const { minimap } = this.map;
-    return minimap && contains(minimap.plot, point) ? minimap : null;
+  function minimapAt(point) {
+    return map.minimap && contains(map.minimap.plot, point) ? map.minimap : null;
   }
 
   /** @type {(minimap: Lens, point: Point) => void} */
-  #lookAt(minimap, point) {
-    this.map.look({ ...panned(minimap.camera, point, minimap.centre), unit: this.map.lens.camera.unit });
+  function lookAt(minimap, point) {
+    map.look({ ...panned(minimap.camera, point, minimap.centre), unit: map.lens.camera.unit });
   }
 
   /** @param {(x: number, y: number) => boolean} test Of a pixel. */
-  #rowsWhere(test) {
-    const { state, lens, picture } = this.map;
+  function rowsWhere(test) {
+    const { lens, picture } = map;
     return state.shown.filter((row) => test(lens.x(picture.x[row]), lens.y(picture.y[row])));
   }
 
   /** @param {Point} point */
-  #nearest(point) {
-    const { state, lens, picture } = this.map;
-    let [nearest, least] = [-1, REACH ** 2];
+  function nearest(point) {
+    const { lens, picture } = map;
+    let [found, least] = [-1, REACH ** 2];
     for (const row of state.shown) {
       const distance = (lens.x(picture.x[row]) - point.x) ** 2 + (lens.y(picture.y[row]) - point.y) ** 2;
-      if (distance <= least) [nearest, least] = [row, distance];
+      if (distance <= least) [found, least] = [row, distance];
     }
-    return nearest;
+    return found;
   }
 }

@@ -1,8 +1,7 @@
 // What the map draws: its records as dots and rings, and their paths, error ellipses, control limits and loading arrows.
 
 import { range } from "d3-array";
-import { fitText } from "../../shared/axes.js";
-import { contains } from "../../shared/surface.js";
+import { contains, fitText } from "../../shared/surface.js";
 import { DIMMED, recordColor, recordPalette, toPixel, uncertaintyColor } from "../colors.js";
 import { diamonds, ellipseOf, loadingArrows, longPaths, NINETY_PERCENT, spreadOnMap } from "../placement.js";
 
@@ -125,11 +124,8 @@ function drawArrows(frame) {
   const labelled = [];
   for (const arrow of arrows) {
     const tip = { x: x + stretch * arrow.x, y: y - stretch * arrow.y };
-    Object.assign(context, {
-      strokeStyle: theme.muted,
-      lineWidth: 1,
-      textAlign: arrow.x < 0 ? "right" : "left",
-    });
+    Object.assign(context, { strokeStyle: theme.muted, lineWidth: 1 });
+    context.textAlign = arrow.x < 0 ? "right" : "left";
     context.beginPath();
     context.moveTo(x, y);
     context.lineTo(tip.x, tip.y);
@@ -242,10 +238,8 @@ function drawRings(frame, rows) {
     const [x, y] = [lens.x(picture.x[row]), lens.y(picture.y[row])];
     context.globalAlpha = opacityOf(frame, row);
     context.fillStyle = theme.background;
-    context.strokeStyle = uncertaintyColor(
-      theme,
-      state.scene.estimates.uncertainty[state.placement.estimate[row]],
-    );
+    const uncertainty = state.scene.estimates.uncertainty[state.placement.estimate[row]];
+    context.strokeStyle = uncertaintyColor(theme, uncertainty);
     circle(context, x, y, RING_RADIUS);
     context.fill();
     context.stroke();

@@ -1,8 +1,7 @@
 // The map: what it shows in each frame, and how it gets from one picture to the next.
 
 import { range } from "d3-array";
-import { drawBottomAxis, drawGrid, drawSideAxis } from "../../shared/axes.js";
-import { clipped } from "../../shared/surface.js";
+import { clipped, drawBottomAxis, drawGrid, drawSideAxis } from "../../shared/surface.js";
 import { numberTicks } from "../../shared/ticks.js";
 import { Dots, recordPalette } from "../colors.js";
 import { Panel } from "../panel.js";
@@ -41,8 +40,7 @@ export class MapPanel {
   #bounds = null;
   /** @type {number[]} The records that must not be missed, even out of view. */
   #flagged = [];
-  /** @type {ReturnType<typeof setTimeout> | undefined} */
-  #restTimer;
+  #restTimer = 0;
 
   /**
    * @param {State} state
@@ -59,19 +57,14 @@ export class MapPanel {
     this.dots = new Dots(this.panel.picture);
     state.on("data", () => this.#onData(), shell.signal);
     state.on("selection", () => this.#advance(Infinity, state.get("track") !== "all"), shell.signal);
-    state.on("range", () => this.panel.picture.invalidate(), shell.signal);
-    state.on("options", (name) => this.#onOption(name), shell.signal);
+    for (const event of ["range", "options"])
+      state.on(event, () => this.panel.picture.invalidate(), shell.signal);
+    state.on("options", (name) => name === "track" && this.#advance(Infinity, true), shell.signal);
     shell.signal.addEventListener("abort", () => clearTimeout(this.#restTimer));
   }
 
   get plot() {
-    const { width, height } = this.panel.picture;
-    return {
-      x: MARGIN.left,
-      y: MARGIN.top,
-      width: Math.max(width - MARGIN.left - MARGIN.right, 1),
-      height: Math.max(height - MARGIN.top - MARGIN.bottom, 1),
-    };
+    return this.panel.inside(MARGIN);
   }
 
   get lens() {
@@ -118,12 +111,6 @@ export class MapPanel {
     this.#updatedAt = now;
   }
 
-  /** @param {string} name */
-  #onOption(name) {
-    if (name === "track") this.#advance(Infinity, true);
-    else this.panel.picture.invalidate();
-  }
-
   #onResize() {
     const { width, height } = this.panel.picture;
     if (this.#size !== `${width} ${height}`) this.#advance(0, true);
@@ -141,10 +128,8 @@ export class MapPanel {
     if (!surface.width) return;
     const before = this.#transition;
     const hadRecords = before && (this.#bounds || !state.shown.length);
-    const to = {
-      ...state.placement,
-      camera: tracked(state, hadRecords ? before.to.camera : null, plot, centre),
-    };
+    const camera = tracked(state, hadRecords ? before.to.camera : null, plot, centre);
+    const to = { ...state.placement, camera };
     const from = before ? { ...before.picture(), camera: hadRecords ? before.camera : to.camera } : to;
     const animated = surface.visible && !matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.#transition = new Transition(from, to, animated ? timeAllowed(interval) : 0);
@@ -223,7 +208,6 @@ function newRows({ shown, records, newestKey }) {
  * @param {Camera | null} camera Null for the first picture.
  * @param {Rect} plot
  * @param {boolean} centre
- * @returns {Camera}
  */
 function tracked(state, camera, plot, centre) {
   const track = state.get("track");

@@ -1,8 +1,7 @@
 // Answers "why is this one odd?" for the hovered record, or else the oddest of those that matter most.
 // For a selection of several records, it answers "what sets these apart?".
 import { greatest } from "d3-array";
-import { button } from "../../shared/controls.js";
-import { element, setText } from "../../shared/dom.js";
+import { button, element, setText } from "../../shared/dom.js";
 import { formatCount, formatValue } from "../../shared/ticks.js";
 import { explain, verdictOf } from "../placement.js";
 
@@ -10,103 +9,80 @@ import { explain, verdictOf } from "../placement.js";
 /** @import { State } from "../state.js" */
 
 const MOST_FEATURES = 4;
+const MAP_NAMES = ["T², out on the map", "Q, off the map"];
+const MONITOR_NAMES = ["Monitor's T²", "Monitor's Q"];
 
-export class Explanation {
-  #title = element("strong");
-  #table = element("div", { class: "tsvis-pca-reasons" });
+/** @type {(state: State, shell: Shell) => HTMLElement} */
+export function explanation(state, shell) {
+  const title = element("strong");
+  const table = element("div", { class: "tsvis-pca-reasons" });
+  const nextOdd = () => step(state.odd, 1);
+  const next = button("Next odd", nextOdd, "Select the next record that is over a control limit (O)");
+  const caption = element("div", { class: "tsvis-pca-caption" }, title, next);
+  shell.bindKeys({ o: nextOdd, n: () => step(state.shown, 1), p: () => step(state.shown, -1) });
+  for (const event of ["data", "selection", "hover", "options"]) state.on(event, show, shell.signal);
+  show();
+  const about = { class: "tsvis-pca-explanation", role: "group", "aria-label": "Explanation" };
+  return element("div", about, caption, table);
 
-  /**
-   * @param {State} state
-   * @param {Shell} shell
-   */
-  constructor(state, shell) {
-    this.state = state;
-    const nextOdd = () => this.#step(state.odd, 1);
-    this.next = button("Next odd", nextOdd, "Select the next record that is over a control limit (O)");
-    this.node = element(
-      "div",
-      { class: "tsvis-pca-explanation", role: "group", "aria-label": "Explanation" },
-      element("div", { class: "tsvis-pca-caption" }, this.#title, this.next),
-      this.#table,
-    );
-    shell.bindKeys({ o: nextOdd, n: () => this.#step(state.shown, 1), p: () => this.#step(state.shown, -1) });
-    for (const event of ["data", "selection", "hover", "options"])
-      state.on(event, () => this.#show(), shell.signal);
-    this.#show();
+  /** @type {(rows: number[], by: 1 | -1) => void} Selects the row after the selected one, or before it. */
+  function step(rows, by) {
+    const index = state.selected.length === 1 ? rows.indexOf(state.selected[0]) : -1;
+    const row = rows.at(index < 0 ? Math.min(by, 0) : (index + by) % rows.length);
+    if (row !== undefined) state.select([row]);
   }
 
-  /** @type {(rows: number[], step: 1 | -1) => void} Selects the row after the selected one, or before it. */
-  #step(rows, step) {
-    const { selected } = this.state;
-    const index = selected.length === 1 ? rows.indexOf(selected[0]) : -1;
-    const row = rows.at(index < 0 ? Math.min(step, 0) : (index + step) % rows.length);
-    if (row !== undefined) this.state.select([row]);
-  }
-
-  #subject() {
-    const { selected, odd, shown, records, placement } = this.state;
+  function subject() {
+    const { selected, odd, shown, records, placement } = state;
     if (selected.length) return greatest(selected, (row) => placement.oddness[row]);
     return odd.find((row) => !records.finished[row]) ?? odd[0] ?? shown.at(-1);
   }
 
-  #show() {
-    const { state } = this;
-    this.next.disabled = !state.odd.length;
+  function show() {
+    next.disabled = !state.odd.length;
     if (!state.has("panels", "explanation")) return;
-    const { pointed } = state;
-    if (pointed < 0 && state.contrast.length) return this.#showContrast();
-    const row = pointed >= 0 ? pointed : this.#subject();
+    const { pointed, records } = state;
+    if (pointed < 0 && state.contrast.length) return showContrast();
+    const row = pointed >= 0 ? pointed : subject();
     if (row === undefined) {
-      setText(this.#title, "No record to explain");
-      return this.#table.replaceChildren();
+      setText(title, "No record to explain");
+      return table.replaceChildren();
     }
     const verdict = state.placement.oddness[row] > 1 ? "is odd" : "is within limits";
-    const { records } = state;
-    setText(this.#title, `Record ${records.id(row)} ${verdict}${records.finished[row] ? "" : " so far"}`);
-    this.#table.replaceChildren(...(state.scene.monitored ? this.#byMonitor(row) : this.#byMap(row)));
+    setText(title, `Record ${records.id(row)} ${verdict}${records.finished[row] ? "" : " so far"}`);
+    showReasons(row);
   }
 
   /** @param {number} row */
-  #byMap(row) {
-    const { records, scene, placement, features } = this.state;
-    const { t2, q, parts } = explain(records, scene, row, placement.estimate[row]);
-    return [
-      ...statistic("T², out on the map", t2, scene.limits[0]),
-      ...statistic("Q, off the map", q, scene.limits[1]),
+  function showReasons(row) {
+    const { records, scene, placement, features } = state;
+    const { monitored, limits } = scene;
+    const { t2, q, parts } = (monitored ? verdictOf : explain)(records, scene, row, placement.estimate[row]);
+    const [t2Name, qName] = monitored ? MONITOR_NAMES : MAP_NAMES;
+    table.replaceChildren(
+      ...statistic(t2Name, t2, limits[0]),
+      ...(q > 0 || !monitored ? statistic(qName, q, limits[1]) : []),
       element("hr"),
-      ...parts.slice(0, MOST_FEATURES).flatMap(({ feature, value, z, blame }) => {
-        const text = `${this.#format(feature, value)} (${sigmas(z)})`;
-        return line(features[feature], text, blame / Math.max(parts[0].blame, 1), "share");
+      ...parts.slice(0, MOST_FEATURES).flatMap((part) => {
+        const { feature, value, blame } = part;
+        const remark = "z" in part ? sigmas(part.z) : `expected ${format(feature, part.expected)}`;
+        const text = `${format(feature, value)} (${remark})`;
+        return line(features[feature], text, blame / Math.max(parts[0].blame, 1));
       }),
-    ];
+    );
   }
 
-  /** @param {number} row */
-  #byMonitor(row) {
-    const { records, scene, features } = this.state;
-    const { t2, q, reasons } = verdictOf(records, scene, row);
-    return [
-      ...statistic("Monitor's T²", t2, scene.limits[0]),
-      ...(q > 0 ? statistic("Monitor's Q", q, scene.limits[1]) : []),
-      element("hr"),
-      ...reasons.flatMap(({ feature, value, expected, blame }) => {
-        const text = `${this.#format(feature, value)} (expected ${this.#format(feature, expected)})`;
-        return line(features[feature], text, blame / Math.max(reasons[0].blame, 1), "share");
-      }),
-    ];
-  }
-
-  #showContrast() {
-    const { contrast, selected, scene, features } = this.state;
-    setText(this.#title, `What sets these ${formatCount(selected.length)} apart`);
+  function showContrast() {
+    const { contrast, selected, scene, features } = state;
+    setText(title, `What sets these ${formatCount(selected.length)} apart`);
     const largest = Math.max(Math.abs(contrast[0].difference), 2);
-    this.#table.replaceChildren(
+    table.replaceChildren(
       ...contrast.slice(0, MOST_FEATURES + 2).flatMap(({ feature, selected, others, difference }) => {
         const [chosen, rest] = [selected, others].map((mean) =>
-          this.#format(feature, scene.origins[feature] + mean),
+          format(feature, scene.origins[feature] + mean),
         );
         const text = `${chosen} vs ${rest} (${sigmas(difference)})`;
-        return line(features[feature], text, Math.abs(difference) / largest, "share");
+        return line(features[feature], text, Math.abs(difference) / largest);
       }),
     );
   }
@@ -115,8 +91,8 @@ export class Explanation {
    * With enough digits to tell the value from the feature's others, however large their common part.
    * @type {(feature: number, value: number) => string}
    */
-  #format(feature, value) {
-    const needed = Math.ceil(Math.log10(Math.abs(value) / this.state.scene.deviation[feature])) + 2;
+  function format(feature, value) {
+    const needed = Math.ceil(Math.log10(Math.abs(value) / state.scene.deviation[feature])) + 2;
     return formatValue(value, Number.isFinite(needed) ? Math.min(Math.max(needed, 4), 15) : 6);
   }
 }
@@ -137,8 +113,8 @@ function statistic(name, value, limit) {
   return line(name, text, value / limit / 2, value > limit ? "over" : "under");
 }
 
-/** @type {(name: string, text: string, share: number, kind: string) => HTMLElement[]} */
-function line(name, text, share, kind) {
+/** @type {(name: string, text: string, share: number, kind?: string) => HTMLElement[]} */
+function line(name, text, share, kind = "share") {
   const bar = element("span", { class: "tsvis-pca-bar", "data-kind": kind });
   bar.style.setProperty("--tsvis-share", `${100 * Math.min(Math.max(share, 0), 1)}%`);
   return [element("span", { title: name }, name), bar, element("span", {}, text)];

@@ -7,7 +7,7 @@
 
 /**
  * A feature's lowest and highest value among the rows. With none, the range is inside out.
- * @type {(records: Values, rows: number[], feature: number) => Range}
+ * @type {(records: {features: number, values: ArrayLike<number>}, rows: number[], feature: number) => Range}
  */
 export function rangeOf({ features, values }, rows, feature) {
   let low = Infinity;

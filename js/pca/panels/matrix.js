@@ -1,7 +1,8 @@
 // A scatterplot for each pair of the picked features, on a background that shows their correlation.
-import { fitText } from "../../shared/axes.js";
+
+import { sort } from "d3-array";
 import { bindGestures } from "../../shared/gestures.js";
-import { contains } from "../../shared/surface.js";
+import { contains, fitText } from "../../shared/surface.js";
 import { correlationColor, DIMMED, Dots, recordPalette } from "../colors.js";
 import { circle } from "../map/layers.js";
 import { insideOf, Panel, selectionMode } from "../panel.js";
@@ -11,15 +12,6 @@ import { correlation, fractionsOf, sample } from "./features.js";
 /** @import { Shell } from "../../shared/shell.js" */
 /** @import { Rect } from "../../shared/surface.js" */
 /** @import { State } from "../state.js" */
-
-/**
- * @typedef {object} Cell
- * @property {Rect} rect
- * @property {number} across The feature along x.
- * @property {number} up
- * @property {Float64Array} x Each row's pixel.
- * @property {Float64Array} y
- */
 
 /** As in pca/widget.py. */
 const MOST_FEATURES = 8;
@@ -38,52 +30,40 @@ export function pickForMatrix(state, feature) {
   if (!state.has("panels", "matrix")) state.include("panels", "matrix", true);
 }
 
-export class MatrixPanel {
-  /** @type {Cell[]} */
-  #cells = [];
-
-  /**
-   * @param {State} state
-   * @param {Shell} shell
-   */
-  constructor(state, shell) {
-    this.state = state;
-    this.shell = shell;
-    this.panel = new Panel(state, shell, "matrix", "Scatterplot matrix", {
-      picture: () => this.#draw(),
-      overlay: (row) => this.#drawPointed(row),
-    });
-    this.dots = new Dots(this.panel.picture);
-    const gestures = { drag: this.#drag.bind(this), click: () => state.select([]) };
-    bindGestures(this.panel.overlay.canvas, gestures, shell.signal);
-  }
+/** @type {(state: State, shell: Shell) => HTMLElement} */
+export function matrix(state, shell) {
+  /** @type {ReturnType<typeof layOut>} */
+  let cells = [];
+  const panel = new Panel(state, shell, "matrix", "Scatterplot matrix", {
+    picture: draw,
+    overlay: drawPointed,
+  });
+  const dots = new Dots(panel.picture);
+  bindGestures(panel.overlay.canvas, { drag, click: () => state.select([]) }, shell.signal);
+  return panel.node;
 
   /** @type {(start: Point, event: PointerEvent) => import("../../shared/gestures.js").Drag | null} */
-  #drag(start, event) {
-    const { state } = this;
-    const index = this.#cells.findIndex(({ rect }) => contains(rect, start));
+  function drag(start, event) {
+    const index = cells.findIndex(({ rect }) => contains(rect, start));
     if (index < 0) return null;
     const mode = selectionMode(event);
-    return this.panel.lasso(start, (outline) => {
-      const [cell, inside] = [this.#layOut()[index], insideOf(outline)]; // rows may have moved since the drawing
+    return panel.lasso(start, (outline) => {
+      const [cell, inside] = [layOut()[index], insideOf(outline)]; // rows may have moved since the drawing
       const rows = state.shown.filter((row) => cell && inside(cell.x[row], cell.y[row]));
       if (cell) state.select(rows, mode);
     });
   }
 
   /** @returns {number[]} */
-  #picked() {
-    return Array.from(Int32Array.from(this.state.get("matrix_features")).sort());
+  function pickedFeatures() {
+    return sort(state.get("matrix_features"));
   }
 
-  /**
-   * The lower triangle: the upper one would only mirror it.
-   * @returns {Cell[]}
-   */
-  #layOut() {
-    const picked = this.#picked();
-    const { records, shown } = this.state;
-    const { width, height } = this.panel.picture;
+  /** The lower triangle: the upper one would only mirror it. A cell has two features, and each row's pixel. */
+  function layOut() {
+    const picked = pickedFeatures();
+    const { records, shown } = state;
+    const { width, height } = panel.picture;
     const [stepX, stepY] = [width, height].map((length) => (length - LABEL) / (picked.length - 1));
     const fractions = picked.map((feature) => fractionsOf(records, shown, feature));
     const xs = fractions.map((all, i) =>
@@ -92,31 +72,26 @@ export class MatrixPanel {
     const ys = fractions.map((all, j) => stretched(all, j * stepY - PADDING, 2 * PADDING + GAP - stepY));
     return picked.flatMap((up, j) =>
       picked.slice(0, j).map((across, i) => {
-        const rect = {
-          x: LABEL + i * stepX,
-          y: (j - 1) * stepY + GAP,
-          width: stepX - GAP,
-          height: stepY - GAP,
-        };
+        const [x, y] = [LABEL + i * stepX, (j - 1) * stepY + GAP];
+        const rect = { x, y, width: stepX - GAP, height: stepY - GAP };
         return { rect, across, up, x: xs[i], y: ys[j] };
       }),
     );
   }
 
-  #draw() {
-    const { dots, state } = this;
+  function draw() {
     const { records, shown, focused } = state;
-    const { theme } = this.shell;
-    const { context, width, height } = this.panel.picture;
-    const picked = this.#picked();
-    this.#cells = this.#layOut();
+    const { theme } = shell;
+    const { context, width, height } = panel.picture;
+    const picked = pickedFeatures();
+    cells = layOut();
     const palette = recordPalette(theme, state.coloring);
     const [some, chosen] = [shown, focused ?? []].map((rows) =>
-      sample(records.keys, rows, MOST_DOTS / this.#cells.length),
+      sample(records.keys, rows, MOST_DOTS / cells.length),
     );
-    const correlations = this.#cells.map(({ across, up }) => correlation(records, shown, across, up));
+    const correlations = cells.map(({ across, up }) => correlation(records, shown, across, up));
     dots.clear();
-    for (const [i, cell] of this.#cells.entries()) {
+    for (const [i, cell] of cells.entries()) {
       dots.enter(cell.rect, correlationColor(theme, correlations[i]));
       for (const rows of [some, chosen]) {
         const { radius, opacity } = dots.styleFor(rows.length, cell.rect);
@@ -126,53 +101,47 @@ export class MatrixPanel {
     }
     dots.show();
 
-    Object.assign(context, {
-      fillStyle: theme.muted,
-      strokeStyle: theme.grid,
-      textAlign: "center",
-      textBaseline: "middle",
-    });
-    if (!this.#cells.length) context.fillText("Pick two features to plot them", width / 2, height / 2);
-    for (const [i, { rect, across, up }] of this.#cells.entries()) {
+    Object.assign(context, { fillStyle: theme.muted, strokeStyle: theme.grid });
+    Object.assign(context, { textAlign: "center", textBaseline: "middle" });
+    if (!cells.length) context.fillText("Pick two features to plot them", width / 2, height / 2);
+    for (const [i, { rect, across, up }] of cells.entries()) {
       context.strokeRect(rect.x, rect.y, rect.width, rect.height);
       const [middleX, middleY] = [rect.x + rect.width / 2, rect.y + rect.height / 2];
-      if (up === picked.at(-1))
-        this.#write(state.features[across], middleX, height - LABEL / 2, rect.width, 0);
-      if (across === picked[0])
-        this.#write(state.features[up], LABEL / 2, middleY, rect.height, -Math.PI / 2);
-      this.#writeCorrelation(correlations[i], rect);
+      if (up === picked.at(-1)) write(state.features[across], middleX, height - LABEL / 2, rect.width, 0);
+      if (across === picked[0]) write(state.features[up], LABEL / 2, middleY, rect.height, -Math.PI / 2);
+      writeCorrelation(correlations[i], rect);
     }
-    const pairs = this.#cells.map(
+    const pairs = cells.map(
       ({ across, up }, i) =>
         `${state.features[across]} and ${state.features[up]}: ${correlations[i].toFixed(2)}`,
     );
-    this.panel.node.setAttribute("aria-description", `Correlations. ${pairs.join("; ")}`);
+    panel.node.setAttribute("aria-description", `Correlations. ${pairs.join("; ")}`);
   }
 
   /** @type {(text: string | undefined, x: number, y: number, room: number, angle: number) => void} */
-  #write(text, x, y, room, angle) {
-    const { context } = this.panel.picture;
+  function write(text, x, y, room, angle) {
+    const { context } = panel.picture;
     context.save();
     context.translate(x, y);
     context.rotate(angle);
     const fitted = fitText(context, text ?? "", room);
-    Object.assign(context, { strokeStyle: this.shell.theme.background, lineWidth: 3, lineJoin: "round" });
+    Object.assign(context, { strokeStyle: shell.theme.background, lineWidth: 3, lineJoin: "round" });
     context.strokeText(fitted, 0, 0); // so that it can be read over dots
     context.fillText(fitted, 0, 0);
     context.restore();
   }
 
   /** @type {(r: number, rect: Rect) => void} In the top corner that the correlation leaves empty. */
-  #writeCorrelation(r, { x, y, width, height }) {
+  function writeCorrelation(r, { x, y, width, height }) {
     if (Number.isNaN(r) || width < 70 || height < 44) return;
-    this.#write(`r ${r.toFixed(2).replace("-", "−")}`, r < 0 ? x + width - 22 : x + 20, y + 9, width, 0);
+    write(`r ${r.toFixed(2).replace("-", "−")}`, r < 0 ? x + width - 22 : x + 20, y + 9, width, 0);
   }
 
   /** @param {number} row */
-  #drawPointed(row) {
-    const { context } = this.panel.overlay;
-    Object.assign(context, { strokeStyle: this.shell.theme.ink, lineWidth: 1.5 });
-    for (const cell of this.#cells) {
+  function drawPointed(row) {
+    const { context } = panel.overlay;
+    Object.assign(context, { strokeStyle: shell.theme.ink, lineWidth: 1.5 });
+    for (const cell of cells) {
       circle(context, cell.x[row], cell.y[row], 4.5);
       context.stroke();
     }

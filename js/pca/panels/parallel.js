@@ -1,11 +1,9 @@
 // Parallel coordinates: a line for each record, across an axis for each feature.
 import { max, min, range } from "d3-array";
 import { format } from "d3-format";
-import { drawGrid, drawSideAxis } from "../../shared/axes.js";
-import { setPressed } from "../../shared/controls.js";
-import { element, setText } from "../../shared/dom.js";
+import { element, setPressed, setText } from "../../shared/dom.js";
 import { bindGestures } from "../../shared/gestures.js";
-import { clipped } from "../../shared/surface.js";
+import { clipped, drawGrid, drawSideAxis } from "../../shared/surface.js";
 import { formatCount, numberTicks } from "../../shared/ticks.js";
 import { DIMMED, recordColor } from "../colors.js";
 import { Panel, selectionMode } from "../panel.js";
@@ -24,6 +22,7 @@ const LEAST_SPACING = 20;
 /** More line segments than this only darken the picture, and slow the page. */
 const MOST_SEGMENTS = 8000;
 const MOST_STRONG_LINES = 30;
+const USAGE = "Drag along an axis, or across lines, to select. Click a name for the matrix.";
 const brief = format(".3~r");
 const briefLarge = format(".3~s");
 
@@ -72,19 +71,13 @@ export class ParallelPanel {
     };
     for (const event of ["data", "selection"]) state.on(event, forgetRanges, shell.signal);
     this.names.addEventListener("scroll", () => this.panel.picture.invalidate());
-    new ParallelControls(this);
+    bindControls(this);
   }
 
   /** Where the axes are: `first` is the x of feature 0's, and `visible` lists those on screen. */
   get geometry() {
-    const { width, height } = this.panel.picture;
     const count = this.state.records.features;
-    const plot = {
-      x: MARGIN.left,
-      y: MARGIN.top,
-      width: width - MARGIN.left - MARGIN.right,
-      height: Math.max(height - MARGIN.top - MARGIN.bottom, 1),
-    };
+    const plot = this.panel.inside(MARGIN);
     const spacing = Math.max(plot.width / Math.max(count, 1), LEAST_SPACING);
     const scrolled = this.names.scrollLeft / spacing;
     const end = Math.min(Math.ceil(scrolled + plot.width / spacing) + 1, count);
@@ -142,10 +135,7 @@ export class ParallelPanel {
       this.#drawAxes();
     });
     const part = some.length < shown.length ? `A sample of the ${formatCount(shown.length)} lines. ` : "";
-    setText(
-      this.#note,
-      `${part}Drag along an axis, or across lines, to select. Click a name for the matrix.`,
-    );
+    setText(this.#note, part + USAGE);
   }
 
   /** @type {(surface: Surface, rows: number[], opacity: number, width: number, color?: string) => void} */
@@ -179,12 +169,8 @@ export class ParallelPanel {
     const { context, ratio } = surface;
     const { plot, spacing, first, visible } = this.geometry;
     const { theme } = this.shell;
-    Object.assign(context, {
-      textAlign: "center",
-      textBaseline: "middle",
-      lineWidth: 1,
-      strokeStyle: theme.ink,
-    });
+    Object.assign(context, { textAlign: "center", textBaseline: "middle", lineWidth: 1 });
+    context.strokeStyle = theme.ink;
     for (const feature of visible) {
       const [x, span] = [surface.snap(first + feature * spacing), this.rangeFor(feature)];
       context.fillStyle = theme.missing;
@@ -223,36 +209,24 @@ const REACH = 7;
 const KEY_BRUSH = 0.2;
 const HINT = "Click to put in the matrix. Up and Down move a brush along the axis, and Delete removes it.";
 
-/** Brushes, strokes and the axes' names: how records and features are picked. */
-class ParallelControls {
+/** @param {ParallelPanel} view Gets brushes, strokes and the axes' names, which pick records and features. */
+function bindControls(view) {
   /** @type {string[] | null} */
-  #listed = null;
+  let listed = null;
+  const { state, shell, panel, names } = view;
+  const { canvas } = panel.overlay;
+  const hover = (/** @type {Point | null} */ point) =>
+    (canvas.style.cursor = point && axisAt(point) >= 0 ? "ns-resize" : "crosshair");
+  const click = (/** @type {Point} */ point) => removeBrush(axisAt(point));
+  bindGestures(canvas, { hover, click, drag }, shell.signal);
+  canvas.addEventListener("wheel", (event) => (names.scrollLeft += event.deltaX), { passive: true });
+  for (const event of ["data", "options"]) state.on(event, showNames, shell.signal);
+  showNames();
 
-  /** @param {ParallelPanel} view */
-  constructor(view) {
-    this.view = view;
-    const { state, shell, panel } = view;
-    const { canvas } = panel.overlay;
-    bindGestures(
-      canvas,
-      {
-        hover: (point) =>
-          (canvas.style.cursor = point && this.#axisAt(point) >= 0 ? "ns-resize" : "crosshair"),
-        drag: (start, event) => this.#drag(start, event),
-        click: (point) => this.#removeBrush(this.#axisAt(point)),
-      },
-      shell.signal,
-    );
-    canvas.addEventListener("wheel", (event) => (view.names.scrollLeft += event.deltaX), { passive: true });
-    for (const event of ["data", "options"]) state.on(event, () => this.#showNames(), shell.signal);
-    this.#showNames();
-  }
-
-  #showNames() {
-    const { state, names } = this.view;
-    if (this.#listed !== state.features) {
-      names.replaceChildren(...state.features.map((name, feature) => this.#nameButton(name, feature)));
-      this.#listed = state.features;
+  function showNames() {
+    if (listed !== state.features) {
+      names.replaceChildren(...state.features.map((name, feature) => nameButton(name, feature)));
+      listed = state.features;
     }
     for (const [feature, node] of names.querySelectorAll("button").entries()) {
       setPressed(node, state.has("matrix_features", feature));
@@ -261,8 +235,7 @@ class ParallelControls {
   }
 
   /** @type {(name: string, feature: number) => HTMLElement} */
-  #nameButton(name, feature) {
-    const { state } = this.view;
+  function nameButton(name, feature) {
     // One stop for the Tab key, however many features there are. Left and Right go between them.
     const attributes = { type: "button", title: `${name}\n${HINT}`, tabindex: feature ? -1 : 0 };
     const node = element("button", attributes, element("span", {}, name));
@@ -272,10 +245,10 @@ class ParallelControls {
     const keys = {
       ArrowLeft: () => focus(node.previousElementSibling),
       ArrowRight: () => focus(node.nextElementSibling),
-      ArrowUp: () => this.#moveBrush(feature, KEY_BRUSH),
-      ArrowDown: () => this.#moveBrush(feature, -KEY_BRUSH),
-      Delete: () => this.#removeBrush(feature),
-      Backspace: () => this.#removeBrush(feature),
+      ArrowUp: () => moveBrush(feature, KEY_BRUSH),
+      ArrowDown: () => moveBrush(feature, -KEY_BRUSH),
+      Delete: () => removeBrush(feature),
+      Backspace: () => removeBrush(feature),
     };
     node.addEventListener("keydown", (event) => {
       if (!Object.hasOwn(keys, event.key)) return;
@@ -290,69 +263,67 @@ class ParallelControls {
    * A pixel as a number of axes from the first, and a fraction of their height.
    * @param {Point} point
    */
-  #locate({ x, y }) {
-    const { plot, spacing, first } = this.view.geometry;
+  function locate({ x, y }) {
+    const { plot, spacing, first } = view.geometry;
     return { x: (x - first) / spacing, y: 1 - (y - plot.y) / plot.height };
   }
 
   /** @param {Point} point */
-  #axisAt(point) {
-    const { spacing, visible } = this.view.geometry;
-    const { x } = this.#locate(point);
+  function axisAt(point) {
+    const { spacing, visible } = view.geometry;
+    const { x } = locate(point);
     return visible.find((feature) => Math.abs(feature - x) * spacing <= Math.min(REACH, spacing / 4)) ?? -1;
   }
 
   /** @type {(start: Point, event: PointerEvent) => Drag} */
-  #drag(start, event) {
-    const { view } = this;
-    const feature = this.#axisAt(start);
+  function drag(start, event) {
+    const feature = axisAt(start);
     if (feature < 0) {
       const mode = selectionMode(event);
-      return view.panel.lasso(start, (points) => {
-        const { records, shown } = view.state;
-        const stroke = points.map((point) => this.#locate(point));
-        view.state.select(crossed(records, shown, stroke, view.rangeFor.bind(view)), mode);
+      return panel.lasso(start, (points) => {
+        const { records, shown } = state;
+        const stroke = points.map((point) => locate(point));
+        state.select(crossed(records, shown, stroke, view.rangeFor.bind(view)), mode);
       });
     }
     /** @type {(point: Point, draft: boolean) => void} */
     const brushTo = (point, draft) => {
       // A brush takes in the whole of each pixel that it touches, so one of no height still selects.
       const half = 0.5 / view.geometry.plot.height;
-      const ends = [start, point].map((end) => Math.min(Math.max(this.#locate(end).y, 0), 1));
-      this.#setBrush(feature, Math.min(...ends) - half, Math.max(...ends) + half, draft);
+      const ends = [start, point].map((end) => Math.min(Math.max(locate(end).y, 0), 1));
+      setBrush(feature, Math.min(...ends) - half, Math.max(...ends) + half, draft);
     };
     return {
       move: (point) => brushTo(point, true),
       end: (point) => brushTo(point, false),
-      cancel: () => this.#removeBrush(feature),
+      cancel: () => removeBrush(feature),
     };
   }
 
   /** @type {(feature: number, step: number) => void} A new brush starts at the end that the key points to. */
-  #moveBrush(feature, step) {
-    const range = this.view.rangeFor(feature);
-    const ends = this.view.state.brushes.get(feature)?.map((value) => fractionOf(value, range));
+  function moveBrush(feature, step) {
+    const range = view.rangeFor(feature);
+    const ends = state.brushes.get(feature)?.map((value) => fractionOf(value, range));
     const [low, high] = ends ?? (step > 0 ? [1 - KEY_BRUSH, 1] : [0, KEY_BRUSH]);
     const shift = Math.min(Math.max(step, -low), 1 - high);
-    this.#setBrush(feature, low + shift - 1e-9, high + shift + 1e-9, false);
+    setBrush(feature, low + shift - 1e-9, high + shift + 1e-9, false);
   }
 
   /** @type {(feature: number, low: number, high: number, draft: boolean) => void} */
-  #setBrush(feature, low, high, draft) {
-    const range = this.view.rangeFor(feature);
-    this.view.state.brushes.set(feature, [valueAt(low, range), valueAt(high, range)]);
-    this.#selectBrushed(draft);
+  function setBrush(feature, low, high, draft) {
+    const range = view.rangeFor(feature);
+    state.brushes.set(feature, [valueAt(low, range), valueAt(high, range)]);
+    selectBrushed(draft);
   }
 
   /** @param {number} feature With no brush there, a click clears the selection. */
-  #removeBrush(feature) {
-    if (this.view.state.brushes.delete(feature)) this.#selectBrushed(false);
-    else this.view.state.select([]);
+  function removeBrush(feature) {
+    if (state.brushes.delete(feature)) selectBrushed(false);
+    else state.select([]);
   }
 
   /** @param {boolean} draft */
-  #selectBrushed(draft) {
-    const { state } = this.view;
+  function selectBrushed(draft) {
     state.select(brushed(state.records, state.shown, state.brushes), { brushed: true, draft });
   }
 }

@@ -1,7 +1,7 @@
 // What stands still while the video plays: dendrograms, labels, titles and the colour bar.
 
 import { bisectLeft, range } from "d3-array";
-import { fitText } from "../../shared/axes.js";
+import { fitText } from "../../shared/surface.js";
 import { formatCount, logTicks, numberTicks } from "../../shared/ticks.js";
 import { ABOVE, BELOW, colorOfCode, HIGHEST, LOWEST, MISSING } from "../strip.js";
 import { COLOR_BAR_WIDTH, groupAround, heightOf, joins, labelledLines, lineAt, lineTop } from "./layout.js";

@@ -1,7 +1,7 @@
 // The tree of channels, from the heights at which adjacent lines join, and where its groups' windows go.
 
 import { range } from "d3-array";
-import { BOTTOM_AXIS_HEIGHT } from "../../shared/axes.js";
+import { BOTTOM_AXIS_HEIGHT } from "../../shared/surface.js";
 
 /** @import { Surface } from "../../shared/surface.js" */
 

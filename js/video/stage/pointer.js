@@ -1,10 +1,10 @@
 import { range } from "d3-array";
 import { LatestRequest } from "../../shared/connection.js";
+import { Tooltip } from "../../shared/dom.js";
 import { bindGestures } from "../../shared/gestures.js";
 import { tellPeers } from "../../shared/peers.js";
 import { contains } from "../../shared/surface.js";
 import { formatCount, formatPosition, formatValue } from "../../shared/ticks.js";
-import { Tooltip } from "../../shared/tooltip.js";
 import {
   ABOVE,
   BELOW,
@@ -251,7 +251,7 @@ class Readout {
   }
 }
 
-/** @type {(label: string, low: number, high: number) => import("../../shared/tooltip.js").TooltipRow} */
+/** @type {(label: string, low: number, high: number) => import("../../shared/dom.js").TooltipRow} */
 const rangeRow = (label, low, high) => ({ label, value: `${formatValue(low)} to ${formatValue(high)}` });
 
 /**

@@ -1,5 +1,4 @@
-import { drawBottomAxis } from "../../shared/axes.js";
-import { clipped, Surface } from "../../shared/surface.js";
+import { clipped, drawBottomAxis, Surface } from "../../shared/surface.js";
 import { axisTicks } from "../../shared/ticks.js";
 import { drawHits } from "../findings.js";
 import { columnsOf } from "../ruler.js";

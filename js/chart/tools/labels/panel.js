@@ -1,6 +1,5 @@
 // The labels' classes, the name of the active one, and what can be undone.
-import { setPressed, spacer, toggle } from "../../../shared/controls.js";
-import { element, swatch } from "../../../shared/dom.js";
+import { element, setPressed, spacer, swatch, toggle } from "../../../shared/dom.js";
 import { paletteColor } from "../../../shared/theme.js";
 import { counted } from "../format.js";
 import { list, stepper } from "../listing.js";

@@ -1,12 +1,17 @@
-import { BOTTOM_AXIS_HEIGHT, drawBottomAxis, drawGrid, drawSideAxis } from "../../../shared/axes.js";
 import { LatestRequest } from "../../../shared/connection.js";
-import { spacer } from "../../../shared/controls.js";
-import { element } from "../../../shared/dom.js";
+import { element, spacer, Tooltip } from "../../../shared/dom.js";
 import { bindGestures } from "../../../shared/gestures.js";
 import { Span } from "../../../shared/span.js";
-import { clipped, contains, Surface } from "../../../shared/surface.js";
+import {
+  BOTTOM_AXIS_HEIGHT,
+  clipped,
+  contains,
+  drawBottomAxis,
+  drawGrid,
+  drawSideAxis,
+  Surface,
+} from "../../../shared/surface.js";
 import { axisTicks, formatCount, formatValue, numberTicks } from "../../../shared/ticks.js";
-import { Tooltip } from "../../../shared/tooltip.js";
 import { counted, formatEnds, isTemporal } from "../format.js";
 import { Cursor, intervalAt, list, stepper } from "../listing.js";
 import { outline } from "../marks.js";

@@ -1,6 +1,5 @@
 // The search, its progress and its hits.
-import { spacer } from "../../../shared/controls.js";
-import { element } from "../../../shared/dom.js";
+import { element, spacer } from "../../../shared/dom.js";
 import { counted, isTemporal } from "../format.js";
 import { list, stepper } from "../listing.js";
 import { controls, line, section, symbolButton, textBox, words } from "../tool.js";
