@@ -5,7 +5,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import tsvis_widgets as tv
-from tsvis_widgets.video import REACH, RIDGE, SPAN, analysis, recording
+from tsvis_widgets.video import analysis, recording
+from tsvis_widgets.video.analysis import REACH, RIDGE, SPAN
 
 
 def waves(lengths, rows=6000, each=5, noise=0.3):

@@ -10,7 +10,8 @@ import pytest
 
 import tsvis_widgets as tv
 from tests.pca.pages import unpacked
-from tsvis_widgets.video import Predictor, marks, recording
+from tsvis_widgets.video import marks, recording
+from tsvis_widgets.video.analysis import Predictor
 from tsvis_widgets.video.ordering.sums import Sums
 from tsvis_widgets.video.picture import live
 from tsvis_widgets.wire import pacer
