@@ -3,8 +3,7 @@ import { element } from "../shared/dom.js";
 import { bindGestures } from "../shared/gestures.js";
 import { contains } from "../shared/surface.js";
 import { overviewWindow } from "./draw.js";
-import { dragScrollBar, turnPage } from "./lanes/arrangement.js";
-import { dragName, nameAt, placeBox } from "./lanes/names.js";
+import { dragName, dragScrollBar, nameAt, placeBox, turnPage } from "./lanes.js";
 import { fractionsAt, panelsAt } from "./layout.js";
 import { moveRange, zoomAbout } from "./navigation.js";
 

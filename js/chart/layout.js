@@ -2,15 +2,13 @@
 import { BOTTOM_AXIS_HEIGHT, sideAxisWidth } from "../shared/surface.js";
 import { logTicks, numberTicks } from "../shared/ticks.js";
 import { KINDS } from "./kinds/index.js";
-import { onScreen, SCROLL_BAR_WIDTH } from "./lanes/arrangement.js";
-import { HEADER_HEIGHT, placeNames } from "./lanes/names.js";
+import { HEADER_HEIGHT, onScreen, placeNames, SCROLL_BAR_WIDTH } from "./lanes.js";
 import { withUnit } from "./scene.js";
 
 /** @import { Margins } from "../shared/composite.js" */
 /** @import { Rect, Surface } from "../shared/surface.js" */
 /** @import { Tick } from "../shared/ticks.js" */
-/** @import { Lane, LaneScale, Screenful } from "./lanes/arrangement.js" */
-/** @import { Name } from "./lanes/names.js" */
+/** @import { Lane, LaneScale, Name, Screenful } from "./lanes.js" */
 /** @import { Drawing, Range, Scale } from "./scene.js" */
 /** @import { ChartState } from "./state.js" */
 /** @import { ChartView } from "./view.js" */
@@ -106,6 +104,7 @@ export function layOut(view, drawing) {
   const plot = { x, y, width, height: last.y + last.height - y };
   const { height } = (lanes.find(({ lane }) => lane.scales.length) ?? lanes[0]).rect;
   const overviewAt = overviewIsAbove ? 0 : surface.snap(surface.height - OVERVIEW_HEIGHT);
+  const colorBar = { x: x + width + right.all, width: 10 };
   // Lanes of numbers share one bar, unless it would lie over another.
   const barred = lanes.filter(({ lane }) => hasBar(lane.kind));
   const bars = barred.some(({ lane }) => lane.kind)
@@ -117,10 +116,7 @@ export function layOut(view, drawing) {
     lanes,
     panels: axes.flatMap((sides, i) => sides.map((axis) => ({ ...axis, rect: lanes[i].rect }))),
     overview: scene.overview && { x, y: overviewAt, width, height: OVERVIEW_HEIGHT },
-    colorBars: bars.map(({ series, ...rest }) => ({
-      series,
-      rect: { x: x + width + right.all, width: 10, ...rest },
-    })),
+    colorBars: bars.map(({ series, ...rest }) => ({ series, rect: { ...colorBar, ...rest } })),
     scrollBar: isPaged ? { ...plot, x: surface.width - SCROLL_BAR_WIDTH, width: SCROLL_BAR_WIDTH } : null,
     margins: { left: left.labels, right: right.labels },
     size: [Math.round(width * surface.ratio), Math.round(height * surface.ratio)],
@@ -152,10 +148,8 @@ const shareHeight = (surface, lanes, top, room, headed) => {
 const axesOf = (state, lane, drawing, height, headed) => {
   const log = state.scene.series[lane.series[0]]?.added?.log ?? state.scene.choices.log;
   const hasAxis = lane.scales.length > 0;
-  const scales = hasAxis
-    ? lane.scales
-    : [{ key: "", series: lane.series, right: false, isAdded: lane.isAdded }];
-  return scales.map((scale) => {
+  const bare = { key: "", series: lane.series, right: false, isAdded: lane.isAdded };
+  return (hasAxis ? lane.scales : [bare]).map((scale) => {
     const { key, series, right } = scale;
     const drawn = drawing.scales.find((other) => other.key === key);
     const range = hasAxis ? (state.pinOf(scale) ?? drawn?.range) : undefined;
@@ -182,10 +176,8 @@ export function yTicks(range, height, log) {
   const gaps = ticks.slice(1).map(({ at }, i) => (at - ticks[i].at) * height);
   const stride = Math.ceil(LEAST_TICK_SPACING / Math.min(...gaps)) || 1;
   const zero = ticks.findIndex(({ label }) => label === "0");
-  const [fromZero, fromFirst] = [Math.max(zero, 0), 0].map((kept) =>
-    ticks.filter((_, i) => (i - kept) % stride === 0),
-  );
-  return fromZero.length > 1 ? fromZero : fromFirst;
+  const from = (/** @type {number} */ kept) => ticks.filter((_, i) => (i - kept) % stride === 0);
+  return zero > 0 && from(zero).length > 1 ? from(zero) : from(0);
 }
 
 /** @param {{label: string, unit: string}[]} series */

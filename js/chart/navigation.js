@@ -9,11 +9,11 @@ const LEAST_STEPS = 8;
 
 /**
  * The part of a span between two fractions, kept within the data and no finer than its coordinates.
+ * Null if that is all the data.
  * @param {Span} span
  * @param {Range} part
  * @param {Span} extent
  * @param {Axis} axis
- * @returns {Span | null} Null if that is all the data.
  */
 export function moveSpan(span, [start, end], extent, axis) {
   const exact = axis.kind !== "number";

@@ -1,13 +1,13 @@
 import { Emitter } from "../shared/emitter.js";
 import { hearPeers, tellPeers } from "../shared/peers.js";
 import { Span } from "../shared/span.js";
-import { onScreen, pinOf, shownLanes } from "./lanes/arrangement.js";
+import { onScreen, pinOf, shownLanes } from "./lanes.js";
 import { isSameSpan, moveSpan } from "./navigation.js";
 import { SheetCache } from "./sheets/cache.js";
 
 /** @import { Connection } from "../shared/connection.js" */
 /** @import { WireSpan } from "../shared/span.js" */
-/** @import { Lane, LaneScale } from "./lanes/arrangement.js" */
+/** @import { Lane, LaneScale } from "./lanes.js" */
 /** @import { Choices, Range, Roster, Scene, WireScene } from "./scene.js" */
 
 /**
@@ -251,10 +251,8 @@ export class ChartState extends Emitter {
   isDrawnAt(size) {
     const { scene } = this;
     const picture = scene.pictures.find(({ width, height }) => width === size[0] && height === size[1]);
-    const drawn = new Set([
-      ...scene.scales.flatMap((scale) => scale.series),
-      ...(picture?.layers ?? []).map((layer) => layer.series),
-    ]);
+    const layers = picture?.layers ?? [];
+    const drawn = new Set([...scene.scales, ...layers].flatMap(({ series }) => series));
     const wanted = this.shown.flatMap((lane) => lane.series);
     return picture && wanted.length === drawn.size && wanted.every((series) => drawn.has(series));
   }

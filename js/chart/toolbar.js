@@ -2,7 +2,7 @@
 import { button, element, Legend, setText, spacer, swatch } from "../shared/dom.js";
 import { tellPeers } from "../shared/peers.js";
 import { formatCount } from "../shared/ticks.js";
-import { regrouped, turnPage } from "./lanes/arrangement.js";
+import { regrouped, turnPage } from "./lanes.js";
 import { hasHeaders } from "./layout.js";
 import { canShareLane, seriesColors, withUnit } from "./scene.js";
 

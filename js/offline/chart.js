@@ -1,4 +1,4 @@
-import { onScreen, shownLanes } from "../chart/lanes/arrangement.js";
+import { onScreen, shownLanes } from "../chart/lanes.js";
 import { isText } from "../chart/scene.js";
 import { finestFor, sourceOf } from "../chart/sheets/sources.js";
 import { SavedTools } from "../chart/tools/saved.js";
@@ -116,9 +116,8 @@ export class SavedChart {
    */
   #arranged(layout) {
     const lanes = Array.isArray(layout) ? "listed" : layout;
-    const listed = Array.isArray(layout)
-      ? layout.map((labels) => labels.map((label) => this.labels.indexOf(label)))
-      : [];
+    const names = Array.isArray(layout) ? layout : [];
+    const listed = names.map((labels) => labels.map((label) => this.labels.indexOf(label)));
     const named = new Set(listed.flat());
     const rest = this.saved.layouts[String(lanes)].map((members) => members.filter((at) => !named.has(at)));
     const groups = [...listed, ...rest].filter((members) => members.length && !members.includes(-1));
@@ -138,8 +137,7 @@ const withHues = (series, groups) => {
   const lanes = groups.filter(([first]) => !isText(series[first]));
   const afresh = lanes.flatMap((members, lane) => members.map((_, at) => (members.length > 1 ? at : lane)));
   const { length } = LIGHT.palette;
-  const hues = new Map(
-    lanes.flat().map((index, at) => [index, afresh.length > length ? afresh[at] % length : at]),
-  );
+  const isShort = afresh.length > length;
+  const hues = new Map(lanes.flat().map((index, at) => [index, isShort ? afresh[at] % length : at]));
   return series.map((entry, index) => ({ ...entry, hue: hues.get(entry.added?.under ?? index) ?? 0 }));
 };

@@ -3,8 +3,7 @@ import { unpack } from "../shared/codec.js";
 import { element } from "../shared/dom.js";
 import { SavedChart } from "./chart.js";
 import { answerAlarms, linkMap, linkVideo } from "./links.js";
-import { SavedModel } from "./model.js";
-import { SavedVideo } from "./video.js";
+import { SavedModel, SavedVideo } from "./model.js";
 
 /** @type {(id: string) => string} */
 const textOf = (id) => document.getElementById(id)?.textContent ?? "";

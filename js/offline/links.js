@@ -7,7 +7,7 @@ import { Span } from "../shared/span.js";
 
 /**
  * @param {SavedChart} chart
- * @param {import("./video.js").SavedVideo} video
+ * @param {import("./model.js").SavedVideo} video
  * @param {string[]} keptSeries They stay in sight whichever channels are picked.
  */
 export function linkVideo(chart, video, keptSeries = []) {

@@ -33,9 +33,8 @@ export const density = {
   tally({ levels, share }) {
     let count = 0;
     for (const level of levels) count += level && 1;
-    const bound =
-      share < 1 ? `counts estimated from ${(100 * share).toPrecision(2)}% of them` : "exact counts";
-    return { noun: "cell", count, bound };
+    const estimate = `counts estimated from ${(100 * share).toPrecision(2)}% of them`;
+    return { noun: "cell", count, bound: share < 1 ? estimate : "exact counts" };
   },
 
   reach: reachOf,

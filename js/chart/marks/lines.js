@@ -109,10 +109,8 @@ class Pen {
  */
 export const cutSegment = (x0, y0, x1, y1, limit) => {
   let [enter, leave] = [0, 1];
-  for (const [from, change] of [
-    [x0, x1 - x0],
-    [y0, y1 - y0],
-  ]) {
+  const ends = { x: [x0, x1 - x0], y: [y0, y1 - y0] };
+  for (const [from, change] of Object.values(ends)) {
     if (change === 0 && Math.abs(from) > limit) return null;
     if (change === 0) continue;
     const crossings = [(-limit - from) / change, (limit - from) / change];

@@ -3,13 +3,13 @@
 import { extent, group } from "d3-array";
 import { Span } from "../../shared/span.js";
 import { KINDS } from "../kinds/index.js";
-import { pinOf } from "../lanes/arrangement.js";
+import { pinOf } from "../lanes.js";
 import { isSameSpan } from "../navigation.js";
 import { COLUMNS_PER_PIXEL } from "./cache.js";
 import { finestFor, Samples, Summary, sourceOf } from "./sources.js";
 
 /** @import { Mark } from "../kinds/index.js" */
-/** @import { Lane, LaneScale, Screenful } from "../lanes/arrangement.js" */
+/** @import { Lane, LaneScale, Screenful } from "../lanes.js" */
 /** @import { Choices, Drawing, Picture, Range, Scale, Scene } from "../scene.js" */
 /** @import { ChartState } from "../state.js" */
 /** @import { Sheet } from "./sources.js" */
@@ -122,9 +122,8 @@ const savedDrawing = (sheets, wanted, before) => {
  * Has the kinds draw the lanes on screen from a sheet, as chart/scene/builder.py does from the data.
  * @param {Sheet} sheet
  * @param {Wanted} wanted
- * @returns {{drawing: Drawing, marks: Mark[]}}
  */
-export function compose(sheet, wanted) {
+function compose(sheet, wanted) {
   const { scene, choices, screenful, size } = wanted;
   const lanes = wanted.lanes.slice(screenful.start, screenful.stop);
   const added = [...sheet.layers, ...scene.pictures[0].layers.filter((layer) => layer.span)];
@@ -168,16 +167,17 @@ const composeOverview = (sheet, wanted, known) => {
   const most = plots.length === 1 && first.series.length <= sheet.rules.maxInOverview ? Infinity : 1;
   const shown = first?.series.slice(0, most) ?? [];
   if (String(shown) === String(known.layers.map(({ series }) => series))) return known;
+  const lanes = shown.map((at) => ({
+    ...first,
+    series: [at],
+    scales: [{ key: "", series: [at], right: true }],
+  }));
   const { drawing } = compose(
     { ...sheet, rules: { ...sheet.rules, margin: 0, maxMarkers: -1 } },
     {
       scene: { ...scene, step: false, limits: [] },
       choices: { ...choices, span: null, pins: {}, mode: "line", spread: true },
-      lanes: shown.map((index) => ({
-        ...first,
-        series: [index],
-        scales: [{ key: "", series: [index], right: true }],
-      })),
+      lanes,
       screenful: { start: 0, stop: shown.length },
       size: [known.width, 1],
     },

@@ -62,7 +62,6 @@ export function planAhead(outlook, heading, steps = STEPS_AHEAD.moving) {
  * First the view's surroundings; and if the pointer is there, the start of each gesture that it may make.
  * @param {Outlook} outlook
  * @param {number | null} pointer As a fraction of the view.
- * @returns {Plan | null}
  */
 export function planAtRest(outlook, pointer) {
   const nearest = NEAREST.map((part) => viewOf(outlook, part));

@@ -91,9 +91,8 @@ export function sourceOf(sheet, series, view, { log, states }) {
   if (track) return new Samples(track, series, view, log && !states);
   const held = sheet.summaries.find((one) => one.series === series && (one.kind === "states") === states);
   if (!held) return null;
-  return held.kind === "states"
-    ? new Columns(held, sheet.span, view)
-    : new Summary(held, sheet.span, view, log);
+  if (held.kind === "states") return new Columns(held, sheet.span, view);
+  return new Summary(held, sheet.span, view, log);
 }
 
 export class Samples {

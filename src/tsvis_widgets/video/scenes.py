@@ -215,7 +215,7 @@ def correlation_codes(picture: Picture) -> list[Codes]:
 
 
 def saved_detail(picture: Picture, level: int, budget: int) -> dict[str, Any]:
-    """What js/offline/video.js answers from: the whole recording at each zoom, from the finest that fits."""
+    """What js/offline/model.js answers from: the whole recording at each zoom, from the finest that fits."""
     levels = [group_edges(picture, shown) for shown in {*range(min(picture.tree.levels, 8)), level}]
     runs = {run for edges in levels if len(edges) - 1 <= MAX_GROUPS for run in pairwise(edges)}
     periods = {f"{first}:{stop}": quick_periods(picture, [(first, stop)])[0] for first, stop in sorted(runs)}

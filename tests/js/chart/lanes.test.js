@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { onScreen, regrouped, shownLanes } from "../../../js/chart/lanes/arrangement.js";
+import { onScreen, regrouped, shownLanes } from "../../../js/chart/lanes.js";
 import { yTicks } from "../../../js/chart/layout.js";
 
 const ROSTER = {

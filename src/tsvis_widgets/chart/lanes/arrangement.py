@@ -1,4 +1,4 @@
-"""Lanes, their y scales, and which are on screen. js/chart/lanes/arrangement.js has the same rules."""
+"""Lanes, their y scales, and which are on screen. js/chart/lanes.js has the same rules."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field

@@ -160,9 +160,8 @@ def _ordered(lanes: list[list[Series]], profiles: list[SeriesProfile]) -> list[l
     """By rank, and within a rank as in the data."""
     places = {profile.series: (profile.rank, index) for index, profile in enumerate(profiles)}
     lanes = sorted(lanes, key=lambda lane: places[lane[0]])
-    modes = {
-        one.series for one in profiles if one.role == "state" and len(one.series.states or ()) <= FEW_STATES
-    }
+    states = [one.series for one in profiles if one.role == "state"]
+    modes = {series for series in states if len(series.states or ()) <= FEW_STATES}
     first = next((at for at, lane in enumerate(lanes) if lane[0] in modes), 0)
     if first > LANES_BEFORE_STATES:
         lanes.insert(LANES_BEFORE_STATES, lanes.pop(first))

@@ -4,7 +4,7 @@ It takes time for each series, so it is made and encoded once, and serves every 
 """
 
 import json
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
@@ -60,20 +60,30 @@ class RosterCache:
     def layouts(self, data: Dataset, traits: LaneTraits, roster: Roster) -> dict[str, list[list[int]]]:
         """The groups that each choice of lanes leads to, for a saved page. Those of a list follow it."""
         choices: dict[str, Layout] = {"auto": "auto", "true": True, "false": False, "listed": []}
+        traits, indexes = replace(traits, pinned=False), roster.indexes
         return {
-            name: [
-                [roster.indexes[series] for series in members]
-                for members in self._groups(data, replace(traits, pinned=False), layout)
-            ]
+            name: [[indexes[series] for series in members] for members in self._groups(data, traits, layout)]
             for name, layout in choices.items()
         }
 
     def _groups(self, data: Dataset, traits: LaneTraits, layout: Layout) -> Groups:
-        """`y_range` and `secondary_y` speak of one plot, so "auto" gives way to them."""
+        """`y_range` and `secondary_y` speak of one plot, so "auto" gives way to them.
+
+        Series that a list does not name follow it, grouped automatically. Text never shares a lane.
+        """
         automatic = partial(self._group_automatically, data, traits.units)
         if layout == "auto" and (traits.secondary or (traits.pinned and not is_one_plot(automatic()))):
             layout = False
-        return group(data, layout, automatic)
+        if layout == "auto":
+            return automatic()
+        if layout is True:
+            return [[series] for series in data.series]
+        if layout is False:
+            return _without_shared_text([list(data.series)])
+        listed = [[data.find(name) for name in names if data.has(name)] for names in layout]
+        named = {series for lane in listed for series in lane}
+        rest = automatic() if len(named) < len(data.series) else []
+        return _without_shared_text([*listed, *([one for one in lane if one not in named] for lane in rest)])
 
     def _group_automatically(self, data: Dataset, units: dict[Hashable, str]) -> Groups:
         if len(data.series) < 2:
@@ -163,20 +173,6 @@ def _hues(groups: Groups) -> dict[Series, int]:
 
 def _by_series(data: Dataset, by_name: Mapping[Hashable, T]) -> dict[Series, T]:
     return {data.find(name): value for name, value in by_name.items() if data.has(name)}
-
-
-def group(data: Dataset, layout: Layout, automatic: Callable[[], Groups]) -> Groups:
-    """Series that a list does not name follow it, as `automatic` groups them. Text never shares a lane."""
-    if layout == "auto":
-        return automatic()
-    if layout is True:
-        return [[series] for series in data.series]
-    if layout is False:
-        return _without_shared_text([list(data.series)])
-    listed = [[data.find(name) for name in names if data.has(name)] for names in layout]
-    named = {series for lane in listed for series in lane}
-    rest = automatic() if len(named) < len(data.series) else []
-    return _without_shared_text([*listed, *([one for one in lane if one not in named] for lane in rest)])
 
 
 def kind_of(members: Sequence[Subject]) -> str | None:
