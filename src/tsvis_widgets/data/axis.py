@@ -56,7 +56,6 @@ class Axis:
         return np.dtype(np.float64 if self.kind == "number" else np.int64)
 
     def position(self, coordinate: Any) -> Fraction:
-        """The position of a stored coordinate."""
         return Fraction(float(coordinate) if self.kind == "number" else int(coordinate) * self.scale)
 
     def parse(self, value: Any) -> Fraction:

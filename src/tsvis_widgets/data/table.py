@@ -118,7 +118,6 @@ class TableSource(ABC):
 
 
 def label_of(name: Hashable) -> str:
-    """A name as text."""
     return " / ".join(map(str, name)) if isinstance(name, tuple) else str(name)
 
 

@@ -142,7 +142,6 @@ class Timeline:
         return "" if self.column is None else self.column.label
 
     def array(self) -> NDArray[Any]:
-        """The coordinates, written out."""
         return read_only(written_out(self.coordinates))
 
     @property

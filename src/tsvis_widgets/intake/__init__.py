@@ -4,16 +4,3 @@ from .parts import Intake, Part, take_in
 from .splitting import Split
 from .tables import IntakeOptions, as_column, as_table, blocks_of, tables_of
 from .timelines import find_timeline
-
-__all__ = [
-    "Intake",
-    "IntakeOptions",
-    "Part",
-    "Split",
-    "as_column",
-    "as_table",
-    "blocks_of",
-    "find_timeline",
-    "tables_of",
-    "take_in",
-]

@@ -212,17 +212,14 @@ def tag_values(column: Column, *, numeric: bool | None = None) -> Column:
     coded = column.coded
     texts = {code: str(coded.distinct[code]).strip() for code in used_labels(coded)}
     numbers = [code for code, text in texts.items() if _NUMBER.fullmatch(text)]
-    words = [
-        code for code, text in texts.items() if not _NUMBER.fullmatch(text) and not _NO_VALUE.fullmatch(text)
-    ]
+    others = {code: text for code, text in texts.items() if not _NUMBER.fullmatch(text)}
+    words = [code for code, text in others.items() if not _NO_VALUE.fullmatch(text)]
+    if numeric is None and not numbers and not words:
+        return replace(as_column(column.name, np.full(len(coded.codes), None)), unit=column.unit)
     must_be_numeric = numeric
     if numeric is None:
-        numeric = (
-            len(numbers) > len(words)
-            or np.isin(coded.codes, numbers).sum() > np.isin(coded.codes, words).sum()
-        )
-        if not numbers and not words:
-            return replace(as_column(column.name, np.full(len(coded.codes), None)), unit=column.unit)
+        number_rows, word_rows = (np.isin(coded.codes, codes).sum() for codes in (numbers, words))
+        numeric = len(numbers) > len(words) or number_rows > word_rows
     if not numeric or (words and not numbers and column.holds_numbers):  # such as "40 W"
         return column
     values = np.full(len(coded.distinct) + 1, np.nan)

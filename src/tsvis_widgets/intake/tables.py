@@ -52,9 +52,8 @@ class IntakeOptions:
 
     def for_first_rows(self, given: "IntakeOptions") -> "IntakeOptions":
         """These options, which came without data, with the arguments of the first append laid over them."""
-        return replace(
-            self, **{name: value for name, value in given._arguments().items() if value is not None}
-        )
+        stated = {name: value for name, value in given._arguments().items() if value is not None}
+        return replace(self, **stated)
 
     def for_later_rows(self, given: "IntakeOptions") -> "IntakeOptions":
         """The arguments of a later append, taken in the manner of these options. The series stay the same."""

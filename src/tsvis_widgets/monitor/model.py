@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -149,17 +148,6 @@ class MonitorModel:
         return np.ascontiguousarray(rows.clip(-MAX_Z, MAX_Z))
 
 
-class _GappyRows(NamedTuple):
-    """Rows that have equally many gaps."""
-
-    numbers: Integers
-    gaps: Integers
-    """[rows, gaps]: the missing features."""
-    blocks: Reals
-    """The precision among the missing features. Adjacent rows share one, as where a sensor is dead."""
-    block_of: Integers
-
-
 def fill_gaps(rows: Reals, precision: Reals, noise: Reals | None = None) -> None:
     """Replace each NaN, in place, by the value that makes the row's z @ precision @ z least.
 
@@ -184,7 +172,11 @@ def fill_and_weigh(rows: Reals, precision: Reals) -> Reals:
     return diagonals
 
 
-def _gappy_rows(rows: Reals, precision: Reals) -> Iterator[_GappyRows]:
+def _gappy_rows(rows: Reals, precision: Reals) -> Iterator[tuple[Integers, Integers, Reals, Integers]]:
+    """Rows with equally many gaps: their numbers, their gaps, blocks of the precision, and each row's block.
+
+    A block is the precision among the missing features. Adjacent rows share one, as where a sensor is dead.
+    """
     is_missing = np.isnan(rows)
     counts = np.count_nonzero(is_missing, axis=1)
     for count in np.unique(counts[counts > 0]).tolist():
@@ -194,4 +186,4 @@ def _gappy_rows(rows: Reals, precision: Reals) -> Iterator[_GappyRows]:
             gaps = np.nonzero(is_missing[some])[1].reshape(-1, count)
             is_new = np.append(True, (gaps[1:] != gaps[:-1]).any(axis=1))
             blocks = precision[gaps[is_new, :, None], gaps[is_new, None, :]] * (1 + JITTER * np.eye(count))
-            yield _GappyRows(some, gaps, blocks, is_new.cumsum() - 1)
+            yield some, gaps, blocks, is_new.cumsum() - 1

@@ -183,11 +183,13 @@ class Monitor:
         """
         rows = self._scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start), x_range)
         statistics = np.empty((2, rows.length))
+        began, continued, left = self._previous
         first, before, tail = None, Tail(), Tail()
         for block in rows.blocks(rows.block_size):
             if first is None and block.x is not None:
                 first = rows.axis.position(block.x[0])
-                before = tail = self._tail_before(first)
+                # The same rows, scored again, continue what they continued before.
+                before = tail = continued if first == began else left
             statistics[:, block.places], tail = self._scorer.score(rows, block, tail)
         if first is not None:
             self._previous = first, before, tail
@@ -338,11 +340,6 @@ class Monitor:
         """
         with FORMAT.read(path) as contents:
             return monitor_of(from_contents(contents))
-
-    def _tail_before(self, first: Fraction) -> Tail:
-        """The same rows, scored again, continue what they continued before."""
-        began, before, after = self._previous
-        return before if first == began else after
 
 
 def scorer_of(monitor: Monitor) -> Scorer:

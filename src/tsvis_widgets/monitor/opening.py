@@ -61,13 +61,18 @@ def open_new(
             options = replace(options, by=[column.name for column in find_tags(table, timeline, [])] or None)
         table.timeline, tables = timeline, [table]
     (part,) = aligned(tables, options, set(labels)).parts
-    found = match_columns(labels, part.table) | {
-        column.label: column for column in part.columns if column.label in labels
-    }
+    found = match_columns(labels, part.table)
+    found |= {column.label: column for column in part.columns if column.label in labels}
     _require(labels, found)
     columns = [found[label] for label in labels]
-    if isinstance(data, np.ndarray) and data.ndim == 2:
-        _note_spare_columns(data.shape[1], labels)
+    # An array has no names to show that its columns are the ones that the monitor was fitted on.
+    width = data.shape[1] if isinstance(data, np.ndarray) and data.ndim == 2 else 0
+    if width > len(labels) and list(labels) == list(map(str, range(len(labels)))):
+        text = (
+            f"The array has {width:,} columns, and the monitor takes the first {len(labels):,} for its "
+            "features. Pass only those, with a row for each sample."
+        )
+        announce([Note("left out", text)])
     return TableRows(data, part.table, part.timeline, columns, choice)
 
 
@@ -97,16 +102,6 @@ def _require(labels: Sequence[str], present: Collection[str]) -> None:
             "by name, or as an array's columns in order. Fill a column with NaN if it was not measured. "
             "For a long table, name its column of tags with by=."
         )
-
-
-def _note_spare_columns(width: int, labels: Sequence[str]) -> None:
-    """An array has no names to show that its columns are the ones that the monitor was fitted on."""
-    if width > len(labels) and list(labels) == list(map(str, range(len(labels)))):
-        text = (
-            f"The array has {width:,} columns, and the monitor takes the first {len(labels):,} for its "
-            "features. Pass only those, with a row for each sample."
-        )
-        announce([Note("left out", text)])
 
 
 def sample_normal(rows: FeatureRows) -> tuple[Reals, float]:

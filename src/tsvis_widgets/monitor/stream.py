@@ -186,9 +186,12 @@ class _AlarmSpans:
     blamed: Integers
     """By interval, the positions of the features most to blame, followed by -1."""
 
+    def __getitem__(self, which: Any) -> _AlarmSpans:
+        return _AlarmSpans(self.ends[which], self.peaks[which], self.blamed[which])
+
 
 class Alarms:
-    """Only the last interval can still grow, so only it keeps the blame of every feature."""
+    """Intervals over a limit. Only the last can still grow, so only it keeps the blame of every feature."""
 
     def __init__(self, min_duration: Length | None, merge: Length | None) -> None:
         self._min_duration, self._merge = min_duration, merge
@@ -236,8 +239,8 @@ class Alarms:
         sums = np.add.reduceat(blame, starts)
         found = _AlarmSpans(ends, np.maximum.reduceat(levels, starts), _most_blamed(sums))
         if len(starts) > 1:
-            self._closed.append(self._long_enough(_pick(found, slice(-1))))
-        self._last, self._last_blame = _pick(found, slice(-1, None)), sums[-1].copy()
+            self._closed.append(self._long_enough(found[:-1]))
+        self._last, self._last_blame = found[-1:], sums[-1].copy()
 
     def frame(self, names: list[Hashable]) -> pd.DataFrame:
         axis = self._axis or Axis("integer")
@@ -245,27 +248,18 @@ class Alarms:
         parts = [*self._closed, *([self._long_enough(self._last)] if self._last else [])]
         starts, ends = np.concatenate([none, *(part.ends for part in parts)]).T.copy()
         features = [[names[j] for j in row if j >= 0] for part in parts for row in part.blamed.tolist()]
-        return pd.DataFrame(
-            {
-                "start": axis.values(starts),
-                "end": axis.values(ends),
-                "peak": np.concatenate([np.empty(0), *(part.peaks for part in parts)]),
-                "features": pd.Series(features, dtype=object),
-            }
-        )
+        peaks = np.concatenate([np.empty(0), *(part.peaks for part in parts)])
+        columns = {"start": axis.values(starts), "end": axis.values(ends), "peak": peaks}
+        return pd.DataFrame({**columns, "features": pd.Series(features, dtype=object)})
 
     def _long_enough(self, intervals: _AlarmSpans) -> _AlarmSpans:
         if self._min_duration is None:
             return intervals
-        return _pick(intervals, np.diff(intervals.ends)[:, 0] >= self._coordinates(self._min_duration))
+        return intervals[np.diff(intervals.ends)[:, 0] >= self._coordinates(self._min_duration)]
 
     def _coordinates(self, length: Length) -> float:
         assert self._axis is not None
         return float(Fraction(self._axis.parse_length(length), self._axis.scale))
-
-
-def _pick(intervals: _AlarmSpans, which: Any) -> _AlarmSpans:
-    return _AlarmSpans(intervals.ends[which], intervals.peaks[which], intervals.blamed[which])
 
 
 def _most_blamed(sums: Reals) -> Integers:
