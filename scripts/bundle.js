@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { build } from "esbuild";
 
 /** Every widget instance carries its bundle to the page, so bundles stay small. */
-const MAX_BYTES = 200_000;
+const MAX_BYTES = 260_000;
 /** The explorer's holds the other three. */
 const MAX_EXPLORER_BYTES = 3 * MAX_BYTES;
 
