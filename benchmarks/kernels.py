@@ -22,7 +22,7 @@ import tsvis_widgets as tv
 from tsvis_widgets.monitor import kernels as monitor_kernels
 from tsvis_widgets.series import coordinates, filters
 from tsvis_widgets.series.hierarchy import extremes, occupancy
-from tsvis_widgets.store import runs as stored_runs
+from tsvis_widgets.store import state as store_state
 from tsvis_widgets.video import analysis
 from tsvis_widgets.video.ordering import centring, refine
 from tsvis_widgets.video.picture import cells
@@ -181,7 +181,7 @@ def store() -> Rows:
         path = Path(folder) / "store"
         tv.SeriesStore.create(path, {"time": x.view("datetime64[ns]"), "y": values("noise", SAMPLES)})
         call = "A first view of 3e7 samples in a store, read from the disk"
-        yield replaced(stored_runs, "search_pages", call, partial(cold_view, path), rounds=3)
+        yield replaced(store_state, "search_pages", call, partial(cold_view, path), rounds=3)
 
 
 parts = [

@@ -13,7 +13,7 @@ import traitlets
 import tsvis_widgets as tv
 from tsvis_widgets.monitor import MonitorStream
 from tsvis_widgets.pca.replay import Replay
-from tsvis_widgets.together.explorer.widget import Explorer
+from tsvis_widgets.together.explorer import Explorer
 from tsvis_widgets.together.links import Link
 from tsvis_widgets.video.ordering.tree import ChannelTree
 

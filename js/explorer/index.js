@@ -13,7 +13,7 @@ import { widget as video } from "../video/index.js";
 /** @import { Axis, WireSpan } from "../shared/span.js" */
 
 /**
- * What together/explorer/widget.py sends.
+ * What together/explorer.py sends.
  * @typedef {{text: string, grave: boolean, code: number | null, treated: boolean}} Remark
  *
  * @typedef {object} Alarm

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from tsvis_widgets.store import merging, segments, sorting, summaries
+from tsvis_widgets.store import segments, sorting, summaries
 
 
 @pytest.fixture(autouse=True)
@@ -21,8 +21,8 @@ def miniature(monkeypatch):
     """Sizes so small that a few thousand rows take the paths that billions do."""
     monkeypatch.setattr(sorting, "PIECE_BYTES", 40_000)
     monkeypatch.setattr(sorting, "SLICE_BYTES", 16_000)
-    monkeypatch.setattr(merging, "MERGE_BYTES", 0)
-    monkeypatch.setattr(merging, "LEAST_MERGED_ROWS", 700)
+    monkeypatch.setattr(segments, "MERGE_BYTES", 0)
+    monkeypatch.setattr(segments, "LEAST_MERGED_ROWS", 700)
     monkeypatch.setattr(segments, "BULK_BYTES", 150_000)
     monkeypatch.setattr(segments, "SMALL_BYTES", 4_000)
     monkeypatch.setattr(segments, "MAX_ABSORBED_BYTES", 140_000)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import tsvis_widgets as tv
 from tests.store.samples import START, assert_holds, contents, manifest, parts, readings
-from tsvis_widgets.store import merging, segments, sorting
+from tsvis_widgets.store import segments, sorting
 from tsvis_widgets.store import state as reader
 
 BATCHES = st.lists(st.lists(st.none() | st.integers(0, 12), max_size=14), min_size=1, max_size=4)
@@ -22,8 +22,8 @@ BATCHES = st.lists(st.lists(st.none() | st.integers(0, 12), max_size=14), min_si
 @given(appends=st.lists(BATCHES, min_size=1, max_size=3), step=st.integers(1, 9), bulk=st.integers(1, 900))
 def test_any_order_of_arrival_reads_back_as_a_stable_sort(monkeypatch, appends, step, bulk):
     monkeypatch.setattr(sorting, "PIECE_BYTES", 1)
-    monkeypatch.setattr(merging, "MERGE_BYTES", 0)
-    monkeypatch.setattr(merging, "LEAST_MERGED_ROWS", step)
+    monkeypatch.setattr(segments, "MERGE_BYTES", 0)
+    monkeypatch.setattr(segments, "LEAST_MERGED_ROWS", step)
     monkeypatch.setattr(segments, "BULK_BYTES", bulk)
     monkeypatch.setattr(segments, "MAX_ABSORBED_BYTES", 2 * bulk)
     sent = []

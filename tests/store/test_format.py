@@ -17,7 +17,7 @@ import tsvis_widgets as tv
 from tests.store import make_version_2 as second
 from tests.store.samples import START, assert_holds, contents, expected, manifest, readings
 from tsvis_widgets.series import hierarchy
-from tsvis_widgets.store import runs, summaries
+from tsvis_widgets.store import state, summaries
 
 FIXTURE = Path(__file__).with_name("version-1")
 
@@ -87,14 +87,14 @@ def test_version_1_has_them_in_a_folder_that_cannot_be_written(old, monkeypatch)
     def refuse(*arguments, **options):
         raise PermissionError("Read-only file system")
 
-    monkeypatch.setattr(runs, "KEPT_BYTES", 0)
+    monkeypatch.setattr(state, "KEPT_BYTES", 0)
     monkeypatch.setattr(os, "mkdir", refuse)  # permissions would not stop root
     assert_has_moments(tv.SeriesStore.open(old))
     assert contents(old) == contents(FIXTURE)
 
 
 def test_those_of_a_large_segment_are_computed_once_and_go_with_it(old, monkeypatch):
-    monkeypatch.setattr(runs, "KEPT_BYTES", 100_000)
+    monkeypatch.setattr(state, "KEPT_BYTES", 100_000)
     assert_has_moments(tv.SeriesStore.open(old))
     assert len(list(old.glob("derived/*"))) == 1
     compute, lengths = summaries.compute_moments, []

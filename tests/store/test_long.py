@@ -11,7 +11,7 @@ from pandas.testing import assert_frame_equal
 
 import tsvis_widgets as tv
 from tests.store.samples import START, assert_holds, contents, expected, historian, manifest, parts
-from tsvis_widgets.store import merging, parquet, segments, sorting
+from tsvis_widgets.store import parquet, segments, sorting
 
 LONG = historian(12_000, late=0.02)
 ROWS = st.lists(st.tuples(st.sampled_from("abcd"), st.none() | st.integers(0, 9)), min_size=1, max_size=12)
@@ -26,8 +26,8 @@ ROWS = st.lists(st.tuples(st.sampled_from("abcd"), st.none() | st.integers(0, 9)
 )
 def test_tags_in_any_order_read_back_as_a_stable_sort(monkeypatch, appends, step, piece, bulk):
     monkeypatch.setattr(sorting, "PIECE_BYTES", piece)
-    monkeypatch.setattr(merging, "MERGE_BYTES", 0)
-    monkeypatch.setattr(merging, "LEAST_MERGED_ROWS", step)
+    monkeypatch.setattr(segments, "MERGE_BYTES", 0)
+    monkeypatch.setattr(segments, "LEAST_MERGED_ROWS", step)
     monkeypatch.setattr(segments, "BULK_BYTES", bulk)
     monkeypatch.setattr(segments, "MAX_ABSORBED_BYTES", 2 * bulk)
     sent = []

@@ -5,7 +5,7 @@ from numpy.testing import assert_array_equal
 
 from tests.series.twins import SPACINGS
 from tsvis_widgets.data import read_only
-from tsvis_widgets.store.runs import search_pages
+from tsvis_widgets.store.state import search_pages
 
 EXTREMES = {
     "constant": lambda rng, n: np.zeros(n, np.int64),

@@ -13,7 +13,7 @@ from pandas.testing import assert_frame_equal
 import tsvis_widgets as tv
 from tests.store.samples import assert_holds, contents, historian, parts, readings
 from tsvis_widgets.read.text import blocks
-from tsvis_widgets.store import frames, merging, sorting, summaries
+from tsvis_widgets.store import frames, segments, sorting, summaries
 
 FRAME = readings(9000, late=0.05)
 SOURCES = {
@@ -148,7 +148,7 @@ def test_a_failed_create_leaves_nothing(tmp_path, miniature):
 
 
 def test_memory_does_not_follow_the_length(path, monkeypatch):
-    for module, name in [(sorting, "PIECE_BYTES"), (sorting, "SLICE_BYTES"), (merging, "MERGE_BYTES")]:
+    for module, name in [(sorting, "PIECE_BYTES"), (sorting, "SLICE_BYTES"), (segments, "MERGE_BYTES")]:
         monkeypatch.setattr(module, name, 1 << 19)
     monkeypatch.setattr(summaries, "CHUNK_LEVEL", 3)
     rng = np.random.default_rng(0)

@@ -15,9 +15,9 @@ from tests.family.samples import FRAME, TIMES, later
 from tests.together.test_links import marked_rows, shown
 from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.series import watcher
-from tsvis_widgets.together.explorer import sample
-from tsvis_widgets.together.explorer.monitoring import Monitoring
-from tsvis_widgets.together.explorer.table import ExploredTable
+from tsvis_widgets.together import sample
+from tsvis_widgets.together.monitoring import Monitoring
+from tsvis_widgets.together.table import ExploredTable
 
 NOISE = pd.DataFrame(np.random.default_rng(1).normal(size=(1001, 6)), TIMES, list("abcdef"))
 

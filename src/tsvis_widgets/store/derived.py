@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -53,13 +53,6 @@ def load(root: Path, name: str) -> dict[str, NDArray[Any]] | None:
             return {member.removesuffix(".npy"): np.lib.format.read_array(data) for member, data in members}
     except Exception:  # damage shows as errors of many kinds, from the archive and from the arrays' headers
         return None
-
-
-def discard(root: Path, names: Iterable[str]) -> None:
-    if (root / DERIVED).is_dir() and not (root / DERIVED).is_symlink():
-        for name in names:
-            with suppress(OSError):
-                _path(root, name).unlink()
 
 
 def _path(root: Path, name: str) -> Path:

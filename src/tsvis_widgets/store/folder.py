@@ -97,7 +97,8 @@ class Folder:
         if stale := self.data_files() - {file.path for file in manifest.files}:
             system.sync_folder(self.root)  # or a power cut could bring back a manifest that names them
             self.remove(stale)
-            derived.discard(self.root, map(derived.name_for, stale))
+            if not (self.root / derived.DERIVED).is_symlink():
+                self.remove(f"{derived.DERIVED}/{derived.name_for(file)}.npz" for file in stale)
         self._remove_staging()
 
     @contextmanager

@@ -95,6 +95,11 @@ class StoreLayout:
 def describe_layout(layout: StoreLayout) -> Entry:
     axis, catalogue = layout.axis, layout.catalogue
     unit, rate = axis.unit if axis.temporal else None, None
+    split: Entry | bool | None = False if catalogue.options.by is False else None
+    if held := catalogue.split:
+        split = {"by": _storable(held.by), "values": held.values, "only": held.only, "x": _storable(held.x)}
+        if held.x_helpers:
+            split["x_helpers"] = _storable(held.x_helpers)
     if catalogue.options.rate is not None:
         origin = regular_timeline(1, Fraction(1), catalogue.options.start, axis).coordinates[0]
         rate = {"per_second": str(exact(catalogue.options.rate)), "origin": origin}
@@ -103,7 +108,7 @@ def describe_layout(layout: StoreLayout) -> Entry:
         "row_field": layout.fields[-1],
         "ignored": sorted(catalogue.unused),
         "received": layout.received,
-        "split": _describe_split(catalogue),
+        "split": split,
         "rate": rate,
         "tracks": [_describe_track(track, layout.tags.get(n)) for n, track in enumerate(catalogue.tracks)],
         "series": [_describe_series(series) for series in catalogue.series],
@@ -115,7 +120,10 @@ def parse_layout(entry: Entry, stored: Mapping[int, int]) -> StoreLayout:
     x, tracks = entry["x"], entry["tracks"]
     zone = None if x["zone"] is None else pd.DatetimeTZDtype(tz=x["zone"]).tz
     axis = Axis(x["kind"], x["unit"] or "ns", zone)
-    split = _parse_split(entry["split"]) if entry["split"] else None
+    split = None
+    if stated := entry["split"]:
+        by, only = tuple(map(_name, stated["by"])), None if stated["only"] is None else tuple(stated["only"])
+        split = Split(by, tuple(stated["values"]), only, _name(stated["x"]), _helpers(stated))
     options = IntakeOptions(by=False if entry["split"] is False else None, states=True)
     if rate := entry["rate"]:
         start = axis.value(Fraction(rate["origin"])) if axis.temporal else None
@@ -189,20 +197,6 @@ def _parse_series(entry: Entry) -> Series:
         states=tuple(entry["states"]) if "states" in entry else None,
         implied=entry.get("implied", False),
         blank=entry.get("blank", False),
-    )
-
-
-def _describe_split(catalogue: Dataset) -> Entry | bool | None:
-    if (split := catalogue.split) is None:
-        return False if catalogue.options.by is False else None
-    entry = {"by": _storable(split.by), "values": split.values, "only": split.only, "x": _storable(split.x)}
-    return entry | {"x_helpers": _storable(split.x_helpers)} if split.x_helpers else entry
-
-
-def _parse_split(entry: Entry) -> Split:
-    only = None if entry["only"] is None else tuple(entry["only"])
-    return Split(
-        tuple(map(_name, entry["by"])), tuple(entry["values"]), only, _name(entry["x"]), _helpers(entry)
     )
 
 

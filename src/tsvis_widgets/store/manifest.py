@@ -130,21 +130,18 @@ class Manifest:
                 )
             if text != sealed(text.partition(b"\n")[2]):
                 raise ValueError("it does not match its checksum")
-            return cls._parse(_from_version_1(content) if content["version"] == 1 else content)
+            if content["version"] == 1:
+                content = _from_version_1(content)
+            segments, stored = tuple(map(_parse_segment, content["segments"])), Counter[int]()
+            for run in (run for segment in segments for run in segment.runs):
+                stored[run.track] += run.length
+            layout = parse_layout(content, stored)
+            if not stored.keys() <= {series.track for series in layout.series}:
+                raise ValueError("a segment has rows of a track that has no series")
+            return cls(layout, segments, content["id"])
         except (KeyError, TypeError, ValueError, ZeroDivisionError) as error:
             reason = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
             raise OSError(f"{where} is damaged: {reason}. Restore it from a backup.") from None
-
-    @classmethod
-    def _parse(cls, content: Entry) -> "Manifest":
-        segments = tuple(map(_parse_segment, content["segments"]))
-        stored = Counter[int]()
-        for run in (run for segment in segments for run in segment.runs):
-            stored[run.track] += run.length
-        layout = parse_layout(content, stored)
-        if not stored.keys() <= {series.track for series in layout.series}:
-            raise ValueError("a segment has rows of a track that has no series")
-        return cls(layout, segments, content["id"])
 
 
 def outer_ends(parts: Sequence[SamplesContents]) -> tuple[int | float, int | float]:

@@ -53,8 +53,12 @@ def match_rows(
             before.tracks[batch.track].checked(batch.timeline)
         axis = reduce(common_axis, (batch.timeline.axis for batch in batches))
     new = [batch for batch in batches if batch.track >= len(before.tracks)]
-    tags = _tags(catalogue, tables[0], new, before.received) if catalogue.split and new else {}
-    return StoreLayout(catalogue, axis, {**layout.tags, **tags}), batches
+    tags = dict(layout.tags)
+    if catalogue.split and new:  # what the columns of tags hold in the first row of each new track
+        rows = np.array([batch.rows[0] - before.received for batch in new])
+        cells = [tables[0].column(name).take(rows).to_pandas().tolist() for name in catalogue.split.by]
+        tags |= {batch.track: tuple(map(_tag, tag)) for batch, *tag in zip(new, *cells, strict=True)}
+    return StoreLayout(catalogue, axis, tags), batches
 
 
 def _x_as_before(layout: StoreLayout, table: Table, options: IntakeOptions) -> NDArray[Any] | None:
@@ -90,16 +94,6 @@ def _turns_out_long(catalogue: Dataset, tables: list[Table], options: IntakeOpti
     has_clock = isinstance(catalogue.tracks[0].upcoming, Regular)
     first = IntakeOptions(None if has_clock else x_name, by=options.by, states=True)
     return take_in(tables, first).split is not None
-
-
-def _tags(
-    catalogue: Dataset, table: Table, new: list[TrackBatch], first_row: int
-) -> dict[int, tuple[Hashable, ...]]:
-    """What the columns of tags hold in the first row of each new track."""
-    assert catalogue.split
-    rows = np.array([batch.rows[0] - first_row for batch in new])
-    cells = [table.column(name).take(rows).to_pandas().tolist() for name in catalogue.split.by]
-    return {batch.track: tuple(map(_tag, tag)) for batch, *tag in zip(new, *cells, strict=True)}
 
 
 def _tag(cell: Hashable) -> Hashable:

@@ -63,8 +63,12 @@ def stream(data: Any, options: IntakeOptions, known: Catalogue) -> Stream:
 def _stream(data: Any, options: IntakeOptions, known: Catalogue) -> Stream:
     if isinstance(data, Source) and hasattr(data, "_latest"):  # a SeriesStore, which imports this module
         state = data._latest()  # and it is read in this one state
-        blocks = map(tables_of, _frames_of_store(state))
-        return Stream(blocks, _options_for_store(state, options), state.manifest.length)
+        if not state.layout.is_wide:  # so that its frames give the same series again
+            tags, values = long_columns(state.layout)
+            options = replace(options, y=values if options.y is None else options.y, by=tags)
+        elif options.by is None:
+            options = replace(options, by=False)
+        return Stream(map(tables_of, _frames_of_store(state)), options, state.manifest.length)
     if container := _container(data, options, known):
         return Stream(container.tables, replace(options, y=container.y), container.rows)
     if isinstance(data, str | os.PathLike):
@@ -130,15 +134,6 @@ def _is_frame(item: Any) -> bool:
     if isinstance(item, Mapping):
         return any(np.ndim(values) for values in item.values())
     return isinstance(item, os.PathLike | str) or hasattr(item, "columns") or hasattr(item, "dims")
-
-
-def _options_for_store(state: StoreState, options: IntakeOptions) -> IntakeOptions:
-    """The options under which the store's frames give the same series again."""
-    layout = state.layout
-    if layout.is_wide:
-        return options if options.by is not None else replace(options, by=False)
-    by, values = long_columns(layout)
-    return replace(options, y=values if options.y is None else options.y, by=by)
 
 
 def _frames_of_store(state: StoreState) -> Iterator[pd.DataFrame]:

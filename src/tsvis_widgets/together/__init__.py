@@ -1,6 +1,6 @@
 """The widgets side by side. This is the only package that imports more than one of them."""
 
-from .explorer.widget import explore
+from .explorer import explore
 from .links import link
 
 __all__ = ["explore", "link"]

@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...data import written_out
-from ...data.table import unique_labels
-from ...pca import StreamingPCA
-from ...series.alignment import LastKnown
-from ...series.dataset import Dataset
-from ...series.ordered import samples_at
-from ...series.run import Run
-from ...series.track import Track
+from ..data import written_out
+from ..data.table import unique_labels
+from ..pca import StreamingPCA
+from ..series.alignment import LastKnown
+from ..series.dataset import Dataset
+from ..series.ordered import samples_at
+from ..series.run import Run
+from ..series.track import Track
 
 MAP_RECORDS = 5000
 """At first. A stream may double that, and then loses every second one."""

@@ -4,17 +4,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ...chart import TimeSeriesChart
-from ...chart.lanes.grouping import FEW_STATES
-from ...pca import StreamingPCA
-from ...pca.widget import frame_the_bulk
-from ...ports import KEPT_SERIES, SELECTION
-from ...series.dataset import Dataset
-from ...series.roles import probe_values
-from ...video import PixelVideo
-from ...video.ordering.methods import order_channels
-from ...wire import Pane, as_parts
-from ..links import Link, Member, link
+from ..chart import TimeSeriesChart
+from ..chart.lanes.grouping import FEW_STATES
+from ..pca import StreamingPCA
+from ..pca.widget import frame_the_bulk
+from ..ports import KEPT_SERIES, SELECTION
+from ..series.dataset import Dataset
+from ..series.roles import probe_values
+from ..video import PixelVideo
+from ..video.ordering.methods import order_channels
+from ..wire import Pane, as_parts
+from .links import Link, Member, link
 from .sample import MapSample
 from .table import ExploredTable
 

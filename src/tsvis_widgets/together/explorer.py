@@ -10,22 +10,21 @@ from typing import Any
 import pandas as pd
 import traitlets
 
-from ...chart import TimeSeriesChart
-from ...data.aliases import By, Data, Names, Range, Rate, Start, X
-from ...data.checks import one_spelling
-from ...data.notes import gathered
-from ...intake import IntakeOptions
-from ...monitor import Monitor
-from ...pca import StreamingPCA
-from ...series import watcher
-from ...series.shared import append_to
-from ...video import PixelVideo
-from ...wire import Checked, CompositeWidget, answers, weakly
-from ...wire.changes import SerialQueue, ignore
-from ..links import Link
-from .missing import Missing, with_code
+from ..chart import TimeSeriesChart
+from ..data.aliases import By, Data, Names, Range, Rate, Start, X
+from ..data.checks import one_spelling
+from ..data.notes import gathered
+from ..intake import IntakeOptions
+from ..monitor import Monitor
+from ..pca import StreamingPCA
+from ..series import watcher
+from ..series.shared import append_to
+from ..video import PixelVideo
+from ..wire import Checked, CompositeWidget, answers, weakly
+from ..wire.changes import SerialQueue, ignore
+from .links import Link
 from .monitoring import Monitoring
-from .table import ExploredTable, ListedRemark
+from .table import ExploredTable, ListedRemark, Missing, with_code
 from .views import LinkedViews
 
 PATIENCE = 5.0

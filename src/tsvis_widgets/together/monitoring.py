@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ...chart import TimeSeriesChart
-from ...data import Span
-from ...data.aliases import Range
-from ...data.notes import gathered
-from ...data.table import unique_labels
-from ...intake import IntakeOptions
-from ...monitor import Monitor
-from ...series import watcher
-from ...series.dataset import Dataset
-from ...series.shared import SharedData, append_to
+from ..chart import TimeSeriesChart
+from ..data import Span
+from ..data.aliases import Range
+from ..data.notes import gathered
+from ..data.table import unique_labels
+from ..intake import IntakeOptions
+from ..monitor import Monitor
+from ..series import watcher
+from ..series.dataset import Dataset
+from ..series.shared import SharedData, append_to
 from .table import ExploredTable
 from .views import LEADING_LANES
 

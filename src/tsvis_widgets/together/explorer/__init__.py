@@ -1,1 +1,0 @@
-"""`explore`: the chart, the video and the map of one table, as one instrument."""

@@ -1,0 +1,277 @@
+"""The data that an explorer shows: the role of each column, and the codes that stand for missing values."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any, TypeAlias
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..data.aliases import Data, Name
+from ..data.notes import Note, listed
+from ..intake import IntakeOptions, take_in
+from ..read.repair.codes import likely_codes
+from ..series import hierarchy
+from ..series.dataset import Dataset, Source
+from ..series.roles import ROLES, Role, find_roles
+from ..series.run import Run
+from ..series.shared import SharedData
+
+NAMED_COLUMNS = 5
+MAP_FEATURES = 120
+LEAST_FOR_THREE_VIEWS = 3
+
+_PLURALS: dict[Role, str] = {
+    "label": "labels",
+    "flag": "quality flags",
+    "counter": "counters",
+    "date part": "parts of the date",
+    "id": "ids",
+    "constant": "constant",
+    "empty": "empty",
+}
+Numbers: TypeAlias = float | Iterable[float]
+Missing: TypeAlias = Numbers | Mapping[Name, Numbers] | None
+Codes: TypeAlias = dict[str | None, tuple[float, ...]]
+"""By the label of a series. Those under None hold for all."""
+PROBED_VALUES, LEAST_PROBED = 250_000, 2000
+"""Codes are looked for in an even sample of a longer table."""
+
+
+@dataclass(frozen=True)
+class ListedRemark:
+    text: str
+    grave: bool = False
+    code: float | None = None
+    """A likely code for a missing value."""
+    treated: bool = False
+
+    def with_remedy(self) -> str:
+        if self.code is None or self.treated:
+            return self.text
+        return f"{self.text} If so, pass missing={plain_codes([self.code])}."
+
+
+class ExploredTable:
+    """All the views read its one `source`."""
+
+    def __init__(self, given: Data, options: IntakeOptions, missing: Missing, notes: list[Note]) -> None:
+        """The caller gathers in `notes` what is announced while the data is taken in."""
+        self._notes = notes
+        self.codes: Codes = {}
+        if isinstance(given, Source):
+            self.source = given
+        else:
+            parts = [] if given is None else take_in(given, options, one_year=True)
+            self.source = MaskedData(Dataset().taking(parts, options))
+            options = IntakeOptions(states=True)
+        self.data = Dataset().added(self.source, options)
+        if not len(self.data):
+            raise ValueError("The data has no rows to explore. For a stream, start with its first rows.")
+        if self.source is not given:
+            notes.extend(find_codes(self.data))
+        self.treat(missing)
+        self.start_again()
+
+    @property
+    def suspects(self) -> set[str]:
+        """The series with a likely code that is not treated as missing."""
+        found = self.likely_codes()
+        return {label for code in found for label in found[code] if code not in codes_of(label, self.codes)}
+
+    def likely_codes(self) -> dict[float, list[str]]:
+        """The series in which each was found."""
+        found: dict[float, dict[str, None]] = {}
+        for note in (*self._notes, *self.data.notes):
+            if note.kind == "missing code" and note.value is not None:
+                labels = [self.data.find(name).label for name in note.columns if self.data.has(name)]
+                found.setdefault(note.value, {}).update(dict.fromkeys(labels))
+        return {code: list(labels) for code, labels in found.items() if labels}
+
+    def remarks(self, warnings: list[Note]) -> list[ListedRemark]:
+        """The gravest first: `warnings`, each likely code, what was left out, and then the guesses."""
+        remarks = [ListedRemark(note.text, grave=True) for note in warnings]
+        for code, labels in self.likely_codes().items():
+            treated = all(code in codes_of(label, self.codes) for label in labels)
+            verdict = "is treated as missing" if treated else "looks like a code for a missing value"
+            text = f"{plain_codes([code])} in {listed(labels, NAMED_COLUMNS)} {verdict}."
+            remarks.append(ListedRemark(text, True, code, treated))
+        notes = sorted([*self._notes, *self.data.notes], key=lambda note: note.kind != "left out")
+        others = [
+            ListedRemark(note.text) for note in notes if note.kind != "missing code" or note.value is None
+        ]
+        return list(dict.fromkeys([*remarks, *others]))
+
+    def check_missing(self, missing: Missing) -> Codes:
+        codes = parse_codes(self.data.refreshed(), missing)
+        if codes and not isinstance(self.source, MaskedData):
+            raise ValueError("missing cannot change a store. Replace the code with NaN when you create it.")
+        return codes
+
+    def treat(self, missing: Missing) -> bool:
+        """Returns whether the source's values change. `data` has the new ones after `start_again`."""
+        earlier, self.codes = self.codes, self.check_missing(missing)
+        if isinstance(self.source, MaskedData) and self.codes != earlier:
+            self.source.use_codes(self.codes)
+        return self.codes != earlier
+
+    def catch_up(self, data: Dataset) -> list[str]:
+        """Take a later state of `data`, and return the labels of its new series."""
+        known, self.data = set(self.data.labels), data
+        if new := [label for label in data.labels if label not in known]:
+            self.columns = ColumnRoles(data)
+        return new
+
+    def start_again(self) -> None:
+        self.data = self.data.refreshed()
+        self.columns = ColumnRoles(self.data)
+
+
+class ColumnRoles:
+    def __init__(self, data: Dataset) -> None:
+        found = find_roles(data)
+        ranked = sorted(found, key=lambda series: ROLES.index(found[series]))
+        self.roles = {series.label: found[series] for series in ranked}
+        """By label, the most interesting first."""
+        self.numeric = [series.label for series in ranked if not series.is_text]
+
+    def with_role(self, *roles: Role) -> list[str]:
+        return [label for label, role in self.roles.items() if role in roles]
+
+    @property
+    def measurements(self) -> list[str]:
+        """If all the numbers look like bookkeeping, they are still what the user came to see."""
+        return self.with_role("measurement") or self.numeric
+
+    @property
+    def is_wide(self) -> bool:
+        return len(self.measurements) >= LEAST_FOR_THREE_VIEWS
+
+    @property
+    def features(self) -> list[str]:
+        """What the map goes by: the measurements, or an even spread of them."""
+        measurements = self.measurements
+        return measurements[:: max(-(-len(measurements) // MAP_FEATURES), 1)]
+
+    @property
+    def pictured(self) -> list[str]:
+        """What the video shows: all the numbers, unless the measurements would get less than half of it."""
+        return self.numeric if len(self.numeric) <= 2 * len(self.measurements) else self.measurements
+
+    @property
+    def monitored(self) -> list[str]:
+        """What a monitor goes by. A constant that starts to move is an alarm too."""
+        constants = [label for label in self.numeric if self.roles[label] == "constant"]
+        return list(dict.fromkeys([*self.measurements, *constants]))
+
+    def describe(self, rows: int, sample: str) -> str:
+        """`sample` says which rows the map shows, and is empty if only the lanes show."""
+        channels = len(self.roles)
+        sentences = [f"{rows:,} row{'s' * (rows != 1)} of {channels:,} channel{'s' * (channels != 1)}."]
+        if sample:
+            some = len(self.features) < len(self.measurements)
+            sentences.append(
+                f"The map shows {sample}{f' of {len(self.features):,} channels' if some else ''}."
+            )
+        measurements = set(self.measurements)
+        groups = {
+            plural: [label for label in self.with_role(role) if label not in measurements]
+            for role, plural in _PLURALS.items()
+        }
+        if named := [f"{listed(labels)} ({plural})" for plural, labels in groups.items() if labels]:
+            views = "the map" if self.pictured == self.numeric else "the video and the map"
+            where = f"These come last, and stay out of {views}" if sample else "These come last"
+            sentences.append(f"{where}: {'; '.join(named)}.")
+        return " ".join(sentences)
+
+
+def parse_codes(data: Dataset, missing: Any) -> Codes:
+    if missing is None:
+        return {}
+    if not isinstance(missing, Mapping):
+        return {None: _numbers(missing)}
+    return {data.find(name).label: _numbers(values) for name, values in missing.items()}
+
+
+def codes_of(label: str, codes: Codes) -> tuple[float, ...]:
+    return codes.get(None, ()) + codes.get(label, ())
+
+
+def _numbers(given: Any) -> tuple[float, ...]:
+    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not all(isinstance(value, Real) for value in values):
+        raise TypeError(f"missing takes numbers, such as -999, not {given!r}. For words, use read_table.")
+    return tuple(map(float, values))
+
+
+def find_codes(data: Dataset) -> Iterator[Note]:
+    """The likely codes in a frame, say, or in one tag of a long table. They are put in words later."""
+    numeric = [series for series in data.series if series.states is None and data.tracks[series.track].runs]
+    share = max(PROBED_VALUES // max(len(numeric), 1), LEAST_PROBED)
+    for series in numeric:
+        values = max(data.tracks[series.track].runs, key=len).trees[series.column].values
+        for code in likely_codes(values[:: len(values) // share | 1]):
+            yield Note("missing code", "", (series.label,), code)
+
+
+def with_code(codes: Codes, code: float, labels: list[str], data: Dataset, *, treated: bool) -> Any:
+    """The value of `missing` that treats a code in these series, or no longer does, in its shortest form."""
+    by_label = {label: set(codes_of(label, codes)) for label in data.labels}
+    for label in labels:
+        by_label[label] = by_label[label] | {code} if treated else by_label[label] - {code}
+    missing = {label: plain_codes(numbers) for label, numbers in by_label.items() if numbers}
+    values = list(missing.values())
+    if len(missing) == len(by_label) and all(value == values[0] for value in values):
+        return values[0]
+    return missing or None
+
+
+def plain_codes(codes: Iterable[float]) -> float | list[float]:
+    numbers = [int(code) if code.is_integer() and abs(code) < 1e15 else code for code in sorted(codes)]
+    return numbers[0] if len(numbers) == 1 else numbers
+
+
+class MaskedData(SharedData):
+    """Takes numbers such as -999 to be missing. Only the series that hold one are copied."""
+
+    def __init__(self, data: Dataset) -> None:
+        super().__init__(data)
+        self.use_codes({})
+
+    def use_codes(self, codes: Codes) -> None:
+        with self._appending:
+            self._codes = codes
+            self._runs: WeakKeyDictionary[Run, Run] = WeakKeyDictionary()
+            self._latest: tuple[Dataset, Dataset] | None = None
+
+    def _as_dataset(self) -> Dataset:
+        with self._appending:
+            if self._latest is None or self._latest[0] is not self.data:
+                self._latest = self.data, self._masked(self.data) if self._codes else self.data
+            return self._latest[1]
+
+    def _masked(self, data: Dataset) -> Dataset:
+        tracks = []
+        for index, track in enumerate(data.tracks):
+            codes = {
+                series.column: codes_of(series.label, self._codes)
+                for series in data.members(index)
+                if series.states is None
+            }
+            for run in track.runs:
+                if run not in self._runs:
+                    self._runs[run] = _masked_run(run, codes)
+            tracks.append(replace(track, runs=tuple(self._runs[run] for run in track.runs)))
+        return replace(data, tracks=tuple(tracks))
+
+
+def _masked_run(run: Run, codes: dict[int, tuple[float, ...]]) -> Run:
+    trees = list(run.trees)
+    for column, numbers in codes.items():
+        values = trees[column].values
+        # In the samples' type, since -999.9 as a float32 is not -999.9.
+        found = np.isin(values, np.array(numbers, values.dtype if values.dtype.kind == "f" else np.float64))
+        if found.any():
+            trees[column] = hierarchy.build(np.where(found, np.nan, values))
+    return Run(run.x, run.rows, trees, run.start)
