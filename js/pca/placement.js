@@ -211,7 +211,7 @@ export function spreadOnMap({ variances: [first, second], matrix: [a, b, c, d] }
 export const hasRing = (finished, uncertainty) => !finished || uncertainty >= 0.25;
 
 /**
- * Which of the odd rows get a diamond. pca/scene/builder.py has the same rule.
+ * Which of the odd rows get a diamond. pca/scene/sender.py has the same rule.
  * In a crowd, two thirds of the places go first to the urgent: those that are unfinished or selected.
  * @param {number[]} odd The oddest first.
  * @param {(row: number) => unknown} isUrgent

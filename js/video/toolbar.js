@@ -190,7 +190,6 @@ function pairField(toolbar, name, { get, set }, [least, most], shown) {
 
 /** @type {(toolbar: Toolbar, binding: Binding<number>) => HTMLElement} */
 function contrastSlider(toolbar, { get, set }) {
-  const input = element("input", { type: "range", min: -1, max: 3, step: 0.125, "aria-label": "Contrast" });
-  input.addEventListener("input", () => set(2 ** input.valueAsNumber));
-  return toolbar.custom(input, () => Object.assign(input, { valueAsNumber: Math.log2(get()) }));
+  const attributes = { min: -1, max: 3, step: 0.125, "aria-label": "Contrast" };
+  return toolbar.slider(attributes, { get: () => Math.log2(get()), set: (power) => set(2 ** power) });
 }

@@ -15,7 +15,7 @@ from tests.pca import plain
 from tests.pca.pages import FRAME, TIMES, drawn, held, scene_of
 from tsvis_widgets.data import Timeline
 from tsvis_widgets.intake import as_column
-from tsvis_widgets.pca.scene.builder import diamonds, has_ring
+from tsvis_widgets.pca.scene.sender import diamonds, has_ring
 from tsvis_widgets.wire import port
 from tsvis_widgets.wire.colors import MISSING, PALETTE
 

@@ -24,15 +24,13 @@ from ..wire.changes import weakly
 from ..wire.codec import pack
 from ..wire.traits import Checked, given_traits
 from . import results
-from .editor import Editor
+from .editor import Editor, open_state
 from .estimation import ESTIMATORS
-from .first_records import open_state
 from .port import MapPort
 from .records.storage import Subset
 from .replay import Replay
 from .saving import FORMAT, from_contents, to_contents
-from .scene.builder import draw_scene
-from .scene.sender import RecordSender
+from .scene.sender import RecordSender, draw_scene
 from .state import MapState, ModelOptions
 from .traits import FeatureNames, Held, RecordIds, change_of
 
@@ -209,10 +207,8 @@ class StreamingPCA(CanvasWidget):
         traits = given_traits(StreamingPCA, locals())
         if isinstance(monitor, Monitor) and traits.get("confidence") not in (None, monitor.confidence):
             raise ValueError(_MONITOR_SETS_LIMITS)
-        features, keep = (
-            one_spelling(features=features, columns=columns),
-            one_spelling(keep=keep, max_rows=max_rows),
-        )
+        features = one_spelling(features=features, columns=columns)
+        keep = one_spelling(keep=keep, max_rows=max_rows)
         model = ModelOptions(standardize, forgetting, components, weights, beta, keep, confidence)
         one_of("estimator", estimator, ESTIMATORS)
         state = open_state(data, model, estimator, features, id, group, traits.pop("color", None), by)

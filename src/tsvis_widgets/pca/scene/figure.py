@@ -20,8 +20,7 @@ from ...wire.figure import NotebookFigure, plain, quiet
 from ..plane import t2_limit
 from ..results import score_stored, shown_mask
 from ..state import MapState
-from .builder import DIMMED, RAMP, color_range, colorings, diamonds, has_ring, retraced
-from .sender import RecordSender
+from .sender import DIMMED, RAMP, RecordSender, color_range, colorings, diamonds, has_ring, retraced
 
 MAX_ELLIPSES = 100
 MAX_LARGE_RINGS = 400
