@@ -5,7 +5,7 @@ import pytest
 
 import tsvis_widgets as tv
 from tests.chart.scenes import ask, scene_of
-from tsvis_widgets.chart.scene.sheets import SHEET_BYTES
+from tsvis_widgets.chart.scene.builder import SHEET_BYTES
 from tsvis_widgets.wire.codec import pack
 
 NOISE = np.random.default_rng(0).normal(size=100_000)

@@ -22,7 +22,7 @@ import { finestFor } from "./sources.js";
 
 /** What one chart holds at most. The sheets that were used longest ago go first. */
 export const HELD_BYTES = 48e6;
-/** What one sheet takes at most. chart/scene/sheets.py keeps to the same. */
+/** What one sheet takes at most. chart/scene/builder.py keeps to the same. */
 const SHEET_BYTES = 8e6;
 const BYTES_PER_COLUMN = 37;
 /** With columns this narrow, a picture that is drawn from a sheet is still within √2 pixels. */

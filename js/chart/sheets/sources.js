@@ -1,4 +1,4 @@
-// A series as a sheet holds it (chart/scene/sheets.py): its very samples, or a summary of many narrow columns.
+// A series as a sheet holds it (chart/scene/builder.py): its very samples, or a summary of many narrow columns.
 import { bisectLeft, bisectRight, sum } from "d3-array";
 import { Span } from "../../shared/span.js";
 import { covers, fractionOf, valueAt } from "../navigation.js";

@@ -9,10 +9,16 @@ from ..series.ranges import check_size, open_span
 from ..wire import answers
 from ..wire.codec import pack
 from .model import ChartModel
-from .scene.builder import SceneBuilder, highlight_fractions, overview, series_in_overview
+from .scene.builder import (
+    SceneBuilder,
+    highlight_fractions,
+    overview,
+    saved_sheets,
+    series_in_overview,
+    sheet_ahead,
+)
 from .scene.probe import Target, probe
 from .scene.settings import Excerpt, Settings
-from .scene.sheets import saved_sheets, sheet_ahead
 from .tools import Toolbox
 from .view import ChartView
 
