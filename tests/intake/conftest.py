@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from tsvis_widgets.data import written_out
-from tsvis_widgets.series.run import Run
+from tsvis_widgets.series.track import Run
 
 
 @pytest.fixture

@@ -16,8 +16,7 @@ from tsvis_widgets.series import ordered
 from tsvis_widgets.series.alignment import aligned_blocks, union
 from tsvis_widgets.series.dataset import Dataset
 from tsvis_widgets.series.ordered import OrderedRows
-from tsvis_widgets.series.run import Run
-from tsvis_widgets.series.track import Track
+from tsvis_widgets.series.track import Run, Track
 
 few_x = st.lists(st.integers(0, 30), min_size=1, max_size=25).map(sorted)
 even_x = st.builds(lambda a, n, step: range(a, a + n * step, step), *[st.integers(1, n) for n in (40, 20, 3)])

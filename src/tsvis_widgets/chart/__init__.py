@@ -1,5 +1,3 @@
 """TimeSeriesChart: billions of samples, faithful to the pixel."""
 
 from .widget import TimeSeriesChart
-
-__all__ = ["TimeSeriesChart"]

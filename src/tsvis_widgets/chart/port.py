@@ -11,7 +11,7 @@ from ..data import Axis, Timeline, written_out
 from ..ports import Channels, Offer, Stretch, Take, TimedRecords
 from ..series.coordinates import take
 from ..wire import CanvasWidget
-from ..wire.widget_port import WidgetPort
+from ..wire.widget import WidgetPort
 from .model import ChartModel
 from .tools import Toolbox
 from .view import ChartView

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..data import Axis
 from ..series.dataset import Dataset
 from ..series.hierarchy import pixel_rows
-from ..series.hierarchy.pixels import PixelRows
+from ..series.hierarchy.nodes import PixelRows
 from ..series.ordered import Samples
 from ..series.ranges import check_size, check_y_range, open_range, open_span, to_scale
 from ..series.viewport import Viewport

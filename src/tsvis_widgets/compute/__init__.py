@@ -3,15 +3,3 @@
 from .cores import CORES, cached_slices, spread, spread_over
 from .kernels import formula, kernel, kernel_with
 from .stand_ins import UnsuitedError, until_compiled
-
-__all__ = [
-    "CORES",
-    "UnsuitedError",
-    "cached_slices",
-    "formula",
-    "kernel",
-    "kernel_with",
-    "spread",
-    "spread_over",
-    "until_compiled",
-]

@@ -2,5 +2,3 @@
 
 from .monitor import Monitor
 from .stream import MonitorStream
-
-__all__ = ["Monitor", "MonitorStream"]

@@ -8,7 +8,7 @@ from .. import ports
 from ..ports import AskedRecords, LinkedIntervals, Membership, Offer, Stretch, Take, TimedRecords
 from ..series.coordinates import thresholds
 from ..wire import CanvasWidget
-from ..wire.widget_port import WidgetPort
+from ..wire.widget import WidgetPort
 from .editor import Editor
 from .results import stored_index
 from .scene.sender import RecordSender

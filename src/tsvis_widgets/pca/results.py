@@ -11,11 +11,10 @@ import pandas as pd
 from ..data import whole_number
 from ..data.arrays import Integers, Mask, Reals, reciprocal
 from .estimation import Estimates
-from .monitor_scoring import Oddness
 from .plane import contributions, principal_axes, q_limit, regress, t2_limit
 from .records.scale import Scale
 from .records.schema import CheckedRows
-from .state import MapState
+from .state import MapState, Oddness
 
 # Public from pandas 3. benchmarks/pca_shortcuts.py measures what it saves in each reading of positions.
 _internals = import_module("pandas.api.internals") if find_spec("pandas.api.internals") else None

@@ -11,8 +11,7 @@ from ..data import Axis, Timeline, written_out
 from ..data.archive import Contents, Format, decode_name, encode_name
 from ..monitor import saving as monitor_file
 from ..monitor.monitor import monitor_of, scorer_of
-from ..series.run import Run
-from ..series.track import Track
+from ..series.track import Run, Track
 from .layout import Alignment
 from .records.colors import Coloring
 from .records.long_tables import GridEnd, LongTables

@@ -11,9 +11,8 @@ from ..data.axis import INT64_MAX
 from .catalogue import Catalogue, Series
 from .coordinates import take
 from .ordered import OrderedRows
-from .run import Run
 from .sampling import automatic_gap
-from .track import Track
+from .track import Run, Track
 
 BLOCK = 1 << 18
 LEAST_FOR_GAPS = 4

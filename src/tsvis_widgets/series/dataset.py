@@ -1,5 +1,6 @@
 """Named series on one or more tracks: all that a chart or a video shows. Like a track, it never changes."""
 
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from copy import copy
@@ -326,3 +327,23 @@ class Dataset(Catalogue):
     def _checked(self) -> "Dataset":
         _ = self.axis  # raises if the tracks cannot share one
         return self
+
+
+class SharedData(Source):
+    """Whoever changes it calls `watcher.announce` afterwards, once no widget's lock is held."""
+
+    def __init__(self, data: Dataset) -> None:
+        self.data = data
+        self._appending = threading.Lock()
+
+    def _append(self, data: Any, options: IntakeOptions) -> None:
+        with self._appending:
+            self.data = self.data.appended(data, options)
+
+    def _as_dataset(self) -> Dataset:
+        return self.data
+
+
+def append_to(source: Source, data: Any, options: IntakeOptions) -> None:
+    """Add rows to shared data or to a store, for a caller that holds no dataset of it."""
+    source._append(data, options)

@@ -17,7 +17,7 @@ from ..data import Floats, Timeline, whole_number
 from ..intake import as_column
 from .coordinates import thresholds
 from .hierarchy import pixel_rows
-from .hierarchy.pixels import PixelRows
+from .hierarchy.nodes import PixelRows
 from .ranges import check_size, open_range, open_span
 
 CHUNK = 1 << 18

@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from ..data import written_out
 from .coordinates import take
-from .run import Run
-from .track import Track
+from .track import Run, Track
 
 PROBED = 1024
 PLACES = 32

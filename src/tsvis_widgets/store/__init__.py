@@ -1,5 +1,3 @@
 """SeriesStore: samples and their hierarchy on disk. docs/store-format.md describes the files."""
 
 from .store import SeriesStore
-
-__all__ = ["SeriesStore"]

@@ -13,7 +13,7 @@ from ..data.timeline import NAT, common_axis, convert
 from ..intake import IntakeOptions
 from ..series.coordinates import join
 from ..series.routing import TrackBatch
-from ..series.run import in_order
+from ..series.track import in_order
 from . import pieces
 from .folder import Folder
 from .layout import FileShape, StoreLayout

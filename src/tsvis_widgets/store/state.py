@@ -18,7 +18,7 @@ from ..series.coordinates import search
 from ..series.dataset import Dataset
 from ..series.hierarchy.nodes import Hierarchy
 from ..series.ordered import OrderedRows, RunSlice, bounds
-from ..series.run import Run
+from ..series.track import Run
 from . import derived, summaries
 from .arrow import Mapped
 from .folder import Folder, check

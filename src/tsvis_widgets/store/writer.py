@@ -17,7 +17,7 @@ from ..intake import IntakeOptions
 from ..progress import progress
 from ..series.catalogue import Catalogue
 from ..series.dataset import Dataset
-from ..series.run import Run
+from ..series.track import Run
 from . import cluster, derived, matching, segments, streams
 from .folder import DRAFT, LOCK, Folder, check
 from .layout import StoreLayout

@@ -2,5 +2,3 @@
 
 from .explorer import explore
 from .links import link
-
-__all__ = ["explore", "link"]

@@ -18,7 +18,7 @@ from ..intake import IntakeOptions
 from ..monitor import Monitor
 from ..pca import StreamingPCA
 from ..series import watcher
-from ..series.shared import append_to
+from ..series.dataset import append_to
 from ..video import PixelVideo
 from ..wire import Checked, CompositeWidget, answers, weakly
 from ..wire.changes import SerialQueue, ignore

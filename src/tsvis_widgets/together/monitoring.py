@@ -13,8 +13,7 @@ from ..data.table import unique_labels
 from ..intake import IntakeOptions
 from ..monitor import Monitor
 from ..series import watcher
-from ..series.dataset import Dataset
-from ..series.shared import SharedData, append_to
+from ..series.dataset import Dataset, SharedData, append_to
 from .table import ExploredTable
 from .views import LEADING_LANES
 

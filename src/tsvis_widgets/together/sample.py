@@ -17,8 +17,7 @@ from ..pca import StreamingPCA
 from ..series.alignment import LastKnown
 from ..series.dataset import Dataset
 from ..series.ordered import samples_at
-from ..series.run import Run
-from ..series.track import Track
+from ..series.track import Run, Track
 
 MAP_RECORDS = 5000
 """At first. A stream may double that, and then loses every second one."""

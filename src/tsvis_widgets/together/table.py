@@ -13,10 +13,9 @@ from ..data.notes import Note, listed
 from ..intake import IntakeOptions, take_in
 from ..read.repair.codes import likely_codes
 from ..series import hierarchy
-from ..series.dataset import Dataset, Source
+from ..series.dataset import Dataset, SharedData, Source
 from ..series.roles import ROLES, Role, find_roles
-from ..series.run import Run
-from ..series.shared import SharedData
+from ..series.track import Run
 
 NAMED_COLUMNS = 5
 MAP_FEATURES = 120

@@ -2,5 +2,3 @@
 
 from .ordering.methods import order_channels
 from .widget import PixelVideo
-
-__all__ = ["PixelVideo", "order_channels"]

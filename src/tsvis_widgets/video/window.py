@@ -16,7 +16,7 @@ from .. import ports
 from ..data import Axis, Span, whole_number
 from ..ports import Channels, Offer, Stretch, Take
 from ..wire.live_dataset import LiveDataset
-from ..wire.widget_port import WidgetPort
+from ..wire.widget import WidgetPort
 from .marks import HitMarks
 from .picture.live import LivePicture
 from .picture.picture import Picture

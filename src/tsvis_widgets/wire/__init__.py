@@ -5,15 +5,3 @@ from .composite import CompositeWidget, Pane
 from .requests import answers
 from .traits import Checked, given_traits
 from .widget import CanvasWidget, as_parts
-
-__all__ = [
-    "CanvasWidget",
-    "Changes",
-    "Checked",
-    "CompositeWidget",
-    "Pane",
-    "answers",
-    "as_parts",
-    "given_traits",
-    "weakly",
-]

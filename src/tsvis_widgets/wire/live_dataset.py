@@ -6,8 +6,7 @@ from functools import partial
 from typing import Any, Protocol
 
 from ..series import watcher
-from ..series.dataset import Dataset
-from ..series.shared import SharedData
+from ..series.dataset import Dataset, SharedData
 from .changes import Changes, ignore, weakly
 
 

@@ -1,6 +1,6 @@
 """The base of the widgets. js/shared/connection.js is the other half."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import partial
@@ -12,6 +12,7 @@ import traitlets
 from ..compute import notice
 from ..data.aliases import FilePath
 from ..data.checks import suggest
+from ..ports import Membership, Offer, Port, Take
 from .changes import weakly
 from .codec import pack
 from .lifetime import Lifetime
@@ -262,3 +263,19 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
 def _on_message(widget: CanvasWidget, content: Any, buffers: list[bytes]) -> None:
     if isinstance(content, dict) and "name" in content:
         widget._answer(content)
+
+
+class WidgetPort(Port):
+    """The port of one of our widgets, whose page keeps up with its peers' directly."""
+
+    def __init__(
+        self, widget: CanvasWidget, offers: Sequence[Offer[Any]], takes: Sequence[Take[Any]]
+    ) -> None:
+        super().__init__(offers, takes, widget._changes.atomic)
+        self._widget = widget
+
+    def join(self, membership: Membership) -> None:
+        self._widget._links = (*self._widget._links, membership.name)
+
+    def leave(self, membership: Membership) -> None:
+        self._widget._links = tuple(name for name in self._widget._links if name != membership.name)

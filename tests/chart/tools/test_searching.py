@@ -182,7 +182,13 @@ def test_following_does_not_cancel_a_search_from_the_page(monkeypatch):
     chart = tv.TimeSeriesChart({"flow": [1.0, 0.0]})
     chart.find(above=0.5)
     go_on, find = threading.Event(), conditions.find
-    monkeypatch.setattr(conditions, "find", lambda *given: go_on.wait() and find(*given))
+
+    def find_slowly_in_the_background(*given, **options):
+        if threading.current_thread().name == "tsvis-search":
+            go_on.wait()
+        return find(*given, **options)
+
+    monkeypatch.setattr(conditions, "find", find_slowly_in_the_background)
     assert ask(chart, "search", search=BLANK | {"below": 0.5}) == {"share": 0}
     chart.append({"flow": 1.0})
     assert len(chart.hits) == 2
@@ -206,7 +212,13 @@ def test_rows_that_arrive_during_a_search_from_the_page_are_searched_too(monkeyp
 
 def test_rows_that_arrive_during_find_are_searched_too(monkeypatch):
     chart, find = tv.TimeSeriesChart([1.0, 0.0, 1.0]), conditions.find
-    monkeypatch.setattr(conditions, "find", lambda *given: chart.append([1.0, 0.0, 1.0]) or find(*given))
+
+    def find_while_rows_arrive(*given):
+        monkeypatch.undo()
+        chart.append([1.0, 0.0, 1.0])
+        return find(*given)
+
+    monkeypatch.setattr(conditions, "find", find_while_rows_arrive)
     assert chart.find(above=0.5).to_numpy().tolist() == [[0, 0], [2, 3], [5, 5]]
 
 

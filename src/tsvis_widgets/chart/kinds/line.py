@@ -9,8 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ...series.catalogue import Series
-from ...series.envelope import FIRST, LAST, MAX, MIN
 from ...series.hierarchy import Moments
+from ...series.viewport import FIRST, LAST, MAX, MIN
 from ..scene.settings import Excerpt
 from .kind import FigurePanel, Layer, Mark, Reach
 from .numbers import MAX_MARKERS, NumbersKind, as_fractions

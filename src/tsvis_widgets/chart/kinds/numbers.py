@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...series.catalogue import Series
-from ...series.envelope import Envelope
 from ...series.ranges import MAX_SIDE, open_range
+from ...series.viewport import Envelope
 from .kind import LEAST_COLUMNS, Fineness, Kind, Layer, Reach
 
 BYTES_PER_COLUMN = 2 * 4 + 4 * 4 + 2 * 4 + 4 + 1

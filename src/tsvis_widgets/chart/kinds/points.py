@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...series.catalogue import Series
-from ...series.envelope import MAX, MIN, Envelope
 from ...series.hierarchy import pixel_rows
+from ...series.viewport import MAX, MIN, Envelope
 from .kind import FigurePanel, Fineness, Layer, Mark
 from .numbers import BYTES_PER_COLUMN, MAX_MARKERS, NumbersKind
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...series.catalogue import Series
-from ...series.envelope import LAST, Envelope, exceeds
 from ...series.ranges import MAX_SIDE, open_span
+from ...series.viewport import LAST, Envelope, exceeds
 from ...wire.colors import PALETTE
 from .kind import LEAST_COLUMNS, FigurePanel, Fineness, Kind, Layer, Mark, Reach
 from .numbers import as_counts

@@ -10,10 +10,9 @@ from ...series import hierarchy
 from ...series.catalogue import Series
 from ...series.coordinates import take
 from ...series.dataset import Dataset
-from ...series.envelope import MAX, MIN
 from ...series.hierarchy.nodes import Hierarchy
-from ...series.run import Run
-from ...series.viewport import Viewport
+from ...series.track import Run
+from ...series.viewport import MAX, MIN, Viewport
 
 MAX_READ = 1 << 14
 MAX_LISTED = 12

@@ -7,5 +7,3 @@ from .search import SearchTool
 from .tool import ChartTool, Toolbox
 
 TOOLS: tuple[type[ChartTool], ...] = (MeasureTool, SnapTool, SearchTool, LabelTool, OverlayTool)
-
-__all__ = ["TOOLS", "ChartTool", "LabelTool", "MeasureTool", "OverlayTool", "SearchTool", "Toolbox"]

@@ -18,10 +18,10 @@ from ...data.checks import suggest
 from .. import hierarchy
 from ..catalogue import Series
 from ..coordinates import take, thresholds
-from ..envelope import exceeds
 from ..hierarchy.crossings import Crossings, place_ends
 from ..ordered import OrderedRows
 from ..ranges import LARGEST
+from ..viewport import exceeds
 from .intervals import Intervals
 from .signal import Advance, Signal, in_batches, summarised, unheard
 

@@ -14,8 +14,8 @@ from pandas.tseries.frequencies import to_offset
 
 from ...data import Axis, Span
 from ...data.axis import DAY
-from ..envelope import exceeds
 from ..sampling import usual_step
+from ..viewport import exceeds
 from .intervals import Intervals, elapsed_axis
 from .signal import Signal
 

@@ -14,8 +14,7 @@ from ...compute import CORES, spread_over
 from ...data import Timeline
 from ..hierarchy.nodes import Hierarchy
 from ..ordered import OrderedRows
-from ..run import Run
-from ..track import Track
+from ..track import Run, Track
 
 Item = TypeVar("Item")
 T = TypeVar("T")

@@ -12,10 +12,9 @@ from .. import hierarchy
 from ..catalogue import Series
 from ..coordinates import take
 from ..dataset import Dataset
-from ..envelope import FIRST, LAST, exceeds
 from ..ranges import LARGEST
-from ..run import Run
-from ..viewport import Viewport
+from ..track import Run
+from ..viewport import FIRST, LAST, Viewport, exceeds
 from .signal import Signal, TreeSlice, summarised
 
 SECTION = 1 << 22

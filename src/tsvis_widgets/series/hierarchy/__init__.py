@@ -15,8 +15,19 @@ from . import extremes, occupancy
 from .crossings import WORD, Crossings, find_changes
 from .crossings import Kinds as Kinds
 from .moments import Moments as Moments
-from .nodes import BLOCK, FAN_OUT, LEAF, LEVELS, WORDS, Hierarchy, Values, level_starts
-from .pixels import FINEST, PixelRows, Scratch
+from .nodes import (
+    BLOCK,
+    FAN_OUT,
+    FINEST,
+    LEAF,
+    LEVELS,
+    WORDS,
+    Hierarchy,
+    PixelRows,
+    Scratch,
+    Values,
+    level_starts,
+)
 
 SAMPLES_PER_JOB = 500_000
 """About a millisecond of reading samples."""

@@ -15,16 +15,19 @@ from .nodes import (
     BLOCK_SHIFT,
     FAN_OUT,
     FAN_SHIFT,
+    FINEST,
     LEAF,
     LEVELS,
     WORDS,
     Hierarchy,
+    PixelRows,
+    Scratch,
     Values,
     borrowed_tree,
+    halve,
     inner_kernel,
     tiny_kernel,
 )
-from .pixels import FINEST, PixelRows, Scratch, halve
 from .stand_ins import occupancy as stand_ins
 
 U = np.uint64

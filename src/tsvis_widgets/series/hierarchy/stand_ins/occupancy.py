@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 
 from ....compute import UnsuitedError
 from ....data.arrays import Integers, Reals
-from ..nodes import FAN_OUT, LEAF, LEVELS, WORDS, Hierarchy, Values
-from ..pixels import FINEST, PixelRows, Scratch, halve
-from .ranges import CHUNK, MOST_MEMBERS, Members, check_length, left_over, members, whole_nodes
+from ..nodes import FAN_OUT, FINEST, LEAF, LEVELS, WORDS, Hierarchy, PixelRows, Scratch, Values, halve
+from .extremes import CHUNK, MOST_MEMBERS, Members, check_length, left_over, members, whole_nodes
 
 BUCKETS = 64 * WORDS
 
