@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .monitor import Monitor
     from .pca import StreamingPCA
     from .read import read_blocks, read_table
+    from .read.ambiguity import AmbiguousFileError
     from .series.filters import arppf, hausdorff, rppf
     from .store import SeriesStore
     from .together import explore, link
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.2.0"
 __all__ = [
+    "AmbiguousFileError",
     "Monitor",
     "PixelVideo",
     "SeriesStore",
@@ -41,6 +43,7 @@ _HOMES = {
     "hausdorff": "series.filters",
     "rppf": "series.filters",
     "SeriesStore": "store",
+    "AmbiguousFileError": "read.ambiguity",
     "read_blocks": "read",
     "read_table": "read",
     "StreamingPCA": "pca",

@@ -194,7 +194,7 @@ def test_json_lines(read):
 @pytest.mark.parametrize(
     "content",
     [
-        b"SQLite format 3\0" + bytes(3000) + b"CREATE TABLE",
+        b"Unknown base 3\0" + bytes(3000) + b"CREATE TABLE",
         b"LOG1" + b"ab\0\0cdef" * 200,
         b"\x89PNG\r\n\x1a\n" + bytes(range(256)),
     ],

@@ -238,7 +238,7 @@ def test_surprises_far_below_the_first_lines(read, monkeypatch):
         (gzip.compress(CLEAN.encode())[:-20], {}, "cut off or damaged"),
         (b"1," * 2**19, {}, "Line 1 is longer than"),
         (b"1," * 100_001, {}, "the limit is 100,000"),
-        ('{"a": [1, 2]}', {}, "JSON"),
+        ('{"a": [1, 2}', {}, "not valid JSON"),
         ('a,b\n1,"x\n2,y\n3,z\n', {}, "Line 2 opens a quote"),
         ("time,level\n2024-01-30,1,5\n2024-01-31,2,5\n", {}, "header on line 1 has 2 fields"),
         ("a b c\n1 2 3\n4 6\n7 8 9\n", {}, "Line 3 has 2 fields"),

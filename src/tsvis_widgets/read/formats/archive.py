@@ -9,13 +9,21 @@ from typing import IO
 from zipfile import BadZipFile, ZipFile, ZipInfo, is_zipfile
 
 from ...data.checks import suggest
-from ..repair.report import Report, some
+from ..ambiguity import several_tables
+from ..repair.report import Report
 from ..text.blocks import OpenFile
 
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
 _NO_TABLE = re.compile(
-    r"(?:\.|readme|licen[cs]e|changelog|metadat).*|.*\.(?:md|pdf|html?|xml|png|jpe?g)", re.I
+    r"(?:\.|~\$|readme|licen[cs]e|changelog|metadat).*|_SUCCESS|_(?:common_)?metadata|thumbs\.db"
+    r"|.*\.(?:md|rst|pdf|docx?|pptx?|html?|xml|png|jpe?g|gif|svg|mp4|py|ipynb|ini|toml|ya?ml|bak|tmp)",
+    re.I,
 )
+
+
+def may_be_table(name: str) -> bool:
+    """Going by the name of a file in a folder or an archive."""
+    return not _NO_TABLE.fullmatch(PurePosixPath(name).name)
 
 
 def is_archive(file: IO[bytes]) -> bool:
@@ -45,7 +53,7 @@ def table_in(source: OpenFile, pick: str | int | None, report: Report) -> Iterat
 
 
 def _chosen(members: list[ZipInfo], pick: str | int | None) -> ZipInfo:
-    tables = [info for info in members if not _NO_TABLE.fullmatch(PurePosixPath(info.filename).name)]
+    tables = [info for info in members if may_be_table(info.filename)]
     names = [info.filename for info in tables]
     if isinstance(pick, int) and pick in range(len(tables)):
         return tables[pick]
@@ -56,8 +64,5 @@ def _chosen(members: list[ZipInfo], pick: str | int | None) -> ZipInfo:
     if not tables:
         raise ValueError("It is an archive with no table in it. Name another file.")
     if len(tables) > 1:
-        raise ValueError(
-            f"It holds {len(tables):,} files that may be tables: {some(map(repr, names), 20)}. "
-            f"Pick one, as in read_table(path, sheet={names[0]!r})."
-        )
+        raise several_tables(names, "files that may be tables")
     return tables[0]

@@ -1,6 +1,7 @@
 """What the attributes of an array say about its rate, its start and its unit."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any
@@ -14,10 +15,16 @@ from ...data.timeline import SECOND, exact, regular_timeline, step_of
 
 _RATE = re.compile(r"(?:sampl(?:e|ing))?(?:rate)(?:hz)?|sampl(?:e|ing)freq(?:uency)?(?:hz)?|fs|sfreq")
 _STEP = re.compile(r"dt|deltat|xspacing|sampl(?:e|ing)(?:period|interval)")
-_START = re.compile(r"start(?:ing)?(?:date)?time|start|t0|xstart")
+_START = re.compile(r"start(?:ing)?(?:date)?time|start|t0|xstart|gpsstart(?:time)?")
 _UNIT = re.compile(r"units?|unitstring")
 EARLIEST_EPOCH = 10**8
 """A start of more seconds than this is a time since 1970, and not an offset."""
+GPS_EPOCH = 315_964_800
+_GPS_LEAPS = (
+    *(46828800, 78364801, 109900802, 173059203, 252028804, 315187205, 346723206, 393984007, 425520008),
+    *(457056009, 504489610, 551750411, 599184012, 820108813, 914803214, 1025136015, 1119744016, 1167264017),
+)
+"""The GPS seconds at which UTC had a leap second."""
 
 
 def unit_in(attributes: Mapping[Any, Any]) -> str:
@@ -35,12 +42,26 @@ def stated_timeline(length: int, *attributes: Mapping[Any, Any]) -> Timeline | N
     else:
         return None
     start = _find(_START, *attributes)
+    if isinstance(start, Real) and float(start) > EARLIEST_EPOCH and _counts_from_gps(attributes):
+        start = GPS_EPOCH + float(start) - bisect_right(_GPS_LEAPS, float(start))
     try:
         is_epoch = isinstance(start, Real) and float(start) > EARLIEST_EPOCH
         return regular_timeline(length, step, pd.Timestamp(start, unit="s", tz="UTC") if is_epoch else start)
     except (TypeError, ValueError, OverflowError):
         announce([Note("guess", f"The start {start!r} is not a time, so x counts from zero. Pass start=.")])
         return regular_timeline(length, step)
+
+
+def _counts_from_gps(attributes: tuple[Mapping[Any, Any], ...]) -> bool:
+    """Whether a key, or what is said about x, speaks of GPS time. A GPS position does not count."""
+    texts = (
+        f"{key} {plain(level[key]) if re.match('x|t|start', str(key), re.I) else ''}"
+        for level in attributes
+        for key in level
+    )
+    return any(
+        re.search(r"gps[ _]?(?:time|start|sec|epoch)|(?:time|start)\w* gps", text, re.I) for text in texts
+    )
 
 
 def _find(name: re.Pattern[str], *attributes: Mapping[Any, Any]) -> Any:

@@ -23,7 +23,12 @@ _COUNTS = {
 
 def open_audio(path: Path) -> FileContents:
     soundfile = require("soundfile", "audio")
-    info = soundfile.info(path)
+    try:
+        info = soundfile.info(path)
+    except soundfile.LibsndfileError as error:
+        if "channel" not in str(error).lower():
+            raise
+        return _of_wide_wav(path)
     stored, shift, dtype = _COUNTS.get(info.subtype, ("float32", 0, np.float32))
 
     def read(start: int, stop: int) -> Any:
@@ -35,4 +40,15 @@ def open_audio(path: Path) -> FileContents:
     names = {1: [UNNAMED], 2: ["left", "right"]}.get(info.channels, numbered)
     timeline = regular_timeline(info.frames, step_of(info.samplerate))
     signal = timeline, info.frames, lazy_columns(names, read, info.frames, dtype)
+    return FileContents(candidates_of("", tables_from([signal])))
+
+
+def _of_wide_wav(path: Path) -> FileContents:
+    """soundfile stops at 1,024 channels, and SciPy does not."""
+    from scipy.io import wavfile
+
+    rate, samples = wavfile.read(path, mmap=True)
+    names = [f"channel {number + 1}" for number in range(samples.shape[1])]
+    columns = lazy_columns(names, lambda start, stop: samples[start:stop], len(samples), samples.dtype)
+    signal = regular_timeline(len(samples), step_of(rate)), len(samples), columns
     return FileContents(candidates_of("", tables_from([signal])))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ...data import Column, Table, Timeline
 from ...data.checks import suggest
 from ...data.notes import Note, announce, listed
+from ..ambiguity import AmbiguousFileError, ReadChoice, chosen_table
 from ..repair.words import names_time
 
 MOST_LISTED = 20
@@ -32,6 +33,13 @@ class FileContents:
     candidates: list[Candidate]
     skipped: list[str] = field(default_factory=list)
     """The names of what has no samples along an x."""
+
+    def narrowed(self, sheet: str | int | None) -> "FileContents":
+        """With only the candidate that `sheet` names or counts to, if it is given."""
+        if sheet is None:
+            return self
+        name = chosen_table([candidate.name for candidate in self.candidates], sheet)
+        return FileContents([candidate for candidate in self.candidates if candidate.name == name])
 
     def pick(self, names: Any = None, chooser: str = "columns") -> Picked:
         """The candidates or columns with these names; for None, the one candidate that there is."""
@@ -63,9 +71,10 @@ class FileContents:
             candidate for candidate in self.candidates if x_kind(candidate.tables[0])
         ] or self.candidates
         if len(likely) > 1:
-            raise ValueError(
+            raise AmbiguousFileError(
                 f"It holds {len(self.candidates):,} candidates. Pick one with {chooser}=, such as "
-                f"{chooser}={likely[0].name!r}:{listing((c.name, c.tables) for c in self.candidates)}"
+                f"{chooser}={likely[0].name!r}:{listing((c.name, c.tables) for c in self.candidates)}",
+                (ReadChoice(c.name, {"sheet": c.name}) for c in self.candidates),
             )
         if rest := tuple(candidate.name for candidate in self.candidates if candidate is not likely[0]):
             text = f"Left out, because they have no x: {listed(rest)}. Pass {chooser}={rest[0]!r} to see one."
@@ -125,12 +134,17 @@ def tables_from(signals: Iterable[tuple[Timeline | None, int, list[Column]]]) ->
 
 
 def time_among(columns: Sequence[Column]) -> Column | None:
-    named = (
-        c
-        for c in columns
-        if names_time(str(c.name).rpartition("/")[2].removesuffix("s")) or names_time(c.name)
-    )
-    return next((column for column in columns if column.kind == "time"), None) or next(named, None)
+    """Dates, or else the column that is named most plainly as the time: "time" before "dt" or "day"."""
+    names = {id(column): str(column.name).rpartition("/")[2] for column in columns}
+    named = [c for c in columns if names_time(names[id(c)].removesuffix("s")) or names_time(c.name)]
+    named.sort(key=lambda column: time_rank(names[id(column)]))
+    return next((column for column in columns if column.kind == "time"), None) or next(iter(named), None)
+
+
+def time_rank(name: Hashable) -> int:
+    """Among names that may mean time, the lowest rank is the plainest."""
+    text = str(name).lower()
+    return 0 if "time" in text else 2 if text in ("dt", "day", "days", "temps", "ts", "date") else 1
 
 
 def x_kind(table: Table) -> str | None:

@@ -45,11 +45,11 @@ def _contents(recording: Any, counts: type[np.integer[Any]]) -> FileContents:
     return FileContents(candidates_of("", tables_from(signals)))
 
 
-def _start(recording: Any) -> datetime | timedelta | None:
+def _start(recording: Any) -> datetime | timedelta:
     try:
         return datetime.combine(recording.startdate, recording.starttime)
-    except ValueError:  # the date was removed, for the patient's privacy
-        return None
+    except ValueError:  # the date was removed, for the patient's privacy, and the time of day is left
+        return datetime.combine(datetime.min, recording.starttime) - datetime.min
 
 
 def _column(name: str, signal: Any, length: int, is_narrow: bool) -> Column:

@@ -41,22 +41,19 @@ class Array:
         return is_vector and (names_time(name) or names_time(name.removesuffix("s")))
 
 
+def hdf5_reader(path: Path, name: str) -> Callable[[Any], Any]:
+    def read(key: Any) -> Any:
+        # It is opened each time, since an open file cannot be written to.
+        with reading_file(), require("h5py", "hdf5").File(path, "r") as file:
+            return file[name][key]
+
+    return read
+
+
 def open_hdf5(path: Path) -> FileContents:
-    h5py = require("h5py", "hdf5")
-
-    def reader(dataset: Any) -> Callable[[Any], Any]:
-        name = dataset.name
-
-        def read(key: Any) -> Any:
-            # It is opened each time, since an open file cannot be written to.
-            with reading_file(), h5py.File(path, "r") as file:
-                return file[name][key]
-
-        return read
-
-    with h5py.File(path, "r") as file:
+    with require("h5py", "hdf5").File(path, "r") as file:
         if "_NCProperties" not in file.attrs:
-            return of_group(file, reader)
+            return of_group(file, lambda dataset: hdf5_reader(path, dataset.name))
     return open_netcdf(path)
 
 
@@ -82,7 +79,11 @@ def of_group(
     root: Any, reader: Callable[[Any], Callable[[Any], Any]] = lambda array: array.__getitem__
 ) -> FileContents:
     """The contents of a group or of one array, of h5py or Zarr."""
-    arrays = list(_arrays(root, "", (), reader, set()))
+    return of_arrays(list(_arrays(root, "", (), reader, set())))
+
+
+def of_arrays(arrays: list[Array], *, short_names: bool = False) -> FileContents:
+    """With `short_names`, columns are named by their whole paths only where they would else be alike."""
     groups: dict[str, list[Array]] = {}
     skipped = []
     for array in arrays:
@@ -94,9 +95,12 @@ def of_group(
         elif array.shape:
             skipped.append(array.path)
     candidates = []
+    is_full = len(groups) > 1
+    if short_names:
+        is_full = len({array.path.rpartition("/")[2] for array in arrays}) < len(arrays)
     for group, members in groups.items():
         lengths = {math.prod(array.shape) for array in members if array.is_time}
-        signals = [_signal(array, lengths, len(arrays) == 1, len(groups) > 1) for array in members]
+        signals = [_signal(array, lengths, len(arrays) == 1, is_full) for array in members]
         # Without an x, nothing says that the rows of two matrices or of two tables belong together.
         apart = [
             signal
@@ -125,6 +129,8 @@ def _arrays(
     seen.add(identity)
     if len(names := sorted(node.keys())) + len(seen) > MAX_ARRAYS:
         raise ValueError(f"It has more than {MAX_ARRAYS:,} arrays or groups. Open it yourself, and pass one.")
+    if "starting_time" in names and "rate" in (start := node["starting_time"]).attrs:  # as NWB states a rate
+        attributes = ({"rate": plain(start.attrs["rate"]), "start": plain(start[()])}, *attributes)
     for name in names:
         if (child := node.get(name)) is not None:  # or it is a link to nothing
             yield from _arrays(child, f"{path}/{name}".lstrip("/"), attributes, reader, seen)
@@ -156,8 +162,10 @@ def _signal(
         columns = [
             column
             for field in array.dtype.names
-            if not array.dtype[field].shape and not array.dtype[field].names
-            for column in lazy_columns([field], _field(read, field), length, array.dtype[field])
+            if not array.dtype[field].base.names
+            for column in lazy_columns(
+                _field_names(field, array.dtype[field]), _field(read, field), length, array.dtype[field].base
+            )
         ]
     else:
         names: list[Hashable] = [name]
@@ -173,6 +181,11 @@ def _signal(
         column.unit = "" if column.kind == "time" else unit_in(attributes)
         column.part_of = name if len(columns) > 1 else None
     return None if length in lengths else stated_timeline(length, *array.attributes), length, columns
+
+
+def _field_names(field: str, dtype: np.dtype[Any]) -> list[Hashable]:
+    """A field that is an array gives a column for each of its places."""
+    return [label_of((field, place)) for place in range(math.prod(dtype.shape))] if dtype.shape else [field]
 
 
 def _field(read: Callable[[int, int], Any], field: str) -> Callable[[int, int], Any]:
@@ -203,7 +216,7 @@ def _channel_names(attributes: Mapping[str, Any], count: int) -> list[Hashable]:
 
 
 def _decoder(attributes: Mapping[str, Any], dtype: np.dtype[Any]) -> tuple[Callable[[Any], Any], Any]:
-    """What turns stored numbers into values by the CF conventions, and the type of those."""
+    """What turns stored numbers into values by the CF or NWB conventions, and the type of those."""
     if dtype.kind not in "iuf":
         return np.asarray, dtype
     if since := _SINCE.fullmatch(unit_in(attributes)):
@@ -212,6 +225,8 @@ def _decoder(attributes: Mapping[str, Any], dtype: np.dtype[Any]) -> tuple[Calla
         return lambda values: np.asarray(pd.to_timedelta(values, unit) + origin, "M8[ns]"), "M8[ns]"
     fill = attributes.get("_FillValue", attributes.get("missing_value"))
     gain, offset = attributes.get("scale_factor", 1), attributes.get("add_offset", 0)
+    if isinstance(attributes.get("conversion"), float):  # as NWB calls them
+        gain, offset = attributes["conversion"], attributes.get("offset", 0)
     if not isinstance(fill, int | float) and (gain, offset) == (1, 0):
         return np.asarray, dtype
     return lambda values: np.where(values == fill, np.nan, values * np.float64(gain) + offset), np.float64

@@ -12,8 +12,12 @@ from ...data.memory import refuse_if_too_large
 from .contents import FileContents, listing, reading_file
 
 _MAGIC = (
+    (b"MATLAB 7.3 MAT-file", 0, "matlab.open_matlab_hdf5"),
+    (b"MATLAB 5.0 MAT-file", 0, "matlab.open_matlab"),
+    (b"MDF     ", 0, "mdf.open_mdf"),
+    (b"UnFinMF ", 0, "mdf.open_mdf"),
     (b"\x89HDF\r\n\x1a\n", 0, "groups.open_hdf5"),
-    (b"\x89HDF\r\n\x1a\n", 512, "groups.open_hdf5"),  # after a user block, as in MATLAB's files
+    (b"\x89HDF\r\n\x1a\n", 512, "groups.open_hdf5"),  # after a user block
     (b"CDF\x01", 0, "labelled.open_netcdf"),
     (b"CDF\x02", 0, "labelled.open_netcdf"),
     (b"CDF\x05", 0, "labelled.open_netcdf"),
@@ -39,9 +43,9 @@ def open_instrument(path: Path) -> FileContents:
         return open_file(path)
 
 
-def read_instrument(path: Path, columns: Any = None) -> pd.DataFrame:
+def read_instrument(path: Path, columns: Any = None, sheet: str | int | None = None) -> pd.DataFrame:
     """The file as one frame, with its x as the index. `columns` names a candidate, or some columns."""
-    tables, names = open_instrument(path).pick(columns)
+    tables, names = open_instrument(path).narrowed(sheet).pick(columns)
     if len(tables) > 1:
         first = [column.name for column in tables[0].columns][:2]
         entries = ((f"x {number + 1}", [table]) for number, table in enumerate(tables))
@@ -54,7 +58,12 @@ def read_instrument(path: Path, columns: Any = None) -> pd.DataFrame:
     refuse_if_too_large(sum(column.unread for column in chosen) + 8 * table.length, str(path))
     values = {column.name: _shown(column) for column in chosen}
     frame = pd.DataFrame(values, _index(table), copy=False)
-    frame.attrs["units"] = {column.name: column.unit for column in chosen if column.unit}
+    labelled = (
+        [*chosen, table.index]
+        if isinstance(table.index, Column) and frame.index.dtype.kind == "f"
+        else chosen
+    )
+    frame.attrs["units"] = {column.name: column.unit for column in labelled if column.unit}
     return frame
 
 
@@ -80,6 +89,10 @@ def _opener(path: Path) -> str | None:
     # EDF's header is text: a version, and at fixed places the start as dd.mm.yyhh.mm.ss.
     if head.startswith(b"0       ") and head[170:182:3][:2] + head[178:182:3] == b"....":
         return "edf.open_edf"
+    if (
+        path.suffix.lower() == ".mat" and 0 in head[:4]
+    ):  # version 4 has no mark, and starts with a small number
+        return "matlab.open_matlab"
     opener = next((name for magic, place, name in _MAGIC if head.startswith(magic, place)), None)
     is_netcdf = opener == "groups.open_hdf5" and path.suffix.lower() in _NETCDF_SUFFIXES
     return "labelled.open_netcdf" if is_netcdf else opener

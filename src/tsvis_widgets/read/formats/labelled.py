@@ -17,7 +17,8 @@ from ...data.table import label_of
 from ...extras import require
 from ..repair.words import names_time
 from .attributes import plain, stated_timeline, unit_in
-from .contents import Candidate, FileContents, candidates_of
+from .contents import Candidate, FileContents, candidates_of, time_rank
+from .conventions import VALID, decoded_groups
 
 MAX_SERIES = 20_000
 
@@ -25,7 +26,9 @@ MAX_SERIES = 20_000
 def open_netcdf(path: Path) -> FileContents:
     xarray = require("xarray", "netcdf")
     require("netCDF4", "netcdf")
-    return of_groups(xarray.open_groups(path, engine="netcdf4", decode_timedelta=False, cache=False))
+    as_stored = {"mask_and_scale": False, "decode_times": False, "decode_timedelta": False}
+    groups = xarray.open_groups(path, engine="netcdf4", cache=False, **as_stored)
+    return of_groups(decoded_groups(groups))
 
 
 def of_groups(groups: dict[str, Any]) -> FileContents:
@@ -100,7 +103,7 @@ def _time_coordinates(dataset: Any) -> dict[Hashable, Hashable]:
     ranked = [name for name in ranks if ranks[name] is not None]
     found: dict[Hashable, Hashable] = {}
     # A forecast has one time of issue, and many steps.
-    for name in sorted(ranked, key=lambda name: (dataset[name].size == 1, ranks[name])):
+    for name in sorted(ranked, key=lambda name: (dataset[name].size == 1, ranks[name], time_rank(name))):
         found.setdefault(dataset[name].dims[0], name)
     return found
 
@@ -161,12 +164,18 @@ def _columns(array: Any, dimension: Hashable, prefix: str, *, alone: bool) -> li
         places = product(*(_labels(array, dim, bare=len(others) == 1) for dim in others))
         names = [place[0] if len(place) == 1 else ", ".join(map(str, place)) for place in places]
         names = names if alone else [label_of((name, label)) for label in names]
-    variable = array.variable
+    variable, valid = array.variable, array.attrs.get(VALID)
 
     def read(start: int, stop: int) -> Any:
-        return variable.isel({dimension: slice(start, stop)}).load().transpose(dimension, ...).values
+        values = variable.isel({dimension: slice(start, stop)}).load().transpose(dimension, ...).values
+        return (
+            values
+            if valid is None
+            else np.where((valid[0] <= values) & (values <= valid[1]), values, np.nan).astype(dtype)
+        )
 
     dtype = array.dtype if isinstance(array.dtype, np.dtype) else np.asarray(variable[:0].values).dtype
+    dtype = dtype if valid is None else np.promote_types(dtype, np.float32)
     columns = lazy_columns(names, read, array.sizes[dimension], dtype)
     units = next((coordinate for key, coordinate in array.coords.items() if key in ("unit", "units")), None)
     has_units = units is not None and list(units.dims) == others and units.size == len(columns)

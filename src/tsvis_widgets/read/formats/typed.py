@@ -24,6 +24,8 @@ def read_arrow(source: OpenFile, *, parquet: bool, whole: bool) -> Iterator[pd.D
     try:
         for table in _parquet_tables(source, whole) if parquet else _feather_tables(source, whole):
             frame = table.to_pandas(split_blocks=True, date_as_object=False)
+            if halves := [name for name, dtype in frame.dtypes.items() if dtype == np.float16]:
+                frame = frame.astype(dict.fromkeys(halves, np.float32))  # pandas can do little with float16
             if isinstance(frame.index, pd.RangeIndex) and not whole:
                 frame.index = _row_numbers(table.schema.pandas_metadata or {}, range(rows, rows + len(frame)))
             rows += len(frame)
@@ -41,7 +43,7 @@ def _row_numbers(metadata: dict[str, Any], rows: range) -> pd.RangeIndex:
 
 def _parquet_tables(source: OpenFile, whole: bool) -> Iterator[Any]:
     with require("pyarrow.parquet", "files").ParquetFile(
-        source.file, buffer_size=2**16, pre_buffer=False
+        source.file, buffer_size=2**16, pre_buffer=False, coerce_int96_timestamp_unit=_int96_unit(source)
     ) as reader:
         rows, width = reader.metadata.num_rows, max(reader.metadata.num_columns, 1)
         if whole or not rows:
@@ -49,6 +51,17 @@ def _parquet_tables(source: OpenFile, whole: bool) -> Iterator[Any]:
             yield reader.read()
         else:
             yield from reader.iter_batches(max(BATCH_VALUES // width, 1024))
+
+
+def _int96_unit(source: OpenFile) -> str | None:
+    """Microseconds if the old INT96 times lie outside the years that nanoseconds reach, where they wrap."""
+    file = require("pyarrow.parquet", "files").ParquetFile(source.file, coerce_int96_timestamp_unit="us")
+    names = [column.path for column in file.schema if column.physical_type == "INT96"]
+    for batch in file.iter_batches(columns=names) if names else ():
+        times = batch.to_pandas().select_dtypes("datetime")
+        if ((times < pd.Timestamp("1678")) | (times > pd.Timestamp("2262"))).to_numpy().any():
+            return "us"
+    return None
 
 
 def _feather_tables(source: OpenFile, whole: bool) -> Iterator[Any]:

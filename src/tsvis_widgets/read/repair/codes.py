@@ -1,8 +1,8 @@
 """Numbers that stand for a missing value, such as -999.
 
 A usual code, such as -999, 9999 or 9.9e37, is reported if it lies apart from the column's other values. Any
-other number is reported if it repeats, and if its distance from the other values is more than three times
-their range. Where the column has fewer than five other values, it must be ten times.
+other whole number is reported if it repeats, and if its distance from the other values is more than three
+times their range. Where the column has fewer than five other values, it must be ten times.
 For a run of nines such as 99, a distance of more than their range is enough.
 """
 
@@ -58,6 +58,10 @@ def note_codes(columns: Mapping[Hashable, NDArray[Any]], report: Report) -> None
         names = [
             name for name, n in counts.items() if code in found[name] or (code and n == len(columns[name]))
         ]
+        if code and len(names) > 1:  # a code that several columns show needs less evidence in the others
+            names = [
+                name for name, n in counts.items() if name in names or (n and _is_apart(code, columns[name]))
+            ]
         shown = str(code).removesuffix(".0")
         is_valid_elsewhere = any(count for name, count in counts.items() if name not in names)
         by_column = some((f"{name!r}: {shown}" for name in names), 20)
@@ -68,6 +72,15 @@ def note_codes(columns: Mapping[Hashable, NDArray[Any]], report: Report) -> None
                 f"{name!r} ({counts[name]:,})",
             )
             report.note_code(what, option, about, code, label_of(name))
+
+
+def _is_apart(code: float, values: NDArray[Any]) -> bool:
+    """Whether it lies beyond all other values, on the other side of zero or by a tenth of their range."""
+    others = values[np.isfinite(values) & (values != code)].astype(np.float64)
+    if not len(others):
+        return True
+    low, high = others.min(), others.max()
+    return bool(code < 0 <= low or max(low - code, code - high) > (high - low) / 10)
 
 
 def likely_codes(values: NDArray[Any]) -> list[float]:
@@ -84,7 +97,9 @@ def likely_codes(values: NDArray[Any]) -> list[float]:
     ]
     if len(apart) > MOST_USUAL:
         return []
-    return sorted(float(str(code)) for code in [*apart, *rest[far]])  # as a float32 is written
+    # People choose whole numbers as codes, or one digit as in -9.99. A sensor may well rest at 1.653.
+    chosen = [code for code in rest[far] if code % 1 == 0 or len(set(str(code)) - set("-.0")) == 1]
+    return sorted(float(str(code)) for code in [*apart, *chosen])  # as a float32 is written
 
 
 def _may_have_codes(values: NDArray[Any]) -> bool:
@@ -95,7 +110,7 @@ def _may_have_codes(values: NDArray[Any]) -> bool:
     picked = values[:: len(values) // 2000 | 1]
     picked = np.unique(picked[np.isfinite(picked)]).astype(np.float64)
     if len(picked) < 2 * MOST_CODES + 2:
-        return True
+        return any(np.count_nonzero(values == end) > 1 for end in ends)
     low, high = picked[MOST_CODES], picked[-1 - MOST_CODES]
     outside = [end for end in ends if max(low - end, end - high) > (high - low) / 2]
     return any(np.count_nonzero(values == end) > 1 for end in outside)
@@ -120,4 +135,5 @@ def _far_ends(distinct: NDArray[np.float64], repeats: NDArray[np.bool_]) -> NDAr
 
 def _is_usual(values: Any) -> Any:
     codes = _USUAL.astype(np.float32) if values.dtype == np.float32 else _USUAL
-    return np.isin(values, codes) | (np.isfinite(values) & (np.abs(values) >= np.float64(HUGE)))
+    is_listed = (values[:, None] == codes).any(axis=1) if len(values) < 100 else np.isin(values, codes)
+    return is_listed | (np.isfinite(values) & (np.abs(values) >= np.float64(HUGE)))

@@ -28,3 +28,4 @@ class Draft:
     typed: bool = False
     """Whether the source has types, so that digits kept as text may have been meant so."""
     sampling: Sampling | None = None
+    serials_from_1904: bool = False

@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .draft import Draft
+from .options import ReadOptions
 from .report import Report
 from .sampling import Sampling, ascends_by
 from .times.doubts import question_no_time, question_time
 from .times.finder import Found, TimeFinder
 from .times.plan import Plan
+from .times.spelled import coarsest, in_zone, is_time, read_times
 
 _X = re.compile(r"x|x_value|(?:sample|seq\w*)?[ _]?(?:index|no|number)?|n", re.I)
 _DAY = pd.Timedelta(days=1)
@@ -25,6 +27,8 @@ class Decision(NamedTuple):
     """If x keeps to the step that the file states."""
     counter: Hashable = None
     """A column that only numbers the rows, and is dropped."""
+    origin: pd.Timestamp | None = None
+    """The time of the first sample, if the file states that too."""
 
 
 @dataclass
@@ -39,11 +43,12 @@ class Indexer:
 
     def index_of(self, draft: Draft, finder: TimeFinder) -> "pd.Index[Any] | None":
         """None if the table has no time."""
-        found = self._found_again(finder) if self._rows else self._decide(draft, finder)
+        is_decided = self._rows or self.decision.plan
+        found = self._found_again(finder) if is_decided else self._decide(draft, finder)
         rows = range(self._rows, self._rows + len(draft.index))
         self._rows = rows.stop
         if found is None:
-            return self.decision.sampling.positions(rows) if self.decision.sampling else None
+            return self._positions(rows)
         if lost := np.count_nonzero(found.times.isna()):
             others = (name for name in draft.columns if name not in found.plan.sources)
             is_per_tag = any(map(finder.table.is_dated, others))
@@ -57,6 +62,28 @@ class Indexer:
         """The columns that the index stands for."""
         return [self.decision.counter, *(self.decision.plan.sources if self.decision.plan else ())]
 
+    def _positions(self, rows: range) -> "pd.Index[Any] | None":
+        if self.decision.sampling is None:
+            return None
+        seconds = self.decision.sampling.positions(rows)
+        if self.decision.origin is None:
+            return seconds
+        elapsed = pd.TimedeltaIndex(np.round(seconds.to_numpy() * 1e9).astype("m8[ns]"))
+        return coarsest(self.decision.origin + elapsed).rename("time")
+
+    def _origin(self, sampling: Sampling, options: ReadOptions) -> pd.Timestamp | None:
+        if not sampling.origin or not is_time(start := " ".join(sampling.origin[:2])) or ":" not in start:
+            return None
+        options = replace(options, dayfirst=sampling.dayfirst) if options.dayfirst is None else options
+        try:
+            times = read_times("start", pd.Series([start]), None, options, self.report)
+        except ValueError:
+            what = f"The start {start!r} is unclear, so x counts seconds from it"
+            self.report.note(what, "dayfirst=", uncertain=True)
+            return None
+        self.report.note(f"The file's settings put the first sample at {times[0]}", "time=False")
+        return in_zone("start", times, options)[0]
+
     def _decide(self, draft: Draft, finder: TimeFinder) -> Found | None:
         found, options = finder.find(), finder.table.options
         if found:
@@ -64,12 +91,15 @@ class Indexer:
             self.report.include(found.report)
             sources = " + ".join(map(repr, found.plan.sources))
             self.report.note("Time", "time=, tz=", f"{sources} as {found.times.dtype}")
+            self.report.decided["time"] = found.plan.sources
             question_time(found, finder, self.report)
             return found
-        if options.tz is not None or options.time_format is not None:
+        sampling = draft.sampling if options.time is None else None
+        origin = self._origin(sampling, options) if sampling else None
+        if (options.tz is not None and origin is None) or options.time_format is not None:
             raise ValueError("No column of times was found for tz= or time_format=. Name it with time=.")
-        if draft.sampling and options.time is None:
-            self.decision = self._by_sampling(draft, draft.sampling)
+        if sampling:
+            self.decision = self._by_sampling(draft, sampling)._replace(origin=origin)
             return self._found_again(finder)
         question_no_time(finder, draft.key, self.report)
         return None

@@ -1,4 +1,4 @@
-"""Numbers written as text: decimal marks, thousands, signs, gaps and status words."""
+"""Numbers written as text: decimal marks, thousands, signs, currencies, gaps and status words."""
 
 import re
 import unicodedata
@@ -11,12 +11,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..ambiguity import DECIMAL_MARKS, AmbiguousFileError
 from .cells import DistinctCells, in_arrow, matching, sample
 from .report import Report, some
 from .words import BLANKS, MISSING, UNIT, is_gap
 
 MOST_STATUS_WORDS = 20
 """A column with more different unknown words than this holds labels, unless they are rare."""
+_CURRENCY = "[A-Z]{0,2}[$€£¥₹₩₽]|USD|EUR|GBP|CHF|JPY"
+_AMOUNT = re.compile(rf"([-+(]?)({_CURRENCY})? ?(-?\d[\d.,' ]*?)([kKMB]|bn)?(?:\s?({_CURRENCY}))?(\)?)")
+_EXPONENTS = {"": "", "k": "e3", "K": "e3", "M": "e6", "B": "e9", "bn": "e9"}
+_MAY_BE_UNIT = re.compile(r"temp|kelvin|conc|molar|^t\d*$", re.I)
+"""Under such a name, K is kelvin and M is molar."""
 
 
 def _pattern(mark: str, thousands: str) -> re.Pattern[str]:
@@ -55,7 +61,7 @@ def marks_of(cell: str) -> str:
 
 def is_quantity(cell: str) -> bool:
     """Whether a cell is a number, with or without a unit."""
-    return bool(marks_of(cell) or _shared_unit([cell]))
+    return bool(marks_of(cell) or _shared_unit([cell]) or is_amount(cell))
 
 
 def proven_marks(cells: Iterable[str]) -> set[str]:
@@ -87,6 +93,9 @@ class Numerals:
         self._texts = (
             [t.removesuffix(self.unit).rstrip() for t in cells.distinct] if self.unit else cells.distinct
         )
+        self._are_amounts = False
+        if amounts := None if self.unit else plain_amounts(name, cells.distinct):
+            (self._texts, self.unit), self._are_amounts = amounts, True
         shapes = np.array([text.translate(_SHAPE) for text in self._texts], object)
         self._shape_of, distinct = pd.factorize(shapes)
         self._shapes: list[str] = distinct.tolist()
@@ -119,6 +128,9 @@ class Numerals:
             return strangers * 1000 <= self.count
         if len(self.unknown) > MOST_STATUS_WORDS:
             return strangers * 10 <= self.count
+        # So are numbers that vary beside a single word, such as the MM of a sensor that seldom reports.
+        if len(self.unknown) == 1 and (self._numeric.sum() >= 3 or "MM" in self.unknown):
+            return True
         # Fractions are measurements even if a tag was out of service for most of the time.
         return strangers <= self.count or (bool(self.proven) and len(self.unknown) <= 3)
 
@@ -134,6 +146,8 @@ class Numerals:
         texts = [self._texts[position] for position in np.flatnonzero(good).tolist()]
         shapes = [shape for shape, marks in zip(self._shapes, self._marks, strict=True) if mark in marks]
         name = repr(self.cells.name)
+        if self._are_amounts:
+            report.note("Amounts read as numbers, with K for thousands and M for millions", "text=", name)
         if any(tidy(shape) != shape for shape in shapes):
             texts, shapes = list(map(tidy, texts)), list(map(tidy, shapes))
             report.note("Signs or digits rewritten", "text=", name)
@@ -164,17 +178,19 @@ class Numerals:
             return next(iter(self.proven))
         if self.proven:
             point, comma = (self._first(self._marks.index(mark)) for mark in ".,")
-            raise ValueError(
+            raise AmbiguousFileError(
                 f"{self.cells.where(comma)}, but also {self.cells.distinct[point]!r}: its decimal marks "
-                "differ. Pass decimal='.' or decimal=',' to read_table; the other cells are then missing."
+                "differ. Pass decimal='.' or decimal=',' to read_table; the other cells are then missing.",
+                DECIMAL_MARKS,
             )
         if len(elsewhere) == 1:
             return next(iter(elsewhere))
         for position, shape in enumerate(self._shapes):
             if self._marks[position] and ("," in shape or (elsewhere and "." in shape)):
-                raise ValueError(
+                raise AmbiguousFileError(
                     f"{self.cells.where(self._first(position))}, and nothing shows whether that mark is for "
-                    "decimals or thousands. Pass decimal='.' or decimal=',' to read_table."
+                    "decimals or thousands. Pass decimal='.' or decimal=',' to read_table.",
+                    DECIMAL_MARKS,
                 )
         return "."
 
@@ -208,3 +224,26 @@ def _shared_unit(texts: list[str]) -> str:
                 return ""
             unit = suffix
     return unit if UNIT.fullmatch(unit) else ""
+
+
+def is_amount(cell: str) -> bool:
+    """A whole number with a letter, such as 12B, is more often a label."""
+    match = _AMOUNT.fullmatch(cell)
+    return bool(match and (match[2] or match[5] or (match[4] and re.search("[.,]", match[3]))))
+
+
+def plain_amounts(name: Hashable, texts: list[str]) -> tuple[list[str], str] | None:
+    """The cells as numbers, and their currency. None unless all are amounts, in one currency."""
+    if not any(map(is_amount, texts[:: len(texts) // 100 + 1])) or _MAY_BE_UNIT.search(str(name)):
+        return None
+    numbers, currencies = [], {""}
+    for text in texts:
+        if match := _AMOUNT.fullmatch(text):
+            sign, before, digits, scale, after, _ = match.groups("")
+            numbers.append(sign.replace("(", "-") + digits + _EXPONENTS[scale])
+            currencies |= {before, after}
+        elif is_gap(text):
+            numbers.append(text)
+        else:
+            return None
+    return (numbers, max(currencies)) if len(currencies) <= 2 else None

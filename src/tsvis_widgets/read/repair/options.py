@@ -18,7 +18,7 @@ class ReadOptions:
     sep: str | None = None
     skip: int = 0
     header: Any = "auto"
-    units: bool | None = None
+    units: Any = None
     ragged: str | None = None
     footer: int | None = None
     decimal: str | None = None
@@ -31,6 +31,8 @@ class ReadOptions:
     tz: str | tzinfo | None = None
     ambiguous: str | None = None
     columns: Any = None
+    source: Hashable = None
+    bad_files: str | None = None
     serials_from_1904: bool = False
     """Not the user's to give: a workbook says so itself."""
     last_days: Mapping[Hashable, np.datetime64] = field(default_factory=dict)
@@ -38,10 +40,13 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         choices = {"decimal": ".,", "ragged": ("keep", "skip"), "ambiguous": ("earlier", "later")}
+        choices["bad_files"] = ("skip",)
         for name, allowed in choices.items():
             if getattr(self, name) is not None:
                 one_of(name, getattr(self, name), allowed)
-        for name in ("units", "dayfirst"):
+        if isinstance(self.units, Mapping):
+            object.__setattr__(self, "units", {name: str(unit or "") for name, unit in self.units.items()})
+        for name in ("dayfirst",) if isinstance(self.units, dict) else ("units", "dayfirst"):
             if getattr(self, name) not in (None, True, False):
                 raise TypeError(f"{name} must be True or False, not {getattr(self, name)!r}.")
         if self.time is True or len(listed(self.time)) > 6:
@@ -61,6 +66,16 @@ class ReadOptions:
         except (KeyError, TypeError, ValueError):
             raise ValueError(f"tz={self.tz!r} is not a time zone. Try 'Europe/Zurich' or '+01:00'.") from None
 
+    @classmethod
+    def of(cls, given: Mapping[str, Any] | None) -> "ReadOptions":
+        """From what the user passed as `read=`."""
+        if given is not None and not isinstance(given, Mapping):
+            raise TypeError(f"read must be a dict of read_table's options, not {given!r}.")
+        known = [name for name in vars(cls()) if name not in ("serials_from_1904", "last_days")]
+        if unknown := [name for name in given or () if name not in known]:
+            raise TypeError(f"read_table has no option {unknown[0]!r}. {suggest(unknown[0], known)}")
+        return cls(**(given or {}))
+
     @property
     def start(self) -> int:
         """How many lines to ignore at the top."""
@@ -74,6 +89,14 @@ class ReadOptions:
             for name, value in vars(self).items()
             if value is not defaults[name] and value != defaults[name]
         }
+
+    @property
+    def has_units_row(self) -> bool | None:
+        return None if isinstance(self.units, dict) else self.units
+
+    def asks_for_repair(self) -> bool:
+        """Whether any option is about the values, and not only about which of them to take."""
+        return bool(self.given().keys() - {"columns", "source", "bad_files"})
 
     def missing_in(self, name: Hashable) -> list[Any]:
         """The values that the user calls missing in one column."""

@@ -1,8 +1,9 @@
 """What was decided, skipped and converted, each with the option that overrides it."""
 
+import re
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,8 @@ class Report:
     """The order that dates showed, which holds for the rest of their file too."""
     last_days: dict[Hashable, np.datetime64] = field(default_factory=dict)
     """Where each column of dates without a year has got to."""
+    decided: dict[str, Any] = field(default_factory=dict)
+    """By the name of an option: the value that would ask for what was done."""
 
     def note(self, what: str, option: str = "", about: str = "", *, uncertain: bool = False) -> None:
         """Record a decision. Those that differ only in what they are `about` share a line."""
@@ -39,11 +42,35 @@ class Report:
     def note_code(self, what: str, option: str, about: str, code: float, label: str) -> None:
         self._cases.setdefault(Remark(what, option, True, code), {})[about] = label
 
-    def include(self, other: "Report") -> None:
+    def include(self, other: "Report", file: str = "") -> None:
+        """`file` names the one of several files whose lines the other report speaks of."""
+        self.decided = other.decided | self.decided
         for remark, cases in other._cases.items():
+            if file:
+                cases = {
+                    re.sub(r"^(?=line )", lambda _: f"{file!r} ", about): c for about, c in cases.items()
+                }
             self._cases.setdefault(remark, {}).update(cases)
         self.dayfirst = other.dayfirst if self.dayfirst is None else self.dayfirst
         self.last_days |= other.last_days
+
+    def only(self, *options: str) -> "Report":
+        """The remarks whose options start with one of these words."""
+        cases = {remark: cases for remark, cases in self._cases.items() if remark.option.startswith(options)}
+        return Report(cases, decided={name: v for name, v in self.decided.items() if name in options})
+
+    def confirm(self, words: str) -> None:
+        """The guesses whose text has these words have proved right, so they need no warning."""
+        self._cases = {
+            remark._replace(uncertain=False) if words in remark.what else remark: cases
+            for remark, cases in self._cases.items()
+        }
+
+    def replace_with(self, other: "Report") -> None:
+        vars(self).update(vars(other))
+
+    def has_skipped_lines(self) -> bool:
+        return any(re.match("(?:header=, skip|ragged|text|footer|numbers)=", r.option) for r in self._cases)
 
     def lines(self) -> list[str]:
         return list(map(self._line, self._cases))

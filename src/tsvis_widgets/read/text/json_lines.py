@@ -12,13 +12,12 @@ from ..repair.report import Report
 from .blocks import LineBlock, OpenFile, in_batches, line_blocks, read_whole
 
 
-def is_json_lines(source: OpenFile, options: ReadOptions) -> bool:
+def is_json_lines(start: bytes, options: ReadOptions) -> bool:
     """Whether the first line is a record. A lone object that holds lists is a document."""
-    start = next(line_blocks(source, options.encoding, Report(), 2**18)).data
     lines = filter(_may_be_record, start.splitlines()[options.skip :])
     first = next(lines, b"").lstrip()
     record = _record(first) if first.startswith(b"{") else None
-    return record is not None and (any(lines) or not any(type(v) is list for v in record.values()))
+    return record is not None and (any(lines) or b"[" not in first)
 
 
 class JsonLines:
@@ -39,7 +38,7 @@ class JsonLines:
             yield draft
 
     def _draft(self, blocks: Iterable[LineBlock], known: Iterable[str] = ()) -> Draft:
-        frame = pd.concat([_flat(self._records(block)) for block in blocks], ignore_index=True)
+        frame = pd.concat([flat_records(self._records(block)) for block in blocks], ignore_index=True)
         frame = frame.reindex(columns=list(dict.fromkeys([*known, *frame.columns]))).infer_objects()
         return Draft(dict(frame.items()), frame.index, typed=True)
 
@@ -73,7 +72,7 @@ def _record(line: bytes) -> dict[str, Any] | None:
     return record if isinstance(record, dict) else None
 
 
-def _flat(records: list[dict[str, Any]]) -> pd.DataFrame:
+def flat_records(records: list[dict[str, Any]]) -> pd.DataFrame:
     """An object within a record gives columns such as "fields.level"."""
     is_nested = any(type(value) is dict for record in records for value in record.values())
     return pd.json_normalize(records) if is_nested else pd.DataFrame(records)

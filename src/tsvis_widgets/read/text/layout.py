@@ -11,20 +11,32 @@ import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from ..repair.numbers import LABEL_DIGITS, proven_marks
+from ..repair.numbers import LABEL_DIGITS, marks_of, proven_marks
 from ..repair.options import ReadOptions, listed
 from ..repair.report import Report
 from ..repair.times.parts import part_names
 from ..repair.words import BLANKS, hints_at_time
-from .body import JUDGED_CELLS, Body
 from .header import Header, read_header
-from .rows import CellKind, Row, split_rows
-from .separator import NAMES, find_separator, is_one_column
+from .rows import (
+    JUDGED_CELLS,
+    Body,
+    CellKind,
+    Row,
+    counts_up,
+    is_comment,
+    is_value,
+    kind_of,
+    split_rows,
+    usual_width,
+)
 
 MAX_COLUMNS = 100_000
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.I)
 _SINGLE_QUOTED = re.compile(r"'[^']+'[,;\t]")
 _NOT_TABLES = re.compile(r'\s*(?:\{\s*(?:"|$)|\[\s*(?:[\[{]|$)|<\?xml|<!doctype|<html|%PDF)', re.I)
+NAMES = {"\t": "tabs", ";": "semicolons", "|": "pipes", ",": "commas", " ": "spaces"}
+JUDGED_LINES = 60
+JUDGED_CHARACTERS = 2000
 
 
 @dataclass(frozen=True)
@@ -74,9 +86,10 @@ def find_layout(lines: list[str], options: ReadOptions, report: Report) -> TextL
     if not any(row.filled for row in rows):
         raise ValueError("It is empty.")
     body = Body.of(rows)
+    report.decided["sep"] = sep
     if body.width > 1:
         report.note(f"Separator: {NAMES.get(sep, repr(sep))}", "sep=")
-    header, top = read_header(body, dict(enumerate(lines, start + 1)) if sep == " " else {}, options, report)
+    header, top = read_header(body, dict(enumerate(lines, start + 1)), sep, options, report)
 
     width = len(header.names) if sep == " " else min(body.width, len(header.names))
     data = [row.cells for row in body.rows[top:] if len(row.cells) == width]
@@ -129,3 +142,46 @@ def _is_plain(cells: set[str], decimal: str) -> bool:
     return all(
         cell in BLANKS or (number.fullmatch(cell) and not LABEL_DIGITS.fullmatch(cell)) for cell in cells
     )
+
+
+def find_separator(lines: list[str]) -> str:
+    """The separator that turns the most of the text into numbers and times. " " stands for runs of blanks."""
+    lines = [line for line in lines if line.strip() and not is_comment(line)] or lines
+    tail = [line[:JUDGED_CHARACTERS] for line in lines[-JUDGED_LINES:]]  # the top may be a title
+    splits = {sep: [row for line in tail for row in split_rows([line], sep)] for sep in NAMES}
+    scores = {sep: _score(rows) for sep, rows in splits.items() if usual_width(rows) > 1}
+    spaced = scores.pop(" ", None)
+    best = max(scores, key=scores.__getitem__, default=None)
+    if best is None:
+        # A single column has blanks too, in "31 Jan 2024" or "12.5 kg". But "12 500" may be two numbers.
+        whole = all(is_value(cell := line.strip()) and not marks_of(cell) for line in tail[-2:])
+        return "\t" if spaced is None or whole else " "
+    if spaced is not None and best == "," and _commas_are_in_values(splits[" "], splits[","]):
+        return " "
+    return " " if spaced is not None and best == "\t" and spaced > 2 * scores[best] else best
+
+
+def is_one_column(rows: list[Row]) -> bool:
+    """Whether the commas are decimal commas under a single name, not separators under a short header."""
+    top, *body = [row.cells for row in rows if row.filled] or [[]]
+    if len(top) != 1 or is_value(top[0]) or not body or not all(marks_of(",".join(cells)) for cells in body):
+        return False
+    return not counts_up([cells[0] for cells in body])
+
+
+def _score(rows: list[Row]) -> int:
+    return sum(len(cell) for row in rows for cell in row.cells if is_value(cell))
+
+
+def _commas_are_in_values(by_spaces: list[Row], by_commas: list[Row]) -> bool:
+    """Whether commas mark decimals, as in "1,5  2,5". They do not in "2024-03-13 08:00:00,61"."""
+    width = usual_width(by_commas)
+    pairs = [
+        (spaced, other)
+        for spaced, other in zip(by_spaces, by_commas, strict=True)
+        if len(other.cells) == width
+    ]
+    is_whole = all(is_value(cell) for row, _ in pairs for cell in row.cells if "," in cell)
+    # Split at the wrong character, a cell keeps the right one inside.
+    spaced = [cell for _, row in pairs for cell in row.cells if len(cell.split()) > 1]
+    return is_whole and any(kind_of(cell) is not CellKind.TIME for cell in spaced)

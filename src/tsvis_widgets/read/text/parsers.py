@@ -67,7 +67,7 @@ class ArrowParser(Parser):
         try:
             table = csv.read_csv(
                 pa.BufferReader(data),
-                csv.ReadOptions(column_names=names, block_size=part),
+                csv.ReadOptions(column_names=names, block_size=part, use_threads=len(data) > part),
                 csv.ParseOptions(delimiter=self.sep, newlines_in_values=rows is None),
                 csv.ConvertOptions(
                     column_types=text, null_values=BLANKS, decimal_point=self.decimal, check_utf8=False

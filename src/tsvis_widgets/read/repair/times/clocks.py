@@ -23,7 +23,7 @@ CLOCK = re.compile(
 )
 _DURATION = re.compile(r"(?:(-?\d{1,5}) days?,? \+?|(-))?(?:(\d\d?:\d\d[.,]\d+)|(.*))", re.S)
 _INTERVAL = re.compile(r"(.{8,}?)(?:/(?=\d{4}-\d\d-\d\d|P[\dT])| [-\u2013] (?=\d))(.*)")
-_COMPACT = re.compile(r"(\d\d|\d(?=h))[.h]?(\d\d)(?:\.?(\d\d))?(?![:\d])")
+_COMPACT = re.compile(r"(\d\d|\d(?=[-.h]))[-.h]?(\d\d)(?:(?:\.|(?<=-\d\d)-)?(\d\d))?(?![:\d])")
 _WITHIN = re.compile(
     rf"[ T_:]?((?:(?<!\d)\d\d?:(?:\d\d?:\d\d?(?:[.,:]\d+)?|\d\d)"
     rf"|(?:(?<=\d[T_])|(?<=^\d{{8}}[ :-]))\d{{4}}(?:\d\d(?:\.\d+)?)?(?!\d)"
@@ -55,6 +55,13 @@ def split_duration(text: str) -> tuple[int, int, str]:
 
 def is_duration(text: str) -> bool:
     return is_clock(split_duration(text)[2])
+
+
+def is_dotted_clock(text: str) -> bool:
+    """18.00.00, 18-00-00 or 18h00. Only beside a date are these more likely times than anything else."""
+    return (
+        re.fullmatch(r"(?:[01]?\d|2[0-4])(?:([-.])[0-5]\d\1[0-5]\d(?:[.,]\d+)?|h[0-5]\d)", text) is not None
+    )
 
 
 def is_compact_clock(text: str) -> bool:

@@ -2,20 +2,22 @@
 
 If no date shows the order, it is the one in which the times run on past midnight, or the day first for dates
 with points, or the month first for dates without a year. Each gives a warning. Any other case is an error.
+Dates without a year start in 2001, or early enough for 29 February to lie in 2000.
 """
 
 import re
+from collections.abc import Hashable
 from datetime import date
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...ambiguity import DAY_ORDERS, AmbiguousFileError
 from ..cells import DistinctCells
 from ..options import ReadOptions
 from ..report import Report
 from .order import runs_on
-from .years import LEAP_YEAR, place_in_years
 
 Days: TypeAlias = NDArray[np.datetime64]
 
@@ -50,6 +52,10 @@ _YEARLESS = re.compile(
     rf"{_DAY}([-/]){_DAY}|{_DAY}(\.){_DAY}\.|[^\W\d_]{{3,10}} +{_DAY}|{_DAY}[- ][^\W\d_]{{3,10}}"
 )
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+LEAP_YEAR = 2000
+"""Dates are first read in this year, which has them all."""
+_FAR = np.timedelta64(274, "D")
+"""Neighbours that lie further apart in one year are within three months of each other across New Year."""
 
 
 def fields(text: str) -> tuple[tuple[str, str, str], tuple[str, ...]] | None:
@@ -149,9 +155,10 @@ def _choose(
     if "ymd" in readings and len(readings) > 1:
         spans = {order: np.ptp(days[present]) for order, days in readings.items()}
         if spans.pop("ymd") < min(spans.values()):
-            raise ValueError(
+            raise AmbiguousFileError(
                 f"{cells.where(example)}, and its year may be first or last. Pass dayfirst=True, "
-                "dayfirst=False or a time_format= such as '%y-%m-%d %H:%M' to read_table."
+                "dayfirst=False or a time_format= such as '%y-%m-%d %H:%M' to read_table.",
+                DAY_ORDERS,
             )
         readings = {order: readings[order] for order in spans}
         report.note("Two-digit year taken to be last", "time_format=", uncertain=min(spans.values()) == 0)
@@ -164,9 +171,10 @@ def _choose(
         if len(orders) != 1 and yearless:
             orders, why = ["mdy"], ", as is usual without a year"
         if len(orders) != 1:
-            raise ValueError(
+            raise AmbiguousFileError(
                 f"{cells.where(int(differ.argmax()))}, and no date in it shows whether the day or the month "
-                "is first. Pass dayfirst=True or dayfirst=False to read_table."
+                "is first. Pass dayfirst=True or dayfirst=False to read_table.",
+                DAY_ORDERS,
             )
     if len(readings) > 1 and not why:  # the orders agree
         return orders[0]
@@ -179,3 +187,38 @@ def _runs_on(days: Days, clock: NDArray[np.int64]) -> bool:
     known = ~np.isnat(days)
     seconds = days[known].astype("datetime64[s]").view(np.int64) + clock[known] // 10**9
     return runs_on(seconds, days[known])
+
+
+def place_in_years(
+    name: Hashable, days: NDArray[np.datetime64], last: np.datetime64 | None, report: Report
+) -> NDArray[np.datetime64]:
+    """Move the rows' days from `LEAP_YEAR` to years that follow their order, whichever way they run.
+
+    `last` is the day of the row before them, if they are a later block of a file.
+    """
+    before = days[0] if last is None else _in_years(last, LEAP_YEAR)
+    steps = np.diff(days, prepend=before)
+    turns = np.cumsum((steps < -_FAR).astype(np.int64) - (steps > _FAR))
+    first = LEAP_YEAR + 1 - turns.min() if last is None else last.astype("datetime64[Y]").astype(int) + 1970
+    years = first + turns
+    if len(leaps := years[days == np.datetime64(f"{LEAP_YEAR}-02-29")]):
+        if (leaps % 4 != leaps[0] % 4).any():
+            raise ValueError(
+                f"Column {name!r} has no years, and 29 February comes twice in less than four. Add the "
+                "years, or pass time=False to read_table."
+            )
+        years += LEAP_YEAR - leaps[0] if last is None else -leaps[0] % 4  # earlier blocks cannot move
+    days = _in_years(days, years)
+    report.last_days[name] = days[-1]
+    where = " to ".join(map(str, sorted({years.min(), years.max()})))
+    what = f"Dates without a year, put in {where} (add pd.DateOffset(years=...) to the index for others)"
+    report.note(what, "time=False", repr(name), uncertain=True)
+    return days
+
+
+def _in_years(
+    days: np.datetime64 | NDArray[np.datetime64], years: int | NDArray[np.int64]
+) -> NDArray[np.datetime64]:
+    months = days.astype("datetime64[M]")
+    moved = (years - 1970) * 12 + months.astype(np.int64) % 12
+    return np.asarray(moved.astype("datetime64[M]") + (days - months))

@@ -6,6 +6,7 @@ time and no column of tags explains why, and if no time was found although a col
 """
 
 from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -57,10 +58,31 @@ class TimeFinder:
             if plan.guessed and not (len(times) >= 3 and runs_one_way(times)):
                 continue
             if not collapses(times) or self.has_tags(found):
-                return found
+                return self._whole_rival(found) or found
             if not plan.guessed:
                 collapsed.append(found)
         return max(collapsed, key=lambda found: len(np.unique(ticks(found.times))), default=None)
+
+    def _whole_rival(self, found: Found) -> Found | None:
+        """For times with holes: those of another column that has none, and that runs one way."""
+        holes = np.asarray(found.times.isna())
+        if (
+            not holes.any() or not (holes[:-1] & ~holes[1:]).any()
+        ):  # the times of a shorter tag only end early
+            return None
+        for plan in self._plans():
+            with suppress(ValueError):
+                rival = self._read(plan)
+                if (
+                    not rival.times.hasnans
+                    and not collapses(times := ticks(rival.times))
+                    and runs_one_way(times)
+                ):
+                    rival.report.note(
+                        "Not taken as the time, as it has holes", "time=", repr(found.plan.sources[0])
+                    )
+                    return rival
+        return None
 
     def chosen(self, name: Hashable, *others: Hashable) -> Found:
         """Columns that are known to be the time, even if they only hold plain numbers."""
@@ -169,7 +191,12 @@ class TimeFinder:
     def _find_elapsed(self) -> Found | None:
         """Times of day without a date, or numbers that ascend under a name that speaks of time."""
         named = list(filter(names_time, self.table.free))
-        for name in dict.fromkeys([*named, *self.table.free[:1]]):
+        in_seconds = [
+            name
+            for name, unit in self.table.units.items()
+            if unit in ("s", "sec", "ms") and name in self.table.free
+        ]
+        for name in dict.fromkeys([*named, *self.table.free[:1], *in_seconds]):
             if self.table.holds(name, is_duration):
                 found = self.as_planned(Plan({"duration": name}))
                 if name in named or name in self.table.unnamed or runs_one_way(ticks(found.times), share=1):

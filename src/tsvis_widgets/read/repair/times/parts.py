@@ -4,6 +4,7 @@ import re
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,8 @@ from numpy.typing import NDArray
 from ....data.table import words_of
 from ..cells import DistinctCells, sample
 from ..words import HOUR_NAMES, YEAR_NAMES, names_time, stated_unit
-from .clocks import is_clock, is_compact_clock, read_clocks, split
-from .order import JUDGED_ROWS, runs_on, runs_one_way, ticks
+from .clocks import is_clock, is_compact_clock, is_dotted_clock, read_clocks, split
+from .order import JUDGED_ROWS, is_steady, runs_on, runs_one_way, ticks
 from .plan import Plan, Role, TimeColumns
 
 _NAMES: dict[Role, str] = {
@@ -26,6 +27,7 @@ _NAMES: dict[Role, str] = {
     "second": "second[eo]?|sec|ss|sekunde|segundo|секунда|秒",
     "millisecond": "ms|msec|millis(?:econds?)?|millitm",
 }
+_ANY_NAME = re.compile("|".join(_NAMES.values()))
 _RANGES: dict[Role, tuple[int, int]] = {
     "year": (1800, 2100), "month": (1, 12), "day": (1, 31), "yearday": (1, 366),
     "hour": (0, 24), "hhmm": (0, 2400), "hhmmss": (0, 240_000),
@@ -50,6 +52,8 @@ _CLOCKS: list[tuple[Role, ...]] = [
 def part_names(name: Hashable) -> list[Role]:
     """The parts of a time that a name may stand for."""
     text = "".join(words_of(name))
+    if not _ANY_NAME.fullmatch(text):
+        return []
     return [role for role, pattern in _NAMES.items() if re.fullmatch(pattern, text)]
 
 
@@ -79,13 +83,24 @@ class Parts:
     def likely_calendars(self) -> Iterator[Plan]:
         """From neighbouring columns whose values would do for the parts of a date."""
         for place, year in enumerate(self.free):
-            for offsets in _CALENDARS if self._fits("year", year) else ():
+            if not self._fits("year", year):
+                continue
+            for offsets in _CALENDARS[self._has_yearday_first(place) :]:
                 places = {role: place + offset for role, offset in offsets.items()}
                 if all(
                     0 <= at < len(self.free) and self._fits(role, self.free[at])
                     for role, at in places.items()
                 ):
                     yield Plan({role: self.free[at] for role, at in places.items()}, guessed=True)
+
+    def _has_yearday_first(self, place: int) -> bool:
+        """Whether the year at this place is followed by the day of the year, its month and its day."""
+        parts = dict(zip(("year", "yearday", "month", "day"), self.free[place:], strict=False))
+        if len(parts) < 4 or not all(self._fits(cast(Role, role), name) for role, name in parts.items()):
+            return False
+        numbers = pd.DataFrame({role: self._head(name) for role, name in parts.items()}).dropna()
+        yeardays = numbers.pop("yearday")
+        return bool((pd.to_datetime(numbers, errors="coerce").dt.day_of_year == yeardays).all())
 
     def with_clock(self, plan: Plan) -> Plan:
         """A plan for a column of dates, with the column that spells their times of day."""
@@ -129,7 +144,7 @@ class Parts:
         if not self.table.is_numeric(name):
             return "clock"
         if "hour" in part_names(name) and self._is_within(name, 0, 24, whole=False):
-            return "hour"
+            return self._hour_role(name)
         if stated_unit(name) == "s":
             return "second"
         if self.table.holds(name, is_compact_clock):
@@ -137,8 +152,13 @@ class Parts:
         if self._is_within(name, 0, 1, whole=False) and not self._is_within(name, 0, 1):
             return "fraction"
         if self._is_within(name, 0, 24, whole=False):
-            return "hour"
+            return self._hour_role(name)
         return "hhmm" if self._fits("hhmm", name) else "hhmmss" if self._fits("hhmmss", name) else "second"
+
+    def _hour_role(self, name: Hashable) -> Role:
+        """8.30 is half past eight if only that makes the steps even."""
+        hours = np.unique(self._head(name))
+        return "hh.mm" if not is_steady(hours) and is_steady(hours // 1 + hours % 1 / 0.6) else "hour"
 
     def _with_milliseconds(self, plan: Plan, dates: pd.DatetimeIndex) -> Plan:
         name = self._after(plan)
@@ -223,7 +243,7 @@ class Parts:
 
     def _spells_clocks(self, name: Hashable, date: Hashable) -> bool:
         """Such as 8:05, or 0805 throughout."""
-        if self.table.holds(name, is_clock):
+        if self.table.holds(name, is_clock) or self.table.holds(name, is_dotted_clock):
             return True
         is_likely = names_time(name) or (name in self.table.unnamed and self._is_beside(name, date))
         cells = sample(self.table.columns[name]) if is_likely else []

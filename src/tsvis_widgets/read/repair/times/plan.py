@@ -17,19 +17,19 @@ from ..report import Report
 from ..words import hints_at_time, stated_unit
 from .epochs import NUMERIC_FORMATS, read_epochs
 from .order import JUDGED_ROWS, as_floats
-from .spelled import coarsest, is_time, read_durations, read_formatted, read_times
-from .zones import in_zone
+from .spelled import coarsest, in_zone, is_time, read_durations, read_formatted, read_times
 
 Role: TypeAlias = Literal[
     "date", "clock", "duration", "number",
     "year", "month", "day", "yearday",
-    "fraction", "hour", "hhmm", "hhmmss", "minute", "second", "millisecond",
+    "fraction", "hour", "hh.mm", "hhmm", "hhmmss", "minute", "second", "millisecond",
 ]  # fmt: skip
 """A "date" may have a time of day in it. From "year" on, the columns hold numbers."""
 
 _SECONDS: dict[Role, Callable[[NDArray[np.float64]], NDArray[np.float64]]] = {
     "fraction": lambda n: np.round(86_400 * n, 3),  # of a day, as a spreadsheet keeps it
     "hour": lambda n: 3600 * n,
+    "hh.mm": lambda n: 3600 * (n // 1) + 60 * np.round(n % 1 * 100),
     "hhmm": lambda n: 3600 * (n // 100) + 60 * (n % 100),
     "hhmmss": lambda n: 3600 * (n // 10_000) + 60 * (n // 100 % 100) + n % 100,
     "minute": lambda n: 60 * n,

@@ -8,6 +8,7 @@ each of its months.
 import re
 from collections.abc import Hashable
 from contextlib import suppress
+from datetime import timedelta, timezone
 from typing import Any
 
 import numpy as np
@@ -16,13 +17,13 @@ from numpy.typing import NDArray
 
 from ....compute import spread, spread_over
 from ....data.axis import midnights_between
+from ...ambiguity import REPEATED_HOURS, AmbiguousFileError
 from ..cells import DistinctCells, in_arrow, matching, sample
 from ..options import ReadOptions
 from ..report import Report
 from ..words import is_gap
-from .clocks import DAY, nanoseconds_of, read_clocks, split, split_duration
+from .clocks import DAY, NO_OFFSET, nanoseconds_of, read_clocks, split, split_duration
 from .dates import fields, read_dates, with_year
-from .zones import with_offsets
 
 _ISO = re.compile(r"(\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?)?)(Z|[-+]\d\d:\d\d)?")
 _USUAL = r"([^: ]+) ((?:[01]?[0-9]|2[0-3]):[0-5][0-9])(?:(:[0-5][0-9])(?:[.,]([0-9]+))?)?( [AP]M)?"
@@ -110,6 +111,9 @@ def _taken_apart(
     name: Hashable, text: "pd.Series[Any]", missing: list[Any]
 ) -> tuple[DistinctCells, DistinctCells, NDArray[np.int64]]:
     """Dates, times of day and fractions of a second: apart, they have far fewer distinct cells."""
+    if (nanoseconds := _even_clocks(text, missing)) is not None:
+        dates = DistinctCells.of(name, text.str.slice(0, text.iloc[0].index(" ")))
+        return _without_gaps(dates), DistinctCells(name, ["0:00"], np.zeros(len(text), np.intp)), nanoseconds
     usual = matching(text, _USUAL, missing)
     rest = _without_gaps(DistinctCells.of(name, text[~usual], missing))
     halves = np.array([split(cell) for cell in rest.distinct], object).reshape(-1, 2)
@@ -124,6 +128,31 @@ def _taken_apart(
         dates, clocks = dates.woven(usual_dates, usual), clocks.woven(usual_clocks, usual)
         nanoseconds[usual] = np.array(list(map(nanoseconds_of, fractions.distinct)))[fractions.codes]
     return dates, clocks, nanoseconds
+
+
+def _even_clocks(text: "pd.Series[Any]", missing: list[Any]) -> NDArray[np.int64] | None:
+    """The quick way to the times of day, if each cell is a date of one length and then hh:mm or hh:mm:ss."""
+    if (
+        not len(text)
+        or not in_arrow(text)
+        or not (first := re.fullmatch(r"(\S+ )\d\d:\d\d(:\d\d)?", str(text.iloc[0])))
+    ):
+        return None
+    start, count = len(first[1]), 3 if first[2] else 2
+    if not matching(
+        text, f"[!-9A-z]{{{start - 1}}} (?:[01][0-9]|2[0-3])" + ":[0-5][0-9]" * (count - 1), missing
+    ).all():
+        return None
+    import pyarrow as pa
+
+    width = len(first[0])
+    cells = pa.table([pa.array(text.array)], ["cell"])["cell"].cast(pa.binary(width)).combine_chunks()
+    octets = np.frombuffer(cells.buffers()[1], np.uint8, len(text) * width, cells.offset * width).reshape(
+        -1, width
+    )
+    digits = (octets[:, start:] - ord("0")).T
+    parts = [(10 * digits[3 * n] + digits[3 * n + 1]).astype(np.int64) * 60 ** (2 - n) for n in range(count)]
+    return np.asarray(np.sum(parts, axis=0) * 10**9)
 
 
 def _read_iso(text: "pd.Series[Any]") -> pd.DatetimeIndex | None:
@@ -167,3 +196,62 @@ def _without_gaps(cells: DistinctCells) -> DistinctCells:
 
 def _is_empty(cells: DistinctCells) -> Any:
     return np.array([not text for text in cells.distinct], bool)[cells.codes]
+
+
+def with_offsets(
+    name: Hashable, wall: pd.DatetimeIndex, offsets: NDArray[np.int64], options: ReadOptions, report: Report
+) -> pd.DatetimeIndex:
+    """Wall-clock times less their offsets, in minutes. One offset is kept as the zone; several give UTC."""
+    known = offsets[wall.notna()]
+    if (known == NO_OFFSET).all():
+        return wall
+    if (known == known[0]).all():
+        return wall.tz_localize(timezone(timedelta(minutes=int(known[0]))))
+    offsets = offsets.copy()
+    if (bare := (offsets == NO_OFFSET) & wall.notna()).any():
+        if options.tz is None:
+            raise ValueError(
+                f"Column {name!r} has times with an offset, but none in row {bare.argmax():,}. "
+                "Pass tz= to read_table to say where such times were taken."
+            )
+        ahead = wall[bare] - in_zone(name, wall[bare], options).tz_convert(None)
+        offsets[bare] = ahead // pd.Timedelta(minutes=1)
+    if options.tz is None:
+        report.note("Mixed offsets given in UTC", "tz=", repr(name))
+    return pd.DatetimeIndex(wall.to_numpy() - offsets.astype("timedelta64[m]")).tz_localize("UTC")
+
+
+def in_zone(name: Hashable, times: pd.DatetimeIndex, options: ReadOptions) -> pd.DatetimeIndex:
+    """The times in the user's zone, if one was given. The order of the rows settles a repeated hour."""
+    if (tz := options.tz) is None:
+        return times
+    if times.tz is not None:
+        return times.tz_convert(tz)
+    earlier, later = (
+        times.tz_localize(tz, ambiguous=np.full(len(times), summer), nonexistent="NaT")
+        for summer in (True, False)
+    )
+    if (skipped := np.logical_and(earlier.isna(), times.notna())).any():
+        row = int(skipped.argmax())
+        raise ValueError(
+            f"Column {name!r} holds {times[row]} in row {row:,}, which the clocks of {tz} skipped. If the "
+            "logger ignores summer time, pass a fixed offset such as tz='+01:00'."
+        )
+    if not (twice := (earlier != later) & times.notna()).any() or options.ambiguous:
+        return later if options.ambiguous == "later" else earlier
+    known = times.dropna()
+    step = -1 if known[0] > known[-1] else 1
+    second = np.zeros(len(times), bool)
+    rows, days = np.flatnonzero(twice)[::step], times[twice].normalize()[::step]
+    for day in days.unique():
+        night = rows[days == day]
+        steps = np.diff(times[night].to_numpy()).astype(np.int64)
+        back = np.flatnonzero(steps < 0 if (steps < 0).any() else steps == 0)
+        if len(back) != 1:
+            raise AmbiguousFileError(
+                f"Column {name!r} holds {times[night[0]]} in row {night[0]:,}, which came twice in {tz}, and "
+                "the order of the rows does not show which is meant. Pass ambiguous='earlier' or 'later'.",
+                REPEATED_HOURS,
+            )
+        second[night[back[0] + 1 :]] = True
+    return earlier.where(~second, later)

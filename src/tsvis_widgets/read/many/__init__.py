@@ -1,0 +1,1 @@
+"""Several files, or several tables in one file, read as one table."""
