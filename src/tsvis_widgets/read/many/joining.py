@@ -1,5 +1,6 @@
 """The batches of several files, joined into one table or into a stream of frames."""
 
+import mmap
 from collections.abc import Hashable, Iterator
 from itertools import accumulate, pairwise
 from typing import Any
@@ -34,7 +35,7 @@ class Joiner:
         self._rows = 0
 
     def whole(self) -> pd.DataFrame:
-        batches = list(self._batches(is_kept=True))
+        batches = [FileRows(_off_heap(frame), counts) for frame, counts in self._batches(is_kept=True)]
         self._judge_runs(_parts(batches))
         frame, files = self._joined(batches)
         self._files.options.check_names([*frame.columns, *self._report.decided.get("time", ())])
@@ -176,6 +177,19 @@ def add_source(frame: pd.DataFrame, source: Hashable, files: NDArray[Any], label
     is_used[files] = True
     names = pd.Index(labels)
     frame[source] = pd.Categorical.from_codes(files, names).set_categories(names[is_used])
+
+
+def _off_heap(frame: pd.DataFrame) -> pd.DataFrame:
+    """With long columns in memory that the system gets back once they are joined, which a heap would keep."""
+
+    def moved(values: "pd.Series[Any]") -> Any:
+        if not isinstance(values.dtype, np.dtype) or values.dtype.kind not in "iuf" or values.nbytes < 2**17:
+            return values.array
+        copy = np.frombuffer(mmap.mmap(-1, values.nbytes, access=mmap.ACCESS_COPY), values.dtype)
+        copy[:] = values.to_numpy()
+        return copy
+
+    return pd.DataFrame({name: moved(values) for name, values in frame.items()}, frame.index, copy=False)
 
 
 def _parts(batches: list[FileRows]) -> list[pd.DataFrame]:
