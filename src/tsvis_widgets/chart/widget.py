@@ -14,11 +14,12 @@ import traitlets as t
 from numpy.typing import NDArray
 
 from ..data import Axis
-from ..data.aliases import By, Data, FilePath, Length, Name, Names, Position, Range, Rate, Start, X
+from ..data.aliases import By, Data, FilePath, Length, Name, Names, Position, Range, Rate, ReadWith, Start, X
 from ..data.checks import one_spelling
 from ..data.notes import gathered
 from ..extras import require
 from ..intake import IntakeOptions
+from ..intake.files import with_options
 from ..ports import Port
 from ..progress import progress
 from ..series.dataset import Dataset
@@ -121,6 +122,8 @@ class TimeSeriesChart(CanvasWidget):
         The labels' names, in the order of their colours and of the number keys. New names are added to it.
     **options
         What every ipywidget takes, such as `layout`.
+    read : dict, optional
+        Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
     Examples
     --------
@@ -193,10 +196,12 @@ class TimeSeriesChart(CanvasWidget):
         labels: pd.DataFrame | None = None,
         labels_path: FilePath | None = None,
         label_classes: Sequence[str] = (),
+        read: ReadWith = None,
         **options: object,
     ) -> None:
         # They are set in this order: ranges are read in the chart's zone and on its scale.
         traits = given_traits(TimeSeriesChart, locals())
+        data = with_options(data, read)
         intake = _intake(x, y, columns, by, rate, start)
         if "lanes" in traits and "stacked" in traits and lanes != stacked:
             raise ValueError("stacked is an older way to set lanes. Leave it out.")
@@ -246,7 +251,14 @@ class TimeSeriesChart(CanvasWidget):
             return extent and self._model.as_values(extent)
 
     def append(
-        self, data: Data, x: X = None, *, by: By = None, rate: Rate = None, start: Start = None
+        self,
+        data: Data,
+        x: X = None,
+        *,
+        by: By = None,
+        rate: Rate = None,
+        start: Start = None,
+        read: ReadWith = None,
     ) -> None:
         """Add rows. It is safe to call from any thread, and its cost follows the new rows, not the old.
 
@@ -266,6 +278,8 @@ class TimeSeriesChart(CanvasWidget):
             Samples per second. By default, rows without an x go on at the rate of the earlier ones.
         start : time or duration, optional
             Where the first new sample lies, if the signal has paused.
+        read : dict, optional
+            Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
         Examples
         --------
@@ -274,6 +288,7 @@ class TimeSeriesChart(CanvasWidget):
         >>> chart.extent
         (0, 2)
         """
+        data = with_options(data, read)
         options = IntakeOptions(x, by=by, rate=rate, start=start)
         self._dataset.update(lambda held: held.appended(data, options), grown=True)
 
@@ -287,6 +302,7 @@ class TimeSeriesChart(CanvasWidget):
         by: By = None,
         rate: Rate = None,
         start: Start = None,
+        read: ReadWith = None,
     ) -> None:
         """Add series that have an x of their own.
 
@@ -294,6 +310,8 @@ class TimeSeriesChart(CanvasWidget):
         ----------
         data, x, y, columns, by, rate, start
             As for the constructor.
+        read : dict, optional
+            Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
         Examples
         --------
@@ -302,6 +320,7 @@ class TimeSeriesChart(CanvasWidget):
         >>> chart.series
         ['flow', 'lab']
         """
+        data = with_options(data, read)
         intake = _intake(x, y, columns, by, rate, start)
         self._dataset.update(lambda held: held.added(data, intake))
 
@@ -315,6 +334,7 @@ class TimeSeriesChart(CanvasWidget):
         by: By = None,
         rate: Rate = None,
         start: Start = None,
+        read: ReadWith = None,
     ) -> None:
         """Replace all the series, and keep the view.
 
@@ -325,6 +345,8 @@ class TimeSeriesChart(CanvasWidget):
         ----------
         data, x, y, columns, by, rate, start
             As for the constructor.
+        read : dict, optional
+            Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
         Examples
         --------
@@ -333,6 +355,7 @@ class TimeSeriesChart(CanvasWidget):
         >>> chart.series, chart.x_range
         (['squared'], (10, 20))
         """
+        data = with_options(data, read)
         self._replace(EMPTY.added(data, _intake(x, y, columns, by, rate, start)))
 
     def remove_series(self, name: Names) -> None:

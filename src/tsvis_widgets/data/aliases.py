@@ -50,6 +50,8 @@ Range: TypeAlias = tuple[Position | None, Position | None]
 """A start and an end. None stands for the data's own."""
 By: TypeAlias = Name | Sequence[Name]
 """The column or columns that hold a long table's tags. None finds them, and False never splits."""
+ReadWith: TypeAlias = Mapping[str, Any] | None
+"""The options of `read_table`, for data that is a path, a pattern or a list of paths."""
 Rate: TypeAlias = float | Fraction | None
 """Samples per second."""
 Start: TypeAlias = Position | None

@@ -1,6 +1,5 @@
 """Notes on data that is valid, and yet most likely not what the user meant."""
 
-import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,6 +14,7 @@ from ..data import Column, Table, Timeline, read_only
 from ..data.notes import Note, announce, listed
 from ..data.table import TableSource
 from ..read.repair.words import hints_at_time, names_time
+from .files import files_in
 from .tables import IntakeOptions
 
 MOST_COLUMNS, MOST_ROWS, MOST_VALUES = 100, 10_000, 100_000
@@ -91,7 +91,7 @@ def note_likely_codes(data: object, columns: Sequence[Column]) -> None:
     others, such as the zeros of a stopped machine.
     """
     attrs = getattr(data, "attrs", None)
-    if isinstance(data, str | os.PathLike | TableSource) or (isinstance(attrs, dict) and "report" in attrs):
+    if files_in(data) or isinstance(data, TableSource) or (isinstance(attrs, dict) and "report" in attrs):
         return
     probed = columns[:: len(columns) // (MOST_COLUMNS + 1) + 1]
     rows = min(MOST_VALUES // max(len(probed), 1), MOST_ROWS)

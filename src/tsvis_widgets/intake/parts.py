@@ -1,6 +1,5 @@
 """Divides what a user passed into parts, each of which is some series on one x."""
 
-import os
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +12,7 @@ from ..data.notes import Note, announce, gathered, listed
 from ..data.table import label_of
 from ..data.timeline import regular_timeline, step_of
 from .choice import as_series, choose_columns, note_ignored_index
+from .files import files_in
 from .mistakes import (
     note_epochs,
     note_likely_codes,
@@ -71,7 +71,7 @@ def take_in(data: Any, options: IntakeOptions, *, one_year: bool = False) -> Int
         if options.first_look:
             note_likely_codes(data, [column for part in intake.parts for column in part.columns])
         if (one_year or options.first_look) and options.x is None and len(intake.parts) == 1:
-            part, joins = intake.parts[0], one_year or isinstance(data, str | os.PathLike)
+            part, joins = intake.parts[0], one_year or files_in(data) is not None
             intake = replace(intake, parts=[replace(part, timeline=typical_year(part.timeline, joins=joins))])
     return replace(intake, notes=tuple(notes))
 

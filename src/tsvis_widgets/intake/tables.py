@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pandas.api.types import is_list_like
 
 from ..data import Column, Table
 from ..data.adapters import column_of
@@ -21,6 +22,7 @@ from ..data.aliases import By, Rate, Start
 from ..data.frames import is_lazy_array, table_of
 from ..data.memory import refuse_if_too_large
 from ..data.table import TableSource
+from .files import by_rate, files_in, unfolded
 
 BLOCK_VALUES = 1 << 22
 
@@ -82,15 +84,19 @@ class Blocks(NamedTuple):
 
 def open_container(data: Any, options: IntakeOptions) -> Opened | None:
     """The tables that `options.y` picks, with no samples read yet; or None if the data is no container."""
-    if isinstance(data, str | os.PathLike):
+    if files := files_in(data):
+        from ..read.ambiguity import reworded
         from ..read.formats.instruments import is_instrument, open_instrument
 
-        if not is_instrument(path := Path(data).expanduser()):
+        is_plain = not isinstance(files.paths, list) and files.read.keys() <= {"sheet"}
+        if not is_plain or not is_instrument(path := Path(files.paths).expanduser()):
             return None
         try:
-            return Opened(*open_instrument(path).pick(options.y, options.chooser))
+            return Opened(
+                *open_instrument(path).narrowed(files.read.get("sheet")).pick(options.y, options.chooser)
+            )
         except ValueError as error:
-            raise ValueError(f"Cannot read {path.name!r}. {error}") from None
+            raise reworded(error, f"Cannot read {path.name!r}. {error}") from None
     members = data.values() if isinstance(data, dict) and data else [data]
     if all(_library(member) == "xarray" for member in members):
         from ..read.formats.labelled import of_xarray
@@ -114,7 +120,7 @@ def check_fits(opened: Opened, data: Any) -> None:
         names = opened.y if isinstance(opened.y, list) else [opened.y]
         chosen = [column for name in names for column in table.matches(name)] or table.columns
         size += sum(column.unread for column in [*chosen, table.index] if isinstance(column, Column))
-    refuse_if_too_large(size, os.fspath(data) if isinstance(data, str | os.PathLike) else None)
+    refuse_if_too_large(size, os.fspath(files.paths) if (files := files_in(data)) else None)
 
 
 def blocks_of(data: Any, options: IntakeOptions | None = None) -> Blocks | None:
@@ -146,7 +152,7 @@ def as_table(data: Any) -> Table:
 
 def tables_of(data: Any) -> list[Table]:
     """View `data` as a table for each x that it has."""
-    return open_tables(data, IntakeOptions()).tables
+    return open_tables(data, IntakeOptions(by=False)).tables
 
 
 def open_tables(data: Any, options: IntakeOptions) -> Opened:
@@ -159,15 +165,21 @@ def open_tables(data: Any, options: IntakeOptions) -> Opened:
         opened = Opened(data, options.y)
     elif found := open_container(data, options):
         check_fits(opened := found, data)
-    elif isinstance(data, str | os.PathLike):
-        from ..read import read_table
-
-        opened = Opened([table_of(read_table(data))], options.y)
+    elif files := files_in(data):
+        frames = [files.frame()]
+        if options.x is None and options.by is None and options.rate is None:
+            frames = frames if _names_any(options.y, frames[0]) else [unfolded(frames[0])]
+            frames = by_rate(frames[0]) if options.states else frames
+        opened = Opened(list(map(table_of, frames)), options.y)
     else:
         opened = Opened([table_of(data)], options.y)
     for table in opened.tables:
         _make_readable(table)
     return opened
+
+
+def _names_any(y: Any, frame: pd.DataFrame) -> bool:
+    return y is not None and bool(frame.columns.isin(y if is_list_like(y) else [y]).any())
 
 
 def apart(data: Any) -> Any:

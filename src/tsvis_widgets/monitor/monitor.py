@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ..data import Floats
-from ..data.aliases import By, Data, FilePath, Length, Names, Range, Rate, Start, X
+from ..data.aliases import By, Data, FilePath, Length, Names, Range, Rate, ReadWith, Start, X
 from ..data.checks import check_confidence, flag, one_of, one_spelling, whole_number
 from ..data.table import unique_labels
 from ..intake import IntakeOptions
+from ..intake.files import with_options
 from .fitting import DEFAULT_SMOOTHING, MAX_SMOOTHING, Method, fit
 from .opening import open_normal, sample_normal, warn_of_too_little
 from .rows import KnownX
@@ -56,6 +57,8 @@ class Monitor:
         Samples per second, for data without an x.
     start : time, optional
         The time of the first sample, with `rate`.
+    read : dict, optional
+        Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
     Examples
     --------
@@ -91,7 +94,9 @@ class Monitor:
         rate: Rate = None,
         start: Start = None,
         columns: Names = None,
+        read: ReadWith = None,
     ) -> None:
+        normal = with_options(normal, read)
         names = one_spelling(features=features, columns=columns)
         rows = open_normal(normal, IntakeOptions(x, names, by, rate, start, chooser="features"), x_range)
         if smoothing is None:
@@ -156,6 +161,7 @@ class Monitor:
         by: By = None,
         rate: Rate = None,
         start: Start = None,
+        read: ReadWith = None,
     ) -> pd.DataFrame:
         """Score every row against its limits.
 
@@ -168,6 +174,8 @@ class Monitor:
             It needs a column for each feature. Other columns are ignored.
         x, x_range, by, rate, start
             As in `Monitor`.
+        read : dict, optional
+            Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
         Returns
         -------
@@ -181,6 +189,7 @@ class Monitor:
         >>> monitor.score([[0, 1, 0], [0, 9, np.nan]]).alarm.tolist()
         [False, True]
         """
+        data = with_options(data, read)
         rows = self._scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start), x_range)
         statistics = np.empty((2, rows.length))
         began, continued, left = self._previous
@@ -206,6 +215,7 @@ class Monitor:
         by: By = None,
         rate: Rate = None,
         start: Start = None,
+        read: ReadWith = None,
     ) -> pd.DataFrame:
         """Find the intervals in which the process was not normal.
 
@@ -219,6 +229,8 @@ class Monitor:
             Join two alarms if the second starts at most this long after the end of the first.
         x, x_range, by, rate, start
             As in `Monitor`.
+        read : dict, optional
+            Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
         Returns
         -------
@@ -234,6 +246,7 @@ class Monitor:
            start  end features
         0    550  554      [2]
         """
+        data = with_options(data, read)
         stream = self.stream(min_duration=min_duration, merge=merge)
         rows = self._scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start), x_range)
         for _ in stream._scan(rows):
@@ -249,6 +262,7 @@ class Monitor:
         by: By = None,
         rate: Rate = None,
         start: Start = None,
+        read: ReadWith = None,
     ) -> pd.DataFrame:
         """Rank the features for one row, or for a range of rows.
 
@@ -260,6 +274,8 @@ class Monitor:
             The rows to explain, such as an alarm's. By default, all of them.
         x, by, rate, start
             As in `Monitor`.
+        read : dict, optional
+            Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
         Returns
         -------
@@ -275,6 +291,7 @@ class Monitor:
         >>> monitor.explain([0, 9, 1]).index.tolist()
         [1, 2, 0]
         """
+        data = with_options(data, read)
         rows = self._scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start), x_range)
 
         def blocks() -> Iterator[Floats]:

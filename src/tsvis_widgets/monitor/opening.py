@@ -1,6 +1,5 @@
 """Finds a monitor's features in whatever the user passed, and samples the normal rows for a fit."""
 
-import os
 from collections.abc import Collection, Hashable, Sequence
 from copy import copy
 from dataclasses import replace
@@ -12,6 +11,7 @@ from ..data.arrays import Reals
 from ..data.matching import as_rows, match_columns
 from ..data.notes import Note, announce, listed
 from ..intake import IntakeOptions
+from ..intake.files import files_in
 from ..intake.mistakes import note_likely_codes
 from ..intake.tables import apart, open_tables
 from ..intake.tags import find_tags
@@ -52,7 +52,7 @@ def open_new(
         by_label = {member.label: member for member in dataset.series}
         return _of_dataset(dataset, [by_label[label] for label in labels], choice)
     data = as_rows(data, labels)
-    picks = list(labels) if isinstance(data, str | os.PathLike) else None  # a file may hold several tables
+    picks = list(labels) if files_in(data) else None  # a file may hold several tables
     tables = open_tables(apart(data), replace(options, y=picks)).tables
     if len(tables) == 1 and options.x is None and options.rate is None and tables[0].timeline is None:
         table = copy(tables[0])

@@ -12,11 +12,12 @@ import traitlets
 from numpy.typing import ArrayLike
 
 from ..data import one_of
-from ..data.aliases import By, Data, FilePath, Name, Names
+from ..data.aliases import By, Data, FilePath, Name, Names, ReadWith
 from ..data.archive import Contents
 from ..data.checks import check_confidence, one_spelling
 from ..data.notes import announce
 from ..extras import require
+from ..intake.files import with_options
 from ..monitor import Monitor
 from ..ports import Port
 from ..wire import CanvasWidget, answers
@@ -118,6 +119,8 @@ class StreamingPCA(CanvasWidget):
         The panels beside the map.
     **options
         What every ipywidget takes, such as `layout`.
+    read : dict, optional
+        Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
     Examples
     --------
@@ -202,9 +205,11 @@ class StreamingPCA(CanvasWidget):
         follow: bool = False,
         layers: Sequence[str] = ("paths", "limits"),
         panels: Sequence[str] = PANELS,
+        read: ReadWith = None,
         **options: object,
     ) -> None:
         traits = given_traits(StreamingPCA, locals())
+        data = with_options(data, read)
         if isinstance(monitor, Monitor) and traits.get("confidence") not in (None, monitor.confidence):
             raise ValueError(_MONITOR_SETS_LIMITS)
         features = one_spelling(features=features, columns=columns)
@@ -274,13 +279,17 @@ class StreamingPCA(CanvasWidget):
         """
         self._editor.push(rows, finished, color)
 
-    def append(self, data: Data, *, finished: bool = False, color: ArrayLike | None = None) -> None:
+    def append(
+        self, data: Data, *, finished: bool = False, color: ArrayLike | None = None, read: ReadWith = None
+    ) -> None:
         """Add rows. This is `push`, under the name that the chart and the video use.
 
         Parameters
         ----------
         data, finished, color
             As in `push`.
+        read : dict, optional
+            Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
         Examples
         --------
@@ -289,6 +298,7 @@ class StreamingPCA(CanvasWidget):
         >>> len(pca.records)
         4
         """
+        data = with_options(data, read)
         self.push(data, finished=finished, color=color)
 
     def push_events(self, events: Data, *, feature: Hashable = "feature", value: Hashable = "value") -> None:

@@ -32,7 +32,7 @@ _WORDS: dict[Role, str] = {
     "date part": "year yr yy yyyy month mo mm day dy dd doy weekday week hour hr hh minute mn second ss "
     "jahr monat tag stunde annee année mois jour heure año ano mes dia día hora",
     "counter": "record rec index idx row line sample scan seq sequence counter frame packet tick ticks "
-    "time timestamp elapsed uptime millis unnamed nr no zähler",
+    "time timestamp elapsed uptime millis seconds clock zeit unnamed nr no zähler",
     "id": "id uid uuid serial station site device bib subject number nr no num",
     "flag": "quality qual qc qa qf flag flags status source uncert valid validity error err qualität",
     "label": "label class target activity category cluster fault anomaly changepoint mode state phase step "
@@ -71,7 +71,7 @@ def _track_roles(track: Track, members: list[Series]) -> list[Role]:
     roles: list[Role] = []
     for series, probed, has_spread, is_whole in zip(members, values, varies, whole, strict=True):
         still = None if has_spread else _stillness(track, series)
-        hints = _hints(series.label)
+        hints = _hints(series.label, probed)
         if still is None and getattr(series, "states", None) is not None:
             roles.append("flag" if "flag" in hints else "state")
         else:
@@ -88,11 +88,15 @@ def _stillness(track: Track, series: Series) -> Role | None:
     return "constant" if low == high and len(track) > 1 else None
 
 
-def _hints(label: str) -> set[Role]:
+def _hints(label: str, values: NDArray[np.float64]) -> set[Role]:
     words = words_of(re.sub(r"[(\[].*|\d", " ", label))
     hints = {role for role, known in _HINTS.items() if not known.isdisjoint(words)}
     if len(words) != 1 or re.search(r"\d", label):  # "rain_mm" and "tag7" are no parts of a date
         hints.discard("date part")
+    if words in (["mm"], ["dd"], ["hh"], ["ss"]) and (values > 60).any():  # DD is also the wind's direction
+        hints.discard("date part")
+    if re.search(r"[(\[](?:m?s|secs?|min|h)[)\]]", label, re.I):  # so it may be a clock
+        hints.add("counter")
     return hints
 
 

@@ -19,6 +19,7 @@ from ..data.frames import table_of
 from ..data.notes import Note, announce, gathered
 from ..intake import IntakeOptions, as_table, find_timeline
 from ..intake.tags import find_tags
+from ..read.paths import natural_order
 
 SUFFIXES = (".parquet", ".parq", ".pq")
 LOGGED_TABLES = {
@@ -61,19 +62,15 @@ class ParquetFiles:
             yield from _read(path, {key: self._partitions.value(path, key) for key in keys})
 
 
-def files_at(path: Path, options: IntakeOptions) -> ParquetFiles | None:
-    """None if the path is for another reader."""
+def has_parquet(path: Path) -> bool:
+    """Whether it is a Parquet file, or a folder with some."""
+    return any(_files_below(path)) if path.is_dir() else _is_parquet(path)
+
+
+def files_at(path: Path, options: IntakeOptions) -> ParquetFiles:
     if not path.is_dir():
-        return ParquetFiles(path.parent, [path], options) if _is_parquet(path) else None
-    files = [
-        file
-        for file in path.rglob("*")
-        if file.suffix.lower() in SUFFIXES
-        and file.is_file()
-        and not any(part.startswith(("_", ".")) for part in file.relative_to(path).parts)  # metadata
-    ]
-    if not files:
-        raise FileNotFoundError(f"There are no Parquet files (*.parquet) in {path}.")
+        return ParquetFiles(path.parent, [path], options)
+    files = list(_files_below(path))
     for folder in sorted({folder for file in files for folder in _table_folders(path, file)}):
         for sign, (kind, reader) in LOGGED_TABLES.items():
             if any(folder.glob(sign)):
@@ -81,7 +78,7 @@ def files_at(path: Path, options: IntakeOptions) -> ParquetFiles | None:
                     f"{folder} is {kind}, whose Parquet files also hold the rows that were deleted or "
                     f"replaced. To store its live rows, pass {reader}."
                 )
-    return ParquetFiles(path, sorted(files, key=_natural), options)
+    return ParquetFiles(path, sorted(files, key=natural_order), options)
 
 
 def _is_parquet(path: Path) -> bool:
@@ -91,9 +88,14 @@ def _is_parquet(path: Path) -> bool:
         return file.read(4) == b"PAR1" and (path.suffix.lower() in SUFFIXES or file.read(1) == b"\x15")
 
 
-def _natural(file: Path) -> str:
-    """Sorts part-2 before part-10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(30), str(file))
+def _files_below(folder: Path) -> Iterator[Path]:
+    return (
+        file
+        for file in folder.rglob("*")
+        if file.suffix.lower() in SUFFIXES
+        and file.is_file()
+        and not any(part.startswith(("_", ".")) for part in file.relative_to(folder).parts)  # metadata
+    )
 
 
 def _table_folders(root: Path, file: Path) -> Iterator[Path]:

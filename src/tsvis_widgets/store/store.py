@@ -12,11 +12,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..data import Table
-from ..data.aliases import By, Data, FilePath, Names, Position, Rate, Start, X
+from ..data.aliases import By, Data, FilePath, Names, Position, Rate, ReadWith, Start, X
 from ..data.checks import one_spelling
 from ..data.table import TableSource
 from ..extras import require
 from ..intake import IntakeOptions
+from ..intake.files import with_options
 from ..series.dataset import Dataset, Derived, Source
 from . import derived
 
@@ -65,6 +66,7 @@ class SeriesStore(Source, TableSource):
         rate: Rate = None,
         start: Start = None,
         columns: Names = None,
+        read: ReadWith = None,
     ) -> SeriesStore:
         """Make a store in a new or empty folder. If that fails, the folder is left as it was.
 
@@ -92,6 +94,8 @@ class SeriesStore(Source, TableSource):
             Samples per second, for data without an x. No x is then stored.
         start : time or duration, optional
             The x of the first sample at that rate. By default x is the duration from zero.
+        read : dict, optional
+            Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
         Returns
         -------
@@ -122,6 +126,7 @@ class SeriesStore(Source, TableSource):
         >>> tv.SeriesStore.create("oven", pd.DataFrame({"heat": [180.0, 181.5, 183.0]}, times)).columns
         ['heat']
         """
+        data = with_options(data, read)
         store = cls(path)
         if data is None:
             raise TypeError("A store needs data to name its columns. Pass a frame, which may be empty.")
@@ -224,7 +229,14 @@ class SeriesStore(Source, TableSource):
         return type(self), (self.path,)
 
     def append(
-        self, data: Data, x: X = None, *, by: By = None, rate: Rate = None, start: Start = None
+        self,
+        data: Data,
+        x: X = None,
+        *,
+        by: By = None,
+        rate: Rate = None,
+        start: Start = None,
+        read: ReadWith = None,
     ) -> None:
         """Add rows: all of them or none. Once this returns, they are safely on the disk.
 
@@ -241,6 +253,8 @@ class SeriesStore(Source, TableSource):
             Samples per second. By default, rows without an x go on at the store's own rate.
         start : time or duration, optional
             The x of the first new sample, to resume after a pause. By default there is no pause.
+        read : dict, optional
+            Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
         Raises
         ------
@@ -254,6 +268,7 @@ class SeriesStore(Source, TableSource):
         >>> store.read()["heat"].tolist()
         [900.0, 925.0, 940.0]
         """
+        data = with_options(data, read)
         self._append(data, IntakeOptions(x, by=by, rate=rate, start=start))
 
     def read(

@@ -18,6 +18,7 @@ from ..data.matching import as_rows
 from ..data.notes import gathered
 from ..intake import IntakeOptions, blocks_of, find_timeline, tables_of
 from ..intake.choice import used_labels
+from ..intake.files import Files, files_in, unfolded
 from ..intake.tables import Blocks, apart
 from ..intake.tags import find_tags, names_tag, value_columns
 from ..series.catalogue import Catalogue
@@ -53,7 +54,7 @@ def stream(data: Any, options: IntakeOptions, known: Catalogue) -> Stream:
     found = found._replace(blocks=chain([tables], found.blocks))
     has_rows = any(track.received for track in known.tracks)
     may_be_split = options.by is None and known.options.by is None and known.split is None and not has_rows
-    can_be_read_again = isinstance(data, str | os.PathLike | list | tuple | pa.Table)
+    can_be_read_again = isinstance(data, str | os.PathLike | Files | list | tuple | pa.Table)
     if may_be_split and can_be_read_again and found.rows != tables[0].length:
         by = _late_tags(tables[0], found.options, lambda: _stream(data, options, known).blocks)
         return found._replace(options=replace(found.options, by=by or found.options.by))
@@ -71,13 +72,8 @@ def _stream(data: Any, options: IntakeOptions, known: Catalogue) -> Stream:
         return Stream(map(tables_of, _frames_of_store(state)), options, state.manifest.length)
     if container := _container(data, options, known):
         return Stream(container.tables, replace(options, y=container.y), container.rows)
-    if isinstance(data, str | os.PathLike):
-        path, remembered = Path(data).expanduser(), known.split.by if known.split else known.options.by
-        if files := parquet.files_at(path, _split(options, remembered)):
-            return Stream(([table] for table in files.tables()), _split(options, files.by), files.rows)
-        from ..read import read_blocks
-
-        return Stream(map(tables_of, read_blocks(path)), options)
+    if files := files_in(data):
+        return _of_files(files, options, known)
     if nw.dependencies.is_polars_lazyframe(data) and hasattr(data, "collect_batches"):
         return Stream(map(tables_of, data.collect_batches()), options)
     if _is_arrow_stream(data):
@@ -101,6 +97,23 @@ def _container(data: Any, options: IntakeOptions, known: Catalogue) -> Blocks | 
             raise
     # An append has no y= to pick among a file's candidates, so the store's own series do.
     return blocks_of(data, replace(options, y=[series.name for series in known.series]))
+
+
+def _of_files(files: Files, options: IntakeOptions, known: Catalogue) -> Stream:
+    """Parquet and the files of instruments need no judging, and are read in smaller pieces without it."""
+    from ..read.formats.instruments import is_instrument
+
+    if isinstance(files.paths, list) and not files.read:
+        paths = [Path(path).expanduser() for path in files.paths]
+        if any(is_instrument(path) or parquet.has_parquet(path) for path in paths):
+            return _one_after_another(iter(paths), options, known)
+    elif not files.read and parquet.has_parquet(path := Path(files.paths).expanduser()):
+        remembered = known.split.by if known.split else known.options.by
+        found = parquet.files_at(path, _split(options, remembered))
+        return Stream(([table] for table in found.tables()), _split(options, found.by), found.rows)
+    is_said = any(given is not None for given in (options.x, options.y, options.by, options.rate))
+    keeps_shape = is_said or any(series.label.endswith(":00") for series in known.series)
+    return Stream(map(tables_of, files.blocks() if keeps_shape else map(unfolded, files.blocks())), options)
 
 
 def _one_after_another(parts: Iterator[Any], options: IntakeOptions, known: Catalogue) -> Stream:

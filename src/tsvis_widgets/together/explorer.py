@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -11,10 +10,11 @@ import pandas as pd
 import traitlets
 
 from ..chart import TimeSeriesChart
-from ..data.aliases import By, Data, Names, Range, Rate, Start, X
+from ..data.aliases import By, Data, Names, Range, Rate, ReadWith, Start, X
 from ..data.checks import one_spelling
 from ..data.notes import gathered
 from ..intake import IntakeOptions
+from ..intake.files import files_in, with_options
 from ..monitor import Monitor
 from ..pca import StreamingPCA
 from ..series import watcher
@@ -48,6 +48,7 @@ def explore(
     monitor: Monitor | None = None,
     title: str = "",
     height: int = HEIGHT,
+    read: ReadWith = None,
 ) -> Explorer:
     """Show a frame, a file or a store in three linked views: lanes, a video and a map.
 
@@ -67,6 +68,8 @@ def explore(
         Shown above the views.
     height : int
         The height of the whole instrument in CSS pixels.
+    read : dict, optional
+        Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
     Returns
     -------
@@ -80,6 +83,7 @@ def explore(
     >>> view.video.x_range == view.chart.x_range
     True
     """
+    data = with_options(data, read)
     if normal is not None and monitor is not None:
         raise TypeError("normal fits a monitor of its own. Pass either that, or monitor.")
     options = IntakeOptions(x, one_spelling(y=y, columns=columns), by, rate, start, states=True)
@@ -108,7 +112,7 @@ class Explorer(CompositeWidget):
     monitor = Checked(None, "The Monitor that scores every row, or None.")
 
     def __init__(self, data: Data, options: IntakeOptions, **traits: Any) -> None:
-        self._data_in_python = repr(os.fspath(data)) if isinstance(data, str | os.PathLike) else "data"
+        self._data_in_python = files.in_python() if (files := files_in(data)) else "data"
         self._follower = watcher.Follower(weakly(self._catch_up), self._changes.show_error)
         self._jobs = SerialQueue(reentrant=False)
         """The views are changed by these, and not under our lock, since they have observers of their own."""
@@ -192,7 +196,14 @@ class Explorer(CompositeWidget):
         return monitoring.alarms if (monitoring := self._monitoring) else None
 
     def append(
-        self, data: Data, x: X = None, *, by: By = None, rate: Rate = None, start: Start = None
+        self,
+        data: Data,
+        x: X = None,
+        *,
+        by: By = None,
+        rate: Rate = None,
+        start: Start = None,
+        read: ReadWith = None,
     ) -> None:
         """Add rows to all the views, and score them if there is a monitor. A store keeps them.
 
@@ -200,6 +211,8 @@ class Explorer(CompositeWidget):
         ----------
         data, x, by, rate, start
             As for `TimeSeriesChart.append`.
+        read : dict, optional
+            Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
         Examples
         --------
@@ -209,6 +222,7 @@ class Explorer(CompositeWidget):
         >>> len(view.pca.positions)
         600
         """
+        data = with_options(data, read)
         append_to(self._table.source, data, IntakeOptions(x, by=by, rate=rate, start=start))
         watcher.announce(self._table.source)
 

@@ -16,10 +16,11 @@ import traitlets as t
 from numpy.typing import NDArray
 
 from ..data import one_of, whole_number
-from ..data.aliases import By, Data, FilePath, Length, Name, Names, Position, Range, Rate, Start, X
+from ..data.aliases import By, Data, FilePath, Length, Name, Names, Position, Range, Rate, ReadWith, Start, X
 from ..data.checks import one_spelling
 from ..extras import require
 from ..intake import IntakeOptions
+from ..intake.files import with_options
 from ..ports import Port
 from ..series.dataset import Dataset
 from ..series.ranges import MAX_SIDE
@@ -123,6 +124,8 @@ class PixelVideo(CanvasWidget):
         Rows that are this much older than the newest are retired.
     **options
         What every ipywidget takes, such as `layout`.
+    read : dict, optional
+        Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
     Examples
     --------
@@ -194,9 +197,11 @@ class PixelVideo(CanvasWidget):
         follow: bool = False,
         max_rows: int | None = None,
         max_age: Length | None = None,
+        read: ReadWith = None,
         **options: object,
     ) -> None:
         traits = given_traits(PixelVideo, locals())
+        data = with_options(data, read)
         reading = _reading(x, channels, columns, by, rate, start)
         style = Style("auto", check_percentiles(percentiles), None)
         dataset = dataset_of(data, reading)
@@ -257,7 +262,14 @@ class PixelVideo(CanvasWidget):
         return data.axis.value(data.extent[0]), data.axis.value(data.extent[1])
 
     def append(
-        self, data: Data, x: X = None, *, by: By = None, rate: Rate = None, start: Start = None
+        self,
+        data: Data,
+        x: X = None,
+        *,
+        by: By = None,
+        rate: Rate = None,
+        start: Start = None,
+        read: ReadWith = None,
     ) -> None:
         """Add rows. It is safe to call from any thread, and its cost follows the new rows, not the old.
 
@@ -277,6 +289,8 @@ class PixelVideo(CanvasWidget):
             Samples per second. By default, rows without an x go on at the rate of the earlier ones.
         start : time or duration, optional
             Where the first new sample lies, if the signal has paused.
+        read : dict, optional
+            Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
         Examples
         --------
@@ -285,6 +299,7 @@ class PixelVideo(CanvasWidget):
         >>> video.extent
         (0, 2)
         """
+        data = with_options(data, read)
         options = IntakeOptions(x, by=by, rate=rate, start=start)
         self._dataset.update(lambda held: held.appended(data, options), grown=True)
 
@@ -298,6 +313,7 @@ class PixelVideo(CanvasWidget):
         by: By = None,
         rate: Rate = None,
         start: Start = None,
+        read: ReadWith = None,
     ) -> None:
         """Replace the data, and keep the window and the settings.
 
@@ -308,6 +324,8 @@ class PixelVideo(CanvasWidget):
         ----------
         data, x, channels, columns, by, rate, start
             As for the constructor.
+        read : dict, optional
+            Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
         Examples
         --------
@@ -316,6 +334,7 @@ class PixelVideo(CanvasWidget):
         >>> video.channels, video.x_range
         (['squared'], (10, 20))
         """
+        data = with_options(data, read)
         dataset = dataset_of(data, _reading(x, channels, columns, by, rate, start))
         picture = self._picture.fit(dataset)
         with self._changes.atomic():

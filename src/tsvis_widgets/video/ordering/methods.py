@@ -9,9 +9,10 @@ from typing import Any, Literal, TypeAlias, get_args
 import numpy as np
 
 from ...data import one_of, read_only, whole_number
-from ...data.aliases import By, Data, Name, Names, Rate, Start, X
+from ...data.aliases import By, Data, Name, Names, Rate, ReadWith, Start, X
 from ...data.checks import one_spelling
 from ...intake import IntakeOptions
+from ...intake.files import with_options
 from ...series.dataset import Source
 from ..recording import EMPTY, NO_ROWS, Recording, TableRecording, channels_of, dataset_of, recording_of
 from .chains import Arrangement, Channels, agnes_tree, threshold_tree, ward_tree
@@ -39,6 +40,7 @@ def order_channels(
     by: By = None,
     rate: Rate = None,
     start: Start = None,
+    read: ReadWith = None,
 ) -> ChannelTree:
     """Order channels so that adjacent ones are correlated and close, and group them in a tree.
 
@@ -57,6 +59,8 @@ def order_channels(
         How many thresholds "threshold" and "refined" step through, from 1 down to -1.
     by, rate, start : optional
         As for `PixelVideo`.
+    read : dict, optional
+        Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
     Returns
     -------
@@ -69,6 +73,7 @@ def order_channels(
     >>> [sorted(tree.channels[i] for i in group) for group in tree.groups(1)]
     [['a', 'b'], ['ramp']]
     """
+    data = with_options(data, read)
     whole_number("iterations", iterations, 2, 2001)
     options = IntakeOptions(
         x, one_spelling(channels=channels, columns=columns), by, rate, start, chooser="channels"
