@@ -27,6 +27,7 @@ export class Connection extends Emitter {
   #requests = 0;
   #sequence = 0;
   #hasHeard = false;
+  #hasFailedToSend = false;
   /** @type {Map<string, Waiting>} */
   #waiting = new Map();
 
@@ -61,7 +62,7 @@ export class Connection extends Emitter {
    * answered there. anywidget hides whether our own model has a comm, but that of our layout tells as well.
    */
   get hasKernel() {
-    return this.#hasHeard || this.model.get("layout")?.comm_live !== false;
+    return !this.#hasFailedToSend && (this.#hasHeard || this.model.get("layout")?.comm_live !== false);
   }
 
   /**
@@ -89,11 +90,23 @@ export class Connection extends Emitter {
       /** @param {number} delay */
       const send = (delay) => {
         waiting.timer = setTimeout(() => send(2 * delay), delay);
-        this.model.send({ id, name, arguments: args, flush });
+        this.#send({ id, name, arguments: args, flush });
       };
       this.#waiting.set(id, waiting);
       send(RETRY_MS);
     });
+  }
+
+  /** @param {object} message JupyterLab throws if the kernel has been shut down. */
+  #send(message) {
+    const hadKernel = this.hasKernel;
+    try {
+      this.model.send(message);
+      this.#hasFailedToSend = false;
+    } catch {
+      this.#hasFailedToSend = true;
+    }
+    if (this.hasKernel !== hadKernel) this.emit("kernel");
   }
 
   /** @type {(event: string, listener: (...args: any[]) => void, signal: AbortSignal) => void} */

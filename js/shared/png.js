@@ -15,11 +15,11 @@ const PADDING = 8;
 const WIDEST_ENTRY = 220;
 
 /**
- * Downloads a picture as it stands, with its title above and its legend below.
+ * A picture as it stands, with its title above and its legend below.
  * @param {Still} still
- * @param {{title: string, name: string, theme: Theme}} about
+ * @param {{title: string, theme: Theme}} about
  */
-export function savePng({ node, height = node.clientHeight, legend = [] }, { title, name, theme }) {
+export function drawStill({ node, height = node.clientHeight, legend = [] }, { title, theme }) {
   const canvas = element("canvas");
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
   context.font = theme.font;
@@ -52,7 +52,12 @@ export function savePng({ node, height = node.clientHeight, legend = [] }, { tit
     context.fillStyle = theme.ink;
     context.fillText(text, x + 14, y);
   }
-  element("a", { href: canvas.toDataURL("image/png"), download: `${title || name}.png` }).click();
+  return canvas;
+}
+
+/** @type {(canvas: HTMLCanvasElement, name: string) => void} */
+export function savePng(canvas, name) {
+  element("a", { href: canvas.toDataURL("image/png"), download: `${name}.png` }).click();
 }
 
 /**

@@ -1,10 +1,14 @@
 import { Connection, KernelError } from "./connection.js";
 import { element, setText } from "./dom.js";
 import { Emitter } from "./emitter.js";
-import { savePng } from "./png.js";
+import { keepFocus, shareKeyboard } from "./keyboard.js";
+import { sendLastPicture } from "./last-picture.js";
+import { drawStill, savePng } from "./png.js";
 import { Presence } from "./presence.js";
 import { readTheme, watchTheme } from "./theme.js";
 import { Toolbar } from "./toolbar.js";
+
+const NO_KERNEL = "Python is no longer behind this picture. Run its cell again to go on.";
 
 /** What every view of every widget has: a titled toolbar, a body, a status line, a theme and its errors. */
 export class Shell extends Emitter {
@@ -33,20 +37,15 @@ export class Shell extends Emitter {
     this.toolbar = new Toolbar(signal);
     this.root = element(
       "div",
-      {
-        class: `tsvis tsvis-${name}`,
-        role: "group",
-        "aria-label": label,
-        tabindex: 0,
-        "data-lm-suppress-shortcuts": "true", // or JupyterLab takes the keys
-      },
+      { class: `tsvis tsvis-${name}`, role: "group", "aria-label": label, tabindex: 0 },
       this.toolbar.node,
       this.#error,
       this.body,
       this.footer,
       this.#status,
     );
-    this.root.addEventListener("beforeinput", keepEnter, { capture: true });
+    shareKeyboard(this.root);
+    keepFocus(this.root, signal);
     host.append(this.root);
     signal.addEventListener("abort", () => this.root.remove());
 
@@ -58,6 +57,7 @@ export class Shell extends Emitter {
     connection.on("error", (message) => this.showError(message), signal);
 
     connection.on("kernel", () => this.#showWaiting(), signal);
+    this.root.addEventListener("click", (event) => this.#sayIfKernelIsGone(event));
     connection.on("compiling", (on) => this.#status.classList.toggle("tsvis-compiling", on), signal);
     this.#showWaiting();
 
@@ -123,7 +123,9 @@ export class Shell extends Emitter {
     const { toolbar, signal } = this;
     const title = () => connection.model.get("title");
     const heading = element("span", { class: "tsvis-title" });
-    const save = () => savePng(this.still(), { title: title(), name, theme: this.theme });
+    const draw = () => drawStill(this.still(), { title: title(), theme: this.theme });
+    const save = () => savePng(draw(), title() || name);
+    sendLastPicture(connection, this.root, draw, signal);
     toolbar.node.append(
       toolbar.custom(heading, () => setText(heading, title()), { shown: title }),
       toolbar.button("PNG", save, { hint: "Save this view as a PNG" }),
@@ -131,6 +133,13 @@ export class Shell extends Emitter {
     connection.watch("_revision", () => toolbar.update(), signal);
     connection.on("scene", () => toolbar.update(), signal);
     connection.choices.on("change", () => toolbar.update(), signal);
+  }
+
+  /** @param {Event} event It has been through its control, whose request may have found the kernel gone. */
+  #sayIfKernelIsGone({ target }) {
+    const control = /** @type {HTMLElement} */ (target).closest("button, input, select");
+    if (this.#connection.hasKernel || !control || this.#error.contains(control)) return;
+    if (control.closest(".tsvis") === this.root) this.showError(NO_KERNEL);
   }
 
   #showWaiting() {
@@ -145,14 +154,6 @@ export class Shell extends Emitter {
       this.root.style.setProperty(`--tsvis-${role}`, this.theme[role]);
     }
   }
-}
-
-/**
- * JupyterLab cancels this event for Enter inside a cell, and a box then never fires "change".
- * @param {InputEvent} event
- */
-function keepEnter(event) {
-  if (event.inputType === "insertLineBreak") event.stopPropagation();
 }
 
 /**

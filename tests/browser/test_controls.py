@@ -2,6 +2,8 @@
 
 from playwright.sync_api import expect
 
+from tests.browser.host import pixels
+
 CELLS = [
     "import numpy as np, tsvis_widgets as tv\n"
     "waves = {name: np.sin(np.arange(500) / period) for name, period in zip('abc', (7, 11, 13))}\n"
@@ -68,3 +70,34 @@ def test_the_tools_of_a_chart_work_on_what_the_others_show(lab):
         notebook.page.keyboard.press("Shift+N")
         expect(cycles).to_contain_text("1 of 12")
         expect(labels).to_contain_text("2 of 12")
+
+
+def test_keys_reach_the_host_and_a_reopened_notebook_shows_its_last_picture(lab):
+    cell = "import tsvis_widgets as tv\nruns = globals().get('runs', 0) + 1\n"
+    with lab.open([cell + "tv.TimeSeriesChart([1.0, 3.0, 2.0], title='<b>Tank')", "1"]) as notebook:
+        page = notebook.page
+        notebook.run_cell(0)
+        notebook.widget("chart").locator("canvas").click()
+        page.keyboard.type("xdd2")  # in a notebook these cut, delete and convert the cell
+        page.keyboard.press("Shift+Enter")
+        notebook.expect("runs", 2)
+
+        chart, reopened = notebook.widget("chart"), page.locator(".tsvis-reopened")
+        expect(reopened.locator("img")).to_have_count(1)
+        expect(reopened).to_be_hidden()
+        chart.locator("canvas").click()
+        with page.expect_response(lambda response: response.request.method == "PUT" and ".ipynb" in response.url):
+            page.keyboard.press("Control+s")
+
+        page.evaluate("window.jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+        chart.get_by_role("button", name="Log", exact=True).click()
+        expect(chart.get_by_role("alert")).to_contain_text("Run its cell again")
+        chart.get_by_role("button", name="Dismiss").press("Enter")
+        expect(chart).to_be_focused()
+
+        path = page.evaluate("window.jupyterapp.shell.currentWidget.context.path")
+    with lab.open(lab.folder / path) as notebook:
+        reopened = notebook.page.locator(".tsvis-reopened")
+        expect(reopened).to_be_visible()
+        expect(reopened).to_contain_text("TimeSeriesChart '<b>Tank' of 1 series. Run this cell again")
+        assert pixels(reopened.locator("img")).std() > 5

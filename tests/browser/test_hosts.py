@@ -148,15 +148,15 @@ def assert_last_pictures_are_in(path):
     assert len(picture) >= max(ends)
 
 
-def wait_for_saved_models(notebook, reloads=2):
-    """Now and then JupyterLab fails to restore a notebook's models, before any of our code has run."""
-    lost = notebook.page.get_by_text("model not found")
-    for _ in range(reloads):
-        notebook.page.locator(".tsvis").or_(lost).first.wait_for(state="attached")
-        if not lost.count():
-            return
-        notebook.page.reload()
-        notebook.wait_for_kernel()
+def show_saved_outputs(notebook):
+    """Draw the outputs once more, when JupyterLab has restored the notebook's models.
+
+    ipywidgets looks for an output's model ten times a second, and gives up after two seconds without a last
+    look. If the models arrive during the last pause, any widget's output says "model not found" for good.
+    """
+    page = notebook.page
+    page.locator(".tsvis").or_(page.get_by_text("model not found")).first.wait_for(state="attached")
+    page.evaluate("window.jupyterapp.shell.currentWidget.context.revert()")
 
 
 def test_nbconvert_saves_last_pictures_which_wait_for_no_kernel(lab, tmp_path):
@@ -165,7 +165,7 @@ def test_nbconvert_saves_last_pictures_which_wait_for_no_kernel(lab, tmp_path):
     subprocess.run([sys.executable, "-m", "nbconvert", "--execute", "--inplace", path], check=True)
     assert_last_pictures_are_in(path)
     with lab.open(path) as notebook:
-        wait_for_saved_models(notebook)
+        show_saved_outputs(notebook)
         assert_shown(notebook.page)
         for name in TEXTS:
             assert "a saved picture" in end_of_status(notebook.widget(name))

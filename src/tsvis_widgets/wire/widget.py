@@ -15,6 +15,7 @@ from ..data.checks import suggest
 from ..ports import Membership, Offer, Port, Take
 from .changes import weakly
 from .codec import pack
+from .last_picture import ADVICE, LastPicture
 from .lifetime import Lifetime
 from .pacer import Pacer
 from .requests import Requests, answers
@@ -53,6 +54,7 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
     # A trait, unlike a message, is still there after a reload, in Voila and in a saved notebook.
     _scene = traitlets.Dict().tag(sync=True)
     _revision = traitlets.Int(0, help="Counts the updates, so that a reply can wait for one.").tag(sync=True)
+    _wants_picture = traitlets.Bool(False, help="Whether its cell keeps a last picture.").tag(sync=True)
     _links = Checked((), "The names of its links. js/shared/peers.js goes by them.").tag(sync=True)
 
     height = traitlets.Int(400, min=120, max=4000, help="Height of the picture in CSS pixels.").tag(sync=True)
@@ -71,6 +73,7 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
         self._has_own_layout = "layout" not in traits
         self._unsent: set[str] = set()
         self._requests = Requests()
+        self._last_picture = LastPicture(weakly(self._want_picture))
         # All that can fail comes before the comm opens, so that a refusal leaves nothing behind.
         for name, value in traits.items():
             setattr(self, name, value)
@@ -145,7 +148,24 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
         bundle = super()._repr_mimebundle_(**kwargs)
         if lifetime := self._lifetime:
             lifetime.displayed()
+            self._last_picture.displayed(self._summary())
+        if bundle:
+            bundle[0]["text/plain"] = f"{self._summary()}. {ADVICE}"
         return bundle
+
+    def __repr__(self) -> str:
+        return f"<{self._summary()}>"
+
+    def _summary(self) -> str:
+        title = f" {self.title!r}" if self.title else ""
+        return f"{type(self).__name__}{title} of {self._describe_data()}"
+
+    def _describe_data(self) -> str:
+        """Such as "3 series"."""
+        raise NotImplementedError
+
+    def _want_picture(self) -> None:
+        self._wants_picture = True
 
     def _send(self, msg: dict[str, Any], buffers: list[bytes] | None = None) -> None:
         super()._send(msg, buffers)
@@ -253,7 +273,7 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
 
     def _serve(self, request: dict[str, Any]) -> Any:
         with self._one_update():
-            return self._requests.serve(request, (self, *self._answering_parts()))
+            return self._requests.serve(request, (self, self._last_picture, *self._answering_parts()))
 
     def _post(self, header: dict[str, Any], message: Any) -> None:
         body, buffer = pack(message)
