@@ -36,7 +36,8 @@ function keepEnter(event) {
 export function keepFocus(root, signal) {
   /** @type {HTMLElement | null} */
   let focused = null;
-  const isGone = (/** @type {HTMLElement} */ node) => !node.isConnected || node.closest("[hidden], :disabled");
+  const isGone = (/** @type {HTMLElement} */ node) =>
+    !node.isConnected || node.closest("[hidden], :disabled");
   root.addEventListener("focusin", ({ target }) => {
     focused = /** @type {HTMLElement} */ (target);
   });
@@ -59,4 +60,5 @@ export function keepFocus(root, signal) {
 
 /** @type {(node: Node) => any} In marimo, the widget lies in a shadow root. */
 const activeElement = (node) =>
-  /** @type {Document | ShadowRoot} */ (node.getRootNode()).activeElement ?? node.ownerDocument?.activeElement;
+  /** @type {Document | ShadowRoot} */ (node.getRootNode()).activeElement ??
+  node.ownerDocument?.activeElement;

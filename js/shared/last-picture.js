@@ -26,7 +26,8 @@ export function sendLastPicture(connection, root, draw, signal) {
     if (connection.model.get("_wants_picture")) timer = setTimeout(send, STILL_MS);
   };
   connection.watch("_revision", schedule, signal);
-  for (const type of ["pointermove", "wheel", "keydown"]) root.addEventListener(type, schedule, { passive: true });
+  for (const type of ["pointermove", "wheel", "keydown"])
+    root.addEventListener(type, schedule, { passive: true });
   signal.addEventListener("abort", () => clearTimeout(timer));
   schedule();
 }

@@ -86,7 +86,9 @@ def test_keys_reach_the_host_and_a_reopened_notebook_shows_its_last_picture(lab)
         expect(reopened.locator("img")).to_have_count(1)
         expect(reopened).to_be_hidden()
         chart.locator("canvas").click()
-        with page.expect_response(lambda response: response.request.method == "PUT" and ".ipynb" in response.url):
+        with page.expect_response(
+            lambda response: response.request.method == "PUT" and ".ipynb" in response.url
+        ):
             page.keyboard.press("Control+s")
 
         page.evaluate("window.jupyterapp.shell.currentWidget.sessionContext.shutdown()")

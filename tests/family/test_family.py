@@ -247,3 +247,40 @@ def test_one_thread_follows_all_stores_and_reports_a_loss_once(tmp_path, caplog)
 def test_a_dict_of_series_with_their_own_indexes_builds_one_dataset():
     chart = tv.TimeSeriesChart({f"s{i}": pd.Series([1.0, 2.0], [i, i + 1]) for i in range(300)})
     assert (len(chart.series), chart.extent) == (300, (0, 300))
+
+
+@pytest.mark.parametrize(
+    ("make", "name", "refused"),
+    [
+        (tv.TimeSeriesChart, "mode", "bars"),
+        (tv.PixelVideo, "limits", (2, 1)),
+        (tv.StreamingPCA, "color_by", "z"),
+    ],
+)
+def test_a_refused_value_is_rolled_back_with_all_that_was_held(make, name, refused):
+    widget, heard = make(FRAME), []
+    before = getattr(widget, name)
+    widget.observe(heard.append, [name, "title"])
+
+    def assign():
+        with widget.hold_trait_notifications():
+            widget.title = "Held"
+            setattr(widget, name, refused)
+
+    with pytest.raises((ValueError, KeyError, TraitError), match=name + "|'z'"):
+        assign()
+    assert (getattr(widget, name), widget.title, heard) == (before, "", [])
+    with widget.hold_trait_notifications():
+        widget.title = "Held"
+    assert [change.new for change in heard] == ["Held"]
+
+
+def test_the_text_form_says_what_a_widget_shows_and_how_to_get_it_back():
+    assert [repr(make(FRAME, title="Pump")) for make in WIDGETS] == [
+        "<TimeSeriesChart 'Pump' of 6 series>",
+        "<PixelVideo 'Pump' of 6 channels>",
+        "<StreamingPCA 'Pump' of 1,001 records>",
+    ]
+    text = tv.explore(FRAME)._repr_mimebundle_()[0]["text/plain"]
+    assert text.startswith("Explorer of 1,001 rows of 6 channels")
+    assert text.endswith("Run this cell again to explore it.")

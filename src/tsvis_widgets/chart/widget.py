@@ -937,6 +937,9 @@ class TimeSeriesChart(CanvasWidget):
             for tool in self._tools:
                 tool.data_changed(earlier, grown)
 
+    def _describe_data(self) -> str:
+        return f"{len(self._model.data.series):,} series"
+
     def _draw_scene(self) -> dict[str, Any]:
         return self._drawing.scene()
 

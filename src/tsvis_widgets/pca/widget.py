@@ -815,6 +815,9 @@ class StreamingPCA(CanvasWidget):
             raise ValueError("That would switch off every feature. Leave at least one on.")
         return proposal.value
 
+    def _describe_data(self) -> str:
+        return f"{len(self._state.records):,} records"
+
     def _draw_scene(self) -> dict[str, Any]:
         *older, latest = self._sender.cut()
         for trait, tier in zip(("_archive", "_recent"), older, strict=True):

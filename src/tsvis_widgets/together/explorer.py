@@ -292,6 +292,9 @@ class Explorer(CompositeWidget):
             self._do(lambda: self._views.include(monitoring.go_to(number)))
         return number is not None
 
+    def _describe_data(self) -> str:
+        return self._views.describe()
+
     def _draw_scene(self) -> dict[str, Any]:
         return self._summary
 

@@ -686,6 +686,9 @@ class PixelVideo(CanvasWidget):
         body, buffer = pack(message)
         setattr(self, trait, {"body": body, "buffer": buffer})
 
+    def _describe_data(self) -> str:
+        return f"{self._picture.current.lines:,} channels"
+
     def _draw_scene(self) -> dict[str, Any]:
         picture = self._picture.current
         if picture.basis != self._described_basis:

@@ -1,8 +1,8 @@
 """What a notebook shows of a widget when it is opened again. js/shared/last-picture.js is the other half.
 
-By default JupyterLab saves no widget's state. It then writes "model not found" in the widget's place, whatever
-else that output holds. So the cell gets one more output, with advice and the last picture. A style rule of its
-own shows that output only beside a widget that has failed in this way.
+By default JupyterLab saves no widget's state. It then writes "model not found" in the widget's place,
+whatever else that output holds. So the cell gets one more output, with advice and the last picture. A style
+rule of its own shows that output only beside a widget that has failed in this way.
 """
 
 import re
@@ -22,7 +22,7 @@ ADVICE = "Run this cell again to explore it."
 _PICTURE = re.compile(r"data:image/(png|webp);base64,[A-Za-z0-9+/=]+")
 _FAILED = ".jp-OutputArea:not(:has(.tsvis)):has(.jupyter-widgets.jp-OutputArea-output:not(:has(*)))"
 _STYLE = (
-    ".jp-OutputArea-child:has(.tsvis-reopened){display:none}"
+    ".tsvis-reopened,.jp-OutputArea-child:has(.tsvis-reopened){display:none}"
     f"{_FAILED} .jp-OutputArea-child:has(.tsvis-reopened){{display:flex}}"
     f"{_FAILED} .tsvis-reopened{{display:block}}"
 )
@@ -56,7 +56,9 @@ class LastPicture:
 
     def _bundle(self, image: str) -> dict[str, str]:
         words = f"<p>{escape(self._summary)}. {ADVICE}</p>"
-        return {"text/html": f'<style>{_STYLE}</style><div class="tsvis-reopened" hidden>{words}{image}</div>'}
+        return {
+            "text/html": f'<style>{_STYLE}</style><div class="tsvis-reopened">{words}{image}</div>'
+        }
 
 
 @cache

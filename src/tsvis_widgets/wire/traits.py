@@ -2,7 +2,8 @@
 
 import inspect
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from difflib import get_close_matches
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
@@ -51,6 +52,24 @@ class AtomicTraits(traitlets.HasTraits):
     def set_trait(self, name: str, value: Any) -> None:
         with self._changes.atomic():
             super().set_trait(name, value)
+
+    @contextmanager
+    def hold_trait_notifications(self) -> Iterator[None]:
+        """traitlets checks the held values at the end, but puts the old ones back only for its TraitError."""
+        is_outermost, before = not self._cross_validation_lock, dict(self._trait_values)
+        refusal: Exception | None = None
+        try:
+            with super().hold_trait_notifications():
+                try:
+                    yield
+                    for name, value in dict(self._trait_values).items():
+                        if is_outermost and value is not before.get(name):
+                            getattr(type(self), name)._cross_validate(self, value)
+                except Exception as error:
+                    refusal = error
+                    raise traitlets.TraitError from error
+        except traitlets.TraitError as error:
+            raise refusal or error from None
 
     def notify_change(self, change: Any) -> None:
         with self._changes.atomic():

@@ -148,15 +148,15 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
         bundle = super()._repr_mimebundle_(**kwargs)
         if lifetime := self._lifetime:
             lifetime.displayed()
-            self._last_picture.displayed(self._summary())
+            self._last_picture.displayed(self._text_form())
         if bundle:
-            bundle[0]["text/plain"] = f"{self._summary()}. {ADVICE}"
+            bundle[0]["text/plain"] = f"{self._text_form()}. {ADVICE}"
         return bundle
 
     def __repr__(self) -> str:
-        return f"<{self._summary()}>"
+        return f"<{self._text_form()}>"
 
-    def _summary(self) -> str:
+    def _text_form(self) -> str:
         title = f" {self.title!r}" if self.title else ""
         return f"{type(self).__name__}{title} of {self._describe_data()}"
 
