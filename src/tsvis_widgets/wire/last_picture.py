@@ -20,7 +20,8 @@ MAX_CHARACTERS = 2_000_000
 ADVICE = "Run this cell again to explore it."
 
 _PICTURE = re.compile(r"data:image/(png|webp);base64,[A-Za-z0-9+/=]+")
-_FAILED = ".jp-OutputArea:not(:has(.tsvis)):has(.jupyter-widgets.jp-OutputArea-output:not(:has(*)))"
+_FAILED = ".jp-OutputArea:not(:has(.tsvis)):has(.jupyter-widgets.jp-OutputArea-output)"
+"""ipywidgets gives an output the class jupyter-widgets only when it shows an error."""
 _STYLE = (
     ".tsvis-reopened,.jp-OutputArea-child:has(.tsvis-reopened){display:none}"
     f"{_FAILED} .jp-OutputArea-child:has(.tsvis-reopened){{display:flex}}"
@@ -56,9 +57,7 @@ class LastPicture:
 
     def _bundle(self, image: str) -> dict[str, str]:
         words = f"<p>{escape(self._summary)}. {ADVICE}</p>"
-        return {
-            "text/html": f'<style>{_STYLE}</style><div class="tsvis-reopened">{words}{image}</div>'
-        }
+        return {"text/html": f'<style>{_STYLE}</style><div class="tsvis-reopened">{words}{image}</div>'}
 
 
 @cache
