@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 
 import tsvis_widgets as tv
 
@@ -75,3 +76,58 @@ def test_without_matplotlib_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ImportError, match=r"\[snapshot\]"):
         tv.TimeSeriesChart([1.0]).snapshot()
+
+
+def across(artist, x):
+    """Where an x of an artist lies in its axes, from 0 to 1."""
+    return artist.axes.transAxes.inverted().transform(artist.get_transform().transform((x, 0)))[0]
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        pd.date_range("2024-03-30", periods=101, freq="h", tz="Europe/Zurich"),
+        pd.date_range("2024-03-30", periods=101, freq="ns"),
+        pd.timedelta_range("1h", periods=101, freq="ms"),
+        pd.Index(np.linspace(400, 4000, 101)),
+    ],
+    ids=["zone", "nanoseconds", "durations", "numbers"],
+)
+def test_the_x_axis_takes_the_datas_own_values(x):
+    frame = pd.DataFrame({"a": np.arange(101) == 25, "b": np.arange(101)}, x, dtype=float)
+    chart = tv.TimeSeriesChart(frame, lanes=True, selection=(x[50], x[75]))
+    top, bottom = chart.snapshot().axes
+    spike = top.lines[0]
+    assert across(spike, spike.get_xdata()[np.nanargmax(spike.get_ydata())]) == pytest.approx(0.25)
+    assert across(top.patches[0], 0) == pytest.approx(0.5)
+    bottom.set_xlim(x[20], x[70])
+    line = top.axvline(x[30])
+    assert across(line, line.get_xydata()[0, 0]) == pytest.approx(0.2)
+    assert across(top.patches[0], 0) == pytest.approx(0.6)
+    (again,) = bottom.plot(frame.index, frame["b"])
+    assert across(again, again.get_xydata()[45, 0]) == pytest.approx(0.5)
+    assert len({label.get_text() for label in bottom.get_xticklabels()}) > 2
+
+    axes = tv.PixelVideo(frame, x_range=(None, None)).snapshot().axes[0]
+    line = axes.axvline(x[50])
+    assert across(line, line.get_xydata()[0, 0]) == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("layout", [None, "constrained"])
+@pytest.mark.parametrize("make", [tv.TimeSeriesChart, tv.PixelVideo, tv.StreamingPCA, tv.explore])
+def test_a_snapshot_stays_in_the_users_axes(make, layout):
+    figure = Figure((12, 12), layout=layout)
+    other, mine = figure.subplots(2)
+    assert make(tv.datasets.body_suit(300, 6)).snapshot(ax=mine) is figure
+    figure.draw_without_rendering()
+    assert mine.has_data()
+    assert not other.has_data()
+    assert all(axes.bbox.y1 < other.bbox.y0 for axes in figure.axes if axes is not other)
+
+
+def test_small_values_need_no_scale_factor_under_the_names():
+    chart = tv.TimeSeriesChart({"a": [1e-9, 3e-9], "b": [5.0, 6.0]}, lanes=True)
+    axes = chart.snapshot().axes[0]
+    assert "2e\N{MINUS SIGN}09" in [label.get_text() for label in axes.get_yticklabels()]
+    with pytest.raises(TypeError, match="one matplotlib Axes"):
+        chart.snapshot(ax=[axes])

@@ -4,7 +4,6 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
-from matplotlib.figure import Figure
 from playwright.sync_api import expect
 
 import tsvis_widgets as tv
@@ -42,8 +41,8 @@ class Readout(CanvasWidget):
     def link_port(self):
         return tv.ports.Port(takes=[tv.ports.Take(tv.ports.RANGE, self._show)])
 
-    def snapshot(self, size):
-        return Figure(size, facecolor="red")
+    def snapshot(self, ax):
+        ax.set_facecolor("red")
 
     def _show(self, stretch):
         self._text = "From {:.0f} to {:.0f}".format(*stretch.values) if stretch else "Everything"
@@ -80,4 +79,4 @@ def test_a_view_of_a_new_kind_is_laid_out_and_linked(host, monkeypatch):
 
     left, right = pair.snapshot().axes
     assert right.get_position().x0 >= left.get_position().x1 - 1e-9
-    assert (right.images[0].get_array()[..., :3] == (255, 0, 0)).all()
+    assert right.get_facecolor() == (1, 0, 0, 1)

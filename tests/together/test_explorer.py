@@ -157,8 +157,8 @@ def test_a_missing_code_is_noted_once_and_can_be_treated(from_file, tmp_path):
     assert view.note.splitlines()[1:] == ["-200 in 'b' is treated as missing."]
     view.append(later(2).assign(b=-200.0))
     assert view.chart.envelope(1, series="b")["count"][0] == view.pca.records["b"].count() == 889
-    again = eval(view._summary["python"], {"tv": tv, "data": coded})
-    assert again.missing == view.missing == {"b": -200}
+    exec(view.to_python(), names := {"data": coded})
+    assert names["view"].missing == view.missing == {"b": -200}
     assert coded["b"].min() == -200
 
     view.missing = None
@@ -222,7 +222,12 @@ def test_a_monitor_can_be_set_refitted_and_taken_away():
 
 def test_the_snapshot_has_all_three_views():
     figure = tv.explore(FRAME, title="Plant").snapshot()
-    assert [axes.images[0].get_array().std() > 10 for axes in figure.axes] == [True] * 3
+    figure.draw_without_rendering()
+    lanes = [axes for axes in figure.axes if axes.get_legend() and axes.lines]
+    (video,) = [axes for axes in figure.axes if axes.images]
+    assert len({tuple(axes.get_position().intervalx.round(6)) for axes in [*lanes, video]}) == 1
+    (dots,) = figure.findobj(lambda artist: artist.get_gid() == "records")
+    assert dots.axes.get_position().x0 > video.get_position().x1
     assert [text.get_text() for text in figure.texts] == ["Plant"]
 
 
@@ -376,7 +381,7 @@ def test_to_read_a_view_that_is_not_shown_changes_nothing():
     view = tv.explore(NOISE[["a", "b"]], normal=(None, TIMES[500]))
     note, lanes = view.note, lanes_of(view.chart)
     assert len(view.video.channels) == 2
-    assert (len(view.snapshot().axes), view.note, lanes_of(view.chart)) == (1, note, lanes)
+    assert (len(view.snapshot().axes), view.note, lanes_of(view.chart)) == (len(lanes), note, lanes)
     view.video.selection = ["b"]
     assert set(shown(view.chart)) == {"monitor", "b"}
 

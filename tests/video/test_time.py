@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.dates import num2date
 
 import tsvis_widgets as tv
 from tests.video.plain import shades
@@ -208,7 +209,7 @@ def test_a_figure_has_a_numeric_axis_a_labelled_bar_and_true_ticks():
     np.testing.assert_allclose(axes.get_yticks(), (np.array(depths) - 3) / 2.5 + 0.5)
     assert all(depth % 50 == 0 for depth in depths)
     for place, label in zip(axes.get_xticks(), axes.get_xticklabels(), strict=True):
-        assert times[int(place)] == pd.Timestamp(label.get_text(), tz="Europe/Zurich")
+        assert num2date(place) == pd.Timestamp(label.get_text(), tz="Europe/Zurich")
     assert (bar.get_ylabel(), bar.get_yticklabels()[-1].get_text()) == ("°C", "1")
 
 

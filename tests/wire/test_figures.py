@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.colors import to_hex
+from matplotlib.dates import date2num
 
 import tsvis_widgets as tv
 from tsvis_widgets.data import Axis
@@ -34,9 +35,7 @@ def test_a_date_is_written_at_its_own_midnight(start, end):
     (axes,) = tv.TimeSeriesChart(pd.Series(np.arange(len(times)), times)).snapshot().axes
     labelled = [pd.Timestamp(label.get_text(), tz="Europe/Zurich") for label in axes.get_xticklabels()]
     assert len(labelled) > 3
-    assert [(time - times[0]) / (times[-1] - times[0]) for time in labelled] == pytest.approx(
-        axes.get_xticks()
-    )
+    assert date2num(labelled) == pytest.approx(axes.get_xticks(), abs=1e-8)
 
 
 def test_the_palette_is_that_of_the_page():

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..data import Axis, Span
 from ..series.dataset import Dataset
-from ..wire import Changes
+from ..wire import Changes, Code
 from ..wire.colors import css_color
 
 MAX_ANNOTATIONS = 10_000
@@ -56,6 +56,14 @@ class Annotations:
         with self._changes.atomic():
             self.intervals, self.limits = (), ()
             self._changes.redraw()
+
+    def write_python(self, code: Code, axis: Axis) -> None:
+        for interval in self.intervals:
+            start, end = map(axis.value, interval.span)
+            method, place = ("mark", [start]) if start == end else ("shade", [start, end])
+            code.call(method, *place, interval.label, color=interval.color)
+        for limit in self.limits:
+            code.call("limit", limit.value, limit.label, series=limit.series, color=limit.color)
 
     def forget_series_not_in(self, data: Dataset) -> None:
         self.limits = tuple(limit for limit in self.limits if limit.series is None or data.has(limit.series))

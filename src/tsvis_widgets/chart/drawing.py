@@ -23,6 +23,7 @@ from .tools import Toolbox
 from .view import ChartView
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 FIRST_WIDTH = 1200
@@ -44,13 +45,16 @@ class ChartDrawing:
         sizes = self._view.sizes or [first_size]
         return self._describe(SceneBuilder(self._model.data, settings, sizes, self._view.added))
 
-    def figure(self, title: str, size: tuple[float, float]) -> "Figure":
+    def figure(self, title: str, size: tuple[float, float], ax: "Axes | None") -> "Figure":
+        from ..wire.figure import Site
         from .figure import draw_figure, picture_size, room_in
 
+        site = Site(size, ax)
+        size = site.size
         with self._model.caught_up():
             settings = self._view.settings(math.inf if self._model.options.lanes is True else room_in(size))
             scene = self._describe(SceneBuilder(self._model.data, settings, [picture_size(size, settings)]))
-        return draw_figure(scene, settings, title, size, self._tools)
+        return draw_figure(scene, settings, title, site, self._tools)
 
     def saved_detail(self, budget: int) -> dict[str, Any]:
         """The `Saved` of js/offline/chart.js."""

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from ..wire.colors import MUTED, PALETTE, figure_color
-from ..wire.figure import DPI, NotebookFigure, plain, quiet
-from ..wire.ticks import round_ticks
+from ..wire.figure import DPI, Site, line_up, plain, quiet, split
+from ..wire.figure_axis import FigureAxis
 from .kinds import KINDS
 from .kinds.kind import FigurePanel
 from .lanes.arrangement import LEAST_HEIGHT, AddedLane, Lane, Subject
@@ -37,35 +38,42 @@ def picture_size(size: tuple[float, float], settings: Settings) -> tuple[int, in
     return max(round(DPI * size[0]), 1), max(round(DPI * size[1] / lanes), 1)
 
 
-def draw_figure(
-    scene: dict[str, Any], settings: Settings, title: str, size: tuple[float, float], tools: Toolbox
-) -> NotebookFigure:
-    """x runs from 0 to 1 across the view, since matplotlib's dates cannot hold nanoseconds."""
-    figure, lanes = NotebookFigure(size), settings.lanes
-    bare_height = BARE_LANE * LEAST_HEIGHT * len(lanes) / max(room_in(size), 1)
-    heights = [1 if lane.scales else bare_height for lane in lanes]
-    rows = list(figure.subplots(len(lanes), sharex=True, squeeze=False, height_ratios=heights)[:, 0])
-    painter = LanePainter(scene, settings)
+def draw_figure(scene: dict[str, Any], settings: Settings, title: str, site: Site, tools: Toolbox) -> Figure:
+    lanes = settings.lanes
+    bare_height = BARE_LANE * LEAST_HEIGHT * len(lanes) / max(room_in(site.size), LEAST_HEIGHT)
+    rows = split(site.axes, [1 if lane.scales else bare_height for lane in lanes], share_x=True)
+    x_axis = FigureAxis(rows, settings.axis, settings.span, site.size[0])
+    painter = LanePainter(scene, settings, x_axis, site)
     for axes, lane in zip(rows, lanes, strict=True):
         painter.draw(quiet(axes), lane)
-        _draw_intervals(axes, scene, settings, labelled=axes is rows[0])
-    tools.draw(rows, scene, settings.span)
-    _draw_time_axis(rows[-1], scene, settings, max(int(size[0] * 0.8), 2))
-    if not painter.has_headers:
-        rows[0].set_title(plain(title), loc="left", fontsize=11)
+        with x_axis.in_fractions(axes):
+            _draw_intervals(axes, scene, settings, labelled=axes is rows[0])
+    with x_axis.in_fractions(*rows):
+        tools.draw(rows, scene, settings.span)
+    for axes in rows[:-1]:
+        axes.tick_params(labelbottom=False)
+        axes.xaxis.get_offset_text().set_visible(False)
+    if len(rows) > 1 and not site.figure.get_constrained_layout():
+        line_up(rows)
+    rows[-1].set_xlim(x_axis.limits)
+    rows[-1].set_xlabel(_x_label(scene, settings), fontsize=9)
+    if title and painter.has_headers and site.is_whole_figure:
+        site.figure.suptitle(plain(title), x=0.01, ha="left", fontsize=11)
     elif title:
-        figure.suptitle(plain(title), x=0.01, ha="left", fontsize=11)
-    return figure
+        rows[0].set_title(plain(title), loc="left", fontsize=11, pad=16 if painter.has_headers else 6)
+    return site.figure
 
 
 class LanePainter:
-    def __init__(self, scene: dict[str, Any], settings: Settings) -> None:
-        self._scene, self._settings = scene, settings
+    def __init__(self, scene: dict[str, Any], settings: Settings, x_axis: FigureAxis, site: Site) -> None:
+        self._scene, self._settings, self._x_axis = scene, settings, x_axis
         self._scales = {scale["key"]: scale for scale in scene["scales"]}
         series = json.loads(scene["roster"])["series"]
         self._colors = [figure_color(entry["color"], PALETTE[entry["hue"]]) for entry in series]
         self._names = [_name(entry["label"], entry["unit"]) for entry in series]
-        self.has_headers = len(settings.roster.lanes) > 1 or not settings.lanes[0].scales
+        first = settings.lanes[0]
+        lacks_legend = len(first.subjects) > 1 and not site.is_whole_figure
+        self.has_headers = len(settings.roster.lanes) > 1 or not first.scales or lacks_legend
         """Whether names stand above each lane. Otherwise they are in a legend, or beside the axis."""
 
     def draw(self, axes: Axes, lane: Lane) -> None:
@@ -93,6 +101,7 @@ class LanePainter:
         key: dict[str, str] = {}
         for scale in lane.scales:
             axes, described = quiet(left.twinx()) if scale.right else left, self._scales[scale.key]
+            self._x_axis.take_times(axes)
             axes.set_yscale("log" if log else "linear")
             key |= self._draw_layers(axes, scale.members, described["range"], log=log)
             for limit in described["limits"]:
@@ -102,6 +111,7 @@ class LanePainter:
                 axes.set_ylabel(self._names[described["series"][0]], fontsize=9)
             if len(self._settings.lanes) > 2 and not log:
                 axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5], min_n_ticks=2))
+            if not log and self.has_headers:  # a scale factor would lie under the names
                 axes.yaxis.set_major_formatter("{x:,.12g}")
         return key
 
@@ -113,7 +123,8 @@ class LanePainter:
         for layer in self._scene["pictures"][0]["layers"]:
             if subject := by_index.get(layer["series"]):
                 panel = FigurePanel(axes, self._scene, subject, self._colors[layer["series"]], y_range, log)
-                key |= KINDS[layer["kind"]].draw(panel, layer) or {}
+                with self._x_axis.in_fractions(axes):
+                    key |= KINDS[layer["kind"]].draw(panel, layer) or {}
         return key
 
 
@@ -121,7 +132,8 @@ def _draw_limit(axes: Axes, limit: dict[str, Any], *, log: bool) -> None:
     level = 10 ** limit["value"] if log else limit["value"]
     color = figure_color(limit["color"], "#d1242f")
     axes.axhline(level, color=color, linestyle="--", linewidth=0.8)
-    axes.annotate(plain(limit["label"]), (1, level), ha="right", va="bottom", color=color, fontsize=8)
+    style: dict[str, Any] = {"ha": "right", "va": "bottom", "color": color, "fontsize": 8}
+    axes.annotate(plain(limit["label"]), (1, level), xycoords=axes.get_yaxis_transform(), **style)
 
 
 def _draw_header(axes: Axes, entries: list[tuple[Any, str]]) -> None:
@@ -133,13 +145,10 @@ def _draw_header(axes: Axes, entries: list[tuple[Any, str]]) -> None:
     axes.legend(handles, names, frameon=False, fontsize=7.5, columnspacing=1, **place, **tight)
 
 
-def _draw_time_axis(axes: Axes, scene: dict[str, Any], settings: Settings, count: int) -> None:
-    (start, end), lanes, shown = settings.span, len(settings.roster.lanes), settings.on_screen
-    ticks = round_ticks(settings.axis, start, end, count)
-    axes.set_xticks([float((at - start) / (end - start)) for at, _ in ticks], [text for _, text in ticks])
-    axes.set_xlim(0, 1)
+def _x_label(scene: dict[str, Any], settings: Settings) -> str:
+    lanes, shown = len(settings.roster.lanes), settings.on_screen
     paging = f"Lanes {shown.start + 1:,} to {shown.stop:,} of {lanes:,}" if len(shown) < lanes else ""
-    axes.set_xlabel(" · ".join(filter(None, [plain(scene["xLabel"]), paging])), fontsize=9)
+    return " · ".join(filter(None, [plain(scene["xLabel"]), paging]))
 
 
 def _draw_intervals(axes: Axes, scene: dict[str, Any], settings: Settings, *, labelled: bool) -> None:

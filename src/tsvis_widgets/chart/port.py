@@ -10,7 +10,7 @@ from .. import ports
 from ..data import Axis, Timeline, written_out
 from ..ports import Channels, Offer, Stretch, Take, TimedRecords
 from ..series.coordinates import take
-from ..wire import CanvasWidget
+from ..wire import CanvasWidget, Origin
 from ..wire.widget import WidgetPort
 from .model import ChartModel
 from .tools import Toolbox
@@ -18,8 +18,10 @@ from .view import ChartView
 
 
 class ChartPort(WidgetPort):
-    def __init__(self, chart: CanvasWidget, model: ChartModel, view: ChartView, tools: Toolbox) -> None:
-        self._model, self._view = model, view
+    def __init__(
+        self, chart: CanvasWidget, model: ChartModel, view: ChartView, tools: Toolbox, origin: Origin
+    ) -> None:
+        self._model, self._view, self._origin = model, view, origin
         self._shown_before: list[str] | None = None
         """The series that showed before channels were picked."""
         self._kept: tuple[str, ...] = ()
@@ -86,6 +88,8 @@ class ChartPort(WidgetPort):
         model = self._model
         shown = [series.label for series in model.not_hidden()]
         before = shown if self._shown_before is None else self._shown_before
+        if absent := [label for label in picked.labels if not model.data.has(label)]:
+            self._origin.add(model.options.add_series, {"columns": absent})
         if picked.labels:
             model.dataset.update(lambda held: held.borrowing(picked.source, picked.labels))
         self._shown_before = before if picked.labels else None

@@ -23,7 +23,7 @@ from ..intake.files import with_options
 from ..ports import Port
 from ..progress import progress
 from ..series.dataset import Dataset
-from ..wire import CanvasWidget, Checked, given_traits, weakly
+from ..wire import CanvasWidget, Checked, Code, Origin, given_traits, weakly
 from ..wire.live_dataset import LiveDataset
 from .annotations import Annotations, Interval, Limit
 from .drawing import ChartDrawing
@@ -36,6 +36,7 @@ from .tools.search import HitFinder
 from .view import ChartView
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 EMPTY = Dataset(most=2000)
@@ -207,6 +208,7 @@ class TimeSeriesChart(CanvasWidget):
             raise ValueError("stacked is an older way to set lanes. Leave it out.")
         if data is None and not (intake.x is None and intake.y is None):
             raise ValueError("x and y need data. Pass a frame, which may be empty, or leave them out.")
+        self._origin = Origin(TimeSeriesChart, locals(), skip=traits)
         proxy = weakref.proxy(self)
         self._dataset = LiveDataset(
             EMPTY.added(data, intake),
@@ -323,6 +325,7 @@ class TimeSeriesChart(CanvasWidget):
         data = with_options(data, read)
         intake = _intake(x, y, columns, by, rate, start)
         self._dataset.update(lambda held: held.added(data, intake))
+        self._origin.add(self.add_series, locals())
 
     def set_data(
         self,
@@ -357,6 +360,7 @@ class TimeSeriesChart(CanvasWidget):
         """
         data = with_options(data, read)
         self._replace(EMPTY.added(data, _intake(x, y, columns, by, rate, start)))
+        self._origin.replace(self.set_data, locals())
 
     def remove_series(self, name: Names) -> None:
         """Remove a series, or several, and keep the view. Appended rows may still have their columns.
@@ -376,6 +380,7 @@ class TimeSeriesChart(CanvasWidget):
         with self._changes.atomic():
             data = self._model.data
             self._replace(data.without([*map(data.find, as_names(data, name))]))
+            self._origin.add(self.remove_series, {"name": name})
 
     def clear(self) -> None:
         """Remove all series. The view, the annotations and all other settings stay, for the next data.
@@ -388,6 +393,7 @@ class TimeSeriesChart(CanvasWidget):
         []
         """
         self._dataset.update(lambda held: EMPTY.added(None, replace(held.options, x=None, y=None)))
+        self._origin.replace(self.set_data, {})
 
     def shade(
         self, start: Position | None, end: Position | None, label: str = "", *, color: str | None = None
@@ -827,24 +833,28 @@ class TimeSeriesChart(CanvasWidget):
         """
         return self._tools[OverlayTool].cycles()
 
-    def snapshot(self, size: tuple[float, float] = (9, 3.6)) -> Figure:
+    def snapshot(self, size: tuple[float, float] = (9, 3.6), ax: Axes | None = None) -> Figure:
         """Draw the current view as a matplotlib figure. It needs the "snapshot" extra.
 
         Parameters
         ----------
         size : (width, height)
             In inches. The figure has the lanes that are on screen, and further ones if it has room for them.
+        ax : matplotlib.axes.Axes, optional
+            Axes of yours to draw into, in place of a new figure. Several lanes divide their room, and
+            `ax` becomes the first.
 
         Returns
         -------
         matplotlib.figure.Figure
+            Its x axis is in the data's units, so `axvline` and `set_xlim` take times or durations.
 
         Examples
         --------
         >>> tv.TimeSeriesChart(np.arange(100.0)).snapshot().savefig("chart.pdf")
         """
         require("matplotlib", "snapshot")
-        return self._drawing.figure(self.title, size)
+        return self._drawing.figure(self.title, size, ax)
 
     def link_port(self) -> Port:
         """Say what `link` may read and set. A widget of your own can be linked if it has this method.
@@ -860,7 +870,7 @@ class TimeSeriesChart(CanvasWidget):
         >>> "range" in [offer.topic.name for offer in port.offers]
         True
         """
-        return ChartPort(self, self._model, self._view, self._tools)
+        return ChartPort(self, self._model, self._view, self._tools, self._origin)
 
     def close(self) -> None:
         for tool in self._tools:
@@ -945,6 +955,13 @@ class TimeSeriesChart(CanvasWidget):
 
     def _saved_detail(self, budget: int) -> dict[str, Any]:
         return self._drawing.saved_detail(budget)
+
+    def _write_python(self, code: Code) -> None:
+        code.leave_out("stacked")
+        self._origin.write_python(code)
+        self._annotations.write_python(code, self._model.axis)
+        for tool in self._tools:
+            tool.write_python(code)
 
     def _answering_parts(self) -> Iterable[object]:
         return self._drawing, self._tools, *self._tools

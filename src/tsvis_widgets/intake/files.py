@@ -39,11 +39,6 @@ class Files:
 
         return read_blocks(self.paths, **self.read)
 
-    def in_python(self) -> str:
-        """As the arguments of a call."""
-        paths = list(map(os.fspath, self.paths)) if isinstance(self.paths, list) else os.fspath(self.paths)
-        return f"{paths!r}, read={dict(self.read)!r}" if self.read else repr(paths)
-
 
 def with_options(data: Any, read: Mapping[str, Any] | None) -> Any:
     """What a public call passes on for its `data` and its `read`. Data that names no file stays as it is."""

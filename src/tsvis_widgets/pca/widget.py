@@ -20,7 +20,7 @@ from ..extras import require
 from ..intake.files import with_options
 from ..monitor import Monitor
 from ..ports import Port
-from ..wire import CanvasWidget, answers
+from ..wire import CanvasWidget, Code, Origin, answers
 from ..wire.changes import weakly
 from ..wire.codec import pack
 from ..wire.traits import Checked, given_traits
@@ -36,6 +36,7 @@ from .state import MapState, ModelOptions
 from .traits import FeatureNames, Held, RecordIds, change_of
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 Ids = Hashable | Iterable[Hashable]
@@ -210,6 +211,7 @@ class StreamingPCA(CanvasWidget):
     ) -> None:
         traits = given_traits(StreamingPCA, locals())
         data = with_options(data, read)
+        self._origin = Origin(StreamingPCA, locals(), skip=[*traits, "keep", "beta"])
         if isinstance(monitor, Monitor) and traits.get("confidence") not in (None, monitor.confidence):
             raise ValueError(_MONITOR_SETS_LIMITS)
         features = one_spelling(features=features, columns=columns)
@@ -404,6 +406,7 @@ class StreamingPCA(CanvasWidget):
         """
         with self._editor.editing() as state:
             state.assign_group(state.rows_of(self.selection if ids is None else ids), label)
+            self._assigned.add(label)
 
     def replay(self, table: Data, *, interval: float = 0.5, starts: int = 1, playing: bool = True) -> Replay:
         """Play a finished table feature by feature, in the background.
@@ -640,13 +643,15 @@ class StreamingPCA(CanvasWidget):
         with self._lock:
             return results.principal_components(self._state, count)
 
-    def snapshot(self, size: tuple[float, float] = (6.5, 5)) -> Figure:
+    def snapshot(self, size: tuple[float, float] = (6.5, 5), ax: Axes | None = None) -> Figure:
         """Draw the map as the page shows it. It needs the "snapshot" extra.
 
         Parameters
         ----------
         size : (width, height)
             In inches.
+        ax : matplotlib.axes.Axes, optional
+            Axes of yours to draw into, in place of a new figure.
 
         Returns
         -------
@@ -657,6 +662,7 @@ class StreamingPCA(CanvasWidget):
         >>> tv.StreamingPCA(np.eye(3), title="Line 2").snapshot().savefig("map.png")
         """
         require("matplotlib", "snapshot")
+        from ..wire.figure import Site
         from .scene.figure import FigureOptions, draw_figure
 
         with self._lock:
@@ -664,7 +670,7 @@ class StreamingPCA(CanvasWidget):
             options = FigureOptions(
                 self.title, self.layers, self._clutter, self.color_by, bounds, self._range
             )
-            return draw_figure(self._sender, options, size)
+            return draw_figure(self._sender, options, Site(size, ax))
 
     def save(self, path: FilePath) -> None:
         """Write the map to one file, with its model, its records, its monitor and its traits.
@@ -711,6 +717,7 @@ class StreamingPCA(CanvasWidget):
             for name in ("disabled_features", "matrix_features"):
                 traits[name] = list(map(state.schema.name, saved[name]))
             pca = cls.__new__(cls)
+            pca._origin = Origin(StreamingPCA, {})
             pca._bounds, pca._clutter = saved["_bounds"], saved["_clutter"]
             pca._start(state, traits)
         return pca
@@ -744,6 +751,8 @@ class StreamingPCA(CanvasWidget):
         """Make the parts, and open the widget with these traits and those that the state has decided."""
         self._editor = Editor(state, self._changes, weakly(self._on_features), weakly(self._on_records_lost))
         self._sender = RecordSender(state)
+        self._assigned: set[Hashable] = set()
+        """The groups that records were put in by hand."""
         self._features, self._hidden_groups = state.schema.labels, state.groups.hidden
         decided = {
             "estimator": state.estimator,
@@ -829,6 +838,18 @@ class StreamingPCA(CanvasWidget):
         with self._lock:
             return self._sender.clock.saved_detail(self._state)
 
+    def _write_python(self, code: Code) -> None:
+        self._origin.write_python(code)
+        code.arguments(beta=self._state.options.beta)
+        code.leave_out("follow", *["confidence"] * (self.monitor is not None))
+        if self.matrix_features == [self._state.schema.name(at) for at in range(len(self._features[:3]))]:
+            code.leave_out("matrix_features")
+        groups = self.groups
+        for label in filter(self._assigned.__contains__, [*self._state.groups.codes, None]):
+            members = groups.index[groups.isna() if label is None else groups.isin([label])]
+            if len(members):
+                code.call("assign_group", label, ids=members)
+
     def _answering_parts(self) -> Iterable[object]:
         return (self._replay,)
 
@@ -842,7 +863,9 @@ class StreamingPCA(CanvasWidget):
         with self._editor.editing() as state:
             # The page knows labels only as text, and "3" should join the group 3.
             existing = {str(known): known for known in state.groups.codes}
-            state.assign_group(state.records.rows_of_keys(keys), existing.get(label, label or None))
+            group = existing.get(label, label or None)
+            state.assign_group(state.records.rows_of_keys(keys), group)
+            self._assigned.add(group)
             if state.coloring.scale is not None or self._sender.clock.labels is not None:
                 self.color_by = "group"  # or the user would see no effect
 

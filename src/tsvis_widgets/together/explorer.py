@@ -14,13 +14,13 @@ from ..data.aliases import By, Data, Names, Range, Rate, ReadWith, Start, X
 from ..data.checks import one_spelling
 from ..data.notes import gathered
 from ..intake import IntakeOptions
-from ..intake.files import files_in, with_options
+from ..intake.files import with_options
 from ..monitor import Monitor
 from ..pca import StreamingPCA
 from ..series import watcher
 from ..series.dataset import append_to
 from ..video import PixelVideo
-from ..wire import Checked, CompositeWidget, answers, weakly
+from ..wire import Checked, Code, CompositeWidget, Origin, answers, weakly
 from ..wire.changes import SerialQueue, ignore
 from .links import Link
 from .monitoring import Monitoring
@@ -112,7 +112,7 @@ class Explorer(CompositeWidget):
     monitor = Checked(None, "The Monitor that scores every row, or None.")
 
     def __init__(self, data: Data, options: IntakeOptions, **traits: Any) -> None:
-        self._data_in_python = files.in_python() if (files := files_in(data)) else "data"
+        self._origin = Origin(explore, {"data": data, **vars(options)})
         self._follower = watcher.Follower(weakly(self._catch_up), self._changes.show_error)
         self._jobs = SerialQueue(reentrant=False)
         """The views are changed by these, and not under our lock, since they have observers of their own."""
@@ -124,6 +124,8 @@ class Explorer(CompositeWidget):
             self._views = LinkedViews(self._table)
         if len(self._views.panes) == 1 and traits["height"] == HEIGHT:
             traits["height"] = HEIGHT_OF_ONE_VIEW
+        self._first_lines = {line for code in self._views.python_code() for line in code.lines()}
+        """What the views' code says before anyone has changed them."""
         self._summary = self._summarise()
         super().__init__(self._views.panes, **{k: v for k, v in traits.items() if v is not None})
         self._follower.follow([self._table.source])
@@ -298,6 +300,21 @@ class Explorer(CompositeWidget):
     def _draw_scene(self) -> dict[str, Any]:
         return self._summary
 
+    def _python_code(self, variable: str | None = None) -> Code:
+        code, known = Code("view", explore), set(self._first_lines)
+        with self._lock:
+            code.traits(self)
+            self._origin.write_python(code)
+            if self.normal is not None:
+                code.leave_out("monitor")
+            if self._monitoring:
+                known.update(self._monitoring.known_lines())
+        # Missing values and monitors change the lanes, so those are always written.
+        known = {line for line in known if not line.startswith("view.chart.lanes =")}
+        for view in self._views.python_code():
+            code.include(view, known)
+        return code
+
     def _saved_detail(self, budget: int) -> dict[str, Any]:
         if monitoring := self._monitoring:
             return {"alarms": monitoring.saved(budget), "keptSeries": [monitoring.label]}
@@ -312,7 +329,6 @@ class Explorer(CompositeWidget):
             "caption": self._views.describe(),
             "axis": self._table.data.axis.describe(),
             "remarks": [vars(remark) for remark in self._remarks()[:MAX_REMARKS]],
-            "python": f"tv.explore({self._data_in_python}, missing={self.missing!r})",
             "monitoring": self._monitoring and self._monitoring.describe(),
         }
 

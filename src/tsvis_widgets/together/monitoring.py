@@ -14,6 +14,7 @@ from ..intake import IntakeOptions
 from ..monitor import Monitor
 from ..series import watcher
 from ..series.dataset import Dataset, SharedData, append_to
+from ..wire import Code
 from .table import ExploredTable
 from .views import LEADING_LANES
 
@@ -56,6 +57,13 @@ class Monitoring:
         chart.units = {**chart.units, self.label: UNIT}
         chart.limit(0, "limit", series=self.label)
         chart.lanes = [[label] for label in [self.label, *earlier]]
+
+    def known_lines(self) -> list[str]:
+        """Of the chart's code, those that `show` brings back."""
+        code = Code("view.chart")
+        code.call("limit", 0.0, "limit", series=self.label)
+        code.trait("units", {self.label: UNIT})
+        return code.lines()
 
     def hide(self, chart: TimeSeriesChart) -> None:
         if self.label in chart.series:

@@ -24,7 +24,7 @@ from ..intake.files import with_options
 from ..ports import Port
 from ..series.dataset import Dataset
 from ..series.ranges import MAX_SIDE
-from ..wire import CanvasWidget, Checked, given_traits, weakly
+from ..wire import CanvasWidget, Checked, Code, Origin, given_traits, weakly
 from ..wire.codec import pack
 from ..wire.live_dataset import LiveDataset, parse_length
 from .analysis import THRESHOLD, Predictor, group_periods
@@ -41,6 +41,7 @@ from .scenes import VideoScenes, describe_lines, saved_detail
 from .window import MAX_SAMPLES, VideoPort, VideoWindow
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 MAX_SPEED = 1000
@@ -203,6 +204,7 @@ class PixelVideo(CanvasWidget):
         traits = given_traits(PixelVideo, locals())
         data = with_options(data, read)
         reading = _reading(x, channels, columns, by, rate, start)
+        self._origin = Origin(PixelVideo, locals(), skip=traits)
         style = Style("auto", check_percentiles(percentiles), None)
         dataset = dataset_of(data, reading)
         self._picture = LivePicture(dataset, order, style, self._changes)
@@ -346,6 +348,7 @@ class PixelVideo(CanvasWidget):
             self._on_refit(earlier)
             self._restyle()  # another thread may have changed the style meanwhile
             self._dataset.update(lambda _: dataset)
+            self._origin.replace(self.set_data, locals())
 
     def seek(self, x: Position) -> None:
         """Start the window at the first sample at or after x, or as near to it as the end allows.
@@ -532,13 +535,15 @@ class PixelVideo(CanvasWidget):
             motion = math.inf if self.window >= len(rows) else length, self.stride, self.speed
         write_video(Path(path).expanduser(), view, rows, *motion, size)
 
-    def snapshot(self, size: tuple[float, float] = (9, 4.5)) -> Figure:
+    def snapshot(self, size: tuple[float, float] = (9, 4.5), ax: Axes | None = None) -> Figure:
         """Draw the current window as a matplotlib figure. It needs the "snapshot" extra.
 
         Parameters
         ----------
         size : (width, height)
             In inches.
+        ax : matplotlib.axes.Axes, optional
+            Axes of yours to draw into, in place of a new figure. The x axis is in the data's units.
 
         Returns
         -------
@@ -551,7 +556,7 @@ class PixelVideo(CanvasWidget):
         require("matplotlib", "snapshot")
         with self._latest():
             view = self._frozen()
-        return draw_figure(view, size)
+        return draw_figure(view, size, ax)
 
     def link_port(self) -> Port:
         """Say what `link` may read and set.
@@ -697,6 +702,12 @@ class PixelVideo(CanvasWidget):
             self._hits.send()
         unscored = self._marks.catch_up()
         return {**self._scenes.draw(self._window.shown), "unscored": unscored}
+
+    def _write_python(self, code: Code) -> None:
+        self._origin.write_python(code)
+        code.leave_out("position", "window", *["stride"] * self._window.is_paced)
+        if self._window.is_whole:
+            code.trait("x_range", (None, None))
 
     def _answering_parts(self) -> Iterable[object]:
         return self._scenes, self._marks, self._hits

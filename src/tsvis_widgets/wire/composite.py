@@ -17,6 +17,7 @@ from .traits import Checked
 from .widget import CanvasWidget, Forward
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -56,29 +57,31 @@ class CompositeWidget(CanvasWidget):
         """
         return tuple(self._parts.values())
 
-    def snapshot(self, size: tuple[float, float] = (11, 7)) -> Figure:
+    def snapshot(self, size: tuple[float, float] = (11, 7), ax: Axes | None = None) -> Figure:
         """Draw the views as they stand, in one matplotlib figure. It needs the "snapshot" extra.
 
         Parameters
         ----------
         size : (width, height)
             In inches.
+        ax : matplotlib.axes.Axes, optional
+            Axes of yours to draw into, in place of a new figure. The views divide their room, and
+            `ax` becomes the first lane.
 
         Returns
         -------
         matplotlib.figure.Figure
-            It holds the views as pictures. For lines that scale, take each view's own snapshot.
 
         Examples
         --------
         >>> tv.explore(tv.datasets.body_suit(600, 12)).snapshot().savefig("suit.png")
         """
         require("matplotlib", "snapshot")
-        from .figure import draw_composite
+        from .figure import Site, draw_composite
 
         stacked = [pane.widget for pane in self._panes if pane.stacked]
         beside = [pane.widget for pane in self._panes if not pane.stacked]
-        return draw_composite(stacked, beside, self.title, size)
+        return draw_composite(stacked, beside, self.title, Site(size, ax))
 
     def get_state(self, key: Any = None, drop_defaults: bool = False) -> dict[str, Any]:
         state: dict[str, Any] = super().get_state(key, drop_defaults)

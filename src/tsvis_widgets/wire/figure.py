@@ -1,16 +1,17 @@
 """The matplotlib figures that `snapshot` draws on. Import this only on use: matplotlib is an extra."""
 
 import io
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.gridspec import GridSpec
+from matplotlib.transforms import Bbox
 
 from .colors import MUTED
 
-TITLE_INCHES = 0.35
 SIDE_SHARE = 0.32
 """Of the width, for the views that lie beside the stacked ones."""
 TALLEST = 1.5
@@ -30,6 +31,48 @@ class NotebookFigure(Figure):
         return image.getvalue(), {"width": round(96 * self.get_figwidth())}
 
 
+class Site:
+    """Where a snapshot is drawn: in the user's axes, or else in a new figure of a size."""
+
+    def __init__(self, size: tuple[float, float], ax: Axes | None) -> None:
+        if not isinstance(ax, Axes | None):
+            raise TypeError(f"ax takes one matplotlib Axes, not a {type(ax).__name__}.")
+        self.is_whole_figure = ax is None
+        self.axes = NotebookFigure(size).subplots() if ax is None else ax
+        self.figure: Figure = self.axes.figure.figure  # the axes may be in a subfigure
+        width, height = (pixels / self.figure.dpi for pixels in self.axes.bbox.size)
+        self.size = size if ax is None else (float(width), float(height))
+        """In inches."""
+
+
+def split(axes: Axes, shares: Sequence[float], *, across: bool = False, share_x: bool = False) -> list[Axes]:
+    """Divide the room of some axes into rows, or into columns. They become the first of these."""
+    if len(shares) == 1:
+        return [axes]
+    figure, box = axes.figure, axes.get_position()
+    place = axes.get_subplotspec() or GridSpec(1, 1, figure.figure, *box.extents)[0]
+    # A layout engine leaves room for labels by itself.
+    gap = 0.02 if figure.figure.get_constrained_layout() else 0.45
+    if across:
+        grid = place.subgridspec(1, len(shares), width_ratios=shares, wspace=gap)
+    else:
+        grid = place.subgridspec(len(shares), 1, height_ratios=shares, hspace=gap)
+    axes.set_subplotspec(grid[0])
+    shared = axes if share_x else None
+    return [axes, *(figure.add_subplot(grid[at], sharex=shared) for at in range(1, len(shares)))]
+
+
+def line_up(plots: list[Axes]) -> None:
+    """Give plots the same left and right edges, wherever their labels and colour bars push them."""
+    for axes in plots:
+        axes.set_axes_locator(partial(_between_common_edges, plots))
+
+
+def _between_common_edges(plots: list[Axes], axes: Axes, _: object) -> Bbox:
+    boxes, box = [plot.get_position(original=True) for plot in plots], axes.get_position(original=True)
+    return Bbox.from_extents(max(one.x0 for one in boxes), box.y0, min(one.x1 for one in boxes), box.y1)
+
+
 def quiet(axes: Axes) -> Axes:
     """Style axes like the widgets' own."""
     axes.spines[["top", "right", "left"]].set_visible(False)
@@ -44,50 +87,23 @@ def plain(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
-def draw_composite(stacked: list[Any], beside: list[Any], title: str, size: tuple[float, float]) -> Figure:
-    """Each view draws a figure of its own, which becomes a picture in this one."""
-    width, height = size[0], size[1] - TITLE_INCHES * bool(title)
-    left = (1 - SIDE_SHARE) * width if beside else width
-    side_height = min(height, TALLEST * (width - left) * len(beside))
-    parts = _column(stacked, 0, height, (left, height))
-    if len(parts) > 1:
-        _line_up([part for part, _, _ in parts])
-    parts += _column(beside, left, (height + side_height) / 2, (width - left, side_height))
-
-    figure = NotebookFigure(size)
-    figure.set_layout_engine("none")
-    for part, x, y in parts:
-        box = (x / size[0], y / size[1], part.get_figwidth() / size[0], part.get_figheight() / size[1])
-        canvas: Any = FigureCanvasAgg(part)
-        canvas.draw()
-        axes = figure.add_axes(box)
-        axes.imshow(np.array(canvas.buffer_rgba()), aspect="auto", interpolation="none")
-        axes.set_axis_off()
-    figure.text(0.01, 1 - 0.1 / size[1], plain(title), va="top", fontsize=11)
+def draw_composite(stacked: list[Any], beside: list[Any], title: str, site: Site) -> Figure:
+    """The views' `height` traits share out the height of each column."""
+    figure = site.figure
+    left, *right = split(site.axes, [1 - SIDE_SHARE, SIDE_SHARE] if beside else [1], across=True)
+    others = set(figure.axes) - {left}
+    _draw_column(stacked, left)
+    line_up([axes for axes in figure.axes if axes not in others and axes.get_label() != "<colorbar>"])
+    if beside:
+        _draw_column(beside, right[0])
+        right[0].set_box_aspect(min(TALLEST, site.size[1] / len(beside) / (SIDE_SHARE * site.size[0])))
+    if title and site.is_whole_figure:
+        figure.suptitle(plain(title), x=0.01, ha="left", fontsize=11)
+    elif title:
+        left.set_title(plain(title), loc="left", fontsize=11, pad=16)
     return figure
 
 
-def _column(
-    views: list[Any], x: float, y: float, size: tuple[float, float]
-) -> list[tuple[Figure, float, float]]:
-    """The views' figures and their lower left corners, from (x, y) downwards."""
-    parts = []
-    for view in views:
-        height = size[1] * view.height / sum(other.height for other in views)
-        y -= height
-        parts.append((view.snapshot((size[0], height)), x, y))
-    return parts
-
-
-def _line_up(figures: list[Figure]) -> None:
-    """Give the plots along x the same left and right edges."""
-    plots: list[Axes] = []
-    for figure in figures:
-        figure.draw_without_rendering()
-        figure.set_layout_engine("none")
-        plots += [axes for axes in figure.axes if axes.get_label() != "<colorbar>"]
-    left = max(axes.get_position().x0 for axes in plots)
-    right = min(axes.get_position().x1 for axes in plots)
-    for axes in plots:
-        box = axes.get_position()
-        axes.set_position((left, box.y0, right - left, box.height))
+def _draw_column(views: list[Any], axes: Axes) -> None:
+    for view, row in zip(views, split(axes, [view.height for view in views]), strict=True):
+        view.snapshot(ax=row)

@@ -18,6 +18,7 @@ from .codec import pack
 from .last_picture import ADVICE, LastPicture
 from .lifetime import Lifetime
 from .pacer import Pacer
+from .python_code import Code
 from .requests import Requests, answers
 from .saved_page import DEFAULT_BYTES, read_bundle, write_page
 from .traits import AtomicTraits, Checked
@@ -118,6 +119,26 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
         """
         write_page(path, [self], title, max_bytes)
 
+    def to_python(self) -> str:
+        """Return the Python that makes this widget again, as it stands.
+
+        Returns
+        -------
+        str
+            A path is written out. Other data is a variable, such as `data`, which a comment asks you to set.
+            Rows that were appended are not included.
+
+        Examples
+        --------
+        >>> print(tv.TimeSeriesChart([1.0, 3.0, 2.0], x_range=(0, 1)).to_python())
+        import tsvis_widgets as tv
+        <BLANKLINE>
+        # Set these first: data
+        chart = tv.TimeSeriesChart(data, x_range=(0, 1))
+        chart
+        """
+        return self._python_code().text()
+
     def close(self) -> None:
         """Remove the widget from the page, and end its links.
 
@@ -188,6 +209,17 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
             decode = self.trait_metadata(name, "from_json", self._trait_from_json)
             setattr(self, name, decode(value, self))
 
+    def _python_code(self, variable: str | None = None) -> Code:
+        """With a variable, it is the code that sets up a composite's view of that name."""
+        code = Code(variable) if variable else Code(self._bundle, type(self))
+        with self._lock:
+            code.traits(self)
+            self._write_python(code)
+        return code
+
+    def _write_python(self, code: Code) -> None:
+        """Add all that the traits do not say: have each part write its arguments and calls."""
+
     def _saved_state(self) -> dict[str, Any]:
         """The traits that a saved page starts from."""
         with self._changes.atomic():
@@ -244,6 +276,10 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
     def _change(self, choices: dict[str, Any]) -> None:
         with self._changes.atomic():
             self._take_choices(choices)
+
+    @answers("python")
+    def _python(self) -> str:
+        return self.to_python()
 
     @answers("presence")
     def _presence(self, page: str, shown: bool) -> bool:

@@ -58,7 +58,7 @@ class Fineness:
 
 @dataclass(frozen=True)
 class FigurePanel(Generic[S]):
-    """Where a layer goes in a figure. Its x runs from 0 to 1 across the view."""
+    """Where a layer goes in a figure. Draw with x from 0 to 1 across the view: it is moved afterwards."""
 
     axes: Axes
     scene: dict[str, Any]

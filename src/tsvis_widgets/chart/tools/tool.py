@@ -16,7 +16,7 @@ from ...series.catalogue import Series
 from ...series.coordinates import thresholds
 from ...series.dataset import Dataset
 from ...series.ranges import open_span
-from ...wire import answers
+from ...wire import Code, answers
 from ..model import ChartModel
 from ..scene.settings import Settings
 from ..view import ChartView
@@ -161,7 +161,10 @@ class ChartTool:
         """The chart has another dataset. `grown` says that rows were appended."""
 
     def draw(self, rows: "list[Axes]", described: dict[str, Any], view: Span) -> None:
-        """Draw its piece of the scene on a snapshot's lanes, whose x runs from 0 to 1 across the view."""
+        """Draw its piece of the scene on a snapshot's lanes, with x from 0 to 1 across the view."""
+
+    def write_python(self, code: Code) -> None:
+        """Add the calls that bring its state back. Its traits have been written already."""
 
     def offers(self) -> list[Offer[Any]]:
         """What links may read."""

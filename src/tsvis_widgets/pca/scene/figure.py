@@ -11,12 +11,13 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colorbar import Colorbar
 from matplotlib.colors import ListedColormap, Normalize, to_rgba_array
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...data.arrays import Integers, Reals
 from ...ports import Stretch
 from ...wire.colors import MISSING, MUTED, PALETTE
-from ...wire.figure import NotebookFigure, plain, quiet
+from ...wire.figure import Site, plain, quiet
 from ..plane import t2_limit
 from ..results import score_stored, shown_mask
 from ..state import MapState
@@ -45,11 +46,10 @@ class FigureOptions:
     linked_range: Stretch | None
 
 
-def draw_figure(sender: RecordSender, options: FigureOptions, size: tuple[float, float]) -> NotebookFigure:
+def draw_figure(sender: RecordSender, options: FigureOptions, site: Site) -> Figure:
     """It only looks at the state, so later positions do not depend on it."""
     state, clock = sender.state, sender.clock
-    figure, records, layout = NotebookFigure(size), state.records, state.layout()
-    axes = quiet(figure.subplots())
+    axes, records, layout = quiet(site.axes), state.records, state.layout()
     if options.title:
         axes.set_title(plain(options.title), loc="left", fontsize=10, fontweight="bold")
     rows = sender.first_row + np.flatnonzero(shown_mask(state)[sender.first_row :])
@@ -63,7 +63,7 @@ def draw_figure(sender: RecordSender, options: FigureOptions, size: tuple[float,
 
     if "paths" in options.layers:
         _draw_paths(axes, retraced(state, rows[~records.finished[rows]]), options.clutter)
-    colors = _colors(axes, sender, options.color_by, rows, times)
+    colors = _colors(site, sender, options.color_by, rows, times)
     colors[:, 3] = 0.85 * opacity
     order = np.argsort(focused, kind="stable")
     x, y = points[rows[order]].T
@@ -87,37 +87,41 @@ def draw_figure(sender: RecordSender, options: FigureOptions, size: tuple[float,
         axes.dataLim.set_points(np.array(corners))
         axes.margins(0)
     axes.set_aspect("equal", adjustable="datalim")
-    return figure
+    return site.figure
 
 
-def _colors(axes: Axes, sender: RecordSender, color_by: str, rows: Integers, times: Reals) -> Reals:
+def _colors(site: Site, sender: RecordSender, color_by: str, rows: Integers, times: Reals) -> Reals:
     """Each shown record's colour. It also draws the legend or the colour bar that explains them."""
     state, labels = sender.state, sender.clock.label_steps()
     available = colorings(state, labels)
     coloring = color_by if color_by in available else next(iter(available), None)
     if coloring == "label" and labels is not None:
-        return _by_class(axes, labels.at(times), dict(enumerate(labels.names)))
+        return _by_class(site, labels.at(times), dict(enumerate(labels.names)))
     if coloring == "group":
-        return _by_class(axes, state.records.groups[rows], state.groups.labels)
+        return _by_class(site, state.records.groups[rows], state.groups.labels)
     if coloring is None or (scale := state.coloring.scale) is None:
         return np.repeat(to_rgba_array(PALETTE[0]), len(rows), axis=0)
     low, high = color_range(state, sender.first_row)
     reach = 0 if high > low else max(abs(low), 1)  # a constant gets the middle colour
     shades = ScalarMappable(Normalize(low - reach, high + reach), SHADES)
-    bar = _color_bar(axes, shades, plain(scale.name))
+    bar = _color_bar(site.axes, shades, plain(scale.name))
     if scale.axis.temporal:
         ends = [scale.value(end) for end in (low, high)]
-        bar.set_ticks([low, high], labels=[str(end).replace(" ", "\n", 1) for end in ends])
+        bar.set_ticks(
+            [low, high], labels=["\n".join(str(end).removeprefix("0 days ").rsplit(" ", 1)) for end in ends]
+        )
     return np.array(shades.to_rgba(np.ma.masked_invalid(state.coloring.values(state.records, rows))))
 
 
-def _by_class(axes: Axes, codes: Integers, names: Mapping[int, object]) -> Reals:
+def _by_class(site: Site, codes: Integers, names: Mapping[int, object]) -> Reals:
     if present := np.unique(codes[codes >= 0]).tolist()[:MAX_LEGEND]:
         dots = [Line2D([], [], color=PALETTE[code % len(PALETTE)], marker=".", ls="") for code in present]
         labels = [f" {plain(names[code])}" for code in present]  # a leading _ would hide one
-        axes.figure.legend(
-            dots, labels, loc="outside lower center", ncols=5, frameon=False, fontsize=8, handletextpad=0
-        )
+        style: dict[str, Any] = {"frameon": False, "fontsize": 8, "handletextpad": 0}
+        if site.is_whole_figure:
+            site.figure.legend(dots, labels, loc="outside lower center", ncols=5, **style)
+        else:
+            site.axes.legend(dots, labels, loc="upper right", **style)
     return np.asarray(to_rgba_array([*PALETTE, MISSING])[np.where(codes < 0, -1, codes % len(PALETTE))])
 
 

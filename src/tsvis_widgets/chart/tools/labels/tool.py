@@ -12,7 +12,7 @@ from ....data.aliases import Name
 from ....data.notes import Note, announce
 from ....series.analysis.intervals import Intervals
 from ....series.ranges import open_span
-from ....wire import answers, port
+from ....wire import Code, answers, port
 from ....wire.colors import PALETTE
 from ...model import ChartModel
 from ...scene.settings import Settings
@@ -161,6 +161,10 @@ class LabelTool(ChartTool):
             self._on_file = self._labels
         elif file.problem != known:
             self.changes.afterwards(partial(announce, [Note("held", file.problem)]))
+
+    def write_python(self, code: Code) -> None:
+        if self.options.labels_path is not None:
+            code.leave_out("labels")
 
     def listing(self) -> Listing | None:
         return self._labels.listing if len(self._labels) else None
