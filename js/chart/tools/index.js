@@ -3,6 +3,7 @@ import { Span } from "../../shared/span.js";
 import { clipped, contains } from "../../shared/surface.js";
 import { Toolbar } from "../../shared/toolbar.js";
 import { isText } from "../scene.js";
+import { DeriveTool } from "./derive/tool.js";
 import { snapped, snapsFor } from "./edges.js";
 import { LabelTool } from "./labels/tool.js";
 import { stepAction } from "./listing.js";
@@ -18,7 +19,7 @@ import { line, section, symbolButton, words } from "./tool.js";
 /** @import { ChartTool, Hooks } from "./tool.js" */
 
 /** In the order of their panels. Later ones are drawn over earlier ones, and get the pointer first. */
-const TOOLS = [MeasureTool, SearchTool, LabelTool, OverlayTool];
+const TOOLS = [MeasureTool, SearchTool, LabelTool, OverlayTool, DeriveTool];
 
 /** An interval that the user goes to takes up between these shares of the view, or else the third. */
 const [LEAST_SHOWN, MOST_SHOWN, USUALLY_SHOWN] = [0.01, 0.8, 0.25];

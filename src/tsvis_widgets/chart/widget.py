@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import weakref
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import tzinfo
 from typing import TYPE_CHECKING, Any, Literal
@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 import traitlets as t
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..data import Axis
 from ..data.aliases import By, Data, FilePath, Length, Name, Names, Position, Range, Rate, ReadWith, Start, X
@@ -31,6 +31,7 @@ from .model import CHECKED, ChartModel, OptionChecks, are_alike, as_names, name_
 from .port import ChartPort
 from .queries import Query
 from .tools import TOOLS, LabelTool, MeasureTool, OverlayTool, SearchTool, Toolbox
+from .tools.derive import DeriveTool
 from .tools.labels.table import Labels
 from .tools.search import HitFinder
 from .view import ChartView
@@ -359,8 +360,59 @@ class TimeSeriesChart(CanvasWidget):
         (['squared'], (10, 20))
         """
         data = with_options(data, read)
-        self._replace(EMPTY.added(data, _intake(x, y, columns, by, rate, start)))
+        dataset = EMPTY.added(data, _intake(x, y, columns, by, rate, start))
+        with self._changes.atomic():
+            self._dataset.replace(dataset)
+            self._forget_lost_series()
         self._origin.replace(self.set_data, locals())
+
+    def derive(
+        self,
+        name: Name,
+        how: str | Callable[..., ArrayLike],
+        series: Names,
+        *,
+        window: int | Length | None = None,
+        cutoff: float | tuple[float, float] | None = None,
+        center: bool = False,
+        unit: str | None = None,
+    ) -> None:
+        """Add a series that is computed from others, and that follows them as rows are appended.
+
+        Windows and filters start again after a gap, which is where `max_gap` breaks the line.
+
+        Parameters
+        ----------
+        name : name
+            Of the new series, which is then a series like any other.
+        how : str or function
+            "difference" and "ratio" are of two series, and "sum" and "mean" across several. With a `window`,
+            "mean", "median", "std" and "rms" are of one series, as in pandas' `rolling` with min_periods=1.
+            "rate" is the backward difference, and "integral" the running trapezoid, both per second if x is
+            time. "lowpass", "highpass" and "bandpass" are fourth-order Butterworth filters. A function gets a
+            block of each series as a float64 array, and returns one value for each sample.
+        series : name or list of names
+            The result lies on the x of the first. The others give their last known value there.
+        window : int or duration, optional
+            A count of samples, or a duration such as "5min".
+        cutoff : float or (low, high), optional
+            Of a filter: in Hz if x is time, and otherwise in cycles per unit of x.
+        center : bool
+            Whether a window lies around its sample, or a filter runs both ways. The result then has no lag.
+        unit : str, optional
+            By default it follows from the units of the series.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart({"inlet": [5.0, 7.0, 9.0], "outlet": [4.0, 4.0, 4.0]})
+        >>> chart.derive("drop", "difference", ["inlet", "outlet"])
+        >>> chart.derive("smooth", "mean", "drop", window=2)
+        >>> chart.envelope(3, series="smooth")["max"].tolist()
+        [1.0, 2.0, 4.0]
+        """
+        self._tools[DeriveTool].derive(
+            name, how, series, window=window, cutoff=cutoff, center=center, unit=unit
+        )
 
     def remove_series(self, name: Names) -> None:
         """Remove a series, or several, and keep the view. Appended rows may still have their columns.
@@ -368,7 +420,7 @@ class TimeSeriesChart(CanvasWidget):
         Parameters
         ----------
         name : name or list of names
-            If any is unknown, nothing is removed.
+            If any is unknown, or a derived series that would stay depends on it, nothing is removed.
 
         Examples
         --------
@@ -377,10 +429,12 @@ class TimeSeriesChart(CanvasWidget):
         >>> chart.series
         ['b']
         """
-        with self._changes.atomic():
-            data = self._model.data
-            self._replace(data.without([*map(data.find, as_names(data, name))]))
-            self._origin.add(self.remove_series, {"name": name})
+        data = self._model.data
+        labels = [data.find(one).label for one in as_names(data, name)]
+        derived = {recipe.label for recipe in self._tools[DeriveTool].recipes}
+        self._tools[DeriveTool].remove(labels, self._forget_lost_series)
+        if given := [label for label in labels if label not in derived]:
+            self._origin.add(self.remove_series, {"name": name if given == labels else given})
 
     def clear(self) -> None:
         """Remove all series. The view, the annotations and all other settings stay, for the next data.
@@ -392,7 +446,7 @@ class TimeSeriesChart(CanvasWidget):
         >>> chart.series
         []
         """
-        self._dataset.update(lambda held: EMPTY.added(None, replace(held.options, x=None, y=None)))
+        self._dataset.replace(EMPTY.added(None, replace(self._model.data.options, x=None, y=None)))
         self._origin.replace(self.set_data, {})
 
     def shade(
@@ -888,11 +942,9 @@ class TimeSeriesChart(CanvasWidget):
         with self._one_update():  # the caller need not wait for the picture, and a loop draws only a few
             return self._tools[SearchTool].show(hits)
 
-    def _replace(self, data: Dataset) -> None:
-        with self._changes.atomic():
-            self._dataset.update(lambda _: data)
-            self._checks.forget_series_not_in(data)
-            self._annotations.forget_series_not_in(data)
+    def _forget_lost_series(self) -> None:
+        self._checks.forget_series_not_in(self._model.data)
+        self._annotations.forget_series_not_in(self._model.data)
 
     @t.default("labels")
     def _no_labels(self) -> pd.DataFrame:

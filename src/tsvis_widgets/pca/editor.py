@@ -87,6 +87,13 @@ class Editor:
             self._adopt(state)
         return batch
 
+    def start_again(self, features: list[str], id: str, color: str) -> None:
+        """With an empty state that has these features, and these names for its records' ids and colours."""
+        with self.editing() as state:
+            later = state.with_schema(Schema.of(as_table({}), features, id, state.schema.group))
+            later.use_color(color)
+            self._adopt(later)
+
     def configure(self, trait: str, value: Any) -> None:
         with self.editing() as state:
             if trait == "estimator":

@@ -870,6 +870,15 @@ class StreamingPCA(CanvasWidget):
                 self.color_by = "group"  # or the user would see no effect
 
 
+def use_features(pca: StreamingPCA, features: list[str], id: str, color: str) -> None:
+    """Give other features to a map that has no records. Those that were switched off stay so."""
+    with pca._changes.atomic():
+        disabled = [name for name in pca.disabled_features if name in features]
+        pca.disabled_features = []
+        pca._editor.start_again(features, id, color)
+        pca.disabled_features = disabled
+
+
 def frame_the_bulk(pca: StreamingPCA) -> None:
     """If a few far records would shrink the rest to a dot, they show only in the map's small overview."""
     positions = pca.positions[["x", "y"]].dropna().to_numpy()

@@ -1,6 +1,6 @@
 """Series of several tracks side by side: at the union of their x, or by their last known values."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,9 +22,10 @@ LEAST_FOR_GAPS = 4
 class LastKnown:
     """Each series' latest value at any x. It is NaN before the first sample, and far into a gap."""
 
-    def __init__(self, data: Catalogue) -> None:
+    def __init__(self, data: Catalogue, gaps: Mapping[int, float | None] | None = None) -> None:
+        """`gaps` says how long the values of some tracks hold. For the others, their steps decide."""
         self._tracks = data.tracks
-        self._gaps: dict[int, float | None] = {}
+        self._gaps = dict(gaps or {})
 
     def at(self, series: Sequence[Series], x: Coordinates, axis: Axis) -> NDArray[np.float64]:
         """The values [rows, series] at ascending coordinates on that axis."""

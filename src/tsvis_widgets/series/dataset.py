@@ -80,6 +80,8 @@ class Binding:
 @dataclass(frozen=True, eq=False)
 class Dataset(Catalogue):
     bindings: tuple[Binding, ...] = ()
+    derived: frozenset[str] = frozenset()
+    """The labels of its derived series. Widgets that are bound to it gain and lose these with it."""
 
     @property
     def sources(self) -> list[Source]:
@@ -198,7 +200,9 @@ class Dataset(Catalogue):
         for binding in self.bindings:
             held = binding.source._as_dataset()
             if again or held is not binding.held:
-                gained = [s for s in held.series if not binding.held.has(s.label)] if binding.whole else []
+                derived = () if binding.borrowed else held.derived
+                offered = held.series if binding.whole else [s for s in held.series if s.label in derived]
+                gained = [s for s in offered if not binding.held.has(s.label)]
                 data = data._bound(binding, gained, held)
         return data
 
@@ -289,8 +293,10 @@ class Dataset(Catalogue):
         labels = binding.labels | dict(zip(new_labels, (member.label for member in gained), strict=True))
         by_label = {theirs.label: theirs for theirs in held.series}
         lost = {label for label, theirs in labels.items() if theirs not in by_label}
-        if lost and not binding.borrowed:
-            raise ValueError(f"The store was replaced by one with no series {min(lost)!r}. Call set_data.")
+        if not binding.borrowed and (
+            gone := [one for one in lost if labels[one] not in binding.held.derived]
+        ):
+            raise ValueError(f"The store was replaced by one with no series {min(gone)!r}. Call set_data.")
 
         def rebound(member: Series) -> Series:
             if member.label not in labels:
@@ -334,6 +340,8 @@ class SharedData(Source):
 
     def __init__(self, data: Dataset) -> None:
         self.data = data
+        self.edition = 0
+        """It counts the times that the data has been replaced, and has not merely grown."""
         self._appending = threading.Lock()
 
     def _append(self, data: Any, options: IntakeOptions) -> None:
@@ -342,6 +350,9 @@ class SharedData(Source):
 
     def _as_dataset(self) -> Dataset:
         return self.data
+
+    def _identity(self, held: Dataset) -> str:
+        return str(self.edition)
 
 
 def append_to(source: Source, data: Any, options: IntakeOptions) -> None:

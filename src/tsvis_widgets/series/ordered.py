@@ -16,7 +16,7 @@ from numpy.typing import DTypeLike, NDArray
 from ..compute import spread
 from ..data import Axis, Coordinates, Span, written_out
 from .coordinates import join, take, thresholds
-from .track import Track
+from .track import Run, Track
 
 MOST_MERGED = 1 << 16
 """Where runs overlap, a section has at most this many rows of each."""
@@ -138,6 +138,27 @@ class OrderedRows:
                 if isinstance(array, np.ndarray):
                     run.prefetch(array, stretch)
         return self
+
+    def release(self) -> None:
+        """Say that the rows have been read, so that a scan of a store does not fill the memory."""
+        for run, start, stop in self.slices:
+            for array in (run.x, run.rows, *(run.columns[column] for column in self.columns)):
+                if isinstance(array, np.ndarray) and isinstance(run, Run):
+                    run.release(array, start, stop)
+
+    @property
+    def extent(self) -> Span:
+        """The first and the last position. There must be a row."""
+        first = min(run.x[start] for run, start, _ in self.slices)
+        last = max(run.x[stop - 1] for run, _, stop in self.slices)
+        return self.axis.position(first), self.axis.position(last)
+
+    def divided(self, values: NDArray[Any]) -> Iterator[tuple[RunSlice, NDArray[Any]]]:
+        """Each slice with its share of these values, of which there is one for each row."""
+        if self._interleave:
+            values = values[np.argsort(self._order())]
+        ends = np.cumsum([part.size for part in self.slices])
+        return zip(self.slices, np.split(values, ends[:-1]), strict=True)
 
     def x(self) -> Coordinates:
         """Evenly spaced x stays a rule, and takes no memory."""

@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, partial
+from itertools import count
 from typing import Any, ClassVar
 
 import numpy as np
@@ -117,6 +118,13 @@ class Run:
     def prefetch(self, column: NDArray[Any], stretches: NDArray[np.int64]) -> None:
         """Hear that these [start, stop] rows are about to be read. In memory there is nothing to do."""
 
+    def release(self, column: NDArray[Any], start: int, stop: int) -> None:
+        """Hear that these rows have been read in a long scan, and need not stay in memory."""
+
+    def column_writer(self) -> "ColumnWriter":
+        """For further values at these rows, which are kept as this run's are: in memory, or on disk."""
+        return ColumnWriter(self)
+
     def without_first(self, count: int) -> "Run":
         """Retire samples. Their memory is given back once they are most of the run."""
         run = replace(self, start=min(self.start + count, len(self.x)))
@@ -129,6 +137,20 @@ class Run:
 
     def with_x(self, x: NDArray[Any]) -> "Run":
         return replace(self, x=read_only(x))
+
+
+class ColumnWriter:
+    """Takes a value for each row of a run, in any order and from any thread."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._values = run, np.empty(len(run.x))
+
+    def write(self, start: int, values: NDArray[np.float64]) -> None:
+        self._values[start : start + len(values)] = values
+
+    def finish(self) -> Run:
+        """A run with the same rows, and these values alone."""
+        return Run(self._run.x, self._run.rows, [hierarchy.build(self._values, buckets=False)])
 
 
 def in_order(
@@ -159,6 +181,8 @@ def _is_present(coordinate: Any) -> bool:
 
 MAX_MERGED_VALUES = 1 << 24
 """Runs are not merged past this many values, so that no one append takes long."""
+MAX_REVISIONS = 32
+_revision_numbers = count()
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,6 +205,8 @@ class Track:
     """Further columns that x was read from, such as the time of day beside a date."""
     source_index: "pd.Index[Any] | None" = None
     """The index of the frame that all the rows came from. It is shared, and dropped when more rows come."""
+    revisions: tuple[tuple[int, Fraction], ...] = ()
+    """Derived values can change. Each change has a rising number, and the position that it began at."""
 
     def __len__(self) -> int:
         return sum(map(len, self.runs))
@@ -196,6 +222,18 @@ class Track:
             return None
         first, last = min(run.x[run.start] for run in self.runs), max(run.x[-1] for run in self.runs)
         return self.axis.position(first), self.axis.position(last)
+
+    def revised(self, start: Fraction) -> "Track":
+        """The track, knowing that its values from a position on have changed."""
+        log = [*(entry for entry in self.revisions if entry[1] < start), (next(_revision_numbers), start)]
+        if len(log) > MAX_REVISIONS:
+            log[:2] = [(log[1][0], log[0][1])]
+        return replace(self, revisions=tuple(log))
+
+    def revised_since(self, earlier: "Track") -> Fraction | None:
+        """The position from which the rows of an earlier state may have other values, if any do."""
+        known = earlier.revisions[-1][0] if earlier.revisions else -1
+        return next((start for number, start in self.revisions if number > known), None)
 
     def checked(self, timeline: Timeline) -> Timeline:
         """The timeline, which must be more than row numbers unless the track's own is."""

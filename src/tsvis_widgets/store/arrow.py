@@ -22,6 +22,7 @@ from numpy.typing import NDArray
 Blank = Callable[[pa.DataType, int], pa.Array]
 """Makes an array of that length, which takes no memory and must never be read."""
 ADVISED_BYTES = 1 << 17
+MAPPED_AROUND = 1 << 22
 
 
 class Region(NamedTuple):
@@ -76,6 +77,15 @@ class Mapped:
             # In steps, since Linux takes no more of one piece of advice than it would read ahead.
             for at in range(first - first % mmap.PAGESIZE, end, ADVISED_BYTES):
                 self._advise("MADV_WILLNEED", at, min(ADVISED_BYTES, end - at))
+
+    def release(self, values: NDArray[Any], start: int, stop: int) -> None:
+        """Take these rows out of the process's memory. The system's cache keeps them while it has room."""
+        offset, size = values.ctypes.data - self._whole.address, values.itemsize
+        # The system maps the pages around one that is read too.
+        first = max(offset + start * size - MAPPED_AROUND, 0)
+        first, end = first - first % mmap.PAGESIZE, min(offset + stop * size, self._whole.size)
+        if offset >= 0 and first < end:
+            self._advise("MADV_DONTNEED", first, end - first)
 
     @contextmanager
     def scanning(self) -> Iterator[None]:

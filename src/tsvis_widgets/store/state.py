@@ -18,8 +18,8 @@ from ..series.coordinates import search
 from ..series.dataset import Dataset
 from ..series.hierarchy.nodes import Hierarchy
 from ..series.ordered import OrderedRows, RunSlice, bounds
-from ..series.track import Run
-from . import derived, summaries
+from ..series.track import ColumnWriter, Run
+from . import derived, scratch, summaries
 from .arrow import Mapped
 from .folder import Folder, check
 from .manifest import Segment
@@ -64,6 +64,16 @@ class StoredRun(Run):
 
     def prefetch(self, column: NDArray[Any], stretches: NDArray[np.int64]) -> None:
         self.file.prefetch(column, stretches.tolist())
+
+    def release(self, column: NDArray[Any], start: int, stop: int) -> None:
+        self.file.release(column, start, stop)
+
+    def column_writer(self) -> ColumnWriter:
+        if len(self.x) < scratch.LEAST_ROWS:
+            return super().column_writer()
+        return scratch.FileColumnWriter(
+            len(self.x), lambda tree, file: StoredRun(self.x, self.rows, [tree], file=file)
+        )
 
     def without_first(self, count: int) -> Run:
         """There is no memory to give back."""

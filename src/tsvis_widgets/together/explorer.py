@@ -8,11 +8,12 @@ from typing import Any
 
 import pandas as pd
 import traitlets
+from numpy.typing import ArrayLike
 
 from ..chart import TimeSeriesChart
-from ..data.aliases import By, Data, Names, Range, Rate, ReadWith, Start, X
+from ..data.aliases import By, Data, Length, Name, Names, Range, Rate, ReadWith, Start, X
 from ..data.checks import one_spelling
-from ..data.notes import gathered
+from ..data.notes import Note, announce, gathered, listed
 from ..intake import IntakeOptions
 from ..intake.files import with_options
 from ..monitor import Monitor
@@ -228,6 +229,35 @@ class Explorer(CompositeWidget):
         append_to(self._table.source, data, IntakeOptions(x, by=by, rate=rate, start=start))
         watcher.announce(self._table.source)
 
+    def derive(
+        self,
+        name: Name,
+        how: str | Callable[..., ArrayLike],
+        series: Names,
+        *,
+        window: int | Length | None = None,
+        cutoff: float | tuple[float, float] | None = None,
+        center: bool = False,
+        unit: str | None = None,
+    ) -> None:
+        """Add a computed series to the chart, the video and the map. A monitor of `normal` is fitted again.
+
+        `chart.remove_series` removes it from all of them.
+
+        Parameters
+        ----------
+        name, how, series, window, cutoff, center, unit
+            As for `TimeSeriesChart.derive`.
+
+        Examples
+        --------
+        >>> view = tv.explore({"level": [1.5, 3.0, 2.0]})
+        >>> view.derive("change", "rate", "level")
+        >>> view.chart.series
+        ['level', 'change']
+        """
+        self.chart.derive(name, how, series, window=window, cutoff=cutoff, center=center, unit=unit)
+
     def close(self) -> None:
         self._follower.follow(())
         self._views.close()
@@ -350,6 +380,8 @@ class Explorer(CompositeWidget):
             self._jobs.settle(PATIENCE)
 
     def _take_new_rows(self) -> None:
+        if self._table.source.derivations.recipes != self._table.recipes:
+            self._start_again(same_rows=True)
         data = self._table.data.refreshed()
         if data.identities != self._table.data.identities:
             self._start_again()
@@ -358,15 +390,21 @@ class Explorer(CompositeWidget):
         if self._monitoring:
             self._monitoring.catch_up()
 
-    def _start_again(self) -> None:
-        """The values have changed, so the monitor starts again too."""
-        earlier = self._monitoring
+    def _start_again(self, *, same_rows: bool = False) -> None:
+        """The values have changed, or only the derived series have. So the monitor starts again too."""
+        earlier, labels = self._monitoring, set(self._table.data.labels)
         self._show_monitoring(None)
         self._table.start_again()
-        self._views.start_again()
+        if same_rows:
+            self._views.show_derived([label for label in self._table.data.labels if label not in labels])
+        else:
+            self._views.start_again()
         if earlier and earlier.normal:
             self._proposed = Monitoring(self._table, normal=earlier.normal)
             self.monitor = self._proposed.monitor
+        elif earlier and (lost := [f for f in earlier.monitor.features if not self._table.data.has(f)]):
+            self.monitor = None
+            announce([Note("left out", f"The monitor needs {listed(lost)}, so it has been taken off.")])
         elif earlier:
             self._show_monitoring(Monitoring(self._table, earlier.monitor))
 

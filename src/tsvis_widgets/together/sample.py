@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ..data import written_out
 from ..data.table import unique_labels
 from ..pca import StreamingPCA
+from ..pca.widget import use_features
 from ..series.alignment import LastKnown
 from ..series.dataset import Dataset
 from ..series.ordered import samples_at
@@ -51,9 +52,15 @@ class MapSample:
             return f"{rows}, but only the last of those that share a time ({len(self._ids):,} rows)"
         return rows if self.stride == 1 else f"{rows} ({-(-self.rows_of(data) // self.stride):,} rows)"
 
-    def start_again(self, data: Dataset, pca: StreamingPCA) -> None:
-        """The values have changed."""
+    def start_again(self, data: Dataset, pca: StreamingPCA, features: list[str]) -> None:
+        """The values have changed, and perhaps the features."""
         pca.remove(pca.groups.index)
+        if features != self.features:
+            self.features = features
+            if self._leader not in features:
+                self._leader = max(features, key=lambda label: len(data.tracks[data.find(label).track]))
+            *_, self.id, self.color = unique_labels([*features, self.id, self.color])
+            use_features(pca, features, self.id, self.color)
         self._ids, self._received, self._counted = {}, 0, 0
         self.catch_up(data, pca)
         pca.refit()

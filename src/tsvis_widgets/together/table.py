@@ -14,6 +14,7 @@ from ..intake import IntakeOptions, take_in
 from ..read.repair.codes import likely_codes
 from ..series import hierarchy
 from ..series.dataset import Dataset, SharedData, Source
+from ..series.derive.source import DerivingSource
 from ..series.roles import ROLES, Role, find_roles
 from ..series.track import Run
 
@@ -60,15 +61,16 @@ class ExploredTable:
         self._notes = notes
         self.codes: Codes = {}
         if isinstance(given, Source):
-            self.source = given
+            self._rows = given
         else:
             parts = [] if given is None else take_in(given, options, one_year=True)
-            self.source = MaskedData(Dataset().taking(parts, options))
+            self._rows = MaskedData(Dataset().taking(parts, options))
             options = IntakeOptions(states=True)
+        self.source = DerivingSource(self._rows)
         self.data = Dataset().added(self.source, options)
         if not len(self.data):
             raise ValueError("The data has no rows to explore. For a stream, start with its first rows.")
-        if self.source is not given:
+        if self._rows is not given:
             notes.extend(find_codes(self.data))
         self.treat(missing)
         self.start_again()
@@ -104,15 +106,15 @@ class ExploredTable:
 
     def check_missing(self, missing: Missing) -> Codes:
         codes = parse_codes(self.data.refreshed(), missing)
-        if codes and not isinstance(self.source, MaskedData):
+        if codes and not isinstance(self._rows, MaskedData):
             raise ValueError("missing cannot change a store. Replace the code with NaN when you create it.")
         return codes
 
     def treat(self, missing: Missing) -> bool:
         """Returns whether the source's values change. `data` has the new ones after `start_again`."""
         earlier, self.codes = self.codes, self.check_missing(missing)
-        if isinstance(self.source, MaskedData) and self.codes != earlier:
-            self.source.use_codes(self.codes)
+        if isinstance(self._rows, MaskedData) and self.codes != earlier:
+            self._rows.use_codes(self.codes)
         return self.codes != earlier
 
     def catch_up(self, data: Dataset) -> list[str]:
@@ -123,13 +125,17 @@ class ExploredTable:
         return new
 
     def start_again(self) -> None:
+        self.recipes = self.source.derivations.recipes
         self.data = self.data.refreshed()
         self.columns = ColumnRoles(self.data)
 
 
 class ColumnRoles:
     def __init__(self, data: Dataset) -> None:
-        found = find_roles(data)
+        self.derived = [
+            label for binding in data.bindings for label in binding.labels if label in binding.held.derived
+        ]
+        found = find_roles(data) | dict.fromkeys(map(data.find, self.derived), "measurement")
         ranked = sorted(found, key=lambda series: ROLES.index(found[series]))
         self.roles = {series.label: found[series] for series in ranked}
         """By label, the most interesting first."""
@@ -149,9 +155,10 @@ class ColumnRoles:
 
     @property
     def features(self) -> list[str]:
-        """What the map goes by: the measurements, or an even spread of them."""
+        """What the map goes by: the measurements, or an even spread of them and all that are derived."""
         measurements = self.measurements
-        return measurements[:: max(-(-len(measurements) // MAP_FEATURES), 1)]
+        some = measurements[:: max(-(-len(measurements) // MAP_FEATURES), 1)]
+        return list(dict.fromkeys([*some, *self.derived]))
 
     @property
     def pictured(self) -> list[str]:
@@ -241,6 +248,7 @@ class MaskedData(SharedData):
     def use_codes(self, codes: Codes) -> None:
         with self._appending:
             self._codes = codes
+            self.edition += 1
             self._runs: WeakKeyDictionary[Run, Run] = WeakKeyDictionary()
             self._latest: tuple[Dataset, Dataset] | None = None
 

@@ -52,8 +52,11 @@ class Overviews:
 
     def start_again(self, table: ExploredTable) -> None:
         self.video.set_data(table.source, columns=table.columns.pictured)
+        self.map_again(table)
+
+    def map_again(self, table: ExploredTable) -> None:
         groups, selection = self.pca.groups.dropna(), self.pca.selection
-        self.sample.start_again(table.data, self.pca)
+        self.sample.start_again(table.data, self.pca, table.columns.features)
         records = self.pca.groups.index
         for label, members in groups.groupby(groups, sort=False):
             self.pca.assign_group(label, records.intersection(members.index))
@@ -103,6 +106,17 @@ class LinkedViews:
         self.chart.lanes = self._first_lanes(order)
         if self.chart.selection is not None:
             self._leader.announce(SELECTION)  # the map's records are new
+
+    def show_derived(self, new_series: list[str]) -> None:
+        """Other series are derived now. The chart and the video take them up by themselves."""
+        if self._overviews:
+            self._overviews.map_again(self._table)
+        charted, lanes = set(map(str, self.chart.series)), self.chart.lanes
+        if isinstance(lanes, list):  # or a new lane would come last, out of sight
+            kept = [[name for name in lane if str(name) in charted] for lane in lanes]
+            self.chart.lanes = [*([label] for label in new_series), *kept]
+        if self.chart.selection is not None:
+            self._leader.announce(SELECTION)
 
     def include(self, labels: list[str]) -> None:
         """Add to the chart those of these series that it lacks."""

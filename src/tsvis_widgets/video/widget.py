@@ -347,7 +347,7 @@ class PixelVideo(CanvasWidget):
             earlier, self._picture.current = self._picture.current, picture
             self._on_refit(earlier)
             self._restyle()  # another thread may have changed the style meanwhile
-            self._dataset.update(lambda _: dataset)
+            self._dataset.replace(dataset)
             self._origin.replace(self.set_data, locals())
 
     def seek(self, x: Position) -> None:

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 from ..series import watcher
 from ..series.dataset import Dataset, SharedData
+from ..series.derive.derivations import Derivations
 from .changes import Changes, ignore, weakly
 
 
@@ -32,6 +33,7 @@ class LiveDataset:
         """
         self.shared = SharedData(data)
         """What linked widgets borrow series from."""
+        self.derivations = Derivations.of(data)
         self._changes, self._options = changes, options
         self._check, self._on_update = check, on_update
         self._follower: watcher.Follower | None = None
@@ -51,16 +53,28 @@ class LiveDataset:
             follower.follow(())
 
     def update(self, change: Callable[[Dataset], Dataset], *, grown: bool = False) -> None:
+        """`change` gets the data without its derived series, which then follow."""
+        self.rederive(lambda held: held.following(change(held.base)), grown=grown)
+
+    def replace(self, data: Dataset) -> None:
+        """Take other data, and no derived series."""
         with self._changes.atomic():
-            earlier = self.data
-            self.shared.data = change(earlier)
+            self.rederive(lambda _: Derivations.of(data))
+            self.shared.edition += 1
+
+    def rederive(self, change: Callable[[Derivations], Derivations], *, grown: bool = False) -> None:
+        with self._changes.atomic():
+            earlier, derivations = self.data, self.derivations
+            self.derivations = change(derivations)
+            self.shared.data = self.derivations.data
             try:
                 self._check(earlier)
                 max_age = parse_length(self.data, "max_age", self._options.max_age)
-                self.shared.data = data = self.data.retained(self._options.max_rows, max_age)
+                self.derivations, data = self.derivations.retained(self._options.max_rows, max_age)
+                self.shared.data = data
                 self._on_update(earlier, grown)
             except BaseException:
-                self.shared.data = earlier
+                self.shared.data, self.derivations = earlier, derivations
                 raise
             self._changes.redraw()
             if self._follower:

@@ -223,7 +223,7 @@ class OverlayTool(ChartTool):
         if source.profile is not earlier and self.model.data is source.data:
             quantiles = overlay.quantiles(source.profile)
             source.data = Dataset(most=self.model.data.most).added(quantiles, IntakeOptions(by=False))
-            self.model.dataset.update(lambda _: source.data)
+            self.model.dataset.replace(source.data)
 
     def listing(self) -> Listing | None:
         return self._overlay.listing if self._overlay else None

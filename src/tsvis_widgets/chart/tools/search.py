@@ -182,7 +182,8 @@ class SearchTool(ChartTool):
         if not (hits.search and hits.searched is not None and data.has(hits.search["series"])):
             return hits
         series = data.find(hits.search["series"])
-        if data.tracks[series.track].received == hits.searched.track.received:
+        track, searched = data.tracks[series.track], hits.searched.track
+        if track.received == searched.received and track.revised_since(searched) is None:
             return hits
         return hits.following(samples_of(data, series))
 

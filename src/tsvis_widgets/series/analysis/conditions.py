@@ -245,16 +245,16 @@ def find_again(found: Intervals, earlier: Signal, samples: Signal, condition: Co
 
 
 def _settled_until(earlier: Signal, samples: Signal) -> "np.number | None":
-    """The coordinate of a recent sample that no new row lies before. Late rows push it back."""
+    """The coordinate of a recent sample before all new rows and new values. Late rows push it back."""
     before, after = earlier.track, samples.track
     if (before.axis.kind, before.axis.unit) != (after.axis.kind, after.axis.unit):
         return None
     added = (after.received - after.skipped) - (before.received - before.skipped)
-    back = 1
-    while back <= len(earlier) and added > 0:
+    back, revised = 1, after.revised_since(before)
+    while back <= len(earlier) and (added > 0 or revised is not None):
         x, _ = earlier.take(np.array([len(earlier) - back]))
         had, has = (len(signal) - signal.rows.count_before(x)[0] for signal in (earlier, samples))
-        if has - had == added:
+        if has - had == added and (revised is None or before.axis.position(x[0]) < revised):
             coordinate: np.number = x[0]
             return coordinate
         back *= 4

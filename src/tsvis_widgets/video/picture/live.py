@@ -113,6 +113,8 @@ def first_change(earlier: Picture, later: Picture) -> float:
             if old.extent is None or _rows_from(new, old) - _rows_from(old, old) != added:
                 return -math.inf
             changed = min(changed, later.ruler.place(old.extent[1]))
+        if (revised := new.revised_since(old)) is not None:
+            changed = min(changed, later.ruler.place(revised))
     return changed
 
 
