@@ -41,18 +41,25 @@ export function drawChart({ surface, state, tools }, layout, drawing) {
     if (lane.scales.length) drawGrid(surface, rect, ticks, "x");
   }
   for (const panel of panels) drawYAxis(surface, panel, layout, seriesColors(scene, surface.shell.theme));
+  /** @param {boolean} opaque */
+  const drawPanels = (opaque) => {
+    for (const { scale, rect, range } of panels) {
+      const layers = picture.layers.filter(
+        ({ series, kind }) => scale.series.includes(series) && Boolean(KINDS[kind].isOpaque) === opaque,
+      );
+      const lineWidth =
+        scale.series.length > FEW_SERIES ? 1 : surface.ratio * (rect.height < LOW_LANE ? 1.1 : LINE_WIDTH);
+      const place = { rect, range, span, covered: Span.decode(drawing.span) };
+      drawLayers(surface, scene, { ...picture, layers }, place, { lineWidth, overhang: !choices.span });
+    }
+  };
+  drawPanels(true);
   clipped(context, plot, () => {
     annotations.drawIntervals(surface, plot, span, scene.intervals);
     if (choices.selection) annotations.drawBand(surface, plot, span, Span.decode(choices.selection));
     tools.drawUnder(surface, layout);
   });
-  for (const { scale, rect, range } of panels) {
-    const layers = picture.layers.filter((layer) => scale.series.includes(layer.series));
-    const lineWidth =
-      scale.series.length > FEW_SERIES ? 1 : surface.ratio * (rect.height < LOW_LANE ? 1.1 : LINE_WIDTH);
-    const place = { rect, range, span, covered: Span.decode(drawing.span) };
-    drawLayers(surface, scene, { ...picture, layers }, place, { lineWidth, overhang: !choices.span });
-  }
+  drawPanels(false);
   clipped(context, plot, () => {
     for (const panel of panels) annotations.drawLimits(surface, panel);
     annotations.drawIntervalLabels(surface, panels[0].rect, span, scene.intervals);
@@ -69,7 +76,7 @@ export function drawChart({ surface, state, tools }, layout, drawing) {
   if (layout.scrollBar) drawScrollBar(surface, layout.scrollBar, layout, state.lanes.length);
   for (const { rect, series } of layout.colorBars) {
     const layer = picture.layers.find((one) => series.includes(one.series));
-    if (layer) drawColorBar(surface, rect, layer);
+    if (layer) drawColorBar(surface, rect, layer, scene);
   }
 }
 
@@ -98,10 +105,11 @@ function drawYAxis(surface, { rect, ticks, side, title, scale }, { panels, margi
  * @param {Surface} surface
  * @param {Rect} bar
  * @param {Layer} layer
+ * @param {Scene} scene
  */
-function drawColorBar(surface, bar, layer) {
+function drawColorBar(surface, bar, layer, scene) {
   const { context, shell } = surface;
-  const scale = KINDS[layer.kind].colorBar?.(layer, bar.height);
+  const scale = KINDS[layer.kind].colorBar?.(layer, bar.height, scene);
   if (!scale) return;
   const gradient = context.createLinearGradient(0, bar.y + bar.height, 0, bar.y);
   for (let i = 0; i <= 16; i++) gradient.addColorStop(i / 16, scale.color(i / 16, shell.theme.dark));

@@ -55,6 +55,7 @@ export class SavedChart {
       this.#room = room;
       this.choose(choices);
     };
+    model.answers.lane = ({ label, options }) => this.#setOptions(label, options);
     /** @type {SavedTools} */
     this.tools = new SavedTools(this, saved.tools);
     this.update({});
@@ -107,6 +108,20 @@ export class SavedChart {
     const states = isText(this.roster.series[series]);
     const isLog = sheet.summaries.length ? this.scene.choices.log : log;
     return sourceOf(sheet, series, span, { log: isLog, states });
+  }
+
+  /**
+   * Of an added lane. Its controls offer only those that need no new layers.
+   * @type {(label: string, options: object) => void}
+   */
+  #setOptions(label, options) {
+    const series = this.roster.series.map((one) =>
+      one.added && one.label === label
+        ? { ...one, added: { ...one.added, options: { ...one.added.options, ...options } } }
+        : one,
+    );
+    this.roster = { ...this.roster, series };
+    this.update({ hidden: this.roster.hidden });
   }
 
   /**

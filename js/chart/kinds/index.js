@@ -3,18 +3,21 @@ import { density } from "./density.js";
 import { line } from "./line.js";
 import { points } from "./points.js";
 import { samples } from "./samples.js";
+import { spectrogram } from "./spectrogram.js";
 import { states } from "./states.js";
 
 /** @import { Span } from "../../shared/span.js" */
 /** @import { Rect, Surface } from "../../shared/surface.js" */
 /** @import { Theme } from "../../shared/theme.js" */
 /** @import { Tick } from "../../shared/ticks.js" */
+/** @import { Toolbar } from "../../shared/toolbar.js" */
+/** @import { ChosenLane } from "../tools/added.js" */
 /** @import { Layer, Range, Scene } from "../scene.js" */
 /** @import { Wanted } from "../sheets/drawings.js" */
 /** @import { HeldTrack, Rules } from "../sheets/sources.js" */
 
 /** @type {Record<string, Kind<any>>} */
-export const KINDS = { line, samples, points, density, states };
+export const KINDS = { line, samples, points, density, states, spectrogram };
 
 /**
  * @typedef {object} Painting Where and how a layer is painted. The context is clipped, and in CSS pixels.
@@ -48,7 +51,9 @@ export const KINDS = { line, samples, points, density, states };
  * @property {(layer: L, painting: Painting) => void} paint
  * @property {(painted: {layer: L, painting: Painting}[]) => void} [paintOver] Last, for all on one y axis.
  * @property {number} [overhang] How far it may reach past the data's first and last x, in CSS pixels.
- * @property {(layer: L, height: number) => ColorBar} [colorBar]
+ * @property {boolean} [isOpaque] Whether it fills its lane. Selections, hits and labels then lie over it.
+ * @property {(layer: L, height: number, scene: Scene) => ColorBar | null} [colorBar]
+ * @property {(bar: Toolbar, lane: ChosenLane<L>) => Node[]} [controls] For the options of an added lane.
  * @property {(layer: L, scene: Scene, theme: Theme) => {text: string, color: string}[]} [key] For the header.
  * @property {(layer: L) => {noun: string, count: number, bound?: string}} [tally] For the status line.
  * @property {(layer: L, pointer: Pointer) => {label?: string, text: string}[]} [read] For the tooltip.

@@ -3,6 +3,7 @@ import { Span } from "../../shared/span.js";
 import { clipped, contains } from "../../shared/surface.js";
 import { Toolbar } from "../../shared/toolbar.js";
 import { isText } from "../scene.js";
+import { AddedLaneTool } from "./added.js";
 import { DeriveTool } from "./derive/tool.js";
 import { snapped, snapsFor } from "./edges.js";
 import { LabelTool } from "./labels/tool.js";
@@ -10,6 +11,7 @@ import { stepAction } from "./listing.js";
 import { MeasureTool } from "./measure.js";
 import { OverlayTool } from "./overlay/tool.js";
 import { SearchTool } from "./search/tool.js";
+import { SpectrumTool } from "./spectrum/tool.js";
 import { line, section, symbolButton, words } from "./tool.js";
 
 /** @import { Point } from "../../shared/gestures.js" */
@@ -19,7 +21,7 @@ import { line, section, symbolButton, words } from "./tool.js";
 /** @import { ChartTool, Hooks } from "./tool.js" */
 
 /** In the order of their panels. Later ones are drawn over earlier ones, and get the pointer first. */
-const TOOLS = [MeasureTool, SearchTool, LabelTool, OverlayTool, DeriveTool];
+const TOOLS = [AddedLaneTool, MeasureTool, SearchTool, LabelTool, OverlayTool, DeriveTool, SpectrumTool];
 
 /** An interval that the user goes to takes up between these shares of the view, or else the third. */
 const [LEAST_SHOWN, MOST_SHOWN, USUALLY_SHOWN] = [0.01, 0.8, 0.25];

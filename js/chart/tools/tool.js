@@ -121,6 +121,30 @@ export function textBox(bar, { name, size, placeholder }, { get, set }, behaviou
 }
 
 /**
+ * A box for a number. It stands for null while it is empty.
+ * @param {Toolbar} bar
+ * @param {Tools} tools
+ * @param {Parameters<typeof textBox>[1]} options
+ * @param {Binding<number | null>} binding
+ */
+export function numberBox(bar, tools, options, { get, set }) {
+  const take = (/** @type {string} */ text) => {
+    const value = Number(text.replace("−", "-"));
+    if (Number.isFinite(value)) return set(text.trim() ? value : null);
+    tools.problem = `${options.name} must be a number, not “${text}”.`;
+    tools.changed();
+  };
+  return textBox(bar, options, { get: () => String(get() ?? ""), set: take });
+}
+
+/**
+ * Controls with the words that go with them.
+ * @type {(bar: Toolbar, parts: (Node | string)[], behaviour?: Behaviour) => Node}
+ */
+export const field = (bar, parts, behaviour) =>
+  bar.custom(element("span", { class: "tsvis-field" }, ...parts), () => {}, behaviour);
+
+/**
  * @param {Toolbar} bar
  * @param {string} name What a screen reader says in place of the symbol.
  * @param {string} symbol

@@ -98,6 +98,14 @@ class ChartView:
             options.selection = model.as_values(span)
             options.follow, options.x_range = False, model.as_values((start - margin, end + margin))
 
+    def reveal(self, label: str) -> None:
+        """Bring an added lane on screen, with the lane above it."""
+        self.added.hidden -= {label}
+        settings = self.settings()
+        for place, lane in enumerate(settings.roster.lanes):
+            if place not in settings.on_screen and any(one.label == label for one in lane.subjects):
+                self._top = max(place - 1, 0)
+
     def describe_choices(self, settings: Settings) -> dict[str, Any]:
         """What the user can change in the page, besides `hidden` and `lanes`, which are in the roster."""
         axis = settings.axis

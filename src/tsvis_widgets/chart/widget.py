@@ -30,7 +30,7 @@ from .drawing import ChartDrawing
 from .model import CHECKED, ChartModel, OptionChecks, are_alike, as_names, name_of
 from .port import ChartPort
 from .queries import Query
-from .tools import TOOLS, LabelTool, MeasureTool, OverlayTool, SearchTool, Toolbox
+from .tools import TOOLS, LabelTool, MeasureTool, OverlayTool, SearchTool, SpectrumTool, Toolbox
 from .tools.derive import DeriveTool
 from .tools.labels.table import Labels
 from .tools.search import HitFinder
@@ -421,6 +421,7 @@ class TimeSeriesChart(CanvasWidget):
         ----------
         name : name or list of names
             If any is unknown, or a derived series that would stay depends on it, nothing is removed.
+            A name that `spectrogram` has returned removes that lane.
 
         Examples
         --------
@@ -430,11 +431,14 @@ class TimeSeriesChart(CanvasWidget):
         ['b']
         """
         data = self._model.data
-        labels = [data.find(one).label for one in as_names(data, name)]
+        lanes = {one for one in as_names(data, name) if one in self._view.added.lanes and not data.has(one)}
+        labels = [data.find(one).label for one in as_names(data, name) if one not in lanes]
         derived = {recipe.label for recipe in self._tools[DeriveTool].recipes}
         self._tools[DeriveTool].remove(labels, self._forget_lost_series)
         if given := [label for label in labels if label not in derived]:
-            self._origin.add(self.remove_series, {"name": name if given == labels else given})
+            self._origin.add(self.remove_series, {"name": name if given == labels and not lanes else given})
+        for lane in lanes:
+            self._view.added.remove(lane)
 
     def clear(self) -> None:
         """Remove all series. The view, the annotations and all other settings stay, for the next data.
@@ -887,6 +891,115 @@ class TimeSeriesChart(CanvasWidget):
         """
         return self._tools[OverlayTool].cycles()
 
+    def spectrum(
+        self, x_range: Range | None = None, series: Names = None, segment: int | None = None
+    ) -> pd.DataFrame:
+        """Compute the power spectral density of a range, as `scipy.signal.welch` does.
+
+        Segments that have a gap or a missing value are left out. A series with uneven x is first resampled
+        to its median step, with a warning.
+
+        Parameters
+        ----------
+        x_range : (start, end), optional
+            Both ends are included. By default it is the selection, or else the view.
+        series : name or list of names, optional
+            By default these are all series of numbers that are not hidden.
+        segment : int, optional
+            The samples in each segment. Longer ones tell nearer frequencies apart. By default it is 256, as
+            in SciPy, or less if so many never come in a row.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A column for each series, in its unit squared per unit of frequency. The index is the frequency:
+            in Hz if x is time, and otherwise in cycles per unit of x. Series at different rates have
+            different frequencies, and are NaN at those of the others.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart({"hum": np.sin(2 * np.pi * 50 * np.arange(4000) / 1000)}, rate=1000)
+        >>> float(chart.spectrum(segment=500)["hum"].idxmax())
+        50.0
+        """
+        return self._tools[SpectrumTool].spectrum(x_range, series, segment)
+
+    def spectrogram(
+        self,
+        series: Name = None,
+        segment: int | None = None,
+        *,
+        reduction: Literal["mean", "max"] = "max",
+        log: bool = False,
+        limits: tuple[float | None, float | None] | None = None,
+    ) -> str:
+        """Add a lane under a series, which shows its frequencies along x and follows the zoom.
+
+        A second call for the same series changes its lane. A series that is too short or too uneven has a
+        message there.
+
+        Parameters
+        ----------
+        series : name, optional
+            By default it is the first that is not hidden.
+        segment : int, optional
+            The samples in each segment. By default it suits the zoom, and is at most 1,024.
+        reduction : {"max", "mean"}
+            How a pixel column combines its segments. With "max", a short burst is seen in a long view.
+        log : bool
+            Whether the frequency axis is logarithmic.
+        limits : (low, high), optional
+            The densities at the two ends of the colours, in dB. An end that is None fits the view.
+
+        Returns
+        -------
+        str
+            The name of the lane, which `remove_series` takes.
+
+        Examples
+        --------
+        >>> tv.TimeSeriesChart({"sweep": np.sin(np.arange(20_000) ** 2 / 20_000)}, rate=8000).spectrogram()
+        'sweep spectrogram'
+        """
+        return self._tools[SpectrumTool].add_lane(series, segment, reduction, log, limits)
+
+    def spectra(
+        self,
+        width: int,
+        series: Name = None,
+        x_range: Range | None = None,
+        segment: int | None = None,
+        reduction: Literal["mean", "max"] = "mean",
+    ) -> pd.DataFrame:
+        """Return what a spectrogram draws.
+
+        The segments overlap by half, and count from the series' first sample, wherever the range lies.
+
+        Parameters
+        ----------
+        width : int
+            The number of columns, which divide the range equally.
+        series, segment
+            As for `spectrogram`.
+        x_range : (start, end), optional
+            By default it is the selection, or else the view.
+        reduction : {"mean", "max"}
+            How a column combines the densities of the segments whose centres lie in it.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The frequencies are the index, as for `spectrum`, and each column is named by the x of its middle.
+            A column is NaN if it has no segment without a gap.
+
+        Examples
+        --------
+        >>> tones = np.sin(2 * np.pi * np.repeat([100, 250], 2000) * np.arange(4000) / 1000)
+        >>> tv.TimeSeriesChart(tones, rate=1000).spectra(2, segment=100).idxmax().tolist()
+        [100.0, 250.0]
+        """
+        return self._tools[SpectrumTool].spectra(width, series, x_range, segment, reduction)
+
     def snapshot(self, size: tuple[float, float] = (9, 3.6), ax: Axes | None = None) -> Figure:
         """Draw the current view as a matplotlib figure. It needs the "snapshot" extra.
 
@@ -929,6 +1042,7 @@ class TimeSeriesChart(CanvasWidget):
     def close(self) -> None:
         for tool in self._tools:
             tool.close()
+        self._view.added.close()
         self._dataset.close()
         super().close()
 
@@ -1016,7 +1130,7 @@ class TimeSeriesChart(CanvasWidget):
             tool.write_python(code)
 
     def _answering_parts(self) -> Iterable[object]:
-        return self._drawing, self._tools, *self._tools
+        return self._drawing, self._view.added, self._tools, *self._tools
 
     def _take_choices(self, choices: dict[str, Any]) -> None:
         super()._take_choices({name: value for name, value in choices.items() if name in self.keys})

@@ -15,7 +15,7 @@ from ..data.aliases import By, Data, Length, Name, Names, Range, Rate, ReadWith,
 from ..data.checks import one_spelling
 from ..data.notes import Note, announce, gathered, listed
 from ..intake import IntakeOptions
-from ..intake.files import with_options
+from ..intake.files import files_in, with_options
 from ..monitor import Monitor
 from ..pca import StreamingPCA
 from ..series import watcher
@@ -123,6 +123,8 @@ class Explorer(CompositeWidget):
         with gathered() as notes:
             self._table = ExploredTable(data, options, traits["missing"], notes)
             self._views = LinkedViews(self._table)
+        if files_in(data):
+            self._views.add_spectrograms()
         if len(self._views.panes) == 1 and traits["height"] == HEIGHT:
             traits["height"] = HEIGHT_OF_ONE_VIEW
         self._first_lines = {line for code in self._views.python_code() for line in code.lines()}

@@ -1,5 +1,6 @@
 """The one place that makes an explorer's views, and keeps them up with its table."""
 
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..pca.widget import frame_the_bulk
 from ..ports import KEPT_SERIES, SELECTION
 from ..series.dataset import Dataset
 from ..series.roles import probe_values
+from ..series.spectra.samples import EvenSamples, NoSpectrumError
 from ..video import PixelVideo
 from ..video.ordering.methods import order_channels
 from ..wire import Code, Pane, as_parts
@@ -24,6 +26,8 @@ CANDIDATES = 30
 CHARTED_SERIES = 1000
 """Of a wider table, the chart has the liveliest, and borrows those that are picked in the video."""
 LIVELY_LEVELS = 40
+SOUND_RATE, SOUND_SAMPLES = 500, 1000
+"""A file with so many samples a second, and so many in all, opens with a spectrogram."""
 PERCENTILES = (1, 99)
 
 
@@ -123,6 +127,16 @@ class LinkedViews:
         charted = set(map(str, self.chart.series))
         if absent := [label for label in labels if label not in charted]:
             self.chart.add_series(self._table.source, y=absent)
+
+    def add_spectrograms(self) -> None:
+        """For sound and vibration, which are sampled evenly and fast. Stereo gets two, and more get one."""
+        data, measurements = self._table.data, self._table.columns.measurements
+        leading = [label for label in _lane_order(self._table, self._overviews) if label in measurements]
+        for label in leading[: 1 if self._table.columns.is_wide else 2] if data.axis.temporal else ():
+            with suppress(NoSpectrumError):
+                samples = EvenSamples.of_series(data, data.find(label))
+                if samples.rate >= SOUND_RATE and len(samples.rows) >= SOUND_SAMPLES and not samples.remark:
+                    self.chart.spectrogram(label)
 
     def keep_in_sight(self, labels: tuple[str, ...]) -> None:
         self._leader.receive(KEPT_SERIES, labels)

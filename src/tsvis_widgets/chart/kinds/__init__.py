@@ -6,6 +6,7 @@ from .density import DensityKind
 from .kind import Kind
 from .line import LineKind
 from .points import PointsKind, SamplesKind
+from .spectrogram import SpectrogramKind
 from .states import StatesKind
 
 KINDS: dict[str, type[Kind[Any]]] = {
@@ -14,4 +15,5 @@ KINDS: dict[str, type[Kind[Any]]] = {
     "samples": SamplesKind,
     "density": DensityKind,
     "states": StatesKind,
+    "spectrogram": SpectrogramKind,
 }

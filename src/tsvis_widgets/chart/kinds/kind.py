@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from ...compute import spread_over
+from ...series.analysis.signal import Checkpoint, go_on
 from ...series.hierarchy import SERIES_PER_JOB
 from ...series.ranges import MAX_SIDE, open_range
-from ..lanes.arrangement import LEAST_HEIGHT, Subject
+from ..lanes.arrangement import LEAST_HEIGHT, AddedLane, Subject
 from ..scene.settings import Excerpt
 
 if TYPE_CHECKING:
@@ -87,8 +88,15 @@ class Kind(Generic[S]):
     is_slow: ClassVar[bool] = False
     """Whether a live chart has the `layers` of an added lane computed on a thread, and goes on meanwhile."""
 
-    def __init__(self, excerpt: Excerpt) -> None:
+    def __init__(self, excerpt: Excerpt, checkpoint: Checkpoint = go_on) -> None:
         self.excerpt, self.settings = excerpt, excerpt.settings
+        self.checkpoint = checkpoint
+        """A slow kind calls this between pieces of its work. It raises once the view has moved on."""
+
+    @staticmethod
+    def with_options(lane: AddedLane, options: Mapping[str, Any]) -> AddedLane:
+        """The lane with what the user has chosen in its controls. Raise a ValueError to refuse that."""
+        raise ValueError(f"{lane.label!r} has no options.")
 
     def reach(self, subject: S, width: int) -> Reach:
         """It runs for every scene, so it must be quick."""

@@ -1,14 +1,13 @@
 """The lanes that have been added to a chart, and what the page has chosen of them."""
 
-import threading
-from collections.abc import Callable
 from typing import Any
 
 from ...series.dataset import Dataset
 from ...series.ranges import check_y_range
-from ...wire.changes import Changes
+from ...wire import Changes, answers
 from ..kinds import KINDS
 from ..kinds.kind import Layer
+from ..latest import LatestResult
 from .arrangement import AddedLane, scale_key
 
 
@@ -18,8 +17,7 @@ class AddedLanes:
         self.hidden: frozenset[str] = frozenset()
         self.pins: dict[str, tuple[float, float]] = {}
         self._changes = changes
-        self._finished: dict[str, tuple[object, list[Layer]]] = {}
-        self._running: set[str] = set()
+        self._latest: dict[str, LatestResult[list[Layer]]] = {}
 
     def put(self, data: Dataset, lane: AddedLane) -> None:
         """Add a lane. It takes the place of any that has its label, which is how options are changed."""
@@ -29,7 +27,12 @@ class AddedLanes:
             raise ValueError(f"A series is called {lane.label!r}, so give the lane another name.")
         for label in lane.series:
             data.find(label)
+        self._set(lane)
+
+    def _set(self, lane: AddedLane) -> None:
         with self._changes.atomic():
+            if self.lanes.get(lane.label, lane).log != lane.log:
+                self.pins.pop(scale_key(lane), None)  # it was on the other scale
             self.lanes[lane.label] = lane
             self._changes.redraw()
 
@@ -37,7 +40,8 @@ class AddedLanes:
         with self._changes.atomic():
             self.pins.pop(scale_key(self.lanes.pop(label)), None)
             self.hidden -= {label}
-            self._finished.pop(label, None)
+            if latest := self._latest.pop(label, None):
+                latest.cancel()
             self._changes.redraw()
 
     def take_choices(self, choices: dict[str, Any]) -> dict[str, Any]:
@@ -50,27 +54,25 @@ class AddedLanes:
         self.pins = {key: check_y_range(pins[key], log=False) for key in keys & pins.keys()}
         return {**choices, "pins": {key: pins[key] for key in pins.keys() - keys}}
 
-    def latest(self, label: str, key: object, compute: Callable[[], list[Layer]]) -> tuple[list[Layer], bool]:
-        """A slow lane's last layers, and whether they are those of `key`. If not, the scene is drawn again.
+    def latest(self, label: str) -> LatestResult[list[Layer]]:
+        """The layers of a slow lane."""
+        return self._latest.setdefault(label, LatestResult(self._changes))
 
-        One thread works for a lane at a time, so views that pass meanwhile are never computed.
-        """
-        finished, layers = self._finished.get(label, (None, []))
-        if finished != key and label not in self._running:
-            self._running.add(label)
-            threading.Thread(
-                target=self._run, args=[label, key, compute], name="tsvis-lane", daemon=True
-            ).start()
-        return layers, finished == key
+    def close(self) -> None:
+        for latest in list(self._latest.values()):
+            latest.cancel()
 
-    def _run(self, label: str, key: object, compute: Callable[[], list[Layer]]) -> None:
-        layers = []
-        try:
-            layers = compute()
-        except Exception as error:
-            self._changes.show_error(error)
+    @answers("lane")
+    def change_from_page(self, label: str, options: dict[str, Any] | None) -> dict[str, Any]:
+        """Change some of a lane's options. None removes the lane."""
         with self._changes.atomic():
-            self._running.remove(label)
-            if label in self.lanes:
-                self._finished[label] = key, layers
-            self._changes.redraw()
+            if (lane := self.lanes.get(label)) is None:
+                return {}
+            if options is None:
+                self.remove(label)
+                return {}
+            try:
+                self._set(KINDS[lane.kind].with_options(lane, options))
+            except (TypeError, ValueError) as error:
+                return {"problem": str(error)}
+        return {}

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ...compute import spread_over
 from ...data import Span, Timeline
+from ...series.analysis.signal import Checkpoint, go_on
 from ...series.catalogue import Series, by_track
 from ...series.coordinates import thresholds
 from ...series.dataset import Dataset
@@ -147,15 +148,18 @@ class SceneBuilder:
         """Each has its span, since the page stretches it over other views until the next one comes."""
         lane, kind, span = mark.subject, self._kinds[mark.subject], self.settings.span
 
-        def compute() -> list[Layer]:
-            layers = kind.picture([mark], *self.sizes[0])
+        def compute(checkpoint: Checkpoint) -> list[Layer]:
+            painter = type(kind)(self._excerpt, checkpoint) if kind.is_slow else kind
+            layers = painter.picture([mark], *self.sizes[0])
             return [{**layer, "span": self.settings.axis.encode(span)} for layer in layers]
 
         if self._added is None or not kind.is_slow:
-            return compute()
-        key = self.data, mark, span, self.sizes[0], self.settings.max_gap
-        layers, is_fresh = self._added.latest(lane.label, key, compute)
-        self._is_pending |= not is_fresh
+            return compute(go_on)
+        latest = self._added.latest(lane.label)
+        self._is_pending |= not latest.ask(
+            self.data, (mark, span, self.sizes[0], self.settings.max_gap), compute
+        )
+        layers = latest.result or []
         return [{**layer, "series": self.settings.roster.indexes[lane]} for layer in layers]
 
 

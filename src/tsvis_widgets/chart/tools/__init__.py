@@ -5,6 +5,15 @@ from .labels.tool import LabelTool
 from .measure import MeasureTool, SnapTool
 from .overlay import OverlayTool
 from .search import SearchTool
+from .spectrum import SpectrumTool
 from .tool import ChartTool, Toolbox
 
-TOOLS: tuple[type[ChartTool], ...] = (MeasureTool, SnapTool, SearchTool, LabelTool, OverlayTool, DeriveTool)
+TOOLS: tuple[type[ChartTool], ...] = (
+    MeasureTool,
+    SnapTool,
+    SearchTool,
+    LabelTool,
+    OverlayTool,
+    DeriveTool,
+    SpectrumTool,
+)

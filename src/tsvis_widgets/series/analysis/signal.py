@@ -21,6 +21,8 @@ T = TypeVar("T")
 
 Advance: TypeAlias = Callable[[float], None]
 """Hears of each further share of the work that is done. It stops the work by raising."""
+Checkpoint: TypeAlias = Callable[[], None]
+"""Called between pieces of the work, on any thread. It stops the work by raising."""
 
 
 class Signal:
@@ -59,6 +61,10 @@ def summarised(section: OrderedRows) -> TreeSlice:
 
 def unheard(share: float) -> None:
     """The `Advance` of a caller who does not listen."""
+
+
+def go_on() -> None:
+    """The `Checkpoint` of work that is never stopped."""
 
 
 def in_batches(job: Callable[[Item], T], items: Iterable[Item], per_core: int) -> Iterator[list[T]]:
