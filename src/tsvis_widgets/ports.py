@@ -14,6 +14,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .data import Axis, Span, Timeline
+from .series.analysis.intervals import Intervals
 from .series.dataset import Source
 
 T = TypeVar("T")
@@ -48,6 +49,10 @@ class LinkedIntervals:
     names: Sequence[str] | None = None
     classes: Sequence[str] = ()
     """The distinct names, in the order that gives them their colours."""
+
+    @property
+    def intervals(self) -> Intervals:
+        return Intervals(self.starts.axis, self.starts.array(), self.ends.array())
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +97,8 @@ KEPT_SERIES = Topic[tuple[str, ...]]("kept series")
 """The labels of the series that stay in sight whichever channels are picked."""
 HITS = Topic[LinkedIntervals | None]("hits", lent=True)
 LABELS = Topic[LinkedIntervals | None]("labels", lent=True)
+EXCLUDED = Topic[LinkedIntervals | None]("excluded", lent=True)
+"""The stretches that statistics, scales and fits leave out."""
 
 
 @dataclass(frozen=True)

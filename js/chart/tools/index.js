@@ -6,6 +6,7 @@ import { isText } from "../scene.js";
 import { AddedLaneTool } from "./added.js";
 import { DeriveTool } from "./derive/tool.js";
 import { snapped, snapsFor } from "./edges.js";
+import { ExcludeTool } from "./exclude.js";
 import { LabelTool } from "./labels/tool.js";
 import { stepAction } from "./listing.js";
 import { MeasureTool } from "./measure.js";
@@ -21,7 +22,7 @@ import { line, section, symbolButton, words } from "./tool.js";
 /** @import { ChartTool, Hooks } from "./tool.js" */
 
 /** In the order of their panels. Later ones are drawn over earlier ones, and get the pointer first. */
-const TOOLS = [AddedLaneTool, MeasureTool, SearchTool, LabelTool, OverlayTool, DeriveTool, SpectrumTool];
+const TOOLS = [AddedLaneTool, ExcludeTool, MeasureTool, SearchTool, LabelTool, OverlayTool, DeriveTool, SpectrumTool];
 
 /** An interval that the user goes to takes up between these shares of the view, or else the third. */
 const [LEAST_SHOWN, MOST_SHOWN, USUALLY_SHOWN] = [0.01, 0.8, 0.25];

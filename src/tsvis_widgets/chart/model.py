@@ -8,6 +8,7 @@ import numpy as np
 
 from ..data import Axis, Span, one_of
 from ..data.aliases import Name, Range
+from ..series.analysis.intervals import Intervals
 from ..series.catalogue import Series
 from ..series.dataset import Dataset
 from ..wire import Changes
@@ -25,6 +26,8 @@ class ChartModel:
         self.dataset, self.options, self.changes = dataset, options, changes
         self.last_axis = dataset.data.axis if len(dataset.data) else None
         """Of the last rows that the chart has had, if it has had any."""
+        self.excluded: Intervals | None = None
+        """What calculations leave out, in order and without overlaps. Each change makes a new object."""
 
     @property
     def data(self) -> Dataset:

@@ -41,6 +41,7 @@ class ChartPort(WidgetPort):
                 Take(ports.INSTANTS, self._highlight),
                 Take(ports.CHANNELS, self._show_channels),
                 Take(ports.KEPT_SERIES, self._keep),
+                *(take for tool in tools for take in tool.takes()),
             ],
         )
 

@@ -32,6 +32,7 @@ from .port import ChartPort
 from .queries import Query
 from .tools import TOOLS, LabelTool, MeasureTool, OverlayTool, SearchTool, SpectrumTool, Toolbox
 from .tools.derive import DeriveTool
+from .tools.exclude import as_excluded
 from .tools.labels.table import Labels
 from .tools.search import HitFinder
 from .view import ChartView
@@ -122,6 +123,9 @@ class TimeSeriesChart(CanvasWidget):
         A CSV file that the labels are loaded from, and saved to after every edit.
     label_classes : list of str
         The labels' names, in the order of their colours and of the number keys. New names are added to it.
+    excluded : DataFrame or list of (start, end), optional
+        Intervals that statistics, searches and overlays leave out, and so do linked videos and maps. They
+        stay in sight, hatched, and the data is never changed. The trait always reads as a frame.
     **options
         What every ipywidget takes, such as `layout`.
     read : dict, optional
@@ -162,6 +166,7 @@ class TimeSeriesChart(CanvasWidget):
     labels = FrameTrait(None, "Named intervals: a DataFrame with the columns start, end and label.")
     labels_path = Checked(None, "The CSV file that the labels are loaded from, and saved to after each edit.")
     label_classes = Checked((), "The labels' names, in the order of their colours and their number keys.")
+    excluded = FrameTrait(None, "The intervals that calculations leave out: a DataFrame with start and end.")
 
     def __init__(
         self,
@@ -199,6 +204,7 @@ class TimeSeriesChart(CanvasWidget):
         labels_path: FilePath | None = None,
         label_classes: Sequence[str] = (),
         read: ReadWith = None,
+        excluded: pd.DataFrame | Sequence[Range] | None = None,
         **options: object,
     ) -> None:
         # They are set in this order: ranges are read in the chart's zone and on its scale.
@@ -1063,6 +1069,10 @@ class TimeSeriesChart(CanvasWidget):
     @t.default("labels")
     def _no_labels(self) -> pd.DataFrame:
         return Labels.parse(None, self._model.known_axis).frame()
+
+    @t.default("excluded")
+    def _nothing_excluded(self) -> pd.DataFrame:
+        return as_excluded(None, self._model.known_axis)
 
     @t.validate(*CHECKED, *(name for tool in TOOLS for name in tool.traits))
     def _check_trait(self, proposal: Any) -> Any:

@@ -92,6 +92,13 @@ class Learner:
             if len(part):
                 self.model.learn(self._completed(part))
 
+    def leave_out(self, rows: Integers, returning: Integers) -> None:
+        """Start again without some records, and with some that were left out before."""
+        self.records.batches[returning] = self.batches
+        self.records.batches[rows] = NOT_LEARNED
+        self.batches += 1
+        self.refit()
+
     def catch_up(self) -> None:
         """Apply the corrections that are waiting. It has to happen before any record is dropped."""
         if self.stale:

@@ -17,6 +17,8 @@ from .scene.sender import RecordSender
 class MapPort(WidgetPort):
     def __init__(self, pca: CanvasWidget, editor: Editor, sender: RecordSender) -> None:
         self._set, self._editor, self._sender, self._clock = pca.set_trait, editor, sender, sender.clock
+        self._hidden = np.empty(0, np.int64)
+        """The keys of the records that are hidden only because they are excluded."""
         super().__init__(
             pca,
             offers=[
@@ -28,6 +30,7 @@ class MapPort(WidgetPort):
                 Take(ports.SELECTION, self._select_stretch),
                 Take(ports.RANGE, self._dim_outside),
                 Take(ports.LABELS, self._color_by_label),
+                Take(ports.EXCLUDED, self._exclude),
             ],
         )
 
@@ -75,6 +78,20 @@ class MapPort(WidgetPort):
         self._set("_range", stretch)
         if len(self._sender.untimed):
             self._editor.changes.redraw()
+
+    def _exclude(self, excluded: LinkedIntervals | None) -> None:
+        """The records of that time leave the model, and are hidden."""
+        with self._editor.editing() as state:
+            records, rows = state.records, np.empty(0, np.int64)
+            if excluded and (timed := self._clock.time_records(state)):
+                is_excluded = excluded.intervals.on(timed.timeline.axis).united().hold(timed.timeline.array())
+                rows = records.find(timed.ids[is_excluded].tolist())
+            state.exclude(rows)
+            by_user = state.subsets["hidden"].without(self._hidden).rows(records)
+            added = np.setdiff1d(rows, by_user)
+            if len(added) or len(self._hidden):
+                self._hidden = records.keys[added]
+                self._set("hidden", records.ids_at(np.append(by_user, added)))
 
     def _color_by_label(self, labels: LinkedIntervals | None) -> None:
         self._clock.labels = labels

@@ -25,7 +25,7 @@ from .records.colors import Coloring, choose_coloring
 from .records.long_tables import LongTables
 from .records.scale import Scale
 from .records.schema import CheckedRows, Schema, as_list
-from .records.storage import MAX_GROUPS, NO_GROUP, Groups, Records, Subset
+from .records.storage import MAX_GROUPS, NO_GROUP, NOT_LEARNED, Groups, Records, Subset
 
 _BLOCK_VALUES = 1 << 20
 
@@ -143,6 +143,8 @@ class MapState:
         self.notes: list[Note] = []
         """To be announced when the scores are first read."""
         self._layout: MapLayout | None = None
+        self._unlearned: Integers = np.empty(0, np.int64)
+        """The keys of the records that `exclude` has taken out of the model."""
 
     def with_schema(self, schema: Schema) -> "MapState":
         """An empty state like this one, for the first rows that show what the features are."""
@@ -204,6 +206,16 @@ class MapState:
     def refit(self) -> None:
         self.learner.refit()
         self._layout = None
+
+    def exclude(self, rows: Integers) -> None:
+        """Have the model leave out these records, in place of those that it left out before."""
+        records, earlier = self.records, self._unlearned
+        was_learned = (records.batches != NOT_LEARNED) | np.isin(records.keys, earlier)
+        rows = np.sort(rows[was_learned[rows]])
+        self._unlearned = records.keys[rows]
+        if not np.array_equal(earlier, self._unlearned):
+            self.learner.leave_out(rows, np.flatnonzero(np.isin(records.keys, earlier)))
+            self._layout = None
 
     def use_estimator(self, estimator: str) -> None:
         self.estimator, self._layout = estimator, None

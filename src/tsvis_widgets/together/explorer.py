@@ -11,6 +11,8 @@ import traitlets
 from numpy.typing import ArrayLike
 
 from ..chart import TimeSeriesChart
+from ..chart.tools.exclude import as_excluded
+from ..chart.widget import FrameTrait
 from ..data.aliases import By, Data, Length, Name, Names, Range, Rate, ReadWith, Start, X
 from ..data.checks import one_spelling
 from ..data.notes import Note, announce, gathered, listed
@@ -96,7 +98,8 @@ def explore(
 class Explorer(CompositeWidget):
     """What `explore` returns: three views of one table, which share one copy of the data.
 
-    Its traits are `missing`, `normal`, `monitor`, `title` and `height`, as `explore` describes them.
+    Its traits are `missing`, `normal`, `monitor`, `title` and `height`, as `explore` describes them, and
+    `excluded`, which is the chart's.
 
     Examples
     --------
@@ -111,6 +114,7 @@ class Explorer(CompositeWidget):
     missing = Checked(None, "Values that stand for a missing one.")
     normal = Checked(None, "The (start, end) of normal running, to which `monitor` is fitted.")
     monitor = Checked(None, "The Monitor that scores every row, or None.")
+    excluded = FrameTrait(None, "The chart's `excluded`, which the video, the map and the monitor leave out.")
 
     def __init__(self, data: Data, options: IntakeOptions, **traits: Any) -> None:
         self._origin = Origin(explore, {"data": data, **vars(options)})
@@ -132,6 +136,7 @@ class Explorer(CompositeWidget):
         self._summary = self._summarise()
         super().__init__(self._views.panes, **{k: v for k, v in traits.items() if v is not None})
         self._follower.follow([self._table.source])
+        self.chart.observe(weakly(self._on_excluded), "excluded")
 
     @property
     def chart(self) -> TimeSeriesChart:
@@ -276,7 +281,7 @@ class Explorer(CompositeWidget):
             return None
         data = self._table.data
         start, end = map(data.axis.value, data.axis.parse_span("normal", proposal.value, data.extent))
-        self._proposed = Monitoring(self._table, normal=(start, end))
+        self._proposed = Monitoring(self._table, normal=(start, end), excluded=self._views.excluded)
         return start, end
 
     @traitlets.validate("monitor")
@@ -288,6 +293,24 @@ class Explorer(CompositeWidget):
             self._proposed = None if monitor is None else Monitoring(self._table, monitor)
         return monitor
 
+    @traitlets.default("excluded")
+    def _nothing_excluded(self) -> Any:
+        return self.chart.excluded
+
+    @traitlets.validate("excluded")
+    def _check_excluded(self, proposal: Any) -> Any:
+        is_shown = proposal.value is self.chart.excluded
+        return proposal.value if is_shown else as_excluded(proposal.value, self._table.data.axis)
+
+    def _on_excluded(self, _: Any) -> None:
+        self.excluded = self.chart.excluded
+        self._do(self._fit_again)
+
+    def _fit_again(self) -> None:
+        if normal := self.normal:
+            self._proposed = Monitoring(self._table, normal=normal, excluded=self._views.excluded)
+            self.monitor = self._proposed.monitor
+
     def _on_trait(self, name: str) -> None:
         super()._on_trait(name)
         proposed = self._proposed
@@ -296,6 +319,8 @@ class Explorer(CompositeWidget):
             self._changes.afterwards(partial(self._do, job))
         elif name == "normal" and (self.normal or (proposed and proposed.normal)):
             self.monitor = proposed.monitor if self.normal and proposed else None
+        elif name == "excluded" and self.excluded is not self.chart.excluded:
+            self._changes.afterwards(partial(setattr, self.chart, "excluded", self.excluded))
         elif name == "monitor":
             if not (proposed and proposed.normal):
                 self.normal = None
@@ -402,7 +427,7 @@ class Explorer(CompositeWidget):
         else:
             self._views.start_again()
         if earlier and earlier.normal:
-            self._proposed = Monitoring(self._table, normal=earlier.normal)
+            self._proposed = Monitoring(self._table, normal=earlier.normal, excluded=self._views.excluded)
             self.monitor = self._proposed.monitor
         elif earlier and (lost := [f for f in earlier.monitor.features if not self._table.data.has(f)]):
             self.monitor = None

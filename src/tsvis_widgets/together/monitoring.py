@@ -13,6 +13,8 @@ from ..data.table import unique_labels
 from ..intake import IntakeOptions
 from ..monitor import Monitor
 from ..series import watcher
+from ..series.analysis.exclusion import without
+from ..series.analysis.intervals import Intervals
 from ..series.dataset import Dataset, SharedData, append_to
 from ..wire import Code
 from .table import ExploredTable
@@ -30,7 +32,11 @@ MOST_SAVED, MOST_EXPLAINED = 10_000, 25
 
 class Monitoring:
     def __init__(
-        self, table: ExploredTable, monitor: Monitor | None = None, normal: Range | None = None
+        self,
+        table: ExploredTable,
+        monitor: Monitor | None = None,
+        normal: Range | None = None,
+        excluded: Intervals | None = None,
     ) -> None:
         """It fits a monitor to `normal` if it is given none, scores all rows, and shows nothing yet."""
         self._table, self.normal = table, normal
@@ -39,7 +45,9 @@ class Monitoring:
         self._scores = SharedData(Dataset().added(None, IntakeOptions()))
         with gathered() as self.notes:
             features = table.columns.monitored
-            self.monitor = monitor or Monitor(SharedData(table.data), features=features, x_range=normal)
+            self.monitor = monitor or Monitor(
+                SharedData(without(table.data, excluded)), features=features, x_range=normal
+            )
             self._stream = self.monitor.stream()
             self.catch_up()
 

@@ -9,7 +9,8 @@ from ..chart import TimeSeriesChart
 from ..chart.lanes.grouping import FEW_STATES
 from ..pca import StreamingPCA
 from ..pca.widget import frame_the_bulk
-from ..ports import KEPT_SERIES, SELECTION
+from ..ports import EXCLUDED, KEPT_SERIES, SELECTION, LinkedIntervals
+from ..series.analysis.intervals import Intervals
 from ..series.dataset import Dataset
 from ..series.roles import probe_values
 from ..series.spectra.samples import EvenSamples, NoSpectrumError
@@ -108,6 +109,7 @@ class LinkedViews:
         order = _lane_order(self._table, self._overviews)
         self.chart.set_data(self._table.source, y=order)
         self.chart.lanes = self._first_lanes(order)
+        self._leader.announce(EXCLUDED)
         if self.chart.selection is not None:
             self._leader.announce(SELECTION)  # the map's records are new
 
@@ -137,6 +139,11 @@ class LinkedViews:
                 samples = EvenSamples.of_series(data, data.find(label))
                 if samples.rate >= SOUND_RATE and len(samples.rows) >= SOUND_SAMPLES and not samples.remark:
                     self.chart.spectrogram(label)
+
+    @property
+    def excluded(self) -> Intervals | None:
+        offered: LinkedIntervals | None = self._leader.offers[EXCLUDED].read()
+        return offered.intervals if offered else None
 
     def keep_in_sight(self, labels: tuple[str, ...]) -> None:
         self._leader.receive(KEPT_SERIES, labels)

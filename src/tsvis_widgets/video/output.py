@@ -91,7 +91,7 @@ class FrozenView:
 
     def ramp_labels(self) -> list[tuple[float, str]]:
         """Labels for the colour bar, from 0 at its bottom to 1 at its top."""
-        _, (low, high), limits = self.picture.style
+        _, (low, high), limits, _ = self.picture.style
         if limits is None and self.contrast == 1:
             return [(0, f"{low:g}%" if low > 0 else "min"), (1, f"{high:g}%" if high < 100 else "max")]
         if limits is None:

@@ -672,7 +672,9 @@ class PixelVideo(CanvasWidget):
         limits = self.limits
         if limits is not None and self.colormap == "diverging":
             limits = -max(map(abs, limits)), max(map(abs, limits))
-        self._picture.restyle(Style(self.reduction, self.percentiles, limits))
+        self._picture.restyle(
+            Style(self.reduction, self.percentiles, limits, self._picture.current.style.excluded)
+        )
 
     @contextmanager
     def _latest(self) -> Iterator[Picture]:

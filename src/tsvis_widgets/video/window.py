@@ -14,7 +14,7 @@ import numpy as np
 
 from .. import ports
 from ..data import Axis, Span, whole_number
-from ..ports import Channels, Offer, Stretch, Take
+from ..ports import Channels, LinkedIntervals, Offer, Stretch, Take
 from ..wire.live_dataset import LiveDataset
 from ..wire.widget import WidgetPort
 from .marks import HitMarks
@@ -250,6 +250,7 @@ class VideoPort(WidgetPort):
                 Take(ports.RANGE, self._show_range),
                 Take(ports.CHANNELS, self._pick),
                 Take(ports.HITS, hits.show),
+                Take(ports.EXCLUDED, self._exclude),
             ],
         )
 
@@ -267,6 +268,10 @@ class VideoPort(WidgetPort):
             self._video.window = self._first_window
         else:
             self._video.x_range = stretch and stretch.values
+
+    def _exclude(self, excluded: LinkedIntervals | None) -> None:
+        style = self._live.current.style
+        self._live.restyle(style._replace(excluded=excluded.intervals if excluded else None))
 
     def _channels(self) -> Channels:
         picture = self._live.current

@@ -2,7 +2,7 @@
 
 import weakref
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
 from typing import Any
@@ -15,7 +15,8 @@ from ...data import Axis, Span
 from ...data.aliases import Name
 from ...intake import IntakeOptions
 from ...series.analysis.cycles import HIGH, LOW, MEDIAN, VALUES, Cycles, Profile, check_cycle_count, periods
-from ...series.analysis.intervals import as_frame, parse_intervals
+from ...series.analysis.intervals import Intervals, as_frame, parse_intervals
+from ...series.analysis.signal import Signal
 from ...series.dataset import Dataset
 from ...series.ranges import open_range, open_span
 from ...wire import answers
@@ -56,6 +57,11 @@ class Overlay:
         (least, most), (low, high) = _range_of(whole.values), _range_of(whole.quantiles)
         is_flat = not np.fmax.reduce(whole.quantiles, axis=None) > np.fmin.reduce(whole.quantiles, axis=None)
         return (least, most) if is_flat else (max(least, low - (high - low)), min(most, high + (high - low)))
+
+    def leaving_out(self, excluded: Intervals | None) -> "Overlay":
+        samples = self.cycles.samples
+        cycles = replace(self.cycles, samples=Signal(samples.track, samples.rows.columns[0], excluded))
+        return replace(self, cycles=cycles, version=next(_versions))
 
     def ranked(self) -> pd.DataFrame:
         names = {} if self.names is None else {"label": self.names}
@@ -156,7 +162,7 @@ class OverlayTool(ChartTool):
         return {
             "data": overlay.quantiles(overlay.cycles.whole),
             "by": False,
-            "title": f"{overlay.source}: {len(overlay.cycles.intervals):,} cycles",
+            "title": f"{overlay.source}: {len(overlay.cycles.ranking):,} cycles",
             "height": self.options.height,
             "mode": "line",
             "lanes": False,
@@ -189,7 +195,7 @@ class OverlayTool(ChartTool):
             raise ValueError(
                 f"{series.label!r} holds states, which have no median. Choose a series of numbers."
             )
-        samples, names = samples_of(data, series), None
+        samples, names = samples_of(data, series, self.model.excluded), None
         if table is None:
             intervals = periods(samples, period, settings.axis)
         else:
@@ -208,6 +214,8 @@ class OverlayTool(ChartTool):
     def trait_changed(self, name: str) -> None:
         if name == "x_range" and self._overlay and self._source:
             self._refine(self._overlay, self._source)
+        elif name == "excluded" and self._overlay and not self._source:
+            self._overlay = self._overlay.leaving_out(self.model.excluded)
 
     def data_changed(self, earlier: Dataset, grown: bool) -> None:
         """An overlay goes with the samples that it shows."""
@@ -234,7 +242,7 @@ class OverlayTool(ChartTool):
             return None
         return {
             "version": overlay.version,
-            "count": len(overlay.cycles.intervals),
+            "count": len(overlay.cycles.ranking),
             "series": overlay.source,
             "period": overlay.period,
             "isChart": source is not None,

@@ -116,7 +116,7 @@ class SearchTool(ChartTool):
             "minDuration": "" if min_duration is None else str(min_duration),
             "merge": "" if merge is None else str(merge),
         }
-        samples = samples_of(data, series)
+        samples = samples_of(data, series, self.model.excluded)
         return lambda advance: Hits(
             conditions.find(samples, condition, advance), {}, about, samples, condition
         )
@@ -127,7 +127,7 @@ class SearchTool(ChartTool):
             span = self.model.span_of(x_range)
         if series.is_text:
             raise ValueError(f"{series.label!r} holds states, which have no shape. Use find with equal=.")
-        samples = samples_of(data, series)
+        samples = samples_of(data, series, self.model.excluded)
         search = ShapeSearch(samples, span, whole_number("count", count, 1, MAX_COUNT))
 
         def run(advance: Advance) -> Hits:
@@ -157,6 +157,12 @@ class SearchTool(ChartTool):
             has_followed = old and self._hits and old.search and old.search is self._hits.search
             if not has_followed:
                 self.close()
+        elif name == "excluded" and (hits := self._hits) and hits.search and hits.condition:
+            samples = samples_of(
+                self.model.data, self.model.data.find(hits.search["series"]), self.model.excluded
+            )
+            found = conditions.find(samples, hits.condition)
+            self.options.hits = Hits(found, {}, hits.search, samples, hits.condition)
 
     def axis_changed(self) -> None:
         if self._hits and not are_alike(self._hits.intervals.axis, self.model.data.axis):
@@ -185,7 +191,7 @@ class SearchTool(ChartTool):
         track, searched = data.tracks[series.track], hits.searched.track
         if track.received == searched.received and track.revised_since(searched) is None:
             return hits
-        return hits.following(samples_of(data, series))
+        return hits.following(samples_of(data, series, self.model.excluded))
 
     def listing(self) -> Listing | None:
         return self._hits.listing if self._hits else None

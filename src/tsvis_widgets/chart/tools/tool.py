@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ... import ports
 from ...data import Axis, Span, Timeline
-from ...ports import Offer
+from ...ports import Offer, Take
 from ...series.analysis.intervals import Intervals
 from ...series.analysis.signal import Signal
 from ...series.catalogue import Series
@@ -44,7 +44,7 @@ class Listing:
 
     def page(self, at: int | None, view: Span) -> dict[str, Any]:
         """The `Page` of js/chart/tools/listing.js at a place, or else from the view's start on."""
-        total = len(self.intervals)
+        total = len(self.intervals if self.order is None else self.order)
         at = min(max(self._first_from(view) if at is None else at, 0), max(total - 1, 0))
         first = at // PAGE * PAGE
         return {"at": at, "first": first, "total": total, **self.describe(self._rows(first, first + PAGE))}
@@ -170,12 +170,16 @@ class ChartTool:
         """What links may read."""
         return []
 
+    def takes(self) -> list[Take[Any]]:
+        """What links may set."""
+        return []
+
     def close(self) -> None:
         """Stop whatever is running."""
 
 
-def samples_of(data: Dataset, series: Series) -> Signal:
-    return Signal(data.tracks[series.track], series.column)
+def samples_of(data: Dataset, series: Series, excluded: Intervals | None = None) -> Signal:
+    return Signal(data.tracks[series.track], series.column, excluded)
 
 
 def share_samples(earlier: Dataset, later: Dataset, label: str) -> bool:

@@ -1,4 +1,4 @@
-"""Finds the intervals in which a series is above, below or equal to a value."""
+"""Finds the intervals in which a series is above, below or equal to a value, or pauses, sticks or jumps."""
 
 import math
 from collections.abc import Iterator
@@ -22,7 +22,8 @@ from ..hierarchy.crossings import Crossings, place_ends
 from ..ordered import OrderedRows
 from ..ranges import LARGEST
 from ..viewport import exceeds
-from .intervals import Intervals
+from . import steps
+from .intervals import Intervals, as_frame, parse_intervals
 from .signal import Advance, Signal, in_batches, summarised, unheard
 
 MAX_HITS = 100_000_000
@@ -33,13 +34,17 @@ NO_X = read_only(np.empty(0, np.int64))
 
 @dataclass(frozen=True)
 class Condition:
-    """What a sample must be, and how long for. The lengths are positions' differences."""
+    """What a sample or a step must be, and how long for. The lengths are positions' differences."""
 
     above: float | None = None
     below: float | None = None
     equal: float | None = None
     min_duration: Fraction | None = None
     merge: Fraction | None = None
+    gap: Fraction | None = None
+    flat: Fraction | None = None
+    jump: float | None = None
+    within: Intervals | None = None
 
     @classmethod
     def parse(
@@ -51,20 +56,36 @@ class Condition:
         equal: Any = None,
         min_duration: Any = None,
         merge: Any = None,
+        gap: Any = None,
+        flat: Any = None,
+        jump: Any = None,
+        within: Any = None,
     ) -> "Condition":
         has_limit = above is not None or below is not None
-        if has_limit == (equal is not None):
-            raise ValueError("Say what to find with above=, below= or both, or else with equal= alone.")
-        if series.is_text and has_limit:
+        if has_limit + sum(given is not None for given in (equal, gap, flat, jump)) != 1:
+            raise ValueError(
+                "Say what to find with above=, below= or both, or else with equal=, gap=, flat= or jump= "
+                "alone. To join two searches, pass the result of one to the other as within=."
+            )
+        if series.is_text and (has_limit or jump is not None):
             raise ValueError(f"{series.label!r} holds states, which have no order. Find one with equal=.")
-        above, below = _number("above", above), _number("below", below)
+        above, below, jump = _number("above", above), _number("below", below), _number("jump", jump)
         if above is not None and below is not None and above >= below:
             raise ValueError(
                 f"No value is above {above:g} and also below {below:g}. "
                 "To find what lies outside a range, search for each side by itself."
             )
-        lengths = _length("min_duration", min_duration, axis), _length("merge", merge, axis)
-        return cls(above, below, _code(series, equal), *lengths)
+        if jump is not None and jump < 0:
+            raise ValueError(f"jump is the size of a step up or down, and cannot be negative as {jump:g} is.")
+        lengths = {"min_duration": min_duration, "merge": merge, "gap": gap, "flat": flat}
+        min_duration, merge, gap, flat = (_length(name, value, axis) for name, value in lengths.items())
+        if within is not None and not isinstance(within, Intervals):
+            within = parse_intervals("within", as_frame("within", within), axis)
+        return cls(above, below, _code(series, equal), min_duration, merge, gap, flat, jump, within)
+
+    @property
+    def is_about_steps(self) -> bool:
+        return (self.gap, self.flat, self.jump) != (None, None, None)
 
     def kinds(self, dtype: "np.dtype[Any]") -> hierarchy.Kinds:
         """As in NumPy, a limit is first rounded to the samples' type, so float32 data can equal 0.1."""
@@ -97,8 +118,64 @@ class _SectionScan(NamedTuple):
 def find(samples: Signal, condition: Condition, advance: Advance = unheard, first: int = 0) -> Intervals:
     """Each interval runs from the first to the last of some consecutive samples that meet the condition.
 
-    The samples before the number `first` are not looked at.
+    The samples before the number `first` are not looked at. No interval reaches into what is excluded, or out
+    of `condition.within`, and merging does not cross those either.
     """
+    allowed = _allowed(samples, condition.within)
+    if allowed is None and not condition.is_about_steps:
+        return _find_values(samples, condition, advance, first)
+    if condition.is_about_steps:
+        found = _find_steps(samples, condition, advance, first)
+    else:
+        found = _find_values(samples, replace(condition, min_duration=None, merge=None), advance, first)
+    stretches = np.zeros(len(found), np.int64)
+    if allowed is not None:
+        pieces, numbers = found.pieces_in(allowed)
+        if condition.flat is not None:
+            pieces = pieces.pick(long_enough(found.axis, pieces.starts, pieces.ends, condition.flat))
+        elif condition.is_about_steps:  # a step cannot be cut
+            pieces = pieces.pick(
+                (pieces.starts == found.starts[numbers]) & (pieces.ends == found.ends[numbers])
+            )
+        found, stretches = pieces, np.searchsorted(allowed.ends, pieces.starts)
+    starts, ends = found.starts, found.ends
+    if condition.merge is not None and len(found):
+        apart = longer(found.axis, ends[:-1], starts[1:], condition.merge) | (np.diff(stretches) > 0)
+        starts, ends = starts[np.append(True, apart)], ends[np.append(apart, True)]
+    is_long = long_enough(found.axis, starts, ends, condition.min_duration)
+    return Intervals(found.axis, starts[is_long], ends[is_long], ascending=True)
+
+
+def _allowed(samples: Signal, within: Intervals | None) -> Intervals | None:
+    """The stretches that a hit may not leave, each from its first sample to its last. None stands for all."""
+    allowed = None if within is None else within.on(samples.axis).united()
+    if samples.excluded:
+        kept = samples.excluded.complement()
+        allowed = kept if allowed is None else allowed.pieces_in(kept)[0]
+    if allowed is None:
+        return None
+    firsts, stops = (samples.rows.count_before(read_only(keys)) for keys in (allowed.starts, allowed.beyond))
+    filled = firsts < stops
+    return Intervals(samples.axis, samples.take(firsts[filled])[0], samples.take(stops[filled] - 1)[0], True)
+
+
+def _find_steps(samples: Signal, condition: Condition, advance: Advance, first: int) -> Intervals:
+    axis, rows = samples.axis, samples.rows[first:]
+    if condition.gap is not None:
+        found = steps.pauses(rows, partial(longer, axis, length=condition.gap), advance)
+    elif condition.jump is not None:
+        found = steps.jumps(rows, condition.jump, advance)
+    else:
+        found = steps.flats(rows, partial(long_enough, axis, least=condition.flat), advance)
+    kept, count = [np.empty((2, 0), axis.dtype)], 0
+    for ends in found:
+        kept.append(ends)
+        _check_count(count := count + ends.shape[1])
+    starts, ends = np.concatenate(kept, axis=1)
+    return Intervals(axis, starts, ends, ascending=True)
+
+
+def _find_values(samples: Signal, condition: Condition, advance: Advance, first: int) -> Intervals:
     axis, found = samples.axis, []
     for batch in in_batches(partial(_search, condition), samples.rows[first:].sections(SECTION), 3):
         found += batch
@@ -168,13 +245,16 @@ def _merged(
         new_starts, new_ends = _ends(axis, found[first : first + CORES], len(starts) - len(ends))
         starts, ends = np.append(starts, new_starts), np.append(ends, new_ends)
         if merge is not None:
-            longest = float(merge) if axis.kind == "number" else math.floor(merge / axis.scale)
-            apart = exceeds(ends[: len(starts) - 1], starts[1:], longest)
+            apart = longer(axis, ends[: len(starts) - 1], starts[1:], merge)
             starts, ends = starts[np.append(True, apart)], ends[np.append(apart, True)[: len(ends)]]
         settled = len(starts) - 1
         yield starts[:settled], ends[:settled]
         starts, ends = starts[settled:], ends[settled:]
     yield starts, ends
+
+
+def longer(axis: Axis, starts: NDArray[Any], ends: NDArray[Any], length: Fraction) -> NDArray[np.bool_]:
+    return exceeds(starts, ends, float(length) if axis.kind == "number" else math.floor(length / axis.scale))
 
 
 def long_enough(axis: Axis, starts: NDArray[Any], ends: NDArray[Any], least: Fraction | None) -> Any:
@@ -229,7 +309,11 @@ def find_again(found: Intervals, earlier: Signal, samples: Signal, condition: Co
         return find(samples, condition)
     # An interval that was too short, and that may yet grow, began no earlier than this.
     since = axis.position(settled) - (condition.merge or 0) - (condition.min_duration or 0)
-    key, oldest = (thresholds(axis, (at, at), 1)[:1] for at in (since, extent[0]))
+    key, oldest = (thresholds(axis, (at, at), 1)[:1] for at in (since - (condition.flat or 0), extent[0]))
+    if condition.is_about_steps:
+        return _find_steps_again(
+            found.pick(slice(found.ends.searchsorted(oldest[0]), None)), samples, condition, key
+        )
     new = find(samples, replace(condition, min_duration=None), first=int(samples.rows.count_before(key)[0]))
     first, stop = np.searchsorted(found.ends, [oldest[0], max(key[0], oldest[0])])
     starts = new.starts.copy()
@@ -242,6 +326,19 @@ def find_again(found: Intervals, earlier: Signal, samples: Signal, condition: Co
         np.concatenate([found.ends[first:stop], new.ends[is_long]]),
         ascending=True,
     )
+
+
+def _find_steps_again(
+    found: Intervals, samples: Signal, condition: Condition, key: NDArray[Any]
+) -> Intervals:
+    """The search goes on from a sample before the key, and before any interval that reaches past that."""
+    resumed, _ = samples.take(np.maximum(samples.rows.count_before(key) - 1, 0))
+    kept = min(found.ends.searchsorted(resumed[0], side="right"), found.starts.searchsorted(resumed[0]))
+    resumed = np.minimum(resumed, found.starts[kept]) if kept < len(found) else resumed
+    kept = min(kept, found.starts.searchsorted(resumed[0]))
+    new = find(samples, condition, first=int(samples.rows.count_before(resumed)[0]))
+    starts, ends = np.append(found.starts[:kept], new.starts), np.append(found.ends[:kept], new.ends)
+    return Intervals(samples.axis, starts, ends, ascending=True)
 
 
 def _settled_until(earlier: Signal, samples: Signal) -> "np.number | None":

@@ -82,8 +82,11 @@ class Cycles:
 
     @cached_property
     def ranking(self) -> NDArray[np.int64]:
-        """The cycles' numbers, with the furthest from the median first."""
-        return np.argsort(-self.whole.distances, kind="stable")
+        """The cycles' numbers, with the furthest from the median first. Wholly excluded ones have no rank."""
+        ranking = np.argsort(-self.whole.distances, kind="stable")
+        if excluded := self.samples.excluded:
+            return ranking[np.isin(ranking, self.intervals.pieces_in(excluded.complement())[1])]
+        return ranking
 
     def offsets(self, span: Span | None = None) -> NDArray[Any]:
         """Evenly spaced over a span of the time since the start: at every sample, if there are few."""

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...data import Axis, Span, Timeline
+from ...data import Axis, Span, Timeline, read_only
 from ...data.axis import INT64_MAX, NANOSECONDS, Unit
 from ...data.timeline import common_axis, convert
 from ..coordinates import thresholds
+from ..track import Run
 
 ENDS = ("start", "end")
 
@@ -73,6 +74,50 @@ class Intervals:
             factor = axis.scale // self.axis.scale
             starts, ends = -(-self.starts // factor), self.ends // factor
         return replace(self, axis=axis, starts=starts, ends=ends)
+
+    @property
+    def beyond(self) -> NDArray[Any]:
+        """The least coordinate past each one."""
+        if self.axis.kind == "number":
+            return np.asarray(np.nextafter(self.ends, np.inf))
+        return np.asarray(self.ends + (self.ends < INT64_MAX))
+
+    def united(self) -> "Intervals":
+        """The same stretches in order, with those that overlap as one, and without empty ones."""
+        order = self.by_start[(self.starts <= self.ends)[self.by_start]]
+        starts, ends = self.starts[order], np.maximum.accumulate(self.ends[order])
+        is_first = np.append(True, starts[1:] > ends[:-1])[: len(starts)]
+        return Intervals(self.axis, starts[is_first], ends[np.roll(is_first, -1)], ascending=True)
+
+    def complement(self) -> "Intervals":
+        """All the rest of the axis."""
+        united, is_float = self.united(), self.axis.kind == "number"
+        before = np.nextafter(united.starts, -np.inf) if is_float else united.starts - 1
+        far = np.inf if is_float else INT64_MAX
+        return Intervals(self.axis, np.append(-far, united.beyond), np.append(before, far)).united()
+
+    def pieces_in(self, others: "Intervals") -> "tuple[Intervals, NDArray[np.int64]]":
+        """The parts of these that lie in any of the others, and the number of the one that each is from."""
+        others = others.on(self.axis).united()
+        first = np.searchsorted(others.ends, self.starts)
+        counts = np.maximum(np.searchsorted(others.starts, self.ends, side="right") - first, 0)
+        numbers = np.repeat(np.arange(len(self)), counts)
+        met = np.arange(len(numbers)) + (first + counts - np.cumsum(counts))[numbers]
+        starts = np.maximum(self.starts[numbers], others.starts[met])
+        ends = np.minimum(self.ends[numbers], others.ends[met])
+        return Intervals(self.axis, starts, ends), numbers
+
+    def hold(self, x: NDArray[Any]) -> NDArray[np.bool_]:
+        """Whether each of these coordinates lies in any interval."""
+        starts, ends = self._sorted
+        return np.searchsorted(starts, x, side="right") > np.searchsorted(ends, x)
+
+    def rows_of(self, run: Run) -> NDArray[np.int64]:
+        """For each one, where its samples start and stop in a run that has the same axis."""
+        keys = np.column_stack([self.starts, self.beyond]).ravel()
+        order, rows = np.argsort(keys, kind="stable"), np.empty(len(keys), np.int64)
+        rows[order] = np.maximum(run.search(read_only(keys[order])), run.start)
+        return rows.reshape(-1, 2)
 
     def touching(self, span: Span) -> NDArray[np.int64]:
         """The numbers of those that have a part in the span."""

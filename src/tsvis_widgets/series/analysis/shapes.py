@@ -154,7 +154,9 @@ class ShapeSearch:
 
 def _shape_of(samples: Values) -> Pattern:
     if not np.isfinite(samples).all():
-        raise ValueError("The range has missing values, so its shape is not known. Choose one without any.")
+        raise ValueError(
+            "The range has missing values or excluded ones, so it has no known shape. Choose another."
+        )
     values = samples.astype(np.float64) / 2 - float(samples[0]) / 2
     if not values.any():
         raise ValueError("The range is flat, so it has no shape. Choose one in which the value changes.")

@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compute import CORES, spread_over
-from ...data import Timeline
+from ...data import Timeline, written_out
 from ..hierarchy.nodes import Hierarchy
 from ..ordered import OrderedRows
 from ..track import Run, Track
+from .intervals import Intervals
 
 Item = TypeVar("Item")
 T = TypeVar("T")
@@ -26,18 +27,29 @@ Checkpoint: TypeAlias = Callable[[], None]
 
 
 class Signal:
-    def __init__(self, track: Track, series: int) -> None:
+    """`values` and `take` give NaN for the samples that are excluded. `rows` has them as they are."""
+
+    def __init__(self, track: Track, series: int, excluded: Intervals | None = None) -> None:
         self.track, self.axis, self.rows = track, track.axis, OrderedRows.of(track, [series])
+        self.excluded = excluded.on(track.axis).united() if excluded else None
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def values(self, start: int, stop: int) -> NDArray[Any]:
-        return self.rows[start:stop].prefetched().values()[0]
+        rows = self.rows[start:stop].prefetched()
+        values = rows.values()[0]
+        if self.excluded and len(values):
+            x = rows.x()
+            if len(self.excluded.touching((self.axis.position(x[0]), self.axis.position(x[-1])))):
+                return np.where(self.excluded.hold(written_out(x)), np.nan, values)
+        return values
 
     def take(self, numbers: NDArray[np.int64]) -> tuple[NDArray[Any], NDArray[np.float64]]:
         """The coordinates and the values of the samples with these ascending numbers."""
         x, (values,) = self.rows.take(numbers)
+        if self.excluded:
+            values[self.excluded.hold(x)] = np.nan
         return x, values
 
 

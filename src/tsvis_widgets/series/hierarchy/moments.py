@@ -53,6 +53,16 @@ class Moments:
         self.spread[columns] = np.hypot(within, between)
         self.count[columns], self.low[columns], self.high[columns] = count, low, high
 
+    def grouped(self, firsts: NDArray[np.int64]) -> "Moments":
+        """The moments of runs of adjacent columns, which begin at these."""
+        group = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(self.count)))
+        count = np.add.reduceat(self.count, firsts)
+        low, high = np.minimum.reduceat(self.low, firsts), np.maximum.reduceat(self.high, firsts)
+        shares, means = self.count / np.maximum(count, 1)[group], self.mean_from(anchor(low, high)[group])
+        shift = np.add.reduceat(means * shares, firsts)
+        halves = np.hypot(self.spread / 2, means / 2 - shift[group] / 2) * np.sqrt(shares)
+        return Moments(count, low, high, shift, 2 * np.hypot.reduceat(halves, firsts))
+
     def mean_from(self, origin: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.where(self.count > 0, anchor(self.low, self.high) - origin + self.shift, 0.0)
 

@@ -84,7 +84,8 @@ def fit_picture(data: Dataset, order: Any, style: Style) -> Picture:
         is_young = np.isnan(extremes[0]) | (len(recording) == 1)
     limits = _limits(recording, extremes, style.percentiles, cache)
     young = dict.fromkeys(np.flatnonzero(is_young).tolist(), 0)
-    return Picture(data, series, recording, tree, _fit_ruler(recording), style, limits, young)
+    picture = Picture(data, series, recording, tree, _fit_ruler(recording), style, limits, young)
+    return _rescaled(picture) if style.excluded else picture
 
 
 def following(picture: Picture, data: Dataset, *, grown: bool) -> Picture:
@@ -125,7 +126,7 @@ def _with_young_scaled(picture: Picture) -> Picture:
         member = picture.series[channel]
         received = picture.data.tracks[member.track].received
         if received >= due:
-            low, high, count = _measure(picture.data, member)
+            low, high, count = _measure(picture.counted, member)
             limits[:, channel] = np.fmin(limits[0, channel], low), np.fmax(limits[1, channel], high)
             young[channel] = received + count
             if count >= GROWN_SAMPLES:
@@ -160,6 +161,13 @@ def _fit_tree(recording: Recording, method: Any, cache: StoreCache) -> ChannelTr
     if is_behind:
         cache.keep("sums", sums.arrays())
     return tree
+
+
+def _rescaled(picture: Picture) -> Picture:
+    data, series = picture.counted, picture.series
+    recording = picture.recording if data is picture.data else recording_of(data, series)
+    limits = _limits(recording, _extremes(data, series), picture.style.percentiles, StoreCache(data, series))
+    return replace(picture, value_limits=limits)
 
 
 def _limits(recording: Recording, extremes: Vector, percentiles: LowHigh, cache: StoreCache) -> Vector:
@@ -221,13 +229,11 @@ class LivePicture:
         return not goes_on
 
     def restyle(self, style: Style) -> None:
-        picture = self.current
-        limits, data, series = picture.value_limits, picture.data, picture.series
-        if style.percentiles != picture.style.percentiles:
-            cache = StoreCache(data, series)
-            limits = _limits(picture.recording, _extremes(data, series), style.percentiles, cache)
-        if style != picture.style:
-            self.current = replace(picture, style=style, value_limits=limits, tones={})
+        earlier = self.current.style
+        if style != earlier:
+            picture = replace(self.current, style=style, tones={})
+            keeps_scale = (style.percentiles, style.excluded) == (earlier.percentiles, earlier.excluded)
+            self.current = picture if keeps_scale else _rescaled(picture)
             self._changes.redraw()
 
     def check_evenness(self, first: int, stop: int) -> None:

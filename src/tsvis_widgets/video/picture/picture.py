@@ -9,7 +9,7 @@ end of a node, so that wide views read no samples.
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
@@ -17,6 +17,8 @@ import numpy as np
 
 from ...compute import spread_over
 from ...series.alignment import LEAST_FOR_GAPS
+from ...series.analysis.exclusion import without
+from ...series.analysis.intervals import Intervals
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
 from ...series.hierarchy import Moments
@@ -46,6 +48,8 @@ class Style(NamedTuple):
     reduction: str
     percentiles: LowHigh
     limits: LowHigh | None
+    excluded: Intervals | None = None
+    """The stretches that have no say in the colour scales."""
 
 
 class Tones(NamedTuple):
@@ -85,6 +89,12 @@ class Picture:
     @cached_property
     def names(self) -> list[Hashable]:
         return [self.recording.names[channel] for channel in self.tree.order.tolist()]
+
+    @cached_property
+    def counted(self) -> Dataset:
+        """The rows that the colour scales go by. They are all, if a channel would otherwise have none."""
+        kept = without(self.data, self.style.excluded)
+        return kept if all(kept.tracks[channel.track].runs for channel in self.series) else self.data
 
     def lines_of(self, names: Iterable[Hashable]) -> list[int]:
         channels = [self.recording.find(name) for name in names]
@@ -226,7 +236,7 @@ class Picture:
 
     def _probe_cells(self, zoom: int, ramp: Vector) -> Texture:
         """From evenly spread cells. The `ramp` is narrowed to them, if each line has its own."""
-        reduction, percentiles, limits = self.style
+        reduction, percentiles, limits, _ = self.style
         whole = np.empty((len(Texture._fields), self.lines))
 
         def fit(lines: Channels, probes: Moments) -> None:
@@ -235,7 +245,8 @@ class Picture:
                 least, most = ranked(probes.rms if reduction == "rms" else probes.mean, percentiles)
                 ramp[:, lines] = texture.narrowed(least, most, *ramp[:, lines])
 
-        self.each_band(zoom, self._probed_columns(zoom), fit)
+        counted = replace(self, data=self.counted) if self.style.excluded else self
+        counted.each_band(zoom, self._probed_columns(zoom), fit)
         return Texture(*whole)
 
     def _probed_columns(self, zoom: int) -> range:
