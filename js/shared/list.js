@@ -6,7 +6,7 @@ import { formatCount } from "./ticks.js";
  * @template Row
  * @typedef {object} Column
  * @property {string} title
- * @property {(row: Row) => Node | string} cell
+ * @property {(row: Row) => Node | string | null} cell Null leaves its room to the cell before it.
  * @property {(row: Row) => number | string} [value] A column that has this can be sorted, by it.
  * @property {string} [key] Or it has this, in a list that `source` sorts.
  * @property {boolean} [isNumber] Aligns it to the right.
@@ -130,7 +130,9 @@ export class List {
   #sort() {
     const value = this.#columns.find((column) => keyOf(column) === this.order?.key)?.value;
     const sign = this.order?.descending ? -1 : 1;
-    this.#sorted = value ? [...this.#given].sort((a, b) => compare(value(a), value(b), sign)) : this.#given;
+    this.#sorted = value
+      ? [...this.#given].sort((a, b) => compareValues(value(a), value(b), sign))
+      : this.#given;
   }
 
   /** @param {number} place */
@@ -142,24 +144,40 @@ export class List {
   /** @param {number} first */
   #build(first) {
     const focused = [...this.#body.rows].findIndex((row) => row.matches(":focus-within"));
+    const control = controlsOf(this.#body.rows[focused]).findIndex((node) => node.matches(":focus"));
     const hadFocus = focused >= 0 || this.#foot.matches(":focus-within");
     if (first !== this.#first) this.#scroller.scrollTop = 0;
     this.#first = first;
     this.#listed = this.source ? this.#sorted : this.#sorted.slice(first, first + PAGE);
     const rows = this.#listed.map((row, i) => {
-      const cells = this.#columns.map((column) => {
-        const content = column.cell(row);
-        const title = column.isWide && typeof content === "string" && { title: content };
-        return element("td", { class: classOf(column), ...title }, content);
-      });
       const state = row === this.#current && { "aria-current": "true" };
-      return element("tr", { ...(this.activate && { tabindex: i ? -1 : 0 }), ...state }, ...cells);
+      return element(
+        "tr",
+        { ...(this.activate && { tabindex: i ? -1 : 0 }), ...state },
+        ...this.#cellsOf(row),
+      );
     });
     this.#body.replaceChildren(...rows);
-    if (hadFocus) (rows[Math.max(focused, 0)] ?? this.#scroller).focus({ preventScroll: true });
+    if (hadFocus)
+      (controlsOf(rows[focused])[control] ?? rows[Math.max(focused, 0)] ?? this.#scroller).focus({
+        preventScroll: true,
+      });
     this.#earlier.hidden = first === 0;
     this.#further.hidden = first + rows.length >= this.#total;
     this.#showPlace();
+  }
+
+  /** @param {Row} row */
+  #cellsOf(row) {
+    /** @type {HTMLTableCellElement[]} */
+    const cells = [];
+    for (const column of this.#columns) {
+      const content = column.cell(row);
+      if (content === null) cells[cells.length - 1].colSpan++;
+      else cells.push(element("td", { class: classOf(column) }, content));
+      if (column.isWide) cells[cells.length - 1].title = cells[cells.length - 1].textContent;
+    }
+    return cells;
   }
 
   /** While the current row keeps its place, the user may scroll away from it. */
@@ -213,6 +231,10 @@ export class List {
   }
 }
 
+/** @type {(row: HTMLElement | undefined) => HTMLElement[]} */
+const controlsOf = (row) =>
+  /** @type {HTMLElement[]} */ ([...(row?.querySelectorAll("button, input") ?? [])]);
+
 /** @type {(column: Column<any>) => string} */
 const keyOf = ({ key, title }) => key ?? title;
 
@@ -223,7 +245,7 @@ const classOf = ({ isNumber, isWide }) => (isNumber ? "tsvis-list-number" : isWi
  * Missing numbers come last in either direction.
  * @type {(a: number | string, b: number | string, sign: number) => number}
  */
-const compare = (a, b, sign) => {
+export const compareValues = (a, b, sign) => {
   if (typeof a === "string" || typeof b === "string") return sign * compareNames(String(a), String(b));
   return +Number.isNaN(a) - +Number.isNaN(b) || sign * (a - b) || 0;
 };
