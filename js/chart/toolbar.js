@@ -120,6 +120,7 @@ function addLegend(view) {
   shell.toolbar.custom(legend.node, () => isNeeded() && legend.update(entries()), { shown: isNeeded });
   shell.still = () => ({
     node: shell.body,
+    panels: shell.footer,
     height: shell.stack ? undefined : view.layout?.overview?.y,
     legend: isNeeded() ? entries().filter(({ shown }) => shown) : [],
   });

@@ -31,7 +31,6 @@ import { widget as video } from "../video/index.js";
  * @property {string} caption
  * @property {Axis} axis
  * @property {Remark[]} remarks
- * @property {string} python The call that treats the same codes as missing.
  * @property {Monitoring | null} monitoring
  *
  * @typedef {import("../shared/composite.js").CompositeView<Scene>} ExplorerView
@@ -61,16 +60,14 @@ function addRemarks(view) {
   let drawn = "";
   let isOpen = false;
   const update = () => {
-    const { remarks, python, caption } = connection.scene;
+    const { remarks, caption } = connection.scene;
     shell.setStatus(caption);
-    const key = JSON.stringify([remarks, python, isOpen]);
+    const key = JSON.stringify([remarks, isOpen]);
     if (key === drawn) return;
     drawn = key;
     const grave = remarks.filter((remark) => remark.grave).length;
     const inSight = isOpen ? remarks.length : Math.max(Math.min(grave, GRAVE_IN_SIGHT), 1);
     const rows = remarks.slice(0, inSight).map((remark) => row(view, remark));
-    if (remarks.some((remark) => remark.treated))
-      rows.push(element("div", {}, element("span", {}, "In Python:"), element("code", {}, python)));
     const more = remarks.length - inSight;
     const toggle = () => {
       isOpen = !isOpen;

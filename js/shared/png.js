@@ -7,6 +7,7 @@ import { fitText } from "./surface.js";
  * @typedef {object} Still What a widget's PNG shows.
  * @property {HTMLElement} node Its canvases are drawn as they lie over it.
  * @property {number} [height] How much of it, from the top, in CSS pixels.
+ * @property {HTMLElement} [panels] Its canvases are drawn below, without the room around them.
  * @property {{label: string, color: string}[]} [legend]
  */
 
@@ -19,25 +20,26 @@ const WIDEST_ENTRY = 220;
  * @param {Still} still
  * @param {{title: string, theme: Theme}} about
  */
-export function drawStill({ node, height = node.clientHeight, legend = [] }, { title, theme }) {
+export function drawStill({ node, height = node.clientHeight, panels, legend = [] }, { title, theme }) {
   const canvas = element("canvas");
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
   context.font = theme.font;
   const entries = flow(context, legend, node.clientWidth);
   const top = PADDING + (title ? LINE : 0);
   const legendHeight = LINE * (1 + (entries.at(-1)?.line ?? -1));
-  const pixels = (/** @type {number} */ length) => Math.round(length * devicePixelRatio);
+  const below = shownCanvases(panels);
+  const boxes = below.map((layer) => layer.getBoundingClientRect());
+  const belowTop = Math.min(...boxes.map(({ y }) => y));
+  const foot = top + height + Math.max(0, ...boxes.map(({ bottom }) => bottom - belowTop));
   canvas.width = pixels(node.clientWidth);
-  canvas.height = pixels(top + height + legendHeight + PADDING);
+  canvas.height = pixels(foot + legendHeight + PADDING);
 
   context.fillStyle = theme.background;
   context.fillRect(0, 0, canvas.width, canvas.height);
   const origin = node.getBoundingClientRect();
-  for (const layer of node.querySelectorAll("canvas")) {
-    const { x, y, width } = layer.getBoundingClientRect();
-    if (width && layer.width) context.drawImage(layer, pixels(x - origin.x), pixels(top + y - origin.y));
-  }
+  paste(context, shownCanvases(node), origin.x, origin.y - top);
   context.fillRect(0, pixels(top + height), canvas.width, canvas.height);
+  paste(context, below, origin.x, belowTop - top - height);
 
   context.scale(devicePixelRatio, devicePixelRatio);
   context.textBaseline = "middle";
@@ -46,7 +48,7 @@ export function drawStill({ node, height = node.clientHeight, legend = [] }, { t
   context.fillText(title, PADDING, PADDING + LINE / 2);
   context.font = theme.font;
   for (const { text, color, x, line } of entries) {
-    const y = top + height + (line + 0.5) * LINE;
+    const y = foot + (line + 0.5) * LINE;
     context.fillStyle = color;
     context.fillRect(x, y - 4, 9, 9);
     context.fillStyle = theme.ink;
@@ -55,10 +57,28 @@ export function drawStill({ node, height = node.clientHeight, legend = [] }, { t
   return canvas;
 }
 
-/** @type {(canvas: HTMLCanvasElement, name: string) => void} */
-export function savePng(canvas, name) {
-  element("a", { href: canvas.toDataURL("image/png"), download: `${name}.png` }).click();
-}
+/**
+ * Draws canvases as they lie in the page. One whose parent has a background hides what is under it.
+ * @type {(context: CanvasRenderingContext2D, layers: HTMLCanvasElement[], left: number, top: number) => void}
+ */
+const paste = (context, layers, left, top) => {
+  for (const layer of layers) {
+    const { x, y } = layer.getBoundingClientRect();
+    const at = /** @type {const} */ ([pixels(x - left), pixels(y - top)]);
+    context.save();
+    context.fillStyle = getComputedStyle(layer.parentElement ?? layer).backgroundColor;
+    context.fillRect(...at, layer.width, layer.height);
+    context.restore();
+    context.drawImage(layer, ...at);
+  }
+};
+
+/** @param {HTMLElement} [node] */
+const shownCanvases = (node) =>
+  [...(node?.querySelectorAll("canvas") ?? [])].filter((layer) => layer.width && layer.clientWidth);
+
+/** @param {number} length */
+const pixels = (length) => Math.round(length * devicePixelRatio);
 
 /**
  * Sets the legend's entries in lines.

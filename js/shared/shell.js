@@ -1,9 +1,10 @@
 import { Connection, KernelError } from "./connection.js";
 import { element, setText } from "./dom.js";
 import { Emitter } from "./emitter.js";
+import { Exports } from "./exports.js";
 import { keepFocus, shareKeyboard } from "./keyboard.js";
 import { sendLastPicture } from "./last-picture.js";
-import { drawStill, savePng } from "./png.js";
+import { drawStill } from "./png.js";
 import { Presence } from "./presence.js";
 import { readTheme, watchTheme } from "./theme.js";
 import { Toolbar } from "./toolbar.js";
@@ -49,7 +50,7 @@ export class Shell extends Emitter {
     host.append(this.root);
     signal.addEventListener("abort", () => this.root.remove());
 
-    this.#addTitleAndPng(connection, name);
+    this.#addTitleAndExports(connection, name);
 
     const dismiss = element("button", { type: "button", class: "tsvis-button" }, "Dismiss");
     dismiss.addEventListener("click", () => this.#error.toggleAttribute("hidden", true));
@@ -119,16 +120,17 @@ export class Shell extends Emitter {
   }
 
   /** @type {(connection: Connection, name: string) => void} */
-  #addTitleAndPng(connection, name) {
+  #addTitleAndExports(connection, name) {
     const { toolbar, signal } = this;
     const title = () => connection.model.get("title");
     const heading = element("span", { class: "tsvis-title" });
     const draw = () => drawStill(this.still(), { title: title(), theme: this.theme });
-    const save = () => savePng(draw(), title() || name);
+    const exports = new Exports(this, connection, { name: () => title() || name, draw });
+    toolbar.node.after(exports.panel);
     sendLastPicture(connection, this.root, draw, signal);
     toolbar.node.append(
       toolbar.custom(heading, () => setText(heading, title()), { shown: title }),
-      toolbar.button("PNG", save, { hint: "Save this view as a PNG" }),
+      exports.buttons,
     );
     connection.watch("_revision", () => toolbar.update(), signal);
     connection.on("scene", () => toolbar.update(), signal);

@@ -10,9 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from anywidget import AnyWidget
 
-from ..data.aliases import FilePath
 from ..extras import require
-from .saved_page import DEFAULT_BYTES, write_page
+from .saved_page import DEFAULT_BYTES, render_page
 from .traits import Checked
 from .widget import CanvasWidget, Forward
 
@@ -90,13 +89,13 @@ class CompositeWidget(CanvasWidget):
                 state |= _prefixed(name, part.get_state(_shared_keys(part)))
         return state
 
-    def to_html(self, path: FilePath, *, title: str | None = None, max_bytes: int = DEFAULT_BYTES) -> None:
-        write_page(path, [self, *self._parts.values()], title, max_bytes)
-
     def close(self) -> None:
         for part in self._parts.values():
             part.close()
         super().close()
+
+    def _render_page(self, title: str, max_bytes: int = DEFAULT_BYTES) -> bytes:
+        return render_page([self, *self._parts.values()], title, max_bytes)
 
     def _forwarder(self, name: str) -> Forward:
         composite = weakref.ref(self)

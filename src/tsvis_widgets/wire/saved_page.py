@@ -6,12 +6,9 @@ from collections.abc import Sequence
 from functools import cache
 from html import escape
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 from ..data import whole_number
-from ..data.aliases import FilePath
-from ..data.drafts import replacing
 from .codec import pack
 
 DEFAULT_BYTES = 10_000_000
@@ -37,11 +34,9 @@ _SLACK = 2000
 """For the JSON around each widget's arrays."""
 
 
-def write_page(path: FilePath, widgets: Sequence[Any], title: str | None, max_bytes: int) -> None:
+def render_page(widgets: Sequence[Any], title: str, max_bytes: int = DEFAULT_BYTES) -> bytes:
     """Each widget's traits are always saved. What is left of `max_bytes` is shared out as detail."""
     whole_number("max_bytes", max_bytes, 1, MAX_BYTES)
-    target = Path(path).expanduser()
-    title = target.stem if title is None else title
     entries = [widget._saved_state() for widget in widgets]
     for part in entries[1:]:  # the first widget's bundle includes those of the others
         del part["state"]["_esm"], part["state"]["_css"]
@@ -60,8 +55,7 @@ def write_page(path: FilePath, widgets: Sequence[Any], title: str | None, max_by
         raise ValueError(
             f"The page needs {len(page):,} bytes, and max_bytes is {max_bytes:,}. Raise it, or show less."
         )
-    with replacing(target) as draft:
-        draft.write_bytes(page)
+    return page
 
 
 def _sealed(value: Any) -> Any:

@@ -1,9 +1,11 @@
 """The base of the widgets. js/shared/connection.js is the other half."""
 
+import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import partial
+from pathlib import Path
 from typing import Any, ClassVar
 
 import anywidget
@@ -12,15 +14,17 @@ import traitlets
 from ..compute import notice
 from ..data.aliases import FilePath
 from ..data.checks import suggest
+from ..data.drafts import replacing
 from ..ports import Membership, Offer, Port, Take
 from .changes import weakly
 from .codec import pack
+from .downloads import Downloads
 from .last_picture import ADVICE, LastPicture
 from .lifetime import Lifetime
 from .pacer import Pacer
 from .python_code import Code
 from .requests import Requests, answers
-from .saved_page import DEFAULT_BYTES, read_bundle, write_page
+from .saved_page import DEFAULT_BYTES, read_bundle, render_page
 from .traits import AtomicTraits, Checked
 
 Forward = Callable[[dict[str, Any], list[bytes] | None], None]
@@ -74,6 +78,8 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
         self._has_own_layout = "layout" not in traits
         self._unsent: set[str] = set()
         self._requests = Requests()
+        proxy = weakref.proxy(self)
+        self._downloads = Downloads(lambda: proxy.title or proxy._bundle, lambda title: proxy._render_page(title))
         self._last_picture = LastPicture(weakly(self._want_picture))
         # All that can fail comes before the comm opens, so that a refusal leaves nothing behind.
         for name, value in traits.items():
@@ -117,7 +123,10 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
         --------
         >>> tv.TimeSeriesChart([1.0, 3.0, 2.0]).to_html("chart.html")
         """
-        write_page(path, [self], title, max_bytes)
+        target = Path(path).expanduser()
+        page = self._render_page(target.stem if title is None else title, max_bytes)
+        with replacing(target) as draft:
+            draft.write_bytes(page)
 
     def to_python(self) -> str:
         """Return the Python that makes this widget again, as it stands.
@@ -220,6 +229,9 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
     def _write_python(self, code: Code) -> None:
         """Add all that the traits do not say: have each part write its arguments and calls."""
 
+    def _render_page(self, title: str, max_bytes: int = DEFAULT_BYTES) -> bytes:
+        return render_page([self], title, max_bytes)
+
     def _saved_state(self) -> dict[str, Any]:
         """The traits that a saved page starts from."""
         with self._changes.atomic():
@@ -309,7 +321,7 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
 
     def _serve(self, request: dict[str, Any]) -> Any:
         with self._one_update():
-            return self._requests.serve(request, (self, self._last_picture, *self._answering_parts()))
+            return self._requests.serve(request, (self, self._last_picture, self._downloads, *self._answering_parts()))
 
     def _post(self, header: dict[str, Any], message: Any) -> None:
         body, buffer = pack(message)
