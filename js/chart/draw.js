@@ -6,6 +6,7 @@ import { axisTicks } from "../shared/ticks.js";
 import { KINDS } from "./kinds/index.js";
 import { drawHeader, drawScrollBar } from "./lanes.js";
 import * as annotations from "./marks/annotations.js";
+import { alongX, mirroredTicks } from "./mirror.js";
 import { fractionOf } from "./navigation.js";
 import { pictureFor, seriesColors } from "./scene.js";
 
@@ -34,7 +35,7 @@ export function drawChart({ surface, state, tools }, layout, drawing) {
   const { context } = surface;
   const { plot, panels } = layout;
   const picture = pictureFor(drawing, layout.size);
-  const ticks = axisTicks(scene.axis, span, plot.width / X_TICK_SPACING);
+  const ticks = mirroredTicks(layout, axisTicks(scene.axis, span, plot.width / X_TICK_SPACING));
 
   for (const { lane, rect } of layout.lanes) {
     if (layout.lanes.length > 1) annotations.tint(surface, rect, surface.shell.theme.grid, LANE_TINT);
@@ -53,6 +54,7 @@ export function drawChart({ surface, state, tools }, layout, drawing) {
       drawLayers(surface, scene, { ...picture, layers }, place, { lineWidth, overhang: !choices.span });
     }
   };
+  alongX(context, layout, () => {
   drawPanels(true);
   clipped(context, plot, () => {
     annotations.drawIntervals(surface, plot, span, scene.intervals);
@@ -61,18 +63,23 @@ export function drawChart({ surface, state, tools }, layout, drawing) {
   });
   drawPanels(false);
   clipped(context, plot, () => {
-    for (const panel of panels) annotations.drawLimits(surface, panel);
     annotations.drawIntervalLabels(surface, panels[0].rect, span, scene.intervals);
     annotations.drawHighlights(surface, plot, span.locate(Span.decode(scene.span)), scene.highlights.view);
+  });
+  });
+  clipped(context, plot, () => {
+    for (const panel of panels) annotations.drawLimits(surface, panel);
     for (const lane of layout.lanes) drawHeader(surface, scene, lane, picture);
   });
   drawBottomAxis(surface, plot, ticks);
   context.textAlign = "center";
   context.fillText(scene.xLabel, plot.x + plot.width / 2, plot.y + plot.height + 21);
+  alongX(context, layout, () => {
   tools.drawOver(surface, layout);
   const overview = drawing.overview ?? scene.overview;
   if (layout.overview && overview) drawOverview(surface, layout.overview, state, overview);
   if (layout.overview) tools.drawOverview(surface, layout.overview);
+  });
   if (layout.scrollBar) drawScrollBar(surface, layout.scrollBar, layout, state.lanes.length);
   for (const { rect, series } of layout.colorBars) {
     const layer = picture.layers.find((one) => series.includes(one.series));
@@ -134,10 +141,10 @@ const SHARED_ALPHA = 0.85;
  * @param {Scene} scene
  * @param {Picture} picture
  * @param {Place} place
- * @param {{lineWidth: number, overhang: boolean}} style The width is in device pixels. With `overhang`, the
+ * @param {{lineWidth: number, overhang: boolean, color?: string}} style The width is in device pixels. With `overhang`, the
  *   markers of the first and the last sample may reach past the sides.
  */
-function drawLayers(surface, scene, picture, place, { lineWidth, overhang }) {
+function drawLayers(surface, scene, picture, place, { lineWidth, overhang, color }) {
   const { context, ratio, shell } = surface;
   const { rect, span } = place;
   const colors = seriesColors(scene, shell.theme);
@@ -150,7 +157,7 @@ function drawLayers(surface, scene, picture, place, { lineWidth, overhang }) {
   const painted = picture.layers.map((layer) => {
     const { paint, overhang: most = 0 } = KINDS[layer.kind];
     const reach = overhang ? most : 0;
-    context.fillStyle = context.strokeStyle = colors[layer.series];
+    context.fillStyle = context.strokeStyle = color ?? colors[layer.series];
     const painting = { ...common, frame: frameOf(place, layer, ratio), color: context.fillStyle };
     const wider = { ...rect, x: rect.x - reach, width: rect.width + 2 * reach };
     clipped(context, wider, () => paint(layer, painting));
@@ -193,6 +200,7 @@ export function overviewWindow(rect, state) {
 }
 
 /**
+ * It is grey, framed and named, and always has its handles, so that it is not taken for a lane.
  * @param {Surface} surface
  * @param {Rect} rect
  * @param {ChartState} state
@@ -207,19 +215,17 @@ function drawOverview(surface, rect, state, picture) {
     annotations.tint(surface, rect, grid, 0.5);
     const inner = { ...rect, y: rect.y + PADDING, height: rect.height - 2 * PADDING };
     const place = { rect: inner, range: null, span: extent, covered: extent };
-    drawLayers(surface, { ...scene, step: false }, picture, place, { lineWidth: ratio, overhang: false });
+    drawLayers(surface, { ...scene, step: false }, picture, place, { lineWidth: ratio, overhang: false, color: muted });
     annotations.drawHighlights(surface, rect, [0, 1], scene.highlights.extent);
-    if (picture.layers.length === 1 && scene.series.length > 1) {
-      const name = fitText(context, scene.series[picture.layers[0].series].label, rect.width / 5);
-      const width = context.measureText(name).width + 6;
-      annotations.tint(surface, { ...rect, width, height: 14 }, background, 0.85);
-      annotations.drawLabel(surface, name, rect.x + 1, rect.y + 8, muted);
-    }
-    if (!state.choices.span) return;
+    annotations.tint(surface, rect, background, 0.3);
     annotations.tint(surface, { ...rect, width: left - rect.x }, background, 0.6);
     annotations.tint(surface, { ...rect, x: right, width: rect.x + rect.width - right }, background, 0.6);
     Object.assign(context, { strokeStyle: ink, fillStyle: ink, globalAlpha: 0.7, lineWidth: 1 });
     context.strokeRect(left + 0.5, rect.y + 0.5, right - left - 1, rect.height - 1);
-    for (const x of [left - 1, right - 2]) context.fillRect(x, rect.y + rect.height / 2 - 6, 3, 12);
+    for (const x of [left, right - 4]) context.fillRect(x, rect.y + rect.height / 2 - 7, 4, 14);
+    context.globalAlpha = 1;
+    const isOfOne = picture.layers.length === 1 && scene.series.length > 1;
+    const title = isOfOne ? `Overview of ${scene.series[picture.layers[0].series].label}` : "Overview";
+    annotations.drawLabel(surface, fitText(context, title, rect.width / 3), rect.x + 8, rect.y + 8, ink);
   });
 }

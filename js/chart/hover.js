@@ -8,6 +8,7 @@ import { formatCount, formatPosition, formatValue } from "../shared/ticks.js";
 import { KINDS } from "./kinds/index.js";
 import { placeSamples, STRIP } from "./kinds/samples.js";
 import { fractionsAt, panelsAt } from "./layout.js";
+import { mirroredX } from "./mirror.js";
 import { valueAt } from "./navigation.js";
 import { pictureFor, seriesColors, stateColors } from "./scene.js";
 import { Samples } from "./sheets/sources.js";
@@ -103,14 +104,14 @@ export class Hover {
     const panel = panelsAt(layout, point.y).find(({ scale }) => scale.series.includes(indexes[0]));
     if (!panel) return false;
     const { value } = hit.values[0];
-    const [place] = placeSamples({ ...hit, values: value }, panel, state.span, scene.choices.log);
+    const [place] = placeSamples({ ...hit, values: value }, panel, state.span, panel.log);
     const isInView = contains(layout.plot, { x: place.x, y: layout.plot.y });
     if (panel.hasAxis ? !isInView : value[0] !== new Readings(this.view, layout, point).aim()) return false;
 
     this.#placeLine(layout, isInView ? place.x : point.x);
     this.#dot.hidden = !panel.hasAxis || !contains(panel.rect, place);
     const background = seriesColors(scene, shell.theme)[indexes[0]];
-    Object.assign(this.#dot.style, { left: `${place.x}px`, top: `${place.y}px`, background });
+    Object.assign(this.#dot.style, { left: `${mirroredX(layout, place.x)}px`, top: `${place.y}px`, background });
     const rows = hit.values.map((listed, i) =>
       this.#row(indexes[i], formatExactly(scene.series[indexes[i]], listed.value), listed.value[0]),
     );
@@ -139,9 +140,10 @@ export class Hover {
   }
 
   /** @type {(layout: Layout, x: number) => void} */
-  #placeLine({ plot }, x) {
+  #placeLine(layout, x) {
+    const { plot } = layout;
     this.#line.hidden = false;
-    Object.assign(this.#line.style, { left: `${x}px`, top: `${plot.y}px`, height: `${plot.height}px` });
+    Object.assign(this.#line.style, { left: `${mirroredX(layout, x)}px`, top: `${plot.y}px`, height: `${plot.height}px` });
   }
 
   /** @type {(series: number, text: string, value?: number) => TooltipRow} */

@@ -5,6 +5,7 @@ import { contains } from "../shared/surface.js";
 import { overviewWindow } from "./draw.js";
 import { dragName, dragScrollBar, nameAt, placeBox, turnPage } from "./lanes.js";
 import { fractionsAt, panelsAt } from "./layout.js";
+import { mirroredPoint, mirroredRect, seen } from "./mirror.js";
 import { moveRange, zoomAbout } from "./navigation.js";
 
 /** @import { Drag, Point } from "../shared/gestures.js" */
@@ -32,6 +33,7 @@ export function bindPointer(view) {
   bindGestures(
     surface.canvas,
     {
+      place: (point) => mirroredPoint(view.layout, point),
       hover(point) {
         view.hover.moveTo(view.tools.hover(point) ? null : point);
         view.prefetcher.onPointer(point && view.layout && fractionsAt(view.layout.plot, point).x);
@@ -58,7 +60,10 @@ export function bindPointer(view) {
 export function bindKeys(view) {
   const { state } = view;
   /** @type {(by: number) => () => void} */
-  const pan = (by) => () => state.move({ span: state.spanFor([by, 1 + by]), follow: false }, CONTINUOUS);
+  const pan = (right) => () => {
+    const by = state.choices.reversed ? -right : right;
+    state.move({ span: state.spanFor([by, 1 + by]), follow: false }, CONTINUOUS);
+  };
   /** @type {(factor: number) => () => void} */
   const zoomX = (factor) => () => state.move({ span: state.spanFor(zoomAbout(0.5, factor)) }, CONTINUOUS);
   /** @type {(by: number, factor: number) => (event: KeyboardEvent) => void} */
@@ -90,8 +95,8 @@ export function bindKeys(view) {
  * @param {Layout} layout
  * @param {Point} point
  */
-function axisAt(layout, { x, y }) {
-  const { plot } = layout;
+function axisAt(layout, point) {
+  const [{ plot }, { x, y }] = [layout, seen(point)];
   const side = x < plot.x ? "left" : x > plot.x + plot.width ? "right" : null;
   if (y < plot.y || y > plot.y + plot.height) return undefined;
   return panelsAt(layout, y).find((panel) => panel.side === side && panel.hasAxis);
@@ -109,7 +114,7 @@ const pinned = (state, panels, part) => {
 const cursorAt = ({ state, tool, tools }, layout, point) => {
   const ofTools = tools.cursor(point);
   if (ofTools) return ofTools;
-  if (layout.scrollBar && contains(layout.scrollBar, point)) return "default";
+  if (layout.scrollBar && contains(layout.scrollBar, seen(point))) return "default";
   if (nameAt(layout, point) && state.scene.series.length > 1) return "move";
   if (layout.overview && contains(layout.overview, point)) {
     return handleAt(state, layout.overview, point) < 0 ? "pointer" : "ew-resize";
@@ -120,7 +125,7 @@ const cursorAt = ({ state, tool, tools }, layout, point) => {
 
 /** @type {(state: ChartState, layout: Layout, point: Point, factor: number) => boolean} */
 const zoom = (state, layout, point, factor) => {
-  if (layout.scrollBar && contains(layout.scrollBar, point)) {
+  if (layout.scrollBar && contains(layout.scrollBar, seen(point))) {
     const { start } = state.screenful;
     state.scrollTo(start + Math.sign(factor - 1));
     return state.screenful.start !== start;
@@ -169,7 +174,7 @@ const startDrag = (view, layout, start, event) => {
 const dragBar = (state, layout, start) => {
   const { overview, scrollBar } = layout;
   if (overview && contains(overview, start)) return dragOverview(state, overview, start);
-  return scrollBar && contains(scrollBar, start) ? dragScrollBar(state, scrollBar, layout, start) : null;
+  return scrollBar && contains(scrollBar, seen(start)) ? dragScrollBar(state, scrollBar, layout, start) : null;
 };
 
 /** @type {(state: ChartState, plot: Rect | null, panels: Panel[], start: Point) => Drag} */
@@ -210,7 +215,8 @@ function dragRectangle(view, rect, start, xOnly, onEnd) {
     move(point) {
       const [[left, right], [bottom, top]] = parts(point).map((part) => part ?? [0, 1]);
       const [x, y] = [rect.x + left * rect.width, rect.y + (1 - top) * rect.height];
-      placeBox(box, { x, y, width: (right - left) * rect.width, height: (top - bottom) * rect.height });
+      const covered = { x, y, width: (right - left) * rect.width, height: (top - bottom) * rect.height };
+      if (view.layout) placeBox(box, mirroredRect(view.layout, covered));
     },
     end(point) {
       box.remove();

@@ -4,6 +4,7 @@ import { element } from "../shared/dom.js";
 import { contains, fitText } from "../shared/surface.js";
 import { formatCount } from "../shared/ticks.js";
 import { KINDS } from "./kinds/index.js";
+import { seen } from "./mirror.js";
 import { canShareLane, MAIN, SECOND, seriesColors, withUnit } from "./scene.js";
 
 /** @import { Drag, Point } from "../shared/gestures.js" */
@@ -14,7 +15,7 @@ import { canShareLane, MAIN, SECOND, seriesColors, withUnit } from "./scene.js";
 /** @import { ChartView } from "./view.js" */
 
 /**
- * @typedef {{key: string, series: number[], right: boolean, isAdded?: boolean}} LaneScale
+ * @typedef {{key: string, series: number[], right: boolean, isAdded?: boolean, isApart?: boolean}} LaneScale
  *
  * @typedef {object} Lane
  * @property {number} group Its place among the roster's groups.
@@ -48,6 +49,7 @@ export function shownLanes(roster, hidden) {
       series: series.filter((index) => secondary.has(index) === right),
       right,
       isAdded,
+      isApart: Boolean(roster.series[members[0]].log),
     }));
     const scales = sides.filter((side) => hasAxis && side.series.length);
     return { group, series, scales, kind, isAdded, leastHeight };
@@ -58,11 +60,12 @@ export function shownLanes(roster, hidden) {
 }
 
 /**
- * A scale's range, unless it fits the view. The main one holds for the left axis of every lane of numbers.
+ * A scale's range, unless it fits the view. The main one holds for the left axis of every lane of numbers,
+ * but for those that are apart by their log scale.
  * @type {(scale: Omit<LaneScale, "series">, pins: Choices["pins"]) => Range | undefined}
  */
-export const pinOf = ({ key, right, isAdded }, pins) =>
-  pins[key] ?? (right || isAdded ? undefined : pins[MAIN]);
+export const pinOf = ({ key, right, isAdded, isApart }, pins) =>
+  pins[key] ?? (right || isAdded || isApart ? undefined : pins[MAIN]);
 
 /**
  * The lanes that fit in `room` from the `top` one, or from an earlier one if there is room to spare.
@@ -245,7 +248,7 @@ const EDGE = 0.2;
  */
 export function nameAt(layout, point) {
   const names = layout.lanes.flatMap(({ lane, names }) => (lane.isAdded ? [] : names));
-  return names.find(({ rect }) => contains(rect, point));
+  return names.find(({ rect }) => contains(rect, seen(point)));
 }
 
 /** @type {(view: ChartView, layout: Layout, name: Name) => Drag} */
@@ -274,11 +277,11 @@ export const dragName = ({ state, shell }, layout, name) => {
   return {
     move(point) {
       placeBox(marker, targetAt(point).rect);
-      Object.assign(ghost.style, { left: `${point.x + 10}px`, top: `${point.y - 10}px` });
+      Object.assign(ghost.style, { left: `${seen(point).x + 10}px`, top: `${point.y - 10}px` });
     },
     end(point) {
       cancel();
-      if (!contains(name.rect, point)) state.arrange(regrouped(scene, name.series, targetAt(point)));
+      if (!contains(name.rect, seen(point))) state.arrange(regrouped(scene, name.series, targetAt(point)));
     },
     cancel,
   };

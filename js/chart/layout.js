@@ -3,7 +3,7 @@ import { BOTTOM_AXIS_HEIGHT, sideAxisWidth } from "../shared/surface.js";
 import { logTicks, numberTicks } from "../shared/ticks.js";
 import { KINDS } from "./kinds/index.js";
 import { HEADER_HEIGHT, onScreen, placeNames, SCROLL_BAR_WIDTH } from "./lanes.js";
-import { withUnit } from "./scene.js";
+import { isLog, withUnit } from "./scene.js";
 
 /** @import { Margins } from "../shared/composite.js" */
 /** @import { Rect, Surface } from "../shared/surface.js" */
@@ -28,6 +28,7 @@ import { withUnit } from "./scene.js";
  *
  * @typedef {object} Layout
  * @property {Rect} plot All the lanes on screen, with their headers.
+ * @property {boolean} isReversed Whether x grows to the left. mirror.js deals with it.
  * @property {Screenful} screenful
  * @property {PlacedLane[]} lanes
  * @property {Panel[]} panels
@@ -112,6 +113,7 @@ export function layOut(view, drawing) {
     : [{ series: barred.flatMap(({ lane }) => lane.series), y: y + 16, height: plot.height - 16 }];
   return {
     plot,
+    isReversed: state.choices.reversed,
     screenful,
     lanes,
     panels: axes.flatMap((sides, i) => sides.map((axis) => ({ ...axis, rect: lanes[i].rect }))),
@@ -146,7 +148,7 @@ const shareHeight = (surface, lanes, top, room, headed) => {
  * @type {(state: ChartState, lane: Lane, drawing: Drawing, height: number, headed: boolean) => Omit<Panel, "rect">[]}
  */
 const axesOf = (state, lane, drawing, height, headed) => {
-  const log = state.scene.series[lane.series[0]]?.added?.log ?? state.scene.choices.log;
+  const log = isLog(state.scene, lane.series[0]);
   const hasAxis = lane.scales.length > 0;
   const bare = { key: "", series: lane.series, right: false, isAdded: lane.isAdded };
   return (hasAxis ? lane.scales : [bare]).map((scale) => {

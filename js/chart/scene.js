@@ -15,6 +15,8 @@ import { paletteColor } from "../shared/theme.js";
  * @property {WireSpan | null} selection
  * @property {"auto" | "line" | "points" | "density"} mode
  * @property {boolean} log
+ * @property {string[]} logs By label, the series whose lanes have a log scale whatever `log` is.
+ * @property {boolean} reversed Whether x grows to the left.
  * @property {boolean} spread
  * @property {boolean} follow
  * @property {string[]} hidden By label, which means the same series after the data has been replaced.
@@ -23,7 +25,7 @@ import { paletteColor } from "../shared/theme.js";
  *
  * @typedef {{label: string, color: string | null}} Labelled
  * @typedef {{kind: string, under: number, log: boolean, options: Record<string, any>}} AddedLane
- * @typedef {Labelled & {unit: string, hue: number, states: string[] | null, added?: AddedLane}} Series
+ * @typedef {Labelled & {unit: string, hue: number, states: string[] | null, log?: boolean, added?: AddedLane}} Series
  *
  * @typedef {object} Roster All that does not depend on the view (chart/lanes/roster.py).
  * @property {Series[]} series Everywhere else, a number that stands for a series is its place here.
@@ -34,6 +36,7 @@ import { paletteColor } from "../shared/theme.js";
  * @property {(Labelled & {value: number, series: string | null})[]} limits
  * @property {Choices["hidden"]} hidden
  * @property {Choices["lanes"]} lanes
+ * @property {Choices["logs"]} logs
  *
  * @typedef {{key: string, range: Range, series: number[], limits: (Labelled & {value: number})[]}} Scale
  *
@@ -52,7 +55,7 @@ import { paletteColor } from "../shared/theme.js";
  * @property {number} samples In view.
  * @property {number} masked In view, but not positive on a log axis.
  * @property {Picture | null} [overview] If it is not the scene's.
- * @property {boolean} [log] In a saved page, the scale that it is on.
+ * @property {string} [logs] In a saved page, the scales that it is on.
  * @property {string} [bound] How faithful it is, if not as usual.
  * @property {boolean} [estimated] Whether it comes from summaries, and so is within √2 pixels but not exact.
  * @property {boolean} [rough] Whether it is of another view or size, and only stands in.
@@ -69,7 +72,7 @@ import { paletteColor } from "../shared/theme.js";
  * @property {number} skipped Rows that had no x.
  * @property {(Labelled & {span: WireSpan})[]} intervals
  * @property {Picture | null} overview Of the extent.
- * @property {Omit<Choices, "hidden" | "lanes" | "follow">} choices
+ * @property {Omit<Choices, "hidden" | "lanes" | "logs" | "follow">} choices
  * @property {{view: Float32Array, extent: Float32Array}} highlights Instants from a link, as fractions of each span.
  * @property {import("./tools/listing.js").ToolsScene} tools
  * @property {boolean} [summarised] In a saved page: it holds too little to change the mode or the scale.
@@ -80,6 +83,15 @@ import { paletteColor } from "../shared/theme.js";
 
 export const MAIN = "main";
 export const SECOND = "second";
+
+/**
+ * Whether a series lies on a log axis. `everywhere` is the choice for all lanes.
+ * @param {Pick<Scene, "series" | "choices">} scene
+ * @param {number} index
+ */
+export function isLog({ series, choices }, index, everywhere = choices.log) {
+  return series[index]?.added?.log ?? (everywhere || Boolean(series[index]?.log));
+}
 
 /** @param {{label: string, unit: string}} series */
 export function withUnit({ label, unit }) {

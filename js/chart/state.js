@@ -74,8 +74,8 @@ export class ChartState extends Emitter {
   /** @returns {Choices} */
   get choices() {
     const { choices } = this.connection;
-    const { hidden, lanes } = this.scene;
-    const pythons = { ...this.scene.choices, hidden, lanes, follow: choices.get("follow") };
+    const { hidden, lanes, logs } = this.scene;
+    const pythons = { ...this.scene.choices, hidden, lanes, logs, follow: choices.get("follow") };
     return { ...pythons, ...choices.pending, ...this.#withheld, ...this.preview.choices };
   }
 
@@ -229,7 +229,35 @@ export class ChartState extends Emitter {
   /** @param {boolean} log */
   setLog(log) {
     this.#history = this.#history.map(({ span }) => ({ span, pins: {} })); // they were on the other scale
-    this.choose({ log, pins: {} });
+    this.choose({ log, logs: [], pins: {} });
+  }
+
+  /**
+   * Whether the lane of a series has been given a log scale.
+   * @param {number} series
+   */
+  isLaneLog(series) {
+    const { logs } = this.choices;
+    return this.#laneMates(series).some((label) => logs.includes(label));
+  }
+
+  /** @type {(series: number, on: boolean) => void} */
+  setLaneLog(series, on) {
+    const { scene, choices, lanes } = this;
+    const mates = this.#laneMates(series);
+    const ofNumbers = lanes.filter(({ kind }) => !kind).map((lane) => scene.series[lane.series[0]].label);
+    const others = (choices.log ? ofNumbers : choices.logs).filter((label) => !mates.includes(label));
+    const keys = lanes.find((lane) => lane.series.includes(series))?.scales.map(({ key }) => key) ?? [];
+    const pins = Object.entries(choices.pins).filter(([key]) => !choices.log && !keys.includes(key));
+    this.#history = this.#history.map(({ span }) => ({ span, pins: {} }));
+    const logs = on ? [...others, scene.series[series].label] : others;
+    this.choose({ log: false, logs, pins: Object.fromEntries(pins) });
+  }
+
+  /** @param {number} series */
+  #laneMates(series) {
+    const { groups, series: all } = this.scene;
+    return (groups.find((members) => members.includes(series)) ?? []).map((index) => all[index].label);
   }
 
   /**

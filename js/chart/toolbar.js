@@ -2,6 +2,7 @@
 import { button, element, Legend, setText, spacer, swatch } from "../shared/dom.js";
 import { tellPeers } from "../shared/peers.js";
 import { formatCount } from "../shared/ticks.js";
+import { AxesMenu } from "./axes-menu.js";
 import { regrouped, turnPage } from "./lanes.js";
 import { hasHeaders } from "./layout.js";
 import { canShareLane, seriesColors, withUnit } from "./scene.js";
@@ -61,6 +62,7 @@ export function addControls(view) {
       { get: () => state.choices.log, set: (on) => state.setLog(on) },
       { hint: "Logarithmic y axis", shown: hasAllSamples },
     ),
+    new AxesMenu(view).node,
     toolbar.toggle("Follow", choices.bind("follow"), {
       hint: "Keep the view at the newest data",
       shown: () => state.scene.streaming,

@@ -62,7 +62,7 @@ export class SavedChart {
   }
 
   get choices() {
-    return { ...this.scene.choices, hidden: this.roster.hidden, lanes: this.roster.lanes };
+    return { ...this.scene.choices, hidden: this.roster.hidden, lanes: this.roster.lanes, logs: this.roster.logs };
   }
 
   /**
@@ -75,9 +75,11 @@ export class SavedChart {
   }
 
   /** @param {Partial<Choices>} changes */
-  update({ hidden, lanes: layout, ...changes }) {
+  update({ hidden, lanes: layout, logs, ...changes }) {
+    const before = this.roster;
     if (hidden) this.roster = { ...this.roster, hidden };
     if (layout !== undefined) this.roster = { ...this.roster, ...this.#arranged(layout) };
+    if (logs || layout !== undefined) this.roster = this.#withLogs(logs ?? before.logs, before);
     const lanes = shownLanes(this.roster, this.roster.hidden);
     const choices = { ...this.scene.choices, ...(layout !== undefined && { top: 0 }), ...changes };
     const { start, stop } = onScreen(lanes, choices.top, this.#room);
@@ -89,7 +91,7 @@ export class SavedChart {
     this.scene = {
       ...this.scene,
       span: view.toJSON(),
-      roster: hidden || layout !== undefined ? JSON.stringify(this.roster) : this.scene.roster,
+      roster: this.roster !== before ? JSON.stringify(this.roster) : this.scene.roster,
       choices,
       highlights: { view: highlighted(view), extent: highlighted(extent) },
       tools: this.tools.describe(view, choices.selection, shown),
@@ -103,11 +105,28 @@ export class SavedChart {
    * @param {Span} span
    * @param {boolean} log Summaries are always on the scale that the chart was saved with.
    */
-  source(series, span, log = this.scene.choices.log) {
+  source(series, span, log = this.#isLog(series)) {
     const sheet = finestFor(this.saved.sheets, span);
     const states = isText(this.roster.series[series]);
-    const isLog = sheet.summaries.length ? this.scene.choices.log : log;
+    const isLog = sheet.summaries.length ? this.#isLog(series) : log;
     return sourceOf(sheet, series, span, { log: isLog, states });
+  }
+
+  /** @param {number} series */
+  #isLog(series) {
+    return this.scene.choices.log || Boolean(this.roster.series[series].log);
+  }
+
+  /**
+   * The roster with these log lanes. A summary cannot change its scale, so lanes that would need that stay as they were.
+   * @type {(logs: string[], before: Roster) => Roster}
+   */
+  #withLogs(logs, before) {
+    const named = this.roster.groups.filter((members) => members.some((at) => logs.includes(this.labels[at])));
+    const onLog = new Set(named.flat());
+    const series = this.roster.series.map((entry, at) => ({ ...entry, log: onLog.has(at) }));
+    const isRescaled = series.some(({ log }, at) => log !== before.series[at].log);
+    return isRescaled && this.scene.summarised ? before : { ...this.roster, series, logs };
   }
 
   /**

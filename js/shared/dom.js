@@ -125,11 +125,12 @@ export class Tooltip {
   }
 
   /**
-   * @param {{x: number, y: number}} point Within the parent.
+   * @param {import("./gestures.js").Point} point Within the parent.
    * @param {string} title
    * @param {TooltipRow[]} rows
    */
-  show({ x, y }, title, rows) {
+  show(point, title, rows) {
+    const { x, y } = point.seen ?? point;
     const cells = rows.flatMap(({ label, value, color }) => [
       element("span", {}, ...(color ? [swatch(color)] : []), label),
       element("span", { class: "tsvis-tooltip-value" }, value),

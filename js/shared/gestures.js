@@ -1,7 +1,8 @@
 // Mouse, pen and touch, as hovers, drags and zooms.
 
 /**
- * @typedef {{x: number, y: number}} Point In CSS pixels, within the element.
+ * @typedef {{x: number, y: number, seen?: Point}} Point In CSS pixels, within the element. If that is not
+ *   where it is on the screen, `seen` is.
  *
  * @typedef {object} Drag
  * @property {(point: Point, previous: Point) => void} move
@@ -15,6 +16,7 @@
  *   nothing changed, which lets the page scroll.
  * @property {(point: Point, event: PointerEvent) => void} [click]
  * @property {(point: Point) => void} [doubleClick]
+ * @property {(point: Point) => Point} [place] Changes each point before the others get it.
  */
 
 const DRAG_THRESHOLD = 3;
@@ -31,7 +33,8 @@ export function bindGestures(node, gestures, signal) {
   /** @type {(event: MouseEvent) => Point} */
   const locate = (event) => {
     const { left, top } = node.getBoundingClientRect();
-    return { x: event.clientX - left, y: event.clientY - top };
+    const point = { x: event.clientX - left, y: event.clientY - top };
+    return gestures.place?.(point) ?? point;
   };
   if (gestures.zoom) bindWheel(node, gestures.zoom, locate, signal);
   node.addEventListener("dblclick", (event) => gestures.doubleClick?.(locate(event)));

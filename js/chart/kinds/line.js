@@ -1,6 +1,8 @@
 import { formatValue } from "../../shared/ticks.js";
 import { drawLine, drawSpreads } from "../marks/lines.js";
+import { inDevicePixels } from "../mirror.js";
 import { valueAt } from "../navigation.js";
+import { isLog } from "../scene.js";
 import { Trace } from "../sheets/gather.js";
 import { Samples } from "../sheets/sources.js";
 import { markersOf, STRIP } from "./samples.js";
@@ -21,7 +23,7 @@ const FLOAT32_STEP = 2 ** -23;
 /** @type {import("./index.js").Kind<LineLayer>} */
 export const line = {
   paint(layer, { surface: { context }, frame, alpha, style }) {
-    context.resetTransform();
+    inDevicePixels(context);
     context.globalAlpha = alpha;
     if (!layer.band) drawLine(context, layer, frame, style);
   },
@@ -36,11 +38,11 @@ export const line = {
 
   tally: ({ flags }) => ({ noun: "column", count: flags.length }),
 
-  read({ x, y, range }, { scene, along, width }) {
+  read({ x, y, range, series }, { scene, along, width }) {
     const column = x.findIndex((at) => at >= along) >> 1;
     if (column < 0 || Math.abs(x[2 * column] - along) * width > STRIP) return [];
     const ends = [1, 2].map((end) => valueAt(range, y[4 * column + end]));
-    return [{ text: ends.map((end) => formatValue(scene.choices.log ? 10 ** end : end, 5)).join(" to ") }];
+    return [{ text: ends.map((end) => formatValue(isLog(scene, series) ? 10 ** end : end, 5)).join(" to ") }];
   },
 
   reach(source, { scene, size }) {
@@ -48,13 +50,13 @@ export const line = {
     return { trace, count: trace.count, bounds: [...trace.bounds, ...trace.crossings] };
   },
 
-  gather: (marks, { choices: { log, spread }, size: [width] }, rules) =>
+  gather: (marks, { scene, choices: { log, spread }, size: [width] }, rules) =>
     marks.flatMap((mark) => {
       const { series, source, trace, range } = mark;
       const hasMoments = source instanceof Samples || source.held.moments !== null;
       const spreadFrom = spread && hasMoments ? rules.spreadPerColumn : Infinity;
       const markers = markersOf(mark, Math.min(width, rules.maxMarkers) / rules.pixelsPerMarker, true);
-      return [{ ...trace.layer(range, { log, spreadFrom }), series }, ...markers];
+      return [{ ...trace.layer(range, { log: isLog(scene, series, log), spreadFrom }), series }, ...markers];
     }),
 
   isSharp: ({ source, range }, height) => source.placeIn(range).share * height * FLOAT32_STEP < 0.1,

@@ -1,5 +1,6 @@
 // The markers that points and lines have while their samples are few.
 import { fractionOf } from "../navigation.js";
+import { isLog } from "../scene.js";
 import { Samples } from "../sheets/sources.js";
 
 /** @import { Span } from "../../shared/span.js" */
@@ -29,7 +30,7 @@ export const samples = {
     const room = rect.width / layer.x.length;
     if (layer.onLine && room < ROOM_ON_LINE) return;
     const radius = Math.min(Math.max(1.2 + room / 6, 1.4), 2.75);
-    for (const { x, y } of placeSamples(layer, painting, span, scene.choices.log)) {
+    for (const { x, y } of placeSamples(layer, painting, span, isLog(scene, layer.series))) {
       context.beginPath();
       context.arc(x, y, radius, 0, 2 * Math.PI);
       context.fill();

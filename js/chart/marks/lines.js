@@ -1,5 +1,6 @@
 // Lines. A crowded one has its exact envelope in a light tint, one standard deviation in a darker one, and its
 // mean. chart/kinds/line.py draws the same.
+import { inDevicePixels } from "../mirror.js";
 import { packColor, painted } from "./pixels.js";
 
 /** @import { Rect, Surface } from "../../shared/surface.js" */
@@ -146,7 +147,7 @@ const MAX = 2;
  */
 export function drawSpreads({ context, ratio }, spreads, rect, style) {
   const [x, y, width, height] = [rect.x, rect.y, rect.width, rect.height].map((at) => Math.round(at * ratio));
-  context.resetTransform();
+  inDevicePixels(context);
   context.translate(x, y);
   const painters = spreads.map(({ frame, ...spread }) => {
     const inImage = { ...frame, x: frame.x - x, y: frame.y - y };

@@ -1,3 +1,4 @@
+import { inDevicePixels } from "../mirror.js";
 import { rgb } from "d3-color";
 
 /** @import { Rect } from "../../shared/surface.js" */
@@ -136,7 +137,7 @@ export function stretch(context, image, frame) {
   const width = Math.min(frame.x + frame.width, context.canvas.width) - x;
   const height = Math.min(frame.y + frame.height, context.canvas.height) - y;
   if (width <= 0 || height <= 0) return;
-  context.resetTransform();
+  inDevicePixels(context);
   context.imageSmoothingEnabled = across > 1.001 || down > 1.001; // when shrinking, no bucket may vanish
   const [left, top] = [(x - frame.x) * across, (y - frame.y) * down];
   context.drawImage(image, left, top, width * across, height * down, x, y, width, height);

@@ -5,6 +5,7 @@ import { Span } from "../../shared/span.js";
 import { KINDS } from "../kinds/index.js";
 import { pinOf } from "../lanes.js";
 import { isSameSpan } from "../navigation.js";
+import { isLog } from "../scene.js";
 import { COLUMNS_PER_PIXEL } from "./cache.js";
 import { finestFor, Samples, Summary, sourceOf } from "./sources.js";
 
@@ -101,18 +102,19 @@ const savedDrawing = (sheets, wanted, before) => {
   const summaries = marks.filter(({ source }) => !(source instanceof Samples));
   const isExhausted = summaries.some(({ source }) => source.length < size[0]);
   const bound = isExhausted ? "no finer detail was saved in this page" : "from a saved summary";
-  const hasOtherScale = before && before.log !== choices.log;
+  const logs = JSON.stringify([choices.log, scene.logs]);
+  const hasOtherScale = before && before.logs !== logs;
   const known = hasOtherScale
     ? scene.overview && { ...scene.overview, layers: [] }
     : (before ?? scene).overview;
   const overview = known && composeOverview(sheets[0], wanted, known);
-  return { ...drawing, bound: summaries.length ? bound : "", overview, log: choices.log };
+  return { ...drawing, bound: summaries.length ? bound : "", overview, logs };
 };
 
 /**
  * @typedef {object} Wanted A view, and how to draw it.
  * @property {Scene} scene
- * @property {Omit<Choices, "hidden" | "lanes" | "follow" | "top">} choices
+ * @property {Omit<Choices, "hidden" | "lanes" | "logs" | "follow" | "top">} choices
  * @property {Lane[]} lanes
  * @property {Screenful} screenful
  * @property {[number, number]} size
@@ -189,7 +191,7 @@ const composeOverview = (sheet, wanted, known) => {
 const markOf = (sheet, series, lane, wanted) => {
   const { span, log } = wanted.choices;
   const view = Span.decode(span ?? wanted.scene.extent);
-  const source = sourceOf(sheet, series, view, { log, states: !!lane.kind });
+  const source = sourceOf(sheet, series, view, { log: isLog(wanted.scene, series, log), states: !!lane.kind });
   if (!source) return [];
   const kind = lane.kind ?? kindOfNumbers(/** @type {Samples | Summary} */ (source), sheet, wanted);
   const reach = KINDS[kind].reach?.(source, wanted);
@@ -212,7 +214,7 @@ const scaleOf = (side, marks, { scene, lanes, choices: { log, pins, span } }, fi
   const labels = series.map((index) => scene.series[index].label);
   const limits = scene.limits
     .filter((limit) => (limit.series === null ? isFirst : labels.includes(limit.series)))
-    .map((limit) => ({ ...limit, value: log ? Math.log10(limit.value) : limit.value }))
+    .map((limit) => ({ ...limit, value: isLog(scene, series[0], log) ? Math.log10(limit.value) : limit.value }))
     .filter(({ value }) => Number.isFinite(value));
   const [start, end] = Span.decode(scene.extent).locate(Span.decode(span ?? scene.extent));
   const levels = start <= 0 && end >= 1 ? limits.map(({ value }) => value) : [];

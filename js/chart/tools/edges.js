@@ -69,8 +69,10 @@ export const dragged = ({ state, view, snaps }, span, grip, start, { x }) => {
  * An interval with a part of it moved by one press of a key.
  * @type {(tools: Tools, span: Span, grip: Grip, direction: number) => Span}
  */
-export const nudged = ({ state, snaps }, span, grip, direction) =>
-  moved(span, grip, keyStep(span, grip, direction * KEY_STEP * state.span.length, snaps), snaps);
+export const nudged = ({ state, snaps }, span, grip, direction) => {
+  const step = (state.choices.reversed ? -direction : direction) * KEY_STEP * state.span.length;
+  return moved(span, grip, keyStep(span, grip, step, snaps), snaps);
+};
 
 /**
  * How far one press of a key moves a part: to the next sample, or else by `step`.

@@ -99,13 +99,13 @@ class ChartDrawing:
         }
 
     def _edition_of(self, data: Dataset, settings: Settings) -> int:
-        key = data, settings.mode, settings.log, settings.step, settings.max_gap
+        key = data, settings.mode, settings.log, settings.roster.logs, settings.step, settings.max_gap
         if self._edition[0] != key:
             self._edition = key, self._edition[1] + 1
         return self._edition[1]
 
     def _draw_overview(self, data: Dataset, settings: Settings) -> dict[str, Any] | None:
-        key = data, series_in_overview(settings), settings.log, settings.max_gap
+        key = data, series_in_overview(settings), settings.log, settings.roster.logs, settings.max_gap
         if self._overview[0] != key:
             self._overview = key, overview(data, settings)
         return self._overview[1]

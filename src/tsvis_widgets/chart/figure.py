@@ -15,7 +15,7 @@ from ..wire.figure import DPI, Site, line_up, plain, quiet, split
 from ..wire.figure_axis import FigureAxis
 from .kinds import KINDS
 from .kinds.kind import FigurePanel
-from .lanes.arrangement import LEAST_HEIGHT, AddedLane, Lane, Subject
+from .lanes.arrangement import LEAST_HEIGHT, Lane, Subject
 from .scene.settings import Settings
 from .tools import Toolbox
 
@@ -55,7 +55,7 @@ def draw_figure(scene: dict[str, Any], settings: Settings, title: str, site: Sit
         axes.xaxis.get_offset_text().set_visible(False)
     if len(rows) > 1 and not site.figure.get_constrained_layout():
         line_up(rows)
-    rows[-1].set_xlim(x_axis.limits)
+    rows[-1].set_xlim(*x_axis.limits[:: -1 if settings.reversed else 1])
     rows[-1].set_xlabel(_x_label(scene, settings), fontsize=9)
     if title and painter.has_headers and site.is_whole_figure:
         site.figure.suptitle(plain(title), x=0.01, ha="left", fontsize=11)
@@ -97,7 +97,7 @@ class LanePainter:
     def _draw_scales(self, left: Axes, lane: Lane) -> dict[str, str]:
         left.grid(alpha=0.25, linewidth=0.5)
         left.set_axisbelow(True)
-        log = next((one.log for one in lane.subjects if isinstance(one, AddedLane)), self._settings.log)
+        log = self._settings.is_log(*lane.subjects)
         key: dict[str, str] = {}
         for scale in lane.scales:
             axes, described = quiet(left.twinx()) if scale.right else left, self._scales[scale.key]
@@ -165,7 +165,8 @@ def _draw_intervals(axes: Axes, scene: dict[str, Any], settings: Settings, *, la
             axes.axvspan(start, end, color=color, alpha=0.18, linewidth=0)
         if labelled:
             text, at, frame = plain(interval["label"]), (max(start, 0), 1), axes.get_xaxis_transform()
-            axes.annotate(text, at, (3, -3), frame, "offset points", va="top", fontsize=8)
+            offset, side = ((-3, -3), "right") if settings.reversed else ((3, -3), "left")
+            axes.annotate(text, at, offset, frame, "offset points", ha=side, va="top", fontsize=8)
 
 
 def _name(label: str, unit: str) -> str:

@@ -11,6 +11,7 @@ from ..data.aliases import Name, Range
 from ..series.analysis.intervals import Intervals
 from ..series.catalogue import Series
 from ..series.dataset import Dataset
+from ..series.ranges import check_y_range
 from ..wire import Changes
 from ..wire.colors import css_color
 from ..wire.live_dataset import LiveDataset, parse_length
@@ -71,6 +72,11 @@ class ChartModel:
         hidden = parse_names(self.data, self.options.hidden)
         return [series for series in self.data.series if series not in hidden]
 
+    def is_log(self, name: Name) -> bool:
+        """Whether the traits ask for a log scale for this very series."""
+        named = parse_names(self.data, self.options.log_lanes)
+        return bool(self.options.log_y) or (self.data.has(name) and self.data.find(name) in named)
+
     def series_or_first(self, name: Name) -> Series:
         """For None, the first series of numbers that is not hidden."""
         numbers = (series for series in self.not_hidden() if not series.is_text and not series.implied)
@@ -95,8 +101,8 @@ def are_alike(first: Axis, second: Axis) -> bool:
     return first.kind == second.kind or not (first.temporal or second.temporal)
 
 
-SERIES_LISTS = ("hidden", "secondary_y")
-SERIES_DICTS = ("units", "colors")
+SERIES_LISTS = ("hidden", "secondary_y", "log_lanes")
+SERIES_DICTS = ("units", "colors", "y_ranges")
 ALONG_X = ("timezone", "x_range", "selection", "max_gap", "max_age")
 """What they may hold depends on what x is. Ranges are read in the chart's zone, so that comes first."""
 CHECKED = (*SERIES_LISTS, *SERIES_DICTS, *ALONG_X, "lanes", "y_range", "log_y", "mode")
@@ -114,6 +120,8 @@ class OptionChecks:
                 value = self._check_span(name, value)
             case "y_range":
                 value = parse_y_range(value, self._options.log_y)
+            case "y_ranges":
+                value = self._check_y_ranges(value)
             case "log_y":
                 parse_y_range(self._options.y_range, value)
             case "mode":
@@ -121,7 +129,7 @@ class OptionChecks:
             case "lanes":
                 value = as_layout(data, value)
                 self._check_names(name, value)
-            case "hidden" | "secondary_y":
+            case "hidden" | "secondary_y" | "log_lanes":
                 value = as_names(data, value)
                 self._check_names(name, value)
             case "units":
@@ -167,6 +175,12 @@ class OptionChecks:
             setattr(options, trait, {name: by_name[name] for name in filter(data.has, by_name)})
         if isinstance(options.lanes, list):
             options.lanes = known_lanes(data, options.lanes)
+
+    def _check_y_ranges(self, ranges: Any) -> dict[Any, tuple[float, float]]:
+        if not isinstance(ranges, Mapping | None):
+            raise TypeError(f"y_ranges takes a dict such as {{'flow': (0, 10)}}, not {ranges!r}.")
+        self._check_names("y_ranges", ranges or {})
+        return {name: check_y_range(pair, self._model.is_log(name)) for name, pair in (ranges or {}).items()}
 
     def _check_span(self, trait: str, pair: Any) -> Any:
         model = self._model

@@ -4,19 +4,20 @@ import math
 from typing import Any
 
 from ..data import Span, Timeline, whole_number
+from ..series.catalogue import Series
 from ..series.dataset import Dataset
 from ..series.ranges import MAX_SIDE, check_size, check_y_range, open_span, to_scale
 from .annotations import Annotations
 from .lanes.added import AddedLanes
-from .lanes.arrangement import MAIN, on_screen
+from .lanes.arrangement import MAIN, Roster, on_screen
 from .lanes.roster import LaneTraits, RosterCache
-from .model import ChartModel, known_lanes
+from .model import ChartModel, known_lanes, name_of
 from .scene.settings import Settings, parse_gap, parse_view
 
 AXIS_ROOM, OVERVIEW_ROOM = 36, 34
 """What the page takes of the height for the time axis and the overview, in CSS pixels."""
 MAX_SIZES = 4
-SWITCHES = {"mode": "mode", "log": "log_y", "spread": "spread"}
+SWITCHES = {"mode": "mode", "log": "log_y", "spread": "spread", "reversed": "reverse_x"}
 """The traits that the page sets as they are, by the page's names."""
 
 
@@ -36,8 +37,6 @@ class ChartView:
         """The height that the page has for lanes in CSS pixels, or 0 until it has said."""
         self._top = 0
         """The first lane on screen."""
-        self._pins: dict[str, tuple[float, float]] = {}
-        """y ranges set in the page, other than `y_range`."""
 
     def lane_traits(self) -> LaneTraits:
         options, lanes = self._options, self._options.lanes
@@ -46,6 +45,7 @@ class ChartView:
             pinned=options.y_range is not None,
             hidden=options.hidden,
             secondary=options.secondary_y,
+            logs=options.log_lanes,
             units=dict(options.units),
             colors=dict(options.colors),
             limits=self._annotations.limits,
@@ -57,7 +57,6 @@ class ChartView:
         """With the lanes that fit the page, or that fit a greater `room`."""
         data, axis, options = self._model.data, self._model.axis, self._options
         roster = self.rosters.roster(data, self.lane_traits())
-        pins = {**self._pins, **({} if options.y_range is None else {MAIN: options.y_range})}
         in_page = self._room or options.height - AXIS_ROOM - OVERVIEW_ROOM * options.overview
         return Settings(
             axis=axis,
@@ -69,17 +68,37 @@ class ChartView:
             max_gap=parse_gap(data, options.max_gap),
             roster=roster,
             on_screen=on_screen(roster.lanes, self._top, max(in_page, room)),
-            pins={scale: pin for scale, pin in pins.items() if pin[0] > 0 or not options.log_y},
+            pins=self._pins(roster),
             added_pins=self.added.pins,
             intervals=self._annotations.intervals,
             limits=self._annotations.limits,
+            reversed=options.reverse_x,
         )
+
+    def _pins(self, roster: Roster) -> dict[str, tuple[float, float]]:
+        """`y_range` and `y_ranges` by scale, less those that a log scale cannot show."""
+        data, options = self._model.data, self._options
+        pins = {} if options.y_range is None else {MAIN: options.y_range}
+        if not pins and not options.y_ranges:
+            return pins
+        by_series = {data.find(name): pin for name, pin in options.y_ranges.items() if data.has(name)}
+        for key, members in _scales(roster).items():
+            pins |= {key: by_series[series] for series in members if series in by_series}
+        return {key: pin for key, pin in pins.items() if pin[0] > 0 or not self._is_log(roster, key)}
+
+    def _is_log(self, roster: Roster, key: str) -> bool:
+        members = _scales(roster).get(key, ()) if roster.logs else ()
+        return bool(self._options.log_y) or not roster.logs.isdisjoint(members)
 
     def trait_changed(self, name: str) -> None:
         if name == "lanes":
             self._top = 0
         elif name in ("height", "overview"):
             self._room = 0
+        elif name in ("log_y", "log_lanes"):
+            options = self._options
+            ranges = options.y_ranges.items()
+            options.y_ranges = {key: pin for key, pin in ranges if pin[0] > 0 or not self._model.is_log(key)}
         elif name == "follow":
             self._follow()
 
@@ -109,7 +128,9 @@ class ChartView:
     def describe_choices(self, settings: Settings) -> dict[str, Any]:
         """What the user can change in the page, besides `hidden` and `lanes`, which are in the roster."""
         axis = settings.axis
-        pins = {scale: to_scale(pin, settings.log) for scale, pin in settings.pins.items()}
+        pins = {
+            scale: to_scale(pin, self._is_log(settings.roster, scale)) for scale, pin in settings.pins.items()
+        }
         return {
             **{name: getattr(self._options, trait) for name, trait in SWITCHES.items()},
             "span": None if self._options.x_range is None else axis.encode(settings.span),
@@ -131,13 +152,28 @@ class ChartView:
         for name in SWITCHES.keys() & choices.keys():
             setattr(options, SWITCHES[name], choices[name])
         if "pins" in choices:
-            pins = {scale: _from_scale(pin, options.log_y) for scale, pin in choices["pins"].items()}
-            options.y_range, self._pins = pins.pop(MAIN, None), pins
+            self._take_pins(choices["pins"])
+        if "logs" in choices:
+            options.log_lanes = [label for label in choices["logs"] if model.data.has(label)]
         self._take_arrangement(choices)
         for name, trait in (("span", "x_range"), ("selection", "selection")):
             if name in choices and len(model.data):
                 setattr(options, trait, choices[name] and model.as_values(model.axis.decode(choices[name])))
         self._follow()
+
+    def _take_pins(self, chosen: dict[str, list[float]]) -> None:
+        """A lane's range goes by the name of its first series. Hidden ones keep theirs, until a reset."""
+        data, options, roster = self._model.data, self._options, self.settings().roster
+        pins = {key: _from_scale(pin, self._is_log(roster, key)) for key, pin in chosen.items()}
+        scales = {key: members for key, members in _scales(roster).items() if members}
+        shown = {series for members in scales.values() for series in members}
+        kept = {
+            name: pin
+            for name, pin in options.y_ranges.items()
+            if pins and data.has(name) and data.find(name) not in shown
+        }
+        options.y_range = pins.pop(MAIN, None)
+        options.y_ranges = kept | {name_of(data, scales[key][0]): pins[key] for key in scales if key in pins}
 
     def _take_arrangement(self, choices: dict[str, Any]) -> None:
         data = self._model.data
@@ -155,6 +191,12 @@ class ChartView:
         if options.follow and options.x_range is not None and (extent := model.data.extent):
             start, end = model.axis.parse_span("x_range", options.x_range, extent)
             options.x_range = model.as_values((extent[1] - (end - start), extent[1]))
+
+
+def _scales(roster: Roster) -> dict[str, list[Series]]:
+    """The series on each y axis, by its key."""
+    scales = (scale for lane in roster.lanes for scale in lane.scales)
+    return {scale.key: [one for one in scale.members if isinstance(one, Series)] for scale in scales}
 
 
 def _from_scale(pin: list[float], log: bool) -> tuple[float, float]:

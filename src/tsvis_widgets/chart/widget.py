@@ -126,6 +126,12 @@ class TimeSeriesChart(CanvasWidget):
     excluded : DataFrame or list of (start, end), optional
         Intervals that statistics, searches and overlays leave out, and so do linked videos and maps. They
         stay in sight, hatched, and the data is never changed. The trait always reads as a frame.
+    y_ranges : dict, optional
+        A (low, high) for the y axis of each named series. It takes the place of `y_range` there.
+    log_lanes : name or list of names
+        The lanes that hold these series have a log scale, whatever `log_y` is.
+    reverse_x : bool
+        Whether x grows to the left, as is usual for wavenumbers. `x_range` still has its lower end first.
     **options
         What every ipywidget takes, such as `layout`.
     read : dict, optional
@@ -149,6 +155,9 @@ class TimeSeriesChart(CanvasWidget):
     mode = t.Unicode("auto", help='"line", "points", "density" or "auto".')
     step = t.Bool(False, help="Hold each value until the next sample.")
     log_y = t.Bool(False, help="Use logarithmic y axes, which mask values that are not positive.")
+    y_ranges = Checked(None, "A (low, high) for the y axis of each named series.")
+    log_lanes = Checked((), "The series whose lanes have a log scale.")
+    reverse_x = t.Bool(False, help="Let x grow to the left.")
     spread = t.Bool(True, help="Where samples crowd, show their mean and standard deviation.")
     lanes = Checked("auto", '"auto", False for one plot, True for a lane each, or a list of lists of names.')
     stacked = t.Bool(False, help="Whether `lanes` is True. Assigning it sets `lanes` to True or False.")
@@ -205,6 +214,9 @@ class TimeSeriesChart(CanvasWidget):
         label_classes: Sequence[str] = (),
         read: ReadWith = None,
         excluded: pd.DataFrame | Sequence[Range] | None = None,
+        y_ranges: Mapping[Any, tuple[float, float]] | None = None,
+        log_lanes: Names = (),
+        reverse_x: bool = False,
         **options: object,
     ) -> None:
         # They are set in this order: ranges are read in the chart's zone and on its scale.
@@ -1054,7 +1066,9 @@ class TimeSeriesChart(CanvasWidget):
 
     def _query(self, width: int, x_range: Range | None, series: Name) -> Query:
         with self._model.caught_up():
-            return Query(self._model.data, self._model.axis, self.log_y, width, x_range, series)
+            data = self._model.data
+            log = self._view.settings().is_log(data.find(series)) if self.log_lanes else self.log_y
+            return Query(data, self._model.axis, log, width, x_range, series)
 
     def _search(self, finder: HitFinder) -> pd.DataFrame:
         with progress("Searching", 1) as advance:
@@ -1065,6 +1079,10 @@ class TimeSeriesChart(CanvasWidget):
     def _forget_lost_series(self) -> None:
         self._checks.forget_series_not_in(self._model.data)
         self._annotations.forget_series_not_in(self._model.data)
+
+    @t.default("y_ranges")
+    def _no_y_ranges(self) -> dict[Any, tuple[float, float]]:
+        return {}
 
     @t.default("labels")
     def _no_labels(self) -> pd.DataFrame:

@@ -79,7 +79,9 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
         self._unsent: set[str] = set()
         self._requests = Requests()
         proxy = weakref.proxy(self)
-        self._downloads = Downloads(lambda: proxy.title or proxy._bundle, lambda title: proxy._render_page(title))
+        self._downloads = Downloads(
+            lambda: proxy.title or proxy._bundle, lambda title: proxy._render_page(title)
+        )
         self._last_picture = LastPicture(weakly(self._want_picture))
         # All that can fail comes before the comm opens, so that a refusal leaves nothing behind.
         for name, value in traits.items():
@@ -321,7 +323,9 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
 
     def _serve(self, request: dict[str, Any]) -> Any:
         with self._one_update():
-            return self._requests.serve(request, (self, self._last_picture, self._downloads, *self._answering_parts()))
+            return self._requests.serve(
+                request, (self, self._last_picture, self._downloads, *self._answering_parts())
+            )
 
     def _post(self, header: dict[str, Any], message: Any) -> None:
         body, buffer = pack(message)

@@ -170,9 +170,9 @@ export class OverlayTool extends ChartTool {
 
   /** The cycles in the chart itself, if it is an overlay. */
   get #placed() {
-    const [{ cycles }, { span, scene }, panel] = [this, this.state, this.view.layout?.panels[0]];
+    const [{ cycles }, { span }, panel] = [this, this.state, this.view.layout?.panels[0]];
     if (!cycles || !panel || !this.piece?.isChart) return null;
-    return new PlacedCycles(cycles, { rect: panel.rect, range: panel.range, span, log: scene.choices.log });
+    return new PlacedCycles(cycles, { rect: panel.rect, range: panel.range, span, log: panel.log });
   }
 
   /** @param {Interval} cycle */

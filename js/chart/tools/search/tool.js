@@ -103,7 +103,7 @@ export class SearchTool extends ChartTool {
     if (states) return { ...blank, equal: states.at(-1) ?? "" };
     const panel = layout && panelOf(this, layout, label);
     /** @type {(up: number) => number} */
-    const at = (up) => (panel ? roundValueAt(this, panel, up) : up);
+    const at = (up) => (panel ? roundValueAt(panel, up) : up);
     if (kind === "between") return { ...blank, above: at(0.4), below: at(0.6) };
     return { ...blank, [kind]: at({ above: 0.75, below: 0.25, equal: 0.5 }[kind]) };
   }
@@ -167,7 +167,7 @@ export class SearchTool extends ChartTool {
     const { limit, panel, condition } = near;
     const move = (/** @type {Point} */ { y }) => {
       const up = Math.min(Math.max(1 - (y - panel.rect.y) / panel.rect.height, 0.002), 0.998);
-      const next = { ...condition, [limit]: roundValueAt(this, panel, up) };
+      const next = { ...condition, [limit]: roundValueAt(panel, up) };
       if ((next.above ?? -Infinity) < (next.below ?? Infinity)) this.start(next);
     };
     return { cursor: "ns-resize", drag: () => ({ move }) };
@@ -215,7 +215,7 @@ const thresholdsOf = (tool, layout) => {
   if (!condition || !panel) return [];
   return /** @type {const} */ (["above", "below"]).flatMap((limit) => {
     const value = condition[limit] ?? Number.NaN;
-    const up = fractionOf(panel.range, state.scene.choices.log ? Math.log10(value) : value);
+    const up = fractionOf(panel.range, panel.log ? Math.log10(value) : value);
     const y = panel.rect.y + (1 - up) * panel.rect.height;
     return up >= 0 && up <= 1
       ? [{ limit, y, text: `${limit} ${formatValue(value, 12)}`, panel, condition }]
@@ -246,11 +246,11 @@ const panelOf = ({ state }, { panels }, label) =>
 
 /**
  * With no more digits than a pixel can tell.
- * @type {(tool: SearchTool, panel: Panel, up: number) => number}
+ * @type {(panel: Panel, up: number) => number}
  */
-const roundValueAt = ({ state }, { range }, up) => {
+const roundValueAt = ({ range, log }, up) => {
   const value = valueAt(range, up);
-  if (state.scene.choices.log)
+  if (log)
     return Number((10 ** value).toPrecision(digitsFor(1, range[1] - range[0]) - 1));
   const digits =
     Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10((range[1] - range[0]) / 300)) + 1;

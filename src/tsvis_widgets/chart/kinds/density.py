@@ -43,7 +43,7 @@ class DensityKind(NumbersKind):
         self, series: Series, columns: int, rows: int, y_range: tuple[float, float], share: float
     ) -> NDArray[np.float64]:
         viewport = self.excerpt.viewport(series, columns)
-        return viewport.counts(series.column, pixel_rows(*y_range, rows), self.settings.log, share)
+        return viewport.counts(series.column, pixel_rows(*y_range, rows), self.settings.is_log(series), share)
 
     @staticmethod
     def draw(panel: FigurePanel[Series], layer: Layer) -> None:

@@ -55,8 +55,8 @@ class LineKind(NumbersKind):
         On a log axis they are fractions of the value at its top.
         """
         viewport = self.excerpt.viewport(series, columns)
-        moments = viewport.moments(series.column, self.settings.log, exact=False)
-        low, high = (0.0, 10 ** min(y_range[1], 308)) if self.settings.log else y_range
+        moments = viewport.moments(series.column, self.settings.is_log(series), exact=False)
+        low, high = (0.0, 10 ** min(y_range[1], 308)) if self.settings.is_log(series) else y_range
         spread = as_fractions(moments.spread / 2, 0.0, high / 2 - low / 2)
         return np.stack([as_fractions(moments.mean, low, high), spread], axis=1)
 
@@ -104,7 +104,11 @@ class Line:
 
     @classmethod
     def of(cls, excerpt: Excerpt, series: Series, width: int) -> "Line":
-        viewport, settings, log = excerpt.viewport(series, width), excerpt.settings, excerpt.settings.log
+        viewport, settings, log = (
+            excerpt.viewport(series, width),
+            excerpt.settings,
+            excerpt.settings.is_log(series),
+        )
         envelope = viewport.envelope(series.column, log)
         joined = envelope.joined(excerpt.max_step(series))
         occupied = envelope.count > 0

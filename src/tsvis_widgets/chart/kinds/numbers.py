@@ -26,10 +26,14 @@ class NumbersKind(Kind[Series]):
 
     def reach(self, subject: Series, width: int) -> Reach:
         envelope = self.envelope(subject, 1)
-        return self.counted(subject, envelope.bounds(self.settings.log), int(envelope.count[1]))
+        return self.counted(subject, envelope.bounds(self.settings.is_log(subject)), int(envelope.count[1]))
 
     def counted(self, series: Series, bounds: tuple[float, float], drawn: int) -> Reach:
-        valid = self.excerpt.viewport(series).envelope(series.column).count[1] if self.settings.log else drawn
+        valid = (
+            self.excerpt.viewport(series).envelope(series.column).count[1]
+            if self.settings.is_log(series)
+            else drawn
+        )
         return Reach(bounds, drawn, int(valid) - drawn)
 
     def saved(self, subject: Series, budget: int) -> list[Layer]:
@@ -42,7 +46,7 @@ class NumbersKind(Kind[Series]):
         return [self.summary(subject, self.envelope(subject, fineness.columns))]
 
     def envelope(self, series: Series, columns: int) -> Envelope:
-        return self.excerpt.viewport(series, columns).envelope(series.column, self.settings.log)
+        return self.excerpt.viewport(series, columns).envelope(series.column, self.settings.is_log(series))
 
     def markers(self, series: Series, width: int, *, on_line: bool) -> Layer:
         viewport = self.excerpt.viewport(series, width)
@@ -54,7 +58,7 @@ class NumbersKind(Kind[Series]):
         self, series: Series, envelope: Envelope, rows: int = 0, pin: tuple[float, float] | None = None
     ) -> Layer:
         """An envelope's columns, and the nearest sample on either side. Only values within `pin` matter."""
-        log, columns = self.settings.log, len(envelope.count) - 2
+        log, columns = self.settings.is_log(series), len(envelope.count) - 2
         y_range = pin or open_range(*envelope.bounds(log))
         # From each column's start, which keeps float32 exact enough at any zoom.
         fractions = self.excerpt.viewport(series, columns).fractions(envelope.valid_x)

@@ -32,14 +32,14 @@ class PointsKind(NumbersKind):
         self, series: Series, columns: int, rows: int, y_range: tuple[float, float]
     ) -> NDArray[np.uint8]:
         viewport = self.excerpt.viewport(series, columns)
-        lit = viewport.buckets(series.column, pixel_rows(*y_range, rows), self.settings.log)
+        lit = viewport.buckets(series.column, pixel_rows(*y_range, rows), self.settings.is_log(series))
         return np.packbits(lit, bitorder="little")
 
     def ahead(self, subject: Series, fineness: Fineness) -> list[Layer]:
         envelope, settings = self.envelope(subject, fineness.columns), self.settings
         scales = (scale for lane in settings.lanes for scale in lane.scales if subject in scale.members)
         pin = next(map(settings.pin_of, scales), None)
-        magnification = 1 if pin else _magnification(envelope, fineness.breadth, settings.log)
+        magnification = 1 if pin else _magnification(envelope, fineness.breadth, settings.is_log(subject))
         wanted = min(ROWS_PER_PIXEL * fineness.height * magnification, MAX_ROWS)
         words = min(math.ceil(wanted / 32), (fineness.bytes_per_column - BYTES_PER_COLUMN) // 4)
         return [self.summary(subject, envelope, 32 * max(words, 1), pin)]

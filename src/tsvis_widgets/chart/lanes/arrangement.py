@@ -69,6 +69,8 @@ class Roster:
     lanes: list[Lane]
     encoded: str
     """The `Roster` of js/chart/scene.js, as JSON."""
+    logs: frozenset[Series] = frozenset()
+    """The series of the lanes that `log_lanes` names."""
 
     @property
     def added(self) -> list[AddedLane]:

@@ -29,6 +29,8 @@ class LaneTraits:
     """Whether the main y axis has a fixed range."""
     hidden: tuple[Hashable, ...]
     secondary: tuple[Hashable, ...]
+    logs: tuple[Hashable, ...]
+    """A series of each lane that has a log scale whatever the others have."""
     units: dict[Hashable, str]
     colors: dict[Hashable, str]
     limits: tuple[Limit, ...]
@@ -100,11 +102,13 @@ def _roster(data: Dataset, traits: LaneTraits, groups: Groups) -> Roster:
     added = [lane for lane in traits.added if all(map(data.has, lane.series)) and not data.has(lane.label)]
     subjects: list[Subject] = [*data.series, *added]
     indexes = {subject: index for index, subject in enumerate(subjects)}
-    hidden, secondary = (
+    hidden, secondary, named_logs = (
         {data.find(name).label for name in names if data.has(name)}
-        for names in (traits.hidden, traits.secondary)
+        for names in (traits.hidden, traits.secondary, traits.logs)
     )
     hidden |= traits.hidden_added
+    log_lanes = [members for members in groups if any(series.label in named_logs for series in members)]
+    logs = frozenset(series for members in log_lanes for series in members)
     units, colors, hues = _by_series(data, traits.units), _by_series(data, traits.colors), _hues(groups)
     entries: list[dict[str, Any]] = [
         {
@@ -113,6 +117,7 @@ def _roster(data: Dataset, traits: LaneTraits, groups: Groups) -> Roster:
             "color": css_color(colors[series]) if series in colors else None,
             "hue": hues.get(series, 0),
             "states": series.states,
+            "log": series in logs,
         }
         for series in data.series
     ]
@@ -123,7 +128,14 @@ def _roster(data: Dataset, traits: LaneTraits, groups: Groups) -> Roster:
         source = indexes[data.find(lane.series[0])]
         about = {"kind": lane.kind, "under": source, "log": lane.log, "options": dict(lane.options)}
         entries.append(
-            {**entries[source], "label": lane.label, "unit": lane.unit, "states": None, "added": about}
+            {
+                **entries[source],
+                "label": lane.label,
+                "unit": lane.unit,
+                "states": None,
+                "log": False,
+                "added": about,
+            }
         )
     described = {
         "series": entries,
@@ -132,10 +144,11 @@ def _roster(data: Dataset, traits: LaneTraits, groups: Groups) -> Roster:
         "secondary": [index for index, subject in enumerate(subjects) if subject.label in secondary],
         "limits": [asdict(limit) for limit in traits.limits],
         "hidden": [subject.label for subject in subjects if subject.label in hidden],
+        "logs": sorted(named_logs),
         "lanes": "listed" if isinstance(traits.layout, list) else traits.layout,
     }
     lanes = _shown_lanes(all_groups, hidden, () if traits.layout is True else secondary)
-    return Roster(indexes, lanes, json.dumps(described, separators=(",", ":")))
+    return Roster(indexes, lanes, json.dumps(described, separators=(",", ":")), logs)
 
 
 def _shown_lanes(

@@ -115,7 +115,7 @@ class SceneBuilder:
         return open_range(min(low for low, _ in bounds), max(high for _, high in bounds), MARGIN)
 
     def _limits(self, scale: YScale) -> list[dict[str, Any]]:
-        log, labels = self.settings.log, {subject.label for subject in scale.members}
+        log, labels = self.settings.is_log(*scale.members), {subject.label for subject in scale.members}
         first = next((lane.scales[0] for lane in self.settings.roster.lanes if not lane.kind), None)
         return [
             {"value": math.log10(one.value) if log else one.value, "label": one.label, "color": one.color}

@@ -17,7 +17,7 @@ from ...series.track import Track
 from ...series.viewport import Viewport
 from ...wire.live_dataset import parse_length
 from ..annotations import Interval, Limit
-from ..lanes.arrangement import MAIN, AddedLane, Lane, Roster, YScale
+from ..lanes.arrangement import MAIN, AddedLane, Lane, Roster, Subject, YScale
 
 MODES = ("auto", "line", "points", "density")
 
@@ -28,6 +28,7 @@ class Settings:
     span: Span
     mode: str
     log: bool
+    """Whether all lanes have a log scale. `is_log` knows of each."""
     step: bool
     spread: bool
     max_gap: Fraction | str | None
@@ -40,6 +41,7 @@ class Settings:
     """Those of added lanes, as their axes divide them."""
     intervals: tuple[Interval, ...]
     limits: tuple[Limit, ...]
+    reversed: bool = False
 
     @property
     def lanes(self) -> list[Lane]:
@@ -51,12 +53,19 @@ class Settings:
         """The series on screen."""
         return [series for lane in self.lanes for series in lane.members]
 
+    def is_log(self, *subjects: Subject) -> bool:
+        """Whether the y axis of these subjects, which share it, is logarithmic."""
+        if subjects and isinstance(subjects[0], AddedLane):
+            return subjects[0].log
+        return self.log or not self.roster.logs.isdisjoint(subjects)
+
     def pin_of(self, scale: YScale) -> tuple[float, float] | None:
-        """A scale's range, unless it fits the view. `y_range` holds for the left axis of every lane."""
+        """A scale's range, unless it fits the view. `y_range` holds for each left axis, but for `log_lanes`."""
         if scale.members and isinstance(scale.members[0], AddedLane):
             return self.added_pins.get(scale.key)
-        pin = self.pins.get(scale.key) or (None if scale.right else self.pins.get(MAIN))
-        return pin and open_range(*to_scale(pin, self.log))
+        is_apart = scale.right or not self.roster.logs.isdisjoint(scale.members)
+        pin = self.pins.get(scale.key) or (None if is_apart else self.pins.get(MAIN))
+        return pin and open_range(*to_scale(pin, self.is_log(*scale.members)))
 
     def max_step(self, track: Track) -> float | None:
         """The longest step that a line crosses, in the track's coordinates."""

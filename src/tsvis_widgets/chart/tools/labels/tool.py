@@ -205,10 +205,18 @@ class LabelTool(ChartTool):
         for hue in np.unique(near["hues"]):
             draw_bands(rows, ends[near["hues"] == hue], PALETTE[hue], at_top=True)
         free, top = 0.0, rows[0].get_xaxis_transform()
+        side = "right" if self.options.reverse_x else "left"
         for (start, end), name in zip(np.maximum(ends, 0), near["names"], strict=True):
             if end > 0 and free <= start < 1:
                 rows[0].text(
-                    start, 0.955, plain(name[:40]), transform=top, va="top", fontsize=7.5, clip_on=True
+                    start,
+                    0.955,
+                    plain(name[:40]),
+                    transform=top,
+                    ha=side,
+                    va="top",
+                    fontsize=7.5,
+                    clip_on=True,
                 )
                 free = start + max(LEAST_NAMED, 0.008 * len(name[:40]))
 
