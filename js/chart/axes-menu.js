@@ -50,13 +50,17 @@ export class AxesMenu {
     return scale.series.map((index) => this.view.state.scene.series[index]?.label).join(", ");
   }
 
-  /** @type {(bar: Toolbar, first: Panel) => Node[]} */
+  /** @type {(bar: Toolbar, first: Panel) => (Node | string)[]} */
   #row(bar, first) {
     const { state } = this.view;
     const [name, { key, isAdded }] = [this.#nameOf(first), first.scale];
     const panel = () => this.#panels.find(({ scale }) => scale.key === key) ?? first;
     const ends = ["Lowest", "Highest"].map((end) =>
-      element("input", { class: "tsvis-input", inputmode: "decimal", "aria-label": `${end} value of ${name}` }),
+      element("input", {
+        class: "tsvis-input",
+        inputmode: "decimal",
+        "aria-label": `${end} value of ${name}`,
+      }),
     );
     for (const [at, input] of ends.entries()) {
       input.addEventListener("change", () => this.#pin(panel(), ends));
@@ -71,7 +75,10 @@ export class AxesMenu {
     }
     const log = bar.checkbox(
       "Log",
-      { get: () => state.choices.log || state.isLaneLog(first.scale.series[0]), set: (on) => state.setLaneLog(first.scale.series[0], on) },
+      {
+        get: () => state.choices.log || state.isLaneLog(first.scale.series[0]),
+        set: (on) => state.setLaneLog(first.scale.series[0], on),
+      },
       { shown: () => !isAdded && !state.scene.summarised },
     );
     log.querySelector("input")?.setAttribute("aria-label", `Log scale for ${name}`);

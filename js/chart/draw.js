@@ -75,10 +75,10 @@ export function drawChart({ surface, state, tools }, layout, drawing) {
   context.textAlign = "center";
   context.fillText(scene.xLabel, plot.x + plot.width / 2, plot.y + plot.height + 21);
   alongX(context, layout, () => {
-  tools.drawOver(surface, layout);
-  const overview = drawing.overview ?? scene.overview;
-  if (layout.overview && overview) drawOverview(surface, layout.overview, state, overview);
-  if (layout.overview) tools.drawOverview(surface, layout.overview);
+    tools.drawOver(surface, layout);
+    const overview = drawing.overview ?? scene.overview;
+    if (layout.overview && overview) drawOverview(surface, layout.overview, state, overview);
+    if (layout.overview) tools.drawOverview(surface, layout.overview);
   });
   if (layout.scrollBar) drawScrollBar(surface, layout.scrollBar, layout, state.lanes.length);
   for (const { rect, series } of layout.colorBars) {
@@ -215,7 +215,11 @@ function drawOverview(surface, rect, state, picture) {
     annotations.tint(surface, rect, grid, 0.5);
     const inner = { ...rect, y: rect.y + PADDING, height: rect.height - 2 * PADDING };
     const place = { rect: inner, range: null, span: extent, covered: extent };
-    drawLayers(surface, { ...scene, step: false }, picture, place, { lineWidth: ratio, overhang: false, color: muted });
+    drawLayers(surface, { ...scene, step: false }, picture, place, {
+      lineWidth: ratio,
+      overhang: false,
+      color: muted,
+    });
     annotations.drawHighlights(surface, rect, [0, 1], scene.highlights.extent);
     annotations.tint(surface, rect, background, 0.3);
     annotations.tint(surface, { ...rect, width: left - rect.x }, background, 0.6);

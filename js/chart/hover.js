@@ -111,7 +111,11 @@ export class Hover {
     this.#placeLine(layout, isInView ? place.x : point.x);
     this.#dot.hidden = !panel.hasAxis || !contains(panel.rect, place);
     const background = seriesColors(scene, shell.theme)[indexes[0]];
-    Object.assign(this.#dot.style, { left: `${mirroredX(layout, place.x)}px`, top: `${place.y}px`, background });
+    Object.assign(this.#dot.style, {
+      left: `${mirroredX(layout, place.x)}px`,
+      top: `${place.y}px`,
+      background,
+    });
     const rows = hit.values.map((listed, i) =>
       this.#row(indexes[i], formatExactly(scene.series[indexes[i]], listed.value), listed.value[0]),
     );
@@ -143,7 +147,11 @@ export class Hover {
   #placeLine(layout, x) {
     const { plot } = layout;
     this.#line.hidden = false;
-    Object.assign(this.#line.style, { left: `${mirroredX(layout, x)}px`, top: `${plot.y}px`, height: `${plot.height}px` });
+    Object.assign(this.#line.style, {
+      left: `${mirroredX(layout, x)}px`,
+      top: `${plot.y}px`,
+      height: `${plot.height}px`,
+    });
   }
 
   /** @type {(series: number, text: string, value?: number) => TooltipRow} */

@@ -174,7 +174,9 @@ const startDrag = (view, layout, start, event) => {
 const dragBar = (state, layout, start) => {
   const { overview, scrollBar } = layout;
   if (overview && contains(overview, start)) return dragOverview(state, overview, start);
-  return scrollBar && contains(scrollBar, seen(start)) ? dragScrollBar(state, scrollBar, layout, start) : null;
+  return scrollBar && contains(scrollBar, seen(start))
+    ? dragScrollBar(state, scrollBar, layout, start)
+    : null;
 };
 
 /** @type {(state: ChartState, plot: Rect | null, panels: Panel[], start: Point) => Drag} */

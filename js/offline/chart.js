@@ -62,7 +62,12 @@ export class SavedChart {
   }
 
   get choices() {
-    return { ...this.scene.choices, hidden: this.roster.hidden, lanes: this.roster.lanes, logs: this.roster.logs };
+    return {
+      ...this.scene.choices,
+      hidden: this.roster.hidden,
+      lanes: this.roster.lanes,
+      logs: this.roster.logs,
+    };
   }
 
   /**
@@ -122,7 +127,9 @@ export class SavedChart {
    * @type {(logs: string[], before: Roster) => Roster}
    */
   #withLogs(logs, before) {
-    const named = this.roster.groups.filter((members) => members.some((at) => logs.includes(this.labels[at])));
+    const named = this.roster.groups.filter((members) =>
+      members.some((at) => logs.includes(this.labels[at])),
+    );
     const onLog = new Set(named.flat());
     const series = this.roster.series.map((entry, at) => ({ ...entry, log: onLog.has(at) }));
     const isRescaled = series.some(({ log }, at) => log !== before.series[at].log);

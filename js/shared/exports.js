@@ -10,7 +10,12 @@ const DOWNLOAD_MS = 60_000;
 
 export class Exports {
   #message = element("span", { role: "status" });
-  #code = element("textarea", { readonly: "", spellcheck: "false", wrap: "off", "aria-label": "Python code" });
+  #code = element("textarea", {
+    readonly: "",
+    spellcheck: "false",
+    wrap: "off",
+    "aria-label": "Python code",
+  });
   #copy = button("Copy", () => this.#copyCode(), "Copy the code");
   /** Lies under the toolbar while it has something to say. */
   panel = element("div", { class: "tsvis-export", role: "group", "aria-label": "Export", hidden: "" });
@@ -32,10 +37,22 @@ export class Exports {
         this.#close();
         shell.showError(error);
       });
-    const png = toolbar.button("PNG", guarded(() => this.#savePng(draw())), { hint: "Save this view as a PNG" });
+    const png = toolbar.button(
+      "PNG",
+      guarded(() => this.#savePng(draw())),
+      { hint: "Save this view as a PNG" },
+    );
     const needingPython = [
-      toolbar.button("HTML", guarded(() => this.#savePage()), { hint: "Save a page that works without Python" }),
-      toolbar.button("Python", guarded(() => this.#showCode()), { hint: "Show the code that makes this view again" }),
+      toolbar.button(
+        "HTML",
+        guarded(() => this.#savePage()),
+        { hint: "Save a page that works without Python" },
+      ),
+      toolbar.button(
+        "Python",
+        guarded(() => this.#showCode()),
+        { hint: "Show the code that makes this view again" },
+      ),
     ];
     this.buttons = toolbar.group("Keep this view", [png, ...(connection.isSaved ? [] : needingPython)]);
     const close = button("Close", () => this.#close());
@@ -66,7 +83,8 @@ export class Exports {
 
   async #downloadPage() {
     const { connection } = this;
-    const [size, pieces] = [await connection.request("page"), []];
+    const size = await connection.request("page");
+    const pieces = [];
     for (let start = 0; start < size; ) {
       const piece = await connection.request("page-piece", { start });
       if (!piece.length) return this.#say("Another tab was saving this page too. Press HTML again.");
@@ -111,7 +129,11 @@ export class Exports {
   /** @type {(message: string, code?: string) => void} */
   #say(message, code = "") {
     setText(this.#message, message);
-    Object.assign(this.#code, { value: code, hidden: !code, rows: Math.min(code.split("\n").length + 1, 14) });
+    Object.assign(this.#code, {
+      value: code,
+      hidden: !code,
+      rows: Math.min(code.split("\n").length + 1, 14),
+    });
     this.#copy.hidden = !code;
     this.panel.hidden = false;
   }

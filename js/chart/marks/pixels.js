@@ -1,5 +1,5 @@
-import { inDevicePixels } from "../mirror.js";
 import { rgb } from "d3-color";
+import { inDevicePixels } from "../mirror.js";
 
 /** @import { Rect } from "../../shared/surface.js" */
 

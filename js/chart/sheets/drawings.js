@@ -191,7 +191,10 @@ const composeOverview = (sheet, wanted, known) => {
 const markOf = (sheet, series, lane, wanted) => {
   const { span, log } = wanted.choices;
   const view = Span.decode(span ?? wanted.scene.extent);
-  const source = sourceOf(sheet, series, view, { log: isLog(wanted.scene, series, log), states: !!lane.kind });
+  const source = sourceOf(sheet, series, view, {
+    log: isLog(wanted.scene, series, log),
+    states: !!lane.kind,
+  });
   if (!source) return [];
   const kind = lane.kind ?? kindOfNumbers(/** @type {Samples | Summary} */ (source), sheet, wanted);
   const reach = KINDS[kind].reach?.(source, wanted);
@@ -214,7 +217,10 @@ const scaleOf = (side, marks, { scene, lanes, choices: { log, pins, span } }, fi
   const labels = series.map((index) => scene.series[index].label);
   const limits = scene.limits
     .filter((limit) => (limit.series === null ? isFirst : labels.includes(limit.series)))
-    .map((limit) => ({ ...limit, value: isLog(scene, series[0], log) ? Math.log10(limit.value) : limit.value }))
+    .map((limit) => ({
+      ...limit,
+      value: isLog(scene, series[0], log) ? Math.log10(limit.value) : limit.value,
+    }))
     .filter(({ value }) => Number.isFinite(value));
   const [start, end] = Span.decode(scene.extent).locate(Span.decode(span ?? scene.extent));
   const levels = start <= 0 && end >= 1 ? limits.map(({ value }) => value) : [];

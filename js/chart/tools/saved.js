@@ -28,7 +28,8 @@ const measures = (_, { chart, selection, shown }) => {
     if (source instanceof Columns && !(source instanceof Summary))
       return [{ ...inStates, count: fromBands(source, times, over.length) }];
     if (states && source instanceof Samples) return [{ ...inStates, count: fromSamples(source, times) }];
-    const log = source instanceof Summary ? scene.choices.log || Boolean(roster.series[series].log) : source.log;
+    const log =
+      source instanceof Summary ? scene.choices.log || Boolean(roster.series[series].log) : source.log;
     const length = isTemporal(scene.axis) ? over.length / 1e9 : over.length;
     const numbers = measureNumbers(source, length, log);
     // A summary holds a boolean as numbers, whose mean is the share of the samples that are true.

@@ -83,7 +83,8 @@ class ChartView:
             return pins
         by_series = {data.find(name): pin for name, pin in options.y_ranges.items() if data.has(name)}
         for key, members in _scales(roster).items():
-            pins |= {key: by_series[series] for series in members if series in by_series}
+            if named := [series for series in members if series in by_series]:
+                pins[key] = by_series[named[0]]
         return {key: pin for key, pin in pins.items() if pin[0] > 0 or not self._is_log(roster, key)}
 
     def _is_log(self, roster: Roster, key: str) -> bool:

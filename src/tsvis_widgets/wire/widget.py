@@ -109,6 +109,21 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
     def __del__(self) -> None:
         """Unlike other widgets it does not close itself here, but leaves that to `lifetime.clear_away`."""
 
+    @classmethod
+    def element(cls, **arguments: object) -> object:
+        """Make an element for Solara, from the constructor's arguments and listeners such as `on_selection`.
+
+        Traits are assigned when they change. Other data makes a new widget.
+
+        Examples
+        --------
+        >>> def page():  # a Solara component
+        ...     return tv.TimeSeriesChart.element(data=[1.0, 3.0, 2.0], title="Level")
+        """
+        from .solara import element
+
+        return element(cls, arguments)
+
     def to_html(self, path: FilePath, *, title: str | None = None, max_bytes: int = DEFAULT_BYTES) -> None:
         """Write the widget as one page, which needs no kernel and no network.
 

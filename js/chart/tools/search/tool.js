@@ -210,7 +210,7 @@ const hitColor = (surface) => paletteColor(surface.shell.theme, 4);
 
 /** @type {(tool: SearchTool, layout: Layout) => Threshold[]} */
 const thresholdsOf = (tool, layout) => {
-  const { condition, state } = tool;
+  const { condition } = tool;
   const panel = condition && panelOf(tool, layout, condition.series);
   if (!condition || !panel) return [];
   return /** @type {const} */ (["above", "below"]).flatMap((limit) => {
@@ -250,8 +250,7 @@ const panelOf = ({ state }, { panels }, label) =>
  */
 const roundValueAt = ({ range, log }, up) => {
   const value = valueAt(range, up);
-  if (log)
-    return Number((10 ** value).toPrecision(digitsFor(1, range[1] - range[0]) - 1));
+  if (log) return Number((10 ** value).toPrecision(digitsFor(1, range[1] - range[0]) - 1));
   const digits =
     Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10((range[1] - range[0]) / 300)) + 1;
   return digits >= 1 ? Number(value.toPrecision(Math.min(digits, 17))) : 0;

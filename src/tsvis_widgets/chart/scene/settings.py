@@ -60,7 +60,7 @@ class Settings:
         return self.log or not self.roster.logs.isdisjoint(subjects)
 
     def pin_of(self, scale: YScale) -> tuple[float, float] | None:
-        """A scale's range, unless it fits the view. `y_range` holds for each left axis, but for `log_lanes`."""
+        """A scale's range, unless it fits the view. `y_range` holds for left axes outside `log_lanes`."""
         if scale.members and isinstance(scale.members[0], AddedLane):
             return self.added_pins.get(scale.key)
         is_apart = scale.right or not self.roster.logs.isdisjoint(scale.members)
