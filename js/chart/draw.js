@@ -55,17 +55,17 @@ export function drawChart({ surface, state, tools }, layout, drawing) {
     }
   };
   alongX(context, layout, () => {
-  drawPanels(true);
-  clipped(context, plot, () => {
-    annotations.drawIntervals(surface, plot, span, scene.intervals);
-    if (choices.selection) annotations.drawBand(surface, plot, span, Span.decode(choices.selection));
-    tools.drawUnder(surface, layout);
-  });
-  drawPanels(false);
-  clipped(context, plot, () => {
-    annotations.drawIntervalLabels(surface, panels[0].rect, span, scene.intervals);
-    annotations.drawHighlights(surface, plot, span.locate(Span.decode(scene.span)), scene.highlights.view);
-  });
+    drawPanels(true);
+    clipped(context, plot, () => {
+      annotations.drawIntervals(surface, plot, span, scene.intervals);
+      if (choices.selection) annotations.drawBand(surface, plot, span, Span.decode(choices.selection));
+      tools.drawUnder(surface, layout);
+    });
+    drawPanels(false);
+    clipped(context, plot, () => {
+      annotations.drawIntervalLabels(surface, panels[0].rect, span, scene.intervals);
+      annotations.drawHighlights(surface, plot, span.locate(Span.decode(scene.span)), scene.highlights.view);
+    });
   });
   clipped(context, plot, () => {
     for (const panel of panels) annotations.drawLimits(surface, panel);

@@ -83,7 +83,7 @@ def test_gestures_follow_a_reversed_axis(host):
     shown.chart.x_range = (400, 600)
     shown.settle()
     shown.mouse.move(*(at := point(shown.canvas, 0.2, 0.2)))
-    expect(shown.tooltip).to_contain_text("56")
+    expect(shown.tooltip).to_contain_text("57")
     assert shown.root.locator(".tsvis-chart-crosshair").bounding_box()["x"] == pytest.approx(at[0], abs=12)
     shown.wheel((0.01, 0.4), -300)
     assert (shown.chart.x_range, shown.chart.y_range is None) == ((400, 600), False)

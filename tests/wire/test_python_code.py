@@ -32,6 +32,7 @@ def test_a_chart_with_hostile_names():
     chart.x_range, chart.selection, chart.max_gap = TIMES[[130, 190]], TIMES[[140, 150]], None
     chart.labels = pd.DataFrame({"start": TIMES[[1]], "end": TIMES[[5]], "label": [b]})
     chart.find(a, above=5)
+    chart.y_ranges, chart.log_lanes, chart.reverse_x = {b: (0, 3)}, a, True
     chart.shade(TIMES[135], TIMES[145], b, color="red")
     chart.mark(TIMES[160], a)
     chart.limit(2, c, series=d)
@@ -81,6 +82,8 @@ def test_an_explorer():
     view.missing, view.normal = {HOSTILE[0]: -200}, TIMES[[0, 200]]
     view.chart.x_range, view.chart.selection = TIMES[[100, 300]], TIMES[[120, 130]]
     view.chart.mark(TIMES[150], HOSTILE[1])
-    view.video.percentiles, view.video.selection = (0, 100), HOSTILE[1]
+    view.derive("gap", "difference", HOSTILE[:2])
+    view.excluded = [TIMES[[10, 20]]]
+    view.video.percentiles, view.video.selection = (0, 100), "gap"
     again = rebuilt(view, data=frame)
     pd.testing.assert_frame_equal(again.alarms, view.alarms)

@@ -22,7 +22,16 @@ import { line, section, symbolButton, words } from "./tool.js";
 /** @import { ChartTool, Hooks } from "./tool.js" */
 
 /** In the order of their panels. Later ones are drawn over earlier ones, and get the pointer first. */
-const TOOLS = [AddedLaneTool, ExcludeTool, MeasureTool, SearchTool, LabelTool, OverlayTool, DeriveTool, SpectrumTool];
+const TOOLS = [
+  AddedLaneTool,
+  ExcludeTool,
+  MeasureTool,
+  SearchTool,
+  LabelTool,
+  OverlayTool,
+  DeriveTool,
+  SpectrumTool,
+];
 
 /** An interval that the user goes to takes up between these shares of the view, or else the third. */
 const [LEAST_SHOWN, MOST_SHOWN, USUALLY_SHOWN] = [0.01, 0.8, 0.25];

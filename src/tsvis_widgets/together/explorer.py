@@ -131,10 +131,10 @@ class Explorer(CompositeWidget):
             self._views.add_spectrograms()
         if len(self._views.panes) == 1 and traits["height"] == HEIGHT:
             traits["height"] = HEIGHT_OF_ONE_VIEW
-        self._first_lines = {line for code in self._views.python_code() for line in code.lines()}
-        """What the views' code says before anyone has changed them."""
         self._summary = self._summarise()
         super().__init__(self._views.panes, **{k: v for k, v in traits.items() if v is not None})
+        self._first_lines = {line for code in self._code_of_views() for line in code.lines()}
+        """What the views' code says before anyone has changed them."""
         self._follower.follow([self._table.source])
         self.chart.observe(weakly(self._on_excluded), "excluded")
 
@@ -368,9 +368,18 @@ class Explorer(CompositeWidget):
                 known.update(self._monitoring.known_lines())
         # Missing values and monitors change the lanes, so those are always written.
         known = {line for line in known if not line.startswith("view.chart.lanes =")}
-        for view in self._views.python_code():
+        for view in self._code_of_views():
             code.include(view, known)
         return code
+
+    def _code_of_views(self) -> list[Code]:
+        """The chart comes last, and hands its range and its selection on to the others."""
+        chart, *others = (self._code_of_view(pane.name, "view") for pane in self._views.panes)
+        for code in others:
+            code.leave_out("x_range", "monitor")
+        if others and self.chart.selection is not None:
+            others[-1].leave_out("selection")
+        return [*others, chart]
 
     def _saved_detail(self, budget: int) -> dict[str, Any]:
         if monitoring := self._monitoring:

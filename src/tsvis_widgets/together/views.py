@@ -16,7 +16,7 @@ from ..series.roles import probe_values
 from ..series.spectra.samples import EvenSamples, NoSpectrumError
 from ..video import PixelVideo
 from ..video.ordering.methods import order_channels
-from ..wire import Code, Pane, as_parts
+from ..wire import Pane, as_parts
 from .links import Link, Member, link
 from .sample import MapSample
 from .table import ExploredTable
@@ -147,15 +147,6 @@ class LinkedViews:
 
     def keep_in_sight(self, labels: tuple[str, ...]) -> None:
         self._leader.receive(KEPT_SERIES, labels)
-
-    def python_code(self) -> list[Code]:
-        """Of the views that are shown. The chart hands its range and its selection on to the others."""
-        codes = [pane.widget._python_code(f"view.{pane.widget._bundle}") for pane in self.panes]
-        for code in codes[1:]:
-            code.leave_out("x_range", "monitor")
-        if len(codes) > 1 and self.chart.selection is not None:
-            codes[-1].leave_out("selection")
-        return codes[::-1]
 
     def close(self) -> None:
         self.chart.close()

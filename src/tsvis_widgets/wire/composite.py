@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from anywidget import AnyWidget
 
 from ..extras import require
+from .python_code import Code
 from .saved_page import DEFAULT_BYTES, render_page
 from .traits import Checked
 from .widget import CanvasWidget, Forward
@@ -96,6 +97,10 @@ class CompositeWidget(CanvasWidget):
 
     def _render_page(self, title: str, max_bytes: int = DEFAULT_BYTES) -> bytes:
         return render_page([self, *self._parts.values()], title, max_bytes)
+
+    def _code_of_view(self, name: str, variable: str) -> Code:
+        part = self._parts[name]
+        return part._python_code(f"{variable}.{part._bundle}")
 
     def _forwarder(self, name: str) -> Forward:
         composite = weakref.ref(self)

@@ -122,7 +122,8 @@ class Code:
 
     def include(self, view: "Code", known: Collection[str] = ()) -> None:
         """Add the lines of a view, but for those that are `known` to hold already."""
-        self._last += [line for line in view.lines() if line not in known]
+        self._first += [line for line in view._first if line not in known]
+        self._last += [line for line in view.lines()[len(view._first) :] if line not in known]
         self._placeholders += view._placeholders
 
     def lines(self) -> list[str]:

@@ -100,7 +100,8 @@ export function inWords(recipe, isTime) {
 /** @type {(along: number, low: number, high: number) => number} */
 const between = (along, low, high) => Number((low * (high / low) ** along).toPrecision(2));
 /** @type {(value: number, low: number, high: number) => number} */
-const placeOf = (value, low, high) => Math.log(value / low) / Math.log(high / low) || 0;
+const placeOf = (value, low, high) =>
+  Math.min(Math.max(Math.log(value / low) / Math.log(high / low) || 0, 0), 1);
 /** @param {Spacing} spacing */
 const longestWindow = ({ rows }) => Math.min(Math.max(rows / 4, 100), LONGEST_WINDOW);
 

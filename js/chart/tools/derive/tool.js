@@ -3,6 +3,7 @@ import { Span } from "../../../shared/span.js";
 import { clipped } from "../../../shared/surface.js";
 import { formatValue } from "../../../shared/ticks.js";
 import { drawLine } from "../../marks/lines.js";
+import { inDevicePixels } from "../../mirror.js";
 import { fractionOf } from "../../navigation.js";
 import { isText } from "../../scene.js";
 import { isTemporal } from "../format.js";
@@ -166,7 +167,7 @@ export class DeriveTool extends ChartTool {
       });
       context.fillRect(rect.x, rect.y, rect.width, rect.height);
       Object.assign(context, { fillStyle: shell.theme.ink, strokeStyle: shell.theme.ink, globalAlpha: 1 });
-      context.resetTransform();
+      inDevicePixels(context);
       drawLine(context, line, frame, { columns: line.columns, width: 1.25 * ratio, step: state.scene.step });
     });
     const ends = line.range.map((end) => formatValue(panel.log ? 10 ** end : end, 3));

@@ -71,7 +71,15 @@ class DeriveTool(ChartTool):
         recipes = [self._as_draft(recipe) for recipe in self.recipes]
         if self._draft is None:
             return {"recipes": recipes, "preview": None} if recipes else None
-        key = self.model.data, self._draft, settings.span, settings.max_gap, settings.log, width
+        key = (
+            self.model.data,
+            self._draft,
+            settings.span,
+            settings.max_gap,
+            settings.log,
+            settings.roster.logs,
+            width,
+        )
         if self._preview[0] != key:
             try:
                 self._preview = key, self._draw_preview(self._draft, settings, width)
