@@ -213,7 +213,8 @@ class DeriveTool(ChartTool):
         )
         series = Series(None, recipe.label, 0, 0)
         shown = Dataset((replace(track, runs=(run,)),), (series,))
-        line = Line.of(Excerpt(shown, replace(settings, spread=False)), series, width)
+        log = settings.is_log(self.model.data.find(recipe.series[0]))
+        line = Line.of(Excerpt(shown, replace(settings, spread=False, log=log)), series, width)
         y_range = open_range(line.values.min(initial=np.inf), line.values.max(initial=-np.inf), MARGIN)
         layer = {
             "x": line.x.astype(np.float32),
