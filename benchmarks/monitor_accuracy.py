@@ -42,6 +42,7 @@ def tennessee_eastman_flags() -> dict[str, list[np.ndarray]]:
 
     return {
         "Monitor": [monitor.score(run).alarm.to_numpy() for run in runs],
+        "Any feature": [(monitor.deviations(run) > 1).any(axis=1).to_numpy() for run in runs],
         "Without the median": [unsmoothed.score(run).alarm.to_numpy() for run in runs],
         "The map's odd": [pca.diagnose(run).odd.to_numpy() for run in runs],
         f"process-improve, {peer.n_components} components": [peer_flags(run) for run in runs],
@@ -105,6 +106,23 @@ def real_rows(name: str, normal: pd.DataFrame, following: pd.DataFrame) -> tuple
     return [name, size, *(f"{share:.1%}" for share in alarms)], [name, *(f"{share:.0%}" for share in blame)]
 
 
+def feature_row(name: str, normal: pd.DataFrame, following: pd.DataFrame) -> list[str]:
+    """Each varying feature in turn is shifted up and down, over all the rows that follow."""
+    monitor, deviation = Monitor(normal), normal.std()
+
+    def found(feature: str, shift: float) -> float:
+        rows = following.astype(float)
+        rows[feature] += shift * deviation[feature]
+        return (monitor.stream().deviations(rows)[feature].dropna() > 1).mean()
+
+    varying = normal.columns[normal.nunique() > 1]
+    five, ten = (
+        100 * np.mean([found(f, side * size) for f in varying for side in (-1, 1)]) for size in (5, 10)
+    )
+    untouched = 100 * (monitor.deviations(following) > 1).to_numpy().mean()
+    return [name, verdict(five, at_least=70), verdict(ten, at_least=92), verdict(untouched, at_most=3)]
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
     flags = tennessee_eastman_flags()
@@ -120,3 +138,6 @@ if __name__ == "__main__":
     print_table(["Normal stretch", "Size", "Alarms on the next", "The map's odd", *shifts], alarms)
     print("How often a shift of 10 is blamed first\n")
     print_table(["Normal stretch", "Planted in it", "In the next one's quiet rows", "In all its rows"], blame)
+    print("Percent of a feature's cells that are flagged in that feature\n")
+    heads = ["Normal stretch", "Shift of 5", "Of 10", "Untouched"]
+    print_table(heads, (feature_row(*case) for case in real_cases(real_data())))

@@ -36,11 +36,20 @@ def compare(name: str, data: np.ndarray | pd.DataFrame) -> list[str]:
     ]
 
 
+def compare_deviations(name: str, data: np.ndarray | pd.DataFrame) -> list[str]:
+    monitor = Monitor(data[:NORMAL_ROWS])
+    deviations, score = race(lambda: monitor.deviations(data), lambda: monitor.score(data), rounds=3)
+    return [name, f"{deviations:.2f} s", f"{score:.2f} s", verdict(deviations / score, at_most=3)]
+
+
 if __name__ == "__main__":
     random = np.random.default_rng(0)
     array = random.random((ROWS, FEATURES), np.float32) @ random.random((FEATURES, FEATURES), np.float32)
     frame = pd.DataFrame(array, pd.date_range("2024-01-01", periods=ROWS, freq="s"))
+    cases = [("An array", array), ("A frame with times, and the median", frame)]
     print_table(
         ["Data", "Monitor", "NumPy", "Times faster", "MB beyond the result"],
-        (compare(*case) for case in [("An array", array), ("A frame with times, and the median", frame)]),
+        (compare(*case) for case in cases),
     )
+    cases.append(("The same in float64, a fifth of the rows", frame[: ROWS // 5].astype(np.float64)))
+    print_table(["Data", "deviations", "score", "Ratio"], (compare_deviations(*case) for case in cases))

@@ -85,7 +85,7 @@ def test_the_reader_is_not_repeated(widget, tmp_path):
 
 def test_the_sample_is_bounded_and_appends_are_not_looked_at(monkeypatch):
     sizes = []
-    monkeypatch.setattr(mistakes, "_plain_codes", lambda values: sizes.append(len(values)) or [])
+    monkeypatch.setattr(mistakes, "plain_codes", lambda values: sizes.append(len(values)) or [])
     for shape in [(300_000, 2), (1500, 350)]:
         chart = tv.TimeSeriesChart(np.zeros(shape))
         assert 0 < len(sizes) <= mistakes.MOST_COLUMNS

@@ -1,4 +1,4 @@
-"""Saved monitors. version-1.monitor is never rewritten: it stands for the files that users have."""
+"""Saved monitors. The fixtures are never rewritten: they stand for the files that users have."""
 
 import datetime as dt
 import io
@@ -37,7 +37,7 @@ def test_a_loaded_monitor_gives_the_same_results(tmp_path, options):
     monitor.save(tmp_path / "saved")
     loaded = Monitor.load(tmp_path / "saved")
     assert (loaded.features, repr(loaded)) == (monitor.features, repr(monitor))
-    for method in (Monitor.score, Monitor.alarms, Monitor.explain):
+    for method in (Monitor.score, Monitor.alarms, Monitor.explain, Monitor.deviations, Monitor.onsets):
         pd.testing.assert_frame_equal(method(loaded, frame * 1.001), method(monitor, frame * 1.001))
     assert [path.name for path in tmp_path.iterdir()] == ["saved"]
 
@@ -52,6 +52,26 @@ def test_version_1_still_loads():
         [0.004806582, 0.0, 8.885588, 0.0, 21.21178, 1.579181],
         rtol=1e-5,
     )
+
+
+def test_version_1_says_what_it_lacks_also_once_it_is_saved_again(tmp_path):
+    Monitor.load(VERSION_1).save(tmp_path / "again")
+    row = [100, 101, 99, 5]
+    for monitor in map(Monitor.load, [VERSION_1, tmp_path / "again"]):
+        assert monitor.stream().score(row).equals(Monitor.load(VERSION_1).score(row))
+        for call in (monitor.deviations, monitor.feature_alarms, monitor.onsets, monitor.stream().deviations):
+            with pytest.raises(ValueError, match=r"version 1 .* fit it again"):
+                call(row)
+
+
+def test_version_2_still_loads():
+    """It has two loads, at 100 and at 160, where the setpoint is 5 and 6."""
+    monitor = Monitor.load(VERSION_1.with_name("version-2.monitor"))
+    rows = [[100, 100, 100, 5], [160, 160, 160, 6], [160, 130, 160, 5]]
+    found = pd.concat(monitor.stream().deviations(row) for row in rows)
+    assert (found > 1).to_numpy().tolist() == [[False] * 4, [False] * 4, [False, True, False, True]]
+    np.testing.assert_allclose(found.iloc[0], [0.01, 0.015, 0.023, 0.0], atol=1e-3)
+    assert [monitor.stream().score(row).alarm.item() for row in rows] == [False, False, True]
 
 
 def test_no_damaged_byte_goes_unnoticed(tmp_path):
@@ -77,7 +97,7 @@ def test_arrays_that_do_not_fit_are_refused(tmp_path, array):
 
 def test_a_newer_file_asks_for_an_upgrade(tmp_path):
     newer = rewritten(
-        tmp_path / "file", "header.json", lambda old: json.dumps(json.loads(old) | {"version": 2})
+        tmp_path / "file", "header.json", lambda old: json.dumps(json.loads(old) | {"version": 3})
     )
     with pytest.raises(ValueError, match=r"newer tsvis-widgets.*Upgrade"):
         Monitor.load(newer)

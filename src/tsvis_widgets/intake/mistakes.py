@@ -98,12 +98,12 @@ def note_likely_codes(data: object, columns: Sequence[Column]) -> None:
     found: dict[float, list[str]] = {}
     for column in probed:
         if column.kind == "number" and column.states is None:
-            for code in _plain_codes(column.values[:: len(column.values) // rows + 1 | 1]):
+            for code in plain_codes(column.values[:: len(column.values) // rows + 1 | 1]):
                 found.setdefault(code, []).append(column.label)
     announce(_code_note(data, code, labels) for code, labels in found.items())
 
 
-def _plain_codes(values: NDArray[Any]) -> list[float]:
+def plain_codes(values: NDArray[Any]) -> list[float]:
     if not len(values) or values.dtype.kind == "b":
         return []
     ends = [float(str(end)) for end in (np.fmin.reduce(values), np.fmax.reduce(values))]

@@ -5,16 +5,17 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..data.arrays import Reals
+from ..data.arrays import Integers, Reals
+from .features import FOLDS, FeatureModel, fit_features
 from .kernels import trailing_median
 from .model import Cloud, MonitorModel, fill_gaps
+from .modes import Modes
 
 RIDGES = 10.0 ** np.arange(-6, 0.6, 0.5)
 """The amounts that may be added to every component's variance. The least keeps duplicates finite."""
 NEGLIGIBLE = 1e-10
 DRIFT_BLOCKS = 8
 MAX_DRIFT_SHARE = 0.995
-FOLDS = 5
 DEFAULT_SMOOTHING, MAX_SMOOTHING = 5, 25
 FILL_RIDGES = (1e-1, 3e-2, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-6)
 """One for each round of filling gaps. The first rounds trust the correlations less."""
@@ -94,15 +95,18 @@ Fold: TypeAlias = tuple[Reals, Spectrum]
 """A stretch of the normal rows that is held out, and the spectrum of all the others."""
 
 
-def fit(values: Reals, method: Method) -> MonitorModel:
-    """`values` are rows in time order, which are finite or NaN."""
-    mean, deviation = _moments(values)
+def fit(values: Reals, mode_of: Integers, method: Method) -> tuple[MonitorModel, FeatureModel]:
+    """`values` are rows in time order, which are finite or NaN. `mode_of` numbers their modes from 0."""
+    levels, deviation = _levels(values, mode_of)
     varying = deviation > 0
-    rows = np.ascontiguousarray((values[:, varying] - mean[varying]) / deviation[varying])
+    rows = np.ascontiguousarray((values[:, varying] - levels[:, varying][mode_of]) / deviation[varying])
+    gaps = np.isnan(rows)
     _draw_missing_values(rows)
     spectrum = Spectrum.of(rows)
-    mean[varying] += spectrum.centre * deviation[varying]
+    levels[:, varying] += spectrum.centre * deviation[varying]
     rows -= spectrum.centre
+    modes = Modes(levels, deviation)
+    features = fit_features(modes, np.where(gaps, np.nan, rows), rows, mode_of, method.smoothing)
     folds = _folds(rows) if method.limits == "cross-validated" else []
     ridge = 0.0 if method.components else _best_ridge(spectrum, folds)
     shape = spectrum.shape(method.components, ridge, method.drift)
@@ -112,7 +116,17 @@ def fit(values: Reals, method: Method) -> MonitorModel:
         limits = _textbook_limits(rows, spectrum, shape, method)
     if not shape.has_q:
         limits[1] = 1  # Q then counts only the constants that moved
-    return MonitorModel(mean, deviation, shape, np.maximum(limits, LEAST_LIMIT))
+    return MonitorModel(levels[0], deviation, shape, np.maximum(limits, LEAST_LIMIT), modes), features
+
+
+def _levels(values: Reals, mode_of: Integers) -> tuple[Reals, Reals]:
+    """Each mode's means, and the standard deviations about them. A mode without a value takes that of all."""
+    mean, deviation = _moments(values)
+    if not mode_of.any():
+        return mean[None], deviation
+    levels = np.array([_moments(values[mode_of == mode])[0] for mode in range(mode_of.max() + 1)])
+    levels = np.where(np.isnan(levels), mean, levels)
+    return levels, _moments(values - levels[mode_of])[1]
 
 
 def _moments(values: Reals) -> tuple[Reals, Reals]:

@@ -138,3 +138,47 @@ def _median_of_five(a: float, b: float, c: float, d: float, e: float) -> float:
     """The default window. Neither the least nor the greatest of four values can be the median of five."""
     first, second = max(min(a, b), min(c, d)), min(max(a, b), max(c, d))
     return max(min(first, second), min(max(first, second), e))
+
+
+def line_medians(lines: Floats, depth: Integers, window: int, factors: Reals) -> Floats:
+    """The trailing medians along each line, at its last `len(depth)` places. NaN stays NaN.
+
+    A median takes the known values among the last `window`, or among the last `depth` if those are fewer.
+    It is multiplied by the line's first factor, or by its second if at most half of the window is known.
+    """
+    if window == 1:
+        return np.asarray(lines[:, lines.shape[1] - len(depth) :] * factors[:, :1].astype(lines.dtype))
+    medians = np.empty((len(lines), len(depth)), lines.dtype)
+    _line_medians(read_only(lines), read_only(depth), window, read_only(factors), medians)
+    return medians
+
+
+@kernel
+def _line_medians(lines: Floats, depth: Integers, window: int, factors: Reals, medians: Floats) -> None:
+    lead, ranked = lines.shape[1] - len(depth), np.empty(window)
+    first = min(max(4 - lead, 0), len(depth))
+    short = np.flatnonzero(depth < window)
+    for j in range(len(lines)):
+        line, found, factor = lines[j], medians[j], factors[j, 0]
+        gaps = 0
+        for i in range(len(line)):
+            gaps += line[i] != line[i]
+        is_plain = window == 5 and gaps == 0
+        if is_plain:  # the processor takes several of these at a time
+            source, target = line[max(lead - 4, 0) :], found[first:]
+            for i in range(len(target)):
+                a, b, c, d, e = source[i], source[i + 1], source[i + 2], source[i + 3], source[i + 4]
+                target[i] = _median_of_five(a, b, c, d, e) * factor
+        for k in range(len(short) if is_plain else len(depth)):
+            i = short[k] if is_plain else k
+            count = 0
+            for back in range(0 if np.isnan(line[lead + i]) else min(depth[i], window)):
+                carried = np.float64(line[lead + i - back])
+                if not np.isnan(carried):
+                    for place in range(count):
+                        ranked[place], carried = min(ranked[place], carried), max(ranked[place], carried)
+                    ranked[count], count = carried, count + 1
+            # Of two middle values, the one nearer to 0 counts, so that one wild value is never half a median.
+            low, high = ranked[max(count - 1, 0) // 2], ranked[count // 2]
+            middle = min(max(low, 0.0), high)
+            found[i] = middle * factors[j, 0 if 2 * count > window else 1] if count else np.nan

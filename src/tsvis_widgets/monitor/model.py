@@ -10,6 +10,7 @@ from ..compute import cached_slices
 from ..data import Floats
 from ..data.arrays import Integers, Mask, Reals
 from .kernels import squared_lengths
+from .modes import Modes
 
 MAX_Z = 1e100
 """Standardised values are cut off here, so that an infinite one scores high, and not NaN."""
@@ -80,6 +81,8 @@ class MonitorModel:
     """Of the features that varied."""
     limits: Reals
     """Two rows, for T² and Q. Column k holds the limits for a median of k + 1 rows."""
+    modes: Modes
+    """`mean` is the level of the first. The rows of the others are moved onto it before they are judged."""
 
     @cached_property
     def varying(self) -> Integers:
@@ -104,6 +107,8 @@ class MonitorModel:
     def statistics(self, values: Floats) -> Reals:
         """T² and Q as two rows, with NaN where none of the features that vary is known."""
         columns = self.varying
+        if len(self.modes.levels) > 1:
+            values = values - (self.modes.levels_at(values) - self.mean)
         statistics = self.shape.statistics(values, columns, self.mean[columns], 1 / self.deviation[columns])
         if len(unusual := np.flatnonzero(~(statistics[0] < MAX_Z))):
             rows = self._standardised(values[unusual])
@@ -115,26 +120,23 @@ class MonitorModel:
         return statistics
 
     def movement(self, values: Floats) -> tuple[Integers, Reals]:
-        """The rows in which a constant has moved, and what each constant counts there, in limits.
-
-        A constant has no spread to measure a move by. So any move is an alarm, and its size adds little.
-        """
-        constants = self.mean[self.constant]
+        """The rows in which a constant has moved, and what each constant counts there, in limits."""
+        constants = self.modes.levels_at(values)[:, self.constant]
         distance = np.abs(values[:, self.constant] - constants)
         moved: Mask = distance > CONSTANT_TOLERANCE * np.abs(constants)
         rows = np.flatnonzero(moved.any(axis=1))
-        with np.errstate(over="ignore"):
-            relative = np.minimum(distance[rows] / np.where(constants == 0, 1, np.abs(constants)), 1e9)
-        return rows, np.where(moved[rows], 1.5 + np.log10(1 + relative), 0)
+        sizes = np.broadcast_to(np.abs(constants), distance.shape)
+        return rows, np.where(moved[rows], moved_size(distance[rows], sizes[rows]), 0)
 
     def blame(self, values: Floats) -> Blame:
         """Reconstruction-based contributions (Alcala and Qin, 2009). A missing value gets no blame."""
-        rows = self._standardised(values)
+        levels = self.modes.levels_at(values)
+        rows = self._standardised(values - (levels - self.mean))
         gaps = np.isnan(rows)
         diagonals = fill_and_weigh(rows, self.precision)
         pulls = np.where(gaps, 0, rows @ self.precision)
         corrections = pulls / np.where(diagonals > 0, diagonals, np.inf)
-        weights, expected = np.zeros(values.shape), np.tile(self.mean, (len(values), 1))
+        weights, expected = np.zeros(values.shape), np.broadcast_to(levels, values.shape).copy()
         weights[:, self.varying] = pulls * corrections
         expected[:, self.varying] += (rows - corrections) * self.deviation[self.varying]
         moved, counts = self.movement(values)
@@ -146,6 +148,12 @@ class MonitorModel:
         with np.errstate(over="ignore"):
             rows = (values[:, columns] - self.mean[columns]) / self.deviation[columns]
         return np.ascontiguousarray(rows.clip(-MAX_Z, MAX_Z))
+
+
+def moved_size(distance: Floats, size: Reals) -> Reals:
+    """A constant has no spread to measure a move by. So any move is an alarm, and its size adds little."""
+    with np.errstate(over="ignore"):
+        return np.asarray(1.5 + np.log10(1 + np.minimum(distance / np.where(size == 0, 1, size), 1e9)))
 
 
 def fill_gaps(rows: Reals, precision: Reals, noise: Reals | None = None) -> None:

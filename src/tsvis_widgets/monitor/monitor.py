@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,17 +13,41 @@ import pandas as pd
 from ..data import Floats
 from ..data.aliases import By, Data, FilePath, Length, Names, Range, Rate, ReadWith, Start, X
 from ..data.checks import check_confidence, flag, one_of, one_spelling, whole_number
+from ..data.notes import announce
 from ..data.table import unique_labels
 from ..intake import IntakeOptions
 from ..intake.files import with_options
+from ..series.analysis.intervals import as_frame, parse_intervals
+from ..series.ordered import bounds
+from .doubts import doubts
+from .feature_alarms import FeatureAlarms
 from .fitting import DEFAULT_SMOOTHING, MAX_SMOOTHING, Method, fit
-from .opening import open_normal, sample_normal, warn_of_too_little
-from .rows import KnownX
+from .modes import group_stretches
+from .opening import open_normal, sample_normal
+from .rows import FeatureBlock, FeatureRows, KnownX, parse_stretches, span_of
 from .saving import FORMAT, from_contents, to_contents
-from .scoring import Scorer, Tail, rank_features
+from .scoring import Chance, Scorer, Tail, rank_features
 from .stream import Alarms, MonitorStream
 
-_NO_CALL = None, Tail(), Tail()
+Stretches: TypeAlias = Range | Sequence[Range] | pd.DataFrame
+"""A (start, end), a list of them, or a frame with the columns start and end."""
+
+
+@dataclass(frozen=True)
+class _LastCall:
+    """Lets a call carry on the trailing median of the one before it."""
+
+    began: Fraction | None = None
+    continued: Tail = field(default_factory=Tail)
+    left: Tail = field(default_factory=Tail)
+
+    def then(self, rows: FeatureRows, block: FeatureBlock) -> _LastCall:
+        """After the first block of another call. The same rows again continue what they continued before."""
+        if block.x is None:
+            return _LastCall()
+        first = rows.axis.position(block.x[0])
+        tail = self.continued if first == self.began else self.left
+        return _LastCall(first, tail, tail)
 
 
 class Monitor:
@@ -49,8 +74,10 @@ class Monitor:
     smoothing : int, optional
         How many rows the trailing median of the scores takes. 1 switches it off. By default it is 5 if the
         normal data has an x, and 1 if its rows are merely numbered.
-    x_range : (start, end), optional
-        The stretch of `normal` to use. By default, all of it.
+    x_range : (start, end) or intervals, optional
+        The stretch of `normal` to use. By default, all of it. Several stretches, such as at different loads,
+        are a list of pairs or a frame with the columns start and end.
+        A value between two loads is not normal.
     by : name, names or False, optional
         The column of a long table that names each row's tag. The tags are held on a common grid.
     rate : float, optional
@@ -59,6 +86,8 @@ class Monitor:
         The time of the first sample, with `rate`.
     read : dict, optional
         Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
+    excluded : intervals, optional
+        Stretches to leave out of the normal rows, such as a chart's `excluded`.
 
     Examples
     --------
@@ -73,10 +102,7 @@ class Monitor:
     0    902  999  [power, speed]
     """
 
-    __slots__ = ("__weakref__", "_previous", "_scorer")  # so that assigning an option raises
-
-    _previous: tuple[Fraction | None, Tail, Tail]
-    """Where the last call of `score` began, the tail that it continued, and the one that it left."""
+    __slots__ = ("__weakref__", "_judged", "_scored", "_scorer")  # so that assigning an option raises
 
     def __init__(
         self,
@@ -89,16 +115,17 @@ class Monitor:
         limits: Literal["cross-validated", "textbook"] = "cross-validated",
         drift: bool = True,
         smoothing: int | None = None,
-        x_range: Range | None = None,
+        x_range: Stretches | None = None,
         by: By = None,
         rate: Rate = None,
         start: Start = None,
         columns: Names = None,
         read: ReadWith = None,
+        excluded: Sequence[Range] | pd.DataFrame | None = None,
     ) -> None:
         normal = with_options(normal, read)
         names = one_spelling(features=features, columns=columns)
-        rows = open_normal(normal, IntakeOptions(x, names, by, rate, start, chooser="features"), x_range)
+        rows = open_normal(normal, IntakeOptions(x, names, by, rate, start, chooser="features"))
         if smoothing is None:
             smoothing = DEFAULT_SMOOTHING if rows.has_x else 1
         method = Method(
@@ -108,12 +135,19 @@ class Monitor:
             flag("drift", drift),
             whole_number("smoothing", smoothing, 1, MAX_SMOOTHING),
         )
-        values, step = sample_normal(rows)
-        model = fit(values, method)
-        warn_of_too_little(values, unique_labels(rows.names), components or len(model.varying), confidence)
-        known_x = KnownX(rows.x_name, rows.x_helpers, rows.kind, step)
-        self._scorer = Scorer(model, rows.names, known_x, method, len(values))
-        self._previous = _NO_CALL
+        spans = [] if x_range is None else parse_stretches("x_range", x_range, rows.axis)
+        unwanted = parse_intervals(
+            "excluded", as_frame("excluded", [] if excluded is None else excluded), rows.axis
+        )
+        sample = sample_normal([rows.within(span) for span in spans] or [rows], unwanted)
+        values = sample.values
+        model, by_feature = fit(values, group_stretches(values, sample.stretches), method)
+        announce(doubts(values, unique_labels(rows.names), components or len(model.varying), confidence))
+        known_x = KnownX(rows.x_name, rows.x_helpers, rows.kind, sample.step)
+        scorer = Scorer(model, rows.names, known_x, method, len(values), by_feature)
+        levels = scorer.levels(scorer.score_as_they_stand(values, np.zeros(len(values)), rows.kind))
+        self._scorer = replace(scorer, chance=Chance.of(levels))
+        self._scored = self._judged = _LastCall()
 
     def __repr__(self) -> str:
         return (
@@ -192,17 +226,151 @@ class Monitor:
         data = with_options(data, read)
         rows = self._scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start), x_range)
         statistics = np.empty((2, rows.length))
-        began, continued, left = self._previous
-        first, before, tail = None, Tail(), Tail()
+        call = None
         for block in rows.blocks(rows.block_size):
-            if first is None and block.x is not None:
-                first = rows.axis.position(block.x[0])
-                # The same rows, scored again, continue what they continued before.
-                before = tail = continued if first == began else left
-            statistics[:, block.places], tail = self._scorer.score(rows, block, tail)
-        if first is not None:
-            self._previous = first, before, tail
+            call = call or self._scored.then(rows, block)
+            statistics[:, block.places], tail = self._scorer.score(rows, block, call.left)
+            call = replace(call, left=tail)
+        if call and call.began is not None:
+            self._scored = call
         return self._scorer.frame(statistics, rows.index())
+
+    def deviations(
+        self,
+        data: Data,
+        x: X | None = None,
+        *,
+        x_range: Range | None = None,
+        by: By = None,
+        rate: Rate = None,
+        start: Start = None,
+        read: ReadWith = None,
+    ) -> pd.DataFrame:
+        """Judge each feature by itself: against its normal level, and against what the others imply.
+
+        This finds a shift in one feature of many, which `score` can miss. As in `score`, rows that directly
+        follow those of the previous call carry on its trailing median.
+
+        Parameters
+        ----------
+        data : frame, dict, array, row, path or store
+            As in `score`.
+        x, x_range, by, rate, start
+            As in `score`.
+        read : dict, optional
+            Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
+
+        Returns
+        -------
+        DataFrame
+            Indexed like the data, with a column for each feature. A deviation is never negative, and 1 is
+            that feature's limit. A missing value has NaN.
+
+        Examples
+        --------
+        >>> monitor = tv.Monitor(np.random.default_rng(0).normal(size=(500, 3)))
+        >>> (monitor.deviations([0, -9, 1]) > 1).to_numpy().tolist()
+        [[False, True, False]]
+        """
+        self._scorer.feature_model()
+        data = with_options(data, read)
+        rows = self._scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start), x_range)
+        deviations: Floats = np.empty((len(rows.names), 0))
+        call = None
+        for block in rows.blocks(rows.block_size):
+            if call is None:
+                deviations = np.empty((len(rows.names), rows.length), block.values.dtype)
+                call = self._judged.then(rows, block)
+            part = deviations[:, block.places]
+            _, tail = self._scorer.deviations(rows, block, call.left, out=part)
+            if not isinstance(block.places, slice):
+                deviations[:, block.places] = part
+            call = replace(call, left=tail)
+        if call and call.began is not None:
+            self._judged = call
+        return self._scorer.deviation_frame(deviations, rows.index())
+
+    def feature_alarms(
+        self,
+        data: Data,
+        x: X | None = None,
+        *,
+        x_range: Range | None = None,
+        by: By = None,
+        rate: Rate = None,
+        start: Start = None,
+        read: ReadWith = None,
+    ) -> pd.DataFrame:
+        """Find the intervals in which single features were over their limits.
+
+        Parameters
+        ----------
+        data : frame, dict, array, path or store
+            As in `score`.
+        x_range : (start, end), optional
+            The rows to look at. The few rows before them still count in the trailing median.
+        x, by, rate, start
+            As in `Monitor`.
+        read : dict, optional
+            Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
+
+        Returns
+        -------
+        DataFrame
+            A row for each alarm, in the order of their starts, with the columns start, end, feature and peak.
+            `peak` is its highest deviation. A missing value does not end an alarm.
+
+        Examples
+        --------
+        >>> rows = np.random.default_rng(0).normal(size=(600, 3))
+        >>> rows[550:560, 2] = 9
+        >>> tv.Monitor(rows[:500]).feature_alarms(rows)[["start", "end", "feature"]]
+           start  end feature
+        0    550  559       2
+        """
+        options = IntakeOptions(x, by=by, rate=rate, start=start)
+        return self._excursions(with_options(data, read), options, x_range).frame(self._scorer.names)
+
+    def onsets(
+        self,
+        data: Data,
+        x_range: Range | None = None,
+        *,
+        x: X | None = None,
+        by: By = None,
+        rate: Rate = None,
+        start: Start = None,
+        read: ReadWith = None,
+    ) -> pd.DataFrame:
+        """List the features in the order in which they left normal. The first need not be the cause.
+
+        Parameters
+        ----------
+        data : frame, dict, array, path or store
+            As in `score`.
+        x_range : (start, end), optional
+            The rows to look at, such as those around an alarm. By default, all of them. A feature that is
+            over its limit already has its onset in the first of these rows.
+        x, by, rate, start
+            As in `Monitor`.
+        read : dict, optional
+            Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
+
+        Returns
+        -------
+        DataFrame
+            A row for each feature that went over its limit. `onset` is the x at which it first did, and
+            `peak` its highest deviation. `direction` is 1 if it was too high then, and -1 if it was too low.
+
+        Examples
+        --------
+        >>> rows = np.random.default_rng(0).normal(size=(600, 3))
+        >>> rows[550:, 2], rows[570:, 0] = -9, 20
+        >>> tv.Monitor(rows[:500]).onsets(rows)[["onset", "direction"]].to_dict("index")
+        {2: {'onset': 550, 'direction': -1}, 0: {'onset': 570, 'direction': 1}}
+        """
+        options = IntakeOptions(x, by=by, rate=rate, start=start)
+        return self._excursions(with_options(data, read), options, x_range).onsets(self._scorer.names)
 
     def alarms(
         self,
@@ -247,7 +415,7 @@ class Monitor:
         0    550  554      [2]
         """
         data = with_options(data, read)
-        stream = self.stream(min_duration=min_duration, merge=merge)
+        stream = MonitorStream(self._scorer, Alarms(min_duration, merge), by_feature=False)
         rows = self._scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start), x_range)
         for _ in stream._scan(rows):
             pass
@@ -310,7 +478,7 @@ class Monitor:
         Returns
         -------
         MonitorStream
-            It has `score(rows)`, `catch_up(store)` and `alarms`.
+            It has `score`, `deviations`, `catch_up`, `alarms`, `feature_alarms` and `onsets`.
 
         Examples
         --------
@@ -358,6 +526,21 @@ class Monitor:
         with FORMAT.read(path) as contents:
             return monitor_of(from_contents(contents))
 
+    def _excursions(self, data: Data, options: IntakeOptions, x_range: Range | None) -> FeatureAlarms:
+        self._scorer.feature_model()
+        rows, alarms, tail = self._scorer.open(data, options), FeatureAlarms(), Tail()
+        if span := span_of(x_range, rows.axis):
+            reach = Fraction(min(self._scorer.reach(rows.kind), 1e300))
+            rows = rows.within((span[0] - reach, span[1]))
+        alarms.use(rows.axis)
+        for block in rows.blocks(rows.block_size // 4):
+            if block.x is not None:
+                deviations, tail = self._scorer.deviations(rows, block, tail)
+                first = int(np.searchsorted(block.x, bounds(rows.axis, span)[0])) if span else 0
+                if first < len(block.x):
+                    alarms.add(rows.axis, block.x[first:], deviations[:, first:])
+        return alarms
+
 
 def scorer_of(monitor: Monitor) -> Scorer:
     """For the other parts of this package, which judge rows that they have already read."""
@@ -366,5 +549,5 @@ def scorer_of(monitor: Monitor) -> Scorer:
 
 def monitor_of(scorer: Scorer) -> Monitor:
     monitor = Monitor.__new__(Monitor)
-    monitor._scorer, monitor._previous = scorer, _NO_CALL
+    monitor._scorer, monitor._scored, monitor._judged = scorer, _LastCall(), _LastCall()
     return monitor

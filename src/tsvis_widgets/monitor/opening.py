@@ -2,20 +2,20 @@
 
 from collections.abc import Collection, Hashable, Sequence
 from copy import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..data import Axis
-from ..data.arrays import Reals
+from ..data.arrays import Integers, Reals
 from ..data.matching import as_rows, match_columns
-from ..data.notes import Note, announce, listed
+from ..data.notes import Note, announce
 from ..intake import IntakeOptions
 from ..intake.files import files_in
-from ..intake.mistakes import note_likely_codes
 from ..intake.tables import apart, open_tables
 from ..intake.tags import find_tags
 from ..intake.timelines import find_again
+from ..series.analysis.intervals import Intervals
 from ..series.catalogue import Series, select_series
 from ..series.dataset import Dataset, Source
 from ..series.grid import aligned, on_grid
@@ -26,21 +26,20 @@ MAX_NORMAL_VALUES = 20_000_000
 MAX_NORMAL_ROWS = 500_000
 LEAST_ROWS = 3
 ROWS_PER_FEATURE = 5
-_STRETCH = 256
+_PIECE = 256
 
 
-def open_normal(data: object, options: IntakeOptions, choice: RowChoice) -> FeatureRows:
+def open_normal(data: object, options: IntakeOptions) -> FeatureRows:
     """The features are those that `options.y` names, or else all numeric columns except x."""
     if (dataset := _dataset_of(data, options)) is not None:
         numeric = [member for member in dataset.series if not member.is_text]
         if not numeric:
             raise ValueError("The data has no series of numbers, and a monitor can watch no others.")
-        return _of_dataset(dataset, select_series(numeric, options.y), choice)
+        return _of_dataset(dataset, select_series(numeric, options.y), None)
     intake = aligned(data, options)
     announce(intake.notes)
     (part,) = intake.parts
-    note_likely_codes(data, part.columns)
-    return TableRows(data, part.table, part.timeline, part.columns, choice)
+    return TableRows(data, part.table, part.timeline, part.columns, None)
 
 
 def open_new(
@@ -104,28 +103,40 @@ def _require(labels: Sequence[str], present: Collection[str]) -> None:
         )
 
 
-def sample_normal(rows: FeatureRows) -> tuple[Reals, float]:
-    """All rows that hold a value. Of very many, evenly spaced stretches, so that neighbours stay together.
+@dataclass(frozen=True)
+class NormalRows:
+    values: Reals
+    """NaN stands for what is missing or infinite."""
+    stretches: Integers
+    """The number of each row's stretch."""
+    step: float
+    """The length of x that nine in ten steps stay within, or 0."""
 
-    NaN stands for what is missing or infinite. Also gives the x that nine in ten steps stay within, or 0.
-    """
-    features = len(rows.names)
+
+def sample_normal(stretches: list[FeatureRows], excluded: Intervals | None) -> NormalRows:
+    """All rows that hold a value. Of very many, evenly spaced pieces, so that neighbours stay together."""
+    features = len(stretches[0].names)
     if features > MAX_FEATURES:
         raise ValueError(
             f"There are {features:,} features, and a monitor takes at most {MAX_FEATURES:,}. "
             "Choose some with features=. Rows are samples: if the columns are, transpose the data."
         )
-    share = min(MAX_NORMAL_VALUES / features, MAX_NORMAL_ROWS) / max(rows.length, 1)
-    parts, steps, done = [np.empty((0, features))], [np.empty(0)], 0
-    for block in rows.blocks(rows.block_size):
-        stretches = np.arange(done, done + len(block.values)) // _STRETCH
-        taken = stretches * share % 1 < share
-        values = block.values[taken].astype(np.float64)
-        values[np.isinf(values)] = np.nan
-        parts.append(values[~np.isnan(values).all(axis=1)])
-        if block.x is not None:
-            steps.append(np.diff(block.x)[taken[1:]] * float(rows.axis.scale))
-        done += len(block.values)
+    share = min(MAX_NORMAL_VALUES / features, MAX_NORMAL_ROWS) / max(
+        sum(rows.length for rows in stretches), 1
+    )
+    parts, numbers, steps, done = [np.empty((0, features))], [np.empty(0, np.int64)], [np.empty(0)], 0
+    for number, rows in enumerate(stretches):
+        for block in rows.blocks(rows.block_size):
+            taken = np.arange(done, done + len(block.values)) // _PIECE * share % 1 < share
+            if block.x is not None:
+                steps.append(np.diff(block.x)[taken[1:]] * float(rows.axis.scale))
+                if excluded is not None:
+                    taken &= ~excluded.on(rows.axis).hold(block.x)
+            values = block.values[taken].astype(np.float64)
+            values[np.isinf(values)] = np.nan
+            parts.append(values[~np.isnan(values).all(axis=1)])
+            numbers.append(np.full(len(parts[-1]), number))
+            done += len(block.values)
     values, step = np.concatenate(parts), np.concatenate(steps)
     if len(values) < LEAST_ROWS:
         raise ValueError(
@@ -133,22 +144,10 @@ def sample_normal(rows: FeatureRows) -> tuple[Reals, float]:
             f"{rows_needed(features, 0.99):,} for limits that can be trusted. Choose a longer stretch."
         )
     values[:, np.count_nonzero(~np.isnan(values), axis=0) < LEAST_ROWS] = np.nan  # or they pass for constants
-    return values, float(np.quantile(step[step > 0], 0.9)) if (step > 0).any() else 0.0
+    usual = float(np.quantile(step[step > 0], 0.9)) if (step > 0).any() else 0.0
+    return NormalRows(values, np.concatenate(numbers), usual)
 
 
 def rows_needed(dimensions: int, confidence: float) -> int:
     """Enough to estimate the correlations, and to have seen one row as rare as the limit stands for."""
     return max(ROWS_PER_FEATURE * dimensions, round(1 / (1 - confidence)))
-
-
-def warn_of_too_little(values: Reals, labels: list[str], dimensions: int, confidence: float) -> None:
-    if empty := tuple(labels[position] for position in np.flatnonzero(np.isnan(values).all(axis=0))):
-        text = f"The normal data has next to no values of {listed(empty)}, which the monitor will not judge."
-        announce([Note("left out", text, empty)])
-    if len(values) < (needed := rows_needed(dimensions, confidence)):
-        text = (
-            f"The normal data has only {len(values):,} rows, and about {needed:,} are needed for "
-            f"{dimensions:,} components at a confidence of {confidence:g}. The limits are uncertain. "
-            "Choose a longer stretch, or fewer features."
-        )
-        announce([Note("guess", text)])

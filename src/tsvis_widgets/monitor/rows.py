@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ..data import Axis, Column, Floats, Span, Table, Timeline, written_out
 from ..data.aliases import Range
 from ..data.arrays import Integers
+from ..series.analysis.intervals import as_frame
 from ..series.catalogue import Series
 from ..series.coordinates import is_ascending, search, take
 from ..series.grid import Grid
@@ -67,6 +68,10 @@ class FeatureRows(ABC):
     def index(self) -> "pd.Index[Any]":
         """The labels that the data gives these rows."""
 
+    @abstractmethod
+    def within(self, span: Span) -> "FeatureRows":
+        """The rows in a span, of rows that were opened without a choice."""
+
     def parted(self) -> "tuple[FeatureRows, FeatureRows | None]":
         """The rows that stay as they are when the data grows, and the last row if it may yet change."""
         return self, None
@@ -91,7 +96,7 @@ class TableRows(FeatureRows):
         self.x_name = timeline.column and timeline.column.name
         self.x_helpers = timeline.helper_names
         self.has_x = timeline.column is not None or self.axis.temporal
-        self._chosen, self._order, self._timed = _choose(timeline, _span(choice, self.axis))
+        self._chosen, self._order, self._timed = _choose(timeline, span_of(choice, self.axis))
         self.length = len(self._chosen)
 
     def blocks(self, size: int) -> Iterator[FeatureBlock]:
@@ -115,6 +120,12 @@ class TableRows(FeatureRows):
             return index.to_pandas()[rows]
         return pd.RangeIndex.from_range(index or range(self._table.length))[rows]
 
+    def within(self, span: Span) -> "TableRows":
+        part = copy(self)
+        part._chosen, part._order, part._timed = _choose(self._timeline, span)
+        part.length = len(part._chosen)
+        return part
+
     def parted(self) -> tuple[FeatureRows, FeatureRows | None]:
         grid, rows = self._table, self._chosen
         if isinstance(grid, Grid) and len(rows) and rows[-1] == grid.length - 1 and grid.awaits_samples:
@@ -137,10 +148,32 @@ class TableRows(FeatureRows):
         return values if values.dtype == np.float32 else values.astype(np.float64, copy=False)
 
 
-def _span(choice: RowChoice, axis: Axis) -> Span | None:
+def span_of(choice: RowChoice, axis: Axis) -> Span | None:
     if isinstance(choice, Fraction):
         return choice, _ALL_TIME[1]
     return None if choice is None else axis.parse_span("x_range", choice, _ALL_TIME)
+
+
+def parse_stretches(name: str, given: Any, axis: Axis, extent: Span = _ALL_TIME) -> list[Span]:
+    """A (start, end), or intervals, in order. Those that overlap are joined. None is an end of `extent`."""
+    is_sequence = isinstance(given, list | tuple | np.ndarray)
+    is_table = isinstance(given, dict | pd.DataFrame) or hasattr(given, "to_pandas")
+    if is_sequence and all(isinstance(row, list | tuple | np.ndarray) for row in given):
+        pairs = list(given)
+    elif is_table or (is_sequence and isinstance(given[0], dict)):
+        frame = as_frame(name, given)
+        pairs = list(zip(frame["start"], frame["end"], strict=True))
+    else:
+        pairs = [given]
+    if not pairs:
+        raise ValueError(f"{name} holds no interval. Give it at least one (start, end).")
+    spans: list[Span] = []
+    for start, end in sorted(axis.parse_span(name, pair, extent) for pair in pairs):
+        if spans and start <= spans[-1][1]:
+            spans[-1] = spans[-1][0], max(spans[-1][1], end)
+        else:
+            spans.append((start, end))
+    return spans
 
 
 def _choose(timeline: Timeline, span: Span | None) -> tuple[Any, Integers | None, int]:
@@ -166,13 +199,19 @@ class TrackRows(FeatureRows):
         self.names = [member.name for member in series]
         self._by_x = track.x_is_index or track.x_name is None
         columns = [member.column for member in series]
-        self._rows = OrderedRows.of(track, columns).within(_span(choice, self.axis))
+        self._rows = OrderedRows.of(track, columns).within(span_of(choice, self.axis))
         self.length = len(self._rows)
 
     def blocks(self, size: int) -> Iterator[FeatureBlock]:
         for number, block in enumerate(self._rows.blocks(size)):
             places = slice(number * size, number * size + len(block))
             yield FeatureBlock(written_out(block.x()), block.matrix(block.float_type), places)
+
+    def within(self, span: Span) -> "TrackRows":
+        part = copy(self)
+        part._rows = self._rows.within(span)
+        part.length = len(part._rows)
+        return part
 
     def index(self) -> "pd.Index[Any]":
         """As `SeriesStore.read` has it: x if that was the source's index, else the row numbers."""

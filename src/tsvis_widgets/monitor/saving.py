@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 
 from ..data.archive import Contents, Format, decode_name, encode_name
+from ..data.arrays import Reals
 from ..data.table import label_of
+from .features import FeatureModel, Regression
 from .fitting import Method
 from .model import Cloud, MonitorModel
+from .modes import Modes
 from .rows import KnownX
-from .scoring import Scorer
+from .scoring import Chance, Scorer
 
-FORMAT = Format("monitor", version=1)
+FORMAT = Format("monitor", version=2)
 
 
 def to_contents(scorer: Scorer) -> Contents:
@@ -24,8 +27,13 @@ def to_contents(scorer: Scorer) -> Contents:
         "normal_rows": scorer.normal_rows,
         "x": {"name": _storable(x.name), "helpers": _storable(x.helpers), "kind": x.kind, "step": x.step},
         "residual_weight": model.shape.residual_weight,
+        "chance": asdict(scorer.chance),
+        "by_feature": scorer.features is not None,
     }
     arrays = {"mean": model.mean, "deviation": model.deviation, "limits": model.limits}
+    if features := scorer.features:
+        arrays |= {"levels": model.modes.levels, "feature_limits": features.limits}
+        arrays |= {"precision": features.regression.precision, "bounds": features.regression.bounds}
     return Contents(fields, arrays | {"whitening": model.shape.whitening, "basis": model.shape.basis})
 
 
@@ -40,10 +48,28 @@ def from_contents(contents: Contents) -> Scorer:
     numbers = [np.array(weight), mean[deviation > 0], deviation, whitening, basis, limits]
     if not all(np.isfinite(array).all() for array in numbers) or limits.min() <= 0 or deviation.min() < 0:
         raise ValueError("its model holds impossible numbers")
-    model = MonitorModel(mean, deviation, Cloud(whitening, basis, weight), limits)
+    features = _features(contents, deviation, method.smoothing) if fields.get("by_feature") else None
+    modes = features.modes if features else Modes(mean[None], deviation)
+    model = MonitorModel(mean, deviation, Cloud(whitening, basis, weight), limits, modes)
     helpers: Any = decode_name(x.get("helpers", ["tuple"]))
     known_x = KnownX(decode_name(x["name"]), helpers, str(x["kind"]), float(x["step"]))
-    return Scorer(model, names, known_x, method, int(fields["normal_rows"]))
+    chance = fields.get("chance", asdict(Chance()))
+    chance = Chance(float(chance["peak"]), int(chance["rows"]))
+    return Scorer(model, names, known_x, method, int(fields["normal_rows"]), features, chance)
+
+
+def _features(contents: Contents, deviation: Reals, window: int) -> FeatureModel:
+    varying = int(np.count_nonzero(deviation > 0))
+    levels = contents.array("levels", np.float64, None, len(deviation))
+    precision = contents.array("precision", np.float64, varying, varying)
+    bounds = contents.array("bounds", np.float64, varying, 2)
+    limits = contents.array("feature_limits", np.float64, 2, varying, 2)
+    is_finite = all(
+        np.isfinite(array).all() for array in (levels[:, deviation > 0], precision, bounds, limits)
+    )
+    if not (is_finite and len(levels) and (limits > 0).all() and (np.diag(precision) > 0).all()):
+        raise ValueError("its limits of single features hold impossible numbers")
+    return FeatureModel(Modes(levels, deviation), Regression(precision, bounds), limits, window)
 
 
 def _storable(name: Hashable) -> object:

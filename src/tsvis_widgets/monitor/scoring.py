@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from ..data import Floats
-from ..data.arrays import Mask, Reals
+from ..data.arrays import Integers, Mask, Reals
 from ..data.table import unique_labels
 from ..intake import IntakeOptions
+from .features import FeatureModel
 from .fitting import Method
 from .kernels import trailing_median
 from .model import MonitorModel
@@ -25,6 +26,7 @@ History: TypeAlias = tuple[Reals, Reals]
 GAP_STEPS = 10
 """The median starts again after a gap of more than this many usual steps."""
 MOST_SET_ASIDE = 5
+BEYOND_CHANCE = 2
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,24 @@ class Tail:
     end: Fraction | None = None
     """The position of the last row."""
     history: History = np.empty(0), np.empty(0)
+    recent: Floats | None = None
+    """The last rows, for the medians of single features."""
+
+
+@dataclass(frozen=True)
+class Chance:
+    """The highest and the longest alarm among the normal rows, where alarms come by chance."""
+
+    peak: float = 1.0
+    rows: int = 0
+
+    @classmethod
+    def of(cls, levels: Reals) -> "Chance":
+        edges = np.flatnonzero(np.diff(levels > 1, prepend=False, append=False))
+        return cls(float(np.fmax.reduce(levels, initial=1)), int((edges[1::2] - edges[::2]).max(initial=0)))
+
+    def is_exceeded(self, peaks: Reals, rows: Integers) -> Mask:
+        return (peaks > BEYOND_CHANCE * self.peak) | (rows > BEYOND_CHANCE * max(self.rows, GAP_STEPS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +67,9 @@ class Scorer:
     x: KnownX
     method: Method
     normal_rows: int
+    features: FeatureModel | None
+    """None if the monitor was saved in version 1 of the format."""
+    chance: Chance = Chance()
 
     @cached_property
     def labels(self) -> list[str]:
@@ -57,16 +80,42 @@ class Scorer:
 
     def score(self, rows: FeatureRows, block: FeatureBlock, tail: Tail) -> tuple[Reals, Tail]:
         """T² and Q as two rows, and the tail that the block leaves."""
-        restarts = np.ones(len(block.values), np.bool_)
+        statistics, history = self._smoothed(block.values, self._restarts(rows, block, tail), tail.history)
         if block.x is None:
-            return self._smoothed(block.values, restarts, tail.history)[0], tail
-        kind, (first, last) = rows.kind, map(rows.axis.position, block.x[[0, -1]])
-        if self.method.smoothing > 1:
-            restarts[1:] = np.diff(block.x) > self._longest_step(kind) / rows.axis.scale
-            if tail.end is not None and tail.kind == kind:
-                restarts[0] = not 0 <= first - tail.end <= self._longest_step(kind)
-        statistics, history = self._smoothed(block.values, restarts, tail.history)
-        return statistics, Tail(kind, last, history)
+            return statistics, tail
+        return statistics, Tail(rows.kind, rows.axis.position(block.x[-1]), history)
+
+    def deviations(
+        self, rows: FeatureRows, block: FeatureBlock, tail: Tail, *, out: Floats | None = None
+    ) -> tuple[Floats, Tail]:
+        """By feature and row, and the tail that the block leaves. `out` gets them without their signs."""
+        features, values = self.feature_model(), block.values
+        restarts = self._restarts(rows, block, tail)
+        recent = values[:0] if tail.recent is None or restarts[0] else tail.recent.astype(values.dtype)
+        numbers = np.arange(len(values))
+        depth = numbers + 1 - np.maximum.accumulate(np.where(restarts, numbers, -len(recent)))
+        found = np.empty(values.shape[::-1], values.dtype) if out is None else out
+        features.deviations(recent, values, depth, found, signed=out is None)
+        if block.x is None:
+            return found, tail
+        kept = min(int(depth[-1]), features.window - 1)
+        last = np.vstack([recent, values[-features.window :]])
+        return found, Tail(rows.kind, rows.axis.position(block.x[-1]), recent=last[len(last) - kept :])
+
+    def feature_model(self) -> FeatureModel:
+        if self.features is None:
+            raise ValueError(
+                "This monitor comes from a file in version 1 of the format, which has no limits for single "
+                "features. score, alarms and explain work. For the others, fit it again on the normal data."
+            )
+        return self.features
+
+    def deviation_frame(self, deviations: Floats, index: "pd.Index[Any]") -> pd.DataFrame:
+        return pd.DataFrame(deviations.T, index, pd.Index(self.names, tupleize_cols=False), copy=False)
+
+    def reach(self, kind: str) -> float:
+        """How far back in x a row's median can go."""
+        return self._longest_step(kind) * self.method.smoothing
 
     def score_as_they_stand(self, values: Floats, positions: Reals, kind: str) -> Reals:
         """`score` for rows that are not to be sorted. The median starts again wherever x steps back."""
@@ -83,6 +132,16 @@ class Scorer:
     def levels(self, statistics: Reals) -> Reals:
         """Each row's score as a multiple of its limit: the greater of T²'s and Q's."""
         return np.asarray(np.fmax(statistics[0] / self.model.t2_limit, statistics[1] / self.model.q_limit))
+
+    def _restarts(self, rows: FeatureRows, block: FeatureBlock, tail: Tail) -> Mask:
+        """The rows at which the median starts again."""
+        restarts = np.ones(len(block.values), np.bool_)
+        if block.x is not None and self.method.smoothing > 1:
+            longest = self._longest_step(rows.kind)
+            restarts[1:] = np.diff(block.x) > longest / rows.axis.scale
+            if tail.end is not None and tail.kind == rows.kind:
+                restarts[0] = not 0 <= rows.axis.position(block.x[0]) - tail.end <= longest
+        return restarts
 
     def _smoothed(self, values: Floats, restarts: Mask, history: History) -> tuple[Reals, History]:
         model, (t2_history, q_history) = self.model, history
@@ -117,12 +176,22 @@ def rank_features(
         _, new_expected, new_blame = _means(model, blocks(), aside)
         expected[judged] = new_expected[judged]
         blame[judged] = np.minimum(new_blame[judged], np.nextafter(worst.max(), 0))
+    normal = _normal_level(model, blocks)
     steady = (model.deviation == 0) & (blame == 0)
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
-        z = (value - model.mean) / np.where(steady, np.inf, model.deviation)
-    columns = {"value": value, "expected": expected, "normal": model.mean, "z": z, "blame": blame}
+        z = (value - normal) / np.where(steady, np.inf, model.deviation)
+    columns = {"value": value, "expected": expected, "normal": normal, "z": z, "blame": blame}
     table = pd.DataFrame(columns, pd.Index(names, name="feature", tupleize_cols=False))
     return table.iloc[np.lexsort((np.isnan(value), -blame))]
+
+
+def _normal_level(model: MonitorModel, blocks: Callable[[], Iterable[Floats]]) -> Reals:
+    """That of the mode in which most of the rows are."""
+    modes = model.modes
+    if len(modes.levels) == 1:
+        return model.mean
+    counts = sum(np.bincount(modes.nearest(block), minlength=len(modes.levels)) for block in blocks())
+    return np.asarray(modes.levels[np.argmax(counts)])
 
 
 def _means(model: MonitorModel, blocks: Iterable[Floats], aside: list[int]) -> tuple[Reals, Reals, Reals]:

@@ -18,6 +18,7 @@ from ..data.arrays import Integers, Reals
 from ..data.timeline import common_axis, convert
 from ..intake import IntakeOptions
 from ..series.dataset import Dataset
+from .feature_alarms import FeatureAlarms
 from .rows import FeatureBlock, FeatureRows
 from .scoring import Scorer, Tail
 
@@ -42,9 +43,10 @@ class MonitorStream:
     0     51   99      [1]
     """
 
-    def __init__(self, scorer: Scorer, alarms: Alarms) -> None:
+    def __init__(self, scorer: Scorer, alarms: Alarms, *, by_feature: bool = True) -> None:
         self._scorer, self._alarms = scorer, alarms
-        self._tail = Tail()
+        self._feature_alarms = FeatureAlarms() if by_feature and scorer.features else None
+        self._tail = self._feature_tail = self._deviations_tail = Tail()
         self._at_end = 0
         """How many of the rows so far have the last x."""
         self._unsettled: FeatureRows | None = None
@@ -66,13 +68,73 @@ class MonitorStream:
         >>> stream.alarms.start.tolist()
         [1]
         """
-        if self._unsettled is None:
-            return self._alarms.frame(self._scorer.names)
-        trial = copy(self)
-        trial._alarms = self._alarms.copy()
-        for _ in trial._scan(self._unsettled):
-            pass
-        return trial.alarms
+        return self._settled()._alarms.frame(self._scorer.names)
+
+    @property
+    def feature_alarms(self) -> pd.DataFrame:
+        """The alarms of single features among the rows scored so far, as `Monitor.feature_alarms` gives them.
+
+        Returns
+        -------
+        DataFrame
+            A row for each alarm, with the columns start, end, feature and peak.
+
+        Examples
+        --------
+        >>> stream = tv.Monitor(np.random.default_rng(0).normal(size=(500, 3))).stream()
+        >>> scores = stream.score([[0, 0, 0], [0, 9, 0]])
+        >>> stream.feature_alarms.feature.tolist()
+        [1]
+        """
+        return feature_alarms_of(self).frame(self._scorer.names)
+
+    @property
+    def onsets(self) -> pd.DataFrame:
+        """When each feature first left normal among the rows scored so far, as `Monitor.onsets` gives it.
+
+        Returns
+        -------
+        DataFrame
+            By feature, the first to leave normal first, with the columns onset, peak and direction.
+
+        Examples
+        --------
+        >>> stream = tv.Monitor(np.random.default_rng(0).normal(size=(500, 3))).stream()
+        >>> scores = stream.score([[0, 0, -9], [0, 9, -9]])
+        >>> stream.onsets.direction.to_dict()
+        {2: -1, 1: 1}
+        """
+        return feature_alarms_of(self).onsets(self._scorer.names)
+
+    def deviations(
+        self, data: Data, x: X | None = None, *, by: By = None, rate: Rate = None, start: Start = None
+    ) -> pd.DataFrame:
+        """Judge each feature of the next piece. It gathers no alarms, so `score` may get the same piece.
+
+        Parameters
+        ----------
+        data, x, by, rate, start
+            As in `score`.
+
+        Returns
+        -------
+        DataFrame
+            As from `Monitor.deviations`.
+
+        Examples
+        --------
+        >>> stream = tv.Monitor(np.random.default_rng(0).normal(size=(500, 3))).stream()
+        >>> (stream.deviations([0, 9, 0]) > 1).to_numpy().tolist()
+        [[False, True, False]]
+        """
+        self._scorer.feature_model()
+        rows = self._scorer.open(data, IntakeOptions(x, by=by, rate=rate, start=start))
+        deviations = np.empty((len(rows.names), rows.length))
+        count_on = not rows.has_x or (rate is not None and start is None)
+        for block in self._blocks(rows, self._deviations_tail, count_on):
+            found, self._deviations_tail = self._scorer.deviations(rows, block, self._deviations_tail)
+            deviations[:, block.places] = np.abs(found)
+        return self._scorer.deviation_frame(deviations, rows.index())
 
     def score(
         self, data: Data, x: X | None = None, *, by: By = None, rate: Rate = None, start: Start = None
@@ -148,11 +210,9 @@ class MonitorStream:
         self._unsettled = None
         if rows.length or self._tail.end is None:
             self._alarms.use(rows.axis)
-        shift = None
-        for block in rows.blocks(rows.block_size // 4):  # blame takes several arrays of a block's size
-            if count_on and block.x is not None:
-                shift = self._shift(rows, block) if shift is None else shift
-                block = replace(block, x=block.x + shift)
+            if self._feature_alarms:
+                self._feature_alarms.use(rows.axis)
+        for block in self._blocks(rows, self._tail, count_on):
             end = self._tail.end
             if repeated and block.x is not None and rows.axis.position(block.x[0]) == end:
                 known = min(repeated, int(np.count_nonzero(block.x == block.x[0])))
@@ -168,14 +228,42 @@ class MonitorStream:
                 alarm = np.flatnonzero(levels > 1)
                 blame = self._scorer.model.blame(block.values[alarm]).weights
                 self._alarms.add(rows.axis, block.x, alarm, levels[alarm], blame)
+                if self._feature_alarms:
+                    deviations, self._feature_tail = self._scorer.deviations(rows, block, self._feature_tail)
+                    self._feature_alarms.add(rows.axis, block.x, deviations)
             yield block, statistics
 
-    def _shift(self, rows: FeatureRows, first: FeatureBlock) -> int:
-        assert first.x is not None
-        if self._tail.end is None or first.x[0] != 0:
-            return 0
-        step = self._scorer.x.step if rows.has_x else 1
-        return round((self._tail.end + round(step)) / rows.axis.scale)
+    def _blocks(self, rows: FeatureRows, before: Tail, count_on: bool) -> Iterator[FeatureBlock]:
+        shift = None if count_on and before.end is not None else 0
+        for block in rows.blocks(rows.block_size // 4):  # blame takes several arrays of a block's size
+            if shift is None and block.x is not None and before.end is not None:
+                step = self._scorer.x.step if rows.has_x else 1
+                shift = round((before.end + round(step)) / rows.axis.scale) if block.x[0] == 0 else 0
+            yield replace(block, x=block.x + shift) if shift and block.x is not None else block
+
+    def _settled(self) -> MonitorStream:
+        """The stream as it would be if no more tags reported for its newest row."""
+        if self._unsettled is None:
+            return self
+        trial = copy_of(self)
+        for _ in trial._scan(self._unsettled):
+            pass
+        return trial
+
+
+def copy_of(stream: MonitorStream) -> MonitorStream:
+    """For the other parts of this package: a stream that goes on from here by itself."""
+    other = copy(stream)
+    other._alarms = stream._alarms.copy()
+    other._feature_alarms = stream._feature_alarms and stream._feature_alarms.copy()
+    return other
+
+
+def feature_alarms_of(stream: MonitorStream) -> FeatureAlarms:
+    stream._scorer.feature_model()
+    alarms = stream._settled()._feature_alarms
+    assert alarms is not None
+    return alarms
 
 
 @dataclass(frozen=True)
