@@ -19,6 +19,7 @@ from scipy.ndimage import median_filter
 from scipy.spatial import KDTree
 
 import tsvis_widgets as tv
+from tsvis_widgets.compute import stand_ins
 from tsvis_widgets.monitor import kernels as monitor_kernels
 from tsvis_widgets.series import coordinates, filters
 from tsvis_widgets.series.hierarchy import extremes, occupancy
@@ -165,6 +166,18 @@ def monitor() -> Rows:
     yield replaced(monitor_kernels, "_smooth", *scoring, smooth_by_scipy)
 
 
+def spectra() -> Rows:
+    chart = chart_of(times(10**7), values("noise", 10**7, np.float32))
+    job = partial(chart.spectra, WIDTH, segment=1024, reduction="max")
+
+    def plain_job() -> None:
+        with patch.object(stand_ins, "POLICY", "numpy"):
+            job()
+
+    names = "window_segments`, `merge_powers`, `merge_rows"
+    yield row(names, "`spectra` of 1e7 samples, after a first view", job, plain_job)
+
+
 def cold_view(path: Path) -> None:
     for file in filter(Path.is_file, path.rglob("*")):
         with file.open("rb") as handle:
@@ -183,7 +196,7 @@ def store() -> Rows:
 
 parts = [
     part
-    for part in (chart, finding, filtering, video, monitor, store)
+    for part in (chart, finding, filtering, video, monitor, spectra, store)
     if part.__name__ in sys.argv[1:] or not sys.argv[1:]
 ]
 print_table(["Kernel", "Call", "Time", "Gain"], (found for part in parts for found in part()))

@@ -914,8 +914,8 @@ class TimeSeriesChart(CanvasWidget):
     ) -> pd.DataFrame:
         """Compute the power spectral density of a range, as `scipy.signal.welch` does.
 
-        Segments that have a gap or a missing value are left out. A series with uneven x is first resampled
-        to its median step, with a warning.
+        Segments that have a gap, a missing value or an `excluded` row are left out. A series with uneven x is
+        first resampled to its median step, with a warning.
 
         Parameters
         ----------

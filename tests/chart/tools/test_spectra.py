@@ -12,6 +12,7 @@ from scipy.io import wavfile
 import tsvis_widgets as tv
 from tests.chart.scenes import ask, lanes_of, scene_of
 from tests.wire.test_python_code import rebuilt
+from tsvis_widgets.compute import stand_ins
 from tsvis_widgets.series.spectra import columns, segments
 
 
@@ -86,6 +87,17 @@ def test_the_selection_is_measured_in_the_units_of_x(x, rate):
     pd.testing.assert_frame_equal(chart.spectrum(segment=500), expected, rtol=1e-7, atol=0)
 
 
+def test_the_spectrum_leaves_excluded_rows_out():
+    values = tone(0.125, np.arange(8000), 2)
+    values[3000:3101] = noise(101) * 1000
+    chart = tv.TimeSeriesChart({"a": values})
+    chart.excluded = pd.DataFrame({"start": [3000], "end": [3100]})
+    ask(chart, "spectrum", series="a", segment=256)
+    settled(chart)
+    for densities in (chart.spectrum()["a"], ask(chart, "spectrum-curves")[0]["densities"]):
+        assert densities.sum() / 256 == pytest.approx(2**2 / 2)
+
+
 def test_a_tone_has_its_frequency_and_its_power_at_any_rate():
     chart = tv.TimeSeriesChart({"fast": tone(125, np.arange(8000) / 1000, 3)}, rate=1000)
     chart.add_series({"slow": tone(30, np.arange(2400) / 300, 2)}, rate=300)
@@ -95,7 +107,8 @@ def test_a_tone_has_its_frequency_and_its_power_at_any_rate():
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_columns_are_scipys_in_any_view_whatever_was_viewed_before(seed):
+def test_columns_are_scipys_in_any_view_whatever_was_viewed_before(seed, monkeypatch):
+    monkeypatch.setattr(stand_ins, "POLICY", "compiled" if seed < 7 else "numpy")
     rng = np.random.default_rng(seed)
     values, steps = noise(40_000, seed), np.ones(40_000, int)
     values[rng.integers(0, 40_000, seed % 3)] = np.nan

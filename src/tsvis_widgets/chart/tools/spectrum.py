@@ -11,6 +11,8 @@ import pandas as pd
 from ...data import Span, one_of
 from ...data.aliases import Name, Names, Range
 from ...data.notes import Note, announce
+from ...series.analysis.exclusion import without
+from ...series.analysis.intervals import Intervals
 from ...series.analysis.signal import Checkpoint, go_on
 from ...series.catalogue import Series
 from ...series.dataset import Dataset
@@ -65,7 +67,7 @@ class SpectrumTool(ChartTool):
     def spectrum(self, x_range: Range | None, names: Names, segment: int | None) -> pd.DataFrame:
         segment = check_segment(segment)
         with self.model.caught_up():
-            data, span = self.model.data, self.model.span_of(x_range)
+            data, span = without(self.model.data, self.model.excluded), self.model.span_of(x_range)
             numbers = [one for one in self.model.not_hidden() if not one.is_text and not one.implied]
             members = [*map(data.find, as_names(data, names))] or numbers or [data.find(None)]
         found: dict[Series, Spectrum] = {}
@@ -138,7 +140,7 @@ class SpectrumTool(ChartTool):
         data, panel = self.model.data, self._panel
         if panel is None or not data.has(panel.series) or not len(data):
             return None
-        key = panel.series, self.model.span_of(None), panel.segment
+        key = self._asked(panel)
         is_fresh = self._curve.ask(data, key, partial(_curve, data, *key))
         return {
             "series": panel.series,
@@ -150,7 +152,7 @@ class SpectrumTool(ChartTool):
     def saved(self, described: dict[str, Any] | None, extent: Span, budget: int) -> dict[str, Any] | None:
         if described is None or (panel := self._panel) is None:
             return None
-        curve = _curve(self.model.data, panel.series, self.model.span_of(None), panel.segment)
+        curve = _curve(self.model.data, *self._asked(panel))
         curves = [self._describe_curve(one) for one in (curve, panel.kept)]
         return described | {"pending": False, "answers": {"spectrum-curves": curves}}
 
@@ -204,6 +206,9 @@ class SpectrumTool(ChartTool):
     def _kept(self) -> Curve | None:
         return self._panel.kept if self._panel else None
 
+    def _asked(self, panel: SpectrumPanel) -> tuple[Intervals | None, str, Span, int | None]:
+        return self.model.excluded, panel.series, self.model.span_of(None), panel.segment
+
     def _show(self, panel: SpectrumPanel | None) -> None:
         if panel is None:
             self._curve.cancel()
@@ -223,10 +228,15 @@ class SpectrumTool(ChartTool):
 
 
 def _curve(
-    data: Dataset, label: str, span: Span, segment: int | None, checkpoint: Checkpoint = go_on
+    data: Dataset,
+    excluded: Intervals | None,
+    label: str,
+    span: Span,
+    segment: int | None,
+    checkpoint: Checkpoint = go_on,
 ) -> Curve:
     try:
-        samples = EvenSamples.of_series(data, data.find(label), span)
+        samples = EvenSamples.of_series(without(data, excluded), data.find(label), span)
         if segment:
             return Curve(label, span, welch(samples, segment, checkpoint))
         longest = min(max(len(samples.numbers) // AVERAGED, 8), LONGEST_AUTOMATIC)

@@ -7,27 +7,25 @@ later view transforms only the segments at the edges of its columns, and is stil
 import math
 import weakref
 from collections.abc import Hashable
-from itertools import zip_longest
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...compute import CORES
+from ...compute import spread_over
 from ...data import Span
-from ..analysis.signal import Checkpoint, go_on, in_batches
+from ..analysis.signal import Checkpoint, go_on
 from ..coordinates import thresholds
+from .kernels import Numbers
 from .samples import EvenSamples
-from .segments import BLOCK_SAMPLES, LEAST_AUTOMATIC, Chunk, Powers, Segments, Spectrum
+from .segments import LEAST_AUTOMATIC, Powers, Segments, Spectrum
 
-REDUCTIONS: dict[str, np.ufunc] = {"mean": np.add, "max": np.maximum}
+REDUCTIONS = ("mean", "max")
 MAX_CELLS = 50_000_000
 LONGEST_AUTOMATIC = 1024
 """All long views have this segment, and so they share their tiles."""
-LEAST_TILE, FAN_OUT = 4, 8
-SERIES_BYTES = 128_000_000
+LEAST_TILE, FAN_OUT = 3, 8
+SERIES_BYTES = 140_000_000
 """The smallest tiles of a series are so large that all of them fit in this."""
-CACHE_BYTES = 300_000_000
+CACHE_BYTES = 320_000_000
 
 
 class TileCache:
@@ -87,14 +85,14 @@ def spectrogram(
 
 class ColumnReducer:
     def __init__(self, segments: Segments, reduction: str, checkpoint: Checkpoint) -> None:
-        self._segments, self._merge, self._checkpoint = segments, REDUCTIONS[reduction], checkpoint
+        self._segments, self._is_max, self._checkpoint = segments, reduction == "max", checkpoint
         whole = len(segments.samples.rows) / segments.hop * segments.bins * segments.dtype.itemsize
-        size = min(max(2 ** math.ceil(math.log2(whole / SERIES_BYTES)), LEAST_TILE), segments.per_chunk)
-        self._sizes: list[int] = [size]
+        sizes = [min(max(math.ceil(whole / SERIES_BYTES), LEAST_TILE), segments.per_chunk)]
+        while sizes[-1] * FAN_OUT <= segments.per_chunk:
+            sizes.append(sizes[-1] * FAN_OUT)
+        self._sizes = np.array(sizes, np.int64)
         """Of the tiles, in segments."""
-        while self._sizes[-1] * FAN_OUT <= segments.per_chunk:
-            self._sizes.append(self._sizes[-1] * FAN_OUT)
-        self._firsts = np.cumsum([0, *(segments.per_chunk // size for size in self._sizes)])
+        self._firsts = np.append(0, np.cumsum(segments.per_chunk // self._sizes))
         """Where the tiles of each size begin among a chunk's."""
 
     def columns(self, span: Span, width: int, filled: bool) -> Spectrum:
@@ -117,119 +115,81 @@ class ColumnReducer:
             nearest = nearest.clip(segments.numbers.start, segments.numbers.stop - 1)
             is_filled = has_samples & (starts == stops)
             starts, stops = np.where(is_filled, nearest, starts), np.where(is_filled, nearest + 1, stops)
-        values, counts = self._reduce(starts, stops)
-        if self._merge is np.add:
+        values, counts, _ = self._reduce(starts, stops)
+        if not self._is_max:
             values /= np.maximum(counts, 1).astype(values.dtype)[:, None]
         values[counts == 0] = np.nan
         return segments.spectrum(values)
 
-    def _reduce(self, starts: NDArray[np.int64], stops: NDArray[np.int64]) -> Powers:
+    def _reduce(self, starts: Numbers, stops: Numbers) -> Powers:
         """Of the segments from each start up to its stop."""
-        total = self._empty(len(starts))
+        width, chunks = len(starts), list(self._segments.chunks(int(starts.min()), int(stops.max())))
+        # A column that began in an earlier chunk goes to a spare row, so that no two threads write to one.
+        total, continued = self._segments.empty(width + len(chunks), self._is_max), np.full(len(chunks), -1)
 
-        def of_chunk(numbers: range) -> tuple[NDArray[np.intp], Powers]:
+        def job(place: int) -> None:
             self._checkpoint()
-            lows, highs = np.clip([starts, stops], numbers.start, numbers.stop)
+            chunk = chunks[place]
+            lows, highs = np.maximum(starts, chunk.start), np.minimum(stops, chunk.stop)
             columns = np.flatnonzero(lows < highs)
-            return columns, self._of_chunk(numbers, lows[columns], highs[columns])
+            is_continued = starts[columns] < chunk.start
+            continued[place] = columns[is_continued].max(initial=-1)
+            rows = np.where(is_continued, width + place, columns)
+            self._merge_chunk(chunk, lows[columns], highs[columns], rows, total)
 
-        chunks = self._segments.chunks(int(starts.min()), int(stops.max()))
-        for batch in in_batches(of_chunk, chunks, max(16 // CORES, 1)):
-            for columns, part in batch:
-                total.values[columns] = self._merge(total.values[columns], part.values, out=part.values)
-                total.counts[columns] += part.counts
-        return total
+        spread_over(job, range(len(chunks)))
+        places = np.flatnonzero(continued >= 0)
+        total.take_in(total, width + places, continued[places])
+        return Powers(total.values[:width], total.counts[:width], self._is_max)
 
-    def _of_chunk(self, numbers: range, starts: NDArray[np.int64], stops: NDArray[np.int64]) -> Powers:
-        total = self._empty(len(starts))
-        if not len(starts):
-            return total
-        if np.mean(stops - starts) < 1.5 * self._sizes[0]:  # tiles would save little
-            numbers, singles = range(starts.min(), stops.max()), _listed((starts, stops))
-        else:
-            singles, tiles = self._cover(numbers, starts, stops)
-            self._fold(total, self._tiles(numbers), tiles)
-        wanted, step = np.unique(singles[singles >= 0]), self._segments.per_block
-        chunk, powers = Chunk(self._segments, numbers, prefetch=False), self._empty(len(wanted) + 1)
-        for start in range(0, len(wanted), step):
-            block = slice(start, min(start + step, len(wanted)))
-            powers.values[block], powers.counts[block] = chunk.powers(wanted[block] - numbers.start)
-        self._fold(total, powers, np.where(singles < 0, -1, np.searchsorted(wanted, singles)))
-        return total
+    def _merge_chunk(self, chunk: range, starts: Numbers, stops: Numbers, rows: Numbers, out: Powers) -> None:
+        """Each range takes the largest tiles that fit in it, then smaller ones, and last single segments."""
+        starts, stops = starts[:, None], stops[:, None]
+        if (stops - starts).sum() > 2 * self._sizes[0] * len(starts):  # or tiles would save little
+            base, sizes = chunk.start - chunk.start % self._segments.per_chunk, np.append(1, self._sizes)
+            lows, highs = -((base - starts) // sizes), (stops - base) // sizes
+            # At each size, the larger tiles cover what lies from left to right.
+            left, right, ratios = highs.copy(), highs.copy(), sizes[1:] // sizes[:-1]
+            left[:, :-1] = np.minimum(lows[:, 1:] * ratios, highs[:, :-1])
+            right[:, :-1] = np.maximum(highs[:, 1:] * ratios, left[:, :-1])
+            firsts = np.append(base, self._firsts[:-1])[:, None]
+            starts, stops = np.dstack([lows, right]) + firsts, np.dstack([left, highs]) + firsts
+            out.take_in(self._tiles(chunk), *_listed(starts[:, 1:], stops[:, 1:], rows))
+            starts, stops = starts[:, 0], stops[:, 0]
+        self._segments.transform(*_listed(starts, stops, rows), out)
 
-    def _cover(
-        self, numbers: range, starts: NDArray[np.int64], stops: NDArray[np.int64]
-    ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """For each range: the single segments at its ends, and the largest tiles that fill the rest."""
-        base, picks = numbers.start - numbers.start % self._segments.per_chunk, []
-        sizes, firsts = [1, *self._sizes], [base, *self._firsts[:-1]]
-        for size, larger, first in zip_longest(sizes, self._sizes, firsts):
-            start, stop = -((base - starts) // size), (stops - base) // size
-            left = right = stop
-            if larger:
-                ratio = larger // size
-                left = np.minimum(-(-start // ratio) * ratio, stop)
-                right = np.maximum(stop // ratio * ratio, left)
-            picks.append(_listed((first + start, first + left), (first + right, first + stop)))
-        return picks[0], np.hstack(picks[1:])
-
-    def _fold(self, total: Powers, source: Powers, picks: NDArray[np.int64]) -> None:
-        """Merge into each row of `total` the rows that it picks. -1 picks the last row, which is empty."""
-        picks = np.sort(picks, axis=1)[:, (picks < 0).sum(axis=1).min() :]
-        if not picks.size:
-            return
-        total.counts[:] += source.counts[picks].sum(axis=1)
-        step = max(BLOCK_SAMPLES // (picks.shape[1] * self._segments.bins), 1)
-        for start in range(0, len(picks), step):
-            merged = self._merge.reduce(source.values.take(picks[start : start + step].T, axis=0))
-            self._merge(total.values[start : start + step], merged, out=total.values[start : start + step])
-
-    def _tiles(self, numbers: range) -> Powers:
+    def _tiles(self, chunk: range) -> Powers:
         """They are known by the very samples behind them, so they outlast appends, and are never outdated."""
         segments, samples = self._segments, self._segments.samples
-        rows = samples.rows_behind(segments.samples_of(numbers))
+        rows = samples.rows_behind(segments.samples_of(chunk))
         arrays = [run.columns[rows.columns[0]] for run, _, _ in rows.slices]
         places = tuple((start, stop, run.x[start], run.x[stop - 1]) for run, start, stop in rows.slices)
         grid = None if samples.origin is None else (samples.origin, samples.step)
-        key = places, grid, numbers, segments.length, self._sizes[0], self._merge
+        key = places, grid, chunk, segments.length, self._sizes[0], self._is_max
         if len(arrays) == 1 and (tiles := CACHE.get(arrays[0], key)):
             return tiles
-        tiles = self._compute_tiles(numbers)
+        rows.prefetched()
+        tiles = self._compute_tiles(chunk)
         if len(arrays) == 1:
             CACHE.put(arrays[0], key, tiles)
         return tiles
 
-    def _compute_tiles(self, numbers: range) -> Powers:
-        """All sizes in one array, and then an empty row. No view uses one that the chunk has in part."""
-        segments, least = self._segments, self._sizes[0]
-        chunk, tiles = Chunk(segments, numbers, prefetch=True), self._empty(self._firsts[-1] + 1)
-        skipped, step = numbers.start % segments.per_chunk, max(segments.per_block // least, 1)
-        whole = range(-(-skipped // least), (skipped + len(numbers)) // least)
-        for start in whole[::step]:
-            stop = min(start + step, whole.stop)
-            self._group(
-                chunk.powers(slice(start * least - skipped, stop * least - skipped)), least, tiles, start
-            )
-        for start, stop in zip(self._firsts[:-2], self._firsts[1:-1], strict=True):
-            self._group(Powers(tiles.values[start:stop], tiles.counts[start:stop]), FAN_OUT, tiles, stop)
+    def _compute_tiles(self, chunk: range) -> Powers:
+        """All sizes in one array. No view uses a tile that the series has only in part."""
+        segments = self._segments
+        tiles, counts = segments.empty(self._firsts[-1], self._is_max), np.diff(self._firsts)
+        numbers = np.arange(chunk.start, chunk.stop, dtype=np.int64)
+        groups = numbers % segments.per_chunk // self._sizes[0]
+        segments.transform(numbers[groups < counts[0]], groups[groups < counts[0]], tiles)
+        for smaller, first, count in zip(self._firsts, self._firsts[1:], counts[1:], strict=False):
+            places = np.arange(count * FAN_OUT)
+            tiles.take_in(tiles, smaller + places, first + places // FAN_OUT)
         return tiles
 
-    def _group(self, source: Powers, size: int, target: Powers, first: int) -> None:
-        """Merge every `size` rows into one row of the target, from its `first` on."""
-        rows = slice(first, first + len(source.counts) // size)
-        self._merge.reduce(source.values.reshape(-1, size, self._segments.bins), 1, out=target.values[rows])
-        target.counts[rows] = source.counts.reshape(-1, size).sum(axis=1)
 
-    def _empty(self, groups: int) -> Powers:
-        return Powers(
-            np.zeros((groups, self._segments.bins), self._segments.dtype), np.zeros(groups, np.int64)
-        )
-
-
-def _listed(*ranges: tuple[NDArray[Any], NDArray[Any]]) -> NDArray[np.int64]:
-    """For each row, the numbers from its starts up to its stops. -1 fills the rows to one length."""
-    parts = []
-    for starts, stops in ranges:
-        numbers = starts[:, None] + np.arange((stops - starts).max(initial=0))
-        parts.append(np.where(numbers < stops[:, None], numbers, -1))
-    return np.hstack(parts)
+def _listed(starts: Numbers, stops: Numbers, groups: Numbers) -> tuple[Numbers, Numbers]:
+    """All numbers from each start up to its stop, and their groups. Each row of `starts` has one group."""
+    sizes = np.maximum(stops - starts, 0).ravel()
+    ranges = np.repeat(np.arange(len(sizes)), sizes)
+    numbers = np.arange(len(ranges)) + (starts.ravel() + sizes - np.cumsum(sizes))[ranges]
+    return numbers, groups[ranges // math.prod(starts.shape[1:])]

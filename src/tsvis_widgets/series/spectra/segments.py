@@ -8,15 +8,16 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ...data import whole_number
+from ...data import read_only, whole_number
 from ..analysis.signal import Checkpoint, go_on, in_batches
+from .kernels import merge_powers, merge_rows, window_segments
 from .samples import EvenSamples, NoSpectrumError
 
 LEAST_SEGMENT, MAX_SEGMENT = 4, 1 << 24
 LEAST_AUTOMATIC = 16
+PER_SUM = 64
 BLOCK_SAMPLES = 1 << 17
 """So many are transformed at once, which stays in the processor's cache."""
 CHUNK_SAMPLES = 1 << 21
@@ -27,9 +28,15 @@ class Powers(NamedTuple):
     """The sums, or the maxima, of the squared transforms in some groups of segments."""
 
     values: NDArray[Any]
-    """[groups, frequencies]. They are zero for an empty group, which changes neither sums nor maxima."""
-    counts: NDArray[Any]
+    """[groups, frequencies]"""
+    counts: NDArray[np.int64]
     """Of the segments that were not left out."""
+    is_max: bool
+
+    def take_in(self, source: "Powers", rows: NDArray[np.int64], groups: NDArray[np.int64]) -> None:
+        """Merge rows of the source into these groups."""
+        merge_rows(source.values, rows, groups, self.is_max, self.values)
+        np.add.at(self.counts, groups, source.counts[rows])
 
 
 class Spectrum(NamedTuple):
@@ -59,7 +66,6 @@ class Segments:
         self.numbers = range(-(-held.start // self.hop), (held.stop - length) // self.hop + 1)
         self.dtype = samples.rows.float_type
         self.per_chunk = 1 << max((CHUNK_SAMPLES // self.hop).bit_length() - 1, 0)
-        self.per_block = max(BLOCK_SAMPLES // length, 1)
         self.window = (0.5 - 0.5 * np.cos(2 * np.pi * np.arange(length) / length)).astype(self.dtype)
 
     def spectrum(self, powers: NDArray[Any]) -> Spectrum:
@@ -69,6 +75,9 @@ class Segments:
         scales[1 : (self.length + 1) // 2] *= 2
         powers *= scales.astype(powers.dtype)
         return Spectrum(np.fft.rfftfreq(self.length, 1 / rate), powers, self.length, self.samples.remark)
+
+    def empty(self, groups: int, is_max: bool) -> Powers:
+        return Powers(np.zeros((groups, self.bins), self.dtype), np.zeros(groups, np.int64), is_max)
 
     def samples_of(self, numbers: range) -> range:
         return range(numbers.start * self.hop, (numbers.stop - 1) * self.hop + self.length)
@@ -80,33 +89,25 @@ class Segments:
             start = first + self.per_chunk
             yield range(max(first, self.numbers.start), min(start, self.numbers.stop))
 
-
-class Chunk:
-    """Consecutive segments, whose samples have been read."""
-
-    def __init__(self, segments: Segments, numbers: range, *, prefetch: bool) -> None:
-        self._segments, wanted = segments, segments.samples_of(numbers)
-        if prefetch:
-            segments.samples.rows_behind(wanted).prefetched()
-        values, gaps = segments.samples.read(wanted)
-        self._windows = sliding_window_view(values, segments.length)[:: segments.hop]
-        starts = np.arange(len(numbers)) * segments.hop
-        self._has_gap = np.searchsorted(gaps, starts) < np.searchsorted(gaps, starts + segments.length - 1)
-
-    def powers(self, picks: slice | NDArray[np.int64]) -> Powers:
-        """Of single segments, by their places in the chunk. Ask for about a block at a time."""
+    def transform(self, numbers: NDArray[np.int64], groups: NDArray[np.int64], out: Powers) -> None:
+        """Merge some segments of one chunk into their groups."""
         from scipy.fft import rfft
 
-        segments, windows = self._segments, self._windows[picks]
-        with np.errstate(invalid="ignore", over="ignore"):
-            means = np.einsum("ij->i", windows) / segments.length
-            centred = np.subtract(windows, means[:, None], dtype=segments.dtype)
-            centred *= segments.window
-            powers = np.abs(rfft(centred))
-            powers *= powers
-        is_whole = np.isfinite(means) & ~self._has_gap[picks]
-        powers[~is_whole] = 0
-        return Powers(powers, is_whole)
+        if not len(numbers):
+            return
+        values, gaps = self.samples.read(self.samples_of(range(numbers.min(), numbers.max() + 1)))
+        values, starts = read_only(values), (numbers - numbers.min()) * self.hop
+        has_no_gap = np.searchsorted(gaps, starts) == np.searchsorted(gaps, starts + self.length - 1)
+        starts, groups = starts[has_no_gap], groups[has_no_gap]
+        size = max(BLOCK_SAMPLES // self.length, 1)
+        windowed = np.empty((min(size, len(starts)), self.length), self.dtype)
+        for first in range(0, len(starts), size):
+            block = starts[first : first + size]
+            window_segments(values, block, self.window, windowed[: len(block)])
+            pairs = rfft(windowed[: len(block)]).view(self.dtype)
+            rows = np.flatnonzero(np.isfinite(pairs[:, 0]))
+            merge_powers(pairs, rows, groups[first + rows], out.is_max, out.values)
+            np.add.at(out.counts, groups[first + rows], 1)
 
 
 def check_segment(segment: int | None, most: int = MAX_SEGMENT) -> int | None:
@@ -127,19 +128,19 @@ def welch(samples: EvenSamples, length: int, checkpoint: Checkpoint = go_on) -> 
     """The mean density of all segments."""
     segments = Segments(samples, length)
 
-    def total_of(numbers: range) -> tuple[NDArray[np.float64], int]:
+    def total_of(chunk: range) -> Powers:
         checkpoint()
-        chunk, total, count = Chunk(segments, numbers, prefetch=True), np.zeros(segments.bins), 0
-        for start in range(0, len(numbers), segments.per_block):
-            powers = chunk.powers(slice(start, start + segments.per_block))
-            total += powers.values.sum(axis=0)
-            count += int(powers.counts.sum())
-        return total, count
+        samples.rows_behind(segments.samples_of(chunk)).prefetched()
+        # Short sums, since float32 would lose digits in a long one.
+        groups = np.arange(len(chunk), dtype=np.int64) // PER_SUM
+        sums = segments.empty(groups[-1] + 1, is_max=False)
+        segments.transform(np.arange(chunk.start, chunk.stop, dtype=np.int64), groups, sums)
+        return sums
 
     total, count = np.zeros(segments.bins), 0
     for batch in in_batches(total_of, segments.chunks(segments.numbers.start, segments.numbers.stop), 8):
-        total += sum(part for part, _ in batch)
-        count += sum(part for _, part in batch)
+        total += sum(sums.values.sum(axis=0, dtype=np.float64) for sums in batch)
+        count += sum(int(sums.counts.sum()) for sums in batch)
     if not count:
         raise NoSpectrumError(
             f"{samples.label!r} has no {length:,} samples in a row here without a gap or a missing value. "
