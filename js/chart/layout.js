@@ -1,4 +1,5 @@
 // Where the plot, its lanes, its axes and the overview lie on the canvas.
+import { sum } from "d3-array";
 import { BOTTOM_AXIS_HEIGHT, sideAxisWidth } from "../shared/surface.js";
 import { logTicks, numberTicks } from "../shared/ticks.js";
 import { KINDS } from "./kinds/index.js";
@@ -46,6 +47,8 @@ const OVERVIEW_HEIGHT = 30;
 const OVERVIEW_ROOM = 34;
 const COLOR_BAR_ROOM = 70;
 const LANE_GAP = 4;
+const STACKED_STRETCH = 1.2;
+const FEW_LANES = 3;
 const TICK_SPACING = 45;
 const LEAST_TICK_SPACING = 14;
 
@@ -53,8 +56,19 @@ const LEAST_TICK_SPACING = 14;
  * The height that is left for lanes. Python reckons the same for the first picture.
  * @param {ChartView} view
  */
-export function roomFor({ surface, state }) {
+function heightFor({ surface, state }) {
   return Math.max(surface.height - TOP - BOTTOM_AXIS_HEIGHT - (state.scene.overview ? OVERVIEW_ROOM : 0), 0);
+}
+
+/**
+ * The height by which lanes are put on screen. Where a stack cannot show all of them anyway, it shows fewer
+ * and higher ones.
+ * @param {ChartView} view
+ */
+export function roomFor(view) {
+  const [height, needs] = [heightFor(view), view.state.lanes.map((lane) => lane.leastHeight)];
+  if (!view.shell.stack || sum(needs) <= height) return height;
+  return Math.max(Math.round(height / STACKED_STRETCH), Math.min(height, sum(needs.slice(0, FEW_LANES))));
 }
 
 /**
@@ -73,8 +87,8 @@ export function hasHeaders({ state, shell }) {
 export function layOut(view, drawing) {
   const { surface, state, shell } = view;
   const { scene } = state;
-  const [room, headed] = [roomFor(view), hasHeaders(view)];
-  const screenful = onScreen(state.lanes, state.choices.top, room);
+  const [room, headed] = [heightFor(view), hasHeaders(view)];
+  const screenful = onScreen(state.lanes, state.choices.top, roomFor(view));
   const shown = state.lanes.slice(screenful.start, screenful.stop);
   const overviewIsAbove = shell.stack !== null && scene.overview !== null;
   const top = surface.snap(TOP + (overviewIsAbove ? OVERVIEW_ROOM : 0));

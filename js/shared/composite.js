@@ -2,6 +2,7 @@
 import { Connection } from "./connection.js";
 import { element, spacer } from "./dom.js";
 import { Emitter } from "./emitter.js";
+import { makeRoomForPanels, Panes, revealPanels, watchRoom } from "./panes.js";
 import { defineWidget, Shell } from "./shell.js";
 
 /**
@@ -9,9 +10,6 @@ import { defineWidget, Shell } from "./shell.js";
  * @typedef {{name: string, kind: string, stacked: boolean}} Pane
  * @typedef {Pane & {widget: Definition, connection: Connection, state: unknown}} Part
  */
-
-/** A panel has a row for each lane in sight. If lanes took back the room of one row, the two would flicker. */
-const PANEL_SLACK = 24;
 
 /**
  * Makes a bundle's default export. `kinds` are the widgets that it can show.
@@ -48,7 +46,6 @@ export class CompositeView {
   controls = element("span", { style: "display: contents" });
   /** Requests that Python is working on. */
   #asking = 0;
-  #column = element("div", { class: "tsvis-stack" });
   #stack = new Stack();
 
   /**
@@ -60,11 +57,12 @@ export class CompositeView {
     this.connection = connection;
     this.shell = shell;
     shell.root.classList.add("tsvis-composite");
-    shell.body.append(this.#column);
+    /** Its `side` can also take a list or a note of the composite's, below the views there. */
+    this.panes = new Panes(shell.body);
     this.shells = parts.map((part) => this.#makeShell(part));
     /** @type {any[]} What each part's `createView` made. */
     this.views = parts.map(({ widget, state }, i) => widget.createView(state, this.shells[i]));
-    this.#makeRoomForPanels(this.shells[0].footer);
+    this.#arrange(parts);
     this.#fillToolbar(parts);
     const observer = new MutationObserver(() => this.#showBusy());
     for (const { root } of this.shells) observer.observe(root, { attributeFilter: ["aria-busy"] });
@@ -86,9 +84,10 @@ export class CompositeView {
   }
 
   /** @param {Part} part */
-  #makeShell({ widget, connection, stacked }) {
+  #makeShell({ name, widget, connection, stacked }) {
     const { body, signal } = this.shell;
-    const shell = new Shell(stacked ? this.#column : body, connection, widget, signal);
+    const shell = new Shell(body, connection, widget, signal);
+    this.panes.add(name, shell.root, stacked);
     shell.stack = this.#stack;
     shell.on("theme", () => this.shell.refreshTheme(), signal); // its canvases notice when it is attached
     const shareHeight = () => shell.root.style.setProperty("--tsvis-share", connection.model.get("height"));
@@ -97,24 +96,28 @@ export class CompositeView {
     return shell;
   }
 
-  /**
-   * The first view's panels lie below the whole stack, but stay in its element, which hears their keys.
-   * @param {HTMLElement} footer
-   */
-  #makeRoomForPanels(footer) {
-    let [frame, room] = [0, 0];
-    const apply = () => {
-      const needed = footer.offsetHeight;
-      if (needed > room || needed < room - PANEL_SLACK || !needed) room = needed;
-      this.#column.style.setProperty("--tsvis-panels", `${room}px`);
+  /** @param {Part[]} parts */
+  #arrange(parts) {
+    const { connection, panes } = this;
+    const { root, signal } = this.shell;
+    const fit = () => root.toggleAttribute("data-fits", connection.model.get("_fits_pane"));
+    connection.watch("_fits_pane", fit, signal);
+    fit();
+    watchRoom(root, signal);
+
+    const footers = this.shells.filter((_, i) => parts[i].stacked).map(({ footer }) => footer);
+    makeRoomForPanels(panes.stack, footers, signal);
+    revealPanels(root, [...footers, this.shell.footer], signal);
+
+    // Beside the stack, the caption takes no height from the lanes.
+    const caption = /** @type {HTMLElement} */ (root.querySelector(":scope > .tsvis-status"));
+    const onFold = () => {
+      (panes.hasSide ? panes.side : root).append(caption);
+      this.shell.toolbar.update();
+      this.#showBusy();
     };
-    // In the next frame, since it resizes the canvases, which have observers of their own.
-    const observer = new ResizeObserver(() => {
-      cancelAnimationFrame(frame);
-      frame = requestAnimationFrame(apply);
-    });
-    observer.observe(footer);
-    this.shell.signal.addEventListener("abort", () => observer.disconnect());
+    panes.on("fold", onFold, signal);
+    onFold();
   }
 
   /** @param {Part[]} parts */
@@ -122,11 +125,15 @@ export class CompositeView {
     const { toolbar, root, signal } = this.shell;
     const bars = this.shells.map((shell) => shell.toolbar.node);
     const stackedBars = bars.filter((_, i) => parts[i].stacked).reverse();
-    const essentials = stackedBars.flatMap((bar) => [...bar.querySelectorAll("[data-essential]")]);
+    const isOpen = (/** @type {HTMLElement} */ bar) => () => !this.shells[bars.indexOf(bar)].root.hidden;
+    const essentials = stackedBars.map((bar) => {
+      const node = element("span", { class: "tsvis-essentials" }, ...bar.querySelectorAll("[data-essential]"));
+      return toolbar.custom(node, () => {}, { shown: isOpen(bar) });
+    });
     const menus = bars.map((bar, i) => {
       bar.setAttribute("role", "group");
       bar.lastElementChild?.remove(); // the composite's PNG button has all the views
-      return toolbar.menu(parts[i].name, [bar]);
+      return toolbar.menu(parts[i].name, [bar], { shown: isOpen(bar) });
     });
     const fill = (/** @type {boolean} */ on) =>
       (on ? root.requestFullscreen() : document.exitFullscreen()).catch((error) =>
@@ -142,7 +149,8 @@ export class CompositeView {
   }
 
   #showBusy() {
-    this.shell.setBusy(this.#asking > 0 || this.shells.some(({ root }) => root.ariaBusy === "true"));
+    const isDrawing = this.shells.some(({ root }) => root.ariaBusy === "true" && !root.hidden);
+    this.shell.setBusy(this.#asking > 0 || isDrawing);
   }
 }
 

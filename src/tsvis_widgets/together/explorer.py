@@ -25,6 +25,7 @@ from ..series.dataset import append_to
 from ..video import PixelVideo
 from ..wire import Checked, Code, CompositeWidget, Origin, answers, weakly
 from ..wire.changes import SerialQueue, ignore
+from ..wire.composite import AtMost
 from .links import Link
 from .monitoring import Monitoring
 from .table import ExploredTable, ListedRemark, Missing, with_code
@@ -33,8 +34,8 @@ from .views import LinkedViews
 PATIENCE = 5.0
 """The most seconds to wait for another thread to show the new rows."""
 MAX_REMARKS = 50
-HEIGHT = 900
-HEIGHT_OF_ONE_VIEW = 520
+HEIGHT = AtMost(900)
+HEIGHT_OF_ONE_VIEW = AtMost(520)
 
 
 def explore(
@@ -70,7 +71,8 @@ def explore(
     title : str
         Shown above the views.
     height : int
-        The height of the whole instrument in CSS pixels.
+        The height of the whole instrument in CSS pixels. Unless you give one, it is lowered to fit the
+        notebook's pane.
     read : dict, optional
         Options of `read_table`, if the data is a file, a folder, a pattern or a list of paths.
 
@@ -129,7 +131,7 @@ class Explorer(CompositeWidget):
             self._views = LinkedViews(self._table)
         if files_in(data):
             self._views.add_spectrograms()
-        if len(self._views.panes) == 1 and traits["height"] == HEIGHT:
+        if len(self._views.panes) == 1 and traits["height"] is HEIGHT:
             traits["height"] = HEIGHT_OF_ONE_VIEW
         self._summary = self._summarise()
         super().__init__(self._views.panes, **{k: v for k, v in traits.items() if v is not None})

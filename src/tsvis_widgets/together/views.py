@@ -30,6 +30,8 @@ LIVELY_LEVELS = 40
 SOUND_RATE, SOUND_SAMPLES = 500, 1000
 """A file with so many samples a second, and so many in all, opens with a spectrogram."""
 PERCENTILES = (1, 99)
+LINE_HEIGHT, VIDEO_HEIGHTS = 20, (120, 200)
+"""A video of few channels leaves more of the height to the lanes."""
 
 
 class Overviews:
@@ -47,7 +49,7 @@ class Overviews:
                 order=_video_order(table),
                 percentiles=PERCENTILES,
                 x_range=(None, None),
-                height=260,
+                height=int(np.clip(LINE_HEIGHT * len(pictured), *VIDEO_HEIGHTS)),
             )
             self.pca = StreamingPCA(
                 features=sample.features, id=sample.id, color=sample.color, panels=[], height=260

@@ -8,6 +8,7 @@ from __future__ import annotations
 import weakref
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import traitlets
 from anywidget import AnyWidget
 
 from ..extras import require
@@ -31,10 +32,15 @@ class Pane(NamedTuple):
     """Whether it lies in the column of views that share one x axis. The others lie beside that column."""
 
 
+class AtMost(int):
+    """A default `height`. The widget is lower than this where the notebook's pane cannot show so much."""
+
+
 class CompositeWidget(CanvasWidget):
     """Its bundle includes those of its parts, which are made `with as_parts():`. The first is stacked."""
 
     _arrangement = Checked((), "The `Pane`s of js/shared/composite.js.").tag(sync=True)
+    _fits_pane = traitlets.Bool(True, help="True until the user gives a height.").tag(sync=True)
 
     def __init__(self, panes: list[Pane], **traits: Any) -> None:
         self._panes = panes
@@ -101,6 +107,12 @@ class CompositeWidget(CanvasWidget):
     def _code_of_view(self, name: str, variable: str) -> Code:
         part = self._parts[name]
         return part._python_code(f"{variable}.{part._bundle}")
+
+    @traitlets.validate("height")
+    def _note_height(self, proposal: Any) -> int:
+        """An observer would miss a height that is given, but equals the default."""
+        self._fits_pane = isinstance(proposal.value, AtMost)
+        return int(proposal.value)
 
     def _forwarder(self, name: str) -> Forward:
         composite = weakref.ref(self)
