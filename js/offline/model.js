@@ -1,6 +1,7 @@
 import { unpack } from "../shared/codec.js";
 import { Emitter } from "../shared/emitter.js";
 import { Ruler } from "../video/ruler.js";
+import { bothOrders } from "../video/stage/layout.js";
 import { Strip } from "../video/strip.js";
 
 /** @import { WireStrip } from "../video/strip.js" */
@@ -89,7 +90,10 @@ export class SavedVideo {
         if (view !== undefined) this.#record(view, page);
       },
       strip: ({ zoom, first, stop }) => new Strip(strips[zoom - strips[0].zoom]).slice(first, stop),
-      matrices: () => matrices,
+      matrices: (/** @type {import("../video/stage/layout.js").Run} */ run) =>
+        run.stop - run.first === this.labels.length
+          ? matrices
+          : bothOrders(channels.positions, run).map((lines) => among(matrices[1], lines, this.labels.length)),
       periods: ({ runs }) => runs.map((/** @type {number[]} */ run) => periods[run.join(":")] ?? null),
       cell: () => null,
       hits: () => null,
@@ -118,4 +122,15 @@ export class SavedVideo {
     const view = { range: places ?? range, whole: !places, mover };
     this.model.set("_view", { ...view, seeks: seeks + Number(mover === "link") });
   }
+}
+
+/**
+ * The correlations among some of a video's lines, from the matrix of all `count`, which may be averaged down.
+ * @type {(codes: Uint8Array, lines: number[], count: number) => Uint8Array}
+ */
+function among(codes, lines, count) {
+  const size = Math.sqrt(codes.length);
+  const stride = Math.ceil(lines.length / size);
+  const cells = lines.filter((_, i) => i % stride === 0).map((line) => Math.floor((line * size) / count));
+  return Uint8Array.from(cells.flatMap((row) => cells.map((column) => codes[row * size + column])));
 }

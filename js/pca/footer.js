@@ -1,9 +1,10 @@
 // Below the map: the key to the colours, what can be done with a selection, and the status line.
 
-import { bisectRight, sort } from "d3-array";
-import { button, element, Legend, setText, spacer, swatch } from "../shared/dom.js";
+import { bisectRight, sort, sum } from "d3-array";
+import { button, complain, element, Legend, setText, spacer, swatch } from "../shared/dom.js";
 import { formatCount, formatPosition, formatValue } from "../shared/ticks.js";
 import { rampColor, recordColor, uncertaintyColor } from "./colors.js";
+import { markKey } from "./key.js";
 
 /** @import { Shell } from "../shared/shell.js" */
 /** @import { State } from "./state.js" */
@@ -12,7 +13,7 @@ import { rampColor, recordColor, uncertaintyColor } from "./colors.js";
 /** @type {(state: State, shell: Shell) => void} */
 export function fillFooter(state, shell) {
   const keys = [groupKey, labelKey, colorBar].map((part) => part(state, shell));
-  const parts = [...keys, ...[ramp, actions, remarks].map((part) => part(state, shell))];
+  const parts = [...keys, ...[markKey, ramp, actions, remarks].map((part) => part(state, shell))];
   shell.footer.append(...parts.map(({ node }) => node));
   parts.at(-2)?.node.before(spacer());
   const { still } = shell;
@@ -40,7 +41,8 @@ function remarks(state) {
       ({ feature, difference }) => `${difference < 0 ? "low" : "high"} ${state.features[feature]}`,
     );
     const contrast = names.length && `Set apart by ${names.join(", ")}.`;
-    setText(node, [contrast, state.scene.note].filter(Boolean).join(" "));
+    const found = state.found >= 0 && `Found ${state.records.id(state.found)}.`;
+    setText(node, [found, contrast, state.scene.note].filter(Boolean).join(" "));
     node.hidden = !node.textContent;
   };
   return { node, show };
@@ -68,13 +70,16 @@ function actions(state, shell) {
   };
   const label = "Group name";
   const name = element("input", { class: "tsvis-input", placeholder: label, "aria-label": label, size: 10 });
-  const assign = () =>
-    state.ask(shell, "group", { keys: state.keysOf(state.selected), label: name.value.trim() });
+  const group = (/** @type {string} */ label) =>
+    state.ask(shell, "group", { keys: state.keysOf(state.selected), label });
+  const assign = () => {
+    if (name.value.trim()) return group(name.value.trim());
+    name.focus();
+    complain(name, "Type a name for the group first.");
+  };
   name.addEventListener("keydown", (event) => event.key === "Enter" && assign());
-  const grouping = [
-    name,
-    button("Assign", assign, "Put the selected records in this group, or with no name, in none"),
-  ];
+  const ungroup = vanishing("Ungroup", () => group(""), "Take the selected records out of their groups");
+  const grouping = [element("span", {}, name), button("Assign", assign, "Put the selected records in this group"), ungroup];
   const others = () => state.shown.filter((row) => !state.isSelected[row]);
   const ofSelection = element(
     "span",
@@ -91,13 +96,15 @@ function actions(state, shell) {
   const showAll = vanishing("Show all", unfilter, "Bring back the records that are filtered out");
   const show = () => {
     ofSelection.hidden = !state.selected.length;
+    ungroup.hidden = state.selected.every((row) => state.records.groups[row] < 0);
     showAll.hidden = state.shown.length === state.records.count;
   };
   return { node: element("span", { class: "tsvis-pca-row" }, ofSelection, showAll), show };
 }
 
 /** @param {State} state */
-function status({ scene, records, shown, selected, odd, features }) {
+function status({ scene, records, shown, selected, isSelected, odd, features }) {
+  const unseen = sum(isSelected) - selected.length;
   /** @type {(count: number, what: string) => string | false} */
   const some = (count, what) => count > 0 && `${formatCount(count)} ${what}`;
   const absent = Array.from(scene.absent.subarray(0, 3), (feature) => features[feature]).join(", ");
@@ -107,7 +114,7 @@ function status({ scene, records, shown, selected, odd, features }) {
     records.count < scene.count && `the newest ${formatCount(records.count)} shown`,
     some(scene.unfinished, "unfinished"),
     some(odd.length, scene.monitored ? "odd by the monitor" : "odd"),
-    some(selected.length, "selected"),
+    some(selected.length + unseen, unseen ? `selected (${formatCount(selected.length)} in sight)` : "selected"),
     some(records.count - shown.length, "filtered out"),
     scene.explained > 0 && `the map holds ${Math.round(100 * scene.explained)}% of the variance`,
     scene.provisional && "provisional until more records finish",
@@ -149,7 +156,7 @@ function groupKey(state, shell) {
   };
   const legend = new Legend((shown) => {
     const hidden = groups().flatMap(({ code }, i) => (shown[i] ? [] : [code]));
-    state.set("_hidden_groups", hidden);
+    state.hideGroups(hidden);
   });
   const entries = () => groups().filter(({ shown }) => shown);
   return { node: legend.node, show: () => legend.update(groups()), entries };

@@ -1,6 +1,8 @@
 // The StreamingPCA page: a map under its toolbar, with parallel coordinates, a scatterplot matrix and an explanation.
 
-import { element, spacer } from "../shared/dom.js";
+import { range } from "d3-array";
+import { complain, element, spacer } from "../shared/dom.js";
+import { matchNames } from "../shared/names.js";
 import { defineWidget } from "../shared/shell.js";
 import { fillFooter } from "./footer.js";
 import { bindMapControls } from "./map/controls.js";
@@ -95,6 +97,7 @@ function fillToolbar(state, shell, map) {
     toolbar.select("Tracking", TRACKS, choices.bind("track")),
     toolbar.group("Layers", layers),
     spacer(),
+    findBox(state, shell, map),
     featureMenu(state, toolbar),
     toolbar.menu("Options", [
       ...PANELS.map(([name, label]) => toolbar.checkbox(label, member("panels", name))),
@@ -124,9 +127,42 @@ function replayControls(state, shell) {
   );
   const advance = () => control({ playing: false, step_from: now()?.position });
   const step = toolbar.button("Step", advance, { enabled });
-  const node = toolbar.group("Replay", [play, step], { shown: () => now() && !state.connection.isSaved });
+  const restart = toolbar.button("Restart", () => state.ask(shell, "restart", {}), {
+    hint: "Take the replay's records off the map, and go back to its first step",
+  });
+  const node = toolbar.group("Replay", [play, step, restart], { shown: () => now() && !state.connection.isSaved });
   node.classList.add("tsvis-pca-replay");
   return node;
+}
+
+/** @type {(state: State, shell: Shell, map: MapPanel) => HTMLElement} */
+function findBox(state, shell, map) {
+  const input = element("input", {
+    type: "search",
+    class: "tsvis-input tsvis-pca-search",
+    placeholder: "Find by id",
+    "aria-label": "Find a record by its id",
+    title: "Enter selects the record with that id, or else all the matches (/)",
+  });
+  const find = (/** @type {string} */ text) => {
+    const { records, scene, isShown } = state;
+    const { found, exact } = matchNames(range(records.count).map((row) => records.id(row)), text);
+    const matches = exact.length ? exact : found;
+    const rows = matches.filter((row) => isShown[row]).sort((a, b) => a - b);
+    if (rows.length) {
+      state.select(rows, { found: rows.length === 1 });
+      map.bringIntoSight(rows);
+    } else if (matches.length) {
+      complain(input, `“${text}” is filtered out. Press Show all first.`);
+    } else {
+      const among = records.count < scene.count ? " in the page" : "";
+      const example = records.count ? ` An id looks like “${records.id(0)}”.` : "";
+      complain(input, `No record${among} matches “${text}”.${example}`);
+    }
+  };
+  input.addEventListener("keydown", ({ key }) => key === "Enter" && input.value.trim() && find(input.value.trim()));
+  shell.bindKeys({ "/": () => input.focus() });
+  return element("span", {}, input);
 }
 
 /** @type {(state: State, toolbar: Toolbar) => HTMLElement} */

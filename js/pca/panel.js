@@ -42,6 +42,7 @@ export class Panel {
     const { signal } = shell;
     signal.addEventListener("abort", () => clearTimeout(this.#timer));
     state.on("hover", () => this.overlay.invalidate(), signal);
+    state.on("selection", () => this.overlay.invalidate(), signal);
     if (name === "map") return; // which times its own frames
     for (const event of ["data", "range"]) state.on(event, () => this.#invalidateSoon(), signal);
     for (const event of ["selection", "options"]) state.on(event, () => this.picture.invalidate(), signal);

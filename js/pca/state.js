@@ -3,7 +3,7 @@ import { unpack } from "../shared/codec.js";
 import { LatestRequest } from "../shared/connection.js";
 import { Emitter } from "../shared/emitter.js";
 import { hearPeers, tellPeers } from "../shared/peers.js";
-import { contrast } from "./panels/features.js";
+import { brushed, contrast } from "./panels/features.js";
 import { hasRing, place, rowAt, rowsWithin } from "./placement.js";
 import { Records } from "./records.js";
 
@@ -39,6 +39,8 @@ export class State extends Emitter {
   newestKey = Infinity;
   #hoveredKey = -1;
   #crosshairKey = -1;
+  #foundKey = -1;
+  #isDraft = false;
   /** @type {WireSpan | null} */
   #range;
   /** @type {ReturnType<typeof contrast> | null} */
@@ -66,6 +68,7 @@ export class State extends Emitter {
     hearPeers(connection, "range", (span) => this.#onRange(span), signal);
     hearPeers(connection, "crosshair", (position) => this.#onCrosshair(position), signal);
     connection.choices.watch("selection", () => this.#onSelection(), signal);
+    connection.on("scene", () => this.#brushAgain(), signal); // after any selection that came with it
     for (const filter of ["hidden", "_hidden_groups"])
       connection.choices.watch(filter, () => this.#resort(), signal);
     for (const name of OPTIONS) connection.choices.watch(name, () => this.emit("options", name), signal);
@@ -90,9 +93,15 @@ export class State extends Emitter {
     return this.records.find(this.#hoveredKey);
   }
 
-  /** That row, or else the one under a linked widget's crosshair, or -1. */
+  /** The row that was found by its id, for as long as it alone is selected; or -1. */
+  get found() {
+    const row = this.records.find(this.#foundKey);
+    return this.selected.length === 1 && this.selected[0] === row ? row : -1;
+  }
+
+  /** The row under the pointer, or else that under a linked widget's crosshair, or the found one, or -1. */
   get pointed() {
-    return this.hovered >= 0 ? this.hovered : this.records.find(this.#crosshairKey);
+    return [this.hovered, this.records.find(this.#crosshairKey)].find((row) => row >= 0) ?? this.found;
   }
 
   /** @returns {Coloring} */
@@ -150,10 +159,12 @@ export class State extends Emitter {
 
   /**
    * @param {number[]} rows
-   * @param {{add?: boolean, brushed?: boolean, draft?: boolean}} [how] A draft is not sent to Python.
+   * @param {{add?: boolean, brushed?: boolean, draft?: boolean, found?: boolean}} [how] A draft is not sent
+   *   to Python.
    */
-  select(rows, { add = false, brushed = false, draft = false } = {}) {
+  select(rows, { add = false, brushed = false, draft = false, found = false } = {}) {
     const keys = this.keysOf(rows);
+    [this.#isDraft, this.#foundKey] = [draft, found ? keys[0] : -1];
     this.#selection = add ? [...new Set([...this.#selection, ...keys])] : keys;
     if (!brushed) this.brushes.clear();
     this.#resort();
@@ -169,6 +180,12 @@ export class State extends Emitter {
     this.select([]);
   }
 
+  /** @param {number[]} codes Of all the groups that are to be out of sight. Their records leave the selection. */
+  hideGroups(codes) {
+    this.set("_hidden_groups", codes);
+    if (this.selected.length < this.#selection.length) this.select(this.selected, { brushed: true });
+  }
+
   /** @param {number[]} rows */
   keysOf(rows) {
     return rows.map((row) => this.records.keys[row]);
@@ -182,12 +199,25 @@ export class State extends Emitter {
     this.emit("data");
   }
 
+  /** A brush also selects the records that come into it later. */
+  #brushAgain() {
+    if (!this.brushes.size) return;
+    const rows = brushed(this.records, this.shown, this.brushes);
+    if (rows.length !== this.selected.length || rows.some((row, i) => row !== this.selected[i]))
+      this.select(rows, { brushed: true, draft: this.#isDraft });
+  }
+
   #receive() {
     const { origins, latest, keyRanges } = this.scene;
-    if (origins.length !== this.records.features) this.records = new Records(origins.length);
+    if (origins.length !== this.records.features) {
+      this.records = new Records(origins.length);
+      this.brushes.clear();
+    }
     // Brushes are offsets from the origins.
-    for (const feature of this.brushes.keys())
-      if (origins[feature] !== this.origins[feature]) this.brushes.delete(feature);
+    for (const [feature, [low, high]] of this.brushes) {
+      const shift = this.origins[feature] - origins[feature];
+      this.brushes.set(feature, [low + shift, high + shift]);
+    }
     this.origins = origins;
     const older = [this.get("_archive"), this.get("_recent")].map(({ body, buffer }) => unpack(body, buffer));
     const intact =
@@ -215,9 +245,11 @@ export class State extends Emitter {
   #onSelection() {
     /** @type {number[]} */
     const keys = this.get("selection");
+    const stored = (/** @type {number[]} */ all) => String(all.filter((key) => key >= this.scene.keyRanges[0]));
     if (keys.length === this.#selection.length && keys.every((key, i) => key === this.#selection[i])) return;
+    // Python leaves out the records that it has retired meanwhile, which is no other choice.
+    if (this.brushes.size && stored(keys) !== stored(this.#selection)) this.brushes.clear();
     this.#selection = keys;
-    this.brushes.clear();
     this.#resort();
   }
 

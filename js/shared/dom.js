@@ -66,6 +66,25 @@ export function setPressed(node, pressed) {
     node.setAttribute("aria-pressed", String(pressed));
 }
 
+/**
+ * Says under a box what is wrong with its text, until the user next types or presses anywhere.
+ * @param {HTMLInputElement} input Its parent is the sentence's place.
+ * @param {string} sentence
+ */
+export function complain(input, sentence) {
+  const note = element("span", { class: "tsvis-complaint", role: "alert" }, sentence);
+  const shown = new AbortController();
+  input.parentElement?.querySelector(".tsvis-complaint")?.remove();
+  input.after(note);
+  note.scrollIntoView({ block: "nearest" });
+  const dismiss = () => {
+    note.remove();
+    shown.abort();
+  };
+  for (const type of ["input", "pointerdown", "keydown"])
+    addEventListener(type, dismiss, { capture: true, signal: shown.signal });
+}
+
 /** Pushes the controls after it to the far end of the toolbar. */
 export function spacer() {
   return element("span", { class: "tsvis-spacer" });

@@ -1,4 +1,5 @@
-import { button, element, setPressed, setText, toggle } from "./dom.js";
+import { button, complain, element, setPressed, setText, toggle } from "./dom.js";
+import { formatCount } from "./ticks.js";
 
 /** @import { Binding } from "./choices.js" */
 
@@ -107,20 +108,24 @@ export class Toolbar {
   }
 
   /**
-   * A labelled whole number. What is typed is brought within its limits.
+   * A labelled whole number. What is typed is brought within its limits, and a sentence then says so.
    * @param {string} label
    * @param {() => [number, number]} limits
    * @param {Binding<number>} binding
    * @param {Behaviour} [behaviour]
    */
   number(label, limits, { get, set }, behaviour = {}) {
-    const input = element("input", { type: "number", class: "tsvis-input" });
+    const input = element("input", { type: "number", class: "tsvis-input", "aria-label": label });
     let shown = NaN;
     input.addEventListener("change", () => {
       const [least, most] = limits();
-      const typed = input.value ? Math.round(input.valueAsNumber) : shown;
-      input.value = String(Math.max(least, Math.min(typed, most)));
-      this.#thenUpdate(set)(input.valueAsNumber);
+      const typed = input.valueAsNumber;
+      const taken = Number.isNaN(typed) ? shown : Math.max(least, Math.min(Math.round(typed), most));
+      input.value = String(taken);
+      if (!Number.isNaN(typed)) this.#thenUpdate(set)(taken);
+      if (taken === typed) return;
+      const [from, to, used] = [least, most, taken].map(formatCount);
+      complain(input, `${label} takes a whole number from ${from} to ${to}, so it is ${used}.`);
     });
     const update = () => {
       [input.min, input.max] = limits().map(String);

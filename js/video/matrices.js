@@ -3,7 +3,7 @@ import { bindGestures } from "../shared/gestures.js";
 import { contains, Surface } from "../shared/surface.js";
 import { formatValue } from "../shared/ticks.js";
 import { drawRamp } from "./stage/backdrop.js";
-import { COLOR_BAR_WIDTH, partAt } from "./stage/layout.js";
+import { bothOrders, COLOR_BAR_WIDTH, partAt } from "./stage/layout.js";
 import { toImage, valueOfCode } from "./strip.js";
 
 /** @import { Point } from "../shared/gestures.js" */
@@ -14,7 +14,7 @@ const TITLE_HEIGHT = 20;
 const GAP = 20;
 const RAMP_LABELS = ["−1", "0", "+1"].map((label, i) => ({ at: i / 2, label }));
 
-/** The correlation matrix before and after ordering. It covers the stage while it is open. */
+/** The correlation matrix of the lines in focus, before and after ordering. It covers the stage while open. */
 export class Matrices {
   node = element("div", {
     class: "tsvis-video-matrices",
@@ -25,6 +25,10 @@ export class Matrices {
   /** @type {{codes: Uint8Array, size: number, image: HTMLCanvasElement}[]} */
   #matrices = [];
   #fetching = false;
+  /** @type {unknown[]} The channels and the lines that were last asked for. */
+  #asked = [];
+  /** @type {string[][]} The names along each matrix. */
+  #names = [];
 
   /** @param {VideoView} view */
   constructor({ state, shell }) {
@@ -33,7 +37,6 @@ export class Matrices {
     this.surface = new Surface(shell, this.node, () => this.#draw());
     this.tooltip = new Tooltip(this.node);
     bindGestures(this.surface.canvas, { hover: (point) => this.#hover(point) }, shell.signal);
-    state.on("channels", () => this.#renew(), shell.signal);
   }
 
   get open() {
@@ -45,14 +48,23 @@ export class Matrices {
   }
 
   /** @param {boolean} open */
-  async show(open) {
+  show(open) {
     this.node.hidden = !open;
-    const fetches = open && !this.#matrices.length && !this.#fetching;
-    this.#fetching ||= fetches;
     this.state.emit("change");
-    if (!fetches) return;
+  }
+
+  /** Fetches the matrices, if they are open and are not those of the lines in focus. */
+  async update() {
+    const { channels, connection, focus } = this.state;
+    const asked = [channels, focus.first, focus.stop];
+    if (!this.open || asked.every((part, i) => part === this.#asked[i])) return;
+    [this.#asked, this.#matrices, this.#fetching] = [asked, [], true];
+    this.surface.invalidate();
     /** @type {Uint8Array[]} */
-    const matrices = await this.state.connection.request("matrices").catch(() => []); // the widget shows why
+    const matrices = await connection.request("matrices", focus).catch(() => []); // the widget shows why
+    if (asked !== this.#asked) return;
+    if (!matrices.length) [this.node.hidden, this.#asked] = [true, []];
+    this.#names = bothOrders(channels.positions, focus).map((lines) => lines.map((line) => channels.labels[line]));
     this.#matrices = matrices.map((codes) => {
       const size = Math.sqrt(codes.length);
       return { codes, size, image: toImage(codes, size, this.state.channels.palettes.diverging) };
@@ -60,11 +72,6 @@ export class Matrices {
     this.#fetching = false;
     this.surface.drawNow();
     this.state.emit("change");
-  }
-
-  #renew() {
-    this.#matrices = [];
-    if (this.open) this.show(true);
   }
 
   /** @param {number} index */
@@ -90,12 +97,10 @@ export class Matrices {
   #hover(point) {
     const index = this.#matrices.findIndex((_, i) => point && contains(this.#square(i), point));
     if (!point || index < 0) return this.tooltip.hide();
-    const { labels, positions } = this.state.channels;
+    const labels = this.#names[index];
     const [{ codes, size }, { x, y, width }] = [this.#matrices[index], this.#square(index)];
     const [row, column] = [point.y - y, point.x - x].map((offset) => partAt(offset, width, size));
-    const names = [row, column]
-      .map((cell) => Math.floor((cell * labels.length) / size))
-      .map((channel) => labels[index ? channel : positions.indexOf(channel)]);
+    const names = [row, column].map((cell) => labels[Math.floor((cell * labels.length) / size)]);
     const value = formatValue(Math.round(100 * valueOfCode(codes[row * size + column], -1, 1)) / 100);
     const label = size < labels.length ? "mean correlation nearby" : "correlation";
     this.tooltip.show(point, names.join(" × "), [{ label, value }]);

@@ -37,7 +37,8 @@ export class SeekBar {
   #drawn = {};
 
   /** @param {VideoView} view */
-  constructor({ state, shell }) {
+  constructor(view) {
+    const { state, shell } = view;
     this.state = state;
     const timer = element("div", { class: "tsvis-video-timer", role: "timer" });
     timer.append(this.#videoTime, this.#key, this.#dataTime);
@@ -47,7 +48,11 @@ export class SeekBar {
     const centre = (/** @type {Point} */ { x }) =>
       state.player.seek((x / this.surface.width) * state.player.length - state.player.window / 2);
     const hover = (/** @type {Point | null} */ point) => (point ? this.#hover(point) : this.tooltip.hide());
-    const click = (/** @type {Point} */ point) => centre({ ...point, x: this.#markAt(point)?.x ?? point.x });
+    const click = (/** @type {Point} */ point) => {
+      const mark = this.#markAt(point);
+      centre({ ...point, x: mark?.x ?? point.x });
+      if (mark) view.anomalies.choose(mark);
+    };
     bindGestures(this.surface.canvas, { hover, click, drag: () => ({ move: centre }) }, shell.signal);
   }
 

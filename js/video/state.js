@@ -4,6 +4,7 @@ import { Hits, Periods } from "./findings.js";
 import { StripLoader } from "./loader.js";
 import { Player } from "./player.js";
 import { Ruler } from "./ruler.js";
+import { groupsAt } from "./stage/layout.js";
 import { paletteFor } from "./strip.js";
 
 /** @import { Places } from "./ruler.js" */
@@ -132,6 +133,11 @@ export class VideoState extends Emitter {
   get focus() {
     const [first = 0, stop = this.lines] = this.get("_focus");
     return stop <= this.lines ? { first, stop } : { first: 0, stop: this.lines };
+  }
+
+  /** Those that get a window each. */
+  get groups() {
+    return groupsAt(this.channels.splits, this.get("level"), this.focus);
   }
 
   /** @param {Run} group */

@@ -1,5 +1,6 @@
 import { nice, sort, union } from "d3-array";
-import { element, spacer } from "../shared/dom.js";
+import { complain, element, setText, spacer } from "../shared/dom.js";
+import { formatCount } from "../shared/ticks.js";
 
 /** @import { Binding } from "../shared/choices.js" */
 /** @import { VideoState } from "./state.js" */
@@ -55,6 +56,11 @@ export function addControls(view) {
   const matrices = toolbar.toggle("Matrix", isOpen, {
     hint: "The correlation matrix, before and after ordering (M)",
   });
+  const anomalies = toolbar.toggle(
+    "Anomalies",
+    { get: () => view.anomalies.open, set: (open) => view.anomalies.show(open) },
+    { hint: "List where a channel departs from its neighbours (N and P step through them)" },
+  );
   const back = toolbar.button("Back", () => state.back(), {
     hint: "Leave this group (Escape)",
     shown: () => state.focus.stop - state.focus.first < state.lines,
@@ -64,9 +70,9 @@ export function addControls(view) {
     class: "tsvis-input tsvis-video-search",
     placeholder: "Find channels",
     "aria-label": "Find channels",
-    title: "Enter selects the matches (/)",
+    title: "Enter selects the channel of that name, or else all the matches (/)",
   });
-  search.addEventListener("input", () => view.search(search.value));
+  search.addEventListener("input", () => state.emit("change"));
   search.addEventListener("keydown", (event) => event.key === "Enter" && view.selectFound());
   const stride = toolbar.number(
     "Stride",
@@ -99,19 +105,32 @@ export function addControls(view) {
       },
       { hint: "Samples in a frame (+ and −)" },
     ),
-    toolbar.number("Level", () => [0, state.channels.levels - 1], choices.bind("level"), {
-      hint: "A window for each group at this level of the tree",
-    }),
+    levelField(view),
     toolbar.toggle("Follow", choices.bind("follow"), {
       hint: "Keep the newest samples in view",
       shown: () => !stack && (state.get("follow") || state.loader.hasGrown),
     }),
     spacer(),
-    search,
+    element("span", {}, search),
     ...(stack ? options : [toolbar.menu("Options", options, { hint: "Cells, colours, scale and stride" })]),
     matrices,
+    toolbar.essential(anomalies),
   );
   return { reverse, loop, matrices, back, search };
+}
+
+/** @param {VideoView} view */
+function levelField({ state, shell: { toolbar } }) {
+  const field = toolbar.number("Split level", () => [0, state.channels.levels - 1], state.connection.choices.bind("level"), {
+    hint: "A higher level splits the channels into more groups that move together, each in a window",
+  });
+  const effect = element("span");
+  const update = () => {
+    const count = state.groups.length;
+    setText(effect, count > 1 ? `${formatCount(count)} groups` : "1 group");
+  };
+  field.append(toolbar.custom(effect, update));
+  return field;
 }
 
 /** @type {(state: VideoState, toolbar: Toolbar) => Node[]} */
@@ -157,7 +176,7 @@ const row = (name, ...controls) =>
   element("span", { class: "tsvis-video-setting" }, element("span", {}, name), ...controls);
 
 /**
- * Two numbers, of which the first is the smaller. Anything else is marked, and not chosen.
+ * Two numbers, of which the first is the smaller. Anything else gets a sentence, and is not chosen.
  * @param {Toolbar} toolbar
  * @param {string} name
  * @param {Binding<number[] | null>} binding
@@ -173,9 +192,14 @@ function pairField(toolbar, name, { get, set }, [least, most], shown) {
   };
   const choose = () => {
     const [low, high] = inputs.map((input) => input.valueAsNumber);
-    const isValid = least <= low && low < high && high <= most;
-    mark(isValid);
-    if (isValid) set([low, high]);
+    const problem = [
+      [Number.isNaN(low + high), `${name} takes a number in each box.`],
+      [low < least || high > most, `${name} must be from ${least} to ${most}.`],
+      [low >= high, "The first number must be smaller than the second."],
+    ].find(([applies]) => applies)?.[1];
+    mark(!problem);
+    if (problem) complain(inputs[1], String(problem));
+    else set([low, high]);
   };
   for (const input of inputs) input.addEventListener("change", choose);
   let written = "";

@@ -1,11 +1,13 @@
 import { range } from "d3-array";
-import { element, setText } from "../shared/dom.js";
+import { complain, element, setText } from "../shared/dom.js";
+import { matchNames } from "../shared/names.js";
 import { hearPeers } from "../shared/peers.js";
 import { formatCount } from "../shared/ticks.js";
+import { Anomalies } from "./anomalies.js";
 import { Matrices } from "./matrices.js";
 import { SeekBar } from "./seek-bar.js";
 import { countChannels } from "./stage/backdrop.js";
-import { childAround, groupsAt } from "./stage/layout.js";
+import { childAround } from "./stage/layout.js";
 import { Pointer } from "./stage/pointer.js";
 import { Stage } from "./stage/stage.js";
 import { addControls, shiftSpeed } from "./toolbar.js";
@@ -15,6 +17,8 @@ export class VideoView {
   /** Names the line that the keyboard is on. */
   #cursorName = element("span", { class: "tsvis-video-cursor", role: "status" });
   #unfinished = false;
+  /** @type {{basis: unknown[], exact: number[]}} The last search, and the lines that it named in full. */
+  #searched = { basis: [], exact: [] };
 
   /**
    * @param {import("./state.js").VideoState} state
@@ -30,6 +34,8 @@ export class VideoView {
     this.seekBar = shell.stack ? null : new SeekBar(this);
     /** @type {Matrices} */
     this.matrices = new Matrices(this);
+    /** @type {Anomalies} */
+    this.anomalies = new Anomalies(this);
     this.controls = addControls(this);
     this.controls.back.classList.add("tsvis-video-back");
     this.controls.back.addEventListener("click", () => shell.root.focus()); // it may be about to vanish
@@ -38,7 +44,7 @@ export class VideoView {
     state.on("change", () => this.#onChange(), shell.signal);
     state.on("move", () => this.#onMove(), shell.signal);
     state.on("frame", () => this.#onFrame(), shell.signal);
-    state.on("channels", () => this.search(this.controls.search.value), shell.signal);
+    state.on("channels", () => this.#onChange(), shell.signal);
     const cross = (/** @type {import("../shared/peers.js").News["crosshair"]} */ at) =>
       this.stage.cross(at && state.ruler.place(at.x, BigInt(at.origin)));
     hearPeers(state.connection, "crosshair", cross, shell.signal);
@@ -49,6 +55,9 @@ export class VideoView {
   }
 
   #onChange() {
+    this.#search();
+    this.matrices.update();
+    this.anomalies.update();
     this.shell.toolbar.update();
     this.shell.setStatus(this.#status());
     this.stage.backdrop.invalidate();
@@ -81,22 +90,28 @@ export class VideoView {
     this.pointer.refresh();
   }
 
-  /** @param {string} text */
-  search(text) {
-    const [wanted, { labels }] = [text.trim().toLowerCase(), this.state.channels];
-    const matches = (/** @type {number} */ line) => wanted && labels[line].toLowerCase().includes(wanted);
-    this.stage.found = new Set(range(labels.length).filter(matches));
-    this.#onChange();
+  /** Among the lines of the group that is drilled into. */
+  #search() {
+    const [text, { labels }, { first, stop }] = [this.controls.search.value, this.state.channels, this.state.focus];
+    const basis = [text, labels, first, stop];
+    if (basis.every((part, i) => part === this.#searched.basis[i])) return;
+    const { found, exact } = matchNames(text.trim() ? labels.slice(first, stop) : [], text);
+    this.stage.found = new Set(found.map((index) => first + index));
+    this.#searched = { basis, exact: exact.map((index) => first + index) };
   }
 
   selectFound() {
-    if (this.stage.found.size) this.state.set({ _selected: [...this.stage.found] });
+    const [{ search, back }, { exact }] = [this.controls, this.#searched];
+    const lines = exact.length ? exact : [...this.stage.found];
+    const where = back.hidden ? "" : " in this group";
+    if (lines.length) this.state.set({ _selected: lines.toSorted((a, b) => a - b) });
+    else if (search.value.trim()) complain(search, `No channel${where} matches “${search.value.trim()}”.`);
   }
 
   #status() {
     const { state } = this;
     const { channels, focus, lines } = state;
-    const windows = groupsAt(channels.splits, state.get("level"), focus).length;
+    const windows = state.groups.length;
     const drilled = focus.stop - focus.first < lines ? `${formatCount(focus.stop - focus.first)} of ` : "";
     const selected = state.get("_selected").length;
     return [
@@ -124,6 +139,12 @@ export class VideoView {
     setText(this.#cursorName, this.state.channels.labels[line]);
   }
 
+  #leave() {
+    if (this.stage.anomaly) this.anomalies.show(false);
+    else if (this.controls.back.hidden) this.state.select([]);
+    else this.state.back();
+  }
+
   #bindKeys() {
     const { state, stage } = this;
     const { player } = state;
@@ -145,12 +166,14 @@ export class VideoView {
       r: () => this.controls.reverse.click(),
       l: () => this.controls.loop.click(),
       m: () => this.controls.matrices.click(),
+      n: () => this.anomalies.step(1),
+      p: () => this.anomalies.step(-1),
       "/": () => this.controls.search.focus(),
       ArrowUp: ({ shiftKey }) => this.#moveCursor(shiftKey ? -10 : -1),
       ArrowDown: ({ shiftKey }) => this.#moveCursor(shiftKey ? 10 : 1),
       Enter: () => stage.lit && state.select(range(stage.lit.first, stage.lit.stop), true),
       d: () => stage.lit && state.drill(childAround(state.channels.splits, stage.lit.first, state.focus)),
-      Escape: () => (this.controls.back.hidden ? state.select([]) : state.back()),
+      Escape: () => this.#leave(),
     });
   }
 }

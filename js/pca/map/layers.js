@@ -21,8 +21,10 @@ export function drawLayers(frame, dots, ringed, flagged) {
   const { selected, estimated, shown } = state;
   if (state.has("layers", "ellipses")) drawEllipses(frame, selected.length ? selected : estimated);
   if (state.has("layers", "paths")) drawPaths(frame);
-  if (state.has("layers", "limits")) drawLimits(frame, dots.styleFor(shown.length, lens.plot).radius, ringed);
-  drawRings(frame, ringed);
+  const { radius } = dots.styleFor(shown.length, lens.plot);
+  const ring = ringRadius(ringed.length, lens.plot, radius);
+  if (state.has("layers", "limits")) drawLimits(frame, radius, ringed, ring);
+  drawRings(frame, ringed, ring);
   if (state.has("layers", "arrows")) drawArrows(frame);
   drawFlags(frame, flagged);
 }
@@ -73,7 +75,7 @@ export function drawEllipses(frame, rows) {
     context.fillStyle = context.strokeStyle = recordColor(theme, state.coloring, picture.colors[row]);
     context.globalAlpha = 0.06 * opacityOf(frame, row);
     if (estimated.length <= 20) context.fill();
-    context.globalAlpha = 0.6 * opacityOf(frame, row);
+    context.globalAlpha = Math.min(0.6, 2.7 / Math.sqrt(estimated.length)) * opacityOf(frame, row);
     context.stroke();
   }
   context.globalAlpha = 1;
@@ -84,8 +86,9 @@ export function drawEllipses(frame, rows) {
  * @param {Frame} frame
  * @param {number} radius Of a dot.
  * @param {number[]} ringed The rows that have a ring to make room for.
+ * @param {number} ring Its radius.
  */
-function drawLimits(frame, radius, ringed) {
+function drawLimits(frame, radius, ringed, ring) {
   const { context, state, theme, lens, picture } = frame;
   const { limits, offset } = state.scene;
   Object.assign(context, { strokeStyle: theme.muted, lineWidth: 1, globalAlpha: 0.7 });
@@ -103,7 +106,7 @@ function drawLimits(frame, radius, ringed) {
   const opacity = (0.35 + 0.12 * radius) * (marked.length > 50 ? 0.5 : 1);
   for (const row of marked) {
     const [x, y] = [lens.x(picture.x[row]), lens.y(picture.y[row])];
-    const size = ringed.includes(row) ? 12 : radius + 3;
+    const size = ringed.includes(row) ? 2 * ring : radius + 3;
     context.globalAlpha = opacity * opacityOf(frame, row);
     context.beginPath();
     for (const [dx, dy] of DIRECTIONS) context.lineTo(x + size * dx, y + size * dy);
@@ -180,7 +183,15 @@ function fillArrowhead(context, x, y, angle, size) {
 /** Up to this many rings are drawn on top of the paths, and more among the dots. */
 const MOST_RINGS = 400;
 const RING_RADIUS = 6;
+/** Together, the rings cover no more than this share of the map, unless they are as small as its dots. */
+const RINGS_COVER = 0.01;
 const SHADES = 32;
+
+/** @type {(count: number, plot: {width: number, height: number}, dot: number) => number} */
+export function ringRadius(count, { width, height }, dot) {
+  const affordable = Math.sqrt((RINGS_COVER * width * height) / (Math.PI * count));
+  return Math.min(Math.max(affordable, dot + 1), RING_RADIUS);
+}
 
 /**
  * Stamps the dots, and returns the rows that are left for `drawRings`.
@@ -230,21 +241,22 @@ export function stampRecords({ state, theme, lens, picture, transition }, dots) 
 /**
  * @param {Frame} frame
  * @param {number[]} rows
+ * @param {number} radius
  */
-function drawRings(frame, rows) {
+function drawRings(frame, rows, radius) {
   const { context, state, theme, lens, picture } = frame;
-  context.lineWidth = 2.25;
+  context.lineWidth = 0.375 * radius;
   for (const row of rows) {
     const [x, y] = [lens.x(picture.x[row]), lens.y(picture.y[row])];
     context.globalAlpha = opacityOf(frame, row);
     context.fillStyle = theme.background;
     const uncertainty = state.scene.estimates.uncertainty[state.placement.estimate[row]];
     context.strokeStyle = uncertaintyColor(theme, uncertainty);
-    circle(context, x, y, RING_RADIUS);
-    context.fill();
+    circle(context, x, y, radius);
+    if (radius === RING_RADIUS) context.fill(); // a crowd of them would blank out the dots
     context.stroke();
     context.fillStyle = recordColor(theme, state.coloring, picture.colors[row]);
-    circle(context, x, y, 3.5);
+    circle(context, x, y, 0.58 * radius);
     context.fill();
   }
   context.globalAlpha = 1;

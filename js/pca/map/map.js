@@ -88,6 +88,13 @@ export class MapPanel {
     this.panel.picture.invalidate();
   }
 
+  /** @param {number[]} rows The view stays as it is if it has them all. */
+  bringIntoSight(rows) {
+    const { plot, state } = this;
+    const [bounds, camera] = [boundsOf(state.placement, rows), this.#transition?.to.camera];
+    if (bounds && camera && !encloses(boundsInSight(camera, plot), bounds)) this.look(fit(bounds, plot, camera.unit));
+  }
+
   reset() {
     if (this.state.get("track") === "all") this.#advance(Infinity, true);
     else this.state.set("track", "all");

@@ -20,6 +20,16 @@ export function rangeOf({ features, values }, rows, feature) {
   return [low, high];
 }
 
+/**
+ * The value at an offset from an origin, without the digits that a float32 offset cannot know.
+ * @type {(origin: number, offset: number) => number}
+ */
+export function valueFrom(origin, offset) {
+  if (!offset || !Number.isFinite(offset)) return origin + offset;
+  const step = 10 ** Math.ceil(Math.log10(Math.abs(offset) * 2 ** -23));
+  return Math.round((origin + offset) / step) * step || 0;
+}
+
 /** @type {(value: number, range: Range) => number} From 0 to 1. A constant is in the middle. */
 export function fractionOf(value, range) {
   return range[1] > range[0] ? (value - range[0]) / (range[1] - range[0]) : 0.5 + (value - range[0]);

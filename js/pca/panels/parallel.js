@@ -7,7 +7,7 @@ import { clipped, drawGrid, drawSideAxis } from "../../shared/surface.js";
 import { formatCount, numberTicks } from "../../shared/ticks.js";
 import { DIMMED, recordColor } from "../colors.js";
 import { Panel, selectionMode } from "../panel.js";
-import { brushed, crossed, fractionOf, rangeOf, sample, valueAt } from "./features.js";
+import { brushed, crossed, fractionOf, rangeOf, sample, valueAt, valueFrom } from "./features.js";
 import { pickForMatrix } from "./matrix.js";
 
 /** @import { Shell } from "../../shared/shell.js" */
@@ -106,8 +106,8 @@ export class ParallelPanel {
   #rawRange() {
     const { origins } = this.state.scene;
     this.#sharedRange ??= [
-      min(origins, (origin, feature) => origin + this.#featureRange(feature)[0]) ?? 0,
-      max(origins, (origin, feature) => origin + this.#featureRange(feature)[1]) ?? 0,
+      min(origins, (origin, feature) => valueFrom(origin, this.#featureRange(feature)[0])) ?? 0,
+      max(origins, (origin, feature) => valueFrom(origin, this.#featureRange(feature)[1])) ?? 0,
     ];
     return this.#sharedRange;
   }
@@ -178,8 +178,8 @@ export class ParallelPanel {
       if (!this.#raw && spacing >= 36 && span[0] <= span[1]) {
         const origin = this.state.scene.origins[feature];
         context.fillStyle = theme.muted;
-        context.fillText(short(origin + span[1]), x, plot.y - 8);
-        context.fillText(short(origin + span[0]), x, plot.y + plot.height + 9);
+        context.fillText(short(valueFrom(origin, span[1])), x, plot.y - 8);
+        context.fillText(short(valueFrom(origin, span[0])), x, plot.y + plot.height + 9);
       }
       const brush = this.state.brushes.get(feature);
       if (!brush) continue;

@@ -123,6 +123,15 @@ export function groupsAt(splits, level, { first, stop }) {
 }
 
 /**
+ * The lines of a run in the data's order, and in the video's.
+ * @type {(positions: Int32Array, run: Run) => number[][]}
+ */
+export function bothOrders(positions, { first, stop }) {
+  const lines = range(first, stop);
+  return [lines.toSorted((a, b) => positions[a] - positions[b]), lines];
+}
+
+/**
  * The largest group that holds a line, and is no higher than `height`.
  * @type {(heights: Float64Array, line: number, height: number, within: Run) => Run}
  */

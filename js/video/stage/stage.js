@@ -1,10 +1,10 @@
-import { clipped, drawBottomAxis, Surface } from "../../shared/surface.js";
+import { clipped, drawBottomAxis, fitText, Surface } from "../../shared/surface.js";
 import { axisTicks } from "../../shared/ticks.js";
 import { drawHits } from "../findings.js";
 import { columnsOf } from "../ruler.js";
 import { colorOfCode, MISSING, mergeLines, toImage } from "../strip.js";
 import { drawColorBar, drawDendrogram, drawLabels, drawTitle } from "./backdrop.js";
-import { COLOR_BAR_WIDTH, groupsAt, layOut, lineTop, stackUp } from "./layout.js";
+import { COLOR_BAR_WIDTH, layOut, lineTop, stackUp } from "./layout.js";
 
 /** @import { Shell } from "../../shared/shell.js" */
 /** @import { Panel, Run } from "./layout.js" */
@@ -13,6 +13,8 @@ import { COLOR_BAR_WIDTH, groupsAt, layOut, lineTop, stackUp } from "./layout.js
 
 const PIXELS_PER_TICK = 85;
 const WIDEST_STACKED_LABEL = 96;
+const ANOMALY_MARGIN = 8;
+const TAG_HEIGHT = 15;
 
 /** The windows of one view: a canvas for what stands still, under one for what moves. */
 export class Stage {
@@ -24,6 +26,8 @@ export class Stage {
   found = new Set();
   /** @type {Run | null} The lines under the pointer or the keyboard's cursor. */
   lit = null;
+  /** @type {import("../anomalies.js").Anomaly | null} The one that is marked and named. */
+  anomaly = null;
   /** @type {number | null} The place that the pointer is at, here or in a linked widget. */
   #crosshair = null;
   /** @type {Map<Strip, HTMLCanvasElement>} With the panels' rows one below the other. A frame only moves them. */
@@ -100,7 +104,7 @@ export class Stage {
   #layOut(surface) {
     const { width, height, ratio, context, shell } = surface;
     const { state } = this;
-    const { labels, splits } = state.channels;
+    const { labels } = state.channels;
     this.#labelWidth ||= Math.max(
       ...labels
         .toSorted((a, b) => b.length - a.length)
@@ -115,7 +119,7 @@ export class Stage {
     const key = JSON.stringify([width, height, ratio, margins, state.get("level"), state.focus, reduction]);
     if (key === this.#layoutKey && this.#palette === state.palette) return;
     [this.#layoutKey, this.#palette] = [key, state.palette];
-    const groups = groupsAt(splits, state.get("level"), state.focus);
+    const { groups } = state;
     this.panels = margins ? stackUp(groups, surface, margins) : layOut(groups, surface, this.#labelWidth);
     this.#images.clear();
   }
@@ -155,6 +159,7 @@ export class Stage {
         if (!shell.stack || !top) drawHits(picture, panel.plot, hits, places);
         this.#drawOutline(panel);
         this.#drawCrosshair(panel);
+        this.#drawAnomaly(panel);
       });
       if (panel.hasAxis) drawBottomAxis(picture, panel.plot, ticks);
       top += panel.rows;
@@ -217,6 +222,29 @@ export class Stage {
     picture.context.fillStyle = "white";
     for (const y of [top - 1, Math.max(bottom, top + 1)])
       picture.context.fillRect(panel.plot.x, y, panel.plot.width, 1);
+  }
+
+  /** @param {Panel} panel A frame around the anomaly's cells, with the name of its line. */
+  #drawAnomaly(panel) {
+    const { anomaly, picture } = this;
+    if (!anomaly || anomaly.line < panel.first || anomaly.line >= panel.stop) return;
+    const [{ context }, { plot }] = [picture, panel];
+    const left = Math.max(this.#xOf(panel, anomaly.from - 0.5) - ANOMALY_MARGIN, 0);
+    const right = Math.min(this.#xOf(panel, anomaly.to + 0.5) + ANOMALY_MARGIN, picture.width);
+    if (right < plot.x || left > plot.x + plot.width) return;
+    const [top, bottom] = [lineTop(panel, anomaly.line) - 2, lineTop(panel, anomaly.line + 1) + 2];
+    // Light on dark, so that it shows on any colour.
+    for (const stroke of [{ strokeStyle: "black", lineWidth: 3.5 }, { strokeStyle: "white", lineWidth: 1.5 }])
+      Object.assign(context, stroke).strokeRect(left, top, right - left, bottom - top);
+
+    const name = fitText(context, this.state.channels.labels[anomaly.line], plot.width / 2);
+    const width = context.measureText(name).width + 8;
+    const x = Math.max(plot.x, Math.min(left, plot.x + plot.width - width));
+    const fitsAbove = top - TAG_HEIGHT - 2 >= plot.y;
+    const y = fitsAbove ? top - TAG_HEIGHT - 2 : Math.min(bottom + 2, plot.y + plot.height - TAG_HEIGHT);
+    Object.assign(context, { fillStyle: "black" }).fillRect(x, y, width, TAG_HEIGHT);
+    Object.assign(context, { fillStyle: "white", textAlign: "left", textBaseline: "middle" });
+    context.fillText(name, x + 4, y + TAG_HEIGHT / 2);
   }
 
   #ticks() {

@@ -45,6 +45,8 @@ class Replay:
         self.steps = -(-records // starts) + features - 1 if records else 0
         self.position = 0
         self._ids: list[Any] = list(self._table.ids or [])
+        self._added: list[int] = []
+        """The keys of the records that it has put on the map."""
         self._stop: threading.Event | None = None
 
     def __repr__(self) -> str:
@@ -102,6 +104,28 @@ class Replay:
             self._halt()
             self._advance(state)
 
+    @answers("restart", once=True)
+    def restart(self) -> None:
+        """Go back to the first step. If it is playing, it plays on from there.
+
+        The records that it added leave the map. A map that is learning is refitted to the others.
+
+        Examples
+        --------
+        >>> pca = tv.StreamingPCA()
+        >>> replay = pca.replay(np.eye(3), playing=False)
+        >>> replay.step()
+        >>> replay.restart()
+        >>> replay.position, len(pca.positions)
+        (0, 0)
+        """
+        with self._editor.editing() as state:
+            if self._added:
+                state.remove(state.records.rows_of_keys(self._added))
+                if state.learning:
+                    state.refit()
+            self.position, self._added, self._ids = 0, [], list(self._table.ids or [])
+
     @answers("replay")
     def _control(self, playing: bool, step_from: int | None = None) -> None:
         stepping = step_from == self.position  # a request that is repeated steps once
@@ -133,6 +157,7 @@ class Replay:
         fresh = np.arange(started, min(started + self._starts, count))
         first_key = state.records.next_key
         state.push(self._next_values(fresh))
+        self._added.extend(range(first_key, state.records.next_key))
         if self._table.ids is None:
             self._ids.extend(range(first_key, state.records.next_key))
         # A record with gaps in the table would otherwise wait for ever.

@@ -425,7 +425,7 @@ class StreamingPCA(CanvasWidget):
         Returns
         -------
         Replay
-            It has `play`, `pause` and `step`.
+            It has `play`, `pause`, `step` and `restart`.
 
         Examples
         --------

@@ -14,6 +14,7 @@ from ..data import whole_number
 from ..wire import Changes, answers
 from .analysis import MAX_GROUPS, quick_periods
 from .ordering.centring import Vector
+from .ordering.chains import Channels
 from .picture.codes import HIGHEST, LOWEST, PALETTES, Codes
 from .picture.live import LivePicture, first_change
 from .picture.picture import Picture, check_cells
@@ -83,8 +84,11 @@ class VideoScenes:
         return picture.strip(whole_number("zoom", zoom, -64, 1000), range(first, stop)).encode()
 
     @answers("matrices")
-    def matrices(self) -> list[Codes]:
-        return correlation_codes(self._served())
+    def matrices(self, first: int, stop: int) -> list[Codes]:
+        """Of a run of lines. There are none if the lines have changed since the page asked."""
+        picture = self._served()
+        order = picture.tree.order[first:stop]
+        return correlation_codes(picture, order) if len(order) else []
 
     @answers("periods")
     def periods(self, runs: list[tuple[int, int]]) -> list[float]:
@@ -201,17 +205,17 @@ def line_values(picture: Picture) -> Vector | None:
     return values if is_axis else None
 
 
-def correlation_codes(picture: Picture) -> list[Codes]:
-    """The correlation matrix before and after ordering, averaged down to at most `MATRIX_PIXELS` a side."""
-    size = min(MATRIX_PIXELS, picture.lines)
-    starts = np.arange(size) * picture.lines // size
+def correlation_codes(picture: Picture, channels: Channels) -> list[Codes]:
+    """Their correlations in the data's order and in this one, averaged down to `MATRIX_PIXELS` a side."""
+    size = min(MATRIX_PIXELS, len(channels))
+    starts = np.arange(size) * len(channels) // size
 
-    def averaged(order: Any) -> Codes:
+    def averaged(order: Channels) -> Codes:
         rows = np.array([picture.tree.correlation[run].mean(axis=0) for run in np.split(order, starts[1:])])
-        means = np.add.reduceat(rows[:, order], starts, axis=1) / np.diff(starts, append=picture.lines)
+        means = np.add.reduceat(rows[:, order], starts, axis=1) / np.diff(starts, append=len(channels))
         return np.asarray(np.rint(LOWEST + (means + 1) / 2 * (HIGHEST - LOWEST)), np.uint8)
 
-    return [averaged(np.arange(picture.lines)), averaged(picture.tree.order)]
+    return [averaged(np.sort(channels)), averaged(channels)]
 
 
 def saved_detail(picture: Picture, level: int, budget: int) -> dict[str, Any]:
@@ -219,7 +223,7 @@ def saved_detail(picture: Picture, level: int, budget: int) -> dict[str, Any]:
     levels = [group_edges(picture, shown) for shown in {*range(min(picture.tree.levels, 8)), level}]
     runs = {run for edges in levels if len(edges) - 1 <= MAX_GROUPS for run in pairwise(edges)}
     periods = {f"{first}:{stop}": quick_periods(picture, [(first, stop)])[0] for first, stop in sorted(runs)}
-    matrices = correlation_codes(picture)
+    matrices = correlation_codes(picture, picture.tree.order)
     spare = budget - sum(matrix.size for matrix in matrices) - 40 * len(periods)
     return {"matrices": matrices, "periods": periods, **_strips(picture, spare)}
 
