@@ -2,6 +2,7 @@
 import { bisectRight } from "d3-array";
 import { SHADES } from "./colors.js";
 import { rangeOf } from "./panels/features.js";
+import { valueFrom } from "./panels/features.js";
 import { VERDICT } from "./records.js";
 
 /** @import { Coloring, Records, Scale, Scene } from "./records.js" */
@@ -68,7 +69,7 @@ export function verdictOf({ features, values, verdicts }, { origins }, row) {
   const parts = [];
   for (let i = 0; i < rest.length; i += 3) {
     const [feature, blame, expected] = rest.slice(i, i + 3);
-    const value = origins[feature] + values[row * features + feature];
+    const value = valueFrom(origins[feature], values[row * features + feature]);
     // One wild value makes the others look slightly wrong, and their expected values absurd.
     if (blame > 0.1 * rest[1]) parts.push({ feature, blame, value, expected: origins[feature] + expected });
   }
@@ -95,7 +96,7 @@ export function explain(records, scene, row, estimate) {
     const inT2 = scaled * (over(a, variances[0]) + over(b, variances[1]));
     const blame = inT2 / limits[0] + (scaled - a - b) ** 2 / limits[1];
     const z = (offset - mean[feature]) / deviation[feature];
-    parts.push({ feature, value: origins[feature] + offset, z, blame });
+    parts.push({ feature, value: valueFrom(origins[feature], offset), z, blame });
   }
   return { t2, q, parts: parts.sort((a, b) => b.blame - a.blame) };
 }

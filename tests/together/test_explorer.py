@@ -394,9 +394,44 @@ def test_a_warning_about_the_monitor_comes_before_other_remarks():
     assert ("18" in first, len(earlier), others) == (True, 1, earlier)
 
 
-def test_the_caption_says_when_appended_rows_repeat_a_time():
+def test_appended_rows_that_repeat_a_time_all_reach_the_map():
     view = tv.explore(NOISE[:500])
-    assert "The map shows every row." in view.note
+    view.pca.assign_group("start-up", TIMES[[3, 450]])
+    view.pca.selection = TIMES[[7]]
     view.append(NOISE[400:600])
-    assert view.note.startswith("700 rows")
-    assert f"only the last of those that share a time ({len(view.pca.records)} rows)" in view.note
+    view.append(NOISE[600:610])
+    assert view.note == "710 rows of 6 channels. The map shows every row."
+    assert sorted(view.pca.records["a"]) == sorted([*NOISE["a"][:500], *NOISE["a"][400:610]])
+    assert (view.pca.groups.dropna().index.tolist(), view.pca.selection) == ([3, 450], [7])
+    view.chart.selection = TIMES[[450, 451]]
+    assert sorted(view.pca.selection) == [450, 451, 550, 551]
+
+
+def test_verdicts_follow_appended_rows():
+    plant = tv.datasets.plant_record()
+    whole, view = tv.explore(plant), tv.explore(plant[:10])
+    view.pca.assign_group("first", plant.index[:3])
+    view.pca.disabled_features = disabled = list(view.pca.records)[:1]
+    view.append(plant[10:])
+    assert view.note.splitlines()[0] == whole.note.splitlines()[0]
+    pd.testing.assert_frame_equal(view.pca.records, whole.pca.records)
+    assert (view.pca.groups.count(), view.pca.disabled_features) == (3, disabled)
+    np.testing.assert_array_equal(view.video.picture(200), whole.video.picture(200))
+
+
+def test_a_few_rows_can_change_a_verdict_or_bring_a_code():
+    view = tv.explore(NOISE.assign(valve=1.5, spare=np.nan))
+    rows = NOISE[:4].set_axis(later(4).index)
+    view.append(rows[:2].assign(valve=1.5, spare=np.nan))
+    assert "'valve' (constant); 'spare' (empty)" in view.note
+    view.append(rows[2:].assign(valve=2.5, spare=np.nan, b=[0, -999]))
+    assert "constant" not in view.note
+    assert view.pca.records["valve"].tolist() == [1.5] * 1003 + [2.5] * 2
+    assert "-999 in 'b' looks like a code" in view.note
+
+
+def test_only_a_default_height_gives_way_to_the_pane():
+    view, given = tv.explore(NOISE), tv.explore(NOISE[["a"]], height=900)
+    assert [(v.height, v.get_state()["_fits_pane"]) for v in (view, given)] == [(900, True), (900, False)]
+    view.height = 900
+    assert not view.get_state()["_fits_pane"]

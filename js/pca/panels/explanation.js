@@ -4,6 +4,7 @@ import { greatest } from "d3-array";
 import { button, element, setText } from "../../shared/dom.js";
 import { formatCount, formatValue } from "../../shared/ticks.js";
 import { explain, verdictOf } from "../placement.js";
+import { valueFrom } from "./features.js";
 
 /** @import { Shell } from "../../shared/shell.js" */
 /** @import { State } from "../state.js" */
@@ -79,7 +80,7 @@ export function explanation(state, shell) {
     table.replaceChildren(
       ...contrast.slice(0, MOST_FEATURES + 2).flatMap(({ feature, selected, others, difference }) => {
         const [chosen, rest] = [selected, others].map((mean) =>
-          format(feature, scene.origins[feature] + mean),
+          format(feature, valueFrom(scene.origins[feature], mean)),
         );
         const text = `${chosen} vs ${rest} (${sigmas(difference)})`;
         return line(features[feature], text, Math.abs(difference) / largest);

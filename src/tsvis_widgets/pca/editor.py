@@ -88,11 +88,17 @@ class Editor:
         return batch
 
     def start_again(self, features: list[str], id: str, color: str) -> None:
-        """With an empty state that has these features, and these names for its records' ids and colours."""
-        with self.editing() as state:
-            later = state.with_schema(Schema.of(as_table({}), features, id, state.schema.group))
-            later.use_color(color)
-            self._adopt(later)
+        """Drop the records and the model. The next ones have these columns, and the groups their colours."""
+        with self.editing() as earlier:
+            earlier.remove(np.arange(len(earlier.records)))
+        with self.editing() as earlier:
+            state = earlier.with_schema(Schema(list(features), id, earlier.schema.group, [color]))
+            if earlier.coloring.name not in set(earlier.schema.names).intersection(features):
+                state.use_color(color)
+            state.groups = earlier.groups
+            # A page goes by both, so they must not start again.
+            state.records.version, state.records.next_key = earlier.records.version, earlier.records.next_key
+            self._adopt(state)
 
     def configure(self, trait: str, value: Any) -> None:
         with self.editing() as state:

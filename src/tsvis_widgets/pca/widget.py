@@ -870,13 +870,15 @@ class StreamingPCA(CanvasWidget):
                 self.color_by = "group"  # or the user would see no effect
 
 
-def use_features(pca: StreamingPCA, features: list[str], id: str, color: str) -> None:
-    """Give other features to a map that has no records. Those that were switched off stay so."""
+def empty_the_map(pca: StreamingPCA, features: list[str], id: str, color: str) -> None:
+    """Drop all its records and its model, and give it these columns. An explorer's may change."""
     with pca._changes.atomic():
-        disabled = [name for name in pca.disabled_features if name in features]
-        pca.disabled_features = []
+        disabled, in_matrix = pca.disabled_features, pca.matrix_features
+        pca.disabled_features, pca.matrix_features = [], []
         pca._editor.start_again(features, id, color)
-        pca.disabled_features = disabled
+        pca.disabled_features = [name for name in disabled if name in features]
+        if set(in_matrix) <= set(features):
+            pca.matrix_features = in_matrix
 
 
 def frame_the_bulk(pca: StreamingPCA) -> None:

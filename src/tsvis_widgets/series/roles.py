@@ -70,7 +70,7 @@ def _track_roles(track: Track, members: list[Series]) -> list[Role]:
     whole = ((flat == np.rint(flat)) | np.isnan(flat)).all(axis=1)
     roles: list[Role] = []
     for series, probed, has_spread, is_whole in zip(members, values, varies, whole, strict=True):
-        still = None if has_spread else _stillness(track, series)
+        still = None if has_spread else stillness(track, series)
         hints = _hints(series.label, probed)
         if still is None and getattr(series, "states", None) is not None:
             roles.append("flag" if "flag" in hints else "state")
@@ -79,8 +79,10 @@ def _track_roles(track: Track, members: list[Series]) -> list[Role]:
     return roles
 
 
-def _stillness(track: Track, series: Series) -> Role | None:
+def stillness(track: Track, series: Series) -> Role | None:
     """By all its samples, since one that the probe missed may be the very event of interest."""
+    if not track.runs:
+        return "empty"
     measured = [run.bounds(series.column, log=False) for run in track.runs]
     low, high = np.fmin.reduce(measured, axis=None), np.fmax.reduce(measured, axis=None)
     if np.isnan(low):

@@ -56,13 +56,14 @@ def link(*widgets: Linkable, times: Times | None = None) -> Link:
     >>> second.x_range
     (10, 20)
     """
-    return Link(list({id(widget): widget for widget in widgets}.values()), times)
+    return Link(list({id(widget): widget for widget in widgets}.values()), lambda: times)
 
 
 class Link:
     """Widgets that `link` has joined."""
 
-    def __init__(self, widgets: list[Linkable], times: Any) -> None:
+    def __init__(self, widgets: list[Linkable], times: Callable[[], Any]) -> None:
+        """`times` gives the argument of `link`, which in an explorer changes with the rows."""
         for widget in widgets:
             if not isinstance(widget, Linkable):
                 raise TypeError(f"link joins charts, maps and videos, not a {type(widget).__name__}.")
@@ -120,13 +121,13 @@ class Link:
                 "These widgets cannot share a range: their x must all be numbers, all durations, "
                 "all times with a zone, or all times without one."
             )
-        if self._times is not None:
-            check_times(self._times, axes[0] if axes else None)
+        if (times := self._times()) is not None:
+            check_times(times, axes[0] if axes else None)
         for member in members:
             member.port.check(self._membership)
 
     def _time_records(self, asked: AskedRecords) -> TimedRecords | None:
-        return time_records(asked, [member.port for member in list(self._group.values())], self._times)
+        return time_records(asked, [member.port for member in list(self._group.values())], self._times())
 
 
 class Member:

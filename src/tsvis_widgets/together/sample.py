@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..data import written_out
 from ..data.table import unique_labels
 from ..pca import StreamingPCA
-from ..pca.widget import use_features
+from ..pca.widget import empty_the_map
 from ..series.alignment import LastKnown
 from ..series.dataset import Dataset
 from ..series.ordered import samples_at
@@ -28,17 +28,14 @@ MAX_MAGNITUDE = 1e60
 
 class MapSample:
     def __init__(self, data: Dataset, features: list[str]) -> None:
-        self.features = features
-        self._leader = max(features, key=lambda label: len(data.tracks[data.find(label).track]))
-        """The records are rows of this series. Series with another x hold their last value."""
+        self._use_features(data, features)
         self.stride = _prime_from(-(-self.rows_of(data) // MAP_RECORDS))
         track = data.tracks[data.find(self._leader).track]
         *_, self.id, self.color = unique_labels([*features, "record", _name_of_x(track)])
         """The names of the columns that the records have besides their features."""
         self.times: dict[Hashable, Any] | None = None
-        """The x of each record, unless that is its id."""
+        """The x of each record, once some share one. Their ids are then row numbers, and until then x."""
         self._ids: dict[Hashable, None] = {}
-        self._has_repeats = False
         self._received = self._counted = 0
         self._last_rows: WeakKeyDictionary[Run, int] = WeakKeyDictionary()
 
@@ -48,27 +45,29 @@ class MapSample:
     def describe(self, data: Dataset) -> str:
         """Which rows these are, for a sentence."""
         rows = "every row" if self.stride == 1 else f"one row in every {self.stride:,}"
-        if self._has_repeats:
-            return f"{rows}, but only the last of those that share a time ({len(self._ids):,} rows)"
         return rows if self.stride == 1 else f"{rows} ({-(-self.rows_of(data) // self.stride):,} rows)"
 
     def start_again(self, data: Dataset, pca: StreamingPCA, features: list[str]) -> None:
-        """The values have changed, and perhaps the features."""
-        pca.remove(pca.groups.index)
-        if features != self.features:
-            self.features = features
-            if self._leader not in features:
-                self._leader = max(features, key=lambda label: len(data.tracks[data.find(label).track]))
-            *_, self.id, self.color = unique_labels([*features, self.id, self.color])
-            use_features(pca, features, self.id, self.color)
+        """The values, the features or the ids have changed. Records keep their groups and stay selected."""
+        groups, selection, hidden = pca.groups.dropna(), pca.selection, pca.hidden
+        had_times_as_ids = bool(self._ids) and not self.times
+        self._use_features(data, features)
+        *_, self.id, self.color = unique_labels([*features, self.id, self.color])
+        empty_the_map(pca, features, self.id, self.color)
         self._ids, self._received, self._counted = {}, 0, 0
         self.catch_up(data, pca)
-        pca.refit()
+        records = earlier_ids = pca.groups.index
+        if had_times_as_ids and self.times:
+            earlier_ids = pd.Index([self.times[record] for record in records])
+        is_known = ~earlier_ids.duplicated()
+        for label, members in groups.groupby(groups, sort=False):
+            pca.assign_group(label, records[is_known & earlier_ids.isin(members.index)])
+        pca.selection = records[is_known & earlier_ids.isin(selection)]
+        pca.hidden = records[is_known & earlier_ids.isin(hidden)]
 
     def catch_up(self, data: Dataset, pca: StreamingPCA) -> None:
         """Push the due ones of the rows that have come since the last call."""
         track = data.tracks[data.find(self._leader).track]
-        is_first = not self._received
         while len(track) // self.stride > 2 * MAP_RECORDS:
             self._thin(pca)
         positions = [self._due(run) for run in track.runs]
@@ -77,17 +76,23 @@ class MapSample:
             return
         x, rows, values = self._read(data, positions)
         times = track.axis.values(x)
-        if is_first and self.times is None and not times.is_unique:
+        if self.times is None and not (times.is_unique and self._ids.keys().isdisjoint(times.tolist())):
             self.times = {}
+            if self._ids:
+                self.start_again(data, pca, self.features)
+                return
         ids = times
         if self.times is not None:
             ids = pd.Index(rows)
             self.times.update(zip(ids, times, strict=True))
         records = pd.DataFrame(values, columns=self.features)
         pca.append(records.assign(**{self.id: ids, self.color: times}), finished=True)
-        expected = len(self._ids) + len(ids)
         self._ids.update(dict.fromkeys(ids.tolist()))
-        self._has_repeats |= len(self._ids) < expected
+
+    def _use_features(self, data: Dataset, features: list[str]) -> None:
+        self.features = features
+        self._leader = max(features, key=lambda label: len(data.tracks[data.find(label).track]))
+        """The records are rows of this series. Series with another x hold their last value."""
 
     def _last_row(self, run: Run) -> int:
         if run not in self._last_rows:

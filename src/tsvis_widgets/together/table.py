@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any, TypeAlias
-from weakref import WeakKeyDictionary
+from typing import Any, NamedTuple, TypeAlias
+from weakref import WeakKeyDictionary, WeakSet
 
 import numpy as np
 
@@ -13,9 +13,10 @@ from ..data.notes import Note, listed
 from ..intake import IntakeOptions, take_in
 from ..read.repair.codes import likely_codes
 from ..series import hierarchy
+from ..series.catalogue import Series
 from ..series.dataset import Dataset, SharedData, Source
 from ..series.derive.source import DerivingSource
-from ..series.roles import ROLES, Role, find_roles
+from ..series.roles import ROLES, Role, find_roles, stillness
 from ..series.track import Run
 
 NAMED_COLUMNS = 5
@@ -53,6 +54,14 @@ class ListedRemark:
         return f"{self.text} If so, pass missing={plain_codes([self.code])}."
 
 
+class News(NamedTuple):
+    """What appended rows have brought."""
+
+    series: list[str]
+    is_judged_anew: bool
+    """Whether the rows have doubled, or a still column has moved. What was fitted before is then out of date."""
+
+
 class ExploredTable:
     """All the views read its one `source`."""
 
@@ -70,8 +79,9 @@ class ExploredTable:
         self.data = Dataset().added(self.source, options)
         if not len(self.data):
             raise ValueError("The data has no rows to explore. For a stream, start with its first rows.")
-        if self._rows is not given:
-            notes.extend(find_codes(self.data))
+        self._search = None if self._rows is given else CodeSearch()
+        if self._search:
+            notes.extend(self._search.in_new_rows(self.data))
         self.treat(missing)
         self.start_again()
 
@@ -117,17 +127,24 @@ class ExploredTable:
             self._rows.use_codes(self.codes)
         return self.codes != earlier
 
-    def catch_up(self, data: Dataset) -> list[str]:
-        """Take a later state of `data`, and return the labels of its new series."""
+    def catch_up(self, data: Dataset) -> News:
+        """Take a later state of `data`."""
         known, self.data = set(self.data.labels), data
-        if new := [label for label in data.labels if label not in known]:
+        if self._search:
+            self._notes.extend(self._search.in_new_rows(data))
+        new = [label for label in data.labels if label not in known]
+        has_doubled = len(data) >= 2 * self._judged_rows
+        is_outdated = has_doubled or self.columns.have_stirred(data)
+        if is_outdated:
+            self._judged_rows = len(data)
+        if is_outdated or new:
             self.columns = ColumnRoles(data)
-        return new
+        return News(new, is_outdated)
 
     def start_again(self) -> None:
         self.recipes = self.source.derivations.recipes
         self.data = self.data.refreshed()
-        self.columns = ColumnRoles(self.data)
+        self.columns, self._judged_rows = ColumnRoles(self.data), len(self.data)
 
 
 class ColumnRoles:
@@ -140,6 +157,11 @@ class ColumnRoles:
         self.roles = {series.label: found[series] for series in ranked}
         """By label, the most interesting first."""
         self.numeric = [series.label for series in ranked if not series.is_text]
+
+    def have_stirred(self, data: Dataset) -> bool:
+        """Whether a constant or empty column is so no longer."""
+        still = map(data.find, self.with_role("constant", "empty"))
+        return any(stillness(data.tracks[s.track], s) != self.roles[s.label] for s in still)
 
     def with_role(self, *roles: Role) -> list[str]:
         return [label for label, role in self.roles.items() if role in roles]
@@ -211,14 +233,37 @@ def _numbers(given: Any) -> tuple[float, ...]:
     return tuple(map(float, values))
 
 
-def find_codes(data: Dataset) -> Iterator[Note]:
-    """The likely codes in a frame, say, or in one tag of a long table. They are put in words later."""
-    numeric = [series for series in data.series if series.states is None and data.tracks[series.track].runs]
-    share = max(PROBED_VALUES // max(len(numeric), 1), LEAST_PROBED)
-    for series in numeric:
-        values = max(data.tracks[series.track].runs, key=len).trees[series.column].values
-        for code in likely_codes(values[:: len(values) // share | 1]):
-            yield Note("missing code", "", (series.label,), code)
+class CodeSearch:
+    """Finds the likely codes in a frame, say, or in one tag of a long table. They are put in words later."""
+
+    def __init__(self) -> None:
+        self._seen: WeakSet[Run] = WeakSet()
+        self._bounds: dict[str, tuple[float, float]] = {}
+        self._found: set[tuple[str, float]] = set()
+
+    def in_new_rows(self, data: Dataset) -> Iterator[Note]:
+        numeric = [series for series in data.series if series.states is None]
+        share = max(PROBED_VALUES // max(len(numeric), 1), LEAST_PROBED)
+        fresh = [[run for run in track.runs if run not in self._seen] for track in data.tracks]
+        self._seen.update(run for runs in fresh for run in runs)
+        for series in numeric:
+            if not fresh[series.track] or not self._reaches_an_end(series, fresh[series.track]):
+                continue
+            columns = [run.trees[series.column].values for run in data.tracks[series.track].runs]
+            probed = np.concatenate([values[:: len(values) // share | 1] for values in columns])
+            for code in likely_codes(probed):
+                if (series.label, code) not in self._found:
+                    self._found.add((series.label, code))
+                    yield Note("missing code", "", (series.label,), code)
+
+    def _reaches_an_end(self, series: Series, runs: list[Run]) -> bool:
+        """Of the series' range, where codes lie. Most rows of a stream do not, and need no search."""
+        ends = [run.bounds(series.column, log=False) for run in runs]
+        low, high = np.fmin.reduce(ends, axis=None), np.fmax.reduce(ends, axis=None)
+        least, most = self._bounds.get(series.label, (np.inf, -np.inf))
+        self._bounds[series.label] = np.fmin(low, least), np.fmax(high, most)
+        is_constant = low == high == least == most
+        return bool(low <= least or high >= most) and not is_constant
 
 
 def with_code(codes: Codes, code: float, labels: list[str], data: Dataset, *, treated: bool) -> Any:

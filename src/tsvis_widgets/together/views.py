@@ -7,6 +7,7 @@ import numpy as np
 
 from ..chart import TimeSeriesChart
 from ..chart.lanes.grouping import FEW_STATES
+from ..data.notes import gathered
 from ..pca import StreamingPCA
 from ..pca.widget import frame_the_bulk
 from ..ports import EXCLUDED, KEPT_SERIES, SELECTION, LinkedIntervals
@@ -17,9 +18,9 @@ from ..series.spectra.samples import EvenSamples, NoSpectrumError
 from ..video import PixelVideo
 from ..video.ordering.methods import order_channels
 from ..wire import Pane, as_parts
-from .links import Link, Member, link
+from .links import Link, Member
 from .sample import MapSample
-from .table import ExploredTable
+from .table import ExploredTable, News
 
 LEADING_LANES = 5
 CANDIDATES = 30
@@ -58,16 +59,24 @@ class Overviews:
         frame_the_bulk(self.pca)
 
     def start_again(self, table: ExploredTable) -> None:
-        self.video.set_data(table.source, columns=table.columns.pictured)
+        self.refit_video(table)
         self.map_again(table)
 
+    def catch_up(self, table: ExploredTable, *, is_judged_anew: bool) -> None:
+        if is_judged_anew:
+            self.refit_video(table)
+        if is_judged_anew and table.columns.features != self.sample.features:
+            self.map_again(table)
+        else:
+            self.sample.catch_up(table.data, self.pca)
+
+    def refit_video(self, table: ExploredTable) -> None:
+        pictured = set(table.columns.pictured)
+        with gathered():  # its notes were shown with the first rows
+            self.video.set_data(table.source, columns=[name for name in table.data.labels if name in pictured])
+
     def map_again(self, table: ExploredTable) -> None:
-        groups, selection = self.pca.groups.dropna(), self.pca.selection
         self.sample.start_again(table.data, self.pca, table.columns.features)
-        records = self.pca.groups.index
-        for label, members in groups.groupby(groups, sort=False):
-            self.pca.assign_group(label, records.intersection(members.index))
-        self.pca.selection = records[records.isin(selection)]
         frame_the_bulk(self.pca)
 
 
@@ -88,7 +97,8 @@ class LinkedViews:
     @cached_property
     def overviews(self) -> Overviews:
         self._overviews = made = self._overviews or Overviews(self._table)
-        made.link = link(self.chart, made.video, made.pca, times=made.sample.times)
+        sample = made.sample
+        made.link = Link([self.chart, made.video, made.pca], lambda: sample.times)
         self._leader.announce(SELECTION)  # it may have had one before the map was made
         return made
 
@@ -98,11 +108,11 @@ class LinkedViews:
             return columns.describe(max(map(len, data.tracks), default=0), "")
         return columns.describe(self.overviews.sample.rows_of(data), self.overviews.sample.describe(data))
 
-    def catch_up(self, new_series: list[str]) -> None:
+    def catch_up(self, news: News) -> None:
         """The chart and the video follow the source's rows by themselves, but not its new series."""
-        self.include(new_series)
+        self.include(news.series)
         if self._overviews:
-            self._overviews.sample.catch_up(self._table.data, self._overviews.pca)
+            self._overviews.catch_up(self._table, is_judged_anew=news.is_judged_anew)
 
     def start_again(self) -> None:
         """The source's values have changed, and with them perhaps the order and the scales."""
