@@ -79,7 +79,11 @@ function actions(state, shell) {
   };
   name.addEventListener("keydown", (event) => event.key === "Enter" && assign());
   const ungroup = vanishing("Ungroup", () => group(""), "Take the selected records out of their groups");
-  const grouping = [element("span", {}, name), button("Assign", assign, "Put the selected records in this group"), ungroup];
+  const grouping = [
+    element("span", {}, name),
+    button("Assign", assign, "Put the selected records in this group"),
+    ungroup,
+  ];
   const others = () => state.shown.filter((row) => !state.isSelected[row]);
   const ofSelection = element(
     "span",
@@ -114,7 +118,10 @@ function status({ scene, records, shown, selected, isSelected, odd, features }) 
     records.count < scene.count && `the newest ${formatCount(records.count)} shown`,
     some(scene.unfinished, "unfinished"),
     some(odd.length, scene.monitored ? "odd by the monitor" : "odd"),
-    some(selected.length + unseen, unseen ? `selected (${formatCount(selected.length)} in sight)` : "selected"),
+    some(
+      selected.length + unseen,
+      unseen ? `selected (${formatCount(selected.length)} in sight)` : "selected",
+    ),
     some(records.count - shown.length, "filtered out"),
     scene.explained > 0 && `the map holds ${Math.round(100 * scene.explained)}% of the variance`,
     scene.provisional && "provisional until more records finish",

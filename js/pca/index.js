@@ -130,7 +130,9 @@ function replayControls(state, shell) {
   const restart = toolbar.button("Restart", () => state.ask(shell, "restart", {}), {
     hint: "Take the replay's records off the map, and go back to its first step",
   });
-  const node = toolbar.group("Replay", [play, step, restart], { shown: () => now() && !state.connection.isSaved });
+  const node = toolbar.group("Replay", [play, step, restart], {
+    shown: () => now() && !state.connection.isSaved,
+  });
   node.classList.add("tsvis-pca-replay");
   return node;
 }
@@ -146,7 +148,10 @@ function findBox(state, shell, map) {
   });
   const find = (/** @type {string} */ text) => {
     const { records, scene, isShown } = state;
-    const { found, exact } = matchNames(range(records.count).map((row) => records.id(row)), text);
+    const { found, exact } = matchNames(
+      range(records.count).map((row) => records.id(row)),
+      text,
+    );
     const matches = exact.length ? exact : found;
     const rows = matches.filter((row) => isShown[row]).sort((a, b) => a - b);
     if (rows.length) {
@@ -160,7 +165,10 @@ function findBox(state, shell, map) {
       complain(input, `No record${among} matches “${text}”.${example}`);
     }
   };
-  input.addEventListener("keydown", ({ key }) => key === "Enter" && input.value.trim() && find(input.value.trim()));
+  input.addEventListener(
+    "keydown",
+    ({ key }) => key === "Enter" && input.value.trim() && find(input.value.trim()),
+  );
   shell.bindKeys({ "/": () => input.focus() });
   return element("span", {}, input);
 }

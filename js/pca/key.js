@@ -34,7 +34,8 @@ const MARKS = [
     "limit",
     "usual range",
     "The limit of T², outside which a record is odd",
-    (state) => state.has("layers", "limits") && !state.scene.monitored && Number.isFinite(state.scene.limits[0]),
+    (state) =>
+      state.has("layers", "limits") && !state.scene.monitored && Number.isFinite(state.scene.limits[0]),
   ],
 ];
 

@@ -1,8 +1,7 @@
 // Where each record is on the map, how odd it is, and the geometry around it. The statistics are those of pca/plane.py.
 import { bisectRight } from "d3-array";
 import { SHADES } from "./colors.js";
-import { rangeOf } from "./panels/features.js";
-import { valueFrom } from "./panels/features.js";
+import { rangeOf, valueFrom } from "./panels/features.js";
 import { VERDICT } from "./records.js";
 
 /** @import { Coloring, Records, Scale, Scene } from "./records.js" */

@@ -245,7 +245,8 @@ export class State extends Emitter {
   #onSelection() {
     /** @type {number[]} */
     const keys = this.get("selection");
-    const stored = (/** @type {number[]} */ all) => String(all.filter((key) => key >= this.scene.keyRanges[0]));
+    const stored = (/** @type {number[]} */ all) =>
+      String(all.filter((key) => key >= this.scene.keyRanges[0]));
     if (keys.length === this.#selection.length && keys.every((key, i) => key === this.#selection[i])) return;
     // Python leaves out the records that it has retired meanwhile, which is no other choice.
     if (this.brushes.size && stored(keys) !== stored(this.#selection)) this.brushes.clear();

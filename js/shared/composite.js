@@ -125,9 +125,13 @@ export class CompositeView {
     const { toolbar, root, signal } = this.shell;
     const bars = this.shells.map((shell) => shell.toolbar.node);
     const stackedBars = bars.filter((_, i) => parts[i].stacked).reverse();
-    const isOpen = (/** @type {HTMLElement} */ bar) => () => !this.shells[bars.indexOf(bar)].root.hidden;
+    const isOpen = (/** @type {HTMLDivElement} */ bar) => () => !this.shells[bars.indexOf(bar)].root.hidden;
     const essentials = stackedBars.map((bar) => {
-      const node = element("span", { class: "tsvis-essentials" }, ...bar.querySelectorAll("[data-essential]"));
+      const node = element(
+        "span",
+        { class: "tsvis-essentials" },
+        ...bar.querySelectorAll("[data-essential]"),
+      );
       return toolbar.custom(node, () => {}, { shown: isOpen(bar) });
     });
     const menus = bars.map((bar, i) => {

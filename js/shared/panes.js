@@ -13,8 +13,8 @@ import { Emitter } from "./emitter.js";
 /** A divider leaves each side at least this many pixels. */
 const LEAST_SIZE = 90;
 const KEY_STEP = 24;
-/** A panel has a row for each lane in sight. If lanes took back the room of one row, the two would flicker. */
-const PANEL_SLACK = 24;
+/** A panel has a row for each lane in sight. If lanes took back the room of two rows, both would flicker. */
+const PANEL_SLACK = 44;
 /** Long enough for a double click to end, and for most results to arrive. */
 const REVEAL_MS = 500;
 const LEAST_HEIGHT = 420;

@@ -38,7 +38,12 @@ export function joinMarks({ places, scores, lines }, near) {
 }
 
 export class Anomalies {
-  node = element("div", { class: "tsvis-video-anomalies", role: "group", "aria-label": "Anomalies", hidden: "" });
+  node = element("div", {
+    class: "tsvis-video-anomalies",
+    role: "group",
+    "aria-label": "Anomalies",
+    hidden: "",
+  });
   #summary = element("span", { role: "status" });
   /** @type {Anomaly[]} Those of the group that is drilled into. */
   #all = [];
@@ -56,7 +61,10 @@ export class Anomalies {
     /** @type {(sign: string, name: string, key: string, by: 1 | -1) => HTMLElement} */
     const stepper = (sign, name, key, by) => {
       const behaviour = { hint: `${name} (${key})`, enabled: () => this.#all.length };
-      return Object.assign(toolbar.button(sign, () => this.step(by), behaviour), { ariaLabel: name });
+      return Object.assign(
+        toolbar.button(sign, () => this.step(by), behaviour),
+        { ariaLabel: name },
+      );
     };
     const steppers = [stepper("‹", "Previous anomaly", "P", -1), stepper("›", "Next anomaly", "N", 1)];
     const close = toolbar.button("Close", () => this.show(false), { hint: "Close the list of anomalies" });
@@ -146,6 +154,11 @@ const columnsOf = (state) => {
   return [
     { title: "Channel", cell: name, value: name, isWide: true },
     { title: "Worst at", cell: ({ peak }) => state.ruler.format(peak, 1), value: ({ peak }) => peak },
-    { title: "Score", cell: ({ score }) => formatValue(score, 3), value: ({ score }) => score, isNumber: true },
+    {
+      title: "Score",
+      cell: ({ score }) => formatValue(score, 3),
+      value: ({ score }) => score,
+      isNumber: true,
+    },
   ];
 };

@@ -64,7 +64,9 @@ export class Matrices {
     const matrices = await connection.request("matrices", focus).catch(() => []); // the widget shows why
     if (asked !== this.#asked) return;
     if (!matrices.length) [this.node.hidden, this.#asked] = [true, []];
-    this.#names = bothOrders(channels.positions, focus).map((lines) => lines.map((line) => channels.labels[line]));
+    this.#names = bothOrders(channels.positions, focus).map((lines) =>
+      lines.map((line) => channels.labels[line]),
+    );
     this.#matrices = matrices.map((codes) => {
       const size = Math.sqrt(codes.length);
       return { codes, size, image: toImage(codes, size, this.state.channels.palettes.diverging) };

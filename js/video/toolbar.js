@@ -121,9 +121,14 @@ export function addControls(view) {
 
 /** @param {VideoView} view */
 function levelField({ state, shell: { toolbar } }) {
-  const field = toolbar.number("Split level", () => [0, state.channels.levels - 1], state.connection.choices.bind("level"), {
-    hint: "A higher level splits the channels into more groups that move together, each in a window",
-  });
+  const field = toolbar.number(
+    "Split level",
+    () => [0, state.channels.levels - 1],
+    state.connection.choices.bind("level"),
+    {
+      hint: "A higher level splits the channels into more groups that move together, each in a window",
+    },
+  );
   const effect = element("span");
   const update = () => {
     const count = state.groups.length;

@@ -92,7 +92,11 @@ export class VideoView {
 
   /** Among the lines of the group that is drilled into. */
   #search() {
-    const [text, { labels }, { first, stop }] = [this.controls.search.value, this.state.channels, this.state.focus];
+    const [text, { labels }, { first, stop }] = [
+      this.controls.search.value,
+      this.state.channels,
+      this.state.focus,
+    ];
     const basis = [text, labels, first, stop];
     if (basis.every((part, i) => part === this.#searched.basis[i])) return;
     const { found, exact } = matchNames(text.trim() ? labels.slice(first, stop) : [], text);

@@ -13,6 +13,7 @@ from tests.chart.scenes import lanes_of
 from tests.family.samples import FRAME, TIMES, later
 
 NOISE = pd.DataFrame(np.random.default_rng(1).normal(size=(1001, 6)), TIMES, list("abcdef"))
+DIVIDER = 7
 
 
 def show(host, view, width=900):
@@ -39,8 +40,8 @@ def test_it_is_one_instrument_whose_views_line_up(host, width):
     expect(root.get_by_role("toolbar")).to_have_count(1)
     chart, video, pca = (root.locator(f".tsvis-{name}").bounding_box() for name in ("chart", "video", "pca"))
     assert (pca["x"] > chart["x"]) == (width > 740)
-    assert video["y"] == pytest.approx(chart["y"] + chart["height"], abs=1)
-    assert (pca["width"] > width / 3) == (width != 900)
+    assert video["y"] == pytest.approx(chart["y"] + chart["height"] + DIVIDER, abs=1)
+    assert chart["width"] > 2 * width / 3
 
     for x_range in (None, TIMES[[200, 700]]):
         view.chart.x_range = x_range
@@ -67,7 +68,7 @@ def test_the_charts_panels_lie_below_the_video(host):
 
     host.until(lambda: bottom(video) <= panels.bounding_box()["y"] + 1)
     host.settle(root)
-    assert video.bounding_box()["y"] == pytest.approx(bottom(lanes(root)), abs=1)
+    assert video.bounding_box()["y"] == pytest.approx(bottom(lanes(root)) + DIVIDER, abs=1)
 
 
 def test_zoom_play_pick_and_append_reach_every_view(host):
@@ -198,3 +199,26 @@ def test_the_records_of_a_selection_make_no_heavy_bar_in_the_lanes(host, backgro
     picture = pixels(lanes(root)).astype(int)
     is_ink = (np.ptp(picture, axis=2) < 30) & (np.abs(picture - picture[-1, 0]).min(axis=2) > 150)
     assert is_ink.mean(axis=1).max() < 0.3
+
+
+@pytest.mark.parametrize("host", [{"viewport": {"width": 1200, "height": 650}}], indirect=True)
+def test_the_height_follows_the_window_until_one_is_given(host):
+    view = tv.explore(NOISE)
+    root = show(host, view)
+    host.until(lambda: 600 < root.bounding_box()["height"] <= 650)
+    host.page.set_viewport_size({"width": 1200, "height": 800})
+    host.until(lambda: 750 < root.bounding_box()["height"] <= 800)
+    view.height = 900
+    host.until(lambda: root.bounding_box()["height"] == 900)
+
+
+def test_the_map_takes_new_features_and_ids_while_it_is_shown(host):
+    view = tv.explore(NOISE[:300].assign(a=0.5))
+    root = show(host, view)
+    view.append(NOISE[300:400])
+    expect(root.locator(".tsvis-pca")).to_contain_text("400 records")
+    view.append(NOISE[350:400])
+    expect(root.locator(".tsvis-pca")).to_contain_text("450 records")
+    root.locator(".tsvis-pca").press("a")
+    host.until(lambda: len(view.pca.selection) == 450)
+    assert list(view.pca.records) == list(NOISE)

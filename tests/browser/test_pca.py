@@ -401,3 +401,49 @@ def test_a_saved_page_keeps_the_labels_the_colour_bar_and_the_dimming(host, fram
     root.get_by_text("Options").click()
     root.get_by_role("combobox", name="Colour by").select_option("color")
     expect(root.get_by_role("group", name="Colour bar")).to_contain_text("2024-03-02 15:00")
+
+
+def test_the_page_and_python_agree_on_a_selection_when_records_are_hidden(host, pca, frame):
+    root = host.show(pca)
+    root.press("a")
+    selects(host, pca, frame.part)
+    root.get_by_role("button", name="high").click()
+    selects(host, pca, frame.part[:20])
+    expect(status(root)).to_contain_text("20 selected ·")
+    pca.selection = frame.part[15:]
+    expect(status(root)).to_contain_text("25 selected (5 in sight)")
+    root.get_by_label("Find a record").fill("p33")
+    root.get_by_label("Find a record").press("Enter")
+    expect(root.get_by_role("alert")).to_contain_text("is filtered out")
+
+
+@pytest.mark.parametrize("keep", [None, 30])
+def test_a_brush_selects_the_records_that_come_later(host, frame, keep):
+    pca = tv.StreamingPCA(frame[10:30], id="part", max_rows=keep)
+    root = host.show(pca)
+    root.get_by_role("button", name="a", exact=True).press("ArrowUp")
+    host.until(lambda: pca.selection)
+    low, high = frame.a[10:30].min(), frame.a[10:30].max()
+    replay = pca.replay(frame.drop(index=range(10, 30)), playing=False)
+    for _ in range(replay.steps):
+        replay.step()
+    values = pca.records["a"]
+    inside = values.index[values.between(high - 0.2 * (high - low), high)]
+    assert set(inside) & set(frame.part[30:])
+    selects(host, pca, inside)
+    pca.selection = ["p20"]
+    pca.push({"part": "late", "a": high - 0.1})
+    expect(status(root)).to_contain_text(re.compile("1 unfinished.* 1 selected"))
+
+
+def test_a_crowd_of_rings_leaves_the_cloud_in_sight(host):
+    values = np.random.default_rng(0).normal(size=(2000, 6))
+    values[:390, 0] = np.nan
+    pca = tv.StreamingPCA(values, layers=[], panels=[], height=350)
+    root = host.show(pca, width=400)
+    image = pixels(part(root, "map")).astype(int)
+    red, blue = (
+        np.count_nonzero(image[..., one] - image[..., other] > 30) for one, other in [(0, 2), (2, 0)]
+    )
+    assert 0 < red < blue / 2
+    assert root.get_by_role("group", name="Key").inner_text().split() == ["record", "estimated"]

@@ -500,3 +500,50 @@ def test_a_saved_page_draws_the_picture_and_the_overview_and_zooms(host, frame, 
     expect(root.get_by_label("Window")).to_have_value("2000")
     host.settle(root)
     assert_draws_its_picture(root, video)
+
+
+@pytest.mark.parametrize("saved", [False, True], ids=["live", "saved"])
+def test_the_matrix_and_the_search_follow_the_drilling(host, frame, tmp_path, saved):
+    video = tv.PixelVideo(frame)
+    if saved:
+        video.to_html(tmp_path / "page.html")
+        host.page.goto((tmp_path / "page.html").as_uri())
+    root = host.page.locator(".tsvis-video") if saved else host.show(video)
+    search, family = root.get_by_label("Find channels"), video.channels[-1].split()[0]
+    search.fill("1")
+    expect(root).to_contain_text("2 found")
+    for key in ("m", "ArrowUp", "d"):
+        root.press(key)
+    expect(root).to_contain_text(re.compile("3 of 6 channels.* 1 found"))
+    for x, y in [(0.15, 0.1), (0.55, 0.9)]:
+        host.settle(root)
+        host.page.mouse.move(*point(root.get_by_role("img"), x, y))
+        expect(root.get_by_role("tooltip")).to_have_text(
+            re.compile(rf"^{family} \d . {family} \d.*(1|0.9\d)$")
+        )
+    search.fill(video.channels[0])
+    search.press("Enter")
+    expect(root.get_by_role("alert")).to_contain_text("No channel in this group matches")
+    root.press("Escape")
+    expect(root).to_contain_text("1 found")
+
+
+def test_an_exact_name_is_singled_out_and_bad_values_get_a_sentence(host, frame):
+    video = tv.PixelVideo(frame.set_axis(["tag10", "tag1", "tag11", "a", "b", "c"], axis=1), window=50)
+    root = host.show(video)
+
+    def enter(label, text):
+        root.get_by_label(label).fill(text)
+        root.get_by_label(label).press("Enter")
+        return root.get_by_role("alert")
+
+    enter("Find channels", "tag1")
+    host.until(lambda: video.selection == ["tag1"])
+    expect(enter("Window", "")).to_have_text("Window takes a whole number from 1 to 4,000, so it is 50.")
+    expect(enter("Level", "-3")).to_contain_text("Split level takes a whole number from 0 to")
+    expect(enter("Level", "1")).to_be_hidden()
+    expect(root.get_by_role("toolbar")).to_contain_text("2 groups")
+    root.locator("summary").click()
+    for text, sentence in [("", "a number in each box"), ("-1", "from 0 to 100"), ("100", "must be smaller")]:
+        expect(enter("Percentiles, low", text)).to_contain_text(sentence)
+    assert (video.window, video.percentiles) == (50, (0, 100))

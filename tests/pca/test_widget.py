@@ -102,3 +102,18 @@ def test_a_closed_widget_is_collected_even_in_mid_replay():
     pca.close()
     del pca
     wait_until(lambda: gc.collect() >= 0 and reference() is None)
+
+
+@pytest.mark.parametrize("id", [None, "part"])
+def test_a_replay_that_is_restarted_plays_the_same_again(id):
+    line = tv.datasets.assembly_line(60).drop(columns=["faulty", "product", *["part"] * (id is None)])
+    pca = tv.StreamingPCA(line[:40], id=id)
+    replay, results = pca.replay(line[40:], playing=False), []
+    for _ in range(2):
+        for _ in range(replay.steps):
+            replay.step()
+        results.append(pca.scores.abs().to_numpy())
+        replay.restart()
+        assert (replay.position, len(pca.records)) == (0, 40)
+    assert len(results[0]) == 60
+    np.testing.assert_allclose(*results, atol=1e-8)

@@ -92,7 +92,8 @@ export class MapPanel {
   bringIntoSight(rows) {
     const { plot, state } = this;
     const [bounds, camera] = [boundsOf(state.placement, rows), this.#transition?.to.camera];
-    if (bounds && camera && !encloses(boundsInSight(camera, plot), bounds)) this.look(fit(bounds, plot, camera.unit));
+    if (bounds && camera && !encloses(boundsInSight(camera, plot), bounds))
+      this.look(fit(bounds, plot, camera.unit));
   }
 
   reset() {

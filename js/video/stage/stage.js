@@ -234,7 +234,10 @@ export class Stage {
     if (right < plot.x || left > plot.x + plot.width) return;
     const [top, bottom] = [lineTop(panel, anomaly.line) - 2, lineTop(panel, anomaly.line + 1) + 2];
     // Light on dark, so that it shows on any colour.
-    for (const stroke of [{ strokeStyle: "black", lineWidth: 3.5 }, { strokeStyle: "white", lineWidth: 1.5 }])
+    for (const stroke of [
+      { strokeStyle: "black", lineWidth: 3.5 },
+      { strokeStyle: "white", lineWidth: 1.5 },
+    ])
       Object.assign(context, stroke).strokeRect(left, top, right - left, bottom - top);
 
     const name = fitText(context, this.state.channels.labels[anomaly.line], plot.width / 2);

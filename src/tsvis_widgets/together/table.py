@@ -59,11 +59,14 @@ class News(NamedTuple):
 
     series: list[str]
     is_judged_anew: bool
-    """Whether the rows have doubled, or a still column has moved. What was fitted before is then out of date."""
+    """Whether the rows have doubled, or a still column has moved, which outdates what was fitted."""
 
 
 class ExploredTable:
     """All the views read its one `source`."""
+
+    columns: "ColumnRoles"
+    _judged_rows: int
 
     def __init__(self, given: Data, options: IntakeOptions, missing: Missing, notes: list[Note]) -> None:
         """The caller gathers in `notes` what is announced while the data is taken in."""

@@ -72,8 +72,9 @@ class Overviews:
 
     def refit_video(self, table: ExploredTable) -> None:
         pictured = set(table.columns.pictured)
+        columns = [label for label in table.data.labels if label in pictured]
         with gathered():  # its notes were shown with the first rows
-            self.video.set_data(table.source, columns=[name for name in table.data.labels if name in pictured])
+            self.video.set_data(table.source, columns=columns)
 
     def map_again(self, table: ExploredTable) -> None:
         self.sample.start_again(table.data, self.pca, table.columns.features)

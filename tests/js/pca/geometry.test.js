@@ -10,6 +10,7 @@ import {
   fractionOf,
   rangeOf,
   sample,
+  valueFrom,
 } from "../../../js/pca/panels/features.js";
 import { ellipseOf, longPaths } from "../../../js/pca/placement.js";
 
@@ -85,4 +86,12 @@ test("the clutter filter keeps the long paths", () => {
     [0, 0.5].map((clutter) => longPaths(paths, clutter).map(({ key }) => key)),
     [[7, 9], [9]],
   );
+});
+
+test("a value has none of the digits that its float32 offset made up", () => {
+  for (const origin of [0.3, -7.1234567891, 123456.789, 1e-12])
+    assert.equal(valueFrom(origin, Math.fround(-origin)), 0);
+  assert.equal(valueFrom(1e9, 0.25).toFixed(3), "1000000000.250");
+  assert.equal(valueFrom(0, Math.fround(1.19e-8)).toPrecision(3), "1.19e-8");
+  assert.deepEqual([valueFrom(2, 0), valueFrom(2, Infinity)], [2, Infinity]);
 });
