@@ -42,7 +42,12 @@ const MARKS = [
 /** @type {import("./footer.js").Part} */
 export function markKey(state) {
   const entries = MARKS.map(([mark, label, title]) =>
-    element("span", { title }, element("span", { class: "tsvis-pca-mark", "data-mark": mark }), label),
+    element(
+      "span",
+      { class: "tsvis-pca-key-entry", title },
+      element("span", { class: "tsvis-pca-mark", "data-mark": mark }),
+      label,
+    ),
   );
   const node = element("span", { class: "tsvis-pca-key", role: "group", "aria-label": "Key" }, ...entries);
   const show = () => {

@@ -41,6 +41,8 @@ export class State extends Emitter {
   #crosshairKey = -1;
   #foundKey = -1;
   #isDraft = false;
+  /** @type {number[]} The selection that was last sent to Python. */
+  #sent = [];
   /** @type {WireSpan | null} */
   #range;
   /** @type {ReturnType<typeof contrast> | null} */
@@ -68,7 +70,9 @@ export class State extends Emitter {
     hearPeers(connection, "range", (span) => this.#onRange(span), signal);
     hearPeers(connection, "crosshair", (position) => this.#onCrosshair(position), signal);
     connection.choices.watch("selection", () => this.#onSelection(), signal);
-    connection.on("scene", () => this.#brushAgain(), signal); // after any selection that came with it
+    // After the selection's watcher, since a selection from Python ends the brushes.
+    connection.on("scene", () => this.#brushAgain(), signal);
+    connection.choices.on("change", () => this.#sendBrushed(), signal);
     for (const filter of ["hidden", "_hidden_groups"])
       connection.choices.watch(filter, () => this.#resort(), signal);
     for (const name of OPTIONS) connection.choices.watch(name, () => this.emit("options", name), signal);
@@ -168,7 +172,7 @@ export class State extends Emitter {
     this.#selection = add ? [...new Set([...this.#selection, ...keys])] : keys;
     if (!brushed) this.brushes.clear();
     this.#resort();
-    if (!draft) this.set("selection", this.#selection);
+    if (!draft) this.#send();
   }
 
   /**
@@ -203,8 +207,21 @@ export class State extends Emitter {
   #brushAgain() {
     if (!this.brushes.size) return;
     const rows = brushed(this.records, this.shown, this.brushes);
-    if (rows.length !== this.selected.length || rows.some((row, i) => row !== this.selected[i]))
-      this.select(rows, { brushed: true, draft: this.#isDraft });
+    if (isSame(rows, this.selected)) return;
+    this.#selection = this.keysOf(rows);
+    this.#resort();
+    this.#sendBrushed();
+  }
+
+  /** Only once Python has answered, so that a stream does not keep it from having the last word. */
+  #sendBrushed() {
+    const isFree = !this.#isDraft && !this.connection.choices.busy;
+    if (this.brushes.size && isFree && !isSame(this.#sent, this.#selection)) this.#send();
+  }
+
+  #send() {
+    this.#sent = this.#selection;
+    this.set("selection", this.#selection);
   }
 
   #receive() {
@@ -245,12 +262,12 @@ export class State extends Emitter {
   #onSelection() {
     /** @type {number[]} */
     const keys = this.get("selection");
-    const stored = (/** @type {number[]} */ all) =>
-      String(all.filter((key) => key >= this.scene.keyRanges[0]));
-    if (keys.length === this.#selection.length && keys.every((key, i) => key === this.#selection[i])) return;
+    const stored = (/** @type {number[]} */ all) => all.filter((key) => key >= this.scene.keyRanges[0]);
     // Python leaves out the records that it has retired meanwhile, which is no other choice.
-    if (this.brushes.size && stored(keys) !== stored(this.#selection)) this.brushes.clear();
+    const isOurs = this.brushes.size > 0 && isSame(stored(keys), stored(this.#sent));
+    if (isOurs || isSame(keys, this.#selection)) return;
     this.#selection = keys;
+    this.brushes.clear();
     this.#resort();
   }
 
@@ -302,3 +319,6 @@ export class State extends Emitter {
     return mask;
   }
 }
+
+/** @type {(a: number[], b: number[]) => boolean} */
+const isSame = (a, b) => a.length === b.length && a.every((value, i) => value === b[i]);

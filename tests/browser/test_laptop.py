@@ -129,7 +129,7 @@ def find_group_and_restart(notebook, root):
 
 
 def test_solutions_stay_folded_when_all_cells_are_run(lab, tmp_path):
-    """JupyterLab opens the section of the last cell. The lessons' code is left out, which makes this quick."""
+    """JupyterLab opens the section of the last cell. The lesson's code is left out, to make this quick."""
     lessons = [nbformat.read(path, as_version=4) for path in LESSONS]
     lessons = [lesson for lesson in lessons if any(cell.source == "## Solutions" for cell in lesson.cells)]
     assert {lesson.cells[-1].source.splitlines()[0] for lesson in lessons} == {"## Further reading"}

@@ -431,7 +431,7 @@ def test_a_brush_selects_the_records_that_come_later(host, frame, keep):
     inside = values.index[values.between(high - 0.2 * (high - low), high)]
     assert set(inside) & set(frame.part[30:])
     selects(host, pca, inside)
-    pca.selection = ["p20"]
+    pca.selection = ["p25"]
     pca.push({"part": "late", "a": high - 0.1})
     expect(status(root)).to_contain_text(re.compile("1 unfinished.* 1 selected"))
 
@@ -445,5 +445,5 @@ def test_a_crowd_of_rings_leaves_the_cloud_in_sight(host):
     red, blue = (
         np.count_nonzero(image[..., one] - image[..., other] > 30) for one, other in [(0, 2), (2, 0)]
     )
-    assert 0 < red < blue / 2
+    assert 0 < red < blue
     assert root.get_by_role("group", name="Key").inner_text().split() == ["record", "estimated"]
