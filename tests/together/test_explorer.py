@@ -433,5 +433,7 @@ def test_a_few_rows_can_change_a_verdict_or_bring_a_code():
 def test_only_a_default_height_gives_way_to_the_pane():
     view, given = tv.explore(NOISE), tv.explore(NOISE[["a"]], height=900)
     assert [(v.height, v.get_state()["_fits_pane"]) for v in (view, given)] == [(900, True), (900, False)]
+    assert "height" not in tv.explore(NOISE[["a"]]).to_python()
     view.height = 900
     assert not view.get_state()["_fits_pane"]
+    assert "height=900" in view.to_python()

@@ -364,6 +364,10 @@ class Explorer(CompositeWidget):
         with self._lock:
             code.traits(self)
             self._origin.write_python(code)
+            if self._fits_pane:
+                code.leave_out("height")
+            else:
+                code.trait("height", self.height)
             if self.normal is not None:
                 code.leave_out("monitor")
             if self._monitoring:
