@@ -1,5 +1,5 @@
 // The room of a composite widget: how high it is, how its views share that, and where their panels go.
-import { sum } from "d3-array";
+import { sort, sum } from "d3-array";
 import { element, setText } from "./dom.js";
 import { Emitter } from "./emitter.js";
 
@@ -173,7 +173,7 @@ export function makeRoomForPanels(stack, footers, signal) {
   const apply = () => {
     stack.toggleAttribute("data-crowded", footers.filter((footer) => footer.offsetHeight).length > 1);
     let needed = 0;
-    for (const footer of footers) {
+    for (const footer of footers.toReversed()) {
       footer.style.setProperty("--tsvis-below", `${needed}px`);
       needed += footer.offsetHeight;
     }
@@ -194,27 +194,40 @@ export function makeRoomForPanels(stack, footers, signal) {
  * @type {(root: HTMLElement, footers: HTMLElement[], signal: AbortSignal) => void}
  */
 export function revealPanels(root, footers, signal) {
-  /** @type {HTMLElement[]} */
-  let opened = [];
-  let timer = 0;
+  /** @type {Set<HTMLElement>} The footers that have grown, and what has appeared in them. */
+  const opened = new Set();
+  const heights = new Map(footers.map((footer) => [footer, 0]));
   const reveal = () => {
-    if (root.matches(":active")) return later();
-    const [tallest] = opened.sort((a, b) => b.offsetHeight - a.offsetHeight);
-    if (root.matches(":hover") || root.querySelector(":focus-visible"))
-      tallest?.scrollIntoView({ block: "nearest" });
-    opened = [];
+    if (root.matches(":active")) return void setTimeout(reveal, REVEAL_MS);
+    const isInUse = root.matches(":focus-within:hover") || root.querySelector(":focus-visible");
+    // The highest comes last, and so has the last word.
+    for (const node of isInUse ? sort(opened, (node) => node.offsetHeight) : [])
+      node.scrollIntoView({ block: "nearest" });
+    opened.clear();
   };
-  const later = () => {
-    clearTimeout(timer);
-    timer = setTimeout(reveal, REVEAL_MS);
+  const note = (/** @type {HTMLElement} */ node) => {
+    if (!opened.size) setTimeout(reveal, REVEAL_MS);
+    opened.add(node);
   };
-  const observer = new MutationObserver((changes) => {
-    const shown = changes.map(({ target }) => /** @type {HTMLElement} */ (target)).filter((n) => !n.hidden);
-    if (shown.length && !opened.length) later();
-    opened.push(...shown);
+  const sizes = new ResizeObserver(() => {
+    for (const [footer, height] of heights) {
+      if (footer.offsetHeight > height) note(footer);
+      heights.set(footer, footer.offsetHeight);
+    }
   });
-  for (const footer of footers) observer.observe(footer, { subtree: true, attributeFilter: ["hidden"] });
-  signal.addEventListener("abort", () => observer.disconnect());
+  // A footer that is full scrolls, and does not grow.
+  const changes = new MutationObserver((records) => {
+    for (const { target } of records)
+      if (target instanceof HTMLElement && target.offsetHeight > PANEL_SLACK) note(target);
+  });
+  for (const footer of footers) {
+    sizes.observe(footer);
+    changes.observe(footer, { subtree: true, attributeFilter: ["hidden"] });
+  }
+  signal.addEventListener("abort", () => {
+    sizes.disconnect();
+    changes.disconnect();
+  });
 }
 
 /**
