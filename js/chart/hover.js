@@ -24,6 +24,8 @@ import { Samples } from "./sheets/sources.js";
 const PATIENCE_MS = 200;
 
 export class Hover {
+  /** The label of the series whose sample was last shown. */
+  nearest = "";
   #line = element("div", { class: "tsvis-chart-crosshair", hidden: "" });
   #dot = element("div", { class: "tsvis-chart-dot", hidden: "" });
   /** @type {Point | null} */
@@ -108,6 +110,7 @@ export class Hover {
     const isInView = contains(layout.plot, { x: place.x, y: layout.plot.y });
     if (panel.hasAxis ? !isInView : value[0] !== new Readings(this.view, layout, point).aim()) return false;
 
+    this.nearest = hit.values[0].label;
     this.#placeLine(layout, isInView ? place.x : point.x);
     this.#dot.hidden = !panel.hasAxis || !contains(panel.rect, place);
     const background = seriesColors(scene, shell.theme)[indexes[0]];

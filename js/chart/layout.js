@@ -30,6 +30,7 @@ import { isLog, withUnit } from "./scene.js";
  * @typedef {object} Layout
  * @property {Rect} plot All the lanes on screen, with their headers.
  * @property {boolean} isReversed Whether x grows to the left. mirror.js deals with it.
+ * @property {Rect} labelStrip The top of the plot, above the lanes. It has no height while there are no labels.
  * @property {Screenful} screenful
  * @property {PlacedLane[]} lanes
  * @property {Panel[]} panels
@@ -46,18 +47,23 @@ const TITLE_WIDTH = 18;
 const OVERVIEW_HEIGHT = 30;
 const OVERVIEW_ROOM = 34;
 const COLOR_BAR_ROOM = 70;
+const LABEL_STRIP_HEIGHT = 16;
 const LANE_GAP = 4;
 const STACKED_STRETCH = 1.2;
 const FEW_LANES = 3;
 const TICK_SPACING = 45;
 const LEAST_TICK_SPACING = 14;
 
+/** @type {(state: ChartState) => number} */
+const stripHeight = ({ scene }) => (scene.tools.labels ? LABEL_STRIP_HEIGHT : 0);
+
 /**
  * The height that is left for lanes. Python reckons the same for the first picture.
  * @param {ChartView} view
  */
 function heightFor({ surface, state }) {
-  return Math.max(surface.height - TOP - BOTTOM_AXIS_HEIGHT - (state.scene.overview ? OVERVIEW_ROOM : 0), 0);
+  const strips = stripHeight(state) + (state.scene.overview ? OVERVIEW_ROOM : 0);
+  return Math.max(surface.height - TOP - BOTTOM_AXIS_HEIGHT - strips, 0);
 }
 
 /**
@@ -92,7 +98,8 @@ export function layOut(view, drawing) {
   const shown = state.lanes.slice(screenful.start, screenful.stop);
   const overviewIsAbove = shell.stack !== null && scene.overview !== null;
   const top = surface.snap(TOP + (overviewIsAbove ? OVERVIEW_ROOM : 0));
-  const rows = shareHeight(surface, shown, top, room, headed);
+  const strip = stripHeight(state);
+  const rows = shareHeight(surface, shown, top + strip, room, headed);
   const axes = shown.map((lane, i) => axesOf(state, lane, drawing, rows[i].height, headed));
 
   const [left, right] = /** @type {const} */ (["left", "right"]).map((side) => {
@@ -115,7 +122,7 @@ export function layOut(view, drawing) {
     const names = headed ? placeNames(surface.context, scene, lane.series, header) : [];
     return { lane, names, rect: { x, width, ...rows[i] } };
   });
-  const [y, last] = [headed ? top : rows[0].y, rows[rows.length - 1]];
+  const [y, last] = [headed || strip ? top : rows[0].y, rows[rows.length - 1]];
   const plot = { x, y, width, height: last.y + last.height - y };
   const { height } = (lanes.find(({ lane }) => lane.scales.length) ?? lanes[0]).rect;
   const overviewAt = overviewIsAbove ? 0 : surface.snap(surface.height - OVERVIEW_HEIGHT);
@@ -128,6 +135,7 @@ export function layOut(view, drawing) {
   return {
     plot,
     isReversed: state.choices.reversed,
+    labelStrip: { ...plot, height: strip },
     screenful,
     lanes,
     panels: axes.flatMap((sides, i) => sides.map((axis) => ({ ...axis, rect: lanes[i].rect }))),

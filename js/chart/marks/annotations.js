@@ -89,8 +89,14 @@ export function drawLimits(surface, { scale, range, rect }) {
  */
 export function drawBand(surface, rect, view, span) {
   const [left, right] = across(rect, view, span).map((x) => surface.snap(x));
-  tint(surface, { ...rect, x: left, width: right - left }, surface.shell.theme.accent, 0.13);
-  for (const x of [left, right - 1]) surface.context.fillRect(x, rect.y, 1, rect.height);
+  const [{ context }, { ink }] = [surface, surface.shell.theme];
+  tint(surface, { ...rect, x: left, width: right - left }, ink, 0.07);
+  // A dashed frame without a hue, since every hue is some class of labels.
+  const [from, to] = [Math.max(left, rect.x - 2), Math.min(right, rect.x + rect.width + 2)];
+  Object.assign(context, { strokeStyle: ink, lineWidth: 1 });
+  context.setLineDash([4, 3]);
+  if (to >= from) context.strokeRect(from + 0.5, rect.y + 0.5, to - from - 1, rect.height - 1);
+  context.setLineDash([]);
 }
 
 /**

@@ -1,5 +1,4 @@
 // The tools' numbers as text.
-import { formatDuration } from "../../shared/calendar.js";
 import { formatCount, formatPosition, formatValue } from "../../shared/ticks.js";
 
 /** @import { Axis, Span } from "../../shared/span.js" */
@@ -28,34 +27,31 @@ const RATE_UNITS = [
 export const isTemporal = ({ kind }) => kind === "time" || kind === "duration";
 
 /**
- * "2d 03:00:00", "12.5 s" or "40 ms"; or a number.
+ * "2 d 3 h", "12.5 s" or "40 ms", which no one takes for a time of day; or a number.
  * @param {Axis} axis
  * @param {number} length
  */
 export function formatLength(axis, length) {
   if (!isTemporal(axis)) return length >= 1000 ? formatCount(length) : formatValue(length, 5);
-  if (length >= 60e9) return formatDuration(BigInt(Math.round(length / 1e9)) * 1_000_000_000n);
+  if (length >= 60e9) {
+    const all = Math.round(length / 1e9);
+    const parts = { d: all / 86_400, h: (all / 3600) % 24, min: (all / 60) % 60, s: all % 60 };
+    const held = Object.entries(parts).filter(([, count]) => count >= 1);
+    return held.map(([unit, count]) => `${Math.floor(count)} ${unit}`).join(" ");
+  }
   const power = length ? Math.min(Math.max(Math.floor(Math.log10(length) / 3), 0), 3) : 3;
   return `${formatValue(length / 1000 ** power, 5)} ${["ns", "µs", "ms", "s"][power]}`;
 }
 
 /**
- * The ends of a span. Digits that a dragged edge has only by chance are left out.
+ * The ends of a span with all their digits, so that they hold the same rows wherever they are typed.
  * @param {Axis} axis
  * @param {Span} span
  */
-export function formatEnds(axis, { from, to, origin, length }) {
-  if (!isTemporal(axis)) {
-    const digits = digitsFor(Math.max(Math.abs(from), Math.abs(to)), length);
-    return [from, to].map((end) =>
-      axis.kind === "number" ? formatValue(end, digits) : formatPosition(axis, end, origin),
-    );
-  }
-  const step = BigInt(length ? ([1e9, 1e6, 1e3].find((unit) => unit <= length / 100) ?? 1) : 1);
-  return [from, to].map((end) => {
-    const position = origin + BigInt(Math.round(end)) + step / 2n;
-    return formatPosition(axis, 0, position - (((position % step) + step) % step));
-  });
+export function formatEnds(axis, { from, to, origin }) {
+  if (axis.kind === "number") return [from, to].map((end) => formatValue(Number(origin) + end, 17));
+  const ends = axis.kind === "integer" ? [Math.ceil(from), Math.floor(to)] : [from, to];
+  return ends.map((end) => formatPosition(axis, end, origin));
 }
 
 /**
@@ -101,7 +97,7 @@ export function asTabbed(rows) {
   /** @type {(cell: string | number | null) => string} */
   const safe = (cell) =>
     typeof cell === "string"
-      ? cell.replace(/[\t\r\n]/g, " ").replace(/^\s*[=+\-@"]/, "'$&")
+      ? cell.replace(/[\t\r\n]/g, " ").replace(/^(?!-[\d.]+(e[-+]\d+)?$)\s*[=+\-@"]/, "'$&")
       : String(Number.isFinite(cell) ? cell : "");
   return rows.map((cells) => cells.map(safe).join("\t")).join("\n");
 }

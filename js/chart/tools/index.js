@@ -2,6 +2,7 @@ import { element, Tooltip } from "../../shared/dom.js";
 import { Span } from "../../shared/span.js";
 import { clipped, contains } from "../../shared/surface.js";
 import { Toolbar } from "../../shared/toolbar.js";
+import { nameAt } from "../lanes.js";
 import { isText } from "../scene.js";
 import { AddedLaneTool } from "./added.js";
 import { DeriveTool } from "./derive/tool.js";
@@ -13,7 +14,7 @@ import { MeasureTool } from "./measure.js";
 import { OverlayTool } from "./overlay/tool.js";
 import { SearchTool } from "./search/tool.js";
 import { SpectrumTool } from "./spectrum/tool.js";
-import { line, section, symbolButton, words } from "./tool.js";
+import { line, section, seriesChooser, symbolButton, words } from "./tool.js";
 
 /** @import { Point } from "../../shared/gestures.js" */
 /** @import { Rect, Surface } from "../../shared/surface.js" */
@@ -42,10 +43,15 @@ export class Tools {
   problem = "";
   /** @type {string | null} */
   #series = null;
+  /** @type {(() => void) | null} It waits for the lane of that series to be drawn. */
+  #onShown = null;
   /** @type {(ChartTool<unknown> & Hooks)[]} */
   #all;
   /** @type {Toolbar | undefined} It updates the panels, which are not even built until a tool is in use. */
   #bar;
+  /** It updates the row of tools. */
+  #rowBar;
+  #node = element("div", { class: "tsvis-tools" });
   #waiting = 0;
   /** @type {Promise<unknown>} */
   #lastTask = Promise.resolve();
@@ -58,8 +64,12 @@ export class Tools {
     this.tooltip = new Tooltip(shell.body);
     this.#all = TOOLS.map((Tool) => new Tool(this));
     shell.root.addEventListener("keydown", (event) => this.#onKey(event), { capture: true });
-    // A press with Shift does not move the focus by itself, and a key often follows the selection that it makes.
-    surface.canvas.addEventListener("pointerdown", () => shell.root.focus({ preventScroll: true }));
+    surface.canvas.addEventListener("pointerdown", ({ offsetX: x, offsetY: y }) => {
+      // A press with Shift does not move the focus by itself, and a key often follows the selection that it makes.
+      shell.root.focus({ preventScroll: true });
+      this.#pointAt({ x, y });
+    });
+    this.#rowBar = this.#buildRow();
   }
 
   /** @returns {boolean} False in a saved page, where nothing can be searched or edited. */
@@ -83,15 +93,33 @@ export class Tools {
     return shown.flatMap((lane) => (lane.isAdded ? [] : lane.series.map((i) => scene.series[i])));
   }
 
-  /** The label of the series that the selection's tools act on. */
+  /**
+   * The label of the series that was last pointed at, in its lane or in the row of tools, on screen or not.
+   * Until then it is the first on screen. A tool reads it when it opens, and names it in its panel.
+   */
   get series() {
+    if (this.#series !== null && this.#laneOf(this.#series) >= 0) return this.#series;
     const { shown } = this;
-    const chosen = shown.find(({ label }) => label === this.#series);
-    return (chosen ?? shown.find((series) => !isText(series)) ?? shown[0])?.label ?? "";
+    return (shown.find((series) => !isText(series)) ?? shown[0])?.label ?? "";
   }
 
   set series(label) {
     this.#series = label;
+    this.changed();
+  }
+
+  /** @param {() => void} act For a tool that needs the scale of `series`, whose lane may be paged away. */
+  whenShown(act) {
+    const { series } = this;
+    if (this.shown.some(({ label }) => label === series)) return act();
+    this.state.scrollTo(this.#laneOf(series));
+    this.#onShown = act;
+  }
+
+  /** @param {string} sentence What is wrong with what the user has typed or asked for. */
+  refuse(sentence) {
+    this.problem = sentence;
+    this.changed();
   }
 
   changed() {
@@ -134,7 +162,7 @@ export class Tools {
   }
 
   /**
-   * What the tools can do with what one of them shows.
+   * What the tools can do with what one of them shows. The panel "tools" is the row that is always there.
    * @type {(bar: Toolbar, panel: string) => Node[]}
    */
   buttons(bar, panel) {
@@ -157,7 +185,12 @@ export class Tools {
 
   update() {
     for (const tool of this.#all) tool.update?.();
+    if (this.#onShown && !this.state.busy) {
+      queueMicrotask(this.#onShown);
+      this.#onShown = null;
+    }
     if (this.selection || this.#all.some((tool) => tool.piece)) this.#bar ??= this.#buildPanels();
+    this.#rowBar.update();
     this.#bar?.update();
   }
 
@@ -228,11 +261,32 @@ export class Tools {
     return this.#all.map((tool) => tool.targetAt?.(layout, point)).findLast(Boolean) ?? null;
   }
 
+  /** @param {string} label */
+  #laneOf(label) {
+    const { lanes, scene } = this.state;
+    return lanes.findIndex(({ series }) => series.some((i) => scene.series[i].label === label));
+  }
+
+  /** @param {Point} point In a lane of several series, that is the one whose sample the tooltip shows. */
+  #pointAt(point) {
+    const { layout, hover } = this.view;
+    if (!layout || !contains(layout.plot, point) || this.#targetAt(point)?.click) return;
+    const lane = layout.lanes.find(({ rect }) => point.y <= rect.y + rect.height)?.lane;
+    if (!lane || lane.isAdded || point.y < layout.labelStrip.y + layout.labelStrip.height) return;
+    const labelOf = (/** @type {number} */ i) => this.state.scene.series[i]?.label;
+    const [labels, named] = [lane.series.map(labelOf), labelOf(nameAt(layout, point)?.series ?? -1)];
+    this.series = [named, hover.nearest, this.series].find((label) => labels.includes(label)) ?? labels[0];
+  }
+
   /** @param {KeyboardEvent} event A key that has nothing to act on is left to the chart. */
   #onKey(event) {
     const target = /** @type {HTMLElement} */ (event.target);
-    const presses = target.matches("button, summary") && event.key === "Enter";
-    if (presses || target.matches("input, select") || event.altKey) return;
+    const { key, shiftKey, altKey } = event;
+    const withControl = event.ctrlKey || event.metaKey;
+    const presses = target.matches("button, summary, tr") && key === "Enter";
+    const isForHost =
+      altKey || (key === "Enter" && (shiftKey || withControl)) || (key === "s" && withControl);
+    if (presses || isForHost || target.closest("input, select, textarea, details")) return;
     const cursors = this.#all.map((tool) => tool.cursor);
     const act = stepAction(cursors, event) ?? this.#all.map((tool) => tool.keyAction?.(event)).find(Boolean);
     if (!act) return;
@@ -241,24 +295,66 @@ export class Tools {
     act();
   }
 
-  #buildPanels() {
+  #buildRow() {
     const { footer, root, signal } = this.view.shell;
     const bar = new Toolbar(signal);
+    const chooser = seriesChooser(bar, this, "Series for the tools", () => this.series);
+    const field = element(
+      "label",
+      { class: "tsvis-field", title: "Or click a series" },
+      "Tools for",
+      chooser,
+    );
+    const row = section(
+      bar,
+      "Tools",
+      () => this.isLive && this.series,
+      line(field, ...this.buttons(bar, "tools")),
+    );
+    // The panels are there before a button acts, and show what it has done at once.
+    row.addEventListener("click", () => (this.#bar ??= this.#buildPanels()), { capture: true });
+    row.addEventListener("click", () => this.update());
+    this.#node.append(row);
+    keepDoubleClicksApart(this.#node, row);
+    // A button that a press hides or disables would take the focus away with it, and so the keys.
+    this.#node.addEventListener("click", ({ target, detail }) => {
+      const isByPointer = detail > 0;
+      if (isByPointer && /** @type {Element} */ (target).closest("button:focus"))
+        root.focus({ preventScroll: true });
+    });
+    footer.append(this.#node);
+    bar.update();
+    return bar;
+  }
+
+  #buildPanels() {
+    const bar = new Toolbar(this.view.shell.signal);
     const problem = () => this.problem;
     const dismiss = symbolButton(bar, "Dismiss", "×", () => (this.problem = ""));
-    const node = element(
-      "div",
-      { class: "tsvis-tools" },
+    this.#node.append(
       section(bar, "Problem", problem, line(words(bar, problem, "problem"), dismiss)),
       ...this.#all.flatMap((tool) => tool.panel?.(bar) ?? []),
     );
-    // A button that a press hides or disables would take the focus away with it, and so the keys.
-    node.addEventListener("click", ({ target, detail }) => {
-      const isByPointer = detail > 0;
-      if (isByPointer && /** @type {Element} */ (target).closest("button"))
-        root.focus({ preventScroll: true });
-    });
-    footer.append(node);
     return bar;
   }
 }
+
+/**
+ * The second click of a double click presses no button that the first has brought under the pointer, and does
+ * not open a tool again. The same button elsewhere, such as "Next hit", can be pressed as fast as one likes.
+ * @type {(node: HTMLElement, row: Node) => void}
+ */
+const keepDoubleClicksApart = (node, row) => {
+  /** @type {Element | null} */
+  let first = null;
+  const check = (/** @type {MouseEvent} */ event) => {
+    const pressed = /** @type {Element} */ (event.target).closest("button");
+    if (event.detail < 2) first = pressed;
+    else if (first && (pressed !== first || row.contains(first))) {
+      event.preventDefault();
+      event.stopPropagation();
+    }
+  };
+  node.addEventListener("mousedown", check, { capture: true });
+  node.addEventListener("click", check, { capture: true });
+};

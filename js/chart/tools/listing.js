@@ -1,11 +1,12 @@
 // A tool's table of intervals: its rows as Python sends them, a place in it, and its list.
 
-import { button, element } from "../../shared/dom.js";
+import { List } from "../../shared/list.js";
 import { Span } from "../../shared/span.js";
 import { formatCount, formatValue } from "../../shared/ticks.js";
 import { formatEnds, formatLength } from "./format.js";
-import { rebuilt, symbolButton, words } from "./tool.js";
+import { symbolButton, words } from "./tool.js";
 
+/** @import { Column, Order } from "../../shared/list.js" */
 /** @import { Axis } from "../../shared/span.js" */
 /** @import { Toolbar } from "../../shared/toolbar.js" */
 /** @import { ChartTool } from "./tool.js" */
@@ -52,6 +53,8 @@ export class Cursor {
   /** @type {number | null} Null until the user has gone to one. */
   at = null;
   isOpen = false;
+  /** @type {Order | null} The list and the steps both follow it. */
+  #order = null;
   /** @type {number | undefined} */
   #version;
 
@@ -96,6 +99,12 @@ export class Cursor {
     this.turnTo(this.at ?? 0);
   }
 
+  /** @param {Order | null} order */
+  sort(order) {
+    [this.#order, this.at] = [order, null];
+    this.turnTo(0);
+  }
+
   /** @param {number} at A place on the page of the list to show. */
   turnTo(at) {
     this.tools.inTurn(async () => {
@@ -128,7 +137,9 @@ export class Cursor {
 
   /** @type {(at: number | null) => Promise<Page | null>} */
   #fetch(at) {
-    return this.tools.state.connection.request("intervals", { among: this.tool.name, at }).catch(() => null);
+    return this.tools.state.connection
+      .request("intervals", { among: this.tool.name, at, order: this.#order })
+      .catch(() => null);
   }
 }
 
@@ -170,42 +181,56 @@ export function stepper(bar, cursor, noun, list = "List") {
  * @param {() => Axis} axis
  */
 export function list(bar, cursor, axis) {
-  const node = element("div", { class: "tsvis-tools-list", role: "list" });
-  const build = () => (cursor.page && cursor.isOpen ? rowsOf(cursor, cursor.page, axis()) : []);
-  rebuilt(bar, node, () => [cursor.page, cursor.isOpen], build, {
-    shown: () => cursor.isOpen && cursor.page,
+  /** @type {List<ListedInterval>} */
+  const table = new List(`List of ${cursor.tool.name}`, [], {
+    activate: ({ place }) => cursor.go(place),
+    source: cursor,
   });
-  /** @type {Element | undefined} */
-  let marked;
-  return bar.custom(node, () => {
-    const row = node.querySelector(`[data-place="${cursor.at}"]`) ?? undefined;
-    if (row === marked) return;
-    marked?.removeAttribute("aria-current");
-    marked = row;
-    row?.setAttribute("aria-current", "true");
-    if (row instanceof HTMLElement)
-      node.scrollTop = row.offsetTop - node.clientHeight / 2 + row.offsetHeight / 2;
-  });
+  /** @type {ListedInterval[]} */
+  let rows = [];
+  /** @type {Page | null} */
+  let listed = null;
+  let titles = "";
+  const update = () => {
+    const { page, at } = cursor;
+    if (!page || !cursor.isOpen) return;
+    if (page !== listed) {
+      const columns = columnsOf(page, axis);
+      const now = columns.map(({ title }) => title).join();
+      if (now !== titles) table.columns = columns; // or a head that was just pressed would lose the focus
+      [titles, listed] = [now, page];
+      rows = Array.from(page.ids, (_, i) => ({ ...intervalAt(page, i), place: page.first + i }));
+    }
+    table.show(rows, {
+      first: page.first,
+      total: page.total,
+      current: rows.find(({ place }) => place === at),
+    });
+  };
+  return bar.custom(table.node, update, { shown: () => cursor.isOpen && cursor.page });
 }
 
-/** @type {(cursor: Cursor, page: Page, axis: Axis) => Node[]} */
-const rowsOf = (cursor, page, axis) => {
-  const rows = Array.from(page.ids, (_, i) => {
-    const [{ span, name, distance }, place] = [intervalAt(page, i), page.first + i];
-    const note = [name, distance !== null && `distance ${formatValue(distance, 3)}`]
-      .filter(Boolean)
-      .join(" · ");
-    const cells = [formatCount(place + 1), formatEnds(axis, span)[0], formatLength(axis, span.length), note];
-    const row = element("button", { type: "button", role: "listitem", "data-place": place });
-    row.append(...cells.map((text) => element("span", {}, text)));
-    row.addEventListener("click", () => cursor.go(place));
-    return row;
-  });
-  const end = page.first + rows.length;
-  const earlier = page.first > 0 ? [button("Earlier rows", () => cursor.turnTo(page.first - 1))] : [];
-  return [
-    ...earlier,
-    ...rows,
-    ...(end < page.total ? [button("Further rows", () => cursor.turnTo(end))] : []),
+/** @typedef {Interval & {place: number}} ListedInterval */
+
+/** @type {(page: Page, axis: () => Axis) => Column<ListedInterval>[]} The keys are those of `Listing.sorted_by`. */
+const columnsOf = ({ names, distances }, axis) => {
+  /** @type {(Column<ListedInterval> | null)[]} */
+  const columns = [
+    { title: "No.", isNumber: true, cell: ({ place }) => formatCount(place + 1) },
+    { title: "Start", key: "start", cell: ({ span }) => formatEnds(axis(), span)[0] },
+    { title: "Length", key: "length", isNumber: true, cell: ({ span }) => formatLength(axis(), span.length) },
+    distances && {
+      title: "Distance",
+      key: "distance",
+      isNumber: true,
+      cell: ({ distance }) => (Number.isNaN(distance) ? "incomplete" : formatValue(distance ?? 0, 3)),
+    },
+    {
+      title: names ? "Name" : "",
+      key: names ? "name" : undefined,
+      isWide: true,
+      cell: ({ name }) => name ?? "",
+    },
   ];
+  return columns.filter((column) => column !== null);
 };

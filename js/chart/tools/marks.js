@@ -2,7 +2,8 @@
 
 import { fitText } from "../../shared/surface.js";
 import { paletteColor } from "../../shared/theme.js";
-import { across } from "../marks/annotations.js";
+import { across, tint } from "../marks/annotations.js";
+import { inkOn } from "../scene.js";
 
 /** @import { Span } from "../../shared/span.js" */
 /** @import { Rect, Surface } from "../../shared/surface.js" */
@@ -17,7 +18,7 @@ export const TICK_HEIGHT = 4;
  * @param {Rect} rect
  * @param {Bands} bands
  * @param {number[]} ends Where the fractions 0 and 1 lie, as fractions of the rectangle.
- * @param {string} color
+ * @param {string | CanvasPattern} color
  */
 export function fillBands(surface, rect, bands, [start, end], color, alpha = 1) {
   const { context } = surface;
@@ -64,20 +65,21 @@ export function drawHandles({ context, shell }, xs, y, color) {
   context.stroke();
 }
 
-const TAB_HEIGHT = 15;
-/** A tab covers a third of a low lane, and the highest samples must show through it. */
-const TAB_ALPHA = 0.3;
-const TAB_RULE = 2;
+const HATCH = 7;
 
 /**
- * Where labels have their tabs, by which they are moved: along the top of the first lane of numbers.
- * @param {Layout} layout
- * @returns {Rect}
+ * Slanting lines, which tell hits from labels of the same colour.
+ * @type {(surface: Surface, color: string) => CanvasPattern | string}
  */
-export function tabStrip({ panels }) {
-  const { rect } = panels.find(({ hasAxis }) => hasAxis) ?? panels[0];
-  return { ...rect, height: Math.min(TAB_HEIGHT, rect.height) };
-}
+export const hatching = ({ context }, color) => {
+  const tile = new OffscreenCanvas(HATCH, HATCH);
+  const pen = /** @type {OffscreenCanvasRenderingContext2D} */ (tile.getContext("2d"));
+  Object.assign(pen, { fillStyle: color, globalAlpha: 0.3 });
+  pen.fillRect(0, 0, HATCH, HATCH);
+  pen.globalAlpha = 1;
+  for (let x = 0; x < HATCH; x++) pen.fillRect(x, HATCH - 1 - x, 1, 1);
+  return context.createPattern(tile, "repeat") ?? color;
+};
 
 /**
  * @param {Surface} surface
@@ -88,19 +90,18 @@ export function tabStrip({ panels }) {
  */
 export function drawTabs(surface, layout, view, labels, active) {
   const { context, shell } = surface;
-  const strip = tabStrip(layout);
+  const strip = layout.labelStrip;
+  tint(surface, strip, shell.theme.grid, 0.6);
   for (const { id, span, hue, name } of labels) {
     const color = paletteColor(shell.theme, hue);
     const [left, right] = across(strip, view, span).map((x) => surface.snap(x));
     const width = Math.max(right - left, 2);
-    Object.assign(context, { fillStyle: color, globalAlpha: TAB_ALPHA });
+    context.fillStyle = color;
     context.fillRect(left, strip.y, width, strip.height);
-    context.globalAlpha = 1;
-    context.fillRect(left, strip.y, width, TAB_RULE);
     const textAt = Math.max(left, strip.x) + 5;
-    if (name && right - textAt > 16) {
-      Object.assign(context, { fillStyle: shell.theme.ink, textAlign: "left", textBaseline: "middle" });
-      context.fillText(fitText(context, name, right - textAt - 4), textAt, strip.y + strip.height / 2 + 1.5);
+    if (name && strip.height && right - textAt > 16) {
+      Object.assign(context, { fillStyle: inkOn(color), textAlign: "left", textBaseline: "middle" });
+      context.fillText(fitText(context, name, right - textAt - 4), textAt, strip.y + strip.height / 2 + 0.5);
     }
     if (id !== active) continue;
     outline(surface, layout.plot, view, span, color);

@@ -1,4 +1,5 @@
 import { element, spacer, swatch } from "../../shared/dom.js";
+import { List } from "../../shared/list.js";
 import { Span } from "../../shared/span.js";
 import { across } from "../marks/annotations.js";
 import { seriesColors, stateColors, withUnit } from "../scene.js";
@@ -13,8 +14,9 @@ import {
   STATISTICS,
 } from "./format.js";
 import { drawHandles } from "./marks.js";
-import { ChartTool, line, rebuilt, section, symbolButton, words } from "./tool.js";
+import { ChartTool, line, section, symbolButton, words } from "./tool.js";
 
+/** @import { Column } from "../../shared/list.js" */
 /** @import { WireSpan } from "../../shared/span.js" */
 /** @import { Toolbar } from "../../shared/toolbar.js" */
 /** @import { Hook } from "./tool.js" */
@@ -37,28 +39,31 @@ export class MeasureTool extends ChartTool {
   panel(bar) {
     const { state, tools } = this;
     const span = () => tools.selection ?? new Span(0, 0);
-    const options = () => tools.shown.map(({ label }) => ({ value: label, label }));
-    const chosen = { get: () => tools.series, set: (/** @type {string} */ label) => (tools.series = label) };
 
     const head = line(
       words(bar, () => formatLength(state.scene.axis, span().length), "title"),
       words(bar, () => formatEnds(state.scene.axis, span()).join(" to ")),
       words(bar, () => (this.piece?.exact === false ? "About, from a saved summary" : "")),
       spacer(),
-      bar.select("Series to search", options, chosen, {
-        shown: () => tools.isLive && tools.shown.length > 1,
-      }),
       ...tools.buttons(bar, this.name),
       copyButton(this, bar),
       symbolButton(bar, "Clear the selection", "×", () => state.choose({ selection: null })),
     );
-    const table = rebuilt(
-      bar,
-      element("table"),
-      () => [JSON.stringify(this.piece), this.view.shell.theme, state.scene.series],
-      () => (this.piece ? tableRows(this, this.piece) : []),
-    );
-    const numbers = element("div", { class: "tsvis-tools-numbers" }, table);
+    const point = (/** @type {Measure} */ { label }) => (tools.series = label);
+    const list = new List("Numbers of the selection", [], { activate: point });
+    /** @type {Measure[]} */
+    let rows = [];
+    /** @type {unknown[]} */
+    let known = [];
+    const numbers = bar.custom(list.node, () => {
+      const now = [JSON.stringify(this.piece), this.view.shell.theme, state.scene.series];
+      if (now.some((value, i) => value !== known[i])) {
+        if (this.piece) list.columns = columnsOf(this, this.piece);
+        [known, rows] = [now, [...(this.piece?.rows ?? [])]];
+      }
+      const isChoice = tools.isLive && rows.length > 1;
+      list.show(rows, { current: rows.find(({ label }) => isChoice && label === tools.series) });
+    });
     return section(bar, "Selection", () => state.choices.selection, head, numbers);
   }
 
@@ -66,7 +71,7 @@ export class MeasureTool extends ChartTool {
   drawOver(surface, { plot }) {
     const { selection } = this.tools;
     const edges = selection ? across(plot, this.state.span, selection) : [];
-    drawHandles(surface, edges, plot.y + plot.height / 2, surface.shell.theme.accent);
+    drawHandles(surface, edges, plot.y + plot.height / 2, surface.shell.theme.ink);
   }
 
   /** @type {Hook<"targetAt">} */
@@ -95,25 +100,26 @@ export class MeasureTool extends ChartTool {
 
 const COPIED_MS = 1500;
 
-/** @type {(tool: MeasureTool, measures: Measures) => Node[]} */
-const tableRows = (tool, { span, rows }) => {
+/** @type {(tool: MeasureTool, measures: Measures) => Column<Measure>[]} */
+const columnsOf = (tool, { span }) => {
   const [{ scene }, { theme }] = [tool.state, tool.view.shell];
   const { suffix, factor } = rateUnit(scene.axis, span.to - span.from);
-  const names = STATISTICS.map(([name, title]) => (name === "slope" ? title + suffix : title));
-  const body = rows.map((measure) => {
-    const index = scene.series.findIndex(({ label }) => label === measure.label);
-    const dot = measure.states ? [] : [swatch(seriesColors(scene, theme)[index])];
-    const cells = (measure.states ? STATISTICS.slice(0, 1) : STATISTICS).map(([name]) =>
-      element("td", {}, formatStatistic(measure, name, factor)),
-    );
-    const title = withUnit(scene.series[index]);
-    const name = element("th", { scope: "row", title }, ...dot, title);
-    return element("tr", {}, name, ...cells, ...(measure.states ? [statesCell(tool, index, measure)] : []));
-  });
-  return [
-    element("tr", {}, element("td"), ...names.map((name) => element("th", { scope: "col" }, name))),
-    ...body,
-  ];
+  const indexOf = (/** @type {Measure} */ row) => scene.series.findIndex(({ label }) => label === row.label);
+  const nameOf = (/** @type {Measure} */ row) => {
+    const dot = row.states ? [] : [swatch(seriesColors(scene, theme)[indexOf(row)])];
+    return element("span", {}, ...dot, withUnit(scene.series[indexOf(row)]));
+  };
+  /** @type {Column<Measure>[]} */
+  const numbers = STATISTICS.map(([name, title], i) => ({
+    title: name === "slope" ? title + suffix : title,
+    isNumber: true,
+    value: (row) => row[name] ?? Number.NaN,
+    cell(row) {
+      if (!row.states || name === "count") return formatStatistic(row, name, factor);
+      return i === 1 ? statesCell(tool, indexOf(row), row) : null;
+    },
+  }));
+  return [{ title: "Series", isWide: true, cell: nameOf, value: ({ label }) => label }, ...numbers];
 };
 
 /** @type {(tool: MeasureTool, index: number, measure: Measure) => Node} */
@@ -125,7 +131,7 @@ const statesCell = ({ state: { scene }, view }, index, { states }) => {
     const spent = `${formatLength(scene.axis, times[code])} (${Math.round((100 * times[code]) / total)}%)`;
     return element("span", {}, swatch(colors[code]), `${scene.series[index].states?.[code]} ${spent}`);
   });
-  return element("td", { colspan: STATISTICS.length - 1, class: "tsvis-tools-states" }, ...entries);
+  return element("div", { class: "tsvis-tools-states" }, ...entries);
 };
 
 /** @type {(tool: MeasureTool, bar: Toolbar) => Node} */
@@ -147,7 +153,10 @@ const copyButton = (tool, bar) => {
 
 /** @type {(tool: MeasureTool, measures: Measures) => (string | number | null)[][]} */
 const cellsToCopy = ({ state: { scene } }, { span, rows }) => {
-  const [ends, inTime] = [formatEnds(scene.axis, Span.decode(span)), isTemporal(scene.axis)];
+  const inTime = isTemporal(scene.axis);
+  const ends = formatEnds(scene.axis, Span.decode(span)).map((end) =>
+    end.replace("−", "-").replaceAll(",", ""),
+  );
   const names = STATISTICS.map(([name]) => name);
   const states = rows.flatMap(({ label, states }) => {
     const known = scene.series.find((series) => series.label === label)?.states ?? [];

@@ -1,10 +1,12 @@
 // What a saved page does for the live tools, with what chart/tools/ has computed for it.
+import { compareValues } from "../../shared/list.js";
 import { Span } from "../../shared/span.js";
 import { Columns, Samples, Summary } from "../sheets/sources.js";
 import { isTemporal, STATISTICS } from "./format.js";
 import { pickRows } from "./listing.js";
 
 /** @import { SavedChart } from "../../offline/chart.js" */
+/** @import { Order } from "../../shared/list.js" */
 /** @import { Choices } from "../scene.js" */
 /** @import { Page, Rows, ToolsScene } from "./listing.js" */
 
@@ -140,6 +142,19 @@ const labels = ({ hues, mostDrawn, ...piece }, { table, view }) => {
 /** @type {Record<string, Follower | undefined>} The other tools' pieces serve as they are. */
 const FOLLOWERS = { measures, snaps, labels };
 
+/** @type {(table: Rows | undefined, order: Order | null) => Rows | undefined} As `Listing.sorted_by` does. */
+const sortedBy = (table, order) => {
+  if (!table || !order) return table;
+  const { x, names, distances, ids } = table;
+  const value = (/** @type {number} */ i) =>
+    ({ length: x[2 * i + 1] - x[2 * i], name: names?.[i], distance: distances?.[i] })[order.key] ?? x[2 * i];
+  const sign = order.descending ? -1 : 1;
+  return pickRows(
+    table,
+    [...ids.keys()].sort((a, b) => compareValues(value(a), value(b), sign)),
+  );
+};
+
 /** Gives the live tools of a saved page what Python computed for them. */
 export class SavedTools {
   /**
@@ -149,7 +164,8 @@ export class SavedTools {
   constructor(chart, saved) {
     this.chart = chart;
     this.saved = saved;
-    chart.model.answers.intervals = ({ among, at }) => this.#page(saved.tables[among], at);
+    chart.model.answers.intervals = ({ among, at, order }) =>
+      this.#page(sortedBy(saved.tables[among], order), order ? (at ?? 0) : at);
     for (const piece of Object.values(saved.pieces))
       for (const [name, answer] of Object.entries(piece?.answers ?? {}))
         chart.model.answers[name] = () => answer;

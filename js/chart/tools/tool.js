@@ -21,6 +21,7 @@ import { element, setText } from "../../shared/dom.js";
  * @property {() => void} [update] The scene, the view or a choice has changed.
  * @property {(bar: Toolbar) => Node} [panel] Its section under the chart.
  * @property {(bar: Toolbar, panel: string) => Node[]} [buttons] For the panel of the tool with that name.
+ *   The button that opens the tool is for "tools", the row that is always there.
  * @property {(surface: Surface, layout: Layout) => void} [drawUnder] Under the series.
  * @property {(surface: Surface, layout: Layout) => void} [drawOver]
  * @property {(surface: Surface, rect: Rect) => void} [drawOverview]
@@ -131,8 +132,7 @@ export function numberBox(bar, tools, options, { get, set }) {
   const take = (/** @type {string} */ text) => {
     const value = Number(text.replace("−", "-"));
     if (Number.isFinite(value)) return set(text.trim() ? value : null);
-    tools.problem = `${options.name} must be a number, not “${text}”.`;
-    tools.changed();
+    tools.refuse(`${options.name} must be a number, not “${text}”.`);
   };
   return textBox(bar, options, { get: () => String(get() ?? ""), set: take });
 }
@@ -176,3 +176,16 @@ export function rebuilt(bar, node, inputs, build, behaviour) {
   };
   return bar.custom(node, update, behaviour);
 }
+
+/**
+ * Names a series, and offers the others on screen. To choose one is to point at it.
+ * @type {(bar: Toolbar, tools: Tools, name: string, get: () => string, onChoose?: () => void) => HTMLElement}
+ */
+export const seriesChooser = (bar, tools, name, get, onChoose) => {
+  const labels = () => [...new Set([...tools.shown.map(({ label }) => label), get()])];
+  const set = (/** @type {string} */ label) => {
+    tools.series = label;
+    onChoose?.();
+  };
+  return bar.select(name, () => labels().map((label) => ({ value: label, label })), { get, set });
+};

@@ -1,7 +1,9 @@
 """What all parts of a chart share: its data, and its traits, which are read and checked against that."""
 
+import re
 from collections.abc import Iterable, Mapping
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -82,13 +84,27 @@ class ChartModel:
         numbers = (series for series in self.not_hidden() if not series.is_text and not series.implied)
         return next(numbers, self.data.find(None)) if name is None else self.data.find(name)
 
-    def typed_length(self, text: str) -> str | float | None:
-        """A length that a user has typed in the page. Along times, a bare number is seconds."""
-        try:
-            number = float(text)
-        except ValueError:
-            return text.strip() or None
-        return f"{number:f}s" if self.data.axis.temporal else number
+    def typed_length(self, text: str, box: str = "This box", *, positive: bool = False) -> str | float | None:
+        """A length that a user has typed in a box of the page. Along times, a bare number is seconds."""
+        axis, text = self.data.axis, text.strip()
+        if not text and not positive:
+            return None
+        with suppress(ValueError, ArithmeticError):
+            value = _with_unit(text) if axis.temporal else float(text)
+            if (length := axis.parse_length(value)) > 0 or (length == 0 and not positive):
+                return value
+        least = "above zero" if positive else "of zero or more"
+        wanted = (
+            f"a length of time {least}, such as 30s, 5min or 1D" if axis.temporal else f"a number {least}"
+        )
+        raise ValueError(f"“{box}” needs {wanted}." + (f" “{text}” is not one." if text else ""))
+
+
+def _with_unit(text: str) -> str:
+    """As pandas reads it. The page writes days as "d"."""
+    if re.fullmatch(r"[\d.]+([eE][-+]?\d\d?)?", text):
+        return f"{Decimal(text):f}s"
+    return re.sub(r"(?<=[\d ])d\b", "D", text)
 
 
 def name_of(data: Dataset, series: Series) -> Name:

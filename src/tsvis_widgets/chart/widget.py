@@ -171,6 +171,7 @@ class TimeSeriesChart(CanvasWidget):
     follow = t.Bool(False, help="Keep the newest data in view as rows are appended.").tag(sync=True)
     max_rows = t.Int(None, min=1, allow_none=True, help="Retire the oldest rows beyond this many.")
     max_age = Checked(None, "Retire the rows that are this much older than the newest.")
+    _FRAME_TRAITS = ("hits", "labels")
     hits = FrameTrait(None, "The intervals that the last search found, as a DataFrame; None for none.")
     labels = FrameTrait(None, "Named intervals: a DataFrame with the columns start, end and label.")
     labels_path = Checked(None, "The CSV file that the labels are loaded from, and saved to after each edit.")
@@ -222,6 +223,8 @@ class TimeSeriesChart(CanvasWidget):
         # They are set in this order: ranges are read in the chart's zone and on its scale.
         traits = given_traits(TimeSeriesChart, locals())
         data = with_options(data, read)
+        if "labels_path" in traits:  # the classes that were given come before those of the file
+            traits["labels_path"] = traits.pop("labels_path")
         intake = _intake(x, y, columns, by, rate, start)
         if "lanes" in traits and "stacked" in traits and lanes != stacked:
             raise ValueError("stacked is an older way to set lanes. Leave it out.")
@@ -846,7 +849,8 @@ class TimeSeriesChart(CanvasWidget):
         """Take up what someone else has changed in the file at `labels_path`, and keep your own edits too.
 
         A label that either of you has added stays, and one that either has deleted goes. If both have
-        changed the same label, both versions stay. Edits are then saved to that file again.
+        changed the same label, both versions stay. Edits are then saved to that file again. The labels that
+        an earlier session had to save in a conflict file are added too.
 
         Examples
         --------

@@ -5,6 +5,7 @@ A position is an exact `Fraction`: nanoseconds for times (since 1970, UTC) and d
 
 import math
 import os
+import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, tzinfo
@@ -22,6 +23,8 @@ from numpy.typing import NDArray
 Span: TypeAlias = tuple[Fraction, Fraction]
 Unit: TypeAlias = Literal["s", "ms", "us", "ns"]
 
+ONE_UNIT = re.compile(r"\s*(\d*\.\d+)\s*([^\W\d]+)\s*")
+"""Such as "1.000000015s", which pandas would read through a float."""
 DAY = 86_400 * 10**9
 """As a length between positions, which count nanoseconds."""
 NANOSECONDS: dict[Unit, int] = {"ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9}
@@ -77,6 +80,8 @@ class Axis:
     def parse_length(self, value: Any) -> Fraction:
         """The length of a user's interval: "5min" or a timedelta along times, else a number."""
         if self.temporal:
+            if isinstance(value, str) and (parts := ONE_UNIT.fullmatch(value)):
+                return Fraction(round(Fraction(parts[1]) * _nanoseconds(pd.Timedelta(f"1{parts[2]}"))))
             if _is_number(value) or pd.isna(length := pd.Timedelta(value)):
                 raise ValueError(f"{value!r} is not a duration. Give text such as '5min', or a timedelta.")
             return _nanoseconds(length)

@@ -34,6 +34,8 @@ class AtomicTraits(traitlets.HasTraits):
 
     _FOREIGN_NAMES: ClassVar[frozenset[str]] = frozenset()
     """Names that users may well try to assign to, besides the constructor's parameters."""
+    _FRAME_TRAITS: ClassVar[tuple[str, ...]] = ()
+    """Those that hold DataFrames."""
 
     def setup_instance(self, /, *args: Any, **options: Any) -> None:
         self._changes = Changes(weakly(self._on_changed), weakly(self._emit))
@@ -71,6 +73,12 @@ class AtomicTraits(traitlets.HasTraits):
         except traitlets.TraitError as error:
             raise refusal or error from None
 
+    def observe(self, handler: Any, names: Any = traitlets.All, type: Any = "change") -> None:
+        link = getattr(handler, "__self__", None)
+        if isinstance(link, traitlets.link) and names in self._FRAME_TRAITS:
+            handler = _carry_frames(link, handler)
+        super().observe(handler, names, type)
+
     def notify_change(self, change: Any) -> None:
         with self._changes.atomic():
             self._on_trait(change["name"])
@@ -101,6 +109,28 @@ class AtomicTraits(traitlets.HasTraits):
         traits = [trait for trait in self.trait_names() if not trait.startswith("_")]
         if close := get_close_matches(name, traits, n=1, cutoff=0.75):
             raise AttributeError(f"{cls.__name__} has no trait {name!r}. Did you mean {close[0]!r}?")
+
+
+def _carry_frames(link: Any, handler: Any) -> Any:
+    """Give a link handlers that carry frames, and return the one that takes the place of `handler`.
+
+    Those of traitlets end with `if value != change.new`, which raises for a frame, at either end of the link.
+    """
+
+    def carry(end: tuple[Any, str], transform: Any, change: Any) -> None:
+        if not link.updating:
+            with link._busy_updating():
+                setattr(*end, transform(change.new))
+
+    forward = link._update_target
+    link._update_target = partial(carry, link.target, link._transform)
+    link._update_source = partial(carry, link.source, link._transform_inv)
+    if handler == forward:
+        return link._update_target
+    source, name = link.source  # which the link has observed already
+    source.unobserve(forward, name)
+    source.observe(link._update_target, name)
+    return link._update_source
 
 
 def given_traits(cls: type[traitlets.HasTraits], arguments: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,11 +1,12 @@
+import { element } from "../../../shared/dom.js";
 import { Span } from "../../../shared/span.js";
 import { contains } from "../../../shared/surface.js";
 import { paletteColor } from "../../../shared/theme.js";
 import { across } from "../../marks/annotations.js";
 import { dragged, gripAt, nudged } from "../edges.js";
 import { Cursor, intervalAt } from "../listing.js";
-import { drawTabs, fillBands, TICK_HEIGHT, tabStrip } from "../marks.js";
-import { ChartTool } from "../tool.js";
+import { drawTabs, fillBands, TICK_HEIGHT } from "../marks.js";
+import { ChartTool, textBox } from "../tool.js";
 import { labelsPanel } from "./panel.js";
 
 /** @import { Drag, Point } from "../../../shared/gestures.js" */
@@ -20,6 +21,7 @@ import { labelsPanel } from "./panel.js";
  * @property {number} version
  * @property {number} count
  * @property {string[]} classes
+ * @property {string[]} unused The classes that have no label.
  * @property {Rows & {hues: Uint8Array}} near Empty where there are too many to draw each.
  * @property {WireSpan} around The view and more.
  * @property {Bands[]} view Over that, by colour. They stand in for the labels that are too many.
@@ -28,6 +30,7 @@ import { labelsPanel } from "./panel.js";
  * @property {boolean} canRedo
  * @property {string | null} file
  * @property {string | null} problem
+ * @property {string | null} offer About labels that an earlier session saved beside the file.
  *
  * @typedef {Interval & {hue: number}} Label
  */
@@ -35,6 +38,15 @@ import { labelsPanel } from "./panel.js";
 const FIRST_NAME = "label";
 /** The id of a label that is being drawn. */
 const NEW = -1;
+/** @type {Record<string, [Grip, number] | undefined>} None of them moves the view, so a view key never edits. */
+const NUDGES = {
+  ",": ["both", -1],
+  ".": ["both", 1],
+  "[": ["end", -1],
+  "]": ["end", 1],
+  "{": ["start", -1],
+  "}": ["start", 1],
+};
 
 /**
  * Edits labels. Python holds them, and a moved one shows at its new place until Python has answered.
@@ -46,8 +58,12 @@ export class LabelTool extends ChartTool {
   cursor = new Cursor(this, (label) => this.#visit(label), true);
   /** Moves the focus to the box for a name, once the panel is there. */
   askForName = () => {};
-  /** @type {number | null} The id of the label that keys act on. */
+  /** @type {number | null} The id of the label that was clicked or stepped to, or that is being named. */
   active = null;
+  /** Whether that label is new. It is let go once it has its name, so that what is chosen next cannot change it. */
+  isNaming = false;
+  /** Whether the next drag across the lanes makes a label. */
+  isArmed = false;
   /** @type {{id: number, span: Span} | null} */
   draft = null;
   /** Whether the last thing that the user changed was a label, so that undo is meant for that. */
@@ -80,13 +96,16 @@ export class LabelTool extends ChartTool {
     ];
   }
 
+  /** The active label, while it is in view. Nothing edits a label that the user cannot see. */
   get current() {
-    return this.labels.find(({ id }) => id === this.active) ?? null;
+    const label = this.labels.find(({ id }) => id === this.active);
+    const [start, end] = label ? this.state.span.locate(label.span) : [0, 0];
+    return label && end >= 0 && start <= 1 ? label : null;
   }
 
   /** @param {number | null} id */
   activate(id) {
-    this.active = id;
+    [this.active, this.isNaming] = [id, false];
     this.tools.changed();
   }
 
@@ -102,26 +121,57 @@ export class LabelTool extends ChartTool {
     if (draft) this.edit({ edit: isNew ? "add" : "move", key: draft.id, span: draft.span, name });
   }
 
-  labelSelection() {
-    const { selection } = this.tools;
-    if (!selection) return;
-    this.draft = { id: NEW, span: selection };
-    this.active = NEW;
-    const [start, end] = this.state.span.locate(this.draft.span);
-    if (end < 0 || start > 1) this.tools.show(this.draft.span);
+  /** Labels the selection and asks for a name, or else waits for a drag. */
+  begin() {
+    if (!this.tools.selection) {
+      this.isArmed = !this.isArmed;
+      return this.activate(null);
+    }
+    this.#labelSelection();
+    this.#nameNew();
+  }
+
+  /** @param {string} name Of the selection as a new label, or else of the active label; and of later labels. */
+  choose(name) {
+    if (!this.tools.selection) this.rename(name);
+    else if (this.nameNext(name)) this.#labelSelection();
+  }
+
+  /** @param {string} name Of the active label, if there is one, and of later labels. */
+  rename(name) {
+    const key = this.isNaming ? this.active : (this.current?.id ?? null);
+    if (this.nameNext(name) && key !== null) this.edit({ edit: "rename", key, name: this.nextName });
+  }
+
+  /**
+   * @param {string} name
+   * @returns {boolean} Whether it is one.
+   */
+  nameNext(name) {
+    const trimmed = name && this.classes.includes(name) ? name : name.trim();
+    if (trimmed) this.#name = trimmed;
+    this.tools.refuse(trimmed ? "" : "A label needs a name. Type one, or click a class.");
+    return trimmed !== "";
+  }
+
+  /** @param {string} name */
+  removeClass(name) {
+    if (this.#name === name) this.#name = null;
+    this.edit({ edit: "remove class", name });
+  }
+
+  #labelSelection() {
+    const span = /** @type {Span} */ (this.tools.selection);
+    [this.draft, this.active] = [{ id: NEW, span }, null];
+    const [start, end] = this.state.span.locate(span);
+    if (end < 0 || start > 1) this.tools.show(span);
     this.state.choose({ selection: null });
     this.commit(true);
   }
 
-  /**
-   * Names the selection as a new label, or else the active label. Either way, later labels get that name.
-   * @param {string} name
-   */
-  choose(name) {
-    this.#name = name;
-    if (this.state.choices.selection) this.labelSelection();
-    else if (this.active !== null) this.edit({ edit: "rename", key: this.active, name });
-    else this.tools.changed();
+  #nameNew() {
+    [this.active, this.isNaming, this.isArmed] = [NEW, true, false];
+    this.askForName();
   }
 
   /** @param {{edit: string, key?: number | null, span?: Span, name?: string}} edit */
@@ -152,9 +202,17 @@ export class LabelTool extends ChartTool {
   /** @type {Hook<"buttons">} */
   buttons(bar, panel) {
     const labelHits = () => this.edit({ edit: "add hits", name: this.nextName });
-    if (panel === "hits") return [bar.button("Label all", labelHits, { hint: "Turn the hits into labels" })];
-    if (panel !== "measures") return [];
-    return [bar.button("Label", () => this.labelSelection(), { hint: "Make it a label (L, or 1 to 9)" })];
+    if (panel === "hits") {
+      const binding = { get: () => this.nextName, set: (/** @type {string} */ text) => this.nameNext(text) };
+      const box = textBox(bar, { name: "Name for all hits", size: 11 }, binding);
+      return [
+        bar.button("Label all", labelHits, { hint: "Turn the hits into labels" }),
+        element("label", { class: "tsvis-field" }, "as", box),
+      ];
+    }
+    if (panel !== "tools") return [];
+    const hint = "Name the selection (L, or 1 to 9), or else the range that you drag across next";
+    return [bar.toggle("Label", { get: () => this.isArmed, set: () => this.begin() }, { hint })];
   }
 
   /** @type {Hook<"drawUnder">} */
@@ -168,8 +226,9 @@ export class LabelTool extends ChartTool {
 
   /** @type {Hook<"drawOver">} */
   drawOver(surface, layout) {
-    this.#drawBands(surface, { ...tabStrip(layout), height: TICK_HEIGHT }, "view");
+    if (!this.piece && !this.draft) return;
     drawTabs(surface, layout, this.state.span, this.labels, this.active);
+    this.#drawBands(surface, layout.labelStrip, "view");
   }
 
   /** @type {Hook<"drawOverview">} */
@@ -180,9 +239,10 @@ export class LabelTool extends ChartTool {
   /** @type {Hook<"targetAt">} */
   targetAt(layout, point) {
     const { tools, state, active } = this;
-    if (!this.piece || !contains(tabStrip(layout), point)) return null;
+    const isInStrip = this.piece && contains(layout.labelStrip, point);
+    if (!isInStrip && !this.isArmed) return null;
     const labels = this.labels.reverse().sort((a, b) => +(b.id === active) - +(a.id === active));
-    for (const { id, span, name } of labels) {
+    for (const { id, span, name } of isInStrip ? labels : []) {
       const grip = gripAt(across(layout.plot, state.span, span), point.x);
       if (!grip) continue;
       const click = () => this.activate(id);
@@ -202,12 +262,13 @@ export class LabelTool extends ChartTool {
   /** @type {Hook<"keyAction">} */
   keyAction({ key, ctrlKey, metaKey, shiftKey }) {
     const [label, withControl, { selection, isLive }] = [this.current, ctrlKey || metaKey, this.tools];
-    if (label && key === "Escape") return () => this.activate(null);
+    if (key === "Escape" && this.isArmed) return () => this.begin();
+    if (key === "Escape" && label) return () => this.activate(null);
     if (!isLive) return null;
-    if (label && (key === "ArrowLeft" || key === "ArrowRight")) {
-      const grip = withControl ? "start" : shiftKey ? "end" : "both";
+    const nudge = NUDGES[key];
+    if (label && nudge && !withControl) {
       return () => {
-        this.show({ id: label.id, span: nudged(this.tools, label.span, grip, key === "ArrowLeft" ? -1 : 1) });
+        this.show({ id: label.id, span: nudged(this.tools, label.span, ...nudge) });
         this.commit(false);
       };
     }
@@ -218,13 +279,11 @@ export class LabelTool extends ChartTool {
     }
     if (/^[1-9]$/.test(key) && (this.piece || selection)) {
       const name = this.classes[Number(key) - 1];
-      return () => (name === undefined ? this.askForName() : this.choose(name));
+      return () => (name !== undefined ? this.choose(name) : selection ? this.begin() : this.askForName());
     }
-    if (key === "l" && selection) return () => this.labelSelection();
+    if (key === "l" && selection) return () => this.begin();
     if (label && (key === "Enter" || key === "F2")) return () => this.askForName();
-    return label && (key === "Delete" || key === "Backspace")
-      ? () => this.edit({ edit: "remove", key: label.id })
-      : null;
+    return label && key === "Delete" ? () => this.edit({ edit: "remove", key: label.id }) : null;
   }
 
   /** @type {(surface: Surface, rect: Rect, of: "view" | "extent", alpha?: number) => void} */
@@ -240,7 +299,10 @@ export class LabelTool extends ChartTool {
     this.activate(id);
     return {
       move: (point) => this.show({ id, span: dragged(this.tools, span, grip, start, point) }),
-      end: () => this.commit(id === NEW),
+      end: () => {
+        this.commit(id === NEW);
+        if (id === NEW) this.#nameNew();
+      },
       cancel: () => this.show(null),
     };
   }

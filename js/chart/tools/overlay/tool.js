@@ -49,6 +49,10 @@ export class OverlayTool extends ChartTool {
   pointed = null;
   /** @type {Interval | null} The last that was clicked or stepped to. */
   visited = null;
+  /** @type {string | null} The series of an overlay that waits for its period. */
+  #asked = null;
+  /** @type {HTMLInputElement | undefined} */
+  #periodBox;
   /** @type {string | undefined} */
   #key;
   #request = new LatestRequest(this.state.connection, "cycles", (cycles) => {
@@ -69,7 +73,7 @@ export class OverlayTool extends ChartTool {
     this.cursor.follow(false);
     const key = overlay ? `${overlay.version} ${overlay.detail}` : undefined;
     if (key === this.#key) return;
-    this.#key = key;
+    [this.#key, this.#asked] = [key, null];
     if (!overlay?.isChart) Object.assign(this, { cycles: null, pointed: null, visited: null });
     if (overlay) this.#request.send({});
   }
@@ -78,40 +82,53 @@ export class OverlayTool extends ChartTool {
   panel(bar) {
     const { cursor, state, tools } = this;
     const inPanel = () => this.piece && !this.piece.isChart;
-    const live = { shown: () => inPanel() && tools.isLive };
+    const live = { shown: () => (inPanel() || this.#asked) && tools.isLive };
     const note = () => {
+      const example = isTemporal(state.scene.axis) ? "such as 1D, 8h or W" : "as a number";
+      if (this.#asked) return `of ${this.#asked}: type the length of one cycle, ${example}, and press Enter`;
       const drawn = this.cycles?.rows.ids.length ?? cursor.count;
       const some = drawn < cursor.count ? ` (${formatCount(drawn)} are drawn)` : "";
       return `of ${this.piece?.series}, with the median and a 10 to 90% band${some}`;
     };
     const period = {
       get: () => this.piece?.period ?? "",
-      set: (/** @type {string} */ text) => this.open("periods", text),
+      set: (/** @type {string} */ text) => this.open("periods", text, this.#asked ?? this.piece?.series),
     };
     const box = textBox(bar, { name: "Period", size: 9 }, period, {
       hint: "Such as 1D, 7D, 8h, W or a number",
     });
+    this.#periodBox = box;
     const head = line(
-      words(bar, () => counted(cursor.count, "cycle"), "title"),
+      words(bar, () => (this.#asked ? "Overlay" : counted(cursor.count, "cycle")), "title"),
+      bar.custom(element("label", { class: "tsvis-field" }, "every", box), () => {}, live),
       words(bar, note),
       spacer(),
       ...stepper(bar, cursor, "cycle", "Rank"),
-      bar.custom(element("label", { class: "tsvis-field" }, "every", box), () => {}, live),
       symbolButton(bar, "Close the overlay", "×", () => this.open(null), live),
     );
     const rows = list(bar, cursor, () => this.cycles?.sourceAxis ?? state.scene.axis);
-    return section(bar, "Cycles", () => this.piece, head, picture(this, bar, inPanel), rows);
+    return section(bar, "Cycles", () => this.piece || this.#asked, head, picture(this, bar, inPanel), rows);
   }
 
   /** @type {Hook<"buttons">} */
   buttons(bar, panel) {
     if (panel === "hits" || panel === "labels")
-      return [bar.button("Overlay", () => this.open(panel), { hint: `Lay the ${panel} over each other` })];
-    if (panel !== "measures") return [];
-    const repeat = () =>
-      this.open("periods", periodLike(this.state.scene.axis, this.tools.selection?.length ?? 0));
-    const hint = "Lay all periods of about this length over each other";
-    return [bar.button("Overlay", repeat, { shown: () => !this.piece?.isChart, hint })];
+      return [
+        bar.button(`Overlay ${panel}`, () => this.open(panel), { hint: `Lay the ${panel} over each other` }),
+      ];
+    if (panel !== "tools") return [];
+    const hint = "Lay the series' days, or other periods, over each other. A selection gives their length.";
+    return [bar.button("Overlay", () => this.#begin(), { shown: () => !this.piece?.isChart, hint })];
+  }
+
+  /** It asks for a period, unless the selection or the overlay that is open tells one. */
+  #begin() {
+    const { selection, series } = this.tools;
+    const period = selection ? periodLike(this.state.scene.axis, selection.length) : this.piece?.period;
+    if (period) return this.open("periods", period);
+    this.#asked = series;
+    this.tools.update();
+    this.#periodBox?.focus();
   }
 
   /** @type {Hook<"drawUnder">} */
@@ -138,10 +155,10 @@ export class OverlayTool extends ChartTool {
    * Shows an overlay in the panel, or closes that.
    * @param {"hits" | "labels" | "periods" | null} among
    */
-  open(among, period = "") {
-    const { tools } = this;
-    const series = this.state.scene.tools.hits?.search?.series ?? tools.series;
-    tools.ask("overlay", { among, period, series: among === "hits" ? series : tools.series });
+  open(among, period = "", series = this.tools.series) {
+    const searched = among === "hits" ? this.state.scene.tools.hits?.search?.series : null;
+    if (!among) this.#asked = null;
+    this.tools.ask("overlay", { among, period, series: searched ?? series });
   }
 
   /**

@@ -2,7 +2,7 @@
 import { element, spacer } from "../../../shared/dom.js";
 import { counted, isTemporal } from "../format.js";
 import { list, stepper } from "../listing.js";
-import { controls, line, section, symbolButton, textBox, words } from "../tool.js";
+import { controls, line, numberBox, section, seriesChooser, symbolButton, textBox, words } from "../tool.js";
 
 /** @import { Toolbar } from "../../../shared/toolbar.js" */
 /** @import { Condition, Search, SearchTool } from "./tool.js" */
@@ -46,16 +46,11 @@ const conditionControls = (tool, bar) => {
   const options = (labels) => [...new Set(labels)].map((label) => ({ value: label, label }));
 
   const limits = /** @type {const} */ (["above", "below", "equal"]).map((name) => {
-    const get = () => String(tool.condition?.[name] ?? "");
-    // What is not a number goes to Python as it is, which says what is wrong with it.
-    const set = (/** @type {string} */ text) =>
-      search({ [name]: text.trim() && Number.isFinite(+text) ? +text : text });
-    return textBox(
-      bar,
-      { name: `Value (${name})`, size: 11 },
-      { get, set },
-      { shown: () => get() && !states() },
-    );
+    const get = () => /** @type {number | null} */ (tool.condition?.[name] ?? null);
+    const set = (/** @type {number | null} */ value) =>
+      value === null ? tools.refuse("The search needs a value. Type a number.") : search({ [name]: value });
+    const box = numberBox(bar, tools, { name: `Value (${name})`, size: 11 }, { get, set });
+    return controls(bar, () => get() !== null && !states(), box);
   });
   /** @type {(name: "minDuration" | "merge", label: string, hint: string) => Node} */
   const length = (name, label, hint) => {
@@ -74,10 +69,7 @@ const conditionControls = (tool, bar) => {
   return controls(
     bar,
     () => tool.condition,
-    bar.select("Series", () => options([...tools.shown.map(({ label }) => label), series()]), {
-      get: series,
-      set: (label) => tool.start(tool.firstCondition(label)),
-    }),
+    seriesChooser(bar, tools, "Series", series, () => tool.start(tool.firstCondition(tools.series))),
     bar.select(
       "Condition",
       KINDS,
@@ -102,11 +94,14 @@ const conditionControls = (tool, bar) => {
 /** @type {(tool: SearchTool, bar: Toolbar) => Node} */
 const likenessControls = (tool, bar) => {
   const likeness = () => (tool.search && "like" in tool.search ? tool.search : null);
-  const set = (/** @type {number} */ count) => {
+  const set = (/** @type {number | null} */ count) => {
     const search = likeness();
-    if (search) tool.start({ ...search, count });
+    if (count === null || !Number.isInteger(count) || count < 1 || count > 100_000)
+      tool.tools.refuse("“nearest” needs a whole number from 1 to 100,000.");
+    else if (search) tool.start({ ...search, count });
   };
-  const count = bar.number("nearest", () => [1, 100_000], { get: () => likeness()?.count ?? 1, set });
+  const box = numberBox(bar, tool.tools, { name: "nearest", size: 8 }, { get: () => likeness()?.count ?? null, set });
+  const count = element("label", { class: "tsvis-field" }, "nearest", box);
   const note = words(bar, () => `shapes of ${likeness()?.series}, compared sample by sample`);
   return controls(bar, likeness, count, note);
 };

@@ -3,11 +3,11 @@ import { Span } from "../../../shared/span.js";
 import { paletteColor } from "../../../shared/theme.js";
 import { formatValue } from "../../../shared/ticks.js";
 import { fractionOf, valueAt } from "../../navigation.js";
-import { inkOn } from "../../scene.js";
+import { inkOn, isText } from "../../scene.js";
 import { REACH } from "../edges.js";
 import { digitsFor } from "../format.js";
 import { Cursor } from "../listing.js";
-import { fillBands, outline, TICK_HEIGHT } from "../marks.js";
+import { fillBands, hatching, outline, TICK_HEIGHT } from "../marks.js";
 import { ChartTool } from "../tool.js";
 import { hitsPanel } from "./panel.js";
 
@@ -131,19 +131,23 @@ export class SearchTool extends ChartTool {
       const like = state.choices.selection;
       if (like) this.start({ series: tools.series, like, count: SIMILAR });
     };
+    const find = () => tools.whenShown(() => this.start(this.firstCondition(tools.series)));
+    if (panel === "tools")
+      return [
+        bar.button("Find", find, { hint: "Find where the series is above or below a line, or in a state" }),
+      ];
     if (panel !== "measures") return [];
-    return [
-      bar.button("Find similar", findSimilar, { hint: "Find the nearest shapes in all the data" }),
-      bar.button("Find by value", () => this.start(this.firstCondition(tools.series)), {
-        hint: "Find where the series is above or below a line, or in a state",
-      }),
-    ];
+    const hasShape = () =>
+      tools.series && !tools.shown.some((one) => one.label === tools.series && isText(one));
+    const hint = "Find the nearest shapes in all the data";
+    return [bar.button("Find similar", findSimilar, { hint, enabled: hasShape })];
   }
 
   /** @type {Hook<"drawUnder">} */
   drawUnder(surface, { plot }) {
     const hits = this.piece;
-    if (hits) fillBands(surface, plot, hits.view, this.#ends(hits), hitColor(surface), 0.2);
+    if (hits)
+      fillBands(surface, plot, hits.view, this.#ends(hits), hatching(surface, hitColor(surface)), 0.55);
   }
 
   /** @type {Hook<"drawOver">} */

@@ -89,7 +89,7 @@ export class SpectrumTool extends ChartTool {
   buttons(bar, panel) {
     const hint = "Show the frequencies in the selection, or else in the view";
     const open = () => this.#show({ series: this.tools.series });
-    return panel === "tools" || panel === "measures" ? [bar.button("Spectrum", open, { hint })] : [];
+    return panel === "tools" ? [bar.button("Spectrum", open, { hint })] : [];
   }
 
   /** @type {Hook<"panel">} */

@@ -14,7 +14,17 @@ from numpy.typing import NDArray
 from ...data import Axis, Span
 from ...data.aliases import Name
 from ...intake import IntakeOptions
-from ...series.analysis.cycles import HIGH, LOW, MEDIAN, VALUES, Cycles, Profile, check_cycle_count, periods
+from ...series.analysis.cycles import (
+    CALENDAR,
+    HIGH,
+    LOW,
+    MEDIAN,
+    VALUES,
+    Cycles,
+    Profile,
+    check_cycle_count,
+    periods,
+)
 from ...series.analysis.intervals import Intervals, as_frame, parse_intervals
 from ...series.analysis.signal import Signal
 from ...series.dataset import Dataset
@@ -272,13 +282,20 @@ class OverlayTool(ChartTool):
             return {"problem": "This chart is an overlay already. Use the chart that it came from."}
         table = {"hits": self.options.hits, "labels": self.options.labels}.get(among or "")
         try:
-            overlay = self.lay_over(table, self.model.typed_length(period), series) if among else None
+            overlay = self.lay_over(table, self._typed_period(among, period), series) if among else None
         except ValueError as error:
             return {"problem": str(error)}
         with self.changes.atomic():
             self._overlay = overlay
             self.changes.redraw()
         return {}
+
+    def _typed_period(self, among: str, text: str) -> str | float | None:
+        if among != "periods":
+            return None
+        if self.model.axis.kind == "time" and CALENDAR.fullmatch(named := text.strip().replace("w", "W")):
+            return named
+        return self.model.typed_length(text, "every", positive=True)
 
     @answers("visit")
     def visit(self, cycle: int) -> dict[str, Any]:

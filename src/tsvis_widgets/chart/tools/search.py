@@ -174,8 +174,8 @@ class SearchTool(ChartTool):
         if not grown:
             self.close()
             if hits and hits.search and not share_samples(earlier, self.model.data, hits.search["series"]):
-                self.options.hits = None
-        elif hits:
+                self.options.hits = hits = None
+        if hits:
             later = self._caught_up(hits)
             if later.version == hits.version:  # observers hear of it only if the intervals have changed
                 self._hits = later
@@ -183,13 +183,14 @@ class SearchTool(ChartTool):
                 self.options.hits = later
 
     def _caught_up(self, hits: Hits) -> Hits:
-        """The hits, with the rows that have arrived since their search began."""
+        """The hits, with the rows that have arrived or been retired since their search began."""
         data = self.model.data
         if not (hits.search and hits.searched is not None and data.has(hits.search["series"])):
             return hits
         series = data.find(hits.search["series"])
         track, searched = data.tracks[series.track], hits.searched.track
-        if track.received == searched.received and track.revised_since(searched) is None:
+        has_lost_rows = len(track) != len(searched) and hits.condition is not None
+        if track.received == searched.received and not has_lost_rows and track.revised_since(searched) is None:
             return hits
         return hits.following(samples_of(data, series, self.model.excluded))
 
@@ -261,5 +262,7 @@ class SearchTool(ChartTool):
             x_range = self.model.as_values(self.model.axis.decode(search["like"]))
             return self.by_shape(x_range, search["series"], search["count"])
         limits = search["above"], search["below"], search["equal"]
-        lengths = map(self.model.typed_length, (search["minDuration"], search["merge"]))
+        lengths = map(
+            self.model.typed_length, (search["minDuration"], search["merge"]), ("at least", "merge")
+        )
         return self.by_condition(search["series"], *limits, *lengths)

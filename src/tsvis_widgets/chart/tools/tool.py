@@ -1,7 +1,8 @@
 """What a chart asks of each of its tools, and what they share."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
@@ -41,6 +42,25 @@ class Listing:
     """A list that has these is ranked by them. Others are in the order of their starts."""
     ids: NDArray[np.int64] | None = None
     """What the page knows each row by. By default it is the row's number."""
+    _sorted: "dict[tuple[str, bool], Listing]" = field(default_factory=dict, init=False)
+    """In the last order that the page asked for."""
+
+    def sorted_by(self, key: str, descending: bool) -> "Listing":
+        """By "start", "length", "name" or "distance". Missing distances come last either way."""
+        if (known := self._sorted.get((key, descending))) is not None:
+            return known
+        values = self.intervals.starts
+        if key == "length":
+            values = self.intervals.ends - values
+        elif key == "distance" and self.distances is not None:
+            values = self.distances
+        elif key == "name" and self.names is not None:
+            places = {name: i for i, name in enumerate(sorted(set(self.names), key=_as_people_sort))}
+            values = np.array([places[name] for name in self.names])
+        listing = replace(self, order=np.argsort(-values if descending else values, kind="stable"))
+        self._sorted.clear()
+        self._sorted[key, descending] = listing
+        return listing
 
     def page(self, at: int | None, view: Span) -> dict[str, Any]:
         """The `Page` of js/chart/tools/listing.js at a place, or else from the view's start on."""
@@ -84,6 +104,11 @@ class Listing:
             return 0
         start = thresholds(self.intervals.axis, view, 1)[0]
         return int(np.searchsorted(self.intervals.starts, start, sorter=self.order))
+
+
+def _as_people_sort(name: str) -> list[str]:
+    """Case does not count, and "run 9" comes before "run 10"."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.casefold())]
 
 
 def bands(intervals: Intervals, span: Span, columns: int) -> NDArray[np.float32]:
@@ -232,7 +257,11 @@ class Toolbox:
                 tool.draw(rows, described, view)
 
     @answers("intervals")
-    def list_intervals(self, among: str, at: int | None) -> dict[str, Any] | None:
+    def list_intervals(
+        self, among: str, at: int | None, order: dict[str, Any] | None = None
+    ) -> dict[str, Any] | None:
         with self._model.changes.lock:
             listing, view = self._tools[among].listing(), self._view.settings().span
+        if listing and order:
+            listing, at = listing.sorted_by(order["key"], order["descending"]), at or 0
         return listing.page(at, view) if listing else None

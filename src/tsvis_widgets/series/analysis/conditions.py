@@ -299,10 +299,14 @@ def _length(name: str, value: Any, axis: Axis) -> Fraction | None:
 
 
 def find_again(found: Intervals, earlier: Signal, samples: Signal, condition: Condition) -> Intervals:
-    """What `find` gives for `samples`, given what it `found` in an `earlier` state of their track.
+    """What `find` gives for `samples`, given what it `found` in an `earlier` state of their track."""
+    found, extent = _continued(found, earlier, samples, condition), samples.track.extent
+    # What is left of an interval that began in retired rows may be too short, or begin after a merged pause.
+    is_cut = len(found) and extent and found.span(0)[0] < extent[0]
+    return find(samples, condition) if is_cut else found
 
-    An interval that began in rows that are now retired keeps its start.
-    """
+
+def _continued(found: Intervals, earlier: Signal, samples: Signal, condition: Condition) -> Intervals:
     axis, extent = samples.axis, samples.track.extent
     settled = _settled_until(earlier, samples)
     if settled is None or extent is None:

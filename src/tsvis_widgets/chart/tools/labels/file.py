@@ -7,16 +7,19 @@ import io
 import os
 import re
 from contextlib import suppress
+from glob import escape
 from itertools import count
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ....data import Axis
 from ....data.aliases import FilePath
 from ....data.drafts import replacing
 from ....data.notes import Note, announce
+from .companion import Companion
 from .table import COLUMNS, Labels
 
 FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
@@ -40,16 +43,40 @@ class LabelFile:
         """What the user must know about the last save."""
         self._digest: bytes | None = None
         """Of what the file held when it was last loaded or saved."""
+        self.companion = Companion(self.given)
+        self._written: dict[str, tuple[pd.Series[Any], pd.Series[Any]]] = {}
+        """For each further column, the values that were loaded and their text, by the labels' ids."""
 
     def load(self, axis: Axis | None) -> Labels:
         content = self._read() or b""
-        labels = Labels.parse(_decode(content, self.path) if content.strip() else None, axis, str(self.path))
+        labels, texts = _parse(content, self.path, axis)
         self._digest = hashlib.sha256(content).digest()
+        self._written = {
+            name: (labels.table[name], texts[name].set_axis(labels.table.index))
+            for name in labels.table.columns[len(COLUMNS) :]
+        }
         return labels
+
+    def conflicts(self, axis: Axis | None) -> dict[Path, Labels]:
+        """The conflict files beside it that no one has yet added or declined, if they can be read."""
+        found = {}
+        for path in sorted(
+            self.given.parent.glob(f"{escape(self.given.stem)}-conflict-*{escape(self.given.suffix)}")
+        ):
+            with suppress(OSError, ValueError):
+                if path.stat().st_size <= MAX_BYTES and not self.companion.is_settled(path):
+                    found[path] = _parse(path.read_bytes(), path, axis)[0]
+        return found
 
     def save(self, labels: Labels) -> None:
         """Write the whole file or nothing. It never raises: see `problem`."""
-        content = _encode(labels.table)
+        content = _encode(labels.table, self._written)
+        if len(content) > MAX_BYTES:
+            self.problem = (
+                f"The labels were not saved: they take {len(content):,} bytes, and a file of labels may take "
+                f"{MAX_BYTES:,}. They are still in chart.labels. Drop or shorten their largest columns."
+            )
+            return
         try:
             with replacing(self.path, last_word=self._free_path) as draft:
                 draft.write_bytes(content)
@@ -88,7 +115,7 @@ class LabelFile:
         return path
 
 
-def _encode(table: pd.DataFrame) -> bytes:
+def _encode(table: pd.DataFrame, written: "dict[str, tuple[pd.Series[Any], pd.Series[Any]]]") -> bytes:
     """Other text than ASCII gets the mark by which spreadsheets know UTF-8."""
     safe = table.rename(columns=_escaped)
     for position, dtype in list(enumerate(table.dtypes))[2:]:
@@ -96,8 +123,39 @@ def _encode(table: pd.DataFrame) -> bytes:
             safe.isetitem(
                 position, table.iloc[:, position].astype(object).map(_escaped, na_action="ignore").array
             )
+        if (name := table.columns[position]) in written:
+            texts = _as_written(table[name], *written[name])
+            safe.isetitem(position, safe.iloc[:, position].astype(object).mask(texts.notna(), texts).array)
     text = safe.to_csv(index=False, lineterminator="\r\n")
     return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+
+
+def _as_written(
+    values: "pd.Series[Any]", loaded: "pd.Series[Any]", texts: "pd.Series[Any]"
+) -> "pd.Series[Any]":
+    """The file's text for each value that it gave, such as "1.50". A table that was assigned has other ids."""
+    by_id = dict(zip(loaded.index, zip(loaded, texts, strict=True), strict=True))
+    by_value = dict(zip(loaded, texts, strict=True))
+
+    def text_of(key: int, value: Any) -> str | None:
+        if isinstance(value, bool) or not isinstance(value, str | int | float | np.number):
+            return None
+        former, text = by_id.get(key, (None, None))
+        return text if former == value else by_value.get(value)
+
+    return pd.Series(list(map(text_of, values.index, values)), values.index, object)
+
+
+def _parse(content: bytes, path: Path, axis: Axis | None) -> tuple[Labels, pd.DataFrame]:
+    """The labels, and their cells as text."""
+    if not content.strip():
+        return Labels.parse(None, axis), pd.DataFrame()
+    texts = _decode(content, path)
+    cells = texts.copy()
+    for position, name in enumerate(texts.columns):
+        cells.isetitem(position, _typed(list(texts.iloc[:, position]), name).array)
+    table = _with_local_dates(cells, path).rename(columns=_unescaped)
+    return Labels.parse(table, axis, str(path)), texts.rename(columns=_unescaped)
 
 
 def _decode(content: bytes, path: Path) -> pd.DataFrame:
@@ -105,15 +163,15 @@ def _decode(content: bytes, path: Path) -> pd.DataFrame:
         text = content.decode("utf-16" if content.startswith(codecs.BOM_UTF16) else "utf-8-sig")
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")  # as spreadsheets on Windows save it
-    delimiter = max(",;\t", key=text.partition("\n")[0].count)
+    delimiter = "," if text.startswith(",".join(COLUMNS)) else max(",;\t", key=text.partition("\n")[0].count)
+    limit = csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     try:
         header, *rows = filter(any, csv.reader(io.StringIO(text, newline=""), delimiter=delimiter))
-        cells = pd.DataFrame([[*row, *[""] * (len(header) - len(row))] for row in rows], None, header, object)
+        return pd.DataFrame([[*row, *[""] * (len(header) - len(row))] for row in rows], None, header, object)
     except (csv.Error, ValueError):
         raise ValueError(f"{path} is not a CSV table with the columns start, end and label.") from None
-    for position, name in enumerate(header):
-        cells.isetitem(position, _typed(list(cells.iloc[:, position]), name).array)
-    return _with_local_dates(cells, path).rename(columns=_unescaped)
+    finally:
+        csv.field_size_limit(limit)
 
 
 def _with_local_dates(cells: pd.DataFrame, path: Path) -> pd.DataFrame:

@@ -62,7 +62,7 @@ class Labels:
         """With the new labels last."""
         _check_count(len(self) + len(intervals))
         new = Labels.parse(intervals.frame({"label": name}), axis)
-        return _edited(pd.concat([self.table, new.table]), axis) if len(self) else new
+        return _edited(_joined(self.table, new.table), axis) if len(self) else new
 
     def moved(self, key: int, interval: Intervals, axis: Axis) -> "Labels":
         ends = Labels.parse(interval.frame({"label": ""}), axis).table
@@ -75,15 +75,51 @@ class Labels:
     def removed(self, key: int, axis: Axis) -> "Labels":
         return _edited(self.table.drop(key), axis)
 
+    def on(self, axis: Axis) -> "Labels":
+        return _edited(self.table, axis)
+
     def merged(self, ours: "Labels", base: "Labels | None", axis: Axis | None) -> "Labels":
         """These labels, with the changes that lead from `base` to `ours`. Itself, if that changes nothing."""
         theirs, before, after = self._keys(), set(base._keys() if base else ()), ours._keys()
         deleted, known = before.difference(after), before.union(theirs)
         kept = self.table[np.array([key not in deleted for key in theirs], np.bool_)]
         new = ours.table[np.array([key not in known for key in after], np.bool_)]
-        if len(kept) == len(self) and not len(new):
-            return self
-        return Labels.parse(pd.concat([kept, new]) if len(kept) else new, axis)
+        table = _joined(kept, new)
+        if base is not None:
+            table = self._with_cells_merged(table, ours, base)
+        return self if table.equals(self.table) else _edited(table, axis)
+
+    def _with_cells_merged(self, table: pd.DataFrame, ours: "Labels", base: "Labels") -> pd.DataFrame:
+        """In further columns, a cell has our value if we have changed it, and otherwise the file's."""
+        columns = self.table.columns.union(ours.table.columns, sort=False).drop(list(COLUMNS))
+        if columns.empty:
+            return table
+        in_file = dict(zip(self._keys(), self.table.index, strict=True))
+        in_base = dict(zip(base._keys(), base.table.index, strict=True))
+        base_keys = dict(zip(base.table.index, base._keys(), strict=True))
+        rows = []  # a label that was moved or renamed in the page is known by its id
+        for our_id, key in zip(ours.table.index, ours._keys(), strict=True):
+            if (former := base_keys.get(our_id, key)) in in_base and former in in_file:
+                target = our_id if our_id in table.index else in_file[former]
+                rows.append((target, our_id, in_base[former], in_file[former]))
+        ids = pd.DataFrame(rows, columns=["target", "ours", "base", "theirs"]).drop_duplicates("target")
+        ids = ids[ids["target"].isin(table.index)]
+        table = table.copy()
+        for column in columns:
+            mine, old, other, now = (
+                pd.Series(frame.get(column), dtype=object).reindex(ids[which]).set_axis(ids["target"])
+                for frame, which in [
+                    (ours.table, "ours"),
+                    (base.table, "base"),
+                    (self.table, "theirs"),
+                    (table, "target"),
+                ]
+            )
+            wanted = other.where(_are_same(mine, old), mine)
+            if len(changed := wanted[~_are_same(wanted, now)]):
+                cells = pd.Series(table.get(column), dtype=object).reindex(table.index)
+                table[column] = cells.mask(table.index.isin(changed.index), changed).infer_objects()
+        return table
 
     def _keys(self) -> list[tuple[Any, ...]]:
         return list(self.table[list(COLUMNS)].itertuples(index=False, name=None))
@@ -153,7 +189,21 @@ class History:
             del self.earlier[0]
 
 
-def _edited(table: pd.DataFrame, axis: Axis) -> Labels:
+def _are_same(first: "pd.Series[Any]", second: "pd.Series[Any]") -> "pd.Series[bool]":
+    return first.where(first.notna(), "") == second.where(second.notna(), "")
+
+
+def _joined(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
+    """Whole numbers stay whole, also in a column that the other rows leave empty."""
+    if not (len(first) and len(second)):
+        return second if len(second) else first
+    whole = [
+        name for name in first.columns.difference(second.columns, sort=False) if first[name].dtype.kind == "i"
+    ]
+    return pd.concat([first.astype(dict.fromkeys(whole, "Int64")), second])
+
+
+def _edited(table: pd.DataFrame, axis: Axis | None) -> Labels:
     labels = Labels.parse(table, axis)
     return replace(labels, table=labels.table.set_axis(table.index))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,8 @@ LEAST_NAMED = 0.08
 class LabelPicture:
     def __init__(self, labels: Labels, classes: Sequence[str]) -> None:
         self.labels, self.classes = labels, classes
+        used = set(labels.names)
+        self.unused = [name for name in classes[:MAX_CLASSES] if name not in used]
         self.hues = (labels.codes(classes) % len(PALETTE)).astype(np.uint8)
         self.by_hue = [
             labels.intervals.pick(self.hues == hue) for hue in range(min(len(classes), len(PALETTE)))
@@ -49,6 +52,7 @@ class LabelPicture:
             "version": self.labels.version,
             "count": len(self.labels),
             "classes": self.classes[:MAX_CLASSES],
+            "unused": self.unused,
             "near": self.labels.listing.describe(rows) | {"hues": self.hues[rows]},
             "view": [] if are_few else [bands(group, around, 3 * width) for group in self.by_hue],
             "extent": [bands(group, extent, width) for group in self.by_hue],
@@ -77,6 +81,8 @@ class LabelTool(ChartTool):
     def __init__(self, model: ChartModel, view: ChartView) -> None:
         super().__init__(model, view)
         self._history = History()
+        self._offered: dict[Path, Labels] = {}
+        """Conflict files of earlier sessions, which have labels that the chart lacks."""
 
     def of_rows(self, series: Name) -> "pd.Series[Any]":
         with self.model.caught_up():
@@ -92,8 +98,11 @@ class LabelTool(ChartTool):
         with self.changes.atomic():
             if self._file is None:
                 raise ValueError("The chart has no file of labels. Set labels_path first.")
-            file = LabelFile(self._file.given)
+            former, file = self._file, LabelFile(self._file.given)
             self._use_file(file, file.load(self.model.known_axis), self._on_file)
+            if former.path != former.given and not file.problem:
+                file.companion.settle([former.path])
+            self._answer_offer(accept=True)
 
     def check_trait(self, name: str, value: Any) -> Any:
         if name == "labels":
@@ -119,11 +128,13 @@ class LabelTool(ChartTool):
             self._take_path()
         if name in ("labels", "label_classes"):
             self._picture = None
+        if name == "label_classes" and self._labels is self._on_file:
+            self._save_classes()
 
     def check_axis(self, axis: Axis) -> None:
         """Labels are never dropped for new data. If they cannot lie on its x, the data is refused."""
         try:
-            self._proposed = Labels.parse(self._labels.table, axis) if len(self._labels) else self._labels
+            self._proposed = self._labels.on(axis) if len(self._labels) else self._labels
         except ValueError as error:
             raise ValueError(
                 f"The chart's labels do not suit these rows. {error} "
@@ -138,18 +149,48 @@ class LabelTool(ChartTool):
 
     def _take_path(self) -> None:
         """Labels that are in no file yet go into the new one. Those of the file before stay there."""
+        self._offered = {}
         if self.options.labels_path is None or self._proposed_file is None:
             self._file = self._on_file = None
             return
         are_saved = self._file is not None and not self._file.problem
         self._use_file(*self._proposed_file, self._on_file if are_saved else None)
         self._history = History()
+        labels, axis = self._labels, self.model.known_axis
+        conflicts = self._proposed_file[0].conflicts(axis).items()
+        self._offered = {
+            path: other for path, other in conflicts if labels.merged(other, None, axis) is not labels
+        }
+        if self._offered:
+            note = Note("held", f"{self._offer()} To add them, run chart.reload_labels().")
+            self.changes.afterwards(partial(announce, [note]))
+
+    def _offer(self) -> str:
+        names = " and ".join(path.name for path in self._offered)
+        return (
+            names and f"Labels that are not shown here were saved in {names}, when the file had two writers."
+        )
+
+    def _answer_offer(self, *, accept: bool) -> None:
+        offered, self._offered = self._offered, {}
+        for other in offered.values() if accept else ():
+            self.options.labels = self._labels.merged(other, None, self.model.known_axis)
+        if self._file and not self._file.problem:
+            self._file.companion.settle(offered)
+        self.changes.redraw()
 
     def _use_file(self, file: LabelFile, loaded: Labels, base: Labels | None) -> None:
         """Show the file's labels, with the edits that the chart has made since `base`."""
         merged = loaded.merged(self._labels, base, self.model.known_axis)
-        self._file, self._on_file = file, loaded
+        self._file = None  # so that nothing is written until the labels are those of the new file
+        self.options.label_classes = (*self.options.label_classes, *file.companion.classes)
         self.options.labels = merged
+        self._file, self._on_file = file, loaded
+        self._save_labels()
+
+    def _save_classes(self) -> None:
+        if self._file is not None:
+            self._file.companion.keep_classes(self.options.label_classes, self._labels.names)
 
     def _save_labels(self) -> None:
         file = self._file
@@ -159,6 +200,7 @@ class LabelTool(ChartTool):
         file.save(self._labels)
         if not file.problem:
             self._on_file = self._labels
+            self._save_classes()
         elif file.problem != known:
             self.changes.afterwards(partial(announce, [Note("held", file.problem)]))
 
@@ -187,12 +229,13 @@ class LabelTool(ChartTool):
             "canRedo": bool(self._history.later),
             "file": file and file.path.name,
             "problem": file and file.problem,
+            "offer": self._offer(),
         }
 
     def saved(self, described: dict[str, Any] | None, extent: Span, budget: int) -> dict[str, Any] | None:
         if described is None or self._picture is None:
             return None
-        about = {"around": self.model.axis.encode(extent), "file": None, "problem": None}
+        about = {"around": self.model.axis.encode(extent), "file": None, "problem": None, "offer": None}
         return described | about | self._picture.saved(extent, budget)
 
     def draw(self, rows: list[Any], described: dict[str, Any], view: Span) -> None:
@@ -227,6 +270,7 @@ class LabelTool(ChartTool):
         """Returns the id of a label that was added. An edit of a label that is gone does nothing."""
         with self.changes.atomic():
             labels, axis, history = self._labels, self.model.axis, self._history
+            name = name if name in self.options.label_classes else name.strip()
             interval = None if span is None else Intervals.inside(axis, axis.decode(span))
             if edit == "add" and interval:
                 self.options.labels = labels.added(interval, name, axis)
@@ -237,11 +281,15 @@ class LabelTool(ChartTool):
             elif edit in ("undo", "redo"):
                 for table in (history.earlier if edit == "undo" else history.later)[-1:]:
                     self.options.labels = table
+            elif edit in ("take offer", "decline offer"):
+                self._answer_offer(accept=edit == "take offer")
+            elif edit == "remove class":
+                self.options.label_classes = [known for known in self.options.label_classes if known != name]
             elif key is None or key not in labels.table.index:
                 pass
             elif edit == "move" and interval:
                 self.options.labels = labels.moved(key, interval, axis)
-            elif edit == "rename":
+            elif edit == "rename" and name:
                 self._rename(key, name)
             elif edit == "remove":
                 self.options.labels = labels.removed(key, axis)
