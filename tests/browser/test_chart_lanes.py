@@ -44,7 +44,7 @@ def test_lanes_page_scroll_and_are_searched(host):
     shown.root.get_by_text("Series", exact=True).click()
     search = shown.root.get_by_role("searchbox")
     search.fill("TAG 7")
-    expect(shown.root.get_by_role("listitem")).to_have_count(4)
+    expect(shown.root.locator("tbody tr")).to_have_count(4)
     shown.press("Only these")
     shown.root.get_by_label("Show tag 27").uncheck()
     shown.settle()

@@ -12,10 +12,11 @@ import tsvis_widgets as tv
 from tests.browser.host import drag, point
 from tests.browser.shown_chart import Shown
 from tests.browser.test_export import open_saved  # noqa: F401
+from tsvis_widgets.chart import drawing
 from tsvis_widgets.series.analysis import conditions
 
 AMBER = (230, 159, 0)
-TABS = 0.035
+TABS = 0.025
 """The height of the labels' tabs, as a fraction of the canvas."""
 TIMES = pd.date_range("2024-03-01", periods=101, freq="min", tz="Europe/Berlin")
 PLANT = pd.DataFrame({"=level": 1e9 + np.arange(101.0), "mode": ["run"] * 40 + ["<b>idle"] * 61}, TIMES)
@@ -73,7 +74,7 @@ def test_a_selection_is_measured_while_its_edge_is_dragged(host):
     expect(shown.root.get_by_role("button", name="Find similar")).to_have_count(0)
     shown.select(0.199, 0.298)
     assert shown.chart.selection == (TIMES[20], TIMES[30])
-    expect(shown.panel("Selection")).to_contain_text(re.compile("00:10:00.*1000000025"))
+    expect(shown.panel("Selection")).to_contain_text(re.compile("10 min.*1000000025"))
 
     shown.mouse.move(*point(shown.canvas, shown.x_of(0.3), 0.4))
     shown.mouse.down()
@@ -84,7 +85,7 @@ def test_a_selection_is_measured_while_its_edge_is_dragged(host):
     assert shown.chart.selection == (TIMES[20], TIMES[51])
 
     shown.chart.set_data(PLANT)
-    expect(shown.panel("Selection")).to_contain_text("run 00:20:00 (65%)<b>idle 00:11:00 (35%)")
+    expect(shown.panel("Selection")).to_contain_text("run 20 min (65%)<b>idle 11 min (35%)")
     host.page.evaluate("document.oncopy = () => (window.copied = document.activeElement.value)")
     shown.press("Copy")
     lines = host.page.wait_for_function("window.copied").json_value().split("\n")
@@ -95,7 +96,7 @@ def test_a_selection_is_measured_while_its_edge_is_dragged(host):
 
 def test_a_threshold_finds_as_it_moves_and_hits_are_stepped_through(host):
     shown = Tools(host, tv.TimeSeriesChart(peaks(), selection=(10, 50)))
-    shown.press("Find by value")
+    shown.press("Find")
     shown.type("merge", "50")
     expect(shown.panel("Hits")).to_contain_text("2 hits")
     line = shown.ink(AMBER).mean(axis=1).argmax() / shown.canvas.bounding_box()["height"]
@@ -108,12 +109,12 @@ def test_a_threshold_finds_as_it_moves_and_hits_are_stepped_through(host):
     expect(shown.panel("Hits")).to_contain_text("2 of 4")
     assert np.mean(shown.chart.x_range) == pytest.approx(5500, abs=3)
     shown.press("List")
-    shown.root.get_by_role("listitem").nth(3).click()
+    shown.panel("Hits").locator("tbody tr").nth(3).click()
     shown.settle()
     assert np.mean(shown.chart.x_range) == pytest.approx(9100, abs=3)
 
     shown.type("at least", "soon")
-    expect(shown.root.get_by_role("alert").filter(visible=True)).to_contain_text("min_duration")
+    expect(shown.root.get_by_role("alert").filter(visible=True)).to_contain_text("“at least” needs a number")
     assert len(shown.chart.hits) == 4
     shown.press("Label all")
     assert len(shown.labels) == 4
@@ -127,7 +128,7 @@ def test_one_button_finds_the_shape_and_a_slow_search_lets_the_user_zoom_and_can
 
     go_on, search = threading.Event(), conditions._search
     monkeypatch.setattr(conditions, "_search", lambda *arguments: go_on.wait() and search(*arguments))
-    shown.root.get_by_role("button", name="Find by value").click()
+    shown.root.get_by_role("button", name="Find", exact=True).click()
     expect(shown.root.get_by_role("progressbar")).to_be_visible()
     shown.mouse.move(*point(shown.canvas, 0.5, 0.4))
     shown.mouse.wheel(0, -500)
@@ -141,16 +142,17 @@ def test_labels_are_drawn_named_moved_resized_and_deleted_with_undo(host, tmp_pa
     path = tmp_path / "labels.csv"
     shown = Tools(host, tv.TimeSeriesChart(np.arange(101.0), labels_path=path, label_classes=["ok", "bad"]))
     shown.select(0.1, 0.2)
-    shown.keys("2", "ArrowRight")
+    shown.keys("2")
+    shown.mouse.click(*point(shown.canvas, shown.x_of(0.15), TABS))
+    shown.keys(".")
     assert shown.labels == [(11, 21, "bad")]
-    shown.keys("Shift+ArrowRight", "Shift+ArrowRight", "Control+ArrowLeft", "1")
+    shown.keys("]", "]", "{", "1")
     assert shown.labels == [(10, 23, "ok")]
     shown.drag((shown.x_of(0.15), TABS), (shown.x_of(0.35), TABS))
     shown.drag((shown.x_of(0.43), TABS), (shown.x_of(0.5), TABS))
     assert shown.labels == [(30, 50, "ok")]
 
     shown.drag((shown.x_of(0.7), TABS), (shown.x_of(0.8), TABS))
-    shown.keys("Enter")
     host.page.keyboard.type("<b>=1")
     shown.keys("Enter")
     assert shown.labels == [(30, 50, "ok"), (70, 80, "<b>=1")]
@@ -176,7 +178,7 @@ def test_a_cycle_is_named_on_hover_and_a_click_shows_it_in_its_chart(host):
     days.settle()
     assert chart.selection == (hours[144], hours[167])
     days.press("Rank")
-    expect(days.root.get_by_role("listitem").first).to_contain_text(re.compile("2024-03-07.*distance 20"))
+    expect(days.root.locator("tbody tr").first).to_contain_text(re.compile("2024-03-07.*23 h20"))
 
     chart.x_range = None
     shown = Tools(host, chart)
@@ -199,7 +201,7 @@ def test_a_saved_page_steps_through_hits_and_labels_and_measures(open_saved, rep
     page = open_saved(chart, max_bytes=900_000)
     cells = page.get_by_role("row").nth(1).get_by_role("cell").all_inner_texts()
     expected = chart.stats().loc["y", ["count", "min", "max", "mean", "std", "rms"]].astype(float)
-    numbers = [float(cell.replace(",", "").replace("−", "-")) for cell in cells[:6]]  # noqa: RUF001
+    numbers = [float(cell.replace(",", "").replace("−", "-")) for cell in cells[1:7]]  # noqa: RUF001
     np.testing.assert_allclose(numbers, expected, rtol=2e-4 if repeats == 1 else 2e-3)
     expect(page.get_by_role("row").nth(2)).to_contain_text(re.compile(r"False.*\(95%\).*True.*\(5%\)"))
     expect(page.get_by_text("About, from a saved summary")).to_have_count(int(repeats > 1))
@@ -211,7 +213,7 @@ def test_a_saved_page_steps_through_hits_and_labels_and_measures(open_saved, rep
     expect(page.locator(".tsvis-status")).not_to_have_text(before)
     page.get_by_role("button", name="Next label").click()
     page.get_by_role("group", name="Labels").get_by_role("button", name="List").click()
-    expect(page.get_by_role("listitem")).to_contain_text("</script><b>calm")
+    expect(page.get_by_role("group", name="Labels").locator("tbody tr")).to_contain_text("</script><b>calm")
     expect(page.locator(".tsvis")).to_have_attribute("aria-busy", "false")
     page.mouse.move(*point(page.locator("canvas"), 0.22, TABS))
     expect(page.get_by_role("tooltip").filter(visible=True)).to_have_text("</script><b>calm")
@@ -220,7 +222,9 @@ def test_a_saved_page_steps_through_hits_and_labels_and_measures(open_saved, rep
 def test_a_saved_overlay_ranks_its_cycles(open_saved):  # noqa: F811
     page = open_saved(tv.TimeSeriesChart(peaks()).overlay(period=1800))
     page.get_by_role("button", name="Rank").click()
-    expect(page.get_by_role("listitem").first).to_contain_text("9,000")
+    expect(page.locator("tbody tr").first).to_contain_text("9,000")
+    page.get_by_role("button", name="Start").click()
+    expect(page.locator("tbody tr").nth(1)).to_contain_text("1,800")
     drag(page.locator("canvas"), (0.5, 0.5), (0.4, 0.5))
     expect(page.get_by_role("alert").filter(visible=True)).to_have_count(0)
 
@@ -237,8 +241,30 @@ def test_the_page_keeps_up_with_the_hits_of_a_stream(host):
     expect(root).to_contain_text("Newer rows were not searched")
 
 
-def test_the_highest_samples_show_through_the_tab_of_a_label(host):
+def test_labels_leave_the_highest_samples_in_sight_and_to_the_pointer(host):
     labels = pd.DataFrame({"start": [0], "end": [9999], "label": ["all"]})
     chart = tv.TimeSeriesChart({"y": peaks()}, y_range=(0, 4), colors={"y": "black"}, labels=labels)
-    dark = Tools(host, chart).ink((20, 50, 70))
-    assert dark[int(TABS * 400), dark.shape[1] // 2 :].any()
+    shown = Tools(host, chart)
+    dark = shown.ink((20, 50, 70))
+    assert dark[27, dark.shape[1] // 2 :].any()
+    shown.mouse.move(*point(shown.canvas, 0.9, 27 / 400))
+    expect(shown.tooltip.filter(visible=True)).to_contain_text("row")
+
+
+def test_the_reply_to_a_hover_may_name_a_series_that_has_gone(host, monkeypatch):
+    chart = tv.TimeSeriesChart({"a": peaks(), "b": peaks() + 1}, lanes=False)
+    probe = drawing.probe
+
+    def remove_meanwhile(*arguments):
+        if "b" in chart.series:
+            chart.remove_series("b")
+            chart._flush()
+        return probe(*arguments)
+
+    monkeypatch.setattr(drawing, "probe", remove_meanwhile)
+    shown = Tools(host, chart)
+    shown.mouse.move(*point(shown.canvas, 0.5, 0.3))
+    host.until(lambda: chart.series == ["a"])
+    shown.settle()
+    expect(shown.tooltip.filter(visible=True)).to_contain_text(re.compile(r"a[^b]*row"))
+    expect(shown.root.get_by_role("alert").filter(visible=True)).to_have_count(0)

@@ -55,7 +55,7 @@ def test_the_tools_of_a_chart_work_on_what_the_others_show(lab):
             chart.get_by_role("group", name=name, exact=True)
             for name in ("Selection", "Hits", "Labels", "Cycles")
         )
-        selection.get_by_role("button", name="Find by value").click()
+        selection.page.get_by_role("button", name="Find", exact=True).click()
         expect(hits).to_contain_text("12 hits")
         selection.get_by_role("button", name="Clear the selection").click()
         notebook.page.keyboard.press("n")

@@ -1,12 +1,15 @@
 import csv
 from pathlib import Path
 
+import ipywidgets
 import numpy as np
 import pandas as pd
 import pytest
+import traitlets
 
 import tsvis_widgets as tv
 from tests.chart.scenes import ask, scene_of
+from tsvis_widgets.chart.tools.labels import file as label_file
 from tsvis_widgets.wire.port import LABELS
 
 NAMES = ["=1+1", "<b>", "'=x", "'plain", "-5", " @a", "NA", "007", "", 'a,"b"\nc', "Größe", "\t=1"]
@@ -256,3 +259,108 @@ def test_dates_that_a_spreadsheet_rewrote_are_read_in_one_order(path):
         assert load("01.04.2024") == ["Apr 01 08"]
     with pytest.raises(ValueError, match="which number is the day"):
         load("01/04/2024")
+
+
+def reopened(path, **options):
+    return tv.TimeSeriesChart(np.arange(100.0), labels_path=path, **options)
+
+
+def test_classes_keep_their_keys_after_a_restart_and_unused_ones_can_go(chart, path):
+    first = ask(chart, "label", edit="add", span=span(1, 2), name="a")
+    for name in ("trip ", "c", " trip"):
+        last = ask(chart, "label", edit="add", span=span(3, 4), name=name)
+    ask(chart, "label", edit="rename", key=last, name=" ")
+    ask(chart, "label", edit="rename", key=first, name="c")
+    assert reopened(path).label_classes == chart.label_classes == ("a", "trip", "c")
+    assert reopened(path, label_classes=["a"]).label_classes == ("a", "trip", "c")
+    assert scene_of(chart)["tools"]["labels"]["unused"] == ["a"]
+    ask(chart, "label", edit="remove class", name="a")
+    assert reopened(path).label_classes == chart.label_classes == ("trip", "c")
+
+
+def test_version_1_of_the_file_of_classes_opens(path):
+    path.with_name("labels.csv.json").write_bytes(
+        Path(__file__).with_name("classes-version-1.json").read_bytes()
+    )
+    assert reopened(path).label_classes == ("unused", "trip")
+
+
+@pytest.mark.parametrize("answer", ["take offer", "decline offer", "reload"])
+def test_the_labels_of_a_conflict_file_are_offered_until_they_are_answered(chart, path, answer):
+    table((7, 8, "theirs")).to_csv(path, index=False)
+    with pytest.warns(UserWarning, match="Someone else"):
+        chart.labels = table((1, 2, "mine"))
+    with pytest.warns(UserWarning, match=r"labels-conflict-1\.csv.*reload_labels"):
+        again = reopened(path)
+    assert "labels-conflict-1.csv" in scene_of(again)["tools"]["labels"]["offer"]
+    again.reload_labels() if answer == "reload" else ask(again, "label", edit=answer)
+    assert pd.read_csv(path)["label"].tolist() == ["theirs"] + ["mine"] * (answer != "decline offer")
+    again.labels = None
+    assert not scene_of(reopened(path))["tools"]["labels"]["offer"]
+
+
+def test_the_cells_of_further_columns_stay_as_they_were_written(path):
+    lines = [
+        "start,end,label,cost,id,note",
+        "1,2,a,1.50,9007199254740993,=A1*2",
+        "3,4,b,1e3,,-x",
+        "5,6,c,1.5,7,",
+    ]
+    path.write_text("\n".join(lines))
+    chart = reopened(path)
+    assert chart.labels["cost"].tolist() == [1.5, 1000, 1.5]
+    ask(chart, "label", edit="add", span=span(8, 9), name="d")
+    assert path.read_text().splitlines() == [*lines, "8,9,d,,,"]
+    chart.labels = chart.labels[:2]
+    assert path.read_text().splitlines()[2] == lines[2]
+
+
+def test_reloading_keeps_the_cells_that_either_side_has_edited(chart, path):
+    chart.labels = table((1, 2, "a"), (3, 4, "b"), (5, 6, "c")).assign(note="old")
+    key = int(ask(chart, "intervals", among="labels", at=0)["ids"][0])
+    pd.read_csv(path).assign(note=["theirs", "theirs too", "old"]).to_csv(path, index=False)
+    with pytest.warns(UserWarning, match="Someone else"):
+        ask(chart, "label", edit="rename", key=key, name="z")
+    chart.reload_labels()
+    assert dict(chart.labels[["label", "note"]].values) == {"z": "theirs", "b": "theirs too", "c": "old"}
+
+    pd.read_csv(path).assign(by="them").to_csv(path, index=False)
+    with pytest.warns(UserWarning, match="Someone else"):
+        chart.labels = chart.labels.replace({"old": "mine"})
+    chart.reload_labels()
+    assert pd.read_csv(path).set_index("label").loc["c", ["note", "by"]].tolist() == ["mine", "them"]
+
+
+def test_whatever_is_saved_can_be_read(chart, path, monkeypatch):
+    chart.labels = saved = table((1, 2, "a")).assign(**{"a;b;c;d;e;f": "x" * 200_000})
+    monkeypatch.setattr(label_file, "MAX_BYTES", 300_000)
+    with pytest.warns(UserWarning, match="were not saved"):
+        chart.labels = pd.concat([saved, saved])
+    pd.testing.assert_frame_equal(reopened(path).labels, saved)
+
+
+@pytest.mark.parametrize(
+    ("key", "descending", "names"),
+    [("start", True, "a9 B a10"), ("length", False, "B a9 a10"), ("name", False, "a9 a10 B")],
+)
+def test_the_list_is_sorted_in_python(chart, key, descending, names):
+    chart.labels = table((5, 6, "B"), (1, 50, "a10"), (7, 10, "a9"))
+    page = ask(chart, "intervals", among="labels", at=None, order={"key": key, "descending": descending})
+    assert page["names"] == names.split()
+
+
+@pytest.mark.parametrize("name", ["labels", "hits"])
+@pytest.mark.parametrize("pair", ["chart chart", "chart other", "other chart"])
+def test_a_link_carries_the_table_both_ways_until_it_is_undone(name, pair):
+    class Other(traitlets.HasTraits):
+        labels, hits = traitlets.Any(), traitlets.Any()
+
+    ends = [tv.TimeSeriesChart(np.arange(9.0)) if kind == "chart" else Other() for kind in pair.split()]
+    link = ipywidgets.link((ends[0], name), (ends[1], name))
+    for start, end in enumerate(ends):
+        setattr(end, name, table((start, 5, "a"), (6, 7, "b")))
+        assert [type(getattr(end, name)) for end in ends] == [pd.DataFrame] * 2
+        assert [getattr(end, name)["start"][0] for end in ends] == [start, start]
+    link.unlink()
+    setattr(ends[0], name, table((2, 5, "a")))
+    assert len(getattr(ends[1], name)) == 2

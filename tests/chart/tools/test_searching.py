@@ -178,6 +178,45 @@ def test_hits_are_retired_with_their_rows():
     assert chart.hits.to_numpy().tolist() == [[2, 4], [6, 6]]
 
 
+@pytest.mark.parametrize("options", [{}, {"merge": 2}, {"min_duration": 3}, {"merge": 3, "min_duration": 5}])
+def test_a_hit_is_cut_with_its_rows(options):
+    y = (np.random.default_rng(0).random(150) < 0.7).astype(float)
+    chart = tv.TimeSeriesChart(y[:20], max_rows=20)
+    chart.find(above=0.5, **options)
+
+    def check(start, stop):
+        fresh = tv.TimeSeriesChart({"y": y[start:stop]}, x=np.arange(start, stop))
+        pd.testing.assert_frame_equal(chart.hits, fresh.find(above=0.5, **options))
+
+    for stop in range(22, 151, 2):
+        chart.append(y[stop - 2 : stop])
+        check(stop - 20, stop)
+    chart.max_rows = 7
+    check(143, 150)
+
+
+@pytest.mark.parametrize(
+    ("typed", "nanoseconds"),
+    [("0.000000015", 15), ("1.000000015s", 10**9 + 15), ("1 d 3 h", 27 * 3600 * 10**9)],
+)
+def test_a_typed_length_is_exact(typed, nanoseconds):
+    times = pd.to_datetime(np.cumsum([0, nanoseconds, 1, 1, nanoseconds - 1]))
+    chart = tv.TimeSeriesChart(pd.DataFrame({"flow": [1.0, 1.0, 0.0, 1.0, 1.0]}, times))
+    ask(chart, "search", search=BLANK | {"above": 0.5, "minDuration": typed})
+    wait_for_searches()
+    ask(chart, "search-progress")
+    assert chart.hits["start"].tolist() == [times[0]]
+
+
+@pytest.mark.parametrize("typed", ["soon", "min", "-5", "nan", "inf", "1e99", "1.2.3"])
+def test_a_bad_length_is_refused_in_the_words_of_the_page(typed):
+    chart, end = tv.TimeSeriesChart(PLANT), f"such as 30s, 5min or 1D. “{typed}” is not one."
+    problem = ask(chart, "search", search=BLANK | {"above": 1, "minDuration": typed})["problem"]
+    assert problem == f"“at least” needs a length of time of zero or more, {end}"
+    problem = ask(chart, "overlay", among="periods", period=typed, series="flow")["problem"]
+    assert problem == f"“every” needs a length of time above zero, {end}"
+
+
 def test_following_does_not_cancel_a_search_from_the_page(monkeypatch):
     chart = tv.TimeSeriesChart({"flow": [1.0, 0.0]})
     chart.find(above=0.5)

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { gripAt, keyStep, moved, snapped, snapsFor } from "../../../js/chart/tools/edges.js";
-import { asTabbed, formatLength, formatStatistic } from "../../../js/chart/tools/format.js";
+import { asTabbed, formatEnds, formatLength, formatStatistic } from "../../../js/chart/tools/format.js";
 import { Span } from "../../../js/shared/span.js";
 
 const TIME = { kind: "time", zone: null };
@@ -36,10 +36,17 @@ test("numbers keep the digits that matter", () => {
   assert.equal(formatStatistic(measure, "std", 1), "–");
   assert.deepEqual(
     [4e7, 125e8, 9e13].map((length) => formatLength(TIME, length)),
-    ["40 ms", "12.5 s", "1d 01:00:00"],
+    ["40 ms", "12.5 s", "1 d 1 h"],
   );
 });
 
 test("copied names stay text", () => {
   assert.equal(asTabbed([["=1+1", "a\tb", -2, null]]), "'=1+1\ta b\t-2\t");
+});
+
+test("the ends that are stated hold the rows that are measured", () => {
+  const times = formatEnds(TIME, new Span(3e8, 6006e8, 0n));
+  assert.deepEqual(times, ["1970-01-01 00:00:00.300", "1970-01-01 00:10:00.600"]);
+  assert.deepEqual(formatEnds({ kind: "integer" }, new Span(10.4, 20.6)), ["11", "20"]);
+  assert.deepEqual(formatEnds(NUMBER, new Span(0.1234567891, 500)), ["0.1234567891", "500"]);
 });

@@ -100,7 +100,12 @@ const likenessControls = (tool, bar) => {
       tool.tools.refuse("“nearest” needs a whole number from 1 to 100,000.");
     else if (search) tool.start({ ...search, count });
   };
-  const box = numberBox(bar, tool.tools, { name: "nearest", size: 8 }, { get: () => likeness()?.count ?? null, set });
+  const box = numberBox(
+    bar,
+    tool.tools,
+    { name: "nearest", size: 8 },
+    { get: () => likeness()?.count ?? null, set },
+  );
   const count = element("label", { class: "tsvis-field" }, "nearest", box);
   const note = words(bar, () => `shapes of ${likeness()?.series}, compared sample by sample`);
   return controls(bar, likeness, count, note);

@@ -183,14 +183,18 @@ class SearchTool(ChartTool):
                 self.options.hits = later
 
     def _caught_up(self, hits: Hits) -> Hits:
-        """The hits, with the rows that have arrived or been retired since their search began."""
+        """The hits, with the rows that have come or gone since their search began."""
         data = self.model.data
         if not (hits.search and hits.searched is not None and data.has(hits.search["series"])):
             return hits
         series = data.find(hits.search["series"])
         track, searched = data.tracks[series.track], hits.searched.track
         has_lost_rows = len(track) != len(searched) and hits.condition is not None
-        if track.received == searched.received and not has_lost_rows and track.revised_since(searched) is None:
+        if (
+            track.received == searched.received
+            and not has_lost_rows
+            and track.revised_since(searched) is None
+        ):
             return hits
         return hits.following(samples_of(data, series, self.model.excluded))
 

@@ -12,7 +12,7 @@ FORMAT = {"format": "tsvis-widgets label classes", "version": 1}
 
 
 class Companion:
-    """The labels are whole without it, so it never raises, and it exists only while it has something to say."""
+    """The labels are whole without it, so it never raises. It exists only while it has something to say."""
 
     def __init__(self, labels: Path) -> None:
         self.path = labels.with_name(f"{labels.name}.json")

@@ -133,7 +133,7 @@ def _encode(table: pd.DataFrame, written: "dict[str, tuple[pd.Series[Any], pd.Se
 def _as_written(
     values: "pd.Series[Any]", loaded: "pd.Series[Any]", texts: "pd.Series[Any]"
 ) -> "pd.Series[Any]":
-    """The file's text for each value that it gave, such as "1.50". A table that was assigned has other ids."""
+    """The file's text for each value that it gave, such as "1.50". An assigned table has other ids."""
     by_id = dict(zip(loaded.index, zip(loaded, texts, strict=True), strict=True))
     by_value = dict(zip(loaded, texts, strict=True))
 
