@@ -9,7 +9,8 @@ import numpy as np, pandas as pd, tsvis_widgets as tv
 times = pd.date_range("2024-03-01", periods=24 * 60, freq="h")
 wave = np.sin(np.arange(len(times)) * np.pi / 12) * np.linspace(1, 2, len(times))
 names = ["tag40", "tag41", *(f"tag{i}" for i in range(20))]
-chart = tv.TimeSeriesChart(pd.DataFrame({n: wave + i for i, n in enumerate(names)}, times), lanes=True, height=300)
+frame = pd.DataFrame({n: wave + i for i, n in enumerate(names)}, times)
+chart = tv.TimeSeriesChart(frame, lanes=True, height=300)
 chart
 """
 

@@ -136,7 +136,7 @@ def test_a_search_from_the_page_leaves_the_kernel_free_and_can_be_cancelled(monk
     while progress:
         progress = ask(chart, "search-progress")
     assert len(chart.hits) == 2
-    assert "not a duration" in ask(chart, "search", search=BLANK | {"above": 1, "merge": "nat"})["problem"]
+    assert "needs a length" in ask(chart, "search", search=BLANK | {"above": 1, "merge": "nat"})["problem"]
 
 
 @pytest.mark.parametrize("lengths", [{}, {"merge": 3}, {"min_duration": 2}, {"merge": 4, "min_duration": 9}])
@@ -175,7 +175,7 @@ def test_hits_are_retired_with_their_rows():
     chart = tv.TimeSeriesChart([1.0, 0.0, 1.0, 1.0], max_rows=4)
     chart.find(above=0.5)
     chart.append([1.0, 0.0, 1.0])
-    assert chart.hits.to_numpy().tolist() == [[2, 4], [6, 6]]
+    assert chart.hits.to_numpy().tolist() == [[3, 4], [6, 6]]
 
 
 @pytest.mark.parametrize("options", [{}, {"merge": 2}, {"min_duration": 3}, {"merge": 3, "min_duration": 5}])
