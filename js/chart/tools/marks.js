@@ -65,19 +65,19 @@ export function drawHandles({ context, shell }, xs, y, color) {
   context.stroke();
 }
 
-const HATCH = 7;
+const DOT_SPACING = 6;
 
 /**
- * Slanting lines, which tell hits from labels of the same colour.
+ * Dots, which tell hits from labels of the same colour.
  * @type {(surface: Surface, color: string) => CanvasPattern | string}
  */
-export const hatching = ({ context }, color) => {
-  const tile = new OffscreenCanvas(HATCH, HATCH);
+export const dotted = ({ context }, color) => {
+  const tile = new OffscreenCanvas(DOT_SPACING, DOT_SPACING);
   const pen = /** @type {OffscreenCanvasRenderingContext2D} */ (tile.getContext("2d"));
   Object.assign(pen, { fillStyle: color, globalAlpha: 0.3 });
-  pen.fillRect(0, 0, HATCH, HATCH);
+  pen.fillRect(0, 0, DOT_SPACING, DOT_SPACING);
   pen.globalAlpha = 1;
-  for (let x = 0; x < HATCH; x++) pen.fillRect(x, HATCH - 1 - x, 1, 1);
+  for (const at of [0, DOT_SPACING / 2]) pen.fillRect(at, at, 1.5, 1.5);
   return context.createPattern(tile, "repeat") ?? color;
 };
 

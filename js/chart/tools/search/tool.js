@@ -7,7 +7,7 @@ import { inkOn, isText } from "../../scene.js";
 import { REACH } from "../edges.js";
 import { digitsFor } from "../format.js";
 import { Cursor } from "../listing.js";
-import { fillBands, hatching, outline, TICK_HEIGHT } from "../marks.js";
+import { dotted, fillBands, outline, TICK_HEIGHT } from "../marks.js";
 import { ChartTool } from "../tool.js";
 import { hitsPanel } from "./panel.js";
 
@@ -146,8 +146,7 @@ export class SearchTool extends ChartTool {
   /** @type {Hook<"drawUnder">} */
   drawUnder(surface, { plot }) {
     const hits = this.piece;
-    if (hits)
-      fillBands(surface, plot, hits.view, this.#ends(hits), hatching(surface, hitColor(surface)), 0.55);
+    if (hits) fillBands(surface, plot, hits.view, this.#ends(hits), dotted(surface, hitColor(surface)), 0.55);
   }
 
   /** @type {Hook<"drawOver">} */
