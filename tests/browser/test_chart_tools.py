@@ -245,7 +245,7 @@ def test_labels_leave_the_highest_samples_in_sight_and_to_the_pointer(host):
     labels = pd.DataFrame({"start": [0], "end": [9999], "label": ["all"]})
     chart = tv.TimeSeriesChart({"y": peaks()}, y_range=(0, 4), colors={"y": "black"}, labels=labels)
     shown = Tools(host, chart)
-    dark = shown.ink((20, 50, 70))
+    dark = shown.ink((20, 20, 20))
     assert dark[27, dark.shape[1] // 2 :].any()
     shown.mouse.move(*point(shown.canvas, 0.9, 27 / 400))
     expect(shown.tooltip.filter(visible=True)).to_contain_text("row")

@@ -3,6 +3,7 @@ import { Span } from "../../shared/span.js";
 import { clipped, contains } from "../../shared/surface.js";
 import { Toolbar } from "../../shared/toolbar.js";
 import { nameAt } from "../lanes.js";
+import { mirroredPoint } from "../mirror.js";
 import { isText } from "../scene.js";
 import { AddedLaneTool } from "./added.js";
 import { DeriveTool } from "./derive/tool.js";
@@ -67,7 +68,7 @@ export class Tools {
     surface.canvas.addEventListener("pointerdown", ({ offsetX: x, offsetY: y }) => {
       // A press with Shift does not move the focus by itself, and a key often follows the selection that it makes.
       shell.root.focus({ preventScroll: true });
-      this.#pointAt({ x, y });
+      this.#pointAt(mirroredPoint(view.layout, { x, y }));
     });
     this.#rowBar = this.#buildRow();
   }
