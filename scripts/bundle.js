@@ -4,8 +4,8 @@ import { build } from "esbuild";
 
 /** Every widget instance carries its bundle to the page, so bundles stay small. */
 const MAX_BYTES = 260_000;
-/** The explorer's holds the other three. */
-const MAX_EXPLORER_BYTES = 3 * MAX_BYTES;
+/** A composite widget holds those of its parts. */
+const MAX_COMPOSITE_BYTES = 3 * MAX_BYTES;
 
 /** The oldest that docs/hosts.md allows. */
 const BROWSERS = ["chrome123", "firefox128", "safari17.5"];
@@ -29,7 +29,7 @@ const { metafile } = await build({
 
 const notices = readFileSync("THIRD-PARTY-NOTICES.md", "utf8").replaceAll("\r\n", "\n");
 for (const [file, { bytes, inputs }] of Object.entries(metafile.outputs)) {
-  const limit = file.endsWith("explorer.js") ? MAX_EXPLORER_BYTES : MAX_BYTES;
+  const limit = /(explorer|runs)\.js$/.test(file) ? MAX_COMPOSITE_BYTES : MAX_BYTES;
   if (bytes > limit) throw new Error(`${file} has ${bytes} bytes; the limit is ${limit}.`);
   for (const input of Object.keys(inputs)) {
     const name = input.match(/node_modules\/([^/]+)/)?.[1];

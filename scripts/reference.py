@@ -15,10 +15,11 @@ from tsvis_widgets.monitor import MonitorStream
 from tsvis_widgets.pca.replay import Replay
 from tsvis_widgets.together.explorer import Explorer
 from tsvis_widgets.together.links import Link
+from tsvis_widgets.together.runs.widget import RunComparison
 from tsvis_widgets.video.ordering.tree import ChannelTree
 
 FOLDER = Path(__file__).parents[1] / "docs" / "reference"
-RETURNED_CLASSES = [ChannelTree, Explorer, Link, MonitorStream, Replay]
+RETURNED_CLASSES = [ChannelTree, Explorer, Link, MonitorStream, Replay, RunComparison]
 """Users get these from calls, and do not construct them."""
 
 PAGES: dict[str, list[Any]] = {
@@ -26,6 +27,7 @@ PAGES: dict[str, list[Any]] = {
     "video": [tv.PixelVideo, tv.order_channels, ChannelTree],
     "map": [tv.StreamingPCA, Replay],
     "explorer": [tv.explore, Explorer, tv.link, Link],
+    "compare": [tv.compare, RunComparison],
     "monitor": [tv.Monitor, MonitorStream],
     "files": [tv.read_table, tv.read_blocks],
     "store": [tv.SeriesStore],

@@ -56,6 +56,7 @@ export class CompositeView {
   constructor(connection, parts, shell) {
     this.connection = connection;
     this.shell = shell;
+    this.parts = parts;
     shell.root.classList.add("tsvis-composite");
     /** Its `side` can also take a list or a note of the composite's, below the views there. */
     this.panes = new Panes(shell.body);

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from .read.ambiguity import AmbiguousFileError
     from .series.filters import arppf, hausdorff, rppf
     from .store import SeriesStore
-    from .together import explore, link
+    from .together import compare, explore, link
     from .video import PixelVideo, order_channels
 
 __version__ = "0.2.0"
@@ -24,6 +24,7 @@ __all__ = [
     "StreamingPCA",
     "TimeSeriesChart",
     "arppf",
+    "compare",
     "datasets",
     "explore",
     "hausdorff",
@@ -47,6 +48,7 @@ _HOMES = {
     "read_blocks": "read",
     "read_table": "read",
     "StreamingPCA": "pca",
+    "compare": "together",
     "explore": "together",
     "link": "together",
     "PixelVideo": "video",

@@ -14,6 +14,7 @@ from .extras import missing
 
 __all__ = [
     "assembly_line",
+    "batches",
     "body_suit",
     "city_temperatures",
     "iris",
@@ -209,6 +210,63 @@ def assembly_line(
     times += 9 * (faulty[:, None] & (np.arange(stations) >= onset[:, None]))
     labels = {"part": [f"P{i:05}" for i in range(parts)], "product": products[product], "faulty": faulty}
     return pd.DataFrame(labels | {f"station {i + 1}": times[:, i] for i in range(stations)})
+
+
+def batches(count: int = 40, *, faults: float = 0.1, seed: int = 0) -> pd.DataFrame:
+    """Simulated batches of a reactor, a row a minute. Each is filled, heated, held, cooled and drained.
+
+    The stages last longer in some batches than in others. A faulty batch has a hot spot, a leak or a
+    slipping stirrer for a part of its time.
+
+    Parameters
+    ----------
+    count : int
+        How many batches to make. Each has about 150 rows.
+    faults : float
+        The share of the batches that are faulty.
+    seed : int
+        The same seed gives the same data.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by time. The columns are "batch", five series, "outcome" ("good" or "off spec") and "fault".
+
+    Examples
+    --------
+    >>> tv.datasets.batches(20).groupby("batch")["outcome"].first().value_counts().to_dict()
+    {'good': 18, 'off spec': 2}
+    """
+    whole_number("count", count, 1, 100_000)
+    if not 0 <= faults <= 1:
+        raise ValueError(f"faults is a share of the batches, between 0 and 1, not {faults!r}.")
+    rng = np.random.default_rng(seed)
+    recipe: dict[str, list[float]] = {  # at the start, and at the end of each stage
+        "temperature": [20, 22, 85, 88, 30, 26],
+        "jacket": [20, 60, 105, 70, 12, 18],
+        "pressure": [1, 1.2, 3.4, 4.2, 1.4, 1],
+        "level": [0, 80, 82, 76, 74, 2],
+        "stirrer": [2, 9, 11, 19, 22, 3],
+    }
+    kinds = [("hot spot", "temperature", 22), ("leak", "pressure", -1.2), ("slipping stirrer", "stirrer", -7)]
+    faulty = rng.permutation(count)[: round(faults * count)].tolist()
+    frames, start = [], pd.Timestamp("2025-03-03 06:00")
+    for number in range(count):
+        ends = np.cumsum([0, *np.multiply([20, 30, 55, 30, 15], rng.lognormal(0, 0.18, 5))])
+        minutes = np.arange(int(ends[-1]) + 1)
+        frame = pd.DataFrame(index=start + pd.to_timedelta(minutes, "min").rename("time"))
+        frame["batch"] = f"B{number + 1:03}"
+        for name, levels in recipe.items():
+            course = np.interp(minutes, ends, levels * rng.normal(1, 0.025, len(levels)))
+            frame[name] = course + rng.normal(0, 0.008 * max(levels), len(minutes))
+        frame["outcome"], frame["fault"] = "good", "none"
+        if number in faulty:
+            fault, name, size = kinds[faulty.index(number) % len(kinds)]
+            frame[name] += size * np.interp(minutes, ends[2] + np.array([5, 12, 50, 65]), [0, 1, 1, 0])
+            frame["outcome"], frame["fault"] = "off spec", fault
+        frames.append(frame)
+        start += pd.Timedelta(minutes=len(minutes) + int(rng.integers(20, 90)))
+    return pd.concat(frames)
 
 
 def body_suit(samples: int = 51_116, sensors: int = 230, *, seed: int = 0) -> pd.DataFrame:

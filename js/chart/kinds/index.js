@@ -2,6 +2,7 @@
 import { density } from "./density.js";
 import { line } from "./line.js";
 import { points } from "./points.js";
+import { runs } from "./runs.js";
 import { samples } from "./samples.js";
 import { spectrogram } from "./spectrogram.js";
 import { states } from "./states.js";
@@ -17,7 +18,7 @@ import { states } from "./states.js";
 /** @import { HeldTrack, Rules } from "../sheets/sources.js" */
 
 /** @type {Record<string, Kind<any>>} */
-export const KINDS = { line, samples, points, density, states, spectrogram };
+export const KINDS = { line, samples, points, density, states, spectrogram, runs };
 
 /**
  * @typedef {object} Painting Where and how a layer is painted. The context is clipped, and in CSS pixels.

@@ -12,7 +12,7 @@ import { ExcludeTool } from "./exclude.js";
 import { LabelTool } from "./labels/tool.js";
 import { stepAction } from "./listing.js";
 import { MeasureTool } from "./measure.js";
-import { OverlayTool } from "./overlay/tool.js";
+import { OverlayTool } from "./overlay.js";
 import { SearchTool } from "./search/tool.js";
 import { SpectrumTool } from "./spectrum/tool.js";
 import { line, section, seriesChooser, symbolButton, words } from "./tool.js";

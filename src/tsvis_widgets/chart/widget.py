@@ -13,7 +13,7 @@ import pandas as pd
 import traitlets as t
 from numpy.typing import ArrayLike, NDArray
 
-from ..data import Axis
+from ..data import Axis, Span
 from ..data.aliases import By, Data, FilePath, Length, Name, Names, Position, Range, Rate, ReadWith, Start, X
 from ..data.checks import one_spelling
 from ..data.notes import gathered
@@ -22,11 +22,13 @@ from ..intake import IntakeOptions
 from ..intake.files import with_options
 from ..ports import Port
 from ..progress import progress
+from ..series.analysis.exclusion import without
 from ..series.dataset import Dataset
 from ..wire import CanvasWidget, Checked, Code, Origin, given_traits, weakly
 from ..wire.live_dataset import LiveDataset
 from .annotations import Annotations, Interval, Limit
 from .drawing import ChartDrawing
+from .lanes.arrangement import AddedLane
 from .model import CHECKED, ChartModel, OptionChecks, are_alike, as_names, name_of
 from .port import ChartPort
 from .queries import Query
@@ -863,9 +865,16 @@ class TimeSeriesChart(CanvasWidget):
         self._tools[LabelTool].reload()
 
     def overlay(
-        self, intervals: pd.DataFrame | None = None, *, period: Length | None = None, series: Name = None
+        self,
+        intervals: pd.DataFrame | None = None,
+        *,
+        period: Length | None = None,
+        series: Name = None,
+        align: Literal["start", "stretch", "warp"] = "start",
+        before: Length | None = None,
+        after: Length | None = None,
     ) -> TimeSeriesChart:
-        """Lay intervals, or every period, over each other on the time since their start.
+        """Lay intervals, or every period, over each other. `compare` does so for many series at once.
 
         Parameters
         ----------
@@ -877,6 +886,11 @@ class TimeSeriesChart(CanvasWidget):
             Days begin at midnight in the chart's time zone. Numbers count from the first x.
         series : name, optional
             By default it is the first that is not hidden.
+        align : {"start", "stretch", "warp"}
+            Whether the cycles lie on the time since their start, are stretched to one length, or are warped
+            so that their shapes match.
+        before, after : length, optional
+            More x to show around each interval. Its start stays at 0.
 
         Returns
         -------
@@ -890,7 +904,7 @@ class TimeSeriesChart(CanvasWidget):
         >>> chart.overlay(period=3).envelope(3, series="median")["max"].tolist()
         [0.0, 5.0, 1.0]
         """
-        overlay = self._tools[OverlayTool].lay_over(intervals, period, series)
+        overlay = self._tools[OverlayTool].lay_over(intervals, period, series, align, before, after)
         with gathered():  # whatever is doubtful about these values was said of this chart's
             chart = TimeSeriesChart(**self._tools[OverlayTool].chart_options(overlay))
         chart._tools[OverlayTool].show_as_chart(overlay, self._view)
@@ -901,8 +915,9 @@ class TimeSeriesChart(CanvasWidget):
         """The cycles of the overlay that this chart shows, with the furthest from the median first.
 
         The columns are start, end and distance, which is the root mean square of a cycle's differences from
-        the median. The index numbers the cycles in the order that they were given. Without an overlay, this
-        is None.
+        the median. A cycle of an odd length is given a distance beyond all the others'. An incomplete cycle
+        has none, and comes last. The index numbers the cycles in the order that they were given. Without an
+        overlay, this is None.
 
         Examples
         --------
@@ -1174,3 +1189,21 @@ _DRAWN_TRAITS = {*TimeSeriesChart.class_own_traits(), "height"}
 
 def _intake(x: X, y: Names, columns: Names, by: By, rate: Rate, start: Start) -> IntakeOptions:
     return IntakeOptions(x, one_spelling(y=y, columns=columns), by, rate, start, states=True, first_look=True)
+
+
+def data_of(chart: TimeSeriesChart) -> tuple[Dataset, Axis]:
+    """All that a chart holds and has not excluded, and its axis in the zone that it shows."""
+    with chart._model.caught_up():
+        return without(chart._model.data, chart._model.excluded), chart._model.axis
+
+
+def show_interval(chart: TimeSeriesChart, span: Span) -> None:
+    chart._view.show_interval(span)
+
+
+def put_lanes(chart: TimeSeriesChart, lanes: Iterable[AddedLane]) -> None:
+    """Add or replace lanes, in one change. Those whose series have been removed are passed over."""
+    with chart._changes.atomic():
+        for lane in lanes:
+            if all(map(chart._model.data.has, lane.series)):
+                chart._view.added.put(chart._model.data, lane)

@@ -186,12 +186,27 @@ def open_state(
     if not named_color:
         state.coloring = replace(state.coloring, given=color)
         batch = replace(batch, colors=read_colors(color, table.length))
-    state.push(batch if ids is None else replace(batch, ids=ids), finished=long_tables is not None)
+    batch = batch if ids is None else replace(batch, ids=ids)
+    _note_repeated_ids(batch, id)
+    state.push(batch, finished=long_tables is not None)
     if state.coloring.name is not None and state.coloring.scale is None and table.length:
         table.column(color)  # says that there is no such column, unless it is merely empty
     if not state.records.named and isinstance(given, pd.DataFrame | pd.Series):
         _note_lost_index(given.index, state)
     return state
+
+
+def _note_repeated_ids(batch: CheckedRows, id: Hashable) -> None:
+    """Rows that each bring further features of a record are no repeats."""
+    if batch.ids is None or len(batch.ids) < 2 * len(set(batch.ids)):
+        return
+    counts = pd.DataFrame(batch.values).groupby(pd.factorize(pd.Series(batch.ids))[0]).count().to_numpy()
+    if counts.sum() >= 2 * np.count_nonzero(counts) > 0:
+        text = (
+            f"Each {id!r} has several rows, and only the last value of each feature counts. If they are "
+            f"runs, use tv.compare(data, {id!r}), whose map places each run by its whole course."
+        )
+        announce([Note("left out", text)])
 
 
 def _note_lost_index(index: "pd.Index[Any]", state: MapState) -> None:

@@ -28,7 +28,7 @@ from . import results
 from .editor import Editor, open_state
 from .estimation import ESTIMATORS
 from .port import MapPort
-from .records.storage import Subset
+from .records.storage import Groups, Subset
 from .replay import Replay
 from .saving import FORMAT, from_contents, to_contents
 from .scene.sender import RecordSender, draw_scene
@@ -893,3 +893,12 @@ def frame_the_bulk(pca: StreamingPCA) -> None:
         (left, bottom), (right, top) = (low - margin).tolist(), (high + margin).tolist()
         pca.track = "off"
         pca._bounds = {"left": left, "right": right, "bottom": bottom, "top": top}
+
+
+def start_again(pca: StreamingPCA) -> None:
+    """Forget the records, their groups and what was learnt from them. The features and the traits stay."""
+    with pca._editor.editing() as state:
+        state.remove(np.arange(len(state.records)))
+        state.refit()
+        state.groups, pca._hidden_groups = Groups(), []
+        pca._sender.renew()

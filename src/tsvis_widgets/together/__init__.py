@@ -2,3 +2,4 @@
 
 from .explorer import explore
 from .links import link
+from .runs.widget import compare

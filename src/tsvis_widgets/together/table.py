@@ -14,6 +14,7 @@ from ..intake import IntakeOptions, take_in
 from ..read.repair.codes import likely_codes
 from ..series import hierarchy
 from ..series.catalogue import Series
+from ..series.comparison.taking import note_runs
 from ..series.dataset import Dataset, SharedData, Source
 from ..series.derive.source import DerivingSource
 from ..series.roles import ROLES, Role, find_roles, stillness
@@ -77,6 +78,7 @@ class ExploredTable:
         else:
             parts = [] if given is None else take_in(given, options, one_year=True)
             self._rows = MaskedData(Dataset().taking(parts, options))
+            notes.extend(note_runs(parts) if parts else [])
             options = IntakeOptions(states=True)
         self.source = DerivingSource(self._rows)
         self.data = Dataset().added(self.source, options)

@@ -90,3 +90,37 @@ def test_snapshots_show_hits_labels_and_cycles():
     assert len(axes.collections) == plain + 4
     assert [text.get_text() for text in axes.texts] == [r"\$outage\$"]
     assert 30 in [len(own.get_paths()) for own in chart.overlay(period="1D").snapshot().axes[0].collections]
+
+
+def test_an_incomplete_day_has_no_distance_and_comes_last():
+    load = pd.concat([LOAD, pd.Series([99.0], [HOURS[-1] + pd.Timedelta("1h")])])
+    days = tv.TimeSeriesChart(load).overlay(period="1D").cycles
+    assert list(days) == ["start", "end", "distance"]
+    assert days["distance"].isna().tolist() == [False] * 30 + [True]
+    assert days.index[-1] == 30
+
+
+@pytest.mark.parametrize("align", ["start", "stretch", "warp"])
+def test_a_cycle_that_lasts_far_longer_is_the_oddest(align):
+    chart = tv.TimeSeriesChart(np.random.default_rng(0).normal(size=2000))
+    intervals = [*((start, start + 49) for start in range(0, 1000, 50)), (1000, 1999)]
+    assert chart.overlay(intervals, align=align).cycles.index[0] == 20
+
+
+def test_margins_show_what_lies_around_each_hit():
+    beats = np.tile([0.0, 1, 9, 2, 0, 0], 8)
+    beats[19] = -4
+    chart = tv.TimeSeriesChart(beats)
+    chart.find(above=5)
+    overlay = chart.overlay(before=2, after=3)
+    assert series_of(overlay)["median"].to_dict() == {-2: 0, -1: 1, 0: 9, 1: 2, 2: 0, 3: 0}
+    assert overlay.cycles.iloc[0][["start", "end"]].tolist() == [20, 20]
+
+
+@pytest.mark.parametrize("align", ["start", "stretch", "warp"])
+def test_an_overlay_aligns_as_compare_does(align):
+    rows = tv.datasets.batches(12)
+    intervals = tv.compare(rows).table[["start", "end"]]
+    chart, options = tv.TimeSeriesChart(rows["jacket"]), {"align": align}
+    expected = tv.compare(chart, intervals, **options).aligned("jacket").median(axis=1)
+    np.testing.assert_allclose(series_of(chart.overlay(intervals, **options))["median"], expected, rtol=1e-6)

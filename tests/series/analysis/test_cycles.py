@@ -6,8 +6,9 @@ import pytest
 
 from tests.series.analysis import twins
 from tsvis_widgets.intake import IntakeOptions
-from tsvis_widgets.series.analysis.cycles import QUANTILES, Cycles, periods
+from tsvis_widgets.series.analysis.cycles import Cycles, periods
 from tsvis_widgets.series.analysis.intervals import Intervals
+from tsvis_widgets.series.comparison.band import QUANTILES
 from tsvis_widgets.series.dataset import Dataset
 
 

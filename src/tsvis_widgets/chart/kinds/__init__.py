@@ -6,6 +6,7 @@ from .density import DensityKind
 from .kind import Kind
 from .line import LineKind
 from .points import PointsKind, SamplesKind
+from .runs import RunsKind
 from .spectrogram import SpectrogramKind
 from .states import StatesKind
 
@@ -16,4 +17,5 @@ KINDS: dict[str, type[Kind[Any]]] = {
     "density": DensityKind,
     "states": StatesKind,
     "spectrogram": SpectrogramKind,
+    "runs": RunsKind,
 }

@@ -11,22 +11,22 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...data import Axis, Span
+from ...data import Axis, Span, one_of
 from ...data.aliases import Name
 from ...intake import IntakeOptions
 from ...series.analysis.cycles import (
     CALENDAR,
-    HIGH,
-    LOW,
-    MEDIAN,
     VALUES,
     Cycles,
     Profile,
     check_cycle_count,
+    margins_in,
     periods,
 )
 from ...series.analysis.intervals import Intervals, as_frame, parse_intervals
 from ...series.analysis.signal import Signal
+from ...series.comparison.alignment import ALIGNMENTS
+from ...series.comparison.band import HIGH, LOW, MEDIAN
 from ...series.dataset import Dataset
 from ...series.ranges import open_range, open_span
 from ...wire import answers
@@ -58,7 +58,7 @@ class Overlay:
 
     @cached_property
     def listing(self) -> Listing:
-        return Listing(self.cycles.intervals, self.cycles.ranking, self.names, self.cycles.whole.distances)
+        return Listing(self.cycles.intervals, self.cycles.ranking, self.names, self.cycles.distances)
 
     @cached_property
     def y_range(self) -> tuple[float, float]:
@@ -76,7 +76,7 @@ class Overlay:
     def ranked(self) -> pd.DataFrame:
         names = {} if self.names is None else {"label": self.names}
         intervals = self.cycles.intervals.in_zone_of(self.shown)
-        return intervals.frame({"distance": self.cycles.whole.distances, **names}).iloc[self.cycles.ranking]
+        return intervals.frame({"distance": self.cycles.distances, **names}).iloc[self.cycles.ranking]
 
     def profile(self, view: Span | None) -> Profile:
         """For a part of the cycles, at more of their samples than the whole has room for."""
@@ -105,7 +105,7 @@ class Overlay:
         return np.append(ranking[:ALWAYS_DRAWN], ranking[others])
 
     def describe(self, profile: Profile) -> dict[str, Any]:
-        """The `Cycles` of js/chart/tools/overlay/cycles.js."""
+        """The `Cycles` of js/chart/marks/cycles.js."""
         axis, rows = self.cycles.axis, self.drawn(profile)
         values = np.vstack([profile.quantiles, profile.values[rows]])
         low, high = _range_of(values)
@@ -192,7 +192,10 @@ class OverlayTool(ChartTool):
             self._source = OverlaySource(weakref.ref(source), overlay.cycles.whole, self.model.data)
             self.changes.redraw()
 
-    def lay_over(self, table: Any, period: Any, name: Name) -> Overlay:
+    def lay_over(
+        self, table: Any, period: Any, name: Name, align: str = "start", before: Any = None, after: Any = None
+    ) -> Overlay:
+        one_of("align", align, ALIGNMENTS)
         with self.model.caught_up():
             self.model.span_of(None)  # raises if there are no rows
             data, series, settings = self.model.data, self.model.series_or_first(name), self.view.settings()
@@ -214,7 +217,10 @@ class OverlayTool(ChartTool):
             intervals = parse_intervals("intervals", frame, settings.axis).on(samples.axis)
             names = [str(label) for label in frame["label"]] if "label" in frame else None
         hold = settings.step or series.states is not None
-        cycles = Cycles(samples, intervals, settings.max_step(samples.track), hold)
+        margins = margins_in(samples.axis, before, after)
+        cycles = Cycles(
+            samples, intervals, settings.max_step(samples.track), hold, align, margins, table is None
+        )
         if not len(intervals) or not len(samples) or np.isnan(cycles.whole.values).all():
             raise ValueError(
                 f"There are no intervals with values of {series.label!r} to lay over each other."

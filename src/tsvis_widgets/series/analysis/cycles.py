@@ -1,4 +1,4 @@
-"""Cuts a series into periods, and lays intervals over each other, on the time since each one's start."""
+"""Cuts a series into periods, and lays intervals over each other, aligned as `compare` aligns runs."""
 
 import math
 import re
@@ -14,24 +14,26 @@ from pandas.tseries.frequencies import to_offset
 
 from ...data import Axis, Span
 from ...data.axis import DAY
+from ..comparison.alignment import MOST_WARPED, Aligner
+from ..comparison.band import MEDIAN, ODD_LENGTH, are_incomplete, between, length_deviations, quantiles_of
 from ..sampling import usual_step
 from ..viewport import exceeds
 from .intervals import Intervals, elapsed_axis
 from .signal import Signal
 
-QUANTILES = (0.1, 0.5, 0.9)
-LOW, MEDIAN, HIGH = range(3)
 VALUES = 60_000
 """A reading has about this many values, but between `LEAST_POINTS` and `MOST_POINTS` for each cycle."""
 LEAST_POINTS = 200
 MOST_POINTS = 4000
 MAX_CYCLES = 50_000
+ALIGNED_VALUES = 10_000_000
+"""Cycles are stretched or warped by about this many values at most."""
 CALENDAR = re.compile(r"([1-9]\d*)?([WMQY])(?:S|(-[A-Z]{3}))?")
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """Every cycle's value at the same times since its start."""
+    """Every cycle's value at the same places of the common axis."""
 
     offsets: NDArray[Any]
     """[points], ascending, in the series' coordinates."""
@@ -41,13 +43,7 @@ class Profile:
     @cached_property
     def quantiles(self) -> NDArray[np.float64]:
         """[3, points]: LOW, MEDIAN and HIGH, as `np.nanquantile` has them."""
-        ranked = np.sort(np.ascontiguousarray(self.values.T))
-        last = np.maximum(np.count_nonzero(~np.isnan(ranked), axis=1) - 1, 0)
-        ranks = np.multiply.outer(QUANTILES, last)
-        below, above = (
-            ranked[np.arange(len(ranked)), end(ranks).astype(np.intp)] for end in (np.floor, np.ceil)
-        )
-        return _between(below, above, ranks % 1)
+        return quantiles_of(self.values)
 
     @cached_property
     def distances(self) -> NDArray[np.float64]:
@@ -70,6 +66,10 @@ class Cycles:
     """There is no value between two samples that are further apart than this, in coordinates."""
     hold: bool = False
     """Whether a value lasts until the next sample. Otherwise a straight line joins them."""
+    align: str = "start"
+    margins: tuple[Any, Any] = (0, 0)
+    """Before and after each interval, in coordinates."""
+    are_periods: bool = False
 
     @property
     def axis(self) -> Axis:
@@ -81,34 +81,86 @@ class Cycles:
         return self.read(self.offsets())
 
     @cached_property
+    def distances(self) -> NDArray[np.float64]:
+        """From the median, and NaN for an incomplete cycle. One of an odd length is the furthest."""
+        covered = np.count_nonzero(~np.isnan(self.whole.values), axis=1).astype(float)
+        is_incomplete = are_incomplete(covered, self.are_periods)
+        if self.align != "start":
+            is_incomplete |= self._are_short
+        distances = np.where(is_incomplete, np.nan, self.whole.distances)
+        if self.are_periods or np.isnan(distances).all():
+            return distances
+        rows = self._lengths / self._step + 1
+        oddness = np.abs(length_deviations(rows, rows[~is_incomplete])) / ODD_LENGTH
+        return np.where((oddness > 1) & ~is_incomplete, oddness * (np.nanmax(distances) or 1), distances)
+
+    @cached_property
     def ranking(self) -> NDArray[np.int64]:
-        """The cycles' numbers, with the furthest from the median first. Wholly excluded ones have no rank."""
-        ranking = np.argsort(-self.whole.distances, kind="stable")
+        """The cycles' numbers: the furthest first, and the incomplete last. Excluded ones have no rank."""
+        ranking = np.argsort(-self.distances, kind="stable")
         if excluded := self.samples.excluded:
             return ranking[np.isin(ranking, self.intervals.pieces_in(excluded.complement())[1])]
         return ranking
 
     def offsets(self, span: Span | None = None) -> NDArray[Any]:
-        """Evenly spaced over a span of the time since the start: at every sample, if there are few."""
-        longest, step = (self.intervals.ends - self.intervals.starts).max().item(), self._step
-        start, end = (0, longest) if span is None else (float(limit / self.axis.scale) for limit in span)
-        first, last = max(math.floor(start / step), 0), math.floor(min(end + step, longest) / step + 1e-9)
+        """Evenly spaced over a span of the common axis: at every sample, if there are few."""
+        step, before = self._step, self.margins[0]
+        longest = (self._lengths.max() if self.align == "start" else self._alignment[0][-1]).item() - before
+        start, end = (-before, longest) if span is None else (float(at / self.axis.scale) for at in span)
+        first = max(math.floor(start / step), math.ceil(-before / step - 1e-9))
+        last = math.floor(min(end + step, longest) / step + 1e-9)
         points = min(max(VALUES // len(self.intervals), LEAST_POINTS), MOST_POINTS)
         steps = np.linspace(first, last, max(min(points, last - first + 1), 0)).round()
-        offsets = steps * step if self.axis.kind == "number" else np.round(steps * step)
-        return np.unique(np.minimum(offsets.astype(self.axis.dtype), longest))
+        return np.unique(self._coordinates(np.minimum(steps * step, longest)))
 
     def read(self, offsets: NDArray[Any]) -> Profile:
-        keys = self.intervals.starts[:, None] + offsets
-        lengths = self.intervals.ends - self.intervals.starts
-        inside = offsets <= lengths[:, None] * (1 + 1e-9 if self.axis.kind == "number" else 1)
-        wanted = np.minimum(keys, self.intervals.ends[:, None])[inside]
-        order = np.argsort(wanted, kind="stable")
-        found = np.empty(len(wanted))
-        found[order] = self._values_at(wanted[order])
-        values = np.full(keys.shape, np.nan)
-        values[inside] = found
+        since = offsets + self.margins[0]
+        if self.align == "start":
+            inside = since <= self._lengths[:, None] * (1 + 1e-9 if self.axis.kind == "number" else 1)
+            places = np.broadcast_to(since, inside.shape)
+        else:
+            common, of_cycles = self._alignment
+            places = np.array([np.interp(since, common[: len(at)], at) for at in of_cycles])
+            inside = since <= common[[len(at) - 1 for at in of_cycles], None] * (1 + 1e-9)
+        values = np.full(inside.shape, np.nan)
+        values[inside] = self._read(np.nonzero(inside)[0], places[inside])
         return Profile(offsets, values)
+
+    @cached_property
+    def _lengths(self) -> NDArray[Any]:
+        """With the margins."""
+        return np.asarray(np.maximum(self.intervals.ends - self.intervals.starts, 0) + sum(self.margins))
+
+    @cached_property
+    def _are_short(self) -> NDArray[np.bool_]:
+        return are_incomplete(self._lengths / self._step + 1, self.are_periods)
+
+    @cached_property
+    def _alignment(self) -> tuple[NDArray[np.float64], list[NDArray[np.float64]]]:
+        """Places on the common axis, and in each cycle, counted from the start of the margin."""
+        lengths = self._lengths.astype(float)
+        coarsest = max(float(np.median(lengths)) / MOST_WARPED, lengths.sum() / ALIGNED_VALUES)
+        step = self._step * max(math.ceil(coarsest / self._step), 1)
+        counts = np.floor(lengths / step + 1e-9).astype(np.intp) + 1
+        places = np.concatenate([np.arange(count) for count in counts]) * step
+        values = self._read(np.repeat(np.arange(len(counts)), counts), places)
+        runs = np.split(values[:, None], counts.cumsum()[:-1])
+        whole = [run for run, is_short in zip(runs, self._are_short, strict=True) if not is_short]
+        aligner = Aligner(self.align, whole, (round(self.margins[0] / step), round(self.margins[1] / step)))
+        placements = aligner.place_all(runs, self._are_short)
+        common = np.arange(aligner.usual_length, dtype=np.float64) * step
+        return common, [placement.rows * step for placement in placements]
+
+    def _read(self, cycles: NDArray[np.intp], places: NDArray[Any]) -> NDArray[np.float64]:
+        """The values at places in cycles, counted from the start of the margin."""
+        keys = self.intervals.starts[cycles] + self._coordinates(places) - self.margins[0]
+        keys = np.minimum(keys, self.intervals.ends[cycles] + self.margins[1])
+        order, found = np.argsort(keys, kind="stable"), np.empty(len(keys))
+        found[order] = self._values_at(keys[order])
+        return found
+
+    def _coordinates(self, lengths: NDArray[Any]) -> NDArray[Any]:
+        return (lengths if self.axis.kind == "number" else lengths.round()).astype(self.axis.dtype)
 
     @cached_property
     def _step(self) -> float:
@@ -125,16 +177,20 @@ class Cycles:
             is_covered &= ~exceeds(earlier_x, later_x, self.max_step)
         with np.errstate(invalid="ignore", divide="ignore"):
             share = (keys - earlier_x) / (later_x - earlier_x)
-            between = earlier if self.hold else _between(earlier, values[off], share)
-        values[off] = np.where(is_covered, between, np.nan)
+            inner = earlier if self.hold else between(earlier, values[off], share)
+        values[off] = np.where(is_covered, inner, np.nan)
         values[np.isinf(values)] = np.nan
         return values
 
 
-def _between(a: NDArray[np.float64], b: NDArray[np.float64], share: Any) -> NDArray[np.float64]:
-    """In halves, which cannot overflow."""
-    half = (b / 2 - a / 2) * share
-    return np.asarray(a + half + half)
+def margins_in(axis: Axis, before: Any, after: Any) -> tuple[Any, Any]:
+    """A user's margins, in coordinates."""
+    margins = [
+        0 if given in (None, 0) else _length(axis, given, name) / axis.scale
+        for name, given in (("before", before), ("after", after))
+    ]
+    lead, tail = map(float if axis.kind == "number" else round, margins)
+    return lead, tail
 
 
 def check_cycle_count(count: float, remedy: str) -> None:
@@ -199,12 +255,12 @@ def _in_zone(clock: pd.DatetimeIndex, axis: Axis, shown: Axis) -> NDArray[np.int
     return np.asarray(clock.as_unit(axis.unit)).view(np.int64)
 
 
-def _length(axis: Axis, period: Any) -> Fraction:
+def _length(axis: Axis, period: Any, name: str = "period") -> Fraction:
     try:
         length = axis.parse_length(period)
     except (TypeError, ValueError):
         example = "a duration such as '1D' or '8h'" if axis.temporal else "a number, since x holds numbers"
-        raise ValueError(f"period must be {example}, not {period!r}.") from None
+        raise ValueError(f"{name} must be {example}, not {period!r}.") from None
     if length <= 0:
-        raise ValueError(f"period must be positive, not {period!r}.")
+        raise ValueError(f"{name} must be positive, not {period!r}.")
     return length

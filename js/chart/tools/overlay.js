@@ -1,7 +1,7 @@
-import { LatestRequest } from "../../../shared/connection.js";
-import { element, spacer, Tooltip } from "../../../shared/dom.js";
-import { bindGestures } from "../../../shared/gestures.js";
-import { Span } from "../../../shared/span.js";
+import { LatestRequest } from "../../shared/connection.js";
+import { element, spacer, Tooltip } from "../../shared/dom.js";
+import { bindGestures } from "../../shared/gestures.js";
+import { Span } from "../../shared/span.js";
 import {
   BOTTOM_AXIS_HEIGHT,
   clipped,
@@ -10,20 +10,20 @@ import {
   drawGrid,
   drawSideAxis,
   Surface,
-} from "../../../shared/surface.js";
-import { axisTicks, formatCount, formatValue, numberTicks } from "../../../shared/ticks.js";
-import { counted, formatEnds, isTemporal } from "../format.js";
-import { Cursor, intervalAt, list, stepper } from "../listing.js";
-import { outline } from "../marks.js";
-import { ChartTool, line, section, symbolButton, textBox, words } from "../tool.js";
-import { PlacedCycles } from "./cycles.js";
+} from "../../shared/surface.js";
+import { axisTicks, formatCount, formatValue, numberTicks } from "../../shared/ticks.js";
+import { PlacedCycles } from "../marks/cycles.js";
+import { counted, formatEnds, isTemporal } from "./format.js";
+import { Cursor, intervalAt, list, stepper } from "./listing.js";
+import { outline } from "./marks.js";
+import { ChartTool, line, section, symbolButton, textBox, words } from "./tool.js";
 
-/** @import { Point } from "../../../shared/gestures.js" */
-/** @import { Axis } from "../../../shared/span.js" */
-/** @import { Toolbar } from "../../../shared/toolbar.js" */
-/** @import { Interval } from "../listing.js" */
-/** @import { Hook, Target } from "../tool.js" */
-/** @import { Cycles } from "./cycles.js" */
+/** @import { Point } from "../../shared/gestures.js" */
+/** @import { Axis } from "../../shared/span.js" */
+/** @import { Toolbar } from "../../shared/toolbar.js" */
+/** @import { Interval } from "./listing.js" */
+/** @import { Hook, Target } from "./tool.js" */
+/** @import { Cycles } from "../marks/cycles.js" */
 
 /**
  * @typedef {object} Overlay
@@ -177,10 +177,14 @@ export class OverlayTool extends ChartTool {
       tooltip.hide();
       return null;
     }
+    const distance = cycle.distance ?? Number.NaN;
     const [start] = formatEnds(placed.cycles.sourceAxis, cycle.span);
     tooltip.show(point, cycle.name ? `${cycle.name} · ${start}` : `From ${start}`, [
       { label: "value", value: formatValue(found.value, 4) },
-      { label: "distance from the median", value: formatValue(cycle.distance ?? Number.NaN, 3) },
+      {
+        label: "distance from the median",
+        value: Number.isNaN(distance) ? "incomplete" : formatValue(distance, 3),
+      },
     ]);
     return { cursor: "pointer", click: () => this.#visit(cycle) };
   }
@@ -233,7 +237,7 @@ const picture = (tool, bar, shown) => {
   const create = () => {
     const made = new Surface(view.shell, node, (_, painted) => (placed = draw(tool, painted)));
     const tooltip = new Tooltip(node);
-    /** @type {(point: import("../../../shared/gestures.js").Point | null) => void} */
+    /** @type {(point: import("../../shared/gestures.js").Point | null) => void} */
     const hover = (point) => {
       made.canvas.style.cursor = tool.pointAt(placed, point, tooltip) ? "pointer" : "";
     };

@@ -1,24 +1,22 @@
 // Cycles that lie over each other. All in CSS pixels.
 import { bisectLeft } from "d3-array";
-import { paletteColor } from "../../../shared/theme.js";
-import { fractionOf, valueAt } from "../../navigation.js";
+import { paletteColor } from "../../shared/theme.js";
+import { fractionOf, valueAt } from "../navigation.js";
 
-/** @import { Point } from "../../../shared/gestures.js" */
-/** @import { Axis, Span, WireSpan } from "../../../shared/span.js" */
-/** @import { Rect, Surface } from "../../../shared/surface.js" */
-/** @import { Range } from "../../scene.js" */
-/** @import { Rows } from "../listing.js" */
+/** @import { Point } from "../../shared/gestures.js" */
+/** @import { Axis, Span, WireSpan } from "../../shared/span.js" */
+/** @import { Rect, Surface } from "../../shared/surface.js" */
+/** @import { Range } from "../scene.js" */
+/** @import { Rows } from "../tools/listing.js" */
 
 /**
- * @typedef {object} Cycles
- * @property {Axis} axis
- * @property {Axis} sourceAxis
- * @property {WireSpan} span
+ * @typedef {object} Lines
  * @property {Float64Array} offsets
  * @property {Range} range
  * @property {Uint16Array} levels Of the range, at each offset: 10%, the median, 90%, and then each of `rows`.
- * @property {Rows} rows
+ * @property {{ids: Float64Array}} rows
  *
+ * @typedef {Lines & {axis: Axis, sourceAxis: Axis, span: WireSpan, rows: Rows}} Cycles Of an overlay.
  * @typedef {{rect: Rect, span: Span, range: Range, log: boolean}} Frame
  */
 
@@ -26,10 +24,13 @@ const MISSING = 65_535;
 const [LOW, MEDIAN, HIGH, FIRST_CYCLE] = [0, 1, 2, 3];
 const REACH = 12;
 
-/** Cycles at their places in a frame. */
+/**
+ * Cycles at their places in a frame.
+ * @template {Lines} [Given=Cycles]
+ */
 export class PlacedCycles {
   /**
-   * @param {Cycles} cycles
+   * @param {Given} cycles
    * @param {Frame} frame
    */
   constructor(cycles, frame) {
@@ -41,13 +42,19 @@ export class PlacedCycles {
     this.stop = Math.min(bisectLeft(this.x, rect.x + rect.width) + 1, this.x.length);
   }
 
-  /** @param {Surface} surface */
-  draw({ context, shell, ratio }) {
+  /**
+   * @param {Surface} surface
+   * @param {(id: number) => string} [colorOf] Without it the cycles are grey.
+   */
+  draw({ context, shell, ratio }, colorOf) {
     const count = this.cycles.rows.ids.length;
-    const globalAlpha = Math.min(Math.max(2.5 / Math.sqrt(count), 0.09), 0.6);
+    const globalAlpha = Math.min(Math.max(2.5 / Math.sqrt(count), 0.09), 0.6) * (colorOf ? 1.6 : 1);
     // Lines of one device pixel are many times quicker to draw than wider ones.
     Object.assign(context, { strokeStyle: shell.theme.muted, lineWidth: 1 / ratio, globalAlpha });
-    for (let row = 0; row < count; row++) this.#stroke(context, FIRST_CYCLE + row);
+    for (let row = count - 1; row >= 0; row--) {
+      if (colorOf) context.strokeStyle = colorOf(this.cycles.rows.ids[row]);
+      this.#stroke(context, FIRST_CYCLE + row);
+    }
     context.beginPath();
     for (let i = this.start + 1; i < this.stop; i++) {
       const ys = [this.#y(LOW, i - 1), this.#y(LOW, i), this.#y(HIGH, i), this.#y(HIGH, i - 1)];
@@ -61,8 +68,8 @@ export class PlacedCycles {
   }
 
   /** @param {Surface} surface */
-  drawMedian({ context, shell }) {
-    Object.assign(context, { strokeStyle: paletteColor(shell.theme, 1), lineWidth: 2, lineJoin: "round" });
+  drawMedian({ context, shell }, { color = paletteColor(shell.theme, 1), width = 2 } = {}) {
+    Object.assign(context, { strokeStyle: color, lineWidth: width, lineJoin: "round" });
     this.#stroke(context, MEDIAN);
   }
 
@@ -70,9 +77,9 @@ export class PlacedCycles {
    * @param {Surface} surface
    * @param {number | undefined} id
    */
-  highlight({ context, shell }, id) {
+  highlight({ context, shell }, id, { color = shell.theme.ink, width = 1.75 } = {}) {
     const row = id === undefined ? -1 : this.cycles.rows.ids.indexOf(id);
-    Object.assign(context, { strokeStyle: shell.theme.ink, lineWidth: 1.75, lineJoin: "round" });
+    Object.assign(context, { strokeStyle: color, lineWidth: width, lineJoin: "round" });
     if (row >= 0) this.#stroke(context, FIRST_CYCLE + row);
   }
 
