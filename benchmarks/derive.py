@@ -21,6 +21,7 @@ from scipy import signal
 
 import tsvis_widgets as tv
 from tsvis_widgets.chart.tools.derive import DeriveTool
+from tsvis_widgets.store.arrow import drop_from_cache
 
 from .long_series import chart_of, middle, scene_bytes, times, values
 from .measure import print_table, race, seconds, verdict
@@ -108,6 +109,8 @@ def store() -> Iterator[list[str]]:
     with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn")) as pool:
         path = Path(folder) / "store"
         tv.SeriesStore.create(path, batches(10 * SAMPLES))
+        for file in path.rglob("*.arrow"):  # or the pages that the system has cached would count
+            drop_from_cache(file)
         took, peak = pool.submit(derive_from_store, path).result()
     yield [
         f"Peak MB, store of {10 * SAMPLES:.0e}",

@@ -9,7 +9,7 @@ import mmap
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
@@ -23,6 +23,8 @@ Blank = Callable[[pa.DataType, int], pa.Array]
 """Makes an array of that length, which takes no memory and must never be read."""
 ADVISED_BYTES = 1 << 17
 MAPPED_AROUND = 1 << 22
+HUGE_BYTES = 1 << 31
+"""A scan of a larger file would push all else out of the system's cache."""
 
 
 class Region(NamedTuple):
@@ -79,13 +81,15 @@ class Mapped:
                 self._advise("MADV_WILLNEED", at, min(ADVISED_BYTES, end - at))
 
     def release(self, values: NDArray[Any], start: int, stop: int) -> None:
-        """Take these rows out of the process's memory. The system's cache keeps them while it has room."""
+        """Take these rows out of the process's memory. Those of a huge file leave the system's cache too."""
         offset, size = values.ctypes.data - self._whole.address, values.itemsize
         # The system maps the pages around one that is read too.
         first = max(offset + start * size - MAPPED_AROUND, 0)
         first, end = first - first % mmap.PAGESIZE, min(offset + stop * size, self._whole.size)
         if offset >= 0 and first < end:
             self._advise("MADV_DONTNEED", first, end - first)
+            if self._whole.size > HUGE_BYTES:
+                drop_from_cache(self.path, first, end - first)
 
     @contextmanager
     def scanning(self) -> Iterator[None]:
@@ -99,6 +103,13 @@ class Mapped:
     def _advise(self, advice: str, start: int, size: int) -> None:
         if sys.platform != "win32":
             _madvise()(self._whole.address + start, size, getattr(mmap, advice))
+
+
+def drop_from_cache(path: Path, start: int = 0, size: int = 0) -> None:
+    """Some bytes that are on the disk, or else all. It is only advice, which not every system takes."""
+    if sys.platform == "linux":
+        with suppress(OSError), path.open("rb") as file:
+            os.posix_fadvise(file.fileno(), start, size, os.POSIX_FADV_DONTNEED)
 
 
 def reserve(path: Path, longest: int, make_batch: Callable[[Blank], pa.RecordBatch]) -> list[Region]:

@@ -1,5 +1,6 @@
 """A further column for a store's run, in temporary files. The store itself is not written to."""
 
+import os
 import shutil
 import tempfile
 import threading
@@ -15,10 +16,12 @@ from ..progress import progress
 from ..series.hierarchy.nodes import Hierarchy
 from ..series.track import ColumnWriter, Run
 from . import summaries
-from .arrow import Mapped, reserve
+from .arrow import HUGE_BYTES, Mapped, drop_from_cache, reserve
 
 LEAST_ROWS = 1 << 18
 """A shorter run's column stays in memory. A store has few such runs."""
+WRITTEN_ROWS = 1 << 13
+"""Linux caches a file in pieces as large as its writes, and maps a whole piece to read one sample of it."""
 
 
 class FileColumnWriter(ColumnWriter):
@@ -39,12 +42,18 @@ class FileColumnWriter(ColumnWriter):
 
     def write(self, start: int, values: Reals) -> None:
         with self._lock, self._samples.open("r+b") as file:
-            self._region.write(file, start, values)
+            for first in range(0, len(values), WRITTEN_ROWS):
+                self._region.write(file, start + first, values[first : first + WRITTEN_ROWS])
 
     def finish(self) -> Run:
         nodes = self._folder / "hierarchy.arrow"
         with progress("Summarising", self._region.length) as advance:
             summaries.write(nodes, self._samples, [self._region], advance)
+        if self._samples.stat().st_size > HUGE_BYTES:
+            for path in (self._samples, nodes):
+                with path.open("r+b") as written:
+                    os.fsync(written.fileno())
+                drop_from_cache(path)
         file = Mapped(self._samples)
         (tree,) = summaries.trees(nodes, file.arrays, lambda: np.empty(0))
         # A map outlives its file's name, so nothing is left behind. Windows refuses while it is mapped.

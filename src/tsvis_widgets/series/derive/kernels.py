@@ -39,7 +39,7 @@ def rolling(values: Reals, starts: Integers, stops: Integers) -> Any:
 def _bounds_by_numpy(
     keys: Integers, edges: Integers, before: int, after: int, starts: Integers, stops: Integers
 ) -> None:
-    lengths = np.diff(edges)
+    keys, lengths = keys if len(keys) else np.arange(len(starts)), np.diff(edges)
     starts[:] = np.maximum(keys.searchsorted(keys - before), np.repeat(edges[:-1], lengths))
     ends = np.arange(1, len(keys) + 1) if after < 0 else keys.searchsorted(keys + after, "right")
     stops[:] = np.minimum(ends, np.repeat(edges[1:], lengths))
@@ -50,9 +50,17 @@ def _bounds_by_numpy(
 def window_bounds(
     keys: Integers, edges: Integers, before: int, after: int, starts: Integers, stops: Integers
 ) -> None:
-    """The rows whose ascending keys are within reach of each row's. If `after` is -1, none follows it."""
+    """The rows whose ascending keys are within reach of each row's. If `after` is -1, none follows it.
+
+    With no keys, the reach is in rows.
+    """
     for k in range(len(edges) - 1):
         start, stop, end = edges[k], edges[k], edges[k + 1]
+        if not len(keys):
+            firsts, ends = starts[start:end], stops[start:end]
+            for at in range(end - start):
+                firsts[at], ends[at] = start + max(at - before, 0), min(start + at + 1 + max(after, 0), end)
+            continue
         for row in range(edges[k], end):
             key = keys[row]
             while key - keys[start] > before:

@@ -182,7 +182,7 @@ class MovingWindow(Operation):
             self.before = length - 1 - self.after
 
     def compute(self, x: Coordinates, values: Sequence[Reals]) -> Reals:
-        keys = read_only(written_out(x if self.is_along_x else range(len(x))))
+        keys = read_only(written_out(x if self.is_along_x else range(0)))
         edges = np.concatenate([[0], self._after_gaps(x), [len(x)]])
         starts, stops = np.empty((2, len(x)), np.int64)
         after = self.after if self.recipe.center else -1
