@@ -1,5 +1,6 @@
 """Derived series equal what pandas and SciPy compute, on whole data and on any pieces of a stream."""
 
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from unittest.mock import patch
 
@@ -390,3 +391,68 @@ def test_the_python_of_a_widget_derives_its_series_again(make):
     again = getattr(again, "chart", again)
     assert (again.series, again.hidden, again.max_gap) == (["a", "b", "c", "d"], ("c",), "auto")
     assert_same(values(again), values(chart))
+
+
+@pytest.mark.parametrize("stored", [False, True])
+def test_a_long_table_with_new_tags(tmp_path, stored):
+    frame = recording(np.random.default_rng(0), 2400, holes=0).assign(late=np.nan).rename_axis("time")
+    frame.iloc[2000:, 2] = 1.0
+    long = frame.reset_index().melt("time", var_name="tag").dropna().sort_values("time", kind="stable")
+    first = tv.SeriesStore.create(tmp_path / "store", long[:3001], by="tag") if stored else long[:3001]
+    chart = tv.TimeSeriesChart(first, by="tag")
+    chart.derive("d", "difference", ["a", "b"])
+    chart.derive("total", "integral", "d")
+    for piece in pieces(np.random.default_rng(0), long[3001:], 5):
+        chart.append(piece)
+    frame["d"] = frame["a"] - frame["b"]
+    assert_same(values(chart, "total"), expected(frame, "integral", "d"))
+    assert set(chart.series) == {"a", "b", "late", "d", "total"}
+
+
+def test_a_stream_from_no_rows_whose_times_become_finer():
+    frame = recording(np.random.default_rng(0), 300, gaps=0, holes=0)
+    frame.index = pd.date_range("2024-03-01", periods=300, freq="s", tz="Europe/Oslo", unit="s")
+    chart = tv.TimeSeriesChart(frame[:0])
+    chart.derive("d", "mean", "a", window="5s")
+    chart.derive("low", "lowpass", "a", cutoff=0.1)
+    for piece in (frame[:1], frame[1:100], frame[100:].set_axis(frame.index[100:].as_unit("ns"))):
+        chart.append(piece)
+    assert_same(values(chart), frame["a"].rolling("5s").mean())
+    sos = signal.butter(4, 0.1, fs=1, output="sos")
+    assert_same(values(chart, "low"), signal.sosfilt(sos, frame["a"], zi=signal.sosfilt_zi(sos) * frame["a"].iloc[0])[0])
+
+
+def test_stored_sound_at_a_rate_with_retention(tmp_path):
+    sound = np.random.default_rng(0).integers(-30_000, 30_000, 5000).astype(np.int16)
+    store = tv.SeriesStore.create(tmp_path / "store", {"a": sound[:4000]}, rate=44_100)
+    chart = tv.TimeSeriesChart(store, max_rows=500)
+    chart.derive("d", "highpass", "a", cutoff=3000, center=True)
+    chart.append({"a": sound[4000:]})
+    whole = signal.sosfiltfilt(signal.butter(4, 3000, "highpass", fs=44_100, output="sos"), sound.astype(float))
+    assert_same(values(chart), whole[-500:])
+    chart.max_rows = None
+    assert_same(values(chart), whole)
+
+
+def test_a_row_that_comes_after_its_neighbours_are_retired_spoils_nothing():
+    chart = tv.TimeSeriesChart({"a": np.ones(3000)}, x=np.arange(3000.0))
+    chart.derive("d", "integral", "a")
+    chart.max_rows = 100
+    for x in (5.5, 3000.0, 7.5, 3001.0):
+        chart.append({"a": [1.0]}, x=[x])
+    assert_same(values(chart).iloc[[0, 1, -1]], [np.nan, np.nan, 3001])
+
+
+def test_threads_append_while_series_are_derived():
+    chart = tv.TimeSeriesChart({"a": [0.0]}, x=[0])
+
+    def feed(first):
+        for x in range(first, 200, 2):
+            chart.append({"a": [float(x)]}, x=[x])
+
+    with ThreadPoolExecutor(2) as pool:
+        feeding = [pool.submit(feed, first) for first in (1, 2)]
+        chart.derive("d", "integral", "a")
+        for job in feeding:
+            job.result()
+    assert_same(values(chart), np.arange(200) ** 2 / 2)

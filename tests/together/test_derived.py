@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import trapezoid
 
 import tsvis_widgets as tv
+from tests.chart.scenes import scene_of
 
 
 @pytest.fixture
@@ -89,3 +90,14 @@ def test_derived_values_are_freed_without_the_collector(frame):
         assert values() is None
     finally:
         gc.enable()
+
+
+def test_hits_go_with_their_series_and_scores_are_no_source(frame):
+    view = tv.explore(frame, normal=(None, frame.index[800]))
+    with pytest.raises(ValueError, match="not in the explorer's data"):
+        view.derive("smooth", "mean", "monitor", window=3)
+    view.derive("smooth", "mean", "a", window=3)
+    assert len(view.chart.find("smooth", above=1))
+    assert not scene_of(view.chart)["streaming"]
+    view.chart.remove_series("smooth")
+    assert view.chart.hits is None

@@ -104,7 +104,8 @@ class ChartView:
             self._follow()
 
     def data_changed(self, earlier: Dataset, grown: bool) -> None:
-        self.streaming |= grown
+        data = self._model.data  # a source that has derived a series has changed, and has not grown
+        self.streaming |= grown and (len(data) != len(earlier) or data.extent != earlier.extent)
         if not grown and self._model.data is not earlier:
             self.rosters.forget()
         self._follow()

@@ -47,6 +47,13 @@ export class DeriveTool extends ChartTool {
     flush: true,
   });
 
+  /** @param {import("../index.js").Tools} tools */
+  constructor(tools) {
+    super(tools);
+    // A page that was closed has left its draft, for which Python would go on computing.
+    if (this.piece?.preview) this.#request.send({ draft: null });
+  }
+
   get busy() {
     return this.#request.busy;
   }

@@ -26,7 +26,7 @@ from ...wire import answers
 from ...wire.python_code import Code, Placeholder
 from ..kinds.line import Line
 from ..kinds.numbers import as_fractions
-from ..model import OptionChecks
+from ..model import OptionChecks, as_names
 from ..scene.builder import MARGIN
 from ..scene.settings import Excerpt, Settings, parse_gap
 from .tool import ChartTool
@@ -145,7 +145,11 @@ class DeriveTool(ChartTool):
     def _parse(self, name: Name, how: How, series: Names, settings: dict[str, Any]) -> Recipe:
         data, max_gap = self.model.data, parse_gap(self.model.data, self.options.max_gap)
         if shared := self._shared:
-            data = shared.derivations.data
+            series = None if series is None else list(as_names(data, series))
+            charted, data = data, shared.derivations.data
+            for one in series or ():
+                if charted.has(one) and not data.has(one):
+                    raise ValueError(f"{one!r} is not in the explorer's data, so nothing can be derived from it.")
         return parse_recipe(data, name, how, series, units=self.options.units, max_gap=max_gap, **settings)
 
     def _typed(self, draft: dict[str, Any]) -> dict[str, Any]:

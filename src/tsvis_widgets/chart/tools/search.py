@@ -171,7 +171,7 @@ class SearchTool(ChartTool):
     def data_changed(self, earlier: Dataset, grown: bool) -> None:
         """Hits follow the rows that are appended, and go with the samples that they were found in."""
         hits = self._hits
-        if not grown:
+        if not grown or (hits and hits.search and not self.model.data.has(hits.search["series"])):
             self.close()
             if hits and hits.search and not share_samples(earlier, self.model.data, hits.search["series"]):
                 self.options.hits = hits = None

@@ -214,7 +214,7 @@ def share_samples(earlier: Dataset, later: Dataset, label: str) -> bool:
         if not data.has(label):
             return set()
         series = data.find(label)
-        return {id(run.trees[series.column].values) for run in data.tracks[series.track].runs}
+        return {run.columns[series.column].ctypes.data for run in data.tracks[series.track].runs}
 
     return not arrays(earlier).isdisjoint(arrays(later))
 
