@@ -419,7 +419,10 @@ def test_a_stream_from_no_rows_whose_times_become_finer():
         chart.append(piece)
     assert_same(values(chart), frame["a"].rolling("5s").mean())
     sos = signal.butter(4, 0.1, fs=1, output="sos")
-    assert_same(values(chart, "low"), signal.sosfilt(sos, frame["a"], zi=signal.sosfilt_zi(sos) * frame["a"].iloc[0])[0])
+    assert_same(
+        values(chart, "low"),
+        signal.sosfilt(sos, frame["a"], zi=signal.sosfilt_zi(sos) * frame["a"].iloc[0])[0],
+    )
 
 
 def test_stored_sound_at_a_rate_with_retention(tmp_path):
@@ -428,7 +431,9 @@ def test_stored_sound_at_a_rate_with_retention(tmp_path):
     chart = tv.TimeSeriesChart(store, max_rows=500)
     chart.derive("d", "highpass", "a", cutoff=3000, center=True)
     chart.append({"a": sound[4000:]})
-    whole = signal.sosfiltfilt(signal.butter(4, 3000, "highpass", fs=44_100, output="sos"), sound.astype(float))
+    whole = signal.sosfiltfilt(
+        signal.butter(4, 3000, "highpass", fs=44_100, output="sos"), sound.astype(float)
+    )
     assert_same(values(chart), whole[-500:])
     chart.max_rows = None
     assert_same(values(chart), whole)

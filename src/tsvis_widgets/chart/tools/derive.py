@@ -149,7 +149,9 @@ class DeriveTool(ChartTool):
             charted, data = data, shared.derivations.data
             for one in series or ():
                 if charted.has(one) and not data.has(one):
-                    raise ValueError(f"{one!r} is not in the explorer's data, so nothing can be derived from it.")
+                    raise ValueError(
+                        f"{one!r} is not in the explorer's data, so nothing can be derived from it."
+                    )
         return parse_recipe(data, name, how, series, units=self.options.units, max_gap=max_gap, **settings)
 
     def _typed(self, draft: dict[str, Any]) -> dict[str, Any]:
