@@ -118,7 +118,8 @@ def test_a_code_is_treated_as_missing_with_one_click(host):
     root = show(host, view)
     expect(root.get_by_role("note")).to_contain_text("200 in '<b>' looks like a code")
     button(root, "Treat as missing").press("Enter")
-    expect(root.locator("code")).to_have_text("tv.explore(data, missing={'<b>': -200})")
+    expect(root.get_by_role("note")).to_contain_text("is treated as missing")
+    assert "tv.explore(data, missing={'<b>': -200})" in view.to_python()
     expect(root).to_be_focused()
     assert view.chart.envelope(1, series="<b>")["min"][0] > -10
     button(root, "Keep the values").click()

@@ -102,6 +102,6 @@ def test_a_png_shows_what_is_on_screen(host):
     chart = tv.TimeSeriesChart(np.sin(np.arange(200) / 9), hits=hits)
     root = host.show(chart)
     before = len(png(root))
-    root.get_by_role("button", name="Overlay").last.click()
+    root.get_by_role("button", name="Overlay hits").click()
     host.settle(root)
     assert png(root)[before + 20 :].std() > 10

@@ -111,9 +111,12 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
 
     @classmethod
     def element(cls, **arguments: object) -> object:
-        """Make an element for Solara, from the constructor's arguments and listeners such as `on_selection`.
+        """Make an element for Solara. A changed trait is assigned, and other data makes a new widget.
 
-        Traits are assigned when they change. Other data makes a new widget.
+        Parameters
+        ----------
+        **arguments
+            Those of the constructor, and listeners such as `on_selection`.
 
         Examples
         --------
