@@ -84,11 +84,12 @@ class Notebook:
         return str(self.page.evaluate(_EXECUTE, code)).strip()
 
     def expect(self, expression: str, value: object, seconds: float = 30) -> None:
-        """Wait until an expression in the kernel prints as this value does."""
+        """Wait until an expression in the kernel prints as this value does, or as this function's result."""
+        wanted = value if callable(value) else lambda: value
         deadline = time.monotonic() + seconds
-        while (printed := self.execute(f"print({expression})")) != str(value):
+        while (printed := self.execute(f"print({expression})")) != str(wanted()):
             if time.monotonic() > deadline:
-                raise AssertionError(f"{expression} is {printed}, and not {value}.")
+                raise AssertionError(f"{expression} is {printed}, and not {wanted()}.")
             self.page.wait_for_timeout(50)
 
     def widget(self, name: str, nth: int = 0) -> Locator:

@@ -13,6 +13,7 @@ export function shareKeyboard(root) {
   root.setAttribute(SUPPRESS, "");
   root.addEventListener("keydown", (event) => root.toggleAttribute(SUPPRESS, !isForHost(event)), capture);
   root.addEventListener("beforeinput", keepEnter, capture);
+  root.addEventListener("keydown", tickOnEnter);
 }
 
 /** @param {KeyboardEvent} event */
@@ -26,6 +27,14 @@ function isForHost({ key, ctrlKey, metaKey, altKey, shiftKey }) {
  */
 function keepEnter(event) {
   if (event.inputType === "insertLineBreak") event.stopPropagation();
+}
+
+/** @param {KeyboardEvent} event Browsers tick a box with the space bar only. */
+function tickOnEnter(event) {
+  const target = /** @type {HTMLElement} */ (event.target);
+  if (event.key !== "Enter" || isForHost(event) || !target.matches("input[type=checkbox]")) return;
+  event.stopPropagation(); // or a composite around this widget would tick it again
+  target.click();
 }
 
 /**

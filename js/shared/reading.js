@@ -111,7 +111,9 @@ export class ReadingPanel {
   #list(label, option, entries) {
     const options = () => {
       const decided = this.#reading?.decided[option];
-      const words = Array.isArray(decided) ? decided.join(" + ") : entries().find(([v]) => v === decided)?.[1];
+      const words = Array.isArray(decided)
+        ? decided.join(" + ")
+        : entries().find(([v]) => v === decided)?.[1];
       const isFound = words && (this.#changes[option] ?? AUTOMATIC) === AUTOMATIC;
       const all = [[AUTOMATIC, isFound ? `Found: ${words}` : "Automatic"], ...entries()];
       return all.map(([value, text]) => ({ value: JSON.stringify(value), label: String(text) }));
@@ -187,7 +189,9 @@ export class ReadingPanel {
     if (unit === null) return [];
     const about = { "aria-label": `Unit of ${name}`, placeholder: "unit", value: unit };
     const input = element("input", { class: "tsvis-input", size: 5, ...about });
-    input.addEventListener("change", () => this.#change({ units: { ...this.#changes.units, [name]: input.value } }));
+    input.addEventListener("change", () =>
+      this.#change({ units: { ...this.#changes.units, [name]: input.value } }),
+    );
     return [input];
   }
 }
@@ -196,4 +200,5 @@ export class ReadingPanel {
 const pairs = (items, pair) => (items ?? []).map(pair);
 
 /** @type {(column: Column, row: number) => Node} */
-const cell = ({ cells, isNumber }, row) => element("td", isNumber ? { class: "tsvis-reading-number" } : {}, cells[row]);
+const cell = ({ cells, isNumber }, row) =>
+  element("td", isNumber ? { class: "tsvis-reading-number" } : {}, cells[row]);

@@ -6,6 +6,7 @@ import { keepFocus, shareKeyboard } from "./keyboard.js";
 import { sendLastPicture } from "./last-picture.js";
 import { drawStill } from "./png.js";
 import { Presence } from "./presence.js";
+import { ReadingPanel } from "./reading.js";
 import { readTheme, watchTheme } from "./theme.js";
 import { Toolbar } from "./toolbar.js";
 
@@ -128,8 +129,11 @@ export class Shell extends Emitter {
     const exports = new Exports(this, connection, { name: () => title() || name, draw });
     toolbar.node.after(exports.panel);
     sendLastPicture(connection, this.root, draw, signal);
+    const reading = new ReadingPanel(this, connection);
+    toolbar.node.after(reading.node);
     toolbar.node.append(
       toolbar.custom(heading, () => setText(heading, title()), { shown: title }),
+      reading.toggle,
       exports.buttons,
     );
     connection.watch("_revision", () => toolbar.update(), signal);

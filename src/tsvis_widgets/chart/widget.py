@@ -19,12 +19,12 @@ from ..data.checks import one_spelling
 from ..data.notes import gathered
 from ..extras import require
 from ..intake import IntakeOptions
-from ..intake.files import with_options
+from ..intake.files import Files, with_options
 from ..ports import Port
 from ..progress import progress
 from ..series.analysis.exclusion import without
 from ..series.dataset import Dataset
-from ..wire import CanvasWidget, Checked, Code, Origin, given_traits, weakly
+from ..wire import CanvasWidget, Checked, Code, Origin, ReadingPanel, given_traits, weakly
 from ..wire.live_dataset import LiveDataset
 from .annotations import Annotations, Interval, Limit
 from .drawing import ChartDrawing
@@ -233,6 +233,7 @@ class TimeSeriesChart(CanvasWidget):
         if data is None and not (intake.x is None and intake.y is None):
             raise ValueError("x and y need data. Pass a frame, which may be empty, or leave them out.")
         self._origin = Origin(TimeSeriesChart, locals(), skip=traits)
+        self._reading = ReadingPanel(self._origin, weakly(self._read_again))
         proxy = weakref.proxy(self)
         self._dataset = LiveDataset(
             EMPTY.added(data, intake),
@@ -1159,6 +1160,9 @@ class TimeSeriesChart(CanvasWidget):
         if self._model.data is not earlier:
             for tool in self._tools:
                 tool.data_changed(earlier, grown)
+
+    def _read_again(self, files: Files, arguments: dict[str, Any]) -> None:
+        self.set_data(files.paths, read=files.read, **arguments)
 
     def _describe_data(self) -> str:
         return f"{len(self._model.data.series):,} series"

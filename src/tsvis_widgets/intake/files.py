@@ -29,6 +29,9 @@ class Files:
     paths: Any
     read: Mapping[str, Any] = field(default_factory=dict)
 
+    def with_more(self, options: Mapping[str, Any]) -> "Files":
+        return Files(self.paths, {**self.read, **options})
+
     def frame(self) -> pd.DataFrame:
         from ..read import read_table
 

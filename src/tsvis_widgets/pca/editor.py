@@ -61,7 +61,7 @@ class Editor:
                 batch = replace(batch, colors=read_colors(color, len(batch.values)))
             state.push(batch, finished=finished)
             state.long_tables = long_tables
-            self._adopt(state)
+            self.adopt(state)
             self._end_change(before)
 
     def push_events(self, events: Data, feature: Hashable, value: Hashable) -> None:
@@ -84,7 +84,7 @@ class Editor:
         """Check rows without storing them. A map that has no features takes theirs."""
         with self.editing() as state:
             state, batch = self._read(state.long_tables.widen(rows)[0] if state.long_tables else rows)
-            self._adopt(state)
+            self.adopt(state)
         return batch
 
     def start_again(self, features: list[str], id: str, color: str) -> None:
@@ -98,7 +98,7 @@ class Editor:
             state.groups = earlier.groups
             # A page goes by both, so they must not start again.
             state.records.version, state.records.next_key = earlier.records.version, earlier.records.next_key
-            self._adopt(state)
+            self.adopt(state)
 
     def configure(self, trait: str, value: Any) -> None:
         with self.editing() as state:
@@ -129,7 +129,7 @@ class Editor:
             )
         return state, state.schema.read(rows, color=state.coloring.name)
 
-    def _adopt(self, state: MapState) -> None:
+    def adopt(self, state: MapState) -> None:
         if state is not self.state:
             self.state = state
             self._on_features()

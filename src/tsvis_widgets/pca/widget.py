@@ -17,10 +17,10 @@ from ..data.archive import Contents
 from ..data.checks import check_confidence, one_spelling
 from ..data.notes import announce
 from ..extras import require
-from ..intake.files import with_options
+from ..intake.files import Files, with_options
 from ..monitor import Monitor
 from ..ports import Port
-from ..wire import CanvasWidget, Code, Origin, answers
+from ..wire import CanvasWidget, Code, Origin, ReadingPanel, answers
 from ..wire.changes import weakly
 from ..wire.codec import pack
 from ..wire.traits import Checked, given_traits
@@ -212,6 +212,7 @@ class StreamingPCA(CanvasWidget):
         traits = given_traits(StreamingPCA, locals())
         data = with_options(data, read)
         self._origin = Origin(StreamingPCA, locals(), skip=[*traits, "keep", "beta"])
+        self._reading = ReadingPanel(self._origin, weakly(self._read_again))
         if isinstance(monitor, Monitor) and traits.get("confidence") not in (None, monitor.confidence):
             raise ValueError(_MONITOR_SETS_LIMITS)
         features = one_spelling(features=features, columns=columns)
@@ -823,6 +824,15 @@ class StreamingPCA(CanvasWidget):
         if proposal.trait.name == "disabled_features" and count == len(self._features) > 0:
             raise ValueError("That would switch off every feature. Leave at least one on.")
         return proposal.value
+
+    def _read_again(self, files: Files, arguments: dict[str, Any]) -> None:
+        features = arguments.get("features", arguments.get("columns"))
+        id, group, by = map(arguments.get, ("id", "group", "by"))
+        color = self.color if isinstance(self.color, str) else None
+        state = open_state(files, self._state.options, self.estimator, features, id, group, color, by)
+        self._use_replay(None)
+        with self._editor.editing():
+            self._editor.adopt(state)
 
     def _describe_data(self) -> str:
         return f"{len(self._state.records):,} records"

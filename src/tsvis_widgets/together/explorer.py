@@ -17,15 +17,16 @@ from ..data.aliases import By, Data, Length, Name, Names, Range, Rate, ReadWith,
 from ..data.checks import one_spelling
 from ..data.notes import Note, announce, gathered, listed
 from ..intake import IntakeOptions
-from ..intake.files import files_in, with_options
+from ..intake.files import Files, files_in, with_options
 from ..monitor import Monitor
 from ..pca import StreamingPCA
 from ..series import watcher
 from ..series.dataset import append_to
 from ..video import PixelVideo
-from ..wire import Checked, Code, CompositeWidget, Origin, answers, weakly
+from ..wire import Checked, Code, CompositeWidget, Origin, ReadingPanel, answers, weakly
 from ..wire.changes import SerialQueue, ignore
 from ..wire.composite import AtMost
+from ..wire.reading import offer_choices
 from .links import Link
 from .monitoring import Monitoring
 from .table import ExploredTable, ListedRemark, Missing, with_code
@@ -92,9 +93,13 @@ def explore(
     if normal is not None and monitor is not None:
         raise TypeError("normal fits a monitor of its own. Pass either that, or monitor.")
     options = IntakeOptions(x, one_spelling(y=y, columns=columns), by, rate, start, states=True)
-    return Explorer(
-        data, options, missing=missing, normal=normal, monitor=monitor, title=title, height=height
-    )
+    traits = {"missing": missing, "normal": normal, "monitor": monitor, "title": title, "height": height}
+    try:
+        return Explorer(data, options, **traits)
+    except ValueError as error:
+        if files := files_in(data):
+            offer_choices(error, lambda chosen: Explorer(files.with_more(chosen), options, **traits))
+        raise
 
 
 class Explorer(CompositeWidget):
@@ -118,19 +123,16 @@ class Explorer(CompositeWidget):
     monitor = Checked(None, "The Monitor that scores every row, or None.")
     excluded = FrameTrait(None, "The chart's `excluded`, which the video, the map and the monitor leave out.")
 
-    def __init__(self, data: Data, options: IntakeOptions, **traits: Any) -> None:
+    def __init__(self, data: Data | Files, options: IntakeOptions, **traits: Any) -> None:
         self._origin = Origin(explore, {"data": data, **vars(options)})
+        self._reading = ReadingPanel(self._origin, weakly(self._read_again))
         self._follower = watcher.Follower(weakly(self._catch_up), self._changes.show_error)
         self._jobs = SerialQueue(reentrant=False)
         """The views are changed by these, and not under our lock, since they have observers of their own."""
         self._monitoring: Monitoring | None = None
         self._proposed: Monitoring | None = None
         """That of the last value of `normal` or `monitor`, which was checked by making it."""
-        with gathered() as notes:
-            self._table = ExploredTable(data, options, traits["missing"], notes)
-            self._views = LinkedViews(self._table)
-        if files_in(data):
-            self._views.add_spectrograms()
+        self._open(data, options, traits["missing"])
         if len(self._views.panes) == 1 and traits["height"] is HEIGHT:
             traits["height"] = HEIGHT_OF_ONE_VIEW
         self._summary = self._summarise()
@@ -352,6 +354,30 @@ class Explorer(CompositeWidget):
         if number is not None:
             self._do(lambda: self._views.include(monitoring.go_to(number)))
         return number is not None
+
+    def _open(self, data: Any, options: IntakeOptions, missing: Missing) -> None:
+        with gathered() as notes:
+            table = ExploredTable(data, options, missing, notes)
+            self._table, self._views = table, LinkedViews(table)
+        if files_in(data):
+            self._views.add_spectrograms()
+        self._first_lines = {line for code in self._views.python_code() for line in code.lines()}
+        """What the views' code says before anyone has changed them."""
+
+    def _read_again(self, files: Files, arguments: dict[str, Any]) -> None:
+        """Other columns may need other views, so those are made anew."""
+
+        def open_again() -> None:
+            earlier = self._views
+            self._open(files, IntakeOptions(**arguments, states=True), None)
+            self._monitoring = self._proposed = None
+            self.normal = self.monitor = self.missing = None
+            self._follower.follow([self._table.source])
+            self._summary = self._summarise()
+            self._show_panes(self._views.panes)
+            earlier.close()
+
+        self._do(open_again)
 
     def _describe_data(self) -> str:
         return self._views.describe()

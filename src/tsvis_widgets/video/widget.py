@@ -20,11 +20,11 @@ from ..data.aliases import By, Data, FilePath, Length, Name, Names, Position, Ra
 from ..data.checks import one_spelling
 from ..extras import require
 from ..intake import IntakeOptions
-from ..intake.files import with_options
+from ..intake.files import Files, with_options
 from ..ports import Port
 from ..series.dataset import Dataset
 from ..series.ranges import MAX_SIDE
-from ..wire import CanvasWidget, Checked, Code, Origin, given_traits, weakly
+from ..wire import CanvasWidget, Checked, Code, Origin, ReadingPanel, given_traits, weakly
 from ..wire.codec import pack
 from ..wire.live_dataset import LiveDataset, parse_length
 from .analysis import THRESHOLD, Predictor, group_periods
@@ -205,6 +205,7 @@ class PixelVideo(CanvasWidget):
         data = with_options(data, read)
         reading = _reading(x, channels, columns, by, rate, start)
         self._origin = Origin(PixelVideo, locals(), skip=traits)
+        self._reading = ReadingPanel(self._origin, weakly(self._read_again))
         style = Style("auto", check_percentiles(percentiles), None)
         dataset = dataset_of(data, reading)
         self._picture = LivePicture(dataset, order, style, self._changes)
@@ -692,6 +693,10 @@ class PixelVideo(CanvasWidget):
     def _share(self, trait: str, message: Any) -> None:
         body, buffer = pack(message)
         setattr(self, trait, {"body": body, "buffer": buffer})
+
+    def _read_again(self, files: Files, arguments: dict[str, Any]) -> None:
+        for_data = {name: value for name, value in arguments.items() if name != "order"}
+        self.set_data(files.paths, read=files.read, **for_data)
 
     def _describe_data(self) -> str:
         return f"{self._picture.current.lines:,} channels"

@@ -3,6 +3,7 @@
 from .changes import Changes, weakly
 from .composite import CompositeWidget, Pane
 from .python_code import Code, Origin
+from .reading import ReadingPanel
 from .requests import answers
 from .traits import Checked, given_traits
 from .widget import CanvasWidget, as_parts

@@ -43,13 +43,7 @@ class CompositeWidget(CanvasWidget):
     _fits_pane = traitlets.Bool(True, help="True until the user gives a height.").tag(sync=True)
 
     def __init__(self, panes: list[Pane], **traits: Any) -> None:
-        self._panes = panes
-        self._parts = {pane.name: pane.widget for pane in panes}
-        self._arrangement = [
-            {"name": name, "kind": part._bundle, "stacked": stacked} for name, part, stacked in panes
-        ]
-        for name, part in self._parts.items():
-            part._host = self._forwarder(name)
+        self._adopt_panes(panes)
         super().__init__(**traits)
 
     @property
@@ -113,6 +107,25 @@ class CompositeWidget(CanvasWidget):
         """An observer would miss a height that is given, but equals the default."""
         self._fits_pane = isinstance(proposal.value, AtMost)
         return int(proposal.value)
+
+    def _adopt_panes(self, panes: list[Pane]) -> None:
+        self._panes = panes
+        self._parts = {pane.name: pane.widget for pane in panes}
+        self._arrangement = [
+            {"name": name, "kind": part._bundle, "stacked": stacked} for name, part, stacked in panes
+        ]
+        for name, part in self._parts.items():
+            part._host = self._forwarder(name)
+
+    def _show_panes(self, panes: list[Pane]) -> None:
+        """Put other views in the page. anywidget starts a widget's script again when its text changes."""
+        with self._changes.atomic():
+            for part in self._parts.values():
+                part._host = None
+            self._adopt_panes(panes)
+            self._store_scene()
+            self.send_state()
+            self._esm += "\n"
 
     def _forwarder(self, name: str) -> Forward:
         composite = weakref.ref(self)

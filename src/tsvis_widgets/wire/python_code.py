@@ -14,7 +14,7 @@ import pandas as pd
 from anywidget import AnyWidget
 
 from ..data.axis import zone_name
-from ..intake.files import files_in
+from ..intake.files import Files, files_in
 
 LINE_LENGTH = 100
 MAX_VALUES = 5000
@@ -49,6 +49,22 @@ class Origin:
     def add(self, method: Callable[..., Any], arguments: Mapping[str, Any]) -> None:
         """This call has added to the data, or taken from it."""
         self._later.append((method.__name__, _given(method, arguments, f"_{len(self._later) + 2}")))
+
+    @property
+    def files(self) -> Files | None:
+        paths = self._arguments.get("data")
+        is_given = paths is not None and not isinstance(paths, Placeholder)
+        return Files(paths, self._arguments.get("read") or {}) if is_given else None
+
+    def other_arguments(self) -> dict[str, Any]:
+        """Those that came with the `files`."""
+        others = {name: value for name, value in self._arguments.items() if name not in ("data", "read")}
+        for name in (name for name, value in others.items() if isinstance(value, Placeholder)):
+            raise ValueError(f"{name}= was given as values. Pass read= in Python, and run the cell again.")
+        return others
+
+    def read_again(self, files: Files, others: Mapping[str, Any]) -> None:
+        self._arguments, self._later = {"data": files.paths, **others, "read": files.read or None}, []
 
     def write_python(self, code: "Code") -> None:
         if code.is_view:  # its composite gives it its data

@@ -31,6 +31,10 @@ class ReadingPanel:
         self._names: dict[str, Hashable] = {}
         """The columns of the last preview, by their names in the page."""
 
+    @property
+    def has_files(self) -> bool:
+        return self._origin.files is not None
+
     @answers("reading")
     def describe(self, changes: dict[str, Any]) -> dict[str, Any]:
         """The `Reading` of js/shared/reading.js."""
@@ -56,12 +60,13 @@ class ReadingPanel:
         }
 
     @answers("read-again", once=True)
-    def apply(self, changes: dict[str, Any]) -> bool:
+    def apply(self, changes: dict[str, Any]) -> None:
         arguments = self._origin.other_arguments()
         if "time" in changes:
             arguments = {name: value for name, value in arguments.items() if name not in _WAYS_TO_X}
-        self._read_again(self._changed(changes), arguments)
-        return True
+        files = self._changed(changes)
+        self._read_again(files, arguments)
+        self._origin.read_again(files, arguments)
 
     def _changed(self, changes: Mapping[str, Any]) -> Files:
         if (files := self._origin.files) is None:
@@ -130,7 +135,9 @@ def _table_of(found: "Preview") -> list[dict[str, Any]]:
 
 
 def _column(name: Hashable, values: Any, unit: str | None) -> dict[str, Any]:
-    cells = ["" if gap else str(value)[:CELL_CHARACTERS] for value, gap in zip(values, values.isna(), strict=True)]
+    cells = [
+        "" if gap else str(value)[:CELL_CHARACTERS] for value, gap in zip(values, values.isna(), strict=True)
+    ]
     return {"name": str(name), "unit": unit, "isNumber": values.dtype.kind in "iuf", "cells": cells}
 
 

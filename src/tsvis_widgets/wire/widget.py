@@ -23,6 +23,7 @@ from .last_picture import ADVICE, LastPicture
 from .lifetime import Lifetime
 from .pacer import Pacer
 from .python_code import Code
+from .reading import ReadingPanel
 from .requests import Requests, answers
 from .saved_page import DEFAULT_BYTES, read_bundle, render_page
 from .traits import AtomicTraits, Checked
@@ -60,11 +61,13 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
     _scene = traitlets.Dict().tag(sync=True)
     _revision = traitlets.Int(0, help="Counts the updates, so that a reply can wait for one.").tag(sync=True)
     _wants_picture = traitlets.Bool(False, help="Whether its cell keeps a last picture.").tag(sync=True)
+    _has_files = traitlets.Bool(False, help="Whether the page offers the panel for files.").tag(sync=True)
     _links = Checked((), "The names of its links. js/shared/peers.js goes by them.").tag(sync=True)
 
     height = traitlets.Int(400, min=120, max=4000, help="Height of the picture in CSS pixels.").tag(sync=True)
     title = traitlets.Unicode("", help="Shown above the picture, and in figures.").tag(sync=True)
 
+    _reading: ReadingPanel | None = None
     _pacer: Pacer | None = None
     _lifetime: Lifetime | None = None
     _host: Forward | None = None
@@ -300,6 +303,7 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
 
     def _store_scene(self) -> None:
         self._changes.outdated = False
+        self._has_files = self._reading is not None and self._reading.has_files
         body, buffer = pack(self._draw_scene())
         self._sequence += 1
         self._scene = {"sequence": self._sequence, "body": body, "buffer": buffer}
@@ -341,9 +345,8 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
 
     def _serve(self, request: dict[str, Any]) -> Any:
         with self._one_update():
-            return self._requests.serve(
-                request, (self, self._last_picture, self._downloads, *self._answering_parts())
-            )
+            shared = self, self._reading, self._last_picture, self._downloads
+            return self._requests.serve(request, (*shared, *self._answering_parts()))
 
     def _post(self, header: dict[str, Any], message: Any) -> None:
         body, buffer = pack(message)
