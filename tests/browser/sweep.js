@@ -37,5 +37,11 @@ window.nextControl = (root) => {
   for (const type of ["click", "change"]) node.addEventListener(type, () => window.heard.push(type));
   node.dataset.swept = "";
   const isToggle = node.matches("[aria-pressed], summary") && !node.closest(".tsvis-segmented");
-  return { key: keyOf(node), tag: node.tagName, type: node.type, isToggle, hasLabel: Boolean(node.closest("label")) };
+  return {
+    key: keyOf(node),
+    tag: node.tagName,
+    type: node.type,
+    isToggle,
+    hasLabel: Boolean(node.closest("label")),
+  };
 };

@@ -35,13 +35,11 @@ def test_an_ambiguous_file_is_chosen_for_and_then_corrected(lab):
             panel.get_by_label(name).fill(text)
             page.keyboard.press("Enter")
         expect(panel.get_by_role("table")).not_to_contain_text("-77")
-        page.screenshot(path="/tmp/reading1.png")
         panel.get_by_role("button", name="Apply").click()
 
         notebook.expect("view.chart.extent[1]", "2024-02-11 00:00:00+01:00")
         notebook.expect("view.chart.stats().loc['level', 'count']", 9)
         explorer = notebook.widget("explorer", 1)
-        expect(explorer).to_contain_text("31 samples in view")
+        expect(explorer).to_contain_text("2024-02-11")  # the end of the colour key of the new map
         notebook.expect("'l/s' in view.to_python()", True)
         expect(explorer.locator(".tsvis-error:visible")).to_have_count(0)
-        page.screenshot(path="/tmp/reading2.png")

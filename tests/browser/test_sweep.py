@@ -90,7 +90,11 @@ def work(root, about):
         if not hears("click", control.click):
             return "ignores a click"
         for _ in range(2 if about["isToggle"] else 1):  # a toggle ends as the click left it
-            if control.count() and reveal(root, control) and not hears("click", lambda: control.press("Enter")):
+            if (
+                control.count()
+                and reveal(root, control)
+                and not hears("click", lambda: control.press("Enter"))
+            ):
                 return "ignores Enter"
     elif about["type"] == "checkbox":
         box = words.bounding_box()
@@ -127,7 +131,19 @@ def test_every_control_has_a_name_and_takes_a_click_and_enter(notebook, errors, 
     assert len(verdicts) >= LEAST_CONTROLS
 
 
-VIEW_KEYS = ["ArrowLeft", "ArrowRight", "ArrowUp", "ArrowDown", "+", "-", "Home", "Backspace", "Escape", "n", "p"]
+VIEW_KEYS = [
+    "ArrowLeft",
+    "ArrowRight",
+    "ArrowUp",
+    "ArrowDown",
+    "+",
+    "-",
+    "Home",
+    "Backspace",
+    "Escape",
+    "n",
+    "p",
+]
 
 
 def make_gesture(canvas, dice):
@@ -172,7 +188,14 @@ def test_after_a_random_walk_the_page_and_python_agree_and_nothing_is_edited(not
             make_gesture(root.locator("canvas").first, dice)
 
     in_view = "int(chart.stats(chart.x_range or chart.extent)['count'].sum())"
-    for root, words, expression in [(chart, "samples in view", in_view), (pca, "selected", "len(pca.selection)")]:
+    for root, words, expression in [
+        (chart, "samples in view", in_view),
+        (pca, "selected", "len(pca.selection)"),
+    ]:
         notebook.expect(expression, lambda root=root, words=words: number_before(root, words))
-    notebook.expect("video.position", lambda: video.get_by_role("slider").first.get_attribute("aria-valuenow"))
-    assert notebook.execute("print(chart.labels.equals(before[0]), pca.groups.equals(before[1]))") == "True True"
+    notebook.expect(
+        "video.position", lambda: video.get_by_role("slider").first.get_attribute("aria-valuenow")
+    )
+    assert (
+        notebook.execute("print(chart.labels.equals(before[0]), pca.groups.equals(before[1]))") == "True True"
+    )
