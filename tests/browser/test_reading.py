@@ -40,6 +40,7 @@ def test_an_ambiguous_file_is_chosen_for_and_then_corrected(lab):
         notebook.expect("view.chart.extent[1]", "2024-02-11 00:00:00+01:00")
         notebook.expect("view.chart.stats().loc['level', 'count']", 9)
         explorer = notebook.widget("explorer", 1)
-        expect(explorer).to_contain_text("2024-02-11")  # the end of the colour key of the new map
+        expect(explorer.get_by_role("img", name="flow (l/s)")).to_be_visible()
+        expect(explorer.locator(".tsvis-video")).to_have_count(0)  # since the level is now constant
         notebook.expect("'l/s' in view.to_python()", True)
         expect(explorer.locator(".tsvis-error:visible")).to_have_count(0)

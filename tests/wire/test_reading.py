@@ -48,3 +48,12 @@ def test_a_reading_that_is_refused_says_why_and_changes_nothing(make, path):
         with pytest.raises(ValueError, match=r"Atlantis|cannot choose"):
             ask(widget, "read-again", changes=changes)
     assert (widget.to_python(), repr(widget)) == before
+
+
+def test_an_explorer_keeps_its_labels_and_exclusions(path):
+    view = tv.explore(path)
+    stretch = pd.DataFrame({"start": ["2024-03-13 05:00"], "end": ["2024-03-13 09:00"]})
+    view.chart.labels, view.excluded = stretch.assign(label="trip"), stretch
+    ask(view, "read-again", changes={"missing": "77"})
+    assert (view.chart.labels.label.tolist(), len(view.excluded)) == (["trip"], 1)
+    assert view.chart.stats().loc["b", "count"] == 55

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -137,10 +138,7 @@ class Explorer(CompositeWidget):
             traits["height"] = HEIGHT_OF_ONE_VIEW
         self._summary = self._summarise()
         super().__init__(self._views.panes, **{k: v for k, v in traits.items() if v is not None})
-        self._first_lines = {line for code in self._code_of_views() for line in code.lines()}
-        """What the views' code says before anyone has changed them."""
-        self._follower.follow([self._table.source])
-        self.chart.observe(weakly(self._on_excluded), "excluded")
+        self._follow_views()
 
     @property
     def chart(self) -> TimeSeriesChart:
@@ -361,8 +359,12 @@ class Explorer(CompositeWidget):
             self._table, self._views = table, LinkedViews(table)
         if files_in(data):
             self._views.add_spectrograms()
-        self._first_lines = {line for code in self._views.python_code() for line in code.lines()}
+
+    def _follow_views(self) -> None:
+        self._first_lines = {line for code in self._code_of_views() for line in code.lines()}
         """What the views' code says before anyone has changed them."""
+        self._follower.follow([self._table.source])
+        self.chart.observe(weakly(self._on_excluded), "excluded")
 
     def _read_again(self, files: Files, arguments: dict[str, Any]) -> None:
         """Other columns may need other views, so those are made anew."""
@@ -372,9 +374,13 @@ class Explorer(CompositeWidget):
             self._open(files, IntakeOptions(**arguments, states=True), None)
             self._monitoring = self._proposed = None
             self.normal = self.monitor = self.missing = None
-            self._follower.follow([self._table.source])
             self._summary = self._summarise()
             self._show_panes(self._views.panes)
+            self._follow_views()
+            for name in ("label_classes", "labels_path", "labels", "excluded"):
+                with suppress(ValueError):  # x is now of another kind
+                    setattr(self.chart, name, getattr(earlier.chart, name))
+            self.excluded = self.chart.excluded
             earlier.close()
 
         self._do(open_again)
