@@ -49,7 +49,7 @@ class Editor:
             yield self.state
             self._end_change(before)
 
-    def push(self, rows: Data, finished: bool = False, color: ArrayLike | None = None) -> None:
+    def push(self, rows: Any, finished: bool = False, color: ArrayLike | None = None) -> None:
         with self.changes.atomic():  # `editing` would add a twentieth to a small push
             before, long_tables = self.state.subsets, self.state.long_tables
             if long_tables is not None:
@@ -61,7 +61,7 @@ class Editor:
                 batch = replace(batch, colors=read_colors(color, len(batch.values)))
             state.push(batch, finished=finished)
             state.long_tables = long_tables
-            self.adopt(state)
+            self._adopt(state)
             self._end_change(before)
 
     def push_events(self, events: Data, feature: Hashable, value: Hashable) -> None:
@@ -84,21 +84,26 @@ class Editor:
         """Check rows without storing them. A map that has no features takes theirs."""
         with self.editing() as state:
             state, batch = self._read(state.long_tables.widen(rows)[0] if state.long_tables else rows)
-            self.adopt(state)
+            self._adopt(state)
         return batch
 
     def start_again(self, features: list[str], id: str, color: str) -> None:
         """Drop the records and the model. The next ones have these columns, and the groups their colours."""
+        earlier = self.state
+        state = earlier.with_schema(Schema(list(features), id, earlier.schema.group, [color]))
+        if earlier.coloring.name not in set(earlier.schema.names).intersection(features):
+            state.use_color(color)
+        state.groups = earlier.groups
+        self.replace(state)
+
+    def replace(self, state: MapState) -> None:
+        """Drop the records and the model, for a state that has no records yet."""
         with self.editing() as earlier:
             earlier.remove(np.arange(len(earlier.records)))
         with self.editing() as earlier:
-            state = earlier.with_schema(Schema(list(features), id, earlier.schema.group, [color]))
-            if earlier.coloring.name not in set(earlier.schema.names).intersection(features):
-                state.use_color(color)
-            state.groups = earlier.groups
             # A page goes by both, so they must not start again.
             state.records.version, state.records.next_key = earlier.records.version, earlier.records.next_key
-            self.adopt(state)
+            self._adopt(state)
 
     def configure(self, trait: str, value: Any) -> None:
         with self.editing() as state:
@@ -129,7 +134,7 @@ class Editor:
             )
         return state, state.schema.read(rows, color=state.coloring.name)
 
-    def adopt(self, state: MapState) -> None:
+    def _adopt(self, state: MapState) -> None:
         if state is not self.state:
             self.state = state
             self._on_features()

@@ -28,6 +28,7 @@ from . import results
 from .editor import Editor, open_state
 from .estimation import ESTIMATORS
 from .port import MapPort
+from .records.long_tables import LongTables
 from .records.storage import Groups, Subset
 from .replay import Replay
 from .saving import FORMAT, from_contents, to_contents
@@ -829,10 +830,13 @@ class StreamingPCA(CanvasWidget):
         features = arguments.get("features", arguments.get("columns"))
         id, group, by = map(arguments.get, ("id", "group", "by"))
         color = self.color if isinstance(self.color, str) else None
-        state = open_state(files, self._state.options, self.estimator, features, id, group, color, by)
+        trial = open_state(files, self._state.options, self.estimator, features, id, group, color, by)
         self._use_replay(None)
-        with self._editor.editing():
-            self._editor.adopt(state)
+        with self._changes.atomic():
+            state = self._state.with_schema(trial.schema)
+            state.long_tables = trial.long_tables and LongTables(trial.long_tables.by)
+            self._editor.replace(state)
+            self._editor.push(files)
 
     def _describe_data(self) -> str:
         return f"{len(self._state.records):,} records"
