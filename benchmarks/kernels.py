@@ -158,12 +158,25 @@ def smooth_by_scipy(
     return held
 
 
+def line_medians_by_numpy(
+    lines: np.ndarray, depth: np.ndarray, window: int, factors: np.ndarray, medians: np.ndarray
+) -> None:
+    """Only for a window of five, without gaps or restarts."""
+    padded = np.pad(lines, ((0, 0), (4 + len(depth) - lines.shape[1], 0)), "edge") if depth[0] < 5 else lines
+    a, b, c, d, e = (padded[:, first : first + len(depth)] for first in range(5))
+    low, high = np.maximum(np.minimum(a, b), np.minimum(c, d)), np.minimum(np.maximum(a, b), np.maximum(c, d))
+    middle = np.maximum(np.minimum(low, high), np.minimum(np.maximum(low, high), e))
+    np.multiply(middle, factors[:, :1].astype(lines.dtype), out=medians)
+
+
 def monitor() -> Rows:
     array = RANDOM.random((10**6, 50), np.float32) @ RANDOM.random((50, 50), np.float32)
     frame = pd.DataFrame(array, pd.date_range("2024-01-01", periods=len(array), freq="s"))
     scoring = "`Monitor.score` of 1e6 x 50", partial(tv.Monitor(frame[:10_000]).score, frame)
     yield replaced(monitor_kernels, "_measure", *scoring, measure_by_numpy)
     yield replaced(monitor_kernels, "_smooth", *scoring, smooth_by_scipy)
+    judging = "`Monitor.deviations` of 1e6 x 50", partial(tv.Monitor(frame[:10_000]).deviations, frame)
+    yield replaced(monitor_kernels, "_line_medians", *judging, line_medians_by_numpy)
 
 
 def spectra() -> Rows:

@@ -2,7 +2,7 @@
 import { unpack } from "../shared/codec.js";
 import { element } from "../shared/dom.js";
 import { SavedChart } from "./chart.js";
-import { answerAlarms, linkMap, linkVideo } from "./links.js";
+import { linkMap, linkVideo } from "./links.js";
 import { SavedModel, SavedVideo } from "./model.js";
 
 /** @type {(id: string) => string} */
@@ -42,7 +42,6 @@ for (const { name, state, saved } of widgets) {
 await display(Object.assign(models[widgets[0].name], { parts: Object.values(models).slice(1) }));
 for (const { saved } of widgets) if (saved.note) document.body.append(element("p", {}, saved.note));
 const { chart, video, recordTimes } = answering;
-const { alarms, keptSeries } = widgets[0].saved;
+const { keptSeries } = widgets[0].saved;
 if (chart && video) linkVideo(chart, video, keptSeries);
 if (chart && recordTimes) linkMap(chart, models.pca, recordTimes);
-if (alarms) answerAlarms(models.explorer, alarms);

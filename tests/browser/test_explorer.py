@@ -136,15 +136,15 @@ def test_a_selection_becomes_normal_and_a_click_on_an_alarm_says_why(host):
     drag(lanes(root), (0.08, 0.5), (0.55, 0.5))
     button(root, "Use as normal").click()
     alarms = root.get_by_role("group", name="Alarms")
-    expect(alarms).to_contain_text(re.compile(r"\d+ alarms?"))
+    expect(alarms).to_contain_text(re.compile("1 episode"))
     host.settle(root)
     assert view.normal[1] < TIMES[600]
 
     box = lanes(root).bounding_box()
-    host.page.mouse.click(box["x"] + 0.73 * box["width"], box["y"] + 70)
-    expect(alarms).to_contain_text("Most to blame: e")
+    host.page.mouse.click(box["x"] + 0.73 * box["width"], box["y"] + 30)
+    expect(alarms.get_by_role("table", name="Order of leaving normal")).to_contain_text("e")
     host.until(lambda: lanes_of(view.chart)[:2] == [["monitor"], ["e"]])
-    assert view.chart.selection == tuple(view.alarms.loc[view.alarms["peak"].idxmax(), ["start", "end"]])
+    assert view.chart.selection == tuple(view.episodes.loc[0, ["start", "end"]])
     button(root, "Stop monitoring").click()
     expect(alarms).to_be_hidden()
     expect(root).to_be_focused()
@@ -155,18 +155,18 @@ def test_step_to_the_last_alarm_and_then_pick_a_channel(host, tmp_path, saved):
     faulty = NOISE.copy()
     faulty.iloc[980:, 4] += 100
     view = tv.explore(faulty, normal=(None, TIMES[500]))
-    view.chart.x_range, last = TIMES[[0, 200]], view.alarms.iloc[-1]
+    view.chart.x_range, last = TIMES[[0, 200]], view.episodes.iloc[-1]
     if saved:
         view.to_html(tmp_path / "page.html")
         host.page.goto((tmp_path / "page.html").as_uri())
     root = host.page.locator(".tsvis-explorer") if saved else show(host, view)
     picture = lanes(root).get_by_role("img")
     button(root, "Previous alarm").click()
-    expect(root.get_by_role("group", name="Alarms")).to_contain_text(re.compile(r"blame: e \d+% ·"))
+    expect(root.get_by_role("group", name="Alarms")).to_contain_text("Episode 1 of 1")
     expect(picture).to_have_accessible_name(re.compile(r"^monitor[^;]*; e; [a-df]"))
     expect(root.locator(".tsvis-pca")).to_contain_text(f" {len(faulty[last.start : last.end])} selected")
     if not saved:
-        host.until(lambda: view.chart.x_range == (TIMES[800], TIMES[-1]))
+        host.until(lambda: view.chart.x_range == (TIMES[940], TIMES[-1]))
 
     first = view.video.channels[0]
     assert first != "e"

@@ -142,22 +142,21 @@ def test_an_explored_page_steps_through_its_alarms_and_offers_nothing_that_needs
     values[800:820, 2] += 30
     values[900:905, 3] = -9999
     view = tv.explore(pd.DataFrame(values, columns=list("abcd")), missing=-9999, normal=(0, 500))
-    count, first = len(view.alarms), int((view.alarms["end"] < 600).sum())
     page = open_saved(view)
     bar = page.get_by_role("group", name="Alarms")
     page.get_by_role("button", name="Previous alarm").click()
-    expect(bar).to_contain_text(f"Alarm {count} of {count}")
-    for number in range(first + 1):
-        page.get_by_role("button", name="Next alarm").click()
-        expect(bar).to_contain_text(f"Alarm {number + 1} of {count}")
-    expect(bar).to_contain_text(re.compile("Most to blame: b.* · 600 to 619"))
+    expect(bar).to_contain_text("Episode 2 of 2")
+    page.get_by_role("button", name="Next alarm").click()
+    expect(bar).to_contain_text("Episode 1 of 2")
+    first = view.episodes.features[0][0]
+    expect(bar.get_by_role("table", name="Order of leaving normal")).to_contain_text(f"{first}at once↑ high")
     expect(page.locator(".tsvis-pca")).to_contain_text("20 selected")
 
     page.get_by_role("button", name="Select", exact=True).click()
     drag(page.locator(".tsvis-chart canvas").first, (0.2, 0.3), (0.4, 0.3))
     expect(page.locator(".tsvis-pca")).not_to_contain_text(re.compile(r"\b20 selected"))
     expect(page.get_by_role("note")).to_contain_text("is treated as missing")
-    for name in ("Use as normal", "Stop monitoring", "Keep the values", "Assign"):
+    for name in ("Use as normal", "Stop monitoring", "Deviations", "Keep the values", "Assign"):
         expect(page.get_by_role("button", name=name)).to_have_count(0)
     for name in ("Estimator", "Cells", "Scale"):
         expect(page.get_by_label(name, exact=True)).to_have_count(0)

@@ -13,11 +13,8 @@ import tsvis_widgets as tv
 from tests.chart.scenes import lanes_of
 from tests.family.samples import FRAME, TIMES, later
 from tests.together.test_links import marked_rows, shown
-from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.series import watcher
 from tsvis_widgets.together import sample
-from tsvis_widgets.together.monitoring import Monitoring
-from tsvis_widgets.together.table import ExploredTable
 
 NOISE = pd.DataFrame(np.random.default_rng(1).normal(size=(1001, 6)), TIMES, list("abcdef"))
 
@@ -259,14 +256,6 @@ def test_a_pick_the_monitor_and_labels_survive_each_other():
     assert (len(view.chart.labels), len(view.chart.hits), len(view.pca.selection)) == (1, 1, 10)
     view.video.selection = []
     assert not view.chart.hidden
-
-
-def test_features_with_next_to_no_blame_are_not_named():
-    faulty = NOISE.copy()
-    faulty.iloc[700:760, 4] += 100
-    monitoring = Monitoring(ExploredTable(faulty, IntakeOptions(), None, []), normal=(None, TIMES[500]))
-    assert monitoring.go_to(int(monitoring.alarms["peak"].argmax())) == ["e"]
-    assert monitoring.saved(10_000)[0] == monitoring.describe()["current"]
 
 
 @pytest.mark.parametrize(

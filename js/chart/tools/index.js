@@ -12,6 +12,7 @@ import { ExcludeTool } from "./exclude.js";
 import { LabelTool } from "./labels/tool.js";
 import { stepAction } from "./listing.js";
 import { MeasureTool } from "./measure.js";
+import { MonitorTool } from "./monitor.js";
 import { OverlayTool } from "./overlay.js";
 import { SearchTool } from "./search/tool.js";
 import { SpectrumTool } from "./spectrum/tool.js";
@@ -25,6 +26,7 @@ import { line, section, seriesChooser, symbolButton, words } from "./tool.js";
 
 /** In the order of their panels. Later ones are drawn over earlier ones, and get the pointer first. */
 const TOOLS = [
+  MonitorTool,
   AddedLaneTool,
   ExcludeTool,
   MeasureTool,

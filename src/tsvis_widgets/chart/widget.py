@@ -36,6 +36,7 @@ from .tools import TOOLS, LabelTool, MeasureTool, OverlayTool, SearchTool, Spect
 from .tools.derive import DeriveTool
 from .tools.exclude import as_excluded
 from .tools.labels.table import Labels
+from .tools.monitor import MonitorMarks, MonitorTool
 from .tools.search import HitFinder
 from .view import ChartView
 
@@ -1211,3 +1212,8 @@ def put_lanes(chart: TimeSeriesChart, lanes: Iterable[AddedLane]) -> None:
         for lane in lanes:
             if all(map(chart._model.data.has, lane.series)):
                 chart._view.added.put(chart._model.data, lane)
+
+
+def show_monitor(chart: TimeSeriesChart, marks: MonitorMarks | None) -> None:
+    """For the explorer, which holds the monitor."""
+    chart._tools[MonitorTool].show(marks)

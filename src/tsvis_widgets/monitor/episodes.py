@@ -13,6 +13,8 @@ SCORE = -1
 PAUSE_SHARE, SPREAD_SHARE = 0.001, 0.01
 """Of the record: the longest pause within an episode, and the longest wait for its next feature."""
 SPREAD_PAUSES = 2
+LEAST_PEAK, LEAST_ROWS = 1.5, 5
+"""A feature that reaches neither has only brushed its limit."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,8 @@ def find_episodes(
     table = Excursions.joined([features, score[chance.is_exceeded(score.peak, score.rows)]]).by_feature()
     begins = np.diff(table.feature, prepend=SCORE - 1) != 0
     begins[1:] |= table.start[1:] - table.end[:-1] > pause
-    table = table.merged(begins).in_order()
+    table = table.merged(begins)
+    table = table[(table.peak >= LEAST_PEAK) | (table.rows >= LEAST_ROWS)].in_order()
     episodes = [_episode(table[members]) for members in _group(table, pause, spread)]
     return sorted(episodes, key=lambda episode: -episode.weight)
 
@@ -45,10 +48,12 @@ def _group(table: Excursions, pause: float, spread: float) -> list[list[int]]:
     groups: list[list[int]] = []
     ends: list[float] = []
     group_of: dict[int, int] = {}
-    last_onset = -np.inf
+    last_onset, has_only_crept = -np.inf, False
     rows = zip(table.feature.tolist(), table.start.tolist(), table.end.tolist(), strict=True)
     for row, (feature, start, end) in enumerate(rows):
-        if groups and start - last_onset <= spread and start - ends[-1] <= pause:
+        is_sudden = bool(table.is_sudden[row])
+        follows = groups and start - last_onset <= spread and start - ends[-1] <= pause
+        if follows and not (is_sudden and has_only_crept and group_of.get(feature) != len(groups) - 1):
             number = len(groups) - 1
         elif feature in group_of and start <= ends[group_of[feature]]:
             number = group_of[feature]  # it comes and goes while its episode lasts
@@ -56,7 +61,7 @@ def _group(table: Excursions, pause: float, spread: float) -> list[list[int]]:
             number = len(groups)
             groups.append([])
             ends.append(end)
-            last_onset = start
+            last_onset, has_only_crept = start, not is_sudden and feature != SCORE
         if number == len(groups) - 1 and group_of.get(feature) != number:
             last_onset = start
         groups[number].append(row)

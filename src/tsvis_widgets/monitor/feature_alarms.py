@@ -10,9 +10,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..data import Axis, Floats
-from ..data.arrays import Integers, Reals
+from ..data.arrays import Integers, Mask, Reals
 from ..data.timeline import common_axis, convert
 from ..series.analysis.intervals import Intervals
+
+SHORTLY_BEFORE, WELL_WITHIN = 10, 0.7
+"""A number of rows, and a share of the limit."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Excursions:
     peak: Reals
     direction: Integers
     """In its first row: 1 if the feature was too high, and -1 if it was too low."""
+    is_sudden: Mask
+    """Whether the feature was well within its limit shortly before. Otherwise it crept over it."""
     rows: Integers
     weight: Reals
     """The sum of the logarithms of its deviations."""
@@ -32,7 +37,7 @@ class Excursions:
     @classmethod
     def none(cls, axis: Axis) -> "Excursions":
         whole, x = np.empty(0, np.int64), np.empty(0, axis.dtype)
-        return cls(whole, x, x, np.empty(0), whole, whole, np.empty(0))
+        return cls(whole, x, x, np.empty(0), whole, np.empty(0, np.bool_), whole, np.empty(0))
 
     @classmethod
     def joined(cls, parts: Sequence["Excursions"]) -> "Excursions":
@@ -44,7 +49,7 @@ class Excursions:
     def __getitem__(self, which: Any) -> "Excursions":
         return Excursions(*(getattr(self, field.name)[which] for field in fields(self)))
 
-    def merged(self, begins: NDArray[np.bool_]) -> "Excursions":
+    def merged(self, begins: Mask) -> "Excursions":
         """With each row that does not begin an interval joined to the one before it."""
         if not len(self):
             return self
@@ -74,6 +79,7 @@ class FeatureAlarms:
         self._closed: list[Excursions] = []
         self._open: Excursions | None = None
         """Those that the next rows may continue."""
+        self._recent: Floats | None = None
 
     def copy(self) -> "FeatureAlarms":
         other = copy(self)
@@ -102,7 +108,11 @@ class FeatureAlarms:
         line, row = np.nonzero(is_over[lines])
         signed = deviations[lines[line], row].astype(np.float64)
         sizes, signs = np.abs(signed), np.sign(signed).astype(np.int64)
-        cells = Excursions(lines[line], x[row], x[row], sizes, signs, np.ones_like(row), np.log(sizes))
+        recent = np.zeros((len(deviations), SHORTLY_BEFORE)) if self._recent is None else self._recent
+        self._recent = np.hstack([recent, deviations[:, -SHORTLY_BEFORE:]])[:, -SHORTLY_BEFORE:]
+        is_sudden = ~(np.hstack([recent[lines], deviations[lines]])[line, row] * signs > WELL_WITHIN)
+        ones = np.ones_like(row)
+        cells = Excursions(lines[line], x[row], x[row], sizes, signs, is_sudden, ones, np.log(sizes))
         # An excursion is the cells of a feature that have equally many normal ones before them.
         table = Excursions.joined([held, cells])
         before = np.concatenate([np.where(held.end <= x[0], 0, -1), normal_so_far[line, row]])
@@ -123,12 +133,17 @@ class FeatureAlarms:
         return Excursions.joined([*self._closed, self._open])
 
     def frame(self, names: list[Hashable]) -> pd.DataFrame:
-        table = self.table().in_order()
+        table = self._of(names).in_order()
         features = pd.Series([names[place] for place in table.feature.tolist()], dtype=object)
         return Intervals(self.axis, table.start, table.end).frame({"feature": features, "peak": table.peak})
 
     def onsets(self, names: list[Hashable]) -> pd.DataFrame:
-        table = self.table().onsets()
+        table = self._of(names).onsets()
         index = pd.Index([names[place] for place in table.feature], name="feature", tupleize_cols=False)
         columns = {"onset": self.axis.values(table.start), "peak": table.peak, "direction": table.direction}
         return pd.DataFrame(columns, index)
+
+    def _of(self, names: list[Hashable]) -> Excursions:
+        """Without the lines that follow those of the features."""
+        table = self.table()
+        return table[table.feature < len(names)]

@@ -32,41 +32,68 @@ class Regression:
     """Two columns: the least and the greatest normal value."""
 
     @classmethod
-    def of(cls, scatter: Reals, count: int, bounds: Reals) -> "Regression":
-        precision = np.linalg.inv(scatter / count + RIDGE * np.eye(len(scatter)))
+    def of(cls, rows: Reals) -> "Regression":
+        """`rows` are standardised, and have no gaps."""
+        count, width = rows.shape
+        if count < width:  # Woodbury's identity leaves a smaller matrix to invert
+            inner = np.linalg.solve(rows @ rows.T + count * RIDGE * np.eye(count), rows)
+            precision = (np.eye(width) - rows.T @ inner) / RIDGE
+        else:
+            precision = np.linalg.inv(rows.T @ rows / count + RIDGE * np.eye(width))
+        bounds = np.column_stack([rows.min(axis=0, initial=0), rows.max(axis=0, initial=0)])
         return cls(np.asarray(precision, np.float64), bounds)
 
     @cached_property
     def _weights(self) -> Reals:
-        return np.asarray(np.eye(len(self.precision)) - self.precision / np.diag(self.precision)[:, None])
+        """They turn values into residuals."""
+        return np.asarray(self.precision / np.diag(self.precision)[:, None])
 
-    def expected(self, z: Floats) -> Floats:
-        """A value that is missing, or beyond its normal range, is first replaced by what the others imply.
+    def residuals(self, z: Floats, limits: Reals | None = None) -> Floats:
+        """Each value less what the others imply. `z` serves as scratch space, and is put back.
 
-        Otherwise one wild feature would make all that are tied to it look wrong. `z` serves as scratch
-        space for that, and is put back.
+        One faulty feature would make all that are tied to it look wrong. So a value is first replaced by what
+        the others imply if it is missing, beyond its normal range, or the worst over the residuals' `limits`.
         """
         weights = self._weights.astype(z.dtype, copy=False)
-        low, high = self.bounds.T.astype(z.dtype)[:, :, None]
-        is_tame = (z.min(axis=1, initial=0) >= low[:, 0]) & (z.max(axis=1, initial=0) <= high[:, 0])
-        if not len(lines := np.flatnonzero(~is_tame)):
-            return np.asarray(weights @ z)
-        given, low, high = z[lines], low[lines], high[lines]
+        lines = _lines_beyond(z, *self.bounds.T)
+        given = z[lines]
+        if len(lines):
+            self._tame(z, lines, weights)
+        residuals: Floats = weights @ z
+        if limits is not None:
+            self._clear_of_worst(residuals, limits)
+        residuals[lines] += given - z[lines]
+        z[lines] = given
+        return residuals
+
+    def _tame(self, z: Floats, lines: Integers, weights: Floats) -> None:
+        """A value is trusted less and less, up to one deviation beyond its range."""
+        given, (low, high) = z[lines], self.bounds[lines].T.astype(z.dtype)[:, :, None]
         z[lines] = np.minimum(np.maximum(given, low), high)
         self._fill(z, np.flatnonzero(np.isnan(given).any(axis=0)))
-        # A value is trusted less and less, up to one deviation beyond its range.
-        doubt = np.minimum(np.fmax(np.abs(given - z[lines]), 0), 1)
-        wild = np.flatnonzero(doubt.any(axis=0))
-        rows = slice(None) if 2 * len(wild) > z.shape[1] else wild
-        some, doubt = z[:, rows], doubt[:, rows]
+        is_wild = (given < low) | (given > high)
+        rows = np.flatnonzero(is_wild.any(axis=0))
+        some = z.take(rows, axis=1)
         edges = some[lines]
+        doubt = np.minimum(np.fmax(np.abs(given.take(rows, axis=1) - edges), 0), 1)
         for _ in range(ROUNDS if len(lines) > 1 else 1):
-            implied = np.minimum(np.maximum(weights[lines] @ some, low), high)
+            implied = np.minimum(np.maximum(some[lines] - weights[lines] @ some, low), high)
             some[lines] = edges + doubt * (implied - edges)
-        z[:, rows] = some
-        expected = weights @ z
-        z[lines] = given
-        return np.asarray(expected)
+        z[lines[:, None], rows] = some[lines]
+
+    def _clear_of_worst(self, residuals: Floats, limits: Reals) -> None:
+        """Of a row's values over their limits, the least likely is trusted less, up to 1.5 limits."""
+        if not len(lines := _lines_beyond(residuals, -limits, limits)):
+            return
+        sizes = np.abs(residuals[lines])
+        is_over = sizes > limits[lines, None]
+        rows = np.flatnonzero(is_over.any(axis=0))
+        surprise = (sizes * is_over).take(rows, axis=1) * np.sqrt(np.diag(self.precision)[lines, None])
+        worst = lines[surprise.argmax(axis=0)]
+        errors = residuals[worst, rows]
+        doubt = np.minimum(2 * (np.abs(errors) / limits[worst] - 1), 1)
+        residuals[:, rows] -= self._weights[:, worst] * (doubt * errors)
+        residuals[worst, rows] = errors
 
     def _fill(self, z: Floats, rows: Integers) -> None:
         if len(rows):
@@ -106,9 +133,10 @@ class FeatureModel:
         def judge(start: int) -> None:
             tile = slice(start, start + length)
             rows = values[start - self.window + 1 : tile.stop] if start else np.vstack([recent, values[tile]])
+            both = self._scores(rows, self.modes.levels_at(rows))
             level, residual = (
                 line_medians(scores, depth[tile], self.window, factors)
-                for scores, factors in zip(self._scores(rows), self._factors, strict=True)
+                for scores, factors in zip(both, self._factors, strict=True)
             )
             signs = np.where(np.abs(level) > np.abs(residual), level, residual) if signed else None
             np.maximum(np.abs(level, out=level), np.abs(residual, out=residual), out=out[:, tile])
@@ -119,9 +147,10 @@ class FeatureModel:
 
     def band(self, values: Floats) -> Band:
         levels, deviation = self.modes.levels_at(values), self.modes.deviation
-        expected, reach = np.zeros(values.shape), np.zeros((2, len(deviation)))
-        z = self._standardised(values.astype(np.float64), levels)
-        expected[:, self._varying] = self.regression.expected(z[self._varying]).T
+        z, residuals = self._scores(values.astype(np.float64), levels)
+        with np.errstate(invalid="ignore"):
+            expected = np.where(deviation > 0, (z - residuals).T, 0)
+        reach = np.zeros((2, len(deviation)))
         reach[:, self._varying] = self.limits[:, :, 0]
         low, high = ((expected + side * reach[1]).clip(-reach[0], reach[0]) for side in (-1, 1))
         return Band(*(levels + z * deviation for z in (expected, low, high)))
@@ -140,9 +169,8 @@ class FeatureModel:
     def _standardised(self, values: Floats, levels: Reals) -> Floats:
         """By feature and row. A constant has 0 until it moves, and then what that counts in limits."""
         deviation = self.modes.deviation
-        z = values.T.copy()
         with np.errstate(over="ignore", invalid="ignore"):
-            z -= levels.T.astype(z.dtype)
+            z: Floats = np.subtract(values.T, levels.T.astype(values.dtype), order="C")
             if len(constant := np.flatnonzero(deviation == 0)):
                 moves, sizes = z[constant], np.abs(levels.T[constant])
                 has_moved = np.abs(moves) > CONSTANT_TOLERANCE * sizes
@@ -150,14 +178,20 @@ class FeatureModel:
             z *= 1 / np.where(deviation > 0, deviation, 1).astype(z.dtype)[:, None]
         return z
 
-    def _scores(self, values: Floats) -> tuple[Floats, Floats]:
-        z = self._standardised(values, self.modes.levels_at(values))
-        expected = self.regression.expected(z[self._varying])
+    def _scores(self, values: Floats, levels: Reals) -> tuple[Floats, Floats]:
+        z = self._standardised(values, levels)
+        found = self.regression.residuals(z[self._varying], self.limits[1, :, 0])
         if isinstance(self._varying, slice):
-            return z, np.subtract(z, expected, out=expected)
-        residual = np.zeros_like(z)
-        residual[self._varying] = z[self._varying] - expected
-        return z, residual
+            return z, found
+        residuals = np.zeros_like(z)
+        residuals[self._varying] = found
+        return z, residuals
+
+
+def _lines_beyond(values: Floats, low: Reals, high: Reals) -> Integers:
+    """Those that have a value outside their bounds, or a missing one."""
+    is_within = (values.min(axis=1, initial=0) >= low) & (values.max(axis=1, initial=0) <= high)
+    return np.flatnonzero(~is_within)
 
 
 def _counted(moves: Floats, sizes: Reals, has_moved: Mask) -> Floats:
@@ -170,16 +204,15 @@ def fit_features(modes: Modes, z: Reals, filled: Reals, mode_of: Integers, windo
     for mode in range(len(modes.levels)):
         count = np.count_nonzero(mode_of == mode)
         fold_of[mode_of == mode] = np.arange(count) * FOLDS // count
-    scatter, greatest = filled.T @ filled, np.zeros((2, z.shape[1], 2))
+    greatest = np.zeros((2, z.shape[1], 2))
     for fold in np.unique(fold_of):
         held = fold_of == fold
-        shifts, counts = _means_by_mode(filled[~held], mode_of[~held], len(modes.levels))
-        rest = scatter - filled[held].T @ filled[held] - shifts.T @ (counts[:, None] * shifts)
-        others = Regression.of(rest, int(counts.sum()), _bounds(filled[~held] - shifts[mode_of[~held]]))
+        shifts = _means_by_mode(filled[~held], mode_of[~held], len(modes.levels))
+        others = Regression.of(filled[~held] - shifts[mode_of[~held]])
         level = np.ascontiguousarray((z[held] - shifts[mode_of[held]]).T)
-        for place, scores in enumerate([level, level - others.expected(level)]):
+        for place, scores in enumerate([level, others.residuals(level)]):
             greatest[place] = np.maximum(greatest[place], _greatest(scores, window))
-    regression = Regression.of(scatter, len(z), _bounds(filled))
+    regression = Regression.of(filled)
     # A feature that is seldom known has no whole medians.
     limits = np.reshape(MARGINS, (2, 1, 1)) * np.where(greatest > 0, greatest, greatest[:, :, 1:])
     diagonal = np.diag(regression.precision)
@@ -189,14 +222,9 @@ def fit_features(modes: Modes, z: Reals, filled: Reals, mode_of: Integers, windo
     return FeatureModel(modes, regression, limits, window)
 
 
-def _means_by_mode(rows: Reals, mode_of: Integers, modes: int) -> tuple[Reals, Reals]:
+def _means_by_mode(rows: Reals, mode_of: Integers, modes: int) -> Reals:
     members = (mode_of == np.arange(modes)[:, None]).astype(np.float64)
-    counts = members.sum(axis=1)
-    return members @ rows / np.maximum(counts, 1)[:, None], counts
-
-
-def _bounds(rows: Reals) -> Reals:
-    return np.column_stack([rows.min(axis=0, initial=0), rows.max(axis=0, initial=0)])
+    return np.asarray(members @ rows / np.maximum(members.sum(axis=1, keepdims=True), 1))
 
 
 def _greatest(scores: Reals, window: int) -> Reals:

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from ..data.arrays import Integers, Reals
 from ..data.timeline import common_axis, convert
 from ..intake import IntakeOptions
 from ..series.dataset import Dataset
+from .episodes import SCORE, Episode, find_episodes
 from .feature_alarms import FeatureAlarms
 from .rows import FeatureBlock, FeatureRows
 from .scoring import Scorer, Tail
@@ -45,7 +46,8 @@ class MonitorStream:
 
     def __init__(self, scorer: Scorer, alarms: Alarms, *, by_feature: bool = True) -> None:
         self._scorer, self._alarms = scorer, alarms
-        self._feature_alarms = FeatureAlarms() if by_feature and scorer.features else None
+        self._feature_alarms = FeatureAlarms() if by_feature else None
+        """After those of the features, it has the alarms of the score, as if that were one more."""
         self._tail = self._feature_tail = self._deviations_tail = Tail()
         self._at_end = 0
         """How many of the rows so far have the last x."""
@@ -86,7 +88,7 @@ class MonitorStream:
         >>> stream.feature_alarms.feature.tolist()
         [1]
         """
-        return feature_alarms_of(self).frame(self._scorer.names)
+        return self._by_feature().frame(self._scorer.names)
 
     @property
     def onsets(self) -> pd.DataFrame:
@@ -104,7 +106,7 @@ class MonitorStream:
         >>> stream.onsets.direction.to_dict()
         {2: -1, 1: 1}
         """
-        return feature_alarms_of(self).onsets(self._scorer.names)
+        return self._by_feature().onsets(self._scorer.names)
 
     def deviations(
         self, data: Data, x: X | None = None, *, by: By = None, rate: Rate = None, start: Start = None
@@ -229,9 +231,14 @@ class MonitorStream:
                 blame = self._scorer.model.blame(block.values[alarm]).weights
                 self._alarms.add(rows.axis, block.x, alarm, levels[alarm], blame)
                 if self._feature_alarms:
-                    deviations, self._feature_tail = self._scorer.deviations(rows, block, self._feature_tail)
-                    self._feature_alarms.add(rows.axis, block.x, deviations)
+                    self._feature_alarms.add(rows.axis, block.x, self._with_deviations(rows, block, levels))
             yield block, statistics
+
+    def _with_deviations(self, rows: FeatureRows, block: FeatureBlock, levels: Reals) -> Reals:
+        if self._scorer.features is None:
+            return levels[None]
+        deviations, self._feature_tail = self._scorer.deviations(rows, block, self._feature_tail)
+        return np.vstack([deviations, levels])
 
     def _blocks(self, rows: FeatureRows, before: Tail, count_on: bool) -> Iterator[FeatureBlock]:
         shift = None if count_on and before.end is not None else 0
@@ -240,6 +247,10 @@ class MonitorStream:
                 step = self._scorer.x.step if rows.has_x else 1
                 shift = round((before.end + round(step)) / rows.axis.scale) if block.x[0] == 0 else 0
             yield replace(block, x=block.x + shift) if shift and block.x is not None else block
+
+    def _by_feature(self) -> FeatureAlarms:
+        self._scorer.feature_model()
+        return cast(FeatureAlarms, self._settled()._feature_alarms)
 
     def _settled(self) -> MonitorStream:
         """The stream as it would be if no more tags reported for its newest row."""
@@ -259,11 +270,18 @@ def copy_of(stream: MonitorStream) -> MonitorStream:
     return other
 
 
-def feature_alarms_of(stream: MonitorStream) -> FeatureAlarms:
-    stream._scorer.feature_model()
-    alarms = stream._settled()._feature_alarms
-    assert alarms is not None
-    return alarms
+def end_of(stream: MonitorStream) -> Fraction | None:
+    """The position of the last row that has been scored."""
+    return stream._tail.end
+
+
+def episodes_of(stream: MonitorStream, step: float, length: float) -> tuple[Axis, list[Episode]]:
+    """The episodes so far, and their axis. `step` lies between two rows, and `length` is the record's."""
+    scorer, alarms = stream._scorer, cast(FeatureAlarms, stream._settled()._feature_alarms)
+    table, scale = alarms.table(), alarms.axis.scale
+    is_score = table.feature == (len(scorer.names) if scorer.features else 0)
+    score = replace(table[is_score], feature=np.full(np.count_nonzero(is_score), SCORE))
+    return alarms.axis, find_episodes(table[~is_score], score, scorer.chance, step / scale, length / scale)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -13,13 +13,16 @@ from numpy.typing import ArrayLike
 
 from ..chart import TimeSeriesChart
 from ..chart.tools.exclude import as_excluded
-from ..chart.widget import FrameTrait
+from ..chart.widget import FrameTrait, show_monitor
+from ..data import Span
 from ..data.aliases import By, Data, Length, Name, Names, Range, Rate, ReadWith, Start, X
-from ..data.checks import one_spelling
+from ..data.checks import one_of, one_spelling
 from ..data.notes import Note, announce, gathered, listed
 from ..intake import IntakeOptions
 from ..intake.files import Files, files_in, with_options
 from ..monitor import Monitor
+from ..monitor.monitor import Stretches
+from ..monitor.rows import parse_stretches
 from ..pca import StreamingPCA
 from ..series import watcher
 from ..series.dataset import append_to
@@ -28,8 +31,9 @@ from ..wire import Checked, Code, CompositeWidget, Origin, ReadingPanel, answers
 from ..wire.changes import SerialQueue, ignore
 from ..wire.composite import AtMost
 from ..wire.reading import offer_choices
+from .deviations import DeviationVideo
 from .links import Link
-from .monitoring import Monitoring
+from .monitoring import Monitoring, Training
 from .table import ExploredTable, ListedRemark, Missing, with_code
 from .views import LinkedViews
 
@@ -38,6 +42,7 @@ PATIENCE = 5.0
 MAX_REMARKS = 50
 HEIGHT = AtMost(900)
 HEIGHT_OF_ONE_VIEW = AtMost(520)
+MONITOR_SWITCHES = "show_deviations", "show_expected"
 
 
 def explore(
@@ -50,7 +55,7 @@ def explore(
     rate: Rate = None,
     start: Start = None,
     missing: Missing = None,
-    normal: Range | None = None,
+    normal: Stretches | None = None,
     monitor: Monitor | None = None,
     title: str = "",
     height: int = HEIGHT,
@@ -66,8 +71,8 @@ def explore(
         As for `TimeSeriesChart`.
     missing : number, list of numbers or dict, optional
         Values that stand for a missing one, such as -999. A dict gives them for each column.
-    normal : (start, end), optional
-        A stretch of normal running. A `Monitor` is fitted to it, and scores every row.
+    normal : (start, end) or intervals, optional
+        One or more stretches of normal running. A `Monitor` is fitted to them, and scores every row.
     monitor : Monitor, optional
         A monitor that is fitted already.
     title : str
@@ -107,7 +112,7 @@ class Explorer(CompositeWidget):
     """What `explore` returns: three views of one table, which share one copy of the data.
 
     Its traits are `missing`, `normal`, `monitor`, `title` and `height`, as `explore` describes them, and
-    `excluded`, which is the chart's.
+    `excluded`, which is the chart's. Its monitor has `left_out`, `show_expected` and `show_deviations`.
 
     Examples
     --------
@@ -120,7 +125,10 @@ class Explorer(CompositeWidget):
     _bundle = "explorer"
 
     missing = Checked(None, "Values that stand for a missing one.")
-    normal = Checked(None, "The (start, end) of normal running, to which `monitor` is fitted.")
+    normal = Checked(None, "The (start, end), or a list of them, to which `monitor` is fitted.")
+    left_out = Checked((), "The series that a monitor of `normal` does not watch.")
+    show_expected = traitlets.Bool(True, help="Whether the lanes show each series' expected value and band.")
+    show_deviations = traitlets.Bool(False, help="Whether the video shows deviations in place of values.")
     monitor = Checked(None, "The Monitor that scores every row, or None.")
     excluded = FrameTrait(None, "The chart's `excluded`, which the video, the map and the monitor leave out.")
 
@@ -131,6 +139,7 @@ class Explorer(CompositeWidget):
         self._jobs = SerialQueue(reentrant=False)
         """The views are changed by these, and not under our lock, since they have observers of their own."""
         self._monitoring: Monitoring | None = None
+        self._deviations: DeviationVideo | None = None
         self._proposed: Monitoring | None = None
         """That of the last value of `normal` or `monitor`, which was checked by making it."""
         self._open(data, options, traits["missing"])
@@ -207,6 +216,21 @@ class Explorer(CompositeWidget):
         self._catch_up()
         return monitoring.alarms if (monitoring := self._monitoring) else None
 
+    @property
+    def episodes(self) -> pd.DataFrame | None:
+        """The alarms that belong together, the gravest first. It is None without a monitor.
+
+        It has the columns start, end and peak, and `features` lists the series in the order of their onsets.
+
+        Examples
+        --------
+        >>> view = tv.explore(tv.datasets.tennessee_eastman(4), normal=(None, "7h"))
+        >>> list(view.episodes.columns)
+        ['start', 'end', 'peak', 'features']
+        """
+        self._catch_up()
+        return monitoring.episodes() if (monitoring := self._monitoring) else None
+
     def append(
         self,
         data: Data,
@@ -282,9 +306,20 @@ class Explorer(CompositeWidget):
         if proposal.value is None:
             return None
         data = self._table.data
-        start, end = map(data.axis.value, data.axis.parse_span("normal", proposal.value, data.extent))
-        self._proposed = Monitoring(self._table, normal=(start, end), excluded=self._views.excluded)
-        return start, end
+        assert data.extent is not None
+        spans = parse_stretches("normal", proposal.value, data.axis, data.extent)
+        pairs = [(data.axis.value(start), data.axis.value(end)) for start, end in spans]
+        self._proposed = self._fitted(pairs, self.left_out)
+        return pairs[0] if len(pairs) == 1 else pairs
+
+    @traitlets.validate("left_out")
+    def _check_left_out(self, proposal: Any) -> tuple[str, ...]:
+        is_several = isinstance(proposal.value, Iterable) and not self._table.data.has(proposal.value)
+        names = proposal.value if is_several and not isinstance(proposal.value, str) else [proposal.value]
+        labels = tuple(dict.fromkeys(self._table.data.find(name).label for name in names if name is not None))
+        if self._stretches and labels != self.left_out:
+            self._proposed = self._fitted(self._stretches, labels)
+        return labels
 
     @traitlets.validate("monitor")
     def _check_monitor(self, proposal: Any) -> Any:
@@ -309,9 +344,16 @@ class Explorer(CompositeWidget):
         self._do(self._fit_again)
 
     def _fit_again(self) -> None:
-        if normal := self.normal:
-            self._proposed = Monitoring(self._table, normal=normal, excluded=self._views.excluded)
+        if self._stretches:
+            self._proposed = self._fitted(self._stretches, self.left_out)
             self.monitor = self._proposed.monitor
+
+    def _fitted(self, normal: list[Range], left_out: tuple[str, ...]) -> Monitoring:
+        return Monitoring(self._table, Training(normal, self._views.excluded, left_out))
+
+    @property
+    def _stretches(self) -> list[Range]:
+        return [self.normal] if isinstance(self.normal, tuple) else list(self.normal or ())
 
     def _on_trait(self, name: str) -> None:
         super()._on_trait(name)
@@ -321,6 +363,10 @@ class Explorer(CompositeWidget):
             self._changes.afterwards(partial(self._do, job))
         elif name == "normal" and (self.normal or (proposed and proposed.normal)):
             self.monitor = proposed.monitor if self.normal and proposed else None
+        elif name == "left_out" and self.normal and proposed:
+            self.monitor = proposed.monitor
+        elif name in MONITOR_SWITCHES:
+            self._changes.afterwards(partial(self._do, self._draw_monitoring))
         elif name == "excluded" and self.excluded is not self.chart.excluded:
             self._changes.afterwards(partial(setattr, self.chart, "excluded", self.excluded))
         elif name == "monitor":
@@ -334,24 +380,35 @@ class Explorer(CompositeWidget):
         self.missing = with_code(self._table.codes, float(code), labels, self._table.data, treated=treated)
 
     @answers("normal", once=True)
-    def _use_as_normal(self, span: dict[str, Any] | None) -> None:
+    def _edit_normal(self, span: dict[str, Any] | None, edit: str = "use") -> None:
+        """Use a span as normal, add it, or remove the stretches in it. Without one, stop monitoring."""
         if span is None:
             self.monitor = None
             return
         axis = self._table.data.axis
-        self.normal = tuple(map(axis.value, axis.decode(span)))
+        start, end = map(axis.value, axis.decode(span))
+        others: list[Any] = [] if edit == "use" else self._stretches
+        outside = [pair for pair in others if pair[0] < start or pair[1] > end]
+        self.normal = (outside or None) if edit == "remove" else [*others, (start, end)]
         self.chart.clear_selection()
 
-    @answers("alarm", once=True)
-    def _go_to_alarm(self, step: int = 0, near: dict[str, Any] | None = None) -> bool:
-        """To the alarm so many steps on, or to the highest that touches a span. False if there is none."""
-        if (monitoring := self._monitoring) is None:
-            return False
-        axis = self._table.data.axis
-        number = monitoring.number_near(axis.decode(near)) if near else monitoring.number_after(step)
-        if number is not None:
-            self._do(lambda: self._views.include(monitoring.go_to(number)))
-        return number is not None
+    def _move_normal(self, number: int, span: Span) -> None:
+        stretches, axis = self._stretches, self._table.data.axis
+        stretches[number : number + 1] = [(axis.value(span[0]), axis.value(span[1]))]
+        self.normal = stretches
+
+    @answers("leave-out", once=True)
+    def _leave_out(self, label: str | None) -> None:
+        """None brings all back."""
+        self.left_out = () if label is None else (*self.left_out, label)
+
+    @answers("monitor-option")
+    def _set_monitor_option(self, name: str, on: bool) -> None:
+        self.set_trait(one_of("name", name, MONITOR_SWITCHES), bool(on))
+
+    @answers("chart")
+    def _add_to_chart(self, labels: list[str]) -> None:
+        self._do(partial(self._views.include, labels))
 
     def _open(self, data: Any, options: IntakeOptions, missing: Missing) -> None:
         with gathered() as notes:
@@ -372,8 +429,9 @@ class Explorer(CompositeWidget):
         def open_again() -> None:
             earlier = self._views
             self._open(files, IntakeOptions(**arguments, states=True), None)
-            self._monitoring = self._proposed = None
+            self._monitoring = self._proposed = self._deviations = None
             self.normal = self.monitor = self.missing = None
+            self.left_out = ()
             self._summary = self._summarise()
             self._show_panes(self._views.panes)
             self._follow_views()
@@ -421,11 +479,13 @@ class Explorer(CompositeWidget):
 
     def _saved_detail(self, budget: int) -> dict[str, Any]:
         if monitoring := self._monitoring:
-            return {"alarms": monitoring.saved(budget), "keptSeries": [monitoring.label]}
+            return {"keptSeries": [monitoring.label]}
         return {}
 
     def _remarks(self) -> list[ListedRemark]:
-        return self._table.remarks(self._monitoring.notes if self._monitoring else [])
+        if monitoring := self._monitoring:
+            return self._table.remarks(monitoring.notes, monitoring.remarks())
+        return self._table.remarks([], [])
 
     def _summarise(self) -> dict[str, Any]:
         """The `Scene` of js/explorer/index.js."""
@@ -433,7 +493,9 @@ class Explorer(CompositeWidget):
             "caption": self._views.describe(),
             "axis": self._table.data.axis.describe(),
             "remarks": [vars(remark) for remark in self._remarks()[:MAX_REMARKS]],
-            "monitoring": self._monitoring and self._monitoring.describe(),
+            "monitoring": self._monitoring
+            and self._monitoring.describe() | {"canPicture": len(self._views.panes) > 1},
+            "monitorOptions": {name: getattr(self, name) for name in (*MONITOR_SWITCHES, "left_out")},
         }
 
     def _do(self, job: Callable[[], None]) -> None:
@@ -460,9 +522,13 @@ class Explorer(CompositeWidget):
         if data.identities != self._table.data.identities:
             self._start_again()
             data = self._table.data
+        roles = self._table.columns  # with new ones, the video is given the values again
         self._views.catch_up(self._table.catch_up(data))
         if self._monitoring:
-            self._monitoring.catch_up()
+            went_back = self._monitoring.catch_up()
+            if self._deviations:
+                self._deviations.catch_up(again=went_back or roles is not self._table.columns)
+            self._draw_monitoring()
 
     def _start_again(self, *, same_rows: bool = False) -> None:
         """The values have changed, or only the derived series have. So the monitor starts again too."""
@@ -474,8 +540,7 @@ class Explorer(CompositeWidget):
         else:
             self._views.start_again()
         if earlier and earlier.normal:
-            self._proposed = Monitoring(self._table, normal=earlier.normal, excluded=self._views.excluded)
-            self.monitor = self._proposed.monitor
+            self._fit_again()
         elif earlier and (lost := [f for f in earlier.monitor.features if not self._table.data.has(f)]):
             self.monitor = None
             announce([Note("left out", f"The monitor needs {listed(lost)}, so it has been taken off.")])
@@ -485,8 +550,26 @@ class Explorer(CompositeWidget):
     def _show_monitoring(self, monitoring: Monitoring | None) -> None:
         if self._monitoring:
             self._monitoring.hide(self.chart)
+        self._hide_deviations()
         self._monitoring = monitoring
         if monitoring:
             monitoring.catch_up()
             monitoring.show(self.chart)
+            self._table.remember_codes(monitoring.notes)
+        self._draw_monitoring()
         self._views.keep_in_sight((monitoring.label,) if monitoring else ())
+
+    def _draw_monitoring(self) -> None:
+        monitoring = self._monitoring
+        marks = monitoring.marks(self.show_expected, weakly(self._move_normal)) if monitoring else None
+        show_monitor(self.chart, marks)
+        if not (monitoring and monitoring.scorer.features and self.show_deviations):
+            self._hide_deviations()
+        elif self._deviations is None:
+            charted = set(map(str, self.chart.series))
+            self._deviations = DeviationVideo(self.video, self._table, monitoring.scorer, charted)
+
+    def _hide_deviations(self) -> None:
+        if deviations := self._deviations:
+            self._deviations = None
+            deviations.close()

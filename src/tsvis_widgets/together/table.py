@@ -48,6 +48,8 @@ class ListedRemark:
     code: float | None = None
     """A likely code for a missing value."""
     treated: bool = False
+    causes: tuple[str, ...] = ()
+    """Series that cause many alarms, and can be left out of the monitor."""
 
     def with_remedy(self) -> str:
         if self.code is None or self.treated:
@@ -105,19 +107,28 @@ class ExploredTable:
                 found.setdefault(note.value, {}).update(dict.fromkeys(labels))
         return {code: list(labels) for code, labels in found.items() if labels}
 
-    def remarks(self, warnings: list[Note]) -> list[ListedRemark]:
-        """The gravest first: `warnings`, each likely code, what was left out, and then the guesses."""
-        remarks = [ListedRemark(note.text, grave=True) for note in warnings]
-        for code, labels in self.likely_codes().items():
+    def remarks(self, warnings: list[Note], monitored: list[ListedRemark]) -> list[ListedRemark]:
+        """The gravest first: `warnings`, likely codes, `monitored`, what was left out, and the guesses."""
+        codes = self.likely_codes()
+        remarks = [ListedRemark(note.text, grave=True) for note in warnings if note.value not in codes]
+        spoiling = {note.value for note in warnings}
+        for code, labels in codes.items():
             treated = all(code in codes_of(label, self.codes) for label in labels)
             verdict = "is treated as missing" if treated else "looks like a code for a missing value"
             text = f"{plain_codes([code])} in {listed(labels, NAMED_COLUMNS)} {verdict}."
+            if code in spoiling:
+                text += " In the normal stretch it widens the monitor's limits, so that faults go unseen."
             remarks.append(ListedRemark(text, True, code, treated))
         notes = sorted([*self._notes, *self.data.notes], key=lambda note: note.kind != "left out")
         others = [
             ListedRemark(note.text) for note in notes if note.kind != "missing code" or note.value is None
         ]
-        return list(dict.fromkeys([*remarks, *others]))
+        return list(dict.fromkeys([*remarks, *monitored, *others]))
+
+    def remember_codes(self, notes: list[Note]) -> None:
+        """A monitor sees all its normal rows, and so finds codes that the table's sample has missed."""
+        if isinstance(self._rows, MaskedData):
+            self._notes += [note for note in notes if note.kind == "missing code" and note not in self._notes]
 
     def check_missing(self, missing: Missing) -> Codes:
         codes = parse_codes(self.data.refreshed(), missing)

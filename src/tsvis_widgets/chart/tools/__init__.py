@@ -4,6 +4,7 @@ from .derive import DeriveTool
 from .exclude import ExcludeTool
 from .labels.tool import LabelTool
 from .measure import MeasureTool, SnapTool
+from .monitor import MonitorTool
 from .overlay import OverlayTool
 from .search import SearchTool
 from .spectrum import SpectrumTool
@@ -18,4 +19,5 @@ TOOLS: tuple[type[ChartTool], ...] = (
     OverlayTool,
     DeriveTool,
     SpectrumTool,
+    MonitorTool,
 )
