@@ -5,11 +5,11 @@
 PYTHON ?= python3
 # WSL sets NAME in the environment.
 NAME =
-TASKS = lab tools test test-lowest lint format bundles browser bench screenshots
+TASKS = lab tools test test-quick test-lowest lint format bundles browser bench screenshots
 
 .PHONY: $(TASKS)
 
-lab test test-lowest:
+lab test test-quick test-lowest:
 	@$(PYTHON) scripts/tasks.py $@ $(ARGS)
 
 bench:
@@ -19,4 +19,4 @@ tools lint format bundles browser screenshots:
 	@$(PYTHON) scripts/tasks.py $@
 
 # Tasks that run side by side must not both install.
-test test-lowest lint format bundles browser bench screenshots: tools
+test test-quick test-lowest lint format bundles browser bench screenshots: tools

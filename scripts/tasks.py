@@ -24,7 +24,7 @@ PACKAGE = ROOT / "src" / "tsvis_widgets"
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 # As on Windows, text files are then not UTF-8 unless the code says so.
 LEGACY_ENCODING = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
-QUICK_TESTS = [
+BARE_TESTS = [
     "tests/test_bare.py",
     "tests/compute/test_cold.py::test_no_first_picture_compiles",
     "tests/compute/test_cold.py::test_another_process_compiles_and_its_kernel_then_takes_over",
@@ -79,8 +79,16 @@ def test(*flags: str) -> None:
     VENV.run("pytest", "-n", "2", "--dist", "loadfile", "--no-loadscope-reorder", *flags, **ONE_THREAD)
 
 
+def test_quick(*flags: str) -> None:
+    """Run the tests that need no browser, and are not marked as slow. Flags go to pytest."""
+    bundles()
+    VENV.run("node", "--test", "tests/js/**/*.test.js")
+    quick = ("-m", "not slow", "--ignore=tests/browser")
+    VENV.run("pytest", "-n", "2", "--dist", "loadfile", *quick, *flags, **ONE_THREAD)
+
+
 def test_lowest(*flags: str) -> None:
-    """Run the quick tests on the lowest versions that pyproject.toml allows, with no extras."""
+    """Run a few tests on the lowest versions that pyproject.toml allows, with no extras."""
     if not (PACKAGE / "static").exists():
         bundles()
     lowest = Environment(VENV.folder / "lowest")
@@ -88,7 +96,7 @@ def test_lowest(*flags: str) -> None:
     lowest.install("lowest", [*floors, *group("lowest")])
     own = {"PYTHONPATH": str(PACKAGE.parent), "NUMBA_CACHE_DIR": str(lowest.folder / "numba")}
     lowest.run(
-        "pytest", "-p", "no:cacheprovider", *QUICK_TESTS, *flags, **own, **ONE_THREAD, **LEGACY_ENCODING
+        "pytest", "-p", "no:cacheprovider", *BARE_TESTS, *flags, **own, **ONE_THREAD, **LEGACY_ENCODING
     )
 
 
@@ -128,7 +136,19 @@ def screenshots() -> None:
 
 TASKS = {
     task.__name__.replace("_", "-"): task
-    for task in (lab, test, test_lowest, lint, format, bundles, bench, screenshots, tools, browser)
+    for task in (
+        lab,
+        test,
+        test_quick,
+        test_lowest,
+        lint,
+        format,
+        bundles,
+        bench,
+        screenshots,
+        tools,
+        browser,
+    )
 }
 
 if __name__ == "__main__":

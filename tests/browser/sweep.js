@@ -7,7 +7,7 @@ const firstSeen = new Map();
 let round = 0;
 
 const wordsOf = (node) =>
-  node.getAttribute("aria-label") ?? (node.labels?.[0] ?? node).textContent.trim() ?? node.title;
+  node.ariaLabel || (node.labels?.[0] ?? node).textContent.trim() || node.title || node.placeholder || "";
 
 /** Controls that differ only in a number or in the series that they name count as one. */
 const keyOf = (node) => {
@@ -23,6 +23,8 @@ const isUsable = (node) => {
   return !node.disabled && !node.closest("[hidden]") && place.checkVisibility();
 };
 
+window.isSweptUsable = (root) => [...root.querySelectorAll("[data-swept]")].some(isUsable);
+
 /** Those that appeared last come first, so that a panel is swept before it is closed. */
 window.nextControl = (root) => {
   round++;
@@ -34,11 +36,15 @@ window.nextControl = (root) => {
   if (!node) return null;
   swept.add(keyOf(node));
   window.heard = [];
-  for (const type of ["click", "change"]) node.addEventListener(type, () => window.heard.push(type));
+  const hear = ({ type }) => node.matches("[data-swept]") && window.heard.push(type);
+  for (const type of ["click", "change", "keydown", "focus"]) node.addEventListener(type, hear);
+  (node.closest("label") ?? node).addEventListener("pointerdown", hear);
   node.dataset.swept = "";
   const isToggle = node.matches("[aria-pressed], summary") && !node.closest(".tsvis-segmented");
   return {
     key: keyOf(node),
+    name: wordsOf(node),
+    value: node.value,
     tag: node.tagName,
     type: node.type,
     isToggle,

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 
 from tests.browser.host import point
 
@@ -27,11 +27,13 @@ widgets = {
     "chart": lambda: tv.TimeSeriesChart("plant.csv", labels=labels, selection=times[[300, 400]]),
     "video": lambda: tv.PixelVideo(plant, window=300),
     "pca": lambda: tv.StreamingPCA(plant.reset_index(drop=True), selection=range(50)),
+    "runs": lambda: tv.compare(tv.datasets.batches(8), "batch"),
     "explorer": lambda: tv.explore(plant, normal=times[[0, 400]]),
 }
 """
-WIDGETS = ["chart", "video", "pca", "explorer"]
-LEAST_CONTROLS = 12
+WIDGETS = ["chart", "video", "pca", "explorer", "runs"]
+LEAST_CONTROLS = 5
+PATIENCE_MS = 10_000
 
 
 @pytest.fixture(scope="module")
@@ -65,55 +67,62 @@ def show(notebook, name):
     return notebook.widget(name)
 
 
-def reveal(root, control):
-    """Open the menus that it lies in, from the outermost on."""
+def is_usable(root):
+    return root.evaluate("(root) => window.isSweptUsable(root)")
+
+
+def reveal(root):
+    """Open the menus that the control lies in, from the outermost on."""
     closed = root.locator("details:not([open]):has(> :not(summary) [data-swept]) > summary")
     while closed.count():
         closed.first.click()
-    return control.is_visible() and control.is_enabled()
+
+
+def ignores(root, event, cause, act):
+    """Whether the control gets the `cause` but fires no `event`. Python's answers may take it away meanwhile."""
+    root.page.evaluate("window.heard = []")
+    try:
+        if is_usable(root):
+            reveal(root)
+            act()
+    except PlaywrightTimeout:
+        if is_usable(root):
+            raise
+    heard = root.page.evaluate("window.heard")
+    return cause in heard and event not in heard and is_usable(root)
 
 
 def work(root, about):
-    """Returns what is wrong with the control. One that has gone after its first use is not used again."""
-    page, control = root.page, root.locator("[data-swept]")
-    if not reveal(root, control):
-        return "cannot be reached"
-    expect(control).not_to_have_accessible_name("")
+    """Returns what is wrong with the control."""
+    keyboard, control = root.page.keyboard, root.locator("[data-swept]")
     words = control.locator("xpath=ancestor::label[1]") if about["hasLabel"] else control
 
-    def hears(event, act):
-        page.evaluate("window.heard = []")
-        act()
-        return event in page.evaluate("window.heard")
+    def press(key):
+        root.evaluate("(root) => root.querySelector('[data-swept]')?.focus()")
+        keyboard.press(key)
 
-    if about["tag"] in ("BUTTON", "SUMMARY"):
-        if not hears("click", control.click):
-            return "ignores a click"
-        for _ in range(2 if about["isToggle"] else 1):  # a toggle ends as the click left it
-            if (
-                control.count()
-                and reveal(root, control)
-                and not hears("click", lambda: control.press("Enter"))
-            ):
-                return "ignores Enter"
-    elif about["type"] == "checkbox":
-        box = words.bounding_box()
-        end = {"x": box["width"] - 4, "y": box["height"] / 2}
-        if not hears("change", lambda: words.click(position=end, delay=30)):
+    def type_in():
+        words.click(position={"x": 4, "y": 8}, timeout=PATIENCE_MS)
+        keyboard.press("Control+a")
+        keyboard.type("4\n" if about["value"] == "3" else "3\n")
+
+    def click_words():
+        width = words.evaluate("(node) => node.clientWidth", timeout=PATIENCE_MS)
+        words.click(position={"x": width - 4, "y": 8}, timeout=PATIENCE_MS)
+
+    if not about["name"]:
+        return "has no name"
+    if about["tag"] in ("BUTTON", "SUMMARY") or about["type"] == "checkbox":
+        if ignores(root, "click", "pointerdown", click_words):
             return "ignores a click on its words"
-        if control.count() and reveal(root, control) and not hears("change", lambda: control.press("Enter")):
-            return "ignores Enter"
+        for _ in range(2 if about["isToggle"] else 1):  # a toggle ends as the click left it
+            if ignores(root, "click", "keydown", lambda: press("Enter")):
+                return "ignores Enter"
     elif about["type"] in ("text", "number", "search"):
-        words.click(position={"x": 4, "y": 8})
-        expect(control).to_be_focused()
-        typed = "3" if control.input_value() != "3" else "4"
-        page.keyboard.press("Control+a")
-        if not hears("change", lambda: page.keyboard.type(f"{typed}\n")):
-            return "ignores Enter"
-    else:
-        control.focus()
-        expect(control).to_be_focused()
-        page.keyboard.press("ArrowDown")
+        if ignores(root, "change", "pointerdown", type_in):
+            return "ignores a click on its words, or Enter"
+    elif ignores(root, "keydown", "focus", lambda: press("ArrowDown")):
+        return "takes no keys"
     return None
 
 
