@@ -95,6 +95,7 @@ def small_sizes():
         patch.object(evaluation, "BLOCK", 200),
         patch.object(columns, "SMALL_RUN", 100),
         patch.object(scratch, "LEAST_ROWS", 1100),
+        patch.object(scratch, "MOST_CACHED_BYTES", 30_000),
     ):
         yield
 

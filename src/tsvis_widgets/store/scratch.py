@@ -16,10 +16,12 @@ from ..progress import progress
 from ..series.hierarchy.nodes import Hierarchy
 from ..series.track import ColumnWriter, Run
 from . import summaries
-from .arrow import HUGE_BYTES, Mapped, drop_from_cache, reserve
+from .arrow import Mapped, drop_from_cache, reserve
 
 LEAST_ROWS = 1 << 18
 """A shorter run's column stays in memory. A store has few such runs."""
+MOST_CACHED_BYTES = 1 << 28
+"""A larger file leaves the system's cache once it is whole, or a picture would map much of it."""
 WRITTEN_ROWS = 1 << 13
 """Linux caches a file in pieces as large as its writes, and maps a whole piece to read one sample of it."""
 
@@ -49,7 +51,7 @@ class FileColumnWriter(ColumnWriter):
         nodes = self._folder / "hierarchy.arrow"
         with progress("Summarising", self._region.length) as advance:
             summaries.write(nodes, self._samples, [self._region], advance)
-        if self._samples.stat().st_size > HUGE_BYTES:
+        if self._samples.stat().st_size > MOST_CACHED_BYTES:
             for path in (self._samples, nodes):
                 with path.open("r+b") as written:
                     os.fsync(written.fileno())
