@@ -11,6 +11,7 @@ import anywidget
 import traitlets
 
 import tsvis_widgets as tv
+from tsvis_widgets.chart.scatter.widget import Scatter
 from tsvis_widgets.monitor import MonitorStream
 from tsvis_widgets.pca.replay import Replay
 from tsvis_widgets.together.explorer import Explorer
@@ -19,11 +20,11 @@ from tsvis_widgets.together.runs.widget import RunComparison
 from tsvis_widgets.video.ordering.tree import ChannelTree
 
 FOLDER = Path(__file__).parents[1] / "docs" / "reference"
-RETURNED_CLASSES = [ChannelTree, Explorer, Link, MonitorStream, Replay, RunComparison]
+RETURNED_CLASSES = [ChannelTree, Explorer, Link, MonitorStream, Replay, RunComparison, Scatter]
 """Users get these from calls, and do not construct them."""
 
 PAGES: dict[str, list[Any]] = {
-    "chart": [tv.TimeSeriesChart, tv.rppf, tv.arppf, tv.hausdorff],
+    "chart": [tv.TimeSeriesChart, Scatter, tv.rppf, tv.arppf, tv.hausdorff],
     "video": [tv.PixelVideo, tv.order_channels, ChannelTree],
     "map": [tv.StreamingPCA, Replay],
     "explorer": [tv.explore, Explorer, tv.link, Link],

@@ -2,6 +2,7 @@
 
 import { extent } from "d3-array";
 import { element } from "../shared/dom.js";
+import { drawOutline, Lasso } from "../shared/lasso.js";
 import { Surface } from "../shared/surface.js";
 
 /** @import { Shell } from "../shared/shell.js" */
@@ -14,8 +15,8 @@ export class Panel {
   #restedAt = 0;
   /** Clearing a canvas that is already empty would still have the browser compose it again. */
   #overlaid = false;
-  /** @type {Point[]} */
-  #outline = [];
+  /** @type {Lasso} */
+  #lasso = new Lasso(() => this.overlay.invalidate());
 
   /**
    * @param {State} state
@@ -37,7 +38,7 @@ export class Panel {
       const row = name === "map" ? state.pointed : state.hovered;
       this.#overlaid = this.picture.width > 0 && row >= 0;
       if (this.#overlaid) draw.overlay(row);
-      if (this.#outline.length) this.#drawOutline(name !== "lines");
+      if (this.#lasso.points.length) drawOutline(this.overlay, this.#lasso.points, name !== "lines");
     });
     const { signal } = shell;
     signal.addEventListener("abort", () => clearTimeout(this.#timer));
@@ -73,32 +74,7 @@ export class Panel {
    * @returns {Drag}
    */
   lasso(start, onEnd) {
-    const points = [start];
-    const show = (/** @type {Point[]} */ outline) => {
-      this.#outline = outline;
-      this.overlay.invalidate();
-    };
-    return {
-      move: (point) => {
-        points.push(point);
-        show(points);
-      },
-      end: () => {
-        show([]);
-        onEnd(points);
-      },
-      cancel: () => show([]),
-    };
-  }
-
-  /** @param {boolean} closed */
-  #drawOutline(closed) {
-    const { context, shell } = this.overlay;
-    context.beginPath();
-    for (const { x, y } of this.#outline) context.lineTo(x, y);
-    Object.assign(context, { strokeStyle: shell.theme.ink, fillStyle: shell.theme.grid, lineWidth: 1.25 });
-    if (closed) context.fill("evenodd");
-    context.stroke();
+    return this.#lasso.drag(start, onEnd);
   }
 }
 

@@ -97,6 +97,8 @@ KEPT_SERIES = Topic[tuple[str, ...]]("kept series")
 """The labels of the series that stay in sight whichever channels are picked."""
 HITS = Topic[LinkedIntervals | None]("hits", lent=True)
 LABELS = Topic[LinkedIntervals | None]("labels", lent=True)
+ALARMS = Topic[pd.DataFrame | None]("alarms", lent=True)
+"""As `Monitor.alarms` gives them."""
 EXCLUDED = Topic[LinkedIntervals | None]("excluded", lent=True)
 """The stretches that statistics, scales and fits leave out."""
 

@@ -24,7 +24,7 @@ def scene_of(chart):
         return {key: visit(item) for key, item in value.items()}
 
     scene = visit(chart._scene["body"])
-    return {**scene, **json.loads(scene["roster"])}
+    return {**scene, **json.loads(scene.get("roster", "{}"))}
 
 
 def lanes_of(chart):

@@ -102,5 +102,16 @@ export function asTabbed(rows) {
   return rows.map((cells) => cells.map(safe).join("\t")).join("\n");
 }
 
+/**
+ * A length, rounded, as a user would type it.
+ * @type {(axis: Axis, length: number) => string}
+ */
+export const typedLength = (axis, length) => {
+  if (!isTemporal(axis)) return String(Number(length.toPrecision(4)));
+  const units = Object.entries({ D: 86_400e9, h: 3600e9, min: 60e9, s: 1e9, ms: 1e6, us: 1e3 });
+  const [unit, size] = units.find(([, nanoseconds]) => length >= 5 * nanoseconds) ?? ["ns", 1];
+  return `${Math.round(length / size)}${unit}`;
+};
+
 /** @type {(count: number, noun: string) => string} */
 export const counted = (count, noun) => `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;

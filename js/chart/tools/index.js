@@ -14,6 +14,8 @@ import { stepAction } from "./listing.js";
 import { MeasureTool } from "./measure.js";
 import { MonitorTool } from "./monitor.js";
 import { OverlayTool } from "./overlay.js";
+import { PerIntervalTool } from "./per/tool.js";
+import { ScatterTool } from "./scatter.js";
 import { SearchTool } from "./search/tool.js";
 import { SpectrumTool } from "./spectrum/tool.js";
 import { line, section, seriesChooser, symbolButton, words } from "./tool.js";
@@ -35,6 +37,8 @@ const TOOLS = [
   OverlayTool,
   DeriveTool,
   SpectrumTool,
+  PerIntervalTool,
+  ScatterTool,
 ];
 
 /** An interval that the user goes to takes up between these shares of the view, or else the third. */

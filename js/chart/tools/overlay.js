@@ -13,7 +13,7 @@ import {
 } from "../../shared/surface.js";
 import { axisTicks, formatCount, formatValue, numberTicks } from "../../shared/ticks.js";
 import { PlacedCycles } from "../marks/cycles.js";
-import { counted, formatEnds, isTemporal } from "./format.js";
+import { counted, formatEnds, isTemporal, typedLength } from "./format.js";
 import { Cursor, intervalAt, list, stepper } from "./listing.js";
 import { outline } from "./marks.js";
 import { ChartTool, line, section, symbolButton, textBox, words } from "./tool.js";
@@ -211,13 +211,9 @@ export class OverlayTool extends ChartTool {
  * @type {(axis: Axis, length: number) => string}
  */
 const periodLike = (axis, length) => {
-  if (!isTemporal(axis)) return String(Number(length.toPrecision(4)));
   const usual = { "1min": 60, "1h": 3600, "8h": 28_800, "1D": 86_400, "7D": 604_800, Y: 31_557_600 };
   const near = Object.entries(usual).find(([, seconds]) => Math.abs(Math.log(length / 1e9 / seconds)) < 0.5);
-  if (axis.kind === "time" && near) return near[0];
-  const units = Object.entries({ D: 86_400e9, h: 3600e9, min: 60e9, s: 1e9, ms: 1e6, us: 1e3 });
-  const [unit, size] = units.find(([, nanoseconds]) => length >= 5 * nanoseconds) ?? ["ns", 1];
-  return `${Math.round(length / size)}${unit}`;
+  return axis.kind === "time" && near ? near[0] : typedLength(axis, length);
 };
 
 const TOP = 6;

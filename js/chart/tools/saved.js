@@ -1,4 +1,5 @@
 // What a saved page does for the live tools, with what chart/tools/ has computed for it.
+import { sum } from "d3-array";
 import { compareValues } from "../../shared/list.js";
 import { Span } from "../../shared/span.js";
 import { Columns, Samples, Summary } from "../sheets/sources.js";
@@ -13,33 +14,57 @@ import { pickRows } from "./listing.js";
 const UNKNOWN = Object.fromEntries(STATISTICS.map(([name]) => [name, null]));
 
 /** @type {Follower} The numbers of the selection, as series/analysis/ computes them. */
-const measures = (_, { chart, selection, shown }) => {
+const measures = (_, { chart, selection, shown, pieces }) => {
   if (!selection) return null;
   const [{ roster, scene }, span] = [chart, Span.decode(selection)];
   // A selection of one instant has no fractions, so it is given a length that holds no other sample.
   const over = span.length
     ? span
     : new Span(span.from, span.to + (Math.abs(span.to) * 1e-15 || 1e-9), span.origin);
-  const sources = shown.map((series) => chart.source(series, over, false));
+  const parts = partsKept(over, pieces.excluded);
+  const lengths = parts.map(([from, to]) => (to - from) * over.length);
+  const sources = shown.map((series) =>
+    parts.flatMap(([from, to]) => chart.source(series, over.slice(from, to), false) ?? []),
+  );
   /** @type {(series: number, i: number) => object[]} */
   const measure = (series, i) => {
-    const [{ label, states }, source] = [roster.series[series], sources[i]];
-    if (!source) return [];
+    const [{ label, states }, held] = [roster.series[series], sources[i]];
+    if (held.length < parts.length) return [];
     const times = Array(states?.length ?? 0).fill(0);
-    const inStates = { ...UNKNOWN, label, states: times };
-    if (source instanceof Columns && !(source instanceof Summary))
-      return [{ ...inStates, count: fromBands(source, times, over.length) }];
-    if (states && source instanceof Samples) return [{ ...inStates, count: fromSamples(source, times) }];
-    const log =
-      source instanceof Summary ? scene.choices.log || Boolean(roster.series[series].log) : source.log;
+    const inStates = { ...UNKNOWN, label, states: states && times };
+    const counted = held.flatMap((source, part) => {
+      if (source instanceof Columns && !(source instanceof Summary))
+        return fromBands(source, times, lengths[part]);
+      return states && source instanceof Samples ? fromSamples(source, times) : [];
+    });
+    if (counted.length === held.length) return [{ ...inStates, count: sum(counted) }];
+    const isLog = scene.choices.log || Boolean(roster.series[series].log);
     const length = isTemporal(scene.axis) ? over.length / 1e9 : over.length;
-    const numbers = measureNumbers(source, length, log);
+    const numbers = measureNumbers(/** @type {(Samples | Summary)[]} */ (held), parts, length, isLog);
     // A summary holds a boolean as numbers, whose mean is the share of the samples that are true.
-    const share = numbers.mean ?? Number.NaN;
-    return [{ label, states: states && [(1 - share) * over.length, share * over.length], ...numbers }];
+    const [share, kept] = [numbers.mean ?? Number.NaN, sum(lengths)];
+    return [{ label, states: states && [(1 - share) * kept, share * kept], ...numbers }];
   };
   const rows = shown.flatMap(measure);
-  return { span: span.toJSON(), rows, exact: sources.every((source) => source instanceof Samples) };
+  return { span: span.toJSON(), rows, exact: sources.flat().every((source) => source instanceof Samples) };
+};
+
+/** A part stops this share of the span short of an exclusion, whose ends belong to it. */
+const CLEARANCE = 1e-8;
+
+/**
+ * The parts of a span that are not excluded, as fractions of it.
+ * @type {(span: Span, excluded: import("./exclude.js").Excluded | null) => number[][]}
+ */
+const partsKept = (span, excluded) => {
+  if (!excluded) return [[0, 1]];
+  const [start, end] = span.locate(Span.decode(excluded.around));
+  const edges = Array.from(
+    excluded.view,
+    (at, i) => start + at * (end - start) + (i % 2 ? CLEARANCE : -CLEARANCE),
+  );
+  const ends = [0, ...edges.map((at) => Math.min(Math.max(at, 0), 1)), 1];
+  return ends.flatMap((from, i) => (i % 2 === 0 && from < ends[i + 1] ? [[from, ends[i + 1]]] : []));
 };
 
 /** @type {Follower} */
@@ -51,29 +76,40 @@ const snaps = ({ pixelsEach }, { chart, view, shown }) => {
 };
 
 /**
- * @param {Samples | Summary} source Over the selection.
+ * @param {(Samples | Summary)[]} sources Over each part of the selection.
+ * @param {number[][]} parts
  * @param {number} length Of the selection, in the units that the slope is for.
- * @param {boolean} log Whether the source gives its extremes as logarithms.
+ * @param {boolean} isLog Whether a summary gives its extremes as logarithms.
  * @returns {Record<string, number | null>}
  */
-function measureNumbers(source, length, log) {
+function measureNumbers(sources, parts, length, isLog) {
   let [count, mean, squares, min, max] = [0, 0, 0, Infinity, -Infinity];
   let [first, last, began, ended] = [0, 0, 0, 0];
   /** @type {number | undefined} Means are taken about the first, so that an offset costs no digits. */
   let origin;
-  source.entries((entry) => {
+  /** @type {(entry: import("../sheets/sources.js").Entry, part: number[], log: boolean) => void} */
+  const add = (entry, [from, to], log) => {
     if (!entry.count) return;
-    if (!count) [first, began] = [entry.first, entry.start];
+    const [opening, low, high, closing] = [entry.first, entry.min, entry.max, entry.last].map((value) =>
+      log ? 10 ** value : value,
+    );
+    if (!count) [first, began] = [opening, from + entry.start * (to - from)];
     origin ??= entry.mean;
     const step = entry.mean - origin - mean;
     const share = entry.count / (count + entry.count);
     squares += entry.count * entry.deviation ** 2 + step * step * share * count;
     mean += step * share;
     count += entry.count;
-    [min, max, last, ended] = [Math.min(min, entry.min), Math.max(max, entry.max), entry.last, entry.end];
-  });
+    [min, max, last, ended] = [
+      Math.min(min, low),
+      Math.max(max, high),
+      closing,
+      from + entry.end * (to - from),
+    ];
+  };
+  for (const [i, source] of sources.entries())
+    source.entries((entry) => add(entry, parts[i], source instanceof Summary ? isLog : source.log));
   if (origin === undefined) return { ...UNKNOWN, count };
-  if (log) [min, max, first, last] = [min, max, first, last].map((value) => 10 ** value);
   mean += origin;
   const [std, rms] = [Math.sqrt(squares / (count - 1)), Math.hypot(mean, Math.sqrt(squares / count))];
   return {
@@ -135,7 +171,7 @@ const labels = ({ hues, mostDrawn, ...piece }, { table, view }) => {
  * @property {Record<string, Rows | undefined>} tables Each tool's listing, as far as it fits.
  * @property {number} pageSize
  *
- * @typedef {{chart: SavedChart, view: Span, selection: Choices["selection"], shown: number[], table?: Rows}} Shown
+ * @typedef {{chart: SavedChart, view: Span, selection: Choices["selection"], shown: number[], table?: Rows, pieces: ToolsScene}} Shown
  * @typedef {(piece: any, shown: Shown) => unknown} Follower Fits a tool's saved piece to what is shown.
  */
 
@@ -180,7 +216,12 @@ export class SavedTools {
   describe(view, selection, shown) {
     const pieces = Object.entries(this.saved.pieces).map(([name, piece]) => {
       const [follow, table] = [piece && FOLLOWERS[name], this.saved.tables[name]];
-      return [name, follow ? follow(piece, { chart: this.chart, view, selection, shown, table }) : piece];
+      return [
+        name,
+        follow
+          ? follow(piece, { chart: this.chart, view, selection, shown, table, pieces: this.saved.pieces })
+          : piece,
+      ];
     });
     return { ...Object.fromEntries(pieces), saved: true };
   }

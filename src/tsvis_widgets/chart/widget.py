@@ -32,11 +32,14 @@ from .lanes.arrangement import AddedLane
 from .model import CHECKED, ChartModel, OptionChecks, are_alike, as_names, name_of
 from .port import ChartPort
 from .queries import Query
+from .scatter.widget import Scatter
 from .tools import TOOLS, LabelTool, MeasureTool, OverlayTool, SearchTool, SpectrumTool, Toolbox
 from .tools.derive import DeriveTool
 from .tools.exclude import as_excluded
 from .tools.labels.table import Labels
 from .tools.monitor import MonitorMarks, MonitorTool
+from .tools.per import PerIntervalTool
+from .tools.scatter import ScatterTool
 from .tools.search import HitFinder
 from .view import ChartView
 
@@ -717,7 +720,12 @@ class TimeSeriesChart(CanvasWidget):
         selection = self._model.selection
         return self._query(1, selection, series).row_numbers() if selection else np.empty(0, np.int64)
 
-    def stats(self, x_range: Range | None = None, series: Names = None) -> pd.DataFrame:
+    def stats(
+        self,
+        x_range: Range | None = None,
+        series: Names = None,
+        per: pd.DataFrame | Sequence[Range] | Length | None = None,
+    ) -> pd.DataFrame:
         """Measure a range exactly. The time that it takes hardly grows with the range.
 
         Parameters
@@ -726,6 +734,9 @@ class TimeSeriesChart(CanvasWidget):
             Both ends are included. By default it is the selection, or else the view.
         series : name or list of names, optional
             By default these are all series that are not hidden.
+        per : DataFrame, list of (start, end) or period, optional
+            Measure each of these intervals, such as hits, labels or alarms, or each period that has a row.
+            A period is as for `overlay`. Intervals are measured whole, unless `x_range` is given.
 
         Returns
         -------
@@ -733,6 +744,7 @@ class TimeSeriesChart(CanvasWidget):
             A row for each series, about its finite samples: count, min, max, mean, std (with ddof=1), first,
             last, rms, change (from first to last) and slope (the change per second, or per unit if x holds
             numbers). If any series holds states, a last column time_in_state has a dict for each such series.
+            With `per`, there are such rows for each interval in turn, and the index is (start, series).
 
         Examples
         --------
@@ -741,7 +753,11 @@ class TimeSeriesChart(CanvasWidget):
                 count  mean  max  slope
         series
         level       3   3.0  6.0    2.5
+        >>> chart.stats(per=2)["mean"].tolist()
+        [1.5, 7.5]
         """
+        if per is not None:
+            return self._tools[PerIntervalTool].stats(x_range, series, per)
         return self._tools[MeasureTool].stats(x_range, series)
 
     def find(
@@ -753,6 +769,10 @@ class TimeSeriesChart(CanvasWidget):
         equal: float | str | bool | None = None,
         min_duration: Length | None = None,
         merge: Length | None = None,
+        gap: Length | None = None,
+        flat: Length | None = None,
+        jump: float | None = None,
+        within: pd.DataFrame | Sequence[Range] | None = None,
     ) -> pd.DataFrame:
         """Find where a series meets a condition, anywhere in the data, and show those intervals as `hits`.
 
@@ -770,6 +790,14 @@ class TimeSeriesChart(CanvasWidget):
             Intervals that are shorter than this, after merging, are left out.
         merge : length, optional
             Intervals that are no further apart than this become one.
+        gap : length, optional
+            Find each pause in x that is longer than this, from the sample before it to the one after.
+        flat : length, optional
+            Find where the value stays the same for at least this long.
+        jump : float, optional
+            Find each pair of neighbours whose values differ by more than this, up or down.
+        within : DataFrame or list of (start, end), optional
+            Search only these intervals, such as the result of another search.
 
         Returns
         -------
@@ -785,9 +813,19 @@ class TimeSeriesChart(CanvasWidget):
         0      1    4
         1      8    8
         """
-        return self._search(
-            self._tools[SearchTool].by_condition(series, above, below, equal, min_duration, merge)
+        finder = self._tools[SearchTool].by_condition(
+            series,
+            above=above,
+            below=below,
+            equal=equal,
+            min_duration=min_duration,
+            merge=merge,
+            gap=gap,
+            flat=flat,
+            jump=jump,
+            within=within,
         )
+        return self._search(finder)
 
     def find_similar(
         self, x_range: Range | None = None, series: Name = None, count: int = 10
@@ -1038,6 +1076,52 @@ class TimeSeriesChart(CanvasWidget):
         [100.0, 250.0]
         """
         return self._tools[SpectrumTool].spectra(width, series, x_range, segment, reduction)
+
+    def scatter(
+        self,
+        x: Name,
+        y: Name,
+        *,
+        mode: Literal["auto", "points", "density"] = "auto",
+        color: Literal["time", "label"] | None = None,
+        x_limits: tuple[float, float] | None = None,
+        y_limits: tuple[float, float] | None = None,
+        title: str = "",
+        height: int = 400,
+    ) -> Scatter:
+        """Draw one series against another, for the range in view. A lasso there marks its times as `hits`.
+
+        Every pair lights the pixel that it lies in, and no other pixel is lit. All parameters are traits of
+        the result.
+
+        Parameters
+        ----------
+        x, y : name
+            The series along the horizontal and the vertical axis. If they do not share their rows, the one
+            with fewer gives its last known value at each row of the other.
+        mode : {"auto", "points", "density"}
+            "auto" draws the density of more than 200,000 pairs, unless they have a `color`.
+        color : {"time", "label"}, optional
+            What colours the points. Later times lie on top, and so do labels.
+        x_limits, y_limits : (low, high), optional
+            The ranges of the axes. By default they fit the pairs.
+        title, height
+            As for the constructor.
+
+        Returns
+        -------
+        Scatter
+            A new widget, which follows this chart.
+
+        Examples
+        --------
+        >>> chart = tv.TimeSeriesChart({"flow": [1.0, 2.0, 3.0], "power": [2.0, 4.0, 9.0]})
+        >>> chart.scatter("flow", "power", color="time").y
+        'power'
+        """
+        limits = {"x_limits": x_limits, "y_limits": y_limits}
+        tool = self._tools[ScatterTool]
+        return Scatter(self, tool, x=x, y=y, mode=mode, color=color, **limits, title=title, height=height)
 
     def snapshot(self, size: tuple[float, float] = (9, 3.6), ax: Axes | None = None) -> Figure:
         """Draw the current view as a matplotlib figure. It needs the "snapshot" extra.

@@ -207,7 +207,8 @@ class OrderedRows:
             section, wanted = sections[index], slice(edges[index], edges[index + 1])
             positions = numbers[wanted] - firsts[index]
             x[wanted] = take(section.x(), positions)
-            values[:, wanted] = [column[positions] for column in section.values()]
+            for place, column in enumerate(section.values()):
+                values[place, wanted] = column[positions]
         return x, values
 
     @cached_property

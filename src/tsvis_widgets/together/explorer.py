@@ -501,6 +501,7 @@ class Explorer(CompositeWidget):
     def _do(self, job: Callable[[], None]) -> None:
         def job_and_scene() -> None:
             job()
+            self._views.lend_alarms(self._monitoring.alarms if self._monitoring else None)
             self._summary = self._summarise()
             self._changes.redraw()
 

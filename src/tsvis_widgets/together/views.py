@@ -4,13 +4,14 @@ from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ..chart import TimeSeriesChart
 from ..chart.lanes.grouping import FEW_STATES
 from ..data.notes import gathered
 from ..pca import StreamingPCA
 from ..pca.widget import frame_the_bulk
-from ..ports import EXCLUDED, KEPT_SERIES, SELECTION, LinkedIntervals
+from ..ports import ALARMS, EXCLUDED, KEPT_SERIES, SELECTION, LinkedIntervals
 from ..series.analysis.intervals import Intervals
 from ..series.dataset import Dataset
 from ..series.roles import probe_values
@@ -157,6 +158,10 @@ class LinkedViews:
     def excluded(self) -> Intervals | None:
         offered: LinkedIntervals | None = self._leader.offers[EXCLUDED].read()
         return offered.intervals if offered else None
+
+    def lend_alarms(self, alarms: pd.DataFrame | None) -> None:
+        """The chart can then tabulate them."""
+        self._leader.receive(ALARMS, alarms)
 
     def keep_in_sight(self, labels: tuple[str, ...]) -> None:
         self._leader.receive(KEPT_SERIES, labels)

@@ -100,6 +100,7 @@ class Code:
         self.variable, self._maker, self.is_view = variable, maker, maker is None
         self._arguments: dict[str, Any] = {}
         self._traits: dict[str, Any] = {}
+        self._result = variable
         self._first: list[str] = []
         self._last: list[str] = []
         self._placeholders: list[str] = []
@@ -136,6 +137,11 @@ class Code:
         """A call of the widget's method. Keywords that are None are left out."""
         self._last.append(self._call(f"{self.variable}.{method}", values, keywords))
 
+    def go_on_to(self, variable: str, method: str, /, **keywords: object) -> None:
+        """A call that makes another widget, which the code then ends with."""
+        self._last.append(self._call(f"{variable} = {self.variable}.{method}", (), keywords))
+        self._result = variable
+
     def include(self, view: "Code", known: Collection[str] = ()) -> None:
         """Add the lines of a view, but for those that are `known` to hold already."""
         self._first += [line for line in view._first if line not in known]
@@ -159,7 +165,7 @@ class Code:
         wanted = ", ".join(
             sorted(name for name in set(self._placeholders) if re.search(rf"\b{name}\b", body))
         )
-        return "\n".join([*imports, *[f"# Set these first: {wanted}"] * bool(wanted), body, self.variable])
+        return "\n".join([*imports, *[f"# Set these first: {wanted}"] * bool(wanted), body, self._result])
 
     def _call(
         self, start: str, values: tuple[object, ...], keywords: dict[str, Any], keep: Collection[str] = ()

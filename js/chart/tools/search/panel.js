@@ -7,10 +7,16 @@ import { controls, line, numberBox, section, seriesChooser, symbolButton, textBo
 /** @import { Toolbar } from "../../../shared/toolbar.js" */
 /** @import { Condition, Search, SearchTool } from "./tool.js" */
 
-const KINDS = ["above", "below", "between", "equal"].map((value) => ({
-  value,
-  label: value === "equal" ? "equal to" : value,
-}));
+const KINDS = Object.entries({
+  above: "above",
+  below: "below",
+  between: "between",
+  equal: "equal to",
+  jump: "jumps by over",
+  flat: "is stuck for",
+  gap: "pauses for over",
+}).map(([value, label]) => ({ value, label }));
+const KINDS_OF_STATES = KINDS.filter(({ value }) => ["equal", "flat", "gap"].includes(value));
 
 /** @type {(tool: SearchTool, bar: Toolbar) => Node} */
 export const hitsPanel = (tool, bar) => {
@@ -26,6 +32,10 @@ export const hitsPanel = (tool, bar) => {
       ? [conditionControls(tool, bar), likenessControls(tool, bar)]
       : [words(bar, () => describe(tool.search))]),
     words(bar, () => (tool.piece?.isBehind ? "Newer rows were not searched" : "")),
+    bar.button("Find within", () => tool.start({ ...tool.firstCondition(tools.series), within: "hits" }), {
+      shown: () => tools.isLive && !tool.condition && cursor.count,
+      hint: "Search only these hits",
+    }),
     spacer(),
     ...stepper(bar, cursor, "hit"),
     controls(bar, () => cursor.count, ...tools.buttons(bar, tool.name)),
@@ -45,7 +55,7 @@ const conditionControls = (tool, bar) => {
   /** @type {(labels: string[]) => {value: string, label: string}[]} */
   const options = (labels) => [...new Set(labels)].map((label) => ({ value: label, label }));
 
-  const limits = /** @type {const} */ (["above", "below", "equal"]).map((name) => {
+  const limits = /** @type {const} */ (["above", "below", "equal", "jump"]).map((name) => {
     const get = () => /** @type {number | null} */ (tool.condition?.[name] ?? null);
     const set = (/** @type {number | null} */ value) =>
       value === null ? tools.refuse("The search needs a value. Type a number.") : search({ [name]: value });
@@ -66,29 +76,54 @@ const conditionControls = (tool, bar) => {
       textBox(bar, { name: label, size: 8, placeholder }, binding, { hint }),
     );
   };
+  /** @type {(name: "gap" | "flat", label: string) => Node} */
+  const stepLength = (name, label) => {
+    const binding = {
+      get: () => tool.condition?.[name] ?? "",
+      set: (/** @type {string} */ text) => search({ [name]: text }),
+    };
+    return textBox(bar, { name: label, size: 8 }, binding, { shown: () => kindOf(tool.condition) === name });
+  };
   return controls(
     bar,
     () => tool.condition,
     seriesChooser(bar, tools, "Series", series, () => tool.start(tool.firstCondition(tools.series))),
-    bar.select(
-      "Condition",
-      KINDS,
-      {
-        get: () => kindOf(tool.condition),
-        set: (kind) => tool.start(tool.firstCondition(series(), kind)),
-      },
-      { shown: () => !states() },
-    ),
+    bar.select("Condition", () => (states() ? KINDS_OF_STATES : KINDS), {
+      get: () => kindOf(tool.condition),
+      set: (kind) => tool.start(tool.firstCondition(series(), kind)),
+    }),
     bar.select(
       "State",
       () => options(states() ?? []),
       { get: () => tool.condition?.equal, set: (equal) => search({ equal, above: null, below: null }) },
-      { shown: states },
+      { shown: () => states() && kindOf(tool.condition) === "equal" },
     ),
     ...limits,
+    stepLength("gap", "Length of the pause"),
+    stepLength("flat", "Length without change"),
+    withinChooser(tool, bar),
     length("minDuration", "at least", "Leave out hits that are shorter than this, such as 5min or 20"),
     length("merge", "merge", "Join hits that are no further apart than this"),
   );
+};
+
+/** @type {(tool: SearchTool, bar: Toolbar) => Node} */
+const withinChooser = (tool, bar) => {
+  const options = () => {
+    const { within, outer, withinCount = 0 } = tool.condition ?? {};
+    const offered = {
+      "": "everywhere",
+      same: within === "same" && `within ${outer ? describe(outer) : counted(withinCount, "interval")}`,
+      hits: "within these hits",
+      labels: tool.state.scene.tools.labels?.count && "within the labels",
+      selection: tool.tools.selection && "within the selection",
+    };
+    return Object.entries(offered).flatMap(([value, label]) => (label ? [{ value, label }] : []));
+  };
+  return bar.select("Where to search", options, {
+    get: () => tool.condition?.within ?? "",
+    set: (within) => tool.condition && tool.start({ ...tool.condition, within }),
+  });
 };
 
 /** @type {(tool: SearchTool, bar: Toolbar) => Node} */
@@ -113,15 +148,21 @@ const likenessControls = (tool, bar) => {
 
 /** @param {Condition | null} condition */
 const kindOf = (condition) => {
-  if (!condition || condition.equal !== null) return "equal";
+  if (!condition) return "equal";
+  const named = /** @type {const} */ (["equal", "jump", "gap", "flat"]).find(
+    (kind) => condition[kind] !== null,
+  );
+  if (named) return named;
   return condition.below === null ? "above" : condition.above === null ? "below" : "between";
 };
 
-/** @param {Search | null} search */
+/** @type {(search: Search | null) => string} */
 const describe = (search) => {
   if (!search) return "";
   if ("like" in search) return `The nearest shapes of ${search.series}`;
-  const limits = { above: search.above, below: search.below, "equal to": search.equal };
-  const given = Object.entries(limits).filter(([, value]) => value !== null);
-  return `${search.series} ${given.map((limit) => limit.join(" ")).join(" and ")}`;
+  const values = /** @type {Record<string, unknown>} */ (search);
+  const given = KINDS.flatMap(({ value, label }) =>
+    values[value] == null ? [] : [`${label} ${values[value]}`],
+  );
+  return `${search.series} ${given.join(" and ")}${search.outer ? `, within ${describe(search.outer)}` : ""}`;
 };

@@ -5,7 +5,7 @@ import { formatValue } from "../../../shared/ticks.js";
 import { fractionOf, valueAt } from "../../navigation.js";
 import { inkOn, isText } from "../../scene.js";
 import { REACH } from "../edges.js";
-import { digitsFor } from "../format.js";
+import { digitsFor, typedLength } from "../format.js";
 import { Cursor } from "../listing.js";
 import { dotted, fillBands, outline, TICK_HEIGHT } from "../marks.js";
 import { ChartTool } from "../tool.js";
@@ -24,8 +24,15 @@ import { hitsPanel } from "./panel.js";
  * @property {number | null} above
  * @property {number | null} below
  * @property {number | string | null} equal
- * @property {string} minDuration As typed.
+ * @property {number | null} jump
+ * @property {string | null} gap As typed, like the other lengths.
+ * @property {string | null} flat
+ * @property {string} minDuration
  * @property {string} merge
+ * @property {"" | "hits" | "labels" | "selection" | "same"} within The last keeps that of the present hits.
+ * @property {Search | null} [outer] The search whose hits it is within.
+ * @property {number} [withinCount]
+ * @typedef {"above" | "below" | "between" | "equal" | "gap" | "flat" | "jump"} ConditionKind
  * @typedef {{series: string, like: WireSpan, count: number}} Likeness
  * @typedef {Condition | Likeness} Search
  * @typedef {{share?: number, problem?: string}} Progress Empty once the search has ended well.
@@ -92,18 +99,30 @@ export class SearchTool extends ChartTool {
   /**
    * A first condition for a series: a state, or a line in the upper part of its lane.
    * @param {string} label
-   * @param {"above" | "below" | "between" | "equal"} kind
+   * @param {ConditionKind} kind
    * @returns {Condition}
    */
   firstCondition(label, kind = "above") {
     const { layout } = this.view;
-    const { minDuration = "", merge = "" } = this.condition ?? {};
-    const blank = { series: label, above: null, below: null, equal: null, minDuration, merge };
+    const { minDuration = "", merge = "", within = "", outer, withinCount } = this.condition ?? {};
+    const kept = { minDuration, merge, within, outer, withinCount };
+    const blank = {
+      series: label,
+      above: null,
+      below: null,
+      equal: null,
+      jump: null,
+      gap: null,
+      flat: null,
+      ...kept,
+    };
+    if (kind === "gap" || kind === "flat") return { ...blank, [kind]: firstLength(this) };
     const states = this.state.scene.series.find((series) => series.label === label)?.states;
     if (states) return { ...blank, equal: states.at(-1) ?? "" };
     const panel = layout && panelOf(this, layout, label);
     /** @type {(up: number) => number} */
     const at = (up) => (panel ? roundValueAt(panel, up) : up);
+    if (kind === "jump") return { ...blank, jump: Number(Math.abs(at(0.6) - at(0.4)).toPrecision(2)) };
     if (kind === "between") return { ...blank, above: at(0.4), below: at(0.6) };
     return { ...blank, [kind]: at({ above: 0.75, below: 0.25, equal: 0.5 }[kind]) };
   }
@@ -202,6 +221,9 @@ export class SearchTool extends ChartTool {
     this.#hear(await this.tools.request("search-progress"), round);
   }
 }
+
+/** @type {(tool: SearchTool) => string} About a hundredth of the view. */
+const firstLength = ({ state: { scene, span } }) => typedLength(scene.axis, span.length / 100);
 
 /** @type {(rect: Rect) => Rect} */
 const alongBottom = (rect) => ({ ...rect, y: rect.y + rect.height - TICK_HEIGHT, height: TICK_HEIGHT });

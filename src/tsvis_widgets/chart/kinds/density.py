@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,8 +22,7 @@ class DensityKind(NumbersKind):
 
     def picture(self, marks: Sequence[Mark[Series]], width: int, height: int) -> list[Layer]:
         """A layer per scale, of its series' counts together. It goes by the name of the first."""
-        cell = max(2, math.ceil(math.sqrt(width * height / MAX_CELLS)))
-        columns, rows = max(width // cell, 1), max(height // cell, 1)
+        columns, rows = cells_for(width, height)
         in_view = sum(self.excerpt.viewport(mark.subject, columns).size for mark in marks)
         share = min(EXACT_COUNTS / max(in_view, 1), 1.0)
         firsts = {mark.scale: mark for mark in reversed(marks)}
@@ -31,13 +31,15 @@ class DensityKind(NumbersKind):
             counts[mark.scale] += self._counts(mark.subject, columns, rows, mark.y_range, share)
         most = max([2.0, *(float(cells.max()) for cells in counts.values())])
         about = {"kind": "density", "columns": columns, "rows": rows, "most": most, "share": share}
-        return [self.placed(firsts[key], {**about, "levels": _levels(counts[key], most)}) for key in counts]
+        return [
+            self.placed(firsts[key], {**about, "levels": count_levels(counts[key], most)}) for key in counts
+        ]
 
     def grid(self, series: Series, columns: int, rows: int, y_range: tuple[float, float]) -> Layer:
         share = min(10 * EXACT_COUNTS / max(self.excerpt.viewport(series, columns).size, 1), 1.0)
         counts = self._counts(series, columns, rows, y_range, share)
         most = max(math.ceil(counts.max()), 2)
-        return {"levels": _levels(counts, most), "most": most, "share": share}
+        return {"levels": count_levels(counts, most), "most": most, "share": share}
 
     def _counts(
         self, series: Series, columns: int, rows: int, y_range: tuple[float, float], share: float
@@ -56,7 +58,13 @@ class DensityKind(NumbersKind):
         axes.figure.colorbar(mesh, ax=axes, label="samples", pad=0.01).ax.tick_params(labelsize=8)
 
 
-def _levels(counts: NDArray[np.float64], most: float) -> NDArray[np.uint8]:
+def cells_for(width: int, height: int) -> tuple[int, int]:
+    """The columns and the rows of a density, for a plot of so many pixels."""
+    cell = max(2, math.ceil(math.sqrt(width * height / MAX_CELLS)))
+    return max(width // cell, 1), max(height // cell, 1)
+
+
+def count_levels(counts: NDArray[Any], most: float) -> NDArray[np.uint8]:
     """0 for no sample, then 1 to 255 for 1 to `most`, by logarithm."""
     steps = np.log(np.maximum(counts, 1)) * (254 / math.log(most)) + 1.5
     return np.asarray(steps * (counts > 0), np.uint8)

@@ -6,6 +6,8 @@ from .labels.tool import LabelTool
 from .measure import MeasureTool, SnapTool
 from .monitor import MonitorTool
 from .overlay import OverlayTool
+from .per import PerIntervalTool
+from .scatter import ScatterTool
 from .search import SearchTool
 from .spectrum import SpectrumTool
 from .tool import ChartTool, Toolbox
@@ -20,4 +22,6 @@ TOOLS: tuple[type[ChartTool], ...] = (
     DeriveTool,
     SpectrumTool,
     MonitorTool,
+    PerIntervalTool,
+    ScatterTool,
 )

@@ -44,7 +44,7 @@ class MeasureTool(ChartTool):
             "count": numbers[0].astype(np.int64)
         }
         if settings is not None:
-            spent = [_as_lengths(data, member, span, settings, excluded) for member in members]
+            spent = [times_as_lengths(data, member, span, settings, excluded) for member in members]
             columns["time_in_state"] = np.array(spent)
         return pd.DataFrame(columns, pd.Index(names, name="series", tupleize_cols=False), copy=False)
 
@@ -79,7 +79,7 @@ def _times(
     return list(time_in_states(samples_of(data, series, excluded), len(series.states), span, max_step))
 
 
-def _as_lengths(
+def times_as_lengths(
     data: Dataset, series: Series, span: Span, settings: Settings, excluded: Intervals | None
 ) -> dict[str, Any] | None:
     times = _times(data, series, span, settings, excluded)

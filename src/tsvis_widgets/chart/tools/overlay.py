@@ -15,7 +15,6 @@ from ...data import Axis, Span, one_of
 from ...data.aliases import Name
 from ...intake import IntakeOptions
 from ...series.analysis.cycles import (
-    CALENDAR,
     VALUES,
     Cycles,
     Profile,
@@ -24,6 +23,7 @@ from ...series.analysis.cycles import (
     periods,
 )
 from ...series.analysis.intervals import Intervals, as_frame, parse_intervals
+from ...series.analysis.periods import CALENDAR
 from ...series.analysis.signal import Signal
 from ...series.comparison.alignment import ALIGNMENTS
 from ...series.comparison.band import HIGH, LOW, MEDIAN

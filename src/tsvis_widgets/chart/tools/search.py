@@ -26,6 +26,8 @@ from ..model import are_alike
 from ..scene.settings import Settings
 from .tool import ChartTool, Listing, bands, draw_bands, samples_of, saved_bands, share_samples, surroundings
 
+LENGTHS = ("min_duration", "merge", "gap", "flat")
+
 _versions = count()
 
 
@@ -39,6 +41,8 @@ class Hits:
     searched: Signal | None = None
     """The samples that were searched. None if they have grown since, or if there was no search."""
     condition: Condition | None = None
+    outer: "Hits | None" = None
+    """The hits that the condition is confined to, if those follow a stream too."""
     version: int = field(default_factory=_versions.__next__)
 
     @classmethod
@@ -47,14 +51,17 @@ class Hits:
         others = {name: frame[name].array for name in frame.columns[2:]}
         return cls(parse_intervals("hits", frame, axis), others)
 
-    def following(self, samples: Signal) -> "Hits":
+    def following(self, samples: Signal, outer: "Hits | None") -> "Hits":
         """The hits once the searched series has grown. Those of a shape stay as they are."""
         if self.searched is None or self.condition is None:
             return replace(self, searched=None)
-        old, new = self.intervals, find_again(self.intervals, self.searched, samples, self.condition)
+        condition = replace(self.condition, within=outer.intervals) if outer else self.condition
+        old = self.intervals
+        new = find_again(old, self.searched, samples, condition, self.condition.within)
+        later = replace(self, searched=samples, condition=condition, outer=outer)
         if np.array_equal(old.ends, new.ends) and np.array_equal(old.starts, new.starts):
-            return replace(self, searched=samples)
-        return replace(self, intervals=new, searched=samples, version=next(_versions))
+            return later
+        return replace(later, intervals=new, version=next(_versions))
 
     @cached_property
     def listing(self) -> Listing:
@@ -101,24 +108,30 @@ class SearchTool(ChartTool):
     _proposed: Hits | None = None
     _running: BackgroundSearch | None = None
 
-    def by_condition(
-        self, name: Name, above: Any, below: Any, equal: Any, min_duration: Any, merge: Any
-    ) -> HitFinder:
+    def by_condition(self, name: Name, outer: Hits | None = None, **asked: Any) -> HitFinder:
+        """`asked` are the keywords of `find`. The hits of an `outer` search take the place of `within`."""
         with self.model.caught_up():
-            data, series = self.model.data, self.model.series_or_first(name)
-        condition = conditions.Condition.parse(series, data.axis, above, below, equal, min_duration, merge)
+            data, series, axis = self.model.data, self.model.series_or_first(name), self.model.axis
+            samples = samples_of(data, series, self.model.excluded)
+        condition = Condition.parse(series, axis, **asked | ({"within": outer.intervals} if outer else {}))
         states: dict[float | None, str] = dict(enumerate(series.states or ()))
+        typed = {key: None if asked.get(key) is None else str(asked[key]) for key in LENGTHS}
         about = {
             "series": series.label,
             "above": condition.above,
             "below": condition.below,
             "equal": states.get(condition.equal, condition.equal),
-            "minDuration": "" if min_duration is None else str(min_duration),
-            "merge": "" if merge is None else str(merge),
+            "jump": condition.jump,
+            "gap": typed["gap"],
+            "flat": typed["flat"],
+            "minDuration": typed["min_duration"] or "",
+            "merge": typed["merge"] or "",
+            "within": "" if condition.within is None else "same",
+            "outer": outer and outer.search,
+            "withinCount": len(condition.within or ()),
         }
-        samples = samples_of(data, series, self.model.excluded)
         return lambda advance: Hits(
-            conditions.find(samples, condition, advance), {}, about, samples, condition
+            conditions.find(samples, condition, advance), {}, about, samples, condition, outer
         )
 
     def by_shape(self, x_range: Range | None, name: Name, count: int) -> HitFinder:
@@ -157,12 +170,17 @@ class SearchTool(ChartTool):
             has_followed = old and self._hits and old.search and old.search is self._hits.search
             if not has_followed:
                 self.close()
-        elif name == "excluded" and (hits := self._hits) and hits.search and hits.condition:
-            samples = samples_of(
-                self.model.data, self.model.data.find(hits.search["series"]), self.model.excluded
-            )
-            found = conditions.find(samples, hits.condition)
-            self.options.hits = Hits(found, {}, hits.search, samples, hits.condition)
+        elif name == "excluded" and self._hits and self._hits.condition:
+            self.options.hits = self._found_anew(self._hits)
+
+    def _found_anew(self, hits: Hits) -> Hits:
+        data = self.model.data
+        if not (hits.search and hits.condition and data.has(hits.search["series"])):
+            return hits
+        outer = hits.outer and self._found_anew(hits.outer)
+        condition = replace(hits.condition, within=outer.intervals) if outer else hits.condition
+        samples = samples_of(data, data.find(hits.search["series"]), self.model.excluded)
+        return Hits(conditions.find(samples, condition), {}, hits.search, samples, condition, outer)
 
     def axis_changed(self) -> None:
         if self._hits and not are_alike(self._hits.intervals.axis, self.model.data.axis):
@@ -190,13 +208,15 @@ class SearchTool(ChartTool):
         series = data.find(hits.search["series"])
         track, searched = data.tracks[series.track], hits.searched.track
         has_lost_rows = len(track) != len(searched) and hits.condition is not None
+        outer = hits.outer and self._caught_up(hits.outer)
         if (
-            track.received == searched.received
+            outer is hits.outer
+            and track.received == searched.received
             and not has_lost_rows
             and track.revised_since(searched) is None
         ):
             return hits
-        return hits.following(samples_of(data, series, self.model.excluded))
+        return hits.following(samples_of(data, series, self.model.excluded), outer)
 
     def listing(self) -> Listing | None:
         return self._hits.listing if self._hits else None
@@ -265,8 +285,22 @@ class SearchTool(ChartTool):
         if "like" in search:
             x_range = self.model.as_values(self.model.axis.decode(search["like"]))
             return self.by_shape(x_range, search["series"], search["count"])
-        limits = search["above"], search["below"], search["equal"]
-        lengths = map(
-            self.model.typed_length, (search["minDuration"], search["merge"]), ("at least", "merge")
-        )
-        return self.by_condition(search["series"], *limits, *lengths)
+        typed = self.model.typed_length
+        asked = {name: search.get(name) for name in ("above", "below", "equal", "jump")}
+        asked["min_duration"] = typed(search["minDuration"], "at least")
+        asked["merge"] = typed(search["merge"], "merge")
+        for name, box in (("gap", "Length of the pause"), ("flat", "Length without change")):
+            if search.get(name) is not None:
+                asked[name] = typed(search[name], box, positive=True)
+        return self.by_condition(search["series"], **self._confinement(search.get("within", "")), **asked)
+
+    def _confinement(self, within: str) -> dict[str, Any]:
+        """The keywords of `by_condition`. "same" keeps what the present hits were confined to."""
+        hits = self._hits
+        if within == "hits":
+            return {"outer": hits}
+        if within == "same" and hits and hits.condition:
+            return {"outer": hits.outer, "within": hits.condition.within}
+        if within == "selection" and (selection := self.model.selection):
+            return {"within": [selection]}
+        return {"within": self.options.labels} if within == "labels" else {}

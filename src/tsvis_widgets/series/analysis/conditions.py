@@ -298,21 +298,36 @@ def _length(name: str, value: Any, axis: Axis) -> Fraction | None:
     return length
 
 
-def find_again(found: Intervals, earlier: Signal, samples: Signal, condition: Condition) -> Intervals:
-    """What `find` gives for `samples`, given what it `found` in an `earlier` state of their track."""
-    found, extent = _continued(found, earlier, samples, condition), samples.track.extent
+def find_again(
+    found: Intervals, earlier: Signal, samples: Signal, condition: Condition, within: Intervals | None = None
+) -> Intervals:
+    """What `find` gives for `samples`, given what it `found` in an `earlier` state of their track.
+
+    `within` is what the earlier search was confined to.
+    """
+    found, extent = _continued(found, earlier, samples, condition, within), samples.track.extent
     # What is left of an interval that began in retired rows may be too short, or begin after a merged pause.
     is_cut = len(found) and extent and found.span(0)[0] < extent[0]
     return find(samples, condition) if is_cut else found
 
 
-def _continued(found: Intervals, earlier: Signal, samples: Signal, condition: Condition) -> Intervals:
+def _continued(
+    found: Intervals, earlier: Signal, samples: Signal, condition: Condition, within: Intervals | None
+) -> Intervals:
     axis, extent = samples.axis, samples.track.extent
     settled = _settled_until(earlier, samples)
     if settled is None or extent is None:
         return find(samples, condition)
+    until = axis.position(settled)
+    if within is not None and condition.within is not None and within is not condition.within:
+        moved = np.append(
+            np.setxor1d(within.starts, condition.within.starts),
+            np.setxor1d(within.ends, condition.within.ends),
+        )
+        moved = moved[moved >= thresholds(within.axis, extent, 1)[0]]
+        until = min(until, within.axis.position(moved.min())) if len(moved) else until
     # An interval that was too short, and that may yet grow, began no earlier than this.
-    since = axis.position(settled) - (condition.merge or 0) - (condition.min_duration or 0)
+    since = until - (condition.merge or 0) - (condition.min_duration or 0)
     key, oldest = (thresholds(axis, (at, at), 1)[:1] for at in (since - (condition.flat or 0), extent[0]))
     if condition.is_about_steps:
         return _find_steps_again(

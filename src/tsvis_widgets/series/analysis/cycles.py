@@ -1,24 +1,20 @@
 """Cuts a series into periods, and lays intervals over each other, aligned as `compare` aligns runs."""
 
 import math
-import re
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
-from pandas.tseries.frequencies import to_offset
 
 from ...data import Axis, Span
-from ...data.axis import DAY
 from ..comparison.alignment import MOST_WARPED, Aligner
 from ..comparison.band import MEDIAN, ODD_LENGTH, are_incomplete, between, length_deviations, quantiles_of
 from ..sampling import usual_step
 from ..viewport import exceeds
 from .intervals import Intervals, elapsed_axis
+from .periods import period_starts, positive_length
 from .signal import Signal
 
 VALUES = 60_000
@@ -28,7 +24,6 @@ MOST_POINTS = 4000
 MAX_CYCLES = 50_000
 ALIGNED_VALUES = 10_000_000
 """Cycles are stretched or warped by about this many values at most."""
-CALENDAR = re.compile(r"([1-9]\d*)?([WMQY])(?:S|(-[A-Z]{3}))?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,7 +181,7 @@ class Cycles:
 def margins_in(axis: Axis, before: Any, after: Any) -> tuple[Any, Any]:
     """A user's margins, in coordinates."""
     margins = [
-        0 if given in (None, 0) else _length(axis, given, name) / axis.scale
+        0 if given in (None, 0) else positive_length(axis, given, name) / axis.scale
         for name, given in (("before", before), ("after", after))
     ]
     lead, tail = map(float if axis.kind == "number" else round, margins)
@@ -205,62 +200,12 @@ def periods(samples: Signal, period: Any, axis: Axis) -> Intervals:
     extent = samples.track.extent
     if extent is None:
         return Intervals.none(samples.axis)
-    starts = _starts(samples.axis, axis, extent, period)
+    starts = period_starts(samples.axis, axis, extent, period, _check_periods)
     firsts = samples.rows.count_before(starts)
     stops = np.append(firsts[1:], len(samples))
     filled = firsts < stops
     return Intervals(samples.axis, starts[filled], samples.take(stops[filled] - 1)[0], ascending=True)
 
 
-def _starts(axis: Axis, shown: Axis, extent: Span, period: Any) -> NDArray[Any]:
-    first, last = extent
-    if shown.kind == "time":
-        began, ended = (shown.value(end).tz_localize(None) for end in extent)
-        if (offset := _calendar_offset(shown, period)) is not None:
-            midnight = offset.rollback(began.normalize())
-            check_cycle_count((ended - midnight) / (midnight + offset - midnight), "Choose a longer period.")
-            return _in_zone(pd.date_range(midnight, ended, freq=offset), axis, shown)
-        first = axis.position(_in_zone(pd.DatetimeIndex([began.normalize()]), axis, shown)[0])
-    length = _length(shown, period)
-    first += (extent[0] - first) // length * length
-    count = (last - first) // length + 1
+def _check_periods(count: float) -> None:
     check_cycle_count(count, "Choose a longer period.")
-    if axis.kind == "number":
-        return float(first) + np.arange(count) * float(length)
-    step = length / axis.scale
-    if step.denominator == 1 and (first / axis.scale).denominator == 1:
-        return int(first / axis.scale) + np.arange(count) * int(step)
-    return np.array([math.ceil((first + k * length) / axis.scale) for k in range(count)], np.int64)
-
-
-def _calendar_offset(axis: Axis, period: Any) -> pd.offsets.BaseOffset | None:
-    """For whole days, and for weeks, months, quarters and years. "24h" is not a calendar day."""
-    if isinstance(period, pd.offsets.BaseOffset) and not isinstance(period, pd.offsets.Tick):
-        return period if period.n > 0 else None
-    if isinstance(period, str) and (named := CALENDAR.fullmatch(period.strip())):
-        count, name, weekday = named.groups()
-        return to_offset(f"{count or ''}W{weekday or '-MON'}" if name == "W" else f"{count or ''}{name}S")
-    days, rest = divmod(_length(axis, period), DAY)
-    in_hours = isinstance(period, str) and "d" not in period.lower()
-    return pd.offsets.Day(days) if not rest and not in_hours else None
-
-
-def _in_zone(clock: pd.DatetimeIndex, axis: Axis, shown: Axis) -> NDArray[np.int64]:
-    """The coordinates at which the zone's clocks first show these times."""
-    if shown.zone is not None:
-        first_pass = np.ones(len(clock), np.bool_)
-        clock = clock.tz_localize(shown.zone, ambiguous=first_pass, nonexistent="shift_forward").tz_convert(
-            None
-        )
-    return np.asarray(clock.as_unit(axis.unit)).view(np.int64)
-
-
-def _length(axis: Axis, period: Any, name: str = "period") -> Fraction:
-    try:
-        length = axis.parse_length(period)
-    except (TypeError, ValueError):
-        example = "a duration such as '1D' or '8h'" if axis.temporal else "a number, since x holds numbers"
-        raise ValueError(f"{name} must be {example}, not {period!r}.") from None
-    if length <= 0:
-        raise ValueError(f"{name} must be positive, not {period!r}.")
-    return length
