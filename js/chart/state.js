@@ -246,12 +246,13 @@ export class ChartState extends Emitter {
     const { scene, choices, lanes } = this;
     const mates = this.#laneMates(series);
     const ofNumbers = lanes.filter(({ kind }) => !kind).map((lane) => scene.series[lane.series[0]].label);
-    const others = (choices.log ? ofNumbers : choices.logs).filter((label) => !mates.includes(label));
+    const logs = new Set([...choices.logs, ...(choices.log ? ofNumbers : [])]);
+    const others = [...logs].filter((label) => !mates.includes(label));
     const keys = lanes.find((lane) => lane.series.includes(series))?.scales.map(({ key }) => key) ?? [];
     const pins = Object.entries(choices.pins).filter(([key]) => !choices.log && !keys.includes(key));
     this.#history = this.#history.map(({ span }) => ({ span, pins: {} }));
-    const logs = on ? [...others, scene.series[series].label] : others;
-    this.choose({ log: false, logs, pins: Object.fromEntries(pins) });
+    const chosen = on ? [...others, scene.series[series].label] : others;
+    this.choose({ log: false, logs: chosen, pins: Object.fromEntries(pins) });
   }
 
   /** @param {number} series */

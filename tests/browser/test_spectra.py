@@ -68,7 +68,7 @@ def test_every_control_in_jupyterlab(lab):
         expect(root.get_by_role("tooltip")).to_contain_text(re.compile(r"\d Hz.*period.*\d.* dB of g²/Hz"))
         mouse.move(*point(canvas, 0.02, 0.6))
         mouse.wheel(0, -200)
-        notebook.expect("len(chart._view.added.pins)", 1)
+        notebook.expect("list(chart.y_ranges)", ["housing spectrogram"])
         before = brightness(canvas)
         type_in(root, "Lowest level", "low")
         expect(root.get_by_role("alert").first).to_contain_text("Lowest level must be a number")
@@ -76,8 +76,9 @@ def test_every_control_in_jupyterlab(lab):
         press("Mean")
         assert brightness(canvas) > before + 30
         press("Log frequency")
+        notebook.expect("chart.log_lanes, chart.y_ranges", "('housing spectrogram',) {}")
         root.get_by_label("Segment of the spectrogram").select_option("256")
-        call = 'chart.spectrogram("housing", segment=256, reduction="mean", log=True, limits=(-150.0, None))'
+        call = 'chart.spectrogram("housing", segment=256, reduction="mean", limits=(-150.0, None))'
         notebook.expect(f"{call!r} in chart.to_python().replace(chr(39), chr(34))", True)
         press("Remove the lane")
         expect(canvas).to_have_accessible_name("housing (g)")

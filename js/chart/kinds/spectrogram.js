@@ -79,7 +79,7 @@ export const spectrogram = {
     ];
   },
 
-  controls(bar, { option, layer, tools }) {
+  controls(bar, { option, log, layer, tools }) {
     const live = { shown: () => tools.isLive };
     const used = () => layer()?.segment;
     const segments = segmentSelect(
@@ -101,7 +101,7 @@ export const spectrogram = {
     return [
       field(bar, ["Segment", segments], live),
       bar.segmented("Columns", REDUCTIONS, option("reduction"), live),
-      bar.toggle("Log frequency", option("log"), { hint: "Logarithmic frequency axis", ...live }),
+      bar.toggle("Log frequency", log, { hint: "Logarithmic frequency axis", ...live }),
       field(bar, ["Colours", ...colors]),
       words(bar, () => layer()?.remark ?? ""),
     ];

@@ -10,7 +10,8 @@ import { ChartTool, line, section, symbolButton, words } from "./tool.js";
 /**
  * @template L
  * @typedef {object} ChosenLane What a kind's controls act on.
- * @property {(name: string) => Binding<any>} option One of its options, or "log".
+ * @property {(name: string) => Binding<any>} option One of its options.
+ * @property {Binding<boolean>} log Whether its y axis is logarithmic.
  * @property {() => L | undefined} layer As it was last drawn.
  * @property {import("./index.js").Tools} tools
  */
@@ -42,22 +43,26 @@ export class AddedLaneTool extends ChartTool {
     const label = () => lane()?.label ?? "";
     /** @type {ChosenLane<any>["option"]} */
     const option = (name) => ({
-      get: () => ({ log: lane()?.added?.log, ...lane()?.added?.options, ...sent })[name] ?? null,
+      get: () => ({ ...lane()?.added?.options, ...sent })[name] ?? null,
       set(value) {
         sent[name] = value;
         tools.ask("lane", { label: label(), options: { [name]: value } });
         tools.inTurn(async () => sent[name] === value && delete sent[name]);
       },
     });
-    const layer = () =>
-      view.drawing.pictures[0].layers.find(({ series }) => state.scene.series[series] === lane());
+    const layer = () => view.drawing.pictures[0].layers.find(({ series }) => series === index());
+    const index = () => state.scene.series.findIndex((one) => one.label === label());
+    const log = {
+      get: () => state.isLaneLog(index()),
+      set: (/** @type {boolean} */ on) => state.setLaneLog(index(), on),
+    };
     const labels = () => onScreen().map((one) => ({ value: one.label, label: one.label }));
     const chosen = { get: label, set: (/** @type {string} */ name) => (wanted = name) };
     const remove = () => tools.ask("lane", { label: label(), options: null });
     const controls = line(
       words(bar, () => (onScreen().length > 1 ? "" : label()), "title"),
       bar.select("Lane", labels, chosen, { shown: () => onScreen().length > 1 }),
-      ...(KINDS[kind].controls?.(bar, { option, layer, tools }) ?? []),
+      ...(KINDS[kind].controls?.(bar, { option, log, layer, tools }) ?? []),
       spacer(),
       symbolButton(bar, "Remove the lane", "×", remove, { shown: () => tools.isLive }),
     );

@@ -17,7 +17,7 @@ from ..series.ranges import check_y_range
 from ..wire import Changes
 from ..wire.colors import css_color
 from ..wire.live_dataset import LiveDataset, parse_length
-from .lanes.arrangement import Layout
+from .lanes.arrangement import AddedLane, Layout
 from .scene.settings import MODES, display_axis, parse_gap, parse_names, parse_y_range
 
 
@@ -29,6 +29,8 @@ class ChartModel:
         self.dataset, self.options, self.changes = dataset, options, changes
         self.last_axis = dataset.data.axis if len(dataset.data) else None
         """Of the last rows that the chart has had, if it has had any."""
+        self.added: dict[str, AddedLane] = {}
+        """By label. `y_ranges` and `log_lanes` name these lanes as they name series."""
         self.excluded: Intervals | None = None
         """What calculations leave out, in order and without overlaps. Each change makes a new object."""
 
@@ -75,7 +77,9 @@ class ChartModel:
         return [series for series in self.data.series if series not in hidden]
 
     def is_log(self, name: Name) -> bool:
-        """Whether the traits ask for a log scale for this very series."""
+        """Whether the traits ask for a log scale for this very series, or this added lane."""
+        if name in self.added:
+            return name in self.options.log_lanes
         named = parse_names(self.data, self.options.log_lanes)
         return bool(self.options.log_y) or (self.data.has(name) and self.data.find(name) in named)
 
@@ -166,7 +170,8 @@ class OptionChecks:
         """An empty chart takes any value, since x could hold anything. So the checks come with the rows."""
         for trait in (*SERIES_LISTS, *SERIES_DICTS, "lanes"):
             for name in _names_in(trait, getattr(self._options, trait)):
-                self._model.data.find(name)
+                if name not in self._model.added:
+                    self._model.data.find(name)
         as_layout(self._model.data, self._options.lanes)
         for trait in ALONG_X:
             try:
@@ -184,11 +189,15 @@ class OptionChecks:
 
     def forget_series_not_in(self, data: Dataset) -> None:
         options = self._options
+
+        def stays(name: Name) -> bool:
+            return data.has(name) or name in self._model.added
+
         for trait in SERIES_LISTS:
-            setattr(options, trait, tuple(filter(data.has, getattr(options, trait))))
+            setattr(options, trait, tuple(filter(stays, getattr(options, trait))))
         for trait in SERIES_DICTS:
             by_name = getattr(options, trait)
-            setattr(options, trait, {name: by_name[name] for name in filter(data.has, by_name)})
+            setattr(options, trait, {name: by_name[name] for name in filter(stays, by_name)})
         if isinstance(options.lanes, list):
             options.lanes = known_lanes(data, options.lanes)
 
@@ -213,6 +222,7 @@ class OptionChecks:
     def _check_names(self, trait: str, value: Any) -> None:
         """Names that the trait has from before `clear` may stay, since their series may yet come back."""
         data, held = self._model.data, _names_in(trait, getattr(self._options, trait))
+        held += self._model.added if trait in ("y_ranges", "log_lanes") else ()
         for name in _names_in(trait, value) if data.series else ():
             if not data.has(name) and name not in held:
                 data.find(name)

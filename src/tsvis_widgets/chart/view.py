@@ -1,12 +1,11 @@
 """What the chart shows, from its traits and from what the page reports."""
 
-import math
 from typing import Any
 
 from ..data import Span, Timeline, whole_number
 from ..series.catalogue import Series
 from ..series.dataset import Dataset
-from ..series.ranges import MAX_SIDE, check_size, check_y_range, open_span, to_scale
+from ..series.ranges import MAX_SIDE, check_size, from_scale, open_span, to_scale
 from .annotations import Annotations
 from .lanes.added import AddedLanes
 from .lanes.arrangement import MAIN, Roster, on_screen
@@ -27,7 +26,7 @@ class ChartView:
     def __init__(self, model: ChartModel, annotations: Annotations) -> None:
         self._model, self._options, self._annotations = model, model.options, annotations
         self.rosters = RosterCache()
-        self.added = AddedLanes(model.changes)
+        self.added = AddedLanes(model)
         self.sizes: list[tuple[int, int]] = []
         """Of a lane in each display of the chart, in device pixels."""
         self.streaming = False
@@ -100,6 +99,7 @@ class ChartView:
             options = self._options
             ranges = options.y_ranges.items()
             options.y_ranges = {key: pin for key, pin in ranges if pin[0] > 0 or not self._model.is_log(key)}
+            self.added.take_logs()
         elif name == "follow":
             self._follow()
 
@@ -156,7 +156,9 @@ class ChartView:
         if "pins" in choices:
             self._take_pins(choices["pins"])
         if "logs" in choices:
-            options.log_lanes = [label for label in choices["logs"] if model.data.has(label)]
+            options.log_lanes = [
+                label for label in choices["logs"] if model.data.has(label) or label in model.added
+            ]
         self._take_arrangement(choices)
         for name, trait in (("span", "x_range"), ("selection", "selection")):
             if name in choices and len(model.data):
@@ -166,13 +168,13 @@ class ChartView:
     def _take_pins(self, chosen: dict[str, list[float]]) -> None:
         """A lane's range goes by the name of its first series. Hidden ones keep theirs, until a reset."""
         data, options, roster = self._model.data, self._options, self.settings().roster
-        pins = {key: _from_scale(pin, self._is_log(roster, key)) for key, pin in chosen.items()}
+        pins = {key: from_scale(pin, self._is_log(roster, key)) for key, pin in chosen.items()}
         scales = {key: members for key, members in _scales(roster).items() if members}
         shown = {series for members in scales.values() for series in members}
         kept = {
             name: pin
             for name, pin in options.y_ranges.items()
-            if pins and data.has(name) and data.find(name) not in shown
+            if name in self.added.lanes or (pins and data.has(name) and data.find(name) not in shown)
         }
         options.y_range = pins.pop(MAIN, None)
         options.y_ranges = kept | {name_of(data, scales[key][0]): pins[key] for key in scales if key in pins}
@@ -199,7 +201,3 @@ def _scales(roster: Roster) -> dict[str, list[Series]]:
     """The series on each y axis, by its key."""
     scales = (scale for lane in roster.lanes for scale in lane.scales)
     return {scale.key: [one for one in scale.members if isinstance(one, Series)] for scale in scales}
-
-
-def _from_scale(pin: list[float], log: bool) -> tuple[float, float]:
-    return check_y_range([math.pow(10, min(end, 308)) for end in pin] if log else pin, log)

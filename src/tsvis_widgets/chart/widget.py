@@ -1007,7 +1007,6 @@ class TimeSeriesChart(CanvasWidget):
         segment: int | None = None,
         *,
         reduction: Literal["mean", "max"] = "max",
-        log: bool = False,
         limits: tuple[float | None, float | None] | None = None,
     ) -> str:
         """Add a lane under a series, which shows its frequencies along x and follows the zoom.
@@ -1023,22 +1022,20 @@ class TimeSeriesChart(CanvasWidget):
             The samples in each segment. By default it suits the zoom, and is at most 1,024.
         reduction : {"max", "mean"}
             How a pixel column combines its segments. With "max", a short burst is seen in a long view.
-        log : bool
-            Whether the frequency axis is logarithmic.
         limits : (low, high), optional
             The densities at the two ends of the colours, in dB. An end that is None fits the view.
 
         Returns
         -------
         str
-            The name of the lane, which `remove_series` takes.
+            The name of the lane, which `y_ranges`, `log_lanes` and `remove_series` take.
 
         Examples
         --------
         >>> tv.TimeSeriesChart({"sweep": np.sin(np.arange(20_000) ** 2 / 20_000)}, rate=8000).spectrogram()
         'sweep spectrogram'
         """
-        return self._tools[SpectrumTool].add_lane(series, segment, reduction, log, limits)
+        return self._tools[SpectrumTool].add_lane(series, segment, reduction, limits)
 
     def spectra(
         self,

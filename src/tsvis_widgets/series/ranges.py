@@ -57,3 +57,8 @@ def check_y_range(pair: Any, log: bool, name: str = "y_range") -> tuple[float, f
 def to_scale(pair: tuple[float, float], log: bool) -> tuple[float, float]:
     """A range of values as its axis divides it."""
     return (math.log10(pair[0]), math.log10(pair[1])) if log else pair
+
+
+def from_scale(pair: list[float], log: bool) -> tuple[float, float]:
+    """The values of a range that the page has chosen on an axis."""
+    return check_y_range([math.pow(10, min(end, 308)) for end in pair] if log else pair, log)

@@ -212,7 +212,7 @@ def test_the_lane_follows_a_chirp_at_any_zoom(log):
     chart = tv.TimeSeriesChart({"sweep": signal.chirp(seconds, 500, 10, 3500)}, rate=8000)
     name = chart.spectrogram()
     assert lanes_of(chart) == [["sweep"], [name]]
-    assert ask(chart, "lane", label=name, options={"log": log}) == {}
+    chart.log_lanes = [name] * log
     used = []
     for start, end in [(0, 10), (4, 4.5)]:
         chart.x_range = f"{start}s", f"{end}s"
@@ -224,11 +224,13 @@ def test_the_lane_follows_a_chirp_at_any_zoom(log):
     assert used == [512, 64]
     mesh = chart.snapshot().axes[1].collections[0]
     assert (mesh.axes.get_yscale(), mesh.colorbar.ax.get_ylabel()) == ("log" if log else "linear", "dB")
-    chart.spectrogram(segment=100, reduction="mean", log=log, limits=(-90, None))
+    chart.spectrogram(segment=100, reduction="mean", limits=(-90, None))
+    chart.y_ranges = {name: (100, 1000)}
+    assert image_of(chart)[0]["range"] == ([2, 3] if log else [100, 1000])
     again = rebuilt(chart, data={"sweep": seconds})
     assert scene_of(again)["series"] == scene_of(chart)["series"]
     chart.remove_series(name)
-    assert lanes_of(chart) == [["sweep"]]
+    assert (lanes_of(chart), chart.y_ranges, chart.log_lanes) == ([["sweep"]], {}, ())
 
 
 def test_the_lane_shows_a_short_burst_and_a_gap_and_follows_a_stream(monkeypatch):

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...data import one_of
-from ...data.checks import flag, number
+from ...data.checks import number
 from ...series.spectra.columns import REDUCTIONS, spectrogram, suited_segment
 from ...series.spectra.samples import EvenSamples, NoSpectrumError
 from ...series.spectra.segments import Spectrum, check_segment
@@ -33,7 +33,7 @@ class SpectrogramKind(Kind[AddedLane]):
 
     @staticmethod
     def with_options(lane: AddedLane, options: Mapping[str, Any]) -> AddedLane:
-        given = {"log": lane.log, **lane.options, **options}
+        given = {**lane.options, **options}
         low, high = (None if given[end] is None else number("A limit", given[end]) for end in ("low", "high"))
         if low is not None and high is not None and low >= high:
             raise ValueError("The lowest level of the colours must be less than the highest.")
@@ -43,7 +43,7 @@ class SpectrogramKind(Kind[AddedLane]):
             "low": low,
             "high": high,
         }
-        return replace(lane, log=flag("log", given["log"]), options=checked)
+        return replace(lane, options=checked)
 
     def reach(self, subject: AddedLane, width: int) -> Reach:
         try:

@@ -28,6 +28,7 @@ class AddedLane:
     unit: str = ""
     """Of its y axis, which the chart's `log_y` and `y_range` leave alone."""
     log: bool = False
+    """The chart sets it from `log_lanes`."""
     options: Mapping[str, Any] = field(default_factory=dict)
     """JSON values for its kind, in Python and in the page."""
 

@@ -144,7 +144,7 @@ def _roster(data: Dataset, traits: LaneTraits, groups: Groups) -> Roster:
         "secondary": [index for index, subject in enumerate(subjects) if subject.label in secondary],
         "limits": [asdict(limit) for limit in traits.limits],
         "hidden": [subject.label for subject in subjects if subject.label in hidden],
-        "logs": sorted(named_logs),
+        "logs": sorted(named_logs | {lane.label for lane in added if lane.log}),
         "lanes": "listed" if isinstance(traits.layout, list) else traits.layout,
     }
     lanes = _shown_lanes(all_groups, hidden, () if traits.layout is True else secondary)

@@ -107,13 +107,12 @@ class SpectrumTool(ChartTool):
         name: Name,
         segment: int | None = None,
         reduction: str = "max",
-        log: bool = False,
         limits: Any = None,
     ) -> str:
         if limits is not None and np.shape(limits) != (2,):
             raise ValueError(f"limits must be a pair (low, high), not {limits!r}.")
         low, high = (None, None) if limits is None else limits
-        options = {"segment": segment, "reduction": reduction, "log": log, "low": low, "high": high}
+        options = {"segment": segment, "reduction": reduction, "low": low, "high": high}
         self.model.dataset.catch_up()
         with self.changes.atomic():
             data, series = self.model.data, check_numbers(self.model.series_or_first(name))
@@ -127,12 +126,11 @@ class SpectrumTool(ChartTool):
         for lane in self.view.settings().roster.added:
             if lane.kind == "spectrogram":
                 options, limits = lane.options, (lane.options["low"], lane.options["high"])
-                code.call(
+                code.call_first(
                     "spectrogram",
                     lane.series[0],
                     segment=options["segment"],
                     reduction="mean" if options["reduction"] == "mean" else None,
-                    log=lane.log or None,
                     limits=None if limits == (None, None) else limits,
                 )
 
