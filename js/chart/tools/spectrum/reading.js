@@ -83,8 +83,8 @@ export const highestPeaks = (curve, axis, count, apart) => {
   const { densities } = curve;
   const [first, last] = binsWithin(curve, axis.frequencies);
   const tops = [];
-  // The first bin after 0 is high only because each segment has lost its mean.
-  for (let bin = Math.max(first, 2); bin <= last; bin++)
+  // The lowest bins may look like a peak only because each segment has lost its mean.
+  for (let bin = Math.max(first, 3); bin <= last; bin++)
     if (densities[bin] > densities[bin - 1] && densities[bin] >= densities[bin + 1]) tops.push(bin);
   /** @type {Peak[]} */
   const peaks = [];
