@@ -79,7 +79,7 @@ def reveal(root):
 
 
 def ignores(root, event, cause, act):
-    """Whether the control gets the `cause` but fires no `event`. Python's answers may take it away meanwhile."""
+    """Whether the control gets the `cause` but fires no `event`. Python may take it away meanwhile."""
     root.page.evaluate("window.heard = []")
     try:
         if is_usable(root):

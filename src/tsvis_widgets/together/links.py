@@ -60,7 +60,13 @@ def link(*widgets: Linkable, times: Times | None = None) -> Link:
 
 
 class Link:
-    """Widgets that `link` has joined."""
+    """Widgets that `link` has joined.
+
+    Examples
+    --------
+    >>> joined = tv.link(tv.TimeSeriesChart([1.0, 3.0]), tv.TimeSeriesChart([2.0, 0.0]))
+    >>> joined.unlink()
+    """
 
     def __init__(self, widgets: list[Linkable], times: Callable[[], Any]) -> None:
         """`times` gives the argument of `link`, which in an explorer changes with the rows."""
