@@ -100,7 +100,7 @@ def measure_with_the_foot_out_of_sight(root):
     expect(root).not_to_be_in_viewport(ratio=0.9)
     button(root, "Select").click()
     drag(root.locator(".tsvis-chart > .tsvis-body"), (0.3, 0.4), (0.5, 0.4))
-    expect(root.get_by_text("Greatest").first).to_be_in_viewport()
+    expect(root.get_by_role("columnheader", name="Greatest")).to_be_in_viewport()
 
 
 def find_group_and_restart(notebook, root):
