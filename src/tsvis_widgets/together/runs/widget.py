@@ -21,10 +21,12 @@ from ...series.comparison.alignment import ALIGNMENTS
 from ...series.comparison.comparison import Comparison, find_runs
 from ...series.comparison.taking import Taken, from_intervals, take_runs
 from ...wire import Checked, CompositeWidget, weakly
+from ...wire.composite import AtMost
 from ...wire.python_code import Code, Origin, Placeholder
 from .views import RunViews, color_choices, colors_of
 
-HEIGHT = 640
+HEIGHT = AtMost(640)
+
 MOST_COLORINGS = 20
 """The page offers this many."""
 
