@@ -19,6 +19,7 @@ from scipy.ndimage import median_filter
 from scipy.spatial import KDTree
 
 import tsvis_widgets as tv
+from tsvis_widgets.chart.scatter import pairs
 from tsvis_widgets.compute import stand_ins
 from tsvis_widgets.monitor import kernels as monitor_kernels
 from tsvis_widgets.series import coordinates, filters
@@ -191,6 +192,23 @@ def spectra() -> Rows:
     yield row(names, "`spectra` of 1e7 samples, after a first view", job, plain_job)
 
 
+def inside_by_numpy(x: np.ndarray, y: np.ndarray, polygon: Any, is_inside: np.ndarray) -> None:
+    near = np.flatnonzero((y >= polygon.bottom) & (y < polygon.top))
+    x, y = x[near], y[near]
+    for ax, ay, bx, by in np.unique(polygon.edges, axis=0):
+        crossing = np.flatnonzero((ay > y) != (by > y))
+        is_inside[near[crossing]] ^= x[crossing] < ax + (bx - ax) * (y[crossing] - ay) / (by - ay)
+
+
+def scatter() -> Rows:
+    made = tv.TimeSeriesChart(RANDOM.normal(size=(3_000_000, 2))).scatter(0, 1)
+    counting = partial(made.density, WIDTH, HEIGHT)
+    yield replaced(pairs, "_plot_points", "A scatter's `density` of 3e6 pairs", counting, rounds=3)
+    angles = np.linspace(0, 2 * np.pi, 200, endpoint=False)
+    lasso = partial(made.select, np.column_stack([2 + np.cos(angles), np.sin(angles)]))
+    yield replaced(pairs, "_test_points", "Its `select`, with 200 corners", lasso, inside_by_numpy, rounds=3)
+
+
 def cold_view(path: Path) -> None:
     for file in filter(Path.is_file, path.rglob("*")):
         with file.open("rb") as handle:
@@ -209,7 +227,7 @@ def store() -> Rows:
 
 parts = [
     part
-    for part in (chart, finding, filtering, video, monitor, spectra, store)
+    for part in (chart, finding, filtering, video, monitor, spectra, scatter, store)
     if part.__name__ in sys.argv[1:] or not sys.argv[1:]
 ]
 print_table(["Kernel", "Call", "Time", "Gain"], (found for part in parts for found in part()))

@@ -177,7 +177,7 @@ class TimeSeriesChart(CanvasWidget):
     follow = t.Bool(False, help="Keep the newest data in view as rows are appended.").tag(sync=True)
     max_rows = t.Int(None, min=1, allow_none=True, help="Retire the oldest rows beyond this many.")
     max_age = Checked(None, "Retire the rows that are this much older than the newest.")
-    _FRAME_TRAITS = ("hits", "labels")
+    _FRAME_TRAITS = ("hits", "labels", "excluded")
     hits = FrameTrait(None, "The intervals that the last search found, as a DataFrame; None for none.")
     labels = FrameTrait(None, "Named intervals: a DataFrame with the columns start, end and label.")
     labels_path = Checked(None, "The CSV file that the labels are loaded from, and saved to after each edit.")

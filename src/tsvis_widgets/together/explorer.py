@@ -123,6 +123,7 @@ class Explorer(CompositeWidget):
     """
 
     _bundle = "explorer"
+    _FRAME_TRAITS = ("excluded",)
 
     missing = Checked(None, "Values that stand for a missing one.")
     normal = Checked(None, "The (start, end), or a list of them, to which `monitor` is fitted.")

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import tsvis_widgets as tv
+from tests.chart.scenes import ask
 
 FIGURES = ["count", "min", "max", "mean", "std", "first", "last"]
 
@@ -68,3 +69,18 @@ def test_a_range_cuts_periods_and_intervals():
     for per, message in [("1D", "period must be a number"), (0, "positive"), (1e-9, "Choose a longer")]:
         with pytest.raises(ValueError, match=message):
             chart.stats(per=per)
+
+
+def test_an_explorer_of_a_store_tabulates_its_alarms_and_scatters_a_derived_series(tmp_path):
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(900, 3)), columns=list("abc"))
+    frame.loc[700:750, "a"] += 30
+    view = tv.explore(tv.SeriesStore.create(tmp_path / "store", frame), normal=(0, 600))
+    ask(view.chart, "per", choice={"among": "alarms", "period": "", "series": "a"})
+    expected = [frame.loc[start:end, "a"].max() for start, end in view.alarms[["start", "end"]].to_numpy()]
+    assert max(expected) > 30
+    assert view.chart.stats(series="a", per=view.alarms)["max"].tolist() == expected
+    assert ask(view.chart, "per-rows")["total"] == len(expected)
+    view.derive("sum", "sum", ["a", "b"])
+    view.excluded = [(700, 750)]
+    assert view.chart.scatter("a", "sum").density(5, 5).sum() == 849
+    view.close()

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import tsvis_widgets as tv
+from tests.chart.scenes import ask
 from tsvis_widgets.series.analysis import steps
 
 SEARCHES = [{"gap": 3}, {"flat": 4}, {"jump": 1}, {"above": 0.5}]
@@ -101,3 +102,21 @@ def test_a_bad_search_changes_nothing(search, message):
     with pytest.raises(ValueError, match=message):
         chart.find(**search)
     assert len(chart.hits) == 1
+
+
+def test_searches_that_the_page_has_joined_both_follow_a_stream():
+    random = np.random.default_rng(0)
+    frame = pd.DataFrame({"pressure": random.random(200), "valve": np.repeat(random.random(40), 5)})
+    chart = tv.TimeSeriesChart(frame[:20])
+    chart.find("valve", below=0.5, min_duration=7)
+    search = {"series": "pressure", "above": 0.3, "minDuration": "", "merge": "", "within": "hits"}
+    progress = ask(chart, "search", search=search)
+    while "share" in progress:
+        progress = ask(chart, "search-progress")
+    chart.excluded = [(100, 110)]
+    for first in range(20, 200, 6):
+        chart.append(frame[first : first + 6])
+    whole = tv.TimeSeriesChart(frame, excluded=[(100, 110)])
+    expected = whole.find("pressure", above=0.3, within=whole.find("valve", below=0.5, min_duration=7))
+    assert len(expected) > 5
+    pd.testing.assert_frame_equal(chart.hits, expected)

@@ -193,6 +193,7 @@ class ScatterScenes:
     def __init__(self, changes: Changes) -> None:
         self._slow: LatestResult[dict[str, Any]] = LatestResult(changes)
         self._picture: dict[str, Any] | None = None
+        self._last_slow: dict[str, Any] | None = None
         self._drawn: object = None
 
     def describe(self, chart: ChartState, options: ScatterOptions, *, wait: bool) -> dict[str, Any]:
@@ -207,7 +208,9 @@ class ScatterScenes:
             self._picture, self._drawn = plot.picture(), wanted
         elif self._drawn != wanted:
             is_fresh = self._slow.ask(*wanted, plot.picture)
-            self._picture, self._drawn = self._slow.result or self._picture, wanted if is_fresh else None
+            if is_fresh or self._slow.result is not self._last_slow:  # an old one must not return
+                self._picture = self._last_slow = self._slow.result
+            self._drawn = wanted if is_fresh else None
         return {"choices": vars(options), "picture": self._picture, "isFresh": self._drawn == wanted}
 
     def close(self) -> None:
