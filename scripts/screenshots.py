@@ -87,7 +87,7 @@ def animate(root: Locator, path: Path) -> None:
     shoot(1500)
     press("Use as normal")
     shoot(1500)
-    press("Previous alarm")
+    press("Next alarm")
     shoot(3000)
     frames[0].save(path, save_all=True, append_images=frames[1:], duration=durations, loop=0, quality=50)
 

@@ -141,7 +141,7 @@ def test_a_selection_becomes_normal_and_a_click_on_an_alarm_says_why(host):
     assert view.normal[1] < TIMES[600]
 
     box = lanes(root).bounding_box()
-    host.page.mouse.click(box["x"] + 0.73 * box["width"], box["y"] + 30)
+    host.page.mouse.click(box["x"] + 0.73 * box["width"], box["y"] + 70)
     expect(alarms.get_by_role("table", name="Order of leaving normal")).to_contain_text("e")
     host.until(lambda: lanes_of(view.chart)[:2] == [["monitor"], ["e"]])
     assert view.chart.selection == tuple(view.episodes.loc[0, ["start", "end"]])
