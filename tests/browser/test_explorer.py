@@ -144,7 +144,7 @@ def test_a_selection_becomes_normal_and_a_click_on_an_alarm_says_why(host):
     host.page.mouse.click(box["x"] + 0.73 * box["width"], box["y"] + 70)
     expect(alarms.get_by_role("table", name="Order of leaving normal")).to_contain_text("e")
     host.until(lambda: lanes_of(view.chart)[:2] == [["monitor"], ["e"]])
-    assert view.chart.selection == tuple(view.episodes.loc[0, ["start", "end"]])
+    host.until(lambda: view.chart.selection == tuple(view.episodes.loc[0, ["start", "end"]]))
     button(root, "Stop monitoring").click()
     expect(alarms).to_be_hidden()
     expect(root).to_be_focused()
