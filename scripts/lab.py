@@ -71,6 +71,10 @@ class Notebook:
 
     def run_all(self) -> None:
         self.command("notebook:run-all-cells")
+        self.check_outputs()
+
+    def check_outputs(self) -> None:
+        """Raise if a cell shows an error or a warning."""
         errors = self.page.locator("[data-mime-type='application/vnd.jupyter.stderr']").all_inner_texts()
         if errors:
             raise RuntimeError("\n".join(errors))

@@ -42,7 +42,7 @@ These pages are generated from the docstrings, which `help(name)` and Shift-Tab 
 WIDTH = 100
 
 _SECTION = re.compile(r"^(\w[\w ]*)\n-{3,}\n", re.MULTILINE)
-_INHERITED = set(dir(anywidget.AnyWidget)) - {"close"}
+_INHERITED = set(dir(anywidget.AnyWidget)) - {"close", "element"}  # reacton adds the second
 
 
 def members(cls: type) -> Iterator[tuple[str, Any]]:

@@ -10,7 +10,8 @@ from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from tests.browser.host import point
 
 SETUP = """
-import logging, numpy as np, pandas as pd, tsvis_widgets as tv
+import logging, warnings, numpy as np, pandas as pd, tsvis_widgets as tv
+warnings.simplefilter("ignore", UserWarning)
 failures = []
 class Failures(logging.Handler):
     def emit(self, record):
@@ -28,10 +29,11 @@ widgets = {
     "video": lambda: tv.PixelVideo(plant, window=300),
     "pca": lambda: tv.StreamingPCA(plant.reset_index(drop=True), selection=range(50)),
     "runs": lambda: tv.compare(tv.datasets.batches(8), "batch"),
+    "scatter": lambda: tv.TimeSeriesChart(plant, labels=labels).scatter("tag0", "tag1"),
     "explorer": lambda: tv.explore(plant, normal=times[[0, 400]]),
 }
 """
-WIDGETS = ["chart", "video", "pca", "explorer", "runs"]
+WIDGETS = ["chart", "video", "pca", "explorer", "runs", "scatter"]
 LEAST_CONTROLS = 5
 PATIENCE_MS = 10_000
 
@@ -64,6 +66,7 @@ def errors(notebook):
 
 def show(notebook, name):
     notebook.run_cell(1 + WIDGETS.index(name))
+    notebook.check_outputs()
     return notebook.widget(name)
 
 

@@ -13,7 +13,7 @@ from numpy.testing import assert_array_equal
 from tsvis_widgets.data import Axis, Regular, Timeline, written_out
 from tsvis_widgets.intake import IntakeOptions
 from tsvis_widgets.series import ordered
-from tsvis_widgets.series.alignment import aligned_blocks, union
+from tsvis_widgets.series.alignment import LastKnown, union
 from tsvis_widgets.series.dataset import Dataset
 from tsvis_widgets.series.ordered import OrderedRows
 from tsvis_widgets.series.track import Run, Track
@@ -110,8 +110,11 @@ def test_other_tracks_give_their_last_known_value_on_the_first_series(x, other_x
     first = pd.DataFrame({"x": x, "a": np.arange(len(x)) / 2, "c": 5.0})
     other = pd.DataFrame({"x": other_x, "b": np.arange(len(other_x)) / 4})
     data = Dataset().added(first, IntakeOptions("x")).added(other, IntakeOptions("x"))
-    blocks = aligned_blocks(data, [data.find(name) for name in "abc"], (Fraction(3), Fraction(25)), size)
-    found = [row for at, columns in blocks for row in zip(at, *columns, strict=True)]
+    rows, known = OrderedRows.of(data.tracks[0], [0, 1]).within((Fraction(3), Fraction(25))), LastKnown(data)
+    found = []
+    for block in rows.blocks(size):
+        (a, c), b = block.values(), known.at([data.find("b")], block.x(), block.axis)[:, 0]
+        found += zip(block.x(), a, b, c, strict=True)
     expected = pd.merge_asof(first, other.sort_values("x", kind="stable"), on="x").query("3 <= x <= 25")
     assert_array_equal(np.reshape(found, (-1, 4)), expected[["x", "a", "b", "c"]])
 

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..data import Axis, Coordinates, Span, read_only, written_out
+from ..data import Axis, Coordinates, read_only, written_out
 from ..data.axis import INT64_MAX
 from .catalogue import Catalogue, Series
 from .coordinates import take
-from .ordered import OrderedRows
 from .sampling import automatic_gap
 from .track import Run, Track
 
@@ -46,19 +45,6 @@ class LastKnown:
         if track not in self._gaps:
             self._gaps[track] = automatic_gap(self._tracks[track], LEAST_FOR_GAPS)
         return self._gaps[track]
-
-
-def aligned_blocks(
-    data: Catalogue, series: Sequence[Series], span: Span | None = None, size: int = BLOCK
-) -> Iterator[tuple[Coordinates, list[NDArray[Any]]]]:
-    """Blocks of the first series' x, and each series' values there. Other tracks give their `LastKnown`."""
-    leader, known = series[0].track, LastKnown(data)
-    columns = [member.column for member in series if member.track == leader]
-    others = [member for member in series if member.track != leader]
-    for block in OrderedRows.of(data.tracks[leader], columns).within(span).blocks(size):
-        x = block.x()
-        exact, held = iter(block.values()), iter(known.at(others, x, block.axis).T if others else ())
-        yield x, [next(exact if member.track == leader else held) for member in series]
 
 
 def union(coordinates: Sequence[NDArray[Any]]) -> tuple[NDArray[Any], list[NDArray[np.intp]]]:

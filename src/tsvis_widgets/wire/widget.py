@@ -121,6 +121,10 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
         **arguments
             Those of the constructor, and listeners such as `on_selection`.
 
+        Returns
+        -------
+        reacton.core.Element
+
         Examples
         --------
         >>> def page():  # a Solara component
