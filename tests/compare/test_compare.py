@@ -190,6 +190,8 @@ def test_threads_may_append_and_the_widget_is_freed_without_the_collector():
         list(pool.map(lambda name: [view.append(run.iloc[row], name) for row in range(5)], "xyz"))
     assert view.table["length"][list("xyz")].tolist() == [5, 5, 5]
     assert len(view.pca.positions) == 15
+    view._flush()  # or a timer's thread may be drawing it
+    gc.collect()  # compiling a kernel leaves garbage that refers to its callers
     gc.disable()
     try:
         gone, view = weakref.ref(view), None

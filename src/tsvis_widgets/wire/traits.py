@@ -58,20 +58,15 @@ class AtomicTraits(traitlets.HasTraits):
     @contextmanager
     def hold_trait_notifications(self) -> Iterator[None]:
         """traitlets checks the held values at the end, but puts the old ones back only for its TraitError."""
-        is_outermost, before = not self._cross_validation_lock, dict(self._trait_values)
-        refusal: Exception | None = None
+        validators = self._trait_validators
+        self._trait_validators = {name: _refusals_carried()(check) for name, check in validators.items()}
         try:
-            with super().hold_trait_notifications():
-                try:
-                    yield
-                    for name, value in dict(self._trait_values).items():
-                        if is_outermost and value is not before.get(name):
-                            getattr(type(self), name)._cross_validate(self, value)
-                except Exception as error:
-                    refusal = error
-                    raise traitlets.TraitError from error
-        except traitlets.TraitError as error:
-            raise refusal or error from None
+            with super().hold_trait_notifications(), _refusals_carried():
+                yield
+        except _CarriedError as carrier:
+            raise carrier.args[0] from None
+        finally:
+            self._trait_validators = validators
 
     def observe(self, handler: Any, names: Any = traitlets.All, type: Any = "change") -> None:
         link = getattr(handler, "__self__", None)
@@ -131,6 +126,20 @@ def _carry_frames(link: Any, handler: Any) -> Any:
     source.unobserve(forward, name)
     source.observe(link._update_target, name)
     return link._update_source
+
+
+class _CarriedError(traitlets.TraitError):
+    """Its argument is an error of another kind."""
+
+
+@contextmanager
+def _refusals_carried() -> Iterator[None]:
+    try:
+        yield
+    except traitlets.TraitError:
+        raise
+    except Exception as error:
+        raise _CarriedError(error) from error
 
 
 def given_traits(cls: type[traitlets.HasTraits], arguments: Mapping[str, Any]) -> dict[str, Any]:
