@@ -124,7 +124,7 @@ def test_in_a_stack_the_overview_is_on_top_and_the_plot_has_the_agreed_margins(h
     chart = tv.TimeSeriesChart(WIDE, height=380)
     chart._esm = IN_A_STACK % json.dumps(chart._esm)
     shown = Shown(host, chart)
-    expect(shown.canvas).to_have_accessible_name(names(0, 5))
+    expect(shown.canvas).to_have_accessible_name(names(0, 4))  # a stack shows fewer and higher lanes
     image = pixels(shown.canvas)
     for row in (27, 70, 335):  # the overview, the first lane and the last
         painted = np.flatnonzero((image[row, 126:-14] < 255).any(axis=1)) + 126

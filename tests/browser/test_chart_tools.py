@@ -220,9 +220,12 @@ def test_a_saved_page_steps_through_hits_and_labels_and_measures(open_saved, rep
 
 
 def test_a_saved_overlay_ranks_its_cycles(open_saved):  # noqa: F811
-    page = open_saved(tv.TimeSeriesChart(peaks()).overlay(period=1800))
+    y = peaks()
+    y[5400:7200] *= 3
+    page = open_saved(tv.TimeSeriesChart(y).overlay(period=1800))
     page.get_by_role("button", name="Rank").click()
-    expect(page.locator("tbody tr").first).to_contain_text("9,000")
+    expect(page.locator("tbody tr").first).to_contain_text("5,400")
+    expect(page.locator("tbody tr").last).to_contain_text("9,000")  # it is incomplete
     page.get_by_role("button", name="Start").click()
     expect(page.locator("tbody tr").nth(1)).to_contain_text("1,800")
     drag(page.locator("canvas"), (0.5, 0.5), (0.4, 0.5))

@@ -17,8 +17,9 @@ STATEMENTS = """(root) => [
     .filter((node) => node.checkVisibility())
     .map((node) => node.textContent),
 ]"""
-WITHOUT_PYTHON = '[placeholder="Group name"], [placeholder="Group name"] + button { display: none }'
-"""A saved page leaves out these controls, which would make the live map a line shorter."""
+WITHOUT_PYTHON = """[placeholder="Group name"], [placeholder="Group name"] + button,
+.tsvis-tools > [aria-label="Tools"] { display: none }"""
+"""A saved page leaves out these controls, each of which would make the live picture a line shorter."""
 MOST_UNLIKE = 0.002
 """Of the pixels, since the page and Python round differently."""
 
@@ -69,9 +70,9 @@ def pull(root, start, end):
 
 
 def arrange(root, name):
-    root.get_by_text("Series", exact=True).click()
+    root.locator("summary", has_text="Series").click()
     press(root, name)
-    root.get_by_text("Series", exact=True).click()
+    root.locator("summary", has_text="Series").click()
 
 
 def choose_mode(root, mode):
