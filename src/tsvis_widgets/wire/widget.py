@@ -219,7 +219,7 @@ class CanvasWidget(AtomicTraits, anywidget.AnyWidget):
 
     def _describe_data(self) -> str:
         """Such as "3 series"."""
-        raise NotImplementedError
+        return "data"
 
     def _want_picture(self) -> None:
         self._wants_picture = True
