@@ -14,6 +14,7 @@ from tests.family.samples import FRAME, TIMES, later
 
 NOISE = pd.DataFrame(np.random.default_rng(1).normal(size=(1001, 6)), TIMES, list("abcdef"))
 DIVIDER = 7
+OVERVIEW = 32  # The height of the strip above the lanes, with its dark frame.
 
 
 def show(host, view, width=900):
@@ -197,7 +198,7 @@ def test_the_records_of_a_selection_make_no_heavy_bar_in_the_lanes(host, backgro
     view.chart.selection = TIMES[[200, 700]]
     expect(button(root, "Find similar")).to_be_visible()
     host.settle(root)
-    picture = pixels(lanes(root)).astype(int)
+    picture = pixels(lanes(root))[OVERVIEW:].astype(int)
     is_ink = (np.ptp(picture, axis=2) < 30) & (np.abs(picture - picture[-1, 0]).min(axis=2) > 150)
     assert is_ink.mean(axis=1).max() < 0.3
 
