@@ -20,7 +20,16 @@ from tsvis_widgets.together.runs.widget import RunComparison
 from tsvis_widgets.video.ordering.tree import ChannelTree
 
 FOLDER = Path(__file__).parents[1] / "docs" / "reference"
-RETURNED_CLASSES = [ChannelTree, Explorer, Link, MonitorStream, Replay, RunComparison, Scatter]
+RETURNED_CLASSES = [
+    tv.AmbiguousFileError,
+    ChannelTree,
+    Explorer,
+    Link,
+    MonitorStream,
+    Replay,
+    RunComparison,
+    Scatter,
+]
 """Users get these from calls, and do not construct them."""
 
 PAGES: dict[str, list[Any]] = {
@@ -30,7 +39,7 @@ PAGES: dict[str, list[Any]] = {
     "explorer": [tv.explore, Explorer, tv.link, Link],
     "compare": [tv.compare, RunComparison],
     "monitor": [tv.Monitor, MonitorStream],
-    "files": [tv.read_table, tv.read_blocks],
+    "files": [tv.read_table, tv.read_blocks, tv.AmbiguousFileError],
     "store": [tv.SeriesStore],
     "datasets": [getattr(tv.datasets, name) for name in tv.datasets.__all__],
 }
