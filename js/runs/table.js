@@ -61,7 +61,7 @@ export function addTable(view, lookOf) {
     list.node,
     toolbar.custom(head, () => {}, canChoose),
   );
-  view.shells[1].root.before(toolbar.custom(node, update));
+  view.shells[1].root.parentElement?.prepend(toolbar.custom(node, update));
 }
 
 /** @type {(view: RunsView, lookOf: () => Look) => Column<Row>[]} */
