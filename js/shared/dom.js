@@ -166,3 +166,21 @@ export class Tooltip {
     this.node.hidden = true;
   }
 }
+
+/**
+ * A page that is not served securely, or is refused the clipboard, has only the older way to it.
+ * @type {(text: string, root: HTMLElement) => Promise<boolean>} Whether the text was copied.
+ */
+export const copyText = async (text, root) => {
+  try {
+    await navigator.clipboard.writeText(text);
+    return true;
+  } catch {
+    const area = root.appendChild(element("textarea", { style: "position: absolute; opacity: 0" }, text));
+    area.select();
+    const isCopied = document.execCommand("copy");
+    area.remove();
+    root.focus({ preventScroll: true });
+    return isCopied;
+  }
+};

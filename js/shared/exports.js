@@ -1,5 +1,5 @@
 // The buttons that keep a widget's work: as a picture, as a page, and as Python. wire/downloads.py is the other half.
-import { button, element, setText } from "./dom.js";
+import { button, copyText, element, setText } from "./dom.js";
 
 /** @import { Connection } from "./connection.js" */
 
@@ -116,14 +116,13 @@ export class Exports {
   }
 
   async #copyCode() {
+    const isCopied = await copyText(this.#code.value, this.shell.root);
+    this.#code.focus({ preventScroll: true });
     this.#code.select();
-    try {
-      await navigator.clipboard.writeText(this.#code.value);
-      setText(this.#message, "Copied. Paste it into a cell.");
-    } catch {
-      // Only pages that are served securely have a clipboard.
-      setText(this.#message, "The code is selected. Press Ctrl+C or ⌘C to copy it.");
-    }
+    setText(
+      this.#message,
+      isCopied ? "Copied. Paste it into a cell." : "The code is selected. Press Ctrl+C or ⌘C to copy it.",
+    );
   }
 
   /** @type {(message: string, code?: string) => void} */

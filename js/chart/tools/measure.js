@@ -1,4 +1,4 @@
-import { element, spacer, swatch } from "../../shared/dom.js";
+import { copyText, element, spacer, swatch } from "../../shared/dom.js";
 import { List } from "../../shared/list.js";
 import { Span } from "../../shared/span.js";
 import { across } from "../marks/annotations.js";
@@ -167,20 +167,4 @@ const cellsToCopy = ({ state: { scene } }, { span, rows }) => {
     ...rows.map((row) => [row.label, ...ends, ...names.map((name) => row[name])]),
     ...(states.length ? [[], ["series", "state", inTime ? "seconds" : "length"], ...states] : []),
   ];
-};
-
-/**
- * Pages that are not served securely have only the older way to the clipboard.
- * @type {(text: string, root: HTMLElement) => Promise<void>}
- */
-const copyText = async (text, root) => {
-  try {
-    await navigator.clipboard.writeText(text);
-  } catch {
-    const area = root.appendChild(element("textarea", { style: "position: absolute; opacity: 0" }, text));
-    area.select();
-    document.execCommand("copy");
-    area.remove();
-    root.focus({ preventScroll: true });
-  }
 };
