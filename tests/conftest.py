@@ -18,6 +18,16 @@ settings.load_profile("seeded")
 providers._get_local_constants = lambda: providers._local_constants
 
 
+SLOW_FILES = """
+compute/test_cold compute/test_twins monitor/test_model read/test_entrances read/test_large_files
+read/test_libraries read/test_many_files read/test_round_trips store/test_dask store/test_faults
+store/test_long store/test_systems test_docs test_docstrings test_notebooks test_snapshots test_systems
+together/test_random_use wire/test_lifetime
+"""
+"""All their tests count as marked `slow`."""
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """First a file per widget, so that workers compile different kernels; then the other long files."""
 
@@ -28,6 +38,10 @@ def pytest_collection_modifyitems(items):
         return 1 if in_browser or item.path.stem == "test_notebooks" else 2
 
     items.sort(key=rank)
+    slow = {Path(__file__).parent / f"{name}.py" for name in SLOW_FILES.split()}
+    for item in items:
+        if item.path in slow:
+            item.add_marker("slow")
 
 
 @pytest.fixture(scope="session")

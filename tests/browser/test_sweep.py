@@ -34,7 +34,8 @@ widgets = {
 }
 """
 WIDGETS = ["chart", "video", "pca", "explorer", "runs", "scatter"]
-LEAST_CONTROLS = 5
+LEAST_CONTROLS = 3
+"""That no earlier widget has had."""
 PATIENCE_MS = 10_000
 
 

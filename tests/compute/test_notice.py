@@ -10,7 +10,7 @@ import pytest
 from tsvis_widgets.compute import notice
 from tsvis_widgets.compute.kernels import watch_compiler
 from tsvis_widgets.intake import IntakeOptions
-from tsvis_widgets.series import hierarchy, run
+from tsvis_widgets.series import hierarchy, track
 from tsvis_widgets.series.dataset import Dataset
 
 
@@ -57,7 +57,7 @@ def test_summarising_many_samples_is_named(monkeypatch):
     monkeypatch.setattr(terminal, "flush", written.set)
     monkeypatch.setattr(sys, "stderr", terminal)
     monkeypatch.setattr(notice, "QUIET_SECONDS", 0)
-    monkeypatch.setattr(run, "MANY_VALUES", 3)
+    monkeypatch.setattr(track, "MANY_VALUES", 3)
     monkeypatch.setattr(
         hierarchy, "build", lambda values, **options: written.wait(30) and build(values, **options)
     )

@@ -41,7 +41,9 @@ def test_all_that_a_manifest_names_is_synced_before_it_is_committed(path, monkey
     fsync, replace, unlink = os.fsync, os.replace, os.unlink
     monkeypatch.setattr(os, "fsync", lambda file: (fsync(file), events.append(os.fstat(file).st_ino)))
     monkeypatch.setattr(os, "replace", lambda *paths: (replace(*paths), events.append("commit")))
-    monkeypatch.setattr(os, "unlink", lambda path: (unlink(path), events.append(Path(path).suffix)))
+    monkeypatch.setattr(
+        os, "unlink", lambda path, **at: (unlink(path, **at), events.append(Path(path).suffix))
+    )
     store.append(readings(5, start=5))
     commit = events.index("commit")
     needed = [path / "manifest.json", path / "samples", path / "hierarchy", *path.glob("*/*.arrow")]
