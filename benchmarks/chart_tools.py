@@ -9,6 +9,7 @@ import numpy as np
 from scipy.signal import oaconvolve
 
 import tsvis_widgets as tv
+from tsvis_widgets.chart.tools import OverlayTool
 
 from .long_series import SHAPES, chart_of, middle, scene_bytes, times, values
 from .measure import print_table, race, seconds, verdict
@@ -89,7 +90,7 @@ def mass(_: tv.TimeSeriesChart, x: np.ndarray, y: np.ndarray, shape: str) -> Ite
 
 def overlay(chart: tv.TimeSeriesChart, x: np.ndarray, y: np.ndarray, shape: str) -> Iterator[list[str]]:
     def with_its_cycles() -> None:
-        chart.overlay(period="100s")._describe_cycles()
+        chart.overlay(period="100s")._tools[OverlayTool].describe_cycles()
 
     ours, view = race(with_its_cycles, partial(scene_bytes, chart))
     what = "`overlay` of 1,000 cycles, in whole-range views"
