@@ -27,6 +27,7 @@ from tsvis_widgets.series.hierarchy import extremes, occupancy
 from tsvis_widgets.store import state as store_state
 from tsvis_widgets.video import analysis
 from tsvis_widgets.video.ordering import centring, refine
+from tsvis_widgets.video.picture import cells
 
 from .chart_tools import fft_distances, mask_edges
 from .long_series import HEIGHT, WIDTH, chart_of, middle, times, values
@@ -140,6 +141,8 @@ def video() -> Rows:
     long = pd.DataFrame(RANDOM.standard_normal((50, 2_000_000), np.float32).T, copy=False)
     ordering = partial(tv.order_channels, long)
     yield replaced(centring, "_by_stretches", "`order_channels` of 2e6 x 50", ordering, rounds=3)
+    picture = partial(tv.PixelVideo(long, window=100_000).picture, 1000)
+    yield replaced(cells, "_find_extremes", "its video's `picture` of 1e5 rows", picture, rounds=25)
 
 
 def measure_by_numpy(rows: np.ndarray, start: int, stop: int, *model: np.ndarray) -> None:

@@ -6,14 +6,16 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from ...compute import formula, kernel, until_compiled
 from ...data import read_only
 from ...series import hierarchy
 from ...series.coordinates import take
 from ...series.hierarchy import Moments
 from ...series.hierarchy.extremes import average_columns
 from ...series.hierarchy.nodes import BLOCK, FAN_OUT, LEAF
+from ...series.run import Run
 from ...series.sampling import STEPS_PER_GAP
-from ...series.track import Run, Track
+from ...series.track import Track
 from ..ordering.centring import Vector
 from .codes import Flags, ranked
 from .ruler import Ruler
@@ -233,26 +235,57 @@ def _trimmed_root(variances: Vector) -> Vector:
     return np.sqrt(np.nan_to_num(_mean(np.minimum(variances.T, ranked(variances, [98])[0]).T)))
 
 
-def _extremes(cells: Moments, mean: Vector, noise: Vector) -> tuple[Vector, Vector]:
+def _extremes(cells: Moments, means: Vector, noise: Vector) -> tuple[Vector, Vector]:
+    fields = np.array([cells.count, cells.low, cells.high, means, cells.spread], np.float64)
+    extremes, distances = np.full(means.shape, np.nan), np.zeros(means.shape)
+    _find_extremes(fields, noise, extremes, distances)
+    return extremes, distances
+
+
+def _find_extremes_by_numpy(fields: Vector, noise: Vector, extremes: Vector, distances: Vector) -> None:
+    count, low, high, mean, spread = fields
+    padded = np.pad(np.where(count > 0, mean, np.nan), ((0, 0), (1, 1)), constant_values=np.nan)
+    steps = np.array([padded[:, :-2], padded[:, 2:]]) - mean
+    is_beside = ~np.isnan(steps)
+    level = mean + np.where(is_beside, steps, 0).sum(axis=0) / (count + is_beside.sum(axis=0))
+    extreme, usual = np.where(level - low > high - level, low, high), noise[:, None]
+    np.copyto(extremes, extreme, where=count > 0)
+    is_compared = (count == 1) & is_beside.any(axis=0) & (usual != 0)
+    np.copyto(distances, np.fmin(*abs(steps)) / usual, where=is_compared)
+    np.copyto(distances, _deviations(extreme - mean, count, spread, usual), where=(count > 1) & (low < high))
+
+
+@until_compiled(_find_extremes_by_numpy)
+@kernel
+def _find_extremes(fields: Vector, noise: Vector, extremes: Vector, distances: Vector) -> None:
     """Each cell's least or greatest sample, whichever is farther from the level around it.
 
     Its distance is in standard deviations of the other samples: from their mean, or for a single sample,
     from the nearer of its neighbours.
     """
-    count, low, high, spread = np.array([cells.count, cells.low, cells.high, cells.spread], np.float64)
-    padded = np.pad(np.where(count > 0, mean, np.nan), ((0, 0), (1, 1)), constant_values=np.nan)
-    with np.errstate(all="ignore"):
-        # Each neighbour counts as one more sample: two samples alone cannot say which is the odd one.
-        steps = np.array([padded[:, :-2], padded[:, 2:]]) - mean
-        is_beside = ~np.isnan(steps)
-        level = mean + np.where(is_beside, steps, 0).sum(axis=0) / (count + is_beside.sum(axis=0))
-        extreme, usual = np.where(level - low > high - level, low, high), noise[:, None]
-        is_compared = (count == 1) & is_beside.any(axis=0) & (usual != 0)
-        distances = np.where(is_compared, np.fmin(*abs(steps)) / usual, 0.0)
-        deviations = _deviations(extreme - mean, count, spread, usual)
-    return np.where(count > 0, extreme, np.nan), np.where((count > 1) & (low < high), deviations, distances)
+    lines, columns = extremes.shape
+    for line in range(lines):
+        counts, means = fields[0, line], fields[3, line]
+        for column in range(columns):
+            count, mean = counts[column], means[column]
+            if not count:
+                continue
+            # Each neighbour counts as one more sample: two samples alone cannot say which is the odd one.
+            pull, weight, jump = 0.0, count, np.inf
+            for side in (column - 1, column + 1):
+                if 0 <= side < columns and counts[side]:
+                    step = means[side] - mean
+                    pull, weight, jump = pull + step, weight + 1, min(jump, abs(step))
+            level, low, high = mean + pull / weight, fields[1, line, column], fields[2, line, column]
+            extremes[line, column] = extreme = low if level - low > high - level else high
+            if count == 1:
+                distances[line, column] = jump / noise[line] if weight > 1 and noise[line] else 0.0
+            elif low < high:
+                spread = fields[4, line, column]
+                distances[line, column] = _deviations(extreme - mean, count, spread, noise[line])
 
 
+@formula
 def _deviations(offset: Any, count: Any, spread: Any, noise: Any) -> Any:
     """A sample's offset from its cell's mean, in standard deviations of the cell's other samples."""
     squares = count * spread**2 - offset**2 * count / (count - 1)
