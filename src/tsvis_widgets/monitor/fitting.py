@@ -24,7 +24,7 @@ LEAST_LIMIT = 1e-8
 
 
 @dataclass(frozen=True)
-class Spectrum:
+class Eigenspectrum:
     centre: Reals
     variances: Reals
     """Largest first. With fewer rows than features, there are only as many as rows."""
@@ -34,7 +34,7 @@ class Spectrum:
     count: int
 
     @classmethod
-    def of(cls, rows: Reals) -> "Spectrum":
+    def of(cls, rows: Reals) -> "Eigenspectrum":
         centre = rows.mean(axis=0)
         centred = rows - centre
         if len(rows) < rows.shape[1]:
@@ -91,7 +91,7 @@ class Method:
     smoothing: int
 
 
-Fold: TypeAlias = tuple[Reals, Spectrum]
+Fold: TypeAlias = tuple[Reals, Eigenspectrum]
 """A stretch of the normal rows that is held out, and the spectrum of all the others."""
 
 
@@ -102,7 +102,7 @@ def fit(values: Reals, mode_of: Integers, method: Method) -> tuple[MonitorModel,
     rows = np.ascontiguousarray((values[:, varying] - levels[:, varying][mode_of]) / deviation[varying])
     gaps = np.isnan(rows)
     _draw_missing_values(rows)
-    spectrum = Spectrum.of(rows)
+    spectrum = Eigenspectrum.of(rows)
     levels[:, varying] += spectrum.centre * deviation[varying]
     rows -= spectrum.centre
     modes = Modes(levels, deviation)
@@ -151,7 +151,7 @@ def _draw_missing_values(rows: Reals) -> None:
     random, original = np.random.default_rng(0), rows[incomplete]
     rows[incomplete] = np.where(np.isnan(original), random.standard_normal(original.shape), original)
     for ridge in FILL_RIDGES:
-        spectrum = Spectrum.of(rows)
+        spectrum = Eigenspectrum.of(rows)
         drawn = original - spectrum.centre
         fill_gaps(drawn, spectrum.shape(None, ridge, False).precision(), random.standard_normal(drawn.shape))
         rows[incomplete] = drawn + spectrum.centre
@@ -160,10 +160,10 @@ def _draw_missing_values(rows: Reals) -> None:
 def _folds(rows: Reals) -> list[Fold]:
     """Contiguous, since a row resembles its neighbours, and would be too easy to predict from them."""
     stretches = np.array_split(np.arange(len(rows)), min(FOLDS, len(rows)))
-    return [(rows[held], Spectrum.of(np.delete(rows, held, axis=0))) for held in stretches]
+    return [(rows[held], Eigenspectrum.of(np.delete(rows, held, axis=0))) for held in stretches]
 
 
-def _best_ridge(spectrum: Spectrum, folds: list[Fold]) -> float:
+def _best_ridge(spectrum: Eigenspectrum, folds: list[Fold]) -> float:
     """The one under which the held-out rows are most likely."""
     if not folds:
         return float(RIDGES[0])
@@ -186,7 +186,7 @@ def _cross_validated_limits(folds: list[Fold], shape: Cloud, ridge: float, metho
     return np.array([[_box_limit(_medians(values, k), confidence) for k in windows] for values in statistics])
 
 
-def _textbook_limits(rows: Reals, spectrum: Spectrum, shape: Cloud, method: Method) -> Reals:
+def _textbook_limits(rows: Reals, spectrum: Eigenspectrum, shape: Cloud, method: Method) -> Reals:
     """T²'s is for a new row, from the F distribution. Q's is Box's, from the normal rows' Q."""
     from scipy.special import fdtri
 

@@ -101,10 +101,10 @@ def _up_to(tree: Hierarchy, stop: int) -> Hierarchy:
     return tree if stop == len(tree.values) else tree._replace(values=tree.values[:stop])
 
 
-class Joiner:
+class RunJoiner:
     """Joins runs to their derived columns. Those of the `earlier` one are used again, with their caches."""
 
-    def __init__(self, earlier: "Joiner | None" = None) -> None:
+    def __init__(self, earlier: "RunJoiner | None" = None) -> None:
         self._earlier = earlier._made if earlier else {}
         self._made: dict[Hashable, JoinedRun] = {}
 

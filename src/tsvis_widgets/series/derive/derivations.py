@@ -12,7 +12,7 @@ from ..catalogue import Series
 from ..dataset import Dataset
 from ..ordered import OrderedRows
 from ..track import Track
-from .columns import DerivedColumn, Joiner, key_of
+from .columns import DerivedColumn, RunJoiner, key_of
 from .evaluation import BLOCK, Evaluation
 from .following import Changed, ColumnUpdate, EarlierValues, SeenTrack, look_up, merged, until_next_row
 from .operations import FIRST_ROWS, Operation, Spacing, operation_for
@@ -41,7 +41,7 @@ class Derivations:
     derived: dict[str, DerivedSeries] = field(default_factory=dict)
     seen: dict[str, tuple[SeenTrack, str]] = field(default_factory=dict)
     """For each source that is not derived: its track, and the identity of what it is bound to."""
-    joiner: Joiner | None = None
+    joiner: RunJoiner | None = None
 
     @staticmethod
     def of(base: Dataset) -> "Derivations":
@@ -151,7 +151,7 @@ class Update:
         self._derived: dict[str, DerivedSeries] = {}
         self._seen: dict[str, tuple[SeenTrack, str]] = {}
         self._changed: dict[str, Changed] = {}
-        self._joiner = Joiner(earlier.joiner)
+        self._joiner = RunJoiner(earlier.joiner)
         self._notes: list[Note] = []
 
     def result(self) -> Derivations:

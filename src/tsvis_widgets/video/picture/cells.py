@@ -13,9 +13,8 @@ from ...series.coordinates import take
 from ...series.hierarchy import Moments
 from ...series.hierarchy.extremes import average_columns
 from ...series.hierarchy.nodes import BLOCK, FAN_OUT, LEAF
-from ...series.run import Run
 from ...series.sampling import STEPS_PER_GAP
-from ...series.track import Track
+from ...series.track import Run, Track
 from ..ordering.centring import Vector
 from .codes import Flags, ranked
 from .ruler import Ruler
