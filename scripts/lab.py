@@ -91,7 +91,9 @@ class Notebook:
         """Wait until an expression in the kernel prints as this value does, or as this function's result."""
         wanted = value if callable(value) else lambda: value
         deadline = time.monotonic() + seconds
-        while (printed := self.execute(f"print({expression})")) != str(wanted()):
+        # Until the page's request has been answered, the expression may well fail.
+        code = f"try:\n    print({expression})\nexcept Exception as error:\n    print(repr(error))"
+        while (printed := self.execute(code)) != str(wanted()):
             if time.monotonic() > deadline:
                 raise AssertionError(f"{expression} is {printed}, and not {wanted()}.")
             self.page.wait_for_timeout(50)
