@@ -19,10 +19,13 @@ providers._get_local_constants = lambda: providers._local_constants
 
 
 SLOW_FILES = """
-compute/test_cold compute/test_twins monitor/test_model read/test_entrances read/test_large_files
-read/test_libraries read/test_many_files read/test_round_trips store/test_dask store/test_faults
-store/test_long store/test_systems test_docs test_docstrings test_notebooks test_snapshots test_systems
-together/test_random_use wire/test_lifetime
+chart/test_derive chart/tools/test_searching chart/tools/test_spectra compare/test_compare compute/test_cold
+compute/test_twins monitor/test_model pca/test_records pca/test_widget read/test_dialects
+read/test_entrances read/test_large_files read/test_layouts read/test_libraries read/test_many_files
+read/test_round_trips series/test_hierarchy series/test_moments store/test_dask store/test_faults
+store/test_format store/test_long store/test_systems store/test_widgets test_docs test_docstrings
+test_notebooks test_snapshots test_systems together/test_links together/test_random_use video/test_sources
+video/test_time wire/test_lifetime
 """
 """All their tests count as marked `slow`."""
 
